@@ -1,0 +1,88 @@
+"""The native engine: one path in each SIMD lane."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Array
+from ..fem.forms import UNKNOWN, Form, mass, source
+from ..fem.operators import operators
+from ..fem.solver import Solver
+from ..linalg.lanes import lane_count, zeros
+from ..linalg.shared import SharedMatrix
+from ..model import Model
+from ..noise.terms import Kick
+from ..schemes import State, Step
+from .base import Engine, Fields
+
+
+class NativeEngine(Engine):
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.ops = operators(model.experiment.cells)
+        self.modes = SharedMatrix(model.modes)
+        self.lanes = self.batch_size()
+
+    @classmethod
+    def batch_size(cls) -> int:
+        return lane_count()
+
+    def states(self, increments: Array) -> Iterator[Fields]:
+        model = self.model
+        solver = Solver(self.ops, self.lanes, model.experiment.tolerance, reuse=not model.random)
+        # Spare lanes repeat the last path, and so ask for no correction that it does not need.
+        by_lane = increments[np.minimum(np.arange(self.lanes), len(increments) - 1)]
+        scheme, state, w = model.scheme(), self._start(solver), np.zeros(self.lanes)
+        yield self._fields(state, solver)
+        for n, beta in enumerate(np.ascontiguousarray(by_lane.transpose(1, 2, 0)), start=1):
+            w = w + beta[0] if model.random else w
+            with np.errstate(all="ignore"):  # a path that blows up is reported as failed
+                state = scheme.advance(self._step(solver, state, n * model.tau, w, beta))
+                fields = self._fields(state, solver)
+            yield fields
+
+    def _walls(self, t: float, w: Array) -> Array:
+        space = self.ops.space
+        x, y = space.x[space.wall, None], space.y[space.wall, None]
+        return self.model.problem.wall_velocity(x, y, t, w)
+
+    def _start(self, solver: Solver) -> State:
+        space = self.ops.space
+        velocity = zeros((2, space.nodes, self.lanes))
+        given = self.model.problem.initial_velocity(space.x, space.y)
+        if given is not None:
+            velocity[:] = given[..., None]
+            walls = self._walls(0.0, np.zeros(self.lanes))
+            velocity, _ = solver.solve(mass(UNKNOWN - velocity), velocity, walls, True)
+        return State(velocity, zeros((space.vertices, self.lanes)))
+
+    def _step(self, solver: Solver, state: State, t: float, w: Array, beta: Array) -> Step:
+        model, rule = self.model, self.ops.space.rule
+        f = model.problem.forcing(rule.x[:, None], rule.y[:, None], t, w)
+        return Step(
+            solver,
+            state,
+            tau=model.tau,
+            viscosity=model.experiment.viscosity,
+            advects=model.experiment.equation == "navier_stokes",
+            forcing=Form() if f is None else source(f),
+            walls=self._walls(t, w),
+            noise=model.noise,
+            kick=Kick(self.ops.velocity(self.modes @ beta), beta, self.ops.at_points),
+            ito=model.experiment.calculus == "ito",
+        )
+
+    def _fields(self, state: State, solver: Solver) -> Fields:
+        space = self.ops.space
+        shapes = (2, space.nodes, self.lanes), (space.vertices, self.lanes)
+        if not isinstance(state, State) or tuple(map(np.shape, state[:2])) != shapes:
+            raise ValueError(
+                f"scheme={self.model.scheme.name!r} must return State(velocity, pressure), "
+                "shaped like step.velocity and step.pressure"
+            )
+        energy = np.einsum("cnl,cnl->l", state.velocity, self.ops.mass @ state.velocity) / 2
+        blown_up = ~(energy < 1e60)  # its velocity would not fit the stored float32
+        if blown_up.any():
+            for array in (state.velocity, state.pressure, energy):
+                array[..., blown_up] = np.nan
+        return Fields(state.velocity, state.pressure, energy, solver.rescued.copy())

@@ -1,0 +1,95 @@
+"""Newton's method for a batch of paths: factor in float32, correct in float64.
+
+Every decision is taken lane by lane, so a path's numbers never depend on its neighbours.
+"""
+
+import numpy as np
+
+from ..arrays import Array
+from ..linalg import multifrontal
+from ..linalg.lanes import Lanes, kernel, zeros
+from ..linalg.simd import larger_size, splat, vectors, where
+from . import kernels
+from .operators import SCALAR, Operators
+from .system import System
+
+POOR_CONTRACTION = 0.35  # above this, a new factorisation costs less than the corrections it saves
+MOST_CORRECTIONS = 40
+STALE_AFTER = 5  # corrections in one solve, beyond which old factors are not used again
+
+
+@kernel
+def _subtract(
+    state: Array, delta: Array, active: Array, free: Array, velocities: int, lanes: Lanes
+) -> Array:
+    """state -= delta in the active lanes. Gives max|delta| and max|state| over the velocity."""
+    x, d, flag = vectors(state, lanes), vectors(delta, lanes), vectors(active, lanes)[0]
+    change, size = splat(x, 0.0), splat(x, 0.0)
+    for i in range(len(free)):
+        if free[i]:
+            x[i] = where(flag, x[i] - d[i], x[i])
+        if i < velocities:
+            size = larger_size(size, x[i])
+            if free[i]:
+                change = larger_size(change, d[i])
+    norms = np.empty((2, len(lanes)))
+    vectors(norms, lanes)[0], vectors(norms, lanes)[1] = change, size
+    return norms
+
+
+class Newton:
+    """The room and the factors for one kind of system (see `System.size`), for one thread."""
+
+    def __init__(self, ops: Operators, size: int, lanes: int) -> None:
+        self.ops, self.plan = ops, ops.plan(size)
+        self.factors = multifrontal.allocate(self.plan, lanes)
+        self.residual = zeros((ops.unknowns, lanes))
+        self.delta = zeros((ops.unknowns, lanes), np.float32)
+        self.factors_are_good = False
+
+    def factor(self, system: System, state: Array, extra_mass: Array | float = 0.0) -> None:
+        """Factor the Jacobian at `state`."""
+        jacobian = system.jacobian(state, extra_mass)
+        kernels.factor(self.ops.tables32, jacobian, self.plan, self.factors, system.lanes)
+
+    def correct(self, system: System, state: Array, active: Array) -> Array:
+        """Subtract J⁻¹ `self.residual` from the active lanes; give max|change| and max|velocity|."""
+        self.delta[:] = self.residual
+        for part in self.ops.velocity(self.delta) if system.size == SCALAR else [self.delta]:
+            multifrontal.substitute(self.plan, self.factors, part, system.lanes)
+        ops = self.ops
+        return _subtract(state, self.delta, active * 1.0, ops.free, ops.velocities, system.lanes)
+
+    def iterate(
+        self, system: System, state: Array, active: Array, tolerance: float, reuse: bool = False
+    ) -> Array:
+        """Solve the active lanes in place, and say which of them diverged.
+
+        A lane stops when the error that its contraction leaves, relative to its largest velocity,
+        is below `tolerance`. With `reuse`, factors that served the last solve well are kept.
+        """
+        active, diverged = active.copy(), np.zeros_like(active)
+        point = state.copy()
+        if not (reuse and self.factors_are_good):
+            self.factor(system, point)
+        last_change = np.full(len(active), np.nan)
+        last_ratio = np.zeros(len(active))
+        corrections = 0
+        while active.any() and corrections < MOST_CORRECTIONS:
+            corrections += 1
+            system.residual(state, self.residual)
+            change, size = self.correct(system, state, active)
+            ratio = change / last_change
+            # The ratio varies from one correction to the next, hence the worse of two, doubled.
+            contraction = np.minimum(2 * np.fmax(ratio, last_ratio), 0.9)
+            left = np.where(np.isnan(ratio), change, change * contraction / (1 - contraction))
+            active &= ~((left <= tolerance * size) & np.isfinite(size))
+            diverged |= active & ((ratio > 2) | ~np.isfinite(size))
+            active &= ~diverged
+            slow = active & (ratio > POOR_CONTRACTION)
+            last_change, last_ratio = change, np.where(slow, 0.0, np.nan_to_num(ratio))
+            if slow.any():  # the other lanes keep their point, and so get the same factors again
+                point[:, slow] = state[:, slow]
+                self.factor(system, point)
+        self.factors_are_good = corrections <= STALE_AFTER
+        return diverged | active

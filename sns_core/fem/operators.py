@@ -1,0 +1,96 @@
+"""What depends on the mesh alone: matrices ready for lanes, orderings and constant factors."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Array
+from ..linalg.dissection import Plan, dissect, elimination_order
+from ..linalg.lanes import zeros
+from ..linalg.shared import SharedLU, SharedMatrix
+from .kernels import tabulate
+from .space import taylor_hood
+
+# The unknowns of one element: a component alone, both components, or those and the pressure.
+SCALAR, VECTOR, MIXED = 6, 12, 15
+
+
+class Operators:
+    """Shared by all threads, and never changed.
+
+    A *state* is an array (unknown, lane): both velocity components, then the pressure.
+    """
+
+    def __init__(self, cells: int) -> None:
+        self.space = space = taylor_hood(cells)
+        self.velocities = 2 * space.nodes
+        self.unknowns = self.velocities + space.vertices
+        self.tables, self.tables32 = tabulate(space, np.float64), tabulate(space, np.float32)
+        self.mass, self.stiffness = SharedMatrix(space.mass), SharedMatrix(space.stiffness)
+        self.divergence = SharedMatrix(space.divergence)
+        self.gradient = SharedMatrix(-space.divergence.T)
+        self.mean = SharedMatrix(space.vertex_areas[None])
+        self.flux = SharedMatrix(np.append(space.divergence.sum(0), 0 * space.vertex_areas)[None])
+        # The centre vertex is eliminated last, so pinning it leaves no tiny pivot on the way.
+        self.pinned = (cells // 2) * (cells + 2)
+        self.inner_node = space.side + 1
+        self.free = np.concatenate(
+            [~space.on_wall, ~space.on_wall, np.arange(space.vertices) != self.pinned]
+        )
+        self.zero = lru_cache(lambda lanes: zeros((2, space.nodes, lanes)))
+        self.plan = lru_cache(self._plan)
+        self.linear = lru_cache(32)(self._linear)
+        self.linear_lu = lru_cache(32)(self._linear_lu)
+
+    def _plan(self, size: int) -> Plan:
+        space = self.space
+        nodes, vertices = space.element_nodes, space.element_vertices
+        own = np.hstack([nodes, nodes + space.nodes, vertices + self.velocities])[:, :size]
+        return dissect(np.where(self.free[own], own, -1).reshape(space.cells, -1, 2, size))
+
+    def _linear(self, mass: float, viscous: float, size: int) -> SharedMatrix:
+        """mass (u, v) + viscous (∇u, ∇v) on a state; if mixed, − (π, div v) − (div u, q) too."""
+        block = mass * self.space.mass + viscous * self.space.stiffness
+        b = self.space.divergence * (-1.0 if size == MIXED else 0.0)
+        return SharedMatrix(sparse.block_array([[sparse.block_diag([block] * 2), b.T], [b, None]]))
+
+    def _linear_lu(self, mass: float, viscous: float, size: int) -> SharedLU:
+        order = elimination_order(self.plan(size))
+        if size == SCALAR:
+            order = np.concatenate([order, order + self.space.nodes])
+        return SharedLU(self.linear(mass, viscous, size).matrix, order)
+
+    @cached_property
+    def at_points(self) -> SharedMatrix:
+        """From a velocity's nodal values to its values at the quadrature points."""
+        return SharedMatrix(self.space.rule.velocity.value)
+
+    @cached_property
+    def source(self) -> SharedMatrix:
+        """From f at the quadrature points to (f, v)."""
+        rule = self.space.rule
+        return SharedMatrix(rule.velocity.value.T * rule.weights)
+
+    @cached_property
+    def against_gradients(self) -> SharedMatrix:
+        """From f at the quadrature points, flattened over components, to (f, ∇q)."""
+        rule = self.space.rule
+        return SharedMatrix(sparse.hstack([d.T * rule.weights for d in rule.pressure[1:]]))
+
+    @cached_property
+    def poisson_lu(self) -> SharedLU:
+        """The factors of (∇p, ∇q), with one vertex pinned."""
+        own = np.where(self.space.element_vertices == self.pinned, -1, self.space.element_vertices)
+        order = elimination_order(dissect(own.reshape(self.space.cells, -1, 2, 3)))
+        return SharedLU(self.space.pressure_stiffness, order)
+
+    def velocity(self, state: Array) -> Array:
+        """A state's velocity (component, node, lane), as a view."""
+        return state[: self.velocities].reshape(2, self.space.nodes, -1)
+
+
+@lru_cache(maxsize=8)
+def operators(cells: int) -> Operators:
+    """The operators of the mesh with this many cells a side."""
+    return Operators(cells)

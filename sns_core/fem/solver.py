@@ -1,0 +1,65 @@
+"""Solves forms for a batch of paths, each by the cheapest method that its terms allow."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..linalg.lanes import zeros
+from .continuation import rescue
+from .forms import Form
+from .newton import Newton
+from .operators import Operators
+from .system import System
+
+
+class Solver:
+    """For one thread and one batch. A lane that cannot be solved comes back as NaN.
+
+    Parameters
+    ----------
+    reuse : bool
+        Keep factors from one solve to the next. Only for a flow without noise: with noise, the
+        choice would make a path depend on the other lanes.
+    """
+
+    def __init__(self, ops: Operators, lanes: int, tolerance: float, reuse: bool = False) -> None:
+        self.ops, self.lanes, self.tolerance, self.reuse = ops, lanes, tolerance, reuse
+        self.rescued = np.zeros(lanes, int)  # the solves that needed the fallback
+        self._newtons: dict[int, Newton] = {}
+
+    def solve(
+        self, form: Form, guess: Array, walls: Array, incompressible: bool
+    ) -> tuple[Array, Array]:
+        """The velocity with these wall values that makes `form` vanish, and the multiplier π.
+
+        `guess` is (component, node, lane) and `walls` (component, wall node, lane or 1).
+        """
+        ops = self.ops
+        state = zeros((ops.unknowns, self.lanes))
+        ops.velocity(state)[:] = guess
+        ops.velocity(state)[:, ops.space.wall] = walls
+        system = System(ops, form, state, incompressible)
+        if system.shared:
+            residual = zeros(state.shape)
+            system.residual(state, residual)
+            state -= ops.linear_lu(*system.coefficients).solve(residual)
+        else:
+            self._iterate(system, state)
+        pressure = state[ops.velocities :]
+        return ops.velocity(state), pressure - ops.mean @ pressure
+
+    def _iterate(self, system: System, state: Array) -> None:
+        if system.size not in self._newtons:
+            self._newtons[system.size] = Newton(self.ops, system.size, self.lanes)
+        newton, start = self._newtons[system.size], state.copy()
+        alive = np.isfinite(state[self.ops.inner_node])  # a failed lane is NaN throughout
+        hard = newton.iterate(system, state, alive, self.tolerance, self.reuse)
+        if hard.any():
+            failed = rescue(newton, system, state, start, hard, self.tolerance)
+            self.rescued += hard & ~failed
+            state[:, failed] = np.nan
+
+    def solve_poisson(self, functional: Array) -> Array:
+        """The p of mean zero with (∇p, ∇q) = functional(q) for all q of mean zero."""
+        balanced = functional - self.ops.space.vertex_areas[:, None] * functional.sum(axis=0)
+        pressure = self.ops.poisson_lu.solve(balanced)
+        return pressure - self.ops.mean @ pressure

@@ -1,0 +1,163 @@
+"""The Taylor-Hood space on the unit square, with its nodes numbered as regular grids.
+
+A velocity is an array (component, node, ...) over the (2·cells + 1)² grid of P2 nodes, and a
+pressure (vertex, ...) over the (cells + 1)² vertices. Both grids run along x first.
+"""
+
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import skfem
+from scipy import sparse
+
+from ..arrays import Array
+
+STEP_DEGREE = 5
+
+
+class Samples(NamedTuple):
+    """Sparse matrices that take nodal values to a function's values at some points."""
+
+    value: Any
+    dx: Any
+    dy: Any
+
+
+class Quadrature(NamedTuple):
+    """A rule over the whole square, element after element, and both bases at its points."""
+
+    x: Array
+    y: Array
+    weights: Array
+    velocity: Samples
+    pressure: Samples
+
+    def integral(self, test: Any, trial: Any) -> Any:
+        """The matrix of ∫ test · trial."""
+        matrix = sparse.csr_array(test.T @ sparse.diags_array(self.weights) @ trial)
+        matrix.data[abs(matrix.data) < 1e-13 * abs(matrix.data).max()] = 0
+        matrix.eliminate_zeros()
+        return matrix
+
+
+def grid(count: int) -> tuple[Array, Array]:
+    """x and y of a regular count × count grid on the square, flattened."""
+    y, x = np.divmod(np.arange(count**2), count)
+    return x / (count - 1), y / (count - 1)
+
+
+class Space:
+    """P2 velocity and P1 pressure on `cells` × `cells` squares, cut from upper left to lower right.
+
+    Element 2c is the lower triangle of cell c, and 2c + 1 the upper one.
+    """
+
+    def __init__(self, cells: int) -> None:
+        self.cells = cells
+        self.side = 2 * cells + 1
+        self.nodes, self.vertices = self.side**2, (cells + 1) ** 2
+        self.x, self.y = grid(self.side)
+        self.on_wall = (self.x % 1 == 0) | (self.y % 1 == 0)
+        self.wall = np.flatnonzero(self.on_wall)
+
+        corner = np.arange(self.vertices).reshape(cells + 1, -1)[:-1, :-1].ravel()
+        offsets = np.array([[0, 1, cells + 1], [1, cells + 1, cells + 2]])
+        self.element_vertices = (corner[:, None, None] + offsets).reshape(-1, 3)
+        self._mesh = skfem.MeshTri(
+            np.array(grid(cells + 1)), np.ascontiguousarray(self.element_vertices.T)
+        )
+        dofs = skfem.Basis(self._mesh, skfem.ElementTriP2(), intorder=1)
+        column, row = np.rint(dofs.doflocs * 2 * cells).astype(int)
+        self.element_nodes = np.ascontiguousarray((row * self.side + column)[dofs.element_dofs.T])
+
+    def bases(self, degree: int = STEP_DEGREE) -> tuple[Any, Any]:
+        """scikit-fem's velocity and pressure bases, with a rule of this degree."""
+        velocity = skfem.Basis(self._mesh, skfem.ElementTriP2(), intorder=degree)
+        return velocity, velocity.with_element(skfem.ElementTriP1())
+
+    def quadrature(self, degree: int) -> Quadrature:
+        """The rule that is exact for polynomials of this degree on each element."""
+
+        def samples(basis: Any, unknowns: Array) -> Samples:
+            shapes = np.array([[np.asarray(shape), *shape.grad] for (shape,) in basis.basis])
+            columns = np.repeat(unknowns, basis.dx.shape[1], axis=0)
+            return Samples(*(_rows(part, columns) for part in shapes.transpose(1, 2, 3, 0)))
+
+        velocity, pressure = self.bases(degree)
+        x, y = np.asarray(velocity.global_coordinates()).reshape(2, -1)
+        return Quadrature(
+            x,
+            y,
+            velocity.dx.ravel(),
+            samples(velocity, self.element_nodes),
+            samples(pressure, self.element_vertices),
+        )
+
+    @cached_property
+    def rule(self) -> Quadrature:
+        """The 7-point rule of the time steps."""
+        return self.quadrature(STEP_DEGREE)
+
+    @cached_property
+    def mass(self) -> Any:
+        """(u, v) for one component."""
+        return self.rule.integral(self.rule.velocity.value, self.rule.velocity.value)
+
+    @cached_property
+    def stiffness(self) -> Any:
+        """(∇u, ∇v) for one component."""
+        return sum(self.rule.integral(part, part) for part in self.rule.velocity[1:])
+
+    @cached_property
+    def divergence(self) -> Any:
+        """(div u, q), shaped (vertex, component · node)."""
+        q = self.rule.pressure.value
+        return sparse.hstack([self.rule.integral(q, d) for d in self.rule.velocity[1:]], "csr")
+
+    @cached_property
+    def pressure_mass(self) -> Any:
+        """(p, q)."""
+        return self.rule.integral(self.rule.pressure.value, self.rule.pressure.value)
+
+    @cached_property
+    def pressure_stiffness(self) -> Any:
+        """(∇p, ∇q)."""
+        return sum(self.rule.integral(part, part) for part in self.rule.pressure[1:])
+
+    @cached_property
+    def vertex_areas(self) -> Array:
+        """(1, q): its dot product with a pressure is the mean."""
+        return self.rule.pressure.value.T @ self.rule.weights
+
+    def velocity_at(self, x: Array, y: Array) -> Any:
+        """The sparse matrix (point, node) that evaluates a velocity component at these points."""
+        return self._evaluation(skfem.ElementTriP2(), self.element_nodes, x, y)
+
+    def pressure_at(self, x: Array, y: Array) -> Any:
+        """The sparse matrix (point, vertex) that evaluates a pressure at these points."""
+        return self._evaluation(skfem.ElementTriP1(), self.element_vertices, x, y)
+
+    def _evaluation(self, element: Any, unknowns: Array, x: Array, y: Array) -> Any:
+        scaled = np.array([np.ravel(x), np.ravel(y)]) * self.cells
+        column, row = np.clip(scaled.astype(int), 0, self.cells - 1)
+        s, t = scaled - [column, row]
+        upper = s + t > 1
+        # The upper triangle's vertices are (1, 0), (0, 1) and (1, 1), in this order.
+        reference = np.where(upper, [1 - s, s + t - 1], [s, t])
+        values = np.array([element.lbasis(reference, i)[0] for i in range(unknowns.shape[1])])
+        columns = unknowns[2 * (row * self.cells + column) + upper]
+        return _rows(values.T, columns, unknowns.max() + 1)
+
+
+def _rows(values: Array, columns: Array, width: int | None = None) -> Any:
+    """A sparse matrix with the same number of entries in every row."""
+    starts = np.arange(len(columns) + 1) * columns.shape[1]
+    shape = len(columns), width or columns.max() + 1
+    return sparse.csr_array((values.flatten(), columns.flatten(), starts), shape=shape)
+
+
+@lru_cache(maxsize=8)
+def taylor_hood(cells: int) -> Space:
+    """The space with this many cells a side, shared by all who ask."""
+    return Space(cells)

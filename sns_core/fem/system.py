@@ -1,0 +1,130 @@
+"""A form as a system of equations: its residual in float64, and its Jacobian in float32."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..linalg.lanes import lanes_of, zeros
+from . import kernels
+from .forms import Affine, Form
+from .operators import MIXED, SCALAR, VECTOR, Operators
+
+
+class System:
+    """form(u; v) = 0 for all v; if `incompressible`, form(u; v) − (π, div v) = 0 = (div u, q).
+
+    Terms that do not hold the unknown are summed once, here.
+    """
+
+    def __init__(self, ops: Operators, form: Form, start: Array, incompressible: bool) -> None:
+        self.ops, self.lanes = ops, lanes_of(start)
+        self.zero = ops.zero(len(self.lanes))
+        self.constant = zeros(start.shape)
+        self.linear = {"mass": Affine(0.0), "viscous": Affine(0.0)}
+        self.lane_mass: Array | None = None
+        self.advections: list[tuple[Affine, Affine]] = []
+        self.magnitude: tuple[Array, Affine] | None = None
+        for name, coefficient, operands in form.terms:
+            if name in self.linear:
+                self.linear[name] += coefficient * operands[0]
+            else:
+                getattr(self, "_add_" + name)(coefficient, *operands)
+
+        known = ops.velocity(self.constant)
+        for name, matrix in (("mass", ops.mass), ("viscous", ops.stiffness)):
+            if (field := self.linear[name].known) is not None:
+                for c in range(2):
+                    matrix.add_product(self._checked(field)[c], known[c])
+        if incompressible:  # wall values with a net flux: spread it, as a mean-zero multiplier does
+            self.constant[ops.velocities :] = ops.space.vertex_areas[:, None] * (ops.flux @ start)
+
+        couples = self.magnitude is not None or any(w.weight for w, _ in self.advections)
+        self.size = MIXED if incompressible else VECTOR if couples else SCALAR
+        self.shared = not self.advections and self.magnitude is None and self.lane_mass is None
+        self.coefficients = self.linear["mass"].weight, self.linear["viscous"].weight, self.size
+
+    def _checked(self, field: Array | None) -> Array:
+        """Kernels check no bounds, so every field that a scheme hands in passes through here."""
+        if field is None:
+            return self.zero
+        if np.shape(field) != self.zero.shape:
+            raise ValueError(
+                f"a velocity in a form has shape {np.shape(field)}: it must be "
+                f"(component, node, path) = {self.zero.shape}, like step.velocity"
+            )
+        return np.ascontiguousarray(field, np.float64)
+
+    def _pair(self, field: Affine) -> tuple[float, Array]:
+        return float(field.weight), self._checked(field.known)
+
+    def _add_scaled_mass(self, coefficient: float, factor: Array, u: Affine) -> None:
+        if u.known is not None:
+            self.linear["mass"] += coefficient * factor * u.known
+        if u.weight:
+            before = 0.0 if self.lane_mass is None else self.lane_mass
+            self.lane_mass = before + coefficient * u.weight * factor
+
+    def _add_advection(self, coefficient: float, w: Affine, z: Affine) -> None:
+        w = coefficient * w
+        if not w.weight and not z.weight:
+            pairs = self._pair(w), self._pair(z)
+            kernels.add_advection(self.ops.tables, self.zero, *pairs, self.constant, self.lanes)
+            return
+        for k, (other_w, other_z) in enumerate(self.advections):
+            if other_z is z:
+                self.advections[k] = other_w + w, z  # one pass over the mesh then serves both
+                return
+        self.advections.append((w, z))
+
+    def _add_magnitude(self, coefficient: float, g: Array, w: Affine) -> None:
+        g = self._checked(coefficient * g)
+        if not w.weight:
+            pair = self._pair(w)
+            kernels.add_magnitude(self.ops.tables, self.zero, g, pair, self.constant, self.lanes)
+        elif self.magnitude is None:
+            self.magnitude = g, w
+        else:
+            raise ValueError("a form may hold one implicit multiplicative noise term, not two")
+
+    def _add_gradient(self, coefficient: float, p: Array) -> None:
+        self.ops.gradient.add_product(coefficient * p, self.constant[: self.ops.velocities])
+
+    def _add_source(self, coefficient: float, values: Array) -> None:
+        values = np.broadcast_to(values, (*values.shape[:2], len(self.lanes)))
+        self.ops.velocity(self.constant)[:] += coefficient * (self.ops.source @ values)
+
+    def residual(self, state: Array, out: Array) -> None:
+        """Write the residual at `state` into `out`. Its entries on the walls mean nothing."""
+        ops, u = self.ops, self.ops.velocity(state)
+        out[:] = self.constant
+        ops.linear(*self.coefficients).add_product(state, out)
+        if self.lane_mass is not None:
+            ops.velocity(out)[:] += self.lane_mass * (ops.mass @ u)
+        for w, z in self.advections:
+            kernels.add_advection(ops.tables, u, self._pair(w), self._pair(z), out, self.lanes)
+        if self.magnitude is not None:
+            g, w = self.magnitude
+            kernels.add_magnitude(ops.tables, u, g, self._pair(w), out, self.lanes)
+
+    def jacobian(self, state: Array, extra_mass: Array | float = 0.0) -> kernels.Jacobian:
+        """The derivative at `state`, plus extra_mass (δ, v)."""
+        u = self.ops.velocity(state)
+
+        def value(field: Affine) -> Array:
+            return (field.weight * u + self._checked(field.known)).astype(np.float32)
+
+        advector = sum((z.weight * w for w, z in self.advections), Affine(0.0))
+        advected = sum((w.weight * z for w, z in self.advections), Affine(0.0))
+        has_advected = any(w.weight for w, _ in self.advections)
+        g = w = z = a = value(advector)  # the flags keep the kernel from reading the stand-ins
+        if has_advected:
+            z = value(advected)
+        if self.magnitude is not None:
+            g = (self.magnitude[1].weight * self.magnitude[0]).astype(np.float32)
+            w = value(self.magnitude[1])
+        mass = np.full(len(self.lanes), self.linear["mass"].weight) + extra_mass
+        if self.lane_mass is not None:
+            mass += self.lane_mass
+        viscous = float(self.linear["viscous"].weight)
+        return kernels.Jacobian(
+            mass.astype(np.float32), viscous, a, z, g, w, has_advected, self.magnitude is not None
+        )

@@ -1,0 +1,156 @@
+"""Sparse LU in float32 of one matrix per lane, all with the same pattern.
+
+The caller's kernel walks the fronts of a `Plan`, writes a cell's two element matrices into the
+workspace just before they are needed, and calls `eliminate`. No global matrix is ever stored.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from .dissection import GATHER, LOWER, PIVOTS, SIZE, STRIDE, TARGET, TILE, UNKNOWNS, UPPER, Plan
+from .lanes import Lanes, helper, kernel, zeros
+from .simd import numbers, splat, vectors
+
+
+class Factors(NamedTuple):
+    """The factors, and the room in which they are made. Arrays are (entry, lane)."""
+
+    entries: Array
+    workspace: Array
+    panels: Array
+
+
+def allocate(plan: Plan, lanes: int) -> Factors:
+    """Room for the factors of `plan`."""
+    sizes = plan.entries, plan.workspace, 2 * plan.panel
+    return Factors(*(zeros((size, lanes), np.float32) for size in sizes))
+
+
+@helper
+def _summed(work: Any, maps: Any, offsets: Any, i: int, j: int) -> Any:
+    """Entries (i, j) to (i, j + 3) of a front: the sum of its two halves."""
+    r0, c0, r1, c1 = offsets
+    a, b = work + maps[r0 + i], work + maps[r1 + i]
+    return (
+        a[maps[c0 + j]] + b[maps[c1 + j]],
+        a[maps[c0 + j + 1]] + b[maps[c1 + j + 1]],
+        a[maps[c0 + j + 2]] + b[maps[c1 + j + 2]],
+        a[maps[c0 + j + 3]] + b[maps[c1 + j + 3]],
+    )
+
+
+@helper
+def _less(row: Any, a: Any, b: Any) -> Any:
+    return row[0] - a * b[0], row[1] - a * b[1], row[2] - a * b[2], row[3] - a * b[3]
+
+
+@helper
+def _put(out: Any, row: Any) -> None:
+    out[0], out[1], out[2], out[3] = row
+
+
+@helper
+def _strip(
+    out: Any, stride: int, halves: Any, panels: Any, depth: int, i: int, first: int, last: int
+) -> None:
+    """out[r, j - first] = F[i + r, j] - Σ_{k < depth} A[k, i + r] B[k, j], for four rows r.
+
+    Goes through first ≤ j < last in 4×4 tiles, which stay in registers over the sum.
+    """
+    work, maps, offsets = halves
+    left, right, width = panels
+    for j in range(first, last, TILE):
+        t0 = _summed(work, maps, offsets, i, j)
+        t1 = _summed(work, maps, offsets, i + 1, j)
+        t2 = _summed(work, maps, offsets, i + 2, j)
+        t3 = _summed(work, maps, offsets, i + 3, j)
+        a, b = left + i, right + j
+        for _ in range(depth):
+            t0, t1 = _less(t0, a[0], b), _less(t1, a[1], b)
+            t2, t3 = _less(t2, a[2], b), _less(t3, a[3], b)
+            a, b = a + width, b + width
+        _put(out, t0)
+        _put(out + stride, t1)
+        _put(out + 2 * stride, t2)
+        _put(out + 3 * stride, t3)
+        out = out + TILE
+
+
+@kernel
+def eliminate(plan: Plan, index: int, factors: Factors, lanes: Lanes) -> None:
+    """Factor one front, store its part of L and U, and leave its Schur complement in its slot."""
+    front = plan.fronts[index]
+    p, n = front[PIVOTS], front[SIZE]
+    work, maps = vectors(factors.workspace, lanes), numbers(plan.gather)
+    r0 = front[GATHER]
+    c0, r1, c1 = r0 + (n + TILE), r0 + 2 * (n + TILE), r0 + 3 * (n + TILE)
+    by_rows, by_columns = (work, maps, (r0, c0, r1, c1)), (work, maps, (c0, r0, c1, r1))
+
+    # U and the transpose of L, a row for each pivot. An odd width spreads them over the cache.
+    width = (n + TILE) | 1
+    upper = vectors(factors.panels, lanes)
+    lower = upper + plan.panel
+    stored_l = vectors(factors.entries, lanes) + front[LOWER]
+    stored_u = vectors(factors.entries, lanes) + front[UPPER]
+    for block in range(0, p, TILE):
+        corner = block * width + block
+        _strip(upper + corner, width, by_rows, (lower, upper, width), block, block, block, n)
+        _strip(lower + corner, width, by_columns, (upper, lower, width), block, block, block, n)
+        end = min(block + TILE, p)
+        for k in range(block, end):
+            u_k, l_k = upper + k * width, lower + k * width
+            inverse = 1.0 / u_k[k]
+            stored_u = stored_u + (k - n)
+            stored_u[0] = inverse
+            for j in range(k + 1, n):
+                scaled = l_k[j] * inverse
+                l_k[j] = scaled
+                stored_l[j - k - 1] = scaled
+                stored_u[j - k] = u_k[j]
+            stored_l = stored_l + (n - k - 1)
+            for r in range(k + 1, end):
+                u_r, l_r, below, beside = upper + r * width, lower + r * width, l_k[r], u_k[r]
+                for j in range(r, n):
+                    u_r[j] -= below * u_k[j]
+                    l_r[j] -= beside * l_k[j]
+
+    stride = front[STRIDE]
+    for i in range(p, n, TILE):
+        out = work + (front[TARGET] + (i - p) * stride)
+        _strip(out, stride, by_rows, (lower, upper, width), p, i, p, n)
+
+
+@kernel
+def substitute(plan: Plan, factors: Factors, right_side: Array, lanes: Lanes) -> None:
+    """Overwrite `right_side` (unknown, lane), float32, with the solution, where the plan has one."""
+    x, y = vectors(right_side, lanes), vectors(factors.panels, lanes)
+    entry, unknowns = vectors(factors.entries, lanes), numbers(plan.unknowns)
+    for index in range(len(plan.fronts)):
+        front = plan.fronts[index]
+        p, n, own = front[PIVOTS], front[SIZE], front[UNKNOWNS]
+        for i in range(n):
+            y[i] = x[unknowns[own + i]]
+        for k in range(p):
+            y_k = y[k]
+            for i in range(k + 1, n):
+                y[i] -= entry[i - k - 1] * y_k
+            entry = entry + (n - k - 1)
+        for i in range(n):
+            x[unknowns[own + i]] = y[i]
+    for index in range(len(plan.fronts) - 1, -1, -1):
+        front = plan.fronts[index]
+        p, n, own = front[PIVOTS], front[SIZE], front[UNKNOWNS]
+        for i in range(n):
+            y[i] = x[unknowns[own + i]]
+        for k in range(p - 1, -1, -1):
+            even, odd, tail = y[k], splat(y, 0.0), y + k
+            for j in range(1, n - k - 1, 2):
+                even -= entry[j] * tail[j]
+                odd -= entry[j + 1] * tail[j + 1]
+            if (n - k) % 2 == 0:
+                even -= entry[n - k - 1] * y[n - 1]
+            y[k] = (even + odd) * entry[0]
+            x[unknowns[own + k]] = y[k]
+            entry = entry + (n - k)

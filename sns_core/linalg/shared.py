@@ -1,0 +1,85 @@
+"""Sparse matrices and factorisations that all lanes share, in float64."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ..arrays import Array
+from .lanes import Lanes, kernel, lanes_of, zeros
+from .simd import numbers, splat, vectors
+
+
+@kernel
+def _add_product(rows: Any, x: Array, out: Array, lanes: Lanes) -> None:
+    """out += A x, row after row. With `out` being `x` and A strictly lower, a triangular solve."""
+    starts, columns, values = numbers(rows[0]), numbers(rows[1]), numbers(rows[2])
+    source, target = vectors(x, lanes), vectors(out, lanes)
+    for i in range(len(rows[0]) - 1):
+        even, odd = target[i], splat(target, 0.0)
+        first, last = np.int64(starts[i]), np.int64(starts[i + 1])
+        for k in range(first, last - 1, 2):
+            even += source[columns[k]] * values[k]
+            odd += source[columns[k + 1]] * values[k + 1]
+        if (last - first) % 2:
+            even += source[columns[last - 1]] * values[last - 1]
+        target[i] = even + odd
+
+
+class SharedMatrix:
+    """A sparse matrix that multiplies arrays shaped (..., column, lane), or their flattening."""
+
+    def __init__(self, matrix: Any) -> None:
+        self.matrix = sparse.csr_array(matrix, dtype=np.float64, copy=True)
+        self.matrix.eliminate_zeros()
+        self._rows = (
+            self.matrix.indptr.astype(np.int32),
+            self.matrix.indices.astype(np.int32),
+            self.matrix.data,
+        )
+
+    def add_product(self, x: Array, out: Array) -> None:
+        """out += A x, for contiguous float64 arrays (column, lane) and (row, lane)."""
+        if (len(out), len(x)) != self.matrix.shape or x.shape[1:] != out.shape[1:]:
+            raise ValueError(f"a {self.matrix.shape} matrix cannot take {x.shape} to {out.shape}")
+        _add_product(self._rows, x, out, lanes_of(x))
+
+    def __matmul__(self, x: Array) -> Array:
+        x = np.ascontiguousarray(x, np.float64)
+        out = zeros((*x.shape[:-2], self.matrix.shape[0], x.shape[-1]))
+        for index in np.ndindex(x.shape[:-2]):
+            self.add_product(x[index], out[index])
+        return out
+
+
+class SharedLU:
+    """SuperLU's factors of one matrix, applied to all lanes at once.
+
+    Parameters
+    ----------
+    order : int array
+        The unknowns to solve for, in a good order of elimination. The others come out as zero.
+    """
+
+    def __init__(self, matrix: Any, order: Array) -> None:
+        ordered = sparse.csc_array(sparse.csr_array(matrix)[order][:, order])
+        lu = splu(ordered, "NATURAL", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+        diagonal = lu.U.diagonal()
+        unit_upper = sparse.csr_array(sparse.diags_array(1 / diagonal) @ lu.U)
+        self._rows = order[np.argsort(lu.perm_r)]
+        self._lower = SharedMatrix(-sparse.tril(lu.L, -1))
+        # Read backwards, U is lower triangular too.
+        self._scale = 1 / diagonal[::-1, None]
+        self._upper = SharedMatrix(-sparse.tril(unit_upper[::-1, ::-1], -1))
+        self._columns = order[np.argsort(lu.perm_c)][::-1]
+
+    def solve(self, right_side: Array) -> Array:
+        """The solution for `right_side`, shaped (unknown, lane)."""
+        y = right_side[self._rows]
+        self._lower.add_product(y, y)
+        y = y[::-1] * self._scale
+        self._upper.add_product(y, y)
+        solution = zeros(right_side.shape)
+        solution[self._columns] = y
+        return solution

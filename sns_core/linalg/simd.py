@@ -1,0 +1,205 @@
+"""An explicit LLVM vector type for Numba, so that no kernel depends on the auto-vectoriser.
+
+Inside a kernel, ``a = vectors(array, lanes)`` views a C-contiguous array whose last axis is the
+lane axis as a flat run of vectors. ``a[i]`` loads one, ``a[i] = v`` stores one (converting between
+float32 and float64), ``a + i`` moves the start, and vectors take ``+ - * /`` with each other and
+with numbers. Nothing is bounds-checked.
+
+``lanes`` is a tuple whose *length* is the lane count: Numba compiles one version per length.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_model
+
+
+class Vector(types.Type):
+    """One floating-point number for each lane."""
+
+    def __init__(self, dtype: Any, width: int) -> None:
+        self.dtype, self.width = dtype, width
+        super().__init__(f"Vector({dtype}, {width})")
+
+
+class Vectors(types.Type):
+    """A pointer to consecutive vectors."""
+
+    def __init__(self, item: Vector) -> None:
+        self.item = item
+        super().__init__(f"Vectors({item})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Vector) -> None:
+        scalar = manager.lookup(kind.dtype).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(scalar, kind.width))
+
+
+@register_model(Vectors)
+class _VectorsModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Vectors) -> None:
+        super().__init__(manager, kind, manager.lookup(kind.item).get_value_type().as_pointer())
+
+
+def _convert(context: Any, builder: Any, value: Any, source: Any, target: Vector) -> Any:
+    """Turn a number or a vector of either precision into a vector of the target's type."""
+    wanted = context.get_value_type(target)
+    if source == target:
+        return value
+    if isinstance(source, Vector):
+        widen = source.dtype.bitwidth < target.dtype.bitwidth
+        return builder.fpext(value, wanted) if widen else builder.fptrunc(value, wanted)
+    index = ir.IntType(32)
+    scalar = context.cast(builder, value, source, target.dtype)
+    first = builder.insert_element(wanted(ir.Undefined), scalar, index(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(index, target.width)(None))
+
+
+def _declare(function: Callable[..., Any], result: Callable[..., Any]) -> None:
+    """Give `function` the return type `result(*argument_types)`, where that is not None."""
+
+    class Template(AbstractTemplate):
+        def generic(self, arguments: Any, _keywords: Any) -> Any:
+            kind = result(*arguments)
+            return None if kind is None else kind(*arguments)
+
+    infer_global(function)(Template)
+
+
+def _arithmetic_type(a: Any, b: Any) -> Vector | None:
+    """The left-most vector sets the precision."""
+    if all(isinstance(kind, Vector | types.Number) for kind in (a, b)):
+        return next((kind for kind in (a, b) if isinstance(kind, Vector)), None)
+    return None
+
+
+def _define_arithmetic(function: Callable[..., Any], instruction: str) -> None:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        a, b = (
+            _convert(context, builder, value, kind, signature.return_type)
+            for value, kind in zip(values, signature.args, strict=True)
+        )
+        # "contract" allows fused multiply-add and nothing else of fast-math.
+        return getattr(builder, instruction)(a, b, flags=("contract",))
+
+    _declare(function, _arithmetic_type)
+    for pair in ((Vector, Vector), (Vector, types.Number), (types.Number, Vector)):
+        lower_builtin(function, *pair)(lower)
+
+
+for _name in ("add", "sub", "mul", "truediv"):
+    for _function in (getattr(operator, _name), getattr(operator, "i" + _name)):
+        _define_arithmetic(_function, "f" + _name.removeprefix("true"))
+
+_declare(operator.add, lambda a, _i: a if isinstance(a, Vectors) else None)
+_declare(operator.getitem, lambda a, _i: a.item if isinstance(a, Vectors) else None)
+_declare(operator.setitem, lambda a, _i, _v: types.none if isinstance(a, Vectors) else None)
+
+
+@lower_builtin(operator.add, Vectors, types.Integer)
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    index = context.cast(builder, values[1], signature.args[1], types.intp)
+    return builder.gep(values[0], [index], inbounds=True)
+
+
+@lower_builtin(operator.getitem, Vectors, types.Integer)
+def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.load(_address(context, builder, signature, values), align=4)
+
+
+@lower_builtin(operator.setitem, Vectors, types.Integer, types.Any)
+def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    value = _convert(context, builder, values[2], signature.args[2], signature.args[0].item)
+    builder.store(value, _address(context, builder, signature, values), align=4)
+    return context.get_dummy_value()
+
+
+def _view(array: Any, pointer: Any, *more: Any) -> Any:
+    def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        return builder.bitcast(data, context.get_value_type(pointer))
+
+    return (pointer(array, *more), lower) if array.layout == "C" else None
+
+
+@intrinsic
+def vectors(_typing: Any, array: Any, lanes: Any) -> Any:
+    """View an array that ends in the lane axis as a flat run of vectors."""
+    return _view(array, Vectors(Vector(array.dtype, len(lanes))), lanes)
+
+
+@intrinsic
+def numbers(_typing: Any, array: Any) -> Any:
+    """View an array as a flat run of numbers, without the cost of negative indices."""
+    return _view(array, types.CPointer(array.dtype))
+
+
+@intrinsic(prefer_literal=True)
+def local(_typing: Any, like: Any, count: Any) -> Any:
+    """Uninitialised room on the stack for a constant number of vectors of the type in `like`."""
+
+    def lower(context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
+        item = context.get_value_type(like.item)
+        room = cgutils.alloca_once(builder, ir.ArrayType(item, count.literal_value))
+        return builder.bitcast(room, item.as_pointer())
+
+    return (like(like, count), lower) if isinstance(count, types.IntegerLiteral) else None
+
+
+@intrinsic
+def splat(_typing: Any, like: Any, value: Any) -> Any:
+    """A vector of the type in `like`, with `value` in every lane."""
+
+    def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return _convert(context, builder, values[1], value, like.item)
+
+    return like.item(like, value), lower
+
+
+def _call_llvm(builder: Any, name: str, kind: Vector, value: Any) -> Any:
+    declared = ir.FunctionType(value.type, [value.type])
+    symbol = f"llvm.{name}.v{kind.width}f{kind.dtype.bitwidth}"
+    return builder.call(cgutils.get_or_insert_function(builder.module, declared, symbol), [value])
+
+
+@intrinsic
+def sqrt(_typing: Any, a: Any) -> Any:
+    """The square root in each lane."""
+
+    def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return _call_llvm(builder, "sqrt", a, values[0])
+
+    return a(a), lower
+
+
+@intrinsic
+def larger_size(_typing: Any, largest: Any, a: Any) -> Any:
+    """max(largest, |a|) in each lane; a NaN in either gives NaN."""
+
+    def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        old = values[0]
+        new = _call_llvm(builder, "fabs", largest, _convert(context, builder, values[1], a, largest))
+        keep = builder.or_(
+            builder.fcmp_ordered(">=", old, new), builder.fcmp_unordered("uno", old, old)
+        )
+        return builder.select(keep, old, new)
+
+    return largest(largest, a), lower
+
+
+@intrinsic
+def where(_typing: Any, flag: Any, a: Any, b: Any) -> Any:
+    """`a` in the lanes where `flag` is not zero, and `b` in the others."""
+
+    def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        chosen = builder.fcmp_ordered("!=", values[0], values[0].type(None))
+        return builder.select(chosen, values[1], values[2])
+
+    return a(flag, a, b), lower

@@ -1,0 +1,22 @@
+"""Initial values, walls, forcing and noise of each flow, as NumPy functions. No solver."""
+
+from ..registry import Registry
+from . import additive, multiplicative, transport
+from .base import Problem
+from .experiments import Cavity, VortexLattice
+
+_ALL: tuple[type[Problem], ...] = (
+    Cavity,
+    VortexLattice,
+    additive.Deterministic,
+    additive.Solenoidal,
+    additive.Gradient,
+    additive.General,
+    multiplicative.Linear,
+    multiplicative.Nonlinear,
+    transport.Constant,
+    transport.Linear,
+)
+PROBLEMS: Registry[type[Problem]] = Registry({problem.name: problem for problem in _ALL})
+EXPERIMENTS = (Cavity.name, VortexLattice.name)
+BENCHMARKS = tuple(name for name in PROBLEMS if name not in EXPERIMENTS)

@@ -1,0 +1,66 @@
+"""What every problem provides."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from ..arrays import Array
+from ..noise.terms import NoiseTerm
+
+if TYPE_CHECKING:
+    from ..experiment import Experiment
+
+
+class Problem:
+    """A flow on the unit square.
+
+    Functions of time get x and y as (point, 1) and the first Brownian motion w as (lane,), and
+    return (component, point, lane or 1).
+    """
+
+    name: ClassVar[str]
+    label: ClassVar[str]
+    description: ClassVar[str]
+    defaults: ClassVar[dict[str, Any]] = {}  # where they differ from those of Experiment
+    fixed: ClassVar[tuple[str, ...]] = ()  # settings that must keep their default
+    parameters: tuple[str, ...] = ()  # the optional settings that this flow depends on
+
+    def __init__(self, experiment: "Experiment") -> None:
+        self.settings = experiment
+
+    def check(self) -> None:
+        """Raise ValueError if the settings do not fit together."""
+
+    def cautions(self) -> list[str]:
+        """What a user should be told about these settings."""
+        return []
+
+    def noise(self) -> NoiseTerm:
+        """How the noise enters."""
+        raise NotImplementedError
+
+    def modes(self, x: Array, y: Array) -> Iterator[Array]:
+        """The fields g (component, point), one for each Brownian motion."""
+        raise NotImplementedError
+
+    def mode_count(self) -> int:
+        """The number of Brownian motions."""
+        return 0 if self.settings.noise == "none" else 1
+
+    def regime(self) -> str:
+        """The noise, in the terms in which schemes state their orders (see `Scheme.known`)."""
+        noise = self.settings.noise
+        return self.settings.calculus if noise == "multiplicative" else noise
+
+    def initial_velocity(self, x: Array, y: Array) -> Array | None:
+        """(component, point), to be projected on the divergence-free fields; None for rest."""
+        return None
+
+    def wall_velocity(self, x: Array, y: Array, t: float, w: Array) -> Array:
+        """The velocity on the walls, for t > 0."""
+        return np.zeros((2, *x.shape))
+
+    def forcing(self, x: Array, y: Array, t: float, w: Array) -> Array | None:
+        """f, or None where there is none."""
+        return None

@@ -1,0 +1,69 @@
+"""Benchmarks with transport noise: u = U(z) and p = rq(z) less its mean, for a random shift z.
+
+The walls take their values from the solution.
+"""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..arrays import Array
+from ..noise.shapes import vortex
+from ..noise.terms import NoiseTerm, Stretching, Transport
+from .exact import BENCHMARK_DEFAULTS, ExactProblem, q
+
+
+class _Carried(ExactProblem):
+    defaults: ClassVar[dict[str, Any]] = BENCHMARK_DEFAULTS | {"noise": "transport"}
+
+    def wall_velocity(self, x: Array, y: Array, t: float, w: Array) -> Array:
+        return vortex(*self.motion(x, y, t, w)[1:3])
+
+    def forcing(self, x: Array, y: Array, t: float, w: Array) -> Array:
+        _, z1, z2, s = self.motion(x, y, t, w)
+        return self.stokes_terms(z1, z2, s * s, s * self.r(t))
+
+
+class Constant(_Carried):
+    name = "transport_constant"
+    label = "Transport, constant"
+    description = "dZ = (Γ·∇)u ∘ dW. The vortex is shifted to and fro along Γ."
+    parameters = ("pressure_exponent", "transport_direction")
+
+    def noise(self) -> NoiseTerm:
+        return Transport()
+
+    def modes(self, x: Array, y: Array) -> Iterator[Array]:
+        yield np.outer(self.settings.transport_direction, np.ones_like(x))
+
+    def motion(self, x: Array, y: Array, t: float, w: Array) -> tuple[Any, Array, Array, Any]:
+        g1, g2 = self.settings.transport_direction
+        return 1, x + g1 * w, y + g2 * w, 1
+
+    def pressure_shapes(self, x: Array, y: Array) -> list[Array]:
+        g1, g2 = self.settings.transport_direction
+        return [q(x, y), 2 * g1 * (x - 0.5) + 2 * g2 * (y - 0.5)]
+
+    def pressure_weights(self, t: Array, w: Array) -> list[Array]:
+        return [self.r(t) + 0 * w, self.r(t) * w]
+
+
+class Linear(_Carried):
+    name = "transport_linear"
+    label = "Transport, linear"
+    description = "dZ = (λx·∇)u ∘ dW. The vortex is stretched and shrunk about the origin."
+    parameters = ("pressure_exponent", "noise_strength")
+
+    def noise(self) -> NoiseTerm:
+        return Stretching(divergence=2 * self.settings.noise_strength)
+
+    def modes(self, x: Array, y: Array) -> Iterator[Array]:
+        yield self.settings.noise_strength * np.stack([x, y])
+
+    def motion(self, x: Array, y: Array, t: float, w: Array) -> tuple[Any, Array, Array, Any]:
+        s = np.exp(self.settings.noise_strength * w)
+        return 1, s * x, s * y, s
+
+    def pressure_weights(self, t: Array, w: Array) -> list[Array]:
+        return [self.r(t) * np.exp(2 * self.settings.noise_strength * w)]

@@ -1,0 +1,41 @@
+"""Named choices: problems, noises, shapes, schemes and engines."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Generic, TypeVar
+
+Entry = TypeVar("Entry")
+
+
+def plain_name(text: str) -> str:
+    """A name as people type it ("Crank-Nicolson", " Itô"), in its one spelling."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return re.sub(r"[\s\-‐-―]+", "_", letters.strip().lower())
+
+
+def suggestion(name: str, valid: Iterable[str]) -> str:
+    """The remedy for an unknown name: the nearest valid one, and the whole list."""
+    valid = list(valid)
+    begun = [option for option in valid if name and option.startswith(name)]
+    if len(begun) > 1:
+        return f"it could mean {' or '.join(begun)}; write one of them in full"
+    nearest = begun or difflib.get_close_matches(name, valid, n=1)
+    return (f"did you mean {nearest[0]}? " if nearest else "") + f"Choose from {', '.join(valid)}"
+
+
+class Registry(dict[str, Entry], Generic[Entry]):
+    """Built-in entries, to which users may add their own."""
+
+    def __init__(self, entries: dict[str, Entry]) -> None:
+        super().__init__(entries)
+        self.built_in = frozenset(entries)
+
+    def add(self, name: str, entry: Entry) -> None:
+        """Add a user's entry, or replace their earlier one of this name."""
+        if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
+            raise ValueError(f"name={name!r} cannot be used: write it like my_idea_2")
+        if name in self.built_in:
+            raise ValueError(f"name={name!r} is built in: choose another name")
+        self[name] = entry

@@ -1,0 +1,37 @@
+"""Time-stepping schemes, and all that is needed to write another (see docs/architecture.md)."""
+
+from typing import TypeVar
+
+from ..fem.forms import advection, gradient, mass, viscous
+from ..registry import Registry
+from .base import Known, Scheme, State
+from .chorin import Chorin
+from .corrected_chorin import CorrectedChorin
+from .crank_nicolson import CrankNicolson
+from .implicit_euler import ImplicitEuler
+from .modified_crank_nicolson import ModifiedCrankNicolson
+from .step import Step
+
+__all__ = [
+    "Known",
+    "Scheme",
+    "State",
+    "Step",
+    "advection",
+    "gradient",
+    "mass",
+    "register_scheme",
+    "viscous",
+]
+
+_ALL = CrankNicolson, ModifiedCrankNicolson, ImplicitEuler, Chorin, CorrectedChorin
+SCHEMES: Registry[type[Scheme]] = Registry({scheme.name: scheme for scheme in _ALL})
+SomeScheme = TypeVar("SomeScheme", bound=type[Scheme])
+
+
+def register_scheme(scheme: SomeScheme) -> SomeScheme:
+    """Make a subclass of `Scheme` available as ``Experiment(scheme="<its name>")``."""
+    if not (isinstance(scheme, type) and issubclass(scheme, Scheme) and "name" in vars(scheme)):
+        raise ValueError(f"{scheme!r} cannot be registered: subclass Scheme and give it a `name`")
+    SCHEMES.add(scheme.name, scheme)
+    return scheme

@@ -1,0 +1,57 @@
+"""What a scheme is, and how it says what is known of it."""
+
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
+
+from ..arrays import Array
+
+if TYPE_CHECKING:
+    from .step import Step
+
+
+class State(NamedTuple):
+    """What a step gives: the reported fields, and whatever else the next step needs."""
+
+    velocity: Array  # (component, node, path)
+    pressure: Array  # (vertex, path), of mean zero
+    memory: Any = None
+
+
+class Known(NamedTuple):
+    """What is known of a scheme's strong convergence in time, for the velocity."""
+
+    status: Literal["proved", "observed", "different_equation", "unknown"]
+    order: float | None = None
+    remark: str = ""
+
+    def __str__(self) -> str:
+        order = "½" if self.order == 0.5 else f"{self.order or 0:g}"
+        claim = {
+            "proved": f"Order {order} is proved",
+            "observed": f"Order {order} is observed, not proved",
+            "different_equation": "It converges to a different equation",
+            "unknown": "Its order is not known",
+        }[self.status]
+        return f"{claim}{': ' if self.remark else ''}{self.remark}."
+
+
+class Scheme:
+    """One time step for a batch of paths. Subclasses set `name` and write `advance`.
+
+    `known` is keyed by the kind of noise: "none", "solenoidal" (additive and divergence-free),
+    "additive" (with a gradient part), "ito" and "stratonovich" (multiplicative), and "transport".
+    """
+
+    name: ClassVar[str]
+    label: ClassVar[str] = ""
+    description: ClassVar[str] = ""
+    latex: ClassVar[str] = ""
+    known: ClassVar[dict[str, Known]] = {}
+
+    def advance(self, step: "Step") -> State:
+        """The state at the end of this step."""
+        raise NotImplementedError(f"the scheme {self.name!r} needs a method advance(self, step)")
+
+    @classmethod
+    def knowledge(cls, regime: str) -> Known:
+        """What is known for this kind of noise."""
+        return cls.known.get(regime, Known("unknown"))

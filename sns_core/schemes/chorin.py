@@ -1,0 +1,61 @@
+"""Chorin's projection method. It carries u, and reports the artificial velocity ũ (ũ⁰ = u⁰).
+
+1. (ũⁿ⁺¹ − uⁿ, v) + τμ(∇ũⁿ⁺¹, ∇v) + τ b(uⁿ; ũⁿ⁺¹, v) = τ(fⁿ⁺¹, v) + N(w; v),
+   with w = ũⁿ (Itô) or (uⁿ + ũⁿ⁺¹)/2 (Stratonovich).
+2. τ(∇pⁿ⁺¹, ∇q) = −(div ũⁿ⁺¹, q).
+3. (uⁿ⁺¹ − ũⁿ⁺¹, v) = τ(pⁿ⁺¹, div v), and uⁿ⁺¹ keeps the wall values of ũⁿ⁺¹.
+"""
+
+from typing import ClassVar
+
+from ..arrays import Array
+from ..fem.forms import Form, gradient, mass, viscous
+from .base import Known, Scheme, State
+from .step import Step
+
+_FRICTION = Known(
+    "different_equation",
+    remark="each projection throws away a part of the noise, which acts as extra friction however "
+    "small the step. Use corrected_chorin or a coupled scheme",
+)
+
+
+def projected_velocity(step: Step) -> Array:
+    """uⁿ."""
+    return step.velocity if step.memory is None else step.memory
+
+
+def split_step(step: Step, noise: Form) -> State:
+    """The three steps above, with `noise` in place of N."""
+    tau, mu, old, new = step.tau, step.viscosity, projected_velocity(step), step.unknown
+    artificial = step.solve_velocity(
+        mass(new - old) + tau * (mu * viscous(new) + step.advection(old, new) - step.forcing) - noise
+    )
+    impulse = step.divergence_potential(artificial)
+    projected = step.solve_velocity(mass(new - artificial) + gradient(impulse))
+    return State(artificial, impulse / tau, memory=projected)
+
+
+class Chorin(Scheme):
+    name = "chorin"
+    label = "Chorin"
+    description = (
+        "First move the fluid as if it had no pressure, then project the result back on the "
+        "incompressible flows. That is cheap, but it mistreats any gradient part of the noise."
+    )
+    latex = (
+        r"\begin{aligned}\tilde u^{n+1} - u^n + \tau\left[(u^n\cdot\nabla)\tilde u^{n+1}"
+        r" - \mu\Delta\tilde u^{n+1}\right] &= \Delta Z^n \\"
+        r" u^{n+1} - \tilde u^{n+1} + \tau\nabla p^{n+1} &= 0\end{aligned}"
+    )
+    known: ClassVar[dict[str, Known]] = {
+        "none": Known("observed", 1),
+        "solenoidal": Known("observed", 1),
+        "additive": Known("observed", 0.5, "the noise's gradient part costs half an order"),
+        "ito": Known("observed", 0.5),
+        "stratonovich": _FRICTION,
+        "transport": _FRICTION,
+    }
+
+    def advance(self, step: Step) -> State:
+        return split_step(step, step.noise((projected_velocity(step) + step.unknown) / 2))

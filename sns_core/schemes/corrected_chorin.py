@@ -1,0 +1,50 @@
+"""Pressure-corrected Chorin: take the gradient part ∇s out of the noise, and split the rest.
+
+- Additive or Itô noise σ: solve (∇s, ∇q) = (σ, ∇q). What is left is (σ − ∇s, v).
+- Stratonovich noise: solve (u* − uⁿ, v) − (s, div v) = N((uⁿ + u*)/2; v) with (div u*, q) = 0.
+  What is left is (u* − uⁿ, v).
+
+The reported pressure is Chorin's plus s/τ.
+"""
+
+from typing import ClassVar
+
+from ..fem.forms import gradient, mass
+from .base import Known, Scheme, State
+from .chorin import projected_velocity, split_step
+from .step import Step
+
+
+class CorrectedChorin(Scheme):
+    name = "corrected_chorin"
+    label = "Corrected Chorin"
+    description = (
+        "The noise's gradient part goes straight into the pressure, and Chorin's method gets the "
+        "rest. The projection then has no noise to throw away."
+    )
+    latex = (
+        r"\begin{aligned}\tilde u^{n+1} - u^n + \tau\left[(u^n\cdot\nabla)\tilde u^{n+1}"
+        r" - \mu\Delta\tilde u^{n+1}\right] &= \Delta Z^n - \nabla s^n,"
+        r" \qquad \Delta s^n = \operatorname{div} \Delta Z^n \\"
+        r" u^{n+1} - \tilde u^{n+1} + \nabla(\tau p^{n+1} - s^n) &= 0\end{aligned}"
+    )
+    known: ClassVar[dict[str, Known]] = {
+        "none": Known("observed", 1),
+        "solenoidal": Known("observed", 1),
+        "additive": Known("observed", 1),
+        "ito": Known("observed", 0.5),
+        "stratonovich": Known("observed", 1, "for vortices that do not overlap"),
+        "transport": Known("observed", 1, "for one mode, or vortices that do not overlap"),
+    }
+
+    def advance(self, step: Step) -> State:
+        old, new = projected_velocity(step), step.unknown
+        noise = step.noise((old + new) / 2)
+        if step.explicit_noise:
+            s = step.noise_potential()
+            rest = noise - gradient(s)
+        else:
+            stirred, s = step.solve(mass(new - old) - noise)
+            rest = mass(stirred - old)
+        state = split_step(step, rest)
+        return state._replace(pressure=state.pressure + s / step.tau)

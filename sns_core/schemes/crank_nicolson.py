@@ -1,0 +1,43 @@
+"""Crank-Nicolson. With m = (uⁿ + uⁿ⁺¹)/2,
+
+    (uⁿ⁺¹ − uⁿ, v) + τμ(∇m, ∇v) + τ b(m; m, v) − τ(pⁿ⁺¹, div v) = τ(fⁿ⁺¹, v) + N(w; v).
+
+With transport noise, still walls and f = 0, every path has Eⁿ⁺¹ − Eⁿ = −τμ‖∇m‖² exactly.
+"""
+
+from typing import ClassVar
+
+from ..fem.forms import mass, viscous
+from .base import Known, Scheme, State
+from .step import Step
+
+
+class CrankNicolson(Scheme):
+    name = "crank_nicolson"
+    label = "Crank-Nicolson"
+    description = (
+        "Every term is taken at the midpoint m of the old and the new velocity. "
+        "The scheme itself neither adds nor removes energy, so it shows what the noise does."
+    )
+    latex = (
+        r"u^{n+1} - u^n + \tau\left[(m\cdot\nabla)m - \mu\Delta m + \nabla p^{n+1}\right]"
+        r" = \Delta Z^n, \qquad m = \tfrac12(u^n + u^{n+1})"
+    )
+    known: ClassVar[dict[str, Known]] = {
+        "none": Known("proved", 2, "for smooth flows without forcing"),
+        "solenoidal": Known("observed", 1),
+        "additive": Known("observed", 1),
+        "ito": Known("observed", 0.5),
+        "stratonovich": Known("observed", 1, "for vortices that do not overlap"),
+        "transport": Known("observed", 1, "for one mode, or vortices that do not overlap"),
+    }
+
+    def advance(self, step: Step) -> State:
+        tau, mu, old, new = step.tau, step.viscosity, step.velocity, step.unknown
+        m = (old + new) / 2
+        velocity, impulse = step.solve(
+            mass(new - old)
+            + tau * (mu * viscous(m) + step.advection(m, m) - step.forcing)
+            - step.noise(m)
+        )
+        return State(velocity, impulse / tau)

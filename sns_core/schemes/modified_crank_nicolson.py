@@ -1,0 +1,41 @@
+"""Crank-Nicolson with implicit viscosity. With m = (uⁿ + uⁿ⁺¹)/2,
+
+(uⁿ⁺¹ − uⁿ, v) + τμ(∇uⁿ⁺¹, ∇v) + τ b(m; m, v) − τ(pⁿ⁺¹, div v) = τ(fⁿ⁺¹, v) + N(w; v).
+"""
+
+from typing import ClassVar
+
+from ..fem.forms import mass, viscous
+from .base import Known, Scheme, State
+from .step import Step
+
+
+class ModifiedCrankNicolson(Scheme):
+    name = "modified_crank_nicolson"
+    label = "Modified Crank-Nicolson"
+    description = (
+        "Advection and noise are taken at the midpoint m, and viscosity at the new velocity. "
+        "That damps the finest scales, which plain Crank-Nicolson leaves ringing."
+    )
+    latex = (
+        r"u^{n+1} - u^n + \tau\left[(m\cdot\nabla)m - \mu\Delta u^{n+1} + \nabla p^{n+1}\right]"
+        r" = \Delta Z^n, \qquad m = \tfrac12(u^n + u^{n+1})"
+    )
+    known: ClassVar[dict[str, Known]] = {
+        "none": Known("observed", 1),
+        "solenoidal": Known("observed", 1),
+        "additive": Known("observed", 1),
+        "ito": Known("observed", 0.5),
+        "stratonovich": Known("observed", 1, "for vortices that do not overlap"),
+        "transport": Known("observed", 1, "for one mode; order ½ is proved on a periodic domain"),
+    }
+
+    def advance(self, step: Step) -> State:
+        tau, mu, old, new = step.tau, step.viscosity, step.velocity, step.unknown
+        m = (old + new) / 2
+        velocity, impulse = step.solve(
+            mass(new - old)
+            + tau * (mu * viscous(new) + step.advection(m, m) - step.forcing)
+            - step.noise(m)
+        )
+        return State(velocity, impulse / tau)

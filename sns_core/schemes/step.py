@@ -1,0 +1,85 @@
+"""What a scheme may use in one time step."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..fem import forms
+from ..fem.forms import Form, Velocity
+from ..fem.solver import Solver
+from ..noise.terms import Kick, NoiseTerm
+from .base import State
+
+
+class Step:
+    """The data of the step from time n to n + 1, and solvers that impose the walls of time n + 1.
+
+    Attributes
+    ----------
+    tau, viscosity : float
+    velocity, pressure, memory
+        The `State` of time n. `memory` is None in the first step.
+    unknown
+        The velocity to solve for. It mixes with known ones: ``(step.velocity + step.unknown) / 2``.
+    forcing : Form
+        (fⁿ⁺¹, v).
+    explicit_noise : bool
+        Whether the noise is additive or Itô, and so known at the start of the step.
+    """
+
+    unknown = forms.UNKNOWN
+
+    def __init__(
+        self,
+        solver: Solver,
+        state: State,
+        *,
+        tau: float,
+        viscosity: float,
+        advects: bool,
+        forcing: Form,
+        walls: Array,
+        noise: NoiseTerm,
+        kick: Kick,
+        ito: bool,
+    ) -> None:
+        self.tau, self.viscosity, self.forcing = tau, viscosity, forcing
+        self.velocity, self.pressure = state.velocity, state.pressure
+        self.memory: Any = state.memory
+        self.explicit_noise = ito or not noise.uses_velocity
+        self._solver, self._advects, self._walls = solver, advects, walls
+        self._noise, self._kick = noise, kick
+        self._guess = noise.guess(kick, state.velocity)
+
+    def advection(self, w: Velocity, u: Velocity) -> Form:
+        """b(w; u, v) for Navier-Stokes, and nothing for Stokes."""
+        return forms.advection(w, u) if self._advects else Form()
+
+    def noise(self, midpoint: Velocity) -> Form:
+        """N(w; v). Stratonovich noise takes w = `midpoint`, and Itô noise w = `self.velocity`."""
+        return self._noise.form(self._kick, self.velocity if self.explicit_noise else midpoint)
+
+    def noise_potential(self) -> Array:
+        """The s with (∇s, ∇q) = (σ, ∇q), for the field σ of an explicit noise."""
+        if not self.explicit_noise:
+            raise ValueError("Stratonovich noise has no known field: check step.explicit_noise")
+        sigma = self._noise.values(self._kick, self.velocity)
+        flat = sigma.reshape(-1, sigma.shape[-1])
+        return self._solver.solve_poisson(self._solver.ops.against_gradients @ flat)
+
+    def solve(self, form: Form) -> tuple[Array, Array]:
+        """u and π with form(u; v) − (π, div v) = 0 and (div u, q) = 0. Usually π is τp."""
+        velocity, multiplier = self._solver.solve(form, self._guess, self._walls, True)
+        self._guess = velocity
+        return velocity, multiplier
+
+    def solve_velocity(self, form: Form) -> Array:
+        """u with form(u; v) = 0, and no constraint."""
+        self._guess, _ = self._solver.solve(form, self._guess, self._walls, False)
+        return self._guess
+
+    def divergence_potential(self, u: Array) -> Array:
+        """The π with (∇π, ∇q) = −(div u, q): u − ∇π is free of divergence."""
+        flat = np.reshape(u, (-1, u.shape[-1]))
+        return self._solver.solve_poisson(-(self._solver.ops.divergence @ flat))

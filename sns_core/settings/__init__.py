@@ -1,0 +1,1 @@
+"""Settings as people type them, and as files, links and Python lines hold them."""

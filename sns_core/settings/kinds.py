@@ -1,0 +1,145 @@
+"""The kinds of setting. Each reads a value as people type it, or says what is wrong with it."""
+
+import math
+import numbers
+import re
+import unicodedata
+from collections.abc import Collection
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import param
+
+from ..registry import plain_name, suggestion
+
+_DECIMAL = r"[+-]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:e[+-]?\d{1,4})?"
+_COMMON = {"constant": True, "per_instance": False}
+
+
+def refusal(name: str, value: Any, problem: str) -> ValueError:
+    """An error that names the setting and its value, and goes on with `problem`."""
+    shown = repr(value.item() if isinstance(value, np.generic) else value)
+    return ValueError(f"{name}={shown if len(shown) <= 60 else shown[:57] + '...'} {problem}")
+
+
+def _exact(name: str, value: Any) -> Decimal:
+    """A finite number, from a number or from text such as "2e-3" and "1/500"."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, bool | np.bool_) or not isinstance(value, str | numbers.Real | Decimal):
+        raise refusal(name, value, "is not a number: write one like 16, 0.002 or 1/500")
+    # str() of a float32 is its shortest spelling, so np.float32(0.002) means 0.002.
+    text = unicodedata.normalize("NFKC", str(value)).strip().lower()
+    text = text.replace("\N{MINUS SIGN}", "-").replace("\N{FRACTION SLASH}", "/")
+    if re.fullmatch(r"[+-]?[\d.]+(,[\d.]+)+", text):
+        problem = "is ambiguous, since a comma may mark decimals or thousands"
+        raise refusal(name, value, f"{problem}: write it like 0.002 or 1000")
+    match = re.fullmatch(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", text[:200])
+    if not match or len(text) > 200 or (match[2] and not Decimal(match[2])):
+        raise refusal(name, value, "is not a finite number: write one like 16, 0.002 or 1/500")
+    return Decimal(match[1]) / Decimal(match[2]) if match[2] else Decimal(match[1])
+
+
+def read_real(name: str, value: Any) -> float:
+    """A finite float."""
+    number = float(_exact(name, value))
+    if not math.isfinite(number):
+        raise refusal(name, value, "is too large for a floating-point number: choose a smaller one")
+    return number + 0.0  # −0.0 becomes 0.0
+
+
+def read_count(name: str, value: Any) -> int:
+    """A whole number; 16.0 is one."""
+    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", value.strip()):
+        problem = "is ambiguous, since the point may mark decimals or thousands"
+        raise refusal(name, value, f"{problem}: write it like 1 or 1000")
+    number = _exact(name, value)
+    if number != number.to_integral_value():
+        raise refusal(name, value, "is not a whole number: round it")
+    if number.adjusted() > 40:
+        raise refusal(name, value, "is far too large: choose a smaller number")
+    return int(number)
+
+
+def _bounded(setting: Any, value: Any, number: Any) -> Any:
+    low, high = setting.bounds or (None, None)
+    open_below = not setting.inclusive_bounds[0]
+    too_low = low is not None and (number <= low if open_below else number < low)
+    if too_low or (high is not None and number > high):
+        remedy = f"{'above' if open_below else 'of at least'} {low:g}"
+        remedy += "" if high is None else f" and at most {high:g}"
+        raise refusal(setting.name, value, f"is out of range: choose a value {remedy}")
+    return number
+
+
+class Real(param.Number):
+    """A number."""
+
+    def __init__(self, default: float, **options: Any) -> None:
+        super().__init__(default, **_COMMON, **options)
+
+    def read(self, value: Any) -> float:
+        return _bounded(self, value, read_real(str(self.name), value))
+
+
+class Count(param.Integer):
+    """A whole number."""
+
+    def __init__(self, default: int, **options: Any) -> None:
+        super().__init__(default, **_COMMON, **options)
+
+    def read(self, value: Any) -> int:
+        return _bounded(self, value, read_count(str(self.name), value))
+
+
+class Choice(param.String):
+    """One of some names, which may grow as users register their own."""
+
+    __slots__ = ["options"]
+
+    def __init__(self, default: str, options: Collection[str], **more: Any) -> None:
+        super().__init__(default, **_COMMON, **more)
+        self.options = options
+
+    def read(self, value: Any) -> str:
+        name = plain_name(str(value))
+        if name not in self.options:
+            raise refusal(str(self.name), value, f"is unknown: {suggestion(name, self.options)}")
+        return name
+
+
+def _pairs(name: str, value: Any, example: str) -> tuple[tuple[float, float], ...]:
+    """Pairs of numbers, from nested sequences or from text such as "0.5,0.75; 0.1,0.2"."""
+    rows: Any = value
+    if isinstance(value, str):
+        groups = re.split(r";|[)\]]\s*,", value.strip(" ;,"))
+        rows = [re.split(r"\s*,\s*|\s+", group.strip(" ()[],\t\n")) for group in groups]
+    table = np.array(rows, dtype=object)
+    if table.ndim not in (1, 2) or table.shape[-1] != 2 or not table.size:
+        raise refusal(name, value, f"is not made of (x, y) pairs: write it like {example}")
+    return tuple((read_real(name, x), read_real(name, y)) for x, y in table.reshape(-1, 2))
+
+
+class Points(param.Parameter):
+    """Points in the unit square."""
+
+    def __init__(self, default: Any, **options: Any) -> None:
+        super().__init__(default, **_COMMON, **options)
+
+    def read(self, value: Any) -> Any:
+        points = _pairs(str(self.name), value, "0.5,0.75; 0.125,0.125")
+        if not all(0 <= z <= 1 for point in points for z in point):
+            problem = "has a point outside the box: keep x and y between 0 and 1"
+            raise refusal(str(self.name), value, problem)
+        return points
+
+
+class Direction(Points):
+    """One vector."""
+
+    def read(self, value: Any) -> Any:
+        vector, *others = _pairs(str(self.name), value, "1,0.5")
+        if others:
+            raise refusal(str(self.name), value, "has several vectors: give one, like 1,0.5")
+        return vector
