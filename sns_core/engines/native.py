@@ -29,7 +29,7 @@ class NativeEngine(Engine):
 
     def states(self, increments: Array) -> Iterator[Fields]:
         model = self.model
-        solver = Solver(self.ops, self.lanes, model.experiment.tolerance, reuse=not model.random)
+        solver = Solver(self.ops, self.lanes, model.experiment.tolerance, model.noise.old_factors)
         # Spare lanes repeat the last path, and so ask for no correction that it does not need.
         by_lane = increments[np.minimum(np.arange(self.lanes), len(increments) - 1)]
         scheme, state, w = model.scheme(), self._start(solver), np.zeros(self.lanes)

@@ -45,12 +45,13 @@ class Newton:
         self.factors = multifrontal.allocate(self.plan, lanes)
         self.residual = zeros((ops.unknowns, lanes))
         self.delta = zeros((ops.unknowns, lanes), np.float32)
-        self.factors_are_good = False
+        self.has_factors = self.factors_are_good = False
 
     def factor(self, system: System, state: Array, extra_mass: Array | float = 0.0) -> None:
         """Factor the Jacobian at `state`."""
         jacobian = system.jacobian(state, extra_mass)
         kernels.factor(self.ops.tables32, jacobian, self.plan, self.factors, system.lanes)
+        self.has_factors = True
 
     def correct(self, system: System, state: Array, active: Array) -> Array:
         """Subtract J⁻¹ `self.residual` from the active lanes; give max|change| and max|velocity|."""
@@ -59,6 +60,18 @@ class Newton:
             multifrontal.substitute(self.plan, self.factors, part, system.lanes)
         ops = self.ops
         return _subtract(state, self.delta, active * 1.0, ops.free, ops.velocities, system.lanes)
+
+    def predict(self, system: System, state: Array, active: Array) -> None:
+        """Improve a guess by two corrections with the factors that the last solve left.
+
+        A Jacobian taken that much nearer to the solution saves about twice as many corrections.
+        """
+        guess, changes = state.copy(), []
+        for _ in range(2):
+            system.residual(state, self.residual)
+            changes.append(self.correct(system, state, active)[0])
+        if (worse := ~(changes[1] < changes[0])).any():
+            state[:, worse] = guess[:, worse]
 
     def iterate(
         self, system: System, state: Array, active: Array, tolerance: float, reuse: bool = False

@@ -16,13 +16,14 @@ class Solver:
 
     Parameters
     ----------
-    reuse : bool
-        Keep factors from one solve to the next. Only for a flow without noise: with noise, the
-        choice would make a path depend on the other lanes.
+    old_factors : str
+        What the factors of the last step are still good for: "solving" (without noise, where all
+        lanes are alike), "guessing" (where the noise changes the Jacobian little) or "nothing".
     """
 
-    def __init__(self, ops: Operators, lanes: int, tolerance: float, reuse: bool = False) -> None:
-        self.ops, self.lanes, self.tolerance, self.reuse = ops, lanes, tolerance, reuse
+    def __init__(self, ops: Operators, lanes: int, tolerance: float, old_factors: str) -> None:
+        self.ops, self.lanes, self.tolerance = ops, lanes, tolerance
+        self.old_factors = old_factors
         self.rescued = np.zeros(lanes, int)  # the solves that needed the fallback
         self._newtons: dict[int, Newton] = {}
 
@@ -52,7 +53,9 @@ class Solver:
             self._newtons[system.size] = Newton(self.ops, system.size, self.lanes)
         newton, start = self._newtons[system.size], state.copy()
         alive = np.isfinite(state[self.ops.inner_node])  # a failed lane is NaN throughout
-        hard = newton.iterate(system, state, alive, self.tolerance, self.reuse)
+        if self.old_factors == "guessing" and system.nonlinear and newton.has_factors:
+            newton.predict(system, state, alive)
+        hard = newton.iterate(system, state, alive, self.tolerance, self.old_factors == "solving")
         if hard.any():
             failed = rescue(newton, system, state, start, hard, self.tolerance)
             self.rescued += hard & ~failed

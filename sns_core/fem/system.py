@@ -37,6 +37,8 @@ class System:
         if incompressible:  # wall values with a net flux: spread it, as a mean-zero multiplier does
             self.constant[ops.velocities :] = ops.space.vertex_areas[:, None] * (ops.flux @ start)
 
+        quadratic = any(w.weight and z.weight for w, z in self.advections)
+        self.nonlinear = quadratic or self.magnitude is not None
         couples = self.magnitude is not None or any(w.weight for w, _ in self.advections)
         self.size = MIXED if incompressible else VECTOR if couples else SCALAR
         self.shared = not self.advections and self.magnitude is None and self.lane_mass is None

@@ -26,6 +26,7 @@ class NoiseTerm:
     description: str
     calculi: tuple[str, ...] = ("stratonovich", "ito")
     uses_velocity = True
+    old_factors = "guessing"  # see Solver
 
     def form(self, kick: Kick, w: Velocity) -> Form:
         """N(w; v)."""
@@ -47,6 +48,7 @@ class NoNoise(NoiseTerm):
         "Nothing random acts, so every run gives the same flow. It is the yardstick for the others."
     )
     uses_velocity = False
+    old_factors = "solving"
 
     def form(self, kick: Kick, w: Velocity) -> Form:
         return Form()
@@ -62,6 +64,7 @@ class Additive(NoNoise):
         "Each small vortex pushes the fluid at random, whatever the fluid is doing. "
         "On average this feeds in energy at a constant rate."
     )
+    old_factors = "guessing"
 
     def form(self, kick: Kick, w: Velocity) -> Form:
         return mass(kick.field)
@@ -96,6 +99,7 @@ class Transport(NoiseTerm):
         "That adds no energy, but stirs it to small scales, where viscosity removes it."
     )
     calculi = ("stratonovich",)
+    old_factors = "nothing"
 
     def form(self, kick: Kick, w: Velocity) -> Form:
         return advection(kick.field, w)
