@@ -81,6 +81,7 @@ for stage in environment petsc_source petsc_configure petsc_build parallel_h5py 
 done
 
 echo "== this project"
-"$python" -m pip install --editable "$project" pytest
+"$python" -m pip install --editable "$project" pytest pytest-xdist
 OMP_NUM_THREADS=1 "$python" -c 'import firedrake, sns_core'
+touch "$folder/done/project"
 echo "Done. Use it with: source $folder/venv/bin/activate"

@@ -7,6 +7,8 @@ from ..arrays import Array
 from ..experiment import Experiment
 from ..model import Model
 
+BLOWN_UP = 1e60  # beyond this energy, a velocity would not fit the stored float32
+
 
 class Fields(NamedTuple):
     """A batch of paths at one time. The last axis may hold more lanes than there are paths.
@@ -18,6 +20,11 @@ class Fields(NamedTuple):
     pressure: Array  # (vertex, lane); zero at time 0
     energy: Array  # (lane,)
     rescued: Array  # (lane,): the solves so far that needed the fallback
+
+    def mark_failed(self, lanes: Array) -> None:
+        """Overwrite these lanes with NaN."""
+        for array in (self.velocity, self.pressure, self.energy):
+            array[..., lanes] = float("nan")
 
 
 class Engine:

@@ -13,7 +13,7 @@ from ..linalg.shared import SharedMatrix
 from ..model import Model
 from ..noise.terms import Kick
 from ..schemes import State, Step
-from .base import Engine, Fields
+from .base import BLOWN_UP, Engine, Fields
 
 
 class NativeEngine(Engine):
@@ -81,8 +81,7 @@ class NativeEngine(Engine):
                 "shaped like step.velocity and step.pressure"
             )
         energy = np.einsum("cnl,cnl->l", state.velocity, self.ops.mass @ state.velocity) / 2
-        blown_up = ~(energy < 1e60)  # its velocity would not fit the stored float32
-        if blown_up.any():
-            for array in (state.velocity, state.pressure, energy):
-                array[..., blown_up] = np.nan
-        return Fields(state.velocity, state.pressure, energy, solver.rescued.copy())
+        fields = Fields(state.velocity, state.pressure, energy, solver.rescued.copy())
+        if (failed := ~(energy < BLOWN_UP)).any():
+            fields.mark_failed(failed)
+        return fields

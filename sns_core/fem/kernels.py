@@ -10,7 +10,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..linalg.dissection import CELL, Plan
-from ..linalg.lanes import Lanes, helper, kernel
+from ..linalg.compiler import helper, kernel
+from ..linalg.lanes import Lanes
 from ..linalg.multifrontal import Factors, eliminate
 from ..linalg.simd import local, numbers, splat, sqrt, vectors
 from .space import Space

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..linalg import multifrontal
-from ..linalg.lanes import Lanes, kernel, zeros
+from ..linalg.compiler import kernel
+from ..linalg.lanes import Lanes, zeros
 from ..linalg.simd import larger_size, splat, vectors, where
 from . import kernels
 from .operators import SCALAR, Operators
@@ -40,9 +41,9 @@ def _subtract(
 class Newton:
     """The room and the factors for one kind of system (see `System.size`), for one thread."""
 
-    def __init__(self, ops: Operators, size: int, lanes: int) -> None:
+    def __init__(self, ops: Operators, size: int, lanes: int, compact: bool) -> None:
         self.ops, self.plan = ops, ops.plan(size)
-        self.factors = multifrontal.allocate(self.plan, lanes)
+        self.factors = multifrontal.allocate(self.plan, lanes, compact)
         self.residual = zeros((ops.unknowns, lanes))
         self.delta = zeros((ops.unknowns, lanes), np.float32)
         self.has_factors = self.factors_are_good = False

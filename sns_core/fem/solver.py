@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from ..linalg.lanes import zeros
+from ..linalg.lanes import has_float16, zeros
 from .continuation import rescue
 from .forms import Form
 from .newton import Newton
@@ -25,7 +25,7 @@ class Solver:
         self.ops, self.lanes, self.tolerance = ops, lanes, tolerance
         self.old_factors = old_factors
         self.rescued = np.zeros(lanes, int)  # the solves that needed the fallback
-        self._newtons: dict[int, Newton] = {}
+        self._newtons: dict[tuple[int, bool], Newton] = {}
 
     def solve(
         self, form: Form, guess: Array, walls: Array, incompressible: bool
@@ -48,16 +48,24 @@ class Solver:
         pressure = state[ops.velocities :]
         return ops.velocity(state), pressure - ops.mean @ pressure
 
+    def _newton(self, size: int, compact: bool) -> Newton:
+        if (size, compact) not in self._newtons:
+            self._newtons[size, compact] = Newton(self.ops, size, self.lanes, compact)
+        return self._newtons[size, compact]
+
     def _iterate(self, system: System, state: Array) -> None:
-        if system.size not in self._newtons:
-            self._newtons[system.size] = Newton(self.ops, system.size, self.lanes)
-        newton, start = self._newtons[system.size], state.copy()
+        # Three digits are enough where the nonlinearity limits each correction to two anyway,
+        # unless viscosity makes the matrix ill-conditioned.
+        mass, viscous, _ = system.coefficients
+        well_conditioned = abs(viscous) * self.ops.space.cells**2 < 10 * abs(mass)
+        compact = system.nonlinear and well_conditioned and self.old_factors != "solving"
+        newton, start = self._newton(system.size, compact and has_float16()), state.copy()
         alive = np.isfinite(state[self.ops.inner_node])  # a failed lane is NaN throughout
         if self.old_factors == "guessing" and system.nonlinear and newton.has_factors:
             newton.predict(system, state, alive)
         hard = newton.iterate(system, state, alive, self.tolerance, self.old_factors == "solving")
         if hard.any():
-            failed = rescue(newton, system, state, start, hard, self.tolerance)
+            failed = rescue(self._newton(system.size, False), system, state, start, hard, self.tolerance)
             self.rescued += hard & ~failed
             state[:, failed] = np.nan
 

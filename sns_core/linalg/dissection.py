@@ -120,13 +120,12 @@ def dissect(elements: Array) -> Plan:
         front[[TARGET, STRIDE]] = start[block.slot] + stride[block.slot] + 1, stride[block.slot]
 
     p, n = fronts[:, PIVOTS], fronts[:, SIZE]
-    upper = p * n - p * (p - 1) // 2
-    lower = upper - p
+    entries = p * n - p * (p + 1) // 2  # of L, and as many of U
     fronts[:, UNKNOWNS] = np.cumsum(n) - n
     fronts[:, GATHER] = 4 * (np.cumsum(n + TILE) - (n + TILE))
     # L, then U with its rows in reverse: a solve reads the factors once from start to end.
-    fronts[:, LOWER] = np.cumsum(lower) - lower
-    fronts[:, UPPER] = lower.sum() + upper.sum() - np.cumsum(upper) + upper
+    fronts[:, LOWER] = np.cumsum(entries) - entries
+    fronts[:, UPPER] = 2 * entries.sum() - fronts[:, LOWER]
     return Plan(
         fronts,
         np.concatenate(unknowns).astype(np.int32),
@@ -135,7 +134,7 @@ def dissect(elements: Array) -> Plan:
         stride[-1, 0],
         int(ends[-1]),
         int(((p + TILE) * (n + TILE + 1)).max()),
-        int(lower.sum() + upper.sum()),
+        int(2 * entries.sum()),
     )
 
 

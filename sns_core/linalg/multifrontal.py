@@ -10,22 +10,29 @@ import numpy as np
 
 from ..arrays import Array
 from .dissection import GATHER, LOWER, PIVOTS, SIZE, STRIDE, TARGET, TILE, UNKNOWNS, UPPER, Plan
-from .lanes import Lanes, helper, kernel, zeros
+from .compiler import helper, kernel
+from .lanes import Lanes, zeros
 from .simd import numbers, splat, vectors
 
 
 class Factors(NamedTuple):
     """The factors, and the room in which they are made. Arrays are (entry, lane)."""
 
-    entries: Array
+    entries: Array  # L and U, each with a unit diagonal
+    inverses: Array  # 1 / pivot, for each unknown
     workspace: Array
     panels: Array
 
 
-def allocate(plan: Plan, lanes: int) -> Factors:
-    """Room for the factors of `plan`."""
-    sizes = plan.entries, plan.workspace, 2 * plan.panel
-    return Factors(*(zeros((size, lanes), np.float32) for size in sizes))
+def allocate(plan: Plan, lanes: int, compact: bool = False) -> Factors:
+    """Room for the factors of `plan`.
+
+    Compact factors are computed in float32 but stored in float16. A solve, which is bound by
+    memory traffic, then takes about half the time and is good to about three digits.
+    """
+    entries = zeros((plan.entries, lanes), np.uint16 if compact else np.float32)
+    sizes = plan.unknowns.max() + 1, plan.workspace, 2 * plan.panel
+    return Factors(entries, *(zeros((size, lanes), np.float32) for size in sizes))
 
 
 @helper
@@ -102,13 +109,13 @@ def eliminate(plan: Plan, index: int, factors: Factors, lanes: Lanes) -> None:
         for k in range(block, end):
             u_k, l_k = upper + k * width, lower + k * width
             inverse = 1.0 / u_k[k]
-            stored_u = stored_u + (k - n)
-            stored_u[0] = inverse
+            vectors(factors.inverses, lanes)[plan.unknowns[front[UNKNOWNS] + k]] = inverse
+            stored_u = stored_u + (k + 1 - n)
             for j in range(k + 1, n):
                 scaled = l_k[j] * inverse
                 l_k[j] = scaled
                 stored_l[j - k - 1] = scaled
-                stored_u[j - k] = u_k[j]
+                stored_u[j - k - 1] = u_k[j] * inverse
             stored_l = stored_l + (n - k - 1)
             for r in range(k + 1, end):
                 u_r, l_r, below, beside = upper + r * width, lower + r * width, l_k[r], u_k[r]
@@ -122,21 +129,41 @@ def eliminate(plan: Plan, index: int, factors: Factors, lanes: Lanes) -> None:
         _strip(out, stride, by_rows, (lower, upper, width), p, i, p, n)
 
 
+@helper
+def _dot(a: Any, b: Any, count: int) -> Any:
+    """Four running sums, so that no multiply-add waits for the one before it."""
+    s0 = s1 = s2 = s3 = splat(b, 0.0)
+    for j in range(0, count - 3, 4):
+        s0, s1 = s0 + a[j] * b[j], s1 + a[j + 1] * b[j + 1]
+        s2, s3 = s2 + a[j + 2] * b[j + 2], s3 + a[j + 3] * b[j + 3]
+    for j in range(count & ~3, count):
+        s3 += a[j] * b[j]
+    return (s1 + s2) + (s3 + s0)
+
+
 @kernel
 def substitute(plan: Plan, factors: Factors, right_side: Array, lanes: Lanes) -> None:
     """Overwrite `right_side` (unknown, lane), float32, with the solution, where the plan has one."""
     x, y = vectors(right_side, lanes), vectors(factors.panels, lanes)
     entry, unknowns = vectors(factors.entries, lanes), numbers(plan.unknowns)
+    inverses = vectors(factors.inverses, lanes)
     for index in range(len(plan.fronts)):
         front = plan.fronts[index]
         p, n, own = front[PIVOTS], front[SIZE], front[UNKNOWNS]
         for i in range(n):
             y[i] = x[unknowns[own + i]]
-        for k in range(p):
-            y_k = y[k]
-            for i in range(k + 1, n):
-                y[i] -= entry[i - k - 1] * y_k
-            entry = entry + (n - k - 1)
+        for k in range(0, p - 1, 2):  # two columns at a time, which halves the stores
+            second = entry + (n - k - 1)
+            y[k + 1] -= entry[0] * y[k]
+            a, b, tail = y[k], y[k + 1], y + (k + 2)
+            for i in range(n - k - 2):
+                tail[i] = tail[i] - entry[i + 1] * a - second[i] * b
+            entry = second + (n - k - 2)
+        if p % 2:
+            a = y[p - 1]
+            for i in range(n - p):
+                y[p + i] -= entry[i] * a
+            entry = entry + (n - p)
         for i in range(n):
             x[unknowns[own + i]] = y[i]
     for index in range(len(plan.fronts) - 1, -1, -1):
@@ -145,12 +172,6 @@ def substitute(plan: Plan, factors: Factors, right_side: Array, lanes: Lanes) ->
         for i in range(n):
             y[i] = x[unknowns[own + i]]
         for k in range(p - 1, -1, -1):
-            even, odd, tail = y[k], splat(y, 0.0), y + k
-            for j in range(1, n - k - 1, 2):
-                even -= entry[j] * tail[j]
-                odd -= entry[j + 1] * tail[j + 1]
-            if (n - k) % 2 == 0:
-                even -= entry[n - k - 1] * y[n - 1]
-            y[k] = (even + odd) * entry[0]
+            y[k] = y[k] * inverses[unknowns[own + k]] - _dot(entry, y + (k + 1), n - k - 1)
             x[unknowns[own + k]] = y[k]
-            entry = entry + (n - k)
+            entry = entry + (n - k - 1)

@@ -7,7 +7,8 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from ..arrays import Array
-from .lanes import Lanes, kernel, lanes_of, zeros
+from .compiler import kernel
+from .lanes import Lanes, lanes_of, zeros
 from .simd import numbers, splat, vectors
 
 

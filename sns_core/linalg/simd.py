@@ -3,7 +3,8 @@
 Inside a kernel, ``a = vectors(array, lanes)`` views a C-contiguous array whose last axis is the
 lane axis as a flat run of vectors. ``a[i]`` loads one, ``a[i] = v`` stores one (converting between
 float32 and float64), ``a + i`` moves the start, and vectors take ``+ - * /`` with each other and
-with numbers. Nothing is bounds-checked.
+with numbers. Nothing is bounds-checked. Numba has no float16, so a uint16 array stands for one,
+and its vectors load as float32.
 
 ``lanes`` is a tuple whose *length* is the lane count: Numba compiles one version per length.
 """
@@ -32,6 +33,7 @@ class Vectors(types.Type):
 
     def __init__(self, item: Vector) -> None:
         self.item = item
+        self.loaded = Vector(types.float32, item.width) if item.dtype == types.uint16 else item
         super().__init__(f"Vectors({item})")
 
 
@@ -99,7 +101,7 @@ for _name in ("add", "sub", "mul", "truediv"):
         _define_arithmetic(_function, "f" + _name.removeprefix("true"))
 
 _declare(operator.add, lambda a, _i: a if isinstance(a, Vectors) else None)
-_declare(operator.getitem, lambda a, _i: a.item if isinstance(a, Vectors) else None)
+_declare(operator.getitem, lambda a, _i: a.loaded if isinstance(a, Vectors) else None)
 _declare(operator.setitem, lambda a, _i, _v: types.none if isinstance(a, Vectors) else None)
 
 
@@ -111,13 +113,22 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @lower_builtin(operator.getitem, Vectors, types.Integer)
 def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.load(_address(context, builder, signature, values), align=4)
+    pointer = signature.args[0]
+    value = builder.load(_address(context, builder, signature, values), align=2)
+    if pointer.loaded == pointer.item:
+        return value
+    halves = builder.bitcast(value, ir.VectorType(ir.HalfType(), pointer.item.width))
+    return builder.fpext(halves, context.get_value_type(pointer.loaded))
 
 
 @lower_builtin(operator.setitem, Vectors, types.Integer, types.Any)
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    value = _convert(context, builder, values[2], signature.args[2], signature.args[0].item)
-    builder.store(value, _address(context, builder, signature, values), align=4)
+    pointer = signature.args[0]
+    value = _convert(context, builder, values[2], signature.args[2], pointer.loaded)
+    if pointer.loaded != pointer.item:
+        halves = builder.fptrunc(value, ir.VectorType(ir.HalfType(), pointer.item.width))
+        value = builder.bitcast(halves, context.get_value_type(pointer.item))
+    builder.store(value, _address(context, builder, signature, values), align=2)
     return context.get_dummy_value()
 
 

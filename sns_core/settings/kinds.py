@@ -143,3 +143,15 @@ class Direction(Points):
         if others:
             raise refusal(str(self.name), value, "has several vectors: give one, like 1,0.5")
         return vector
+
+
+_UNITS = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
+
+
+def read_size(name: str, text: str) -> float:
+    """Bytes, from text such as "500 MB" or "2GiB"."""
+    match = re.fullmatch(rf"({_DECIMAL})\s*([kmgt]?)(i?)b?", text.strip().lower())
+    if not match or float(match[1]) < 0:
+        raise refusal(name, text, "is not a size: write one like 500MB or 20GB")
+    unit = 1024 ** list(_UNITS).index(match[2]) if match[3] else _UNITS[match[2]]
+    return float(match[1]) * unit

@@ -1,0 +1,44 @@
+# Each target creates .venv and installs what it needs. PYTHON names a Python of 3.11 or newer.
+PYTHON ?= python3
+VENV ?= .venv
+SNS_FIREDRAKE_DIR ?= $(HOME)/.local/share/sns-firedrake
+BIN := $(VENV)/bin
+PYTEST := $(BIN)/python -m pytest -n 2 --dist worksteal
+
+.PHONY: serve test test-slow test-firedrake lint notebooks orders screenshot
+
+serve: $(VENV)/.has-base
+	$(BIN)/sns serve --show
+
+test: $(VENV)/.has-test
+	$(PYTEST) -m "not slow and not firedrake"
+
+test-slow: $(VENV)/.has-dev
+	$(PYTEST) -m "slow and not firedrake"
+
+test-firedrake:
+	@test -e "$(SNS_FIREDRAKE_DIR)/done/project" || \
+		{ echo "No Firedrake in $(SNS_FIREDRAKE_DIR): run scripts/install-firedrake.sh"; exit 1; }
+	"$(SNS_FIREDRAKE_DIR)/venv/bin/python" -m pytest -n 2 tests/test_firedrake.py
+
+lint: $(VENV)/.has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+notebooks: $(VENV)/.has-notebooks
+	$(BIN)/jupyter lab notebooks
+
+orders: $(VENV)/.has-base
+	$(BIN)/python scripts/orders.py
+
+screenshot: $(VENV)/.has-test
+	$(BIN)/python -m scripts.screenshot
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.12 ...")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --editable ".$(if $(filter base,$*),,[$*])"
+	@touch $@

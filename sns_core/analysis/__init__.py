@@ -1,0 +1,1 @@
+"""Dataset in, Dataset out: statistics, stream functions, densities and convergence."""

@@ -1,0 +1,138 @@
+"""From per-path errors to mean errors, confidence intervals and fitted orders."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy.special import stdtrit
+
+from ..arrays import Array
+from .errors import FUNCTIONALS, QUANTITIES
+from .study import NORMS, Study
+
+RESAMPLES = 500
+ABOVE_FLOOR = 2.0  # an error is fitted only if it is this many times its floor
+SPACE_ORDERS = np.array([3.0, 2.0, 2.0, 2.0])  # of the Taylor-Hood pair, for each quantity
+_GRADIENT = QUANTITIES.index("velocity_gradient")
+
+
+def _over_time(squares: Array, end_time: float) -> Array:
+    """(..., quantity, time) to (..., quantity): the largest, but τΣ for the gradient; as a root."""
+    result = squares.max(axis=-1)
+    result[..., _GRADIENT] = end_time * squares[..., _GRADIENT, 1:].mean(axis=-1)
+    return np.sqrt(np.maximum(result, 0))
+
+
+def _strong(squares: Array, weights: Array, end_time: float) -> tuple[Array, Array]:
+    """The errors (resample, quantity, level) and the median path's (quantity, level)."""
+    means, medians = [], []
+    for level in np.moveaxis(squares, 1, 0):
+        level = level[..., ~np.isnan(level[0, 0])]  # coarser levels have fewer times
+        means.append(_over_time(np.tensordot(weights, level, 1), end_time))
+        medians.append(np.median(_over_time(level, end_time), axis=0))
+    return np.stack(means, axis=-1), np.stack(medians, axis=-1)
+
+
+def _slopes(step: Array, errors: Array, used: Array, fewest: int = 2) -> Array:
+    """Least-squares orders of errors (..., row, level), through the levels `used` in each row."""
+    orders = np.full(errors.shape[:-1], np.nan)
+    for row, chosen in enumerate(used):
+        if chosen.sum() >= fewest:
+            x = np.log(step[chosen]) - np.log(step[chosen]).mean()
+            orders[..., row] = np.log(np.maximum(errors[..., row, chosen], 1e-300)) @ x / (x @ x)
+    return orders
+
+
+def _with_interval(name: str, dims: Any, values: Array, long_name: str) -> dict[str, Any]:
+    """The value (resample 0), and the 95% bootstrap interval of the other resamples."""
+    low, high = np.percentile(values[1:], [2.5, 97.5], axis=0)
+    return _three(name, dims, (values[0], low, high), long_name)
+
+
+def _three(name: str, dims: Any, values: Any, long_name: str) -> dict[str, Any]:
+    ends = {"": "", "_low": ", 95% interval's lower end", "_high": ", 95% interval's upper end"}
+    return {
+        name + end: (dims, value, {"long_name": long_name + text})
+        for (end, text), value in zip(ends.items(), values, strict=True)
+    }
+
+
+def _note(study: Study, reasons: dict[str, Array], order: float) -> str:
+    """Why some levels were left out of a fit."""
+    levels, notes = np.array(study.levels), []
+    for reason, where in reasons.items():
+        if where.any():
+            notes.append(f"{reason} at {', '.join(map(str, levels[where]))} {study.axis}")
+    return "; ".join(notes) + (": no order fitted" if np.isnan(order) else ": left out") * bool(notes)
+
+
+def summarise(study: Study, paths: xr.Dataset, time_order: float) -> xr.Dataset:
+    """The result of `convergence`, from the paths that did not fail."""
+    e, axis, count = study.experiment, study.axis, paths.sizes["sample"]
+    step = (e.end_time if axis == "steps" else 1) / np.array(study.levels)
+    draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), RESAMPLES)
+    weights = np.vstack([np.ones(count), draws]) / count
+    squares, weak = paths.squared.values, paths.weak.values.swapaxes(-1, -2)
+
+    errors, medians = _strong(squares[:, 0], weights, e.end_time)
+    weak_errors = abs(np.tensordot(weights, weak[:, 0], 1))
+    size = float(paths["size"].max())
+    solver = 10 * e.tolerance * size  # what is left unsolved in the steps
+    floor, weak_floor = np.zeros_like(medians), np.zeros_like(weak_errors[0])
+    if study.exact:
+        orders = SPACE_ORDERS if axis == "steps" else np.full(len(QUANTITIES), time_order)
+        richardson = 1 / abs(study.companion_ratio**orders - 1)[:, None]
+        floor = _strong(squares[:, 1], weights[:1], e.end_time)[0][0] * richardson
+        weak_floor = abs(weak[:, 1].mean(axis=0)) * richardson[[0, -1]]
+
+    floored = f"at the {'mesh' if axis == 'steps' else 'time step'}'s error floor"
+    strong_reasons = {floored: errors[0] < ABOVE_FLOOR * floor}
+    strong_reasons["at the solver's tolerance"] = (errors[0] <= solver) & ~strong_reasons[floored]
+    half = np.full_like(weak_floor, np.inf if study.models[0].random else 0)
+    if count > 1 and study.models[0].random:
+        half = stdtrit(count - 1, 0.975) * weak[:, 0].std(axis=0, ddof=1) / np.sqrt(count)
+    lost = weak_errors[0] < half
+    flat = weak_errors[0] <= np.maximum(ABOVE_FLOOR * weak_floor, solver * size)
+    weak_reasons = {"lost in Monte-Carlo noise": lost, floored: flat & ~lost}
+
+    variables: dict[str, Any] = {}
+    for prefix, dim, values, reasons, fewest in (
+        ("", "quantity", errors, strong_reasons, 2),
+        # One weak error in twenty stands out by chance, so two are too few for a slope.
+        ("weak_", "functional", weak_errors, weak_reasons, min(3, len(step))),
+    ):
+        used = ~np.any(list(reasons.values()), axis=0)
+        slopes = _slopes(step, values, used, fewest)
+        notes = [
+            _note(study, {reason: where[row] for reason, where in reasons.items()}, order)
+            for row, order in enumerate(slopes[0])
+        ]
+        variables |= _with_interval(prefix + "order", dim, slopes, "fitted order")
+        variables[prefix + "fitted"] = (dim, axis), used, {"long_name": "whether the fit uses it"}
+        variables[prefix + "note"] = dim, notes, {"long_name": "what the fit leaves out, and why"}
+
+    by_level = "quantity", axis
+    weak_ends = weak_errors[0], np.maximum(weak_errors[0] - half, 0), weak_errors[0] + half
+    gradients = np.tensordot(weights, paths.norms.values.swapaxes(-1, -2), 1)
+    median_orders = _slopes(step, medians, variables["fitted"][1])
+    return xr.Dataset(
+        _with_interval("error", by_level, errors, "strong error")
+        | _three("weak_error", ("functional", axis), weak_ends, "weak error at the last time")
+        | variables
+        | _with_interval("pressure_norm", ("norm", axis), gradients, "mean squared gradient")
+        | _with_interval(
+            "pressure_norm_order", "norm", _slopes(step, gradients, gradients[0] > 0), "its power"
+        )
+        | {
+            "floor": (by_level, np.maximum(floor, solver), {"long_name": "estimated error floor"}),
+            "median_error": (by_level, medians, {"long_name": "error of the median path"}),
+            "median_order": ("quantity", median_orders, {"long_name": "order of the median path"}),
+        },
+        {
+            axis: study.levels,
+            "step_size": (axis, step, {"long_name": "time step" if axis == "steps" else "cell width"}),
+            "quantity": list(QUANTITIES),
+            "functional": list(FUNCTIONALS),
+            "norm": list(NORMS),
+        },
+    )

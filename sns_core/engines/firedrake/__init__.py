@@ -1,0 +1,80 @@
+"""The Firedrake engine. PETSc is not thread-safe, so each engine drives a process of its own.
+
+This module never imports Firedrake; `worker` does, and `schemes` has the UFL.
+"""
+
+import importlib.util
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from typing import Any
+
+from ...arrays import Array
+from ...experiment import Experiment
+from ...model import Model
+from ...problems import EXPERIMENTS
+from ...schemes import SCHEMES
+from ..base import Engine, Fields
+
+NOT_INSTALLED = (
+    "engine='firedrake' needs Firedrake, which this Python does not have: run "
+    "scripts/install-firedrake.sh and activate its environment (see docs/firedrake.md), "
+    "or use engine='native'"
+)
+
+
+def installed() -> bool:
+    """Whether this Python can import Firedrake."""
+    return importlib.util.find_spec("firedrake") is not None
+
+
+class FiredrakeEngine(Engine):
+    @classmethod
+    def check(cls, experiment: Experiment) -> None:
+        for name, covered in (("problem", EXPERIMENTS), ("scheme", sorted(SCHEMES.built_in))):
+            if (value := getattr(experiment, name)) not in covered:
+                raise ValueError(
+                    f"engine='firedrake' does not cover {name}={value!r}: "
+                    f"use engine='native', or one of {', '.join(covered)}"
+                )
+        if not installed():
+            raise ValueError(NOT_INSTALLED)
+
+    @classmethod
+    def batch_size(cls) -> int:
+        return 1
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed in close)
+        path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
+        self._process: Any = subprocess.Popen(
+            [sys.executable, "-P", "-m", f"{__name__}.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._log,
+            env=os.environ | {"PYTHONPATH": path, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+            start_new_session=True,  # Ctrl-C is for the parent; the worker ends with its pipes
+        )
+        self._unsent = [model]
+
+    def states(self, increments: Array) -> Iterator[Fields]:
+        try:
+            for message in (*self._unsent, increments[0]):
+                pickle.dump(message, self._process.stdin)
+            self._process.stdin.flush()
+            self._unsent = []
+            for _ in range(self.model.experiment.steps + 1):
+                yield pickle.load(self._process.stdout)
+        except (EOFError, BrokenPipeError, pickle.UnpicklingError):
+            self._log.seek(0)
+            said = self._log.read().decode(errors="replace")[-2000:]
+            raise RuntimeError(f"the Firedrake process ended unexpectedly:\n{said}") from None
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.communicate()
+        self._log.close()

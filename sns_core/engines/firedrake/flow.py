@@ -1,0 +1,80 @@
+"""Runs a UFL scheme along a path, and translates between Firedrake's numbering and the grids."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import firedrake as fd
+import numpy as np
+
+from ...arrays import Array
+from ...fem.space import grid
+from ...model import Model
+from ..base import BLOWN_UP, Fields
+from .forms import Setting, dx
+from .schemes import SCHEMES
+
+
+class Flow:
+    """One model, with its solvers built."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.s = model, Setting(model)
+        s, cells = self.s, model.experiment.cells
+        self.nodes, self.vertices = self._grid_numbers(2), self._grid_numbers(1)
+        self.by_node, self.by_vertex = np.argsort(self.nodes), np.argsort(self.vertices)
+        self.areas = fd.assemble(fd.TestFunction(s.Q) * dx).dat.data_ro.copy()
+        trial, test = fd.TrialFunction(s.V), fd.TestFunction(s.V)
+        self.mass = fd.assemble(fd.inner(trial, test) * dx, mat_type="aij").petscmat
+        x, y = grid(2 * cells + 1)
+        self.initial = self._projected(model.problem.initial_velocity(x, y))
+        self._set(s.walls, model.problem.wall_velocity(x, y, model.tau, np.zeros(1)))
+        self.scheme = SCHEMES[model.experiment.scheme](s)
+
+    def _grid_numbers(self, degree: int) -> Array:
+        """For each of Firedrake's nodes of this degree, its number on the regular grid."""
+        space = fd.VectorFunctionSpace(self.s.mesh, "CG", degree)
+        points = fd.Function(space).interpolate(fd.SpatialCoordinate(self.s.mesh)).dat.data_ro
+        intervals = degree * self.model.experiment.cells
+        column, row = np.rint(points.T * intervals).astype(int)
+        return row * (intervals + 1) + column
+
+    def _set(self, function: Any, values: Array) -> None:
+        function.dat.data_wo[:] = values.reshape(2, -1).T[self.nodes]
+
+    def _projected(self, values: Array | None) -> Any:
+        s, state = self.s, fd.Function(self.s.W)
+        if values is not None:
+            self._set(s.u, values)
+            (u, p), (v, q) = fd.split(state), fd.TestFunctions(s.W)
+            s.solver(fd.inner(u - s.u, v) * dx + s.incompressible(u, p, v, q), state, False)()
+        return state.subfunctions[0]
+
+    def _fields(self) -> Fields:
+        s = self.s
+        with s.u.dat.vec_ro as u:
+            energy = u.dot(self.mass @ u) / 2
+        p = s.p.dat.data_ro
+        velocity, pressure = s.u.dat.data_ro[self.by_node].T, (p - self.areas @ p)[self.by_vertex]
+        return Fields(*(np.asarray(a)[..., None] for a in (velocity, pressure, energy, s.rescued)))
+
+    def states(self, increments: Array) -> Iterator[Fields]:
+        """The fields at time 0 and after each step, for increments (step, mode)."""
+        s = self.s
+        s.u.assign(self.initial)
+        s.p.assign(0)
+        s.rescued = 0
+        self.scheme.start()
+        yield self._fields()
+        failed = False
+        for beta in increments:
+            if not failed:
+                self._set(s.G, self.model.modes @ beta)
+                try:
+                    self.scheme.advance()
+                except fd.ConvergenceError:
+                    failed = True
+            fields = self._fields()
+            failed = failed or not fields.energy[0] < BLOWN_UP
+            if failed:
+                fields.mark_failed(np.ones(1, bool))
+            yield fields

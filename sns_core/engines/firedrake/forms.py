@@ -1,0 +1,114 @@
+"""The spaces, weak forms and solvers that the UFL schemes are written with."""
+
+from collections.abc import Callable
+from typing import Any
+
+import firedrake as fd
+from firedrake import div, dot, grad, inner, sqrt
+
+from ...model import Model
+
+dx = fd.dx(degree=5)
+
+DIRECT = {
+    "mat_type": "aij",
+    "ksp_type": "preonly",
+    "pc_type": "lu",
+    "pc_factor_mat_solver_type": "mumps",
+    "mat_mumps_icntl_24": 1,  # the pressure is fixed only up to a constant
+    "mat_mumps_icntl_14": 200,  # room for the pivoting that strong noise asks for
+}
+Solve = Callable[[], None]
+
+
+def b(w: Any, u: Any, v: Any) -> Any:
+    """Skew-symmetric advection."""
+    return (inner(dot(grad(u), w), v) - inner(dot(grad(v), w), u)) / 2 * dx
+
+
+def length(w: Any) -> Any:
+    """|w|. The tiny shift keeps the derivative finite at w = 0, and is lost in rounding."""
+    return sqrt(inner(w, w) + 1e-60)
+
+
+# The field σ(G, w) of each noise whose term is (σ, v).
+NOISE_FIELDS: dict[str, Callable[[Any, Any], Any]] = {
+    "none": lambda g, _w: g,
+    "additive": lambda g, _w: g,
+    "multiplicative": lambda g, w: g * length(w),
+}
+
+
+class Setting:
+    """One experiment on Firedrake's unit square. Schemes read `u` and `G`, and write `u` and `p`."""
+
+    def __init__(self, model: Model) -> None:
+        self.experiment = experiment = model.experiment
+        self.mesh = fd.UnitSquareMesh(experiment.cells, experiment.cells, comm=fd.COMM_SELF)
+        self.V = fd.VectorFunctionSpace(self.mesh, "CG", 2)
+        self.Q = fd.FunctionSpace(self.mesh, "CG", 1)
+        self.W = self.V * self.Q
+        self.u, self.G, self.walls = (fd.Function(self.V) for _ in range(3))
+        self.p = fd.Function(self.Q)
+        self.tau, self.mu = fd.Constant(model.tau), fd.Constant(experiment.viscosity)
+        self.explicit_noise = experiment.calculus == "ito" or not model.noise.uses_velocity
+        # Whether Newton's method is needed even where the advecting velocity is lagged.
+        self.nonlinear_noise = experiment.noise == "multiplicative" and not self.explicit_noise
+        self.advects = experiment.equation == "navier_stokes"
+        self.rescued = 0
+
+    def advection(self, w: Any, u: Any, v: Any) -> Any:
+        """τ b(w; u, v) for Navier-Stokes, and nothing for Stokes."""
+        return self.tau * b(w, u, v) if self.advects else 0
+
+    def viscous(self, u: Any, v: Any) -> Any:
+        """τμ(∇u, ∇v)."""
+        return self.tau * self.mu * inner(grad(u), grad(v)) * dx
+
+    def noise_field(self, midpoint: Any) -> Any:
+        """σ, at the midpoint (Stratonovich) or at the last reported velocity (Itô)."""
+        w = self.u if self.explicit_noise else midpoint
+        return NOISE_FIELDS[self.experiment.noise](self.G, w)
+
+    def noise(self, midpoint: Any, v: Any) -> Any:
+        """N(w; v)."""
+        if self.experiment.noise == "transport":
+            return b(self.G, midpoint, v)
+        return inner(self.noise_field(midpoint), v) * dx
+
+    def incompressible(self, u: Any, pi: Any, v: Any, q: Any) -> Any:
+        """−(π, div v) − (div u, q)."""
+        return -(pi * div(v) + div(u) * q) * dx
+
+    def solver(self, form: Any, unknown: Any, nonlinear: bool, constant: bool = False) -> Solve:
+        """Build once what solves form = 0, with the wall values on the velocity.
+
+        Newton's method keeps one Jacobian for a whole step. Where that diverges, the step is
+        tried again with a new Jacobian in each iteration and a line search.
+        """
+        space = unknown.function_space()
+        velocity = {self.V: self.V, self.W: self.W.sub(0)}.get(space)
+        walls = [] if velocity is None else [fd.DirichletBC(velocity, self.walls, "on_boundary")]
+
+        def build(options: dict[str, Any]) -> Any:
+            problem = fd.NonlinearVariationalProblem(form, unknown, bcs=walls)
+            return fd.NonlinearVariationalSolver(problem, solver_parameters=DIRECT | options)
+
+        if not nonlinear:
+            once = {"snes_lag_jacobian": -2, "snes_lag_jacobian_persists": True} if constant else {}
+            return build({"snes_type": "ksponly"} | once).solve
+        newton = {"snes_rtol": self.experiment.tolerance, "snes_stol": 1e-14, "snes_atol": 1e-15}
+        quick = build(newton | {"snes_linesearch_type": "basic", "snes_lag_jacobian": 20})
+        careful = build(newton | {"snes_linesearch_type": "bt", "snes_max_it": 100})
+        guess = fd.Function(space)
+
+        def solve() -> None:
+            guess.assign(unknown)
+            try:
+                quick.solve()
+            except fd.ConvergenceError:
+                unknown.assign(guess)
+                careful.solve()
+                self.rescued += 1
+
+        return solve

@@ -1,0 +1,1 @@
+"""Monte-Carlo ensembles: batches of paths on threads or a cluster, through the cache."""

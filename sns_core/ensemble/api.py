@@ -1,0 +1,162 @@
+"""`run`, `stream` and `compare`."""
+
+import threading
+from collections.abc import Iterable, Iterator
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from ..experiment import SETTINGS, Experiment
+from ..noise import NOISES
+from ..problems import EXPERIMENTS
+from ..settings.kinds import refusal
+from ..storage.files import LAZY_BYTES
+from ..storage.layout import attributes
+from .job import Job, worker_count
+from .shelf import Cache
+from .waiting import Progress, Watch, finish
+from .work import Paths
+
+
+def _checked(experiment: Any) -> Experiment:
+    if not isinstance(experiment, Experiment):
+        raise refusal("experiment", experiment, "is not an Experiment: give Experiment(noise=...)")
+    return experiment
+
+
+def _paths(experiment: Experiment, increments: Any) -> Paths:
+    if np.ndim(increments) == 3 and "samples" not in _checked(experiment)._given:
+        experiment = experiment.replace(samples=len(increments))
+    return Paths(_checked(experiment), increments)
+
+
+def run(
+    experiment: Experiment,
+    *,
+    cache: Cache = True,
+    workers: int | None = None,
+    client: Any = None,
+    increments: Any = None,
+    progress: Progress = None,
+) -> xr.Dataset:
+    """Compute an ensemble, taking from the cache every path that it has.
+
+    Parameters
+    ----------
+    cache : bool or folder
+        True uses `SNS_CACHE_DIR`, else the platform's cache folder.
+    workers : int
+        How many batches are computed at once; by default one for each core. The numbers do not
+        depend on it.
+    client : distributed.Client
+        Compute on this Dask cluster.
+    increments : array (sample, step, mode)
+        Use these in place of the random Δβ. They set `samples`, if that was left out.
+    progress : bool or function
+        Show a bar (by default, in a terminal), or call this function with the fraction done.
+
+    Returns
+    -------
+    xarray.Dataset
+        See docs/data.md. A result above 256 MB stays on disk, as Dask arrays.
+    """
+    job = Job(_paths(experiment, increments), cache=cache, workers=workers, client=client)
+    return finish([job], progress)[0]
+
+
+class Stream:
+    """An iterator over the growing result of a run. See `stream`."""
+
+    def __init__(self, job: Job, interval: float) -> None:
+        self._job, self._interval = job, interval
+
+    def __iter__(self) -> Iterator[xr.Dataset]:
+        job, watch = self._job, Watch(self._job)
+        try:
+            while not job.wait(self._interval):
+                watch.relay()
+                steps = np.rint(job.results.done * job.work.experiment.steps).astype(int)
+                partial = job.dataset().copy(deep=True)
+                yield partial.assign(steps_done=("sample", np.resize(steps, len(partial.sample))))
+            watch.relay()
+            if job.progress == 1:
+                yield watch.result()
+        finally:
+            self.cancel()
+
+    @property
+    def progress(self) -> float:
+        """The fraction done."""
+        return self._job.progress
+
+    def cancel(self) -> None:
+        """Stop computing, from any thread. Finished batches stay in the cache."""
+        self._job.cancel()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.cancel()
+
+
+def stream(
+    experiment: Experiment,
+    *,
+    cache: Cache = True,
+    workers: int | None = None,
+    client: Any = None,
+    increments: Any = None,
+    interval: float = 0.5,
+) -> Stream:
+    """Start `run` in the background, and iterate over its partial results.
+
+    One comes every `interval` seconds. It holds NaN for what is not computed yet, and
+    `steps_done(sample)`. The last one is what `run` returns. Leaving the loop cancels the work.
+    """
+    job = Job(_paths(experiment, increments), cache=cache, workers=workers, client=client)
+    return Stream(job, interval)
+
+
+def with_noise(experiment: Experiment, noise: str) -> Experiment:
+    """The same experiment under another noise. Transport noise is always Stratonovich."""
+    calculi = NOISES[noise].calculi
+    calculus = experiment.calculus if experiment.calculus in calculi else calculi[0]
+    return experiment.replace(noise=noise, calculus=calculus)
+
+
+def side_by_side(results: dict[str, xr.Dataset], experiment: Experiment) -> xr.Dataset:
+    """One dataset with a `noise` dimension."""
+    noise = xr.DataArray(list(results), dims="noise", attrs={"long_name": "kind of noise"})
+    joined = xr.concat(list(results.values()), noise, data_vars="all", coords="minimal")
+    return joined.assign_attrs(attributes(experiment.to_dict()))
+
+
+def compare(
+    experiment: Experiment,
+    *,
+    noises: Iterable[str] = tuple(NOISES),
+    cache: Cache = True,
+    workers: int | None = None,
+    client: Any = None,
+    progress: Progress = None,
+) -> xr.Dataset:
+    """Run an experiment under each noise, on the same Brownian paths; adds a `noise` dimension.
+
+    The flow without noise is computed once. The other arguments are those of `run`.
+    """
+    if _checked(experiment).problem not in EXPERIMENTS:
+        remedy = f"use run, or compare on {' or '.join(EXPERIMENTS)}"
+        raise refusal("problem", experiment.problem, f"has one noise of its own: {remedy}")
+    names = [SETTINGS["noise"].read(n) for n in ([noises] if isinstance(noises, str) else noises)]
+    if not names:
+        raise refusal("noises", noises, f"is empty: choose from {', '.join(NOISES)}")
+    works = {name: Paths(with_noise(experiment, name)) for name in names}
+    count = min(worker_count(workers, work) for work in works.values())
+    slots, lazy = threading.Semaphore(count), sum(w.nbytes for w in works.values()) > LAZY_BYTES
+    jobs = [
+        Job(work, cache=cache, workers=count, client=client, slots=slots, lazy=lazy)
+        for work in works.values()
+    ]
+    return side_by_side(dict(zip(works, finish(jobs, progress), strict=True)), experiment)

@@ -1,0 +1,146 @@
+"""A work being computed in the background: cached batches first, then the missing ones."""
+
+import contextlib
+import threading
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+import xarray as xr
+
+from ..limits import memory_limit, size, usable_cores, workers_that_fit
+from ..model import cautions
+from ..settings.kinds import read_count, refusal
+from ..storage.files import LAZY_BYTES
+from .cluster import compute_on
+from .results import Results
+from .shelf import Cache, Shelf, runs
+from .work import Arrays, Work
+
+
+def worker_count(workers: Any, work: Work) -> int:
+    """The number asked for, checked; for None, every core that the memory allows."""
+    fit = workers_that_fit(work.memory)
+    if workers is None:
+        return min(usable_cores(), fit)
+    count = read_count("workers", workers)
+    if count < 1:
+        raise refusal("workers", workers, "is out of range: choose 1 or more, or None for all cores")
+    if min(count, -(-work.samples // work.engine.batch_size())) > fit:
+        needs = f"needs {size(count * work.memory)}, above the limit of {size(memory_limit())}"
+        raise refusal("workers", workers, f"{needs}: use at most {fit}")
+    return count
+
+
+class Job:
+    """Starts at once. Its threads are daemons, and look at the stop flag after every step.
+
+    Parameters
+    ----------
+    slots : Semaphore
+        Shared by jobs that together are to use no more than so many cores.
+    lazy : bool
+        Leave the result on disk. By default, if it is large.
+    keep : bool
+        See `Shelf`.
+    """
+
+    def __init__(
+        self,
+        work: Work,
+        *,
+        cache: Cache = True,
+        workers: int | None = None,
+        client: Any = None,
+        slots: threading.Semaphore | None = None,
+        lazy: bool | None = None,
+        keep: bool = True,
+    ) -> None:
+        if client is not None and not hasattr(client, "submit"):
+            raise refusal("client", client, "is not a Dask client: give distributed.Client(address)")
+        self.work, self.notes = work, cautions(work.experiment)
+        self.error: BaseException | None = None
+        self.cached = 0  # the paths that were there at the start
+        self._workers, self._client = worker_count(workers, work), client
+        self._slots: Any = slots or contextlib.nullcontext()
+        self._stop, self._ended = threading.Event(), threading.Event()
+        self.results = Results(work, work.nbytes > LAZY_BYTES if lazy is None else lazy)
+        self._shelf = Shelf(self.results, cache, keep, self._note)
+        self._spawn(self._run)
+
+    @property
+    def progress(self) -> float:
+        """The fraction done."""
+        return float(self.results.done.mean())
+
+    def cancel(self) -> None:
+        """Stop after the steps under way. Finished batches stay in the cache."""
+        self._stop.set()
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Whether the job has ended, in whatever way, within this time."""
+        return self._ended.wait(timeout)
+
+    def dataset(self) -> xr.Dataset:
+        """The result so far, as views that go on filling."""
+        return self.work.dataset(self.results.arrays())
+
+    def _note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def _spawn(self, target: Callable[[], None]) -> threading.Thread:
+        def guarded() -> None:
+            try:
+                target()
+            except BaseException as error:  # handed to whoever waits for the job
+                self.error = self.error or error
+                self.cancel()
+            if target == self._run:
+                self._ended.set()
+
+        thread = threading.Thread(target=guarded, name="sns-job", daemon=True)
+        thread.start()
+        return thread
+
+    def _missing(self, paths: range) -> list[range]:
+        """The batches within `paths` that are neither computed nor in the cache."""
+        self._shelf.fetch(paths, self._stop.is_set)
+        step = self.work.engine.batch_size()
+        gaps = runs(self.results.done[paths.start : paths.stop] == 0, paths.start)
+        return [gap[k : k + step] for gap in gaps for k in range(0, len(gap), step)]
+
+    def _run(self) -> None:
+        batches = self._missing(range(self.work.samples))
+        self.cached = int(self.results.done.sum())
+        if batches and self._client is not None:
+            for paths, arrays in compute_on(self._client, self.work, batches, self._stop.is_set):
+                out = self.results.room(paths)
+                for name, array in arrays.items():
+                    out[name][:] = array
+                self._finish(paths, out)
+        elif batches:
+            queue = deque(batches)
+            count = min(self._workers, len(batches))
+            for thread in [self._spawn(lambda: self._compute(queue)) for _ in range(count)]:
+                thread.join()
+        self._shelf.trim()
+
+    def _compute(self, queue: deque[range]) -> None:
+        with self._slots, self.work.engines() as engines:
+            while not self._stop.is_set():
+                try:
+                    batch = queue.popleft()
+                except IndexError:
+                    return
+                for paths in self._missing(batch):  # another process may have done it meanwhile
+                    out = self.results.room(paths)
+                    for fraction in self.work.fill(engines, paths, out):
+                        self.results.done[paths.start : paths.stop] = fraction
+                        if self._stop.is_set() and fraction < 1:
+                            return
+                    self._finish(paths, out)
+
+    def _finish(self, paths: range, out: Arrays) -> None:
+        self._shelf.store(paths, out)
+        self.results.done[paths.start : paths.stop] = 1

@@ -1,0 +1,113 @@
+"""Where a job's paths are while it runs: in memory, or in files that are read on demand."""
+
+import threading
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from ..arrays import Array
+from ..storage.cache import Part
+from ..storage.files import hdf5_lock
+from ..storage.layout import Variable
+from .work import Arrays, Work
+
+_SMALL = ("failed", "rescued")  # always in memory
+
+
+def _read(file: Path, name: str, index: Any) -> Array:
+    with hdf5_lock, h5py.File(file, "r", locking=False) as source:
+        return np.asarray(source[name][index])
+
+
+class _Stitched:
+    """One variable over all paths, read from the batches that hold them. Dask indexes it."""
+
+    def __init__(self, name: str, variable: Variable, paths: int, sources: Any, owner: Any) -> None:
+        self.name, self.variable, self.sources = name, variable, sources
+        self.shape, self.dtype = (paths, *variable.sizes.values()), np.dtype(variable.dtype)
+        self.ndim = len(self.shape)
+        self.owner = owner  # a temporary folder lives as long as something reads from it
+
+    def __getitem__(self, index: tuple[slice, ...]) -> Array:
+        wanted = range(self.shape[0])[index[0]]
+        out = np.repeat(self.variable.blank(1)[(slice(None), *index[1:])], len(wanted), axis=0)
+        for paths, first, source in self.sources:
+            low, high = max(paths.start, wanted.start), min(paths.stop, wanted.stop)
+            if low < high:
+                rows = (slice(low - first, high - first), *index[1:])
+                values = (
+                    _read(source, self.name, rows)
+                    if isinstance(source, Path)
+                    else source[self.name][rows]
+                )
+                out[low - wanted.start : high - wanted.start] = values
+        return out
+
+
+def _slice_of(stitched: _Stitched, index: Any, *_: Any, **__: Any) -> Array:
+    return stitched[index]
+
+
+class Results:
+    """All paths of a work. What is not computed yet reads as NaN.
+
+    If `lazy`, a batch leaves memory once it is in a file, so memory does not grow with the paths.
+    """
+
+    def __init__(self, work: Work, lazy: bool) -> None:
+        self.work, self.lazy = work, lazy
+        self.done = np.zeros(work.samples)  # the fraction of each path
+        self.owner: Any = None
+        self._memory = {
+            name: variable.blank(work.samples)
+            for name, variable in work.variables.items()
+            if not lazy or name in _SMALL
+        }
+        self._sources: dict[range, tuple[int, Arrays | Path]] = {}
+        self._lock = threading.Lock()
+
+    def room(self, paths: range) -> Arrays:
+        """The arrays into which these paths are to be written."""
+        out = self.work.blank(len(paths)) if self.lazy else {}
+        out |= {name: array[paths.start : paths.stop] for name, array in self._memory.items()}
+        with self._lock:
+            self._sources[paths] = paths.start, out
+        return out
+
+    def take_from(self, part: Part, paths: range) -> None:
+        """Use a file for these of its paths. Raises OSError."""
+        first = part.paths.start
+        for name, array in self._memory.items():
+            rows = slice(paths.start - first, paths.stop - first)
+            array[paths.start : paths.stop] = _read(part.file, name, rows)
+        self.now_in(part, paths)
+
+    def now_in(self, part: Part, paths: range) -> None:
+        """Note that these paths are complete, and in this file."""
+        with self._lock:
+            self._sources[paths] = part.paths.start, part.file
+        self.done[paths.start : paths.stop] = 1
+
+    def arrays(self) -> Arrays:
+        """Every variable over all samples. Arrays in memory are views, and go on filling."""
+        samples, arrays = self.work.experiment.samples, dict(self._memory)
+        if self.lazy:
+            import dask.array as da
+
+            with self._lock:
+                sources = [(paths, *source) for paths, source in self._sources.items()]
+            for name, variable in self.work.variables.items():
+                if name not in arrays:
+                    stitched = _Stitched(name, variable, self.work.samples, sources, self.owner)
+                    chunks, meta = (16, *stitched.shape[1:]), variable.blank(0)
+                    array = da.from_array(stitched, chunks, name=False, getitem=_slice_of, meta=meta)
+                    if self.work.samples < samples:
+                        array = da.broadcast_to(array, (samples, *array.shape[1:]), chunks=chunks)
+                    arrays[name] = array
+        # Without noise, one path stands for all.
+        return {
+            name: array if len(array) == samples else np.broadcast_to(array, (samples, *array.shape[1:]))
+            for name, array in arrays.items()
+        }

@@ -1,0 +1,85 @@
+"""Waiting for jobs in the caller's thread: progress, warnings, errors and Ctrl-C."""
+
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import xarray as xr
+from tqdm import tqdm
+
+from .job import Job
+
+Progress = bool | Callable[[float], object] | None
+
+_PACKAGE = str(Path(__file__).parents[1])
+
+
+class ResultWarning(UserWarning):
+    """Something that bears on trusting or keeping a result."""
+
+
+def warn(text: str) -> None:
+    """Warn, pointing at the user's own line."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(text, ResultWarning, stacklevel=level)
+
+
+def failure_note(failed: int, total: int, noise: str) -> str:
+    """What to say wherever failed paths would have counted."""
+    under = "without noise" if noise == "none" else f"with {noise} noise"
+    return (
+        f"{failed} of {total} paths {under} failed: a step could not be solved, and they are NaN "
+        "from there on. Statistics of the rest are biased towards calm paths. "
+        "Raise steps or lower amplitude."
+    )
+
+
+class Watch:
+    """Passes on what a job has to say, each thing once."""
+
+    def __init__(self, job: Job) -> None:
+        self.job, self._told = job, 0
+
+    def relay(self) -> None:
+        """Warn of new notes, and raise the job's error."""
+        for note in self.job.notes[self._told :]:
+            self._told += 1
+            warn(note)
+        if self.job.error:
+            raise self.job.error
+
+    def result(self) -> xr.Dataset:
+        """The dataset of the ended job."""
+        self.relay()
+        result = self.job.dataset()
+        if failed := int(result.failed.sum()):
+            warn(failure_note(failed, result.sizes["sample"], self.job.work.experiment.noise))
+        return result
+
+
+def finish(jobs: Sequence[Job], progress: Progress) -> list[xr.Dataset]:
+    """The jobs' results. Whatever interrupts the wait cancels them."""
+    watches, total = [Watch(job) for job in jobs], sum(job.work.samples for job in jobs)
+    shown = progress is True or (progress is None and sys.stderr.isatty())
+    layout = "{percentage:3.0f}%|{bar}| {n:.0f}/{total} paths, {remaining} left"
+    try:
+        with tqdm(total=total, disable=not shown, delay=0.5, leave=False, bar_format=layout) as bar:
+            while True:
+                running = [job for job in jobs if not job.wait(0)]
+                for watch in watches:
+                    watch.relay()
+                done = sum(float(job.results.done.sum()) for job in jobs)
+                bar.update(done - bar.n)
+                if callable(progress):
+                    progress(done / total)
+                if not running:
+                    break
+                running[0].wait(0.1)
+    except BaseException:
+        for job in jobs:
+            job.cancel()
+        raise
+    return [watch.result() for watch in watches]

@@ -1,0 +1,146 @@
+"""What a job computes for each path, and the work of a plain run."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..arrays import Array
+from ..engines import ENGINES
+from ..engines.base import Engine
+from ..experiment import Experiment
+from ..fem.space import taylor_hood
+from ..limits import Limits, estimate, memory_limit, size, workers_that_fit
+from ..model import Model
+from ..noise.brownian import brownian_increments
+from ..storage import layout
+from ..storage.keys import digest, model_key
+from ..version import NUMERICS
+
+Arrays = dict[str, Any]
+Fill = Callable[[range, Arrays], Iterator[float]]
+
+
+class Work:
+    """Per-path arrays that some engines produce. Subclasses say which, and how.
+
+    Parameters
+    ----------
+    experiments : list
+        All that a worker runs side by side. The first one names the work.
+    """
+
+    kind: str
+    variables: dict[str, layout.Variable]
+
+    def __init__(self, experiments: list[Experiment]) -> None:
+        self.experiment, self.numerics = experiments[0], NUMERICS
+        self.engine = ENGINES[self.experiment.engine]
+        for experiment in experiments:
+            self.engine.check(experiment)
+            Limits().check(experiment)
+        self.memory = sum(estimate(experiment).memory for experiment in experiments)
+        if workers_that_fit(self.memory) < 1:
+            raise ValueError(
+                f"this run would take {max(map(estimate, experiments))}, and the memory limit is "
+                f"{size(memory_limit())}: lower cells, steps or snapshots, or set SNS_MEMORY_LIMIT"
+            )
+        self.models = [Model(experiment) for experiment in experiments]
+        self.samples = self.experiment.samples if self.models[0].random else 1
+
+    def key(self) -> str:
+        """The cache key. Raises UntraceableCodeError."""
+        raise NotImplementedError
+
+    def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
+        """Compute one batch into `out`, yielding the fraction done after each step."""
+        raise NotImplementedError
+
+    def dataset(self, arrays: Arrays, first: int = 0) -> xr.Dataset:
+        """Name the arrays of the paths from `first` on."""
+        result = layout.assemble(self.variables, arrays, first, self.coordinates())
+        return result.assign_attrs(layout.attributes(self.experiment.to_dict()))
+
+    def coordinates(self) -> dict[str, Any]:
+        """The coordinates of `dataset`."""
+        return {}
+
+    def blank(self, paths: int) -> Arrays:
+        """Room for some paths."""
+        return {name: variable.blank(paths) for name, variable in self.variables.items()}
+
+    @property
+    def nbytes(self) -> float:
+        """The size of the whole result."""
+        return self.experiment.samples * sum(v.nbytes for v in self.variables.values())
+
+    @contextlib.contextmanager
+    def engines(self) -> Iterator[list[Engine]]:
+        """An engine for each model, for the use of one thread."""
+        with contextlib.ExitStack() as stack:
+            yield [stack.enter_context(contextlib.closing(self.engine(m))) for m in self.models]
+
+
+def _checked_increments(increments: Any, model: Model) -> Array:
+    experiment = model.experiment
+    wanted = experiment.samples, experiment.steps, model.modes.shape[1]
+    increments = np.array(increments, float)
+    if not model.random and increments.ndim == 3:
+        increments = increments[..., :0]
+    if increments.shape != wanted:
+        raise ValueError(
+            f"increments has shape {increments.shape}: this experiment needs "
+            f"(sample, step, mode) = {wanted}"
+        )
+    if not np.isfinite(increments).all():
+        raise ValueError("increments holds NaN or infinity: give finite numbers")
+    return increments
+
+
+class Paths(Work):
+    """The energy, probes and snapshots of each path of an experiment."""
+
+    kind = "run"
+
+    def __init__(self, experiment: Experiment, increments: Any = None) -> None:
+        super().__init__([experiment])
+        self.variables = layout.variables(experiment)
+        self.given = None if increments is None else _checked_increments(increments, self.models[0])
+
+    def key(self) -> str:
+        stored = layout.snapshot_count(self.experiment), self.experiment.probes
+        return digest(self.kind, model_key(self.models[0]), stored, self.given)
+
+    def coordinates(self) -> dict[str, Any]:
+        return layout.coordinates(self.experiment)
+
+    def dataset(self, arrays: Arrays, first: int = 0) -> xr.Dataset:
+        source = "seed" if self.given is None else "given"
+        return super().dataset(arrays, first).assign_attrs(increments=source)
+
+    def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
+        e, model, count = self.experiment, self.models[0], len(paths)
+        if self.given is None:
+            increments = brownian_increments(e.seed, paths, e.steps, model.modes.shape[1], e.end_time)
+        else:
+            increments = self.given[paths.start : paths.stop]
+        at_probes = taylor_hood(e.cells).velocity_at(*np.transpose(e.probes))
+        snapshot = {step: k for k, step in enumerate(layout.snapshot_steps(e))}
+        integral: Any = 0.0
+        for n, fields in enumerate(engines[0].states(increments)):
+            integral = integral + model.tau * fields.pressure
+            out["energy"][:, n] = fields.energy[:count]
+            for c in range(2):
+                out["probe_velocity"][:, n, :, c] = (at_probes @ fields.velocity[c]).T[:count]
+            if n in snapshot:
+                stored = fields.velocity, fields.pressure, integral
+                for name, field in zip(
+                    ("velocity", "pressure", "pressure_integral"), stored, strict=True
+                ):
+                    target = out[name][:, snapshot[n]]
+                    target[:] = np.moveaxis(field, -1, 0)[:count].reshape(target.shape)
+            out["failed"][:] = np.isnan(fields.energy[:count])
+            out["rescued"][:] = fields.rescued[:count]
+            yield n / e.steps

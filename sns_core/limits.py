@@ -1,0 +1,96 @@
+"""Estimates of what a run costs, and the limits beyond which it is refused."""
+
+import math
+import os
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import psutil
+
+from .engines import ENGINES
+from .experiment import Experiment
+from .problems import PROBLEMS
+from .settings.kinds import read_size
+from .storage.files import LAZY_BYTES
+from .storage.layout import variables
+
+# Seconds per step and path at 16 cells on one core, rounded up from docs/performance.md.
+_STEP_SECONDS = {"native": 0.7e-3, "firedrake": 30e-3}
+
+
+class Estimate(NamedTuple):
+    """Good to a factor of two or three."""
+
+    seconds: float  # of one core
+    memory: float  # bytes for each worker
+    disk: float  # bytes
+
+    def __str__(self) -> str:
+        return (
+            f"about {duration(self.seconds)} of one core, {size(self.memory)} of memory "
+            f"for each worker and {size(self.disk)} on disk"
+        )
+
+
+def size(count: float) -> str:
+    """A number of bytes, for people."""
+    power = min(int(math.log10(max(count, 1)) // 3), 5)
+    return f"{count / 1000**power:.3g} {('B', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"
+
+
+def duration(seconds: float) -> str:
+    """A time, for people."""
+    for unit, length in (("years", 3.156e7), ("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{round(seconds / length):.4g} {unit}"
+    return f"{seconds:.0f} s" if seconds >= 9.5 else f"{seconds:.1f} s"
+
+
+def estimate(experiment: Experiment) -> Estimate:
+    """The cost of computing all of an experiment's paths."""
+    lanes, cells = ENGINES[experiment.engine].batch_size(), float(experiment.cells)
+    modes = PROBLEMS[experiment.problem](experiment).mode_count()
+    paths = experiment.samples if modes else 1
+    step = _STEP_SECONDS[experiment.engine] * max((cells / 16) ** 2, (cells / 16) ** 2.7)
+    stored = sum(variable.nbytes for variable in variables(experiment).values())
+    factors = 450 * cells**2 * max(math.log2(cells) - 2.2, 1)  # entries of L and U
+    lane = 6 * factors + 6000 * cells**2 + 3 * stored + 32.0 * experiment.steps * modes
+    return Estimate(
+        step * experiment.steps * lanes * math.ceil(paths / lanes) * (1 if modes else 0.3),
+        lanes * lane + 3e4 * cells**2 + (400e6 if experiment.engine == "firedrake" else 0),
+        stored * paths,
+    )
+
+
+def usable_cores() -> int:
+    """The cores on which this process may run."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def memory_limit() -> float:
+    """`SNS_MEMORY_LIMIT`, else four fifths of this machine's memory."""
+    text = os.environ.get("SNS_MEMORY_LIMIT")
+    return read_size("SNS_MEMORY_LIMIT", text) if text else 0.8 * psutil.virtual_memory().total
+
+
+def workers_that_fit(worker_memory: float) -> int:
+    """How many workers the memory limit allows, beside the result itself."""
+    return int((memory_limit() - LAZY_BYTES) // worker_memory)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The largest run that is accepted."""
+
+    cells: int = 256
+    steps: int = 2**20
+    samples: int = 10**6
+
+    def check(self, experiment: Experiment) -> None:
+        """Raise ValueError, with the estimate, for a run beyond the limits."""
+        for name, most in vars(self).items():
+            if (value := getattr(experiment, name)) > most:
+                raise ValueError(
+                    f"{name}={value} is beyond the limit of {most}, and would take "
+                    f"{estimate(experiment)}: lower {name}"
+                )

@@ -1,0 +1,1 @@
+"""Results on disk: their layout, files, the cache and its keys."""

@@ -1,0 +1,112 @@
+"""The variables, coordinates and attributes of a result."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ..arrays import Array
+from ..experiment import Experiment
+from ..version import FORMAT, NUMERICS, __version__
+
+
+class Variable(NamedTuple):
+    """What is stored for each path."""
+
+    long_name: str
+    sizes: dict[str, int]  # the dimensions after "sample"
+    dtype: Any = np.float64
+
+    def blank(self, paths: int) -> Array:
+        """Room for some paths, filled with what stands for "not computed"."""
+        fill = np.nan if np.issubdtype(self.dtype, np.floating) else 0
+        return np.full((paths, *self.sizes.values()), fill, self.dtype)
+
+    @property
+    def nbytes(self) -> float:
+        """The size of one path."""
+        return float(np.prod(list(self.sizes.values()), dtype=float) * np.dtype(self.dtype).itemsize)
+
+
+FAILED = Variable("whether a step could not be solved", {}, bool)
+
+
+def snapshot_count(experiment: Experiment) -> int:
+    """The number of stored times."""
+    return min(experiment.snapshots, experiment.steps + 1)
+
+
+def snapshot_steps(experiment: Experiment) -> Array:
+    """The steps after which fields are stored."""
+    return np.rint(np.linspace(0, experiment.steps, snapshot_count(experiment))).astype(int)
+
+
+def variables(experiment: Experiment) -> dict[str, Variable]:
+    """The variables of a run."""
+    time, snapshot = {"time": experiment.steps + 1}, {"snapshot": snapshot_count(experiment)}
+    nodes = dict.fromkeys(("y", "x"), 2 * experiment.cells + 1)
+    vertices = snapshot | dict.fromkeys(("y_vertex", "x_vertex"), experiment.cells + 1)
+    probes = {"probe": len(experiment.probes), "component": 2}
+    return {
+        "energy": Variable("kinetic energy", time),
+        "probe_velocity": Variable("velocity at the probes", time | probes),
+        "velocity": Variable("velocity", snapshot | {"component": 2} | nodes, np.float32),
+        "pressure": Variable("pressure", vertices, np.float32),
+        "pressure_integral": Variable("time-integrated pressure", vertices, np.float32),
+        "failed": FAILED,
+        "rescued": Variable("solves that needed the fallback", {}, np.int32),
+    }
+
+
+def coordinates(experiment: Experiment) -> dict[str, Any]:
+    """The coordinates of a run, but for "sample"."""
+    time = np.linspace(0, experiment.end_time, experiment.steps + 1)
+    nodes, vertices = (np.linspace(0, 1, k * experiment.cells + 1) for k in (2, 1))
+    probe_x, probe_y = np.transpose(experiment.probes)
+    table = {
+        "time": ("time", time, "time"),
+        "snapshot": ("snapshot", time[snapshot_steps(experiment)], "time of the snapshot"),
+        "component": ("component", ["u", "v"], "velocity component"),
+        "x": ("x", nodes, "x of the velocity nodes"),
+        "y": ("y", nodes, "y of the velocity nodes"),
+        "x_vertex": ("x_vertex", vertices, "x of the pressure nodes"),
+        "y_vertex": ("y_vertex", vertices, "y of the pressure nodes"),
+        "probe_x": ("probe", probe_x, "x of the probe"),
+        "probe_y": ("probe", probe_y, "y of the probe"),
+    }
+    return {name: (dim, data, {"long_name": text}) for name, (dim, data, text) in table.items()}
+
+
+def attributes(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The attributes of every stored dataset."""
+    return {
+        "title": "SNS Explorer: stochastic Navier-Stokes ensemble",
+        "settings": json.dumps(dict(settings)),
+        "package_version": __version__,
+        "format_version": FORMAT,
+        "numerics_version": NUMERICS,
+    }
+
+
+def assemble(
+    layout: Mapping[str, Variable], arrays: Mapping[str, Any], first: int, coords: dict[str, Any]
+) -> xr.Dataset:
+    """The dataset of these arrays, whose first path has the number `first`."""
+    data = {
+        name: (("sample", *variable.sizes), arrays[name], {"long_name": variable.long_name})
+        for name, variable in layout.items()
+    }
+    sample = "sample", first + np.arange(len(arrays["failed"])), {"long_name": "number of the path"}
+    return xr.Dataset(data, {"sample": sample} | coords)
+
+
+def settings_of(result: xr.Dataset) -> dict[str, Any]:
+    """The settings stored with a result, or with the one noise selected from a comparison."""
+    settings = json.loads(result.attrs["settings"])
+    if "noise" in result.coords and result["noise"].ndim == 0:
+        settings["noise"] = result["noise"].item()
+        if settings["noise"] == "transport":
+            settings["calculus"] = "stratonovich"
+    return dict(settings)

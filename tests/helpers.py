@@ -1,0 +1,41 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from sns_core import Experiment, run
+
+ROOT = Path(__file__).parents[1]
+DATA = Path(__file__).with_name("data")
+NOISES = ["additive", "multiplicative", "transport"]
+SCHEMES = [
+    "crank_nicolson",
+    "modified_crank_nicolson",
+    "implicit_euler",
+    "chorin",
+    "corrected_chorin",
+]
+
+ignore_cautions = pytest.mark.filterwarnings(
+    "ignore:.*(different equation|under-resolved):sns_core.ResultWarning"
+)
+
+
+def small(**changes):
+    settings = {"cells": 6, "scale": 1, "steps": 8, "end_time": 0.5, "viscosity": 0.01}
+    return Experiment(**settings | {"samples": 4} | changes)
+
+
+def reference_paths():
+    """Short paths from an independent solver (scikit-fem, SuperLU, Newton)."""
+    lines = [json.loads(line) for line in (DATA / "paths.jsonl").read_text().splitlines()]
+    names = ("problem", "scheme", "noise")
+    return [pytest.param(r, id="-".join(r["settings"][n] for n in names)) for r in lines]
+
+
+def check_reference_path(line, engine):
+    experiment = Experiment(**line["settings"], tolerance=1e-10, engine=engine)
+    result = run(experiment, increments=[line["increments"]])
+    np.testing.assert_allclose(result.energy[0], line["energy"], rtol=0, atol=1e-8)
+    np.testing.assert_allclose(result.velocity[0, -1], line["final_velocity"], rtol=0, atol=1e-6)
