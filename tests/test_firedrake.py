@@ -26,7 +26,7 @@ CASES += [{"scheme": scheme, "noise": "multiplicative", "calculus": "ito"} for s
 CASES += [{"scheme": scheme, "noise": "transport", "equation": "stokes"} for scheme in SCHEMES]
 
 
-@pytest.mark.parametrize(("index", "case"), enumerate(CASES), ids=str)
+@pytest.mark.parametrize(("index", "case"), list(enumerate(CASES)), ids=str)
 def test_every_variable_agrees_with_the_native_engine(index, case):
     problem = ("cavity", "vortex_lattice")[index // 2 % 2]
     experiment = small(problem=problem, cells=7, samples=2, tolerance=1e-11, **case)

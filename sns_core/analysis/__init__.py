@@ -1,1 +1,7 @@
-"""Dataset in, Dataset out: statistics, stream functions, densities and convergence."""
+"""Dataset in, Dataset out: statistics and derived fields."""
+
+from .fields import stream_function, velocity_at, vorticity
+from .moments import late_energy, statistics
+from .sweeps import sweep
+
+__all__ = ["late_energy", "statistics", "stream_function", "sweep", "velocity_at", "vorticity"]

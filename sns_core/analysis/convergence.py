@@ -26,7 +26,11 @@ def _counts(name: str, value: Any) -> list[int]:
 
 
 def plan_study(
-    problem: str | Experiment, steps: Any, cells: Any, reference: Any, settings: dict[str, Any]
+    problem: str | Experiment,
+    steps: Any = None,
+    cells: Any = None,
+    reference: Any = None,
+    **settings: Any,
 ) -> Study:
     """Check the arguments of `convergence`."""
     given = {"steps": steps, "cells": cells}
@@ -97,6 +101,6 @@ def convergence(
         `error(quantity, steps)`, `order(quantity)` and more: see docs/benchmarks.md. An order is
         NaN where the errors allow none, and `note` says why.
     """
-    study = plan_study(problem, steps, cells, reference, settings)
+    study = plan_study(problem, steps, cells, reference, **settings)
     job = Job(study, cache=cache, workers=workers, client=client, lazy=False)
     return conclude(study, finish([job], progress)[0])

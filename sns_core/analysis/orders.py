@@ -24,12 +24,12 @@ def _over_time(squares: Array, end_time: float) -> Array:
 
 
 def _strong(squares: Array, weights: Array, end_time: float) -> tuple[Array, Array]:
-    """The errors (resample, quantity, level) and the median path's (quantity, level)."""
+    """The errors (resample, quantity, level) and those with a median in place of the mean."""
     means, medians = [], []
     for level in np.moveaxis(squares, 1, 0):
         level = level[..., ~np.isnan(level[0, 0])]  # coarser levels have fewer times
         means.append(_over_time(np.tensordot(weights, level, 1), end_time))
-        medians.append(np.median(_over_time(level, end_time), axis=0))
+        medians.append(_over_time(np.median(level, axis=0), end_time))
     return np.stack(means, axis=-1), np.stack(medians, axis=-1)
 
 

@@ -17,6 +17,9 @@ from .system import System
 POOR_CONTRACTION = 0.35  # above this, a new factorisation costs less than the corrections it saves
 MOST_CORRECTIONS = 40
 STALE_AFTER = 5  # corrections in one solve, beyond which old factors are not used again
+# The true contraction was at most this many times the measured ratio in 20,000 cavity steps. The
+# first ratio flatters, since it follows a full Newton step; later, the worse of two is used.
+FIRST_MARGIN, LATER_MARGIN = 30.0, 4.0
 
 
 @kernel
@@ -94,8 +97,8 @@ class Newton:
             system.residual(state, self.residual)
             change, size = self.correct(system, state, active)
             ratio = change / last_change
-            # The ratio varies from one correction to the next, hence the worse of two, doubled.
-            contraction = np.minimum(2 * np.fmax(ratio, last_ratio), 0.9)
+            margin = np.where(last_ratio > 0, LATER_MARGIN, FIRST_MARGIN)
+            contraction = np.minimum(margin * np.fmax(ratio, last_ratio), 0.9)
             left = np.where(np.isnan(ratio), change, change * contraction / (1 - contraction))
             active &= ~((left <= tolerance * size) & np.isfinite(size))
             diverged |= active & ((ratio > 2) | ~np.isfinite(size))

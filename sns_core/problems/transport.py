@@ -17,6 +17,9 @@ from .exact import BENCHMARK_DEFAULTS, ExactProblem, q
 class _Carried(ExactProblem):
     defaults: ClassVar[dict[str, Any]] = BENCHMARK_DEFAULTS | {"noise": "transport"}
 
+    def regime(self) -> str:
+        return "single_transport"
+
     def wall_velocity(self, x: Array, y: Array, t: float, w: Array) -> Array:
         return vortex(*self.motion(x, y, t, w)[1:3])
 

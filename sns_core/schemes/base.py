@@ -38,7 +38,9 @@ class Scheme:
     """One time step for a batch of paths. Subclasses set `name` and write `advance`.
 
     `known` is keyed by the kind of noise: "none", "solenoidal" (additive and divergence-free),
-    "additive" (with a gradient part), "ito" and "stratonovich" (multiplicative), and "transport".
+    "additive" (with a gradient part), "ito" and "stratonovich" (multiplicative), "transport", and
+    "single_transport" (the benchmarks' one mode, which keeps the flow divergence-free).
+    `latex` holds one formula a line, in the LaTeX that Matplotlib knows.
     """
 
     name: ClassVar[str]

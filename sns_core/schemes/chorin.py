@@ -44,9 +44,10 @@ class Chorin(Scheme):
         "incompressible flows. That is cheap, but it mistreats any gradient part of the noise."
     )
     latex = (
-        r"\begin{aligned}\tilde u^{n+1} - u^n + \tau\left[(u^n\cdot\nabla)\tilde u^{n+1}"
-        r" - \mu\Delta\tilde u^{n+1}\right] &= \Delta Z^n \\"
-        r" u^{n+1} - \tilde u^{n+1} + \tau\nabla p^{n+1} &= 0\end{aligned}"
+        r"\tilde{u}^{n+1} - u^n + \tau\,[(u^n\cdot\nabla)\tilde{u}^{n+1}"
+        r" - \mu\Delta\tilde{u}^{n+1}] = \Delta Z^n"
+        "\n"
+        r" u^{n+1} - \tilde{u}^{n+1} + \tau\nabla p^{n+1} = 0"
     )
     known: ClassVar[dict[str, Known]] = {
         "none": Known("observed", 1),

@@ -23,10 +23,11 @@ class CorrectedChorin(Scheme):
         "rest. The projection then has no noise to throw away."
     )
     latex = (
-        r"\begin{aligned}\tilde u^{n+1} - u^n + \tau\left[(u^n\cdot\nabla)\tilde u^{n+1}"
-        r" - \mu\Delta\tilde u^{n+1}\right] &= \Delta Z^n - \nabla s^n,"
-        r" \qquad \Delta s^n = \operatorname{div} \Delta Z^n \\"
-        r" u^{n+1} - \tilde u^{n+1} + \nabla(\tau p^{n+1} - s^n) &= 0\end{aligned}"
+        r"\tilde{u}^{n+1} - u^n + \tau\,[(u^n\cdot\nabla)\tilde{u}^{n+1}"
+        r" - \mu\Delta\tilde{u}^{n+1}] = \Delta Z^n - \nabla s^n,"
+        r" \qquad \Delta s^n = \mathrm{div}\,\Delta Z^n"
+        "\n"
+        r" u^{n+1} - \tilde{u}^{n+1} + \nabla(\tau p^{n+1} - s^n) = 0"
     )
     known: ClassVar[dict[str, Known]] = {
         "none": Known("observed", 1),
@@ -34,7 +35,8 @@ class CorrectedChorin(Scheme):
         "additive": Known("observed", 1),
         "ito": Known("observed", 0.5),
         "stratonovich": Known("observed", 1, "for vortices that do not overlap"),
-        "transport": Known("observed", 1, "for one mode, or vortices that do not overlap"),
+        "transport": Known("observed", 0.5),
+        "single_transport": Known("observed", 1, "for a single Brownian motion"),
     }
 
     def advance(self, step: Step) -> State:

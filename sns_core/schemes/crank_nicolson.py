@@ -20,8 +20,8 @@ class CrankNicolson(Scheme):
         "The scheme itself neither adds nor removes energy, so it shows what the noise does."
     )
     latex = (
-        r"u^{n+1} - u^n + \tau\left[(m\cdot\nabla)m - \mu\Delta m + \nabla p^{n+1}\right]"
-        r" = \Delta Z^n, \qquad m = \tfrac12(u^n + u^{n+1})"
+        r"u^{n+1} - u^n + \tau\,[(m\cdot\nabla)m - \mu\Delta m + \nabla p^{n+1}]"
+        r" = \Delta Z^n, \qquad m = (u^n + u^{n+1})/2"
     )
     known: ClassVar[dict[str, Known]] = {
         "none": Known("proved", 2, "for smooth flows without forcing"),
@@ -29,7 +29,8 @@ class CrankNicolson(Scheme):
         "additive": Known("observed", 1),
         "ito": Known("observed", 0.5),
         "stratonovich": Known("observed", 1, "for vortices that do not overlap"),
-        "transport": Known("observed", 1, "for one mode, or vortices that do not overlap"),
+        "transport": Known("observed", 0.5),
+        "single_transport": Known("observed", 1, "for a single Brownian motion"),
     }
 
     def advance(self, step: Step) -> State:

@@ -20,8 +20,8 @@ class ImplicitEuler(Scheme):
         "It is robust, but loses a little energy of its own in every step."
     )
     latex = (
-        r"u^{n+1} - u^n + \tau\left[(u^n\cdot\nabla)u^{n+1} - \mu\Delta u^{n+1}"
-        r" + \nabla p^{n+1}\right] = \Delta Z^n"
+        r"u^{n+1} - u^n + \tau\,[(u^n\cdot\nabla)u^{n+1} - \mu\Delta u^{n+1}"
+        r" + \nabla p^{n+1}] = \Delta Z^n"
     )
     known: ClassVar[dict[str, Known]] = {
         "none": Known("proved", 1, "for smooth flows"),
@@ -29,7 +29,8 @@ class ImplicitEuler(Scheme):
         "additive": Known("observed", 1),
         "ito": Known("proved", 0.5, "up to ½, in probability, on a periodic domain"),
         "stratonovich": Known("observed", 1, "for vortices that do not overlap"),
-        "transport": Known("observed", 1, "for one mode, or vortices that do not overlap"),
+        "transport": Known("observed", 0.5),
+        "single_transport": Known("observed", 1, "for a single Brownian motion"),
     }
 
     def advance(self, step: Step) -> State:

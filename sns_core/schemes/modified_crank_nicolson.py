@@ -18,8 +18,8 @@ class ModifiedCrankNicolson(Scheme):
         "That damps the finest scales, which plain Crank-Nicolson leaves ringing."
     )
     latex = (
-        r"u^{n+1} - u^n + \tau\left[(m\cdot\nabla)m - \mu\Delta u^{n+1} + \nabla p^{n+1}\right]"
-        r" = \Delta Z^n, \qquad m = \tfrac12(u^n + u^{n+1})"
+        r"u^{n+1} - u^n + \tau\,[(m\cdot\nabla)m - \mu\Delta u^{n+1} + \nabla p^{n+1}]"
+        r" = \Delta Z^n, \qquad m = (u^n + u^{n+1})/2"
     )
     known: ClassVar[dict[str, Known]] = {
         "none": Known("observed", 1),
@@ -27,7 +27,8 @@ class ModifiedCrankNicolson(Scheme):
         "additive": Known("observed", 1),
         "ito": Known("observed", 0.5),
         "stratonovich": Known("observed", 1, "for vortices that do not overlap"),
-        "transport": Known("observed", 1, "for one mode; order ½ is proved on a periodic domain"),
+        "transport": Known("proved", 0.5, "up to ½, in mean square, on a periodic domain"),
+        "single_transport": Known("observed", 1, "for a single Brownian motion"),
     }
 
     def advance(self, step: Step) -> State:

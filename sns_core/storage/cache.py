@@ -20,6 +20,9 @@ from typing import Any, NamedTuple
 
 import platformdirs
 
+from ..experiment import SETTINGS, default
+from ..problems import PROBLEMS
+from ..settings.formats import as_text
 from ..settings.kinds import read_size
 from .files import UNFINISHED, write_bytes
 
@@ -107,6 +110,22 @@ class Entry:
             if description["key"] == self.key:
                 return dict(description)
         return None
+
+    def label(self) -> str:
+        """What it is, in a line."""
+        description = self.description() or {}
+        settings = description.get("settings", {})
+        problem = settings.get("problem")
+        if problem not in PROBLEMS:
+            return "from another version"
+        shown = [
+            f"{name}={as_text(value)}"
+            for name, value in settings.items()
+            if name in SETTINGS
+            and name not in ("problem", "noise", "samples")
+            and json.dumps(value) != json.dumps(default(name, problem))
+        ]
+        return " ".join([description["kind"], problem, settings["noise"], *shown])
 
     @property
     def kept(self) -> bool:

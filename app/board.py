@@ -1,0 +1,101 @@
+"""The computations of all visitors. Equal requests share one, and the last to leave stops it."""
+
+import threading
+from typing import Any
+
+import xarray as xr
+
+from sns_core.analysis.convergence import conclude
+from sns_core.analysis.study import Study
+from sns_core.analysis.summary import Summary
+from sns_core.ensemble.job import Job
+from sns_core.ensemble.work import Work
+from sns_core.limits import estimate
+from sns_core.storage.cache import Entry, cache_folder
+from sns_core.storage.keys import UntraceableCodeError
+
+REFRESH_SECONDS = 0.25
+
+
+class Computation:
+    """A job, and a thread that publishes what it has so far. Visitors only read from it.
+
+    Attributes
+    ----------
+    latest : Summary or Dataset or None
+        Of a run, growing; or a study's result, at the end.
+    """
+
+    def __init__(self, work: Work, name: Any, **options: Any) -> None:
+        self.work, self.name, self.users = work, name, 0
+        self.job = Job(work, keep=False, lazy=False if isinstance(work, Study) else None, **options)
+        self.latest: Summary | xr.Dataset | None = None
+        self.ended, self.error = False, ""
+        threading.Thread(target=self._publish, name="sns-publish", daemon=True).start()
+
+    def _publish(self) -> None:
+        try:
+            ended = False
+            while not ended:
+                ended = self.job.wait(REFRESH_SECONDS)
+                if self.job.error:
+                    raise self.job.error
+                self._update()
+        except Exception as error:  # shown on the page of everyone who waits for it
+            self.error = str(error) or repr(error)
+        self.ended = True
+
+    def _update(self) -> None:
+        done, before = self.job.results.done.copy(), self.latest
+        if isinstance(self.work, Study):
+            if done.min() == 1:
+                self.latest = conclude(self.work, self.job.dataset())
+        elif not isinstance(before, Summary) or (before.done != done).any():
+            summary = Summary(self.job.dataset(), done, before if isinstance(before, Summary) else None)
+            if self.users or before is None:
+                summary.sum_finished_paths()  # here, so that no page waits for it
+            self.latest = summary
+
+
+def _name(work: Work) -> tuple[str, int]:
+    try:
+        return work.key(), work.samples
+    except UntraceableCodeError:
+        return str(id(work)), work.samples
+
+
+class Board:
+    """Safe to use from any thread."""
+
+    def __init__(self) -> None:
+        self._running: dict[Any, Computation] = {}
+        self._lock = threading.Lock()
+
+    def seconds_needed(self, work: Work) -> float:
+        """An estimate, on one core, for what is neither cached nor under way."""
+        name = _name(work)
+        if name in self._running:
+            return 0.0
+        missing = max(1 - Entry(cache_folder(), name[0]).paths_in_a_row() / work.samples, 0)
+        return missing * sum(estimate(model.experiment).seconds for model in work.models)
+
+    def join(self, work: Work, **options: Any) -> Computation:
+        """The computation of this work, started if nobody else has it."""
+        name = _name(work)
+        with self._lock:
+            if name not in self._running or self._running[name].error:
+                self._running[name] = Computation(work, name, **options)
+            self._running[name].users += 1
+            return self._running[name]
+
+    def leave(self, computation: Computation) -> None:
+        """Give up a share in a computation."""
+        with self._lock:
+            computation.users -= 1
+            if not computation.users:
+                computation.job.cancel()
+                if self._running.get(computation.name) is computation:
+                    del self._running[computation.name]
+
+
+BOARD = Board()

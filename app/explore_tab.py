@@ -1,0 +1,208 @@
+"""The Explore tab: flows, energy and probe densities, side by side and growing."""
+
+import time
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from sns_core.analysis.summary import Summary
+from sns_core.ensemble.waiting import failure_note
+from sns_core.experiment import Experiment
+from sns_core.plots.frames import FIELDS
+from sns_core.settings.formats import as_text
+from sns_core.storage.layout import snapshot_count
+
+from . import look
+from .density_plot import DensityPlot
+from .downloads import Downloads, Scene
+from .energy_plot import EnergyPlot
+from .flow_panels import FlowPanels
+from .runner import Runner, paths_of
+from .session import Session
+from .state import View
+
+REDRAW_SECONDS = 0.4  # between pictures of a growing result
+FRAME_SECONDS = 0.15  # between pictures of the film
+SMALL: dict[str, Any] = {"size": "small", "align": "center", "margin": (0, 6)}
+
+
+def _differences(pinned: Experiment, current: Experiment) -> str:
+    ours = current.to_dict()
+    changes = [f"{k}={as_text(v)}" for k, v in pinned.to_dict().items() if v != ours[k]]
+    return ", ".join(changes) or "these settings; now change one"
+
+
+class ExploreTab:
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self._flow = FlowPanels(session.change, session.guarded)
+        self._energy, self._density = EnergyPlot(), DensityPlot()
+        self._downloads = Downloads(self._scene)
+        self._pin = pmui.Button(label="Pin", variant="outlined", width=74, **SMALL | {"margin": (0, 4)})
+        self._pin.description = "Keep this result, and draw it dashed over the next one"
+        more = pmui.Button(label="More paths", variant="outlined", width=112, **SMALL | {"margin": (0, 4)})
+        self._runner = Runner(True, more, self._pin, *self._downloads.buttons)
+        session.on(more, lambda _: session.change(samples=2 * session.state.experiment.samples), "clicks")
+        session.on(self._pin, self._toggle_pin, "clicks")
+
+        self._playing, self._drawn_at, self._stale = False, 0.0, False
+        self._problems = look.text()
+        self._energy_title, self._density_title = look.text(align="center"), look.text(align="center")
+        self.panel = pn.Column(
+            self._problems,
+            self._toolbar(),
+            pn.pane.Bokeh(self._flow.layout, sizing_mode="stretch_width", margin=0),
+            self._statistics(),
+            self._runner.panel,
+            sizing_mode="stretch_both",
+        )
+
+    def _toolbar(self) -> Any:
+        session = self.session
+        self._play = pmui.Button(label="Play", icon="play_arrow", width=92, **SMALL | {"margin": 0})
+        self._slider = pmui.IntSlider(
+            start=0, end=64, label="", show_value=False, sizing_mode="stretch_width", css_classes=["time"],
+            **SMALL | {"margin": (0, 16)},
+        )
+        self._clock = look.text(width=70, sizing_mode="fixed", align="center", css_classes=["clock"])
+        session.on(self._play, lambda _: self._set_playing(not self._playing), "clicks")
+        session.on(self._slider, self._scrubbed)
+        fields = {field.label: name for name, field in FIELDS.items()}
+        fields["Path, mean and deviation"] = "overview"
+        self._path = pmui.IntInput(label="Path", start=0, width=84, **SMALL)
+        self._unzoom = pmui.Button(label="Zoom out", variant="text", width=88, **SMALL | {"margin": 0})
+        session.on(self._unzoom, lambda _: session.change(zoom=View().zoom), "clicks")
+        return pn.Row(
+            self._play,
+            self._slider,
+            self._clock,
+            session.bind(pmui.Select(label="Field", options=fields, width=226, **SMALL), "field"),
+            session.bind(self._path, "path", read=lambda path: max(path or 0, 0)),
+            session.bind(pmui.Switch(label="Same colours", **SMALL), "shared"),
+            self._unzoom,
+            sizing_mode="stretch_width",
+            height=52,
+        )
+
+    def _statistics(self) -> Any:
+        session = self.session
+        log = session.bind(pmui.Switch(label="Log", **SMALL), "log")
+        window = session.bind(
+            pmui.FloatInput(label="Pool time", start=0, step=1, width=100, **SMALL),
+            "window",
+            read=lambda length: max(float(length or 0), 0.0),
+        )
+
+        def part(title: Any, control: Any, layout: Any, share: int) -> Any:
+            return pn.Column(
+                pn.Row(title, control, sizing_mode="stretch_width", height=44),
+                pn.pane.Bokeh(layout, sizing_mode="stretch_both", margin=0),
+                sizing_mode="stretch_both",
+                styles={"flex": f"{share} 1 0", "min-width": "0"},
+            )
+
+        return pn.Row(
+            part(self._energy_title, log, self._energy.layout, 3),
+            pn.Spacer(width=24),
+            part(self._density_title, window, self._density.layout, 2),
+            sizing_mode="stretch_both",
+            min_height=230,
+        )
+
+    def _toggle_pin(self, _clicks: int) -> None:
+        state = self.session.state
+        self.session.change(pin=None if state.view.pin else state.experiment)
+
+    def _set_playing(self, playing: bool) -> None:
+        self._playing = playing
+        self._play.param.update(
+            label="Pause" if playing else "Play", icon="pause" if playing else "play_arrow"
+        )
+
+    def _go_to(self, snapshot: int) -> None:
+        if runs := self._runs("now"):
+            times = next(iter(runs.values())).snapshots
+            self.session.change(time=float(f"{times[min(snapshot, len(times) - 1)]:.6g}"))
+
+    def _scrubbed(self, snapshot: int) -> None:
+        self._set_playing(False)
+        self._go_to(snapshot)
+
+    def _runs(self, which: str) -> dict[str, Summary]:
+        results = self._runner.results
+        return {key[1]: results[key] for key in self._runner.keys if key[0] == which and key in results}
+
+    def _reached(self) -> int:
+        """The last snapshot that every panel can show."""
+        view, runs = self.session.state.view, self._runs("now").values()
+        path = 0 if view.field in ("mean", "deviation") else view.path
+        return min((run.reached(path) for run in runs), default=0)
+
+    def _scene(self) -> Scene:
+        state, runs = self.session.state, self._runs("now")
+        snapshot = self._reached()
+        if state.view.time is not None and runs:
+            snapshot = min(snapshot, next(iter(runs.values())).nearest(state.view.time))
+        return Scene(state, {n: run for n, run in runs.items() if n in state.view.noises}, snapshot)
+
+    def show(self) -> None:
+        experiment, view = self.session.state.experiment, self.session.state.view
+        noises = tuple(dict.fromkeys(view.noises + ("none",) * (view.field == "difference")))
+        wanted = {"now": experiment} | ({"pin": view.pin} if view.pin else {})
+        self._runner.request(
+            (experiment, view.pin, noises),
+            lambda: {(k, noise): paths_of(e, noise) for k, e in wanted.items() for noise in noises},
+        )
+        self._runner.poll()
+        self._draw()
+
+    def tick(self) -> None:
+        self._stale |= self._runner.poll()
+        waited = time.monotonic() - self._drawn_at
+        if self._playing and waited > FRAME_SECONDS and self._runs("now"):
+            snapshot = self._scene().snapshot
+            if snapshot < self._reached():
+                self._go_to(snapshot + 1)
+            elif not self._runner.running or snapshot == self._slider.end:
+                self._go_to(0)
+        elif self._stale and (waited > REDRAW_SECONDS or not self._runner.running):
+            self._draw()
+
+    def _draw(self) -> None:
+        self._stale, self._drawn_at = False, time.monotonic()
+        scene = self._scene()
+        experiment, view = scene.state.experiment, scene.state.view
+        pins = {noise: run for noise, run in self._runs("pin").items() if noise in view.noises}
+        self._flow.draw(view, self._runs("now"), self._runs("pin"), scene.snapshot)
+        self._energy.draw(view, scene.runs, pins, scene.snapshot)
+        self._density.draw(view, scene.runs, pins, scene.snapshot)
+        self._downloads.update(scene)
+
+        now = next((run.snapshots[scene.snapshot] for run in scene.runs.values()), 0)
+        with param.edit_constant(self._slider):
+            self._slider.param.update(end=snapshot_count(experiment) - 1, value=scene.snapshot)
+        self._clock.object = f"<b>t = {now:.2f}</b>"
+        self._path.end = max(experiment.samples - 1, view.path)
+        self._unzoom.disabled = view.zoom == View().zoom
+        self._pin.label = "Unpin" if view.pin else "Pin"
+        key = "mean (thick), ± one deviation (band), single paths (thin)"
+        key += f"; dashed: {_differences(view.pin, experiment)}" if view.pin else ""
+        self._energy_title.object = look.heading("Energy", key)
+        self._density_title.object = look.heading(
+            f"Velocity at the probe ({view.probe[0]:g}, {view.probe[1]:g})",
+            "Rings hold 50% and 90%. Click a flow to move it.",
+        )
+        problems = self._runner.problems + [
+            ("warning", failure_note(run.failed, len(run.done), noise))
+            for noise, run in scene.runs.items()
+            if run.failed
+        ]
+        if view.path >= experiment.samples:
+            last = experiment.samples - 1
+            problems.append(("warning", f"path={view.path} is not among these: showing path {last}."))
+        self._problems.object = "".join(look.box(*problem) for problem in problems)
+
+    def release(self) -> None:
+        self._runner.release()

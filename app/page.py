@@ -1,0 +1,119 @@
+"""The whole page: header, sidebar and tabs, for a browser or for a notebook cell."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+from urllib.parse import urlencode
+
+import panel as pn
+import panel_material_ui as pmui
+
+from . import look
+from .convergence_tab import ConvergenceTab
+from .equations_tab import EquationsTab
+from .explore_tab import ExploreTab
+from .session import Session, Tab
+from .sidebar import sidebar
+from .state import TABS, State
+from .sweep_tab import SweepTab
+
+TICK_MILLISECONDS = 100
+_KINDS: dict[str, Callable[[Session], Tab]] = dict(
+    zip(TABS, (ExploreTab, SweepTab, ConvergenceTab, EquationsTab), strict=True)
+)
+
+
+class Page:
+    """One visitor's dashboard. A tab is built when it is first opened."""
+
+    def __init__(self, query: Mapping[str, Any], **size: Any) -> None:
+        state, problems = State.from_query(query)
+        self.session = session = Session(state, [f"The link's {p}. It is left out." for p in problems])
+        self._tabs: dict[str, Tab] = {}
+        self._experiment = state.experiment
+        self._messages = look.text(css_classes=["messages"])
+        self._badge = look.text(align="center", sizing_mode="fixed", width=230, styles={"text-align": "right"})
+        self._place = pn.Column(sizing_mode="stretch_both")
+        main = pn.Column(
+            self._messages,
+            self._place,
+            sizing_mode="stretch_both",
+            styles={"padding": "2px 14px 4px", "overflow": "hidden auto", "min-width": "0"},
+        )
+        body = pn.Row(sidebar(session), main, sizing_mode="stretch_both", styles={"min-height": "0"})
+        self.panel = pmui.Column(self._header(), body, theme_config=look.THEME, margin=0, **size)
+        session.follow(self._follow)
+        session.guarded(session.refresh)()
+        self._ticker = pn.state.add_periodic_callback(session.guarded(self._tick), TICK_MILLISECONDS)
+
+    def _header(self) -> Any:
+        title = look.text(
+            f'<b style="font-size:19px;color:{look.ACCENT}">SNS Explorer</b>'
+            f'<div style="font-size:11px;color:{look.MUTED}">what noise does to a fluid</div>',
+            width=240, sizing_mode="fixed", align="center", margin=(0, 0, 0, 16),
+        )
+        menu = pmui.TabMenu(items=[name.title() for name in TABS], margin=0, align="end")
+        self.session.follow(lambda: menu.param.update(active=TABS.index(self.session.state.view.tab)))
+        self.session.on(menu, lambda index: self.session.change(tab=TABS[index]), "active")
+        return pn.Row(
+            title, menu, pn.HSpacer(), self._badge, height=49, sizing_mode="stretch_width",
+            styles={"border-bottom": "1px solid #dde2e8", "padding-right": "14px"},
+        )
+
+    def _follow(self) -> None:
+        state, name = self.session.state, self.session.state.view.tab
+        if name not in self._tabs:
+            self._tabs[name] = _KINDS[name](self.session)
+            self.session.refresh()  # the new tab's widgets follow the state too
+            return
+        if state.experiment != self._experiment:
+            self._experiment = state.experiment
+            for other in self._tabs.keys() - {name, "convergence"}:
+                self._tabs[other].release()
+        self._tabs[name].show()
+        if self._place.objects != [self._tabs[name].panel]:
+            self._place.objects = [self._tabs[name].panel]
+        boxes = [look.box("error", error) for error in self.session.errors]
+        self._messages.object = "".join(boxes) + look.box("note", state.note) * bool(state.note)
+        e = state.experiment
+        draft = "<b style='background:#fff0c2;padding:3px 8px;border-radius:4px'>Draft</b> "
+        resolution = draft * (state.quality == "draft") + f"{e.cells} cells, {e.steps} steps"
+        self._badge.object = "" if name == "convergence" else resolution
+
+    def _tick(self) -> None:
+        self._tabs[self.session.state.view.tab].tick()
+
+    def close(self) -> None:
+        """Free the work and the memory."""
+        self._ticker.stop()
+        self.session.close()
+        while self._tabs:
+            self._tabs.popitem()[1].release()
+
+
+def served_page() -> Any:
+    """The page of the visitor who is connecting now, kept in step with their address bar."""
+    arguments = pn.state.session_args or {}
+    query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
+    page, location = Page(query, sizing_mode="stretch_both"), pn.state.location
+
+    def write_link() -> None:
+        if location is not None:
+            location.search = "?" + urlencode(page.session.state.to_query(), safe=",")
+
+    page.session.follow(write_link)
+    pn.state.on_session_destroyed(lambda _context: page.close())
+    return page.panel
+
+
+_in_notebook: list[Page] = []
+
+
+def notebook_page(state: Mapping[str, Any]) -> Any:
+    """A page for a cell. A kernel hears nothing of closed cells, so it ends the page before it."""
+    if problems := State.from_query(state)[1]:
+        raise ValueError(problems[0])
+    pn.extension(inline=True)
+    while _in_notebook:
+        _in_notebook.pop().close()
+    _in_notebook.append(Page(state, sizing_mode="stretch_width", height=760))
+    return _in_notebook[0].panel

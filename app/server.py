@@ -1,0 +1,25 @@
+"""The server behind `sns serve`."""
+
+from typing import Any
+
+from panel.io.server import get_server
+from tornado.web import RedirectHandler
+
+from .allowance import limits
+from .page import served_page
+
+
+def make_server(address: str, port: int, origins: list[str]) -> Any:
+    """A server that is bound, but not started."""
+    limits()  # a bad limit is an error now, and not on each visitor's page
+    hosts = [f"{host}:{port or '*'}" for host in ("localhost", "127.0.0.1", address)]
+    return get_server(
+        {"/app": served_page},
+        address=address,
+        port=port,
+        title="SNS Explorer",
+        websocket_origin=hosts + origins,
+        extra_patterns=[("/", RedirectHandler, {"url": "app", "permanent": False})],
+        check_unused_sessions_milliseconds=2000,
+        unused_session_lifetime_milliseconds=10_000,
+    )

@@ -1,0 +1,226 @@
+"""Everything that a visitor has chosen, and its form as a URL."""
+
+import dataclasses
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+from sns_core.experiment import SETTINGS, Experiment, default, read_settings
+from sns_core.noise import NOISES
+from sns_core.plots.curves import MEASURES
+from sns_core.plots.frames import FIELDS
+from sns_core.presets import PRESETS, preset, resolution
+from sns_core.problems import BENCHMARKS, EXPERIMENTS
+from sns_core.registry import plain_name, suggestion
+from sns_core.schemes import SCHEMES
+from sns_core.settings.formats import as_text, to_query
+from sns_core.settings.kinds import read_count, read_real, refusal
+
+TABS = ("explore", "sweep", "convergence", "equations")
+SWEEPS = {
+    "viscosity": (1 / 2000, 1 / 1000, 1 / 500, 1 / 200, 1 / 50),
+    "scale": (0, 1, 2, 3),
+    "amplitude": (10.0, 25.0, 50.0, 75.0, 100.0),
+}
+Reader = Callable[[str, str], Any]
+
+
+def _one_of(options: Collection[str]) -> Reader:
+    def read(name: str, text: str) -> str:
+        if (plain := plain_name(text)) not in options:
+            raise refusal(name, text, f"is unknown: {suggestion(plain, options)}")
+        return plain
+
+    return read
+
+
+def _some_of(options: Collection[str]) -> Reader:
+    def read(name: str, text: str) -> tuple[str, ...]:
+        chosen = {_one_of(options)(name, part) for part in text.split(",") if part.strip()}
+        return tuple(option for option in options if option in chosen)
+
+    return read
+
+
+def _from_zero(read_number: Reader) -> Reader:
+    def read(name: str, text: str) -> Any:
+        if (number := read_number(name, text)) < 0:
+            raise refusal(name, text, "is negative: choose 0 or more")
+        return number
+
+    return read
+
+
+def _flag(name: str, text: str) -> bool:
+    return _one_of(("yes", "no", "true", "false", "1", "0"))(name, text) in ("yes", "true", "1")
+
+
+def _point(name: str, text: str) -> Any:
+    try:
+        (point,) = SETTINGS["probes"].read(text)
+    except ValueError:
+        raise refusal(name, text, "is not a point in the box: write it like 0.5,0.75") from None
+    return point
+
+
+def _zoom(name: str, text: str) -> tuple[float, ...]:
+    box = tuple(read_real(name, part) for part in text.split(","))
+    if len(box) != 3 or min(box) < 0 or not 0 < box[2] <= 1.001 - max(box[:2]):
+        raise refusal(name, text, "is not a square in the box: give left,bottom,side like 0.5,0,0.5")
+    return box
+
+
+def _pin(name: str, text: str) -> Experiment:
+    try:
+        pinned = Experiment(**dict(parse_qsl(text, strict_parsing=True)))
+        _one_of(EXPERIMENTS)("problem", pinned.problem)
+    except ValueError as error:
+        raise refusal(name, text, f"is not an experiment: {error}") from None
+    return pinned
+
+
+def _setting(value: Any, read: Reader) -> Any:
+    return dataclasses.field(default=value, metadata={"read": read})
+
+
+@dataclass(frozen=True)
+class View:
+    """The choices that are not settings of the experiment. Each is a URL parameter."""
+
+    tab: str = _setting("explore", _one_of(TABS))
+    noises: tuple[str, ...] = _setting(tuple(NOISES), _some_of(NOISES))
+    field: str = _setting("path", _one_of([*FIELDS, "overview"]))
+    path: int = _setting(0, _from_zero(read_count))
+    time: float | None = _setting(None, _from_zero(read_real))  # None follows the computation
+    probe: tuple[float, float] = _setting((0.875, 0.875), _point)
+    window: float = _setting(0.0, _from_zero(read_real))
+    log: bool = _setting(False, _flag)
+    shared: bool = _setting(True, _flag)
+    zoom: tuple[float, float, float] = _setting((0.0, 0.0, 1.0), _zoom)
+    pin: Experiment | None = _setting(None, _pin)
+    sweep: str = _setting("viscosity", _one_of(SWEEPS))
+    benchmark: str = _setting("additive_general", _one_of(BENCHMARKS))
+    schemes: tuple[str, ...] = _setting(("chorin", "corrected_chorin"), _some_of(SCHEMES))
+    measure: str = _setting("velocity", _one_of(MEASURES))
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """A field for each row of panels."""
+        return ("path", "mean", "deviation") if self.field == "overview" else (self.field,)
+
+
+READERS: dict[str, Reader] = {f.name: f.metadata["read"] for f in dataclasses.fields(View)}
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Experiment):
+        return urlencode({"problem": value.problem} | to_query(value))
+    return ("no", "yes")[value] if isinstance(value, bool) else as_text(value)
+
+
+def _draft(problem: str) -> Experiment:
+    return Experiment(problem=problem, **resolution("draft", problem))
+
+
+def _checked(settings: Mapping[str, Any]) -> Experiment:
+    _one_of(EXPERIMENTS)("problem", settings.get("problem", "cavity"))
+    return Experiment(**settings)
+
+
+@dataclass(frozen=True)
+class State:
+    """An experiment, a view of it, and the preset that both started from, if any."""
+
+    experiment: Experiment
+    view: View = View()  # noqa: RUF009 (it is immutable)
+    preset: str | None = None
+
+    @classmethod
+    def of_preset(cls, name: str) -> "State":
+        """The state that a preset opens."""
+        chosen = preset(name)
+        view = View(**{key: READERS[key](key, text) for key, text in chosen.view.items()})
+        return cls(_draft("cavity").replace(**chosen.settings), view, plain_name(name))
+
+    @classmethod
+    def from_query(cls, query: Mapping[str, Any]) -> tuple["State", list[str]]:
+        """The state of a link, without its bad values, and a message for each of those."""
+        texts = {plain_name(k): _text(v) for k, v in query.items() if not k.startswith("bokeh-")}
+        state, problems = cls.of_preset("three_noises"), []
+        if texts:
+            state = cls(state.experiment)
+        settings, view = {}, {}
+        for name, text in texts.items():
+            try:
+                if name == "preset":
+                    state = cls.of_preset(text)
+                elif name == "noise":  # the dashboard compares, so this means: beside no noise
+                    view["noises"] = _some_of(NOISES)(name, f"none,{text}")
+                elif name in READERS:
+                    view[name] = None if not text and name in ("pin", "time") else READERS[name](name, text)
+                elif name == "problem":
+                    settings[name] = _one_of(EXPERIMENTS)(name, text)
+                elif name in SETTINGS:
+                    settings |= read_settings([(name, text)])
+                else:
+                    remedy = suggestion(name, [*SETTINGS, *READERS, "preset"]).split(" Choose")[0]
+                    raise refusal(name[:40], text, f"is not a parameter: {remedy}")
+            except ValueError as error:
+                problems.append(str(error))
+        base = state.experiment
+        if settings.get("problem", base.problem) != base.problem:
+            base = _draft(settings["problem"])
+        experiment, clashes = _as_many_as_fit(base, settings)
+        return cls(experiment, dataclasses.replace(state.view, **view), state.preset), problems + clashes
+
+    def to_query(self) -> dict[str, str]:
+        """The URL parameters that differ from where the state started."""
+        start = State.of_preset(self.preset) if self.preset else State(_draft(self.experiment.problem))
+        query = {"preset": self.preset} if self.preset else {}
+        if not self.preset:  # spelt out, so that a link outlives any change to what a draft is
+            query = {name: _text(getattr(self.experiment, name)) for name in ("problem", "cells", "steps")}
+        ours = self.experiment.to_dict() | vars(self.view)
+        theirs = start.experiment.to_dict() | vars(start.view)
+        changes = {name: value for name, value in ours.items() if value != theirs[name]}
+        return query | {name: "" if v is None else _text(v) for name, v in changes.items()}
+
+    def with_settings(self, changes: Mapping[str, Any]) -> "State":
+        """Raises ValueError. A preset's note may no longer hold, so the preset is dropped."""
+        settings = self.experiment.to_dict()
+        if (problem := changes.get("problem", settings["problem"])) != settings["problem"]:
+            settings |= resolution(self.quality or "draft", problem)
+            settings["end_time"] = default("end_time", problem)
+        experiment = _checked(settings | dict(changes))
+        same_flow = experiment.replace(samples=self.experiment.samples) == self.experiment
+        view = self.view
+        if experiment.end_time != self.experiment.end_time:
+            view = dataclasses.replace(view, time=None)
+        return State(experiment, view, self.preset if same_flow else None)
+
+    @property
+    def quality(self) -> str | None:
+        """"draft" or "paper", if the resolution is one of those."""
+        e = self.experiment
+        own = {"cells": e.cells, "steps": e.steps}
+        return next((q for q in ("draft", "paper") if resolution(q, e.problem) == own), None)
+
+    @property
+    def note(self) -> str:
+        """The preset's note, on the tab that it is about."""
+        on_its_tab = self.preset and PRESETS[self.preset].view.get("tab", "explore") == self.view.tab
+        return PRESETS[self.preset].note if self.preset and on_its_tab else ""
+
+
+def _as_many_as_fit(base: Experiment, settings: dict[str, Any]) -> tuple[Experiment, list[str]]:
+    """Settings that are fine alone may clash, like a fine scale on a coarse mesh."""
+    try:
+        return base.replace(**settings), []
+    except ValueError:
+        problems = []
+        for name in sorted(settings, key=lambda name: name != "cells"):
+            try:
+                base = base.replace(**{name: settings[name]})
+            except ValueError as error:
+                problems.append(str(error))
+        return base, problems

@@ -1,0 +1,96 @@
+"""What pictures need of one run, finished or not, each part worked out once."""
+
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from ..arrays import Array
+from ..storage.layout import settings_of
+from .fields import values_at
+from .moments import Moments
+
+
+class Summary:
+    """A run at one moment. It shows nothing that was computed later.
+
+    Parameters
+    ----------
+    done : (sample,)
+        The fraction computed of each path; by default all.
+    earlier : Summary
+        Of the same run. Its sums over finished paths are carried on, not repeated.
+    """
+
+    def __init__(self, result: xr.Dataset, done: Array | None = None, earlier: "Summary | None" = None):
+        self.settings = settings_of(result)
+        self.noise: str = self.settings["noise"]
+        self.result = result = result.isel(sample=[0]) if self.noise == "none" else result
+        self.done = np.ones(result.sizes["sample"]) if done is None else done.copy()
+        self.time, self.snapshots = result["time"].values, result["snapshot"].values
+        self.snapshot_steps = abs(self.time[:, None] - self.snapshots).argmin(axis=0)
+        self.failed = int(result.failed.sum())
+        self._steps = np.rint(self.done * (len(self.time) - 1))
+        self._summed = earlier._summed if earlier else np.zeros(len(self.done), bool)
+        self._sums: Moments = earlier._sums if earlier else Moments()
+        self._probe: tuple[tuple[float, float], Array] | None = None
+
+    def reached(self, path: int) -> int:
+        """The last snapshot that this path has come to."""
+        return int((self.snapshot_steps <= self._steps[min(path, len(self.done) - 1)]).sum()) - 1
+
+    def _so_far(self, values: Array, rows: Array | slice, steps: Array) -> Array:
+        late = steps > self._steps[rows, None]
+        return np.where(late.reshape(late.shape + (1,) * (values.ndim - 2)), np.nan, values)
+
+    def path(self, name: str, path: int) -> Array:
+        """All snapshots of one path's variable."""
+        rows = slice(k := min(path, len(self.done) - 1), k + 1)
+        return self._so_far(self.result[name][rows].values, rows, self.snapshot_steps)[0]
+
+    def sum_finished_paths(self) -> Moments:
+        """The velocity's moments over the paths that are complete."""
+        new = np.flatnonzero((self.done == 1) & ~self._summed)
+        for first in range(0, len(new), 16):
+            self._sums = self._sums.add(self.result.velocity[new[first : first + 16]].values)
+        self._summed = self.done == 1
+        return self._sums
+
+    @cached_property
+    def velocity(self) -> Moments:
+        """Over all paths that have come to each snapshot: (snapshot, component, y, x)."""
+        rows = np.flatnonzero((self.done > 0) & (self.done < 1))
+        under_way = self._so_far(self.result.velocity[rows].values, rows, self.snapshot_steps)
+        return self.sum_finished_paths().add(under_way)
+
+    @cached_property
+    def energies(self) -> Array:
+        """(sample, time)."""
+        return self._so_far(self.result.energy.values, slice(None), np.arange(len(self.time)))
+
+    @cached_property
+    def energy(self) -> Moments:
+        """(time,)."""
+        return Moments().add(self.energies)
+
+    def probe(self, point: tuple[float, float], snapshot: int, window: float = 0) -> Array:
+        """(u, v) at a point, for every path and every snapshot within `window` before this one."""
+        if self._probe is None or self._probe[0] != point:
+            values = values_at(self.result.velocity.data, *point)
+            self._probe = point, self._so_far(values, slice(None), self.snapshot_steps)
+        now = self.snapshots[snapshot]
+        chosen = (self.snapshots <= now) & (self.snapshots >= now - window * (1 + 1e-9))
+        points = self._probe[1][:, chosen].reshape(-1, 2)
+        return points[np.isfinite(points).all(axis=1)]
+
+    def nearest(self, time: float) -> int:
+        """The snapshot nearest to this time."""
+        return int(abs(self.snapshots - time).argmin())
+
+
+def summaries(result: xr.Dataset) -> dict[str, Summary]:
+    """A summary for each noise of a comparison, or for the one of a run."""
+    if "velocity" not in getattr(result, "data_vars", ()) or "sample" not in result.dims:
+        raise ValueError("this needs the dataset of run or compare, with its dimension 'sample'")
+    runs = [result.sel(noise=n) for n in result["noise"].values] if "noise" in result.dims else [result]
+    return {summary.noise: summary for summary in map(Summary, runs)}

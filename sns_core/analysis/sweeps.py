@@ -1,0 +1,34 @@
+"""Late-time energy as one setting varies."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import xarray as xr
+
+from ..ensemble.api import compare
+from ..experiment import SETTINGS, Experiment, read_settings
+from ..noise import NOISES
+from ..settings.kinds import refusal
+from .moments import late_energy
+
+
+def variations(experiment: Experiment, setting: str, values: Iterable[Any]) -> list[Experiment]:
+    """The experiment at each value. A sweep needs the energy alone, so it stores few fields."""
+    return [experiment.replace(**{"snapshots": 2} | {setting: value}) for value in values]
+
+
+def sweep(
+    experiment: Experiment,
+    setting: str,
+    values: Sequence[Any],
+    *,
+    noises: Iterable[str] = tuple(NOISES),
+    **options: Any,
+) -> xr.Dataset:
+    """The `late_energy` of each noise at each value of a setting. `options` go to `compare`."""
+    if isinstance(values, str) or not len(values):
+        raise refusal("values", values, "is not a list of values: write it like [0, 1, 2]")
+    (name,) = read_settings([(setting, values[0])])
+    clean = [SETTINGS[name].read(value) for value in values]
+    runs = (compare(e, noises=noises, **options) for e in variations(experiment, name, clean))
+    return xr.concat(list(map(late_energy, runs)), xr.DataArray(clean, dims=name))

@@ -1,0 +1,5 @@
+"""`python -m sns_core.cli`."""
+
+from . import main
+
+main()

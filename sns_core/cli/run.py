@@ -1,0 +1,110 @@
+"""`sns run`."""
+
+import time
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+from urllib.parse import urlencode
+
+import typer
+import xarray as xr
+
+from .. import presets
+from ..analysis import late_energy
+from ..ensemble.api import compare, run
+from ..experiment import Experiment, read_settings
+from ..problems import EXPERIMENTS
+from ..settings.formats import read_toml, to_query
+from ..storage.files import check_destination, save
+from .options import CacheDir, NoCache, Plugins, Scheduler, Workers, computing, load_plugins
+
+PresetName = Annotated[
+    str | None, typer.Option("--preset", metavar="NAME", help="Start from a dashboard preset.")
+]
+SettingsFile = Annotated[
+    Path | None, typer.Argument(help="A TOML file of settings. Flags override it.")
+]
+
+
+def experiment_from(preset: str | None, file: Path | None, flags: dict[str, Any]) -> Experiment:
+    """The preset, overridden by the file, overridden by the flags."""
+    settings: dict[str, Any] = {}
+    if preset is not None:
+        chosen = presets.preset(preset)
+        if "benchmark" in chosen.view:
+            remedy = f"use `sns convergence {chosen.view['benchmark']}`"
+            raise ValueError(f"preset={preset!r} is a convergence study: {remedy}")
+        settings |= chosen.settings
+    return Experiment(**settings | (read_toml(file) if file else {}) | read_settings(flags.items()))
+
+
+def _summary(result: xr.Dataset, experiment: Experiment) -> list[str]:
+    if "noise" not in result.dims:
+        result = result.expand_dims(noise=[experiment.noise])
+    with warnings.catch_warnings(action="ignore"):  # the run has told of its failed paths
+        late = late_energy(result)
+    lines = [f"{'noise':16}{'paths':>7}{'failed':>8}{'rescued':>9}   mean energy, second half"]
+    for noise in result["noise"].values:
+        one, row = result.sel(noise=noise), late.sel(noise=noise)
+        rescued = int(((one.rescued > 0) & ~one.failed).sum())
+        error = f" +- {float(row['error']):.2g}" * (noise != "none" and int(row.paths) > 1)
+        counts = f"{one.sizes['sample']:7}{int(one.failed.sum()):8}{rescued:9}"
+        lines.append(f"{noise:16}{counts}   {float(row['mean']):.6g}{error}")
+    return lines
+
+
+def command(
+    file: SettingsFile = None,
+    preset: PresetName = None,
+    all_noises: Annotated[
+        bool, typer.Option("--compare", help="Run the three noises and none, on the same paths.")
+    ] = False,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option("--output", "-o", help="Write NetCDF (.nc), or VTK for ParaView (.pvd)."),
+    ] = None,
+    vtk_path: Annotated[int, typer.Option(help="The path whose fields go into VTK.")] = 0,
+    workers: Workers = None,
+    no_cache: NoCache = False,
+    cache_dir: CacheDir = None,
+    scheduler: Scheduler = None,
+    plugins: Plugins = None,
+    **settings: Any,
+) -> None:
+    """Compute an ensemble. After an interruption, the same command resumes."""
+    load_plugins(plugins)
+    experiment = experiment_from(preset, file, settings)
+    for target in output or ():  # before the work, not after it
+        if target.suffix.lower() not in (".nc", ".pvd"):
+            raise ValueError(f"--output {target} has an unknown ending: use .nc or .pvd")
+        if target.suffix.lower() == ".pvd" and not 0 <= vtk_path < experiment.samples:
+            raise ValueError(f"--vtk-path {vtk_path} is no path: choose 0 to {experiment.samples - 1}")
+        check_destination(target)
+    # A preset is a comparison, unless one noise is asked for.
+    all_noises = all_noises or (preset is not None and "noise" not in experiment._given)
+
+    started = time.perf_counter()
+    with computing(workers, no_cache, cache_dir, scheduler) as options:
+        result = compare(experiment, **options) if all_noises else run(experiment, **options)
+    print(experiment, *_summary(result, experiment), sep="\n")
+    for target in output or ():
+        if target.suffix.lower() == ".pvd":
+            from .vtk import save_vtk
+
+            save_vtk(result, target, vtk_path)
+        else:
+            save(result, target)
+        typer.echo(f"Wrote {target}", err=True)
+    typer.echo(f"Took {time.perf_counter() - started:.1f} s.", err=True)
+    if experiment.problem in EXPERIMENTS and not no_cache:
+        link = dashboard_link(experiment, None if all_noises else [experiment.noise])
+        typer.echo(f"To see it, run `sns serve` and open http://localhost:5006{link}", err=True)
+
+
+def dashboard_link(experiment: Experiment, noises: list[str] | None) -> str:
+    """The path and query under which the dashboard shows this experiment."""
+    query = to_query(experiment) | {"cells": experiment.cells, "steps": experiment.steps}
+    query.pop("noise", None)
+    if noises:
+        query["noises"] = ",".join(dict.fromkeys(["none", *noises]))
+    return "/app?" + urlencode(query, safe=",")

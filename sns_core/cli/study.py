@@ -1,0 +1,63 @@
+"""`sns convergence`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+import xarray as xr
+
+from ..analysis.convergence import convergence
+from ..problems import PROBLEMS
+from ..storage.files import check_destination, save
+from .options import CacheDir, NoCache, Plugins, Scheduler, Workers, computing, load_plugins
+
+
+def table(study: xr.Dataset) -> str:
+    """A study's errors and orders, as text."""
+    axis = "steps" if "steps" in study.dims else "cells"
+    lines, notes = [f"Against {study.attrs['reference']}. {study.attrs['known']}"], []
+    for kind, prefix, dim in (("strong", "", "quantity"), ("weak", "weak_", "functional")):
+        levels = "".join(f"{level:>10} " for level in study[axis].values)
+        lines += ["", f"{kind + ' error, ' + axis:22}{levels}  order (95% interval)"]
+        for name in study[dim].values:
+            row = study.sel({dim: name})
+            pairs = zip(row[f"{prefix}error"].values, row[f"{prefix}fitted"].values, strict=True)
+            errors = "".join(f"{error:10.2e}{' ' if fitted else '*'}" for error, fitted in pairs)
+            order, low, high = (float(row[f"{prefix}order{end}"]) for end in ("", "_low", "_high"))
+            fit = "none" if np.isnan(order) else f"{order:.2f} ({low:.2f} to {high:.2f})"
+            lines.append(f"{name:22}{errors}  {fit}")
+            if note := row[f"{prefix}note"].item():
+                notes.append(f"* {kind} {name}: {note}")
+    lines.append("")
+    for name, symbol in (("pressure", "p"), ("pressure_integral", "P")):
+        row = study.sel(norm=name)
+        values = "".join(f"{value:10.2e} " for value in row.pressure_norm.values)
+        lines.append(f"{f'mean |grad {symbol}|^2':22}{values}  {float(row.pressure_norm_order):.2f}")
+    median = float(study.median_order.sel(quantity="velocity"))
+    lines += [f"The median path's velocity has order {median:.2f}."] * bool(np.isfinite(median))
+    return "\n".join([*lines, "", *notes]).rstrip()
+
+
+def command(
+    problem: Annotated[str, typer.Argument(help=f"One of {', '.join(PROBLEMS)}.")],
+    reference: Annotated[
+        str | None, typer.Option(metavar="N", help="Compare with a run on N steps (or cells).")
+    ] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write NetCDF.")] = None,
+    workers: Workers = None,
+    no_cache: NoCache = False,
+    cache_dir: CacheDir = None,
+    scheduler: Scheduler = None,
+    plugins: Plugins = None,
+    **settings: Any,
+) -> None:
+    """Print errors and fitted orders. List the levels: --steps 8,16,32 or --cells 4,8,16."""
+    load_plugins(plugins)
+    if output:
+        check_destination(output)
+    with computing(workers, no_cache, cache_dir, scheduler) as options:
+        study = convergence(problem, reference=reference, **options, **settings)  # type: ignore[arg-type]
+    print(table(study))
+    if output:
+        save(study, output)

@@ -1,0 +1,111 @@
+"""The curves of density and convergence plots, as arrays that any plotting library can draw."""
+
+from typing import NamedTuple
+
+import contourpy
+import numpy as np
+import xarray as xr
+
+from ..analysis.density import PROBABILITIES, density
+from ..arrays import Array
+from ..schemes import SCHEMES
+from ..settings.kinds import refusal
+from ..storage.layout import settings_of
+from .streamlines import joined
+
+_NONE = np.empty((0, 2))
+
+
+class DensityCurves(NamedTuple):
+    """Each is (point, 2), with NaN between lines."""
+
+    level_sets: dict[float, Array]  # by the probability that they enclose
+    dots: Array  # the data themselves, where they have no 2D density
+    u: Array  # (u, density)
+    v: Array  # (v, density)
+
+
+def density_curves(points: Array) -> DensityCurves:
+    """What to draw for the velocities (point, 2) at a probe."""
+    level_sets = dict.fromkeys(PROBABILITIES, _NONE)
+    if not len(points):
+        return DensityCurves(level_sets, _NONE, _NONE, _NONE)
+    estimate = density(points)
+    u, v = (
+        _NONE if values is None else np.column_stack([axis, values])
+        for axis, values in zip(estimate[:2], estimate.marginals, strict=True)
+    )
+    if estimate.joint is None:
+        return DensityCurves(level_sets, np.unique(points, axis=0)[:200], u, v)
+    contours = contourpy.contour_generator(*estimate[:3], line_type="Separate")
+    level_sets = {p: joined(contours.lines(level)) for p, level in estimate.levels.items()}
+    return DensityCurves(level_sets, _NONE, u, v)
+
+
+# What a convergence plot can show: its label, and where a study has it.
+MEASURES = {
+    "velocity": ("Velocity error", "", {"quantity": "velocity"}),
+    "velocity_gradient": ("Velocity gradient error", "", {"quantity": "velocity_gradient"}),
+    "pressure": ("Pressure error", "", {"quantity": "pressure"}),
+    "pressure_integral": ("Time-integrated pressure error", "", {"quantity": "pressure_integral"}),
+    "weak_energy": ("Weak error of the energy", "weak_", {"functional": "energy"}),
+    "weak_pressure_integral": ("Weak error of ‖P‖", "weak_", {"functional": "pressure_integral"}),
+    "pressure_norm": ("Mean ‖∇p‖²", None, {"norm": "pressure"}),
+    "pressure_integral_norm": ("Mean ‖∇P‖²", None, {"norm": "pressure_integral"}),
+}
+
+
+class ErrorCurve(NamedTuple):
+    """One measure of one study, for each level."""
+
+    scheme: str
+    step: Array
+    value: Array
+    low: Array
+    high: Array
+    fitted: Array
+    order: tuple[float, float, float]  # with its interval
+    note: str
+
+    @property
+    def order_text(self) -> str:
+        """The fitted order, for people."""
+        order, low, high = self.order
+        if np.isnan(order):
+            return "no order"
+        return f"{order:.2f}" + f" ({low:.2f} to {high:.2f})" * (high - low >= 0.005)
+
+
+def error_curve(study: xr.Dataset, measure: str) -> ErrorCurve:
+    """A measure of a result of `convergence`."""
+    if measure not in MEASURES:
+        raise refusal("measure", measure, f"is unknown: choose from {', '.join(MEASURES)}")
+    _, prefix, where = MEASURES[measure]
+    row, name = study.sel(where), settings_of(study)["scheme"]
+    names = (f"{prefix}error", f"{prefix}order")
+    if prefix is None:
+        names = ("pressure_norm", "pressure_norm_order")
+    (value, low, high), order = ([row[n + end].values for end in ("", "_low", "_high")] for n in names)
+    return ErrorCurve(
+        (SCHEMES[name].label if name in SCHEMES else "") or name,
+        row.step_size.values,
+        value,
+        low,
+        high,
+        value > 0 if prefix is None else row[f"{prefix}fitted"].values,
+        (float(order[0]), float(order[1]), float(order[2])),
+        "" if prefix is None else str(row[f"{prefix}note"].item()),
+    )
+
+
+def guide_slopes(curves: list[ErrorCurve]) -> dict[str, Array]:
+    """Lines (2, (step, value)) with the half-integer slopes nearest to the fitted ones, by label."""
+    guides = {}
+    for curve in curves:
+        if np.isfinite(curve.order[0]) and (slope := round(2 * curve.order[0]) / 2):
+            step = curve.step[[0, -1]]
+            line = (step / step[0]) ** slope
+            start = 1.5 * (curve.value / (curve.step / step[0]) ** slope)[curve.fitted].max()
+            label = f"slope {slope:g}".replace("0.5", "½").replace("-", "−")
+            guides[label] = np.column_stack([step, start * line])
+    return guides

@@ -1,0 +1,81 @@
+"""Streamlines as level sets of the stream function, with arrows and the weak corner eddies."""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import contourpy
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from ..analysis.fields import cells_of, stream_values
+from ..arrays import Array
+from ..fem.space import grid, taylor_hood
+
+PIXELS = 129
+_AXIS = np.linspace(0, 1, PIXELS)
+_MAIN = np.array([0.04, 0.16, 0.31, 0.46, 0.61, 0.76, 0.89, 0.975])  # of the largest |ψ|
+_EDDIES = np.array([0.006, 0.1, 0.4, 0.8])  # of the largest |ψ| of the weaker sign
+
+
+class Streamlines(NamedTuple):
+    """Lines are (point, 2), separated by NaN."""
+
+    main: Array
+    eddies: Array
+    arrows: Array  # (arrow, 3): x, y, and the flow's angle
+
+
+NO_LINES = Streamlines(np.empty((0, 2)), np.empty((0, 2)), np.empty((0, 3)))
+
+
+@lru_cache(maxsize=16)
+def _to_pixels(side: int, quadratic: bool) -> Any:
+    if quadratic:
+        return taylor_hood(cells_of(side)).velocity_at(*grid(PIXELS))
+    return taylor_hood(side - 1).pressure_at(*grid(PIXELS))
+
+
+@lru_cache(maxsize=16)
+def _spline_to_pixels(side: int) -> Array:
+    """Cubic interpolation along one axis. Level sets of the P2 field itself have kinks."""
+    return make_interp_spline(np.linspace(0, 1, side), np.eye(side))(_AXIS)
+
+
+def pixels(values: Array, quadratic: bool = True) -> Array:
+    """A P2 (or else P1) field (y, x), evaluated on a fine grid."""
+    return (_to_pixels(len(values), quadratic) @ values.ravel()).reshape(PIXELS, PIXELS)
+
+
+def joined(lines: Any) -> Array:
+    """Lines as one array, separated by NaN."""
+    gap = np.full((1, 2), np.nan)
+    return np.vstack([np.empty((0, 2)), *(part for line in lines for part in (line, gap))])
+
+
+def streamlines(velocity: Array) -> Streamlines:
+    """The streamlines of a velocity (component, y, x)."""
+    if not np.isfinite(velocity).all() or abs(velocity).max() < 1e-12:
+        return NO_LINES
+    spline = _spline_to_pixels(velocity.shape[-1])
+    psi = np.einsum("ik,jk->ij", np.einsum("il,lk->ik", spline, stream_values(velocity)), spline)
+    weak, strong = sorted((psi.min(), psi.max()), key=abs)
+    contours = contourpy.contour_generator(_AXIS, _AXIS, psi, line_type="Separate")
+
+    def lines(levels: Array, shortest: int) -> list[Any]:
+        found = (line for level in levels for line in contours.lines(level))
+        return [line for line in found if len(line) > shortest]
+
+    main = lines(np.append(_MAIN, -_MAIN) * strong, 8)
+    has_eddies = 1e-6 * abs(strong) < abs(weak) < _MAIN[1] * abs(strong)
+    eddies = lines(_EDDIES * weak, 14) if has_eddies else []
+
+    marked = []
+    for k, line in enumerate(main + eddies):
+        count = (len(line) > 24) + len(line) // 220
+        spots = (np.arange(count) / max(count, 1) + 0.382 * k + 0.1) % 1  # spread over the lines
+        marked.append(line[(spots * (len(line) - 1)).astype(int)])
+    points = np.vstack([np.empty((0, 2)), *marked])
+    column, row = np.rint(points.T * (PIXELS - 1)).astype(int)
+    dy, dx = np.gradient(psi)
+    angles = np.arctan2(-dx[row, column], dy[row, column])
+    return Streamlines(joined(main), joined(eddies), np.column_stack([points, angles]))

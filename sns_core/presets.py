@@ -1,0 +1,96 @@
+"""Ready-made experiments and views, for the dashboard and the command line."""
+
+from typing import Any, NamedTuple
+
+from .experiment import default
+from .registry import plain_name, suggestion
+from .settings.kinds import refusal
+
+
+def resolution(quality: str, problem: str) -> dict[str, int]:
+    """The cells and steps of "draft" or "paper" quality."""
+    cells, steps = default("cells", problem), default("steps", problem)
+    return {"cells": 12, "steps": steps // 2} if quality == "draft" else {"cells": cells, "steps": steps}
+
+
+def study_settings(benchmark: str) -> dict[str, Any]:
+    """Arguments of `convergence` that show a benchmark's orders within seconds."""
+    if benchmark == "multiplicative_nonlinear":
+        return {"steps": [8, 16, 32, 64], "end_time": 1 / 256, "cells": 8, "samples": 32}
+    return {"steps": [8, 16, 32, 64, 128], "end_time": 1 / 16, "cells": 16, "samples": 32}
+
+
+class Preset(NamedTuple):
+    """`view` holds the dashboard's own URL parameters."""
+
+    label: str
+    note: str
+    settings: dict[str, Any]
+    view: dict[str, str]
+
+
+_DRAFT = resolution("draft", "cavity")
+
+PRESETS = {
+    "three_noises": Preset(
+        "Three noises",
+        "A sliding lid stirs a box of fluid, and the same random numbers disturb it in three ways. "
+        "Additive noise raises the energy at once, multiplicative noise only as the fluid gets "
+        "moving, and transport noise lowers it. Press play.",
+        _DRAFT,
+        {},
+    ),
+    "mean_and_spread": Preset(
+        "One path, mean and spread",
+        "Single paths look wild, yet their mean still has the lid's big vortex. With transport "
+        "noise the paths differ least, and mostly near the lid, where there is flow to carry.",
+        _DRAFT | {"samples": 64},
+        {"field": "overview", "window": "10", "shared": "no"},
+    ),
+    "stirring": Preset(
+        "Stirring without pushing",
+        "No lid here: four vortices just decay. Transport noise adds no energy on any path, and "
+        "yet drains it far faster than no noise, by stirring the vorticity to small scales.",
+        {"problem": "vortex_lattice", "cells": 16, "steps": 128},
+        {"field": "vorticity", "noises": "none,transport", "log": "yes", "time": "1.25"},
+    ),
+    "lost_energy": Preset(
+        "A scheme that loses energy",
+        "Chorin's method (solid) against Crank-Nicolson (pinned, dashed). Without noise they agree. "
+        "With transport noise Chorin has less energy, and smaller steps do not close the gap.",
+        {"problem": "vortex_lattice", "cells": 12, "steps": 128, "end_time": 1, "scheme": "chorin"},
+        {
+            "noises": "none,transport",
+            "pin": "problem=vortex_lattice&cells=12&steps=128&end_time=1",
+            "time": "0.25",
+        },
+    ),
+    "rough_pressure": Preset(
+        "Rough pressure",
+        "Noise with a gradient part halves the order of Chorin's method, and the correction "
+        "restores it. Choose ‖∇p‖² to see why: it grows like 1/τ, while ‖∇P‖² stays bounded.",
+        {},
+        {"tab": "convergence", "benchmark": "additive_general", "schemes": "chorin,corrected_chorin"},
+    ),
+    "transport_order": Preset(
+        "Order with transport noise",
+        "Theory promises order ½ for transport noise. With a single Brownian motion, modified "
+        "Crank-Nicolson shows about 1.",
+        {},
+        {"tab": "convergence", "benchmark": "transport_constant", "schemes": "modified_crank_nicolson"},
+    ),
+    "paper": Preset(
+        "The paper's full study",
+        "1000 paths for each noise, at the paper's resolution. Additive noise gives about 7 times "
+        "the energy without noise, and transport noise less than half of it.",
+        resolution("paper", "cavity") | {"samples": 1000},
+        {"field": "mean", "window": "10"},
+    ),
+}
+
+
+def preset(name: str) -> Preset:
+    """The preset of this name, however it is typed."""
+    if (plain := plain_name(name)) not in PRESETS:
+        raise refusal("preset", name, f"is unknown: {suggestion(plain, PRESETS)}")
+    return PRESETS[plain]

@@ -1,0 +1,82 @@
+"""Settings to and from TOML, URL queries and Python lines."""
+
+import codecs
+import json
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from ..experiment import Experiment, changed, read_settings
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _decode(content: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in content:  # UTF-16 without its mark
+        encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+    # Names and numbers are ASCII, so a legacy code page can only garble a comment, or a value that
+    # is then refused by name.
+    return content.decode(encoding, errors="replace")
+
+
+def _quoted(line: str) -> str:
+    """`viscosity = 1/500` and `noise = transport` are not TOML, but their meaning is plain."""
+    try:
+        tomllib.loads(line)
+    except tomllib.TOMLDecodeError:
+        key, equals, rest = line.partition("=")
+        value = rest.partition("#")[0].strip().strip("“”‘’")
+        if equals and value and value[0] not in "[{\"'" and "#" not in key:
+            return f"{key}= {json.dumps(value, ensure_ascii=False)}"
+    return line
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The settings in a file of `name = value` lines, however its editor encoded it."""
+    try:
+        text = _decode(path.read_bytes()).replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
+        table = tomllib.loads("\n".join(map(_quoted, text.splitlines())))
+        for key, value in table.items():
+            if isinstance(value, dict):
+                raise ValueError(f"[{key}] starts a table: remove that line, and list settings alone")
+        return read_settings(table.items())
+    except OSError as error:
+        raise ValueError(f"{path} cannot be read ({error.strerror}): check its name") from None
+    except tomllib.TOMLDecodeError as error:
+        raise ValueError(f"{path}: {error}: write one `name = value` on each line") from None
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def to_toml(experiment: Experiment) -> str:
+    """Every setting, as `read_toml` reads them."""
+    return "".join(f"{name} = {json.dumps(value)}\n" for name, value in experiment.to_dict().items())
+
+
+def as_text(value: Any) -> str:
+    """A setting's value as a link or a flag holds it."""
+    if isinstance(value, tuple | list):
+        return (";" if value and isinstance(value[0], tuple | list) else ",").join(map(as_text, value))
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def to_query(experiment: Experiment) -> dict[str, str]:
+    """URL parameters, from which ``Experiment(**query)`` gives the experiment back."""
+    return {name: as_text(value) for name, value in changed(experiment).items()}
+
+
+def to_python(experiment: Experiment, noises: list[str]) -> str:
+    """Lines that compute this experiment under these noises."""
+    settings = {name: value for name, value in changed(experiment).items() if name != "noise"}
+    arguments = "".join(f"    {name}={value!r},\n" for name, value in settings.items())
+    return (
+        "from sns_core import Experiment, compare\n\n"
+        f"experiment = Experiment(\n{arguments})\n"
+        f"result = compare(experiment, noises={noises!r})\n"
+    ).replace("'", '"')

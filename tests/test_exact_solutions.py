@@ -1,0 +1,93 @@
+"""The benchmarks' own NumPy code, run on SymPy symbols, satisfies the stochastic equation."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import sympy as sp
+
+from sns_core.noise import shapes
+from sns_core.noise.terms import Additive, Componentwise, NoNoise, Stretching, Transport
+from sns_core.problems import BENCHMARKS, PROBLEMS, additive, exact
+from sns_core.problems.exact import ExactProblem
+
+x, y, w = sp.symbols("x y w", real=True)
+t, mu, gamma = sp.symbols("t mu gamma", positive=True)
+lam, g1, g2 = sp.symbols("lambda g1 g2", real=True)
+X, Y, T, W = (np.array([symbol], object) for symbol in (x, y, t, w))
+EXACT = [name for name in BENCHMARKS if issubclass(PROBLEMS[name], ExactProblem)]
+
+
+def symbolic(values):
+    return sp.Matrix([sp.nsimplify(sp.sympify(v), rational=True) for v in np.ravel(values)])
+
+
+def vanishes(expression):
+    return all(sp.expand(sp.powsimp(sp.expand(part))) == 0 for part in sp.Matrix([expression]))
+
+
+def gradient(f):
+    return sp.Matrix([f.diff(x), f.diff(y)])
+
+
+def mean(f):
+    return sp.integrate(sp.expand(f), (x, 0, 1), (y, 0, 1))
+
+
+@pytest.fixture
+def problem(request, monkeypatch):
+    monkeypatch.setattr(np, "exp", np.vectorize(sp.exp, otypes=[object]))
+    monkeypatch.setattr(shapes, "_BUMP", [np.rint(c).astype(int).astype(object) for c in shapes._BUMP])
+    kind = PROBLEMS[request.param]
+    settings = {"noise": "additive", "calculus": "stratonovich"} | kind.defaults
+    symbols = {"viscosity": mu, "pressure_exponent": gamma, "noise_strength": lam}
+    return kind(SimpleNamespace(**settings | symbols, transport_direction=(g1, g2)))
+
+
+def test_there_are_seven():
+    assert len(EXACT) == 7
+
+
+@pytest.mark.parametrize("problem", EXACT, indirect=True)
+def test_the_solution_satisfies_its_equation(problem):
+    u, ux, uy = map(symbolic, problem.velocity(X, Y, t, W))
+    assert vanishes(ux - u.diff(x))
+    assert vanishes(uy - u.diff(y))
+    assert vanishes(ux[0] + uy[1])
+    assert vanishes(u.subs({w: 0, t: 0}) - symbolic(problem.initial_velocity(X, Y)))
+
+    pressure_shapes = symbolic(problem.pressure_shapes(X, Y))
+    p = pressure_shapes.dot(symbolic(problem.pressure_weights(T, W)))
+    rough = problem.rough_pressure(X, Y)
+    rough = sp.S(0) if rough is None else symbolic(rough)[0]
+    assert all(mean(shape) == 0 for shape in [*pressure_shapes, rough])
+
+    noise, g = problem.noise(), symbolic(next(problem.modes(X, Y)))
+    sigma = {
+        NoNoise: lambda: 0 * g,
+        Additive: lambda: g,
+        Componentwise: lambda: g.multiply_elementwise(symbolic(noise.h(np.array(u, object)))),
+        Transport: lambda: g[0] * ux + g[1] * uy,
+        Stretching: lambda: g[0] * ux + g[1] * uy,
+    }[type(noise)]()
+    if isinstance(noise, Transport):
+        assert vanishes(g[0].diff(x) + g[1].diff(y) - getattr(noise, "divergence", 0))
+
+    # The chain rule for u(t, W): Itô's has a second derivative, and Stratonovich's has none.
+    drift = u.diff(t) + (u.diff(w, 2) / 2 if problem.settings.calculus == "ito" else 0 * u)
+    f = symbolic(problem.forcing(X, Y, t, W))
+    assert vanishes(drift - mu * (u.diff(x, 2) + u.diff(y, 2)) + gradient(p) - f)
+    assert vanishes(u.diff(w) + gradient(rough) - sigma)
+
+    walls = symbolic(problem.wall_velocity(X, Y, t, W))
+    assert all(vanishes((u - walls).subs(z, side)) for z in (x, y) for side in (0, 1))
+
+
+@pytest.mark.parametrize("problem", [additive.General.name], indirect=True)
+def test_the_vortex_and_pressure_are_the_stated_ones(problem):
+    phi = (x * (1 - x) * y * (1 - y)) ** 2
+    vortex = symbolic(shapes.vortex(X, Y))
+    assert vanishes(vortex - sp.Matrix([phi.diff(y), -phi.diff(x)]))
+    assert mean(vortex.dot(vortex)) == sp.Rational(2, 33075)
+    assert vanishes(symbolic(exact.q(X, Y))[0] - (x**2 + y**2 - sp.Rational(2, 3)))
+    assert vanishes(symbolic(next(problem.modes(X, Y))) - vortex - gradient(phi))
