@@ -51,7 +51,9 @@ class Computation:
             if done.min() == 1:
                 self.latest = conclude(self.work, self.job.dataset())
         elif not isinstance(before, Summary) or (before.done != done).any():
-            summary = Summary(self.job.dataset(), done, before if isinstance(before, Summary) else None)
+            summary = Summary(
+                self.job.dataset(), done, before if isinstance(before, Summary) else None
+            )
             if self.users or before is None:
                 summary.sum_finished_paths()  # here, so that no page waits for it
             self.latest = summary

@@ -29,28 +29,42 @@ def _styles() -> dict[str, tuple[str, str]]:
 
 def _plot(curves: dict[str, ErrorCurve], measure: str) -> Any:
     plot = look.chart(
-        x_axis_type="log", y_axis_type="log", x_axis_label="time step τ", y_axis_label=MEASURES[measure][0]
+        x_axis_type="log",
+        y_axis_type="log",
+        x_axis_label="time step τ",
+        y_axis_label=MEASURES[measure][0],
     )
     for label, line in guide_slopes(list(curves.values())).items():
         plot.line(*line.T, color="grey", line_dash="dashed")
         x, y = np.sqrt(line.prod(axis=0))
-        plot.add_layout(Label(x=x, y=y, text=label, text_font_size="13px", text_align="right", y_offset=4))
+        plot.add_layout(
+            Label(x=x, y=y, text=label, text_font_size="13px", text_align="right", y_offset=4)
+        )
     for name, curve in curves.items():
         colour, marker = _styles()[name]
         data = {"x": curve.step, "y": curve.value, "fill": np.where(curve.fitted, colour, "white")}
-        data |= {"low": np.maximum(curve.low, curve.value / 30), "high": np.minimum(curve.high, 1e30)}
+        data |= {
+            "low": np.maximum(curve.low, curve.value / 30),
+            "high": np.minimum(curve.high, 1e30),
+        }
         source = ColumnDataSource(data, name=f"errors_{name}")
         plot.line(source=source, color=colour, line_width=2, legend_label=curve.scheme)
         plot.segment("x", "low", "x", "high", source=source, color=colour, line_width=1.5)
         dots = plot.scatter(
-            source=source, marker=marker, size=10, color=colour, fill_color="fill", legend_label=curve.scheme
+            source=source,
+            marker=marker,
+            size=10,
+            color=colour,
+            fill_color="fill",
+            legend_label=curve.scheme,
         )
-        plot.add_tools(HoverTool(renderers=[dots], tooltips="@y{%.3g}", formatters={"@y": "printf"}))
+        plot.add_tools(
+            HoverTool(renderers=[dots], tooltips="@y{%.3g}", formatters={"@y": "printf"})
+        )
         ticks = {float(step): as_fraction(float(step)) for step in curve.step}
-        plot.xaxis.update(ticker=list(ticks), major_label_overrides=ticks)
+        plot.xaxis[0].update(ticker=list(ticks), major_label_overrides=ticks)
     if curves:
-        plot.legend.update(orientation="horizontal", border_line_color=None, location="center")
-        plot.add_layout(plot.legend[0], "above")
+        look.legend_above(plot)
     else:
         plot.line([1e-3, 1e-2], [1e-4, 1e-3], alpha=0)  # gives the empty axes a range
     return plot
@@ -59,7 +73,9 @@ def _plot(curves: dict[str, ErrorCurve], measure: str) -> Any:
 def _table(curves: dict[str, ErrorCurve], studies: dict[str, Any]) -> str:
     rows = ["<tr><th>Scheme<th>Fitted order (95% interval)<th>Expected, for the velocity"]
     for name, curve in curves.items():
-        note = f'<br><span style="color:{look.MUTED}">{look.escape(curve.note)}</span>' * bool(curve.note)
+        note = f'<br><span style="color:{look.MUTED}">{look.escape(curve.note)}</span>' * bool(
+            curve.note
+        )
         rows.append(
             f'<tr><td style="color:{_styles()[name][0]}"><b>{look.escape(curve.scheme)}</b>'
             f"<td><b>{curve.order_text}</b>{note}<td>{look.escape(studies[name].attrs['known'])}"
@@ -73,7 +89,9 @@ class ConvergenceTab:
         small: dict[str, Any] = {"size": "small", "width": 260, "margin": (10, 12, 4, 0)}
         benchmarks = {PROBLEMS[name].label: name for name in BENCHMARKS}
         measures = {label: name for name, (label, *_) in MEASURES.items()}
-        schemes = pmui.CheckBoxGroup(options=scheme_options(), inline=True, size="small", label="", margin=0)
+        schemes = pmui.CheckBoxGroup(
+            options=scheme_options(), inline=True, size="small", label="", margin=0
+        )
         self._problems, self._about = look.text(), look.text(align="center")
         self._table = look.text(
             css_classes=["orders"],
@@ -83,12 +101,16 @@ class ConvergenceTab:
         self.panel = pn.Column(
             self._problems,
             pn.Row(
-                session.bind(pmui.Select(label="Benchmark", options=benchmarks, **small), "benchmark"),
+                session.bind(
+                    pmui.Select(label="Benchmark", options=benchmarks, **small), "benchmark"
+                ),
                 session.bind(pmui.Select(label="Measure", options=measures, **small), "measure"),
                 self._about,
                 sizing_mode="stretch_width",
             ),
-            session.bind(schemes, "schemes", list, lambda names: tuple(n for n in SCHEMES if n in names)),
+            session.bind(
+                schemes, "schemes", list, lambda names: tuple(n for n in SCHEMES if n in names)
+            ),
             self._pane,
             self._table,
             self._runner.panel,
@@ -100,7 +122,9 @@ class ConvergenceTab:
         settings = study_settings(view.benchmark)
 
         def plan() -> dict[Any, Any]:
-            return {name: plan_study(view.benchmark, scheme=name, **settings) for name in view.schemes}
+            return {
+                name: plan_study(view.benchmark, scheme=name, **settings) for name in view.schemes
+            }
 
         self._runner.request((view.benchmark, view.schemes), plan)
         self._about.object = look.heading(
@@ -117,7 +141,11 @@ class ConvergenceTab:
 
     def _draw(self) -> None:
         view, studies = self.session.state.view, self._runner.results
-        curves = {name: error_curve(studies[name], view.measure) for name in view.schemes if name in studies}
+        curves = {
+            name: error_curve(studies[name], view.measure)
+            for name in view.schemes
+            if name in studies
+        }
         self._pane.object = _plot(curves, view.measure)
         self._table.object = _table(curves, studies)
         failed = [

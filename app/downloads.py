@@ -51,7 +51,9 @@ def netcdf(scene: Scene) -> bytes:
     """The complete paths, as `compare` gives them."""
     paths = finished_paths(scene)
     results = {
-        noise: run.result.isel(sample=np.arange(paths) % len(run.done)).assign_coords(sample=np.arange(paths))
+        noise: run.result.isel(sample=np.arange(paths) % len(run.done)).assign_coords(
+            sample=np.arange(paths)
+        )
         for noise, run in scene.runs.items()
     }
     experiment = scene.state.experiment.replace(samples=paths)
@@ -65,15 +67,21 @@ def curves(scene: Scene) -> bytes:
     writer.writerow(["noise", "time", "mean_energy", "deviation", "standard_error", "paths"])
     for noise, run in scene.runs.items():
         e = run.energy
-        rows = zip(*(c.tolist() for c in (run.time, e.mean, e.deviation, e.error, e.paths)), strict=True)
-        writer.writerows([noise, *("" if np.isnan(v) else v for v in row)] for row in rows if row[-1])
+        rows = zip(
+            *(c.tolist() for c in (run.time, e.mean, e.deviation, e.error, e.paths)), strict=True
+        )
+        writer.writerows(
+            [noise, *("" if np.isnan(v) else v for v in row)] for row in rows if row[-1]
+        )
     return out.getvalue().encode()
 
 
 def figure(scene: Scene) -> bytes:
     """The panels, the energy and the density in one picture."""
     view = scene.state.view
-    fields = [field for field in view.fields if field != "difference" or "none" in scene.runs] or ["path"]
+    fields = [field for field in view.fields if field != "difference" or "none" in scene.runs] or [
+        "path"
+    ]
     heights = 2.6 * len(fields) + 0.5, 3.8
     picture = Picture(12, sum(heights))
     top, bottom = picture.subfigures(2, 1, height_ratios=heights)
@@ -100,8 +108,15 @@ class Downloads:
                 return io.BytesIO(await asyncio.to_thread(make, scene()))
 
             return pmui.FileDownload(
-                label=label, filename=filename, callback=content, description=str(make.__doc__),
-                size="small", variant="text", icon="download", margin=0, align="center",
+                label=label,
+                filename=filename,
+                callback=content,
+                description=str(make.__doc__),
+                size="small",
+                variant="text",
+                icon="download",
+                margin=0,
+                align="center",
             )
 
         self.buttons = [
@@ -114,6 +129,8 @@ class Downloads:
     def update(self, scene: Scene) -> None:
         """Offer what there is."""
         obstacle = dataset_obstacle(scene)
-        self.buttons[0].param.update(disabled=bool(obstacle), description=obstacle or netcdf.__doc__)
+        self.buttons[0].param.update(
+            disabled=bool(obstacle), description=obstacle or netcdf.__doc__
+        )
         for button in self.buttons[1:3]:
             button.disabled = not scene.runs

@@ -35,17 +35,27 @@ class EnergyPlot:
     def _build(self, log: bool) -> None:
         self._log, self._drawn, self._marked = log, None, None
         self._x, self._y = Range1d(0, 1), Range1d(0.01, 1)
-        shared = {"y_range": self._y, "y_axis_type": "log" if log else "linear", "min_border_bottom": 42}
-        plot = look.chart(x_range=self._x, x_axis_label="time", y_axis_label="kinetic energy", **shared)
-        side = look.chart(width=90, sizing_mode="stretch_height", x_axis_label="histogram", **shared)
+        shared = {
+            "y_range": self._y,
+            "y_axis_type": "log" if log else "linear",
+            "min_border_bottom": 42,
+        }
+        plot = look.chart(
+            x_range=self._x, x_axis_label="time", y_axis_label="kinetic energy", **shared
+        )
+        side = look.chart(
+            width=90, sizing_mode="stretch_height", x_axis_label="histogram", **shared
+        )
         side.update(min_border_left=0, min_border_right=0)
         side.x_range.start = 0
         side.yaxis.visible = side.xgrid.visible = False
-        side.xaxis.update(major_label_text_alpha=0, major_tick_line_color=None)
+        side.xaxis[0].update(major_label_text_alpha=0, major_tick_line_color=None)
         self._sources: dict[tuple[str, str], ColumnDataSource] = {}
         for noise in NOISES:
             of = {
-                part: ColumnDataSource({name: [] for name in names}, name=f"energy_{part}_{noise}", syncable=False)
+                part: ColumnDataSource(
+                    {name: [] for name in names}, name=f"energy_{part}_{noise}", syncable=False
+                )
                 for part, names in _PARTS.items()
             }
             self._sources |= {(noise, part): source for part, source in of.items()}
@@ -53,11 +63,15 @@ class EnergyPlot:
             plot.varea("x", "low", "high", source=of["mean"], color=colour, alpha=0.14)
             plot.line(source=of["paths"], color=colour, alpha=0.25, line_width=0.7)
             plot.line(source=of["pinned"], color=colour, line_width=2, line_dash=[6, 4])
-            mean = plot.line(source=of["mean"], color=colour, line_width=2.4, name=NOISE_LABELS[noise])
+            mean = plot.line(
+                source=of["mean"], color=colour, line_width=2.4, name=NOISE_LABELS[noise]
+            )
             tips = "$name: @y{%.4g} ± @error{%.2g} at t = @x{0.00}"
             formats = {"@y": "printf", "@error": "printf"}
             plot.add_tools(HoverTool(renderers=[mean], tooltips=tips, formatters=formats))
-            side.quad(0, "share", "top", "bottom", source=of["histogram"], color=colour, fill_alpha=0.3)
+            side.quad(
+                0, "share", "top", "bottom", source=of["histogram"], color=colour, fill_alpha=0.3
+            )
         self._now = Span(location=0, dimension="height", line_color="#7a8591", name="now")
         plot.add_layout(self._now)
         self.layout.children = [plot, side]
@@ -90,7 +104,11 @@ class EnergyPlot:
                 if part == "mean":
                     ends.append(run.time[-1])
                     some = self._visible(run.energies[:PALE_PATHS, k])
-                    self._set(noise, "paths", **look.columns(joined(np.column_stack([t, e]) for e in some)))
+                    self._set(
+                        noise,
+                        "paths",
+                        **look.columns(joined(np.column_stack([t, e]) for e in some)),
+                    )
         top = max(tops, default=0) or 1.0
         bottom = max(min(bottoms, default=0) / 1.5, top * 1e-8) if self._log else 0
         self._x.end = max(ends) or 1.0
@@ -105,12 +123,16 @@ class EnergyPlot:
                 continue
             values = runs[noise].energies[:, runs[noise].snapshot_steps[snapshot]]
             # What lies beyond the axis is counted in the outermost bin.
-            counts, _ = np.histogram(np.clip(values[np.isfinite(values)], edges[0], edges[-1]), edges)
+            counts, _ = np.histogram(
+                np.clip(values[np.isfinite(values)], edges[0], edges[-1]), edges
+            )
             full = counts > 0
             share = counts[full] / max(counts.max(), 1)
             self._set(noise, "histogram", bottom=edges[:-1][full], top=edges[1:][full], share=share)
 
-    def draw(self, view: View, runs: dict[str, Summary], pins: dict[str, Summary], snapshot: int) -> None:
+    def draw(
+        self, view: View, runs: dict[str, Summary], pins: dict[str, Summary], snapshot: int
+    ) -> None:
         """Show these runs, and mark this snapshot."""
         if view.log != self._log:
             self._build(view.log)

@@ -65,7 +65,9 @@ def _card(title: str, latex: str, words: str, colour: str = look.ACCENT) -> str:
 def _noise_card(experiment: Experiment) -> str:
     noise, ito = NOISES[experiment.noise], experiment.calculus == "ito"
     latex = noise.latex.replace(r"\circ", r"\,") if ito else noise.latex
-    title = NOISE_LABELS[noise.name] + f" ({'Itô' if ito else 'Stratonovich'})" * noise.uses_velocity
+    title = (
+        NOISE_LABELS[noise.name] + f" ({'Itô' if ito else 'Stratonovich'})" * noise.uses_velocity
+    )
     return _card(title, rf"\mathrm{{d}}Z = {latex}", noise.description, NOISE_COLOURS[noise.name])
 
 
@@ -76,7 +78,11 @@ def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
         rf"\mathrm{{d}}u + [\,{advection} - \mu\Delta u + \nabla p\,]\,\mathrm{{d}}t = \mathrm{{d}}Z,"
         r"\qquad \mathrm{div}\,u = 0"
     )
-    problem, scheme, k = PROBLEMS[experiment.problem], SCHEMES[experiment.scheme], experiment.scale + 1
+    problem, scheme, k = (
+        PROBLEMS[experiment.problem],
+        SCHEMES[experiment.scheme],
+        experiment.scale + 1,
+    )
     runs = [with_noise(experiment, noise) for noise in noises]
     known = "".join(
         f'<br><b style="color:{NOISE_COLOURS[e.noise]}">{NOISE_LABELS[e.noise]}:</b> '
@@ -85,7 +91,11 @@ def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
     )
     steps = scheme.latex
     if experiment.equation == "stokes":
-        for term in (r"(m\cdot\nabla)m", r"(u^n\cdot\nabla)u^{n+1}", r"(u^n\cdot\nabla)\tilde{u}^{n+1}"):
+        for term in (
+            r"(m\cdot\nabla)m",
+            r"(u^n\cdot\nabla)u^{n+1}",
+            r"(u^n\cdot\nabla)\tilde{u}^{n+1}",
+        ):
             steps = steps.replace(term, "")
     modes = _card(
         "The noise's vortices",
@@ -101,7 +111,9 @@ def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
         list(map(_noise_card, runs)),
         [_card(scheme.label or scheme.name, steps, look.escape(scheme.description) + known), modes],
     ]
-    return "".join(f'<div style="display:flex;flex-wrap:wrap;gap:0 28px">{"".join(row)}</div>' for row in rows)
+    return "".join(
+        f'<div style="display:flex;flex-wrap:wrap;gap:0 28px">{"".join(row)}</div>' for row in rows
+    )
 
 
 class EquationsTab:

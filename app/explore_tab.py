@@ -1,6 +1,5 @@
 """The Explore tab: flows, energy and probe densities, side by side and growing."""
 
-import time
 from typing import Any
 
 import panel as pn
@@ -19,6 +18,7 @@ from .density_plot import DensityPlot
 from .downloads import Downloads, Scene
 from .energy_plot import EnergyPlot
 from .flow_panels import FlowPanels
+from .pace import Pace
 from .runner import Runner, paths_of
 from .session import Session
 from .state import View
@@ -34,28 +34,59 @@ def _differences(pinned: Experiment, current: Experiment) -> str:
     return ", ".join(changes) or "these settings; now change one"
 
 
+def _place(area: str) -> dict[str, str]:
+    return {"grid-area": area, "min-width": "0", "min-height": "0"}
+
+
+def _arrangement(view: View) -> dict[str, str]:
+    """A CSS grid in which the square panels, however many, leave no hole."""
+    count, rest = max(len(view.noises), 1), "minmax(210px, 1fr)"
+    if len(view.fields) > 1:
+        width = f"min(68%, {count} * (33vh - 100px))"
+        template = f'"flow energy" {rest} "flow density" {rest} / {width} 1fr'
+    elif count <= 2:
+        template = (
+            f'"flow density" auto "energy energy" {rest} / min(62%, {count} * (50vh - 110px)) 1fr'
+        )
+    else:
+        template = f'"flow flow" auto "energy density" {rest} / 3fr 2fr'
+    widest = {"--widest": f"calc({count} * (50vh - 100px))"}
+    return {"display": "grid", "grid-template": template, "gap": "0 20px"} | widest
+
+
 class ExploreTab:
     def __init__(self, session: Session) -> None:
         self.session = session
         self._flow = FlowPanels(session.change, session.guarded)
         self._energy, self._density = EnergyPlot(), DensityPlot()
         self._downloads = Downloads(self._scene)
-        self._pin = pmui.Button(label="Pin", variant="outlined", width=74, **SMALL | {"margin": (0, 4)})
+        self._pin = pmui.Button(
+            label="Pin", variant="outlined", width=74, **SMALL | {"margin": (0, 4)}
+        )
         self._pin.description = "Keep this result, and draw it dashed over the next one"
-        more = pmui.Button(label="More paths", variant="outlined", width=112, **SMALL | {"margin": (0, 4)})
+        more = pmui.Button(
+            label="More paths", variant="outlined", width=112, **SMALL | {"margin": (0, 4)}
+        )
         self._runner = Runner(True, more, self._pin, *self._downloads.buttons)
-        session.on(more, lambda _: session.change(samples=2 * session.state.experiment.samples), "clicks")
+        session.on(
+            more, lambda _: session.change(samples=2 * session.state.experiment.samples), "clicks"
+        )
         session.on(self._pin, self._toggle_pin, "clicks")
 
-        self._playing, self._drawn_at, self._stale = False, 0.0, False
+        self._playing, self._stale, self._pace = False, False, Pace()
         self._problems = look.text()
-        self._energy_title, self._density_title = look.text(align="center"), look.text(align="center")
+        self._energy_title = look.text(align="center")
+        self._density_title = look.text(align="center")
+        flow = pn.pane.Bokeh(
+            self._flow.layout, margin=0, sizing_mode="stretch_width", styles=_place("flow")
+        )
+        self._plots = pn.Column(flow, *self._statistics(), sizing_mode="stretch_both")
         self.panel = pn.Column(
             self._problems,
             self._toolbar(),
-            pn.pane.Bokeh(self._flow.layout, sizing_mode="stretch_width", margin=0),
-            self._statistics(),
+            self._plots,
             self._runner.panel,
+            self._pace.panel,
             sizing_mode="stretch_both",
         )
 
@@ -63,16 +94,23 @@ class ExploreTab:
         session = self.session
         self._play = pmui.Button(label="Play", icon="play_arrow", width=92, **SMALL | {"margin": 0})
         self._slider = pmui.IntSlider(
-            start=0, end=64, label="", show_value=False, sizing_mode="stretch_width", css_classes=["time"],
+            start=0,
+            end=64,
+            label="",
+            show_value=False,
+            sizing_mode="stretch_width",
+            css_classes=["time"],
             **SMALL | {"margin": (0, 16)},
         )
-        self._clock = look.text(width=70, sizing_mode="fixed", align="center", css_classes=["clock"])
+        self._clock = look.text(width=70, sizing_mode=None, align="center", css_classes=["clock"])
         session.on(self._play, lambda _: self._set_playing(not self._playing), "clicks")
         session.on(self._slider, self._scrubbed)
         fields = {field.label: name for name, field in FIELDS.items()}
         fields["Path, mean and deviation"] = "overview"
         self._path = pmui.IntInput(label="Path", start=0, width=84, **SMALL)
-        self._unzoom = pmui.Button(label="Zoom out", variant="text", width=88, **SMALL | {"margin": 0})
+        self._unzoom = pmui.Button(
+            label="Zoom out", variant="text", width=88, **SMALL | {"margin": 0}
+        )
         session.on(self._unzoom, lambda _: session.change(zoom=View().zoom), "clicks")
         return pn.Row(
             self._play,
@@ -86,7 +124,7 @@ class ExploreTab:
             height=52,
         )
 
-    def _statistics(self) -> Any:
+    def _statistics(self) -> list[Any]:
         session = self.session
         log = session.bind(pmui.Switch(label="Log", **SMALL), "log")
         window = session.bind(
@@ -95,21 +133,18 @@ class ExploreTab:
             read=lambda length: max(float(length or 0), 0.0),
         )
 
-        def part(title: Any, control: Any, layout: Any, share: int) -> Any:
-            return pn.Column(
+        return [
+            pn.Column(
                 pn.Row(title, control, sizing_mode="stretch_width", height=44),
-                pn.pane.Bokeh(layout, sizing_mode="stretch_both", margin=0),
+                pn.pane.Bokeh(plot.layout, sizing_mode="stretch_both", margin=0),
                 sizing_mode="stretch_both",
-                styles={"flex": f"{share} 1 0", "min-width": "0"},
+                styles=_place(name),
             )
-
-        return pn.Row(
-            part(self._energy_title, log, self._energy.layout, 3),
-            pn.Spacer(width=24),
-            part(self._density_title, window, self._density.layout, 2),
-            sizing_mode="stretch_both",
-            min_height=230,
-        )
+            for name, title, control, plot in (
+                ("energy", self._energy_title, log, self._energy),
+                ("density", self._density_title, window, self._density),
+            )
+        ]
 
     def _toggle_pin(self, _clicks: int) -> None:
         state = self.session.state
@@ -132,7 +167,9 @@ class ExploreTab:
 
     def _runs(self, which: str) -> dict[str, Summary]:
         results = self._runner.results
-        return {key[1]: results[key] for key in self._runner.keys if key[0] == which and key in results}
+        return {
+            key[1]: results[key] for key in self._runner.keys if key[0] == which and key in results
+        }
 
     def _reached(self) -> int:
         """The last snapshot that every panel can show."""
@@ -160,18 +197,17 @@ class ExploreTab:
 
     def tick(self) -> None:
         self._stale |= self._runner.poll()
-        waited = time.monotonic() - self._drawn_at
-        if self._playing and waited > FRAME_SECONDS and self._runs("now"):
+        if self._playing and self._pace.ready(FRAME_SECONDS) and self._runs("now"):
             snapshot = self._scene().snapshot
             if snapshot < self._reached():
                 self._go_to(snapshot + 1)
             elif not self._runner.running or snapshot == self._slider.end:
                 self._go_to(0)
-        elif self._stale and (waited > REDRAW_SECONDS or not self._runner.running):
+        elif self._stale and (self._pace.ready(REDRAW_SECONDS) or not self._runner.running):
             self._draw()
 
     def _draw(self) -> None:
-        self._stale, self._drawn_at = False, time.monotonic()
+        self._stale = False
         scene = self._scene()
         experiment, view = scene.state.experiment, scene.state.view
         pins = {noise: run for noise, run in self._runs("pin").items() if noise in view.noises}
@@ -179,6 +215,8 @@ class ExploreTab:
         self._energy.draw(view, scene.runs, pins, scene.snapshot)
         self._density.draw(view, scene.runs, pins, scene.snapshot)
         self._downloads.update(scene)
+        self._plots.styles = _arrangement(view)
+        self._pace.sent()
 
         now = next((run.snapshots[scene.snapshot] for run in scene.runs.values()), 0)
         with param.edit_constant(self._slider):
@@ -201,7 +239,9 @@ class ExploreTab:
         ]
         if view.path >= experiment.samples:
             last = experiment.samples - 1
-            problems.append(("warning", f"path={view.path} is not among these: showing path {last}."))
+            problems.append(
+                ("warning", f"path={view.path} is not among these: showing path {last}.")
+            )
         self._problems.object = "".join(look.box(*problem) for problem in problems)
 
     def release(self) -> None:

@@ -39,8 +39,14 @@ _EMPTY = np.full((1, 1), np.nan, np.float32)
 
 
 def _div(height: int) -> Div:
-    return Div(height=height, sizing_mode="stretch_width", margin=0, disable_math=True, styles=look.TEXT,
-               stylesheets=[".bk-clearfix {display: block !important; width: 100%}"])
+    return Div(
+        height=height,
+        sizing_mode="stretch_width",
+        margin=0,
+        disable_math=True,
+        styles=look.TEXT,
+        stylesheets=[".bk-clearfix {display: block !important; width: 100%}"],
+    )
 
 
 def _colour_bar(colours: str, ends: tuple[float, float], quantity: str) -> str:
@@ -64,24 +70,33 @@ class _Panel:
             width=240,
             height=240,
             sizing_mode="scale_width",
-            min_border=1,
+            min_border=0,
             x_axis_type=None,
             y_axis_type=None,
-            styles={"cursor": "crosshair"},
+            styles={
+                "cursor": "crosshair",
+                "outline": f"2px solid {colour}",
+                "outline-offset": "-1px",
+                "flex": "none",
+            },
         )
-        plot.update(outline_line_color=colour, outline_line_width=2, background_fill_color="#f6f8fa")
+        plot.background_fill_color = "#f6f8fa"
         self.image = ColumnDataSource({"image": [_EMPTY]}, name=f"{name}_image", syncable=False)
         self.main, self.eddies, self.pinned = (
             ColumnDataSource(look.columns(NO_LINES.main), syncable=False) for _ in range(3)
         )
         self.arrows = ColumnDataSource({"x": [], "y": [], "angle": []}, syncable=False)
-        self.mapper = LinearColorMapper(palette=PALETTES["speed"], low=0, high=1, nan_color="#f6f8fa")
+        self.mapper = LinearColorMapper(
+            palette=PALETTES["speed"], low=0, high=1, nan_color="#f6f8fa"
+        )
         image = plot.image("image", 0, 0, 1, 1, source=self.image, color_mapper=self.mapper)
         plot.line(source=self.pinned, color=PINNED, line_width=1.3, line_dash=[4, 3])
         plot.line(source=self.main, color=INK, line_width=1.1)
         plot.line(source=self.eddies, color=INK, line_width=0.6)
         plot.scatter(source=self.arrows, marker="triangle", angle="angle", size=6, color=INK)
-        plot.scatter(source=probe, marker="circle_dot", size=12, fill_color="white", line_color="black")
+        plot.scatter(
+            source=probe, marker="circle_dot", size=12, fill_color="white", line_color="black"
+        )
         self.label = Label(
             x=0.5, y=0.5, text="", text_align="center", text_font_size="13px", text_color=look.MUTED
         )
@@ -105,8 +120,16 @@ class _Panel:
         # A triangle's marker points up.
         self.arrows.data = look.columns(lines.arrows) | {"angle": lines.arrows[:, 2] - np.pi / 2}
         if pinned or len(self.pinned.data["x"]):
-            self.pinned.data = look.columns((pinned[0].frame(pinned[1])[1] if pinned else NO_LINES).main)
-        empty = "not computed yet" if film is None else "no data: failed" if np.isnan(image).all() else ""
+            self.pinned.data = look.columns(
+                (pinned[0].frame(pinned[1])[1] if pinned else NO_LINES).main
+            )
+        empty = (
+            "not computed yet"
+            if film is None
+            else "no data: failed"
+            if np.isnan(image).all()
+            else ""
+        )
         self.label.text = empty or ("zero everywhere" if not image.any() else "")
 
 
@@ -122,7 +145,12 @@ class FlowPanels:
         self._titles = {noise: _div(38) for noise in NOISES}
         self._zoom = View().zoom
         self._columns = {noise: Column(sizing_mode="stretch_width") for noise in NOISES}
-        self.layout = Row(children=list(self._columns.values()), sizing_mode="stretch_width", spacing=10)
+        self.layout = Row(
+            children=list(self._columns.values()),
+            sizing_mode="stretch_width",
+            spacing=10,
+            styles={"max-width": "var(--widest)"},
+        )
 
     def _panel(self, noise: str, row: int) -> _Panel:
         if (noise, row) not in self._panels:
@@ -142,7 +170,9 @@ class FlowPanels:
             self._zoom = left, bottom, side
             self._change(zoom=self._zoom)
 
-    def _film(self, field: str, runs: dict[str, Summary], noise: str, path: int, pin: bool) -> Film | None:
+    def _film(
+        self, field: str, runs: dict[str, Summary], noise: str, path: int, pin: bool
+    ) -> Film | None:
         run, still = runs.get(noise), runs.get("none")
         if run is None or (field == "difference" and still is None):
             return None
@@ -153,12 +183,14 @@ class FlowPanels:
 
     def _arrange(self, view: View, rows: int) -> None:
         for noise, column in self._columns.items():
-            panels = [self._panel(noise, row) for row in range(rows)] if noise in view.noises else []
+            panels = (
+                [self._panel(noise, row) for row in range(rows)] if noise in view.noises else []
+            )
             children = [self._titles[noise], *(part for p in panels for part in (p.plot, p.bar))]
             column.update(
                 visible=bool(panels),
                 children=children if panels else column.children,
-                styles={"max-width": "calc(50vh - 110px)", "min-width": "0"},
+                styles={"min-width": "0"},
             )
         if view.zoom != self._zoom:
             left, bottom, side = self._zoom = view.zoom
@@ -167,7 +199,9 @@ class FlowPanels:
         if tuple(self._probe.data["x"]) + tuple(self._probe.data["y"]) != view.probe:
             self._probe.data = {"x": [view.probe[0]], "y": [view.probe[1]]}
 
-    def draw(self, view: View, runs: dict[str, Summary], pins: dict[str, Summary], snapshot: int) -> None:
+    def draw(
+        self, view: View, runs: dict[str, Summary], pins: dict[str, Summary], snapshot: int
+    ) -> None:
         """Show this snapshot."""
         fields = view.fields
         self._arrange(view, len(fields))
@@ -180,27 +214,29 @@ class FlowPanels:
                 panel, pinned = self._panel(noise, row), None
                 if film and (other := self._film(name, pins, noise, view.path, True)):
                     time = runs[noise].snapshots[snapshot]
-                    pinned = (other, pins[noise].nearest(time)) if time <= pins[noise].time[-1] else None
+                    pinned = (
+                        (other, pins[noise].nearest(time)) if time <= pins[noise].time[-1] else None
+                    )
                 panel.draw(film, snapshot, pinned)
                 panel.mapper.update(palette=PALETTES[field.colours], low=ends[0], high=ends[1])
                 panel.bar.text = _colour_bar(field.colours, ends, field.quantity)
         for noise in view.noises:
-            self._titles[noise].text = _title(noise, runs.get(noise), snapshot)
+            self._titles[noise].text = _title(noise, runs.get(noise), snapshot, len(fields) == 1)
 
 
-def _title(noise: str, run: Summary | None, snapshot: int) -> str:
+def _title(noise: str, run: Summary | None, snapshot: int, roomy: bool) -> str:
     """The noise's name, and its mean energy with the Monte-Carlo error."""
     numbers = "&nbsp;"
     if run is not None and (paths := run.energy.paths[step := run.snapshot_steps[snapshot]]):
-        numbers = f"energy {run.energy.mean[step]:.3g}"
+        numbers = f"{'energy' if roomy else 'E'} {run.energy.mean[step]:.3g}"
         if paths > 1:
-            numbers += f" ± {run.energy.error[step]:.2g}"
+            numbers += f" ± {run.energy.error[step]:.1g}"
         if noise != "none":
             numbers += f", {paths} path{'s' * bool(paths > 1)}"
     if run is not None and run.failed:
         numbers += f' <b style="color:#c0392b">{run.failed} failed</b>'
     return (
         f'<div style="white-space:nowrap;overflow:hidden"><b style="color:{NOISE_COLOURS[noise]};'
-        f'font-size:15px">{NOISE_LABELS[noise]}</b> <span style="color:{look.MUTED}">{GISTS[noise]}'
-        f'</span><div class="numbers" style="font-size:12px">{numbers}</div></div>'
+        f'font-size:15px">{NOISE_LABELS[noise]}</b> <span style="color:{look.MUTED}">{GISTS[noise] * roomy}'
+        f'</span><div class="numbers" style="font-size:{11 + roomy}px">{numbers}</div></div>'
     )

@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 
 import panel as pn
 import panel_material_ui as pmui
+from bokeh.server.contexts import BokehSessionContext
 
 from . import look
 from .convergence_tab import ConvergenceTab
@@ -27,11 +28,14 @@ class Page:
 
     def __init__(self, query: Mapping[str, Any], **size: Any) -> None:
         state, problems = State.from_query(query)
-        self.session = session = Session(state, [f"The link's {p}. It is left out." for p in problems])
+        self.session = session = Session(state, [f"Left out of the link: {p}" for p in problems])
         self._tabs: dict[str, Tab] = {}
-        self._experiment = state.experiment
+        self._experiment, self._connected = state.experiment, False
+        self.connections: Callable[[], int] = lambda: 1
         self._messages = look.text(css_classes=["messages"])
-        self._badge = look.text(align="center", sizing_mode="fixed", width=230, styles={"text-align": "right"})
+        self._badge = look.text(
+            align="center", sizing_mode=None, width=230, styles={"text-align": "right"}
+        )
         self._place = pn.Column(sizing_mode="stretch_both")
         main = pn.Column(
             self._messages,
@@ -39,23 +43,37 @@ class Page:
             sizing_mode="stretch_both",
             styles={"padding": "2px 14px 4px", "overflow": "hidden auto", "min-width": "0"},
         )
-        body = pn.Row(sidebar(session), main, sizing_mode="stretch_both", styles={"min-height": "0"})
+        body = pn.Row(
+            sidebar(session), main, sizing_mode="stretch_both", styles={"min-height": "0"}
+        )
         self.panel = pmui.Column(self._header(), body, theme_config=look.THEME, margin=0, **size)
         session.follow(self._follow)
         session.guarded(session.refresh)()
-        self._ticker = pn.state.add_periodic_callback(session.guarded(self._tick), TICK_MILLISECONDS)
+        self._ticker = pn.state.add_periodic_callback(
+            session.guarded(self._tick), TICK_MILLISECONDS
+        )
 
     def _header(self) -> Any:
         title = look.text(
             f'<b style="font-size:19px;color:{look.ACCENT}">SNS Explorer</b>'
             f'<div style="font-size:11px;color:{look.MUTED}">what noise does to a fluid</div>',
-            width=240, sizing_mode="fixed", align="center", margin=(0, 0, 0, 16),
+            width=240,
+            sizing_mode=None,
+            align="center",
+            margin=(0, 0, 0, 16),
         )
         menu = pmui.TabMenu(items=[name.title() for name in TABS], margin=0, align="end")
-        self.session.follow(lambda: menu.param.update(active=TABS.index(self.session.state.view.tab)))
+        self.session.follow(
+            lambda: menu.param.update(active=TABS.index(self.session.state.view.tab))
+        )
         self.session.on(menu, lambda index: self.session.change(tab=TABS[index]), "active")
         return pn.Row(
-            title, menu, pn.HSpacer(), self._badge, height=49, sizing_mode="stretch_width",
+            title,
+            menu,
+            pn.HSpacer(),
+            self._badge,
+            height=49,
+            sizing_mode="stretch_width",
             styles={"border-bottom": "1px solid #dde2e8", "padding-right": "14px"},
         )
 
@@ -80,7 +98,14 @@ class Page:
         self._badge.object = "" if name == "convergence" else resolution
 
     def _tick(self) -> None:
-        self._tabs[self.session.state.view.tab].tick()
+        """The work stops as soon as the browser has gone, and goes on if it comes back."""
+        was, self._connected = self._connected, self.connections() > 0
+        if self._connected:
+            tab = self._tabs[self.session.state.view.tab]
+            tab.tick() if was else tab.show()
+        elif was:
+            for tab in self._tabs.values():
+                tab.release()
 
     def close(self) -> None:
         """Free the work and the memory."""
@@ -101,6 +126,9 @@ def served_page() -> Any:
             location.search = "?" + urlencode(page.session.state.to_query(), safe=",")
 
     page.session.follow(write_link)
+    context = pn.state.curdoc.session_context if pn.state.curdoc else None
+    if isinstance(context, BokehSessionContext):
+        page.connections = lambda: context.session.connection_count if context.session else 0
     pn.state.on_session_destroyed(lambda _context: page.close())
     return page.panel
 

@@ -55,7 +55,9 @@ class Runner:
         self.problems: list[tuple[str, str]] = []
         self._bar = pmui.LinearProgress(value=0, variant="determinate", width=130, align="center")
         self._status = look.text(align="center", css_classes=["status"], margin=(0, 8))
-        self._button = pmui.Button(label="Stop", size="small", width=92, align="center", margin=(0, 4))
+        self._button = pmui.Button(
+            label="Stop", size="small", width=92, align="center", margin=(0, 4)
+        )
         self._button.on_click(self._start_or_stop)
         self.panel = pn.Row(
             self._bar, self._status, self._button, *buttons, sizing_mode="stretch_width", height=36
@@ -119,7 +121,9 @@ class Runner:
 
     def _progress(self) -> float:
         jobs = [share.job for share in self._shares.values()]
-        return sum(job.progress * job.work.samples for job in jobs) / sum(j.work.samples for j in jobs)
+        return sum(job.progress * job.work.samples for job in jobs) / sum(
+            j.work.samples for j in jobs
+        )
 
     def _time_left(self, progress: float) -> str:
         """From the pace since the first new paths appeared, which leaves out the cached ones."""
@@ -129,8 +133,13 @@ class Runner:
         if self._first_seen is None or time.monotonic() - self._first_seen[0] < 0.5:
             started = self._first_seen[0] if self._first_seen else time.monotonic()
             self._first_seen = started, progress
-        elapsed, gained = time.monotonic() - self._first_seen[0] - 0.5, progress - self._first_seen[1]
-        seconds = elapsed * (1 - progress) / gained if gained > 0 and elapsed > 1 else self._estimate
+        elapsed, gained = (
+            time.monotonic() - self._first_seen[0] - 0.5,
+            progress - self._first_seen[1],
+        )
+        seconds = (
+            elapsed * (1 - progress) / gained if gained > 0 and elapsed > 1 else self._estimate
+        )
         return f"about {duration(max(round(seconds), 1)).replace('.0', '')} left"
 
     def _show_status(self) -> None:
@@ -139,9 +148,13 @@ class Runner:
         if running:
             status = f"Computing: {progress:.0%}, {self._time_left(progress)}"
         elif self._shares:
-            status = "Ended with an error." if any(s.error for s in self._shares.values()) else "Done."
+            status = (
+                "Ended with an error." if any(s.error for s in self._shares.values()) else "Done."
+            )
         label = "Stop" if self._shares else "Continue" if self.results else "Start"
-        self._button.param.update(label=label, disabled=not (running or self._works and not self._shares))
+        self._button.param.update(
+            label=label, disabled=not (running or self._works and not self._shares)
+        )
         self._status.object = status
         if self._shares or not self.results:
             self._bar.value = round(100 * progress)

@@ -21,5 +21,4 @@ def make_server(address: str, port: int, origins: list[str]) -> Any:
         websocket_origin=hosts + origins,
         extra_patterns=[("/", RedirectHandler, {"url": "app", "permanent": False})],
         check_unused_sessions_milliseconds=2000,
-        unused_session_lifetime_milliseconds=10_000,
     )

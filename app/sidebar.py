@@ -42,7 +42,11 @@ def as_fraction(value: Any) -> str:
 def _slider(session: Session, name: str, stops: Sequence[Any], label: Callable[[Any], str]) -> Any:
     """It snaps to the stops, but its label tells the exact value of a link or a typed number."""
     slider = pmui.IntSlider(
-        start=0, end=len(stops) - 1, show_value=False, css_classes=[name], **WIDE | {"margin": (0, 18)}
+        start=0,
+        end=len(stops) - 1,
+        show_value=False,
+        css_classes=[name],
+        **WIDE | {"margin": (0, 18)},
     )
     slider.description = SETTINGS[name].doc
 
@@ -66,17 +70,28 @@ def _select(session: Session, name: str, label: str, options: Any, **more: Any) 
 
 
 def _presets(session: Session) -> Any:
-    options = {"Your own settings": ""} | {preset.label: name for name, preset in PRESETS.items()}
-    select = pmui.Select(label="Preset", options=options, disabled_options=[""], **WIDE)
-    session.follow(lambda: select.param.update(value=session.state.preset or ""))
-    session.on(select, lambda name: session.open(State.of_preset(name)))
+    options = {"Your own settings": "own"} | {
+        preset.label: name for name, preset in PRESETS.items()
+    }
+    select = pmui.Select(label="Preset", options=options, **WIDE)
+    session.follow(lambda: select.param.update(value=session.state.preset or "own"))
+
+    def chosen(name: str) -> None:
+        own = State(session.state.experiment, session.state.view)
+        session.open(own if name == "own" else State.of_preset(name))
+
+    session.on(select, chosen)
     return select
 
 
 def _noises(session: Session) -> Any:
     def checkbox(noise: str) -> Any:
-        colour = {"& .MuiCheckbox-root, & .MuiCheckbox-root.Mui-checked": {"color": NOISE_COLOURS[noise]}}
-        box = pmui.Checkbox(label=NOISE_LABELS[noise], size="small", margin=0, width=118, height=30, sx=colour)
+        colour = {
+            "& .MuiCheckbox-root, & .MuiCheckbox-root.Mui-checked": {"color": NOISE_COLOURS[noise]}
+        }
+        box = pmui.Checkbox(
+            label=NOISE_LABELS[noise], size="small", margin=0, width=118, height=30, sx=colour
+        )
 
         def read(on: bool) -> tuple[str, ...]:
             return tuple(n for n in NOISES if (on if n == noise else n in session.value("noises")))
@@ -89,17 +104,13 @@ def _noises(session: Session) -> Any:
 
 def _quality(session: Session) -> Any:
     switch = pmui.Switch(label="The paper's resolution", size="small", margin=(4, 0, 0, 20))
-    remark = look.text(margin=(0, 12, 4, 16), styles={"font-size": "12px", "color": look.MUTED})
-
-    def follow() -> None:
-        e, quality = session.state.experiment, session.state.quality
-        switch.value = quality == "paper"
-        remark.object = f"{e.cells} cells, {e.steps} steps. Energies depend on this."
+    style = {"font-size": "12px", "color": look.MUTED}
+    remark = look.text("The energies depend on the resolution.", margin=(0, 0, 4, 16), styles=style)
 
     def switched(on: bool) -> None:
         session.change(**resolution("paper" if on else "draft", session.state.experiment.problem))
 
-    session.follow(follow)
+    session.follow(lambda: switch.param.update(value=session.state.quality == "paper"))
     session.on(switch, switched)
     return pn.Column(switch, remark, sizing_mode="stretch_width")
 
@@ -110,19 +121,29 @@ def _stored(session: Session) -> Any:
     for entry in reversed(entries(cache_folder())):
         description = entry.description() or {}
         settings = description.get("settings", {})
-        if entry.kept and description.get("kind") == "run" and settings.get("problem") in EXPERIMENTS:
+        if (
+            entry.kept
+            and description.get("kind") == "run"
+            and settings.get("problem") in EXPERIMENTS
+        ):
             paths = entry.paths_in_a_row()
             if paths > 1 and len(links) < 30:
-                links[f"{paths} paths: {entry.label().removeprefix('run ')}"] = settings | {"samples": paths}
-    select = pmui.Select(label="Open a stored run", options=["", *links], visible=bool(links), **WIDE)
-    session.on(select, lambda label: session.open(*State.from_query(links[label])) if label else None)
+                links[f"{paths} paths: {entry.label().removeprefix('run ')}"] = settings | {
+                    "samples": paths
+                }
+    select = pmui.Select(
+        label="Open a stored run", options=["", *links], visible=bool(links), **WIDE
+    )
+    session.on(
+        select, lambda label: session.open(*State.from_query(links[label])) if label else None
+    )
     return select
 
 
 def _more(session: Session) -> Any:
-    engines = {"Native": "native", "Firedrake": "firedrake"}
-    if not firedrake.installed():
-        engines = {"Native": "native", "Firedrake (not installed)": "firedrake"}
+    missing = not firedrake.installed()
+    engines = {"Native": "native", "Firedrake" + " (not installed)" * missing: "firedrake"}
+    engine = _select(session, "engine", "Engine", engines, disabled_options=["firedrake"] * missing)
     typed = [
         session.bind(
             pmui.TextInput(label=name, description=SETTINGS[name].doc, max_length=60, **WIDE),
@@ -133,10 +154,17 @@ def _more(session: Session) -> Any:
     ]
     shapes = list(SETTINGS["shape"].options)
     more = pn.Column(
-        _select(session, "equation", "Equation", {"Navier-Stokes": "navier_stokes", "Stokes": "stokes"}),
-        _select(session, "calculus", "Multiplicative noise", {"Stratonovich": "stratonovich", "Itô": "ito"}),
+        _select(
+            session, "equation", "Equation", {"Navier-Stokes": "navier_stokes", "Stokes": "stokes"}
+        ),
+        _select(
+            session,
+            "calculus",
+            "Multiplicative noise",
+            {"Stratonovich": "stratonovich", "Itô": "ito"},
+        ),
         _select(session, "shape", "Shape", shapes, visible=len(shapes) > 1),
-        _select(session, "engine", "Engine", engines, disabled_options=["firedrake"] * (not firedrake.installed())),
+        engine,
         *typed,
         _stored(session),
         sizing_mode="stretch_width",
@@ -151,18 +179,43 @@ def _more(session: Session) -> Any:
 def sidebar(session: Session) -> Any:
     """All controls of the experiment."""
     scales, amplitudes = SETTINGS["scale"].softbounds, SETTINGS["amplitude"].softbounds
-    return pn.Column(
-        _presets(session),
-        _select(session, "problem", "Experiment", {PROBLEMS[name].label: name for name in EXPERIMENTS}),
+    controls = pn.Column(
+        _select(
+            session, "problem", "Experiment", {PROBLEMS[name].label: name for name in EXPERIMENTS}
+        ),
         _noises(session),
-        _slider(session, "scale", range(scales[1] + 1), lambda k: f"Scale {k}: {k + 1} × {k + 1} vortices"),
-        _slider(session, "amplitude", range(0, amplitudes[1] + 1, 10), lambda a: f"Amplitude {a:g}"),
-        _slider(session, "viscosity", [1 / r for r in REYNOLDS[::-1]], lambda v: f"Viscosity {as_fraction(v)}"),
+        _slider(
+            session,
+            "scale",
+            range(scales[1] + 1),
+            lambda k: f"Scale {k}: {k + 1} × {k + 1} vortices",
+        ),
+        _slider(
+            session, "amplitude", range(0, amplitudes[1] + 1, 10), lambda a: f"Amplitude {a:g}"
+        ),
+        _slider(
+            session,
+            "viscosity",
+            [1 / r for r in REYNOLDS[::-1]],
+            lambda v: f"Viscosity {as_fraction(v)}",
+        ),
         _slider(session, "samples", SAMPLES, lambda n: f"Paths: {n} for each noise"),
         _select(session, "scheme", "Scheme", scheme_options()),
         _quality(session),
         _more(session),
+        sizing_mode="stretch_width",
+    )
+    # A benchmark brings its own settings.
+    session.follow(lambda: controls.param.update(visible=session.state.view.tab != "convergence"))
+    return pn.Column(
+        _presets(session),
+        controls,
         width=256,
         sizing_mode="stretch_height",
-        styles={"background": "#f6f8fa", "padding-top": "8px", "overflow": "hidden auto", "flex": "none"},
+        styles={
+            "background": "#f6f8fa",
+            "padding-top": "8px",
+            "overflow": "hidden auto",
+            "flex": "none",
+        },
     )

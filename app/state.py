@@ -1,11 +1,13 @@
 """Everything that a visitor has chosen, and its form as a URL."""
 
 import dataclasses
+import difflib
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
+from sns_core.engines.firedrake import NOT_INSTALLED, installed
 from sns_core.experiment import SETTINGS, Experiment, default, read_settings
 from sns_core.noise import NOISES
 from sns_core.plots.curves import MEASURES
@@ -18,9 +20,9 @@ from sns_core.settings.formats import as_text, to_query
 from sns_core.settings.kinds import read_count, read_real, refusal
 
 TABS = ("explore", "sweep", "convergence", "equations")
-SWEEPS = {
-    "viscosity": (1 / 2000, 1 / 1000, 1 / 500, 1 / 200, 1 / 50),
-    "scale": (0, 1, 2, 3),
+SWEEPS = {  # the quickest value first
+    "viscosity": (1 / 50, 1 / 100, 1 / 200, 1 / 500, 1 / 1000),
+    "scale": (3, 2, 1, 0),
     "amplitude": (10.0, 25.0, 50.0, 75.0, 100.0),
 }
 Reader = Callable[[str, str], Any]
@@ -67,7 +69,9 @@ def _point(name: str, text: str) -> Any:
 def _zoom(name: str, text: str) -> tuple[float, ...]:
     box = tuple(read_real(name, part) for part in text.split(","))
     if len(box) != 3 or min(box) < 0 or not 0 < box[2] <= 1.001 - max(box[:2]):
-        raise refusal(name, text, "is not a square in the box: give left,bottom,side like 0.5,0,0.5")
+        raise refusal(
+            name, text, "is not a square in the box: give left,bottom,side like 0.5,0,0.5"
+        )
     return box
 
 
@@ -158,13 +162,18 @@ class State:
                 elif name == "noise":  # the dashboard compares, so this means: beside no noise
                     view["noises"] = _some_of(NOISES)(name, f"none,{text}")
                 elif name in READERS:
-                    view[name] = None if not text and name in ("pin", "time") else READERS[name](name, text)
+                    view[name] = (
+                        None if not text and name in ("pin", "time") else READERS[name](name, text)
+                    )
                 elif name == "problem":
                     settings[name] = _one_of(EXPERIMENTS)(name, text)
+                elif name == "engine" and plain_name(text) == "firedrake" and not installed():
+                    raise ValueError(NOT_INSTALLED)
                 elif name in SETTINGS:
                     settings |= read_settings([(name, text)])
                 else:
-                    remedy = suggestion(name, [*SETTINGS, *READERS, "preset"]).split(" Choose")[0]
+                    nearest = difflib.get_close_matches(name, [*SETTINGS, *READERS, "preset"], n=1)
+                    remedy = f"did you mean {nearest[0]}?" if nearest else "remove it"
                     raise refusal(name[:40], text, f"is not a parameter: {remedy}")
             except ValueError as error:
                 problems.append(str(error))
@@ -172,14 +181,21 @@ class State:
         if settings.get("problem", base.problem) != base.problem:
             base = _draft(settings["problem"])
         experiment, clashes = _as_many_as_fit(base, settings)
-        return cls(experiment, dataclasses.replace(state.view, **view), state.preset), problems + clashes
+        return cls(
+            experiment, dataclasses.replace(state.view, **view), state.preset
+        ), problems + clashes
 
     def to_query(self) -> dict[str, str]:
         """The URL parameters that differ from where the state started."""
-        start = State.of_preset(self.preset) if self.preset else State(_draft(self.experiment.problem))
+        start = (
+            State.of_preset(self.preset) if self.preset else State(_draft(self.experiment.problem))
+        )
         query = {"preset": self.preset} if self.preset else {}
         if not self.preset:  # spelt out, so that a link outlives any change to what a draft is
-            query = {name: _text(getattr(self.experiment, name)) for name in ("problem", "cells", "steps")}
+            query = {
+                name: _text(getattr(self.experiment, name))
+                for name in ("problem", "cells", "steps")
+            }
         ours = self.experiment.to_dict() | vars(self.view)
         theirs = start.experiment.to_dict() | vars(start.view)
         changes = {name: value for name, value in ours.items() if value != theirs[name]}
@@ -200,7 +216,7 @@ class State:
 
     @property
     def quality(self) -> str | None:
-        """"draft" or "paper", if the resolution is one of those."""
+        """ "draft" or "paper", if the resolution is one of those."""
         e = self.experiment
         own = {"cells": e.cells, "steps": e.steps}
         return next((q for q in ("draft", "paper") if resolution(q, e.problem) == own), None)
@@ -208,7 +224,9 @@ class State:
     @property
     def note(self) -> str:
         """The preset's note, on the tab that it is about."""
-        on_its_tab = self.preset and PRESETS[self.preset].view.get("tab", "explore") == self.view.tab
+        on_its_tab = (
+            self.preset and PRESETS[self.preset].view.get("tab", "explore") == self.view.tab
+        )
         return PRESETS[self.preset].note if self.preset and on_its_tab else ""
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 import panel_material_ui as pmui
-from bokeh.models import ColumnDataSource, HoverTool
+from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
 from sns_core.analysis.moments import Moments
 from sns_core.analysis.sweeps import variations
@@ -18,13 +18,19 @@ from .session import Session
 from .sidebar import as_fraction
 from .state import SWEEPS
 
-AXES = {"viscosity": "viscosity μ", "scale": "scale (0 is one large vortex)", "amplitude": "amplitude"}
+AXES = {
+    "viscosity": "viscosity μ",
+    "scale": "scale (0 is one large vortex)",
+    "amplitude": "amplitude",
+}
 
 
 class SweepTab:
     def __init__(self, session: Session) -> None:
         self.session, self._runner = session, Runner(False)
-        choice = pmui.RadioButtonGroup(options={name.title(): name for name in SWEEPS}, size="small")
+        choice = pmui.RadioButtonGroup(
+            options={name.title(): name for name in SWEEPS}, size="small"
+        )
         self._problems, self._title = look.text(), look.text(align="center", margin=(0, 12))
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", min_height=300)
         self._built: Any = None
@@ -44,7 +50,13 @@ class SweepTab:
             y_axis_label="mean energy in the second half of the run",
         )
         values = SWEEPS[setting]
-        plot.xaxis.update(ticker=list(values), major_label_overrides={v: as_fraction(v) for v in values})
+        low, high = min(values), max(values)
+        ends = (low / 1.2, high * 1.2) if setting == "viscosity" else (low - high / 20, high * 1.05)
+        plot.x_range = Range1d(*ends)
+        plot.line([low, high], [0.02, 0.1], alpha=0)  # gives the empty axis a range
+        plot.xaxis[0].update(
+            ticker=list(values), major_label_overrides={v: as_fraction(v) for v in values}
+        )
         self._sources = {}
         for noise in noises:
             source = ColumnDataSource({k: [] for k in ("x", "y", "low", "high", "error", "paths")})
@@ -55,11 +67,13 @@ class SweepTab:
             for end in ("low", "high"):
                 plot.scatter("x", end, marker="dash", size=14, line_width=2, **style)
             dots = plot.scatter(size=7, name=NOISE_LABELS[noise], **style)
-            tips, formats = "$name: @y{%.4g} ± @error{%.2g}, @paths paths", {"@y": "printf", "@error": "printf"}
+            tips, formats = (
+                "$name: @y{%.4g} ± @error{%.2g}, @paths paths",
+                {"@y": "printf", "@error": "printf"},
+            )
             plot.add_tools(HoverTool(renderers=[dots], tooltips=tips, formatters=formats))
         if noises:
-            plot.legend.update(orientation="horizontal", border_line_color=None, location="center")
-            plot.add_layout(plot.legend[0], "above")
+            look.legend_above(plot)
         self._pane.object = plot
 
     def show(self) -> None:
@@ -69,9 +83,15 @@ class SweepTab:
             self._build(*self._built)
 
         def plan() -> dict[Any, Any]:
-            values = [v for v in SWEEPS[view.sweep] if view.sweep != "scale" or 2 * v + 2 <= experiment.cells]
+            values = [
+                v
+                for v in SWEEPS[view.sweep]
+                if view.sweep != "scale" or 2 * v + 2 <= experiment.cells
+            ]
             pairs = zip(values, variations(experiment, view.sweep, values), strict=True)
-            return {(value, noise): paths_of(e, noise) for value, e in pairs for noise in view.noises}
+            return {
+                (value, noise): paths_of(e, noise) for value, e in pairs for noise in view.noises
+            }
 
         self._runner.request((experiment, view.sweep, view.noises), plan)
         self._title.object = look.heading(

@@ -59,7 +59,9 @@ class Experiment(param.Parameterized):
     samples: Any = Count(32, bounds=(1, None), doc="The number of Monte-Carlo paths.")
     seed: Any = Count(0, bounds=(0, None), doc="With a path's number, it decides the path's noise.")
     snapshots: Any = Count(
-        65, bounds=(2, None), doc="The most times at which fields are stored, first and last included."
+        65,
+        bounds=(2, None),
+        doc="The most times at which fields are stored, first and last included.",
     )
     probes: Any = Points(
         ((0.875, 0.875), (0.5, 0.75), (0.125, 0.125)),
@@ -70,7 +72,9 @@ class Experiment(param.Parameterized):
         bounds=(1e-13, 1e-2),
         doc="The error left in a step's velocity, relative to its largest value.",
     )
-    engine: Any = Choice("native", ("native", "firedrake"), doc="The program that solves the steps.")
+    engine: Any = Choice(
+        "native", ("native", "firedrake"), doc="The program that solves the steps."
+    )
     pressure_exponent: Any = Real(
         1.0, bounds=(0, 1), doc="Benchmarks: γ, the pressure grows like t^γ.", **_POSITIVE
     )

@@ -10,7 +10,11 @@ from .settings.kinds import refusal
 def resolution(quality: str, problem: str) -> dict[str, int]:
     """The cells and steps of "draft" or "paper" quality."""
     cells, steps = default("cells", problem), default("steps", problem)
-    return {"cells": 12, "steps": steps // 2} if quality == "draft" else {"cells": cells, "steps": steps}
+    return (
+        {"cells": 12, "steps": steps // 2}
+        if quality == "draft"
+        else {"cells": cells, "steps": steps}
+    )
 
 
 def study_settings(benchmark: str) -> dict[str, Any]:
@@ -70,14 +74,22 @@ PRESETS = {
         "Noise with a gradient part halves the order of Chorin's method, and the correction "
         "restores it. Choose ‖∇p‖² to see why: it grows like 1/τ, while ‖∇P‖² stays bounded.",
         {},
-        {"tab": "convergence", "benchmark": "additive_general", "schemes": "chorin,corrected_chorin"},
+        {
+            "tab": "convergence",
+            "benchmark": "additive_general",
+            "schemes": "chorin,corrected_chorin",
+        },
     ),
     "transport_order": Preset(
         "Order with transport noise",
         "Theory promises order ½ for transport noise. With a single Brownian motion, modified "
         "Crank-Nicolson shows about 1.",
         {},
-        {"tab": "convergence", "benchmark": "transport_constant", "schemes": "modified_crank_nicolson"},
+        {
+            "tab": "convergence",
+            "benchmark": "transport_constant",
+            "schemes": "modified_crank_nicolson",
+        },
     ),
     "paper": Preset(
         "The paper's full study",

@@ -11,7 +11,9 @@ Entry = TypeVar("Entry")
 
 def plain_name(text: str) -> str:
     """A name as people type it ("Crank-Nicolson", " Itô"), in its one spelling."""
-    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    letters = "".join(
+        c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
+    )
     return re.sub(r"[\s\-‐-―]+", "_", letters.strip().lower())
 
 

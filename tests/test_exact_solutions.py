@@ -37,7 +37,9 @@ def mean(f):
 @pytest.fixture
 def problem(request, monkeypatch):
     monkeypatch.setattr(np, "exp", np.vectorize(sp.exp, otypes=[object]))
-    monkeypatch.setattr(shapes, "_BUMP", [np.rint(c).astype(int).astype(object) for c in shapes._BUMP])
+    monkeypatch.setattr(
+        shapes, "_BUMP", [np.rint(c).astype(int).astype(object) for c in shapes._BUMP]
+    )
     kind = PROBLEMS[request.param]
     settings = {"noise": "additive", "calculus": "stratonovich"} | kind.defaults
     symbols = {"viscosity": mu, "pressure_exponent": gamma, "noise_strength": lam}

@@ -23,7 +23,9 @@ def step_defects(experiment, result, increments):
     rule, tau = space.rule, model.tau
     value, *derivatives = rule.velocity
     for k, n in np.ndindex(increments.shape[:2]):
-        old, new = result.velocity.values[k, n : n + 2].reshape(2, 2, -1).astype(float).swapaxes(1, 2)
+        old, new = (
+            result.velocity.values[k, n : n + 2].reshape(2, 2, -1).astype(float).swapaxes(1, 2)
+        )
         m, g = (old + new) / 2, value @ (model.modes @ increments[k, n]).reshape(2, -1).T
         at = value @ m
         noise = g if experiment.noise == "additive" else g * np.hypot(*at.T)[:, None]
@@ -32,7 +34,9 @@ def step_defects(experiment, result, increments):
             space.mass @ (new - old),
             tau * experiment.viscosity * (space.stiffness @ m),
             value.T @ (rule.weights[:, None] * (tau / 2 * carried - noise)),
-            -tau / 2 * sum(derivatives[d].T @ ((rule.weights * at[:, d])[:, None] * at) for d in (0, 1)),
+            -tau
+            / 2
+            * sum(derivatives[d].T @ ((rule.weights * at[:, d])[:, None] * at) for d in (0, 1)),
             -tau * (space.divergence.T @ result.pressure.values[k, n + 1].ravel()).reshape(2, -1).T,
         ]
         yield abs(sum(terms)[~space.on_wall]).max() / abs(np.array(terms)[:, ~space.on_wall]).max()
@@ -56,7 +60,9 @@ def test_the_fallback_solves_the_same_equation_or_says_so(case, noise, monkeypat
     with pytest.warns(ResultWarning, match="paths .* failed"):
         plain = run(e, increments=increments, cache=False)
     assert plain.failed.sum() > result.failed.sum()
-    np.testing.assert_array_equal(plain.failed & ~result.failed, (result.rescued > 0) & ~result.failed)
+    np.testing.assert_array_equal(
+        plain.failed & ~result.failed, (result.rescued > 0) & ~result.failed
+    )
 
 
 @pytest.mark.parametrize("scheme", ["crank_nicolson", "corrected_chorin"])
@@ -72,7 +78,9 @@ def test_an_unsolvable_step_fails_its_own_path_and_no_other(scheme):
     for name in ("energy", "probe_velocity", "velocity", "pressure", "pressure_integral"):
         assert np.isfinite(result[name][1, :4]).all()
         assert np.isnan(result[name][1, 4:]).all()
-    xr.testing.assert_identical(result.isel(sample=[0, 2]), run(e, increments=calm).isel(sample=[0, 2]))
+    xr.testing.assert_identical(
+        result.isel(sample=[0, 2]), run(e, increments=calm).isel(sample=[0, 2])
+    )
     with pytest.warns(ResultWarning, match="1 of 3 paths"):
         assert statistics(result.energy).paths.values.tolist() == [3] * 4 + [2] * 5
 

@@ -127,7 +127,9 @@ def test_shared_lu_solves_the_stokes_system(cells):
 def test_the_diagonal_runs_from_upper_left_to_lower_right():
     space = taylor_hood(2)
     hat = np.eye(space.vertices)[0]
-    np.testing.assert_allclose(space.pressure_at([0.1, 0.25, 0.4], [0.1, 0.25, 0.4]) @ hat, [0.6, 0, 0])
+    np.testing.assert_allclose(
+        space.pressure_at([0.1, 0.25, 0.4], [0.1, 0.25, 0.4]) @ hat, [0.6, 0, 0]
+    )
 
 
 def test_point_values_are_exact_for_polynomials_of_the_space():

@@ -97,7 +97,9 @@ LATE_ENERGIES = {
 }
 
 
-@pytest.mark.parametrize(("cells", "steps"), [(12, 256), pytest.param(16, 512, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("cells", "steps"), [(12, 256), pytest.param(16, 512, marks=pytest.mark.slow)]
+)
 def test_late_time_energies(cells, steps):
     result = compare(Experiment(cells=cells, steps=steps, samples=32, snapshots=2))
     late = result.energy.where(result.time > 10).mean("time")

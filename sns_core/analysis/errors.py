@@ -48,7 +48,10 @@ def squared(matrix: SharedMatrix, field: Array) -> Array:
 @lru_cache(maxsize=16)
 def _transfer(cells: int, finer: int) -> tuple[SharedMatrix, SharedMatrix]:
     space = taylor_hood(cells)
-    velocity, pressure = space.velocity_at(*grid(2 * finer + 1)), space.pressure_at(*grid(finer + 1))
+    velocity, pressure = (
+        space.velocity_at(*grid(2 * finer + 1)),
+        space.pressure_at(*grid(finer + 1)),
+    )
     return SharedMatrix(velocity), SharedMatrix(pressure)
 
 
@@ -99,7 +102,12 @@ class Gap:
             p = (integral - self._before) / max(self.track.tau, self.other.tau)
             self._before = integral
         on = norms(cells)
-        pairs = (on.velocity, u), (on.velocity_gradient, u), (on.pressure, p), (on.pressure, integral)
+        pairs = (
+            (on.velocity, u),
+            (on.velocity_gradient, u),
+            (on.pressure, p),
+            (on.pressure, integral),
+        )
         return np.array([squared(*pair) for pair in pairs])
 
     def functionals(self) -> Array:
@@ -141,7 +149,9 @@ class ExactSolution:
         if rough is None:
             return combined(self.weights[:, n]), integral
         before = max(n - stride, 0)
-        change = integral - combined(self.integrals[:, before]) + rough * (self.w[n] - self.w[before])
+        change = (
+            integral - combined(self.integrals[:, before]) + rough * (self.w[n] - self.w[before])
+        )
         return change / self.t[stride], integral + rough * self.w[n]
 
 
@@ -158,7 +168,9 @@ class Error:
         u, dx, dy = (on.of_values(at @ track.fields.velocity - true) for at, true in pairs)
         p, integral = self.exact.pressures(track.cells, n, self.stride)
         p_error = on.of_values(on.pressure_at @ track.fields.pressure - p) * (n > 0)
-        return np.array([u, dx + dy, p_error, on.of_values(on.pressure_at @ track.integral - integral)])
+        return np.array(
+            [u, dx + dy, p_error, on.of_values(on.pressure_at @ track.integral - integral)]
+        )
 
     def functionals(self) -> Array:
         """The exact solution's at the last time, less the track's."""

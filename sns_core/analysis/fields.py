@@ -55,13 +55,17 @@ def values_at(velocity: Array, x: float, y: float) -> Array:
     side = velocity.shape[-1]
     row = taylor_hood(cells_of(side)).velocity_at(np.array([x]), np.array([y]))
     rows, columns = np.divmod(row.indices, side)
-    patch = np.asarray(velocity[..., rows.min() : rows.max() + 1, columns.min() : columns.max() + 1])
+    patch = np.asarray(
+        velocity[..., rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
+    )
     return patch[..., rows - rows.min(), columns - columns.min()] @ row.data
 
 
 def _apply(function: Callable[..., Array], velocity: xr.DataArray, kept: list[str]) -> Any:
     if not set(_GRID) <= set(getattr(velocity, "dims", ())):
-        raise ValueError("this needs a velocity with dimensions (component, y, x): give result.velocity")
+        raise ValueError(
+            "this needs a velocity with dimensions (component, y, x): give result.velocity"
+        )
     return xr.apply_ufunc(
         function,
         velocity,

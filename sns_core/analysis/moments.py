@@ -59,7 +59,9 @@ def statistics(values: xr.DataArray) -> xr.Dataset:
     for first in range(0, len(values), 64):
         moments = moments.add(values[first : first + 64].values)
     if missing := len(values) - int(np.min(moments.paths)):
-        warn(f"Up to {missing} of {len(values)} paths have no value, and are left out: see `paths`.")
+        warn(
+            f"Up to {missing} of {len(values)} paths have no value, and are left out: see `paths`."
+        )
     like = values.isel(sample=0, drop=True)
     names = "mean", "deviation", "error", "paths"
     return xr.Dataset({name: (like.dims, getattr(moments, name)) for name in names}, like.coords)

@@ -63,7 +63,9 @@ def _note(study: Study, reasons: dict[str, Array], order: float) -> str:
     for reason, where in reasons.items():
         if where.any():
             notes.append(f"{reason} at {', '.join(map(str, levels[where]))} {study.axis}")
-    return "; ".join(notes) + (": no order fitted" if np.isnan(order) else ": left out") * bool(notes)
+    return "; ".join(notes) + (": no order fitted" if np.isnan(order) else ": left out") * bool(
+        notes
+    )
 
 
 def summarise(study: Study, paths: xr.Dataset, time_order: float) -> xr.Dataset:
@@ -130,7 +132,11 @@ def summarise(study: Study, paths: xr.Dataset, time_order: float) -> xr.Dataset:
         },
         {
             axis: study.levels,
-            "step_size": (axis, step, {"long_name": "time step" if axis == "steps" else "cell width"}),
+            "step_size": (
+                axis,
+                step,
+                {"long_name": "time step" if axis == "steps" else "cell width"},
+            ),
             "quantity": list(QUANTITIES),
             "functional": list(FUNCTIONALS),
             "norm": list(NORMS),

@@ -22,7 +22,9 @@ class Summary:
         Of the same run. Its sums over finished paths are carried on, not repeated.
     """
 
-    def __init__(self, result: xr.Dataset, done: Array | None = None, earlier: "Summary | None" = None):
+    def __init__(
+        self, result: xr.Dataset, done: Array | None = None, earlier: "Summary | None" = None
+    ):
         self.settings = settings_of(result)
         self.noise: str = self.settings["noise"]
         self.result = result = result.isel(sample=[0]) if self.noise == "none" else result
@@ -92,5 +94,9 @@ def summaries(result: xr.Dataset) -> dict[str, Summary]:
     """A summary for each noise of a comparison, or for the one of a run."""
     if "velocity" not in getattr(result, "data_vars", ()) or "sample" not in result.dims:
         raise ValueError("this needs the dataset of run or compare, with its dimension 'sample'")
-    runs = [result.sel(noise=n) for n in result["noise"].values] if "noise" in result.dims else [result]
+    runs = (
+        [result.sel(noise=n) for n in result["noise"].values]
+        if "noise" in result.dims
+        else [result]
+    )
     return {summary.noise: summary for summary in map(Summary, runs)}

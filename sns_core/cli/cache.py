@@ -64,7 +64,9 @@ def remove(
     for key in keys or ():
         found = [entry for entry in entries if key and entry.key.startswith(key)]
         if len(found) != 1:
-            raise ValueError(f"key {key!r} fits {len(found)} results: copy one from `sns cache list`")
+            raise ValueError(
+                f"key {key!r} fits {len(found)} results: copy one from `sns cache list`"
+            )
         chosen[found[0].key] = found[0]
     freed = sum(entry.size() for entry in chosen.values())
     for entry in chosen.values():

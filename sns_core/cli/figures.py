@@ -16,7 +16,9 @@ from .options import CacheDir, NoCache, Plugins, Workers, computing, load_plugin
 from .run import PresetName, SettingsFile, experiment_from
 
 _SPLITTING = [("additive_general", "chorin"), ("additive_general", "corrected_chorin")]
-_CARRIED = [(name, "modified_crank_nicolson") for name in ("transport_constant", "transport_linear")]
+_CARRIED = [
+    (name, "modified_crank_nicolson") for name in ("transport_constant", "transport_linear")
+]
 # Each figure's benchmarks and schemes, and what it shows of them.
 STUDIES = {
     "chorin_orders": (_SPLITTING, ["velocity", "pressure_integral"]),
@@ -42,7 +44,10 @@ def _flow_figures(result: xr.Dataset) -> Iterator[tuple[str, Any]]:
         yield "noise", plots.flow(result, "noise")
     yield "energy", plots.energy(result)
     for x, y in settings_of(result)["probes"]:
-        yield f"density_{x:g}_{y:g}", plots.density(result, (x, y), window=float(result.time[-1]) / 2)
+        yield (
+            f"density_{x:g}_{y:g}",
+            plots.density(result, (x, y), window=float(result.time[-1]) / 2),
+        )
 
 
 def _study_figures(options: dict[str, Any]) -> Iterator[tuple[str, Any]]:

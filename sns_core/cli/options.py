@@ -18,7 +18,8 @@ Workers = Annotated[
 ]
 NoCache = Annotated[bool, typer.Option("--no-cache", help="Neither read nor write the cache.")]
 CacheDir = Annotated[
-    Path | None, typer.Option(help="The cache's folder. [default: SNS_CACHE_DIR, or the platform's]")
+    Path | None,
+    typer.Option(help="The cache's folder. [default: SNS_CACHE_DIR, or the platform's]"),
 ]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Compute on the Dask cluster at this address.")
@@ -35,7 +36,9 @@ def with_settings(command: Callable[..., None], but: tuple[str, ...] = ()) -> Ca
     flags = []
     for name, setting in SETTINGS.items():
         if name not in but:
-            choices = f" One of {', '.join(setting.options)}." if hasattr(setting, "options") else ""
+            choices = (
+                f" One of {', '.join(setting.options)}." if hasattr(setting, "options") else ""
+            )
             text = f"{setting.doc}{choices} [cavity: {as_text(setting.default)}]"
             spellings = dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}"])
             kind = Annotated[str | None, typer.Option(*spellings, metavar="VALUE", help=text)]

@@ -78,7 +78,9 @@ def command(
         if target.suffix.lower() not in (".nc", ".pvd"):
             raise ValueError(f"--output {target} has an unknown ending: use .nc or .pvd")
         if target.suffix.lower() == ".pvd" and not 0 <= vtk_path < experiment.samples:
-            raise ValueError(f"--vtk-path {vtk_path} is no path: choose 0 to {experiment.samples - 1}")
+            raise ValueError(
+                f"--vtk-path {vtk_path} is no path: choose 0 to {experiment.samples - 1}"
+            )
         check_destination(target)
     # A preset is a comparison, unless one noise is asked for.
     all_noises = all_noises or (preset is not None and "noise" not in experiment._given)

@@ -51,7 +51,9 @@ def command(
     except OSError as error:
         if error.errno != errno.EADDRINUSE:
             raise
-        raise ValueError(f"port {port} is taken: stop what uses it, or add --port {port + 1}") from None
+        raise ValueError(
+            f"port {port} is taken: stop what uses it, or add --port {port + 1}"
+        ) from None
     url = f"http://{'localhost' if address in ('127.0.0.1', '0.0.0.0') else address}:{server.port}"
     print(f"The dashboard is at {url}{link} (Ctrl-C stops it)", flush=True)
     if show:

@@ -33,7 +33,9 @@ def table(study: xr.Dataset) -> str:
     for name, symbol in (("pressure", "p"), ("pressure_integral", "P")):
         row = study.sel(norm=name)
         values = "".join(f"{value:10.2e} " for value in row.pressure_norm.values)
-        lines.append(f"{f'mean |grad {symbol}|^2':22}{values}  {float(row.pressure_norm_order):.2f}")
+        lines.append(
+            f"{f'mean |grad {symbol}|^2':22}{values}  {float(row.pressure_norm_order):.2f}"
+        )
     median = float(study.median_order.sel(quantity="velocity"))
     lines += [f"The median path's velocity has order {median:.2f}."] * bool(np.isfinite(median))
     return "\n".join([*lines, "", *notes]).rstrip()

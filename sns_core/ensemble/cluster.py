@@ -15,7 +15,9 @@ def _compute(packed: bytes, paths: range) -> Arrays:
 
     work = cloudpickle.loads(packed)
     if work.numerics != NUMERICS:
-        raise ValueError("a Dask worker has another version of SNS Explorer: install the same on all")
+        raise ValueError(
+            "a Dask worker has another version of SNS Explorer: install the same on all"
+        )
     out, lanes = work.blank(len(paths)), work.engine.batch_size()
     with work.engines() as engines:
         for k in range(0, len(paths), lanes):  # this machine may have fewer lanes than the client's

@@ -25,7 +25,9 @@ def worker_count(workers: Any, work: Work) -> int:
         return min(usable_cores(), fit)
     count = read_count("workers", workers)
     if count < 1:
-        raise refusal("workers", workers, "is out of range: choose 1 or more, or None for all cores")
+        raise refusal(
+            "workers", workers, "is out of range: choose 1 or more, or None for all cores"
+        )
     if min(count, -(-work.samples // work.engine.batch_size())) > fit:
         needs = f"needs {size(count * work.memory)}, above the limit of {size(memory_limit())}"
         raise refusal("workers", workers, f"{needs}: use at most {fit}")
@@ -57,7 +59,9 @@ class Job:
         keep: bool = True,
     ) -> None:
         if client is not None and not hasattr(client, "submit"):
-            raise refusal("client", client, "is not a Dask client: give distributed.Client(address)")
+            raise refusal(
+                "client", client, "is not a Dask client: give distributed.Client(address)"
+            )
         self.work, self.notes = work, cautions(work.experiment)
         self.error: BaseException | None = None
         self.cached = 0  # the paths that were there at the start

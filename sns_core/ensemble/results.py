@@ -102,12 +102,16 @@ class Results:
                 if name not in arrays:
                     stitched = _Stitched(name, variable, self.work.samples, sources, self.owner)
                     chunks, meta = (16, *stitched.shape[1:]), variable.blank(0)
-                    array = da.from_array(stitched, chunks, name=False, getitem=_slice_of, meta=meta)
+                    array = da.from_array(
+                        stitched, chunks, name=False, getitem=_slice_of, meta=meta
+                    )
                     if self.work.samples < samples:
                         array = da.broadcast_to(array, (samples, *array.shape[1:]), chunks=chunks)
                     arrays[name] = array
         # Without noise, one path stands for all.
         return {
-            name: array if len(array) == samples else np.broadcast_to(array, (samples, *array.shape[1:]))
+            name: array
+            if len(array) == samples
+            else np.broadcast_to(array, (samples, *array.shape[1:]))
             for name, array in arrays.items()
         }

@@ -58,7 +58,9 @@ class Shelf:
                 self.entry, self.limit = disk.Entry(root, self.work.key()), disk.size_limit(root)
             except UntraceableCodeError as error:
                 scheme = self.work.experiment.scheme
-                note(f"This result is not cached: a change to {scheme} could go unseen, as {error}.")
+                note(
+                    f"This result is not cached: a change to {scheme} could go unseen, as {error}."
+                )
         if self.entry is None and results.lazy:
             results.owner = _Scratch()
             self.entry = disk.Entry(results.owner.path, "scratch")

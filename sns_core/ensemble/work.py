@@ -123,7 +123,9 @@ class Paths(Work):
     def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
         e, model, count = self.experiment, self.models[0], len(paths)
         if self.given is None:
-            increments = brownian_increments(e.seed, paths, e.steps, model.modes.shape[1], e.end_time)
+            increments = brownian_increments(
+                e.seed, paths, e.steps, model.modes.shape[1], e.end_time
+            )
         else:
             increments = self.given[paths.start : paths.stop]
         at_probes = taylor_hood(e.cells).velocity_at(*np.transpose(e.probes))

@@ -65,7 +65,9 @@ class Solver:
             newton.predict(system, state, alive)
         hard = newton.iterate(system, state, alive, self.tolerance, self.old_factors == "solving")
         if hard.any():
-            failed = rescue(self._newton(system.size, False), system, state, start, hard, self.tolerance)
+            failed = rescue(
+                self._newton(system.size, False), system, state, start, hard, self.tolerance
+            )
             self.rescued += hard & ~failed
             state[:, failed] = np.nan
 

@@ -196,7 +196,9 @@ def larger_size(_typing: Any, largest: Any, a: Any) -> Any:
 
     def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         old = values[0]
-        new = _call_llvm(builder, "fabs", largest, _convert(context, builder, values[1], a, largest))
+        new = _call_llvm(
+            builder, "fabs", largest, _convert(context, builder, values[1], a, largest)
+        )
         keep = builder.or_(
             builder.fcmp_ordered(">=", old, new), builder.fcmp_unordered("uno", old, old)
         )

@@ -28,18 +28,24 @@ def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity")
     problems = [settings_of(study)["problem"] for study in studies]
     axis = "steps" if "steps" in studies[0].dims else "cells"
     figure = Picture(5.4 * len(measures), 4.3 + 0.2 * len(studies))
-    for axes, name in zip(figure.subplots(1, len(measures), squeeze=False)[0], measures, strict=True):
+    for axes, name in zip(
+        figure.subplots(1, len(measures), squeeze=False)[0], measures, strict=True
+    ):
         curves = [error_curve(study, name) for study in studies]
         styles = itertools.cycle(zip(OTHER_COLOURS, "os^Dv", strict=True))
         for curve, problem, (colour, marker) in zip(curves, problems, styles, strict=False):
-            label = f"{problem}, " * (len(set(problems)) > 1) + f"{curve.scheme}: {curve.order_text}"
+            label = (
+                f"{problem}, " * (len(set(problems)) > 1) + f"{curve.scheme}: {curve.order_text}"
+            )
             axes.vlines(curve.step, np.maximum(curve.low, curve.value / 30), curve.high, colour)
             axes.plot(curve.step, curve.value, color=colour, marker=marker, label=label)
             hollow = curve.step[~curve.fitted], curve.value[~curve.fitted]
             axes.plot(*hollow, marker, color=colour, markerfacecolor="white")
         for label, line in guide_slopes(curves).items():
             axes.plot(*line.T, color="grey", linestyle="--", linewidth=0.9)
-            axes.annotate(label, np.sqrt(line.prod(axis=0)), color="dimgrey", ha="right", va="bottom")
+            axes.annotate(
+                label, np.sqrt(line.prod(axis=0)), color="dimgrey", ha="right", va="bottom"
+            )
         xlabel = "time step τ" if axis == "steps" else "cell width h"
         tidy(axes, xscale="log", yscale="log", xlabel=xlabel, ylabel=MEASURES[name][0])
         axes.set_xticks(curves[0].step, [f"1/{1 / step:.4g}" for step in curves[0].step])

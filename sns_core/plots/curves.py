@@ -85,7 +85,9 @@ def error_curve(study: xr.Dataset, measure: str) -> ErrorCurve:
     names = (f"{prefix}error", f"{prefix}order")
     if prefix is None:
         names = ("pressure_norm", "pressure_norm_order")
-    (value, low, high), order = ([row[n + end].values for end in ("", "_low", "_high")] for n in names)
+    (value, low, high), order = (
+        [row[n + end].values for end in ("", "_low", "_high")] for n in names
+    )
     return ErrorCurve(
         (SCHEMES[name].label if name in SCHEMES else "") or name,
         row.step_size.values,

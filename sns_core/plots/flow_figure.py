@@ -37,7 +37,12 @@ def _panel(axes: Any, film: Film, snapshot: int, colours: str, ends: tuple[float
 
 
 def draw_flow(
-    figure: Any, runs: dict[str, Summary], fields: Sequence[str], snapshot: int, path: int, shared: bool
+    figure: Any,
+    runs: dict[str, Summary],
+    fields: Sequence[str],
+    snapshot: int,
+    path: int,
+    shared: bool,
 ) -> None:
     """Fill a figure, or a part of one."""
     grid = figure.subplots(len(fields), len(runs), squeeze=False)

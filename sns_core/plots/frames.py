@@ -53,7 +53,9 @@ def _flow(values: Array, run: Summary) -> Film:
 
 def _difference(run: Summary, still: Summary | None, path: int) -> Film:
     if still is None:
-        raise ValueError("field='difference' needs the flow without noise: plot a result of compare")
+        raise ValueError(
+            "field='difference' needs the flow without noise: plot a result of compare"
+        )
     return Film(run.path("velocity", path) - still.path("velocity", 0))
 
 

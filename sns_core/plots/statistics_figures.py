@@ -52,7 +52,9 @@ def draw_density(
         joint.plot(*curves.dots.T, "o", color=colour, label=run_label(run), zorder=3 + still)
         top.fill_between(*curves.u.T, edgecolor=colour, facecolor=colour + "26")
         side.fill_betweenx(*curves.v.T, edgecolor=colour, facecolor=colour + "26")
-    widths = [Line2D([], [], color="grey", lw=w, label=f"{p}% inside") for p, w in ((50, 2), (90, 0.8))]
+    widths = [
+        Line2D([], [], color="grey", lw=w, label=f"{p}% inside") for p, w in ((50, 2), (90, 0.8))
+    ]
     joint.legend(handles=joint.get_legend_handles_labels()[0] + widths, fontsize=8, framealpha=0.7)
     tidy(joint, xlabel="u", ylabel="v")
     for axes in (top, key, side):

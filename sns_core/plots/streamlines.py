@@ -71,7 +71,7 @@ def streamlines(velocity: Array) -> Streamlines:
 
     marked = []
     for k, line in enumerate(main + eddies):
-        count = (len(line) > 24) + len(line) // 220
+        count = (len(line) > 40) + len(line) // 220
         spots = (np.arange(count) / max(count, 1) + 0.382 * k + 0.1) % 1  # spread over the lines
         marked.append(line[(spots * (len(line) - 1)).astype(int)])
     points = np.vstack([np.empty((0, 2)), *marked])

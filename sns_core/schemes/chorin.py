@@ -29,7 +29,9 @@ def split_step(step: Step, noise: Form) -> State:
     """The three steps above, with `noise` in place of N."""
     tau, mu, old, new = step.tau, step.viscosity, projected_velocity(step), step.unknown
     artificial = step.solve_velocity(
-        mass(new - old) + tau * (mu * viscous(new) + step.advection(old, new) - step.forcing) - noise
+        mass(new - old)
+        + tau * (mu * viscous(new) + step.advection(old, new) - step.forcing)
+        - noise
     )
     impulse = step.divergence_potential(artificial)
     projected = step.solve_velocity(mass(new - artificial) + gradient(impulse))

@@ -44,7 +44,9 @@ def read_toml(path: Path) -> dict[str, Any]:
         table = tomllib.loads("\n".join(map(_quoted, text.splitlines())))
         for key, value in table.items():
             if isinstance(value, dict):
-                raise ValueError(f"[{key}] starts a table: remove that line, and list settings alone")
+                raise ValueError(
+                    f"[{key}] starts a table: remove that line, and list settings alone"
+                )
         return read_settings(table.items())
     except OSError as error:
         raise ValueError(f"{path} cannot be read ({error.strerror}): check its name") from None
@@ -56,13 +58,17 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def to_toml(experiment: Experiment) -> str:
     """Every setting, as `read_toml` reads them."""
-    return "".join(f"{name} = {json.dumps(value)}\n" for name, value in experiment.to_dict().items())
+    return "".join(
+        f"{name} = {json.dumps(value)}\n" for name, value in experiment.to_dict().items()
+    )
 
 
 def as_text(value: Any) -> str:
     """A setting's value as a link or a flag holds it."""
     if isinstance(value, tuple | list):
-        return (";" if value and isinstance(value[0], tuple | list) else ",").join(map(as_text, value))
+        return (";" if value and isinstance(value[0], tuple | list) else ",").join(
+            map(as_text, value)
+        )
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 

@@ -43,7 +43,9 @@ def digest(*parts: Any) -> str:
 def _is_library(name: str | None) -> bool:
     top = (name or "").partition(".")[0]
     file = getattr(sys.modules.get(top), "__file__", None)
-    standard = top in sys.stdlib_module_names and (not file or _STANDARD_LIBRARY in Path(file).parents)
+    standard = top in sys.stdlib_module_names and (
+        not file or _STANDARD_LIBRARY in Path(file).parents
+    )
     return top in _TRUSTED or standard
 
 
@@ -110,7 +112,9 @@ def _trace(thing: Any, seen: dict[int, Any]) -> Iterator[Any]:
 def _behaviour(experiment: Experiment) -> Any:
     """Two steps on a tiny mesh, which show a change in what the code reads from elsewhere."""
     noise = "none" if experiment.noise == "none" else "additive"
-    tiny = Experiment(scheme=experiment.scheme, noise=noise, cells=3, scale=0, steps=2, end_time=0.1)
+    tiny = Experiment(
+        scheme=experiment.scheme, noise=noise, cells=3, scale=0, steps=2, end_time=0.1
+    )
     model = Model(tiny)
     increments = brownian_increments(0, [0], 2, model.modes.shape[1], 0.1)
     *_, last = NativeEngine(model).states(increments)

@@ -27,7 +27,9 @@ class Variable(NamedTuple):
     @property
     def nbytes(self) -> float:
         """The size of one path."""
-        return float(np.prod(list(self.sizes.values()), dtype=float) * np.dtype(self.dtype).itemsize)
+        return float(
+            np.prod(list(self.sizes.values()), dtype=float) * np.dtype(self.dtype).itemsize
+        )
 
 
 FAILED = Variable("whether a step could not be solved", {}, bool)

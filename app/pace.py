@@ -1,0 +1,36 @@
+"""Keeps the server from sending pictures faster than the browser draws them."""
+
+import time
+
+import panel as pn
+from bokeh.models import CustomJS, Spacer
+
+PATIENCE_SECONDS = 5  # after which an answer is taken to be lost
+_ANSWER = """
+const frame = () => new Promise(requestAnimationFrame)
+frame().then(frame).then(() => { echo.name = cb_obj.tags[0].toString() })
+"""
+
+
+class Pace:
+    """Each picture carries a number, which the browser echoes once it has painted."""
+
+    def __init__(self) -> None:
+        self._echo = Spacer(width=0, height=0, name="0", tags=[0])
+        self._echo.js_on_change("tags", CustomJS(args={"echo": self._echo}, code=_ANSWER))
+        self._echo.on_change("name", self._answered)
+        self._sent, self._sent_at, self._answer = 0, 0.0, "0"
+        self.panel = pn.pane.Bokeh(self._echo, margin=0)
+
+    def _answered(self, _name: str, _old: str, new: str) -> None:
+        self._answer = new
+
+    def sent(self) -> None:
+        """Note that a picture is on its way."""
+        self._sent, self._sent_at = self._sent + 1, time.monotonic()
+        self._echo.tags = [self._sent]
+
+    def ready(self, interval: float) -> bool:
+        """Whether the last picture is painted, and at least this many seconds old."""
+        waited = time.monotonic() - self._sent_at
+        return waited > (interval if self._answer == str(self._sent) else PATIENCE_SECONDS)
