@@ -15,7 +15,7 @@ from sns_core.presets import study_settings
 from sns_core.problems import BENCHMARKS, PROBLEMS
 from sns_core.schemes import SCHEMES
 
-from . import look
+from . import charts, look
 from .runner import Runner
 from .session import Session
 from .sidebar import as_fraction, scheme_options
@@ -28,7 +28,7 @@ def _styles() -> dict[str, tuple[str, str]]:
 
 
 def _plot(curves: dict[str, ErrorCurve], measure: str) -> Any:
-    plot = look.chart(
+    plot = charts.chart(
         x_axis_type="log",
         y_axis_type="log",
         x_axis_label="time step τ",
@@ -64,7 +64,7 @@ def _plot(curves: dict[str, ErrorCurve], measure: str) -> Any:
         ticks = {float(step): as_fraction(float(step)) for step in curve.step}
         plot.xaxis[0].update(ticker=list(ticks), major_label_overrides=ticks)
     if curves:
-        look.legend_above(plot)
+        charts.legend_above(plot)
     else:
         plot.line([1e-3, 1e-2], [1e-4, 1e-3], alpha=0)  # gives the empty axes a range
     return plot

@@ -3,74 +3,38 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, GridBox, HoverTool, Range1d
+from bokeh import models as bk
 
 from sns_core.analysis.summary import Summary
-from sns_core.noise import NOISES
 from sns_core.plots.colours import NOISE_COLOURS, NOISE_LABELS
 from sns_core.plots.curves import DensityCurves, density_curves
-from sns_core.plots.streamlines import joined
 
-from . import look
+from . import charts
 from .state import View
 
-_NOTHING = np.empty((0, 2))
-
-
-def _closed(curve: Any) -> Any:
-    """A density, brought down to zero at both ends."""
-    return np.vstack([curve[:1] * [1, 0], curve, curve[-1:] * [1, 0]])
+EDGE = 0.2  # the share of each axis, at its lower end, that the 1D densities take
 
 
 class DensityPlot:
     def __init__(self) -> None:
-        self._ranges = Range1d(-1, 1), Range1d(-1, 1)
-        u, v = self._ranges
-        joint = look.chart(
-            x_range=u,
-            y_range=v,
+        self._ranges = bk.Range1d(-1, 1), bk.Range1d(-1, 1)
+        self.layout = plot = charts.chart(
+            x_range=self._ranges[0],
+            y_range=self._ranges[1],
             x_axis_label="u",
             y_axis_label="v",
-            min_border_left=52,
-            min_border_bottom=42,
-            min_border_top=0,
-            min_border_right=0,
+            min_border_left=56,
+            min_border_bottom=charts.AXIS_ROOM,
         )
-        edge = {"x_axis_type": None, "y_axis_type": None, "min_border": 0}
-        top = look.chart(
-            x_range=u, height=38, sizing_mode="stretch_width", min_border_left=52, **edge
+        for axis in plot.axis:
+            axis.ticker.desired_num_ticks = 5
+        self._edges = charts.Areas(plot, "density_edges", fill_alpha=0.18)
+        self._rings = charts.Lines(plot, "density_rings")
+        self._dots = charts.source("density_dots", x=[], y=[], colour=[], noise=[])
+        dots = plot.add_glyph(
+            self._dots, bk.Scatter(size=9, fill_color="colour", line_color="white")
         )
-        side = look.chart(
-            y_range=v, width=42, sizing_mode="stretch_height", min_border_bottom=42, **edge
-        )
-        top.y_range.start = side.x_range.start = 0
-        for axis in joint.axis:
-            axis.ticker.desired_num_ticks = 4
-        self._sources: dict[tuple[str, Any], ColumnDataSource] = {}
-        for noise in reversed(NOISES):  # the dot without noise goes on top
-            of = {
-                part: ColumnDataSource(
-                    look.columns(_NOTHING), name=f"density_{part}_{noise}", syncable=False
-                )
-                for part in (0.5, 0.9, "dots", "u", "v", "pinned")
-            }
-            self._sources |= {(noise, part): source for part, source in of.items()}
-            colour = NOISE_COLOURS[noise]
-            joint.line(source=of[0.9], color=colour, line_width=1)
-            joint.line(source=of[0.5], color=colour, line_width=2.4)
-            joint.line(source=of["pinned"], color=colour, line_width=1.6, line_dash=[5, 3])
-            dots = joint.scatter(source=of["dots"], color=colour, size=8, name=NOISE_LABELS[noise])
-            joint.add_tools(
-                HoverTool(renderers=[dots], tooltips="$name: u = @x{0.000}, v = @y{0.000}")
-            )
-            top.patch("x", "y", source=of["u"], color=colour, fill_alpha=0.15)
-            side.patch("y", "x", source=of["v"], color=colour, fill_alpha=0.15)
-        self.layout = GridBox(
-            children=[(top, 0, 0), (joint, 1, 0), (side, 1, 1)],
-            rows=["38px", "minmax(0, 1fr)"],
-            cols=["minmax(0, 1fr)", "42px"],
-            sizing_mode="stretch_both",
-        )
+        plot.add_tools(bk.HoverTool(renderers=[dots], tooltips="@noise: (@x{0.000}, @y{0.000})"))
         self._drawn: Any = None
         self._framed: Any = None
 
@@ -78,12 +42,26 @@ class DensityPlot:
         """Axes that serve all times, so that they hold still while the film plays."""
         clouds = [run.probe(probe, len(run.snapshots) - 1, np.inf) for run in runs.values()]
         ends = np.vstack(
-            [_NOTHING, *(np.percentile(c, [0.5, 99.5], axis=0) for c in clouds if len(c))]
+            [np.empty((0, 2)), *(np.percentile(c, [1, 99], axis=0) for c in clouds if len(c))]
         )
         for axis, values in zip(self._ranges, ends.T, strict=True):
             low, high = (values.min(), values.max()) if len(values) else (-1, 1)
-            margin = max(0.25 * (high - low), 0.01 * max(abs(low), abs(high)), 1e-6)
-            axis.update(start=float(low - margin), end=float(high + margin))
+            margin = max(0.15 * (high - low), 0.01 * max(abs(low), abs(high)), 1e-6)
+            low, high = float(low - margin), float(high + margin)
+            axis.update(start=low - EDGE * (high - low), end=high)
+
+    def _along_edges(self, curves: dict[str, DensityCurves]) -> None:
+        """Each component's density stands on its own axis, the tallest filling the margin."""
+        areas = []
+        for along, across in enumerate(reversed(self._ranges)):
+            own = {noise: c[2 + along] for noise, c in curves.items() if len(c[2 + along])}
+            tallest = max((curve[:, 1].max() for curve in own.values()), default=1)
+            for noise, curve in own.items():
+                closed = np.vstack([curve[:1] * [1, 0], curve, curve[-1:] * [1, 0]])
+                closed[:, 1] *= EDGE * (across.end - across.start) / tallest
+                closed[:, 1] += across.start
+                areas.append((closed[:, ::-1] if along else closed, NOISE_COLOURS[noise]))
+        self._edges.show(areas)
 
     def draw(
         self, view: View, runs: dict[str, Summary], pins: dict[str, Summary], snapshot: int
@@ -96,20 +74,25 @@ class DensityPlot:
             self._framed = runs, view.probe
             self._frame(runs, view.probe)
 
-        def curves(run: Summary | None, at: int) -> DensityCurves:
-            window = view.window * (run is not None and run.noise != "none")
-            return density_curves(_NOTHING if run is None else run.probe(view.probe, at, window))
+        def of(run: Summary, at: int) -> DensityCurves:
+            return density_curves(run.probe(view.probe, at, view.window * (run.noise != "none")))
 
-        for noise in NOISES:
-            run, pin = runs.get(noise), pins.get(noise)
-            own = curves(run, snapshot)
-            parts: dict[Any, Any] = {"dots": own.dots, "u": _closed(own.u), "v": _closed(own.v)}
-            parts["pinned"] = _NOTHING
-            if run and pin and run.snapshots[snapshot] <= pin.time[-1]:
-                parts["pinned"] = joined(
-                    curves(pin, pin.nearest(run.snapshots[snapshot])).level_sets.values()
-                )
-            for part, points in (parts | own.level_sets).items():
-                source = self._sources[noise, part]
-                if len(points) or len(source.data["x"]):
-                    source.data = look.columns(points)
+        curves = {noise: of(run, snapshot) for noise, run in reversed(runs.items())}
+        rings = [
+            charts.Line(points, NOISE_COLOURS[noise], 2.4 if probability == 0.5 else 1)
+            for noise, own in curves.items()
+            for probability, points in own.level_sets.items()
+        ]
+        for noise in pins.keys() & runs.keys():
+            if (time := runs[noise].snapshots[snapshot]) <= pins[noise].time[-1]:
+                pinned = of(pins[noise], pins[noise].nearest(time)).level_sets.values()
+                rings += [charts.Line(p, NOISE_COLOURS[noise], 1.4, dashed=True) for p in pinned]
+        self._rings.show(rings)
+        self._along_edges(curves)
+        dots = [(*dot, noise) for noise, own in curves.items() for dot in own.dots.tolist()]
+        self._dots.data = {
+            "x": [dot[0] for dot in dots],
+            "y": [dot[1] for dot in dots],
+            "colour": [NOISE_COLOURS[dot[2]] for dot in dots],
+            "noise": [NOISE_LABELS[dot[2]] for dot in dots],
+        }

@@ -1,5 +1,6 @@
 """The Explore tab: flows, energy and probe densities, side by side and growing."""
 
+import time
 from typing import Any
 
 import panel as pn
@@ -75,12 +76,10 @@ class ExploreTab:
 
         self._playing, self._stale, self._pace = False, False, Pace()
         self._problems = look.text()
-        self._energy_title = look.text(align="center")
-        self._density_title = look.text(align="center")
-        flow = pn.pane.Bokeh(
-            self._flow.layout, margin=0, sizing_mode="stretch_width", styles=_place("flow")
-        )
-        self._plots = pn.Column(flow, *self._statistics(), sizing_mode="stretch_both")
+        self._energy_title = look.LiveText(height=36, align="end")
+        self._density_title = look.LiveText(height=36, align="end")
+        self._flow.panel.styles = _place("flow") | {"max-width": "var(--widest)"}
+        self._plots = pn.Column(self._flow.panel, *self._statistics(), sizing_mode="stretch_both")
         self.panel = pn.Column(
             self._problems,
             self._toolbar(),
@@ -98,11 +97,13 @@ class ExploreTab:
             end=64,
             label="",
             show_value=False,
+            tooltips=False,
             sizing_mode="stretch_width",
             css_classes=["time"],
             **SMALL | {"margin": (0, 16)},
         )
-        self._clock = look.text(width=70, sizing_mode=None, align="center", css_classes=["clock"])
+        self._slider._priority_changes = ["value"]  # or Panel waits 50 ms for further changes
+        self._clock = look.LiveText(width=70, height=18, align="center", css_classes=["clock"])
         session.on(self._play, lambda _: self._set_playing(not self._playing), "clicks")
         session.on(self._slider, self._scrubbed)
         fields = {field.label: name for name, field in FIELDS.items()}
@@ -135,7 +136,7 @@ class ExploreTab:
 
         return [
             pn.Column(
-                pn.Row(title, control, sizing_mode="stretch_width", height=44),
+                pn.Row(title, control, sizing_mode="stretch_width", height=42),
                 pn.pane.Bokeh(plot.layout, sizing_mode="stretch_both", margin=0),
                 sizing_mode="stretch_both",
                 styles=_place(name),
@@ -197,17 +198,18 @@ class ExploreTab:
 
     def tick(self) -> None:
         self._stale |= self._runner.poll()
+        share = 1.0 if self._runner.progress < 0.15 else 0.3  # the start is what the eye waits for
         if self._playing and self._pace.ready(FRAME_SECONDS) and self._runs("now"):
             snapshot = self._scene().snapshot
             if snapshot < self._reached():
                 self._go_to(snapshot + 1)
             elif not self._runner.running or snapshot == self._slider.end:
                 self._go_to(0)
-        elif self._stale and (self._pace.ready(REDRAW_SECONDS) or not self._runner.running):
+        elif self._stale and (self._pace.ready(REDRAW_SECONDS, share) or not self._runner.running):
             self._draw()
 
     def _draw(self) -> None:
-        self._stale = False
+        self._stale, began = False, time.monotonic()
         scene = self._scene()
         experiment, view = scene.state.experiment, scene.state.view
         pins = {noise: run for noise, run in self._runs("pin").items() if noise in view.noises}
@@ -216,19 +218,19 @@ class ExploreTab:
         self._density.draw(view, scene.runs, pins, scene.snapshot)
         self._downloads.update(scene)
         self._plots.styles = _arrangement(view)
-        self._pace.sent()
+        self._pace.sent(began)
 
         now = next((run.snapshots[scene.snapshot] for run in scene.runs.values()), 0)
         with param.edit_constant(self._slider):
             self._slider.param.update(end=snapshot_count(experiment) - 1, value=scene.snapshot)
-        self._clock.object = f"<b>t = {now:.2f}</b>"
+        self._clock.markup = f"<b>t = {now:.2f}</b>"
         self._path.end = max(experiment.samples - 1, view.path)
         self._unzoom.disabled = view.zoom == View().zoom
         self._pin.label = "Unpin" if view.pin else "Pin"
-        key = "mean (thick), ± one deviation (band), single paths (thin)"
+        key = "mean (thick), ± one deviation (band), paths (thin), histogram now"
         key += f"; dashed: {_differences(view.pin, experiment)}" if view.pin else ""
-        self._energy_title.object = look.heading("Energy", key)
-        self._density_title.object = look.heading(
+        self._energy_title.markup = look.heading("Energy", key)
+        self._density_title.markup = look.heading(
             f"Velocity at the probe ({view.probe[0]:g}, {view.probe[1]:g})",
             "Rings hold 50% and 90%. Click a flow to move it.",
         )

@@ -20,17 +20,24 @@ class Pace:
         self._echo.js_on_change("tags", CustomJS(args={"echo": self._echo}, code=_ANSWER))
         self._echo.on_change("name", self._answered)
         self._sent, self._sent_at, self._answer = 0, 0.0, "0"
+        self._round_trip = 0.0
         self.panel = pn.pane.Bokeh(self._echo, margin=0)
 
     def _answered(self, _name: str, _old: str, new: str) -> None:
-        self._answer = new
+        self._answer, self._round_trip = new, time.monotonic() - self._sent_at
 
-    def sent(self) -> None:
-        """Note that a picture is on its way."""
-        self._sent, self._sent_at = self._sent + 1, time.monotonic()
+    def sent(self, began: float) -> None:
+        """Note that a picture, begun at this monotonic time, is on its way."""
+        self._sent, self._sent_at = self._sent + 1, began
         self._echo.tags = [self._sent]
 
-    def ready(self, interval: float) -> bool:
-        """Whether the last picture is painted, and at least this many seconds old."""
+    def ready(self, interval: float, share: float = 1.0) -> bool:
+        """Whether the last picture is painted and `interval` seconds old.
+
+        Pictures are to take about this share of the time at most, so that the rest goes to
+        computing; but they come at least every two seconds.
+        """
         waited = time.monotonic() - self._sent_at
-        return waited > (interval if self._answer == str(self._sent) else PATIENCE_SECONDS)
+        if self._answer != str(self._sent):
+            return waited > PATIENCE_SECONDS
+        return waited > max(interval, min(self._round_trip / share, 2))

@@ -1,5 +1,6 @@
 """The whole page: header, sidebar and tabs, for a browser or for a notebook cell."""
 
+import time
 from collections.abc import Callable, Mapping
 from typing import Any
 from urllib.parse import urlencode
@@ -18,6 +19,7 @@ from .state import TABS, State
 from .sweep_tab import SweepTab
 
 TICK_MILLISECONDS = 100
+LINK_SECONDS = 0.5  # browsers refuse an address that changes much more often
 _KINDS: dict[str, Callable[[Session], Tab]] = dict(
     zip(TABS, (ExploreTab, SweepTab, ConvergenceTab, EquationsTab), strict=True)
 )
@@ -31,7 +33,9 @@ class Page:
         self.session = session = Session(state, [f"Left out of the link: {p}" for p in problems])
         self._tabs: dict[str, Tab] = {}
         self._experiment, self._connected = state.experiment, False
+        self._linked, self._linked_at = state, 0.0
         self.connections: Callable[[], int] = lambda: 1
+        self.write_link: Callable[[str], Any] = lambda _search: None
         self._messages = look.text(css_classes=["messages"])
         self._badge = look.text(
             align="center", sizing_mode=None, width=230, styles={"text-align": "right"}
@@ -49,9 +53,11 @@ class Page:
         self.panel = pmui.Column(self._header(), body, theme_config=look.THEME, margin=0, **size)
         session.follow(self._follow)
         session.guarded(session.refresh)()
-        self._ticker = pn.state.add_periodic_callback(
-            session.guarded(self._tick), TICK_MILLISECONDS
+        tick = session.guarded(self._tick)
+        self._ticker = pn.io.PeriodicCallback(
+            callback=tick, period=TICK_MILLISECONDS, log=False, background=True
         )
+        pn.state.onload(self._ticker.start)  # Panel drops what is sent before the page is ready
 
     def _header(self) -> Any:
         title = look.text(
@@ -106,6 +112,10 @@ class Page:
         elif was:
             for tab in self._tabs.values():
                 tab.release()
+        state = self.session.state
+        if state != self._linked and time.monotonic() > self._linked_at + LINK_SECONDS:
+            self._linked, self._linked_at = state, time.monotonic()
+            self.write_link("?" + urlencode(state.to_query(), safe=","))
 
     def close(self) -> None:
         """Free the work and the memory."""
@@ -121,11 +131,8 @@ def served_page() -> Any:
     query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
     page, location = Page(query, sizing_mode="stretch_both"), pn.state.location
 
-    def write_link() -> None:
-        if location is not None:
-            location.search = "?" + urlencode(page.session.state.to_query(), safe=",")
-
-    page.session.follow(write_link)
+    if location is not None:
+        page.write_link = lambda search: location.param.update(search=search)
     context = pn.state.curdoc.session_context if pn.state.curdoc else None
     if isinstance(context, BokehSessionContext):
         page.connections = lambda: context.session.connection_count if context.session else 0

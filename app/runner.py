@@ -20,6 +20,12 @@ from .board import BOARD, Computation
 LONG_RUN_SECONDS = 45  # what is estimated to take longer waits for a click
 
 
+def _bar(progress: float) -> str:
+    fill = f"linear-gradient(90deg,{look.ACCENT} {progress:.0%},#d5dbe3 0)"
+    style = f"display:inline-block;width:130px;height:8px;margin-right:10px;background:{fill}"
+    return f'<span role="progressbar" aria-valuenow="{100 * progress:.0f}" style="{style}"></span>'
+
+
 def paths_of(experiment: Experiment, noise: str) -> Paths:
     """The work for one noise, if this server allows it."""
     experiment = with_noise(experiment, noise)
@@ -53,14 +59,13 @@ class Runner:
         self._rest = ""  # the status while nothing runs
         self.results: dict[Any, Any] = {}
         self.problems: list[tuple[str, str]] = []
-        self._bar = pmui.LinearProgress(value=0, variant="determinate", width=130, align="center")
-        self._status = look.text(align="center", css_classes=["status"], margin=(0, 8))
+        self._status = look.LiveText(height=18, align="center", css_classes=["status"])
         self._button = pmui.Button(
             label="Stop", size="small", width=92, align="center", margin=(0, 4)
         )
         self._button.on_click(self._start_or_stop)
         self.panel = pn.Row(
-            self._bar, self._status, self._button, *buttons, sizing_mode="stretch_width", height=36
+            self._status, self._button, *buttons, sizing_mode="stretch_width", height=36
         )
 
     def request(self, name: Hashable, plan: Callable[[], dict[Any, Work]]) -> None:
@@ -103,7 +108,7 @@ class Runner:
 
     def _start_or_stop(self, _event: Any) -> None:
         if self._shares:
-            self._rest = f"Stopped at {self._progress():.0%}. Finished batches are kept."
+            self._rest = f"Stopped at {self.progress:.0%}. Finished batches are kept."
             self._leave()
         else:
             self._start()
@@ -119,11 +124,12 @@ class Runner:
         """Whether anything is still being computed."""
         return not all(share.ended for share in self._shares.values())
 
-    def _progress(self) -> float:
+    @property
+    def progress(self) -> float:
+        """The fraction done."""
         jobs = [share.job for share in self._shares.values()]
-        return sum(job.progress * job.work.samples for job in jobs) / sum(
-            j.work.samples for j in jobs
-        )
+        total = sum(job.work.samples for job in jobs)
+        return sum(job.progress * job.work.samples for job in jobs) / max(total, 1)
 
     def _time_left(self, progress: float) -> str:
         """From the pace since the first new paths appeared, which leaves out the cached ones."""
@@ -144,20 +150,19 @@ class Runner:
 
     def _show_status(self) -> None:
         running, status = self.running, self._rest
-        progress = self._progress() if self._shares else 0
+        progress = self.progress
         if running:
             status = f"Computing: {progress:.0%}, {self._time_left(progress)}"
         elif self._shares:
             status = (
                 "Ended with an error." if any(s.error for s in self._shares.values()) else "Done."
             )
+        bar = _bar(progress) * bool(self._shares)
         label = "Stop" if self._shares else "Continue" if self.results else "Start"
         self._button.param.update(
             label=label, disabled=not (running or self._works and not self._shares)
         )
-        self._status.object = status
-        if self._shares or not self.results:
-            self._bar.value = round(100 * progress)
+        self._status.markup = bar + status
 
     def poll(self) -> bool:
         """Take over what is new, and say whether there was any."""

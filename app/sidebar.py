@@ -45,6 +45,7 @@ def _slider(session: Session, name: str, stops: Sequence[Any], label: Callable[[
         start=0,
         end=len(stops) - 1,
         show_value=False,
+        tooltips=False,
         css_classes=[name],
         **WIDE | {"margin": (0, 18)},
     )

@@ -12,7 +12,7 @@ from sns_core.analysis.sweeps import variations
 from sns_core.ensemble.waiting import failure_note
 from sns_core.plots.colours import NOISE_COLOURS, NOISE_LABELS
 
-from . import look
+from . import charts, look
 from .runner import Runner, paths_of
 from .session import Session
 from .sidebar import as_fraction
@@ -43,7 +43,7 @@ class SweepTab:
         )
 
     def _build(self, setting: str, noises: tuple[str, ...]) -> None:
-        plot = look.chart(
+        plot = charts.chart(
             x_axis_type="log" if setting == "viscosity" else "linear",
             y_axis_type="log",
             x_axis_label=AXES[setting],
@@ -73,7 +73,7 @@ class SweepTab:
             )
             plot.add_tools(HoverTool(renderers=[dots], tooltips=tips, formatters=formats))
         if noises:
-            look.legend_above(plot)
+            charts.legend_above(plot)
         self._pane.object = plot
 
     def show(self) -> None:

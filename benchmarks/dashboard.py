@@ -27,7 +27,9 @@ WATCH = """([names, count]) => {
 }"""
 
 
-def response(visitor: Visitor, action: Callable[[], None], names: list[str], count: int = 1) -> float:
+def response(
+    visitor: Visitor, action: Callable[[], None], names: list[str], count: int = 1
+) -> float:
     """Seconds from the mouse going down to the painted picture."""
     visitor.page.evaluate(WATCH, [names, count])
     action()
@@ -35,7 +37,9 @@ def response(visitor: Visitor, action: Callable[[], None], names: list[str], cou
 
 
 def main() -> None:
-    compare(Experiment(cells=6, steps=4, samples=1), cache=False)  # compiles, if need be
+    compare(
+        Experiment(cells=12, steps=4, end_time=0.3, samples=1), cache=False
+    )  # compiles, if need be
     images = [f"flow_{noise}_0_image" for noise in NOISES]
     rows: list[tuple[str, list[float], float | None]] = []
     with (
@@ -66,7 +70,7 @@ def main() -> None:
 
         def probe(k: int) -> float:
             x, y = visitor.point("additive", 0.2 + 0.06 * k, 0.6)
-            return response(visitor, lambda: visitor.page.mouse.click(x, y), ["density_0.5_additive"])
+            return response(visitor, lambda: visitor.page.mouse.click(x, y), ["density_rings"])
 
         rows.append(("time step drawn", repeated(10, step), 0.2))
         rows.append(("probe move drawn", repeated(10, probe), 0.2))
@@ -75,11 +79,15 @@ def main() -> None:
         moving, busy, cached = [], [], []
         for k, fraction in enumerate((0.5, 0.625, 0.75)):
             visitor.page.wait_for_timeout(500)
-            moving.append(response(visitor, lambda f=fraction: visitor.slide("viscosity", f), images, 2))  # type: ignore[misc]
+            moving.append(
+                response(visitor, lambda f=fraction: visitor.slide("viscosity", f), images, 2)
+            )  # type: ignore[misc]
             busy.append(probe(k))
             visitor.settle()
         for fraction in (0.375, 0.5, 0.625):
-            cached.append(response(visitor, lambda f=fraction: visitor.slide("viscosity", f), images))  # type: ignore[misc]
+            cached.append(
+                response(visitor, lambda f=fraction: visitor.slide("viscosity", f), images)
+            )  # type: ignore[misc]
             visitor.settle()
         rows.append(("all four panels moving after a change", moving, 3))
         rows.append(("probe move drawn while it computes", busy, None))

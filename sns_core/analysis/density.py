@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import gaussian_kde
 
 from ..arrays import Array
 
@@ -32,6 +31,17 @@ def _marginal(values: Array, axis: Array) -> Array:
     return np.exp(-(offsets**2) / 2) @ counts / (len(values) * width * np.sqrt(2 * np.pi))
 
 
+def _joint(points: Array, u: Array, v: Array) -> Array:
+    """What SciPy's gaussian_kde gives, in float32 and without BLAS: fast enough for every frame."""
+    (a, _), (b, c) = np.linalg.cholesky(np.cov(points.T)) * len(points) ** (-1 / 6)
+    s = (u[:, None] - points[:, 0]) / a
+    t = ((v[:, None] - points[:, 1]) / c).astype(np.float32)[:, None] - (b / c * s).astype(
+        np.float32
+    )
+    exponent = np.minimum(t * t + (s * s).astype(np.float32), 160)  # no slow subnormals
+    return np.exp(-exponent / 2).mean(axis=-1, dtype=float) / (2 * np.pi * a * c)
+
+
 def density(points: Array, size: int = 48) -> Density:
     """The density of finite points (point, 2), on a size × size grid that holds nearly all of it."""
     margin = 2.5 * points.std(axis=0) * len(points) ** (-1 / 6)
@@ -43,8 +53,7 @@ def density(points: Array, size: int = 48) -> Density:
     )
     if first is None or second is None or abs(np.corrcoef(points.T)[0, 1]) > 0.9995:
         return Density(u, v, None, {}, (first, second))
-    some = np.random.default_rng(0).permutation(points)[:MOST_POINTS]
-    joint = gaussian_kde(some.T)(np.reshape(np.meshgrid(u, v), (2, -1))).reshape(size, size)
+    joint = _joint(np.random.default_rng(0).permutation(points)[:MOST_POINTS], u, v)
     falling = np.sort(joint, axis=None)[::-1]
     inside = falling.cumsum() * (u[1] - u[0]) * (v[1] - v[0])
     levels = {p: float(np.interp(p, inside, falling)) for p in PROBABILITIES}

@@ -11,7 +11,7 @@ from ..analysis.fields import cells_of, stream_values
 from ..arrays import Array
 from ..fem.space import grid, taylor_hood
 
-PIXELS = 129
+PIXELS = 97
 _AXIS = np.linspace(0, 1, PIXELS)
 _MAIN = np.array([0.04, 0.16, 0.31, 0.46, 0.61, 0.76, 0.89, 0.975])  # of the largest |ψ|
 _EDDIES = np.array([0.006, 0.1, 0.4, 0.8])  # of the largest |ψ| of the weaker sign
@@ -58,20 +58,21 @@ def streamlines(velocity: Array) -> Streamlines:
         return NO_LINES
     spline = _spline_to_pixels(velocity.shape[-1])
     psi = np.einsum("ik,jk->ij", np.einsum("il,lk->ik", spline, stream_values(velocity)), spline)
-    weak, strong = sorted((psi.min(), psi.max()), key=abs)
+    low, high = psi.min(), psi.max()
+    weak, strong = sorted((low, high), key=abs)
     contours = contourpy.contour_generator(_AXIS, _AXIS, psi, line_type="Separate")
 
     def lines(levels: Array, shortest: int) -> list[Any]:
-        found = (line for level in levels for line in contours.lines(level))
+        found = (line for level in levels if low < level < high for line in contours.lines(level))
         return [line for line in found if len(line) > shortest]
 
-    main = lines(np.append(_MAIN, -_MAIN) * strong, 8)
+    main = lines(np.append(_MAIN, -_MAIN) * strong, 6)
     has_eddies = 1e-6 * abs(strong) < abs(weak) < _MAIN[1] * abs(strong)
-    eddies = lines(_EDDIES * weak, 14) if has_eddies else []
+    eddies = lines(_EDDIES * weak, 11) if has_eddies else []
 
     marked = []
     for k, line in enumerate(main + eddies):
-        count = (len(line) > 40) + len(line) // 220
+        count = (len(line) > 30) + len(line) // 165
         spots = (np.arange(count) / max(count, 1) + 0.382 * k + 0.1) % 1  # spread over the lines
         marked.append(line[(spots * (len(line) - 1)).astype(int)])
     points = np.vstack([np.empty((0, 2)), *marked])
