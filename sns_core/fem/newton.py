@@ -20,6 +20,7 @@ STALE_AFTER = 5  # corrections in one solve, beyond which old factors are not us
 # The true contraction was at most this many times the measured ratio in 20,000 cavity steps. The
 # first ratio flatters, since it follows a full Newton step; later, the worse of two is used.
 FIRST_MARGIN, LATER_MARGIN = 30.0, 4.0
+SOLVED, DIVERGED, GOING, SLOW = range(4)
 
 
 @kernel
@@ -39,6 +40,29 @@ def _subtract(
     norms = np.empty((2, len(lanes)))
     vectors(norms, lanes)[0], vectors(norms, lanes)[1] = change, size
     return norms
+
+
+@kernel
+def _judge(norms: Array, history: Array, verdicts: Array, tolerance: float) -> int:
+    """Update each lane's verdict and its history of (change, ratio). Gives the largest verdict."""
+    worst = SOLVED
+    for lane in range(len(verdicts)):
+        if verdicts[lane] >= GOING:
+            change, size = norms[0, lane], norms[1, lane]
+            ratio, last_ratio = change / history[0, lane], history[1, lane]  # NaN at first
+            left = change
+            if ratio >= 0:
+                bound = LATER_MARGIN * max(ratio, last_ratio) if last_ratio >= 0 else FIRST_MARGIN * ratio
+                left *= min(bound, 0.9) / (1 - min(bound, 0.9))
+            if left <= tolerance * size < np.inf:
+                verdicts[lane] = SOLVED
+            elif ratio > 2 or not size < np.inf:
+                verdicts[lane] = DIVERGED
+            else:
+                verdicts[lane] = SLOW if ratio > POOR_CONTRACTION else GOING
+            history[0, lane], history[1, lane] = change, np.nan if verdicts[lane] == SLOW else ratio
+        worst = max(worst, verdicts[lane])
+    return worst
 
 
 class Newton:
@@ -85,28 +109,19 @@ class Newton:
         A lane stops when the error that its contraction leaves, relative to its largest velocity,
         is below `tolerance`. With `reuse`, factors that served the last solve well are kept.
         """
-        active, diverged = active.copy(), np.zeros_like(active)
         point = state.copy()
         if not (reuse and self.factors_are_good):
             self.factor(system, point)
-        last_change = np.full(len(active), np.nan)
-        last_ratio = np.zeros(len(active))
-        corrections = 0
-        while active.any() and corrections < MOST_CORRECTIONS:
-            corrections += 1
+        verdicts = np.where(active, GOING, SOLVED)
+        history = np.full((2, len(active)), np.nan)
+        for corrections in range(1, MOST_CORRECTIONS + 1):
             system.residual(state, self.residual)
-            change, size = self.correct(system, state, active)
-            ratio = change / last_change
-            margin = np.where(last_ratio > 0, LATER_MARGIN, FIRST_MARGIN)
-            contraction = np.minimum(margin * np.fmax(ratio, last_ratio), 0.9)
-            left = np.where(np.isnan(ratio), change, change * contraction / (1 - contraction))
-            active &= ~((left <= tolerance * size) & np.isfinite(size))
-            diverged |= active & ((ratio > 2) | ~np.isfinite(size))
-            active &= ~diverged
-            slow = active & (ratio > POOR_CONTRACTION)
-            last_change, last_ratio = change, np.where(slow, 0.0, np.nan_to_num(ratio))
-            if slow.any():  # the other lanes keep their point, and so get the same factors again
-                point[:, slow] = state[:, slow]
+            norms = self.correct(system, state, verdicts >= GOING)
+            worst = _judge(norms, history, verdicts, tolerance)
+            self.factors_are_good = corrections <= STALE_AFTER
+            if worst < GOING:
+                break
+            if worst == SLOW:  # the other lanes keep their point, and so get the same factors again
+                np.copyto(point, state, where=verdicts == SLOW)
                 self.factor(system, point)
-        self.factors_are_good = corrections <= STALE_AFTER
-        return diverged | active
+        return verdicts != SOLVED

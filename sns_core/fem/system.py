@@ -97,8 +97,7 @@ class System:
     def residual(self, state: Array, out: Array) -> None:
         """Write the residual at `state` into `out`. Its entries on the walls mean nothing."""
         ops, u = self.ops, self.ops.velocity(state)
-        out[:] = self.constant
-        ops.linear(*self.coefficients).add_product(state, out)
+        ops.linear(*self.coefficients).add_product(state, out, self.constant)
         if self.lane_mass is not None:
             ops.velocity(out)[:] += self.lane_mass * (ops.mass @ u)
         for w, z in self.advections:

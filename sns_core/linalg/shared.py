@@ -13,12 +13,12 @@ from .simd import numbers, splat, vectors
 
 
 @kernel
-def _add_product(rows: Any, x: Array, out: Array, lanes: Lanes) -> None:
-    """out += A x, row after row. With `out` being `x` and A strictly lower, a triangular solve."""
+def _add_product(rows: Any, x: Array, base: Array, out: Array, lanes: Lanes) -> None:
+    """out = base + A x, row by row. On one array, with A strictly lower, a triangular solve."""
     starts, columns, values = numbers(rows[0]), numbers(rows[1]), numbers(rows[2])
     source, target = vectors(x, lanes), vectors(out, lanes)
     for i in range(len(rows[0]) - 1):
-        even, odd = target[i], splat(target, 0.0)
+        even, odd = vectors(base, lanes)[i], splat(target, 0.0)
         first, last = np.int64(starts[i]), np.int64(starts[i + 1])
         for k in range(first, last - 1, 2):
             even += source[columns[k]] * values[k]
@@ -34,17 +34,19 @@ class SharedMatrix:
     def __init__(self, matrix: Any) -> None:
         self.matrix = sparse.csr_array(matrix, dtype=np.float64, copy=True)
         self.matrix.eliminate_zeros()
+        self._shape = self.matrix.shape
         self._rows = (
             self.matrix.indptr.astype(np.int32),
             self.matrix.indices.astype(np.int32),
             self.matrix.data,
         )
 
-    def add_product(self, x: Array, out: Array) -> None:
-        """out += A x, for contiguous float64 arrays (column, lane) and (row, lane)."""
-        if (len(out), len(x)) != self.matrix.shape or x.shape[1:] != out.shape[1:]:
+    def add_product(self, x: Array, out: Array, base: Array | None = None) -> None:
+        """out = (base or out) + A x, for contiguous float64 arrays (column, lane) and (row, lane)."""
+        base = out if base is None else base
+        if (len(out), len(x)) != self._shape or x.shape[1:] != out.shape[1:] or base.shape != out.shape:
             raise ValueError(f"a {self.matrix.shape} matrix cannot take {x.shape} to {out.shape}")
-        _add_product(self._rows, x, out, lanes_of(x))
+        _add_product(self._rows, x, base, out, lanes_of(x))
 
     def __matmul__(self, x: Array) -> Array:
         x = np.ascontiguousarray(x, np.float64)
