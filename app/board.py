@@ -27,8 +27,10 @@ class Computation:
     """
 
     def __init__(self, work: Work, name: Any, **options: Any) -> None:
-        self.work, self.name, self.users = work, name, 0
-        self.job = Job(work, keep=False, lazy=False if isinstance(work, Study) else None, **options)
+        self.work, self.name, self.users = work, name, 1
+        self.job = Job(
+            work, for_dashboard=True, lazy=False if isinstance(work, Study) else None, **options
+        )
         self.latest: Summary | xr.Dataset | None = None
         self.ended, self.error = False, ""
         threading.Thread(target=self._publish, name="sns-publish", daemon=True).start()
@@ -36,7 +38,7 @@ class Computation:
     def _publish(self) -> None:
         try:
             ended = False
-            while not ended:
+            while not ended and self.users:
                 ended = self.job.wait(REFRESH_SECONDS)
                 if self.job.error:
                     raise self.job.error
@@ -50,13 +52,16 @@ class Computation:
         if isinstance(self.work, Study):
             if done.min() == 1:
                 self.latest = conclude(self.work, self.job.dataset())
-        elif not isinstance(before, Summary) or (before.done != done).any():
-            summary = Summary(
-                self.job.dataset(), done, before if isinstance(before, Summary) else None
-            )
-            if self.users or before is None:
-                summary.sum_finished_paths()  # here, so that no page waits for it
-            self.latest = summary
+        elif not isinstance(before, Summary):
+            self._show(Summary(self.job.dataset(), done))
+        elif (before.done != done).any():
+            # Arrays in memory are views that go on filling; a lazy result needs its new files.
+            result = self.job.dataset() if self.job.results.lazy else before.result
+            self._show(Summary(result, done, before))
+
+    def _show(self, summary: Summary) -> None:
+        summary.sum_finished_paths()  # here, so that no page waits for it
+        self.latest = summary
 
 
 def _name(work: Work) -> tuple[str, int]:
@@ -85,9 +90,10 @@ class Board:
         """The computation of this work, started if nobody else has it."""
         name = _name(work)
         with self._lock:
-            if name not in self._running or self._running[name].error:
+            if name in self._running and not self._running[name].error:
+                self._running[name].users += 1
+            else:
                 self._running[name] = Computation(work, name, **options)
-            self._running[name].users += 1
             return self._running[name]
 
     def leave(self, computation: Computation) -> None:

@@ -1,6 +1,8 @@
 """A work being computed in the background: cached batches first, then the missing ones."""
 
 import contextlib
+import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -43,8 +45,8 @@ class Job:
         Shared by jobs that together are to use no more than so many cores.
     lazy : bool
         Leave the result on disk. By default, if it is large.
-    keep : bool
-        See `Shelf`.
+    for_dashboard : bool
+        Compute at a low priority, and let the cache's size limit remove the result later.
     """
 
     def __init__(
@@ -56,7 +58,7 @@ class Job:
         client: Any = None,
         slots: threading.Semaphore | None = None,
         lazy: bool | None = None,
-        keep: bool = True,
+        for_dashboard: bool = False,
     ) -> None:
         if client is not None and not hasattr(client, "submit"):
             raise refusal(
@@ -66,10 +68,11 @@ class Job:
         self.error: BaseException | None = None
         self.cached = 0  # the paths that were there at the start
         self._workers, self._client = worker_count(workers, work), client
+        self._polite = for_dashboard
         self._slots: Any = slots or contextlib.nullcontext()
         self._stop, self._ended = threading.Event(), threading.Event()
         self.results = Results(work, work.nbytes > LAZY_BYTES if lazy is None else lazy)
-        self._shelf = Shelf(self.results, cache, keep, self._note)
+        self._shelf = Shelf(self.results, cache, not for_dashboard, self._note)
         self._spawn(self._run)
 
     @property
@@ -131,6 +134,8 @@ class Job:
         self._shelf.trim()
 
     def _compute(self, queue: deque[range]) -> None:
+        if self._polite and sys.platform == "linux":  # elsewhere this would slow the whole process
+            os.nice(10)
         with self._slots, self.work.engines() as engines:
             while not self._stop.is_set():
                 try:

@@ -52,7 +52,11 @@ def _judge(norms: Array, history: Array, verdicts: Array, tolerance: float) -> i
             ratio, last_ratio = change / history[0, lane], history[1, lane]  # NaN at first
             left = change
             if ratio >= 0:
-                bound = LATER_MARGIN * max(ratio, last_ratio) if last_ratio >= 0 else FIRST_MARGIN * ratio
+                bound = (
+                    LATER_MARGIN * max(ratio, last_ratio)
+                    if last_ratio >= 0
+                    else FIRST_MARGIN * ratio
+                )
                 left *= min(bound, 0.9) / (1 - min(bound, 0.9))
             if left <= tolerance * size < np.inf:
                 verdicts[lane] = SOLVED

@@ -44,7 +44,11 @@ class SharedMatrix:
     def add_product(self, x: Array, out: Array, base: Array | None = None) -> None:
         """out = (base or out) + A x, for contiguous float64 arrays (column, lane) and (row, lane)."""
         base = out if base is None else base
-        if (len(out), len(x)) != self._shape or x.shape[1:] != out.shape[1:] or base.shape != out.shape:
+        if (
+            (len(out), len(x)) != self._shape
+            or x.shape[1:] != out.shape[1:]
+            or base.shape != out.shape
+        ):
             raise ValueError(f"a {self.matrix.shape} matrix cannot take {x.shape} to {out.shape}")
         _add_product(self._rows, x, base, out, lanes_of(x))
 

@@ -1,0 +1,62 @@
+"""A real Dask cluster on this machine, whose workers have no cache and none of the user's files."""
+
+import os
+import signal
+
+import pytest
+import xarray as xr
+from distributed import Client, LocalCluster
+from helpers import small
+from test_own_code import THETA_SCHEME, write  # noqa: F401
+
+from sns_core import compare, convergence, load, run
+from sns_core.cli import execute
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    own = tmp_path_factory.mktemp("workers") / "cache"
+    options = {"host": "127.0.0.1", "dashboard_address": None, "env": {"SNS_CACHE_DIR": str(own)}}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+    assert not own.exists()
+
+
+def test_the_cluster_gives_the_local_result_and_fills_the_cache(client, computed):
+    e = small(samples=40)
+    result = compare(e, client=client)
+    xr.testing.assert_identical(compare(e), result)
+    assert not computed
+    xr.testing.assert_identical(result, compare(e, cache=False))
+    study = {"steps": [2, 4], "cells": 4, "samples": 20, "cache": False}
+    remote = convergence("transport_linear", client=client, end_time=0.01, **study)
+    xr.testing.assert_identical(remote, convergence("transport_linear", end_time=0.01, **study))
+
+
+def test_a_users_scheme_travels_with_the_work(client, write, tmp_path):  # noqa: F811
+    write(numbers="EXTRA = 0.25")
+    e = small(scheme="theta")
+    xr.testing.assert_identical(run(e, client=client, cache=False), run(e, cache=False))
+    flags = (
+        "--scheme theta --cells 6 --scale 1 --steps 8 --end-time 0.5 --viscosity 0.01 --samples 4"
+    )
+    where = ["--scheduler", client.scheduler.address, "--plugin", str(tmp_path / "my_scheme.py")]
+    assert execute(["run", *flags.split(), *where, "-o", str(tmp_path / "r.nc")]) == 0
+    xr.testing.assert_identical(load(tmp_path / "r.nc"), run(e, cache=False))
+
+
+def test_a_worker_killed_midway_loses_nothing(client):
+    e = small(samples=200, steps=64, snapshots=3)
+    victims, killed_at = [min(client.run(os.getpid).values())], []
+
+    def kill_once(fraction):
+        if fraction > 0.1 and victims:
+            os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
+            killed_at.append(fraction)
+
+    result = run(e, client=client, progress=kill_once)
+    assert killed_at[0] < 0.9
+    xr.testing.assert_identical(result, run(e, cache=False))

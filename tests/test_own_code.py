@@ -1,0 +1,169 @@
+"""A user's schemes and shapes, from a file of their own."""
+
+import importlib
+import sys
+import textwrap
+
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import small
+
+from sns_core import ResultWarning, convergence, register_scheme, register_shape, run
+from sns_core.noise.shapes import SHAPES, vortex
+from sns_core.schemes import SCHEMES, Scheme, State, mass
+
+THETA_SCHEME = """
+from sns_core import register_scheme
+from sns_core.schemes import Scheme, State, mass, viscous
+import my_numbers
+
+OPTIONS = {"late": 0.0}
+
+def weight(step):
+    # Only on finer meshes, so that no trial on a tiny one could notice a change.
+    fine = step.velocity.shape[1] > 100
+    return 0.5 + fine * (my_numbers.EXTRA + OPTIONS["late"] + 0.0)
+
+@register_scheme
+class Theta(Scheme):
+    name = "theta"
+
+    def advance(self, step):
+        old, new, theta = step.velocity, step.unknown, weight(step)
+        m = (old + new) / 2
+        drift = step.viscosity * viscous(theta * new + (1 - theta) * old) + step.advection(m, m)
+        u, impulse = step.solve(mass(new - old) + step.tau * (drift - step.forcing) - step.noise(m))
+        return State(u, impulse / step.tau)
+"""
+
+
+@pytest.fixture(autouse=True)
+def write(tmp_path, monkeypatch):
+    """Write the user's two files, and import them anew."""
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+    def forget():
+        for name in ("my_scheme", "my_numbers"):
+            sys.modules.pop(name, None)
+        importlib.invalidate_caches()
+
+    def load(source=THETA_SCHEME, numbers="EXTRA = 0.0"):
+        (tmp_path / "my_scheme.py").write_text(textwrap.dedent(source))
+        (tmp_path / "my_numbers.py").write_text(numbers)
+        forget()
+        return importlib.import_module("my_scheme")
+
+    yield load
+    forget()
+    for registry in (SCHEMES, SHAPES):
+        for name in registry.keys() - registry.built_in:
+            del registry[name]
+
+
+def same(a, b):
+    return np.allclose(a.energy, b.energy, rtol=1e-5)
+
+
+def test_a_users_scheme_runs_and_is_cached_across_reloads(write, computed):
+    for _ in range(2):
+        write()
+        result = run(small(scheme="theta", noise="transport"))
+    assert len(computed) == 1
+    assert same(result, run(small(noise="transport")))
+
+
+@pytest.mark.parametrize("change", ["a helper", "another module", "a global"])
+def test_the_cache_never_serves_an_earlier_version(write, change):
+    module = write()
+    before = run(small(scheme="theta"))
+    if change == "a helper":
+        write(THETA_SCHEME.replace("+ 0.0)", "+ 0.5)"))
+    elif change == "another module":
+        write(numbers="EXTRA = 0.5")
+    else:
+        module.OPTIONS["late"] = 0.5
+    after = run(small(scheme="theta"))
+    assert not same(after, before)
+    assert same(after, run(small(scheme="modified_crank_nicolson")))
+
+
+def test_a_change_in_what_the_code_reads_is_noticed(write, monkeypatch):
+    write(
+        "import os\n" + THETA_SCHEME.replace("return 0.5 +", "return float(os.environ['THETA']) +")
+    )
+    monkeypatch.setenv("THETA", "0.5")
+    before = run(small(scheme="theta"))
+    monkeypatch.setenv("THETA", "1")
+    assert not same(run(small(scheme="theta")), before)
+
+
+def test_code_that_cannot_be_traced_is_not_cached(write, cache):
+    write(THETA_SCHEME.replace("    fine =", "    import my_numbers\n    fine ="))
+    with pytest.warns(ResultWarning, match="not cached.*imports my_numbers"):
+        run(small(scheme="theta"))
+    assert not cache.exists()
+
+
+def test_a_users_scheme_goes_through_a_study(write):
+    settings = {"steps": [4, 8, 16], "cells": 12, "end_time": 1 / 16, "samples": 8}
+    write()
+    study = convergence("additive_solenoidal", scheme="theta", **settings)
+    assert study.attrs["known"] == "Its order is not known."
+    np.testing.assert_allclose(
+        study.error, convergence("additive_solenoidal", **settings).error, rtol=1e-6
+    )
+    write(numbers="EXTRA = 0.5")
+    changed = convergence("additive_solenoidal", scheme="theta", **settings)
+    assert np.isnan(changed.order.sel(quantity="velocity"))  # now exact in time
+
+
+def test_a_users_shape_takes_the_vortexs_place_and_follows_its_values():
+    strength = [2.0]
+
+    @register_shape
+    def stronger(x, y):
+        return strength[0] * vortex(x, y)
+
+    for strength[0] in (2.0, 0.5):  # noqa: B020
+        xr.testing.assert_allclose(
+            run(small(shape="stronger")), run(small(amplitude=100 * strength[0]))
+        )
+    study = convergence(small(shape="stronger", samples=8), steps=[8, 16, 32], end_time=0.125)
+    assert 0.7 < study.order.sel(quantity="velocity") < 1.3
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [(lambda x: x, "two arrays"), (lambda x: (x, np.nan * x), "NaN or infinity")],
+)
+def test_a_bad_shape_is_named(values, words):
+    @register_shape
+    def broken(x, y):
+        return values(x)
+
+    with pytest.raises(ValueError, match=f"shape='broken'.*{words}"):
+        run(small(shape="broken"))
+
+
+@pytest.mark.parametrize(
+    ("advance", "words"),
+    [
+        (lambda step: step.velocity, "must return State"),
+        (lambda step: State(*step.solve(mass(step.unknown - step.velocity[:, :5]))), "has shape"),
+    ],
+)
+def test_a_bad_scheme_is_named(advance, words):
+    register_scheme(
+        type("Bad", (Scheme,), {"name": "bad", "advance": lambda _, step: advance(step)})
+    )
+    with pytest.raises(ValueError, match=words):
+        run(small(scheme="bad"))
+
+
+def test_built_in_names_are_protected():
+    with pytest.raises(ValueError, match="built in"):
+        register_scheme(type("Mine", (Scheme,), {"name": "chorin"}))
+    with pytest.raises(ValueError, match="subclass Scheme"):
+        register_scheme(len)
