@@ -67,7 +67,7 @@ def source(name: str, **columns: Any) -> Any:
 
 
 def packed(values: Array) -> Any:
-    """Each array travels in websocket frames of its own, which for a short one costs more than text."""
+    """An array travels in websocket frames of its own, so a short one is cheaper as text."""
     if len(values) > 300:
         return np.ascontiguousarray(values, np.float32)
     return [float(f"{value:.6g}") for value in values.tolist()]

@@ -54,7 +54,7 @@ class DensityPlot:
         """Each component's density stands on its own axis, the tallest filling the margin."""
         areas = []
         for along, across in enumerate(reversed(self._ranges)):
-            own = {noise: c[2 + along] for noise, c in curves.items() if len(c[2 + along])}
+            own = {noise: curve for noise, c in curves.items() if len(curve := (c.u, c.v)[along])}
             tallest = max((curve[:, 1].max() for curve in own.values()), default=1)
             for noise, curve in own.items():
                 closed = np.vstack([curve[:1] * [1, 0], curve, curve[-1:] * [1, 0]])

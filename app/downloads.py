@@ -83,7 +83,7 @@ def figure(scene: Scene) -> bytes:
         "path"
     ]
     heights = 2.6 * len(fields) + 0.5, 3.8
-    picture = Picture(12, sum(heights))
+    picture: Any = Picture(12, sum(heights))
     top, bottom = picture.subfigures(2, 1, height_ratios=heights)
     left, right = bottom.subfigures(1, 2, width_ratios=(3, 2))
     draw_flow(top, scene.runs, fields, scene.snapshot, view.path, view.shared)

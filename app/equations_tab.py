@@ -29,8 +29,8 @@ _EQUATIONS = {
     "stokes": (
         "Stokes equations",
         "",
-        "Viscosity μ smooths the velocity u, the pressure p keeps the fluid from being squeezed, and "
-        "dZ is the noise. The flow does not carry itself along, which suits slow or thick fluids.",
+        "Viscosity μ smooths the velocity u, the pressure p keeps the fluid from being squeezed, "
+        "and dZ is the noise. The flow does not carry itself along, as in a slow or thick fluid.",
     ),
 }
 _typesetter = threading.Lock()  # Matplotlib has one parser for all threads
@@ -75,8 +75,8 @@ def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
     """The whole tab, as HTML."""
     title, advection, words = _EQUATIONS[experiment.equation]
     equation = (
-        rf"\mathrm{{d}}u + [\,{advection} - \mu\Delta u + \nabla p\,]\,\mathrm{{d}}t = \mathrm{{d}}Z,"
-        r"\qquad \mathrm{div}\,u = 0"
+        rf"\mathrm{{d}}u + [\,{advection} - \mu\Delta u + \nabla p\,]\,\mathrm{{d}}t"
+        r" = \mathrm{d}Z, \qquad \mathrm{div}\,u = 0"
     )
     problem, scheme, k = (
         PROBLEMS[experiment.problem],
@@ -100,8 +100,8 @@ def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
     modes = _card(
         "The noise's vortices",
         rf"g_{{ij}}(x, y) = {experiment.amplitude:g}\;U({k}x - i,\; {k}y - j)",
-        f"The box is cut into {k} × {k} tiles, each with one {look.escape(experiment.shape)} U. Each is "
-        "driven by a Brownian motion β of its own, and all noises use the same ones.",
+        f"The box is cut into {k} × {k} tiles, each with one {look.escape(experiment.shape)} U. "
+        "Each is driven by a Brownian motion β of its own, and all noises use the same ones.",
     )
     rows = [
         [

@@ -102,7 +102,9 @@ class ExploreTab:
             css_classes=["time"],
             **SMALL | {"margin": (0, 16)},
         )
-        self._slider._priority_changes = ["value"]  # or Panel waits 50 ms for further changes
+
+        # Without this, Panel waits 50 ms for further changes.
+        self._slider._priority_changes = ["value"]  # type: ignore[misc]
         self._clock = look.LiveText(width=70, height=18, align="center", css_classes=["clock"])
         session.on(self._play, lambda _: self._set_playing(not self._playing), "clicks")
         session.on(self._slider, self._scrubbed)

@@ -41,7 +41,8 @@ def _colour_bar(colours: str, ends: tuple[float, float], quantity: str) -> str:
     return (
         f'<div style="height:6px;margin-top:3px;background:linear-gradient(90deg,{gradient})">'
         '</div><div class="bar" style="display:flex;justify-content:space-between;font-size:11px;'
-        f'color:{look.MUTED}"><span>{low}</span><span>{quantity}</span><span>≥ {ends[1]:g}</span></div>'
+        f'color:{look.MUTED}"><span>{low}</span><span>{quantity}</span>'
+        f"<span>≥ {ends[1]:g}</span></div>"
     )
 
 

@@ -47,7 +47,8 @@ def box(kind: str, plain: str) -> str:
 
 def heading(title: str, remark: str = "") -> str:
     """A plot's title, and how to read it."""
-    return f'<b>{escape(title)}</b><br><span style="color:{MUTED};font-size:12px">{escape(remark)}</span>'
+    style = f"color:{MUTED};font-size:12px"
+    return f'<b>{escape(title)}</b><br><span style="{style}">{escape(remark)}</span>'
 
 
 class LiveText(JSComponent):

@@ -69,7 +69,7 @@ class Runner:
         )
 
     def request(self, name: Hashable, plan: Callable[[], dict[Any, Work]]) -> None:
-        """Make the works that `plan` gives the current ones, unless `name` is the same as before."""
+        """Make the works that `plan` gives the current ones, unless `name` is as before."""
         if name == self._request:
             return
         # The old shares go last, so that what both requests have in common goes on undisturbed.
@@ -160,7 +160,7 @@ class Runner:
         bar = _bar(progress) * bool(self._shares)
         label = "Stop" if self._shares else "Continue" if self.results else "Start"
         self._button.param.update(
-            label=label, disabled=not (running or self._works and not self._shares)
+            label=label, disabled=not (running or (self._works and not self._shares))
         )
         self._status.markup = bar + status
 

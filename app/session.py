@@ -38,7 +38,7 @@ class Session:
     def __init__(self, state: State, errors: list[str]) -> None:
         self.state, self.errors = state, errors
         self.refused: dict[str, Any] = {}
-        self._followers: list[Callable[[], None]] = []
+        self._followers: list[Callable[[], object]] = []
         self._lock = threading.RLock()  # newer Bokeh servers run callbacks on threads
         self._updating = False
 
@@ -48,7 +48,7 @@ class Session:
             return getattr(self.state.view, name)
         return self.refused.get(name, getattr(self.state.experiment, name))
 
-    def guarded(self, callback: Callable[..., None]) -> Callable[..., None]:
+    def guarded(self, callback: Callable[..., object]) -> Callable[..., None]:
         """A callback that runs alone, sends its changes at once, and ignores their echoes."""
 
         @functools.wraps(callback)
@@ -64,11 +64,11 @@ class Session:
 
         return run
 
-    def follow(self, follower: Callable[[], None]) -> None:
+    def follow(self, follower: Callable[[], object]) -> None:
         """Call this after every change."""
         self._followers.append(follower)
 
-    def on(self, widget: Any, callback: Callable[[Any], None], event: str = "value") -> None:
+    def on(self, widget: Any, callback: Callable[[Any], object], event: str = "value") -> None:
         """Call this with the widget's new value, when the visitor changes it."""
         widget.param.watch(self.guarded(lambda change: callback(change.new)), event)
 

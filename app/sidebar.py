@@ -118,7 +118,7 @@ def _quality(session: Session) -> Any:
 
 def _stored(session: Session) -> Any:
     """Runs from Python or the command line. Visitors choose by label, and never name a file."""
-    links = {}
+    links: dict[str, dict[str, Any]] = {}
     for entry in reversed(entries(cache_folder())):
         description = entry.description() or {}
         settings = description.get("settings", {})

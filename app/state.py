@@ -102,7 +102,7 @@ class View:
     log: bool = _setting(False, _flag)
     shared: bool = _setting(True, _flag)
     zoom: tuple[float, float, float] = _setting((0.0, 0.0, 1.0), _zoom)
-    pin: Experiment | None = _setting(None, _pin)
+    pin: Experiment | None = _setting(None, _pin)  # noqa: RUF009 (it is a dataclasses.field)
     sweep: str = _setting("viscosity", _one_of(SWEEPS))
     benchmark: str = _setting("additive_general", _one_of(BENCHMARKS))
     schemes: tuple[str, ...] = _setting(("chorin", "corrected_chorin"), _some_of(SCHEMES))
@@ -137,7 +137,7 @@ class State:
     """An experiment, a view of it, and the preset that both started from, if any."""
 
     experiment: Experiment
-    view: View = View()  # noqa: RUF009 (it is immutable)
+    view: View = View()
     preset: str | None = None
 
     @classmethod

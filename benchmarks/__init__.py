@@ -1,1 +1,1 @@
-"""Timings. Run each from the project's folder, as `python -m benchmarks.<name>`."""
+"""Each module is one command, such as `python -m benchmarks.schemes`. See docs/performance.md."""

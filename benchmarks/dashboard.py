@@ -7,7 +7,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from scripts.browser import SNS_SERVE, Visitor, browsing, serving
-from sns_core import Experiment, compare
+from sns_core import Experiment
+
+from .tools import describe_machine, table, warm_up
 
 NOISES = ("none", "additive", "multiplicative", "transport")
 
@@ -37,9 +39,9 @@ def response(
 
 
 def main() -> None:
-    compare(
-        Experiment(cells=12, steps=4, end_time=0.3, samples=1), cache=False
-    )  # compiles, if need be
+    describe_machine()
+    for noise in NOISES:
+        warm_up(Experiment(noise=noise))
     images = [f"flow_{noise}_0_image" for noise in NOISES]
     rows: list[tuple[str, list[float], float | None]] = []
     with (
@@ -76,18 +78,17 @@ def main() -> None:
         rows.append(("probe move drawn", repeated(10, probe), 0.2))
         visitor.slide("time", 1)
 
+        def change(fraction: float, frames: int) -> float:
+            visitor.page.wait_for_timeout(500)
+            return response(visitor, lambda: visitor.slide("viscosity", fraction), images, frames)
+
         moving, busy, cached = [], [], []
         for k, fraction in enumerate((0.5, 0.625, 0.75)):
-            visitor.page.wait_for_timeout(500)
-            moving.append(
-                response(visitor, lambda f=fraction: visitor.slide("viscosity", f), images, 2)
-            )  # type: ignore[misc]
+            moving.append(change(fraction, 2))
             busy.append(probe(k))
             visitor.settle()
         for fraction in (0.375, 0.5, 0.625):
-            cached.append(
-                response(visitor, lambda f=fraction: visitor.slide("viscosity", f), images)
-            )  # type: ignore[misc]
+            cached.append(change(fraction, 1))
             visitor.settle()
         rows.append(("all four panels moving after a change", moving, 3))
         rows.append(("probe move drawn while it computes", busy, None))
@@ -95,11 +96,11 @@ def main() -> None:
         if visitor.faults:
             raise RuntimeError(visitor.faults)
 
-    print(f"{'seconds':54}{'median':>8}{'worst':>8}{'target':>8}{'ratio':>7}")
-    for name, values, target in rows:
+    def cells(name: str, values: list[float], aim: float | None) -> list[object]:
         median = statistics.median(values)
-        against = f"{target:8}{median / target:7.2f}" if target else ""
-        print(f"{name:54}{median:8.2f}{max(values):8.2f}{against}")
+        return [name, median, max(values), aim or "", median / aim if aim else ""]
+
+    table(["Wait", "Median, s", "Worst, s", "Aim, s", "Ratio"], (cells(*row) for row in rows))
 
 
 if __name__ == "__main__":

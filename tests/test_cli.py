@@ -105,8 +105,8 @@ def test_vtk_holds_the_quadratic_mesh_and_every_snapshot():
 
 
 def test_convergence_prints_errors_orders_and_floors(capsys):
-    words = "convergence additive_general --scheme Chorin --steps 4,8,16 --cells 8 --end-time 1/16 -o s.nc"
-    assert execute(words.split()) == 0
+    words = "convergence additive_general --scheme Chorin --steps 4,8,16 --cells 8 --end-time 1/16"
+    assert execute([*words.split(), "-o", "s.nc"]) == 0
     out, study = capsys.readouterr().out, load("s.nc")
     assert f"{float(study.error[0, 0]):.2e}" in out
     assert f"{float(study.order[0]):.2f} (" in out

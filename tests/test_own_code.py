@@ -126,7 +126,7 @@ def test_a_users_shape_takes_the_vortexs_place_and_follows_its_values():
     def stronger(x, y):
         return strength[0] * vortex(x, y)
 
-    for strength[0] in (2.0, 0.5):  # noqa: B020
+    for strength[0] in (2.0, 0.5):
         xr.testing.assert_allclose(
             run(small(shape="stronger")), run(small(amplitude=100 * strength[0]))
         )

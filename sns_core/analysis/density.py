@@ -43,7 +43,7 @@ def _joint(points: Array, u: Array, v: Array) -> Array:
 
 
 def density(points: Array, size: int = 48) -> Density:
-    """The density of finite points (point, 2), on a size × size grid that holds nearly all of it."""
+    """The density of finite points (point, 2), on a square grid that holds nearly all of it."""
     margin = 2.5 * points.std(axis=0) * len(points) ** (-1 / 6)
     low, high = np.percentile(points, [1, 99], axis=0)
     u, v = np.linspace(low - margin, high + margin, size).T

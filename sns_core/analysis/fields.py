@@ -78,7 +78,7 @@ def _apply(function: Callable[..., Array], velocity: xr.DataArray, kept: list[st
 
 
 def stream_function(velocity: xr.DataArray) -> xr.DataArray:
-    """ψ with u = (∂ψ/∂y, −∂ψ/∂x), for walls that nothing crosses. Its level sets are streamlines."""
+    """ψ with u = (∂ψ/∂y, −∂ψ/∂x), if nothing crosses the walls. Its level sets are streamlines."""
     psi = _apply(stream_values, velocity, ["y", "x"])
     return psi.rename("stream_function").assign_attrs(long_name="stream function")
 

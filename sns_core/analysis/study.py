@@ -32,7 +32,9 @@ class Study(Work):
 
     kind = "study"
 
-    def __init__(self, base: Experiment, axis: str, levels: list[int], reference: int | None):
+    def __init__(
+        self, base: Experiment, axis: str, levels: list[int], reference: int | None
+    ) -> None:
         self.axis, self.levels = axis, levels
         self.exact = reference is None and issubclass(PROBLEMS[base.problem], ExactProblem)
         experiments = [base.replace(**{axis: level}) for level in levels]

@@ -24,7 +24,7 @@ class Summary:
 
     def __init__(
         self, result: xr.Dataset, done: Array | None = None, earlier: "Summary | None" = None
-    ):
+    ) -> None:
         self.settings = settings_of(result)
         self.noise: str = self.settings["noise"]
         self.result = result = result.isel(sample=[0]) if self.noise == "none" else result
@@ -33,7 +33,7 @@ class Summary:
         self.snapshot_steps = abs(self.time[:, None] - self.snapshots).argmin(axis=0)
         self.failed = int(result.failed.sum())
         self._steps = np.rint(self.done * (len(self.time) - 1))
-        self._summed = earlier._summed if earlier else np.zeros(len(self.done), bool)
+        self._summed: Array = earlier._summed if earlier else np.zeros(len(self.done), bool)
         self._sums: Moments = earlier._sums if earlier else Moments()
         self._probe: tuple[tuple[float, float], Array] | None = None
 

@@ -31,7 +31,7 @@ Plugins = Annotated[
 
 
 def with_settings(command: Callable[..., None], but: tuple[str, ...] = ()) -> Callable[..., None]:
-    """Give a command that takes `**settings` a flag for each setting. It gets those that are used."""
+    """Give a command that takes `**settings` a flag for each setting. It gets the used ones."""
     own = [p for p in inspect.signature(command).parameters.values() if p.kind != p.VAR_KEYWORD]
     flags = []
     for name, setting in SETTINGS.items():

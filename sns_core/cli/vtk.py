@@ -19,7 +19,7 @@ def _vectors(values: Array) -> Array:
 
 
 def save_vtk(result: xr.Dataset, path: Path, sample: int = 0) -> None:
-    """Write `path` (.pvd) and a folder beside it, with one path's fields, the mean and deviation."""
+    """Write `path` (.pvd) and a folder beside it, with one path, the mean and the deviation."""
     check_destination(path)
     if not 0 <= sample < result.sizes["sample"]:
         raise ValueError(f"sample={sample} is not stored: choose 0 to {result.sizes['sample'] - 1}")

@@ -8,6 +8,7 @@ import tempfile
 import weakref
 from collections.abc import Callable
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 
@@ -45,9 +46,11 @@ class Shelf:
         False lets the size limit remove the entry later, unless someone else has kept it.
     """
 
-    _alive: "weakref.WeakSet[Shelf]" = weakref.WeakSet()
+    _alive: ClassVar["weakref.WeakSet[Shelf]"] = weakref.WeakSet()
 
-    def __init__(self, results: Results, cache: Cache, keep: bool, note: Callable[[str], None]):
+    def __init__(
+        self, results: Results, cache: Cache, keep: bool, note: Callable[[str], None]
+    ) -> None:
         self.results, self.work, self.keep, self.note = results, results.work, keep, note
         self.entry: disk.Entry | None = None
         self.limit: float | None = None
@@ -120,6 +123,7 @@ class Shelf:
         total = disk.trim(self.entry.folder.parent, self.limit, in_use)
         if total > self.limit and self.keep:
             self.note(
-                f"The cache holds {size(total)}, above its limit of {size(self.limit)}, and none of "
-                "your results was removed. See `sns cache list`, or raise it with `sns cache limit`."
+                f"The cache holds {size(total)}, above its limit of {size(self.limit)}, and none "
+                "of your results was removed. See `sns cache list`, or raise it with "
+                "`sns cache limit`."
             )

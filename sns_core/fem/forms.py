@@ -2,7 +2,7 @@
 
 A known velocity is an array (component, node, lane). `UNKNOWN` stands for the velocity being
 solved for, and mixes with known ones through + and −, and with numbers through * and /. A form is
-only a list of terms; `fem.solver.Solver` gives it values. The test function v vanishes on the walls.
+only a list of terms; `fem.solver.Solver` gives it values. The test function v is 0 on the walls.
 """
 
 from dataclasses import dataclass

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..linalg.dissection import CELL, Plan
 from ..linalg.compiler import helper, kernel
+from ..linalg.dissection import CELL, Plan
 from ..linalg.lanes import Lanes
 from ..linalg.multifrontal import Factors, eliminate
 from ..linalg.simd import local, numbers, splat, sqrt, vectors
@@ -48,8 +48,8 @@ def tabulate(space: Space, dtype: type) -> Tables:
         np.einsum("ieq->eqi", phi),
         np.einsum("eq,ieq->eqi", weights, phi),
     )
-    a, b, c, d, e, f = (np.ascontiguousarray(table, dtype).reshape(2, -1) for table in tables)
-    return Tables(a, b, c, d, e, f, space.element_nodes, space.nodes)
+    flat: list[Any] = [np.ascontiguousarray(table, dtype).reshape(2, -1) for table in tables]
+    return Tables._make([*flat, space.element_nodes, space.nodes])
 
 
 @helper

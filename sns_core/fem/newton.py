@@ -86,7 +86,7 @@ class Newton:
         self.has_factors = True
 
     def correct(self, system: System, state: Array, active: Array) -> Array:
-        """Subtract J⁻¹ `self.residual` from the active lanes; give max|change| and max|velocity|."""
+        """Subtract J⁻¹ `self.residual` in the active lanes; give max|change| and max|velocity|."""
         self.delta[:] = self.residual
         for part in self.ops.velocity(self.delta) if system.size == SCALAR else [self.delta]:
             multifrontal.substitute(self.plan, self.factors, part, system.lanes)

@@ -1,1 +1,1 @@
-"""Sparse linear algebra for many systems at once, one in each SIMD lane. Knows nothing of fluids."""
+"""Sparse linear algebra for many systems at once, one to a SIMD lane. Knows nothing of fluids."""

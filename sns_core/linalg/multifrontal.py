@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from .dissection import GATHER, LOWER, PIVOTS, SIZE, STRIDE, TARGET, TILE, UNKNOWNS, UPPER, Plan
 from .compiler import helper, kernel
+from .dissection import GATHER, LOWER, PIVOTS, SIZE, STRIDE, TARGET, TILE, UNKNOWNS, UPPER, Plan
 from .lanes import Lanes, zeros
 from .simd import numbers, splat, vectors
 
@@ -143,7 +143,7 @@ def _dot(a: Any, b: Any, count: int) -> Any:
 
 @kernel
 def substitute(plan: Plan, factors: Factors, right_side: Array, lanes: Lanes) -> None:
-    """Overwrite `right_side` (unknown, lane), float32, with the solution, where the plan has one."""
+    """Solve for the unknowns of `plan`, in place: `right_side` is (unknown, lane), float32."""
     x, y = vectors(right_side, lanes), vectors(factors.panels, lanes)
     entry, unknowns = vectors(factors.entries, lanes), numbers(plan.unknowns)
     inverses = vectors(factors.inverses, lanes)

@@ -42,7 +42,7 @@ class SharedMatrix:
         )
 
     def add_product(self, x: Array, out: Array, base: Array | None = None) -> None:
-        """out = (base or out) + A x, for contiguous float64 arrays (column, lane) and (row, lane)."""
+        """out = (base or out) + A x, for contiguous float64 (column, lane) and (row, lane)."""
         base = out if base is None else base
         if (
             (len(out), len(x)) != self._shape

@@ -12,7 +12,7 @@ from ..registry import Registry
 Shape = Callable[[Array, Array], Any]
 SomeShape = TypeVar("SomeShape", bound=Shape)
 
-_BUMP = [(Polynomial([0, 1, -1]) ** 2).deriv(order).coef[::-1] for order in range(4)]
+_BUMP: list[Array] = [(Polynomial([0, 1, -1]) ** 2).deriv(order).coef[::-1] for order in range(4)]
 
 
 class Potential:

@@ -101,7 +101,7 @@ def error_curve(study: xr.Dataset, measure: str) -> ErrorCurve:
 
 
 def guide_slopes(curves: list[ErrorCurve]) -> dict[str, Array]:
-    """Lines (2, (step, value)) with the half-integer slopes nearest to the fitted ones, by label."""
+    """Lines (2, (step, value)) by label, at the half-integer slopes nearest to the fitted."""
     guides = {}
     for curve in curves:
         if np.isfinite(curve.order[0]) and (slope := round(2 * curve.order[0]) / 2):

@@ -71,7 +71,7 @@ def density(
     time: float | None = None,
     window: float = 0,
 ) -> Picture:
-    """The density of (u, v) at any point, pooled over the snapshots within `window` before `time`."""
+    """The density of (u, v) at a point, pooled over the snapshots in `window` before `time`."""
     runs, figure = summaries(result), Picture(5.4, 5)
     snapshot = snapshot_at(next(iter(runs.values())), time)
     point = SETTINGS["probes"].read(probe)[0]
@@ -86,7 +86,11 @@ def sweep(result: xr.Dataset) -> Picture:
     axes = figure.subplots()
     for noise in result["noise"].values:
         row = result.sel(noise=noise)
-        style = {"color": NOISE_COLOURS[noise], "label": NOISE_LABELS[noise], "capsize": 3}
+        style: dict[str, Any] = {
+            "color": NOISE_COLOURS[noise],
+            "label": NOISE_LABELS[noise],
+            "capsize": 3,
+        }
         axes.errorbar(row[setting], row["mean"], row["error"], marker="o", **style)
     tidy(axes, xlabel=setting, ylabel="mean energy in the second half", yscale="log")
     if setting == "viscosity":

@@ -41,7 +41,9 @@ def read_toml(path: Path) -> dict[str, Any]:
     """The settings in a file of `name = value` lines, however its editor encoded it."""
     try:
         text = _decode(path.read_bytes()).replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
-        table = tomllib.loads("\n".join(map(_quoted, text.splitlines())))
+        # Floats stay text, so that the count 1.000 is seen to be ambiguous.
+        lines = "".join(_quoted(line) + "\n" for line in text.splitlines())
+        table = tomllib.loads(lines, parse_float=str)
         for key, value in table.items():
             if isinstance(value, dict):
                 raise ValueError(

@@ -13,8 +13,8 @@ import param
 
 from ..registry import plain_name, suggestion
 
-_DECIMAL = r"[+-]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:e[+-]?\d{1,4})?"
-_COMMON = {"constant": True, "per_instance": False}
+_DECIMAL = r"[+-]?(?:\d+(?:_\d+)*(?:\.(?:\d+(?:_\d+)*)?)?|\.\d+)(?:e[+-]?\d{1,4})?"
+_COMMON: dict[str, Any] = {"constant": True, "per_instance": False}
 
 
 def refusal(name: str, value: Any, problem: str) -> ValueError:
@@ -100,7 +100,8 @@ class Choice(param.String):
 
     def __init__(self, default: str, options: Collection[str], **more: Any) -> None:
         super().__init__(default, **_COMMON, **more)
-        self.options = options
+        # param would copy a registry, but not this live view of it.
+        self.options = options.keys() if isinstance(options, dict) else options
 
     def read(self, value: Any) -> str:
         name = plain_name(str(value))
@@ -116,7 +117,8 @@ def _pairs(name: str, value: Any, example: str) -> tuple[tuple[float, float], ..
         groups = re.split(r";|[)\]]\s*,", value.strip(" ;,"))
         rows = [re.split(r"\s*,\s*|\s+", group.strip(" ()[],\t\n")) for group in groups]
     table = np.array(rows, dtype=object)
-    if table.ndim not in (1, 2) or table.shape[-1] != 2 or not table.size:
+    ragged = any(isinstance(item, list | tuple | np.ndarray) for item in table.flat)
+    if table.ndim not in (1, 2) or table.shape[-1] != 2 or not table.size or ragged:
         raise refusal(name, value, f"is not made of (x, y) pairs: write it like {example}")
     return tuple((read_real(name, x), read_real(name, y)) for x, y in table.reshape(-1, 2))
 

@@ -54,7 +54,7 @@ def check_destination(path: Path) -> None:
 
 
 def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
-    """Write a result, a comparison or a study as NetCDF. An older file is replaced, never harmed."""
+    """Write a result, a comparison or a study as NetCDF. It replaces a file only when whole."""
     path = Path(path).expanduser()
     check_destination(path)
     if not result.chunks:

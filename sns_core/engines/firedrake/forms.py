@@ -40,7 +40,7 @@ NOISE_FIELDS: dict[str, Callable[[Any, Any], Any]] = {
 
 
 class Setting:
-    """One experiment on Firedrake's unit square. Schemes read `u` and `G`, and write `u` and `p`."""
+    """One experiment on Firedrake's unit square. Schemes read `u` and `G` and write `u` and `p`."""
 
     def __init__(self, model: Model) -> None:
         self.experiment = experiment = model.experiment

@@ -1,0 +1,53 @@
+"""The native engine against Firedrake, in turns on one core, over the whole default cavity run.
+
+Run it with the Python that has Firedrake: python -m benchmarks.engines [ROUNDS]
+"""
+
+import os
+import statistics
+import sys
+from typing import Any
+
+from sns_core import Experiment
+from sns_core.linalg.lanes import lane_count
+
+from .tools import NOISES, describe_machine, table, timed_run, warm_up
+
+
+def race(noise: str, rounds: int) -> list[Any]:
+    """Median costs, their ratio, and how far the two engines' energies are apart."""
+    native = Experiment(noise=noise, samples=lane_count())
+    peer = native.replace(engine="firedrake", samples=1)
+    one_step = peer.replace(steps=1, end_time=peer.end_time / peer.steps)
+    warm_up(native)
+    warm_up(peer)
+    ours, theirs = [], []
+    for _ in range(rounds):
+        taken, result = timed_run(native)
+        ours.append(1000 * taken / native.steps / native.samples)
+        taken, other = timed_run(peer)
+        # A long study starts Firedrake once, so its start is not held against it.
+        theirs.append(1000 * (taken - timed_run(one_step)[0]) / (peer.steps - 1))
+    ratios = [b / a for a, b in zip(ours, theirs, strict=True)]
+    gap = (abs(result.energy[0] - other.energy[0]) / other.energy[0].max()).values
+    return [
+        noise,
+        statistics.median(theirs),
+        statistics.median(ours),
+        f"{statistics.median(ratios):.0f} ({min(ratios):.0f} to {max(ratios):.0f})",
+        f"{gap[:65].max():.0e}",
+        f"{gap.max():.0e}",
+    ]
+
+
+def main() -> None:
+    rounds = int(sys.argv[1]) if len(sys.argv) > 1 else 3
+    describe_machine()
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    head = "Noise", "Firedrake, ms", "Native, ms", "Ratio", "Gap, 64 steps", "Gap, 512 steps"
+    table(head, (race(noise, rounds) for noise in NOISES))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,81 @@
+"""Installed in a clean environment outside the checkout, from a wheel and from a git URL."""
+
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from urllib.parse import urlencode
+
+import psutil
+import pytest
+import xarray as xr
+from helpers import ROOT, small
+
+from scripts.browser import Visitor, browsing, chromium, serving
+from sns_core import compare, load
+from sns_core.settings.formats import to_toml
+
+pytestmark = [pytest.mark.slow, pytest.mark.browser]
+
+
+def call(*command, cwd):
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
+    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
+    return done
+
+
+@pytest.fixture
+def repository(tmp_path):
+    """The working tree as a repository of its own, so that uncommitted changes are tested too."""
+    copy = tmp_path / "repository"
+    for name in call("git", "ls-files", "-co", "--exclude-standard", cwd=ROOT).stdout.splitlines():
+        if (ROOT / name).exists():
+            (copy / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, copy / name)
+    identity = "-c", "user.name=test", "-c", "user.email=test@example.invalid"
+    for words in (["init"], ["add", "."], [*identity, "commit", "-m", "All"]):
+        call("git", *words, cwd=copy)
+    return copy
+
+
+def wheel(repository):
+    call(sys.executable, "-m", "build", cwd=repository)
+    (file,) = repository.glob("dist/*.whl")
+    packed = {name for name in zipfile.ZipFile(file).namelist() if name.endswith(".py")}
+    sources = [*ROOT.glob("sns_core/**/*.py"), *ROOT.glob("app/*.py")]
+    names = (source.relative_to(ROOT).as_posix() for source in sources)
+    assert packed == {"sns_" * name.startswith("app/") + name for name in names}
+    return str(file)
+
+
+def git_url(repository):
+    return f"git+{repository.as_uri()}"
+
+
+@pytest.mark.parametrize("source", [wheel, git_url])
+def test_sns_run_and_sns_serve_work_from_any_folder(source, repository, tmp_path, need):
+    need(chromium(), "Chromium (Debian: chromium; or set SNS_CHROMIUM)")
+    programs = tmp_path / "clean" / ("Scripts" if os.name == "nt" else "bin")
+    call(sys.executable, "-m", "venv", "clean", cwd=tmp_path)
+    call(programs / "python", "-m", "pip", "install", source(repository), cwd=tmp_path)
+    shutil.rmtree(repository)
+
+    experiment = small()
+    (tmp_path / "settings.toml").write_text(to_toml(experiment))
+    words = ["run", "settings.toml", "--compare", "--no-cache", "--output", "result.nc"]
+    assert "Compiling" in call(programs / "sns", *words, cwd=tmp_path).stderr
+    assert "Compiling" not in call(programs / "sns", *words, cwd=tmp_path).stderr
+    xr.testing.assert_allclose(load(tmp_path / "result.nc"), compare(experiment), atol=1e-6)
+
+    # With a limit of one path, the page can show four only if it has taken them from the file.
+    command = programs / "sns", "serve", tmp_path / "result.nc", "--max-samples", "1"
+    with serving(command, tmp_path / "served") as server, browsing() as browser:
+        visitor = Visitor(browser, f"{server.url}/?{urlencode(experiment._given)}")
+        visitor.settle()
+        assert visitor.page.locator(".numbers", has_text="4 paths").count() == 3
+        assert max(visitor.data("flow_transport_0_image", "image")) > 0.5
+        assert visitor.faults == []
+        sockets = psutil.Process(server.pid).net_connections()
+        assert {s.laddr.ip for s in sockets if s.status == "LISTEN"} == {"127.0.0.1"}
