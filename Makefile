@@ -30,7 +30,7 @@ notebooks: $(VENV)/.has-notebooks
 	$(BIN)/jupyter lab notebooks
 
 orders: $(VENV)/.has-base
-	$(BIN)/python scripts/orders.py
+	$(BIN)/python -m scripts.orders
 
 screenshot: $(VENV)/.has-test
 	$(BIN)/python -m scripts.screenshot

@@ -12,7 +12,7 @@ from sns_core.ensemble.job import Job
 from sns_core.ensemble.work import Work
 from sns_core.limits import estimate
 from sns_core.storage.cache import Entry, cache_folder
-from sns_core.storage.keys import UntraceableCodeError
+from sns_core.storage.tracing import UntraceableCodeError
 
 REFRESH_SECONDS = 0.25
 

@@ -5,20 +5,19 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-import panel_material_ui as pmui
 from bokeh.models import ColumnDataSource, HoverTool, Label
 
 from sns_core.analysis.convergence import plan_study
 from sns_core.plots.colours import OTHER_COLOURS
 from sns_core.plots.curves import MEASURES, ErrorCurve, error_curve, guide_slopes
 from sns_core.presets import study_settings
-from sns_core.problems import BENCHMARKS, PROBLEMS
+from sns_core.problems import PROBLEMS
 from sns_core.schemes import SCHEMES
 
 from . import charts, look
 from .runner import Runner
 from .session import Session
-from .sidebar import as_fraction, scheme_options
+from .sidebar import as_fraction
 
 MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle")
 
@@ -34,12 +33,10 @@ def _plot(curves: dict[str, ErrorCurve], measure: str) -> Any:
         x_axis_label="time step τ",
         y_axis_label=MEASURES[measure][0],
     )
-    for label, line in guide_slopes(list(curves.values())).items():
+    for line, label, (x, y), align in guide_slopes(list(curves.values())):
         plot.line(*line.T, color="grey", line_dash="dashed")
-        x, y = np.sqrt(line.prod(axis=0))
-        plot.add_layout(
-            Label(x=x, y=y, text=label, text_font_size="13px", text_align="right", y_offset=4)
-        )
+        style = {"text_font_size": "13px", "text_align": align, "y_offset": 4}
+        plot.add_layout(Label(x=x, y=y, text=label, **style))
     for name, curve in curves.items():
         colour, marker = _styles()[name]
         data = {"x": curve.step, "y": curve.value, "fill": np.where(curve.fitted, colour, "white")}
@@ -86,13 +83,7 @@ def _table(curves: dict[str, ErrorCurve], studies: dict[str, Any]) -> str:
 class ConvergenceTab:
     def __init__(self, session: Session) -> None:
         self.session, self._runner = session, Runner(False)
-        small: dict[str, Any] = {"size": "small", "width": 260, "margin": (10, 12, 4, 0)}
-        benchmarks = {PROBLEMS[name].label: name for name in BENCHMARKS}
-        measures = {label: name for name, (label, *_) in MEASURES.items()}
-        schemes = pmui.CheckBoxGroup(
-            options=scheme_options(), inline=True, size="small", label="", margin=0
-        )
-        self._problems, self._about = look.text(), look.text(align="center")
+        self._problems, self._about = look.text(), look.text(margin=(8, 0, 0, 0))
         self._table = look.text(
             css_classes=["orders"],
             stylesheets=["td, th {text-align: left; padding: 3px 24px 3px 0; vertical-align: top}"],
@@ -100,17 +91,7 @@ class ConvergenceTab:
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", min_height=260)
         self.panel = pn.Column(
             self._problems,
-            pn.Row(
-                session.bind(
-                    pmui.Select(label="Benchmark", options=benchmarks, **small), "benchmark"
-                ),
-                session.bind(pmui.Select(label="Measure", options=measures, **small), "measure"),
-                self._about,
-                sizing_mode="stretch_width",
-            ),
-            session.bind(
-                schemes, "schemes", list, lambda names: tuple(n for n in SCHEMES if n in names)
-            ),
+            self._about,
             self._pane,
             self._table,
             self._runner.panel,
@@ -127,10 +108,12 @@ class ConvergenceTab:
             }
 
         self._runner.request((view.benchmark, view.schemes), plan)
+        extras = f", λ = {settings['noise_strength']}" if "noise_strength" in settings else ""
+        extras += f", against {settings['reference']} steps" if "reference" in settings else ""
         self._about.object = look.heading(
             PROBLEMS[view.benchmark].description,
             f"Up to t = {as_fraction(settings['end_time'])}, on {settings['cells']} cells, with "
-            f"{settings['samples']} paths. Hollow points are not fitted.",
+            f"{settings['samples']} paths{extras}. Hollow points are not fitted.",
         )
         self._runner.poll()
         self._draw()

@@ -215,7 +215,9 @@ class ExploreTab:
         scene = self._scene()
         experiment, view = scene.state.experiment, scene.state.view
         pins = {noise: run for noise, run in self._runs("pin").items() if noise in view.noises}
-        self._flow.draw(view, self._runs("now"), self._runs("pin"), scene.snapshot)
+        self._flow.draw(
+            view, self._runs("now"), self._runs("pin"), scene.snapshot, self._runner.excuse
+        )
         self._energy.draw(view, scene.runs, pins, scene.snapshot)
         self._density.draw(view, scene.runs, pins, scene.snapshot)
         self._downloads.update(scene)

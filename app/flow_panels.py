@@ -1,5 +1,6 @@
 """The square flow panels. They are built once, and a frame changes only their data."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -46,13 +47,22 @@ def _colour_bar(colours: str, ends: tuple[float, float], quantity: str) -> str:
     )
 
 
+def _with_error(mean: float, error: float) -> str:
+    """The mean, to the first digit of its error."""
+    if not error > 1e-6 * mean:
+        return f"{mean:.3g}"
+    places = -math.floor(math.log10(error))
+    if not 0 <= places <= 5:
+        return f"{mean:.1e} ± {error:.0e}"
+    return f"{mean:.{places}f} ± {error:.{places}f}"
+
+
 def _title(noise: str, run: Summary | None, snapshot: int, roomy: bool) -> str:
     """The noise's name, and its mean energy with the Monte-Carlo error."""
     numbers, gist = "", GISTS[noise] * roomy
     if run is not None and (paths := run.energy.paths[step := run.snapshot_steps[snapshot]]):
-        numbers = f"{'energy' if roomy else 'E'} {run.energy.mean[step]:.3g}"
-        if paths > 1:
-            numbers += f" ± {run.energy.error[step]:.1g}"
+        value = _with_error(run.energy.mean[step], run.energy.error[step])
+        numbers = f"{'energy' if roomy else 'E'} {value}"
         if noise != "none":
             numbers += f", {paths} path{'s' * bool(paths > 1)}"
     if run is not None and run.failed:
@@ -93,9 +103,9 @@ class _Panel:
         plot.toolbar.active_scroll = wheel
         self._shown: Any = ()
 
-    def draw(self, film: Film | None, snapshot: int, pinned: Any) -> None:
-        """`pinned` is a film and its snapshot, or None."""
-        if self._shown == (shown := (film, snapshot, pinned)):
+    def draw(self, film: Film | None, snapshot: int, pinned: Any, excuse: str) -> None:
+        """`pinned` is a film and its snapshot, or None. `excuse` stands in for a missing film."""
+        if self._shown == (shown := (film or excuse, snapshot, pinned)):
             return
         self._shown = shown
         image, lines = (_EMPTY, NO_LINES) if film is None else film.frame(snapshot)
@@ -111,7 +121,7 @@ class _Panel:
         x, y, angle = map(charts.packed, (lines.arrows - [0, 0, np.pi / 2]).T)  # markers point up
         self.arrows.data = {"x": x, "y": y, "angle": angle}
         if film is None:
-            self.label.text = "not computed yet"
+            self.label.text = excuse
         elif np.isnan(image).all():
             self.label.text = "no data: failed"
         else:
@@ -181,9 +191,14 @@ class FlowPanels:
             self._probe.data = {"x": [view.probe[0]], "y": [view.probe[1]]}
 
     def draw(
-        self, view: View, runs: dict[str, Summary], pins: dict[str, Summary], snapshot: int
+        self,
+        view: View,
+        runs: dict[str, Summary],
+        pins: dict[str, Summary],
+        snapshot: int,
+        excuse: str,
     ) -> None:
-        """Show this snapshot."""
+        """Show this snapshot, and `excuse` in the panels that have nothing yet."""
         self._arrange(view)
         self._films = {key: film for key, film in self._films.items() if key[0] in view.fields}
         for row, name in enumerate(view.fields):
@@ -197,7 +212,7 @@ class FlowPanels:
                     pinned = (
                         (other, pins[noise].nearest(time)) if time <= pins[noise].time[-1] else None
                     )
-                panel.draw(film, snapshot, pinned)
+                panel.draw(film, snapshot, pinned, excuse)
                 panel.mapper.update(low=ends[0], high=ends[1])
                 if panel.mapper.palette != PALETTES[field.colours]:
                     panel.mapper.palette = PALETTES[field.colours]

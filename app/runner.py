@@ -125,6 +125,13 @@ class Runner:
         return not all(share.ended for share in self._shares.values())
 
     @property
+    def excuse(self) -> str:
+        """Why a result may be missing, in a few words."""
+        if self._shares:
+            return "computing…" if self.running else "no result"
+        return "press Start, below" if self._works else "no result"
+
+    @property
     def progress(self) -> float:
         """The fraction done."""
         jobs = [share.job for share in self._shares.values()]

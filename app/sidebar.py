@@ -1,4 +1,4 @@
-"""The controls of the experiment. Their ranges and help come from `Experiment`."""
+"""The controls of the experiment and of the study. Their ranges and help come from `Experiment`."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -12,8 +12,9 @@ from sns_core.engines import firedrake
 from sns_core.experiment import SETTINGS
 from sns_core.noise import NOISES
 from sns_core.plots.colours import NOISE_COLOURS, NOISE_LABELS
+from sns_core.plots.curves import MEASURES
 from sns_core.presets import PRESETS, resolution
-from sns_core.problems import EXPERIMENTS, PROBLEMS
+from sns_core.problems import BENCHMARKS, EXPERIMENTS, PROBLEMS
 from sns_core.schemes import SCHEMES
 from sns_core.settings.formats import as_text
 from sns_core.storage.cache import cache_folder, entries
@@ -87,9 +88,7 @@ def _presets(session: Session) -> Any:
 
 def _noises(session: Session) -> Any:
     def checkbox(noise: str) -> Any:
-        colour = {
-            "& .MuiCheckbox-root, & .MuiCheckbox-root.Mui-checked": {"color": NOISE_COLOURS[noise]}
-        }
+        colour = {"&, &.Mui-checked": {"color": NOISE_COLOURS[noise]}}
         box = pmui.Checkbox(
             label=NOISE_LABELS[noise], size="small", margin=0, width=118, height=30, sx=colour
         )
@@ -177,8 +176,22 @@ def _more(session: Session) -> Any:
     return pn.Column(switch, place, sizing_mode="stretch_width")
 
 
+def _study(session: Session) -> Any:
+    benchmarks = {PROBLEMS[name].label: name for name in BENCHMARKS}
+    measures = {label: name for name, (label, *_) in MEASURES.items()}
+    schemes = pmui.CheckBoxGroup(
+        options=scheme_options(), size="small", label="Schemes", inline=False, margin=(7, 16)
+    )
+    return pn.Column(
+        _select(session, "benchmark", "Benchmark", benchmarks),
+        _select(session, "measure", "Measure", measures),
+        session.bind(schemes, "schemes", list, lambda on: tuple(n for n in SCHEMES if n in on)),
+        sizing_mode="stretch_width",
+    )
+
+
 def sidebar(session: Session) -> Any:
-    """All controls of the experiment."""
+    """All controls."""
     scales, amplitudes = SETTINGS["scale"].softbounds, SETTINGS["amplitude"].softbounds
     controls = pn.Column(
         _select(
@@ -206,11 +219,17 @@ def sidebar(session: Session) -> Any:
         _more(session),
         sizing_mode="stretch_width",
     )
-    # A benchmark brings its own settings.
-    session.follow(lambda: controls.param.update(visible=session.state.view.tab != "convergence"))
+    study, place = _study(session), pn.Column(sizing_mode="stretch_width")
+
+    def follow() -> None:  # a benchmark brings its own settings
+        shown = [study if session.state.view.tab == "convergence" else controls]
+        if place.objects != shown:
+            place.objects = shown
+
+    session.follow(follow)
     return pn.Column(
         _presets(session),
-        controls,
+        place,
         width=256,
         sizing_mode="stretch_height",
         styles={

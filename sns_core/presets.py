@@ -1,6 +1,7 @@
 """Ready-made experiments and views, for the dashboard and the command line."""
 
 from typing import Any, NamedTuple
+from urllib.parse import urlencode
 
 from .experiment import default
 from .registry import plain_name, suggestion
@@ -19,9 +20,16 @@ def resolution(quality: str, problem: str) -> dict[str, int]:
 
 def study_settings(benchmark: str) -> dict[str, Any]:
     """Arguments of `convergence` that show a benchmark's orders within seconds."""
-    if benchmark == "multiplicative_nonlinear":
-        return {"steps": [8, 16, 32, 64], "end_time": 1 / 256, "cells": 8, "samples": 32}
-    return {"steps": [8, 16, 32, 64, 128], "end_time": 1 / 16, "cells": 16, "samples": 32}
+    few: dict[str, Any] = {"steps": [8, 16, 32, 64], "cells": 8, "samples": 32}
+    usual = {"steps": [8, 16, 32, 64, 128], "end_time": 1 / 16, "cells": 16, "samples": 32}
+    # Over a short time, W stays small, and no single path rules the transport benchmarks' errors.
+    carried = few | {"end_time": 1 / 256, "reference": 512}
+    return {
+        "multiplicative_linear": usual | {"end_time": 1 / 64, "noise_strength": 4},
+        "multiplicative_nonlinear": few | {"end_time": 1},
+        "transport_constant": carried,
+        "transport_linear": carried,
+    }.get(benchmark, usual)
 
 
 class Preset(NamedTuple):
@@ -34,6 +42,7 @@ class Preset(NamedTuple):
 
 
 _DRAFT = resolution("draft", "cavity")
+_SHORT = {"problem": "vortex_lattice", "cells": 12, "steps": 256, "end_time": 0.25}
 
 PRESETS = {
     "three_noises": Preset(
@@ -56,18 +65,14 @@ PRESETS = {
         "No lid here: four vortices just decay. Transport noise adds no energy on any path, and "
         "yet drains it far faster than no noise, by stirring the vorticity to small scales.",
         {"problem": "vortex_lattice", "cells": 16, "steps": 128},
-        {"field": "vorticity", "noises": "none,transport", "log": "yes", "time": "1.25"},
+        {"field": "vorticity", "noises": "none,transport", "log": "yes", "time": "0.3125"},
     ),
     "lost_energy": Preset(
         "A scheme that loses energy",
-        "Chorin's method (solid) against Crank-Nicolson (pinned, dashed). Without noise they agree. "
-        "With transport noise Chorin has less energy, and smaller steps do not close the gap.",
-        {"problem": "vortex_lattice", "cells": 12, "steps": 128, "end_time": 1, "scheme": "chorin"},
-        {
-            "noises": "none,transport",
-            "pin": "problem=vortex_lattice&cells=12&steps=128&end_time=1",
-            "time": "0.25",
-        },
+        "Chorin's method (solid) against Crank-Nicolson (pinned, dashed). Without noise their "
+        "energies nearly agree. With transport noise Chorin's is far lower, at any step.",
+        _SHORT | {"scheme": "chorin"},
+        {"noises": "none,transport", "pin": urlencode(_SHORT), "time": "0.125"},
     ),
     "rough_pressure": Preset(
         "Rough pressure",

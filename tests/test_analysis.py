@@ -8,6 +8,7 @@ from scipy.stats import gaussian_kde
 from sns_core import Experiment, compare, convergence, plots, run
 from sns_core.analysis import (
     late_energy,
+    squared_gradient,
     statistics,
     stream_function,
     sweep,
@@ -30,6 +31,11 @@ VORTEX = xr.DataArray(PHI.vortex(), {"component": ["u", "v"], "y": AXIS, "x": AX
 def test_stream_function_and_vorticity_of_the_polynomial_vortex():
     np.testing.assert_allclose(stream_function(VORTEX), PHI[0, 0], atol=2e-7)
     np.testing.assert_allclose(vorticity(VORTEX), -PHI[2, 0] - PHI[0, 2], atol=3e-3)
+
+
+def test_the_squared_gradient_of_the_polynomial_vortex():
+    both = xr.concat([VORTEX, 2 * VORTEX], "sample")
+    np.testing.assert_allclose(squared_gradient(both), [4 / 1225, 16 / 1225], rtol=1e-4)
 
 
 def test_a_probe_worked_out_afterwards_equals_a_stored_one():
@@ -125,7 +131,7 @@ def test_the_noise_field_is_the_noise_that_acted():
 def test_every_field_is_drawn_for_every_noise(field):
     figure = plots.flow(compare(small()), field, time=0.25, path=1)
     images = [np.asarray(axes.images[0].get_array()) for axes in figure.axes]
-    assert len({image.tobytes() for image in images}) == 4
+    assert len({image.tobytes() for image in images}) == (2 if field == "noise" else 4)
     assert all(np.isfinite(image).all() for image in images)
     assert figure._repr_png_().startswith(b"\x89PNG")
 

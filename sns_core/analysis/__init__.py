@@ -1,7 +1,15 @@
 """Dataset in, Dataset out: statistics and derived fields."""
 
-from .fields import stream_function, velocity_at, vorticity
+from .fields import squared_gradient, stream_function, velocity_at, vorticity
 from .moments import late_energy, statistics
 from .sweeps import sweep
 
-__all__ = ["late_energy", "statistics", "stream_function", "sweep", "velocity_at", "vorticity"]
+__all__ = [
+    "late_energy",
+    "squared_gradient",
+    "statistics",
+    "stream_function",
+    "sweep",
+    "velocity_at",
+    "vorticity",
+]

@@ -60,7 +60,8 @@ def conclude(study: Study, paths: xr.Dataset) -> xr.Dataset:
     known = model.scheme.knowledge(model.problem.regime())
     expected = known.order if study.axis == "steps" else SPACE_ORDERS[0]
     refined = {study.axis: study.levels}
-    return summarise(study, good, known.order or 0.5).assign_attrs(
+    # P is a sum over the steps, and so of order 1 at best.
+    return summarise(study, good, min(known.order or 0.5, 1)).assign_attrs(
         attributes(study.experiment.to_dict() | refined),
         title="SNS Explorer: convergence study",
         reference="the exact solution" if study.exact else f"{study.reference} {study.axis}",

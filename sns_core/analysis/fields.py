@@ -89,6 +89,17 @@ def vorticity(velocity: xr.DataArray) -> xr.DataArray:
     return omega.rename("vorticity").assign_attrs(long_name="vorticity")
 
 
+def squared_gradient(velocity: xr.DataArray) -> xr.DataArray:
+    """‖∇u‖², integrated over the square. Viscosity removes energy at μ times this rate."""
+
+    def integral(values: Array) -> Array:
+        columns = values.reshape(-1, values.shape[-1] ** 2).T.astype(float)
+        products = columns * (taylor_hood(cells_of(values.shape[-1])).stiffness @ columns)
+        return products.sum(axis=0).reshape(values.shape[:-2]).sum(axis=-1)
+
+    return _apply(integral, velocity, []).rename("squared_gradient")
+
+
 def velocity_at(velocity: xr.DataArray, x: float, y: float) -> xr.DataArray:
     """The finite-element velocity at any point of the square."""
     if not (0 <= x <= 1 and 0 <= y <= 1):

@@ -27,7 +27,7 @@ class Summary:
     ) -> None:
         self.settings = settings_of(result)
         self.noise: str = self.settings["noise"]
-        self.result = result = result.isel(sample=[0]) if self.noise == "none" else result
+        self.result = result = result.isel(sample=slice(1)) if self.noise == "none" else result
         self.done = np.ones(result.sizes["sample"]) if done is None else done.copy()
         self.time, self.snapshots = result["time"].values, result["snapshot"].values
         self.snapshot_steps = abs(self.time[:, None] - self.snapshots).argmin(axis=0)

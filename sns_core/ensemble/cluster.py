@@ -1,13 +1,17 @@
 """Batches on a Dask cluster. Work goes out and arrays come back, so no file system is shared."""
 
+import contextlib
 import itertools
-import sys
+import threading
+import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ..schemes import SCHEMES
+from ..storage.tracing import own_modules
 from ..version import NUMERICS
 from .work import Arrays, Work
+
+_packing = threading.Lock()  # cloudpickle has one registry for all threads
 
 
 def _compute(packed: bytes, paths: range) -> Arrays:
@@ -28,22 +32,22 @@ def _compute(packed: bytes, paths: range) -> Arrays:
 
 
 def _pack(work: Work) -> bytes:
-    """The work, with the code of a user's scheme, whose file the workers may not have."""
+    """The work, with the code of a user's scheme, whose files the workers may not have."""
     import cloudpickle
 
-    scheme = work.models[0].scheme
-    module = sys.modules.get(scheme.__module__)
-    if scheme.name not in SCHEMES.built_in and module is not None:
-        cloudpickle.register_pickle_by_value(module)
-    return bytes(cloudpickle.dumps(work))
+    modules = own_modules(work.models[0].scheme)
+    with _packing, contextlib.ExitStack() as stack:
+        for module in modules:
+            if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+                cloudpickle.register_pickle_by_value(module)
+                stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        return bytes(cloudpickle.dumps(work))
 
 
 def compute_on(
     client: Any, work: Work, batches: list[range], stopped: Callable[[], bool]
 ) -> Iterator[tuple[range, Arrays]]:
     """Batches as they finish. Dask itself repeats those of a worker that dies."""
-    from distributed import wait
-
     packed, waiting = _pack(work), iter(batches)
     running: dict[Any, range] = {}
     try:
@@ -54,11 +58,8 @@ def compute_on(
                 running[client.submit(_compute, packed, paths, pure=False)] = paths
             if not running:
                 return
-            try:
-                finished = wait(list(running), timeout=0.25, return_when="FIRST_COMPLETED").done
-            except TimeoutError:
-                continue
-            for future in finished:
+            time.sleep(0.02)  # distributed.wait would need this client to be the default one
+            for future in [future for future in running if future.done()]:
                 yield running.pop(future), future.result()
     finally:
         client.cancel(list(running))

@@ -15,7 +15,7 @@ import numpy as np
 from ..limits import size
 from ..storage import cache as disk
 from ..storage.files import netcdf_bytes
-from ..storage.keys import UntraceableCodeError
+from ..storage.tracing import UntraceableCodeError
 from ..version import FORMAT, NUMERICS
 from .results import Results
 from .work import Arrays

@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.ticker import NullLocator
 
 from ..storage.layout import settings_of
-from .canvas import Picture, tidy
+from .canvas import Picture, plain_log_ticks, tidy
 from .colours import OTHER_COLOURS
 from .curves import MEASURES, error_curve, guide_slopes
 
@@ -41,14 +41,14 @@ def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity")
             axes.plot(curve.step, curve.value, color=colour, marker=marker, label=label)
             hollow = curve.step[~curve.fitted], curve.value[~curve.fitted]
             axes.plot(*hollow, marker, color=colour, markerfacecolor="white")
-        for label, line in guide_slopes(curves).items():
-            axes.plot(*line.T, color="grey", linestyle="--", linewidth=0.9)
-            axes.annotate(
-                label, np.sqrt(line.prod(axis=0)), color="dimgrey", ha="right", va="bottom"
-            )
+        for guide in guide_slopes(curves):
+            axes.plot(*guide.line.T, color="grey", linestyle="--", linewidth=0.9)
+            axes.annotate(guide.label, guide.spot, color="dimgrey", ha=guide.align, va="bottom")
         xlabel = "time step τ" if axis == "steps" else "cell width h"
         tidy(axes, xscale="log", yscale="log", xlabel=xlabel, ylabel=MEASURES[name][0])
-        axes.set_xticks(curves[0].step, [f"1/{1 / step:.4g}" for step in curves[0].step])
+        plain_log_ticks(axes)
+        steps = np.unique(np.concatenate([curve.step for curve in curves]))
+        axes.set_xticks(steps, [f"1/{1 / s:.5g}" if s < 1 else f"{s:g}" for s in steps])
         axes.xaxis.set_minor_locator(NullLocator())
         axes.set_title(problems[0] if len(set(problems)) == 1 else "", fontsize=10)
         axes.legend(frameon=False, fontsize=9, loc="upper center", bbox_to_anchor=(0.5, -0.16))

@@ -100,14 +100,24 @@ def error_curve(study: xr.Dataset, measure: str) -> ErrorCurve:
     )
 
 
-def guide_slopes(curves: list[ErrorCurve]) -> dict[str, Array]:
-    """Lines (2, (step, value)) by label, at the half-integer slopes nearest to the fitted."""
-    guides = {}
+class Guide(NamedTuple):
+    """A line of a round slope, and where its label goes."""
+
+    line: Array  # (2, (step, value))
+    label: str
+    spot: Array  # near the finest step, where curves are furthest apart
+    align: str
+
+
+def guide_slopes(curves: list[ErrorCurve]) -> list[Guide]:
+    """A line just above the curves for each half-integer slope that is nearest to a fitted one."""
+    guides: dict[float, Guide] = {}
     for curve in curves:
         if np.isfinite(curve.order[0]) and (slope := round(2 * curve.order[0]) / 2):
             step = curve.step[[0, -1]]
-            line = (step / step[0]) ** slope
-            start = 1.5 * (curve.value / (curve.step / step[0]) ** slope)[curve.fitted].max()
-            label = f"slope {slope:g}".replace("0.5", "½").replace("-", "−")
-            guides[label] = np.column_stack([step, start * line])
-    return guides
+            factor = 1.3 * (curve.value / curve.step**slope)[curve.fitted].max()
+            line = np.column_stack([step, factor * step**slope])
+            label = "slope " + ("½" if slope == 0.5 else f"{slope:g}".replace("-", "−"))
+            spot = line[0] ** 0.15 * line[1] ** 0.85
+            guides[slope] = Guide(line, label, spot, "right" if slope > 0 else "left")
+    return list(guides.values())

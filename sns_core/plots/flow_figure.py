@@ -84,6 +84,7 @@ def flow(
         raise refusal("field", field, f"is unknown: choose from {', '.join(FIELDS)}")
     if not 0 <= read_count("path", path) < result.sizes["sample"]:
         raise refusal("path", path, f"is not stored: choose 0 to {result.sizes['sample'] - 1}")
-    figure = Picture((2.5 if shared else 3) * len(runs) + 1.1, 2.5 * len(fields) + 0.6)
+    side = 2.5 if len(runs) * len(fields) > 2 else 3.6
+    figure = Picture((side + 0.5 * (not shared)) * len(runs) + 1.1, side * len(fields) + 0.6)
     draw_flow(figure, runs, fields, snapshot_at(next(iter(runs.values())), time), int(path), shared)
     return figure

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from ..analysis.summary import Summary, summaries
 from ..experiment import SETTINGS
 from ..settings.kinds import read_real
-from .canvas import Picture, run_label, tidy
+from .canvas import Picture, plain_log_ticks, run_label, tidy
 from .colours import NOISE_COLOURS, NOISE_LABELS
 from .curves import density_curves
 from .flow_figure import snapshot_at
@@ -25,9 +25,12 @@ def draw_energy(axes: Any, runs: dict[str, Summary], log: bool) -> None:
         axes.plot(run.time, mean, color=colour, linewidth=2, label=run_label(run), zorder=3)
     tidy(axes, xlabel="time", ylabel="kinetic energy", yscale="log" if log else "linear")
     axes.margins(x=0)
-    if not log:
+    if log:
+        plain_log_ticks(axes)
+    else:
         axes.set_ylim(bottom=0)
-    axes.set_title("Single paths, their mean, and ± one deviation", fontsize=10)
+    if any(len(run.done) > 1 for run in runs.values()):
+        axes.set_title("Single paths, their mean, and ± one deviation", fontsize=10)
     axes.legend(frameon=False)
 
 
@@ -93,6 +96,7 @@ def sweep(result: xr.Dataset) -> Picture:
         }
         axes.errorbar(row[setting], row["mean"], row["error"], marker="o", **style)
     tidy(axes, xlabel=setting, ylabel="mean energy in the second half", yscale="log")
+    plain_log_ticks(axes)
     if setting == "viscosity":
         axes.set_xscale("log")
     elif result[setting].dtype.kind == "i":

@@ -58,6 +58,7 @@ class Chorin(Scheme):
         "ito": Known("observed", 0.5),
         "stratonovich": _FRICTION,
         "transport": _FRICTION,
+        "single_transport": Known("observed", 0.5, "or more, as this noise has no gradient part"),
     }
 
     def advance(self, step: Step) -> State:

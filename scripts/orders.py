@@ -1,0 +1,104 @@
+"""The table of benchmark × scheme × expected order. It drives tests/test_orders.py.
+
+`make orders` measures every row, and writes the table into docs/benchmarks.md.
+"""
+
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from sns_core import convergence
+from sns_core.plots.curves import error_curve
+from sns_core.presets import study_settings
+
+PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+COUPLED = ("crank_nicolson", "modified_crank_nicolson", "implicit_euler")
+SPLITTING = ("chorin", "corrected_chorin")
+
+# Changes to a benchmark's `study_settings`, by the words under which the table lists them.
+VARIANTS: dict[str, dict[str, Any]] = {
+    "": {},
+    "λ = 1, to t = 1/16": {"noise_strength": 1, "end_time": 1 / 16},
+    "to t = 1/256": {"end_time": 1 / 256},
+    "to t = 1/16, 128 paths": {
+        "end_time": 1 / 16,
+        "samples": 128,
+        "steps": [16, 32, 64, 128],
+        "reference": 1024,
+    },
+    "in space": {"cells": [4, 8, 16, 32], "steps": 8},
+}
+
+
+class Case(NamedTuple):
+    """`order` is the velocity's, or None where the scheme is exact in time."""
+
+    benchmark: str
+    scheme: str
+    order: float | None
+    variant: str = ""
+
+    def measure(self) -> xr.Dataset:
+        """Run the study."""
+        settings = study_settings(self.benchmark) | VARIANTS[self.variant]
+        return convergence(self.benchmark, scheme=self.scheme, **settings)
+
+
+def _each(benchmark: str, schemes: tuple[str, ...], order: float | None) -> list[Case]:
+    return [Case(benchmark, scheme, order) for scheme in schemes]
+
+
+CASES = [
+    *_each("deterministic", COUPLED, None),
+    *_each("deterministic", SPLITTING, 1),
+    *_each("additive_solenoidal", COUPLED[1:], None),
+    *_each("additive_solenoidal", (COUPLED[0], *SPLITTING), 1),
+    *_each("additive_potential", COUPLED, None),
+    Case("additive_potential", "chorin", 0.5),
+    Case("additive_potential", "corrected_chorin", 1),
+    *_each("additive_general", COUPLED[1:], None),
+    Case("additive_general", "crank_nicolson", 1),
+    Case("additive_general", "chorin", 0.5),
+    Case("additive_general", "corrected_chorin", 1),
+    Case("additive_general", "implicit_euler", 3, "in space"),
+    *_each("multiplicative_linear", COUPLED + SPLITTING, 0.5),
+    Case("multiplicative_linear", "implicit_euler", 0.5, "λ = 1, to t = 1/16"),
+    *_each("multiplicative_nonlinear", ("implicit_euler", "corrected_chorin"), 0.5),
+    Case("multiplicative_nonlinear", "implicit_euler", 1, "to t = 1/256"),
+    Case("multiplicative_nonlinear", "chorin", 0.5, "to t = 1/256"),
+    *_each("transport_constant", COUPLED + SPLITTING, 1),
+    Case("transport_constant", "modified_crank_nicolson", 1, "to t = 1/16, 128 paths"),
+    *_each("transport_linear", (*COUPLED, "corrected_chorin"), 1),
+    Case("transport_linear", "chorin", 0.5),
+    Case("transport_linear", "modified_crank_nicolson", 1, "to t = 1/16, 128 paths"),
+]
+
+
+def _row(case: Case) -> str:
+    study = case.measure()
+    velocity, integral, weak = (
+        error_curve(study, measure) for measure in ("velocity", "pressure_integral", "weak_energy")
+    )
+    cells = [
+        f"`{case.benchmark}`" + f" {case.variant}" * bool(case.variant),
+        f"`{case.scheme}`",
+        {None: "exact", 0.5: "½"}.get(case.order, str(case.order)),
+        velocity.order_text.replace("no order", "floor"),
+        f"{velocity.value[-1]:.1e}",
+        *(f"{o:.2f}" for o in (float(study.median_order[0]), integral.order[0], weak.order[0])),
+    ]
+    return "| " + " | ".join(cells).replace("nan", "–") + " |\n"
+
+
+def main() -> None:
+    head = "Benchmark | Scheme | Expected | Velocity | Least error | Median path | P | Weak, energy"
+    table = f"| {head} |\n" + "|---" * 8 + "|\n" + "".join(map(_row, CASES))
+    between = re.compile(r"(?<=<!-- orders -->\n).*(?=<!-- /orders -->)", re.DOTALL)
+    PAGE.write_text(between.sub(lambda _: table, PAGE.read_text("utf-8")), "utf-8")
+    print(table)
+
+
+if __name__ == "__main__":
+    main()
