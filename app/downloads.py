@@ -48,11 +48,11 @@ def dataset_obstacle(scene: Scene) -> str:
 
 
 def netcdf(scene: Scene) -> bytes:
-    """The complete paths, as `compare` gives them."""
+    """All finished paths, as a dataset for xarray."""
     paths = finished_paths(scene)
     results = {
         noise: run.result.isel(sample=np.arange(paths) % len(run.done)).assign_coords(
-            sample=np.arange(paths)
+            sample=("sample", np.arange(paths), run.result["sample"].attrs)
         )
         for noise, run in scene.runs.items()
     }

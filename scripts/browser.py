@@ -111,12 +111,12 @@ class Visitor:
 
     def click(self, label: str) -> None:
         """Press a button."""
-        self.page.get_by_role("button", name=label).click()
+        self.page.get_by_role("button").filter(has_text=label).click()
 
     def choose(self, select: str, option: str) -> None:
         """Pick from a menu."""
-        self.page.locator(".MuiFormControl-root", has_text=select).get_by_role("combobox").click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.get_by_role("combobox", name=select).click()
+        self.page.get_by_role("listbox").get_by_text(option, exact=True).click()
 
     def slide(self, slider: str, fraction: float) -> None:
         """Click on a slider's rail."""

@@ -17,7 +17,7 @@ from sns_core.presets import PRESETS
 pytestmark = pytest.mark.browser
 
 QUICK = {"cells": 8, "scale": 1, "steps": 16, "end_time": 2, "viscosity": 0.01, "samples": 8}
-LONG = {"cells": 8, "scale": 1, "steps": 1024, "samples": 1000, "noises": "transport"}
+LONG = {"cells": 8, "scale": 1, "steps": 2048, "samples": 1000, "noises": "transport"}
 PANELS = [f"flow_{noise}_0_image" for noise in ("none", *NOISES)]
 
 
@@ -134,7 +134,7 @@ def test_probe_player_zoom_and_pin_all_travel_in_the_link(visit):
 
 
 def test_a_long_run_waits_for_a_click_stops_and_ends_with_its_tab(visit, server):
-    visitor = visit(**LONG | {"steps": 2048})
+    visitor = visit(**LONG)
     visitor.status("This will take about")
     assert comes_to_rest(server)
     visitor.click("Start")
@@ -158,7 +158,7 @@ def test_more_paths_and_downloads(visit, tmp_path):
     visitor.settle()
     for label in ("NetCDF", "CSV", "PNG", "Python"):
         with visitor.page.expect_download() as download:
-            visitor.page.get_by_text(label, exact=True).click()
+            visitor.click(label)
         download.value.save_as(tmp_path / download.value.suggested_filename)
     expected = compare(small(**QUICK | {"samples": 16}))
     xr.testing.assert_identical(load(tmp_path / "sns-result.nc"), expected)
@@ -179,8 +179,8 @@ def test_a_bad_link_is_shown_as_text_and_warnings_are_plain(visit):
     assert pictures(visitor).max(axis=1).min() > 0.5
 
     visitor.page.get_by_text("More settings").click()
-    visitor.page.locator(".MuiFormControl-root", has_text="Engine").get_by_role("combobox").click()
-    assert visitor.page.get_by_role("option", name="not installed").is_disabled()
+    visitor.page.get_by_role("combobox", name="Engine").click()
+    assert visitor.page.locator("li", has_text="not installed").is_disabled()
 
 
 def test_a_preset_and_the_other_tabs(visit):

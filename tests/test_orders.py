@@ -40,7 +40,9 @@ def test_order(case):
     if case.order is None:
         assert np.isnan(order) and "mesh's error floor" in velocity.note.item(), seen
         assert velocity.error.max() < 1e-5
-        np.testing.assert_allclose(velocity.floor, velocity.error, rtol=0.15)
+        # The error on half the cells is 8 times this one, so the gap, of which the floor is a
+        # seventh, is 7 to 9 times it.
+        np.testing.assert_allclose(velocity.floor / velocity.error, 8 / 7, atol=1 / 7)
     elif "128 paths" in case.variant:  # heavy tails: only the interval can be held to anything
         assert 0.5 < velocity.order_low < case.order < velocity.order_high, seen
     else:
