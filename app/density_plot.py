@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from bokeh import models as bk
 
+from sns_core.analysis.moments import Moments
 from sns_core.analysis.summary import Summary
 from sns_core.plots.colours import NOISE_COLOURS, NOISE_LABELS
 from sns_core.plots.curves import DensityCurves, density_curves
@@ -13,6 +14,7 @@ from . import charts
 from .state import View
 
 EDGE = 0.2  # the share of each axis, at its lower end, that the 1D densities take
+REACH = 2.3  # deviations from the mean to the outer ring, roughly
 
 
 class DensityPlot:
@@ -38,15 +40,15 @@ class DensityPlot:
         self._drawn: Any = None
         self._framed: Any = None
 
-    def _frame(self, runs: dict[str, Summary], probe: tuple[float, float]) -> None:
+    def _frame(self, runs: list[Summary], probe: tuple[float, float]) -> None:
         """Axes that serve all times, so that they hold still while the film plays."""
-        clouds = [run.probe(probe, len(run.snapshots) - 1, np.inf) for run in runs.values()]
+        clouds = [Moments().add(run.at_point(probe)) for run in runs]
         ends = np.vstack(
-            [np.empty((0, 2)), *(np.percentile(c, [1, 99], axis=0) for c in clouds if len(c))]
+            [np.empty((0, 2)), *(c.mean + k * c.deviation for c in clouds for k in (-REACH, REACH))]
         )
-        for axis, values in zip(self._ranges, ends.T, strict=True):
+        for axis, values in zip(self._ranges, ends[np.isfinite(ends[:, 0])].T, strict=True):
             low, high = (values.min(), values.max()) if len(values) else (-1, 1)
-            margin = max(0.15 * (high - low), 0.01 * max(abs(low), abs(high)), 1e-6)
+            margin = max(0.04 * (high - low), 0.01 * max(abs(low), abs(high)), 1e-6)
             low, high = float(low - margin), float(high + margin)
             axis.update(start=low - EDGE * (high - low), end=high)
 
@@ -70,9 +72,9 @@ class DensityPlot:
         if self._drawn == (drawn := (runs, pins, view.probe, view.window, snapshot)):
             return
         self._drawn = drawn
-        if self._framed != (runs, view.probe):
-            self._framed = runs, view.probe
-            self._frame(runs, view.probe)
+        if self._framed != (framed := ([*runs.values(), *pins.values()], view.probe)):
+            self._framed = framed
+            self._frame(*framed)
 
         def of(run: Summary, at: int) -> DensityCurves:
             return density_curves(run.probe(view.probe, at, view.window * (run.noise != "none")))

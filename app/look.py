@@ -16,7 +16,17 @@ THEME = {
     "palette": {"primary": {"main": ACCENT}},
     "typography": {"fontSize": 13},
     "transitions": {"duration": dict.fromkeys(("shortest", "shorter", "short", "standard"), 0)},
-    "components": {"MuiButtonBase": {"defaultProps": {"disableRipple": True}}},
+    "components": {
+        "MuiButtonBase": {"defaultProps": {"disableRipple": True}},
+        # Beside its button, a tip would cover the next one.
+        "MuiTooltip": {
+            "defaultProps": {
+                "disableInteractive": True,
+                "slotProps": {"popper": {"placement": "top"}},
+            },
+            "styleOverrides": {"tooltip": {"width": "max-content", "maxWidth": 200}},
+        },
+    },
 }
 TEXT = {"font-family": FONT, "font-size": "13px", "color": INK, "line-height": "1.35"}
 _BOXES = {

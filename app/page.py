@@ -1,5 +1,6 @@
 """The whole page: header, sidebar and tabs, for a browser or for a notebook cell."""
 
+import logging
 import time
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -8,6 +9,7 @@ from urllib.parse import urlencode
 import panel as pn
 import panel_material_ui as pmui
 from bokeh.server.contexts import BokehSessionContext
+from tornado.websocket import WebSocketClosedError
 
 from . import look
 from .convergence_tab import ConvergenceTab
@@ -125,8 +127,14 @@ class Page:
             self._tabs.popitem()[1].release()
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """A tab may close with a frame on its way. Panel then leaves the failed writes unawaited."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+
+
 def served_page() -> Any:
     """The page of the visitor who is connecting now, kept in step with their address bar."""
+    logging.getLogger("asyncio").addFilter(_is_news)
     arguments = pn.state.session_args or {}
     query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
     page, location = Page(query, sizing_mode="stretch_both"), pn.state.location

@@ -117,6 +117,7 @@ class Visitor:
         """Pick from a menu."""
         self.page.get_by_role("combobox", name=select).click()
         self.page.get_by_role("listbox").get_by_text(option, exact=True).click()
+        self.page.locator(".MuiMenu-root").wait_for(state="detached")  # it takes the mouse
 
     def slide(self, slider: str, fraction: float) -> None:
         """Click on a slider's rail."""

@@ -49,7 +49,7 @@ PRESETS = {
         "Three noises",
         "A sliding lid stirs a box of fluid, and the same random numbers disturb it in three ways. "
         "Additive noise raises the energy at once, multiplicative noise only as the fluid gets "
-        "moving, and transport noise lowers it. Press play.",
+        "moving, and transport noise lowers it. Press Play.",
         _DRAFT,
         {},
     ),

@@ -46,7 +46,8 @@ def visit(browser, server):
     for visitor in visitors:
         visitor.page.close()
     assert [fault for visitor in visitors for fault in visitor.faults] == []
-    assert "Traceback" not in server.log.read_text()[logged:]
+    if "Traceback" in (log := server.log.read_text()[logged:]):
+        pytest.fail(log)
 
 
 def pictures(visitor):

@@ -75,14 +75,18 @@ class Summary:
         """(time,)."""
         return Moments().add(self.energies)
 
-    def probe(self, point: tuple[float, float], snapshot: int, window: float = 0) -> Array:
-        """(u, v) at a point, for every path and every snapshot within `window` before this one."""
+    def at_point(self, point: tuple[float, float]) -> Array:
+        """The velocity at a point: (sample, snapshot, component)."""
         if self._probe is None or self._probe[0] != point:
             values = values_at(self.result.velocity.data, *point)
             self._probe = point, self._so_far(values, slice(None), self.snapshot_steps)
+        return self._probe[1]
+
+    def probe(self, point: tuple[float, float], snapshot: int, window: float = 0) -> Array:
+        """(u, v) at a point, for every path and every snapshot within `window` before this one."""
         now = self.snapshots[snapshot]
         chosen = (self.snapshots <= now) & (self.snapshots >= now - window * (1 + 1e-9))
-        points = self._probe[1][:, chosen].reshape(-1, 2)
+        points = self.at_point(point)[:, chosen].reshape(-1, 2)
         return points[np.isfinite(points).all(axis=1)]
 
     def nearest(self, time: float) -> int:
