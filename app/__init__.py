@@ -12,6 +12,6 @@ def dashboard(**state: Any) -> Any:
     ``preset="stirring"``.
     """
     # `panel serve app` runs this file under another name too, where siblings cannot be imported.
-    from sns_app.page import notebook_page
+    from sns_app.notebook import frame
 
-    return notebook_page(state)
+    return frame(state)

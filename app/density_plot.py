@@ -1,5 +1,6 @@
 """The density of (u, v) at the probe, with the density of each component along its edge."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ from bokeh import models as bk
 
 from sns_core.analysis.moments import Moments
 from sns_core.analysis.summary import Summary
+from sns_core.arrays import Array
 from sns_core.plots.colours import NOISE_COLOURS, NOISE_LABELS
 from sns_core.plots.curves import DensityCurves, density_curves
 
@@ -15,6 +17,14 @@ from .state import View
 
 EDGE = 0.2  # the share of each axis, at its lower end, that the 1D densities take
 REACH = 2.3  # deviations from the mean to the outer ring, roughly
+
+
+def _ends(run: Summary, probe: tuple[float, float]) -> Iterator[Array]:
+    """The corners of a box that holds the rings at all but the most extreme times."""
+    cloud = Moments().add(run.at_point(probe))
+    if (seen := cloud.paths[:, 0] > 0).any():
+        for reach, percentile in ((-REACH, 4), (REACH, 96)):
+            yield np.percentile((cloud.mean + reach * cloud.deviation)[seen], percentile, axis=0)
 
 
 class DensityPlot:
@@ -42,11 +52,8 @@ class DensityPlot:
 
     def _frame(self, runs: list[Summary], probe: tuple[float, float]) -> None:
         """Axes that serve all times, so that they hold still while the film plays."""
-        clouds = [Moments().add(run.at_point(probe)) for run in runs]
-        ends = np.vstack(
-            [np.empty((0, 2)), *(c.mean + k * c.deviation for c in clouds for k in (-REACH, REACH))]
-        )
-        for axis, values in zip(self._ranges, ends[np.isfinite(ends[:, 0])].T, strict=True):
+        ends = np.vstack([np.empty((0, 2)), *(end for run in runs for end in _ends(run, probe))])
+        for axis, values in zip(self._ranges, ends.T, strict=True):
             low, high = (values.min(), values.max()) if len(values) else (-1, 1)
             margin = max(0.04 * (high - low), 0.01 * max(abs(low), abs(high)), 1e-6)
             low, high = float(low - margin), float(high + margin)

@@ -18,6 +18,7 @@ from sns_core.plots.statistics_figures import draw_density, draw_energy
 from sns_core.settings.formats import to_python
 from sns_core.storage.files import LAZY_BYTES, netcdf_bytes
 
+from . import look
 from .state import State
 
 
@@ -114,7 +115,7 @@ class Downloads:
                 description=str(make.__doc__),
                 size="small",
                 variant="text",
-                icon="download",
+                icon=look.DOWNLOAD,
                 margin=0,
                 align="center",
             )

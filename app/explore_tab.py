@@ -91,7 +91,7 @@ class ExploreTab:
 
     def _toolbar(self) -> Any:
         session = self.session
-        self._play = pmui.Button(label="Play", icon="play_arrow", width=92, **SMALL | {"margin": 0})
+        self._play = pmui.Button(label="Play", icon=look.PLAY, width=92, **SMALL | {"margin": 0})
         self._slider = pmui.IntSlider(
             start=0,
             end=64,
@@ -156,7 +156,7 @@ class ExploreTab:
     def _set_playing(self, playing: bool) -> None:
         self._playing = playing
         self._play.param.update(
-            label="Pause" if playing else "Play", icon="pause" if playing else "play_arrow"
+            label="Pause" if playing else "Play", icon=look.PAUSE if playing else look.PLAY
         )
 
     def _go_to(self, snapshot: int) -> None:

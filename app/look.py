@@ -29,6 +29,10 @@ THEME = {
     },
 }
 TEXT = {"font-family": FONT, "font-size": "13px", "color": INK, "line-height": "1.35"}
+# Drawn, so that no button waits for an icon font.
+_SVG = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="-2 -2 16 16"><path d="{}"/></svg>'
+PLAY, PAUSE = _SVG.format("M2 1l9 5-9 5z"), _SVG.format("M2 1h3v10H2zM7 1h3v10H7z")
+DOWNLOAD = _SVG.format("M5 1h2v4h3L6 9 2 5h3zM2 10h8v1H2z")
 _BOXES = {
     "note": ("#eef3fa", ACCENT),
     "warning": ("#fff6e0", "#c98500"),

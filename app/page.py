@@ -1,4 +1,4 @@
-"""The whole page: header, sidebar and tabs, for a browser or for a notebook cell."""
+"""The whole page: header, sidebar and tabs, and its tie to a browser tab."""
 
 import logging
 import time
@@ -30,7 +30,7 @@ _KINDS: dict[str, Callable[[Session], Tab]] = dict(
 class Page:
     """One visitor's dashboard. A tab is built when it is first opened."""
 
-    def __init__(self, query: Mapping[str, Any], **size: Any) -> None:
+    def __init__(self, query: Mapping[str, Any]) -> None:
         state, problems = State.from_query(query)
         self.session = session = Session(state, [f"Left out of the link: {p}" for p in problems])
         self._tabs: dict[str, Tab] = {}
@@ -52,7 +52,9 @@ class Page:
         body = pn.Row(
             sidebar(session), main, sizing_mode="stretch_both", styles={"min-height": "0"}
         )
-        self.panel = pmui.Column(self._header(), body, theme_config=look.THEME, margin=0, **size)
+        self.panel = pmui.Column(
+            self._header(), body, theme_config=look.THEME, margin=0, sizing_mode="stretch_both"
+        )
         session.follow(self._follow)
         session.guarded(session.refresh)()
         tick = session.guarded(self._tick)
@@ -137,7 +139,7 @@ def served_page() -> Any:
     logging.getLogger("asyncio").addFilter(_is_news)
     arguments = pn.state.session_args or {}
     query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
-    page, location = Page(query, sizing_mode="stretch_both"), pn.state.location
+    page, location = Page(query), pn.state.location
 
     if location is not None:
         page.write_link = lambda search: location.param.update(search=search)
@@ -146,17 +148,3 @@ def served_page() -> Any:
         page.connections = lambda: context.session.connection_count if context.session else 0
     pn.state.on_session_destroyed(lambda _context: page.close())
     return page.panel
-
-
-_in_notebook: list[Page] = []
-
-
-def notebook_page(state: Mapping[str, Any]) -> Any:
-    """A page for a cell. A kernel hears nothing of closed cells, so it ends the page before it."""
-    if problems := State.from_query(state)[1]:
-        raise ValueError(problems[0])
-    pn.extension(inline=True)
-    while _in_notebook:
-        _in_notebook.pop().close()
-    _in_notebook.append(Page(state, sizing_mode="stretch_width", height=760))
-    return _in_notebook[0].panel
