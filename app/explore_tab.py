@@ -233,10 +233,11 @@ class ExploreTab:
         self._pin.label = "Unpin" if view.pin else "Pin"
         key = "mean (thick), ± one deviation (band), paths (thin), histogram now"
         key += f"; dashed: {_differences(view.pin, experiment)}" if view.pin else ""
-        self._energy_title.markup = look.heading("Energy", key)
+        self._energy_title.markup = look.heading("Energy", key, wrap=False)
         self._density_title.markup = look.heading(
-            f"Velocity at the probe ({view.probe[0]:g}, {view.probe[1]:g})",
+            f"Velocity at probe ({view.probe[0]:g}, {view.probe[1]:g})",
             "Rings hold 50% and 90%. Click a flow to move it.",
+            wrap=False,
         )
         problems = self._runner.problems + [
             ("warning", failure_note(run.failed, len(run.done), noise))

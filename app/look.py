@@ -59,10 +59,13 @@ def box(kind: str, plain: str) -> str:
     return f'<div role="{role}" style="{style};overflow-wrap:anywhere">{escape(plain)}</div>'
 
 
-def heading(title: str, remark: str = "") -> str:
-    """A plot's title, and how to read it."""
-    style = f"color:{MUTED};font-size:12px"
-    return f'<b>{escape(title)}</b><br><span style="{style}">{escape(remark)}</span>'
+def heading(title: str, remark: str, wrap: bool = True) -> str:
+    """A plot's title, and how to read it. Unwrapped, the pointer reveals what is cut."""
+    line = "" if wrap else "white-space:nowrap;overflow:hidden;text-overflow:ellipsis"
+    return (
+        f'<div style="{line};font-weight:bold">{escape(title)}</div><div title="{escape(remark)}" '
+        f'style="{line};color:{MUTED};font-size:12px">{escape(remark)}</div>'
+    )
 
 
 class LiveText(JSComponent):

@@ -29,9 +29,10 @@ class Frame:
     def _repr_html_(self) -> str:
         url = html.escape(self.url)
         style = f"border:0;width:{1 / SCALE:.0%};max-width:none;height:{HEIGHT}px"
+        shrunk = f"transform:scale({SCALE});transform-origin:0 0"
         return (
             f'<div style="height:{SCALE * HEIGHT}px;overflow:hidden"><iframe title="SNS Explorer" '
-            f'src="{url}" style="{style};scale:{SCALE};transform-origin:0 0"></iframe></div>'
+            f'src="{url}" style="{style};{shrunk}"></iframe></div>'
             f'<a href="{url}" target="_blank">Open it in a tab</a>. It runs for as long as the '
             "kernel does, and on the kernel's machine: forward its port if that is not yours."
         )

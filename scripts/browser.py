@@ -38,7 +38,7 @@ def serving(command: Sequence[str], cache: Path, cwd: Path | None = None) -> Ite
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    env = os.environ | {"SNS_CACHE_DIR": str(cache), "BOKEH_ALLOW_WS_ORIGIN": f"localhost:{port}"}
+    env = os.environ | {"SNS_CACHE_DIR": str(cache)}
     with tempfile.TemporaryDirectory() as folder, (log := Path(folder, "log")).open("w") as out:
         process = subprocess.Popen(
             [*command, "--port", str(port)], env=env, cwd=cwd or folder, stdout=out, stderr=out

@@ -112,5 +112,4 @@ def test_the_dashboard_is_alive_in_jupyterlab(tmp_path, cache, monkeypatch, need
         cell.get_by_text(re.compile(r"probe \(0\.(49|5)\d*, 0\.7[45]")).wait_for()
         cell.get_by_role("button", name="Play").click()
         cell.locator(".clock", has_text=re.compile(r"t = [1-9]\.")).wait_for()
-        page.screenshot(path="/tmp/l1.png")
         assert visitor.faults == []
