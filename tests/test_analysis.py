@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -175,3 +178,19 @@ def test_energy_density_sweep_and_convergence_figures_hold_the_data():
 def test_bad_plot_arguments_are_named(arguments, words):
     with pytest.raises(ValueError, match=words):
         plots.flow(run(small()), **arguments)
+
+
+def test_python_ends_cleanly_after_a_live_thread_has_made_streamlines():
+    code = """
+import threading, numpy as np
+from sns_core.analysis.fields import stream_values
+done = threading.Event()
+def work():
+    stream_values(np.ones((2, 9, 9)))
+    done.set()
+    threading.Event().wait()
+threading.Thread(target=work, daemon=True).start()
+assert done.wait(60)
+"""
+    ended = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr) == (0, "")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.linalg import cho_solve_banded, cholesky_banded
 
 from ..arrays import Array
 from ..fem.space import taylor_hood
@@ -28,13 +28,16 @@ def _curl_solver(cells: int, of_stream: bool) -> Callable[[Array], Array]:
     value, dx, dy = space.rule.velocity
     curl = sparse.hstack([-space.rule.integral(value, dy), space.rule.integral(value, dx)], "csr")
     free = np.flatnonzero(~space.on_wall) if of_stream else np.arange(space.nodes)
-    matrix = (space.stiffness if of_stream else space.mass)[free][:, free]
-    factors, curl = splu(sparse.csc_array(matrix), "MMD_AT_PLUS_A"), curl[free]
+    # Banded, since a SuperLU object that outlives its thread makes Python exit with an error.
+    half = sparse.tril((space.stiffness if of_stream else space.mass)[free][:, free])
+    band = np.zeros((np.max(half.row - half.col) + 1, len(free)), order="F")
+    band[half.row - half.col, half.col] = half.data
+    factor, curl = (cholesky_banded(band, overwrite_ab=True, lower=True), True), curl[free]
 
     def solve(velocity: Array) -> Array:
         columns = velocity.reshape(-1, 2 * space.nodes).T
         result = np.zeros((columns.shape[1], space.nodes))
-        result[:, free] = factors.solve(curl @ columns).T
+        result[:, free] = cho_solve_banded(factor, curl @ columns, check_finite=False).T
         return result.reshape(*velocity.shape[:-3], space.side, space.side)
 
     return solve
