@@ -152,17 +152,17 @@ def distance(a, b):
 )
 def test_schemes_approach_the_same_path(settings):
     """Self-convergence cannot see a wrong calculus, so each scheme is held against another."""
-    (limit,) = final_velocities([2048], **settings)
+    (limit,) = final_velocities([4096], **settings)
     stratonovich = settings["noise"] != "additive" and "calculus" not in settings
     for scheme in SCHEMES:
         stays = scheme == "chorin" and stratonovich
-        ends = final_velocities([256, 1024] if stays else [16, 256], scheme=scheme, **settings)
+        ends = final_velocities([256 if stays else 16, 1024], scheme=scheme, **settings)
         coarse, fine = (distance(end, limit) for end in ends)
         if stays:
             assert fine > 0.9 * coarse > 0.03
         else:
-            assert fine < 0.3 * coarse, scheme
-            assert fine < 0.025, scheme
+            assert fine < 0.25 * coarse, scheme  # order ½ gives 1/8
+            assert fine < 0.02, scheme
 
 
 def test_ito_and_stratonovich_have_different_limits():
