@@ -11,7 +11,7 @@ from typing import Any
 from sns_core import Experiment
 from sns_core.linalg.lanes import lane_count
 
-from .tools import NOISES, describe_machine, table, timed_run, warm_up
+from .tools import NOISES, describe_machine, spread, table, timed_run, warm_up
 
 
 def race(noise: str, rounds: int) -> list[Any]:
@@ -34,7 +34,7 @@ def race(noise: str, rounds: int) -> list[Any]:
         noise,
         statistics.median(theirs),
         statistics.median(ours),
-        f"{statistics.median(ratios):.0f} ({min(ratios):.0f} to {max(ratios):.0f})",
+        spread(ratios, 0),
         f"{gap[:65].max():.0e}",
         f"{gap.max():.0e}",
     ]

@@ -1,7 +1,6 @@
 """Cost against cells, workers and vector width: python -m benchmarks.scaling."""
 
 import math
-import statistics
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,7 +10,7 @@ from sns_core import Experiment
 from sns_core.limits import estimate
 from sns_core.linalg.lanes import lane_count
 
-from .tools import NOISES, answer, describe_machine, start, table, timed_run, warm_up
+from .tools import NOISES, answer, describe_machine, spread, start, table, timed_run, warm_up
 
 QUARTER = "steps=128, end_time=5"  # of the default run
 
@@ -32,15 +31,15 @@ def meshes() -> Iterator[list[Any]]:
 def workers() -> Iterator[list[Any]]:
     """Two threads of one run, beside two processes that share nothing but the machine."""
     for noise in NOISES:
-        experiment = Experiment(noise=noise, steps=128, end_time=5, samples=4 * lane_count())
+        experiment = Experiment(noise=noise, samples=2 * lane_count())
         warm_up(experiment)
-        alone = f"[step_cost(Experiment(noise={noise!r}, {QUARTER})) for _ in 'abc'][1]"
+        alone = f"step_cost(Experiment(noise={noise!r}))"
         threads, processes = [], []
         for _ in range(3):
             threads.append(timed_run(experiment, 1)[0] / timed_run(experiment, 2)[0])
             one = answer(start(alone))
             processes.append(sum(one / answer(p) for p in [start(alone), start(alone)]))
-        yield [noise, statistics.median(threads), statistics.median(processes)]
+        yield [noise, spread(threads, 2), spread(processes, 2)]
 
 
 def widths() -> Iterator[list[Any]]:

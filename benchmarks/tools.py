@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import platform
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -74,6 +75,12 @@ def start(expression: str, **environment: str) -> "subprocess.Popen[str]":
 def answer(process: "subprocess.Popen[str]") -> Any:
     """The value of the expression given to `start`."""
     return json.loads(process.communicate()[0])
+
+
+def spread(values: Sequence[float], digits: int) -> str:
+    """The median, and the range."""
+    numbers = statistics.median(values), min(values), max(values)
+    return "{} ({} to {})".format(*(f"{number:.{digits}f}" for number in numbers))
 
 
 def table(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -7,8 +7,8 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 from skfem.helpers import ddot, div, dot, grad, mul
 
-from sns_core.fem import kernels
 from sns_core.fem.forms import UNKNOWN, advection, magnitude, mass, viscous
+from sns_core.fem.jacobian import factor
 from sns_core.fem.operators import MIXED, SCALAR, VECTOR, operators
 from sns_core.fem.space import grid, taylor_hood
 from sns_core.fem.system import System
@@ -79,7 +79,7 @@ def lu_errors(cells, lanes, size, compact):
     ops, system, state, fields = random_system(cells, lanes, size)
     plan = ops.plan(size)
     factors = multifrontal.allocate(plan, lanes, compact)
-    kernels.factor(ops.tables32, system.jacobian(state), plan, factors, system.lanes)
+    factor(ops.tables32, system.terms, state, np.zeros(lanes), plan, factors, system.lanes)
     right_side = np.random.default_rng(1).normal(size=state.shape).astype(np.float32)
     solution = right_side.copy()
     multifrontal.substitute(plan, factors, solution, system.lanes)

@@ -18,16 +18,16 @@ def rescue(
     newton: Newton, system: System, state: Array, start: Array, hard: Array, tolerance: float
 ) -> Array:
     """Solve the `hard` lanes of `state` in place, beginning at `start`. Gives those that fail."""
-    ops, active = newton.ops, hard.copy()
+    ops, residual, active = newton.ops, newton.room.residual, hard.copy()
     state[:, hard] = start[:, hard]
     sigma = np.ones(len(hard))
     for _ in range(MOST_STEPS):
         before = state.copy()
         newton.factor(system, state, sigma)
-        system.residual(state, newton.residual)
+        system.residual(state, residual)
         first, _ = newton.correct(system, state, active)
-        system.residual(state, newton.residual)
-        ops.velocity(newton.residual)[:] += sigma * (ops.mass @ ops.velocity(state - before))
+        system.residual(state, residual)
+        ops.velocity(residual)[:] += sigma * (ops.mass @ ops.velocity(state - before))
         second, size = newton.correct(system, state, active)
 
         arrived = (np.maximum(first, second) <= tolerance * size) & np.isfinite(size)

@@ -3,14 +3,18 @@
 Every decision is taken lane by lane, so a path's numbers never depend on its neighbours.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import Array
 from ..linalg import multifrontal
 from ..linalg.compiler import kernel
+from ..linalg.dissection import Plan
 from ..linalg.lanes import Lanes, zeros
 from ..linalg.simd import larger_size, splat, vectors, where
 from . import kernels
+from .jacobian import factor
 from .operators import SCALAR, Operators
 from .system import System
 
@@ -69,41 +73,122 @@ def _judge(norms: Array, history: Array, verdicts: Array, tolerance: float) -> i
     return worst
 
 
+class Room(NamedTuple):
+    """All that the iteration needs beside the system and its state."""
+
+    tables: kernels.Tables
+    tables32: kernels.Tables
+    free: Array
+    plan: Plan
+    factors: multifrontal.Factors
+    residual: Array
+    delta: Array  # float32
+    point: Array  # a state: where the Jacobian was taken
+    no_mass: Array  # a zero for each lane
+
+
+@kernel
+def _copy(source: Array, target: Array, chosen: Array, lanes: Lanes) -> None:
+    """target = source in the chosen lanes."""
+    new, old, flag = vectors(source, lanes), vectors(target, lanes), vectors(chosen, lanes)[0]
+    for i in range(len(source)):
+        old[i] = where(flag, new[i], old[i])
+
+
+@kernel
+def _correct(room: Room, state: Array, active: Array, lanes: Lanes) -> Array:
+    """Subtract J⁻¹ `room.residual` in the active lanes; give max|change| and max|velocity|."""
+    for i in range(len(state)):
+        vectors(room.delta, lanes)[i] = vectors(room.residual, lanes)[i]
+    for c in range(2 if room.plan.element_stride - 1 == SCALAR else 1):
+        part = room.delta[c * room.tables.nodes :]
+        multifrontal.substitute(room.plan, room.factors, part, lanes)
+    return _subtract(state, room.delta, active, room.free, 2 * room.tables.nodes, lanes)
+
+
+@kernel
+def _predict(room: Room, terms: kernels.Terms, state: Array, active: Array, lanes: Lanes) -> None:
+    _copy(state, room.point, active, lanes)
+    kernels.residual(room.tables, terms, state, room.residual, lanes)
+    first = _correct(room, state, active, lanes)
+    kernels.residual(room.tables, terms, state, room.residual, lanes)
+    second, worse = _correct(room, state, active, lanes), np.empty(len(lanes))
+    for lane in range(len(lanes)):
+        worse[lane] = active[lane] * (not second[0, lane] < first[0, lane])
+    _copy(room.point, state, worse, lanes)
+
+
+@kernel
+def _having(verdicts: Array, low: int, high: int) -> Array:
+    """1.0 in the lanes whose verdict lies between these two, and 0.0 in the others."""
+    flags = np.empty(len(verdicts))
+    for lane in range(len(verdicts)):
+        flags[lane] = low <= verdicts[lane] <= high
+    return flags
+
+
+@kernel
+def _iterate(
+    room: Room,
+    terms: kernels.Terms,
+    state: Array,
+    verdicts: Array,
+    history: Array,
+    tolerance: float,
+    stale: bool,
+    lanes: Lanes,
+) -> int:
+    """One kernel for the whole loop, so that threads do not meet at the GIL. Counts corrections."""
+    _copy(state, room.point, _having(verdicts, SOLVED, SLOW), lanes)
+    for corrections in range(1, MOST_CORRECTIONS + 1):
+        if stale:
+            factor(room.tables32, terms, room.point, room.no_mass, room.plan, room.factors, lanes)
+        kernels.residual(room.tables, terms, state, room.residual, lanes)
+        norms = _correct(room, state, _having(verdicts, GOING, SLOW), lanes)
+        worst = _judge(norms, history, verdicts, tolerance)
+        if worst < GOING:
+            return corrections
+        stale = worst == SLOW
+        if stale:  # the other lanes keep their point, and get the same factors
+            _copy(state, room.point, _having(verdicts, SLOW, SLOW), lanes)
+    return MOST_CORRECTIONS
+
+
 class Newton:
     """The room and the factors for one kind of system (see `System.size`), for one thread."""
 
     def __init__(self, ops: Operators, size: int, lanes: int, compact: bool) -> None:
-        self.ops, self.plan = ops, ops.plan(size)
-        self.factors = multifrontal.allocate(self.plan, lanes, compact)
-        self.residual = zeros((ops.unknowns, lanes))
-        self.delta = zeros((ops.unknowns, lanes), np.float32)
-        self.has_factors = self.factors_are_good = False
+        self.ops, plan, shape = ops, ops.plan(size), (ops.unknowns, lanes)
+        self.room = Room(
+            ops.tables,
+            ops.tables32,
+            ops.free,
+            plan,
+            multifrontal.allocate(plan, lanes, compact),
+            residual=zeros(shape),
+            delta=zeros(shape, np.float32),
+            point=zeros(shape),
+            no_mass=np.zeros(lanes),
+        )
+        self.corrections = 0  # in the last solve; with none so far, there are no factors
 
-    def factor(self, system: System, state: Array, extra_mass: Array | float = 0.0) -> None:
-        """Factor the Jacobian at `state`."""
-        jacobian = system.jacobian(state, extra_mass)
-        kernels.factor(self.ops.tables32, jacobian, self.plan, self.factors, system.lanes)
-        self.has_factors = True
+    def factor(self, system: System, state: Array, extra_mass: Array) -> None:
+        """Factor the Jacobian at `state`, plus extra_mass (δ, v)."""
+        room = self.room
+        factor(
+            room.tables32, system.terms, state, extra_mass, room.plan, room.factors, system.lanes
+        )
 
     def correct(self, system: System, state: Array, active: Array) -> Array:
-        """Subtract J⁻¹ `self.residual` in the active lanes; give max|change| and max|velocity|."""
-        self.delta[:] = self.residual
-        for part in self.ops.velocity(self.delta) if system.size == SCALAR else [self.delta]:
-            multifrontal.substitute(self.plan, self.factors, part, system.lanes)
-        ops = self.ops
-        return _subtract(state, self.delta, active * 1.0, ops.free, ops.velocities, system.lanes)
+        """Subtract J⁻¹ `room.residual` in the active lanes; give max|change| and max|velocity|."""
+        return _correct(self.room, state, active * 1.0, system.lanes)
 
     def predict(self, system: System, state: Array, active: Array) -> None:
         """Improve a guess by two corrections with the factors that the last solve left.
 
         A Jacobian taken that much nearer to the solution saves about twice as many corrections.
         """
-        guess, changes = state.copy(), []
-        for _ in range(2):
-            system.residual(state, self.residual)
-            changes.append(self.correct(system, state, active)[0])
-        if (worse := ~(changes[1] < changes[0])).any():
-            state[:, worse] = guess[:, worse]
+        _predict(self.room, system.terms, state, active * 1.0, system.lanes)
 
     def iterate(
         self, system: System, state: Array, active: Array, tolerance: float, reuse: bool = False
@@ -113,19 +198,9 @@ class Newton:
         A lane stops when the error that its contraction leaves, relative to its largest velocity,
         is below `tolerance`. With `reuse`, factors that served the last solve well are kept.
         """
-        point = state.copy()
-        if not (reuse and self.factors_are_good):
-            self.factor(system, point)
-        verdicts = np.where(active, GOING, SOLVED)
-        history = np.full((2, len(active)), np.nan)
-        for corrections in range(1, MOST_CORRECTIONS + 1):
-            system.residual(state, self.residual)
-            norms = self.correct(system, state, verdicts >= GOING)
-            worst = _judge(norms, history, verdicts, tolerance)
-            self.factors_are_good = corrections <= STALE_AFTER
-            if worst < GOING:
-                break
-            if worst == SLOW:  # the other lanes keep their point, and so get the same factors again
-                np.copyto(point, state, where=verdicts == SLOW)
-                self.factor(system, point)
+        verdicts, history = np.where(active, GOING, SOLVED), np.full((2, len(active)), np.nan)
+        stale = not (reuse and 0 < self.corrections <= STALE_AFTER)
+        self.corrections = _iterate(
+            self.room, system.terms, state, verdicts, history, tolerance, stale, system.lanes
+        )
         return verdicts != SOLVED

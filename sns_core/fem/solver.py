@@ -61,7 +61,7 @@ class Solver:
         compact = system.nonlinear and well_conditioned and self.old_factors != "solving"
         newton, start = self._newton(system.size, compact and has_float16()), state.copy()
         alive = np.isfinite(state[self.ops.inner_node])  # a failed lane is NaN throughout
-        if self.old_factors == "guessing" and system.nonlinear and newton.has_factors:
+        if self.old_factors == "guessing" and system.nonlinear and newton.corrections:
             newton.predict(system, state, alive)
         hard = newton.iterate(system, state, alive, self.tolerance, self.old_factors == "solving")
         if hard.any():

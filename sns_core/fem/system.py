@@ -1,4 +1,4 @@
-"""A form as a system of equations: its residual in float64, and its Jacobian in float32."""
+"""A form as a system of equations, sorted into the terms that the kernels know."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ class System:
     def __init__(self, ops: Operators, form: Form, start: Array, incompressible: bool) -> None:
         self.ops, self.lanes = ops, lanes_of(start)
         self.zero = ops.zero(len(self.lanes))
-        self.constant = zeros(start.shape)
+        self.start, self.constant = start, zeros(start.shape)
         self.linear = {"mass": Affine(0.0), "viscous": Affine(0.0)}
         self.lane_mass: Array | None = None
         self.advections: list[tuple[Affine, Affine]] = []
@@ -43,6 +43,7 @@ class System:
         self.size = MIXED if incompressible else VECTOR if couples else SCALAR
         self.shared = not self.advections and self.magnitude is None and self.lane_mass is None
         self.coefficients = self.linear["mass"].weight, self.linear["viscous"].weight, self.size
+        self.terms = self._for_kernels()
 
     def _checked(self, field: Array | None) -> Array:
         """Kernels check no bounds, so every field that a scheme hands in passes through here."""
@@ -55,7 +56,7 @@ class System:
             )
         return np.ascontiguousarray(field, np.float64)
 
-    def _pair(self, field: Affine) -> tuple[float, Array]:
+    def _pair(self, field: Affine) -> kernels.Field:
         return float(field.weight), self._checked(field.known)
 
     def _add_scaled_mass(self, coefficient: float, factor: Array, u: Affine) -> None:
@@ -69,7 +70,7 @@ class System:
         w = coefficient * w
         if not w.weight and not z.weight:
             pairs = self._pair(w), self._pair(z)
-            kernels.add_advection(self.ops.tables, self.zero, *pairs, self.constant, self.lanes)
+            kernels.add_advection(self.ops.tables, self.start, *pairs, self.constant, self.lanes)
             return
         for k, (other_w, other_z) in enumerate(self.advections):
             if other_z is z:
@@ -81,7 +82,7 @@ class System:
         g = self._checked(coefficient * g)
         if not w.weight:
             pair = self._pair(w)
-            kernels.add_magnitude(self.ops.tables, self.zero, g, pair, self.constant, self.lanes)
+            kernels.add_magnitude(self.ops.tables, self.start, g, pair, self.constant, self.lanes)
         elif self.magnitude is None:
             self.magnitude = g, w
         else:
@@ -94,38 +95,30 @@ class System:
         values = np.broadcast_to(values, (*values.shape[:2], len(self.lanes)))
         self.ops.velocity(self.constant)[:] += coefficient * (self.ops.source @ values)
 
+    def _for_kernels(self) -> kernels.Terms:
+        nothing = self._pair(Affine(0.0))
+        pairs = [(self._pair(w), self._pair(z)) for w, z in self.advections]
+        g, length_of = self.magnitude or (self.zero, Affine(0.0))
+        mass, viscous, _ = self.coefficients
+        return kernels.Terms(
+            linear=self.ops.linear(*self.coefficients).rows,
+            mass=float(mass),
+            viscous=float(viscous),
+            constant=self.constant,
+            has_lane_mass=self.lane_mass is not None,
+            lane_mass=np.zeros(len(self.lanes)) + (0 if self.lane_mass is None else self.lane_mass),
+            mass_rows=self.ops.mass.rows,
+            advection_count=len(pairs),
+            # Numba compiles once for each length of a tuple, so all usual ones get the same.
+            advections=(*pairs, *[(nothing, nothing)] * (2 - len(pairs))),
+            has_magnitude=self.magnitude is not None,
+            g=g,
+            length_of=self._pair(length_of),
+            advector=self._pair(sum((z.weight * w for w, z in self.advections), Affine(0.0))),
+            has_advected=any(w.weight for w, _ in self.advections),
+            advected=self._pair(sum((w.weight * z for w, z in self.advections), Affine(0.0))),
+        )
+
     def residual(self, state: Array, out: Array) -> None:
         """Write the residual at `state` into `out`. Its entries on the walls mean nothing."""
-        ops, u = self.ops, self.ops.velocity(state)
-        ops.linear(*self.coefficients).add_product(state, out, self.constant)
-        if self.lane_mass is not None:
-            ops.velocity(out)[:] += self.lane_mass * (ops.mass @ u)
-        for w, z in self.advections:
-            kernels.add_advection(ops.tables, u, self._pair(w), self._pair(z), out, self.lanes)
-        if self.magnitude is not None:
-            g, w = self.magnitude
-            kernels.add_magnitude(ops.tables, u, g, self._pair(w), out, self.lanes)
-
-    def jacobian(self, state: Array, extra_mass: Array | float = 0.0) -> kernels.Jacobian:
-        """The derivative at `state`, plus extra_mass (δ, v)."""
-        u = self.ops.velocity(state)
-
-        def value(field: Affine) -> Array:
-            return (field.weight * u + self._checked(field.known)).astype(np.float32)
-
-        advector = sum((z.weight * w for w, z in self.advections), Affine(0.0))
-        advected = sum((w.weight * z for w, z in self.advections), Affine(0.0))
-        has_advected = any(w.weight for w, _ in self.advections)
-        g = w = z = a = value(advector)  # the flags keep the kernel from reading the stand-ins
-        if has_advected:
-            z = value(advected)
-        if self.magnitude is not None:
-            g = (self.magnitude[1].weight * self.magnitude[0]).astype(np.float32)
-            w = value(self.magnitude[1])
-        mass = np.full(len(self.lanes), self.linear["mass"].weight) + extra_mass
-        if self.lane_mass is not None:
-            mass += self.lane_mass
-        viscous = float(self.linear["viscous"].weight)
-        return kernels.Jacobian(
-            mass.astype(np.float32), viscous, a, z, g, w, has_advected, self.magnitude is not None
-        )
+        kernels.residual(self.ops.tables, self.terms, state, out, self.lanes)

@@ -1,6 +1,7 @@
 """How kernels are compiled, and kept on disk for later processes."""
 
 import contextlib
+import functools
 import hashlib
 import sys
 from collections.abc import Callable
@@ -14,8 +15,6 @@ from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_STAMP = hashlib.sha256(_SOURCES).hexdigest()[:8]
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -27,11 +26,18 @@ class _KernelCache(FunctionCache):
             super().save_overload(sig, data)
 
 
+@functools.cache
+def _stamp(folder: Path) -> str:
+    """A hash of the code that a kernel in `folder` can call: that of its folder and of this one."""
+    files = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:8]
+
+
 def kernel(function: Function) -> Function:
     """Compile to serial code that releases the GIL."""
     # Numba watches only the file that defines a kernel. With the stamp in the cached file's name,
-    # a change to the code in this folder, which kernels inline, recompiles them too.
-    function.__qualname__ += f"_{_STAMP}"
+    # a change to what the kernel calls recompiles it too.
+    function.__qualname__ += f"_{_stamp(Path(function.__code__.co_filename).parent)}"
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     with contextlib.suppress(RuntimeError):  # neither the package nor the user's cache is writable
         compiled._cache = _KernelCache(function)

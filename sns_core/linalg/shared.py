@@ -1,5 +1,6 @@
 """Sparse matrices and factorisations that all lanes share, in float64."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from .simd import numbers, splat, vectors
 
 
 @kernel
-def _add_product(rows: Any, x: Array, base: Array, out: Array, lanes: Lanes) -> None:
+def add_product(rows: Any, x: Array, base: Array, out: Array, lanes: Lanes) -> None:
     """out = base + A x, row by row. On one array, with A strictly lower, a triangular solve."""
     starts, columns, values = numbers(rows[0]), numbers(rows[1]), numbers(rows[2])
     source, target = vectors(x, lanes), vectors(out, lanes)
@@ -35,7 +36,7 @@ class SharedMatrix:
         self.matrix = sparse.csr_array(matrix, dtype=np.float64, copy=True)
         self.matrix.eliminate_zeros()
         self._shape = self.matrix.shape
-        self._rows = (
+        self.rows = (
             self.matrix.indptr.astype(np.int32),
             self.matrix.indices.astype(np.int32),
             self.matrix.data,
@@ -50,14 +51,15 @@ class SharedMatrix:
             or base.shape != out.shape
         ):
             raise ValueError(f"a {self.matrix.shape} matrix cannot take {x.shape} to {out.shape}")
-        _add_product(self._rows, x, base, out, lanes_of(x))
+        add_product(self.rows, x, base, out, lanes_of(x))
 
     def __matmul__(self, x: Array) -> Array:
         x = np.ascontiguousarray(x, np.float64)
-        out = zeros((*x.shape[:-2], self.matrix.shape[0], x.shape[-1]))
-        for index in np.ndindex(x.shape[:-2]):
-            self.add_product(x[index], out[index])
-        return out
+        blocks = x.reshape(math.prod(x.shape[:-2]), *x.shape[-2:])
+        out = zeros((len(blocks), self._shape[0], x.shape[-1]))
+        for k in range(len(blocks)):
+            self.add_product(blocks[k], out[k])
+        return out.reshape(*x.shape[:-2], *out.shape[1:])
 
 
 class SharedLU:

@@ -1,0 +1,110 @@
+"""A step's Jacobian in float32, assembled cell by cell while it is being factored."""
+
+from typing import Any
+
+from ..arrays import Array
+from ..linalg.compiler import helper, kernel
+from ..linalg.dissection import CELL, Plan
+from ..linalg.lanes import Lanes
+from ..linalg.multifrontal import Factors, eliminate
+from ..linalg.simd import local, numbers, splat, sqrt, vectors
+from .kernels import POINTS, Tables, Terms, dot, gather, gather_affine
+
+
+@helper
+def _scalar_block(out: Any, stride: int, tables: Tables, at_point: Any, e: int, lanes: Any) -> None:
+    """The part that treats both components alike: mass, viscosity and b(advector; δ, v)."""
+    terms, x, extra_mass = at_point
+    weight = splat(out, terms.mass) + vectors(terms.lane_mass, lanes)[0]
+    weight += vectors(extra_mass, lanes)[0]
+    mass, stiffness = numbers(tables.mass), numbers(tables.stiffness)
+    table, w_e = numbers(tables.advection), local(out, 12)
+    gather_affine(w_e, terms.advector, x, tables, e, lanes)
+    for i in range(6):
+        for j in range(i + 1):
+            at = (e % 2 * 6 + i) * 6 + j
+            symmetric = weight * mass[at] + terms.viscous * stiffness[at]
+            skew = dot(w_e, table, 12 * at) + dot(w_e + 6, table, 12 * at + 6)
+            out[i * stride + j] = symmetric + skew
+            out[j * stride + i] = symmetric - skew
+
+
+@helper
+def _vector_block(out: Any, stride: int, tables: Tables, at_point: Any, e: int, lanes: Any) -> None:
+    """Spread the scalar block over both components, and add b(δ; advected, v)."""
+    terms, x, _ = at_point
+    table, z_e = numbers(tables.advection), local(out, 12)
+    gather_affine(z_e, terms.advected, x, tables, e, lanes)
+    for i in range(6):
+        top, bottom = out + i * stride, out + (6 + i) * stride
+        for k in range(6):
+            a00, a01, a10, a11 = top[k], splat(out, 0.0), splat(out, 0.0), top[k]
+            if terms.has_advected:
+                for j in range(6):
+                    at = ((e % 2 * 6 + i) * 6 + j) * 12 + k
+                    a00, a01 = a00 + z_e[j] * table[at], a01 + z_e[j] * table[at + 6]
+                    a10, a11 = a10 + z_e[6 + j] * table[at], a11 + z_e[6 + j] * table[at + 6]
+            top[k], top[6 + k], bottom[k], bottom[6 + k] = a00, a01, a10, a11
+
+
+@helper
+def _add_lengths(out: Any, stride: int, tables: Tables, at_point: Any, e: int, lanes: Any) -> None:
+    """Add the derivative of (g |w|, v), which is taken as 0 where w = 0."""
+    terms, x, _ = at_point
+    values, weighted = numbers(tables.values), numbers(tables.weighted)
+    g_e, w_e, slope = local(out, 12), local(out, 12), local(out, 28)
+    gather(g_e, vectors(terms.g, lanes), tables, e)
+    gather_affine(w_e, terms.length_of, x, tables, e, lanes)
+    for q in range(POINTS):
+        at = (e % 2 * POINTS + q) * 6
+        w0, w1 = dot(w_e, values, at), dot(w_e + 6, values, at)
+        inverse = terms.length_of[0] / sqrt(w0 * w0 + w1 * w1 + 1e-30)
+        g0, g1 = dot(g_e, values, at) * inverse, dot(g_e + 6, values, at) * inverse
+        slope[q], slope[7 + q], slope[14 + q], slope[21 + q] = g0 * w0, g0 * w1, g1 * w0, g1 * w1
+    for i in range(6):
+        top, bottom = out + i * stride, out + (6 + i) * stride
+        for k in range(6):
+            a00, a01, a10, a11 = top[k], top[6 + k], bottom[k], bottom[6 + k]
+            for q in range(POINTS):
+                at = (e % 2 * POINTS + q) * 6
+                both = weighted[at + i] * values[at + k]
+                a00, a01 = a00 + slope[q] * both, a01 + slope[7 + q] * both
+                a10, a11 = a10 + slope[14 + q] * both, a11 + slope[21 + q] * both
+            top[k], top[6 + k], bottom[k], bottom[6 + k] = a00, a01, a10, a11
+
+
+@kernel
+def factor(
+    tables: Tables,
+    terms: Terms,
+    x: Array,
+    extra_mass: Array,
+    plan: Plan,
+    factors: Factors,
+    lanes: Lanes,
+) -> None:
+    """Factor the derivative at the state x, plus extra_mass (δ, v) with a weight for each lane.
+
+    `plan` says whether for one component, for both, or with the pressure.
+    """
+    at_point = terms, x, extra_mass
+    work, stride = vectors(factors.workspace, lanes), plan.element_stride
+    size = stride - 1
+    if size > 12:  # the pressure's rows and columns are the same in every cell
+        for side in range(2):
+            out = work + plan.element_slots[side]
+            for q in range(3):
+                for j in range(12):
+                    entry = -tables.divergence[side, 12 * q + j]
+                    out[(12 + q) * stride + j] = entry
+                    out[j * stride + 12 + q] = entry
+    for index in range(len(plan.fronts)):
+        cell = plan.fronts[index, CELL]
+        for side in range(2 if cell >= 0 else 0):
+            out, e = work + plan.element_slots[side], 2 * cell + side
+            _scalar_block(out, stride, tables, at_point, e, lanes)
+            if size > 6:
+                _vector_block(out, stride, tables, at_point, e, lanes)
+                if terms.has_magnitude:
+                    _add_lengths(out, stride, tables, at_point, e, lanes)
+        eliminate(plan, index, factors, lanes)
