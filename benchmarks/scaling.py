@@ -1,4 +1,4 @@
-"""Cost against cells, workers and vector width: python -m benchmarks.scaling."""
+"""Cost against cells and vector width: python -m benchmarks.scaling."""
 
 import math
 from collections.abc import Iterator
@@ -8,9 +8,8 @@ from llvmlite import binding
 
 from sns_core import Experiment
 from sns_core.limits import estimate
-from sns_core.linalg.lanes import lane_count
 
-from .tools import NOISES, answer, describe_machine, spread, start, table, timed_run, warm_up
+from .tools import NOISES, answer, describe_machine, start, table
 
 QUARTER = "steps=128, end_time=5"  # of the default run
 
@@ -26,20 +25,6 @@ def meshes() -> Iterator[list[Any]]:
         expected = estimate(Experiment(**settings)).memory
         yield [cells, cost, power, f"{memory / 1e6:.0f}", f"{expected / 1e6:.0f}"]
         before = cost
-
-
-def workers() -> Iterator[list[Any]]:
-    """Two threads of one run, beside two processes that share nothing but the machine."""
-    for noise in NOISES:
-        experiment = Experiment(noise=noise, samples=2 * lane_count())
-        warm_up(experiment)
-        alone = f"step_cost(Experiment(noise={noise!r}))"
-        threads, processes = [], []
-        for _ in range(3):
-            threads.append(timed_run(experiment, 1)[0] / timed_run(experiment, 2)[0])
-            one = answer(start(alone))
-            processes.append(sum(one / answer(p) for p in [start(alone), start(alone)]))
-        yield [noise, spread(threads, 2), spread(processes, 2)]
 
 
 def widths() -> Iterator[list[Any]]:
@@ -58,7 +43,6 @@ def widths() -> Iterator[list[Any]]:
 def main() -> None:
     describe_machine()
     table(["Cells", "ms", "Power of cells", "Process, MB", "Estimate for a worker, MB"], meshes())
-    table(["Noise", "Two workers against one", "Two processes against one"], workers())
     table(["Noise", "ms", "ms without AVX-512", "Ratio"], widths())
 
 

@@ -46,7 +46,7 @@ def shares(noise: str) -> list[Any]:
 
 def main() -> None:
     describe_machine()
-    head = "Noise", "Corrections", "Assembly and LU", "Substitution", "Residual", "Python and storing"
+    head = "Noise", "Corrections", "Assembly, LU", "Substitution", "Residual", "Python, storing"
     table(head, map(shares, NOISES))
 
 
