@@ -14,8 +14,8 @@ from .settings.kinds import read_size
 from .storage.files import LAZY_BYTES
 from .storage.layout import variables
 
-# Seconds per step and path at 16 cells on one core, rounded up from docs/performance.md.
-_STEP_SECONDS = {"native": 0.7e-3, "firedrake": 30e-3}
+# Seconds per step and path at 16 cells on one core, from docs/performance.md.
+_STEP_SECONDS = {"native": 0.7e-3, "firedrake": 20e-3}
 
 
 class Estimate(NamedTuple):

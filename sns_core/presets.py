@@ -98,8 +98,9 @@ PRESETS = {
     ),
     "paper": Preset(
         "The paper's full study",
-        "1000 paths for each noise, at the paper's resolution. Additive noise gives about 7 times "
-        "the energy without noise, and transport noise less than half of it.",
+        "1000 paths for each noise, at the paper's resolution. Additive noise gives 7 to 8 times "
+        "the energy without noise, and transport noise less than half of it. Multiplicative noise "
+        "starts slowly, and is still rising at the end.",
         resolution("paper", "cavity") | {"samples": 1000},
         {"field": "mean", "window": "10"},
     ),

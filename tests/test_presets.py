@@ -57,6 +57,9 @@ def test_lost_energy(steps):
 
 
 def test_paper_on_its_first_paths():
-    late = late_energy(result_of("paper", samples=16, snapshots=2))["mean"].to_series()
-    assert late.additive / late.none == pytest.approx(7, abs=0.6)
+    result = result_of("paper", samples=32, snapshots=2)
+    late = late_energy(result)["mean"].to_series()
+    assert 7 < late.additive / late.none < 8
+    rising = result.energy.sel(noise="multiplicative").mean("sample")
+    assert rising[-1] > 1.1 * rising[-128] > 4 * rising[128]
     assert late.transport / late.none < 0.5
