@@ -149,6 +149,7 @@ def test_settings_files_as_editors_save_them(tmp_path, encoding, newline):
         ("cells = 4\ncells = 5", "line 2"),
         ("[run]\ncells = 4", r"\[run\]"),
         ("cells 4", "line 1"),
+        ("\n", "is empty"),
     ],
 )
 def test_bad_settings_files(tmp_path, text, words):

@@ -41,6 +41,8 @@ def read_toml(path: Path) -> dict[str, Any]:
     """The settings in a file of `name = value` lines, however its editor encoded it."""
     try:
         text = _decode(path.read_bytes()).replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
+        if not text.strip():
+            raise ValueError("the file is empty: write settings into it, or leave it out")
         # Floats stay text, so that the count 1.000 is seen to be ambiguous.
         lines = "".join(_quoted(line) + "\n" for line in text.splitlines())
         table = tomllib.loads(lines, parse_float=str)
