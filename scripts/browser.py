@@ -87,8 +87,9 @@ class Visitor:
 
     @staticmethod
     def model(name: str) -> str:
-        """JavaScript for the Bokeh model of this name."""
-        return f"window.Bokeh?.documents?.at(-1)?.get_model_by_name('{name}')"
+        """JavaScript for the Bokeh model of this name: the newest, as replaced ones linger."""
+        models = "[...window.Bokeh?.documents?.at(-1)?.all_models ?? []]"
+        return f"{models}.findLast((model) => model.name == '{name}')"
 
     def until(self, condition: str) -> None:
         """Wait for a JavaScript expression to be true."""

@@ -253,6 +253,7 @@ def test_every_slider_at_both_ends(visit, slider, end, link, message):
     visitor.settle()
     visitor.slide(slider, end)
     link_has(visitor, link) if link else shows(visitor, message)
+    visitor.page.set_default_timeout(300_000)  # 1000 paths of each noise are 189 files to store
     visitor.settle()
     failed = ~np.isfinite(pictures(visitor)).all(axis=1)
     assert (pictures(visitor)[~failed].max(axis=1) > 0.5).all()
