@@ -115,17 +115,17 @@ class ExploreTab:
             label="Zoom out", variant="text", width=88, **SMALL | {"margin": 0}
         )
         session.on(self._unzoom, lambda _: session.change(zoom=View().zoom), "clicks")
-        return pn.Row(
-            self._play,
-            self._slider,
-            self._clock,
+        player = pn.Row(self._play, self._slider, self._clock, height=52)
+        player.styles = {"flex": "1 0 340px", "width": "340px"}
+        choices = pn.Row(
             session.bind(pmui.Select(label="Field", options=fields, width=226, **SMALL), "field"),
             session.bind(self._path, "path", read=lambda path: max(path or 0, 0)),
             session.bind(pmui.Switch(label="Same colours", **SMALL), "shared"),
             self._unzoom,
-            sizing_mode="stretch_width",
             height=52,
         )
+        # A narrow page gets two lines, and so keeps a slider that can be used.
+        return pn.Row(player, choices, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
 
     def _statistics(self) -> list[Any]:
         session = self.session
