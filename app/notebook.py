@@ -12,7 +12,6 @@ from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import urlencode
 
 from .server import make_server
 from .state import State
@@ -62,4 +61,4 @@ def frame(query: Mapping[str, Any]) -> Frame:
     state, problems = State.from_query(query)
     if problems:
         raise ValueError(problems[0])
-    return Frame(f"http://localhost:{_port()}/app?{urlencode(state.to_query(), safe=',')}")
+    return Frame(f"http://localhost:{_port()}/app{state.to_search()}")

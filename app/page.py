@@ -4,7 +4,6 @@ import logging
 import time
 from collections.abc import Callable, Mapping
 from typing import Any
-from urllib.parse import urlencode
 
 import panel as pn
 import panel_material_ui as pmui
@@ -119,7 +118,7 @@ class Page:
         state = self.session.state
         if state != self._linked and time.monotonic() > self._linked_at + LINK_SECONDS:
             self._linked, self._linked_at = state, time.monotonic()
-            self.write_link("?" + urlencode(state.to_query(), safe=","))
+            self.write_link(state.to_search())
 
     def close(self) -> None:
         """Free the work and the memory."""

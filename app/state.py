@@ -185,6 +185,10 @@ class State:
             experiment, dataclasses.replace(state.view, **view), state.preset
         ), problems + clashes
 
+    def to_search(self) -> str:
+        """The end of the link, from its question mark on."""
+        return "?" + urlencode(self.to_query(), safe=",")
+
     def to_query(self) -> dict[str, str]:
         """The URL parameters that differ from where the state started."""
         start = (

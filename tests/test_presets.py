@@ -58,7 +58,8 @@ def test_lost_energy(steps):
 
 def test_paper_on_its_first_paths():
     result = result_of("paper", samples=32, snapshots=2)
-    late, error = (late_energy(result)[name].to_series() for name in ("mean", "error"))
+    statistics = late_energy(result)
+    late, error = statistics["mean"].to_series(), statistics["error"].to_series()
     assert late.additive == pytest.approx(7.5 * late.none, abs=3 * error.additive)
     rising = result.energy.sel(noise="multiplicative").mean("sample")
     assert rising[-1] > 1.1 * rising[-128] > 4 * rising[128]

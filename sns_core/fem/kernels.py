@@ -135,7 +135,7 @@ class Terms(NamedTuple):
 
     linear x + constant + lane_mass (u, v) + Σ b(w; z, v) + (g |length_of|, v).
 
-    Where a flag is off, the fields that it governs are stand-ins and are not read.
+    Where a flag is off, the fields that it governs are zeros.
     """
 
     linear: Any  # the rows of mass (u, v) + viscous (∇u, ∇v) − (π, div v) − (div u, q)
