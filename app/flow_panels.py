@@ -12,7 +12,8 @@ from matplotlib.colors import to_hex
 
 from sns_core.analysis.summary import Summary
 from sns_core.plots.colours import COLOUR_MAPS, INK, NOISE_COLOURS, NOISE_LABELS, PINNED
-from sns_core.plots.frames import FIELDS, Film, colour_ranges
+from sns_core.plots.films import Film
+from sns_core.plots.frames import FIELDS, colour_ranges
 from sns_core.plots.streamlines import NO_LINES
 
 from . import charts, look
@@ -216,7 +217,8 @@ class FlowPanels:
                 panel.mapper.update(low=ends[0], high=ends[1])
                 if panel.mapper.palette != PALETTES[field.colours]:
                     panel.mapper.palette = PALETTES[field.colours]
-            bars = [_colour_bar(field.colours, ends, field.quantity) for ends in ranges]
+            caption = field.caption(any(run.spectral for run in runs.values()))
+            bars = [_colour_bar(field.colours, ends, caption) for ends in ranges]
             self._rows[row][1].markup = _cells(bars)
         roomy = len(view.fields) == 1
         self._titles.markup = _cells([_title(n, runs.get(n), snapshot, roomy) for n in view.noises])

@@ -9,8 +9,9 @@ from .noise import NOISES
 from .noise.shapes import SHAPES
 from .problems import PROBLEMS
 from .registry import plain_name, suggestion
-from .schemes import SCHEMES
+from .schemes import SCHEMES, resolved_by
 from .settings.kinds import Choice, Count, Direction, Points, Real, refusal
+from .spectral.workload import USUAL_TOLERANCE
 
 _POSITIVE = {"inclusive_bounds": (False, True)}
 
@@ -19,7 +20,8 @@ class Experiment(param.Parameterized):
     """Everything that decides a result. Immutable: `replace` gives a changed copy.
 
     Values may be written as people type them ("1/500", "Crank-Nicolson", 16.0). A setting that is
-    left out takes the default of the chosen `problem`. A bad setting raises ValueError.
+    left out takes the default of the chosen `problem` and `scheme`. A bad setting raises
+    ValueError.
     """
 
     problem: Any = Choice("cavity", PROBLEMS, doc="The flow: an experiment or a benchmark.")
@@ -47,7 +49,14 @@ class Experiment(param.Parameterized):
         **_POSITIVE,
     )
     scheme: Any = Choice("crank_nicolson", SCHEMES, doc="The time-stepping scheme.")
-    cells: Any = Count(16, bounds=(2, None), doc="Squares along each side of the mesh.")
+    cells: Any = Count(
+        16,
+        bounds=(2, None),
+        doc="Squares along each side of the mesh. The spectral scheme only reports on it.",
+    )
+    modes: Any = Count(
+        24, bounds=(2, None), doc="The spectral scheme's polynomials along each side."
+    )
     end_time: Any = Real(20.0, bounds=(0, None), doc="The time at which the run ends.", **_POSITIVE)
     steps: Any = Count(512, bounds=(1, None), doc="Time steps. Doubling refines the same paths.")
     initial_scale: Any = Count(
@@ -70,7 +79,7 @@ class Experiment(param.Parameterized):
     tolerance: Any = Real(
         1e-6,
         bounds=(1e-13, 1e-2),
-        doc="The error left in a step's velocity, relative to its largest value.",
+        doc="The error left in a step's velocity, relative to its size.",
     )
     engine: Any = Choice(
         "native", ("native", "firedrake"), doc="The program that solves the steps."
@@ -90,7 +99,7 @@ class Experiment(param.Parameterized):
     def __init__(self, /, **settings: Any) -> None:
         given = read_settings(settings.items())
         problem = PROBLEMS[given.get("problem", "cavity")]
-        super().__init__(**(problem.defaults | given))
+        super().__init__(**(_defaults(problem.name, given.get("scheme")) | given))
         self._given = given
         for name in problem.fixed:
             if getattr(self, name) != (own := default(name, problem.name)):
@@ -104,6 +113,10 @@ class Experiment(param.Parameterized):
                 self.calculus,
                 f"is not offered for this {self.noise} noise{cause}: use {flow.noise().calculi[0]}",
             )
+        if resolved_by(self.scheme) == "modes" and problem.lid is None:
+            others = ", ".join(name for name in SCHEMES if resolved_by(name) == "cells")
+            cause = f"does not cover problem={problem.name!r}, whose walls move with the noise"
+            raise refusal("scheme", self.scheme, f"{cause}: use one of {others}")
         flow.check()
 
     def replace(self, /, **changes: Any) -> "Experiment":
@@ -149,12 +162,17 @@ def read_settings(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     return settings
 
 
-def default(name: str, problem: str) -> Any:
-    """The value that a setting takes for this problem when it is left out."""
-    return PROBLEMS[problem].defaults.get(name, SETTINGS[name].default)
+def _defaults(problem: str, scheme: str | None) -> dict[str, Any]:
+    spectral = scheme is not None and resolved_by(scheme) == "modes"
+    return ({"tolerance": USUAL_TOLERANCE} if spectral else {}) | PROBLEMS[problem].defaults
+
+
+def default(name: str, problem: str, scheme: str | None = None) -> Any:
+    """The value that a setting takes for this problem and scheme when it is left out."""
+    return _defaults(problem, scheme).get(name, SETTINGS[name].default)
 
 
 def changed(experiment: Experiment) -> dict[str, Any]:
     """The fewest settings that give this experiment."""
-    settings = experiment.to_dict().items()
-    return {name: value for name, value in settings if value != default(name, experiment.problem)}
+    settings, own = experiment.to_dict().items(), (experiment.problem, experiment.scheme)
+    return {name: value for name, value in settings if value != default(name, *own)}

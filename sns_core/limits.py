@@ -7,15 +7,19 @@ from typing import NamedTuple
 
 import psutil
 
-from .engines import ENGINES
+from .engines import engine_of
+from .engines.spectral.method import SINGLE_PRECISION, workload_of
 from .experiment import Experiment
 from .problems import PROBLEMS
+from .schemes import resolved_by
 from .settings.kinds import read_size
 from .storage.files import LAZY_BYTES
 from .storage.layout import variables
 
 # Seconds per step and path at 16 cells on one core, from docs/performance.md.
 _STEP_SECONDS = {"native": 0.7e-3, "firedrake": 20e-3}
+_RATE_SECONDS = 8e-6  # of the spectral scheme at 24 modes
+_BYTE_SECONDS = 8e-9  # to work out and store
 
 
 class Estimate(NamedTuple):
@@ -46,18 +50,40 @@ def duration(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds >= 9.5 else f"{seconds:.1f} s"
 
 
+def _element_costs(experiment: Experiment, lanes: int, paths: int) -> tuple[float, float]:
+    """The seconds of a step of all paths, and a worker's own bytes."""
+    cells, firedrake = float(experiment.cells), experiment.engine == "firedrake"
+    step = _STEP_SECONDS[experiment.engine] * max((cells / 16) ** 2, (cells / 16) ** 2.7)
+    factors = 450 * cells**2 * max(math.log2(cells) - 2.2, 1)  # entries of L and U
+    return (
+        step * lanes * math.ceil(paths / lanes) * (0.3 if experiment.noise == "none" else 1),
+        lanes * (6 * factors + 6000 * cells**2) + 3e4 * cells**2 + 400e6 * firedrake,
+    )
+
+
+def _spectral_costs(experiment: Experiment, motions: int, paths: int) -> tuple[float, float]:
+    """The same."""
+    expected, points = workload_of(experiment), (1.5 * experiment.modes + 6) ** 2
+    rate = _RATE_SECONDS * (1 if experiment.tolerance >= SINGLE_PRECISION else 2)
+    in_numpy = 1e-7 * points * (experiment.calculus == "ito")
+    eigenvectors = 10 * float(experiment.modes) ** 4 * (expected.stiff or experiment.equation == "stokes")
+    return paths * (rate * expected.effort + in_numpy), eigenvectors + points * (6000 + 50 * motions)
+
+
 def estimate(experiment: Experiment) -> Estimate:
     """The cost of computing all of an experiment's paths."""
-    lanes, cells = ENGINES[experiment.engine].batch_size(), float(experiment.cells)
-    modes = PROBLEMS[experiment.problem](experiment).mode_count()
-    paths = experiment.samples if modes else 1
-    step = _STEP_SECONDS[experiment.engine] * max((cells / 16) ** 2, (cells / 16) ** 2.7)
+    lanes = engine_of(experiment).batch_size()
+    motions = PROBLEMS[experiment.problem](experiment).mode_count()
+    paths = experiment.samples if motions else 1
+    step, memory = (
+        _spectral_costs(experiment, motions, paths)
+        if resolved_by(experiment.scheme) == "modes"
+        else _element_costs(experiment, lanes, paths)
+    )
     stored = sum(variable.nbytes for variable in variables(experiment).values())
-    factors = 450 * cells**2 * max(math.log2(cells) - 2.2, 1)  # entries of L and U
-    lane = 6 * factors + 6000 * cells**2 + 3 * stored + 32.0 * experiment.steps * modes
     return Estimate(
-        step * experiment.steps * lanes * math.ceil(paths / lanes) * (1 if modes else 0.3),
-        lanes * lane + 3e4 * cells**2 + (400e6 if experiment.engine == "firedrake" else 0),
+        step * experiment.steps + _BYTE_SECONDS * stored * paths,
+        memory + lanes * (3 * stored + 32.0 * experiment.steps * motions),
         stored * paths,
     )
 
@@ -85,6 +111,7 @@ class Limits:
     cells: int = 256
     steps: int = 2**20
     samples: int = 10**6
+    modes: int = 96
 
     def check(self, experiment: Experiment) -> None:
         """Raise ValueError, with the estimate, for a run beyond the limits."""

@@ -1,14 +1,18 @@
 """An experiment with its names looked up: all that an engine needs, and safe to send elsewhere."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from .experiment import Experiment
+from .arrays import Array
+from .experiment import SETTINGS, Experiment
 from .fem.space import grid
+from .noise.brownian import brownian_increments
 from .problems import PROBLEMS
-from .schemes import SCHEMES
+from .schemes import SCHEMES, resolved_by
+from .spectral.noise import polynomials
 
 _ALWAYS = (
     *("problem", "equation", "noise", "viscosity", "scheme", "cells", "end_time", "steps"),
@@ -21,8 +25,8 @@ class Model:
 
     Attributes
     ----------
-    modes : sparse (component · node, mode)
-        The noise's fields at the P2 nodes.
+    fields : sparse (component · node, mode), or (mode, component, j, i)
+        The noise's fields g: at the P2 nodes, or for the spectral scheme in Legendre's polynomials.
     """
 
     def __init__(self, experiment: Experiment) -> None:
@@ -30,18 +34,34 @@ class Model:
         self.problem = PROBLEMS[experiment.problem](experiment)
         self.noise = self.problem.noise()
         self.scheme = SCHEMES[experiment.scheme]
+        self.spectral = resolved_by(experiment.scheme) == "modes"
         self.tau = experiment.end_time / experiment.steps
-        self.random = self.problem.mode_count() > 0
-        x, y = grid(2 * experiment.cells + 1)
-        fields = self.problem.modes(x, y) if self.random else ()
-        columns = [sparse.csc_array(np.reshape(field, (-1, 1))) for field in fields]
-        self.modes = sparse.hstack(columns, "csr") if columns else sparse.csr_array((2 * len(x), 0))
+        self.motions = self.problem.mode_count()
+        self.random = self.motions > 0
+        self.fields: Any = (
+            polynomials(self._noise_fields, self.problem.tiles(), experiment.modes)
+            if self.spectral
+            else self.fields_at(*grid(2 * experiment.cells + 1))
+        )
+
+    def _noise_fields(self, x: Array, y: Array) -> Iterable[Array]:
+        return self.problem.modes(x, y) if self.random else ()
+
+    def fields_at(self, x: Array, y: Array) -> Any:
+        """The noise's fields at some points, as a sparse matrix (component · point, mode)."""
+        columns = [sparse.csc_array(np.reshape(g, (-1, 1))) for g in self._noise_fields(x, y)]
+        return sparse.hstack(columns, "csr") if columns else sparse.csr_array((2 * len(x), 0))
+
+    def increments(self, paths: Iterable[int], steps: int | None = None) -> Array:
+        """The Δβ (path, step, mode) of these paths, on the experiment's steps or on others."""
+        e = self.experiment
+        return brownian_increments(e.seed, paths, steps or e.steps, self.motions, e.end_time)
 
 
 def deciding_settings(experiment: Experiment) -> dict[str, Any]:
     """The settings on which a path's states depend. Equal runs have equal ones."""
     problem = PROBLEMS[experiment.problem](experiment)
-    names = [*_ALWAYS, *problem.parameters]
+    names = [*_ALWAYS, resolved_by(experiment.scheme), *problem.parameters]
     names += ["seed"] * (problem.mode_count() > 0) + ["calculus"] * problem.noise().uses_velocity
     return {name: getattr(experiment, name) for name in names}
 
@@ -55,5 +75,10 @@ def cautions(experiment: Experiment) -> list[str]:
         notes.append(
             f"The scheme {experiment.scheme} with Stratonovich {experiment.noise} noise converges "
             f"to a different equation: {known.remark}."
+        )
+    if resolved_by(experiment.scheme) != "modes" and experiment.modes != SETTINGS["modes"].default:
+        notes.append(
+            f"modes={experiment.modes} has no effect on the scheme {experiment.scheme}, which goes "
+            "by cells. Choose the scheme spectral, or leave modes out."
         )
     return notes

@@ -10,10 +10,16 @@ from ..arrays import Array
 from .errors import FUNCTIONALS, QUANTITIES
 from .study import NORMS, Study
 
+STEP_SIZES = {"steps": "time step", "cells": "cell width", "modes": "1 / modes"}
 RESAMPLES = 500
 ABOVE_FLOOR = 2.0  # an error is fitted only if it is this many times its floor
 SPACE_ORDERS = np.array([3.0, 2.0, 2.0, 2.0])  # of the Taylor-Hood pair, for each quantity
 _GRADIENT = QUANTITIES.index("velocity_gradient")
+
+
+def refined_axis(study: xr.Dataset) -> str:
+    """The setting that a result of `convergence` refines."""
+    return next(axis for axis in STEP_SIZES if axis in study.coords)
 
 
 def _over_time(squares: Array, end_time: float) -> Array:
@@ -71,6 +77,7 @@ def _note(study: Study, reasons: dict[str, Array], order: float) -> str:
 def summarise(study: Study, paths: xr.Dataset, time_order: float) -> xr.Dataset:
     """The result of `convergence`, from the paths that did not fail."""
     e, axis, count = study.experiment, study.axis, paths.sizes["sample"]
+    spectral = study.models[0].spectral
     step = (e.end_time if axis == "steps" else 1) / np.array(study.levels)
     draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), RESAMPLES)
     weights = np.vstack([np.ones(count), draws]) / count
@@ -82,12 +89,15 @@ def summarise(study: Study, paths: xr.Dataset, time_order: float) -> xr.Dataset:
     solver = 10 * e.tolerance * size  # what is left unsolved in the steps
     floor, weak_floor = np.zeros_like(medians), np.zeros_like(weak_errors[0])
     if study.exact:
-        orders = SPACE_ORDERS if axis == "steps" else np.full(len(QUANTITIES), time_order)
+        # The modes have no order. Taking 1 makes the whole gap to the companion the floor.
+        in_space = np.ones(len(QUANTITIES)) if spectral else SPACE_ORDERS
+        orders = in_space if axis == "steps" else np.full(len(QUANTITIES), time_order)
         richardson = 1 / abs(study.companion_ratio**orders - 1)[:, None]
         floor = _strong(squares[:, 1], weights[:1], e.end_time)[0][0] * richardson
         weak_floor = abs(weak[:, 1].mean(axis=0)) * richardson[[0, -1]]
 
-    floored = f"at the {'mesh' if axis == 'steps' else 'time step'}'s error floor"
+    other = "time step's" if axis != "steps" else "modes'" if spectral else "mesh's"
+    floored = f"at the {other} error floor"
     strong_reasons = {floored: errors[0] < ABOVE_FLOOR * floor}
     strong_reasons["at the solver's tolerance"] = (errors[0] <= solver) & ~strong_reasons[floored]
     half = np.full_like(weak_floor, np.inf if study.models[0].random else 0)
@@ -132,11 +142,7 @@ def summarise(study: Study, paths: xr.Dataset, time_order: float) -> xr.Dataset:
         },
         {
             axis: study.levels,
-            "step_size": (
-                axis,
-                step,
-                {"long_name": "time step" if axis == "steps" else "cell width"},
-            ),
+            "step_size": (axis, step, {"long_name": STEP_SIZES[axis]}),
             "quantity": list(QUANTITIES),
             "functional": list(FUNCTIONALS),
             "norm": list(NORMS),

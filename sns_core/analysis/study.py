@@ -9,21 +9,21 @@ from ..engines.base import Engine
 from ..ensemble.work import Arrays, Work
 from ..experiment import Experiment
 from ..limits import Limits
-from ..noise.brownian import brownian_increments
 from ..problems import PROBLEMS
 from ..problems.exact import ExactProblem
+from ..schemes import resolved_by
 from ..settings.kinds import refusal
 from ..storage.keys import digest, model_key
 from ..storage.layout import FAILED, Variable
-from .errors import FUNCTIONALS, QUANTITIES, Error, ExactSolution, Gap, Track, norms, squared
+from .errors import FUNCTIONALS, QUANTITIES, Error, ExactSolution, Gap, Track
 
 NORMS = ("pressure", "pressure_integral")
-FINER_REFERENCE = {"steps": 8, "cells": 2}
+FINER_REFERENCE = {"steps": 8, "cells": 2, "modes": 2}
 FINER_INTEGRAL = 8  # how much finer than every step the exact P is summed
 
 
 class Study(Work):
-    """Per-path errors for each level of `axis`, which is "steps" or "cells".
+    """Per-path errors for each level of `axis`, which is "steps", "cells" or "modes".
 
     An error against an exact solution also holds the part of the axis that is *not* refined: its
     floor. So each level gets a companion with that other axis halved, and the gap between the two
@@ -39,7 +39,7 @@ class Study(Work):
         self.exact = reference is None and issubclass(PROBLEMS[base.problem], ExactProblem)
         experiments = [base.replace(**{axis: level}) for level in levels]
         if self.exact:
-            other = "cells" if axis == "steps" else "steps"
+            other = resolved_by(base.scheme) if axis == "steps" else "steps"
             own = getattr(base, other)
             companion = own // 2 if own % 2 == 0 and own >= 4 else 2 * own
             self.companion_ratio = own / companion
@@ -72,10 +72,10 @@ class Study(Work):
         return digest(self.kind, self.axis, self.exact, [model_key(m) for m in self.models])
 
     def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
-        e, model, count = self.experiment, self.models[0], len(paths)
-        lanes = [paths[min(k, count - 1)] for k in range(self.engine.batch_size())]
+        model, count = self.models[0], len(paths)
+        lanes = [paths[min(k, count - 1)] for k in range(self.engine.lanes_for(count))]
         fine = self.common_steps * (FINER_INTEGRAL if self.exact else 1)
-        increments = brownian_increments(e.seed, lanes, fine, model.modes.shape[1], e.end_time)
+        increments = model.increments(lanes, fine)
         tracks = [Track(engine, increments) for engine in engines]
         levels, others = tracks[: len(self.levels)], tracks[len(self.levels) :]
         measures: list[list[Gap | Error]]
@@ -98,14 +98,14 @@ class Study(Work):
                     out["squared"][:, against, level, :, n // measure.stride] = values
             for level, track in enumerate(levels):
                 if n % track.stride == 0:
-                    gradient = squared(norms(track.cells).pressure_gradient, track.fields.pressure)
+                    gradient = track.norms.pressure(track.fields.pressure, gradient=True)
                     out["norms"][:, level, 0] += gradient[:count] * track.stride / fine
             out["size"][:] = np.maximum(out["size"], np.sqrt(2 * levels[-1].fields.energy[:count]))
             if n < fine:
                 yield n / fine
 
         for level, track in enumerate(levels):
-            gradient = squared(norms(track.cells).pressure_gradient, track.integral)
+            gradient = track.norms.pressure(track.integral, gradient=True)
             out["norms"][:, level, 1] = gradient[:count]
             for against, row in enumerate(measures):
                 out["weak"][:, against, level] = row[level].functionals().T[:count]

@@ -6,9 +6,10 @@ import numpy as np
 import xarray as xr
 
 from ..arrays import Array
+from ..spectral import legendre
 from ..storage.layout import settings_of
 from .fields import values_at
-from .moments import Moments
+from .moments import FlowMoments, Moments
 
 
 class Summary:
@@ -34,7 +35,10 @@ class Summary:
         self.failed = int(result.failed.sum())
         self._steps = np.rint(self.done * (len(self.time) - 1))
         self._summed: Array = earlier._summed if earlier else np.zeros(len(self.done), bool)
-        self._sums: Moments = earlier._sums if earlier else Moments()
+        self.spectral = "stream_coefficients" in result
+        self._flow = result["stream_coefficients" if self.spectral else "velocity"]
+        none_yet = FlowMoments() if self.spectral else Moments()
+        self._sums: Moments = earlier._sums if earlier else none_yet
         self._probe: tuple[tuple[float, float], Array] | None = None
 
     def reached(self, path: int) -> int:
@@ -50,19 +54,23 @@ class Summary:
         rows = slice(k := min(path, len(self.done) - 1), k + 1)
         return self._so_far(self.result[name][rows].values, rows, self.snapshot_steps)[0]
 
+    def flow(self, path: int) -> Array:
+        """All snapshots of one path's velocity, or if `spectral` of its stream function."""
+        return self.path(str(self._flow.name), path)
+
     def sum_finished_paths(self) -> Moments:
-        """The velocity's moments over the paths that are complete."""
+        """The flow's moments over the paths that are complete."""
         new = np.flatnonzero((self.done == 1) & ~self._summed)
         for first in range(0, len(new), 16):
-            self._sums = self._sums.add(self.result.velocity[new[first : first + 16]].values)
+            self._sums = self._sums.add(self._flow[new[first : first + 16]].values)
         self._summed = self.done == 1
         return self._sums
 
     @cached_property
     def velocity(self) -> Moments:
-        """Over all paths that have come to each snapshot: (snapshot, component, y, x)."""
+        """The moments of `flow`, over all paths that have come to each snapshot."""
         rows = np.flatnonzero((self.done > 0) & (self.done < 1))
-        under_way = self._so_far(self.result.velocity[rows].values, rows, self.snapshot_steps)
+        under_way = self._so_far(self._flow[rows].values, rows, self.snapshot_steps)
         return self.sum_finished_paths().add(under_way)
 
     @cached_property
@@ -78,7 +86,11 @@ class Summary:
     def at_point(self, point: tuple[float, float]) -> Array:
         """The velocity at a point: (sample, snapshot, component)."""
         if self._probe is None or self._probe[0] != point:
-            values = values_at(self.result.velocity.data, *point)
+            if self.spectral:
+                forms = legendre.curl_at(*np.reshape(point, (2, 1)), self._flow.shape[-1])[0]
+                values = np.asarray(np.tensordot(self._flow.data, forms.T, [(3, 2), (0, 1)]))
+            else:
+                values = values_at(self._flow.data, *point)
             self._probe = point, self._so_far(values, slice(None), self.snapshot_steps)
         return self._probe[1]
 

@@ -8,6 +8,7 @@ import typer
 import xarray as xr
 
 from ..analysis.convergence import convergence
+from ..analysis.orders import refined_axis
 from ..problems import PROBLEMS
 from ..storage.files import check_destination, save
 from .options import CacheDir, NoCache, Plugins, Scheduler, Workers, computing, load_plugins
@@ -15,7 +16,7 @@ from .options import CacheDir, NoCache, Plugins, Scheduler, Workers, computing, 
 
 def table(study: xr.Dataset) -> str:
     """A study's errors and orders, as text."""
-    axis = "steps" if "steps" in study.dims else "cells"
+    axis = refined_axis(study)
     lines, notes = [f"Against {study.attrs['reference']}. {study.attrs['known']}"], []
     for kind, prefix, dim in (("strong", "", "quantity"), ("weak", "weak_", "functional")):
         levels = "".join(f"{level:>10} " for level in study[axis].values)
@@ -44,7 +45,7 @@ def table(study: xr.Dataset) -> str:
 def command(
     problem: Annotated[str, typer.Argument(help=f"One of {', '.join(PROBLEMS)}.")],
     reference: Annotated[
-        str | None, typer.Option(metavar="N", help="Compare with a run on N steps (or cells).")
+        str | None, typer.Option(metavar="N", help="Compare with a run on N steps, cells or modes.")
     ] = None,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write NetCDF.")] = None,
     workers: Workers = None,
@@ -54,7 +55,7 @@ def command(
     plugins: Plugins = None,
     **settings: Any,
 ) -> None:
-    """Print errors and fitted orders. List the levels: --steps 8,16,32 or --cells 4,8,16."""
+    """Print errors and fitted orders. List --steps 8,16,32, --cells 4,8,16 or --modes 8,16."""
     load_plugins(plugins)
     if output:
         check_destination(output)

@@ -7,7 +7,7 @@ import meshio
 import numpy as np
 import xarray as xr
 
-from ..analysis import statistics
+from ..analysis.moments import moments_of
 from ..arrays import Array
 from ..fem.space import taylor_hood
 from ..storage.files import check_destination, replacing, write_bytes
@@ -31,7 +31,8 @@ def save_vtk(result: xr.Dataset, path: Path, sample: int = 0) -> None:
     runs = {"": result}
     if "noise" in result.dims:
         runs = {f"{noise}_": result.sel(noise=noise) for noise in result["noise"].values}
-    moments = {prefix: statistics(one.velocity) for prefix, one in runs.items()}
+    sums = {prefix: moments_of(one.velocity) for prefix, one in runs.items()}
+    moments = {prefix: {"mean": m.mean, "deviation": m.deviation} for prefix, m in sums.items()}
 
     folder = path.with_name(f"{path.stem}_vtu")
     folder.mkdir(exist_ok=True)
@@ -43,7 +44,7 @@ def save_vtk(result: xr.Dataset, path: Path, sample: int = 0) -> None:
             now = one.isel(sample=sample, snapshot=k)
             data[f"{prefix}velocity"] = _vectors(now.velocity.values)
             for name in ("mean", "deviation"):
-                data[f"{prefix}velocity_{name}"] = _vectors(moments[prefix][name].values[k])
+                data[f"{prefix}velocity_{name}"] = _vectors(moments[prefix][name][k])
             for name in ("pressure", "pressure_integral"):
                 data[prefix + name] = to_nodes @ now[name].values.ravel()
         file = folder / f"{k:05d}.vtu"

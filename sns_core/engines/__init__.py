@@ -1,7 +1,15 @@
 """The programs that solve the steps. Each takes Brownian increments and yields states."""
 
+from ..experiment import Experiment
+from ..schemes import resolved_by
 from .base import Engine
 from .firedrake import FiredrakeEngine
 from .native import NativeEngine
+from .spectral import SpectralEngine
 
-ENGINES: dict[str, type[Engine]] = {"native": NativeEngine, "firedrake": FiredrakeEngine}
+
+def engine_of(experiment: Experiment) -> type[Engine]:
+    """The engine that is to run this experiment. Its `check` says whether it can."""
+    if experiment.engine == "firedrake":
+        return FiredrakeEngine
+    return SpectralEngine if resolved_by(experiment.scheme) == "modes" else NativeEngine

@@ -1,10 +1,13 @@
 """What an engine does: (model, increments) -> states."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..arrays import Array
 from ..experiment import Experiment
+from ..fem.space import taylor_hood
 from ..model import Model
 
 BLOWN_UP = 1e60  # beyond this energy, a velocity would not fit the stored float32
@@ -13,7 +16,8 @@ BLOWN_UP = 1e60  # beyond this energy, a velocity would not fit the stored float
 class Fields(NamedTuple):
     """A batch of paths at one time. The last axis may hold more lanes than there are paths.
 
-    A path with a step that could not be solved is NaN from there on.
+    A path with a step that could not be solved is NaN from there on. The spectral engine gives
+    ψ in place of the velocity, and both ψ and p as (j, i, lane) in Legendre's polynomials.
     """
 
     velocity: Array  # (component, node, lane)
@@ -42,9 +46,36 @@ class Engine:
         """The most paths that `states` takes at once."""
         raise NotImplementedError
 
+    @classmethod
+    def lanes_for(cls, paths: int) -> int:
+        """The length of the last axis that `states` gives for so many paths."""
+        return cls.batch_size()
+
     def states(self, increments: Array) -> Iterator[Fields]:
         """The fields at time 0 and after each step, for increments (path, step, mode)."""
         raise NotImplementedError
+
+    def record(self, increments: Array, snapshots: list[int], out: dict[str, Any]) -> Iterator[int]:
+        """Fill a run's variables for these paths, and yield the steps done every so often."""
+        e, count = self.model.experiment, len(increments)
+        at_probes = taylor_hood(e.cells).velocity_at(*np.transpose(e.probes))
+        snapshot = {step: k for k, step in enumerate(snapshots)}
+        integral: Any = 0.0
+        for n, fields in enumerate(self.states(increments)):
+            integral = integral + self.model.tau * fields.pressure
+            out["energy"][:, n] = fields.energy[:count]
+            for c in range(2):
+                out["probe_velocity"][:, n, :, c] = (at_probes @ fields.velocity[c]).T[:count]
+            if n in snapshot:
+                stored = fields.velocity, fields.pressure, integral
+                for name, field in zip(
+                    ("velocity", "pressure", "pressure_integral"), stored, strict=True
+                ):
+                    target = out[name][:, snapshot[n]]
+                    target[:] = np.moveaxis(field, -1, 0)[:count].reshape(target.shape)
+            out["failed"][:] = np.isnan(fields.energy[:count])
+            out["rescued"][:] = fields.rescued[:count]
+            yield n
 
     def close(self) -> None:
         """Release what the engine holds."""

@@ -20,7 +20,7 @@ class NativeEngine(Engine):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self.ops = operators(model.experiment.cells)
-        self.modes = SharedMatrix(model.modes)
+        self.modes = SharedMatrix(model.fields)
         self.lanes = self.batch_size()
 
     @classmethod

@@ -19,16 +19,17 @@ from .waiting import Progress, Watch, finish
 from .work import Paths
 
 
-def _checked(experiment: Any) -> Experiment:
+def checked(experiment: Any) -> Experiment:
+    """The argument itself, if it is an Experiment."""
     if not isinstance(experiment, Experiment):
         raise refusal("experiment", experiment, "is not an Experiment: give Experiment(noise=...)")
     return experiment
 
 
 def _paths(experiment: Experiment, increments: Any) -> Paths:
-    if np.ndim(increments) == 3 and "samples" not in _checked(experiment)._given:
+    if np.ndim(increments) == 3 and "samples" not in checked(experiment)._given:
         experiment = experiment.replace(samples=len(increments))
-    return Paths(_checked(experiment), increments)
+    return Paths(checked(experiment), increments)
 
 
 def run(
@@ -133,6 +134,16 @@ def side_by_side(results: dict[str, xr.Dataset], experiment: Experiment) -> xr.D
     return joined.assign_attrs(attributes(experiment.to_dict()))
 
 
+def run_all(
+    works: dict[str, Paths], *, workers: int | None, progress: Progress, **options: Any
+) -> dict[str, xr.Dataset]:
+    """The results of several runs, which share the workers."""
+    count = min(worker_count(workers, work) for work in works.values())
+    slots, lazy = threading.Semaphore(count), sum(w.nbytes for w in works.values()) > LAZY_BYTES
+    jobs = [Job(work, workers=count, slots=slots, lazy=lazy, **options) for work in works.values()]
+    return dict(zip(works, finish(jobs, progress), strict=True))
+
+
 def compare(
     experiment: Experiment,
     *,
@@ -146,17 +157,12 @@ def compare(
 
     The flow without noise is computed once. The other arguments are those of `run`.
     """
-    if _checked(experiment).problem not in EXPERIMENTS:
+    if checked(experiment).problem not in EXPERIMENTS:
         remedy = f"use run, or compare on {' or '.join(EXPERIMENTS)}"
         raise refusal("problem", experiment.problem, f"has one noise of its own: {remedy}")
     names = [SETTINGS["noise"].read(n) for n in ([noises] if isinstance(noises, str) else noises)]
     if not names:
         raise refusal("noises", noises, f"is empty: choose from {', '.join(NOISES)}")
     works = {name: Paths(with_noise(experiment, name)) for name in names}
-    count = min(worker_count(workers, work) for work in works.values())
-    slots, lazy = threading.Semaphore(count), sum(w.nbytes for w in works.values()) > LAZY_BYTES
-    jobs = [
-        Job(work, cache=cache, workers=count, client=client, slots=slots, lazy=lazy)
-        for work in works.values()
-    ]
-    return side_by_side(dict(zip(works, finish(jobs, progress), strict=True)), experiment)
+    results = run_all(works, cache=cache, workers=workers, client=client, progress=progress)
+    return side_by_side(results, experiment)

@@ -13,7 +13,7 @@ from ..storage.files import hdf5_lock
 from ..storage.layout import Variable
 from .work import Arrays, Work
 
-_SMALL = ("failed", "rescued")  # always in memory
+_SMALL = ("failed", "rescued", "top_share")  # always in memory
 
 
 def _read(file: Path, name: str, index: Any) -> Array:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..limits import size
 from ..storage import cache as disk
-from ..storage.files import netcdf_bytes
+from ..storage.files import Mould, netcdf_bytes
 from ..storage.tracing import UntraceableCodeError
 from ..version import FORMAT, NUMERICS
 from .results import Results
@@ -55,6 +55,7 @@ class Shelf:
         self.entry: disk.Entry | None = None
         self.limit: float | None = None
         self.wrote = False
+        self._moulds: dict[int, Mould] = {}
         if cache is not False:
             root = disk.cache_folder(cache)
             try:
@@ -99,14 +100,21 @@ class Shelf:
             except OSError as error:
                 self.note(f"The cached file {part.file} cannot be used ({error.strerror}).")
 
+    def _content(self, paths: range, arrays: Arrays) -> bytes | memoryview:
+        if mould := self._moulds.get(len(paths)):
+            return mould.cast(arrays | {"sample": np.array(paths)})
+        content = netcdf_bytes(self.work.dataset(arrays, paths.start))
+        if paths.stop + len(paths) <= self.work.samples:
+            self._moulds[len(paths)] = Mould(content, [*arrays, "sample"])
+        return content
+
     def store(self, paths: range, arrays: Arrays) -> None:
         """Write a finished batch."""
         if self.entry is None:
             return
         try:
             self._mark_used(self.entry)
-            content = netcdf_bytes(self.work.dataset(arrays, paths.start))
-            self.results.now_in(self.entry.write(paths, content), paths)
+            self.results.now_in(self.entry.write(paths, self._content(paths, arrays)), paths)
             self.wrote = True
         except OSError as error:
             self.note(

@@ -5,13 +5,16 @@ import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 from tqdm import tqdm
 
+from ..spectral.basis import EXTRA
 from .job import Job
 
 Progress = bool | Callable[[float], object] | None
 
+DOUBTFUL_SHARE = 0.007  # see docs/mathematics.md
 _PACKAGE = str(Path(__file__).parents[1])
 
 
@@ -27,13 +30,34 @@ def warn(text: str) -> None:
     warnings.warn(text, ResultWarning, stacklevel=level)
 
 
-def failure_note(failed: int, total: int, noise: str) -> str:
-    """What to say wherever failed paths would have counted."""
-    under = "without noise" if noise == "none" else f"with {noise} noise"
+def _under(noise: str) -> str:
+    return "without noise" if noise == "none" else f"with {noise} noise"
+
+
+def failure_note(result: xr.Dataset, noise: str) -> str:
+    """What to say wherever failed paths would have counted; nothing if there are none."""
+    failed, total = int(result.failed.sum()), result.sizes["sample"]
+    cause, remedy = "a step could not be solved", "Raise steps or lower amplitude"
+    if "top_share" in result:
+        cause = "they ran away, to speeds at which a step takes too many substeps"
+        remedy = "Lower amplitude, or raise viscosity or steps"
     return (
-        f"{failed} of {total} paths {under} failed: a step could not be solved, and they are NaN "
-        "from there on. Statistics of the rest are biased towards calm paths. "
-        "Raise steps or lower amplitude."
+        f"{failed} of {total} paths {_under(noise)} failed: {cause}, and they are NaN from there "
+        f"on. Statistics of the rest are biased towards calm paths. {remedy}."
+    ) * bool(failed)
+
+
+def doubt_note(result: xr.Dataset, noise: str) -> str:
+    """What to say of a spectral run whose highest modes hold too much; else nothing."""
+    shares = result["top_share"].values if "top_share" in result else np.empty(0)
+    shares = shares[np.isfinite(shares)]
+    if not shares.size or shares.mean() <= DOUBTFUL_SHARE:
+        return ""
+    modes = result.sizes["degree_x"] - EXTRA
+    return (
+        f"The flow {_under(noise)} is under-resolved: the highest quarter of the {modes} modes "
+        f"hold {shares.mean():.1%} of its energy, so the result is doubtful. Raise modes to "
+        f"{modes + modes // 2} or more, or raise viscosity."
     )
 
 
@@ -55,8 +79,9 @@ class Watch:
         """The dataset of the ended job."""
         self.relay()
         result = self.job.dataset()
-        if failed := int(result.failed.sum()):
-            warn(failure_note(failed, result.sizes["sample"], self.job.work.experiment.noise))
+        for note in (failure_note, doubt_note):
+            if text := note(result, self.job.work.experiment.noise):
+                warn(text)
         return result
 
 

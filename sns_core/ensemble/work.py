@@ -8,13 +8,11 @@ import numpy as np
 import xarray as xr
 
 from ..arrays import Array
-from ..engines import ENGINES
+from ..engines import engine_of
 from ..engines.base import Engine
 from ..experiment import Experiment
-from ..fem.space import taylor_hood
 from ..limits import Limits, estimate, memory_limit, size, workers_that_fit
 from ..model import Model
-from ..noise.brownian import brownian_increments
 from ..storage import layout
 from ..storage.keys import digest, model_key
 from ..version import NUMERICS
@@ -37,7 +35,7 @@ class Work:
 
     def __init__(self, experiments: list[Experiment]) -> None:
         self.experiment, self.numerics = experiments[0], NUMERICS
-        self.engine = ENGINES[self.experiment.engine]
+        self.engine = engine_of(self.experiment)
         for experiment in experiments:
             self.engine.check(experiment)
             Limits().check(experiment)
@@ -85,7 +83,7 @@ class Work:
 
 def _checked_increments(increments: Any, model: Model) -> Array:
     experiment = model.experiment
-    wanted = experiment.samples, experiment.steps, model.modes.shape[1]
+    wanted = experiment.samples, experiment.steps, model.motions
     increments = np.array(increments, float)
     if not model.random and increments.ndim == 3:
         increments = increments[..., :0]
@@ -121,28 +119,10 @@ class Paths(Work):
         return super().dataset(arrays, first).assign_attrs(increments=source)
 
     def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
-        e, model, count = self.experiment, self.models[0], len(paths)
         if self.given is None:
-            increments = brownian_increments(
-                e.seed, paths, e.steps, model.modes.shape[1], e.end_time
-            )
+            increments = self.models[0].increments(paths)
         else:
             increments = self.given[paths.start : paths.stop]
-        at_probes = taylor_hood(e.cells).velocity_at(*np.transpose(e.probes))
-        snapshot = {step: k for k, step in enumerate(layout.snapshot_steps(e))}
-        integral: Any = 0.0
-        for n, fields in enumerate(engines[0].states(increments)):
-            integral = integral + model.tau * fields.pressure
-            out["energy"][:, n] = fields.energy[:count]
-            for c in range(2):
-                out["probe_velocity"][:, n, :, c] = (at_probes @ fields.velocity[c]).T[:count]
-            if n in snapshot:
-                stored = fields.velocity, fields.pressure, integral
-                for name, field in zip(
-                    ("velocity", "pressure", "pressure_integral"), stored, strict=True
-                ):
-                    target = out[name][:, snapshot[n]]
-                    target[:] = np.moveaxis(field, -1, 0)[:count].reshape(target.shape)
-            out["failed"][:] = np.isnan(fields.energy[:count])
-            out["rescued"][:] = fields.rescued[:count]
-            yield n / e.steps
+        snapshots = layout.snapshot_steps(self.experiment).tolist()
+        for step in engines[0].record(increments, snapshots, out):
+            yield step / self.experiment.steps

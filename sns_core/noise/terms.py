@@ -32,9 +32,16 @@ class NoiseTerm:
         """N(w; v)."""
         raise NotImplementedError
 
-    def values(self, kick: Kick, w: Array) -> Array:
-        """The field σ with N(w; v) = (σ, v), at the quadrature points. Only Itô noise needs it."""
+    def force(self, g: Array, w: Array) -> Array:
+        """The σ with N(w; v) = (σ, v), from the values (component, ...) of G and w at some points.
+
+        Only Itô noise needs it.
+        """
         raise NotImplementedError
+
+    def values(self, kick: Kick, w: Array) -> Array:
+        """σ at the quadrature points."""
+        return self.force(kick.at_points @ kick.field, kick.at_points @ w)
 
     def guess(self, kick: Kick, u: Array) -> Array:
         """Where to start looking for the next velocity."""
@@ -84,8 +91,8 @@ class Multiplicative(NoiseTerm):
     def form(self, kick: Kick, w: Velocity) -> Form:
         return magnitude(kick.field, w)
 
-    def values(self, kick: Kick, w: Array) -> Array:
-        return (kick.at_points @ kick.field) * np.hypot(*(kick.at_points @ w))
+    def force(self, g: Array, w: Array) -> Array:
+        return g * np.hypot(*w)
 
     def guess(self, kick: Kick, u: Array) -> Array:
         return u + kick.field * np.sqrt(u[0] ** 2 + u[1] ** 2)
@@ -127,5 +134,5 @@ class Componentwise(NoiseTerm):
     def form(self, kick: Kick, w: Velocity) -> Form:
         return source(self.values(kick, np.asarray(w)))
 
-    def values(self, kick: Kick, w: Array) -> Array:
-        return (kick.at_points @ kick.field) * self.h(kick.at_points @ w)
+    def force(self, g: Array, w: Array) -> Array:
+        return g * self.h(w)

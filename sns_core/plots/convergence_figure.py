@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.ticker import NullLocator
 
+from ..analysis.orders import STEP_SIZES, refined_axis
 from ..storage.layout import settings_of
 from .canvas import Picture, plain_log_ticks, tidy
 from .colours import OTHER_COLOURS
@@ -26,7 +27,7 @@ def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity")
         raise ValueError("this needs one or more results of sns_core.convergence")
     measures = [measure] if isinstance(measure, str) else list(measure)
     problems = [settings_of(study)["problem"] for study in studies]
-    axis = "steps" if "steps" in studies[0].dims else "cells"
+    axis = refined_axis(studies[0])
     figure = Picture(5.4 * len(measures), 4.3 + 0.2 * len(studies))
     for axes, name in zip(
         figure.subplots(1, len(measures), squeeze=False)[0], measures, strict=True
@@ -44,7 +45,7 @@ def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity")
         for guide in guide_slopes(curves):
             axes.plot(*guide.line.T, color="grey", linestyle="--", linewidth=0.9)
             axes.annotate(guide.label, guide.spot, color="dimgrey", ha=guide.align, va="bottom")
-        xlabel = "time step τ" if axis == "steps" else "cell width h"
+        xlabel = STEP_SIZES[axis] + {"steps": " τ", "cells": " h"}.get(axis, "")
         tidy(axes, xscale="log", yscale="log", xlabel=xlabel, ylabel=MEASURES[name][0])
         plain_log_ticks(axes)
         steps = np.unique(np.concatenate([curve.step for curve in curves]))

@@ -10,7 +10,8 @@ from ..analysis.summary import Summary, summaries
 from ..settings.kinds import read_count, read_real, refusal
 from .canvas import Picture, run_label
 from .colours import COLOUR_MAPS, INK, NOISE_COLOURS
-from .frames import FIELDS, Film, colour_ranges
+from .films import Film
+from .frames import FIELDS, colour_ranges
 
 
 def snapshot_at(run: Summary, time: float | None) -> int:
@@ -55,7 +56,7 @@ def draw_flow(
             axes.spines[:].set(color=NOISE_COLOURS[run.noise], linewidth=1.6)
             if not shared or axes is row[-1]:
                 bar = axes.inset_axes((1.04, 0, 0.05, 1))
-                figure.colorbar(image, bar, label=field.quantity * (axes is row[-1]))
+                figure.colorbar(image, bar, label=field.caption(run.spectral) * (axes is row[-1]))
         row[0].set_ylabel(field.label)
     for axes, run in zip(grid[0], runs.values(), strict=True):
         axes.set_title(run_label(run), color=NOISE_COLOURS[run.noise], fontsize=11, weight="bold")

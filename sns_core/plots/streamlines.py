@@ -12,7 +12,7 @@ from ..arrays import Array
 from ..fem.space import grid, taylor_hood
 
 PIXELS = 97
-_AXIS = np.linspace(0, 1, PIXELS)
+AXIS = np.linspace(0, 1, PIXELS)
 _MAIN = np.array([0.04, 0.16, 0.31, 0.46, 0.61, 0.76, 0.89, 0.975])  # of the largest |ψ|
 _EDDIES = np.array([0.006, 0.1, 0.4, 0.8])  # of the largest |ψ| of the weaker sign
 
@@ -38,7 +38,7 @@ def _to_pixels(side: int, quadratic: bool) -> Any:
 @lru_cache(maxsize=16)
 def _spline_to_pixels(side: int) -> Array:
     """Cubic interpolation along one axis. Level sets of the P2 field itself have kinks."""
-    return make_interp_spline(np.linspace(0, 1, side), np.eye(side))(_AXIS)
+    return make_interp_spline(np.linspace(0, 1, side), np.eye(side))(AXIS)
 
 
 def pixels(values: Array, quadratic: bool = True) -> Array:
@@ -52,18 +52,23 @@ def joined(lines: Any) -> Array:
     return np.vstack([np.empty((0, 2)), *(part for line in lines for part in (line, gap))])
 
 
-def streamlines(velocity: Array) -> Streamlines:
-    """The streamlines of a velocity (component, y, x)."""
-    if not np.isfinite(velocity).all() or abs(velocity).max() < 1e-12:
-        return NO_LINES
+def stream_pixels(velocity: Array) -> Array:
+    """The stream function of a finite-element velocity (component, y, x), on the fine grid."""
     spline = _spline_to_pixels(velocity.shape[-1])
-    psi = np.einsum("ik,jk->ij", np.einsum("il,lk->ik", spline, stream_values(velocity)), spline)
+    return np.einsum("ik,jk->ij", np.einsum("il,lk->ik", spline, stream_values(velocity)), spline)
+
+
+def streamlines(psi: Array, ripple: float = 0) -> Streamlines:
+    """Of a stream function on the fine grid. Levels within `ripple` of 0 are left out."""
+    if not np.isfinite(psi).all() or abs(psi).max() < 1e-13:
+        return NO_LINES
     low, high = psi.min(), psi.max()
     weak, strong = sorted((low, high), key=abs)
-    contours = contourpy.contour_generator(_AXIS, _AXIS, psi, line_type="Separate")
+    contours = contourpy.contour_generator(AXIS, AXIS, psi, line_type="Separate")
 
     def lines(levels: Array, shortest: int) -> list[Any]:
-        found = (line for level in levels if low < level < high for line in contours.lines(level))
+        levels = levels[(low < levels) & (levels < high) & (abs(levels) > ripple)]
+        found = (line for level in levels for line in contours.lines(level))
         return [line for line in found if len(line) > shortest]
 
     main = lines(np.append(_MAIN, -_MAIN) * strong, 6)

@@ -24,6 +24,7 @@ class Problem:
     description: ClassVar[str]
     defaults: ClassVar[dict[str, Any]] = {}  # where they differ from those of Experiment
     fixed: ClassVar[tuple[str, ...]] = ()  # settings that must keep their default
+    lid: ClassVar[float | None] = 0.0  # its speed; None where the walls move in any other way
     parameters: tuple[str, ...] = ()  # the optional settings that this flow depends on
 
     def __init__(self, experiment: "Experiment") -> None:
@@ -47,6 +48,14 @@ class Problem:
     def mode_count(self) -> int:
         """The number of Brownian motions."""
         return 0 if self.settings.noise == "none" else 1
+
+    def tiles(self) -> int:
+        """The modes are smooth on each of so many squares a side."""
+        return 1
+
+    def initial_tiles(self) -> int:
+        """The same for the initial velocity."""
+        return 1
 
     def regime(self) -> str:
         """The noise, in the terms in which schemes state their orders (see `Scheme.known`)."""

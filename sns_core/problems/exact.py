@@ -12,7 +12,13 @@ from ..arrays import Array
 from ..noise.shapes import Potential, vortex
 from .base import Problem
 
-BENCHMARK_DEFAULTS = {"equation": "stokes", "viscosity": 1.0, "end_time": 1.0, "steps": 64}
+BENCHMARK_DEFAULTS = {
+    "equation": "stokes",
+    "viscosity": 1.0,
+    "end_time": 1.0,
+    "steps": 64,
+    "tolerance": 1e-6,
+}
 
 
 def q(x: Array, y: Array) -> Array:

@@ -1,7 +1,7 @@
 """The two experiments: flows without forcing, under the lattice noise."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -9,10 +9,22 @@ from ..arrays import Array
 from ..noise import NOISES
 from ..noise.shapes import SHAPES, lattice, vortex
 from ..noise.terms import NoiseTerm
+from ..schemes import resolved_by
 from .base import Problem
 
 if TYPE_CHECKING:
     from ..experiment import Experiment
+
+
+class Across(NamedTuple):
+    """What one vortex needs along a side: not to be refused, to get no warning, and to be good."""
+
+    least: int
+    fair: int
+    good: int
+
+
+ACROSS = {"cells": Across(2, 3, 4), "modes": Across(2, 5, 8)}
 
 
 class LatticeDriven(Problem):
@@ -22,27 +34,35 @@ class LatticeDriven(Problem):
         super().__init__(experiment)
         if experiment.noise != "none":
             self.parameters += ("scale", "amplitude", "shape")
+        self._unit = resolved_by(experiment.scheme)
+        self._count = getattr(experiment, self._unit)
 
-    def _too_fine(self, cells_across: int) -> Iterator[tuple[str, int, int]]:
+    def _too_fine(self, across: int) -> Iterator[tuple[str, int]]:
         for name in self.parameters:
             if name in ("scale", "initial_scale"):
                 scale = getattr(self.settings, name)
-                if self.settings.cells < cells_across * (scale + 1):
-                    yield name, scale, cells_across * (scale + 1)
+                if self._count < across * (scale + 1):
+                    yield name, scale
 
     def check(self) -> None:
-        for name, scale, needed in self._too_fine(2):
+        least = ACROSS[self._unit].least
+        for name, scale in self._too_fine(least):
             raise ValueError(
-                f"{name}={scale} needs at least {needed} cells (got {self.settings.cells}): "
-                f"raise cells or lower {name}"
+                f"{name}={scale} needs at least {least * (scale + 1)} {self._unit} "
+                f"(got {self._count}): raise {self._unit} or lower {name}"
             )
 
     def cautions(self) -> list[str]:
+        _, fair, good = ACROSS[self._unit]
         return [
-            f"The vortices are under-resolved: {name}={scale} leaves each fewer than 3 of the "
-            f"{self.settings.cells} cells across. Raise cells to {4 * (scale + 1)} or lower {name}."
-            for name, scale, _ in self._too_fine(3)
+            f"The vortices are under-resolved: {name}={scale} leaves each fewer than {fair} of the "
+            f"{self._count} {self._unit} across. Raise {self._unit} to {good * (scale + 1)} or "
+            f"lower {name}."
+            for name, scale in self._too_fine(fair)
         ]
+
+    def tiles(self) -> int:
+        return int(self.settings.scale) + 1
 
     def noise(self) -> NoiseTerm:
         return NOISES[self.settings.noise]
@@ -67,6 +87,7 @@ class Cavity(LatticeDriven):
         "A square box of fluid starts at rest, and its lid slides to the right at speed 1. "
         "The lid drags one large clockwise vortex into being, with small eddies in the corners."
     )
+    lid = 1.0
 
     def wall_velocity(self, x: Array, y: Array, t: float, w: Array) -> Array:
         lid = (y == 1) & (x > 0) & (x < 1)
@@ -82,6 +103,9 @@ class VortexLattice(LatticeDriven):
     )
     defaults: ClassVar[dict[str, Any]] = {"end_time": 5.0, "steps": 128}
     parameters = ("initial_scale",)
+
+    def initial_tiles(self) -> int:
+        return int(self.settings.initial_scale) + 1
 
     def initial_velocity(self, x: Array, y: Array) -> Array:
         return 100 * np.sum(list(lattice(vortex, self.settings.initial_scale, x, y)), axis=0)

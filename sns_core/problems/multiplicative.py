@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..noise.terms import Componentwise, NoiseTerm
+from ..schemes import resolved_by
 from .base import Problem
 from .exact import BENCHMARK_DEFAULTS, ExactProblem
 
@@ -61,11 +62,12 @@ class Nonlinear(Problem):
     parameters = ("regularity", "truncation")
 
     def check(self) -> None:
-        truncation, cells = self.settings.truncation, self.settings.cells
-        if truncation > 2 * cells:
+        unit, truncation = resolved_by(self.settings.scheme), self.settings.truncation
+        count = getattr(self.settings, unit)
+        if truncation > (most := 2 * count if unit == "cells" else count):
             raise ValueError(
-                f"truncation={truncation} has waves that {cells} cells cannot hold: "
-                f"lower it to {2 * cells} or raise cells"
+                f"truncation={truncation} has waves that {count} {unit} cannot hold: "
+                f"lower it to {most} or raise {unit}"
             )
 
     def noise(self) -> NoiseTerm:

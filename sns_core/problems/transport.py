@@ -16,6 +16,7 @@ from .exact import BENCHMARK_DEFAULTS, ExactProblem, q
 
 class _Carried(ExactProblem):
     defaults: ClassVar[dict[str, Any]] = BENCHMARK_DEFAULTS | {"noise": "transport"}
+    lid = None
 
     def regime(self) -> str:
         return "single_transport"

@@ -10,6 +10,7 @@ from .corrected_chorin import CorrectedChorin
 from .crank_nicolson import CrankNicolson
 from .implicit_euler import ImplicitEuler
 from .modified_crank_nicolson import ModifiedCrankNicolson
+from .spectral import Spectral
 from .step import Step
 
 __all__ = [
@@ -24,9 +25,14 @@ __all__ = [
     "viscous",
 ]
 
-_ALL = CrankNicolson, ModifiedCrankNicolson, ImplicitEuler, Chorin, CorrectedChorin
+_ALL = CrankNicolson, ModifiedCrankNicolson, ImplicitEuler, Chorin, CorrectedChorin, Spectral
 SCHEMES: Registry[type[Scheme]] = Registry({scheme.name: scheme for scheme in _ALL})
 SomeScheme = TypeVar("SomeScheme", bound=type[Scheme])
+
+
+def resolved_by(scheme: str) -> str:
+    """The setting that gives this scheme's resolution in space: "cells" or "modes"."""
+    return "modes" if scheme == Spectral.name else "cells"
 
 
 def register_scheme(scheme: SomeScheme) -> SomeScheme:

@@ -19,7 +19,7 @@ class State(NamedTuple):
 class Known(NamedTuple):
     """What is known of a scheme's strong convergence in time, for the velocity."""
 
-    status: Literal["proved", "observed", "different_equation", "unknown"]
+    status: Literal["proved", "observed", "exact", "different_equation", "unknown"]
     order: float | None = None
     remark: str = ""
 
@@ -28,6 +28,7 @@ class Known(NamedTuple):
         claim = {
             "proved": f"Order {order} is proved",
             "observed": f"Order {order} is observed, not proved",
+            "exact": "The step makes no error of its own",
             "different_equation": "It converges to a different equation",
             "unknown": "Its order is not known",
         }[self.status]

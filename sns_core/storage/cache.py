@@ -123,7 +123,7 @@ class Entry:
             for name, value in settings.items()
             if name in SETTINGS
             and name not in ("problem", "noise", "samples")
-            and json.dumps(value) != json.dumps(default(name, problem))
+            and json.dumps(value) != json.dumps(default(name, problem, settings.get("scheme")))
         ]
         return " ".join([description["kind"], problem, settings["noise"], *shown])
 

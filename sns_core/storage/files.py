@@ -1,14 +1,19 @@
 """Files that are complete or absent, and results saved to and loaded from NetCDF."""
 
 import contextlib
+import io
+import itertools
 import os
 import threading
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
+import h5py
+import numpy as np
 import xarray as xr
 
+from ..arrays import Array
 from ..version import FORMAT, __version__
 
 LAZY_BYTES = 256e6  # larger results stay on disk, and are read piece by piece through Dask
@@ -41,6 +46,27 @@ def netcdf_bytes(dataset: xr.Dataset) -> memoryview:
     """A dataset as the content of a NetCDF file. HDF5 never meets a full disk this way."""
     with hdf5_lock:
         return memoryview(dataset.to_netcdf(engine="h5netcdf"))
+
+
+class Mould:
+    """A NetCDF file less the values of some variables, from which files of the same shape are cast.
+
+    Describing the variables takes h5netcdf a tenth of a second, whatever their size.
+    """
+
+    def __init__(self, content: memoryview, names: Iterable[str]) -> None:
+        with hdf5_lock, h5py.File(io.BytesIO(content)) as file:
+            spans = sorted((file[n].id.get_offset(), file[n].nbytes, n) for n in names)
+        self._names = [name for *_, name in spans]
+        ends = [0, *(start + size for start, size, _ in spans)]
+        starts = [*(start for start, *_ in spans), len(content)]
+        self._between = [bytes(content[a:b]) for a, b in zip(ends, starts, strict=True)]
+
+    def cast(self, arrays: Mapping[str, Array]) -> bytes:
+        """The file with these values, which have the shapes and types of the first."""
+        values = (np.ascontiguousarray(arrays[name]).data for name in self._names)
+        pairs = zip(values, self._between[1:], strict=True)
+        return b"".join([self._between[0], *itertools.chain.from_iterable(pairs)])
 
 
 def check_destination(path: Path) -> None:

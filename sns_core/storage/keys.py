@@ -9,7 +9,6 @@ import numpy as np
 from ..engines.native import NativeEngine
 from ..experiment import Experiment
 from ..model import Model, deciding_settings
-from ..noise.brownian import brownian_increments
 from ..schemes import SCHEMES
 from ..version import FORMAT, NUMERICS
 from .tracing import trace
@@ -32,8 +31,7 @@ def _behaviour(experiment: Experiment) -> Any:
         scheme=experiment.scheme, noise=noise, cells=3, scale=0, steps=2, end_time=0.1
     )
     model = Model(tiny)
-    increments = brownian_increments(0, [0], 2, model.modes.shape[1], 0.1)
-    *_, last = NativeEngine(model).states(increments)
+    *_, last = NativeEngine(model).states(model.increments([0]))
     return np.append(last.velocity[..., 0], last.pressure[:, 0]).astype(np.float32)
 
 
@@ -42,7 +40,8 @@ def model_key(model: Model) -> str:
     experiment = model.experiment
     parts: list[Any] = [FORMAT, NUMERICS, deciding_settings(experiment)]
     if model.random and experiment.shape != "vortex":  # a shape acts through these values alone
-        parts += [model.modes.data, model.modes.indices, model.modes.indptr]
+        g = model.fields
+        parts += [g] if model.spectral else [g.data, g.indices, g.indptr]
     if experiment.scheme not in SCHEMES.built_in:
         parts += [*trace(model.scheme, {}), _behaviour(experiment)]
     return digest(*parts)

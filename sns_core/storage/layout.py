@@ -9,6 +9,8 @@ import xarray as xr
 
 from ..arrays import Array
 from ..experiment import Experiment
+from ..schemes import resolved_by
+from ..spectral.basis import EXTRA
 from ..version import FORMAT, NUMERICS, __version__
 
 
@@ -32,6 +34,7 @@ class Variable(NamedTuple):
         )
 
 
+DEGREES = ("degree_y", "degree_x")  # of the Legendre polynomials that a coefficient multiplies
 FAILED = Variable("whether a step could not be solved", {}, bool)
 
 
@@ -51,7 +54,7 @@ def variables(experiment: Experiment) -> dict[str, Variable]:
     nodes = dict.fromkeys(("y", "x"), 2 * experiment.cells + 1)
     vertices = snapshot | dict.fromkeys(("y_vertex", "x_vertex"), experiment.cells + 1)
     probes = {"probe": len(experiment.probes), "component": 2}
-    return {
+    usual = {
         "energy": Variable("kinetic energy", time),
         "probe_velocity": Variable("velocity at the probes", time | probes),
         "velocity": Variable("velocity", snapshot | {"component": 2} | nodes, np.float32),
@@ -59,6 +62,16 @@ def variables(experiment: Experiment) -> dict[str, Variable]:
         "pressure_integral": Variable("time-integrated pressure", vertices, np.float32),
         "failed": FAILED,
         "rescued": Variable("solves that needed the fallback", {}, np.int32),
+    }
+    if resolved_by(experiment.scheme) != "modes":
+        return usual
+    degrees = snapshot | dict.fromkeys(DEGREES, experiment.modes + EXTRA)
+    return usual | {
+        "stream_coefficients": Variable("stream function, as coefficients", degrees, np.float32),
+        "pressure_integral_coefficients": Variable(
+            "time-integrated pressure, as coefficients", degrees, np.float32
+        ),
+        "top_share": Variable("share of the energy in the highest modes", {}),
     }
 
 
@@ -78,7 +91,14 @@ def coordinates(experiment: Experiment) -> dict[str, Any]:
         "probe_x": ("probe", probe_x, "x of the probe"),
         "probe_y": ("probe", probe_y, "y of the probe"),
     }
-    return {name: (dim, data, {"long_name": text}) for name, (dim, data, text) in table.items()}
+    if resolved_by(experiment.scheme) == "modes":
+        for name in DEGREES:
+            text = f"degree of the Legendre polynomial in 2{name[-1]} − 1"
+            table[name] = name, np.arange(experiment.modes + EXTRA), text
+    found = {name: (dim, data, {"long_name": text}) for name, (dim, data, text) in table.items()}
+    if resolved_by(experiment.scheme) == "modes":  # so that a velocity on its own says what it is
+        found["x"][2]["modes"] = experiment.modes
+    return found
 
 
 def attributes(settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from ...arrays import Array
 from ...experiment import Experiment
 from ...model import Model
 from ...problems import EXPERIMENTS
-from ...schemes import SCHEMES
+from ...schemes import SCHEMES, resolved_by
 from ..base import Engine, Fields
 
 NOT_INSTALLED = (
@@ -34,7 +34,8 @@ def installed() -> bool:
 class FiredrakeEngine(Engine):
     @classmethod
     def check(cls, experiment: Experiment) -> None:
-        for name, covered in (("problem", EXPERIMENTS), ("scheme", sorted(SCHEMES.built_in))):
+        schemes = sorted(name for name in SCHEMES.built_in if resolved_by(name) == "cells")
+        for name, covered in (("problem", EXPERIMENTS), ("scheme", schemes)):
             if (value := getattr(experiment, name)) not in covered:
                 raise ValueError(
                     f"engine='firedrake' does not cover {name}={value!r}: "

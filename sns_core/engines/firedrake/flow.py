@@ -68,7 +68,7 @@ class Flow:
         failed = False
         for beta in increments:
             if not failed:
-                self._set(s.G, self.model.modes @ beta)
+                self._set(s.G, self.model.fields @ beta)
                 try:
                     self.scheme.advance()
                 except fd.ConvergenceError:

@@ -1,0 +1,147 @@
+"""Squared L² norms of the engines' fields, lane by lane, for the elements and for the modes."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ..arrays import Array
+from ..experiment import Experiment
+from ..fem.operators import operators
+from ..fem.space import grid, taylor_hood
+from ..linalg.shared import SharedMatrix
+from ..schemes import resolved_by
+from ..spectral import legendre
+from ..spectral.basis import EXTRA
+
+ERROR_DEGREE = 6  # the square of an error that is cubic on each element
+
+
+class Norms:
+    """At one resolution. x, y (point, 1) and `weights` are a rule for errors against a formula."""
+
+    size: int
+    x: Array
+    y: Array
+    weights: Array
+
+    def of_values(self, values: Array) -> Array:
+        """∫|f|², for f (..., point, lane) at the rule's points."""
+        values = np.ascontiguousarray(np.moveaxis(values, -1, 0))
+        return (values**2 * self.weights).reshape(len(values), -1).sum(axis=1)
+
+    def velocity_values(self, u: Array) -> list[Array]:
+        """u, ∂u/∂x and ∂u/∂y at the rule's points."""
+        raise NotImplementedError
+
+    def pressure_values(self, p: Array) -> Array:
+        """p at the rule's points."""
+        raise NotImplementedError
+
+    def velocity(self, u: Array, gradient: bool = False) -> Array:
+        """‖u‖² or ‖∇u‖²."""
+        raise NotImplementedError
+
+    def pressure(self, p: Array, gradient: bool = False) -> Array:
+        """‖p‖² or ‖∇p‖²."""
+        raise NotImplementedError
+
+    def refined(self, size: int, u: Array, *pressures: Array) -> list[Array]:
+        """The same fields at a resolution at least as fine."""
+        raise NotImplementedError
+
+
+def _squared(matrix: SharedMatrix, field: Array) -> Array:
+    return (field * (matrix @ field)).reshape(-1, field.shape[-1]).sum(axis=0)
+
+
+@lru_cache(maxsize=16)
+def _transfer(cells: int, finer: int) -> tuple[SharedMatrix, SharedMatrix]:
+    space = taylor_hood(cells)
+    return (
+        SharedMatrix(space.velocity_at(*grid(2 * finer + 1))),
+        SharedMatrix(space.pressure_at(*grid(finer + 1))),
+    )
+
+
+class ElementNorms(Norms):
+    def __init__(self, cells: int) -> None:
+        space, ops, self.size = taylor_hood(cells), operators(cells), cells
+        self._velocity = ops.mass, ops.stiffness
+        self._pressure = SharedMatrix(space.pressure_mass), SharedMatrix(space.pressure_stiffness)
+        rule = space.quadrature(ERROR_DEGREE)
+        self.x, self.y, self.weights = rule.x[:, None], rule.y[:, None], rule.weights
+        self._velocity_at = [SharedMatrix(part) for part in rule.velocity]
+        self._pressure_at = SharedMatrix(rule.pressure.value)
+
+    def of_values(self, values: Array) -> Array:
+        values = values.reshape(-1, *values.shape[-2:])  # a batch always fills the lanes
+        return np.einsum("q,cql,cql->l", self.weights, values, values)
+
+    def velocity_values(self, u: Array) -> list[Array]:
+        return [at @ u for at in self._velocity_at]
+
+    def pressure_values(self, p: Array) -> Array:
+        return self._pressure_at @ p
+
+    def velocity(self, u: Array, gradient: bool = False) -> Array:
+        return _squared(self._velocity[gradient], u)
+
+    def pressure(self, p: Array, gradient: bool = False) -> Array:
+        return _squared(self._pressure[gradient], p)
+
+    def refined(self, size: int, u: Array, *pressures: Array) -> list[Array]:
+        if size == self.size:
+            return [u, *pressures]
+        for_velocity, for_pressure = _transfer(self.size, size)
+        return [for_velocity @ u, *(for_pressure @ p for p in pressures)]
+
+
+def _by_lane(field: Array) -> Array:
+    return np.ascontiguousarray(np.moveaxis(field, -1, 0))
+
+
+def _polynomial_norm(field: Array, gradient: bool) -> Array:
+    parts = (legendre.dx(field), legendre.dy(field)) if gradient else (field,)
+    return np.sum([legendre.squared_norm(p).reshape(len(p), -1).sum(axis=1) for p in parts], axis=0)
+
+
+class ModeNorms(Norms):
+    """A velocity is its stream function here."""
+
+    def __init__(self, modes: int) -> None:
+        self.size = modes
+        self._axis, weights = legendre.gauss(modes + EXTRA + 2)
+        self.x, self.y = (z.reshape(-1, 1) for z in np.meshgrid(self._axis, self._axis))
+        self.weights = np.outer(weights, weights).ravel()
+
+    def _values(self, field: Array) -> Array:
+        values = legendre.on_grid(field, self._axis, self._axis)
+        return np.moveaxis(values.reshape(*field.shape[:-2], -1), 0, -1)
+
+    def velocity_values(self, u: Array) -> list[Array]:
+        u = legendre.curl(_by_lane(u))
+        return [self._values(part) for part in (u, legendre.dx(u), legendre.dy(u))]
+
+    def pressure_values(self, p: Array) -> Array:
+        return self._values(_by_lane(p))
+
+    def velocity(self, u: Array, gradient: bool = False) -> Array:
+        return _polynomial_norm(legendre.curl(_by_lane(u)), gradient)
+
+    def pressure(self, p: Array, gradient: bool = False) -> Array:
+        return _polynomial_norm(_by_lane(p), gradient)
+
+    def refined(self, size: int, u: Array, *pressures: Array) -> list[Array]:
+        more = (0, size - self.size)
+        return [np.pad(field, [more, more, (0, 0)]) for field in (u, *pressures)]
+
+
+@lru_cache(maxsize=16)
+def _norms(unit: str, size: int) -> Norms:
+    return ModeNorms(size) if unit == "modes" else ElementNorms(size)
+
+
+def norms_of(experiment: Experiment) -> Norms:
+    """The norms for this experiment's fields."""
+    unit = resolved_by(experiment.scheme)
+    return _norms(unit, getattr(experiment, unit))

@@ -1,0 +1,41 @@
+"""A spectral flow's stream function, found again from its velocity on a grid that is fine enough."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy.linalg import eigh
+
+from ..arrays import Array
+from ..spectral import legendre
+from ..spectral.basis import shen
+
+MOST_GAIN = 100  # by which a fit may magnify the rounding of the values, along each axis
+
+
+@lru_cache(maxsize=8)
+def _fit(side: int, modes: int) -> Any:
+    """Functions that are orthonormal on the grid, as their slopes are but for a factor."""
+    basis, axis = shen(modes), np.linspace(0, 1, side)
+    functions = np.hstack(basis.functions)
+    functions = functions[:, functions.any(axis=0)]
+    values, slopes = (legendre.at(axis, basis.count, order) @ functions for order in (0, 1))
+    if side < modes or np.linalg.svd(values, compute_uv=False).min() * MOST_GAIN < np.sqrt(side):
+        return None
+    rates, turn = eigh(slopes.T @ slopes, values.T @ values)
+    lift = legendre.on_grid(legendre.curl(basis.lift), axis, axis)
+    return functions @ turn, values @ turn, slopes @ turn, rates[:, None] + rates, lift
+
+
+def grid_suffices(side: int, modes: int) -> bool:
+    """Whether the values at side × side nodes determine a flow of these modes."""
+    return _fit(side, modes) is not None
+
+
+def recovered(velocity: Array, modes: int) -> Array:
+    """ψ (..., j, i) in Legendre's polynomials: the least-squares fit of (..., component, y, x)."""
+    functions, values, slopes, rates, lift = _fit(velocity.shape[-1], modes)
+    lid = (velocity[..., 0, -1:, :] @ lift[0, -1] / (lift[0, -1] @ lift[0, -1]))[..., None]
+    u, v = np.moveaxis(velocity - lid[..., None] * lift, -3, 0)
+    c = (slopes.T @ u @ values - values.T @ v @ slopes) / rates
+    return functions @ c @ functions.T + lid * shen(modes).lift

@@ -1,0 +1,70 @@
+"""The spectral engine: many steps in each kernel call, and fields only where they are asked for."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...model import Model
+from ...spectral.paths import Paths
+from ..base import Engine, Fields
+from .forces import Forces
+from .method import method_of, start_of
+from .recorder import Recorder
+
+STRETCH = 32  # the most steps between two stops, so that the pressure's sums stay accurate
+
+
+class SpectralEngine(Engine):
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.method = method_of(model)
+        self.start, self.forces = start_of(model, self.method), Forces(model, self.method)
+
+    @classmethod
+    def batch_size(cls) -> int:
+        return 16  # paths are computed in turn, but share the cost of Python and of a file
+
+    @classmethod
+    def lanes_for(cls, paths: int) -> int:
+        return paths
+
+    def walk(self, paths: Paths, increments: Array, stops: Iterable[int]) -> Iterator[Array | None]:
+        """Advance the paths. Yields P's gain at each stop and at some others, and else None."""
+        forces, w = self.forces, np.zeros(len(increments))
+        yield paths.take_impulse(forces.noise_load(increments[:, :0]))
+        for first, last in itertools.pairwise(
+            sorted({*stops, *range(0, increments.shape[1], STRETCH)})
+        ):
+            load = forces.noise_load(increments[:, first:last])
+            stride = 1 if forces.each_step else last - first
+            for n in range(first, last, stride):
+                if n > first:
+                    yield None
+                some = increments[:, n : n + stride]
+                if forces.each_step:
+                    with np.errstate(all="ignore"):  # a path that blows up is reported as failed
+                        load = load + forces.set_source(paths, some, w)
+                    w += some[:, 0, :1].sum(axis=1)
+                yield from paths.advance(some / self.model.tau)
+            with np.errstate(all="ignore"):
+                gain = paths.take_impulse(load)
+            yield gain
+
+    def states(self, increments: Array) -> Iterator[Fields]:
+        paths = Paths(self.method, self.start, len(increments))
+        for gain in self.walk(paths, increments, range(increments.shape[1] + 1)):
+            if gain is not None:
+                psi, p = (np.moveaxis(f, 0, -1).astype(float) for f in (paths.psi(), gain))
+                yield Fields(psi, p / self.model.tau, paths.energy[:, -1], np.zeros(len(gain), int))
+
+    def record(self, increments: Array, snapshots: list[int], out: dict[str, Any]) -> Iterator[int]:
+        paths = Paths(self.method, self.start, len(increments))
+        recorder = Recorder(self.model, snapshots, out, self.method.plan.dtype)
+        for gain in self.walk(paths, increments, recorder.stops):
+            recorder.steps(paths)
+            if gain is not None:
+                recorder.fields(paths, gain)
+            yield paths.step

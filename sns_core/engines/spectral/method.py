@@ -1,0 +1,75 @@
+"""From a model to the kernel's kind of term, precision and step."""
+
+import numpy as np
+
+from ...arrays import Array
+from ...experiment import Experiment
+from ...model import Model
+from ...noise.terms import Transport
+from ...spectral import legendre, pointwise
+from ...spectral.basis import shen
+from ...spectral.noise import carriers, polynomials
+from ...spectral.paths import Method
+from ...spectral.plan import Plan
+from ...spectral.stepper import Control
+from ...spectral.workload import STABLE, Workload, workload
+
+SINGLE_PRECISION = 1e-5  # the least tolerance that float32 serves
+
+
+def workload_of(experiment: Experiment) -> Workload:
+    """What a step of this experiment is expected to take."""
+    e = experiment
+    stirring = e.amplitude * (e.noise == "transport")
+    return workload(float(e.modes), e.viscosity, e.end_time / e.steps, stirring, e.tolerance)
+
+
+def is_forced(model: Model) -> bool:
+    """Whether there is an f."""
+    return model.problem.forcing(np.zeros((1, 1)), np.zeros((1, 1)), 0.0, np.zeros(1)) is not None
+
+
+def term(model: Model) -> tuple[int, Array]:
+    """The kind of product that the kernel takes, and the fields of the noise that it applies."""
+    e = model.experiment
+    if isinstance(model.noise, Transport):
+        fields = carriers(model.fields, e.modes)
+        return pointwise.CARRIED if fields.shape[1] == 2 else pointwise.SQUEEZED, fields
+    if model.noise.uses_velocity and e.calculus == "stratonovich":
+        return pointwise.PUSHED, model.fields
+    fields = model.fields[:0] if model.noise.uses_velocity else model.fields
+    return pointwise.LINEAR if e.equation == "stokes" else pointwise.PLAIN, fields
+
+
+def method_of(model: Model) -> Method:
+    """All that the kernel needs of this model."""
+    e, basis, lid = model.experiment, shen(model.experiment.modes), model.problem.lid or 0.0
+    (kind, fields), expected = term(model), workload_of(e)
+    dtype = np.float32 if e.tolerance >= SINGLE_PRECISION else np.float64
+    # Without products, the exponential step is exact and nearly free.
+    stiff = expected.stiff or kind == pointwise.LINEAR
+    control = Control(
+        tau=model.tau,
+        advects=float(e.equation == "navier_stokes"),
+        tolerance=e.tolerance,
+        rounding=float(2 * np.finfo(dtype).eps),
+        lift=float(legendre.squared_norm(legendre.curl(lid * basis.lift)).sum()),
+        longest=np.inf if stiff else STABLE / (e.viscosity * basis.fastest * model.tau),
+        most_tries=float(expected.most),
+        forced=float(is_forced(model)),
+    )
+    plan = Plan(basis, kind, e.viscosity, lid, stiff, dtype)
+    return Method(plan, control, fields, np.array(e.probes))
+
+
+def start_of(model: Model, method: Method) -> Array:
+    """The state nearest to the initial velocity."""
+    problem, basis = model.problem, method.basis
+    if problem.initial_velocity(np.zeros(1), np.zeros(1)) is None:
+        return method.calmest
+
+    def given(x: Array, y: Array) -> list[Array]:
+        return [np.asarray(problem.initial_velocity(x, y))]
+
+    (velocity,) = polynomials(given, problem.initial_tiles(), basis.modes)
+    return method.calmest + method.plan.state(basis.tested(velocity))

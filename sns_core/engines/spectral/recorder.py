@@ -1,0 +1,67 @@
+"""Writes a run's variables from the stream function and the pressure."""
+
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...model import Model
+from ...spectral import legendre
+from ...spectral.basis import EXTRA
+from ...spectral.paths import Paths
+
+LOOKS = 16  # the times at which the highest modes' share of the energy is taken
+
+
+def high_and_whole(psi: Array) -> Array:
+    """(2, ...): ‖u‖² in the degrees that the highest quarter of the modes add, and in all."""
+    u, kept = legendre.curl(psi), psi.shape[-1] - max((psi.shape[-1] - EXTRA) // 4, 1)
+    whole = legendre.squared_norm(u).sum(axis=-1)
+    return np.stack([whole - legendre.squared_norm(u[..., :kept, :kept]).sum(axis=-1), whole])
+
+
+class Recorder:
+    """For one batch.
+
+    Attributes
+    ----------
+    stops : list
+        The steps after which `fields` must be called.
+    """
+
+    def __init__(self, model: Model, snapshots: list[int], out: dict[str, Any], dtype: Any) -> None:
+        e, self.tau, self.out = model.experiment, model.tau, out
+        self._snapshot = {step: k for k, step in enumerate(snapshots)}
+        self._looks = set(np.linspace(0, e.steps, LOOKS + 1)[1:].round().astype(int).tolist())
+        self.stops = sorted({*snapshots, *(n - 1 for n in snapshots[1:]), *self._looks})
+        nodes, vertices = (np.linspace(0, 1, k * e.cells + 1) for k in (2, 1))
+        self._nodes, self._slopes, self._vertices = (
+            [np.ascontiguousarray(a, dtype) for a in (values, values.T)]
+            for points, order in ((nodes, 0), (nodes, 1), (vertices, 0))
+            for values in [legendre.at(points, e.modes + EXTRA, order)]
+        )
+        self._dtype = dtype
+        self._integral: Any = np.zeros(1)
+        self._squares: Any = 0.0
+
+    def steps(self, paths: Paths) -> None:
+        """What is stored in every step."""
+        taken = slice(paths.step + 1 - paths.energy.shape[1], paths.step + 1)
+        self.out["energy"][:, taken] = paths.energy
+        self.out["probe_velocity"][:, taken] = paths.at_probes
+        self.out["failed"][:] = paths.failed
+
+    def fields(self, paths: Paths, gain: Array) -> None:
+        """At a stop, with what P has gained since the last."""
+        out, self._integral = self.out, self._integral + gain
+        if paths.step in self._looks:
+            high, whole = self._squares = self._squares + high_and_whole(paths.psi())
+            out["top_share"][:] = np.maximum(high, 0) / np.maximum(whole, 1e-300)
+        if (k := self._snapshot.get(paths.step)) is not None:
+            psi, integral = paths.psi(), self._integral.astype(self._dtype)
+            out["stream_coefficients"][:, k] = psi
+            out["pressure_integral_coefficients"][:, k] = integral
+            out["velocity"][:, k, 0] = self._slopes[0] @ psi @ self._nodes[1]
+            out["velocity"][:, k, 1] = -self._nodes[0] @ psi @ self._slopes[1]
+            for name, field in (("pressure", gain / self.tau), ("pressure_integral", integral)):
+                out[name][:, k] = self._vertices[0] @ field @ self._vertices[1]

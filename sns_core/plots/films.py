@@ -1,0 +1,98 @@
+"""A field at every snapshot, and how a frame of it gets onto the pixels."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from ..spectral import legendre
+from .streamlines import AXIS, NO_LINES, Streamlines, pixels, stream_pixels, streamlines
+
+_COARSE = AXIS[::3]
+
+
+@dataclass(eq=False)
+class Film:
+    values: Array  # (snapshot, ...)
+
+    def sizes(self) -> Array:
+        """(snapshot, y, x): the colour field's size, on a grid that may be coarse."""
+        raise NotImplementedError
+
+    def frame(self, snapshot: int) -> tuple[Array, Streamlines]:
+        """The colour field on a fine grid, and the streamlines if there are any."""
+        raise NotImplementedError
+
+    @cached_property
+    def limit(self) -> float:
+        """The end of a colour bar that serves all times. The few largest values go beyond it."""
+        sizes = self.sizes()
+        sizes = sizes[np.isfinite(sizes).all(axis=(1, 2))]
+        top = np.percentile(np.percentile(sizes, 98, axis=(1, 2)), 90) if sizes.size else 0
+        if top < 1e-12:
+            return 0.0
+        top *= 1 - 1e-2  # the lid's speed of 1 is to end the bar, and not begin the next
+        unit = 10.0 ** math.floor(math.log10(top))
+        return unit * next((k for k in (1, 1.5, 2, 3, 4, 6, 8) if k * unit >= top), 10)
+
+
+@dataclass(eq=False)
+class NodalFilm(Film):
+    """Of the elements: a scalar (snapshot, y, x), or a velocity with its components."""
+
+    quadratic: bool = True
+    crosses_walls: bool = False  # then there is no stream function that is constant on them
+
+    def sizes(self) -> Array:
+        return np.hypot(*self.values.swapaxes(0, 1)) if self.values.ndim == 4 else abs(self.values)
+
+    def frame(self, snapshot: int) -> tuple[Array, Streamlines]:
+        values = self.values[snapshot]
+        if values.ndim == 2:
+            return pixels(values, self.quadratic), NO_LINES
+        speed = np.hypot(pixels(values[0]), pixels(values[1]))
+        return speed, NO_LINES if self.crosses_walls else streamlines(stream_pixels(values))
+
+
+def smoothed(field: Array) -> Array:
+    """Without the ripples of its highest Legendre polynomials. The lower half all but stays."""
+    fade = np.exp(-4 * np.linspace(0, 1, field.shape[-1]) ** 6)
+    return field * fade * fade[:, None]
+
+
+class PolynomialFilm(Film):
+    """A scalar in Legendre's polynomials."""
+
+    def colours(self, values: Array, axis: Array) -> Array:
+        """The colour field of some frames, on the grid of this axis."""
+        return legendre.on_grid(values, axis, axis)
+
+    def sizes(self) -> Array:
+        return abs(self.colours(self.values, _COARSE))
+
+    def frame(self, snapshot: int) -> tuple[Array, Streamlines]:
+        return self.colours(self.values[snapshot], AXIS), NO_LINES
+
+
+class DeviationFilm(PolynomialFilm):
+    """The root of a polynomial, given at Gauss points."""
+
+    def colours(self, values: Array, axis: Array) -> Array:
+        count = values.shape[-1]
+        square = legendre.projected(values**2, *legendre.gauss(count), count)
+        return np.sqrt(np.maximum(legendre.on_grid(square, axis, axis), 0))
+
+
+class StreamFilm(PolynomialFilm):
+    """A flow, as its stream function in Legendre's polynomials."""
+
+    def colours(self, values: Array, axis: Array) -> Array:
+        return np.hypot(*np.moveaxis(legendre.on_grid(legendre.curl(values), axis, axis), -3, 0))
+
+    def frame(self, snapshot: int) -> tuple[Array, Streamlines]:
+        psi = self.values[snapshot]
+        # Where the fluid rests, the highest polynomials' ripples would be drawn as eddies.
+        ripple = np.median(abs(legendre.on_grid(psi - smoothed(psi), _COARSE, _COARSE)))
+        return self.colours(psi, AXIS), streamlines(legendre.on_grid(psi, AXIS, AXIS), ripple)

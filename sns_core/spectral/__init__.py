@@ -1,0 +1,1 @@
+"""The stream-function Galerkin method: its basis, its kernels and its pressure."""
