@@ -9,11 +9,11 @@ from sns_core.settings.formats import as_text
 from sns_core.settings.kinds import read_count
 from sns_core.storage.cache import cache_folder, entries
 
-_DEFAULTS = {"cells": 32, "steps": 4096, "samples": 1024}
+_DEFAULTS = {"cells": 32, "steps": 4096, "samples": 1024, "modes": 64}
 
 
 def limits() -> Limits:
-    """SNS_MAX_CELLS, SNS_MAX_STEPS and SNS_MAX_SAMPLES, or their defaults."""
+    """SNS_MAX_CELLS and its like, or their defaults."""
     names = {name: f"SNS_MAX_{name.upper()}" for name in _DEFAULTS}
     return Limits(**{k: read_count(v, os.environ.get(v, _DEFAULTS[k])) for k, v in names.items()})
 

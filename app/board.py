@@ -24,10 +24,12 @@ class Computation:
     ----------
     latest : Summary or Dataset or None
         Of a run, growing; or a study's result, at the end.
+    in_background : bool
+        Nobody waits for it, so it rests while there is one for which somebody does.
     """
 
-    def __init__(self, work: Work, name: Any, **options: Any) -> None:
-        self.work, self.name, self.users = work, name, 1
+    def __init__(self, work: Work, name: Any, in_background: bool, **options: Any) -> None:
+        self.work, self.name, self.users, self.in_background = work, name, 1, in_background
         self.job = Job(
             work, for_dashboard=True, lazy=False if isinstance(work, Study) else None, **options
         )
@@ -86,14 +88,23 @@ class Board:
         missing = max(1 - Entry(cache_folder(), name[0]).paths_in_a_row() / work.samples, 0)
         return missing * sum(estimate(model.experiment).seconds for model in work.models)
 
-    def join(self, work: Work, **options: Any) -> Computation:
+    def _gives_way(self, name: Any) -> bool:
+        waited_for = [
+            c.name for c in list(self._running.values()) if not (c.in_background or c.ended)
+        ]
+        return bool(waited_for) and name not in waited_for
+
+    def join(self, work: Work, in_background: bool = False, **options: Any) -> Computation:
         """The computation of this work, started if nobody else has it."""
         name = _name(work)
+        if in_background:
+            options["gives_way"] = lambda: self._gives_way(name)
         with self._lock:
             if name in self._running and not self._running[name].error:
                 self._running[name].users += 1
+                self._running[name].in_background &= in_background
             else:
-                self._running[name] = Computation(work, name, **options)
+                self._running[name] = Computation(work, name, in_background, **options)
             return self._running[name]
 
     def leave(self, computation: Computation) -> None:

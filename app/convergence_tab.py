@@ -8,6 +8,7 @@ import panel as pn
 from bokeh.models import ColumnDataSource, HoverTool, Label
 
 from sns_core.analysis.convergence import plan_study
+from sns_core.experiment import SETTINGS
 from sns_core.plots.colours import OTHER_COLOURS
 from sns_core.plots.curves import MEASURES, ErrorCurve, error_curve, guide_slopes
 from sns_core.presets import study_settings
@@ -19,7 +20,7 @@ from .runner import Runner
 from .session import Session
 from .sidebar import as_fraction
 
-MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle")
+MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex")
 
 
 def _styles() -> dict[str, tuple[str, str]]:
@@ -110,10 +111,11 @@ class ConvergenceTab:
         self._runner.request((view.benchmark, view.schemes), plan)
         extras = f", λ = {settings['noise_strength']}" if "noise_strength" in settings else ""
         extras += f", against {settings['reference']} steps" if "reference" in settings else ""
+        modes = f" or {SETTINGS['modes'].default} modes" * ("spectral" in view.schemes)
         self._about.object = look.heading(
             PROBLEMS[view.benchmark].description,
-            f"Up to t = {as_fraction(settings['end_time'])}, on {settings['cells']} cells, with "
-            f"{settings['samples']} paths{extras}. Hollow points are not fitted.",
+            f"Up to t = {as_fraction(settings['end_time'])}, on {settings['cells']} cells{modes}, "
+            f"with {settings['samples']} paths{extras}. Hollow points are not fitted.",
         )
         self._runner.poll()
         self._draw()

@@ -92,6 +92,7 @@ def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
     steps = scheme.latex
     if experiment.equation == "stokes":
         for term in (
+            r" + (u\cdot\nabla)u",
             r"(m\cdot\nabla)m",
             r"(u^n\cdot\nabla)u^{n+1}",
             r"(u^n\cdot\nabla)\tilde{u}^{n+1}",

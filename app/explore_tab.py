@@ -7,9 +7,11 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
+from sns_core.analysis.moments import tail_note
+from sns_core.analysis.refinement import Verdict
 from sns_core.analysis.summary import Summary
-from sns_core.ensemble.waiting import failure_note
 from sns_core.experiment import Experiment
+from sns_core.plots.colours import NOISE_LABELS
 from sns_core.plots.frames import FIELDS
 from sns_core.settings.formats import as_text
 from sns_core.storage.layout import snapshot_count
@@ -26,6 +28,7 @@ from .state import View
 
 REDRAW_SECONDS = 0.4  # between pictures of a growing result
 FRAME_SECONDS = 0.15  # between pictures of the film
+_SCROLLS = {"min-height": "0", "overflow": "hidden auto"}  # where warnings take the room
 SMALL: dict[str, Any] = {"size": "small", "align": "center", "margin": (0, 6)}
 
 
@@ -41,7 +44,7 @@ def _place(area: str) -> dict[str, str]:
 
 def _arrangement(view: View) -> dict[str, str]:
     """A CSS grid in which the square panels, however many, leave no hole."""
-    count, rest = max(len(view.noises), 1), "minmax(210px, 1fr)"
+    count, rest = max(len(view.noises), 1), "minmax(190px, 1fr)"
     if len(view.fields) > 1:
         width = f"min(68%, {count} * (33vh - 100px))"
         template = f'"flow energy" {rest} "flow density" {rest} / {width} 1fr'
@@ -52,7 +55,7 @@ def _arrangement(view: View) -> dict[str, str]:
     else:
         template = f'"flow flow" auto "energy density" {rest} / 3fr 2fr'
     widest = {"--widest": f"calc({count} * (50vh - 100px))"}
-    return {"display": "grid", "grid-template": template, "gap": "0 20px"} | widest
+    return {"display": "grid", "grid-template": template, "gap": "0 20px"} | widest | _SCROLLS
 
 
 class ExploreTab:
@@ -75,6 +78,7 @@ class ExploreTab:
         session.on(self._pin, self._toggle_pin, "clicks")
 
         self._playing, self._stale, self._pace = False, False, Pace()
+        self._verdicts: dict[str, Verdict] = {}
         self._problems = look.text()
         self._energy_title = look.LiveText(height=36, align="end")
         self._density_title = look.LiveText(height=36, align="end")
@@ -200,6 +204,10 @@ class ExploreTab:
 
     def tick(self) -> None:
         self._stale |= self._runner.poll()
+        if self._runner.complete and not self._stale:
+            self._runner.check.poll(self.session.state.experiment, self._runs("now"))
+        if self._verdicts != self._runner.check.verdicts:
+            self._caption(self._scene())
         share = 1.0 if self._runner.progress < 0.15 else 0.3  # the start is what the eye waits for
         if self._playing and self._pace.ready(FRAME_SECONDS) and self._runs("now"):
             snapshot = self._scene().snapshot
@@ -210,6 +218,10 @@ class ExploreTab:
         elif self._stale and (self._pace.ready(REDRAW_SECONDS, share) or not self._runner.running):
             self._draw()
 
+    def _caption(self, scene: Scene) -> None:
+        self._verdicts = dict(self._runner.check.verdicts)
+        self._flow.caption(scene.state.view, scene.runs, scene.snapshot, self._verdicts)
+
     def _draw(self) -> None:
         self._stale, began = False, time.monotonic()
         scene = self._scene()
@@ -218,6 +230,7 @@ class ExploreTab:
         self._flow.draw(
             view, self._runs("now"), self._runs("pin"), scene.snapshot, self._runner.excuse
         )
+        self._caption(scene)
         self._energy.draw(view, scene.runs, pins, scene.snapshot)
         self._density.draw(view, scene.runs, pins, scene.snapshot)
         self._downloads.update(scene)
@@ -233,16 +246,18 @@ class ExploreTab:
         self._pin.label = "Unpin" if view.pin else "Pin"
         key = "mean (thick), ± one deviation (band), paths (thin), histogram now"
         key += f"; dashed: {_differences(view.pin, experiment)}" if view.pin else ""
-        self._energy_title.markup = look.heading("Energy", key, wrap=False)
+        title = "Energy"
+        if heavy := {n: run.heavy_share for n, run in scene.runs.items() if run.heavy_share}:
+            noise = max(heavy, key=heavy.__getitem__)
+            title += f". {NOISE_LABELS[noise]}: {tail_note(heavy[noise])}"
+        self._energy_title.markup = look.heading(title, key, wrap=False)
         self._density_title.markup = look.heading(
             f"Velocity at probe ({view.probe[0]:g}, {view.probe[1]:g})",
             "Rings hold 50% and 90%. Click a flow to move it.",
             wrap=False,
         )
         problems = self._runner.problems + [
-            ("warning", failure_note(run.failed, len(run.done), noise))
-            for noise, run in scene.runs.items()
-            if run.failed
+            ("warning", note) for run in scene.runs.values() for note in run.notes
         ]
         if view.path >= experiment.samples:
             last = experiment.samples - 1

@@ -1,6 +1,5 @@
 """The square flow panels. They are built once, and a frame changes only their data."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -10,22 +9,18 @@ from bokeh import events
 from bokeh import models as bk
 from matplotlib.colors import to_hex
 
+from sns_core.analysis.refinement import Verdict
 from sns_core.analysis.summary import Summary
-from sns_core.plots.colours import COLOUR_MAPS, INK, NOISE_COLOURS, NOISE_LABELS, PINNED
+from sns_core.plots.colours import COLOUR_MAPS, INK, NOISE_COLOURS, PINNED
 from sns_core.plots.films import Film
 from sns_core.plots.frames import FIELDS, colour_ranges
 from sns_core.plots.streamlines import NO_LINES
 
 from . import charts, look
+from .captions import caption
 from .state import View
 
 PALETTES = {name: [to_hex(m(k)) for k in range(m.N)] for name, m in COLOUR_MAPS.items()}
-GISTS = {
-    "none": "the yardstick",
-    "additive": "random pushes",
-    "multiplicative": "pushes ∝ speed",
-    "transport": "random stirring",
-}
 GAP = 10
 _EMPTY = np.full((1, 1), np.nan, np.float32)
 
@@ -45,33 +40,6 @@ def _colour_bar(colours: str, ends: tuple[float, float], quantity: str) -> str:
         '</div><div class="bar" style="display:flex;justify-content:space-between;font-size:11px;'
         f'color:{look.MUTED}"><span>{low}</span><span>{quantity}</span>'
         f"<span>≥ {ends[1]:g}</span></div>"
-    )
-
-
-def _with_error(mean: float, error: float) -> str:
-    """The mean, to the first digit of its error."""
-    if not error > 1e-6 * mean:
-        return f"{mean:.3g}"
-    places = -math.floor(math.log10(error))
-    if not 0 <= places <= 5:
-        return f"{mean:.1e} ± {error:.0e}"
-    return f"{mean:.{places}f} ± {error:.{places}f}"
-
-
-def _title(noise: str, run: Summary | None, snapshot: int, roomy: bool) -> str:
-    """The noise's name, and its mean energy with the Monte-Carlo error."""
-    numbers, gist = "", GISTS[noise] * roomy
-    if run is not None and (paths := run.energy.paths[step := run.snapshot_steps[snapshot]]):
-        value = _with_error(run.energy.mean[step], run.energy.error[step])
-        numbers = f"{'energy' if roomy else 'E'} {value}"
-        if noise != "none":
-            numbers += f", {paths} path{'s' * bool(paths > 1)}"
-    if run is not None and run.failed:
-        gist = f'<b style="color:#c0392b">{run.failed} failed</b>'
-    return (
-        f'<b style="color:{NOISE_COLOURS[noise]};font-size:15px">{NOISE_LABELS[noise]}</b> '
-        f'<span style="color:{look.MUTED}">{gist}</span>'
-        f'<div class="numbers" style="font-size:{11 + roomy}px">{numbers}</div>'
     )
 
 
@@ -139,7 +107,7 @@ class FlowPanels:
         self._panels: dict[tuple[str, int], _Panel] = {}
         self._films: dict[tuple[str, str, bool], tuple[Any, Film]] = {}
         self._rows: list[tuple[Any, look.LiveText]] = []
-        self._titles, self._zoom = look.LiveText(height=38), View().zoom
+        self._titles, self._zoom = look.LiveText(height=54), View().zoom
         self.panel = pn.Column(self._titles, sizing_mode="stretch_width")
 
     def _panel(self, noise: str, row: int) -> _Panel:
@@ -217,8 +185,15 @@ class FlowPanels:
                 panel.mapper.update(low=ends[0], high=ends[1])
                 if panel.mapper.palette != PALETTES[field.colours]:
                     panel.mapper.palette = PALETTES[field.colours]
-            caption = field.caption(any(run.spectral for run in runs.values()))
-            bars = [_colour_bar(field.colours, ends, caption) for ends in ranges]
+            quantity = field.caption(any(run.spectral for run in runs.values()))
+            bars = [_colour_bar(field.colours, ends, quantity) for ends in ranges]
             self._rows[row][1].markup = _cells(bars)
+
+    def caption(
+        self, view: View, runs: dict[str, Summary], snapshot: int, verdicts: dict[str, Verdict]
+    ) -> None:
+        """Write the lines above the panels."""
         roomy = len(view.fields) == 1
-        self._titles.markup = _cells([_title(n, runs.get(n), snapshot, roomy) for n in view.noises])
+        self._titles.markup = _cells(
+            [caption(n, runs.get(n), snapshot, verdicts.get(n), roomy) for n in view.noises]
+        )

@@ -63,7 +63,8 @@ def heading(title: str, remark: str, wrap: bool = True) -> str:
     """A plot's title, and how to read it. Unwrapped, the pointer reveals what is cut."""
     line = "" if wrap else "white-space:nowrap;overflow:hidden;text-overflow:ellipsis"
     return (
-        f'<div style="{line};font-weight:bold">{escape(title)}</div><div title="{escape(remark)}" '
+        f'<div title="{escape(title)}" style="{line};font-weight:bold">{escape(title)}</div>'
+        f'<div title="{escape(remark)}" '
         f'style="{line};color:{MUTED};font-size:12px">{escape(remark)}</div>'
     )
 

@@ -103,7 +103,8 @@ class Page:
         self._messages.object = "".join(boxes) + look.box("note", state.note) * bool(state.note)
         e = state.experiment
         draft = "<b style='background:#fff0c2;padding:3px 8px;border-radius:4px'>Draft</b> "
-        resolution = draft * (state.quality == "draft") + f"{e.cells} cells, {e.steps} steps"
+        in_space = f"{e.modes} modes" if state.spectral else f"{e.cells} cells"
+        resolution = draft * (state.quality == "draft") + f"{in_space}, {e.steps} steps"
         self._badge.object = "" if name == "convergence" else resolution
 
     def _tick(self) -> None:

@@ -16,6 +16,7 @@ from sns_core.linalg.compiler import compiling
 
 from . import allowance, look
 from .board import BOARD, Computation
+from .computing.resolution_check import ResolutionCheck
 
 LONG_RUN_SECONDS = 45  # what is estimated to take longer waits for a click
 
@@ -47,6 +48,8 @@ class Runner:
     ----------
     results : dict
         The latest of each work that has something to show. It holds still after Stop.
+    check : ResolutionCheck
+        For the tab to drive once all is `complete`. It ends with the request, or with Stop.
     """
 
     def __init__(self, side_by_side: bool, *buttons: Any) -> None:
@@ -59,6 +62,7 @@ class Runner:
         self._rest = ""  # the status while nothing runs
         self.results: dict[Any, Any] = {}
         self.problems: list[tuple[str, str]] = []
+        self.check = ResolutionCheck()
         self._status = look.LiveText(height=18, align="center", css_classes=["status"])
         self._button = pmui.Button(
             label="Stop", size="small", width=92, align="center", margin=(0, 4)
@@ -72,6 +76,7 @@ class Runner:
         """Make the works that `plan` gives the current ones, unless `name` is as before."""
         if name == self._request:
             return
+        self.check.reset()
         # The old shares go last, so that what both requests have in common goes on undisturbed.
         old, self._shares = self._shares, {}
         self._request, self._works, self.results, self.problems = name, {}, {}, []
@@ -91,7 +96,9 @@ class Runner:
         cores, random = usable_cores(), sum(work.samples > 1 for work in self._works.values())
         options: dict[str, Any] = {"slots": threading.Semaphore(cores)}
         if self._side_by_side:
-            options = {"workers": -(-cores // max(random, 1))}
+            # Spectral noises differ in cost, so the dearest is to have every core at the end.
+            uneven = any(work.models[0].spectral for work in self._works.values())
+            options = {"workers": cores if uneven else -(-cores // max(random, 1))}
         self._first_seen = None
         for key, work in self._works.items():
             self._shares[key] = BOARD.join(work, **options)
@@ -104,10 +111,13 @@ class Runner:
     def release(self) -> None:
         """Give up the work and its results."""
         self._leave()
+        self.check.reset()
         self._request, self._works, self.results = None, {}, {}
 
     def _start_or_stop(self, _event: Any) -> None:
-        if self._shares:
+        if self.check.running:
+            self.check.stop()
+        elif self._shares:
             self._rest = f"Stopped at {self.progress:.0%}. Finished batches are kept."
             self._leave()
         else:
@@ -123,6 +133,14 @@ class Runner:
     def running(self) -> bool:
         """Whether anything is still being computed."""
         return not all(share.ended for share in self._shares.values())
+
+    @property
+    def complete(self) -> bool:
+        """Whether `results` has all that was asked for."""
+        return bool(self._shares) and all(
+            share.ended and not share.error and self.results.get(key) is share.latest
+            for key, share in self._shares.items()
+        )
 
     @property
     def excuse(self) -> str:
@@ -164,11 +182,11 @@ class Runner:
             status = (
                 "Ended with an error." if any(s.error for s in self._shares.values()) else "Done."
             )
+            status += " Checking the resolution." * self.check.running
         bar = _bar(progress) * bool(self._shares)
         label = "Stop" if self._shares else "Continue" if self.results else "Start"
-        self._button.param.update(
-            label=label, disabled=not (running or (self._works and not self._shares))
-        )
+        usable = running or self.check.running or (self._works and not self._shares)
+        self._button.param.update(label=label, disabled=not usable)
         self._status.markup = bar + status
 
     def poll(self) -> bool:

@@ -19,14 +19,13 @@ from sns_core.schemes import SCHEMES
 from sns_core.settings.formats import as_text
 from sns_core.storage.cache import cache_folder, entries
 
-from . import look
 from .session import Session
 from .state import State
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (7, 12), "size": "small"}
 REYNOLDS = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
 SAMPLES = (1, 8, 16, 32, 64, 128, 256, 512, 1000)
-TYPED = ("viscosity", "cells", "steps", "end_time", "initial_scale", "seed", "tolerance")
+TYPED = ("viscosity", "modes", "cells", "steps", "end_time", "initial_scale", "seed", "tolerance")
 
 
 def scheme_options() -> dict[str, str]:
@@ -103,16 +102,15 @@ def _noises(session: Session) -> Any:
 
 
 def _quality(session: Session) -> Any:
-    switch = pmui.Switch(label="The paper's resolution", size="small", margin=(4, 0, 0, 20))
-    style = {"font-size": "12px", "color": look.MUTED}
-    remark = look.text("The energies depend on the resolution.", margin=(0, 0, 4, 16), styles=style)
+    switch = pmui.Switch(label="The paper's discretisation", size="small", margin=(4, 0, 4, 20))
 
     def switched(on: bool) -> None:
-        session.change(**resolution("paper" if on else "draft", session.state.experiment.problem))
+        settings = resolution("paper" if on else "spectral", session.state.experiment.problem)
+        session.change(**{"scheme": "crank_nicolson"} | settings)
 
     session.follow(lambda: switch.param.update(value=session.state.quality == "paper"))
     session.on(switch, switched)
-    return pn.Column(switch, remark, sizing_mode="stretch_width")
+    return switch
 
 
 def _stored(session: Session) -> Any:

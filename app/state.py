@@ -15,7 +15,7 @@ from sns_core.plots.frames import FIELDS
 from sns_core.presets import PRESETS, preset, resolution
 from sns_core.problems import BENCHMARKS, EXPERIMENTS
 from sns_core.registry import plain_name, suggestion
-from sns_core.schemes import SCHEMES
+from sns_core.schemes import SCHEMES, resolved_by
 from sns_core.settings.formats import as_text, to_query
 from sns_core.settings.kinds import read_count, read_real, refusal
 
@@ -25,6 +25,9 @@ SWEEPS = {  # the quickest value first
     "scale": (3, 2, 1, 0),
     "amplitude": (10.0, 25.0, 50.0, 75.0, 100.0),
 }
+ON_A_MESH = (
+    " That is said of the equations. This link has a coarse mesh, which may be far from them."
+)
 Reader = Callable[[str, str], Any]
 
 
@@ -123,8 +126,13 @@ def _text(value: Any) -> str:
     return ("no", "yes")[value] if isinstance(value, bool) else as_text(value)
 
 
-def _draft(problem: str) -> Experiment:
-    return Experiment(problem=problem, **resolution("draft", problem))
+def _start(problem: str, spectral: bool) -> Experiment:
+    """What a link means by the settings that it leaves out."""
+    return Experiment(problem=problem, **resolution("spectral" if spectral else "draft", problem))
+
+
+def _is_spectral(scheme: str) -> bool:
+    return resolved_by(plain_name(scheme)) == "modes"
 
 
 def _checked(settings: Mapping[str, Any]) -> Experiment:
@@ -141,24 +149,28 @@ class State:
     preset: str | None = None
 
     @classmethod
-    def of_preset(cls, name: str) -> "State":
-        """The state that a preset opens."""
+    def of_preset(cls, name: str, spectral: bool = True) -> "State":
+        """The state that a preset opens, on the spectral scheme if it is not about another."""
         chosen = preset(name)
         view = View(**{key: READERS[key](key, text) for key, text in chosen.view.items()})
-        return cls(_draft("cavity").replace(**chosen.settings), view, plain_name(name))
+        start = _start("cavity", spectral and not chosen.settings)
+        return cls(start.replace(**chosen.settings_for(spectral)), view, plain_name(name))
 
     @classmethod
     def from_query(cls, query: Mapping[str, Any]) -> tuple["State", list[str]]:
-        """The state of a link, without its bad values, and a message for each of those."""
+        """The state of a link, without its bad values, and a message for each of those.
+
+        A link with parameters means the elements, unless it asks for the spectral scheme or modes.
+        """
         texts = {plain_name(k): _text(v) for k, v in query.items() if not k.startswith("bokeh-")}
-        state, problems = cls.of_preset("three_noises"), []
-        if texts:
-            state = cls(state.experiment)
-        settings, view = {}, {}
+        if not texts:
+            return cls.of_preset("three_noises"), []
+        spectral = _is_spectral(texts["scheme"]) if "scheme" in texts else "modes" in texts
+        state, problems, settings, view = cls(_start("cavity", spectral)), [], {}, {}
         for name, text in texts.items():
             try:
                 if name == "preset":
-                    state = cls.of_preset(text)
+                    state = cls.of_preset(text, spectral)
                 elif name == "noise":  # the dashboard compares, so this means: beside no noise
                     view["noises"] = _some_of(NOISES)(name, f"none,{text}")
                 elif name in READERS:
@@ -179,7 +191,7 @@ class State:
                 problems.append(str(error))
         base = state.experiment
         if settings.get("problem", base.problem) != base.problem:
-            base = _draft(settings["problem"])
+            base = _start(settings["problem"], spectral)
         experiment, clashes = _as_many_as_fit(base, settings)
         return cls(
             experiment, dataclasses.replace(state.view, **view), state.preset
@@ -191,15 +203,14 @@ class State:
 
     def to_query(self) -> dict[str, str]:
         """The URL parameters that differ from where the state started."""
-        start = (
-            State.of_preset(self.preset) if self.preset else State(_draft(self.experiment.problem))
-        )
-        query = {"preset": self.preset} if self.preset else {}
-        if not self.preset:  # spelt out, so that a link outlives any change to what a draft is
-            query = {
-                name: _text(getattr(self.experiment, name))
-                for name in ("problem", "cells", "steps")
-            }
+        e, spectral = self.experiment, self.spectral
+        if self.preset:
+            start, query = State.of_preset(self.preset, spectral), {"preset": self.preset}
+        else:  # spelt out, so that a link outlives any change to what a start is
+            start, spelt = State(_start(e.problem, spectral)), ["problem", "cells", "steps"]
+            query = {name: _text(getattr(e, name)) for name in spelt + ["modes"] * spectral}
+        if spectral or e.modes != start.experiment.modes:
+            query["scheme"] = e.scheme
         ours = self.experiment.to_dict() | vars(self.view)
         theirs = start.experiment.to_dict() | vars(start.view)
         changes = {name: value for name, value in ours.items() if value != theirs[name]}
@@ -209,8 +220,12 @@ class State:
         """Raises ValueError. A preset's note may no longer hold, so the preset is dropped."""
         settings = self.experiment.to_dict()
         if (problem := changes.get("problem", settings["problem"])) != settings["problem"]:
-            settings |= resolution(self.quality or "draft", problem)
+            settings |= resolution(
+                "spectral" if self.spectral else self.quality or "draft", problem
+            )
             settings["end_time"] = default("end_time", problem)
+        if _is_spectral(changes.get("scheme", settings["scheme"])) != self.spectral:
+            del settings["tolerance"], settings["modes"]  # they suit the other kind of scheme
         experiment = _checked(settings | dict(changes))
         same_flow = experiment.replace(samples=self.experiment.samples) == self.experiment
         view = self.view
@@ -219,19 +234,24 @@ class State:
         return State(experiment, view, self.preset if same_flow else None)
 
     @property
+    def spectral(self) -> bool:
+        """Whether the scheme is the spectral one."""
+        return _is_spectral(self.experiment.scheme)
+
+    @property
     def quality(self) -> str | None:
-        """ "draft" or "paper", if the resolution is one of those."""
+        """ "draft" or "paper", if the elements have one of those resolutions."""
         e = self.experiment
-        own = {"cells": e.cells, "steps": e.steps}
+        own = None if self.spectral else {"cells": e.cells, "steps": e.steps}
         return next((q for q in ("draft", "paper") if resolution(q, e.problem) == own), None)
 
     @property
     def note(self) -> str:
         """The preset's note, on the tab that it is about."""
-        on_its_tab = (
-            self.preset and PRESETS[self.preset].view.get("tab", "explore") == self.view.tab
-        )
-        return PRESETS[self.preset].note if self.preset and on_its_tab else ""
+        chosen = PRESETS.get(self.preset or "")
+        if chosen is None or chosen.view.get("tab", "explore") != self.view.tab:
+            return ""
+        return chosen.note + ON_A_MESH * bool(chosen.spectral and not self.spectral)
 
 
 def _as_many_as_fit(base: Experiment, settings: dict[str, Any]) -> tuple[Experiment, list[str]]:
@@ -240,7 +260,7 @@ def _as_many_as_fit(base: Experiment, settings: dict[str, Any]) -> tuple[Experim
         return base.replace(**settings), []
     except ValueError:
         problems = []
-        for name in sorted(settings, key=lambda name: name != "cells"):
+        for name in sorted(settings, key=lambda name: name not in ("cells", "modes")):
             try:
                 base = base.replace(**{name: settings[name]})
             except ValueError as error:

@@ -7,10 +7,10 @@ import panel as pn
 import panel_material_ui as pmui
 from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
-from sns_core.analysis.moments import Moments
+from sns_core.analysis.moments import Moments, late_means
 from sns_core.analysis.sweeps import variations
-from sns_core.ensemble.waiting import failure_note
 from sns_core.plots.colours import NOISE_COLOURS, NOISE_LABELS
+from sns_core.schemes import resolved_by
 
 from . import charts, look
 from .runner import Runner, paths_of
@@ -83,11 +83,8 @@ class SweepTab:
             self._build(*self._built)
 
         def plan() -> dict[Any, Any]:
-            values = [
-                v
-                for v in SWEEPS[view.sweep]
-                if view.sweep != "scale" or 2 * v + 2 <= experiment.cells
-            ]
+            across = getattr(experiment, resolved_by(experiment.scheme))
+            values = [v for v in SWEEPS[view.sweep] if view.sweep != "scale" or 2 * v + 2 <= across]
             pairs = zip(values, variations(experiment, view.sweep, values), strict=True)
             return {
                 (value, noise): paths_of(e, noise) for value, e in pairs for noise in view.noises
@@ -96,7 +93,8 @@ class SweepTab:
         self._runner.request((experiment, view.sweep, view.noises), plan)
         self._title.object = look.heading(
             f"Energy over {experiment.end_time / 2:g} < t ≤ {experiment.end_time:g}",
-            f"{experiment.samples} paths a point. Bars are one standard error.",
+            f"{experiment.samples} paths a point. Bars are one standard error, and leave "
+            "out that of the resolution.",
         )
         self._runner.poll()
         self._draw()
@@ -109,12 +107,11 @@ class SweepTab:
         rows: dict[str, list[Any]] = {noise: [] for noise in self._sources}
         problems = list(self._runner.problems)
         for (value, noise), run in sorted(self._runner.results.items()):
-            late = Moments().add(run.energies[:, run.time > run.time[-1] / 2].mean(axis=1))
+            late = Moments().add(late_means(run.energies, run.time))
             if late.paths:
                 rows[noise].append((value, late.mean, np.nan_to_num(late.error), late.paths))
-            if run.failed:
-                where = f"At {self._built[0]} {as_fraction(value)}, "
-                problems.append(("warning", where + failure_note(run.failed, len(run.done), noise)))
+            where = f"At {self._built[0]} {as_fraction(value)}: "
+            problems += [("warning", where + note) for note in run.notes]
         for noise, source in self._sources.items():
             x, y, error, paths = np.array(rows[noise], float).reshape(-1, 4).T
             low, high = np.maximum(y - error, y / 100), y + error

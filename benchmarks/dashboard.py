@@ -10,6 +10,7 @@ from scripts.browser import SNS_SERVE, Visitor, browsing, serving
 from sns_core import Experiment
 
 from .tools import describe_machine, table, warm_up
+from .tools import seconds as timed
 
 NOISES = ("none", "additive", "multiplicative", "transport")
 
@@ -41,7 +42,8 @@ def response(
 def main() -> None:
     describe_machine()
     for noise in NOISES:
-        warm_up(Experiment(noise=noise))
+        for scheme in ("crank_nicolson", "spectral"):
+            warm_up(Experiment(noise=noise, scheme=scheme))
     images = [f"flow_{noise}_0_image" for noise in NOISES]
     rows: list[tuple[str, list[float], float | None]] = []
     with (
@@ -50,15 +52,22 @@ def main() -> None:
         browsing() as browser,
     ):
 
-        def opening() -> tuple[Visitor, float]:
+        def opening(query: str = "") -> tuple[Visitor, float]:
             started = time.perf_counter()
-            visitor = Visitor(browser, server.url + "/app")
+            visitor = Visitor(browser, server.url + "/app" + query)
             visitor.status("Done.")
             visitor.until("Bokeh.documents[0].is_idle")
             return visitor, time.perf_counter() - started
 
+        opening("?noises=none&steps=1")[0].page.close()  # a server's first page is slower
+        visitor, draft = opening("?preset=three_noises")
+        rows.append(("the 12-cell draft complete, from typing its address", [draft], None))
+        visitor.page.close()
+        time.sleep(1)
         visitor, seconds = opening()
-        rows.append(("opening comparison complete, from typing the address", [seconds], 25))
+        rows.append(("opening comparison complete, against that draft", [seconds], draft))
+        visitor.page.set_default_timeout(300_000)
+        rows.append(("its resolution checked, after that", [timed(visitor.checked)], None))
         visitor.page.close()
         time.sleep(1)
         visitor, seconds = opening()

@@ -11,23 +11,19 @@ from typing import Any
 from sns_core import Experiment
 from sns_core.linalg.lanes import lane_count
 
-from .tools import NOISES, describe_machine, spread, table, timed_run, warm_up
+from .tools import NOISES, describe_machine, firedrake_seconds, spread, table, timed_run, warm_up
 
 
 def race(noise: str, rounds: int) -> list[Any]:
     """Median costs, their ratio, and how far the two engines' energies are apart."""
     native = Experiment(noise=noise, samples=lane_count())
-    peer = native.replace(engine="firedrake", samples=1)
-    one_step = peer.replace(steps=1, end_time=peer.end_time / peer.steps)
     warm_up(native)
-    warm_up(peer)
     ours, theirs = [], []
     for _ in range(rounds):
         taken, result = timed_run(native)
         ours.append(1000 * taken / native.steps / native.samples)
-        taken, other = timed_run(peer)
-        # A long study starts Firedrake once, so its start is not held against it.
-        theirs.append(1000 * (taken - timed_run(one_step)[0]) / (peer.steps - 1))
+        taken, other = firedrake_seconds(native)
+        theirs.append(1000 * taken / native.steps)
     ratios = [b / a for a, b in zip(ours, theirs, strict=True)]
     gap = (abs(result.energy[0] - other.energy[0]) / other.energy[0].max()).values
     return [

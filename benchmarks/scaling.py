@@ -4,12 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from llvmlite import binding
-
 from sns_core import Experiment
 from sns_core.limits import estimate
 
-from .tools import NOISES, answer, describe_machine, start, table
+from .tools import NOISES, answer, describe_machine, start, table, without_avx512
 
 QUARTER = "steps=128, end_time=5"  # of the default run
 
@@ -29,14 +27,12 @@ def meshes() -> Iterator[list[Any]]:
 
 def widths() -> Iterator[list[Any]]:
     """The same runs, compiled without AVX-512."""
-    features = binding.get_host_cpu_features().flatten()
-    narrow = features.replace("+avx512", "-avx512").replace("+evex512", "-evex512")
     for noise in NOISES:
         own = (
             f"[lane_count(), min(step_cost(Experiment(noise={noise!r}, {QUARTER})) for _ in 'ab')]"
         )
         _, full = answer(start(own))
-        lanes, cost = answer(start(own, NUMBA_CPU_FEATURES=narrow))
+        lanes, cost = answer(start(own, **without_avx512()))
         yield [noise, full, f"{cost:.3g} ({lanes} lanes)", cost / full]
 
 

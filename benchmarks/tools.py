@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite import binding
 
 from sns_core import Experiment, run
 from sns_core.limits import usable_cores
@@ -29,11 +30,11 @@ def seconds(action: Callable[..., Any], *arguments: Any, **keywords: Any) -> flo
     return time.perf_counter() - started
 
 
-def timed_run(experiment: Experiment, workers: int | None = 1) -> tuple[float, Any]:
+def timed_run(experiment: Experiment, workers: int | None = 1, **options: Any) -> tuple[float, Any]:
     """The seconds and the result of `run` on an empty cache, storing included."""
     with tempfile.TemporaryDirectory() as cache:
         started = time.perf_counter()
-        result = run(experiment, cache=cache, workers=workers, progress=False)
+        result = run(experiment, cache=cache, workers=workers, progress=False, **options)
         return time.perf_counter() - started, result.load()
 
 
@@ -41,6 +42,22 @@ def warm_up(experiment: Experiment) -> None:
     """Compile, and build the mesh's tables."""
     short = experiment.replace(steps=2, end_time=2 * experiment.end_time / experiment.steps)
     run(short.replace(samples=1), cache=False)
+
+
+def firedrake_seconds(experiment: Experiment) -> tuple[float, Any]:
+    """For one path, and its result. A long study starts Firedrake once, so that is not counted."""
+    peer = experiment.replace(engine="firedrake", samples=1)
+    warm_up(peer)
+    taken, result = timed_run(peer)
+    start, _ = timed_run(peer.replace(steps=1, end_time=peer.end_time / peer.steps))
+    return (taken - start) * peer.steps / (peer.steps - 1), result
+
+
+def without_avx512() -> dict[str, str]:
+    """The environment in which Numba compiles for 8 lanes."""
+    features = binding.get_host_cpu_features().flatten()
+    narrow = features.replace("+avx512", "-avx512").replace("+evex512", "-evex512")
+    return {"NUMBA_CPU_FEATURES": narrow}
 
 
 def step_cost(experiment: Experiment) -> float:
@@ -60,9 +77,9 @@ def peak_memory() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
-def start(expression: str, **environment: str) -> "subprocess.Popen[str]":
-    """Evaluate an expression over this module's names in a new Python."""
-    code = f"from benchmarks.tools import *; print(json.dumps({expression}))"
+def start(expression: str, module: str = "tools", **environment: str) -> "subprocess.Popen[str]":
+    """Evaluate an expression over the names of a benchmark's module in a new Python."""
+    code = f"import json; from benchmarks.{module} import *; print(json.dumps({expression}))"
     return subprocess.Popen(
         [sys.executable, "-c", code],
         env=os.environ | environment,
@@ -77,7 +94,7 @@ def answer(process: "subprocess.Popen[str]") -> Any:
     return json.loads(process.communicate()[0])
 
 
-def spread(values: Sequence[float], digits: int) -> str:
+def spread(values: Any, digits: int) -> str:
     """The median, and the range."""
     numbers = statistics.median(values), min(values), max(values)
     return "{} ({} to {})".format(*(f"{number:.{digits}f}" for number in numbers))

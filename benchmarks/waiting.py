@@ -44,14 +44,16 @@ def waits() -> Iterator[tuple[str, float, float]]:
     """What is waited for, the seconds, and the most that is meant to be."""
     with tempfile.TemporaryDirectory() as kernels:
 
-        def process(noises: tuple[str, ...]) -> float:
-            steps = f"[warm_up(Experiment(noise=noise)) for noise in {noises}]"
+        def process(noises: tuple[str, ...], scheme: str = "crank_nicolson") -> float:
+            steps = f"[warm_up(Experiment(noise=noise, scheme={scheme!r})) for noise in {noises}]"
             return seconds(lambda: answer(start(steps, NUMBA_CACHE_DIR=kernels)))
 
         yield "First process: import, compile, two steps of each noise", process(NOISES), 45
+        yield "First spectral process, likewise", process(NOISES, "spectral"), 13
         yield "Later process: import, two steps, exit", process(NOISES[:1]), 3
     yield "Ctrl-C at 16 cells", interrupt("--samples", "1000"), 2
     yield "Ctrl-C at 128 cells", interrupt("--cells", "128"), 2
+    yield "Ctrl-C at 96 modes", interrupt("--scheme", "spectral", "--modes", "96"), 2
     beyond = (
         {"cells": 10**5},
         {"steps": 10**9},

@@ -110,6 +110,11 @@ class Visitor:
         self.until("Bokeh.documents.at(-1).is_idle")
         self.page.wait_for_timeout(300)
 
+    def checked(self) -> list[str]:
+        """Wait for the resolution check, and give what it says of each noise."""
+        self.page.locator(".verdict.waiting").first.wait_for(state="detached")
+        return list(self.page.locator(".verdict").all_inner_texts())
+
     def click(self, label: str) -> None:
         """Press a button."""
         self.page.get_by_role("button").filter(has_text=label).click()

@@ -66,8 +66,12 @@ def _spectral_costs(experiment: Experiment, motions: int, paths: int) -> tuple[f
     expected, points = workload_of(experiment), (1.5 * experiment.modes + 6) ** 2
     rate = _RATE_SECONDS * (1 if experiment.tolerance >= SINGLE_PRECISION else 2)
     in_numpy = 1e-7 * points * (experiment.calculus == "ito")
-    eigenvectors = 10 * float(experiment.modes) ** 4 * (expected.stiff or experiment.equation == "stokes")
-    return paths * (rate * expected.effort + in_numpy), eigenvectors + points * (6000 + 50 * motions)
+    eigenvectors = (
+        10 * float(experiment.modes) ** 4 * (expected.stiff or experiment.equation == "stokes")
+    )
+    return paths * (rate * expected.effort + in_numpy), eigenvectors + points * (
+        6000 + 50 * motions
+    )
 
 
 def estimate(experiment: Experiment) -> Estimate:

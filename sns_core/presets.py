@@ -8,14 +8,12 @@ from .registry import plain_name, suggestion
 from .settings.kinds import refusal
 
 
-def resolution(quality: str, problem: str) -> dict[str, int]:
-    """The cells and steps of "draft" or "paper" quality."""
-    cells, steps = default("cells", problem), default("steps", problem)
-    return (
-        {"cells": 12, "steps": steps // 2}
-        if quality == "draft"
-        else {"cells": cells, "steps": steps}
-    )
+def resolution(quality: str, problem: str) -> dict[str, Any]:
+    """The settings of "draft", "paper" or "spectral" quality. The first two keep the scheme."""
+    usual = {name: default(name, problem) for name in ("cells", "steps")}
+    if quality == "spectral":
+        return usual | {"scheme": "spectral", "modes": default("modes", problem)}
+    return {"cells": 12, "steps": usual["steps"] // 2} if quality == "draft" else usual
 
 
 def study_settings(benchmark: str) -> dict[str, Any]:
@@ -33,25 +31,35 @@ def study_settings(benchmark: str) -> dict[str, Any]:
 
 
 class Preset(NamedTuple):
-    """`view` holds the dashboard's own URL parameters."""
+    """`view` holds the dashboard's own URL parameters.
+
+    `spectral` changes the `settings` where the spectral scheme is asked for, as the dashboard's
+    menu does. The note is then about that. A preset about other schemes has none.
+    """
 
     label: str
     note: str
     settings: dict[str, Any]
     view: dict[str, str]
+    spectral: dict[str, Any] | None = None
+
+    def settings_for(self, spectral: bool) -> dict[str, Any]:
+        """Its settings with the spectral scheme, or without."""
+        return self.settings | (self.spectral or {} if spectral else {})
 
 
-_DRAFT = resolution("draft", "cavity")
+_DRAFT, _SPECTRAL = resolution("draft", "cavity"), resolution("spectral", "cavity")
 _SHORT = {"problem": "vortex_lattice", "cells": 12, "steps": 256, "end_time": 0.25}
 
 PRESETS = {
     "three_noises": Preset(
         "Three noises",
         "A sliding lid stirs a box of fluid, and the same random numbers disturb it in three ways. "
-        "Additive noise raises the energy at once, multiplicative noise only as the fluid gets "
-        "moving, and transport noise lowers it. Press Play.",
+        "Additive noise raises the energy at once, multiplicative noise starts slowly but ends far "
+        "above it, and transport noise lowers it. Press Play.",
         _DRAFT,
         {},
+        _SPECTRAL,
     ),
     "mean_and_spread": Preset(
         "One path, mean and spread",
@@ -59,6 +67,7 @@ PRESETS = {
         "noise the paths differ least, and mostly near the lid, where there is flow to carry.",
         _DRAFT | {"samples": 64},
         {"field": "overview", "window": "10", "shared": "no"},
+        _SPECTRAL,
     ),
     "stirring": Preset(
         "Stirring without pushing",
@@ -66,6 +75,7 @@ PRESETS = {
         "yet drains it far faster than no noise, by stirring the vorticity to small scales.",
         {"problem": "vortex_lattice", "cells": 16, "steps": 128},
         {"field": "vorticity", "noises": "none,transport", "log": "yes", "time": "0.3125"},
+        _SPECTRAL | {"modes": 48, "amplitude": 80, "end_time": 1.25, "steps": 32, "samples": 16},
     ),
     "lost_energy": Preset(
         "A scheme that loses energy",
@@ -98,9 +108,9 @@ PRESETS = {
     ),
     "paper": Preset(
         "The paper's full study",
-        "1000 paths for each noise, at the paper's resolution. Additive noise gives 7 to 8 times "
-        "the energy without noise, and transport noise less than half of it. Multiplicative noise "
-        "starts slowly, and is still rising at the end.",
+        "1000 paths for each noise, on the paper's mesh. There additive noise gives 7 to 8 times "
+        "the energy without noise, multiplicative noise 9 times, and transport noise under half. "
+        "The equations give more: 9 to 10 times, and over 20 times.",
         resolution("paper", "cavity") | {"samples": 1000},
         {"field": "mean", "window": "10"},
     ),

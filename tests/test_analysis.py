@@ -24,7 +24,7 @@ from sns_core.noise.brownian import brownian_increments
 from sns_core.noise.shapes import Potential
 from sns_core.plots.curves import MEASURES, density_curves
 from sns_core.plots.frames import FIELDS
-from sns_core.plots.streamlines import streamlines
+from sns_core.plots.streamlines import stream_pixels, streamlines
 
 AXIS = np.linspace(0, 1, 49)
 PHI = Potential(*np.meshgrid(AXIS, AXIS))
@@ -76,7 +76,7 @@ def test_a_summary_shows_nothing_beyond_what_was_done():
 
 def test_arrows_point_along_the_flow():
     for sign in (1, -1):
-        x, y, angle = streamlines(sign * VORTEX.values).arrows.T
+        x, y, angle = streamlines(stream_pixels(sign * VORTEX.values)).arrows.T
         u, v = sign * Potential(x, y).vortex()
         assert len(x) > 5
         assert (np.cos(angle - np.arctan2(v, u)) > 0.98).all()
@@ -84,7 +84,7 @@ def test_arrows_point_along_the_flow():
 
 def test_the_cavity_shows_an_eddy_in_each_lower_corner():
     steady = Experiment(noise="none", scheme="implicit_euler", end_time=200, steps=50, samples=1)
-    x, y = streamlines(run(steady).velocity.values[0, -1]).eddies.T
+    x, y = streamlines(stream_pixels(run(steady).velocity.values[0, -1])).eddies.T
     assert ((x > 0.75) & (y < 0.3)).sum() > 50
     assert ((x < 0.2) & (y < 0.2)).sum() > 10
 

@@ -12,6 +12,7 @@ from matplotlib.image import imread
 
 from scripts.browser import PANEL_SERVE, Visitor, browsing, chromium, serving
 from sns_core import compare, load
+from sns_core.analysis import resolution
 from sns_core.presets import PRESETS
 
 pytestmark = pytest.mark.browser
@@ -151,6 +152,42 @@ def test_a_long_run_waits_for_a_click_stops_and_ends_with_its_tab(visit, server)
     assert comes_to_rest(server)
 
 
+def test_the_spectral_scheme_its_check_and_the_switch_to_the_papers(visit):
+    settings = QUICK | {"scheme": "spectral", "modes": 16, "amplitude": 50}
+    visitor = visit(**settings)
+    visitor.settle()
+    shows(visitor, "16 modes, 16 steps")
+    speed = np.hypot(*compare(small(**settings)).velocity[:, 0, -1].values.swapaxes(0, 1))
+    np.testing.assert_allclose(pictures(visitor).reshape(4, 97, 97)[:, ::6, ::6], speed, atol=1e-5)
+    for noise, said in zip(("none", *NOISES), visitor.checked(), strict=True):
+        assert said.endswith(resolution(small(**settings, noise=noise)).summary.item())
+    visitor.page.get_by_text("The paper's discretisation").click()
+    shows(visitor, "16 cells, 512 steps")
+    visitor.until("!location.search.includes('spectral')")
+    assert not {"modes", "tolerance"} & visitor.query.keys()
+
+
+@pytest.mark.slow
+def test_the_first_start_says_that_it_compiles_and_stop_ends_the_check(
+    browser, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
+    with serving(PANEL_SERVE, tmp_path / "served") as server:
+        visitor = Visitor(browser, f"{server.url}/app")
+        visitor.page.set_default_timeout(300_000)
+        visitor.status("compiling the solver")
+        shows(visitor, "24 modes, 512 steps")
+        visitor.status("Checking the resolution")
+        shows(visitor, "late energy resolved")
+        visitor.click("Stop")
+        assert visitor.checked()[-1] == "resolution not checked"
+        assert comes_to_rest(server) and not visitor.faults
+        with visitor.page.expect_download() as download:
+            visitor.click("NetCDF")
+        assert load(download.value.path()).stream_coefficients.shape == (4, 32, 65, 28, 28)
+        visitor.page.close()
+
+
 def test_more_paths_and_downloads(visit, tmp_path):
     visitor = visit(**QUICK)
     visitor.settle()
@@ -199,7 +236,7 @@ def test_a_preset_and_the_other_tabs(visit):
     visitor.page.locator(".orders tr").nth(2).wait_for()
     orders = visitor.page.locator(".orders td:nth-child(2) b").all_inner_texts()
     assert [float(text.split()[0]) for text in orders] == pytest.approx([0.5, 1], abs=0.15)
-    assert visitor.query == {"preset": "rough_pressure"}
+    assert visitor.query == {"preset": "rough_pressure", "scheme": "spectral"}
 
 
 @pytest.mark.slow

@@ -34,7 +34,7 @@ def test_flags_override_the_file_which_overrides_the_preset(tmp_path, capsys):
     (tmp_path / "s.toml").write_text("steps = 4\nend_time = 0.1\nsamples = 9", "utf-16")
     words = "run s.toml --preset Stirring --samples 2.0 --noise Transport --viscosity 1/250 -o r.nc"
     assert execute(words.split()) == 0
-    expected = State.of_preset("stirring").experiment.replace(
+    expected = State.of_preset("stirring", spectral=False).experiment.replace(
         steps=4, end_time=0.1, samples=2, noise="transport", viscosity=0.004
     )
     xr.testing.assert_identical(load("r.nc"), run(expected, cache=False))

@@ -9,8 +9,9 @@ from distributed import Client, LocalCluster
 from helpers import small
 from test_own_code import THETA_SCHEME, write  # noqa: F401
 
-from sns_core import compare, convergence, load, run
+from sns_core import compare, convergence, load, register_shape, run
 from sns_core.cli import execute
+from sns_core.noise.shapes import SHAPES
 
 
 @pytest.fixture(scope="module")
@@ -34,6 +35,18 @@ def test_the_cluster_gives_the_local_result_and_fills_the_cache(client, computed
     study = {"steps": [2, 4], "cells": 4, "samples": 20, "cache": False}
     remote = convergence("transport_linear", client=client, end_time=0.01, **study)
     xr.testing.assert_identical(remote, convergence("transport_linear", end_time=0.01, **study))
+
+
+def test_the_spectral_scheme_runs_there_with_a_users_shape(client):
+    @register_shape
+    def shear(x, y):
+        return y / 100, 0
+
+    e = small(scheme="spectral", modes=16, shape="shear", scale=0, amplitude=20, samples=20)
+    try:
+        xr.testing.assert_identical(compare(e, client=client), compare(e, cache=False))
+    finally:
+        del SHAPES["shear"]
 
 
 def test_a_users_scheme_travels_with_the_work(client, write, tmp_path):  # noqa: F811

@@ -5,6 +5,7 @@ import io
 import threading
 import time
 import weakref
+from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
@@ -14,14 +15,18 @@ from helpers import small
 import sns_app
 from sns_app import allowance, downloads, equations_tab
 from sns_app.board import BOARD
+from sns_app.computing.resolution_check import WAITING
 from sns_app.page import Page
 from sns_app.runner import paths_of
 from sns_app.state import State
 from sns_core import Experiment, compare, run
+from sns_core.analysis import resolution
+from sns_core.ensemble.work import Paths
 from sns_core.presets import PRESETS
 from sns_core.schemes import SCHEMES
 from sns_core.storage.cache import entries
 
+DRAFT = {"cells": 12, "steps": 256}
 TINY = small(samples=8)._given
 
 
@@ -60,10 +65,42 @@ def finished_scene(page):
     return tab._scene()
 
 
-def test_it_opens_on_a_draft_of_all_noises():
+def test_it_opens_on_the_spectral_scheme_with_all_noises():
     state, problems = State.from_query({})
-    assert (state.experiment, problems) == (Experiment(cells=12, steps=256, samples=32), [])
-    assert (state.quality, len(state.view.noises)) == ("draft", 4)
+    assert (state.experiment, problems) == (Experiment(scheme="spectral", modes=24, steps=512), [])
+    assert (state.quality, len(state.view.noises)) == (None, 4)
+
+
+@pytest.mark.parametrize(
+    ("link", "settings"),
+    [
+        ("field=mean", DRAFT),
+        ("viscosity=1/100", DRAFT | {"viscosity": 0.01}),
+        ("cells=16", {"steps": 256}),
+        ("scheme=chorin", DRAFT | {"scheme": "chorin"}),
+        ("problem=vortex_lattice", {"problem": "vortex_lattice", "cells": 12, "steps": 64}),
+        ("preset=three_noises&samples=64", DRAFT | {"samples": 64}),
+        ("preset=mean_and_spread", DRAFT | {"samples": 64}),
+        ("preset=stirring", {"problem": "vortex_lattice"}),
+        ("preset=rough_pressure", DRAFT),
+        ("preset=paper", {"samples": 1000}),
+        ("scheme=Spectral", {"scheme": "spectral"}),
+        ("modes=32", {"scheme": "spectral", "modes": 32}),
+        ("modes=32&scheme=crank_nicolson", DRAFT | {"modes": 32}),
+        (
+            "scheme=spectral&problem=vortex_lattice",
+            {"scheme": "spectral", "problem": "vortex_lattice"},
+        ),
+        (
+            "scheme=spectral&preset=three_noises&tolerance=1e-6",
+            {"scheme": "spectral", "tolerance": 1e-6},
+        ),
+    ],
+)
+def test_a_link_means_the_elements_unless_it_asks_for_modes(link, settings):
+    state, problems = State.from_query(dict(parse_qsl(link)))
+    assert (state.experiment, problems) == (Experiment(**settings), [])
+    assert State.from_query(state.to_query()) == (state, [])
 
 
 @pytest.mark.parametrize("name", PRESETS)
@@ -71,6 +108,45 @@ def test_a_preset_survives_its_link(name):
     state = State.of_preset(name)
     assert State.from_query(state.to_query()) == (state, [])
     assert state.note == PRESETS[name].note
+    on_a_mesh = State.from_query({"preset": name})[0].note
+    assert ("coarse mesh" in on_a_mesh) == bool(PRESETS[name].spectral)
+
+
+def test_a_change_of_scheme_takes_the_new_schemes_tolerance():
+    state = State.from_query({"modes": 32})[0].with_settings({"scheme": "chorin"})
+    assert state.experiment == Experiment(scheme="chorin")
+    assert state.with_settings({"scheme": "spectral"}).experiment == Experiment(scheme="spectral")
+
+
+def test_the_check_follows_the_run_and_ends_with_a_change(visit, computed):
+    page = visit(**TINY)
+    check = page._tabs["explore"]._runner.check
+    finished_scene(page)
+    assert sum(map(len, computed)) == 1 + 3 * 8
+    wait_for(lambda: page._tick() or check.verdicts.get("transport", WAITING).word != "waiting")
+    for noise, verdict in check.verdicts.items():
+        assert verdict.long == resolution(small(samples=8, noise=noise)).details
+        assert verdict.short in page._tabs["explore"]._flow._titles.markup
+    page.session.change(amplitude=50)
+    assert not check.verdicts and not check.running
+
+
+def test_a_check_beyond_the_servers_limits_says_so(visit, monkeypatch):
+    monkeypatch.setenv("SNS_MAX_CELLS", "8")
+    page = visit(**TINY, noises="additive")
+    check = page._tabs["explore"]._runner.check
+    wait_for(lambda: page._tick() or check.verdicts.get("additive", WAITING).word != "waiting")
+    assert "cells=9 is beyond the limit" in check.verdicts["additive"].long
+
+
+def test_background_work_rests_while_anyone_waits_for_other_work():
+    waited_for = BOARD.join(Paths(small(samples=1000, steps=4096)))
+    background = BOARD.join(Paths(small()), in_background=True)
+    assert not background.job.wait(1) and background.job.progress == 0
+    BOARD.leave(waited_for)
+    assert background.job.wait(60) and background.job.progress == 1
+    BOARD.leave(background)
+    wait_for(idle)
 
 
 @pytest.mark.parametrize(
@@ -172,7 +248,8 @@ def test_downloads_hold_what_python_computes(visit):
 def test_every_formula_is_typeset(scheme, equation):
     text = equations_tab.page(small(scheme=scheme, equation=equation), State(small()).view.noises)
     assert "<pre>" not in text and text.count("<img") >= 7
-    assert (r"\cdot\nabla)m" in text or r"u^n\cdot\nabla" in text) == (equation != "stokes")
+    advection = r"\cdot\nabla)m", r"u^n\cdot\nabla", r"_t u + (u\cdot\nabla)u"
+    assert any(term in text for term in advection) == (equation != "stokes")
 
 
 def test_a_notebook_gets_an_error_for_a_bad_keyword():

@@ -26,7 +26,7 @@ def step_defects(experiment, result, increments):
         old, new = (
             result.velocity.values[k, n : n + 2].reshape(2, 2, -1).astype(float).swapaxes(1, 2)
         )
-        m, g = (old + new) / 2, value @ (model.modes @ increments[k, n]).reshape(2, -1).T
+        m, g = (old + new) / 2, value @ (model.fields @ increments[k, n]).reshape(2, -1).T
         at = value @ m
         noise = g if experiment.noise == "additive" else g * np.hypot(*at.T)[:, None]
         carried = sum(at[:, [d]] * (derivatives[d] @ m) for d in range(2))

@@ -22,7 +22,7 @@ def test_three_noises():
         for t in (1, 20)
     )
     assert early.additive > 5 > 2 > early.multiplicative
-    assert late.multiplicative > 4 and late.transport < 0.6
+    assert late.multiplicative > 2.5 * late.additive and late.transport < 0.6
 
 
 def test_mean_and_spread():

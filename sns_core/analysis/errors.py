@@ -113,7 +113,9 @@ class Error:
     def measure(self, n: int) -> Array:
         """(quantity, lane) at the fine time n."""
         track, on = self.track, self.track.norms
-        pairs = zip(on.velocity_values(track.fields.velocity), self.exact.velocity(on, n), strict=True)
+        pairs = zip(
+            on.velocity_values(track.fields.velocity), self.exact.velocity(on, n), strict=True
+        )
         u, dx, dy = (on.of_values(found - true) for found, true in pairs)
         p, integral = self.exact.pressures(on, n, self.stride)
         p_error = on.of_values(on.pressure_values(track.fields.pressure) - p) * (n > 0)

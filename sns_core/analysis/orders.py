@@ -98,7 +98,7 @@ def summarise(study: Study, paths: xr.Dataset, time_order: float) -> xr.Dataset:
 
     other = "time step's" if axis != "steps" else "modes'" if spectral else "mesh's"
     floored = f"at the {other} error floor"
-    strong_reasons = {floored: errors[0] < ABOVE_FLOOR * floor}
+    strong_reasons = {floored: (errors[0] < ABOVE_FLOOR * floor) & (floor > solver * spectral)}
     strong_reasons["at the solver's tolerance"] = (errors[0] <= solver) & ~strong_reasons[floored]
     half = np.full_like(weak_floor, np.inf if study.models[0].random else 0)
     if count > 1 and study.models[0].random:

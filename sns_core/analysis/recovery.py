@@ -1,4 +1,4 @@
-"""A spectral flow's stream function, found again from its velocity on a grid that is fine enough."""
+"""A spectral flow's stream function, found again from its velocity on a fine enough grid."""
 
 from functools import lru_cache
 from typing import Any
@@ -17,8 +17,7 @@ MOST_GAIN = 100  # by which a fit may magnify the rounding of the values, along 
 def _fit(side: int, modes: int) -> Any:
     """Functions that are orthonormal on the grid, as their slopes are but for a factor."""
     basis, axis = shen(modes), np.linspace(0, 1, side)
-    functions = np.hstack(basis.functions)
-    functions = functions[:, functions.any(axis=0)]
+    functions = basis.every[:, :modes]
     values, slopes = (legendre.at(axis, basis.count, order) @ functions for order in (0, 1))
     if side < modes or np.linalg.svd(values, compute_uv=False).min() * MOST_GAIN < np.sqrt(side):
         return None

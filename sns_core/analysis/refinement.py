@@ -1,6 +1,7 @@
 """How far the late energy moves when the same paths are computed more finely."""
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,12 @@ from ..storage.layout import attributes
 from .moments import late_means
 
 REFINEMENTS = ("space", "time")
-FINER = {"cells": 3 / 2, "modes": 4 / 3, "steps": 2}  # the first two cost about three times as much
+# The first two cost about three times as much. An even number of modes is the more accurate.
+FINER: dict[str, Callable[[int], int]] = {
+    "cells": lambda cells: math.ceil(1.5 * cells),
+    "modes": lambda modes: 2 * math.ceil(2 * modes / 3),
+    "steps": lambda steps: 2 * steps,
+}
 SMALL = 0.02  # a change that does not count as a move, however certain it is
 RESOLVED = 0.10  # an interval that reaches further than this says too little
 
@@ -32,7 +38,7 @@ def repeats(experiment: Experiment, paths: Any = None) -> dict[str, Experiment]:
         raise refusal("paths", paths, "is out of range: choose 1 or more")
     as_is = e.replace(samples=1 if e.noise == "none" else count)
     finer = {
-        refinement: as_is.replace(**{name: math.ceil(FINER[name] * getattr(e, name))}, snapshots=2)
+        refinement: as_is.replace(**{name: FINER[name](getattr(e, name))}, snapshots=2)
         for refinement, name in zip(REFINEMENTS, (resolved_by(e.scheme), "steps"), strict=True)
     }
     return {"as_is": as_is} | finer
@@ -92,9 +98,9 @@ class Verdict(NamedTuple):
     long: str
 
 
-def _percent(value: float, sign: str = "") -> str:
-    text = f"{100 * value:{sign}.{0 if abs(value) >= 0.0095 else 1}f}%"
-    return text.replace("-", "−")
+def _percent(value: float) -> str:
+    text = f"{100 * value:+.{0 if abs(value) >= 0.095 else 1}f}%"
+    return text.replace("-", "−") if abs(value) >= 0.0005 else "0.0%"
 
 
 def judge(runs: dict[str, Experiment], changes: dict[str, Change]) -> Verdict:
@@ -103,9 +109,9 @@ def judge(runs: dict[str, Experiment], changes: dict[str, Change]) -> Verdict:
     where = {name: f"{getattr(runs[name], unit)} {unit}" for name, unit in units.items()}
     parts = []
     for name, c in changes.items():
-        ends = f" ({_percent(c.low, '+')} to {_percent(c.high, '+')})"
-        ends *= bool(0.001 < c.high - c.low < math.inf)
-        found = f"{_percent(c.value, '+')}{ends}" if c.paths else "unknown"
+        low, high = _percent(c.low), _percent(c.high)
+        ends = f" ({low} to {high})" * (low != high and math.isfinite(c.low))
+        found = _percent(c.value) + ends if c.paths else "an unknown amount"
         parts.append(f"{found} at {where[name]}")
     count = max(c.paths for c in changes.values())
     long = f"The late energy moves by {', and '.join(parts)}"
@@ -114,11 +120,11 @@ def judge(runs: dict[str, Experiment], changes: dict[str, Change]) -> Verdict:
         long += f" {lost} more failed at one resolution only."
     if moved := [name for name, c in changes.items() if c.moved]:
         name = max(moved, key=lambda name: abs(changes[name].value))
-        return Verdict("moves", f"moves {_percent(changes[name].value, '+')} at {where[name]}", long)
-    if lost or not count:
+        return Verdict("moves", f"moves {_percent(changes[name].value)} at {where[name]}", long)
+    if lost or not all(c.paths for c in changes.values()):
         return Verdict("unknown", "paths fail: cannot tell", long)
     if (reach := max(c.reach for c in changes.values())) <= RESOLVED:
-        return Verdict("resolved", f"resolved, within {max(math.ceil(100 * reach), 1)}%", long)
+        return Verdict("resolved", f"resolved: moves under {max(math.ceil(100 * reach), 1)}%", long)
     return Verdict("unknown", "too few paths to tell", long)
 
 

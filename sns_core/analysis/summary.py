@@ -6,10 +6,11 @@ import numpy as np
 import xarray as xr
 
 from ..arrays import Array
+from ..ensemble.waiting import doubt_note, failure_note
 from ..spectral import legendre
 from ..storage.layout import settings_of
 from .fields import values_at
-from .moments import FlowMoments, Moments
+from .moments import FlowMoments, Moments, late_means, tail
 
 
 class Summary:
@@ -83,12 +84,26 @@ class Summary:
         """(time,)."""
         return Moments().add(self.energies)
 
+    @cached_property
+    def heavy_share(self) -> float:
+        """What a tenth of the paths carry of the late energy, if that is a heavy tail; else 0."""
+        share, heavy = tail(late_means(self.energies, self.time))
+        return float(share * heavy)
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What bears on trusting it. A flow's start says little of its resolution."""
+        finished = self.result.drop_dims(["time", "snapshot"]).isel(sample=self.done == 1)
+        doubt = doubt_note(finished, self.noise)
+        return list(filter(None, [failure_note(self.result, self.noise), doubt]))
+
     def at_point(self, point: tuple[float, float]) -> Array:
         """The velocity at a point: (sample, snapshot, component)."""
         if self._probe is None or self._probe[0] != point:
             if self.spectral:
-                forms = legendre.curl_at(*np.reshape(point, (2, 1)), self._flow.shape[-1])[0]
-                values = np.asarray(np.tensordot(self._flow.data, forms.T, [(3, 2), (0, 1)]))
+                x, y = np.reshape(point, (2, 1))
+                forms = legendre.curl_at(x, y, self._flow.shape[-1]).astype(np.float32)
+                values = np.asarray(np.einsum("psji,cji->psc", self._flow.data, forms[0]))
             else:
                 values = values_at(self._flow.data, *point)
             self._probe = point, self._so_far(values, slice(None), self.snapshot_steps)

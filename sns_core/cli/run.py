@@ -10,9 +10,11 @@ import typer
 import xarray as xr
 
 from .. import presets
-from ..analysis import late_energy
-from ..ensemble.api import compare, run
+from ..analysis import late_energy, resolution
+from ..analysis.moments import tail_note
+from ..ensemble.api import compare, run, with_noise
 from ..experiment import Experiment, read_settings
+from ..noise import NOISES
 from ..problems import EXPERIMENTS
 from ..settings.formats import read_toml, to_query
 from ..storage.files import check_destination, save
@@ -28,14 +30,14 @@ SettingsFile = Annotated[
 
 def experiment_from(preset: str | None, file: Path | None, flags: dict[str, Any]) -> Experiment:
     """The preset, overridden by the file, overridden by the flags."""
-    settings: dict[str, Any] = {}
+    settings = (read_toml(file) if file else {}) | read_settings(flags.items())
     if preset is not None:
         chosen = presets.preset(preset)
         if "benchmark" in chosen.view:
             remedy = f"use `sns convergence {chosen.view['benchmark']}`"
             raise ValueError(f"preset={preset!r} is a convergence study: {remedy}")
-        settings |= chosen.settings
-    return Experiment(**settings | (read_toml(file) if file else {}) | read_settings(flags.items()))
+        settings = chosen.settings_for(settings.get("scheme") == "spectral") | settings
+    return Experiment(**settings)
 
 
 def _summary(result: xr.Dataset, experiment: Experiment) -> list[str]:
@@ -44,13 +46,24 @@ def _summary(result: xr.Dataset, experiment: Experiment) -> list[str]:
     with warnings.catch_warnings(action="ignore"):  # the run has told of its failed paths
         late = late_energy(result)
     lines = [f"{'noise':16}{'paths':>7}{'failed':>8}{'rescued':>9}   mean energy, second half"]
+    notes = []
     for noise in result["noise"].values:
         one, row = result.sel(noise=noise), late.sel(noise=noise)
         rescued = int(((one.rescued > 0) & ~one.failed).sum())
         error = f" +- {float(row['error']):.2g}" * (noise != "none" and int(row.paths) > 1)
         counts = f"{one.sizes['sample']:7}{int(one.failed.sum()):8}{rescued:9}"
         lines.append(f"{noise:16}{counts}   {float(row['mean']):.6g}{error}")
-    return lines
+        if row.heavy_tail:
+            middle = "{:.3g}, and half the paths lie between {:.3g} and {:.3g}".format(
+                *(float(row[name]) for name in ("median", "q25", "q75"))
+            )
+            notes.append(f"{noise}: {tail_note(float(row.top_tenth))}. It is {middle}.")
+    return lines + notes
+
+
+def _resolution(experiment: Experiment, options: dict[str, Any]) -> str:
+    found = resolution(experiment, **options)
+    return f"{experiment.noise}: {found.summary.item()}. {found.details.item()}".replace("−", "-")
 
 
 def command(
@@ -64,6 +77,10 @@ def command(
         typer.Option("--output", "-o", help="Write NetCDF (.nc), or VTK for ParaView (.pvd)."),
     ] = None,
     vtk_path: Annotated[int, typer.Option(help="The path whose fields go into VTK.")] = 0,
+    check_resolution: Annotated[
+        bool,
+        typer.Option("--check-resolution", help="Say how far the energy moves on finer runs."),
+    ] = False,
     workers: Workers = None,
     no_cache: NoCache = False,
     cache_dir: CacheDir = None,
@@ -97,6 +114,11 @@ def command(
         else:
             save(result, target)
         typer.echo(f"Wrote {target}", err=True)
+    if check_resolution:  # last, so that the files are safe whatever becomes of it
+        runs = [with_noise(experiment, n) for n in NOISES] if all_noises else [experiment]
+        with computing(workers, no_cache, cache_dir, scheduler) as options:
+            for one in runs:
+                print(_resolution(one, options), flush=True)
     typer.echo(f"Took {time.perf_counter() - started:.1f} s.", err=True)
     if experiment.problem in EXPERIMENTS and not no_cache:
         link = dashboard_link(experiment, None if all_noises else [experiment.noise])
@@ -107,6 +129,8 @@ def dashboard_link(experiment: Experiment, noises: list[str] | None) -> str:
     """The path and query under which the dashboard shows this experiment."""
     query = to_query(experiment) | {"cells": experiment.cells, "steps": experiment.steps}
     query.pop("noise", None)
+    if experiment.scheme != "spectral":  # in a link, modes would ask for it
+        query.pop("modes", None)
     if noises:
         query["noises"] = ",".join(dict.fromkeys(["none", *noises]))
     return "/app?" + urlencode(query, safe=",")

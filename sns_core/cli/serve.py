@@ -28,13 +28,14 @@ def command(
     max_cells: Annotated[str | None, typer.Option(metavar="N", help="[default: 32]")] = None,
     max_steps: Annotated[str | None, typer.Option(metavar="N", help="[default: 4096]")] = None,
     max_samples: Annotated[str | None, typer.Option(metavar="N", help="[default: 1024]")] = None,
+    max_modes: Annotated[str | None, typer.Option(metavar="N", help="[default: 64]")] = None,
     cache_dir: CacheDir = None,
     plugins: Plugins = None,
 ) -> None:
     """Start the dashboard."""
     load_plugins(plugins)
     given = {"MAX_CELLS": max_cells, "MAX_STEPS": max_steps, "MAX_SAMPLES": max_samples}
-    for name, value in (given | {"CACHE_DIR": cache_dir}).items():
+    for name, value in (given | {"MAX_MODES": max_modes, "CACHE_DIR": cache_dir}).items():
         if value is not None:
             os.environ[f"SNS_{name}"] = str(value)
     link = "/app"

@@ -47,6 +47,8 @@ class Job:
         Leave the result on disk. By default, if it is large.
     for_dashboard : bool
         Compute at a low priority, and let the cache's size limit remove the result later.
+    gives_way : function
+        The job rests between steps for as long as this is true.
     """
 
     def __init__(
@@ -59,6 +61,7 @@ class Job:
         slots: threading.Semaphore | None = None,
         lazy: bool | None = None,
         for_dashboard: bool = False,
+        gives_way: Callable[[], bool] = bool,
     ) -> None:
         if client is not None and not hasattr(client, "submit"):
             raise refusal(
@@ -68,7 +71,7 @@ class Job:
         self.error: BaseException | None = None
         self.cached = 0  # the paths that were there at the start
         self._workers, self._client = worker_count(workers, work), client
-        self._polite = for_dashboard
+        self._polite, self._gives_way = for_dashboard, gives_way
         self._slots: Any = slots or contextlib.nullcontext()
         self._stop, self._ended = threading.Event(), threading.Event()
         self.results = Results(work, work.nbytes > LAZY_BYTES if lazy is None else lazy)
@@ -146,6 +149,8 @@ class Job:
                     out = self.results.room(paths)
                     for fraction in self.work.fill(engines, paths, out):
                         self.results.done[paths.start : paths.stop] = fraction
+                        while self._gives_way() and not self._stop.wait(0.1):
+                            pass
                         if self._stop.is_set() and fraction < 1:
                             return
                     self._finish(paths, out)

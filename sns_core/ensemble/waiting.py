@@ -57,7 +57,7 @@ def doubt_note(result: xr.Dataset, noise: str) -> str:
     return (
         f"The flow {_under(noise)} is under-resolved: the highest quarter of the {modes} modes "
         f"hold {shares.mean():.1%} of its energy, so the result is doubtful. Raise modes to "
-        f"{modes + modes // 2} or more, or raise viscosity."
+        f"{2 * -(-3 * modes // 4)} or more, or raise viscosity."
     )
 
 

@@ -79,11 +79,17 @@ def _pieces(total: int, sizes: Iterable[int]) -> Iterator[tuple[int, int, int]]:
 
 def tiles(products: Iterable[Product], room: Array, lanes: int) -> Array:
     """The list that `multiply` takes, for views of `room`, where a register has so many lanes."""
-    heights, shapes, width = _heights(lanes > 8), _shapes(lanes > 8), vector_width(room.dtype, lanes)
+    heights, shapes, width = (
+        _heights(lanes > 8),
+        _shapes(lanes > 8),
+        vector_width(room.dtype, lanes),
+    )
 
     def place(view: Array) -> tuple[int, int]:
         offset = view.__array_interface__["data"][0] - room.__array_interface__["data"][0]
-        assert 0 <= offset < room.nbytes and (view.shape[1] == 1 or view.strides[1] == room.itemsize)
+        assert 0 <= offset < room.nbytes and (
+            view.shape[1] == 1 or view.strides[1] == room.itemsize
+        )
         return offset // room.itemsize, view.strides[0] // room.itemsize
 
     found = []
@@ -123,7 +129,7 @@ def _repeat(builder: Any, count: Any, *walks: tuple[Any, Any]) -> Iterator[list[
 
 
 def _emit(builder: Any, numbers: Any, tile: Any, rows: int, columns: dict[int, Any]) -> None:
-    """The loops of one shape. `columns` has the type of vector that begins at each place in a row."""
+    """The loops of one shape. `columns` has the type of the vector at each place in a row."""
     index, lane = ir.IntType(64), ir.IntType(32)
 
     def below(pointer: Any, row: int, stride: Any) -> Any:
@@ -137,7 +143,9 @@ def _emit(builder: Any, numbers: Any, tile: Any, rows: int, columns: dict[int, A
         return builder.shuffle_vector(first, first, ir.VectorType(lane, kind.count)(None))
 
     sums = {(r, c): cgutils.alloca_once(builder, columns[c]) for r in range(rows) for c in columns}
-    out, left, right = (builder.gep(numbers, [place]) for place in (tile.out, tile.left, tile.right))
+    out, left, right = (
+        builder.gep(numbers, [place]) for place in (tile.out, tile.left, tile.right)
+    )
     down = [builder.mul(index(rows), stride) for stride in (tile.out_stride, tile.left_stride)]
     with _repeat(builder, tile.repeats, (out, down[0]), (left, down[1])) as (out, left):
         outs = {(r, c): vector_at(below(out, r, tile.out_stride), c) for r, c in sums}

@@ -17,7 +17,7 @@ NOISE_LABELS = {
     "transport": "Transport",
 }
 # For curves that are not noises. Markers tell them apart too.
-OTHER_COLOURS = ("#333333", "#56B4E9", "#882255", "#E69F00", "#332288")
+OTHER_COLOURS = ("#333333", "#56B4E9", "#882255", "#E69F00", "#332288", "#44AA99")
 PINNED = "#CC3399"
 INK = "#1c2530"
 

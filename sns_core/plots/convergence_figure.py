@@ -33,7 +33,7 @@ def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity")
         figure.subplots(1, len(measures), squeeze=False)[0], measures, strict=True
     ):
         curves = [error_curve(study, name) for study in studies]
-        styles = itertools.cycle(zip(OTHER_COLOURS, "os^Dv", strict=True))
+        styles = itertools.cycle(zip(OTHER_COLOURS, "os^Dvh", strict=True))
         for curve, problem, (colour, marker) in zip(curves, problems, styles, strict=False):
             label = (
                 f"{problem}, " * (len(set(problems)) > 1) + f"{curve.scheme}: {curve.order_text}"

@@ -33,7 +33,6 @@ class Film:
         top = np.percentile(np.percentile(sizes, 98, axis=(1, 2)), 90) if sizes.size else 0
         if top < 1e-12:
             return 0.0
-        top *= 1 - 1e-2  # the lid's speed of 1 is to end the bar, and not begin the next
         unit = 10.0 ** math.floor(math.log10(top))
         return unit * next((k for k in (1, 1.5, 2, 3, 4, 6, 8) if k * unit >= top), 10)
 
@@ -70,7 +69,7 @@ class PolynomialFilm(Film):
         return legendre.on_grid(values, axis, axis)
 
     def sizes(self) -> Array:
-        return abs(self.colours(self.values, _COARSE))
+        return abs(self.colours(self.values, _COARSE[1:-1]))  # the lid's thin layer is left out
 
     def frame(self, snapshot: int) -> tuple[Array, Streamlines]:
         return self.colours(self.values[snapshot], AXIS), NO_LINES
@@ -94,5 +93,5 @@ class StreamFilm(PolynomialFilm):
     def frame(self, snapshot: int) -> tuple[Array, Streamlines]:
         psi = self.values[snapshot]
         # Where the fluid rests, the highest polynomials' ripples would be drawn as eddies.
-        ripple = np.median(abs(legendre.on_grid(psi - smoothed(psi), _COARSE, _COARSE)))
+        ripple = 3 * np.median(abs(legendre.on_grid(psi - smoothed(psi), _COARSE, _COARSE)))
         return self.colours(psi, AXIS), streamlines(legendre.on_grid(psi, AXIS, AXIS), ripple)

@@ -25,7 +25,9 @@ def _flow(values: Array, run: Summary) -> Film:
 
 def _deviation(run: Summary, _still: Summary | None, _path: int) -> Film:
     deviation = run.velocity.deviation
-    return DeviationFilm(deviation) if run.spectral else NodalFilm(np.hypot(*deviation.swapaxes(0, 1)))
+    return (
+        DeviationFilm(deviation) if run.spectral else NodalFilm(np.hypot(*deviation.swapaxes(0, 1)))
+    )
 
 
 def _difference(run: Summary, still: Summary | None, path: int) -> Film:

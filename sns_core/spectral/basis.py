@@ -37,6 +37,8 @@ class Basis:
     ----------
     functions : (parity, Legendre's k, function)
         The b. They are orthonormal, and so are their slopes but for a factor.
+    every : (Legendre's k, function)
+        The even ones, and then the odd ones.
     mass : like c
         (curl φ, curl φ) for each φ = bⱼ(y) bᵢ(x), the only entries of the mass matrix. 0 for none.
     bending : (parity, function, function)
@@ -63,13 +65,12 @@ class Basis:
         self.inverse_mass = np.divide(1, self.mass, where=self.mass > 0, out=0 * self.mass)
         self.bending = np.array([self.gram(b, 2) for b in self.functions])
 
-        every = np.hstack(self.functions)
+        self.every = every = np.hstack(list(self.functions))
         projection = every @ every.T * legendre.squares(self.count)
         cubic = np.pad([-1 / 12, -1 / 20, 1 / 12, 1 / 20], (0, modes))  # y²(y − 1)
         self.lid_x, self.lid_y = projection[:, 0], cubic - projection @ cubic
         self.lift = np.outer(self.lid_y, self.lid_x)
-        self._every = every
-        self._expansion = {
+        self._expansion: dict[type, list[Array]] = {
             dtype: [np.ascontiguousarray(a, dtype) for a in (every, every.T, self.lift)]
             for dtype in (np.float32, np.float64)
         }
@@ -87,7 +88,7 @@ class Basis:
 
     def restrict(self, load: Array) -> Array:
         """From a linear form's values at the Lⱼ(y) Lᵢ(x) to those at the basis, shaped like c."""
-        matrix = self._every.T @ load @ self._every
+        matrix = self.every.T @ load @ self.every
         return np.moveaxis(matrix.reshape(*load.shape[:-2], 2, self.half, 2, self.half), -2, -4)
 
     def tested(self, vector: Array) -> Array:
@@ -99,6 +100,12 @@ class Basis:
         load, second = -legendre.moments(legendre.vorticity(psi)), legendre.slope(self.count)
         second = second @ second
         return self.restrict(second.T @ load + load @ second)
+
+    @cached_property
+    def least_square(self) -> float:
+        """The least ‖u‖² of any flow with the values of a lid of speed 1."""
+        c = -self.tested(legendre.curl(self.lift)) * self.inverse_mass
+        return float(legendre.squared_norm(legendre.curl(self.expand(c, 1))).sum())
 
     @cached_property
     def fastest(self) -> float:

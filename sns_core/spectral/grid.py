@@ -12,6 +12,10 @@ def padded(count: int, width: int) -> int:
     return -(-count // width) * width
 
 
+def _both_sides(table: Array) -> Array:
+    return table.reshape(-1, table.shape[-1])
+
+
 class Grid:
     """Values are arrays (..., side in y, y, side in x, x). Rows are filled up with weight 0."""
 
@@ -37,7 +41,7 @@ class Grid:
     def values(self, field: Array) -> Array:
         """Of a field in Legendre's polynomials."""
         y, x = (along(field.shape[-1]) for along in (self.along_y, self.along_x))
-        values = np.vstack(y) @ field @ np.vstack(x).T
+        values = _both_sides(y) @ field @ _both_sides(x).T
         return values.reshape(*field.shape[:-2], *self.shape)
 
     def points(self) -> tuple[Array, Array]:
@@ -47,11 +51,13 @@ class Grid:
 
 
 class Test:
-    """Integrates values against ∂xᵃ ∂yᵇ of qⱼ(y) qᵢ(x), for polynomials q (Legendre's k, function)."""
+    """Integrates values against ∂xᵃ ∂yᵇ of qⱼ(y) qᵢ(x), for q (Legendre's k, function)."""
 
     def __init__(self, grid: Grid, q: Array, a: int, b: int, dtype: type = float) -> None:
-        self._y = np.ascontiguousarray((np.vstack(grid.along_y(len(q), b, True)) @ q).T, dtype)
-        self._x = np.ascontiguousarray(np.vstack(grid.along_x(len(q), a, True)) @ q, dtype)
+        self._y: Array = np.ascontiguousarray(
+            (_both_sides(grid.along_y(len(q), b, True)) @ q).T, dtype
+        )
+        self._x: Array = np.ascontiguousarray(_both_sides(grid.along_x(len(q), a, True)) @ q, dtype)
 
     def __call__(self, values: Array) -> Array:
         return self._y @ values.reshape(*values.shape[:-4], -1, len(self._x)) @ self._x

@@ -34,7 +34,9 @@ def carriers(fields: Array, modes: int) -> Array:
     """
     count = min(exact_count(modes), fields.shape[-1])
     if is_solenoidal(fields):
-        return legendre.curl(legendre.potential(legendre.against_curls(legendre.resized(fields, count))))
+        return legendre.curl(
+            legendre.potential(legendre.against_curls(legendre.resized(fields, count)))
+        )
     fields = legendre.resized(fields, count - 1)
     divergence = legendre.dx(fields[:, 0]) + legendre.dy(fields[:, 1])
     return np.concatenate([fields, divergence[:, None]], axis=1)

@@ -36,7 +36,6 @@ class Method:
         lift = plan.lid * basis.lift
         self.drag = plan.state(-plan.viscosity * basis.viscous(lift))
         self.calmest = -plan.state(basis.tested(legendre.curl(lift)))
-        self.least_energy = legendre.squared_norm(legendre.curl(self.psi(self.calmest))).sum() / 2
         forms = legendre.curl_at(probes[:, 0], probes[:, 1], basis.count)
         self.at_rest = (forms * lift).sum(axis=(2, 3))
         none = np.empty((0, 0))
@@ -85,7 +84,7 @@ class Paths:
         self._take(np.tile([square, *method.shared.probes @ start.ravel()], (count, 1, 1)))
 
     def _take(self, readings: Array) -> None:
-        self.energy = readings[..., 0] / 2 + self.method.least_energy
+        self.energy = (readings[..., 0] + self.method.control.least_square) / 2
         self.at_probes = readings[..., 1:].reshape(*self.energy.shape, -1, 2) + self.method.at_rest
 
     @property

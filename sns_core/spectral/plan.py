@@ -50,7 +50,7 @@ class Places(NamedTuple):
     scale: int  # rate = scale · load − damping · stage + kick + source
     damping: int
     kick: int
-    weight: int  # ‖u‖² is about Σ weight · state²
+    weight: int  # of the state in the L² norm
     decay: int  # the rates that the exponential step takes exactly
     phi: int
     rates: int
@@ -80,7 +80,9 @@ class Plan:
         self._c_shape = 2, 2, basis.half, padded(basis.half, self.width)
         self.slots = basis.half * self._c_shape[-1]
         self.noise_fields = {CARRIED: 2, PUSHED: 2, SQUEEZED: 3}.get(kind, 0)
-        self.weight = self._in_modes(np.ones((4, basis.half**2))) if stiff else self._in_slots(basis.mass)
+        self.weight = (
+            self._in_modes(np.ones((4, basis.half**2))) if stiff else self._in_slots(basis.mass)
+        )
 
         # Once to learn the size of the room, and once to fill it.
         self.room: Array = np.empty(0, dtype)
@@ -142,7 +144,7 @@ class Plan:
         return self._constants[key]
 
     def _lay_out(self) -> tuple[list[Product], list[Product], dict[str, int]]:
-        basis, mu, starts = self.basis, self.viscosity, {}
+        basis, mu, starts = self.basis, self.viscosity, dict[str, int]()
         self._used, self._constants = 0, dict[Any, Array]()
 
         def named(name: str, *shape: int) -> Array:
@@ -156,7 +158,7 @@ class Plan:
         )
         named("kick", 4, self.slots)
         phi = named("phi", 6, 4, self.slots)
-        named("rates", 8, 4, self.slots)
+        named("rates", 9, 4, self.slots)  # N₁ to N₅, the rounding, ∫a dt, a₃, and a spare
         flow, terms = named("flow", 3, *self.grid.shape), named("terms", 5, *self.grid.shape)
         named("noise", 3, *self.grid.shape)
         self._between = self._take(2 * basis.half + 2, 2, self.grid.columns)

@@ -32,7 +32,7 @@ class Control(NamedTuple):
     advects: float  # 1 or 0
     tolerance: float  # for the sum of a step's errors, relative to ‖u‖
     rounding: float  # an error that any substep may make
-    lift: float  # ‖u‖² of the lift
+    least_square: float  # ‖u‖² of the calmest flow
     longest: float  # the share of a step beyond which explicit viscosity is unstable
     most_tries: float  # in one step, before the path is given up
     forced: float  # 1 if the source changes within a step, or 0
@@ -88,9 +88,9 @@ def _tabulate(flat: Any, at: Places, width: int, h: float) -> None:
 
 
 @helper
-def _load(w: Any, tiles: Any, at: Places, advects: float, on_grid: bool, register: Lanes) -> None:
-    """The forward products of the state in `stage`, whose flow may be `on_grid` already."""
-    for forward in range(int(on_grid), 2):  # a loop, so that the products are compiled once
+def _load(w: Any, tiles: Any, at: Places, advects: float, passes: Any, register: Lanes) -> None:
+    """From the state in `stage` to its flow on the grid (pass 0), and on to the load (pass 1)."""
+    for forward in passes:  # a loop, so that the products are compiled once
         if forward and at.kind != LINEAR and at.kind != PUSHED:
             stresses(w, at, advects)
         if forward and at.kind >= SQUEEZED:
@@ -120,6 +120,7 @@ def _stage(w: Any, at: Places, a: Any, stage: int, h: float) -> None:
             change = phi[0] * r * (h / 2)
         elif stage == 2:
             change = (phi[0] * r * 0.5 + phi[n] * (rates[n] - rates[0])) * h
+            rates[7 * n] = a[i] + change
         elif stage == 3:
             change = (phi[2 * n] * r + phi[3 * n] * (rates[2 * n] - rates[0]) * 2) * h
         else:
@@ -133,14 +134,15 @@ def _stage(w: Any, at: Places, a: Any, stage: int, h: float) -> None:
 
 
 @helper
-def _squares(w: Any, flat: Any, at: Places, width: int) -> tuple[float, float]:
-    """‖·‖² of the substep's error over h, and of the new state."""
+def _squares(w: Any, flat: Any, at: Places, calmest: Any, width: int) -> tuple[float, float]:
+    """‖·‖² of the substep's error over h, and of the new state less the calmest."""
     n, error, size = at.size, splat(w, 0), splat(w, 0)
     for i in range(n):
         rates, phi, weight = w + (at.rates + i), w + (at.phi + i * at.stiff), w[at.weight + i]
         gap = (phi[4 * n] * 4 - phi[3 * n]) * (rates[3 * n] - rates[4 * n])
-        error, size = error + gap * gap * weight, size + w[at.stage + i] * w[at.stage + i] * weight
-    spare, errors, sizes = at.rates + 7 * n, 0.0, 0.0
+        away = w[at.stage + i] - calmest[i]
+        error, size = error + gap * gap * weight, size + away * away * weight
+    spare, errors, sizes = at.rates + 8 * n, 0.0, 0.0
     w[spare], w[spare + 1] = error, size
     for k in range(spare * width, (spare + 1) * width):
         errors, sizes = errors + flat[k], sizes + flat[k + width]
@@ -179,7 +181,7 @@ def _even_share(left: float, wanted: float) -> float:
 
 
 @helper
-def _expect(clock: Any, beta: Any, modes: int, longest: float) -> None:
+def _expect(clock: Any, beta: Any, modes: int, longest: float) -> float:
     """Transport noise sets the pace. So a step begins with a substep that suits its strength."""
     total = 1e-300
     for mode in range(modes):
@@ -190,6 +192,7 @@ def _expect(clock: Any, beta: Any, modes: int, longest: float) -> None:
         change = min(max(clock[STRENGTH] / strength, 0.25), 2.0)
         clock[SUBSTEP] = _even_share(1.0, min(clock[SUBSTEP] * change, longest))
         clock[STRENGTH] = strength
+    return float(clock[SUBSTEP])
 
 
 @helper
@@ -232,51 +235,61 @@ def advance(
     calmest, probes = vectors(shared.calmest, lanes), vectors(shared.probes, lanes)
     paths, steps, modes = batch.beta.shape
     count, tabulated = len(shared.probes), 0.0
+    # The weight of a step's end in the pressure's sums. The trapezoidal rule serves the classical
+    # method's substeps. Exponential ones can be long against the flow's decay, and take Simpson's.
+    end = tau / (6 if at.stiff and at.kind != LINEAR else 2)
     for path in range(paths):
         clock, a = numbers(batch.clocks[path]), vectors(batch.states, lanes) + path * 3 * n
         sums = vectors(batch.sums, lanes) + path * 20 * at.rows * at.columns
         source = vectors(batch.source, lanes) + path * 3 * n
-        # How many rates of the substep are known, and whether the grid holds the flow of `a`.
-        stage, on_grid = 0, False
-        while clock[STEP] < first + steps and not clock[FAILED]:
-            step = int(clock[STEP]) - first
-            if stage <= 1 and budget <= 0:
+        # How many rates of the substep are known, whether the grid holds the flow of `a`, and the
+        # weight with which the last substep's middle is still to enter the pressure's sums.
+        stage, on_grid, middle = 0, False, 0.0
+        while middle or (clock[STEP] < first + steps and not clock[FAILED]):
+            step, share, dt = int(clock[STEP]) - first, clock[SUBSTEP], middle
+            if middle:
+                for i in range(n):
+                    w[at.stage + i] = w[at.rates + 7 * n + i]
+            elif stage <= 1 and budget <= 0:
                 return False
-            if stage == 0:
+            elif stage == 0:
                 beta = numbers(batch.beta[path, step])
                 _mix(w + at.noise, fields, at.noise_size, beta, modes)
                 _mix(w + at.kick, kicks, n, beta, len(shared.kicks))
                 if at.kind == CARRIED or at.kind == SQUEEZED:
-                    _expect(clock, beta, modes, control.longest)
+                    share = _expect(clock, beta, modes, control.longest)
                 for i in range(n):
                     w[at.stage + i], w[at.kick + i] = a[i], w[at.kick + i] + source[i]
-            share = clock[SUBSTEP]
-            if stage > 0:
+            else:
                 if at.stiff and share != tabulated:
                     tabulated = share
                     _tabulate(flat, at, len(lanes), share * tau)
                 _stage(w, at, a, stage, share * tau)
             if at.noise_size or not on_grid:
-                _load(w, numbers(shared.tiles), at, control.advects, on_grid, register)
-            t = 1 - (clock[LEFT] - share * ((stage + 1) // 2) / 2)
-            _rate(w, at, source, t, control.forced > 0, w + (at.rates + stage * n))
-            stage, budget, on_grid = stage + 1, budget - 1, False
+                passes = range(int(on_grid), 1 if middle else 2)
+                _load(w, numbers(shared.tiles), at, control.advects, passes, register)
+            on_grid = False
 
-            dt = 0.0  # the weight of this state in the trapezoidal rule of the pressure's sums
-            if stage == 1:
-                dt, clock[AHEAD] = share * tau / 2 - clock[AHEAD], share * tau / 2
-            elif stage == 5:
-                error, size = _squares(w, flat, at, len(lanes))
-                error = share * tau * math.sqrt(error / (size + control.lift + 1e-300))
+            if middle:
+                middle = 0.0
+            else:
+                t = 1 - (clock[LEFT] - share * ((stage + 1) // 2) / 2)
+                _rate(w, at, source, t, control.forced > 0, w + (at.rates + stage * n))
+                stage, budget = stage + 1, budget - 1
+                if stage == 1:
+                    dt, clock[AHEAD] = share * end - clock[AHEAD], share * end
+            if stage == 5:
+                error, size = _squares(w, flat, at, calmest, len(lanes))
+                error = share * tau * math.sqrt(error / (size + control.least_square + 1e-300))
                 stage = int(_judge(w, at, control, a, clock, error))
                 if stage:
-                    clock[AHEAD] = clock[SUBSTEP] * tau / 2 * (clock[LEFT] > 0)
-                    dt = share * tau / 2 + clock[AHEAD]
+                    clock[AHEAD] = clock[SUBSTEP] * end * (clock[LEFT] > 0)
+                    dt, middle = share * end + clock[AHEAD], share * (tau - 2 * end)
                 if clock[LEFT] <= 0:
                     out = vectors(batch.readings, lanes) + (path * steps + step) * (count + 1)
                     _read(w, at, a, calmest, probes, count, out)
                     clock[STEP], clock[LEFT], clock[TRIES] = clock[STEP] + 1, 1.0, 0.0
-                    stage, on_grid = 0, True
+                    stage, on_grid = 0, not middle
             if dt != 0 and at.kind != LINEAR:
                 deposit(w, at, control.advects, dt, sums)
     return True

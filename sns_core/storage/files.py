@@ -8,6 +8,7 @@ import threading
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -65,7 +66,7 @@ class Mould:
     def cast(self, arrays: Mapping[str, Array]) -> bytes:
         """The file with these values, which have the shapes and types of the first."""
         values = (np.ascontiguousarray(arrays[name]).data for name in self._names)
-        pairs = zip(values, self._between[1:], strict=True)
+        pairs: Iterable[Any] = zip(values, self._between[1:], strict=True)
         return b"".join([self._between[0], *itertools.chain.from_iterable(pairs)])
 
 

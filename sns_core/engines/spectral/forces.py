@@ -37,7 +37,7 @@ class Forces:
     def __init__(self, model: Model, method: Method) -> None:
         self.model, self.method = model, method
         grid, count = method.plan.grid, method.basis.count
-        self._points = [z.reshape(-1, 1) for z in grid.points()]
+        self._x, self._y = (z.reshape(-1, 1) for z in grid.points())
         self._forced = is_forced(model)
         self._ito = model.noise.uses_velocity and not method.plan.noise_fields
         self.each_step = self._forced or self._ito
@@ -66,7 +66,7 @@ class Forces:
             force += model.noise.force(g.swapaxes(0, 1), u.swapaxes(0, 1)).swapaxes(0, 1)[:, None]
         for k in range(3 * self._forced):
             t, now = (paths.step + k / 2) * model.tau, w + k / 2 * increments[:, 0, :1].sum(axis=1)
-            f: Any = model.problem.forcing(*self._points, t, now)
+            f: Any = model.problem.forcing(self._x, self._y, t, now)
             force[:, k] += np.moveaxis(f, -1, 0).reshape(-1, 2, *grid.shape)
         force = self._project(force)
         rates, mean = method.plan.state(method.basis.tested(force)), force[:, 0]

@@ -6,7 +6,7 @@ from ...arrays import Array
 from ...experiment import Experiment
 from ...model import Model
 from ...noise.terms import Transport
-from ...spectral import legendre, pointwise
+from ...spectral import pointwise
 from ...spectral.basis import shen
 from ...spectral.noise import carriers, polynomials
 from ...spectral.paths import Method
@@ -51,9 +51,9 @@ def method_of(model: Model) -> Method:
     control = Control(
         tau=model.tau,
         advects=float(e.equation == "navier_stokes"),
-        tolerance=e.tolerance,
+        tolerance=e.tolerance / (4 if stiff else 1),  # its estimate can miss a layer in time
         rounding=float(2 * np.finfo(dtype).eps),
-        lift=float(legendre.squared_norm(legendre.curl(lid * basis.lift)).sum()),
+        least_square=lid**2 * basis.least_square,
         longest=np.inf if stiff else STABLE / (e.viscosity * basis.fastest * model.tau),
         most_tries=float(expected.most),
         forced=float(is_forced(model)),

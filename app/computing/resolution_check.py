@@ -1,0 +1,100 @@
+"""Repeats a finished comparison more finely, one run at a time, while nobody waits for another."""
+
+from collections.abc import Iterator
+
+from sns_core.analysis.refinement import REFINEMENTS, Verdict, assess, repeats
+from sns_core.analysis.summary import Summary
+from sns_core.arrays import Array
+from sns_core.ensemble.api import with_noise
+from sns_core.ensemble.work import Paths
+from sns_core.experiment import Experiment
+from sns_core.limits import usable_cores
+
+from .. import allowance
+from ..board import BOARD, Computation
+
+MOST_SECONDS = 120  # for one noise; beyond this it takes fewer paths, and below FEWEST none
+FEWEST = 16
+WAITING = Verdict("waiting", "resolution not checked yet", "The check follows the computation.")
+CHECKING = Verdict("waiting", "checking the resolution…", "Some paths are repeated more finely.")
+
+
+def _unchecked(reason: str) -> Verdict:
+    return Verdict("unchecked", "resolution not checked", reason)
+
+
+def _affordable(experiment: Experiment) -> tuple[dict[str, Experiment], dict[str, Paths]]:
+    """The repeats, and the works of the finer ones. Raises ValueError."""
+    runs = repeats(experiment)
+    while True:
+        for name in REFINEMENTS:
+            allowance.check(runs[name])
+        works = {name: Paths(runs[name]) for name in REFINEMENTS}
+        if sum(map(BOARD.seconds_needed, works.values())) <= MOST_SECONDS * usable_cores():
+            return runs, works
+        if (fewer := runs["as_is"].samples // 2) < FEWEST:
+            raise ValueError("it would take too long here")
+        runs = repeats(experiment, fewer)
+
+
+class ResolutionCheck:
+    """For one visitor.
+
+    Attributes
+    ----------
+    verdicts : dict
+        By noise, for those that the check has come to.
+    """
+
+    def __init__(self) -> None:
+        self.verdicts: dict[str, Verdict] = {}
+        self._course: Iterator[None] | None = None
+        self._share: Computation | None = None
+
+    @property
+    def running(self) -> bool:
+        """Whether a finer run is under way."""
+        return self._share is not None
+
+    def poll(self, experiment: Experiment, runs: dict[str, Summary]) -> None:
+        """Start or go on, with the complete runs of this experiment."""
+        self._course = self._course or self._check(experiment, runs)
+        next(self._course, None)
+
+    def _check(self, experiment: Experiment, runs: dict[str, Summary]) -> Iterator[None]:
+        self.verdicts |= dict.fromkeys(runs, CHECKING)
+        for noise, run in runs.items():
+            yield  # so that the finished picture is drawn first
+            try:
+                repeated, works = _affordable(with_noise(experiment, noise))
+                energies: dict[str, Array] = {"as_is": run.energies[: repeated["as_is"].samples]}
+                for name, work in works.items():
+                    self._share = share = BOARD.join(work, in_background=True)
+                    while not share.ended:
+                        yield
+                    self._leave()
+                    if share.error or not isinstance(share.latest, Summary):
+                        raise ValueError(share.error)
+                    energies[name] = share.latest.energies
+                found = assess(repeated, energies, noise != "none")
+                words = (found[name].item() for name in ("verdict", "summary", "details"))
+                self.verdicts[noise] = Verdict(*words)
+            except ValueError as error:
+                remedy = "`sns run --check-resolution` does it"
+                self.verdicts[noise] = _unchecked(f"Not checked, as {error}. {remedy}.")
+
+    def _leave(self) -> None:
+        share, self._share = self._share, None
+        if share is not None:
+            BOARD.leave(share)
+
+    def stop(self) -> None:
+        """Leave the rest unchecked."""
+        self._leave()
+        self._course, stopped = iter(()), _unchecked("The check was stopped.")
+        self.verdicts = {n: stopped if v == CHECKING else v for n, v in self.verdicts.items()}
+
+    def reset(self) -> None:
+        """Forget all, for another experiment."""
+        self._leave()
+        self._course, self.verdicts = None, {}

@@ -1,0 +1,137 @@
+"""The spectral scheme against Crank-Nicolson, in turns on one core: python -m benchmarks.spectral.
+
+With the Python that has Firedrake, that takes its turn too.
+"""
+
+import os
+import statistics
+import sys
+import time
+from collections.abc import Iterator
+from typing import Any
+from unittest.mock import patch
+
+import numba
+import numpy as np
+
+from sns_core import Experiment, run
+from sns_core.engines import firedrake
+from sns_core.engines.spectral.method import method_of
+from sns_core.linalg.lanes import lane_count, zeros
+from sns_core.linalg.simd import local, vectors
+from sns_core.model import Model
+from sns_core.spectral import paths, stepper
+
+from .tools import (
+    NOISES,
+    answer,
+    describe_machine,
+    firedrake_seconds,
+    seconds,
+    spread,
+    start,
+    table,
+    timed_run,
+    warm_up,
+    without_avx512,
+)
+
+SAMPLES = 32
+
+
+def race(noise: str, rounds: int) -> list[Any]:
+    """Milliseconds for a default path with each, and the ratios."""
+    elements = Experiment(noise=noise, samples=SAMPLES)
+    both = elements, elements.replace(scheme="spectral")
+    for experiment in both:
+        warm_up(experiment)
+    turns = []
+    for _ in range(rounds):
+        turns.append([timed_run(experiment)[0] / SAMPLES for experiment in both])
+        turns[-1].append(firedrake_seconds(elements)[0] if firedrake.installed() else np.nan)
+    old, new, peer = 1000 * np.array(turns).T
+    beside = spread(peer / new, 0) if firedrake.installed() else "not installed"
+    medians = (f"{statistics.median(times):.0f}" for times in (old, new))
+    return [noise, lane_count(), *medians, spread(old / new, 1), beside]
+
+
+@numba.njit
+def _only_multiply_adds(room: Any, turns: int, lanes: Any) -> None:
+    given = vectors(room, lanes)
+    sums, factor, term = local(given, 12), given[12], given[13]
+    for k in range(12):
+        sums[k] = given[k]
+    for _ in range(turns):
+        for k in range(12):
+            sums[k] = sums[k] * factor + term
+    for k in range(12):
+        given[k] = sums[k]
+
+
+def peak() -> float:
+    """Multiply-adds a second in float32, of a loop that does nothing else."""
+    room, lanes = zeros((14, lane_count()), np.float32), (0,) * lane_count()
+    _only_multiply_adds(room, 1, lanes)
+    return 12e6 * lane_count() / seconds(_only_multiply_adds, room, 10**6, lanes)
+
+
+def profile(noise: str) -> list[Any]:
+    """The kernel's work and speed. The peak is taken between its calls, as the clock varies."""
+    e = Experiment(noise=noise, scheme="spectral", samples=SAMPLES)
+    peak()
+    inside, peaks, tries, outside = [], [], {}, []
+
+    def observed(*arguments: Any) -> bool:
+        started = time.perf_counter()
+        done = stepper.advance(*arguments)
+        inside.append(time.perf_counter() - started)
+        tries[id(clocks := arguments[3].clocks)] = clocks
+        outside.append(seconds(lambda: peaks.append(peak())))
+        return done
+
+    with patch.object(paths, "advance", observed):
+        whole = timed_run(e)[0] - sum(outside)
+    substeps = sum(clocks[:, stepper.ALL_TRIES].sum() for clocks in tries.values())
+    # The one more rate of each step, and of each rejected substep, is not counted.
+    speed = 4 * substeps * method_of(Model(e)).plan.multiply_adds / sum(inside)
+    shares = sum(inside) / whole, speed / statistics.median(peaks)
+    return [noise, substeps / SAMPLES / e.steps, speed / 1e9, *(f"{s:.0%}" for s in shares)]
+
+
+def time_errors() -> Iterator[list[Any]]:
+    """What the default tolerance costs in accuracy, beside what the default modes do."""
+    for noise in NOISES:
+        e = Experiment(noise=noise, scheme="spectral", samples=8, end_time=2.5, steps=64)
+        usual, *finer = (
+            run(e.replace(**change), cache=False)
+            for change in ({}, {"tolerance": 1e-5}, {"modes": 48})
+        )
+        gaps = [
+            np.linalg.norm(other[name][:, -1] - usual[name][:, -1])
+            / np.linalg.norm(other[name][:, -1])
+            for name in ("velocity", "energy")
+            for other in finer
+        ]
+        yield [noise, *(f"{gap:.0e}" for gap in gaps)]
+
+
+def main() -> None:
+    rounds = int(sys.argv[1]) if len(sys.argv) > 1 else 3
+    describe_machine()
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+    def rows(call: str) -> Iterator[Any]:
+        for environment in ({}, without_avx512()):
+            for noise in NOISES:
+                yield answer(start(call.format(noise=repr(noise)), "spectral", **environment))
+
+    head = "Noise", "Lanes", "Crank-Nicolson, ms", "Spectral, ms", "Ratio", "Ratio to Firedrake"
+    table(head, rows(f"race({{noise}}, {rounds})"))
+    work = "Noise", "Substeps a step", "G multiply-adds a second", "Time in the kernel", "Of peak"
+    table(work, rows("profile({noise})"))
+    table(["Noise", "u: tolerance", "u: modes", "E: tolerance", "E: modes"], time_errors())
+
+
+if __name__ == "__main__":
+    main()

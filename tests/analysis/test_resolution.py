@@ -1,0 +1,125 @@
+"""The resolution check, quantiles and heavy tails."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import small
+from scipy import stats
+
+from sns_core import Experiment, ResultWarning, analysis, load, run, save
+from sns_core.analysis import moments
+from sns_core.analysis.refinement import Change, change, judge, repeats
+from sns_core.cli import execute
+from sns_core.ensemble.work import Paths
+
+
+@pytest.mark.parametrize(
+    ("settings", "finer"),
+    [
+        ({"scheme": "corrected_chorin"}, {"cells": 9}),
+        ({"scheme": "spectral", "modes": 15}, {"modes": 20}),
+    ],
+)
+def test_it_repeats_the_same_paths_finer_in_space_and_in_time_apart(settings, finer, tmp_path):
+    e = small(samples=6, **settings)
+    found = analysis.resolution(e)
+    base, space, time = (
+        run(e.replace(**changes)).energy.sel(time=np.arange(5, 9) / 16).mean()
+        for changes in ({}, finer, {"steps": 16})
+    )
+    np.testing.assert_allclose(found.change, [space / base - 1, time / base - 1], atol=1e-12)
+    assert (found.change_low < found.change).all() and (found.change < found.change_high).all()
+    assert found.paths.values.tolist() == [6, 6]
+    assert dict(zip(found.setting.values, found.finer.values, strict=True)) == finer | {"steps": 16}
+    save(found, tmp_path / "check.nc")
+    xr.testing.assert_identical(load(tmp_path / "check.nc"), found)
+
+
+def test_the_interval_holds_the_true_change_nineteen_times_in_twenty():
+    rng = np.random.default_rng(0)
+    before = rng.lognormal(0, 0.3, (2000, 32))
+    after = 1.2 * before * rng.lognormal(-0.02, 0.2, before.shape)
+    found = [change(a, b, True) for a, b in zip(before, after, strict=True)]
+    assert np.mean([c.low < 0.2 < c.high for c in found]) == pytest.approx(0.95, abs=0.015)
+    flat = change(np.ones(32), after[0], True)
+    expected = stats.ttest_1samp(after[0] - 1, 0).confidence_interval()
+    assert (flat.low, flat.high) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("space", "word", "short"),
+    [
+        (Change(0.01, -0.03, 0.045, 32, 0), "resolved", "resolved: moves under 5%"),
+        (Change(0.01, 0.009, 0.011, 32, 0), "resolved", "resolved: moves under 2%"),
+        (Change(0.59, 0.5, 0.67, 32, 0), "moves", "moves +59% at 24 cells"),
+        (Change(-0.05, -0.06, -0.04, 32, 0), "moves", "moves −5.0% at 24 cells"),
+        (Change(0.2, -0.1, 0.5, 32, 0), "unknown", "too few paths to tell"),
+        (change(np.ones(1), np.ones(1), True), "unknown", "too few paths to tell"),
+        (change(np.ones(3), np.array([1, 1, np.nan]), True), "unknown", "paths fail: cannot tell"),
+        (
+            change(np.full(2, np.nan), np.full(2, np.nan), True),
+            "unknown",
+            "paths fail: cannot tell",
+        ),
+        (change(np.zeros(2), np.zeros(2), True), "resolved", "resolved: moves under 1%"),
+    ],
+)
+def test_the_verdict_in_words(space, word, short):
+    verdict = judge(repeats(Experiment()), {"space": space, "time": Change(0, 0, 0, 32, 0)})
+    assert verdict[:2] == (word, short)
+    assert "nan" not in verdict.long and "inf" not in verdict.long
+
+
+def test_it_takes_the_runs_own_paths_from_the_cache(computed):
+    run(e := small(samples=40))
+    assert Paths(repeats(e)["as_is"]).key() == Paths(e).key()
+    computed.clear()
+    assert analysis.resolution(e, paths=3).paths.values.tolist() == [3, 3]
+    assert computed == [range(3)] * 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("settings", "noise", "verdict", "least", "most"),
+    [
+        ({"cells": 12, "steps": 256}, "additive", "moves", 0.4, 0.8),
+        ({"cells": 12, "steps": 256}, "multiplicative", "moves", 0.6, 1.4),
+        ({"scheme": "spectral"}, "none", "resolved", -0.001, 0.001),
+        ({"scheme": "spectral"}, "transport", "moves", -0.02, 0),
+    ],
+)
+def test_it_flags_the_draft(settings, noise, verdict, least, most):
+    found = analysis.resolution(Experiment(noise=noise, **settings))
+    assert found.verdict == verdict and least < found.change.loc["space"] < most
+
+
+def test_the_command_line_prints_it(capsys):
+    flags = "--cells 6 --scale 1 --steps 8 --end-time 0.5 --viscosity 0.01 --samples 4"
+    assert execute(["run", *flags.split(), "--compare", "--check-resolution"]) == 0
+    printed = capsys.readouterr().out
+    assert printed.count("at 9 cells, and") == 4
+    assert analysis.resolution(small()).details.item().replace("−", "-") in printed
+
+
+def test_quantiles_are_numpys_with_failed_paths_and_in_pieces(monkeypatch):
+    values = xr.DataArray(np.random.default_rng(0).random((5, 21, 3)), dims=["a", "sample", "b"])
+    values[1, 4:9], values[2, 1:] = np.nan, np.nan
+    expected = np.nanquantile(values, [0.05, 0.25, 0.5, 0.75, 0.95], axis=1)
+    for room in (1e9, 100):
+        monkeypatch.setattr(moments, "LAZY_BYTES", room)
+        with pytest.warns(ResultWarning, match="no value"):
+            found = analysis.statistics(values)
+        np.testing.assert_allclose(
+            found[["q05", "q25", "median", "q75", "q95"]].to_array(), expected
+        )
+
+
+def test_a_mean_that_a_few_paths_carry_is_marked():
+    energy = np.ones((2, 20, 3))
+    energy[1, :2] = 9
+    late = analysis.late_energy(
+        xr.Dataset({"energy": (("noise", "sample", "time"), energy)}, {"time": [0, 1, 2]})
+    ).to_pandas()
+    assert late.top_tenth.tolist() == pytest.approx([0.1, 0.5])
+    assert late.heavy_tail.tolist() == [False, True]
+    assert (late["mean"].iloc[1], late["median"].iloc[1]) == (1.8, 1)

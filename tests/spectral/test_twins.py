@@ -1,0 +1,196 @@
+"""The spectral kernels against plain NumPy, which shares none of their tricks."""
+
+import numba
+import numpy as np
+import pytest
+from helpers import ignore_cautions
+from numpy.polynomial import Legendre, Polynomial
+from scipy.integrate import solve_ivp
+
+from sns_core import Experiment, register_shape, run
+from sns_core.engines.spectral.method import method_of
+from sns_core.linalg.products import Product, multiply, tiles, vector_width
+from sns_core.linalg.simd import numbers, vectors
+from sns_core.model import Model
+from sns_core.noise.shapes import SHAPES
+from sns_core.spectral import paths, pointwise
+from sns_core.spectral.basis import point_count, shen
+from sns_core.spectral.stepper import _phi
+
+
+@numba.njit
+def multiplied(room, listed, lanes, register):
+    multiply(vectors(room, lanes), numbers(listed), 0, len(listed), register)
+
+
+@pytest.mark.parametrize(("register", "dtype"), [(4, "f4"), (8, "f8"), (16, "f4")])
+def test_products_of_every_shape_equal_numpys_and_touch_nothing_else(register, dtype):
+    rng, width = np.random.default_rng(0), vector_width(dtype, register)
+    for rows, wide in np.ndindex(16, 14):
+        room = rng.standard_normal((3, 20, 128)).astype(dtype)
+        rows, columns, depth, adds = rows + 1, (wide + 1) * width, rng.integers(1, 18), rows % 2
+        views = (
+            room[0, 1:, :columns][:rows],
+            room[1, :rows, 3 : 3 + depth],
+            room[2, :depth, :columns],
+        )
+        expected = room.astype(float)
+        expected[0, 1 : 1 + rows, :columns] = adds * views[0] + views[1].astype(float) @ views[2]
+        listed = tiles([Product(*views, bool(adds))], room, register)
+        multiplied(room, listed, (0,) * width, (0,) * register)
+        np.testing.assert_allclose(room, expected, rtol=0, atol=100 * np.finfo(dtype).eps)
+
+
+@pytest.mark.parametrize("z", [-1e-9, -0.3, -1, -1.001, -7, -900])
+def test_the_phi_functions_are_their_integrals(z):
+    s, weights = np.polynomial.legendre.leggauss(400)
+    s = (s + 1) / 2
+    expected = [weights / 2 @ (np.exp(z * (1 - s)) * s**k) / [1, 1, 2, 6][k] for k in range(4)]
+    np.testing.assert_allclose(_phi.py_func(z), expected, rtol=1e-10)
+
+
+class Twin:
+    """Shen's basis as it is, dense matrices, the convective forms, and SciPy's integrator."""
+
+    def __init__(self, e):
+        self.e, n = e, e.modes
+        z, w = np.polynomial.legendre.leggauss(point_count(n))
+        self.z, self.w = (z + 1) / 2, np.outer(w, w).ravel() / 4
+        self.legendre = [Legendre.basis(k, (0, 1)) for k in range(n + 4)]
+        ls = self.legendre
+        self.b = [
+            ls[k]
+            - 2 * (2 * k + 5) / (2 * k + 7) * ls[k + 2]
+            + (2 * k + 3) / (2 * k + 7) * ls[k + 4]
+            for k in range(n)
+        ]
+        values = np.array([b(self.z) for b in self.b])
+        ell = np.linalg.solve(values * w @ values.T, values @ w) * (e.problem == "cavity")
+        self.lid = (
+            [sum(a * b for a, b in zip(ell, self.b, strict=True))],
+            [Polynomial([0, 0, -1, 1])],
+        )
+        self.x, self.y = (a.ravel() for a in np.meshgrid(self.z, self.z))
+        self.g = e.amplitude * np.array(np.broadcast_arrays(*SHAPES[e.shape](self.x, self.y)))
+        # (component, point, function): the lift comes last, and its coefficient is 1.
+        self.u, self.ux, self.uy, uxx, uyy = (
+            np.stack([self.psi(a, b + 1), -self.psi(a + 1, b)])
+            for a, b in ((0, 0), (1, 0), (0, 1), (2, 0), (0, 2))
+        )
+        self.laplacian = uxx + uyy
+        self.grad = np.stack([self.table(ls, ls, 1, 0), self.table(ls, ls, 0, 1)])[..., 1:]
+
+    def table(self, xs, ys, a, b, axis=None):
+        z = self.z if axis is None else axis
+        return np.kron(*(np.array([f.deriv(k)(z) for f in fs]).T for fs, k in ((ys, b), (xs, a))))
+
+    def psi(self, a, b, axis=None):
+        return np.hstack(
+            [self.table(self.b, self.b, a, b, axis), self.table(*self.lid, a, b, axis)]
+        )
+
+    def inner(self, test, field):
+        return np.tensordot(test * self.w[:, None], field, [(0, 1), (0, 1)])
+
+    def force(self, c, old, beta):
+        e, g = self.e, self.g * beta
+        u, ux, uy = self.u @ c, self.ux @ c, self.uy @ c
+        f = e.viscosity * self.laplacian @ c - (u[0] * ux + u[1] * uy) * (e.equation != "stokes")
+        if e.noise == "transport":
+            divergence = beta * e.amplitude / 100 * (e.shape == "squeezing") * (1 + self.x)
+            return f + g[0] * ux + g[1] * uy + divergence * u / 2
+        speed = np.hypot(*self.u @ (old if e.calculus == "ito" else c))
+        return f + g * {"none": 0, "additive": 1, "multiplicative": speed}[e.noise]
+
+    def path(self, increments):
+        """The last ψ and P on the grid of `cells`, and the energies."""
+        e, tau, size = self.e, self.e.end_time / self.e.steps, self.e.modes**2
+        inverse = np.linalg.inv(self.inner(self.u[..., :-1], self.u[..., :-1]))
+        start = 100 * SHAPES["vortex"](self.x, self.y) * (e.problem != "cavity") - self.u[..., -1]
+        states = [np.append(inverse @ self.inner(self.u[..., :-1], start), 1)]
+        load = np.zeros(self.grad.shape[-1])
+
+        def rate(_t, y, beta):
+            f = self.force(y[: size + 1], states[-1], beta)
+            return np.hstack(
+                [inverse @ self.inner(self.u[..., :-1], f), 0, self.inner(self.grad, f)]
+            )
+
+        for beta in increments / tau:
+            y = np.hstack([states[-1], load])
+            y = solve_ivp(rate, (0, tau), y, "DOP853", args=(beta,), rtol=1e-9, atol=1e-11).y[:, -1]
+            states.append(y[: size + 1])
+            load = y[size + 1 :]
+        p = np.append(0, np.linalg.solve(self.inner(self.grad, self.grad), load))
+        nodes, vertices = np.linspace(0, 1, 2 * e.cells + 1), np.linspace(0, 1, e.cells + 1)
+        velocity = np.stack([self.psi(0, 1, nodes), -self.psi(1, 0, nodes)]) @ states[-1]
+        energies = [((self.u @ c) ** 2 @ self.w).sum() / 2 for c in states]
+        return velocity, self.table(self.legendre, self.legendre, 0, 0, vertices) @ p, energies
+
+
+@pytest.fixture(autouse=True)
+def shapes():
+    @register_shape
+    def crossing(x, y):
+        return (1 + y**2) / 100, (x - 0.3) / 100
+
+    @register_shape
+    def squeezing(x, y):
+        return (x + x**2 / 2) / 100, x / 100
+
+    yield
+    del SHAPES["crossing"], SHAPES["squeezing"]
+
+
+CASES = {
+    "none": ({"noise": "none"}, pointwise.PLAIN),
+    "stokes": ({"equation": "stokes"}, pointwise.LINEAR),
+    "additive": ({"shape": "squeezing", "problem": "vortex_lattice"}, pointwise.PLAIN),
+    "ito": ({"noise": "multiplicative", "calculus": "ito"}, pointwise.PLAIN),
+    "multiplicative": ({"noise": "multiplicative", "modes": 7}, pointwise.PUSHED),
+    "pushed stokes": ({"noise": "multiplicative", "equation": "stokes"}, pointwise.PUSHED),
+    "transport": ({"noise": "transport"}, pointwise.CARRIED),
+    "carried stokes": ({"noise": "transport", "equation": "stokes"}, pointwise.CARRIED),
+    "through the lid": ({"noise": "transport", "shape": "crossing"}, pointwise.CARRIED),
+    "divergence": ({"noise": "transport", "shape": "squeezing", "modes": 9}, pointwise.SQUEEZED),
+}
+BASE = {"scheme": "spectral", "modes": 6, "scale": 0, "initial_scale": 0, "cells": 4, "steps": 3}
+INCREMENTS = np.array([0.2, -0.1, 0.15])
+
+
+@ignore_cautions
+@pytest.mark.parametrize("stiff", [False, True], ids=["explicit", "exponential"])
+@pytest.mark.parametrize("case", CASES)
+def test_a_path_and_its_pressure_equal_the_twins(case, stiff, monkeypatch):
+    from sns_core.engines.spectral import method
+
+    usual = method.workload
+    monkeypatch.setattr(method, "workload", lambda *a: usual(*a)._replace(stiff=stiff))
+    e = Experiment(**BASE | {"end_time": 0.15, "viscosity": 0.02, "amplitude": 60} | CASES[case][0])
+    plan = method_of(Model(e)).plan
+    assert (plan.kind, plan.stiff) == (CASES[case][1], stiff or case == "stokes")
+    velocity, integral, energies = Twin(e).path(INCREMENTS)
+    for tolerance, bound in ((1e-9, 1e-6), (1e-5, 3e-5)):  # float64, and float32
+        result = run(e.replace(tolerance=tolerance), increments=INCREMENTS.reshape(1, 3, 1))
+        np.testing.assert_allclose(result.energy[0], energies, rtol=bound)
+        np.testing.assert_allclose(result.velocity[0, -1].values.reshape(2, -1), velocity, 0, bound)
+        # P is summed by the trapezoidal rule, whose error goes like the tolerance to the ⅔.
+        gap = abs(result.pressure_integral[0, -1].values.ravel() - integral).max()
+        assert gap < 30 * tolerance ** (2 / 3) * abs(integral).max()
+
+
+@ignore_cautions
+@pytest.mark.parametrize("viscosity", [0.002, 1], ids=["explicit", "exponential"])
+@pytest.mark.parametrize("noise", ["additive", "multiplicative", "transport"])
+def test_pauses_of_the_kernel_change_no_digit(noise, viscosity, monkeypatch):
+    e = Experiment(**BASE | {"modes": 10}, noise=noise, viscosity=viscosity, end_time=1, samples=3)
+    whole = run(e, cache=False)
+    monkeypatch.setattr(paths, "_CALL", 1)
+    assert run(e, cache=False).identical(whole)
+
+
+def test_the_fastest_viscous_rate_is_the_largest_eigenvalue():
+    for modes in (2, 7, 24):
+        assert 1 <= shen(modes).fastest / shen(modes).stokes[0].max() < 1.01
+    # The least eigenvalue of the square's Stokes operator, a published value.
+    assert shen(24).stokes[0].min() == pytest.approx(52.344691168, abs=1e-6)
