@@ -8,7 +8,6 @@ import panel as pn
 from bokeh.models import ColumnDataSource, HoverTool, Label
 
 from sns_core.analysis.convergence import plan_study
-from sns_core.experiment import SETTINGS
 from sns_core.plots.colours import OTHER_COLOURS
 from sns_core.plots.curves import MEASURES, ErrorCurve, error_curve, guide_slopes
 from sns_core.presets import study_settings
@@ -105,13 +104,16 @@ class ConvergenceTab:
 
         def plan() -> dict[Any, Any]:
             return {
-                name: plan_study(view.benchmark, scheme=name, **settings) for name in view.schemes
+                name: plan_study(
+                    view.benchmark, scheme=name, **study_settings(view.benchmark, name)
+                )
+                for name in view.schemes
             }
 
         self._runner.request((view.benchmark, view.schemes), plan)
         extras = f", λ = {settings['noise_strength']}" if "noise_strength" in settings else ""
         extras += f", against {settings['reference']} steps" if "reference" in settings else ""
-        modes = f" or {SETTINGS['modes'].default} modes" * ("spectral" in view.schemes)
+        modes = " or modes" * ("spectral" in view.schemes)
         self._about.object = look.heading(
             PROBLEMS[view.benchmark].description,
             f"Up to t = {as_fraction(settings['end_time'])}, on {settings['cells']} cells{modes}, "

@@ -24,7 +24,7 @@ GOALS = (0.1, 0.03, 0.01, 0.003)
 
 
 def measure(experiment: Experiment, cuts: int, truth: Array) -> tuple[float, float]:
-    """Milliseconds a path, and the root mean square of the energy's relative error over t > 1.25."""
+    """Milliseconds a path, and the root mean square of the energy's relative error after 1.25."""
     experiment = experiment.replace(steps=64 * cuts)
     warm_up(experiment)
     taken, result = timed_run(experiment, increments=np.repeat(INCREMENTS, cuts, axis=1) / cuts)

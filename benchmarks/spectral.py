@@ -85,7 +85,7 @@ def profile(noise: str) -> list[Any]:
         started = time.perf_counter()
         done = stepper.advance(*arguments)
         inside.append(time.perf_counter() - started)
-        tries[id(clocks := arguments[3].clocks)] = clocks
+        tries[id(arguments[3].clocks)] = arguments[3].clocks
         outside.append(seconds(lambda: peaks.append(peak())))
         return done
 

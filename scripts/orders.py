@@ -42,7 +42,7 @@ class Case(NamedTuple):
 
     def measure(self) -> xr.Dataset:
         """Run the study."""
-        settings = study_settings(self.benchmark) | VARIANTS[self.variant]
+        settings = study_settings(self.benchmark, self.scheme) | VARIANTS[self.variant]
         return convergence(self.benchmark, scheme=self.scheme, **settings)
 
 

@@ -16,18 +16,19 @@ def resolution(quality: str, problem: str) -> dict[str, Any]:
     return {"cells": 12, "steps": usual["steps"] // 2} if quality == "draft" else usual
 
 
-def study_settings(benchmark: str) -> dict[str, Any]:
+def study_settings(benchmark: str, scheme: str = "") -> dict[str, Any]:
     """Arguments of `convergence` that show a benchmark's orders within seconds."""
     few: dict[str, Any] = {"steps": [8, 16, 32, 64], "cells": 8, "samples": 32}
     usual = {"steps": [8, 16, 32, 64, 128], "end_time": 1 / 16, "cells": 16, "samples": 32}
     # Over a short time, W stays small, and no single path rules the transport benchmarks' errors.
     carried = few | {"end_time": 1 / 256, "reference": 512}
-    return {
+    settings = {
         "multiplicative_linear": usual | {"end_time": 1 / 64, "noise_strength": 4},
         "multiplicative_nonlinear": few | {"end_time": 1},
         "transport_constant": carried,
         "transport_linear": carried,
     }.get(benchmark, usual)
+    return settings | ({"modes": settings["cells"]} if scheme == "spectral" else {})
 
 
 class Preset(NamedTuple):
@@ -64,7 +65,7 @@ PRESETS = {
     "mean_and_spread": Preset(
         "One path, mean and spread",
         "Single paths look wild, yet their mean still has the lid's big vortex. With transport "
-        "noise the paths differ least, and mostly near the lid, where there is flow to carry.",
+        "noise the paths differ least, and most near the lid, where there is flow to carry.",
         _DRAFT | {"samples": 64},
         {"field": "overview", "window": "10", "shared": "no"},
         _SPECTRAL,

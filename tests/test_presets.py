@@ -1,5 +1,6 @@
 """Each preset shows what its note says. The two convergence presets are rows of test_orders.py."""
 
+import numpy as np
 import pytest
 from helpers import ignore_cautions
 
@@ -32,14 +33,16 @@ def test_mean_and_spread():
     variance = velocity.var("sample").sum("component")
     total, carried = variance.mean(["y", "x"]).to_series(), variance.sel(noise="transport")
     assert total.transport < 0.1 * min(total.additive, total.multiplicative)
-    assert carried.where(carried.y > 0.75).sum() > 0.5 * carried.sum()
+    quarters = carried.isel(y=slice(1, None)).coarsen(y=8).sum().sum("x").values
+    assert (np.diff(quarters) > 0).all() and quarters[-1] > 5 * quarters[0]
 
 
 def test_stirring():
     result = result_of("stirring")
     assert (result.energy.diff("time") < 0).all()
     now = result.isel(snapshot=8).sel(time=result.snapshot[8])
-    assert now.energy.sel(noise="transport").max() < 0.5 * now.energy.sel(noise="none").min()
+    still, stirred = result.energy.isel(time=-1)
+    assert stirred.max() < 0.25 * still.min()
     fineness = (squared_gradient(now.velocity) / now.energy).mean("sample").to_series()
     assert fineness.transport > 2 * fineness.none
 

@@ -45,6 +45,7 @@ class Places(NamedTuple):
     kind: int
     noise_size: int
     stiff: int
+    width: int  # of a vector, in numbers
     stage: int  # the state whose rate is asked for
     load: int  # the sum of the forward products
     scale: int  # rate = scale · load − damping · stage + kick + source
@@ -99,6 +100,7 @@ class Plan:
             *(4 * self.slots // self.width, rows, columns, len(lists[0]), len(self.tiles), kind),
             4 * rows * columns * self.noise_fields,
             int(stiff),
+            self.width,
             **starts,
         )
 

@@ -76,8 +76,8 @@ def _phi(z: float) -> tuple[float, float, float, float]:
 
 
 @helper
-def _tabulate(flat: Any, at: Places, width: int, h: float) -> None:
-    count = at.size * width
+def _tabulate(flat: Any, at: Places, h: float) -> None:
+    count, width = at.size * at.width, at.width
     for i in range(count):
         z, place = -h * flat[at.decay * width + i], at.phi * width + i
         if z < 0:
@@ -134,19 +134,25 @@ def _stage(w: Any, at: Places, a: Any, stage: int, h: float) -> None:
 
 
 @helper
-def _squares(w: Any, flat: Any, at: Places, calmest: Any, width: int) -> tuple[float, float]:
-    """‖·‖² of the substep's error over h, and of the new state less the calmest."""
-    n, error, size = at.size, splat(w, 0), splat(w, 0)
+def _error(
+    w: Any, flat: Any, at: Places, control: Control, a: Any, calmest: Any, h: float
+) -> float:
+    """Of the substep that has led to the state in `stage`, relative to that state."""
+    n, width = at.size, at.width
+    gaps = sizes = bends = splat(w, 0)
     for i in range(n):
         rates, phi, weight = w + (at.rates + i), w + (at.phi + i * at.stiff), w[at.weight + i]
         gap = (phi[4 * n] * 4 - phi[3 * n]) * (rates[3 * n] - rates[4 * n])
-        away = w[at.stage + i] - calmest[i]
-        error, size = error + gap * gap * weight, size + away * away * weight
-    spare, errors, sizes = at.rates + 8 * n, 0.0, 0.0
-    w[spare], w[spare + 1] = error, size
+        away, bend = w[at.stage + i] - calmest[i], a[i] - rates[7 * n] * 2 + w[at.stage + i]
+        gaps, sizes = gaps + gap * gap * weight, sizes + away * away * weight
+        bends += bend * bend * weight
+    spare, error, size, bent = at.rates + 8 * n, 0.0, control.least_square + 1e-300, 0.0
+    w[spare], w[spare + 1], w[spare + 2] = gaps, sizes, bends
     for k in range(spare * width, (spare + 1) * width):
-        errors, sizes = errors + flat[k], sizes + flat[k + width]
-    return errors, sizes
+        error, size, bent = error + flat[k], size + flat[k + width], bent + flat[k + 2 * width]
+    # An exponential substep can be exact for the state, and yet too long for Simpson's rule.
+    simpson = bent / size / 4 * h / control.tau if at.stiff and at.kind != LINEAR else 0.0
+    return h * math.sqrt(error / size) + simpson
 
 
 @helper
@@ -263,7 +269,7 @@ def advance(
             else:
                 if at.stiff and share != tabulated:
                     tabulated = share
-                    _tabulate(flat, at, len(lanes), share * tau)
+                    _tabulate(flat, at, share * tau)
                 _stage(w, at, a, stage, share * tau)
             if at.noise_size or not on_grid:
                 passes = range(int(on_grid), 1 if middle else 2)
@@ -279,8 +285,7 @@ def advance(
                 if stage == 1:
                     dt, clock[AHEAD] = share * end - clock[AHEAD], share * end
             if stage == 5:
-                error, size = _squares(w, flat, at, calmest, len(lanes))
-                error = share * tau * math.sqrt(error / (size + control.least_square + 1e-300))
+                error = _error(w, flat, at, control, a, calmest, share * tau)
                 stage = int(_judge(w, at, control, a, clock, error))
                 if stage:
                     clock[AHEAD] = clock[SUBSTEP] * end * (clock[LEFT] > 0)
