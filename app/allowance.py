@@ -2,6 +2,7 @@
 
 import os
 
+from sns_core.ensemble.opened import is_opened
 from sns_core.experiment import SETTINGS, Experiment
 from sns_core.limits import Limits, estimate, size
 from sns_core.model import deciding_settings
@@ -20,19 +21,20 @@ def limits() -> Limits:
 
 def _is_stored(experiment: Experiment) -> bool:
     """Found without the key, which takes long to work out for a run far beyond the limits."""
-    names = [*deciding_settings(experiment), "snapshots", "probes"]
+    names = [*deciding_settings(experiment), "extended_from", "snapshots", "probes"]
     for entry in entries(cache_folder()):
         description = entry.description() or {}
         stored = description.get("settings", {})
         if description.get("kind") == "run" and all(
-            as_text(stored.get(name)) == as_text(getattr(experiment, name)) for name in names
+            as_text(stored.get(name, SETTINGS[name].default)) == as_text(getattr(experiment, name))
+            for name in names
         ):
             return entry.paths_in_a_row() >= experiment.samples
     return False
 
 
 def check(experiment: Experiment) -> None:
-    """Raise ValueError for a run beyond the limits, unless the cache has all of it already."""
+    """Raise ValueError for a run beyond the limits, unless the cache or a file has all of it."""
     allowed = limits()
     try:
         allowed.check(experiment)
@@ -45,5 +47,5 @@ def check(experiment: Experiment) -> None:
                 f"snapshots (usually {SETTINGS['snapshots'].default}) or give fewer probes"
             )
     except ValueError as error:
-        if not _is_stored(experiment):
+        if not (is_opened(experiment) or _is_stored(experiment)):
             raise ValueError(f"{error}, or compute it with `sns run` and open it here") from None

@@ -8,7 +8,9 @@ import xarray as xr
 from sns_core.analysis.convergence import conclude
 from sns_core.analysis.study import Study
 from sns_core.analysis.summary import Summary
+from sns_core.ensemble.extension import Extension
 from sns_core.ensemble.job import Job
+from sns_core.ensemble.opened import OPENED
 from sns_core.ensemble.work import Work
 from sns_core.limits import estimate
 from sns_core.storage.cache import Entry, cache_folder
@@ -36,6 +38,11 @@ class Computation:
         self.latest: Summary | xr.Dataset | None = None
         self.ended, self.error = False, ""
         threading.Thread(target=self._publish, name="sns-publish", daemon=True).start()
+
+    @property
+    def file(self) -> str:
+        """The name of the opened file whose paths these are, if any."""
+        return OPENED[self.name[0]].name if self.name[0] in OPENED else ""
 
     def _publish(self) -> None:
         try:
@@ -85,7 +92,11 @@ class Board:
         name = _name(work)
         if name in self._running:
             return 0.0
-        missing = max(1 - Entry(cache_folder(), name[0]).paths_in_a_row() / work.samples, 0)
+        stored = Entry(cache_folder(), name[0]).paths_in_a_row()
+        stored = len(OPENED[name[0]].held.numbers) if name[0] in OPENED else stored
+        missing = max(1 - stored / work.samples, 0)
+        if isinstance(work, Extension):
+            missing *= 1 - work.known_steps(cache_folder()) / work.experiment.steps
         return missing * sum(estimate(model.experiment).seconds for model in work.models)
 
     def _gives_way(self, name: Any) -> bool:
@@ -97,6 +108,8 @@ class Board:
     def join(self, work: Work, in_background: bool = False, **options: Any) -> Computation:
         """The computation of this work, started if nobody else has it."""
         name = _name(work)
+        if name[0] in OPENED:
+            options["held"] = OPENED[name[0]].held.arrays
         if in_background:
             options["gives_way"] = lambda: self._gives_way(name)
         with self._lock:

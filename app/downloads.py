@@ -16,7 +16,8 @@ from sns_core.plots.canvas import Picture
 from sns_core.plots.flow_figure import draw_flow
 from sns_core.plots.statistics_figures import draw_density, draw_energy
 from sns_core.settings.formats import to_python
-from sns_core.storage.files import LAZY_BYTES, netcdf_bytes
+from sns_core.storage.lazy import LAZY_BYTES
+from sns_core.storage.netcdf import netcdf_bytes
 
 from . import look
 from .state import State

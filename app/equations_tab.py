@@ -74,9 +74,10 @@ def _noise_card(experiment: Experiment) -> str:
 def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
     """The whole tab, as HTML."""
     title, advection, words = _EQUATIONS[experiment.equation]
+    forcing = r"f\,\mathrm{d}t + " * ("forcing" in PROBLEMS[experiment.problem].own_code)
     equation = (
         rf"\mathrm{{d}}u + [\,{advection} - \mu\Delta u + \nabla p\,]\,\mathrm{{d}}t"
-        r" = \mathrm{d}Z, \qquad \mathrm{div}\,u = 0"
+        rf" = {forcing}\mathrm{{d}}Z, \qquad \mathrm{{div}}\,u = 0"
     )
     problem, scheme, k = (
         PROBLEMS[experiment.problem],
@@ -90,6 +91,9 @@ def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
         for e in runs
     )
     steps = scheme.latex
+    if forcing:
+        force = "f + " if experiment.scheme == "spectral" else r"\tau f^{n+1} + "
+        steps = steps.replace(r"= \Delta Z^n", rf"= {force}\Delta Z^n")
     if experiment.equation == "stokes":
         for term in (
             r" + (u\cdot\nabla)u",
@@ -107,7 +111,7 @@ def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
     rows = [
         [
             _card(f"{title}, μ = {as_fraction(experiment.viscosity)}", equation, words),
-            _card(problem.label, "", problem.description),
+            _card(problem.label, "", look.escape(problem.description)),
         ],
         list(map(_noise_card, runs)),
         [_card(scheme.label or scheme.name, steps, look.escape(scheme.description) + known), modes],

@@ -10,7 +10,8 @@ import param
 from sns_core.analysis.moments import tail_note
 from sns_core.analysis.refinement import Verdict
 from sns_core.analysis.summary import Summary
-from sns_core.experiment import Experiment
+from sns_core.ensemble.extending import extended
+from sns_core.experiment import Experiment, original
 from sns_core.plots.colours import NOISE_LABELS
 from sns_core.plots.frames import FIELDS
 from sns_core.settings.formats import as_text
@@ -71,7 +72,12 @@ class ExploreTab:
         more = pmui.Button(
             label="More paths", variant="outlined", width=112, **SMALL | {"margin": (0, 4)}
         )
-        self._runner = Runner(True, more, self._pin, *self._downloads.buttons)
+        longer = pmui.Button(
+            label="Longer", variant="outlined", width=84, **SMALL | {"margin": (0, 4)}
+        )
+        longer.description = "Carry the same paths on, for the time of the first run again"
+        session.on(longer, self._carry_on, "clicks")
+        self._runner = Runner(True, more, longer, self._pin, *self._downloads.buttons)
         session.on(
             more, lambda _: session.change(samples=2 * session.state.experiment.samples), "clicks"
         )
@@ -152,6 +158,13 @@ class ExploreTab:
                 ("density", self._density_title, window, self._density),
             )
         ]
+
+    def _carry_on(self, _clicks: int) -> None:
+        e = self.session.state.experiment
+        longer = extended(e, e.end_time + original(e).end_time)
+        self.session.change(
+            **{n: getattr(longer, n) for n in ("end_time", "steps", "extended_from")}
+        )
 
     def _toggle_pin(self, _clicks: int) -> None:
         state = self.session.state

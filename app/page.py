@@ -39,7 +39,7 @@ class Page:
         self.write_link: Callable[[str], Any] = lambda _search: None
         self._messages = look.text(css_classes=["messages"])
         self._badge = look.text(
-            align="center", sizing_mode=None, width=230, styles={"text-align": "right"}
+            align="center", sizing_mode=None, width=340, styles={"text-align": "right"}
         )
         self._place = pn.Column(sizing_mode="stretch_both")
         main = pn.Column(
@@ -105,6 +105,7 @@ class Page:
         draft = "<b style='background:#fff0c2;padding:3px 8px;border-radius:4px'>Draft</b> "
         in_space = f"{e.modes} modes" if state.spectral else f"{e.cells} cells"
         resolution = draft * (state.quality == "draft") + f"{in_space}, {e.steps} steps"
+        resolution += f", carried on from t = {e.extended_from:g}" * bool(e.extended_from)
         self._badge.object = "" if name == "convergence" else resolution
 
     def _tick(self) -> None:

@@ -9,10 +9,12 @@ import panel as pn
 import panel_material_ui as pmui
 
 from sns_core.ensemble.api import with_noise
+from sns_core.ensemble.opened import shown_paths
 from sns_core.ensemble.work import Paths, Work
 from sns_core.experiment import Experiment
-from sns_core.limits import duration, usable_cores
+from sns_core.limits import duration
 from sns_core.linalg.compiler import compiling
+from sns_core.machine import usable_cores
 
 from . import allowance, look
 from .board import BOARD, Computation
@@ -33,7 +35,7 @@ def paths_of(experiment: Experiment, noise: str) -> Paths:
     if noise == "none":
         experiment = experiment.replace(samples=1)
     allowance.check(experiment)
-    return Paths(experiment)
+    return shown_paths(experiment)
 
 
 class Runner:
@@ -195,6 +197,13 @@ class Runner:
         self._show_status()  # first, so that "Done." never comes before the last results
         for key, share in self._shares.items():
             said = [("warning", note) for note in share.job.notes] + [("error", share.error)]
+            said.append(
+                (
+                    "note",
+                    f"The paths of {share.file} are shown as that file holds them."
+                    * bool(share.file),
+                )
+            )
             new = [problem for problem in said if problem[1] and problem not in self.problems]
             self.problems += new
             latest = share.latest

@@ -14,7 +14,7 @@ from sns_core.noise import NOISES
 from sns_core.plots.colours import NOISE_COLOURS, NOISE_LABELS
 from sns_core.plots.curves import MEASURES
 from sns_core.presets import PRESETS, resolution
-from sns_core.problems import BENCHMARKS, EXPERIMENTS, PROBLEMS
+from sns_core.problems import BENCHMARKS, PROBLEMS, comparable
 from sns_core.schemes import SCHEMES
 from sns_core.settings.formats import as_text
 from sns_core.storage.cache import cache_folder, entries
@@ -122,7 +122,7 @@ def _stored(session: Session) -> Any:
         if (
             entry.kept
             and description.get("kind") == "run"
-            and settings.get("problem") in EXPERIMENTS
+            and settings.get("problem") in comparable()
         ):
             paths = entry.paths_in_a_row()
             if paths > 1 and len(links) < 30:
@@ -193,7 +193,7 @@ def sidebar(session: Session) -> Any:
     scales, amplitudes = SETTINGS["scale"].softbounds, SETTINGS["amplitude"].softbounds
     controls = pn.Column(
         _select(
-            session, "problem", "Experiment", {PROBLEMS[name].label: name for name in EXPERIMENTS}
+            session, "problem", "Experiment", {PROBLEMS[name].label: name for name in comparable()}
         ),
         _noises(session),
         _slider(

@@ -8,15 +8,16 @@ from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from sns_core.engines.firedrake import NOT_INSTALLED, installed
-from sns_core.experiment import SETTINGS, Experiment, default, read_settings
+from sns_core.experiment import SETTINGS, Experiment, default, first_steps, original, read_settings
 from sns_core.noise import NOISES
 from sns_core.plots.curves import MEASURES
 from sns_core.plots.frames import FIELDS
 from sns_core.presets import PRESETS, preset, resolution
-from sns_core.problems import BENCHMARKS, EXPERIMENTS
+from sns_core.problems import BENCHMARKS, EXPERIMENTS, PROBLEMS, comparable
 from sns_core.registry import plain_name, suggestion
 from sns_core.schemes import SCHEMES, resolved_by
 from sns_core.settings.formats import as_text, to_query
+from sns_core.settings.hints import hint
 from sns_core.settings.kinds import read_count, read_real, refusal
 
 TABS = ("explore", "sweep", "convergence", "equations")
@@ -81,7 +82,7 @@ def _zoom(name: str, text: str) -> tuple[float, ...]:
 def _pin(name: str, text: str) -> Experiment:
     try:
         pinned = Experiment(**dict(parse_qsl(text, strict_parsing=True)))
-        _one_of(EXPERIMENTS)("problem", pinned.problem)
+        _one_of(comparable())("problem", pinned.problem)
     except ValueError as error:
         raise refusal(name, text, f"is not an experiment: {error}") from None
     return pinned
@@ -128,6 +129,8 @@ def _text(value: Any) -> str:
 
 def _start(problem: str, spectral: bool) -> Experiment:
     """What a link means by the settings that it leaves out."""
+    if problem not in EXPERIMENTS:  # a user's own has its own resolution
+        return Experiment(problem=problem, **{"scheme": "spectral"} if spectral else {})
     return Experiment(problem=problem, **resolution("spectral" if spectral else "draft", problem))
 
 
@@ -136,7 +139,7 @@ def _is_spectral(scheme: str) -> bool:
 
 
 def _checked(settings: Mapping[str, Any]) -> Experiment:
-    _one_of(EXPERIMENTS)("problem", settings.get("problem", "cavity"))
+    _one_of(comparable())("problem", settings.get("problem", "cavity"))
     return Experiment(**settings)
 
 
@@ -178,7 +181,7 @@ class State:
                         None if not text and name in ("pin", "time") else READERS[name](name, text)
                     )
                 elif name == "problem":
-                    settings[name] = _one_of(EXPERIMENTS)(name, text)
+                    settings[name] = _one_of(comparable())(name, text)
                 elif name == "engine" and plain_name(text) == "firedrake" and not installed():
                     raise ValueError(NOT_INSTALLED)
                 elif name in SETTINGS:
@@ -186,12 +189,16 @@ class State:
                 else:
                     nearest = difflib.get_close_matches(name, [*SETTINGS, *READERS, "preset"], n=1)
                     remedy = f"did you mean {nearest[0]}?" if nearest else "remove it"
+                    remedy = hint(name) or remedy
                     raise refusal(name[:40], text, f"is not a parameter: {remedy}")
             except ValueError as error:
                 problems.append(str(error))
         base = state.experiment
         if settings.get("problem", base.problem) != base.problem:
-            base = _start(settings["problem"], spectral)
+            try:
+                base = _start(settings["problem"], spectral)
+            except ValueError:  # its walls do not suit the scheme, as is said below
+                base = _start(settings["problem"], False)
         experiment, clashes = _as_many_as_fit(base, settings)
         return cls(
             experiment, dataclasses.replace(state.view, **view), state.preset
@@ -218,12 +225,19 @@ class State:
 
     def with_settings(self, changes: Mapping[str, Any]) -> "State":
         """Raises ValueError. A preset's note may no longer hold, so the preset is dropped."""
-        settings = self.experiment.to_dict()
+        anew = {"problem", "end_time", "steps"} & changes.keys() and "extended_from" not in changes
+        settings = (original(self.experiment) if anew else self.experiment).to_dict()
         if (problem := changes.get("problem", settings["problem"])) != settings["problem"]:
-            settings |= resolution(
-                "spectral" if self.spectral else self.quality or "draft", problem
-            )
-            settings["end_time"] = default("end_time", problem)
+            own = PROBLEMS[problem].defaults.keys() | PROBLEMS[settings["problem"]].defaults.keys()
+            settings |= {
+                name: default(name, problem, settings["scheme"]) for name in own | {"end_time"}
+            }
+            if problem in EXPERIMENTS:
+                settings |= resolution(
+                    "spectral" if self.spectral else self.quality or "draft", problem
+                )
+            elif self.spectral and PROBLEMS[problem](Experiment(problem=problem)).lid() is None:
+                changes = {"scheme": "crank_nicolson", **changes}
         if _is_spectral(changes.get("scheme", settings["scheme"])) != self.spectral:
             del settings["tolerance"], settings["modes"]  # they suit the other kind of scheme
         experiment = _checked(settings | dict(changes))
@@ -242,7 +256,7 @@ class State:
     def quality(self) -> str | None:
         """ "draft" or "paper", if the elements have one of those resolutions."""
         e = self.experiment
-        own = None if self.spectral else {"cells": e.cells, "steps": e.steps}
+        own = None if self.spectral else {"cells": e.cells, "steps": first_steps(e)}
         return next((q for q in ("draft", "paper") if resolution(q, e.problem) == own), None)
 
     @property

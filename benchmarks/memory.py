@@ -6,7 +6,11 @@ from typing import Any
 
 from .tools import answer, describe_machine, start, table
 
-SETTINGS = "cells=8, scale=1, steps=128, end_time=5, snapshots=129"
+SETTINGS = "cells=8, scale=1, steps=128, end_time=5"
+SCHEMES = {
+    "crank_nicolson": "snapshots=129",
+    "spectral": "scheme='spectral', modes=12, snapshots=65",
+}
 
 
 def sizes(scheme: str) -> Iterator[list[Any]]:
@@ -14,7 +18,7 @@ def sizes(scheme: str) -> Iterator[list[Any]]:
     first = None
     for samples in (1_000, 10_000):
         steps = (
-            f"[(r := run(Experiment({SETTINGS}, samples={samples}, scheme={scheme!r}))).nbytes, "
+            f"[(r := run(Experiment({SETTINGS}, samples={samples}, {SCHEMES[scheme]}))).nbytes, "
             "peak_memory(), "
             "float(r.velocity.mean('sample').max()), peak_memory()]"
         )
@@ -35,7 +39,7 @@ def main() -> None:
         "Peak after a mean, MB",
         "Ratio computing",
     )
-    table(head, (row for scheme in ("crank_nicolson", "spectral") for row in sizes(scheme)))
+    table(head, (row for scheme in SCHEMES for row in sizes(scheme)))
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -17,8 +18,8 @@ import numba
 from llvmlite import binding
 
 from sns_core import Experiment, run
-from sns_core.limits import usable_cores
 from sns_core.linalg.lanes import lane_count
+from sns_core.machine import usable_cores
 
 NOISES = ("additive", "multiplicative", "transport")
 
@@ -41,7 +42,8 @@ def timed_run(experiment: Experiment, workers: int | None = 1, **options: Any) -
 def warm_up(experiment: Experiment) -> None:
     """Compile, and build the mesh's tables."""
     short = experiment.replace(steps=2, end_time=2 * experiment.end_time / experiment.steps)
-    run(short.replace(samples=1), cache=False)
+    with warnings.catch_warnings(action="ignore"):  # the lid's first layer is always too thin
+        run(short.replace(samples=1), cache=False)
 
 
 def firedrake_seconds(experiment: Experiment) -> tuple[float, Any]:

@@ -2,11 +2,13 @@
 
 from .analysis.convergence import convergence
 from .ensemble.api import compare, run, stream
+from .ensemble.extending import extend
 from .ensemble.waiting import ResultWarning
 from .experiment import Experiment
 from .noise.shapes import register_shape
+from .own_problems import register_problem
 from .schemes import register_scheme
-from .storage.files import load, save
+from .storage.saved import load, save
 from .version import __version__
 
 __all__ = [
@@ -15,7 +17,9 @@ __all__ = [
     "__version__",
     "compare",
     "convergence",
+    "extend",
     "load",
+    "register_problem",
     "register_scheme",
     "register_shape",
     "run",

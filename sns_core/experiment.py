@@ -6,11 +6,13 @@ from typing import Any
 import param
 
 from .noise import NOISES
-from .noise.shapes import SHAPES
+from .noise.shapes import SHAPES, name_of_shape
 from .problems import PROBLEMS
 from .registry import plain_name, suggestion
 from .schemes import SCHEMES, resolved_by
+from .settings.hints import hint
 from .settings.kinds import Choice, Count, Direction, Points, Real, refusal
+from .settings.rounding import whole
 from .spectral.workload import USUAL_TOLERANCE
 
 _POSITIVE = {"inclusive_bounds": (False, True)}
@@ -40,7 +42,9 @@ class Experiment(param.Parameterized):
     amplitude: Any = Real(
         100.0, bounds=(0, None), softbounds=(0, 300), doc="The strength of each noise vortex."
     )
-    shape: Any = Choice("vortex", SHAPES, doc="The field that the noise's lattice repeats.")
+    shape: Any = Choice(
+        "vortex", SHAPES, name_of_shape, doc="The field that the noise's lattice repeats."
+    )
     viscosity: Any = Real(
         1 / 500,
         bounds=(0, None),
@@ -59,6 +63,9 @@ class Experiment(param.Parameterized):
     )
     end_time: Any = Real(20.0, bounds=(0, None), doc="The time at which the run ends.", **_POSITIVE)
     steps: Any = Count(512, bounds=(1, None), doc="Time steps. Doubling refines the same paths.")
+    extended_from: Any = Real(
+        0.0, bounds=(0, None), doc="The end_time of the run that this one carries on; 0 for none."
+    )
     initial_scale: Any = Count(
         1,
         bounds=(0, None),
@@ -113,11 +120,22 @@ class Experiment(param.Parameterized):
                 self.calculus,
                 f"is not offered for this {self.noise} noise{cause}: use {flow.noise().calculi[0]}",
             )
-        if resolved_by(self.scheme) == "modes" and problem.lid is None:
+        if resolved_by(self.scheme) == "modes" and flow.lid() is None:
             others = ", ".join(name for name in SCHEMES if resolved_by(name) == "cells")
-            cause = f"does not cover problem={problem.name!r}, whose walls move with the noise"
+            cause = f"does not cover problem={problem.name!r}, whose walls move"
+            cause += " otherwise than as a steady lid"
             raise refusal("scheme", self.scheme, f"{cause}: use one of {others}")
+        if self.extended_from and not (self.extended_from < self.end_time and self._first_steps()):
+            raise refusal(
+                "extended_from",
+                self.extended_from,
+                f"is not the end of one of the {self.steps} steps before end_time="
+                f"{self.end_time:g}: leave it out, and let `extend` set it",
+            )
         flow.check()
+
+    def _first_steps(self) -> int | None:
+        return whole(self.steps * self.extended_from / self.end_time)
 
     def replace(self, /, **changes: Any) -> "Experiment":
         """A copy with these changes. Settings never given follow the defaults of a new problem."""
@@ -149,13 +167,28 @@ SETTINGS: dict[str, Any] = {
 }
 
 
+def first_steps(experiment: Experiment) -> int:
+    """The steps of the run that this one carries on, or else its own."""
+    return int(experiment._first_steps() or experiment.steps)
+
+
+def original(experiment: Experiment) -> Experiment:
+    """The run that this one carries on, or else itself."""
+    if not experiment.extended_from:
+        return experiment
+    steps, end_time = first_steps(experiment), experiment.extended_from
+    return experiment.replace(steps=steps, end_time=end_time, extended_from=0)
+
+
 def read_settings(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     """Clean names and values, each checked on its own."""
     settings: dict[str, Any] = {}
     for key, value in pairs:
         name = plain_name(key)
         if name not in SETTINGS:
-            raise ValueError(f"{key[:60]!r} is not a setting: {suggestion(name, SETTINGS)}")
+            raise ValueError(
+                f"{key[:60]!r} is not a setting: {hint(key) or suggestion(name, SETTINGS)}"
+            )
         clean = SETTINGS[name].read(value)
         if settings.setdefault(name, clean) != clean:
             raise refusal(name, value, f"contradicts {name}={settings[name]!r}: give it once")

@@ -5,16 +5,15 @@ import os
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import psutil
-
 from .engines import engine_of
 from .engines.spectral.method import SINGLE_PRECISION, workload_of
 from .experiment import Experiment
+from .machine import usable_memory
 from .problems import PROBLEMS
 from .schemes import resolved_by
 from .settings.kinds import read_size
-from .storage.files import LAZY_BYTES
 from .storage.layout import variables
+from .storage.lazy import LAZY_BYTES
 
 # Seconds per step and path at 16 cells on one core, from docs/performance.md.
 _STEP_SECONDS = {"native": 0.7e-3, "firedrake": 20e-3}
@@ -92,15 +91,10 @@ def estimate(experiment: Experiment) -> Estimate:
     )
 
 
-def usable_cores() -> int:
-    """The cores on which this process may run."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def memory_limit() -> float:
-    """`SNS_MEMORY_LIMIT`, else four fifths of this machine's memory."""
+    """`SNS_MEMORY_LIMIT`, else four fifths of the memory that this process may use."""
     text = os.environ.get("SNS_MEMORY_LIMIT")
-    return read_size("SNS_MEMORY_LIMIT", text) if text else 0.8 * psutil.virtual_memory().total
+    return read_size("SNS_MEMORY_LIMIT", text) if text else 0.8 * usable_memory()
 
 
 def workers_that_fit(worker_memory: float) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .arrays import Array
-from .experiment import SETTINGS, Experiment
+from .experiment import SETTINGS, Experiment, first_steps
 from .fem.space import grid
 from .noise.brownian import brownian_increments
 from .problems import PROBLEMS
@@ -35,7 +35,9 @@ class Model:
         self.noise = self.problem.noise()
         self.scheme = SCHEMES[experiment.scheme]
         self.spectral = resolved_by(experiment.scheme) == "modes"
-        self.tau = experiment.end_time / experiment.steps
+        self._lap_time = experiment.extended_from or experiment.end_time
+        self._lap_steps = first_steps(experiment)
+        self.tau = self._lap_time / self._lap_steps
         self.motions = self.problem.mode_count()
         self.random = self.motions > 0
         self.fields: Any = (
@@ -54,8 +56,14 @@ class Model:
 
     def increments(self, paths: Iterable[int], steps: int | None = None) -> Array:
         """The Δβ (path, step, mode) of these paths, on the experiment's steps or on others."""
-        e = self.experiment
-        return brownian_increments(e.seed, paths, steps or e.steps, self.motions, e.end_time)
+        e, numbers = self.experiment, list(paths)
+        steps = steps or e.steps
+        each = steps * self._lap_steps // e.steps
+        laps = [
+            brownian_increments(e.seed, numbers, each, self.motions, self._lap_time, lap)
+            for lap in range(-(-steps // each))
+        ]
+        return np.concatenate(laps, axis=1)[:, :steps]
 
 
 def deciding_settings(experiment: Experiment) -> dict[str, Any]:
@@ -63,6 +71,7 @@ def deciding_settings(experiment: Experiment) -> dict[str, Any]:
     problem = PROBLEMS[experiment.problem](experiment)
     names = [*_ALWAYS, resolved_by(experiment.scheme), *problem.parameters]
     names += ["seed"] * (problem.mode_count() > 0) + ["calculus"] * problem.noise().uses_velocity
+    names += ["extended_from"] * bool(experiment.extended_from)
     return {name: getattr(experiment, name) for name in names}
 
 

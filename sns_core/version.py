@@ -1,8 +1,8 @@
 """The three version numbers."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
-# The layout of stored files. Raise it only together with a migration in storage.files.load.
+# The layout of stored files. Raise it only together with a migration in storage.saved.load.
 FORMAT = 1
 
 # Part of every cache key. Raise it with any change that moves results by more than the solver's

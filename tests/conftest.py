@@ -4,6 +4,12 @@ import shutil
 import pytest
 
 from sns_core.engines import firedrake
+from sns_core.ensemble.extension import Extension
+from sns_core.ensemble.opened import OPENED
+from sns_core.ensemble.work import Paths
+from sns_core.noise.shapes import SHAPES
+from sns_core.problems import PROBLEMS
+from sns_core.schemes import SCHEMES
 
 
 @pytest.fixture(autouse=True)
@@ -19,16 +25,25 @@ def cache(tmp_path, monkeypatch):
 @pytest.fixture
 def computed(monkeypatch):
     """The ranges of paths that runs really compute."""
-    from sns_core.ensemble.work import Paths
+    ranges = []
 
-    ranges, fill = [], Paths.fill
+    def spied(fill):
+        return lambda self, engines, paths, out: (
+            ranges.append(paths) or fill(self, engines, paths, out)
+        )
 
-    def spy(self, engines, paths, out):
-        ranges.append(paths)
-        return fill(self, engines, paths, out)
-
-    monkeypatch.setattr(Paths, "fill", spy)
+    for work in (Paths, Extension):
+        monkeypatch.setattr(work, "fill", spied(work.fill))
     return ranges
+
+
+@pytest.fixture(autouse=True)
+def nothing_left_registered():
+    yield
+    OPENED.clear()
+    for registry in (PROBLEMS, SCHEMES, SHAPES):
+        for name in registry.keys() - registry.built_in:
+            del registry[name]
 
 
 @pytest.fixture(scope="session")

@@ -183,7 +183,7 @@ def test_bad_plot_arguments_are_named(arguments, words):
 def test_python_ends_cleanly_after_a_live_thread_has_made_streamlines():
     code = """
 import threading, numpy as np
-from sns_core.analysis.fields import stream_values
+from sns_core.analysis.elements import stream_values
 done = threading.Event()
 def work():
     stream_values(np.ones((2, 9, 9)))

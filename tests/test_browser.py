@@ -10,8 +10,8 @@ import xarray as xr
 from helpers import NOISES, small
 from matplotlib.image import imread
 
-from scripts.browser import PANEL_SERVE, Visitor, browsing, chromium, serving
-from sns_core import compare, load
+from scripts.browser import PANEL_SERVE, SNS_SERVE, Visitor, browsing, chromium, serving
+from sns_core import compare, extend, load
 from sns_core.analysis import resolution
 from sns_core.presets import PRESETS
 
@@ -204,6 +204,34 @@ def test_more_paths_and_downloads(visit, tmp_path):
     assert float(last["mean_energy"]) == pytest.approx(float(expected.energy[-1, :, -1].mean()))
     assert imread(tmp_path / "sns-figure.png")[..., :3].std() > 0.05
     assert "samples=16" in (tmp_path / "sns_run.py").read_text()
+
+
+def test_longer_carries_the_same_paths_on(visit):
+    visitor = visit(**QUICK)
+    visitor.settle()
+    visitor.click("Longer")
+    shows(visitor, "32 steps, carried on from t = 2")
+    shows(visitor, "t = 4.00")
+    visitor.settle()
+    velocity = extend(compare(small(**QUICK)), 4).velocity[:, 0, -1].values
+    shown = pictures(visitor).reshape(4, 97, 97)[:, ::6, ::6]
+    np.testing.assert_allclose(shown, np.hypot(*velocity.swapaxes(0, 1)), atol=1e-5)
+    link_has(visitor, "extended_from=2")
+
+
+@pytest.mark.slow
+def test_a_plugins_problem_is_on_the_page(browser, tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from sns_core import register_problem\n"
+        "register_problem('pushed', forcing=lambda x, y: (y, 0), end_time=1, steps=16)"
+    )
+    with serving([*SNS_SERVE, "--plugin", tmp_path / "mine.py"], tmp_path / "served") as server:
+        visitor = Visitor(browser, f"{server.url}/app?{urlencode(QUICK)}")
+        visitor.choose("Experiment", "Pushed")
+        shows(visitor, "t = 1.00")
+        visitor.settle()
+        assert (pictures(visitor).max(axis=1) > 0.1).all() and not visitor.faults
+        visitor.page.close()
 
 
 def test_a_bad_link_is_shown_as_text_and_warnings_are_plain(visit):

@@ -11,7 +11,6 @@ from test_own_code import THETA_SCHEME, write  # noqa: F401
 
 from sns_core import compare, convergence, load, register_shape, run
 from sns_core.cli import execute
-from sns_core.noise.shapes import SHAPES
 
 
 @pytest.fixture(scope="module")
@@ -43,10 +42,7 @@ def test_the_spectral_scheme_runs_there_with_a_users_shape(client):
         return y / 100, 0
 
     e = small(scheme="spectral", modes=16, shape="shear", scale=0, amplitude=20, samples=20)
-    try:
-        xr.testing.assert_identical(compare(e, client=client), compare(e, cache=False))
-    finally:
-        del SHAPES["shear"]
+    xr.testing.assert_identical(compare(e, client=client), compare(e, cache=False))
 
 
 def test_a_users_scheme_travels_with_the_work(client, write, tmp_path):  # noqa: F811

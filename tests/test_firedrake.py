@@ -11,7 +11,7 @@ from helpers import (
     small,
 )
 
-from sns_core import run, stream
+from sns_core import extend, run, stream
 
 pytestmark = [pytest.mark.firedrake, ignore_cautions]
 
@@ -57,3 +57,10 @@ def test_a_step_without_a_solution_fails_that_path_only():
     assert result.failed.values.tolist() == [True, False]
     assert np.isnan(result.energy[0]).values.tolist() == [False] * 4 + [True] * 5
     assert np.isfinite(result.velocity[1]).all()
+
+
+@pytest.mark.parametrize("scheme", ["crank_nicolson", "chorin", "corrected_chorin"])
+def test_a_run_is_carried_on_as_by_the_native_engine(scheme):
+    e = small(scheme=scheme, noise="multiplicative", samples=2, tolerance=1e-11)
+    native, theirs = (extend(run(e.replace(engine=name)), 1.25) for name in ("native", "firedrake"))
+    xr.testing.assert_allclose(theirs, native, rtol=1e-5, atol=1e-6)

@@ -44,7 +44,7 @@ def wheel(repository):
     call(sys.executable, "-m", "build", cwd=repository)
     (file,) = repository.glob("dist/*.whl")
     packed = {name for name in zipfile.ZipFile(file).namelist() if name.endswith(".py")}
-    sources = [*ROOT.glob("sns_core/**/*.py"), *ROOT.glob("app/*.py")]
+    sources = [*ROOT.glob("sns_core/**/*.py"), *ROOT.glob("app/**/*.py")]
     names = (source.relative_to(ROOT).as_posix() for source in sources)
     assert packed == {"sns_" * name.startswith("app/") + name for name in names}
     return str(file)

@@ -20,12 +20,15 @@ CLAIMS = {
 miss = abs(table.div(table.published, axis=0) - 1)
 assert miss["32 cells"].max() < 0.007 and miss["16 cells"].max() < 0.02, miss
 assert miss["8 cells"].round(2).between(0.03, 0.05).all(), miss
+assert miss["24 modes"].max() < 0.002, miss
 assert abs(result.energy[0, -1] - 0.04) < 0.001
 """,
     "2_three_noises": """
 late = late_energy(result)["mean"].to_series()
-assert 4.5 < late.additive / late.none < 6 and 4.5 < late.multiplicative / late.none < 6, late
-assert 0.45 < late.transport / late.none < 0.55, late
+assert 9 < late.additive / late.none < 10 and 15 < late.multiplicative / late.none < 30, late
+assert 0.35 < late.transport / late.none < 0.5, late
+assert late_energy(result).heavy_tail.sel(noise="multiplicative")
+assert abs(checks[0].change).max() < 0.1 and checks[1].change[0] > 0.5, checks
 """,
     "3_energy": """
 assert abs(gain["mean"] - 100**2 / 33075) < 2 * gain["error"], gain

@@ -10,8 +10,8 @@ import xarray as xr
 from helpers import small
 
 from sns_core import ResultWarning, convergence, register_scheme, register_shape, run
-from sns_core.noise.shapes import SHAPES, vortex
-from sns_core.schemes import SCHEMES, Scheme, State, mass
+from sns_core.noise.shapes import vortex
+from sns_core.schemes import Scheme, State, mass
 
 THETA_SCHEME = """
 from sns_core import register_scheme
@@ -57,9 +57,6 @@ def write(tmp_path, monkeypatch):
 
     yield load
     forget()
-    for registry in (SCHEMES, SHAPES):
-        for name in registry.keys() - registry.built_in:
-            del registry[name]
 
 
 def same(a, b):

@@ -43,7 +43,7 @@ def test_stirring():
     now = result.isel(snapshot=8).sel(time=result.snapshot[8])
     still, stirred = result.energy.isel(time=-1)
     assert stirred.max() < 0.25 * still.min()
-    fineness = (squared_gradient(now.velocity) / now.energy).mean("sample").to_series()
+    fineness = (squared_gradient(now) / now.energy).mean("sample").to_series()
     assert fineness.transport > 2 * fineness.none
 
 

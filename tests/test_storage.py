@@ -10,12 +10,11 @@ import xarray as xr
 from helpers import DATA, small
 
 from sns_core import Experiment, ResultWarning, compare, convergence, load, plots, run, save
-from sns_core.ensemble import api, job
-from sns_core.ensemble.adopt import adopt
+from sns_core.ensemble import job
 from sns_core.ensemble.job import Job
 from sns_core.ensemble.work import Paths
 from sns_core.storage import cache as disk
-from sns_core.storage import files, keys
+from sns_core.storage import keys, saved
 from sns_core.storage.layout import settings_of
 from sns_core.version import NUMERICS
 
@@ -45,7 +44,7 @@ def test_an_export_opens_with_ncdump(tmp_path, ncdump):
 def test_a_lazy_result_can_be_saved_over_the_file_that_it_reads(tmp_path, monkeypatch):
     expected = compare(small(samples=20))
     save(expected, tmp_path / "result.nc")
-    monkeypatch.setattr(files, "LAZY_BYTES", 0)
+    monkeypatch.setattr(saved, "LAZY_BYTES", 0)
     lazy = load(tmp_path / "result.nc")
     assert lazy.velocity.chunks
     save(lazy, tmp_path / "result.nc")
@@ -201,15 +200,3 @@ def test_removal_touches_only_what_the_cache_wrote(cache, tmp_path):
         file.write_text("{}")
     assert disk.trim(cache, 0) == 0
     assert sorted(path for path in cache.rglob("*") if path.is_file()) == sorted(strangers)
-
-
-def test_an_export_can_fill_another_cache(computed, monkeypatch):
-    e = small(samples=20)
-    result = compare(e, cache=False)
-    computed.clear()
-    assert len(adopt(result)) == 4
-    monkeypatch.setattr(api, "LAZY_BYTES", 0)
-    xr.testing.assert_identical(compare(e).compute(), result)
-    assert not computed
-    with pytest.raises(ValueError, match="only a part"):
-        adopt(result.isel(sample=slice(1, None)))

@@ -6,9 +6,10 @@ from sns_core.analysis.refinement import REFINEMENTS, Verdict, assess, repeats
 from sns_core.analysis.summary import Summary
 from sns_core.arrays import Array
 from sns_core.ensemble.api import with_noise
+from sns_core.ensemble.extension import paths_of
 from sns_core.ensemble.work import Paths
 from sns_core.experiment import Experiment
-from sns_core.limits import usable_cores
+from sns_core.machine import usable_cores
 
 from .. import allowance
 from ..board import BOARD, Computation
@@ -29,7 +30,7 @@ def _affordable(experiment: Experiment) -> tuple[dict[str, Experiment], dict[str
     while True:
         for name in REFINEMENTS:
             allowance.check(runs[name])
-        works = {name: Paths(runs[name]) for name in REFINEMENTS}
+        works = {name: paths_of(runs[name]) for name in REFINEMENTS}
         if sum(map(BOARD.seconds_needed, works.values())) <= MOST_SECONDS * usable_cores():
             return runs, works
         if (fewer := runs["as_is"].samples // 2) < FEWEST:

@@ -1,15 +1,14 @@
 """Squared errors of a batch of paths, against an exact solution or another discrete one."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 
 from ..arrays import Array
 from ..engines.base import Engine, Fields
 from ..noise.brownian import coarsen
-from ..problems.exact import ExactProblem
-from .norms import Norms, norms_of
+from .norms import norms_of
+from .solutions import ExactSolution, OwnSolution
 
 QUANTITIES = ("velocity", "velocity_gradient", "pressure", "pressure_integral")
 FUNCTIONALS = ("energy", "pressure_integral")
@@ -64,50 +63,10 @@ class Gap:
         return self.other.functionals() - self.track.functionals()
 
 
-class ExactSolution:
-    """An exact solution along Brownian paths, at the points of each track's rule.
-
-    Parameters
-    ----------
-    increments : (lane, step, mode)
-        On a grid finer than any track's, on which P = ∫p is summed by the trapezoidal rule.
-    """
-
-    def __init__(self, problem: ExactProblem, increments: Array) -> None:
-        self.problem = problem
-        lanes, steps, _ = increments.shape
-        self.t = np.linspace(0, problem.settings.end_time, steps + 1)
-        self.w = np.vstack([np.zeros(lanes), increments.sum(axis=2).T.cumsum(axis=0)])
-        self.weights = np.array(problem.pressure_weights(self.t[:, None], self.w))
-        running = self.weights.cumsum(axis=1) - (self.weights + self.weights[:, :1]) / 2
-        self.integrals = self.t[1] * running
-        self.velocity = lru_cache(maxsize=1)(self._velocity)  # tracks ask in turn for the same one
-
-    def _velocity(self, on: Norms, n: int) -> tuple[Array, ...]:
-        return self.problem.velocity(on.x, on.y, self.t[n], self.w[n])
-
-    def pressures(self, on: Norms, n: int, stride: int) -> tuple[Array, Array]:
-        """p and P at the fine time n. A rough p is P's difference quotient over the last stride."""
-        x, y = on.x, on.y
-        shapes, rough = self.problem.pressure_shapes(x, y), self.problem.rough_pressure(x, y)
-
-        def combined(weights: Array) -> Array:
-            return np.sum([a * shape for a, shape in zip(weights, shapes, strict=True)], axis=0)
-
-        integral = combined(self.integrals[:, n])
-        if rough is None:
-            return combined(self.weights[:, n]), integral
-        before = max(n - stride, 0)
-        change = (
-            integral - combined(self.integrals[:, before]) + rough * (self.w[n] - self.w[before])
-        )
-        return change / self.t[stride], integral + rough * self.w[n]
-
-
 class Error:
     """Between a track and the exact solution."""
 
-    def __init__(self, track: Track, exact: ExactSolution) -> None:
+    def __init__(self, track: Track, exact: ExactSolution | OwnSolution) -> None:
         self.track, self.exact, self.stride = track, exact, track.stride
 
     def measure(self, n: int) -> Array:

@@ -7,8 +7,10 @@ import xarray as xr
 
 from ..arrays import Array
 from ..ensemble.waiting import warn
+from ..settings.rounding import ROUNDING
 from ..spectral import legendre
-from ..storage.files import LAZY_BYTES
+from ..storage import tidy
+from ..storage.lazy import LAZY_BYTES
 
 QUANTILES = {"median": 0.5, "q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
 HEAVY = 2.0  # a tail is heavy where the largest tenth of the paths have this many times their part
@@ -115,8 +117,14 @@ def statistics(values: xr.DataArray) -> xr.Dataset:
 
     It works on results larger than memory, and warns where failed paths are missing.
     """
-    if "sample" not in values.dims:
-        raise ValueError("statistics are taken over the dimension 'sample', which this array lacks")
+    if not isinstance(values, xr.DataArray):
+        raise ValueError("statistics are those of one variable: give one, such as result.energy")
+    values = tidy.restored(values, "sample")
+    if not values.sizes.get("sample") or not values.size:
+        raise ValueError(
+            "statistics are taken over the dimension 'sample', and this array has no values along "
+            "it: select without drop=True, and keep at least one of everything"
+        )
     values = values.transpose("sample", ...)
     moments, like = moments_of(values), values.isel(sample=0, drop=True)
     found = {name: getattr(moments, name) for name in ("mean", "deviation", "error", "paths")}
@@ -149,11 +157,19 @@ def late_means(energies: Array, times: Array) -> Array:
 def late_energy(result: xr.Dataset) -> xr.Dataset:
     """The `statistics` of each path's mean energy over the second half of the run.
 
-    `top_tenth` is the share of the mean that the largest tenth of the paths carry. Above a fifth,
-    `heavy_tail` is true: the mean and its error then depend on a few paths, and the median less so.
+    The run ends at the last time that the result holds. `top_tenth` is the share of the mean that
+    the largest tenth of the paths carry. Above a fifth, `heavy_tail` is true: the mean and its
+    error then depend on a few paths, and the median less so.
     """
-    late = result.energy.isel(time=result.time.values > result.time.values[-1] / 2)
-    means = late.mean("time", skipna=False).compute()
+    energy = tidy.ordered(tidy.variable(result, "energy", "late_energy"), "time")
+    times = energy["time"].values
+    if len(times) < 2 or times[0] - np.diff(times).min() > times[-1] / 2 * (1 + ROUNDING):
+        raise ValueError(
+            f"the second half of a run to t = {times[-1]:g} begins at {times[-1] / 2:g}, and this "
+            f"holds times from {times[0]:g} only: keep them, or use statistics(result.energy)"
+        )
+    means = tidy.restored(energy.isel(time=times > times[-1] / 2), "sample")
+    means = means.mean("time", skipna=False).compute()
     found = statistics(means)
     share, heavy = tail(means.transpose(..., "sample").values)
     dims = found["mean"].dims

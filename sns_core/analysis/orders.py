@@ -19,7 +19,9 @@ _GRADIENT = QUANTITIES.index("velocity_gradient")
 
 def refined_axis(study: xr.Dataset) -> str:
     """The setting that a result of `convergence` refines."""
-    return next(axis for axis in STEP_SIZES if axis in study.coords)
+    for axis in STEP_SIZES.keys() & study.coords.keys():
+        return axis
+    raise ValueError("this needs a result of sns_core.convergence, with its coordinate of levels")
 
 
 def _over_time(squares: Array, end_time: float) -> Array:
@@ -106,6 +108,9 @@ def summarise(study: Study, paths: xr.Dataset, time_order: float) -> xr.Dataset:
     lost = weak_errors[0] < half
     flat = weak_errors[0] <= np.maximum(ABOVE_FLOOR * weak_floor, solver * size)
     weak_reasons = {"lost in Monte-Carlo noise": lost, floored: flat & ~lost}
+
+    strong_reasons["no exact value given"] = np.isnan(errors[0])
+    weak_reasons["no exact value given"] = np.isnan(weak_errors[0])
 
     variables: dict[str, Any] = {}
     for prefix, dim, values, reasons, fewest in (

@@ -1,5 +1,6 @@
 """A spectral flow's stream function, found again from its velocity on a fine enough grid."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -38,3 +39,23 @@ def recovered(velocity: Array, modes: int) -> Array:
     u, v = np.moveaxis(velocity - lid[..., None] * lift, -3, 0)
     c = (slopes.T @ u @ values - values.T @ v @ slopes) / rates
     return functions @ c @ functions.T + lid * shen(modes).lift
+
+
+def where_it_fits(
+    velocity: Array,
+    modes: int,
+    of_psi: Callable[[Array], Array],
+    of_nodes: Callable[[Array], Array],
+) -> Array:
+    """A function of each flow's ψ. What is no such flow, like a deviation, is interpolated."""
+    psi, axis = recovered(velocity, modes), np.linspace(0, 1, velocity.shape[-1])
+    misses = abs(legendre.on_grid(legendre.curl(psi), axis, axis) - velocity).max(axis=(-3, -2, -1))
+    others = misses > 1e-4 * abs(velocity).max(axis=(-3, -2, -1))
+    found = of_psi(psi)
+    if others.any():
+        found = np.where(
+            others.reshape(others.shape + (1,) * (found.ndim - others.ndim)),
+            of_nodes(velocity),
+            found,
+        )
+    return found

@@ -10,9 +10,9 @@ from scipy.special import stdtrit
 
 from ..arrays import Array
 from ..ensemble.api import checked, run_all
+from ..ensemble.extension import paths_of
 from ..ensemble.shelf import Cache
 from ..ensemble.waiting import Progress
-from ..ensemble.work import Paths
 from ..experiment import Experiment
 from ..schemes import resolved_by
 from ..settings.kinds import read_count, refusal
@@ -184,7 +184,7 @@ def resolution(
         and the `verdict` "resolved", "moves" or "unknown", with its `summary` and `details`.
     """
     runs = repeats(checked(experiment), paths)
-    works = {name: Paths(e) for name, e in runs.items()}
+    works = {name: paths_of(e) for name, e in runs.items()}
     results = run_all(works, cache=cache, workers=workers, client=client, progress=progress)
     random = works["as_is"].models[0].random
     rows = slice(None if random else 1)

@@ -10,12 +10,12 @@ from ..ensemble.work import Arrays, Work
 from ..experiment import Experiment
 from ..limits import Limits
 from ..problems import PROBLEMS
-from ..problems.exact import ExactProblem
 from ..schemes import resolved_by
 from ..settings.kinds import refusal
 from ..storage.keys import digest, model_key
 from ..storage.layout import FAILED, Variable
-from .errors import FUNCTIONALS, QUANTITIES, Error, ExactSolution, Gap, Track
+from .errors import FUNCTIONALS, QUANTITIES, Error, Gap, Track
+from .solutions import solution_of
 
 NORMS = ("pressure", "pressure_integral")
 FINER_REFERENCE = {"steps": 8, "cells": 2, "modes": 2}
@@ -36,7 +36,7 @@ class Study(Work):
         self, base: Experiment, axis: str, levels: list[int], reference: int | None
     ) -> None:
         self.axis, self.levels = axis, levels
-        self.exact = reference is None and issubclass(PROBLEMS[base.problem], ExactProblem)
+        self.exact = reference is None and PROBLEMS[base.problem](base).is_exact()
         experiments = [base.replace(**{axis: level}) for level in levels]
         if self.exact:
             other = resolved_by(base.scheme) if axis == "steps" else "steps"
@@ -79,8 +79,8 @@ class Study(Work):
         tracks = [Track(engine, increments) for engine in engines]
         levels, others = tracks[: len(self.levels)], tracks[len(self.levels) :]
         measures: list[list[Gap | Error]]
-        if isinstance(model.problem, ExactProblem) and self.exact:
-            truth = ExactSolution(model.problem, increments)
+        if self.exact:
+            truth = solution_of(model.problem, increments)
             measures = [
                 [Error(track, truth) for track in levels],
                 [Gap(*pair, rough=False) for pair in zip(levels, others, strict=True)],

@@ -1,4 +1,7 @@
-"""What pictures need of one run, finished or not, each part worked out once."""
+"""What pictures need of one run, finished or not, each part worked out once.
+
+A part is put in order when it is first asked for, so a result need hold only what is shown.
+"""
 
 from functools import cached_property
 
@@ -8,8 +11,10 @@ import xarray as xr
 from ..arrays import Array
 from ..ensemble.waiting import doubt_note, failure_note
 from ..spectral import legendre
-from ..storage.layout import settings_of
-from .fields import values_at
+from ..storage import tidy
+from ..storage.layout import DEGREES, settings_of
+from .elements import values_at
+from .fields import flow_of
 from .moments import FlowMoments, Moments, late_means, tail
 
 
@@ -29,18 +34,59 @@ class Summary:
     ) -> None:
         self.settings = settings_of(result)
         self.noise: str = self.settings["noise"]
+        result = tidy.restored(result, "sample")
+        if not result.sizes.get("sample"):
+            raise ValueError(
+                "this holds no paths: give a result with its dimension 'sample', or select from "
+                "it without drop=True"
+            )
         self.result = result = result.isel(sample=slice(1)) if self.noise == "none" else result
         self.done = np.ones(result.sizes["sample"]) if done is None else done.copy()
-        self.time, self.snapshots = result["time"].values, result["snapshot"].values
-        self.snapshot_steps = abs(self.time[:, None] - self.snapshots).argmin(axis=0)
-        self.failed = int(result.failed.sum())
-        self._steps = np.rint(self.done * (len(self.time) - 1))
-        self._summed: Array = earlier._summed if earlier else np.zeros(len(self.done), bool)
         self.spectral = "stream_coefficients" in result
-        self._flow = result["stream_coefficients" if self.spectral else "velocity"]
+        self._steps = np.where(self.done < 1, np.rint(self.done * self.settings["steps"]), np.inf)
+        self._summed: Array = earlier._summed if earlier else np.zeros(len(self.done), bool)
         none_yet = FlowMoments() if self.spectral else Moments()
         self._sums: Moments = earlier._sums if earlier else none_yet
         self._probe: tuple[tuple[float, float], Array] | None = None
+
+    def _over(self, dim: str, values: xr.DataArray, *more: str) -> xr.DataArray:
+        return tidy.only(tidy.ordered(values, dim), "sample", dim, *more)
+
+    @cached_property
+    def _energy(self) -> xr.DataArray:
+        return self._over("time", tidy.variable(self.result, "energy", "this picture"))
+
+    @cached_property
+    def _flow(self) -> xr.DataArray:
+        grid = DEGREES if self.spectral else ("component", "y", "x")
+        return self._over("snapshot", flow_of(self.result), *grid)
+
+    @cached_property
+    def time(self) -> Array:
+        """The times of the energies."""
+        return self._energy["time"].values
+
+    @cached_property
+    def snapshots(self) -> Array:
+        """The times of the fields."""
+        return tidy.ordered(xr.Dataset(coords=self.result.coords), "snapshot")["snapshot"].values
+
+    def steps_at(self, times: Array) -> Array:
+        """The numbers of the steps that end at these times."""
+        return np.rint(times / self.settings["end_time"] * self.settings["steps"]).astype(int)
+
+    @cached_property
+    def snapshot_steps(self) -> Array:
+        """The steps of the `snapshots`."""
+        return self.steps_at(self.snapshots)
+
+    @cached_property
+    def failed(self) -> int:
+        """How many paths did. Without the variable that says so, those that hold NaN."""
+        if "failed" in self.result:
+            return int((self.result["failed"] > 0).sum())
+        gaps = [v.isnull().any(set(v.dims) - {"sample"}) for v in self.result.values()]
+        return int(np.any(np.broadcast_arrays(*gaps), axis=0).sum())
 
     def reached(self, path: int) -> int:
         """The last snapshot that this path has come to."""
@@ -50,14 +96,24 @@ class Summary:
         late = steps > self._steps[rows, None]
         return np.where(late.reshape(late.shape + (1,) * (values.ndim - 2)), np.nan, values)
 
-    def path(self, name: str, path: int) -> Array:
-        """All snapshots of one path's variable."""
+    def _of_path(self, values: xr.DataArray, path: int) -> Array:
         rows = slice(k := min(path, len(self.done) - 1), k + 1)
-        return self._so_far(self.result[name][rows].values, rows, self.snapshot_steps)[0]
+        return self._so_far(values[rows].values, rows, self.snapshot_steps)[0]
 
     def flow(self, path: int) -> Array:
         """All snapshots of one path's velocity, or if `spectral` of its stream function."""
-        return self.path(str(self._flow.name), path)
+        return self._of_path(self._flow, path)
+
+    def pressure_integral(self, path: int) -> tuple[Array, bool]:
+        """All snapshots of one path's P, and whether they are coefficients."""
+        if series := "pressure_integral_coefficients" in self.result:
+            values = tidy.whole_series(
+                self.result["pressure_integral_coefficients"], grid := DEGREES
+            )
+        else:
+            values = tidy.variable(self.result, "pressure_integral", "this picture")
+            values = tidy.whole_square(values, grid := ("y_vertex", "x_vertex"), 1)
+        return self._of_path(self._over("snapshot", values, *grid), path), series
 
     def sum_finished_paths(self) -> Moments:
         """The flow's moments over the paths that are complete."""
@@ -77,7 +133,7 @@ class Summary:
     @cached_property
     def energies(self) -> Array:
         """(sample, time)."""
-        return self._so_far(self.result.energy.values, slice(None), np.arange(len(self.time)))
+        return self._so_far(self._energy.values, slice(None), self.steps_at(self.time))
 
     @cached_property
     def energy(self) -> Moments:
@@ -100,12 +156,12 @@ class Summary:
     def at_point(self, point: tuple[float, float]) -> Array:
         """The velocity at a point: (sample, snapshot, component)."""
         if self._probe is None or self._probe[0] != point:
+            x, y = np.reshape(point, (2, 1))
             if self.spectral:
-                x, y = np.reshape(point, (2, 1))
                 forms = legendre.curl_at(x, y, self._flow.shape[-1]).astype(np.float32)
                 values = np.asarray(np.einsum("psji,cji->psc", self._flow.data, forms[0]))
             else:
-                values = values_at(self._flow.data, *point)
+                values = values_at(self._flow.data, x, y)[..., 0]
             self._probe = point, self._so_far(values, slice(None), self.snapshot_steps)
         return self._probe[1]
 
@@ -123,11 +179,6 @@ class Summary:
 
 def summaries(result: xr.Dataset) -> dict[str, Summary]:
     """A summary for each noise of a comparison, or for the one of a run."""
-    if "velocity" not in getattr(result, "data_vars", ()) or "sample" not in result.dims:
-        raise ValueError("this needs the dataset of run or compare, with its dimension 'sample'")
-    runs = (
-        [result.sel(noise=n) for n in result["noise"].values]
-        if "noise" in result.dims
-        else [result]
-    )
-    return {summary.noise: summary for summary in map(Summary, runs)}
+    if not isinstance(result, xr.Dataset):
+        raise ValueError("this needs the dataset of run or compare, and not one of its variables")
+    return {summary.noise: summary for summary in map(Summary, tidy.by_noise(result))}

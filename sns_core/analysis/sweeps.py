@@ -9,6 +9,7 @@ from ..ensemble.api import compare
 from ..experiment import SETTINGS, Experiment, read_settings
 from ..noise import NOISES
 from ..settings.kinds import refusal
+from ..storage.layout import attributes
 from .moments import late_energy
 
 
@@ -31,4 +32,6 @@ def sweep(
     (name,) = read_settings([(setting, values[0])])
     clean = [SETTINGS[name].read(value) for value in values]
     runs = (compare(e, noises=noises, **options) for e in variations(experiment, name, clean))
-    return xr.concat(list(map(late_energy, runs)), xr.DataArray(clean, dims=name))
+    swept = xr.concat(list(map(late_energy, runs)), xr.DataArray(clean, dims=name))
+    stated = attributes(experiment.to_dict() | {name: clean})
+    return swept.assign_attrs(stated, title="SNS Explorer: sweep")

@@ -1,6 +1,7 @@
 """The command `sns`."""
 
 import os
+import re
 import sys
 import warnings
 from typing import Any
@@ -8,9 +9,12 @@ from typing import Any
 import typer
 
 from ..ensemble.waiting import ResultWarning
+from ..experiment import SETTINGS
+from ..settings.hints import hint
 from ..version import __version__
-from . import cache, figures, run, serve, study
+from . import cache, extend, figures, run, serve, study
 from .options import with_settings
+from .terminal import Forgiving
 
 app = typer.Typer(
     help=f"SNS Explorer {__version__}: see what noise does to a fluid.",
@@ -19,6 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command("run")(with_settings(run.command))
+app.command("extend")(extend.command)
 app.command("convergence")(with_settings(study.command, but=("problem",)))
 app.command("figures")(with_settings(figures.command, but=("noise",)))
 app.command("serve")(serve.command)
@@ -27,6 +32,12 @@ app.add_typer(cache.app, name="cache")
 
 def _say(kind: str, text: Any) -> None:
     print(f"{kind}: {' '.join(str(text).split())}", file=sys.stderr, flush=True)
+
+
+def _as_flags(text: str) -> str:
+    return re.sub(
+        r"\w+", lambda m: "--" + m[0].replace("_", "-") if m[0] in SETTINGS else m[0], text
+    )
 
 
 def execute(arguments: list[str]) -> int:
@@ -44,17 +55,25 @@ def execute(arguments: list[str]) -> int:
         except Exception as error:
             if not hasattr(error, "format_message"):  # the mark of Typer's errors of usage
                 raise
-            _say("error", error.format_message())
+            flag = getattr(error, "option_name", "")
+            advice = hint(flag.lstrip("-"))
+            _say(
+                "error",
+                f"{flag} is not a flag: {_as_flags(advice)}" if advice else error.format_message(),
+            )
             return 2
 
 
 def main() -> None:
     """The entry point."""
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    out, sys.stderr = Forgiving(sys.stdout), Forgiving(sys.stderr)
+    sys.stdout = out
     code = execute(sys.argv[1:])
+    out.flush()
+    if out.error and not code:
+        _say("error", f"the output could not be printed ({out.error.strerror})")
+        code = 1
     if code == 130:
         _say("interrupted", "finished batches are in the cache, and the same command goes on")
-        sys.stdout.flush()
         os._exit(code)  # a thread may be in the middle of a long step, or of compiling
     sys.exit(code)

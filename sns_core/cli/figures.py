@@ -10,10 +10,12 @@ import xarray as xr
 from ..analysis.convergence import convergence
 from ..ensemble.api import compare
 from ..presets import study_settings
-from ..storage.files import load, replacing
-from ..storage.layout import settings_of
+from ..storage.files import replacing
+from ..storage.layout import held_settings
+from ..storage.saved import load
 from .options import CacheDir, NoCache, Plugins, Workers, computing, load_plugins
 from .run import PresetName, SettingsFile, experiment_from
+from .terminal import outliving
 
 _SPLITTING = [("additive_general", "chorin"), ("additive_general", "corrected_chorin")]
 _CARRIED = [
@@ -43,10 +45,10 @@ def _flow_figures(result: xr.Dataset) -> Iterator[tuple[str, Any]]:
     if result.attrs.get("increments") != "given":
         yield "noise", plots.flow(result, "noise")
     yield "energy", plots.energy(result)
-    for x, y in settings_of(result)["probes"]:
+    for x, y in held_settings(result)["probes"]:
         yield (
             f"density_{x:g}_{y:g}",
-            plots.density(result, (x, y), window=float(result.time[-1]) / 2),
+            plots.density(result, (x, y), window=float(result["snapshot"].max()) / 2),
         )
 
 
@@ -88,7 +90,7 @@ def command(
                 figure.savefig(temporary, format=ending, dpi=160)
             print(target)
 
-    with computing(workers, no_cache, cache_dir) as options:
+    with outliving(), computing(workers, no_cache, cache_dir) as options:
         write(_flow_figures(load(result) if result else compare(experiment, **options)))
         if studies:
             write(_study_figures(options))

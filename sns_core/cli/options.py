@@ -26,7 +26,9 @@ Scheduler = Annotated[
 ]
 Plugins = Annotated[
     list[Path] | None,
-    typer.Option("--plugin", help="A Python file that registers your own schemes or shapes."),
+    typer.Option(
+        "--plugin", help="A Python file that registers your own problems, schemes or shapes."
+    ),
 ]
 
 

@@ -15,14 +15,21 @@ from ..analysis.moments import tail_note
 from ..ensemble.api import compare, run, with_noise
 from ..experiment import Experiment, read_settings
 from ..noise import NOISES
-from ..problems import EXPERIMENTS
+from ..problems import comparable
 from ..settings.formats import read_toml, to_query
-from ..storage.files import check_destination, save
+from ..storage.files import check_destination
+from ..storage.saved import save
 from .options import CacheDir, NoCache, Plugins, Scheduler, Workers, computing, load_plugins
+from .terminal import outliving
 
 PresetName = Annotated[
     str | None, typer.Option("--preset", metavar="NAME", help="Start from a dashboard preset.")
 ]
+Outputs = Annotated[
+    list[Path] | None,
+    typer.Option("--output", "-o", help="Write NetCDF (.nc), or VTK for ParaView (.pvd)."),
+]
+VtkPath = Annotated[int, typer.Option(help="The path whose fields go into VTK.")]
 SettingsFile = Annotated[
     Path | None, typer.Argument(help="A TOML file of settings. Flags override it.")
 ]
@@ -42,7 +49,7 @@ def experiment_from(preset: str | None, file: Path | None, flags: dict[str, Any]
 
 def _summary(result: xr.Dataset, experiment: Experiment) -> list[str]:
     if "noise" not in result.dims:
-        result = result.expand_dims(noise=[experiment.noise])
+        result = result.drop_vars("noise", errors="ignore").expand_dims(noise=[experiment.noise])
     with warnings.catch_warnings(action="ignore"):  # the run has told of its failed paths
         late = late_energy(result)
     lines = [f"{'noise':16}{'paths':>7}{'failed':>8}{'rescued':>9}   mean energy, second half"]
@@ -66,17 +73,41 @@ def _resolution(experiment: Experiment, options: dict[str, Any]) -> str:
     return f"{experiment.noise}: {found.summary.item()}. {found.details.item()}".replace("−", "-")
 
 
+def check_outputs(output: list[Path] | None, vtk_path: int, samples: int) -> None:
+    """Raise ValueError for a file that could not be written: before the work, not after it."""
+    for target in output or ():
+        if target.suffix.lower() not in (".nc", ".pvd"):
+            raise ValueError(f"--output {target} has an unknown ending: use .nc or .pvd")
+        if target.suffix.lower() == ".pvd" and not 0 <= vtk_path < samples:
+            raise ValueError(f"--vtk-path {vtk_path} is no path: choose 0 to {samples - 1}")
+        check_destination(target)
+
+
+def deliver(
+    result: xr.Dataset, experiment: Experiment, output: list[Path] | None, vtk_path: int
+) -> None:
+    """Write the files, and print a summary. The files come first, since printing may block."""
+    try:
+        for target in output or ():
+            if target.suffix.lower() == ".pvd":
+                from .vtk import save_vtk
+
+                save_vtk(result, target, vtk_path)
+            else:
+                save(result, target)
+            typer.echo(f"Wrote {target}", err=True)
+    finally:
+        print(experiment, *_summary(result, experiment), sep="\n", flush=True)
+
+
 def command(
     file: SettingsFile = None,
     preset: PresetName = None,
     all_noises: Annotated[
         bool, typer.Option("--compare", help="Run the three noises and none, on the same paths.")
     ] = False,
-    output: Annotated[
-        list[Path] | None,
-        typer.Option("--output", "-o", help="Write NetCDF (.nc), or VTK for ParaView (.pvd)."),
-    ] = None,
-    vtk_path: Annotated[int, typer.Option(help="The path whose fields go into VTK.")] = 0,
+    output: Outputs = None,
+    vtk_path: VtkPath = 0,
     check_resolution: Annotated[
         bool,
         typer.Option("--check-resolution", help="Say how far the energy moves on finer runs."),
@@ -91,36 +122,19 @@ def command(
     """Compute an ensemble. After an interruption, the same command resumes."""
     load_plugins(plugins)
     experiment = experiment_from(preset, file, settings)
-    for target in output or ():  # before the work, not after it
-        if target.suffix.lower() not in (".nc", ".pvd"):
-            raise ValueError(f"--output {target} has an unknown ending: use .nc or .pvd")
-        if target.suffix.lower() == ".pvd" and not 0 <= vtk_path < experiment.samples:
-            raise ValueError(
-                f"--vtk-path {vtk_path} is no path: choose 0 to {experiment.samples - 1}"
-            )
-        check_destination(target)
+    check_outputs(output, vtk_path, experiment.samples)
     # A preset is a comparison, unless one noise is asked for.
     all_noises = all_noises or (preset is not None and "noise" not in experiment._given)
 
     started = time.perf_counter()
-    with computing(workers, no_cache, cache_dir, scheduler) as options:
+    with outliving(bool(output)), computing(workers, no_cache, cache_dir, scheduler) as options:
         result = compare(experiment, **options) if all_noises else run(experiment, **options)
-    print(experiment, *_summary(result, experiment), sep="\n")
-    for target in output or ():
-        if target.suffix.lower() == ".pvd":
-            from .vtk import save_vtk
-
-            save_vtk(result, target, vtk_path)
-        else:
-            save(result, target)
-        typer.echo(f"Wrote {target}", err=True)
-    if check_resolution:  # last, so that the files are safe whatever becomes of it
-        runs = [with_noise(experiment, n) for n in NOISES] if all_noises else [experiment]
-        with computing(workers, no_cache, cache_dir, scheduler) as options:
-            for one in runs:
+        deliver(result, experiment, output, vtk_path)
+        if check_resolution:  # last, so that the files are safe whatever becomes of it
+            for one in [with_noise(experiment, n) for n in NOISES] if all_noises else [experiment]:
                 print(_resolution(one, options), flush=True)
     typer.echo(f"Took {time.perf_counter() - started:.1f} s.", err=True)
-    if experiment.problem in EXPERIMENTS and not no_cache:
+    if experiment.problem in comparable() and not no_cache:
         link = dashboard_link(experiment, None if all_noises else [experiment.noise])
         typer.echo(f"To see it, run `sns serve` and open http://localhost:5006{link}", err=True)
 

@@ -8,15 +8,15 @@ from typing import Annotated
 
 import typer
 
-from ..ensemble.adopt import adopt
-from ..storage.files import load
+from ..ensemble.opened import offer
+from ..storage.saved import load
 from .options import CacheDir, Plugins, load_plugins
 from .run import dashboard_link
 
 
 def command(
     result: Annotated[
-        Path | None, typer.Argument(help="A NetCDF result, to copy into the cache and open.")
+        Path | None, typer.Argument(help="A NetCDF result, to show on the page.")
     ] = None,
     port: Annotated[int, typer.Option(min=0, max=65535)] = 5006,
     address: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = "127.0.0.1",
@@ -40,7 +40,7 @@ def command(
             os.environ[f"SNS_{name}"] = str(value)
     link = "/app"
     if result:
-        experiments = adopt(load(result))
+        experiments = offer(load(result), result.name)
         # Of a comparison with Itô calculus, only the multiplicative run records it.
         main = next((e for e in experiments if e.noise == "multiplicative"), experiments[0])
         link = dashboard_link(main, [e.noise for e in experiments])

@@ -10,8 +10,10 @@ import xarray as xr
 from ..analysis.convergence import convergence
 from ..analysis.orders import refined_axis
 from ..problems import PROBLEMS
-from ..storage.files import check_destination, save
+from ..storage.files import check_destination
+from ..storage.saved import save
 from .options import CacheDir, NoCache, Plugins, Scheduler, Workers, computing, load_plugins
+from .terminal import outliving
 
 
 def table(study: xr.Dataset) -> str:
@@ -59,8 +61,10 @@ def command(
     load_plugins(plugins)
     if output:
         check_destination(output)
-    with computing(workers, no_cache, cache_dir, scheduler) as options:
+    with outliving(bool(output)), computing(workers, no_cache, cache_dir, scheduler) as options:
         study = convergence(problem, reference=reference, **options, **settings)  # type: ignore[arg-type]
-    print(table(study))
-    if output:
-        save(study, output)
+        try:
+            if output:
+                save(study, output)
+        finally:
+            print(table(study))

@@ -31,6 +31,15 @@ class Fields(NamedTuple):
             array[..., lanes] = float("nan")
 
 
+class Start(NamedTuple):
+    """Stored fields, from which some paths go on."""
+
+    step: int
+    w: Array  # (path,): the first Brownian motion
+    flow: Array  # (path, component, y, x); or for the spectral engine ψ (path, j, i)
+    integral: Array  # P: (path, y_vertex, x_vertex), or (path, j, i)
+
+
 class Engine:
     """Advances batches of paths of one model, for one thread."""
 
@@ -51,18 +60,29 @@ class Engine:
         """The length of the last axis that `states` gives for so many paths."""
         return cls.batch_size()
 
-    def states(self, increments: Array) -> Iterator[Fields]:
-        """The fields at time 0 and after each step, for increments (path, step, mode)."""
+    def states(self, increments: Array, start: Start | None = None) -> Iterator[Fields]:
+        """The fields at time 0 or `start`, and after each step of increments (path, step, mode)."""
         raise NotImplementedError
 
-    def record(self, increments: Array, snapshots: list[int], out: dict[str, Any]) -> Iterator[int]:
-        """Fill a run's variables for these paths, and yield the steps done every so often."""
+    def record(
+        self,
+        increments: Array,
+        snapshots: list[int],
+        out: dict[str, Any],
+        start: Start | None = None,
+    ) -> Iterator[int]:
+        """Fill a run's variables for these paths, and yield the steps done every so often.
+
+        Steps and `out` count from `start`, whose own time is left as it is.
+        """
         e, count = self.model.experiment, len(increments)
         at_probes = taylor_hood(e.cells).velocity_at(*np.transpose(e.probes))
         snapshot = {step: k for k, step in enumerate(snapshots)}
-        integral: Any = 0.0
-        for n, fields in enumerate(self.states(increments)):
-            integral = integral + self.model.tau * fields.pressure
+        integral: Any = start.integral.reshape(count, -1).T if start else 0.0
+        for n, fields in enumerate(self.states(increments, start)):
+            if start and not n:
+                continue
+            integral = integral + self.model.tau * fields.pressure[:, :count]
             out["energy"][:, n] = fields.energy[:count]
             for c in range(2):
                 out["probe_velocity"][:, n, :, c] = (at_probes @ fields.velocity[c]).T[:count]

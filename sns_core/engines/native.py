@@ -13,7 +13,7 @@ from ..linalg.shared import SharedMatrix
 from ..model import Model
 from ..noise.terms import Kick
 from ..schemes import State, Step
-from .base import BLOWN_UP, Engine, Fields
+from .base import BLOWN_UP, Engine, Fields, Start
 
 
 class NativeEngine(Engine):
@@ -27,14 +27,21 @@ class NativeEngine(Engine):
     def batch_size(cls) -> int:
         return lane_count()
 
-    def states(self, increments: Array) -> Iterator[Fields]:
+    def states(self, increments: Array, start: Start | None = None) -> Iterator[Fields]:
         model = self.model
         solver = Solver(self.ops, self.lanes, model.experiment.tolerance, model.noise.old_factors)
         # Spare lanes repeat the last path, and so ask for no correction that it does not need.
-        by_lane = increments[np.minimum(np.arange(self.lanes), len(increments) - 1)]
-        scheme, state, w = model.scheme(), self._start(solver), np.zeros(self.lanes)
+        paths = np.minimum(np.arange(self.lanes), len(increments) - 1)
+        scheme, by_lane, first = model.scheme(), increments[paths], start.step if start else 0
+        w = start.w[paths] if start else np.zeros(self.lanes)
+        state = self._start(solver, start.flow[paths] if start else None)
+        if start:
+            with np.errstate(all="ignore"):
+                still = np.zeros((model.motions, self.lanes))
+                memory = scheme.memory(self._step(solver, state, first * model.tau, w, still))
+            state = state._replace(memory=memory)
         yield self._fields(state, solver)
-        for n, beta in enumerate(np.ascontiguousarray(by_lane.transpose(1, 2, 0)), start=1):
+        for n, beta in enumerate(np.ascontiguousarray(by_lane.transpose(1, 2, 0)), start=first + 1):
             w = w + beta[0] if model.random else w
             with np.errstate(all="ignore"):  # a path that blows up is reported as failed
                 state = scheme.advance(self._step(solver, state, n * model.tau, w, beta))
@@ -46,11 +53,12 @@ class NativeEngine(Engine):
         x, y = space.x[space.wall, None], space.y[space.wall, None]
         return self.model.problem.wall_velocity(x, y, t, w)
 
-    def _start(self, solver: Solver) -> State:
+    def _start(self, solver: Solver, stored: Array | None) -> State:
         space = self.ops.space
         velocity = zeros((2, space.nodes, self.lanes))
-        given = self.model.problem.initial_velocity(space.x, space.y)
-        if given is not None:
+        if stored is not None:
+            velocity[:] = np.moveaxis(stored, 0, -1).reshape(velocity.shape)
+        elif (given := self.model.problem.initial_velocity(space.x, space.y)) is not None:
             velocity[:] = given[..., None]
             walls = self._walls(0.0, np.zeros(self.lanes))
             velocity, _ = solver.solve(mass(UNKNOWN - velocity), velocity, walls, True)

@@ -9,10 +9,11 @@ import xarray as xr
 
 from ..experiment import SETTINGS, Experiment
 from ..noise import NOISES
-from ..problems import EXPERIMENTS
+from ..problems import comparable
 from ..settings.kinds import refusal
-from ..storage.files import LAZY_BYTES
 from ..storage.layout import attributes
+from ..storage.lazy import LAZY_BYTES
+from .extension import paths_of
 from .job import Job, worker_count
 from .shelf import Cache
 from .waiting import Progress, Watch, finish
@@ -29,7 +30,7 @@ def checked(experiment: Any) -> Experiment:
 def _paths(experiment: Experiment, increments: Any) -> Paths:
     if np.ndim(increments) == 3 and "samples" not in checked(experiment)._given:
         experiment = experiment.replace(samples=len(increments))
-    return Paths(checked(experiment), increments)
+    return paths_of(checked(experiment), increments)
 
 
 def run(
@@ -131,7 +132,7 @@ def side_by_side(results: dict[str, xr.Dataset], experiment: Experiment) -> xr.D
     """One dataset with a `noise` dimension."""
     noise = xr.DataArray(list(results), dims="noise", attrs={"long_name": "kind of noise"})
     joined = xr.concat(list(results.values()), noise, data_vars="all", coords="minimal")
-    return joined.assign_attrs(attributes(experiment.to_dict()))
+    return joined.assign_attrs(attributes(experiment.to_dict()), noises=",".join(results))
 
 
 def run_all(
@@ -157,12 +158,12 @@ def compare(
 
     The flow without noise is computed once. The other arguments are those of `run`.
     """
-    if checked(experiment).problem not in EXPERIMENTS:
-        remedy = f"use run, or compare on {' or '.join(EXPERIMENTS)}"
+    if checked(experiment).problem not in comparable():
+        remedy = f"use run, or compare on {' or '.join(comparable())}"
         raise refusal("problem", experiment.problem, f"has one noise of its own: {remedy}")
     names = [SETTINGS["noise"].read(n) for n in ([noises] if isinstance(noises, str) else noises)]
     if not names:
         raise refusal("noises", noises, f"is empty: choose from {', '.join(NOISES)}")
-    works = {name: Paths(with_noise(experiment, name)) for name in names}
+    works = {name: paths_of(with_noise(experiment, name)) for name in names}
     results = run_all(works, cache=cache, workers=workers, client=client, progress=progress)
     return side_by_side(results, experiment)

@@ -14,7 +14,7 @@ from .work import Arrays, Work
 _packing = threading.Lock()  # cloudpickle has one registry for all threads
 
 
-def _compute(packed: bytes, paths: range) -> Arrays:
+def _compute(packed: bytes, paths: range, start: Arrays) -> Arrays:
     import cloudpickle
 
     work = cloudpickle.loads(packed)
@@ -25,17 +25,17 @@ def _compute(packed: bytes, paths: range) -> Arrays:
     out, lanes = work.blank(len(paths)), work.engine.batch_size()
     with work.engines() as engines:
         for k in range(0, len(paths), lanes):  # this machine may have fewer lanes than the client's
-            some = {name: array[k : k + lanes] for name, array in out.items()}
+            some = {name: array[k : k + lanes] for name, array in (out | start).items()}
             for _ in work.fill(engines, paths[k : k + lanes], some):
                 pass
     return dict(out)
 
 
 def _pack(work: Work) -> bytes:
-    """The work, with the code of a user's scheme, whose files the workers may not have."""
+    """The work, with a user's scheme or problem, whose files the workers may not have."""
     import cloudpickle
 
-    modules = own_modules(work.models[0].scheme)
+    modules = own_modules([work.models[0].scheme, work.models[0].problem.own_code])
     with _packing, contextlib.ExitStack() as stack:
         for module in modules:
             if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
@@ -45,7 +45,11 @@ def _pack(work: Work) -> bytes:
 
 
 def compute_on(
-    client: Any, work: Work, batches: list[range], stopped: Callable[[], bool]
+    client: Any,
+    work: Work,
+    batches: list[range],
+    start: Callable[[range], Arrays],
+    stopped: Callable[[], bool],
 ) -> Iterator[tuple[range, Arrays]]:
     """Batches as they finish. Dask itself repeats those of a worker that dies."""
     packed, waiting = _pack(work), iter(batches)
@@ -55,7 +59,7 @@ def compute_on(
             # Only a few batches are out at a time, or finished ones would pile up in memory.
             room = 2 * max(sum(client.nthreads().values()), 1) - len(running)
             for paths in itertools.islice(waiting, max(room, 0)):
-                running[client.submit(_compute, packed, paths, pure=False)] = paths
+                running[client.submit(_compute, packed, paths, start(paths), pure=False)] = paths
             if not running:
                 return
             time.sleep(0.02)  # distributed.wait would need this client to be the default one

@@ -10,11 +10,13 @@ from typing import Any
 
 import xarray as xr
 
-from ..limits import memory_limit, size, usable_cores, workers_that_fit
+from ..limits import memory_limit, size, workers_that_fit
+from ..machine import usable_cores
 from ..model import cautions
 from ..settings.kinds import read_count, refusal
-from ..storage.files import LAZY_BYTES
+from ..storage.lazy import LAZY_BYTES
 from .cluster import compute_on
+from .past import Past
 from .results import Results
 from .shelf import Cache, Shelf, runs
 from .work import Arrays, Work
@@ -49,6 +51,8 @@ class Job:
         Compute at a low priority, and let the cache's size limit remove the result later.
     gives_way : function
         The job rests between steps for as long as this is true.
+    held : dict
+        Arrays that stand for the first paths. They are not to be cached.
     """
 
     def __init__(
@@ -62,6 +66,7 @@ class Job:
         lazy: bool | None = None,
         for_dashboard: bool = False,
         gives_way: Callable[[], bool] = bool,
+        held: Arrays | None = None,
     ) -> None:
         if client is not None and not hasattr(client, "submit"):
             raise refusal(
@@ -75,7 +80,8 @@ class Job:
         self._slots: Any = slots or contextlib.nullcontext()
         self._stop, self._ended = threading.Event(), threading.Event()
         self.results = Results(work, work.nbytes > LAZY_BYTES if lazy is None else lazy)
-        self._shelf = Shelf(self.results, cache, not for_dashboard, self._note)
+        self._shelf = Shelf(self.results, False if held else cache, not for_dashboard, self._note)
+        self._held = held
         self._spawn(self._run)
 
     @property
@@ -121,20 +127,34 @@ class Job:
         return [gap[k : k + step] for gap in gaps for k in range(0, len(gap), step)]
 
     def _run(self) -> None:
+        if self._held:
+            self.results.take_held(self._held)
         batches = self._missing(range(self.work.samples))
         self.cached = int(self.results.done.sum())
         if batches and self._client is not None:
-            for paths, arrays in compute_on(self._client, self.work, batches, self._stop.is_set):
-                out = self.results.room(paths)
-                for name, array in arrays.items():
-                    out[name][:] = array
-                self._finish(paths, out)
+            self._compute_there(batches)
         elif batches:
             queue = deque(batches)
             count = min(self._workers, len(batches))
             for thread in [self._spawn(lambda: self._compute(queue)) for _ in range(count)]:
                 thread.join()
         self._shelf.trim()
+
+    def _compute_there(self, batches: list[range]) -> None:
+        pasts: dict[range, Past] = {}
+
+        def start(paths: range) -> Arrays:
+            if past := self.work.past(paths, self._shelf.root):
+                pasts[paths] = past
+            return self.work.start(past) if past else {}
+
+        for paths, arrays in compute_on(self._client, self.work, batches, start, self._stop.is_set):
+            out = self.results.room(paths)
+            for name, array in arrays.items():
+                out[name][:] = array
+            if paths in pasts:
+                self.work.restore(pasts.pop(paths), out)
+            self._finish(paths, out)
 
     def _compute(self, queue: deque[range]) -> None:
         if self._polite and sys.platform == "linux":  # elsewhere this would slow the whole process
@@ -146,8 +166,11 @@ class Job:
                 except IndexError:
                     return
                 for paths in self._missing(batch):  # another process may have done it meanwhile
-                    out = self.results.room(paths)
-                    for fraction in self.work.fill(engines, paths, out):
+                    out, start = self.results.room(paths), {}
+                    if past := self.work.past(paths, self._shelf.root):
+                        self.work.restore(past, out)
+                        start = self.work.start(past)
+                    for fraction in self.work.fill(engines, paths, out | start):
                         self.results.done[paths.start : paths.stop] = fraction
                         while self._gives_way() and not self._stop.wait(0.1):
                             pass

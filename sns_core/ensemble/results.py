@@ -4,30 +4,24 @@ import threading
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 
 from ..arrays import Array
 from ..storage.cache import Part
-from ..storage.files import hdf5_lock
 from ..storage.layout import Variable
+from ..storage.lazy import lazy_array
+from ..storage.netcdf import read_values
 from .work import Arrays, Work
 
 _SMALL = ("failed", "rescued", "top_share")  # always in memory
 
 
-def _read(file: Path, name: str, index: Any) -> Array:
-    with hdf5_lock, h5py.File(file, "r", locking=False) as source:
-        return np.asarray(source[name][index])
-
-
 class _Stitched:
-    """One variable over all paths, read from the batches that hold them. Dask indexes it."""
+    """One variable over all paths, read from the batches that hold them."""
 
     def __init__(self, name: str, variable: Variable, paths: int, sources: Any, owner: Any) -> None:
         self.name, self.variable, self.sources = name, variable, sources
-        self.shape, self.dtype = (paths, *variable.sizes.values()), np.dtype(variable.dtype)
-        self.ndim = len(self.shape)
+        self.shape = paths, *variable.sizes.values()
         self.owner = owner  # a temporary folder lives as long as something reads from it
 
     def __getitem__(self, index: tuple[slice, ...]) -> Array:
@@ -38,16 +32,12 @@ class _Stitched:
             if low < high:
                 rows = (slice(low - first, high - first), *index[1:])
                 values = (
-                    _read(source, self.name, rows)
+                    read_values(source, self.name, rows)
                     if isinstance(source, Path)
                     else source[self.name][rows]
                 )
                 out[low - wanted.start : high - wanted.start] = values
         return out
-
-
-def _slice_of(stitched: _Stitched, index: Any, *_: Any, **__: Any) -> Array:
-    return stitched[index]
 
 
 class Results:
@@ -81,8 +71,17 @@ class Results:
         first = part.paths.start
         for name, array in self._memory.items():
             rows = slice(paths.start - first, paths.stop - first)
-            array[paths.start : paths.stop] = _read(part.file, name, rows)
+            array[paths.start : paths.stop] = read_values(part.file, name, rows)
         self.now_in(part, paths)
+
+    def take_held(self, arrays: Arrays) -> None:
+        """Use these arrays, which may be lazy, for the first paths."""
+        count = min(len(arrays["failed"]), self.work.samples)
+        for name, array in self._memory.items():
+            array[:count] = arrays[name][:count]
+        with self._lock:
+            self._sources[range(count)] = 0, arrays
+        self.done[:count] = 1
 
     def now_in(self, part: Part, paths: range) -> None:
         """Note that these paths are complete, and in this file."""
@@ -101,10 +100,8 @@ class Results:
             for name, variable in self.work.variables.items():
                 if name not in arrays:
                     stitched = _Stitched(name, variable, self.work.samples, sources, self.owner)
-                    chunks, meta = (16, *stitched.shape[1:]), variable.blank(0)
-                    array = da.from_array(
-                        stitched, chunks, name=False, getitem=_slice_of, meta=meta
-                    )
+                    chunks = 16, *stitched.shape[1:]
+                    array = lazy_array(stitched, stitched.shape, variable.dtype, chunks)
                     if self.work.samples < samples:
                         array = da.broadcast_to(array, (samples, *array.shape[1:]), chunks=chunks)
                     arrays[name] = array

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..limits import size
 from ..storage import cache as disk
-from ..storage.files import Mould, netcdf_bytes
+from ..storage.netcdf import Mould, netcdf_bytes
 from ..storage.tracing import UntraceableCodeError
 from ..version import FORMAT, NUMERICS
 from .results import Results
@@ -53,6 +53,7 @@ class Shelf:
     ) -> None:
         self.results, self.work, self.keep, self.note = results, results.work, keep, note
         self.entry: disk.Entry | None = None
+        self.root: Path | None = None  # of the cache, where that is in use
         self.limit: float | None = None
         self.wrote = False
         self._moulds: dict[int, Mould] = {}
@@ -60,10 +61,10 @@ class Shelf:
             root = disk.cache_folder(cache)
             try:
                 self.entry, self.limit = disk.Entry(root, self.work.key()), disk.size_limit(root)
+                self.root = root
             except UntraceableCodeError as error:
-                scheme = self.work.experiment.scheme
                 note(
-                    f"This result is not cached: a change to {scheme} could go unseen, as {error}."
+                    f"This result is not cached: a change to your code could go unseen, as {error}."
                 )
         if self.entry is None and results.lazy:
             results.owner = _Scratch()
@@ -71,9 +72,8 @@ class Shelf:
         self._alive.add(self)
 
     def _mark_used(self, entry: disk.Entry) -> None:
-        work = self.work
-        description = {"key": entry.key, "kind": work.kind, "settings": work.experiment.to_dict()}
-        entry.mark_used(description | {"format": FORMAT, "numerics": NUMERICS}, self.keep)
+        versions = {"format": FORMAT, "numerics": NUMERICS}
+        entry.mark_used({"key": entry.key} | self.work.description() | versions, self.keep)
 
     def fetch(self, paths: range, stopped: Callable[[], bool]) -> None:
         """Take what the cache has of these paths, and is still missing."""

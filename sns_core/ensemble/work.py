@@ -1,7 +1,8 @@
 """What a job computes for each path, and the work of a plain run."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,7 @@ from ..model import Model
 from ..storage import layout
 from ..storage.keys import digest, model_key
 from ..version import NUMERICS
-
-Arrays = dict[str, Any]
-Fill = Callable[[range, Arrays], Iterator[float]]
+from .past import Arrays, Past
 
 
 class Work:
@@ -50,6 +49,22 @@ class Work:
 
     def key(self) -> str:
         """The cache key. Raises UntraceableCodeError."""
+        raise NotImplementedError
+
+    def description(self) -> dict[str, Any]:
+        """What the cache notes of it."""
+        return {"kind": self.kind, "settings": self.experiment.to_dict()}
+
+    def past(self, paths: range, root: Path | None) -> Past | None:
+        """What a shorter run has of these paths, here or in the cache at `root`."""
+        return None
+
+    def start(self, past: Past) -> Arrays:
+        """Small arrays (path, ...), with which in `out` `fill` leaves the past out."""
+        raise NotImplementedError
+
+    def restore(self, past: Past, out: Arrays) -> None:
+        """Write what `fill` leaves out."""
         raise NotImplementedError
 
     def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
@@ -100,16 +115,15 @@ def _checked_increments(increments: Any, model: Model) -> Array:
 class Paths(Work):
     """The energy, probes and snapshots of each path of an experiment."""
 
-    kind = "run"
-
     def __init__(self, experiment: Experiment, increments: Any = None) -> None:
         super().__init__([experiment])
         self.variables = layout.variables(experiment)
+        self.kind = "run" if increments is None else "given"
         self.given = None if increments is None else _checked_increments(increments, self.models[0])
 
     def key(self) -> str:
-        stored = layout.snapshot_count(self.experiment), self.experiment.probes
-        return digest(self.kind, model_key(self.models[0]), stored, self.given)
+        stored = layout.lap_snapshots(self.experiment), self.experiment.probes
+        return digest("run", model_key(self.models[0]), stored, self.given)
 
     def coordinates(self) -> dict[str, Any]:
         return layout.coordinates(self.experiment)

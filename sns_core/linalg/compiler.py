@@ -19,10 +19,18 @@ _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class _KernelCache(FunctionCache):
-    """Numba's cache, but a full disk costs only the next start, and processes take turns."""
+    """Numba's cache, but a full disk or a damaged file costs only time. Processes take turns."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling a damaged file can raise nearly anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        with contextlib.suppress(OSError), FileLock(Path(self.cache_path, "kernels.lock"), 10):
+        with contextlib.suppress(Exception), FileLock(Path(self.cache_path, "kernels.lock"), 10):
             super().save_overload(sig, data)
 
 

@@ -2,7 +2,6 @@
 
 import math
 import os
-import platform
 from functools import cache
 
 import numpy as np
@@ -15,9 +14,10 @@ Lanes = tuple[int, ...]
 _CACHE_LINE = 64
 
 
-def _features() -> list[str]:
-    """The instruction sets that Numba compiles for."""
-    return str(registry.cpu_target.target_context.codegen().magic_tuple()[2]).split(",")
+def _target() -> tuple[str, list[str]]:
+    """What Numba compiles for, which under emulation is not this processor: triple and features."""
+    triple, _, features = registry.cpu_target.target_context.codegen().magic_tuple()
+    return str(triple), str(features).split(",")
 
 
 @cache
@@ -27,13 +27,15 @@ def lane_count() -> int:
         if chosen not in ("4", "8", "16"):
             raise ValueError(f"SNS_LANES={chosen!r} is not a lane count: use 4, 8 or 16")
         return int(chosen)
-    return 16 if "+avx512f" in _features() else 8 if "+avx" in _features() else 4
+    _, features = _target()
+    return 16 if "+avx512f" in features else 8 if "+avx" in features else 4
 
 
 @cache
 def has_float16() -> bool:
-    """Whether the processor converts between float16 and float32 by itself."""
-    return "+f16c" in _features() or platform.machine().lower() in ("arm64", "aarch64")
+    """Whether the target converts between float16 and float32. Numba links no stand-in."""
+    triple, features = _target()
+    return {"+f16c", "+avx"} <= set(features) or triple.startswith(("arm64", "aarch64"))
 
 
 def lanes_of(array: Array) -> Lanes:

@@ -8,18 +8,20 @@ from ..arrays import Array
 
 
 def brownian_increments(
-    seed: int, paths: Iterable[int], steps: int, modes: int, end_time: float
+    seed: int, paths: Iterable[int], steps: int, modes: int, end_time: float, lap: int = 0
 ) -> Array:
     """Increments Δβ, shaped (path, step, mode). Doubling `steps` refines the same paths.
 
     With steps = odd · 2^levels, the odd number of steps is drawn first, and each level then halves
-    every step by a Brownian bridge, from a random stream of its own.
+    every step by a Brownian bridge, from a random stream of its own. Each `lap` goes on from the
+    one before, for the same time again.
     """
     levels = (steps & -steps).bit_length() - 1
 
     def path(number: int) -> Array:
         def normal(level: int, count: int) -> Array:
-            stream = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(number, level)))
+            key = (number, level, lap) if lap else (number, level)
+            stream = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key))
             return np.random.Generator(stream).standard_normal((count, modes))
 
         count = steps >> levels

@@ -1,5 +1,7 @@
 """The polynomial vortex, and the lattice that repeats a shape over the square."""
 
+import itertools
+import re
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
@@ -7,6 +9,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from ..arrays import Array
+from ..functions import components
 from ..registry import Registry
 
 Shape = Callable[[Array, Array], Any]
@@ -53,19 +56,13 @@ def register_shape(shape: SomeShape) -> SomeShape:
     return shape
 
 
-def _values(shape: Shape, x: Array, y: Array) -> Array:
-    name = getattr(shape, "__name__", shape)
-    result = shape(x, y)
-    try:
-        u, v = result
-        values = np.stack([np.broadcast_to(np.asarray(c, float), x.shape) for c in (u, v)])
-    except (TypeError, ValueError) as error:
-        raise ValueError(
-            f"shape={name!r} must return two arrays (u, v), each shaped like x ({error})"
-        ) from None
-    if not np.isfinite(values).all():
-        raise ValueError(f"shape={name!r} gives NaN or infinity: keep it finite on the unit square")
-    return values
+def name_of_shape(shape: Shape) -> str:
+    """Register a function under a name like its own. Another of that name keeps it."""
+    own = re.sub(r"[^a-z0-9_]|^[^a-z]+", "", getattr(shape, "__name__", "").lower()) or "shape"
+    names = itertools.chain([own], (f"{own}_{k}" for k in itertools.count(2)))
+    name = next(name for name in names if SHAPES.get(name, shape) == shape)
+    SHAPES[name] = shape
+    return name
 
 
 def lattice(shape: Shape, scale: int, x: Array, y: Array) -> Iterator[Array]:
@@ -75,6 +72,7 @@ def lattice(shape: Shape, scale: int, x: Array, y: Array) -> Iterator[Array]:
     """
     k = scale + 1
     i, j = (np.minimum((k * z + 1e-9).astype(int), scale) for z in (x, y))
-    values = _values(shape, np.clip(k * x - i, 0, 1), np.clip(k * y - j, 0, 1))
+    name = f"shape={getattr(shape, '__name__', shape)!r}"
+    values = components(name, shape, np.clip(k * x - i, 0, 1), np.clip(k * y - j, 0, 1))
     for mode in range(k * k):
         yield np.where(j * k + i == mode, values, 0.0)

@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.ticker import NullLocator
 
 from ..analysis.orders import STEP_SIZES, refined_axis
-from ..storage.layout import settings_of
+from ..storage.layout import held_settings
 from .canvas import Picture, plain_log_ticks, tidy
 from .colours import OTHER_COLOURS
 from .curves import MEASURES, error_curve, guide_slopes
@@ -23,10 +23,10 @@ def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity")
         A panel for each: "velocity", "velocity_gradient", "pressure", "pressure_integral",
         "weak_energy", "weak_pressure_integral", "pressure_norm" or "pressure_integral_norm".
     """
-    if not studies or not all("order" in study for study in studies):
+    if not studies or not all(isinstance(study, xr.Dataset) for study in studies):
         raise ValueError("this needs one or more results of sns_core.convergence")
     measures = [measure] if isinstance(measure, str) else list(measure)
-    problems = [settings_of(study)["problem"] for study in studies]
+    problems = [held_settings(study)["problem"] for study in studies]
     axis = refined_axis(studies[0])
     figure = Picture(5.4 * len(measures), 4.3 + 0.2 * len(studies))
     for axes, name in zip(

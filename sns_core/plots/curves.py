@@ -7,10 +7,12 @@ import numpy as np
 import xarray as xr
 
 from ..analysis.density import PROBABILITIES, density
+from ..analysis.orders import refined_axis
 from ..arrays import Array
 from ..schemes import SCHEMES
 from ..settings.kinds import refusal
-from ..storage.layout import settings_of
+from ..storage import tidy
+from ..storage.layout import held_settings
 from .streamlines import joined
 
 _NONE = np.empty((0, 2))
@@ -66,6 +68,7 @@ class ErrorCurve(NamedTuple):
     fitted: Array
     order: tuple[float, float, float]  # with its interval
     note: str
+    hidden: int = 0  # levels of the fit that have been cut away since
 
     @property
     def order_text(self) -> str:
@@ -73,7 +76,8 @@ class ErrorCurve(NamedTuple):
         order, low, high = self.order
         if np.isnan(order):
             return "no order"
-        return f"{order:.2f}" + f" ({low:.2f} to {high:.2f})" * (high - low >= 0.005)
+        text = f"{order:.2f}" + f" ({low:.2f} to {high:.2f})" * (high - low >= 0.005)
+        return text + f", over all {len(self.step) + self.hidden} levels" * bool(self.hidden)
 
 
 def error_curve(study: xr.Dataset, measure: str) -> ErrorCurve:
@@ -81,22 +85,39 @@ def error_curve(study: xr.Dataset, measure: str) -> ErrorCurve:
     if measure not in MEASURES:
         raise refusal("measure", measure, f"is unknown: choose from {', '.join(MEASURES)}")
     _, prefix, where = MEASURES[measure]
-    row, name = study.sel(where), settings_of(study)["scheme"]
+    ((dim, label),) = where.items()
+    name, levels = held_settings(study)["scheme"], held_settings(study)[axis := refined_axis(study)]
+    study = tidy.ordered(study, axis, dim)
+    if label not in study[dim]:
+        raise refusal(
+            "measure", measure, f"is not in this part of the study: keep its {dim} {label!r}"
+        )
+    if not set(study[axis].values.tolist()) <= set(levels):
+        raise ValueError("this joins several studies: give each as an argument of its own")
+    row = study.sel(where)
+
+    def read(variable: str, *dims: str) -> Array:
+        values = tidy.variable(row, variable, "this picture")
+        if not dims and axis in values.dims:  # joining along the levels has repeated it
+            values = values.isel({axis: 0})
+        return tidy.only(values, *dims).values
+
     names = (f"{prefix}error", f"{prefix}order")
     if prefix is None:
         names = ("pressure_norm", "pressure_norm_order")
-    (value, low, high), order = (
-        [row[n + end].values for end in ("", "_low", "_high")] for n in names
-    )
+    value, low, high = (read(names[0] + end, axis) for end in ("", "_low", "_high"))
+    order, least, most = (float(read(names[1] + end)) for end in ("", "_low", "_high"))
+    length = held_settings(study)["end_time"] if axis == "steps" else 1
     return ErrorCurve(
         (SCHEMES[name].label if name in SCHEMES else "") or name,
-        row.step_size.values,
+        length / row[axis].values,
         value,
         low,
         high,
-        value > 0 if prefix is None else row[f"{prefix}fitted"].values,
-        (float(order[0]), float(order[1]), float(order[2])),
-        "" if prefix is None else str(row[f"{prefix}note"].item()),
+        value > 0 if prefix is None else read(f"{prefix}fitted", axis).astype(bool),
+        (order, least, most),
+        "" if prefix is None else str(read(f"{prefix}note").item()),
+        len(levels) - len(value),
     )
 
 
@@ -113,7 +134,11 @@ def guide_slopes(curves: list[ErrorCurve]) -> list[Guide]:
     """A line just above the curves for each half-integer slope that is nearest to a fitted one."""
     guides: dict[float, Guide] = {}
     for curve in curves:
-        if np.isfinite(curve.order[0]) and (slope := round(2 * curve.order[0]) / 2):
+        if (
+            np.isfinite(curve.order[0])
+            and curve.fitted.any()
+            and (slope := round(2 * curve.order[0]) / 2)
+        ):
             step = curve.step[[0, -1]]
             factor = 1.3 * (curve.value / curve.step**slope)[curve.fitted].max()
             line = np.column_stack([step, factor * step**slope])

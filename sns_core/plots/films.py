@@ -42,7 +42,6 @@ class NodalFilm(Film):
     """Of the elements: a scalar (snapshot, y, x), or a velocity with its components."""
 
     quadratic: bool = True
-    crosses_walls: bool = False  # then there is no stream function that is constant on them
 
     def sizes(self) -> Array:
         return np.hypot(*self.values.swapaxes(0, 1)) if self.values.ndim == 4 else abs(self.values)
@@ -52,7 +51,7 @@ class NodalFilm(Film):
         if values.ndim == 2:
             return pixels(values, self.quadratic), NO_LINES
         speed = np.hypot(pixels(values[0]), pixels(values[1]))
-        return speed, NO_LINES if self.crosses_walls else streamlines(stream_pixels(values))
+        return speed, streamlines(stream_pixels(values))
 
 
 def smoothed(field: Array) -> Array:

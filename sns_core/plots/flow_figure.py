@@ -8,6 +8,7 @@ import xarray as xr
 
 from ..analysis.summary import Summary, summaries
 from ..settings.kinds import read_count, read_real, refusal
+from ..settings.rounding import ROUNDING
 from .canvas import Picture, run_label
 from .colours import COLOUR_MAPS, INK, NOISE_COLOURS
 from .films import Film
@@ -18,9 +19,10 @@ def snapshot_at(run: Summary, time: float | None) -> int:
     """The snapshot nearest to `time`, or the last."""
     if time is None:
         return len(run.snapshots) - 1
-    if not run.time[0] <= read_real("time", time) <= run.time[-1]:
-        raise refusal("time", time, f"is outside the run: choose 0 to {run.time[-1]:g}")
-    return run.nearest(read_real("time", time))
+    first, last, wanted = run.snapshots[0], run.snapshots[-1], read_real("time", time)
+    if not first * (1 - ROUNDING) <= wanted <= last * (1 + ROUNDING):
+        raise refusal("time", time, f"is outside the snapshots: choose {first:g} to {last:g}")
+    return run.nearest(wanted)
 
 
 def _panel(axes: Any, film: Film, snapshot: int, colours: str, ends: tuple[float, float]) -> Any:
@@ -83,9 +85,10 @@ def flow(
     runs, fields = summaries(result), [field] if isinstance(field, str) else list(field)
     if not fields or set(fields) - set(FIELDS):
         raise refusal("field", field, f"is unknown: choose from {', '.join(FIELDS)}")
-    if not 0 <= read_count("path", path) < result.sizes["sample"]:
-        raise refusal("path", path, f"is not stored: choose 0 to {result.sizes['sample'] - 1}")
+    paths, path = result.sizes.get("sample", 1), read_count("path", path)
+    if not 0 <= path < paths:
+        raise refusal("path", path, f"is not stored: choose 0 to {paths - 1}")
     side = 2.5 if len(runs) * len(fields) > 2 else 3.6
     figure = Picture((side + 0.5 * (not shared)) * len(runs) + 1.1, side * len(fields) + 0.6)
-    draw_flow(figure, runs, fields, snapshot_at(next(iter(runs.values())), time), int(path), shared)
+    draw_flow(figure, runs, fields, snapshot_at(next(iter(runs.values())), time), path, shared)
     return figure

@@ -4,23 +4,24 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import xarray as xr
 
-from ..analysis.fields import vorticity_values
+from ..analysis.elements import vorticity_values
 from ..analysis.summary import Summary
 from ..arrays import Array
 from ..experiment import Experiment
 from ..fem.space import grid
 from ..model import Model
-from ..problems import EXPERIMENTS
 from ..schemes import SCHEMES
 from ..spectral import legendre
+from ..storage import tidy
+from ..storage.layout import snapshot_steps
 from .films import DeviationFilm, Film, NodalFilm, PolynomialFilm, StreamFilm, smoothed
 from .streamlines import PIXELS
 
 
 def _flow(values: Array, run: Summary) -> Film:
-    carried = run.noise == "transport" and run.settings["problem"] not in EXPERIMENTS
-    return StreamFilm(values) if run.spectral else NodalFilm(values, crosses_walls=carried)
+    return StreamFilm(values) if run.spectral else NodalFilm(values)
 
 
 def _deviation(run: Summary, _still: Summary | None, _path: int) -> Film:
@@ -45,9 +46,8 @@ def _vorticity(run: Summary, _still: Summary | None, path: int) -> Film:
 
 
 def _pressure(run: Summary, _still: Summary | None, path: int) -> Film:
-    if run.spectral:
-        return PolynomialFilm(smoothed(run.path("pressure_integral_coefficients", path)))
-    return NodalFilm(run.path("pressure_integral", path), quadratic=False)
+    values, series = run.pressure_integral(path)
+    return PolynomialFilm(smoothed(values)) if series else NodalFilm(values, quadratic=False)
 
 
 def _noise(run: Summary, _still: Summary | None, path: int) -> Film:
@@ -57,10 +57,18 @@ def _noise(run: Summary, _still: Summary | None, path: int) -> Film:
     stand_in = {} if run.settings["scheme"] in SCHEMES else {"scheme": "crank_nicolson"}
     model = Model(Experiment(**run.settings | stand_in))
     side = PIXELS if run.spectral else 2 * model.experiment.cells + 1
+    # Before the run's own snapshot, whichever of them the result still holds.
+    own = snapshot_steps(model.experiment)
+    ends = np.maximum(np.searchsorted(own, run.snapshot_steps), 1)
+    if not np.isin(run.snapshot_steps, own).all():
+        raise ValueError(
+            "field='noise' needs the snapshots of one run: draw joined runs one by one"
+        )
+    tidy.ordered(xr.Dataset(coords=run.result.coords), "sample")  # repeats mean joined seeds
     (increments,) = model.increments([int(run.result["sample"][min(path, len(run.done) - 1)])])
-    beta = np.diff(increments.cumsum(axis=0)[run.snapshot_steps[1:] - 1], axis=0, prepend=0)
-    beta /= np.sqrt(np.diff(run.snapshots))[:, None]
-    fields = (model.fields_at(*grid(side)) @ np.vstack([beta[:1], beta]).T).T
+    w = np.insert(increments.cumsum(axis=0), 0, 0, axis=0)[own]
+    beta = (w[ends] - w[ends - 1]) / np.sqrt(model.tau * (own[ends] - own[ends - 1]))[:, None]
+    fields = (model.fields_at(*grid(side)) @ beta.T).T
     return NodalFilm(fields.reshape(len(fields), 2, side, side))
 
 

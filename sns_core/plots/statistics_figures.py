@@ -8,6 +8,7 @@ from matplotlib.lines import Line2D
 from ..analysis.summary import Summary, summaries
 from ..experiment import SETTINGS
 from ..settings.kinds import read_real
+from ..storage import tidy as tidy_up
 from .canvas import Picture, plain_log_ticks, run_label, tidy
 from .colours import NOISE_COLOURS, NOISE_LABELS
 from .curves import density_curves
@@ -22,7 +23,8 @@ def draw_energy(axes: Any, runs: dict[str, Summary], log: bool) -> None:
         colour, mean, spread = NOISE_COLOURS[run.noise], run.energy.mean, run.energy.deviation
         axes.plot(run.time, run.energies[:PALE_PATHS].T, color=colour, alpha=0.2, linewidth=0.6)
         axes.fill_between(run.time, mean - spread, mean + spread, color=colour, alpha=0.15, lw=0)
-        axes.plot(run.time, mean, color=colour, linewidth=2, label=run_label(run), zorder=3)
+        style = {"marker": "o" * (len(run.time) == 1), "linewidth": 2, "zorder": 3}
+        axes.plot(run.time, mean, color=colour, label=run_label(run), **style)
     tidy(axes, xlabel="time", ylabel="kinetic energy", yscale="log" if log else "linear")
     axes.margins(x=0)
     if log:
@@ -62,8 +64,8 @@ def draw_density(
     tidy(joint, xlabel="u", ylabel="v")
     for axes in (top, key, side):
         axes.set_axis_off()
-    end = next(iter(runs.values())).snapshots[snapshot]
-    when = f"{max(end - window, 0):.3g} ≤ t ≤ {end:.3g}" if window else f"t = {end:.3g}"
+    first, end = next(iter(runs.values())).snapshots[[0, snapshot]]
+    when = f"{max(end - window, first):.3g} ≤ t ≤ {end:.3g}" if window else f"t = {end:.3g}"
     top.set_title(f"Velocity at ({probe[0]:g}, {probe[1]:g}), {when}", fontsize=10)
 
 
@@ -84,7 +86,19 @@ def density(
 
 def sweep(result: xr.Dataset) -> Picture:
     """A result of `analysis.sweep`, with bars of one standard error."""
-    (setting,) = set(map(str, result.dims)) - {"noise"}
+    means = tidy_up.variable(result, "mean", "a sweep")
+    varied = [str(name) for name in means.coords if name in SETTINGS and name != "noise"]
+    if not varied:
+        raise ValueError(
+            "this has lost the coordinate of its setting: give a result of analysis.sweep"
+        )
+    setting = max(varied, key=lambda name: means[name].ndim)
+    tidy_up.variable(result, "error", "a sweep")
+    result = tidy_up.restored(result[["mean", "error"]], setting, "noise")
+    tidy_up.ordered(result, "noise")
+    if result[setting].dtype.kind in "iuf" or setting not in result.dims:
+        result = tidy_up.ordered(result, setting)
+    result = result.map(tidy_up.only, args=("noise", setting))
     figure = Picture(6.5, 3.8)
     axes = figure.subplots()
     for noise in result["noise"].values:

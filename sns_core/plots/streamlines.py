@@ -7,7 +7,7 @@ import contourpy
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from ..analysis.fields import cells_of, stream_values
+from ..analysis.elements import cells_of, stream_values
 from ..arrays import Array
 from ..fem.space import grid, taylor_hood
 

@@ -3,7 +3,7 @@
 from ..registry import Registry
 from . import additive, multiplicative, transport
 from .base import Problem
-from .experiments import Cavity, VortexLattice
+from .experiments import Cavity, LatticeDriven, VortexLattice
 
 _ALL: tuple[type[Problem], ...] = (
     Cavity,
@@ -20,3 +20,8 @@ _ALL: tuple[type[Problem], ...] = (
 PROBLEMS: Registry[type[Problem]] = Registry({problem.name: problem for problem in _ALL})
 EXPERIMENTS = (Cavity.name, VortexLattice.name)
 BENCHMARKS = tuple(name for name in PROBLEMS if name not in EXPERIMENTS)
+
+
+def comparable() -> list[str]:
+    """The problems that take any noise: the experiments, and a user's own."""
+    return [name for name, problem in PROBLEMS.items() if issubclass(problem, LatticeDriven)]

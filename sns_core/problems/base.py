@@ -24,8 +24,8 @@ class Problem:
     description: ClassVar[str]
     defaults: ClassVar[dict[str, Any]] = {}  # where they differ from those of Experiment
     fixed: ClassVar[tuple[str, ...]] = ()  # settings that must keep their default
-    lid: ClassVar[float | None] = 0.0  # its speed; None where the walls move in any other way
     parameters: tuple[str, ...] = ()  # the optional settings that this flow depends on
+    own_code: ClassVar[dict[str, Any]] = {}  # a user's functions
 
     def __init__(self, experiment: "Experiment") -> None:
         self.settings = experiment
@@ -36,6 +36,14 @@ class Problem:
     def cautions(self) -> list[str]:
         """What a user should be told about these settings."""
         return []
+
+    def lid(self) -> float | None:
+        """The lid's speed, or None where the walls move in any other way."""
+        return 0.0
+
+    def is_exact(self) -> bool:
+        """Whether its solution is known."""
+        return False
 
     def noise(self) -> NoiseTerm:
         """How the noise enters."""

@@ -33,6 +33,9 @@ class ExactProblem(Problem):
     parameters: tuple[str, ...] = ("pressure_exponent",)
     defaults: ClassVar[dict[str, Any]] = BENCHMARK_DEFAULTS
 
+    def is_exact(self) -> bool:
+        return True
+
     def r(self, t: Any) -> Any:
         """t^γ."""
         return t**self.settings.pressure_exponent

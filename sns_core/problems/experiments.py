@@ -87,7 +87,9 @@ class Cavity(LatticeDriven):
         "A square box of fluid starts at rest, and its lid slides to the right at speed 1. "
         "The lid drags one large clockwise vortex into being, with small eddies in the corners."
     )
-    lid = 1.0
+
+    def lid(self) -> float:
+        return 1.0
 
     def wall_velocity(self, x: Array, y: Array, t: float, w: Array) -> Array:
         lid = (y == 1) & (x > 0) & (x < 1)

@@ -16,7 +16,9 @@ from .exact import BENCHMARK_DEFAULTS, ExactProblem, q
 
 class _Carried(ExactProblem):
     defaults: ClassVar[dict[str, Any]] = BENCHMARK_DEFAULTS | {"noise": "transport"}
-    lid = None
+
+    def lid(self) -> None:
+        return None
 
     def regime(self) -> str:
         return "single_transport"

@@ -49,6 +49,14 @@ class Scheme:
     description: ClassVar[str] = ""
     latex: ClassVar[str] = ""
     known: ClassVar[dict[str, Known]] = {}
+    resumes: ClassVar[bool] = False  # whether `memory` can find all that a next step needs
+
+    def __init_subclass__(cls) -> None:
+        cls.resumes = vars(cls).get("resumes", False)  # a subclass may carry more than its base
+
+    def memory(self, step: "Step") -> Any:
+        """The `State.memory` of the reported `step.velocity`. The step has that time's walls."""
+        return None
 
     def advance(self, step: "Step") -> State:
         """The state at the end of this step."""

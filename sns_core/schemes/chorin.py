@@ -25,6 +25,12 @@ def projected_velocity(step: Step) -> Array:
     return step.velocity if step.memory is None else step.memory
 
 
+def project(step: Step, artificial: Array) -> tuple[Array, Array]:
+    """Steps 2 and 3 above: u and τp, from ũ."""
+    impulse = step.divergence_potential(artificial)
+    return step.solve_velocity(mass(step.unknown - artificial) + gradient(impulse)), impulse
+
+
 def split_step(step: Step, noise: Form) -> State:
     """The three steps above, with `noise` in place of N."""
     tau, mu, old, new = step.tau, step.viscosity, projected_velocity(step), step.unknown
@@ -33,8 +39,7 @@ def split_step(step: Step, noise: Form) -> State:
         + tau * (mu * viscous(new) + step.advection(old, new) - step.forcing)
         - noise
     )
-    impulse = step.divergence_potential(artificial)
-    projected = step.solve_velocity(mass(new - artificial) + gradient(impulse))
+    projected, impulse = project(step, artificial)
     return State(artificial, impulse / tau, memory=projected)
 
 
@@ -51,6 +56,7 @@ class Chorin(Scheme):
         "\n"
         r" u^{n+1} - \tilde{u}^{n+1} + \tau\nabla p^{n+1} = 0"
     )
+    resumes = True
     known: ClassVar[dict[str, Known]] = {
         "none": Known("observed", 1),
         "solenoidal": Known("observed", 1),
@@ -60,6 +66,9 @@ class Chorin(Scheme):
         "transport": _FRICTION,
         "single_transport": Known("observed", 0.5, "or more, as this noise has no gradient part"),
     }
+
+    def memory(self, step: Step) -> Array:
+        return project(step, step.velocity)[0]
 
     def advance(self, step: Step) -> State:
         return split_step(step, step.noise((projected_velocity(step) + step.unknown) / 2))

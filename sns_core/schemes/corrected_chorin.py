@@ -9,9 +9,10 @@ The reported pressure is Chorin's plus s/τ.
 
 from typing import ClassVar
 
+from ..arrays import Array
 from ..fem.forms import gradient, mass
 from .base import Known, Scheme, State
-from .chorin import projected_velocity, split_step
+from .chorin import project, projected_velocity, split_step
 from .step import Step
 
 
@@ -29,6 +30,7 @@ class CorrectedChorin(Scheme):
         "\n"
         r" u^{n+1} - \tilde{u}^{n+1} + \nabla(\tau p^{n+1} - s^n) = 0"
     )
+    resumes = True
     known: ClassVar[dict[str, Known]] = {
         "none": Known("observed", 1),
         "solenoidal": Known("observed", 1),
@@ -38,6 +40,9 @@ class CorrectedChorin(Scheme):
         "transport": Known("observed", 0.5),
         "single_transport": Known("observed", 1, "for a single Brownian motion"),
     }
+
+    def memory(self, step: Step) -> Array:
+        return project(step, step.velocity)[0]
 
     def advance(self, step: Step) -> State:
         old, new = projected_velocity(step), step.unknown

@@ -23,6 +23,7 @@ class CrankNicolson(Scheme):
         r"u^{n+1} - u^n + \tau\,[(m\cdot\nabla)m - \mu\Delta m + \nabla p^{n+1}]"
         r" = \Delta Z^n, \qquad m = (u^n + u^{n+1})/2"
     )
+    resumes = True
     known: ClassVar[dict[str, Known]] = {
         "none": Known("proved", 2, "for smooth flows without forcing"),
         "solenoidal": Known("observed", 1),

@@ -23,6 +23,7 @@ class ImplicitEuler(Scheme):
         r"u^{n+1} - u^n + \tau\,[(u^n\cdot\nabla)u^{n+1} - \mu\Delta u^{n+1}"
         r" + \nabla p^{n+1}] = \Delta Z^n"
     )
+    resumes = True
     known: ClassVar[dict[str, Known]] = {
         "none": Known("proved", 1, "for smooth flows"),
         "solenoidal": Known("proved", 1, "up to 1, in probability"),

@@ -21,6 +21,7 @@ class ModifiedCrankNicolson(Scheme):
         r"u^{n+1} - u^n + \tau\,[(m\cdot\nabla)m - \mu\Delta u^{n+1} + \nabla p^{n+1}]"
         r" = \Delta Z^n, \qquad m = (u^n + u^{n+1})/2"
     )
+    resumes = True
     known: ClassVar[dict[str, Known]] = {
         "none": Known("observed", 1),
         "solenoidal": Known("observed", 1),

@@ -25,6 +25,7 @@ class Spectral(Scheme):
         "\n"
         r"u = (\partial_y\psi, -\partial_x\psi), \qquad \psi = \sum_{ij} c_{ij}\,b_i(x)\,b_j(y)"
     )
+    resumes = True
     known: ClassVar[dict[str, Known]] = {
         "none": Known("exact", remark="its substeps keep within the tolerance"),
         "solenoidal": Known("observed", 1),

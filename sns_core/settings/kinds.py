@@ -12,6 +12,7 @@ import numpy as np
 import param
 
 from ..registry import plain_name, suggestion
+from .rounding import ROUNDING
 
 _DECIMAL = r"[+-]?(?:\d+(?:_\d+)*(?:\.(?:\d+(?:_\d+)*)?)?|\.\d+)(?:e[+-]?\d{1,4})?"
 _COMMON: dict[str, Any] = {"constant": True, "per_instance": False}
@@ -25,8 +26,8 @@ def refusal(name: str, value: Any, problem: str) -> ValueError:
 
 def _exact(name: str, value: Any) -> Decimal:
     """A finite number, from a number or from text such as "2e-3" and "1/500"."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value[()]
+    if getattr(value, "shape", None) == ():  # of NumPy or xarray, such as result.time[-1]
+        value = np.asarray(value)[()]
     if isinstance(value, bool | np.bool_) or not isinstance(value, str | numbers.Real | Decimal):
         raise refusal(name, value, "is not a number: write one like 16, 0.002 or 1/500")
     # str() of a float32 is its shortest spelling, so np.float32(0.002) means 0.002.
@@ -55,16 +56,21 @@ def read_count(name: str, value: Any) -> int:
         problem = "is ambiguous, since the point may mark decimals or thousands"
         raise refusal(name, value, f"{problem}: write it like 1 or 1000")
     number = _exact(name, value)
-    if number != number.to_integral_value():
+    nearest = number.to_integral_value()
+    # 0.3 / 0.1 is 2.9999999999999996, and 3.0000002 in float32.
+    slack = 1e-6 if getattr(value, "dtype", None) == np.float32 else ROUNDING
+    if abs(number - nearest) > min(Decimal(slack) * abs(nearest), Decimal("0.01")):
         raise refusal(name, value, "is not a whole number: round it")
     if number.adjusted() > 40:
         raise refusal(name, value, "is far too large: choose a smaller number")
-    return int(number)
+    return int(nearest)
 
 
 def _bounded(setting: Any, value: Any, number: Any) -> Any:
     low, high = setting.bounds or (None, None)
     open_below = not setting.inclusive_bounds[0]
+    if high is not None and high < number <= high * (1 + ROUNDING):
+        number = type(number)(high)
     too_low = low is not None and (number <= low if open_below else number < low)
     if too_low or (high is not None and number > high):
         remedy = f"{'above' if open_below else 'of at least'} {low:g}"
@@ -96,15 +102,19 @@ class Count(param.Integer):
 class Choice(param.String):
     """One of some names, which may grow as users register their own."""
 
-    __slots__ = ["options"]
+    __slots__ = ["name_of", "options"]
 
-    def __init__(self, default: str, options: Collection[str], **more: Any) -> None:
+    def __init__(
+        self, default: str, options: Collection[str], name_of: Any = None, **more: Any
+    ) -> None:
+        """`name_of` gives a name to a function that is passed in place of one."""
         super().__init__(default, **_COMMON, **more)
+        self.name_of = name_of
         # param would copy a registry, but not this live view of it.
         self.options = options.keys() if isinstance(options, dict) else options
 
     def read(self, value: Any) -> str:
-        name = plain_name(str(value))
+        name = self.name_of(value) if self.name_of and callable(value) else plain_name(str(value))
         if name not in self.options:
             raise refusal(str(self.name), value, f"is unknown: {suggestion(name, self.options)}")
         return name
@@ -123,6 +133,11 @@ def _pairs(name: str, value: Any, example: str) -> tuple[tuple[float, float], ..
     return tuple((read_real(name, x), read_real(name, y)) for x, y in table.reshape(-1, 2))
 
 
+def in_the_box(coordinates: Any) -> bool:
+    """Whether all are between 0 and 1, but for rounding."""
+    return bool((abs(np.asarray(coordinates, float) - 0.5) <= 0.5 + ROUNDING).all())
+
+
 class Points(param.Parameter):
     """Points in the unit square."""
 
@@ -131,10 +146,10 @@ class Points(param.Parameter):
 
     def read(self, value: Any) -> Any:
         points = _pairs(str(self.name), value, "0.5,0.75; 0.125,0.125")
-        if not all(0 <= z <= 1 for point in points for z in point):
+        if not in_the_box(points):
             problem = "has a point outside the box: keep x and y between 0 and 1"
             raise refusal(str(self.name), value, problem)
-        return points
+        return tuple(map(tuple, np.clip(points, 0, 1).tolist()))
 
 
 class Direction(Points):

@@ -127,7 +127,7 @@ class Basis:
             matrix += np.diag(2 * self.twisting[px, py].ravel())
             used = np.flatnonzero(self.mass[px, py])
             scale = self.mass[px, py].ravel()[used, None] ** -0.5
-            values, turn = eigh(scale * matrix[np.ix_(used, used)] * scale.T, driver="evd")
+            values, turn = np.linalg.eigh(scale * matrix[np.ix_(used, used)] * scale.T)  # no GIL
             rates[n, : len(used)], shapes[n, used, : len(used)] = values, scale * turn
         return rates, shapes
 

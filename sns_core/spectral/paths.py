@@ -52,13 +52,19 @@ class Method:
         aligned[:] = rows.reshape(aligned.shape)
         return aligned
 
+    def state(self, psi: Array) -> Array:
+        """The state nearest to a stream function with the lid's values."""
+        return self.plan.state(
+            self.basis.tested(legendre.curl(psi - self.plan.lid * self.basis.lift))
+        )
+
     def psi(self, state: Array) -> Array:
         """A state's stream function, in Legendre's polynomials."""
         return self.basis.expand(self.plan.coefficients(state), self.plan.lid)
 
 
 class Paths:
-    """Paths that begin at one state.
+    """Paths that begin at one state, or each at its own.
 
     Attributes
     ----------
@@ -72,16 +78,18 @@ class Paths:
     def __init__(self, method: Method, start: Array, count: int) -> None:
         self.method, self.step, self._summed_from = method, 0, 0
         plan = method.plan
-        self._states = zeros((count, 3, *start.shape), plan.dtype)
-        self._states[:, 0] = start
+        self._states = zeros((count, 3, *start.shape[-2:]), plan.dtype)
+        self._states[:, 0] = start = np.broadcast_to(start, self._states[:, 0].shape)
         self._sums = zeros((count, 5, *plan.grid.shape), plan.dtype)
         self._clocks = np.zeros((count, len(stepper.CLOCK)))
         self._clocks[:, stepper.LEFT] = 1
         self._clocks[:, stepper.SUBSTEP] = 1 / np.ceil(1 / min(method.control.longest, 1))
         self.source = zeros(self._states.shape, plan.dtype)
         self.source[:, 0] = method.drag
-        square = (plan.weight * (start - method.calmest) ** 2).sum()
-        self._take(np.tile([square, *method.shared.probes @ start.ravel()], (count, 1, 1)))
+        self._clocks[:, stepper.FAILED] = np.isnan(start).any(axis=(1, 2))
+        squares = (plan.weight * (start - method.calmest) ** 2).reshape(count, 1, -1).sum(axis=2)
+        at_probes = start.reshape(count, 1, -1) @ method.shared.probes.T
+        self._take(np.concatenate([squares[..., None], at_probes], axis=2))
 
     def _take(self, readings: Array) -> None:
         self.energy = (readings[..., 0] + self.method.control.least_square) / 2

@@ -87,8 +87,11 @@ class Entry:
 
     def write(self, paths: range, content: bytes | memoryview) -> Part:
         """Store a batch. Raises OSError."""
-        write_bytes(file := self._file(paths, content), content)
-        return Part(paths, file)
+        part = Part(paths, self._file(paths, content))
+        # Another process may have been quicker, and Windows does not replace what that one reads.
+        if not (part.file.exists() and self.is_intact(part)):
+            write_bytes(part.file, content)
+        return part
 
     def mark_used(self, description: dict[str, Any], keep: bool) -> None:
         """Create the entry or note its use, and clear up after killed runs. Raises OSError."""
@@ -117,7 +120,7 @@ class Entry:
         settings = description.get("settings", {})
         problem = settings.get("problem")
         if problem not in PROBLEMS:
-            return "from another version"
+            return f"{description.get('kind')} {problem}, which is not registered here"
         shown = [
             f"{name}={as_text(value)}"
             for name, value in settings.items()

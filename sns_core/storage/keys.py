@@ -9,6 +9,7 @@ import numpy as np
 from ..engines.native import NativeEngine
 from ..experiment import Experiment
 from ..model import Model, deciding_settings
+from ..problems.own import OwnProblem
 from ..schemes import SCHEMES
 from ..version import FORMAT, NUMERICS
 from .tracing import trace
@@ -44,4 +45,10 @@ def model_key(model: Model) -> str:
         parts += [g] if model.spectral else [g.data, g.indices, g.indptr]
     if experiment.scheme not in SCHEMES.built_in:
         parts += [*trace(model.scheme, {}), _behaviour(experiment)]
+    if isinstance(model.problem, OwnProblem):
+        parts += [
+            *trace(model.problem.own_code, {}),
+            *model.problem.some_values(),
+            model.problem.is_exact(),
+        ]
     return digest(*parts)

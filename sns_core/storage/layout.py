@@ -8,8 +8,10 @@ import numpy as np
 import xarray as xr
 
 from ..arrays import Array
-from ..experiment import Experiment
+from ..experiment import Experiment, first_steps
+from ..noise import NOISES
 from ..schemes import resolved_by
+from ..settings.rounding import even_points
 from ..spectral.basis import EXTRA
 from ..version import FORMAT, NUMERICS, __version__
 
@@ -38,14 +40,30 @@ DEGREES = ("degree_y", "degree_x")  # of the Legendre polynomials that a coeffic
 FAILED = Variable("whether a step could not be solved", {}, bool)
 
 
+def lap_snapshots(experiment: Experiment) -> int:
+    """The number of stored times; of an extended run, those of the original."""
+    return min(experiment.snapshots, first_steps(experiment) + 1)
+
+
 def snapshot_count(experiment: Experiment) -> int:
-    """The number of stored times."""
-    return min(experiment.snapshots, experiment.steps + 1)
+    """The number of stored times. For a run far beyond any limit, a bound on it."""
+    if experiment.extended_from and experiment.steps <= 2**24:
+        return len(snapshot_steps(experiment))
+    return 1 + (lap_snapshots(experiment) - 1) * -(-experiment.steps // first_steps(experiment))
 
 
 def snapshot_steps(experiment: Experiment) -> Array:
-    """The steps after which fields are stored."""
-    return np.rint(np.linspace(0, experiment.steps, snapshot_count(experiment))).astype(int)
+    """The steps after which fields are stored. An extended run repeats those of the original."""
+    lap, steps = first_steps(experiment), experiment.steps
+    own = np.rint(np.linspace(0, lap, lap_snapshots(experiment))).astype(int)[:-1]
+    repeated = (np.arange(0, steps, lap)[:, None] + own).ravel()
+    return np.append(repeated[repeated < steps], steps)
+
+
+def times(experiment: Experiment) -> Array:
+    """Of every step."""
+    e = experiment
+    return even_points(e.extended_from or e.end_time, first_steps(e), e.steps)
 
 
 def variables(experiment: Experiment) -> dict[str, Variable]:
@@ -77,8 +95,8 @@ def variables(experiment: Experiment) -> dict[str, Variable]:
 
 def coordinates(experiment: Experiment) -> dict[str, Any]:
     """The coordinates of a run, but for "sample"."""
-    time = np.linspace(0, experiment.end_time, experiment.steps + 1)
-    nodes, vertices = (np.linspace(0, 1, k * experiment.cells + 1) for k in (2, 1))
+    time = times(experiment)
+    nodes, vertices = (even_points(1, k * experiment.cells) for k in (2, 1))
     probe_x, probe_y = np.transpose(experiment.probes)
     table = {
         "time": ("time", time, "time"),
@@ -95,10 +113,20 @@ def coordinates(experiment: Experiment) -> dict[str, Any]:
         for name in DEGREES:
             text = f"degree of the Legendre polynomial in 2{name[-1]} − 1"
             table[name] = name, np.arange(experiment.modes + EXTRA), text
-    found = {name: (dim, data, {"long_name": text}) for name, (dim, data, text) in table.items()}
-    if resolved_by(experiment.scheme) == "modes":  # so that a velocity on its own says what it is
-        found["x"][2]["modes"] = experiment.modes
-    return found
+    settings = experiment.to_dict()
+    return {
+        name: (dim, data, {"long_name": text} | marks(name, settings))
+        for name, (dim, data, text) in table.items()
+    }
+
+
+def marks(coordinate: str, settings: Mapping[str, Any]) -> dict[str, int]:
+    """The attributes by which a field on its own still knows its whole grid, and its modes."""
+    if coordinate in DEGREES:
+        return {"count": settings["modes"] + EXTRA}
+    spectral = coordinate == "x" and resolved_by(settings["scheme"]) == "modes"
+    found = {"cells": settings["cells"]} if coordinate[0] in "xy" else {}
+    return found | ({"modes": settings["modes"]} if spectral else {})
 
 
 def attributes(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -124,11 +152,29 @@ def assemble(
     return xr.Dataset(data, {"sample": sample} | coords)
 
 
-def settings_of(result: xr.Dataset) -> dict[str, Any]:
-    """The settings stored with a result, or with the one noise selected from a comparison."""
-    settings = json.loads(result.attrs["settings"])
+def held_settings(result: xr.Dataset) -> dict[str, Any]:
+    """The stored settings, with the noise that was selected from a comparison; None if unknown."""
+    if "settings" not in result.attrs:
+        raise ValueError(
+            "this dataset has lost its attribute 'settings': use assign_attrs(result.attrs)"
+        )
+    settings = dict(json.loads(result.attrs["settings"]))
+    compared = result.attrs.get("noises", "").split(",")
     if "noise" in result.coords and result["noise"].ndim == 0:
         settings["noise"] = result["noise"].item()
-        if settings["noise"] == "transport":
-            settings["calculus"] = "stratonovich"
-    return dict(settings)
+    elif "noise" not in result.dims and any(compared):
+        settings["noise"] = compared[0] if len(compared) == 1 else None
+    if settings["noise"] == "transport":
+        settings["calculus"] = "stratonovich"
+    return settings
+
+
+def settings_of(result: xr.Dataset) -> dict[str, Any]:
+    """The same, of a result whose noise is known."""
+    settings = held_settings(result)
+    if settings["noise"] not in NOISES:
+        raise ValueError(
+            "this part of a comparison no longer says which noise it is: select it without "
+            "drop=True, or name it as in assign_coords(noise='transport')"
+        )
+    return settings

@@ -25,10 +25,8 @@ from sns_core import (
 from sns_core.analysis.summary import Summary
 from sns_core.cli import execute
 from sns_core.ensemble import job
-from sns_core.ensemble.adopt import adopt
 from sns_core.ensemble.work import Paths
 from sns_core.limits import estimate
-from sns_core.noise.shapes import SHAPES
 from sns_core.plots.frames import FIELDS
 from sns_core.settings.formats import read_toml, to_query, to_toml
 
@@ -206,11 +204,10 @@ def test_a_change_to_a_shape_between_the_nodes_changes_the_key():
             return y / 100, bump * (abs(x - 0.1) < 0.05) / 100
 
         keys.add(Paths(SMALL.replace(shape="hidden", cells=2, scale=0)).key())
-    del SHAPES["hidden"]
     assert len(keys) == 2
 
 
-def test_the_command_line_writes_it_for_xarray_paraview_and_another_cache(tmp_path, computed):
+def test_the_command_line_writes_it_for_xarray_and_paraview(tmp_path):
     flags = [f"--{name}={value}" for name, value in to_query(SMALL).items()]
     outputs = [f"--output={tmp_path / name}" for name in ("r.nc", "r.pvd")]
     assert execute(["run", *flags, "--compare", "--no-cache", *outputs]) == 0
@@ -219,10 +216,7 @@ def test_the_command_line_writes_it_for_xarray_paraview_and_another_cache(tmp_pa
     np.testing.assert_array_equal(
         mesh.point_data["transport_velocity"][:, 0], result.velocity[3, 0, -1, 0].values.ravel()
     )
-    adopt(result)
-    computed.clear()
     xr.testing.assert_identical(compare(SMALL), result)
-    assert not computed
     swept = analysis.sweep(SMALL, "modes", [12, 14], noises=["additive"])
     assert swept["mean"][1, 0] == analysis.late_energy(result)["mean"].loc["additive"]
 

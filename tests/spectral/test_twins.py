@@ -138,9 +138,6 @@ def shapes():
     def squeezing(x, y):
         return (x + x**2 / 2) / 100, x / 100
 
-    yield
-    del SHAPES["crossing"], SHAPES["squeezing"]
-
 
 CASES = {
     "none": ({"noise": "none"}, pointwise.PLAIN),

@@ -17,7 +17,7 @@ from ...experiment import Experiment
 from ...model import Model
 from ...problems import EXPERIMENTS
 from ...schemes import SCHEMES, resolved_by
-from ..base import Engine, Fields
+from ..base import Engine, Fields, Start
 
 NOT_INSTALLED = (
     "engine='firedrake' needs Firedrake, which this Python does not have: run "
@@ -63,13 +63,13 @@ class FiredrakeEngine(Engine):
         )
         self._unsent = [model]
 
-    def states(self, increments: Array) -> Iterator[Fields]:
+    def states(self, increments: Array, start: Start | None = None) -> Iterator[Fields]:
         try:
-            for message in (*self._unsent, increments[0]):
+            for message in (*self._unsent, (increments[0], start and start.flow[0])):
                 pickle.dump(message, self._process.stdin)
             self._process.stdin.flush()
             self._unsent = []
-            for _ in range(self.model.experiment.steps + 1):
+            for _ in range(increments.shape[1] + 1):
                 yield pickle.load(self._process.stdout)
         except (EOFError, BrokenPipeError, pickle.UnpicklingError):
             self._log.seek(0)

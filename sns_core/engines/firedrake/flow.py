@@ -57,15 +57,16 @@ class Flow:
         velocity, pressure = s.u.dat.data_ro[self.by_node].T, (p - self.areas @ p)[self.by_vertex]
         return Fields(*(np.asarray(a)[..., None] for a in (velocity, pressure, energy, s.rescued)))
 
-    def states(self, increments: Array) -> Iterator[Fields]:
-        """The fields at time 0 and after each step, for increments (step, mode)."""
-        s = self.s
+    def states(self, increments: Array, stored: Array | None) -> Iterator[Fields]:
+        """The fields at time 0, or with a `stored` velocity, and after each step (step, mode)."""
+        s, failed = self.s, stored is not None and not np.isfinite(stored).all()
         s.u.assign(self.initial)
+        if stored is not None and not failed:
+            self._set(s.u, stored)
         s.p.assign(0)
         s.rescued = 0
-        self.scheme.start()
+        self.scheme.start(midway=stored is not None)
         yield self._fields()
-        failed = False
         for beta in increments:
             if not failed:
                 self._set(s.G, self.model.fields @ beta)

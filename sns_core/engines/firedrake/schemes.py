@@ -28,8 +28,8 @@ class Coupled:
         nonlinear = s.nonlinear_noise or (s.advects and self.implicit_advection)
         self.solve = s.solver(form, self.state, nonlinear)
 
-    def start(self) -> None:
-        """Begin a new path from `s.u`."""
+    def start(self, midway: bool) -> None:
+        """Begin a new path from `s.u`, or go on from there."""
         self.state.assign(0)
 
     def advance(self) -> None:
@@ -80,9 +80,12 @@ class Chorin:
             s.solver(projection, old, nonlinear=False, constant=True),
         )
 
-    def start(self) -> None:
-        """Begin a new path from `s.u`."""
+    def start(self, midway: bool) -> None:
+        """Begin a new path from `s.u`, or go on from there, where it is a ũ to be projected."""
         self.old.assign(self.s.u)
+        self.artificial.assign(self.s.u)
+        for solve in self.solves[1:] * midway:
+            solve()
 
     def advance(self) -> None:
         """Take `s.u` and `s.p` to the next time."""

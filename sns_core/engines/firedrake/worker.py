@@ -13,7 +13,7 @@ def main() -> None:
 
     flow = Flow(pickle.load(sys.stdin.buffer))
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
-        for fields in flow.states(pickle.load(sys.stdin.buffer)):
+        for fields in flow.states(*pickle.load(sys.stdin.buffer)):
             pickle.dump(fields, results)
             results.flush()
 

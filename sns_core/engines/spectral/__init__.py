@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Array
 from ...model import Model
 from ...spectral.paths import Paths
-from ..base import Engine, Fields
+from ..base import Engine, Fields, Start
 from .forces import Forces
 from .method import method_of, start_of
 from .recorder import Recorder
@@ -31,9 +31,15 @@ class SpectralEngine(Engine):
     def lanes_for(cls, paths: int) -> int:
         return paths
 
-    def walk(self, paths: Paths, increments: Array, stops: Iterable[int]) -> Iterator[Array | None]:
+    def _paths(self, count: int, start: Start | None) -> Paths:
+        return Paths(self.method, self.method.state(start.flow) if start else self.start, count)
+
+    def walk(
+        self, paths: Paths, increments: Array, stops: Iterable[int], start: Start | None
+    ) -> Iterator[Array | None]:
         """Advance the paths. Yields P's gain at each stop and at some others, and else None."""
-        forces, w = self.forces, np.zeros(len(increments))
+        forces = self.forces
+        before, w = (start.step, start.w.copy()) if start else (0, np.zeros(len(increments)))
         yield paths.take_impulse(forces.noise_load(increments[:, :0]))
         for first, last in itertools.pairwise(
             sorted({*stops, *range(0, increments.shape[1], STRETCH)})
@@ -46,24 +52,33 @@ class SpectralEngine(Engine):
                 some = increments[:, n : n + stride]
                 if forces.each_step:
                     with np.errstate(all="ignore"):  # a path that blows up is reported as failed
-                        load = load + forces.set_source(paths, some, w)
+                        load = load + forces.set_source(paths, some, before + n, w)
                     w += some[:, 0, :1].sum(axis=1)
                 yield from paths.advance(some / self.model.tau)
             with np.errstate(all="ignore"):
                 gain = paths.take_impulse(load)
             yield gain
 
-    def states(self, increments: Array) -> Iterator[Fields]:
-        paths = Paths(self.method, self.start, len(increments))
-        for gain in self.walk(paths, increments, range(increments.shape[1] + 1)):
+    def states(self, increments: Array, start: Start | None = None) -> Iterator[Fields]:
+        paths = self._paths(len(increments), start)
+        for gain in self.walk(paths, increments, range(increments.shape[1] + 1), start):
             if gain is not None:
                 psi, p = (np.moveaxis(f, 0, -1).astype(float) for f in (paths.psi(), gain))
                 yield Fields(psi, p / self.model.tau, paths.energy[:, -1], np.zeros(len(gain), int))
 
-    def record(self, increments: Array, snapshots: list[int], out: dict[str, Any]) -> Iterator[int]:
-        paths = Paths(self.method, self.start, len(increments))
-        recorder = Recorder(self.model, snapshots, out, self.method.plan.dtype)
-        for gain in self.walk(paths, increments, recorder.stops):
+    def record(
+        self,
+        increments: Array,
+        snapshots: list[int],
+        out: dict[str, Any],
+        start: Start | None = None,
+    ) -> Iterator[int]:
+        paths = self._paths(len(increments), start)
+        recorder = Recorder(self.model, snapshots, out, self.method.plan.dtype, start)
+        for gain in self.walk(paths, increments, recorder.stops, start):
+            if start and not paths.step:
+                yield 0
+                continue
             recorder.steps(paths)
             if gain is not None:
                 recorder.fields(paths, gain)

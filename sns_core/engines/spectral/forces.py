@@ -56,8 +56,8 @@ class Forces:
         total = increments.sum(axis=1, keepdims=True).astype(self._loads.dtype)
         return (total @ self._loads).reshape(len(total), self.method.basis.count, -1)
 
-    def set_source(self, paths: Paths, increments: Array, w: Array) -> Array:
-        """Prepare the step of these Δβ (path, 1, mode), from W = w (path,). Gives its load."""
+    def set_source(self, paths: Paths, increments: Array, n: int, w: Array) -> Array:
+        """Prepare step n, of these Δβ (path, 1, mode) and from W = w (path,). Gives its load."""
         model, method, grid = self.model, self.method, self.method.plan.grid
         force = np.zeros((len(w), 3 if self._forced else 1, 2, *grid.shape))
         if self._ito:
@@ -65,7 +65,7 @@ class Forces:
             u = grid.values(legendre.curl(paths.psi()))
             force += model.noise.force(g.swapaxes(0, 1), u.swapaxes(0, 1)).swapaxes(0, 1)[:, None]
         for k in range(3 * self._forced):
-            t, now = (paths.step + k / 2) * model.tau, w + k / 2 * increments[:, 0, :1].sum(axis=1)
+            t, now = (n + k / 2) * model.tau, w + k / 2 * increments[:, 0, :1].sum(axis=1)
             f: Any = model.problem.forcing(self._x, self._y, t, now)
             force[:, k] += np.moveaxis(f, -1, 0).reshape(-1, 2, *grid.shape)
         force = self._project(force)

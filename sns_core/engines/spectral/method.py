@@ -43,7 +43,7 @@ def term(model: Model) -> tuple[int, Array]:
 
 def method_of(model: Model) -> Method:
     """All that the kernel needs of this model."""
-    e, basis, lid = model.experiment, shen(model.experiment.modes), model.problem.lid or 0.0
+    e, basis, lid = model.experiment, shen(model.experiment.modes), model.problem.lid() or 0.0
     (kind, fields), expected = term(model), workload_of(e)
     dtype = np.float32 if e.tolerance >= SINGLE_PRECISION else np.float64
     # Without products, the exponential step is exact and nearly free.

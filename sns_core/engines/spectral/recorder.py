@@ -9,6 +9,7 @@ from ...model import Model
 from ...spectral import legendre
 from ...spectral.basis import EXTRA
 from ...spectral.paths import Paths
+from ..base import Start
 
 LOOKS = 16  # the times at which the highest modes' share of the energy is taken
 
@@ -20,6 +21,11 @@ def high_and_whole(psi: Array) -> Array:
     return np.stack([whole - legendre.squared_norm(u[..., :kept, :kept]).sum(axis=-1), whole])
 
 
+def top_share(high: Array, whole: Array) -> Array:
+    """From the sums of those over some times. 0 for a fluid at rest."""
+    return np.maximum(high, 0) / np.maximum(whole, 1e-300)
+
+
 class Recorder:
     """For one batch.
 
@@ -29,10 +35,17 @@ class Recorder:
         The steps after which `fields` must be called.
     """
 
-    def __init__(self, model: Model, snapshots: list[int], out: dict[str, Any], dtype: Any) -> None:
+    def __init__(
+        self,
+        model: Model,
+        snapshots: list[int],
+        out: dict[str, Any],
+        dtype: Any,
+        start: Start | None,
+    ) -> None:
         e, self.tau, self.out = model.experiment, model.tau, out
         self._snapshot = {step: k for k, step in enumerate(snapshots)}
-        self._looks = set(np.linspace(0, e.steps, LOOKS + 1)[1:].round().astype(int).tolist())
+        self._looks = set(np.linspace(0, snapshots[-1], LOOKS + 1)[1:].round().astype(int).tolist())
         self.stops = sorted({*snapshots, *(n - 1 for n in snapshots[1:]), *self._looks})
         nodes, vertices = (np.linspace(0, 1, k * e.cells + 1) for k in (2, 1))
         self._nodes, self._slopes, self._vertices = (
@@ -41,7 +54,7 @@ class Recorder:
             for values in [legendre.at(points, e.modes + EXTRA, order)]
         )
         self._dtype = dtype
-        self._integral: Any = np.zeros(1)
+        self._integral: Any = start.integral if start else np.zeros(1)
         self._squares: Any = 0.0
 
     def steps(self, paths: Paths) -> None:
@@ -55,8 +68,8 @@ class Recorder:
         """At a stop, with what P has gained since the last."""
         out, self._integral = self.out, self._integral + gain
         if paths.step in self._looks:
-            high, whole = self._squares = self._squares + high_and_whole(paths.psi())
-            out["top_share"][:] = np.maximum(high, 0) / np.maximum(whole, 1e-300)
+            self._squares = self._squares + high_and_whole(paths.psi())
+            out["top_share"][:] = top_share(*self._squares)
         if (k := self._snapshot.get(paths.step)) is not None:
             psi, integral = paths.psi(), self._integral.astype(self._dtype)
             out["stream_coefficients"][:, k] = psi

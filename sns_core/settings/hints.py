@@ -1,0 +1,28 @@
+"""The field's own words for our settings."""
+
+from ..registry import plain_name
+
+_WORDS = {
+    "use viscosity, which is 1/Re": "re reynolds reynolds_number",
+    "use viscosity, with the same value": "nu mu ν μ visc kinematic_viscosity",
+    "use steps, which is end_time/dt": "dt tau τ δt delta_t time_step timestep step_size",
+    "use end_time, with the same value": "t t_end tend t_max tmax t_final tf final_time duration",
+    "use cells or modes for the resolution, steps for time steps, or samples for paths": "n",
+    "use cells for the elements, or modes for the spectral scheme": "nx ny mesh grid resolution",
+    "use cells, which is 1/h": "h dx δx mesh_size",
+    "use steps, with the same value": "nt n_t n_steps nsteps num_steps time_steps timesteps",
+    "use samples, with the same value": (
+        "m paths n_paths npaths n_samples nsamples num_samples realisations realizations"
+    ),
+    "use amplitude for the lattice, or noise_strength for a benchmark": "sigma σ lambda λ strength",
+    "use tolerance, with the same value": "tol rtol",
+    "use scheme": "method integrator solver",
+    "use pressure_exponent for γ, or transport_direction for Γ": "gamma γ",
+    "use seed, with the same value": "random_seed random_state rng",
+}
+_HINTS = {word: remedy for remedy, words in _WORDS.items() for word in words.split()}
+
+
+def hint(word: str) -> str | None:
+    """How to say this word in our settings, if it is one of the field's."""
+    return _HINTS.get(plain_name(word))

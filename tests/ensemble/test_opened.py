@@ -1,0 +1,81 @@
+"""A file opens on the page, and nothing of it enters the cache."""
+
+import json
+
+import pytest
+import xarray as xr
+from helpers import DATA, ignore_cautions, small
+
+from sns_app.board import BOARD
+from sns_app.runner import paths_of
+from sns_core import Experiment, compare, extend, load, run, save
+from sns_core.cli import execute
+from sns_core.ensemble import job
+from sns_core.ensemble.opened import offer
+from sns_core.storage import saved
+
+
+def on_the_page(experiment):
+    share = BOARD.join(paths_of(experiment, experiment.noise))
+    assert share.job.wait(60) and not share.job.error
+    BOARD.leave(share)
+    return share.job.dataset().compute()
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_an_edited_file_is_shown_as_it_is_and_served_to_no_run(
+    lazy, cache, computed, tmp_path, monkeypatch
+):
+    honest = run(small(samples=20), cache=False)
+    edited = honest.copy(deep=True)
+    edited.velocity[:, -1] *= 2
+    save(edited, tmp_path / "r.nc")
+    for module in (job, saved) * lazy:
+        monkeypatch.setattr(module, "LAZY_BYTES", 0)
+    computed.clear()
+    assert offer(load(tmp_path / "r.nc"), "r.nc") == [small(samples=20)]
+    xr.testing.assert_identical(on_the_page(small(samples=20)), edited)
+    assert not computed
+    xr.testing.assert_equal(on_the_page(small(samples=24)).isel(sample=slice(20)), edited)
+    assert computed == [range(20, 24)] and not cache.exists()
+    xr.testing.assert_identical(run(small(samples=20)).compute(), honest)
+
+    longer = small(samples=20, end_time=1, steps=16, extended_from=0.5)
+    xr.testing.assert_identical(on_the_page(longer), extend(edited, 1, cache=False))
+    xr.testing.assert_identical(run(longer).compute(), extend(honest, 1, cache=False))
+
+
+@ignore_cautions
+def test_a_released_file_opens_beyond_the_servers_limits(computed, monkeypatch):
+    monkeypatch.setenv("SNS_MAX_STEPS", "1")
+    released = load(DATA / "format_1" / "comparison.nc")
+    for e in offer(released, "old.nc")[1:]:
+        xr.testing.assert_equal(on_the_page(e), released.sel(noise=e.noise, drop=True))
+    assert not computed
+
+
+def test_one_noise_opens_as_that_noise():
+    one = compare(small()).sel(noise="transport").isel(sample=slice(3))
+    assert offer(one, "r.nc") == [small(noise="transport", samples=3)]
+
+
+@pytest.mark.parametrize("as_released", [False, True])
+def test_a_noise_that_has_lost_its_name_is_not_taken_for_another(
+    as_released, tmp_path, capsys, cache
+):
+    one = compare(small(), cache=False).sel(noise="transport", drop=True)
+    if as_released:
+        del one.attrs["noises"]
+    save(one, tmp_path / "r.nc")
+    assert Experiment(**json.loads(one.attrs["settings"])).noise == "additive"
+    assert execute(["serve", str(tmp_path / "r.nc"), "--port", "0"]) == 2
+    assert ("path 0 is not one of" if as_released else "which noise") in capsys.readouterr().err
+    assert not cache.exists()
+
+
+@pytest.mark.parametrize(
+    "cut", [{"sample": slice(1, None)}, {"snapshot": slice(3)}, {"probe": [0]}]
+)
+def test_a_part_of_a_run_is_left_to_python(cut):
+    with pytest.raises(ValueError, match=r"only a part.*sns_core\.load"):
+        offer(run(small()).isel(cut), "r.nc")

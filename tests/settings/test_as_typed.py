@@ -1,0 +1,95 @@
+"""Times, counts, names and shapes as people type and compute them."""
+
+import functools
+
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import small
+
+from sns_app.state import State
+from sns_core import Experiment, load, plots, run, save
+from sns_core.cli import execute
+from sns_core.noise.shapes import vortex
+from sns_core.settings.formats import read_toml
+from sns_core.settings.rounding import even_points
+
+TENTHS = small(cells=10, end_time=1, steps=10)
+
+
+def test_round_times_and_places_can_be_selected():
+    result = run(TENTHS)
+    assert result.time.values.tolist() == [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1]
+    assert result.velocity.sel(snapshot=0.7, x=0.35, y=0.15).shape == (4, 2)
+    assert (run(TENTHS.replace(steps=30)).energy - result.energy).sizes["time"] == 11
+    shorter = run(TENTHS.replace(end_time=3 * 0.1, steps=0.3 / 0.1))
+    assert (shorter.energy - result.energy).time.values.tolist() == [0, 0.1, 0.2, 0.3]
+    assert plots.flow(run(TENTHS.replace(end_time=0.3, steps=3)), time=3 * 0.1).axes
+
+
+@pytest.mark.parametrize("end", [0.7, 1 / 3, 2.345678, np.pi, 1e-6])
+def test_any_steps_meet_at_their_common_times(end):
+    np.testing.assert_array_equal(even_points(end, 21)[::3], even_points(end, 35)[::5])
+    assert even_points(end, 21)[-1] == end
+
+
+def test_the_times_of_a_released_file_are_made_round(tmp_path):
+    result = run(TENTHS)
+    rough = {name: np.linspace(0, 1, result.sizes[name]) for name in ("time", "snapshot", "x", "y")}
+    save(result.assign_coords(rough).assign_attrs(package_version="0.1.0"), tmp_path / "old.nc")
+    assert 0.3 not in xr.load_dataset(tmp_path / "old.nc").time
+    xr.testing.assert_equal(load(tmp_path / "old.nc"), result)
+
+
+def test_counts_and_bounds_that_are_off_by_rounding_alone_are_taken():
+    for steps in (
+        0.3 / 0.1,
+        np.float32(0.3) / np.float32(0.1),
+        "2.9999999999999996",
+        xr.DataArray(3),
+    ):
+        assert Experiment(steps=steps).steps == 3
+    assert Experiment(probes=(3 * 0.1 / 0.3, 0)).probes == ((1, 0),)
+    assert Experiment(pressure_exponent=3 * 0.1 / 0.3).pressure_exponent == 1
+    for steps in (2.99999, 1e-20, np.float32(1e6 + 0.5)):
+        with pytest.raises(ValueError, match="not a whole number"):
+            Experiment(steps=steps)
+
+
+@pytest.mark.parametrize(
+    ("word", "said"),
+    [
+        ("Re", "viscosity, which is 1/Re"),
+        ("nu", "viscosity"),
+        ("μ", "viscosity"),
+        ("dt", "steps, which is"),
+        ("T", "time"),
+        ("N", "cells or"),
+        ("dx", "cells, which is 1/h"),
+        ("n_paths", "samples"),
+    ],
+)
+def test_the_fields_own_words_get_a_short_hint_everywhere(word, said, tmp_path, capsys):
+    (tmp_path / "s.toml").write_text(f'"{word}" = 1', "utf-8")
+    messages = State.from_query({word: "1"})[1]
+    for attempt in (lambda: Experiment(**{word: 1}), lambda: read_toml(tmp_path / "s.toml")):
+        with pytest.raises(ValueError) as caught:
+            attempt()
+        messages.append(str(caught.value).replace(str(tmp_path), ""))
+    assert execute(["run", f"--{word}=1"]) == 2
+    messages.append(capsys.readouterr().err)
+    assert len(messages) == 4 and all(said in text and len(text) < 130 for text in messages)
+    assert "use --" in messages[-1]
+
+
+def test_a_shape_may_be_a_function_and_two_of_one_name_stay_apart():
+    def scaled(x, y, factor):
+        return factor * vortex(x, y)
+
+    shapes = [lambda x, y, k=k: scaled(x, y, k) for k in (2, 0.5)] + [
+        functools.partial(scaled, factor=0.25)
+    ]
+    experiments = [small(shape=shape) for shape in shapes]
+    for experiment, amplitude in zip(experiments, (200, 50, 25), strict=True):
+        xr.testing.assert_allclose(run(experiment), run(small(amplitude=amplitude)))
+    assert small(shape=shapes[0]) == experiments[0] and small(shape=vortex) == small()
