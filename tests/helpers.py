@@ -22,6 +22,10 @@ ignore_cautions = pytest.mark.filterwarnings(
 )
 
 
+def slow(*values):
+    return [pytest.param(value, marks=pytest.mark.slow) for value in values]
+
+
 def small(**changes):
     settings = {"cells": 6, "scale": 1, "steps": 8, "end_time": 0.5, "viscosity": 0.01}
     return Experiment(**settings | {"samples": 4} | changes)

@@ -57,9 +57,9 @@ def plan_study(
         )
     own = problem._given if isinstance(problem, Experiment) else {"problem": problem}
     first = {name: values[0] for name, values in counts.items()}
-    base = Experiment(**own | settings | first)
-    if "solution" in PROBLEMS[base.problem].own_code and "noise" not in base._given:
-        base = base.replace(noise="none")  # where that solution holds
+    name = SETTINGS["problem"].read(own.get("problem", "cavity"))
+    still = {"noise": "none"} if "solution" in PROBLEMS[name].own_code else {}  # where that holds
+    base = Experiment(**still | own | settings | first)
     if "tolerance" not in base._given:
         base = base.replace(tolerance=_tolerance(base))
     if refined[0] not in ("steps", unit := resolved_by(base.scheme)):

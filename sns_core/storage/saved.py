@@ -1,7 +1,9 @@
 """Results saved to and loaded from NetCDF."""
 
+import contextlib
 import json
 import os
+import weakref
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +63,7 @@ class _OpenFile:
         return path.stat().st_size, path.stat().st_mtime_ns
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_dataset": None}
+        return vars(self) | {"_dataset": None, "_close": None}
 
     @property
     def dataset(self) -> xr.Dataset:
@@ -71,19 +73,17 @@ class _OpenFile:
                     f"{self.path} was replaced since this result was loaded: load it again"
                 )
             # Given a name, xarray would close the file when many are open, and later reopen it.
-            self._handle = self.path.open("rb")
-            try:
-                self._dataset = xr.open_dataset(self._handle, engine="h5netcdf", cache=False)
-            except BaseException:
-                self._handle.close()
-                raise
+            with contextlib.ExitStack() as stack:
+                handle = stack.enter_context(self.path.open("rb"))
+                opened = xr.open_dataset(handle, engine="h5netcdf", cache=False)
+                self._dataset = stack.enter_context(opened)
+                self._close = weakref.finalize(self, stack.pop_all().close)
         return self._dataset
 
     def let_go(self) -> None:
-        if self._dataset is not None:
-            with hdf5_lock:
-                self._dataset.close()
-                self._handle.close()
+        with hdf5_lock:
+            if self._dataset is not None:
+                self._close()
                 self._dataset = None
 
 

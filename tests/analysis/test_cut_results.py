@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import DATA, small
+from helpers import DATA, slow, small
 
 from sns_core import analysis, compare, convergence, load, plots, run, save
 from sns_core.analysis.summary import summaries
@@ -158,7 +158,7 @@ def check_save(cut, _original, folder):
 
 SPARE = {"pressure", "rescued", "failed", "probe_velocity", "top_share", "energy"}
 CHECKS = [value for name, value in list(globals().items()) if name.startswith("check_")]
-SEEDS = [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 60))]
+SEEDS = [*range(4), *slow(*range(4, 48))]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -30,9 +30,8 @@ def client():
     def see_no_files():
         h5py.File = None
 
-    with Client(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-    ) as client:
+    quiet = {"dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", **quiet) as client:
         client.run(see_no_files)
         yield client
 

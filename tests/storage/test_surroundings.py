@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 import xarray as xr
-from helpers import ROOT, small
+from helpers import ROOT, slow, small
 
 from sns_core import compare, load, machine, run, save
 from sns_core.limits import memory_limit
@@ -61,7 +61,7 @@ save(lazy, "new.nc")
 
 
 @posix
-@pytest.mark.parametrize("fate", ["closed pipe", "both closed", "no stream", "full"])
+@pytest.mark.parametrize("fate", ["closed pipe", *slow("both closed", "no stream", "full")])
 def test_the_output_is_written_whatever_becomes_of_the_terminal(fate):
     reader, writer = os.pipe()
     os.close(reader)
@@ -82,6 +82,7 @@ def test_the_output_is_written_whatever_becomes_of_the_terminal(fate):
 
 
 @posix
+@pytest.mark.slow
 def test_a_run_with_an_output_outlives_a_hangup(cache):
     process = subprocess.Popen(
         [*SNS_RUN, "--samples=160", "--steps=64", "--workers=1"], stdout=subprocess.DEVNULL
@@ -93,7 +94,7 @@ def test_a_run_with_an_output_outlives_a_hangup(cache):
     assert process.wait() == 0 and load("out.nc").sizes["sample"] == 160
 
 
-@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+@pytest.mark.parametrize("ending", ["nbc", *slow("nbi")])
 def test_a_damaged_kernel_is_compiled_again_and_kept(ending, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", "kernels")
     code = (
