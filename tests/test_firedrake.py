@@ -1,3 +1,7 @@
+import re
+import subprocess
+import sys
+
 import numpy as np
 import psutil
 import pytest
@@ -64,3 +68,21 @@ def test_a_run_is_carried_on_as_by_the_native_engine(scheme):
     e = small(scheme=scheme, noise="multiplicative", samples=2, tolerance=1e-11)
     native, theirs = (extend(run(e.replace(engine=name)), 1.25) for name in ("native", "firedrake"))
     xr.testing.assert_allclose(theirs, native, rtol=1e-5, atol=1e-6)
+
+
+def test_the_two_solvers_get_the_line_searches_that_they_ask_for():
+    code = """
+import firedrake as fd
+from sns_core import Experiment
+from sns_core.engines.firedrake import flow, forms
+from sns_core.model import Model
+solvers, build = [], fd.NonlinearVariationalSolver
+fd.NonlinearVariationalSolver = lambda *a, **k: solvers.append(build(*a, **k)) or solvers[-1]
+forms.DIRECT["snes_view"] = None
+flow.Flow(Model(Experiment(cells=6, scale=1)))
+for solver in solvers:
+    solver.solve()
+"""
+    view = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert re.findall(r"SNESLineSearch Object.*\n +type: (\w+)", view) == ["basic", "bt"]
+    assert view.count("Jacobian is rebuilt every 20") == 1
