@@ -111,7 +111,7 @@ PRESETS = {
         "The paper's full study",
         "1000 paths for each noise, on the paper's mesh. There additive noise gives 7 to 8 times "
         "the energy without noise, multiplicative noise 9 times, and transport noise under half. "
-        "The equations give more: 9 to 10 times, and over 20 times.",
+        "The equations give more: 9 to 10 times, and 20 times or more.",
         resolution("paper", "cavity") | {"samples": 1000},
         {"field": "mean", "window": "10"},
     ),

@@ -51,7 +51,8 @@ class Scheme:
     known: ClassVar[dict[str, Known]] = {}
     resumes: ClassVar[bool] = False  # whether `memory` can find all that a next step needs
 
-    def __init_subclass__(cls) -> None:
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
         cls.resumes = vars(cls).get("resumes", False)  # a subclass may carry more than its base
 
     def memory(self, step: "Step") -> Any:
