@@ -74,7 +74,7 @@ class Visitor:
     def __init__(self, browser: Any, url: str, size: tuple[int, int] = (1366, 768)) -> None:
         self.page = page = browser.new_page(viewport={"width": size[0], "height": size[1]})
         self.faults: list[str] = []
-        page.set_default_timeout(60_000)
+        page.set_default_timeout(240_000)  # a busy machine may have kernels to compile first
         page.on("console", lambda m: self.faults.append(m.text) if m.type == "error" else None)
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on("request", self._check)

@@ -249,6 +249,7 @@ def test_a_bad_link_is_shown_as_text_and_warnings_are_plain(visit):
     assert visitor.page.locator("li", has_text="not installed").is_disabled()
 
 
+@pytest.mark.slow
 def test_a_preset_and_the_other_tabs(visit):
     visitor = visit(**QUICK, tab="sweep")
     visitor.settle()

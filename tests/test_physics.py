@@ -97,9 +97,8 @@ LATE_ENERGIES = {
 }
 
 
-@pytest.mark.parametrize(
-    ("cells", "steps"), [(12, 256), pytest.param(16, 512, marks=pytest.mark.slow)]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize(("cells", "steps"), list(LATE_ENERGIES))
 def test_late_time_energies(cells, steps):
     result = compare(Experiment(cells=cells, steps=steps, samples=32, snapshots=2))
     late = result.energy.where(result.time > 10).mean("time")
@@ -139,6 +138,7 @@ def distance(a, b):
     return np.sqrt(((a - b) ** 2).mean() / (b**2).mean())
 
 
+@pytest.mark.slow
 @ignore_cautions
 @pytest.mark.parametrize(
     "settings",

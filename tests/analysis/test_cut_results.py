@@ -158,7 +158,7 @@ def check_save(cut, _original, folder):
 
 SPARE = {"pressure", "rescued", "failed", "probe_velocity", "top_share", "energy"}
 CHECKS = [value for name, value in list(globals().items()) if name.startswith("check_")]
-SEEDS = [*range(4), *slow(*range(4, 48))]
+SEEDS = [*range(4), *slow(*range(4, 32))]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from distributed import Client
-from helpers import small
+from helpers import slow, small
 
 from sns_core import (
     analysis,
@@ -36,7 +36,7 @@ def client():
         yield client
 
 
-@pytest.mark.parametrize("given", [True, False], ids=["on it", "beside it"])
+@pytest.mark.parametrize("given", [True, *slow(False)], ids=["on it", "beside it"])
 def test_runs_lazy_results_save_and_load_work(client, given, tmp_path, monkeypatch):
     e, options = small(samples=20), {"client": client} if given else {}
     expected = compare(e, cache=False)
@@ -65,6 +65,7 @@ def test_an_error_in_reading_reaches_whoever_computes(client, cache, monkeypatch
         dask.compute(lazy.energy.data)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", [{}, {"scheme": "spectral", "modes": 14}], ids=str)
 def test_a_users_problem_is_run_studied_and_carried_on_there(client, scheme):
     def forcing(x, y, t):

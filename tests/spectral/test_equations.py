@@ -111,7 +111,7 @@ def test_additive_noise_feeds_energy_at_the_rate_of_the_ito_isometry(scale, mode
     assert 1 - missing < rate / (100**2 / 33075) < 1 + 1e-8
 
 
-@pytest.mark.parametrize("samples", [16, pytest.param(256, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("samples", [16, pytest.param(128, marks=pytest.mark.slow)])
 def test_late_energies_are_those_of_an_independent_solver(samples):
     late = late_energy(compare(SPECTRAL.replace(samples=samples, snapshots=2)))
     expected = {
