@@ -29,7 +29,8 @@ from .state import View
 
 REDRAW_SECONDS = 0.4  # between pictures of a growing result
 FRAME_SECONDS = 0.15  # between pictures of the film
-_SCROLLS = {"min-height": "0", "overflow": "hidden auto"}  # where warnings take the room
+# For when warnings take the room. The padding keeps the outer panels' frames in view.
+_SCROLLS = {"min-height": "0", "overflow": "hidden auto", "padding": "0 1px"}
 SMALL: dict[str, Any] = {"size": "small", "align": "center", "margin": (0, 6)}
 
 
