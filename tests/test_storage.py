@@ -1,4 +1,5 @@
 import errno
+import gc
 import os
 import subprocess
 from pathlib import Path
@@ -169,7 +170,9 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     assert os.listdir(tmp_path) == ["result.nc"]
 
 
-def test_the_limit_removes_only_the_dashboards_least_recently_used(cache, monkeypatch):
+def test_the_limit_removes_only_the_dashboards_least_recently_used(cache, monkeypatch, request):
+    gc.disable()  # a job that has been dropped must not hold its entry until the next collection
+    request.addfinalizer(gc.enable)
     run(small(seed=0))
     a, b, c, d = (as_the_dashboard(small(seed=seed)) for seed in (1, 2, 3, 4))
     run(small(seed=1))  # the user's own use keeps it

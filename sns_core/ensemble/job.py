@@ -1,6 +1,7 @@
 """A work being computed in the background: cached batches first, then the missing ones."""
 
 import contextlib
+import functools
 import os
 import sys
 import threading
@@ -36,6 +37,11 @@ def worker_count(workers: Any, work: Work) -> int:
         needs = f"needs {size(count * work.memory)}, above the limit of {size(memory_limit())}"
         raise refusal("workers", workers, f"{needs}: use at most {fit}")
     return count
+
+
+def _note(notes: list[str], text: str) -> None:
+    if text not in notes:
+        notes.append(text)
 
 
 class Job:
@@ -80,7 +86,9 @@ class Job:
         self._slots: Any = slots or contextlib.nullcontext()
         self._stop, self._ended = threading.Event(), threading.Event()
         self.results = Results(work, work.nbytes > LAZY_BYTES if lazy is None else lazy)
-        self._shelf = Shelf(self.results, False if held else cache, not for_dashboard, self._note)
+        # Not a method: in a cycle, a dropped job would keep its entry from the size limit.
+        note = functools.partial(_note, self.notes)
+        self._shelf = Shelf(self.results, False if held else cache, not for_dashboard, note)
         self._held = held
         self._spawn(self._run)
 
@@ -100,10 +108,6 @@ class Job:
     def dataset(self) -> xr.Dataset:
         """The result so far, as views that go on filling."""
         return self.work.dataset(self.results.arrays())
-
-    def _note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
 
     def _spawn(self, target: Callable[[], None]) -> threading.Thread:
         def guarded() -> None:
