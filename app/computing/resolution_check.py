@@ -54,8 +54,8 @@ class ResolutionCheck:
 
     @property
     def running(self) -> bool:
-        """Whether a finer run is under way."""
-        return self._share is not None
+        """Whether it has begun and not ended, be it between two of its runs."""
+        return CHECKING in self.verdicts.values()
 
     def poll(self, experiment: Experiment, runs: dict[str, Summary]) -> None:
         """Start or go on, with the complete runs of this experiment."""
