@@ -100,11 +100,6 @@ class Paths:
         """(path,): whether it has been given up."""
         return self._clocks[:, stepper.FAILED] > 0
 
-    @property
-    def substeps(self) -> Array:
-        """(path,): how many have been tried so far."""
-        return self._clocks[:, stepper.ALL_TRIES]
-
     def psi(self) -> Array:
         """(path, j, i): the stream functions now."""
         psi = self.method.psi(self._states[:, 0])
