@@ -19,7 +19,7 @@ test-slow: $(VENV)/.has-dev
 test-firedrake:
 	@test -e "$(SNS_FIREDRAKE_DIR)/done/project" || \
 		{ echo "No Firedrake in $(SNS_FIREDRAKE_DIR): run scripts/install-firedrake.sh"; exit 1; }
-	"$(SNS_FIREDRAKE_DIR)/venv/bin/python" -m pytest -n 2 tests/test_firedrake.py
+	"$(SNS_FIREDRAKE_DIR)/venv/bin/python" -m pytest -n 2 tests/engines/test_firedrake.py
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from bokeh import models as bk
 
+from sns_core.analysis.error_curves import DensityCurves, density_curves
 from sns_core.analysis.moments import Moments
 from sns_core.analysis.summary import Summary
 from sns_core.arrays import Array
-from sns_core.plots.colours import NOISE_COLOURS, NOISE_LABELS
-from sns_core.plots.curves import DensityCurves, density_curves
+from sns_core.views.colours import NOISE_COLOURS, NOISE_LABELS
 
 from . import charts
-from .state import View
+from .state.link import View
 
 EDGE = 0.2  # the share of each axis, at its lower end, that the 1D densities take
 REACH = 2.3  # deviations from the mean to the outer ring, roughly

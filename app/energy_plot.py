@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from bokeh import models as bk
 
+from sns_core.analysis.streamlines import joined
 from sns_core.analysis.summary import Summary
-from sns_core.plots.colours import NOISE_COLOURS, NOISE_LABELS
 from sns_core.plots.statistics_figures import PALE_PATHS
-from sns_core.plots.streamlines import joined
+from sns_core.views.colours import NOISE_COLOURS, NOISE_LABELS
 
 from . import charts
-from .state import View
+from .state.link import View
 
 MOST_TIMES = 260
 

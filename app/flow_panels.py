@@ -9,16 +9,17 @@ from bokeh import events
 from bokeh import models as bk
 from matplotlib.colors import to_hex
 
+from sns_core.analysis.films import Film
 from sns_core.analysis.refinement import Verdict
+from sns_core.analysis.shown_fields import FIELDS, colour_ranges
+from sns_core.analysis.streamlines import NO_LINES
 from sns_core.analysis.summary import Summary
-from sns_core.plots.colours import COLOUR_MAPS, INK, NOISE_COLOURS, PINNED
-from sns_core.plots.films import Film
-from sns_core.plots.frames import FIELDS, colour_ranges
-from sns_core.plots.streamlines import NO_LINES
+from sns_core.views.colours import COLOUR_MAPS, INK, NOISE_COLOURS, PINNED
 
-from . import charts, look
-from .captions import caption
-from .state import View
+from . import charts
+from .state.link import View
+from .widgets import look
+from .widgets.captions import caption
 
 PALETTES = {name: [to_hex(m(k)) for k in range(m.N)] for name, m in COLOUR_MAPS.items()}
 GAP = 10

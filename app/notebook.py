@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .server import make_server
-from .state import State
+from .state.link import State
 
 HEIGHT, SCALE = 800, 0.8  # shrunk, so that the page fits beside JupyterLab's file list
 

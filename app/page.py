@@ -10,14 +10,14 @@ import panel_material_ui as pmui
 from bokeh.server.contexts import BokehSessionContext
 from tornado.websocket import WebSocketClosedError
 
-from . import look
-from .convergence_tab import ConvergenceTab
-from .equations_tab import EquationsTab
-from .explore_tab import ExploreTab
-from .session import Session, Tab
-from .sidebar import sidebar
-from .state import TABS, State
-from .sweep_tab import SweepTab
+from .state.link import TABS, State
+from .state.session import Session, Tab
+from .tabs.convergence import ConvergenceTab
+from .tabs.equations import EquationsTab
+from .tabs.explore import ExploreTab
+from .tabs.sweep import SweepTab
+from .widgets import look
+from .widgets.sidebar import sidebar
 
 TICK_MILLISECONDS = 100
 LINK_SECONDS = 0.5  # browsers refuse an address that changes much more often

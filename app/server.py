@@ -6,7 +6,7 @@ from typing import Any
 from panel.io.server import get_server
 from tornado.web import RedirectHandler
 
-from .allowance import limits
+from .computing.limits import limits
 from .page import served_page
 
 

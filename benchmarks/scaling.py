@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from sns_core import Experiment
-from sns_core.limits import estimate
+from sns_core.ensemble.costs import estimate
 
 from .tools import NOISES, answer, describe_machine, start, table, without_avx512
 

@@ -9,8 +9,8 @@ from scipy.sparse.linalg import splu
 
 from sns_core import Experiment, convergence
 from sns_core.fem.space import taylor_hood
-from sns_core.presets import study_settings
 from sns_core.schemes import SCHEMES
+from sns_core.settings.presets import study_settings
 
 from .tools import NOISES, describe_machine, seconds, step_cost, table
 

@@ -16,10 +16,10 @@ import numpy as np
 
 from sns_core import Experiment, run
 from sns_core.engines import firedrake
+from sns_core.engines.model import Model
 from sns_core.engines.spectral.method import method_of
 from sns_core.linalg.lanes import lane_count, zeros
 from sns_core.linalg.simd import local, vectors
-from sns_core.model import Model
 from sns_core.spectral import paths, stepper
 
 from .tools import (

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from sns_core import convergence
-from sns_core.plots.curves import error_curve
-from sns_core.presets import study_settings
+from sns_core.analysis.error_curves import error_curve
+from sns_core.settings.presets import study_settings
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 COUPLED = ("crank_nicolson", "modified_crank_nicolson", "implicit_euler")

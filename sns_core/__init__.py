@@ -4,10 +4,10 @@ from .analysis.convergence import convergence
 from .ensemble.api import compare, run, stream
 from .ensemble.extending import extend
 from .ensemble.waiting import ResultWarning
-from .experiment import Experiment
 from .noise.shapes import register_shape
-from .own_problems import register_problem
 from .schemes import register_scheme
+from .settings.experiment import Experiment
+from .settings.own_problems import register_problem
 from .storage.saved import load, save
 from .version import __version__
 

@@ -6,11 +6,11 @@ import shlex
 import pytest
 from helpers import ROOT
 
-from sns_app.state import READERS, State
+from sns_app.state.link import READERS, State
 from sns_core import Experiment, analysis, plots
 from sns_core.cli import execute
-from sns_core.experiment import SETTINGS
-from sns_core.presets import PRESETS
+from sns_core.settings.experiment import SETTINGS
+from sns_core.settings.presets import PRESETS
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 

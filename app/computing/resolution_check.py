@@ -8,11 +8,11 @@ from sns_core.arrays import Array
 from sns_core.ensemble.api import with_noise
 from sns_core.ensemble.extension import paths_of
 from sns_core.ensemble.work import Paths
-from sns_core.experiment import Experiment
 from sns_core.machine import usable_cores
+from sns_core.settings.experiment import Experiment
 
-from .. import allowance
-from ..board import BOARD, Computation
+from . import limits as allowance
+from .shared import BOARD, Computation
 
 MOST_SECONDS = 120  # for one noise; beyond this it takes fewer paths, and below FEWEST none
 FEWEST = 16

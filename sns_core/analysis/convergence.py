@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..ensemble.caching import Cache
 from ..ensemble.job import Job
-from ..ensemble.shelf import Cache
 from ..ensemble.waiting import Progress, finish
-from ..experiment import SETTINGS, Experiment
 from ..problems import PROBLEMS
 from ..problems.exact import ExactProblem
 from ..schemes import resolved_by
+from ..settings.experiment import SETTINGS, Experiment
 from ..settings.kinds import read_count, refusal
 from ..storage.layout import attributes
 from .orders import SPACE_ORDERS, summarise

@@ -5,11 +5,11 @@ from functools import lru_cache
 import numpy as np
 
 from ..arrays import Array
-from ..experiment import Experiment
 from ..fem.operators import operators
 from ..fem.space import grid, taylor_hood
 from ..linalg.shared import SharedMatrix
 from ..schemes import resolved_by
+from ..settings.experiment import Experiment
 from ..spectral import legendre
 from ..spectral.basis import EXTRA
 

@@ -10,11 +10,11 @@ from scipy.special import stdtrit
 
 from ..arrays import Array
 from ..ensemble.api import checked, run_all
+from ..ensemble.caching import Cache
 from ..ensemble.extension import paths_of
-from ..ensemble.shelf import Cache
 from ..ensemble.waiting import Progress
-from ..experiment import Experiment
 from ..schemes import resolved_by
+from ..settings.experiment import Experiment
 from ..settings.kinds import read_count, refusal
 from ..storage.layout import attributes
 from .moments import late_means

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..engines.base import Engine
+from ..ensemble.costs import Limits
 from ..ensemble.work import Arrays, Work
-from ..experiment import Experiment
-from ..limits import Limits
 from ..problems import PROBLEMS
 from ..schemes import resolved_by
+from ..settings.experiment import Experiment
 from ..settings.kinds import refusal
 from ..storage.keys import digest, model_key
 from ..storage.layout import FAILED, Variable

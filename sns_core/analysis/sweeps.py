@@ -6,8 +6,8 @@ from typing import Any
 import xarray as xr
 
 from ..ensemble.api import compare
-from ..experiment import SETTINGS, Experiment, read_settings
 from ..noise import NOISES
+from ..settings.experiment import SETTINGS, Experiment, read_settings
 from ..settings.kinds import refusal
 from ..storage.layout import attributes
 from .moments import late_energy

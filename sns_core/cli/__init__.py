@@ -9,7 +9,7 @@ from typing import Any
 import typer
 
 from ..ensemble.waiting import ResultWarning
-from ..experiment import SETTINGS
+from ..settings.experiment import SETTINGS
 from ..settings.hints import hint
 from ..version import __version__
 from . import cache, extend, figures, run, serve, study

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..limits import size
+from ..ensemble.costs import size
 from ..settings.kinds import read_size
 from ..storage import cache as disk
 from .options import CacheDir

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..ensemble.extending import extend
-from ..experiment import Experiment
+from ..settings.experiment import Experiment
 from ..storage.layout import held_settings
 from ..storage.saved import load
 from .options import CacheDir, NoCache, Plugins, Scheduler, Workers, computing, load_plugins

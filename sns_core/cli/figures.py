@@ -9,7 +9,7 @@ import xarray as xr
 
 from ..analysis.convergence import convergence
 from ..ensemble.api import compare
-from ..presets import study_settings
+from ..settings.presets import study_settings
 from ..storage.files import replacing
 from ..storage.layout import held_settings
 from ..storage.saved import load

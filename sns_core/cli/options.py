@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..experiment import SETTINGS
+from ..settings.experiment import SETTINGS
 from ..settings.formats import as_text
 
 Workers = Annotated[

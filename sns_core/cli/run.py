@@ -9,13 +9,13 @@ from urllib.parse import urlencode
 import typer
 import xarray as xr
 
-from .. import presets
 from ..analysis import late_energy, resolution
 from ..analysis.moments import tail_note
 from ..ensemble.api import compare, run, with_noise
-from ..experiment import Experiment, read_settings
 from ..noise import NOISES
 from ..problems import comparable
+from ..settings import presets
+from ..settings.experiment import Experiment, read_settings
 from ..settings.formats import read_toml, to_query
 from ..storage.files import check_destination
 from ..storage.saved import save

@@ -1,7 +1,7 @@
 """The programs that solve the steps. Each takes Brownian increments and yields states."""
 
-from ..experiment import Experiment
 from ..schemes import resolved_by
+from ..settings.experiment import Experiment
 from .base import Engine
 from .firedrake import FiredrakeEngine
 from .native import NativeEngine

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..experiment import Experiment
 from ..fem.space import taylor_hood
-from ..model import Model
+from ..settings.experiment import Experiment
+from .model import Model
 
 BLOWN_UP = 1e60  # beyond this energy, a velocity would not fit the stored float32
 

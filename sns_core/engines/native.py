@@ -10,10 +10,10 @@ from ..fem.operators import operators
 from ..fem.solver import Solver
 from ..linalg.lanes import lane_count, zeros
 from ..linalg.shared import SharedMatrix
-from ..model import Model
 from ..noise.terms import Kick
 from ..schemes import State, Step
 from .base import BLOWN_UP, Engine, Fields, Start
+from .model import Model
 
 
 class NativeEngine(Engine):

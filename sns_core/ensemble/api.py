@@ -7,15 +7,15 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from ..experiment import SETTINGS, Experiment
 from ..noise import NOISES
 from ..problems import comparable
+from ..settings.experiment import SETTINGS, Experiment
 from ..settings.kinds import refusal
 from ..storage.layout import attributes
 from ..storage.lazy import LAZY_BYTES
+from .caching import Cache
 from .extension import paths_of
 from .job import Job, worker_count
-from .shelf import Cache
 from .waiting import Progress, Watch, finish
 from .work import Paths
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..experiment import Experiment, original
+from ..settings.experiment import Experiment, original
 from ..settings.kinds import read_real, refusal
 from ..settings.rounding import meant, whole
 from ..storage.cache import Entry, cache_folder
@@ -13,10 +13,10 @@ from ..storage.layout import held_settings
 from ..storage.tidy import by_noise, variable
 from ..storage.tracing import UntraceableCodeError
 from .api import run_all, side_by_side
+from .caching import Cache
 from .extension import Extension, paths_of
 from .held import Held, check_origin, held_run
 from .past import stored_rows
-from .shelf import Cache
 from .waiting import Progress, warn
 
 

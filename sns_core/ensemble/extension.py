@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..engines.base import Engine, Start
 from ..engines.spectral.recorder import high_and_whole, top_share
-from ..experiment import Experiment, first_steps, original
+from ..settings.experiment import Experiment, first_steps, original
 from ..storage import layout
 from ..storage.cache import Entry
 from ..storage.keys import digest

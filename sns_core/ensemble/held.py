@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..engines import engine_of
-from ..experiment import Experiment, first_steps
-from ..model import Model
+from ..engines.model import Model
+from ..settings.experiment import Experiment, first_steps
 from ..storage import layout, tidy
 from ..version import NUMERICS
 

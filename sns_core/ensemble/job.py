@@ -11,15 +11,15 @@ from typing import Any
 
 import xarray as xr
 
-from ..limits import memory_limit, size, workers_that_fit
+from ..engines.model import cautions
 from ..machine import usable_cores
-from ..model import cautions
 from ..settings.kinds import read_count, refusal
 from ..storage.lazy import LAZY_BYTES
+from .caching import Cache, Shelf, runs
 from .cluster import compute_on
+from .costs import memory_limit, size, workers_that_fit
 from .past import Past
 from .results import Results
-from .shelf import Cache, Shelf, runs
 from .work import Arrays, Work
 
 

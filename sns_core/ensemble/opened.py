@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..experiment import Experiment, original
-from ..model import deciding_settings
+from ..engines.model import deciding_settings
+from ..settings.experiment import Experiment, original
 from ..storage.tidy import by_noise
 from .extension import Extension, paths_of
 from .held import Held, check_origin, held_run

@@ -11,12 +11,12 @@ import xarray as xr
 from ..arrays import Array
 from ..engines import engine_of
 from ..engines.base import Engine
-from ..experiment import Experiment
-from ..limits import Limits, estimate, memory_limit, size, workers_that_fit
-from ..model import Model
+from ..engines.model import Model
+from ..settings.experiment import Experiment
 from ..storage import layout
 from ..storage.keys import digest, model_key
 from ..version import NUMERICS
+from .costs import Limits, estimate, memory_limit, size, workers_that_fit
 from .past import Arrays, Past
 
 

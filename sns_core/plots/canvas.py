@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 from ..analysis.summary import Summary
-from .colours import NOISE_LABELS
+from ..views.colours import NOISE_LABELS
 
 
 class Picture(Figure):

@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.ticker import NullLocator
 
+from ..analysis.error_curves import MEASURES, error_curve, guide_slopes
 from ..analysis.orders import STEP_SIZES, refined_axis
 from ..storage.layout import held_settings
+from ..views.colours import OTHER_COLOURS
 from .canvas import Picture, plain_log_ticks, tidy
-from .colours import OTHER_COLOURS
-from .curves import MEASURES, error_curve, guide_slopes
 
 
 def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity") -> Picture:

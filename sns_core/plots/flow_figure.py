@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..analysis.films import Film
+from ..analysis.shown_fields import FIELDS, colour_ranges
 from ..analysis.summary import Summary, summaries
 from ..settings.kinds import read_count, read_real, refusal
 from ..settings.rounding import ROUNDING
+from ..views.colours import COLOUR_MAPS, INK, NOISE_COLOURS
 from .canvas import Picture, run_label
-from .colours import COLOUR_MAPS, INK, NOISE_COLOURS
-from .films import Film
-from .frames import FIELDS, colour_ranges
 
 
 def snapshot_at(run: Summary, time: float | None) -> int:

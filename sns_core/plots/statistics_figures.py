@@ -5,13 +5,13 @@ from typing import Any
 import xarray as xr
 from matplotlib.lines import Line2D
 
+from ..analysis.error_curves import density_curves
 from ..analysis.summary import Summary, summaries
-from ..experiment import SETTINGS
+from ..settings.experiment import SETTINGS
 from ..settings.kinds import read_real
 from ..storage import tidy as tidy_up
+from ..views.colours import NOISE_COLOURS, NOISE_LABELS
 from .canvas import Picture, plain_log_ticks, run_label, tidy
-from .colours import NOISE_COLOURS, NOISE_LABELS
-from .curves import density_curves
 from .flow_figure import snapshot_at
 
 PALE_PATHS = 8

@@ -9,7 +9,7 @@ from ..arrays import Array
 from ..noise.terms import NoiseTerm
 
 if TYPE_CHECKING:
-    from ..experiment import Experiment
+    from ..settings.experiment import Experiment
 
 
 class Problem:

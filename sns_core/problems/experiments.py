@@ -13,7 +13,7 @@ from ..schemes import resolved_by
 from .base import Problem
 
 if TYPE_CHECKING:
-    from ..experiment import Experiment
+    from ..settings.experiment import Experiment
 
 
 class Across(NamedTuple):

@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from ..experiment import Experiment, changed, read_settings
+from .experiment import Experiment, changed, read_settings
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

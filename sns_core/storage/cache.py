@@ -20,8 +20,8 @@ from typing import Any, NamedTuple
 
 import platformdirs
 
-from ..experiment import SETTINGS, default
 from ..problems import PROBLEMS
+from ..settings.experiment import SETTINGS, default
 from ..settings.formats import as_text
 from ..settings.kinds import read_size
 from .files import UNFINISHED, write_bytes

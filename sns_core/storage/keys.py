@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..engines.model import Model, deciding_settings
 from ..engines.native import NativeEngine
-from ..experiment import Experiment
-from ..model import Model, deciding_settings
 from ..problems.own import OwnProblem
 from ..schemes import SCHEMES
+from ..settings.experiment import Experiment
 from ..version import FORMAT, NUMERICS
 from .tracing import trace
 

@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from ..arrays import Array
-from ..experiment import Experiment, first_steps
 from ..noise import NOISES
 from ..schemes import resolved_by
+from ..settings.experiment import Experiment, first_steps
 from ..settings.rounding import even_points
 from ..spectral.basis import EXTRA
 from ..version import FORMAT, NUMERICS, __version__

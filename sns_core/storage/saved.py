@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from ..arrays import Array
-from ..experiment import Experiment
+from ..settings.experiment import Experiment
 from ..settings.rounding import even_points
 from ..version import FORMAT, __version__
 from .files import check_destination, holders, replacing

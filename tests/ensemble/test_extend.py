@@ -19,8 +19,8 @@ from sns_core import (
     stream,
 )
 from sns_core.cli import execute
+from sns_core.engines.model import Model
 from sns_core.ensemble import api
-from sns_core.model import Model
 from sns_core.noise.brownian import coarsen
 from sns_core.schemes import Scheme, State, Step, mass, viscous
 from sns_core.storage.cache import entries

@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 from helpers import DATA, ignore_cautions, small
 
-from sns_app.board import BOARD
-from sns_app.runner import paths_of
+from sns_app.computing.runner import paths_of
+from sns_app.computing.shared import BOARD
 from sns_core import Experiment, compare, extend, load, run, save
 from sns_core.cli import execute
 from sns_core.ensemble import job

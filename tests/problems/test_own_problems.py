@@ -5,8 +5,8 @@ import pytest
 import xarray as xr
 from helpers import small
 
-from sns_app import equations_tab
-from sns_app.state import State
+from sns_app.state.link import State
+from sns_app.tabs import equations as equations_tab
 from sns_core import (
     Experiment,
     ResultWarning,

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 from helpers import small
 
-from sns_app.state import State
+from sns_app.state.link import State
 from sns_core import Experiment, load, plots, run, save
 from sns_core.cli import execute
 from sns_core.noise.shapes import vortex

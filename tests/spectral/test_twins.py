@@ -8,10 +8,10 @@ from numpy.polynomial import Legendre, Polynomial
 from scipy.integrate import solve_ivp
 
 from sns_core import Experiment, register_shape, run
+from sns_core.engines.model import Model
 from sns_core.engines.spectral.method import method_of
 from sns_core.linalg.products import Product, multiply, tiles, vector_width
 from sns_core.linalg.simd import numbers, vectors
-from sns_core.model import Model
 from sns_core.noise.shapes import SHAPES
 from sns_core.spectral import paths, pointwise
 from sns_core.spectral.basis import point_count, shen

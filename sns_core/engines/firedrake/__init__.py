@@ -13,11 +13,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...arrays import Array
-from ...experiment import Experiment
-from ...model import Model
 from ...problems import EXPERIMENTS
 from ...schemes import SCHEMES, resolved_by
+from ...settings.experiment import Experiment
 from ..base import Engine, Fields, Start
+from ..model import Model
 
 NOT_INSTALLED = (
     "engine='firedrake' needs Firedrake, which this Python does not have: run "

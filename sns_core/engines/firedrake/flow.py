@@ -8,8 +8,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...fem.space import grid
-from ...model import Model
 from ..base import BLOWN_UP, Fields
+from ..model import Model
 from .forms import Setting, dx
 from .schemes import SCHEMES
 

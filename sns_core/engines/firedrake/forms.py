@@ -6,7 +6,7 @@ from typing import Any
 import firedrake as fd
 from firedrake import div, dot, grad, inner, sqrt
 
-from ...model import Model
+from ..model import Model
 
 dx = fd.dx(degree=5)
 

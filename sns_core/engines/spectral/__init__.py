@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...model import Model
 from ...spectral.paths import Paths
 from ..base import Engine, Fields, Start
+from ..model import Model
 from .forces import Forces
 from .method import method_of, start_of
 from .recorder import Recorder

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...model import Model
 from ...noise.terms import Transport
 from ...spectral import legendre
 from ...spectral.grid import Test
 from ...spectral.paths import Method, Paths
+from ..model import Model
 from .method import is_forced, term
 
 _PARABOLA = np.linalg.inv(np.vander([0, 0.5, 1], increasing=True))  # through three times of a step

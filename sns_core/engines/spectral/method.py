@@ -3,9 +3,8 @@
 import numpy as np
 
 from ...arrays import Array
-from ...experiment import Experiment
-from ...model import Model
 from ...noise.terms import Transport
+from ...settings.experiment import Experiment
 from ...spectral import pointwise
 from ...spectral.basis import shen
 from ...spectral.noise import carriers, polynomials
@@ -13,6 +12,7 @@ from ...spectral.paths import Method
 from ...spectral.plan import Plan
 from ...spectral.stepper import Control
 from ...spectral.workload import STABLE, Workload, workload
+from ..model import Model
 
 SINGLE_PRECISION = 1e-5  # the least tolerance that float32 serves
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...model import Model
 from ...spectral import legendre
 from ...spectral.basis import EXTRA
 from ...spectral.paths import Paths
 from ..base import Start
+from ..model import Model
 
 LOOKS = 16  # the times at which the highest modes' share of the energy is taken
 

@@ -1,0 +1,133 @@
+"""The computations of all visitors. Equal requests share one, and the last to leave stops it."""
+
+import threading
+from typing import Any
+
+import xarray as xr
+
+from sns_core.analysis.convergence import conclude
+from sns_core.analysis.study import Study
+from sns_core.analysis.summary import Summary
+from sns_core.ensemble.costs import estimate
+from sns_core.ensemble.extension import Extension
+from sns_core.ensemble.job import Job
+from sns_core.ensemble.opened import OPENED
+from sns_core.ensemble.work import Work
+from sns_core.storage.cache import Entry, cache_folder
+from sns_core.storage.tracing import UntraceableCodeError
+
+REFRESH_SECONDS = 0.25
+
+
+class Computation:
+    """A job, and a thread that publishes what it has so far. Visitors only read from it.
+
+    Attributes
+    ----------
+    latest : Summary or Dataset or None
+        Of a run, growing; or a study's result, at the end.
+    in_background : bool
+        Nobody waits for it, so it rests while there is one for which somebody does.
+    """
+
+    def __init__(self, work: Work, name: Any, in_background: bool, **options: Any) -> None:
+        self.work, self.name, self.users, self.in_background = work, name, 1, in_background
+        self.job = Job(
+            work, for_dashboard=True, lazy=False if isinstance(work, Study) else None, **options
+        )
+        self.latest: Summary | xr.Dataset | None = None
+        self.ended, self.error = False, ""
+        threading.Thread(target=self._publish, name="sns-publish", daemon=True).start()
+
+    @property
+    def file(self) -> str:
+        """The name of the opened file whose paths these are, if any."""
+        return OPENED[self.name[0]].name if self.name[0] in OPENED else ""
+
+    def _publish(self) -> None:
+        try:
+            ended = False
+            while not ended and self.users:
+                ended = self.job.wait(REFRESH_SECONDS)
+                if self.job.error:
+                    raise self.job.error
+                self._update()
+        except Exception as error:  # shown on the page of everyone who waits for it
+            self.error = str(error) or repr(error)
+        self.ended = True
+
+    def _update(self) -> None:
+        done, before = self.job.results.done.copy(), self.latest
+        if isinstance(self.work, Study):
+            if done.min() == 1:
+                self.latest = conclude(self.work, self.job.dataset())
+        elif not isinstance(before, Summary):
+            self._show(Summary(self.job.dataset(), done))
+        elif (before.done != done).any():
+            # Arrays in memory are views that go on filling; a lazy result needs its new files.
+            result = self.job.dataset() if self.job.results.lazy else before.result
+            self._show(Summary(result, done, before))
+
+    def _show(self, summary: Summary) -> None:
+        summary.sum_finished_paths()  # here, so that no page waits for it
+        self.latest = summary
+
+
+def _name(work: Work) -> tuple[str, int]:
+    try:
+        return work.key(), work.samples
+    except UntraceableCodeError:
+        return str(id(work)), work.samples
+
+
+class Board:
+    """Safe to use from any thread."""
+
+    def __init__(self) -> None:
+        self._running: dict[Any, Computation] = {}
+        self._lock = threading.Lock()
+
+    def seconds_needed(self, work: Work) -> float:
+        """An estimate, on one core, for what is neither cached nor under way."""
+        name = _name(work)
+        if name in self._running:
+            return 0.0
+        stored = Entry(cache_folder(), name[0]).paths_in_a_row()
+        stored = len(OPENED[name[0]].held.numbers) if name[0] in OPENED else stored
+        missing = max(1 - stored / work.samples, 0)
+        if isinstance(work, Extension):
+            missing *= 1 - work.known_steps(cache_folder()) / work.experiment.steps
+        return missing * sum(estimate(model.experiment).seconds for model in work.models)
+
+    def _gives_way(self, name: Any) -> bool:
+        waited_for = [
+            c.name for c in list(self._running.values()) if not (c.in_background or c.ended)
+        ]
+        return bool(waited_for) and name not in waited_for
+
+    def join(self, work: Work, in_background: bool = False, **options: Any) -> Computation:
+        """The computation of this work, started if nobody else has it."""
+        name = _name(work)
+        if name[0] in OPENED:
+            options["held"] = OPENED[name[0]].held.arrays
+        if in_background:
+            options["gives_way"] = lambda: self._gives_way(name)
+        with self._lock:
+            if name in self._running and not self._running[name].error:
+                self._running[name].users += 1
+                self._running[name].in_background &= in_background
+            else:
+                self._running[name] = Computation(work, name, in_background, **options)
+            return self._running[name]
+
+    def leave(self, computation: Computation) -> None:
+        """Give up a share in a computation."""
+        with self._lock:
+            computation.users -= 1
+            if not computation.users:
+                computation.job.cancel()
+                if self._running.get(computation.name) is computation:
+                    del self._running[computation.name]
+
+
+BOARD = Board()

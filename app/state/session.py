@@ -1,0 +1,112 @@
+"""One visitor: their state, the widgets that show it, and the tab that they are on."""
+
+import dataclasses
+import functools
+import threading
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import panel as pn
+
+from .link import READERS, State
+
+
+class Tab(Protocol):
+    """A page of the dashboard."""
+
+    panel: Any
+
+    def show(self) -> None:
+        """Bring the work and the pictures in line with the state."""
+
+    def tick(self) -> None:
+        """Called ten times a second while this tab is in view."""
+
+    def release(self) -> None:
+        """Give up all work."""
+
+
+class Session:
+    """Every change goes through `change` or `open`, and then reaches all that follows the state.
+
+    Attributes
+    ----------
+    refused : dict
+        Settings that the visitor has entered, but that do not fit together yet.
+    """
+
+    def __init__(self, state: State, errors: list[str]) -> None:
+        self.state, self.errors = state, errors
+        self.refused: dict[str, Any] = {}
+        self._followers: list[Callable[[], object]] = []
+        self._lock = threading.RLock()  # newer Bokeh servers run callbacks on threads
+        self._updating = False
+
+    def value(self, name: str) -> Any:
+        """A setting or a choice of view, as the visitor has entered it."""
+        if name in READERS:
+            return getattr(self.state.view, name)
+        return self.refused.get(name, getattr(self.state.experiment, name))
+
+    def guarded(self, callback: Callable[..., object]) -> Callable[..., None]:
+        """A callback that runs alone, sends its changes at once, and ignores their echoes."""
+
+        @functools.wraps(callback)
+        def run(*arguments: Any) -> None:
+            with self._lock:
+                if not self._updating:
+                    self._updating = True
+                    try:
+                        with pn.io.hold():
+                            callback(*arguments)
+                    finally:
+                        self._updating = False
+
+        return run
+
+    def follow(self, follower: Callable[[], object]) -> None:
+        """Call this after every change."""
+        self._followers.append(follower)
+
+    def on(self, widget: Any, callback: Callable[[Any], object], event: str = "value") -> None:
+        """Call this with the widget's new value, when the visitor changes it."""
+        widget.param.watch(self.guarded(lambda change: callback(change.new)), event)
+
+    def bind(
+        self,
+        widget: Any,
+        name: str,
+        show: Callable[[Any], Any] = lambda value: value,
+        read: Callable[[Any], Any] = lambda value: value,
+    ) -> Any:
+        """Tie a widget's value to a setting or a choice of view."""
+        self.follow(lambda: widget.param.update(value=show(self.value(name))))
+        self.on(widget, lambda value: self.change(**{name: read(value)}))
+        return widget
+
+    def change(self, **changes: Any) -> None:
+        """Change settings or the view."""
+        view = {name: changes.pop(name) for name in READERS if name in changes}
+        state = dataclasses.replace(self.state, view=dataclasses.replace(self.state.view, **view))
+        if changes:
+            self.refused |= changes
+            try:
+                state, self.refused, self.errors = state.with_settings(self.refused), {}, []
+            except ValueError as error:
+                self.errors = [f"{error}. The pictures are still those of the last good settings."]
+        self.state = state
+        self.refresh()
+
+    def open(self, state: State, errors: list[str] | None = None) -> None:
+        """Replace the whole state."""
+        self.state, self.refused, self.errors = state, {}, errors or []
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Let everything follow the state."""
+        for follower in self._followers:
+            follower()
+
+    def close(self) -> None:
+        """Let go of everything that follows the state."""
+        self._followers.clear()

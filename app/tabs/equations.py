@@ -1,0 +1,135 @@
+"""The Equations tab: the equation, noises and scheme now chosen."""
+
+import base64
+import io
+import threading
+from functools import lru_cache
+
+from matplotlib import mathtext
+from matplotlib.font_manager import FontProperties
+
+from sns_core.ensemble.api import with_noise
+from sns_core.noise import NOISES
+from sns_core.problems import PROBLEMS
+from sns_core.schemes import SCHEMES
+from sns_core.settings.experiment import Experiment
+from sns_core.views.colours import INK, NOISE_COLOURS, NOISE_LABELS
+
+from ..state.session import Session
+from ..widgets import look
+from ..widgets.sidebar import as_fraction
+
+_EQUATIONS = {
+    "navier_stokes": (
+        "Navier-Stokes equations",
+        r"(u\cdot\nabla)u",
+        "The velocity u carries itself along, viscosity μ smooths it, and the pressure p keeps the "
+        "fluid from being squeezed. The noise dZ is all that is added to the classical equations.",
+    ),
+    "stokes": (
+        "Stokes equations",
+        "",
+        "Viscosity μ smooths the velocity u, the pressure p keeps the fluid from being squeezed, "
+        "and dZ is the noise. The flow does not carry itself along, as in a slow or thick fluid.",
+    ),
+}
+_typesetter = threading.Lock()  # Matplotlib has one parser for all threads
+
+
+@lru_cache(maxsize=64)
+def typeset(latex: str) -> str:
+    """Lines of LaTeX as SVG images, which need no script, no font and no internet."""
+    images = []
+    for line in latex.splitlines():
+        out, font = io.BytesIO(), FontProperties(size=15, math_fontfamily="cm")
+        try:
+            with _typesetter:
+                mathtext.math_to_image(f"$\\,{line}\\,$", out, font, format="svg", color=INK)
+        except ValueError:  # a user's scheme, with LaTeX that Matplotlib does not know
+            images.append(f"<pre>{look.escape(line)}</pre>")
+            continue
+        source = f"data:image/svg+xml;base64,{base64.b64encode(out.getvalue()).decode()}"
+        style = "display:block;max-width:100%;margin:8px 0"
+        images.append(f'<img src="{source}" alt="{look.escape(line)}" style="{style}">')
+    return "".join(images)
+
+
+def _card(title: str, latex: str, words: str, colour: str = look.ACCENT) -> str:
+    return (
+        f'<div style="flex:1 1 0;min-width:220px;border-top:3px solid {colour};padding:6px 0 14px">'
+        f'<b style="font-size:15px;color:{colour}">{look.escape(title)}</b>{typeset(latex)}'
+        f'<div style="font-size:14px;max-width:75ch">{words}</div></div>'
+    )
+
+
+def _noise_card(experiment: Experiment) -> str:
+    noise, ito = NOISES[experiment.noise], experiment.calculus == "ito"
+    latex = noise.latex.replace(r"\circ", r"\,") if ito else noise.latex
+    title = (
+        NOISE_LABELS[noise.name] + f" ({'Itô' if ito else 'Stratonovich'})" * noise.uses_velocity
+    )
+    return _card(title, rf"\mathrm{{d}}Z = {latex}", noise.description, NOISE_COLOURS[noise.name])
+
+
+def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
+    """The whole tab, as HTML."""
+    title, advection, words = _EQUATIONS[experiment.equation]
+    forcing = r"f\,\mathrm{d}t + " * ("forcing" in PROBLEMS[experiment.problem].own_code)
+    equation = (
+        rf"\mathrm{{d}}u + [\,{advection} - \mu\Delta u + \nabla p\,]\,\mathrm{{d}}t"
+        rf" = {forcing}\mathrm{{d}}Z, \qquad \mathrm{{div}}\,u = 0"
+    )
+    problem, scheme, k = (
+        PROBLEMS[experiment.problem],
+        SCHEMES[experiment.scheme],
+        experiment.scale + 1,
+    )
+    runs = [with_noise(experiment, noise) for noise in noises]
+    known = "".join(
+        f'<br><b style="color:{NOISE_COLOURS[e.noise]}">{NOISE_LABELS[e.noise]}:</b> '
+        + look.escape(str(scheme.knowledge(problem(e).regime())))
+        for e in runs
+    )
+    steps = scheme.latex
+    if forcing:
+        force = "f + " if experiment.scheme == "spectral" else r"\tau f^{n+1} + "
+        steps = steps.replace(r"= \Delta Z^n", rf"= {force}\Delta Z^n")
+    if experiment.equation == "stokes":
+        for term in (
+            r" + (u\cdot\nabla)u",
+            r"(m\cdot\nabla)m",
+            r"(u^n\cdot\nabla)u^{n+1}",
+            r"(u^n\cdot\nabla)\tilde{u}^{n+1}",
+        ):
+            steps = steps.replace(term, "")
+    modes = _card(
+        "The noise's vortices",
+        rf"g_{{ij}}(x, y) = {experiment.amplitude:g}\;U({k}x - i,\; {k}y - j)",
+        f"The box is cut into {k} × {k} tiles, each with one {look.escape(experiment.shape)} U. "
+        "Each is driven by a Brownian motion β of its own, and all noises use the same ones.",
+    )
+    rows = [
+        [
+            _card(f"{title}, μ = {as_fraction(experiment.viscosity)}", equation, words),
+            _card(problem.label, "", look.escape(problem.description)),
+        ],
+        list(map(_noise_card, runs)),
+        [_card(scheme.label or scheme.name, steps, look.escape(scheme.description) + known), modes],
+    ]
+    return "".join(
+        f'<div style="display:flex;flex-wrap:wrap;gap:0 28px">{"".join(row)}</div>' for row in rows
+    )
+
+
+class EquationsTab:
+    def __init__(self, session: Session) -> None:
+        self.session, self.panel = session, look.text(margin=(12, 0), css_classes=["equations"])
+
+    def show(self) -> None:
+        self.panel.object = page(self.session.state.experiment, self.session.state.view.noises)
+
+    def tick(self) -> None:
+        """Nothing is computed here."""
+
+    def release(self) -> None:
+        """Nothing is held here."""

@@ -1,0 +1,1 @@
+"""The controls and panes that the tabs are made of."""

@@ -1,0 +1,239 @@
+"""The controls of the experiment and of the study. Their ranges and help come from `Experiment`."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from sns_core.analysis.error_curves import MEASURES
+from sns_core.engines import firedrake
+from sns_core.noise import NOISES
+from sns_core.problems import BENCHMARKS, PROBLEMS, comparable
+from sns_core.schemes import SCHEMES
+from sns_core.settings.experiment import SETTINGS
+from sns_core.settings.formats import as_text
+from sns_core.settings.presets import PRESETS, resolution
+from sns_core.storage.cache import cache_folder, entries
+from sns_core.views.colours import NOISE_COLOURS, NOISE_LABELS
+
+from ..state.link import State
+from ..state.session import Session
+
+WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (7, 12), "size": "small"}
+REYNOLDS = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
+SAMPLES = (1, 8, 16, 32, 64, 128, 256, 512, 1000)
+TYPED = ("viscosity", "modes", "cells", "steps", "end_time", "initial_scale", "seed", "tolerance")
+
+
+def scheme_options() -> dict[str, str]:
+    """Labels and names, a user's own schemes included."""
+    return {scheme.label or name: name for name, scheme in SCHEMES.items()}
+
+
+def as_fraction(value: Any) -> str:
+    """0.002 as 1/500."""
+    whole = isinstance(value, float) and 1e-6 <= value < 0.5 and 1 / round(1 / value) == value
+    return f"1/{round(1 / value)}" if whole else as_text(value)
+
+
+def _slider(session: Session, name: str, stops: Sequence[Any], label: Callable[[Any], str]) -> Any:
+    """It snaps to the stops, but its label tells the exact value of a link or a typed number."""
+    slider = pmui.IntSlider(
+        start=0,
+        end=len(stops) - 1,
+        show_value=False,
+        tooltips=False,
+        css_classes=[name],
+        **WIDE | {"margin": (0, 18)},
+    )
+    slider.description = SETTINGS[name].doc
+
+    def follow() -> None:
+        value = session.value(name)
+        value = getattr(session.state.experiment, name) if isinstance(value, str) else value
+        gaps = [abs(math.log((stop + 1e-9) / (value + 1e-9))) for stop in stops]
+        index = gaps.index(min(gaps))
+        if slider.label != label(value):
+            with param.edit_constant(slider):
+                slider.param.update(value=index, value_throttled=index, label=label(value))
+
+    session.follow(follow)
+    session.on(slider, lambda index: slider.param.update(label=label(stops[index])))
+    session.on(slider, lambda index: session.change(**{name: stops[index]}), "value_throttled")
+    return slider
+
+
+def _select(session: Session, name: str, label: str, options: Any, **more: Any) -> Any:
+    return session.bind(pmui.Select(label=label, options=options, **WIDE | more), name)
+
+
+def _presets(session: Session) -> Any:
+    options = {"Your own settings": "own"} | {
+        preset.label: name for name, preset in PRESETS.items()
+    }
+    select = pmui.Select(label="Preset", options=options, **WIDE)
+    session.follow(lambda: select.param.update(value=session.state.preset or "own"))
+
+    def chosen(name: str) -> None:
+        own = State(session.state.experiment, session.state.view)
+        session.open(own if name == "own" else State.of_preset(name))
+
+    session.on(select, chosen)
+    return select
+
+
+def _noises(session: Session) -> Any:
+    def checkbox(noise: str) -> Any:
+        colour = {"&, &.Mui-checked": {"color": NOISE_COLOURS[noise]}}
+        box = pmui.Checkbox(
+            label=NOISE_LABELS[noise], size="small", margin=0, width=118, height=30, sx=colour
+        )
+
+        def read(on: bool) -> tuple[str, ...]:
+            return tuple(n for n in NOISES if (on if n == noise else n in session.value("noises")))
+
+        return session.bind(box, "noises", lambda noises: noise in noises, read)
+
+    boxes = list(map(checkbox, NOISES))
+    return pn.Column(pn.Row(*boxes[:2]), pn.Row(*boxes[2:]), margin=(0, 0, 8, 14))
+
+
+def _quality(session: Session) -> Any:
+    switch = pmui.Switch(label="The paper's discretisation", size="small", margin=(4, 0, 4, 20))
+
+    def switched(on: bool) -> None:
+        settings = resolution("paper" if on else "spectral", session.state.experiment.problem)
+        session.change(**{"scheme": "crank_nicolson"} | settings)
+
+    session.follow(lambda: switch.param.update(value=session.state.quality == "paper"))
+    session.on(switch, switched)
+    return switch
+
+
+def _stored(session: Session) -> Any:
+    """Runs from Python or the command line. Visitors choose by label, and never name a file."""
+    links: dict[str, dict[str, Any]] = {}
+    for entry in reversed(entries(cache_folder())):
+        description = entry.description() or {}
+        settings = description.get("settings", {})
+        if (
+            entry.kept
+            and description.get("kind") == "run"
+            and settings.get("problem") in comparable()
+        ):
+            paths = entry.paths_in_a_row()
+            if paths > 1 and len(links) < 30:
+                links[f"{paths} paths: {entry.label().removeprefix('run ')}"] = settings | {
+                    "samples": paths
+                }
+    select = pmui.Select(
+        label="Open a stored run", options=["", *links], visible=bool(links), **WIDE
+    )
+    session.on(
+        select, lambda label: session.open(*State.from_query(links[label])) if label else None
+    )
+    return select
+
+
+def _more(session: Session) -> Any:
+    missing = not firedrake.installed()
+    engines = {"Native": "native", "Firedrake" + " (not installed)" * missing: "firedrake"}
+    engine = _select(session, "engine", "Engine", engines, disabled_options=["firedrake"] * missing)
+    typed = [
+        session.bind(
+            pmui.TextInput(label=name, description=SETTINGS[name].doc, max_length=60, **WIDE),
+            name,
+            as_fraction if name == "viscosity" else as_text,
+        )
+        for name in TYPED
+    ]
+    shapes = list(SETTINGS["shape"].options)
+    more = pn.Column(
+        _select(
+            session, "equation", "Equation", {"Navier-Stokes": "navier_stokes", "Stokes": "stokes"}
+        ),
+        _select(
+            session,
+            "calculus",
+            "Multiplicative noise",
+            {"Stratonovich": "stratonovich", "Itô": "ito"},
+        ),
+        _select(session, "shape", "Shape", shapes, visible=len(shapes) > 1),
+        engine,
+        *typed,
+        _stored(session),
+        sizing_mode="stretch_width",
+    )
+    # Filled on demand: these widgets would double the time that the page takes to appear.
+    place = pn.Column(sizing_mode="stretch_width")
+    switch = pmui.Switch(label="More settings", size="small", margin=(4, 0, 4, 20))
+    session.on(switch, lambda on: place.param.update(objects=[more] * on))
+    return pn.Column(switch, place, sizing_mode="stretch_width")
+
+
+def _study(session: Session) -> Any:
+    benchmarks = {PROBLEMS[name].label: name for name in BENCHMARKS}
+    measures = {label: name for name, (label, *_) in MEASURES.items()}
+    schemes = pmui.CheckBoxGroup(
+        options=scheme_options(), size="small", label="Schemes", inline=False, margin=(7, 16)
+    )
+    return pn.Column(
+        _select(session, "benchmark", "Benchmark", benchmarks),
+        _select(session, "measure", "Measure", measures),
+        session.bind(schemes, "schemes", list, lambda on: tuple(n for n in SCHEMES if n in on)),
+        sizing_mode="stretch_width",
+    )
+
+
+def sidebar(session: Session) -> Any:
+    """All controls."""
+    scales, amplitudes = SETTINGS["scale"].softbounds, SETTINGS["amplitude"].softbounds
+    controls = pn.Column(
+        _select(
+            session, "problem", "Experiment", {PROBLEMS[name].label: name for name in comparable()}
+        ),
+        _noises(session),
+        _slider(
+            session,
+            "scale",
+            range(scales[1] + 1),
+            lambda k: f"Scale {k}: {k + 1} × {k + 1} vortices",
+        ),
+        _slider(
+            session, "amplitude", range(0, amplitudes[1] + 1, 10), lambda a: f"Amplitude {a:g}"
+        ),
+        _slider(
+            session,
+            "viscosity",
+            [1 / r for r in REYNOLDS[::-1]],
+            lambda v: f"Viscosity {as_fraction(v)}",
+        ),
+        _slider(session, "samples", SAMPLES, lambda n: f"Paths: {n} for each noise"),
+        _select(session, "scheme", "Scheme", scheme_options()),
+        _quality(session),
+        _more(session),
+        sizing_mode="stretch_width",
+    )
+    study, place = _study(session), pn.Column(sizing_mode="stretch_width")
+
+    def follow() -> None:  # a benchmark brings its own settings
+        shown = [study if session.state.view.tab == "convergence" else controls]
+        if place.objects != shown:
+            place.objects = shown
+
+    session.follow(follow)
+    return pn.Column(
+        _presets(session),
+        place,
+        width=256,
+        sizing_mode="stretch_height",
+        styles={
+            "background": "#f6f8fa",
+            "padding-top": "8px",
+            "overflow": "hidden auto",
+            "flex": "none",
+        },
+    )

@@ -1,0 +1,104 @@
+"""The fields that a flow panel can show, as arrays that any plotting library can draw."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ..arrays import Array
+from ..engines.model import Model
+from ..fem.space import grid
+from ..schemes import SCHEMES
+from ..settings.experiment import Experiment
+from ..spectral import legendre
+from ..storage import tidy
+from ..storage.layout import snapshot_steps
+from .elements import vorticity_values
+from .films import DeviationFilm, Film, NodalFilm, PolynomialFilm, StreamFilm, smoothed
+from .streamlines import PIXELS
+from .summary import Summary
+
+
+def _flow(values: Array, run: Summary) -> Film:
+    return StreamFilm(values) if run.spectral else NodalFilm(values)
+
+
+def _deviation(run: Summary, _still: Summary | None, _path: int) -> Film:
+    deviation = run.velocity.deviation
+    return (
+        DeviationFilm(deviation) if run.spectral else NodalFilm(np.hypot(*deviation.swapaxes(0, 1)))
+    )
+
+
+def _difference(run: Summary, still: Summary | None, path: int) -> Film:
+    if still is None:
+        raise ValueError(
+            "field='difference' needs the flow without noise: plot a result of compare"
+        )
+    return _flow(run.flow(path) - still.flow(0), run)
+
+
+def _vorticity(run: Summary, _still: Summary | None, path: int) -> Film:
+    if run.spectral:
+        return PolynomialFilm(smoothed(legendre.vorticity(run.flow(path))))
+    return NodalFilm(vorticity_values(run.flow(path)))
+
+
+def _pressure(run: Summary, _still: Summary | None, path: int) -> Film:
+    values, series = run.pressure_integral(path)
+    return PolynomialFilm(smoothed(values)) if series else NodalFilm(values, quadratic=False)
+
+
+def _noise(run: Summary, _still: Summary | None, path: int) -> Film:
+    """Σ g Δβ over the time before each snapshot, divided by the root of that time."""
+    if run.result.attrs.get("increments") == "given":
+        raise ValueError("field='noise' redraws the noise from its seed, and this run had none")
+    stand_in = {} if run.settings["scheme"] in SCHEMES else {"scheme": "crank_nicolson"}
+    model = Model(Experiment(**run.settings | stand_in))
+    side = PIXELS if run.spectral else 2 * model.experiment.cells + 1
+    # Before the run's own snapshot, whichever of them the result still holds.
+    own = snapshot_steps(model.experiment)
+    ends = np.maximum(np.searchsorted(own, run.snapshot_steps), 1)
+    if not np.isin(run.snapshot_steps, own).all():
+        raise ValueError(
+            "field='noise' needs the snapshots of one run: draw joined runs one by one"
+        )
+    tidy.ordered(xr.Dataset(coords=run.result.coords), "sample")  # repeats mean joined seeds
+    (increments,) = model.increments([int(run.result["sample"][min(path, len(run.done) - 1)])])
+    w = np.insert(increments.cumsum(axis=0), 0, 0, axis=0)[own]
+    beta = (w[ends] - w[ends - 1]) / np.sqrt(model.tau * (own[ends] - own[ends - 1]))[:, None]
+    fields = (model.fields_at(*grid(side)) @ beta.T).T
+    return NodalFilm(fields.reshape(len(fields), 2, side, side))
+
+
+class Field(NamedTuple):
+    """One choice of what to show."""
+
+    label: str
+    quantity: str  # what the colour means
+    colours: str
+    film: Callable[[Summary, Summary | None, int], Film]  # of a run, the one without noise, a path
+    smoothed: bool = False  # for the spectral scheme
+
+    def caption(self, spectral: bool) -> str:
+        """What the colour means, and whether it is smoothed."""
+        return self.quantity + ", smoothed" * (spectral and self.smoothed)
+
+
+FIELDS = {
+    "path": Field("One path", "speed", "speed", lambda r, _, k: _flow(r.flow(k), r)),
+    "mean": Field("Mean", "speed of the mean", "speed", lambda r, *_: _flow(r.velocity.mean, r)),
+    "deviation": Field("Standard deviation", "standard deviation", "spread", _deviation),
+    "difference": Field("Difference from no noise", "|u − u without noise|", "speed", _difference),
+    "vorticity": Field("Vorticity", "vorticity", "signed", _vorticity, True),
+    "pressure_integral": Field("Time-integrated pressure", "∫ p dt", "signed", _pressure, True),
+    "noise": Field("The noise's own vortices", "|Σ g Δβ| / √Δt", "speed", _noise),
+}
+
+
+def colour_ranges(field: str, limits: list[float], shared: bool) -> list[tuple[float, float]]:
+    """Each panel's colour range. A field that is zero takes that of the others."""
+    common = max(limits, default=0) or 1.0
+    tops = [common if shared or not limit else limit for limit in limits]
+    return [(-top if FIELDS[field].colours == "signed" else 0, top) for top in tops]

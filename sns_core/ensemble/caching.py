@@ -1,0 +1,137 @@
+"""A job's dealings with the cache. Trouble with the disk becomes a note, never a lost result."""
+
+import contextlib
+import itertools
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Callable
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+
+from ..storage import cache as disk
+from ..storage.netcdf import Mould, netcdf_bytes
+from ..storage.tracing import UntraceableCodeError
+from ..version import FORMAT, NUMERICS
+from .costs import size
+from .results import Results
+from .work import Arrays
+
+Cache = bool | str | os.PathLike[str]
+
+
+class _Scratch:
+    """A temporary folder, for a result that is too large for memory and not to be cached."""
+
+    def __init__(self) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="sns-"))
+        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+
+
+def runs(mask: np.ndarray, offset: int = 0) -> list[range]:
+    """The ranges over which `mask` is true."""
+    edges = offset + np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return list(itertools.starmap(range, edges.reshape(-1, 2).tolist()))
+
+
+class Shelf:
+    """Reads and writes the batches of one work.
+
+    Parameters
+    ----------
+    keep : bool
+        False lets the size limit remove the entry later, unless someone else has kept it.
+    """
+
+    _alive: ClassVar["weakref.WeakSet[Shelf]"] = weakref.WeakSet()
+
+    def __init__(
+        self, results: Results, cache: Cache, keep: bool, note: Callable[[str], None]
+    ) -> None:
+        self.results, self.work, self.keep, self.note = results, results.work, keep, note
+        self.entry: disk.Entry | None = None
+        self.root: Path | None = None  # of the cache, where that is in use
+        self.limit: float | None = None
+        self.wrote = False
+        self._moulds: dict[int, Mould] = {}
+        if cache is not False:
+            root = disk.cache_folder(cache)
+            try:
+                self.entry, self.limit = disk.Entry(root, self.work.key()), disk.size_limit(root)
+                self.root = root
+            except UntraceableCodeError as error:
+                note(
+                    f"This result is not cached: a change to your code could go unseen, as {error}."
+                )
+        if self.entry is None and results.lazy:
+            results.owner = _Scratch()
+            self.entry = disk.Entry(results.owner.path, "scratch")
+        self._alive.add(self)
+
+    def _mark_used(self, entry: disk.Entry) -> None:
+        versions = {"format": FORMAT, "numerics": NUMERICS}
+        entry.mark_used({"key": entry.key} | self.work.description() | versions, self.keep)
+
+    def fetch(self, paths: range, stopped: Callable[[], bool]) -> None:
+        """Take what the cache has of these paths, and is still missing."""
+        if self.entry is None:
+            return
+        parts = self.entry.parts()
+        if parts:
+            with contextlib.suppress(OSError):  # a read-only cache still serves
+                self._mark_used(self.entry)
+        for part in parts:
+            low, high = max(part.paths.start, paths.start), min(part.paths.stop, paths.stop)
+            wanted = runs(self.results.done[low:high] == 0, low) if low < high else []
+            if not wanted or stopped():
+                continue
+            try:
+                if self.entry.is_intact(part):
+                    for some in wanted:
+                        self.results.take_from(part, some)
+                    continue
+                self.note(f"The cached file {part.file} is damaged. Its paths are computed again.")
+                part.file.unlink()
+            except FileNotFoundError:
+                pass
+            except OSError as error:
+                self.note(f"The cached file {part.file} cannot be used ({error.strerror}).")
+
+    def _content(self, paths: range, arrays: Arrays) -> bytes | memoryview:
+        if mould := self._moulds.get(len(paths)):
+            return mould.cast(arrays | {"sample": np.array(paths)})
+        content = netcdf_bytes(self.work.dataset(arrays, paths.start))
+        if paths.stop + len(paths) <= self.work.samples:
+            self._moulds[len(paths)] = Mould(content, [*arrays, "sample"])
+        return content
+
+    def store(self, paths: range, arrays: Arrays) -> None:
+        """Write a finished batch."""
+        if self.entry is None:
+            return
+        try:
+            self._mark_used(self.entry)
+            self.results.now_in(self.entry.write(paths, self._content(paths, arrays)), paths)
+            self.wrote = True
+        except OSError as error:
+            self.note(
+                f"The cache in {self.entry.folder.parent} cannot be written ({error.strerror}). "
+                "The result is complete but only in memory: save it, and free some space or set "
+                "SNS_CACHE_DIR to another folder."
+            )
+
+    def trim(self) -> None:
+        """Hold the cache to its size limit, as far as the dashboard's results allow."""
+        if self.entry is None or self.limit is None or not self.wrote:
+            return
+        in_use = {shelf.entry.key for shelf in list(self._alive) if shelf.entry}
+        total = disk.trim(self.entry.folder.parent, self.limit, in_use)
+        if total > self.limit and self.keep:
+            self.note(
+                f"The cache holds {size(total)}, above its limit of {size(self.limit)}, and none "
+                "of your results was removed. See `sns cache list`, or raise it with "
+                "`sns cache limit`."
+            )

@@ -1,0 +1,125 @@
+"""Ready-made experiments and views, for the dashboard and the command line."""
+
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+from ..registry import plain_name, suggestion
+from .experiment import default
+from .kinds import refusal
+
+
+def resolution(quality: str, problem: str) -> dict[str, Any]:
+    """The settings of "draft", "paper" or "spectral" quality. The first two keep the scheme."""
+    usual = {name: default(name, problem) for name in ("cells", "steps")}
+    if quality == "spectral":
+        return usual | {"scheme": "spectral", "modes": default("modes", problem)}
+    return {"cells": 12, "steps": usual["steps"] // 2} if quality == "draft" else usual
+
+
+def study_settings(benchmark: str, scheme: str = "") -> dict[str, Any]:
+    """Arguments of `convergence` that show a benchmark's orders within seconds."""
+    few: dict[str, Any] = {"steps": [8, 16, 32, 64], "cells": 8, "samples": 32}
+    usual = {"steps": [8, 16, 32, 64, 128], "end_time": 1 / 16, "cells": 16, "samples": 32}
+    # Over a short time, W stays small, and no single path rules the transport benchmarks' errors.
+    carried = few | {"end_time": 1 / 256, "reference": 512}
+    settings = {
+        "multiplicative_linear": usual | {"end_time": 1 / 64, "noise_strength": 4},
+        "multiplicative_nonlinear": few | {"end_time": 1},
+        "transport_constant": carried,
+        "transport_linear": carried,
+    }.get(benchmark, usual)
+    return settings | ({"modes": settings["cells"]} if scheme == "spectral" else {})
+
+
+class Preset(NamedTuple):
+    """`view` holds the dashboard's own URL parameters.
+
+    `spectral` changes the `settings` where the spectral scheme is asked for, as the dashboard's
+    menu does. The note is then about that. A preset about other schemes has none.
+    """
+
+    label: str
+    note: str
+    settings: dict[str, Any]
+    view: dict[str, str]
+    spectral: dict[str, Any] | None = None
+
+    def settings_for(self, spectral: bool) -> dict[str, Any]:
+        """Its settings with the spectral scheme, or without."""
+        return self.settings | (self.spectral or {} if spectral else {})
+
+
+_DRAFT, _SPECTRAL = resolution("draft", "cavity"), resolution("spectral", "cavity")
+_SHORT = {"problem": "vortex_lattice", "cells": 12, "steps": 256, "end_time": 0.25}
+
+PRESETS = {
+    "three_noises": Preset(
+        "Three noises",
+        "A sliding lid stirs a box of fluid, and the same random numbers disturb it in three ways. "
+        "Additive noise raises the energy at once, multiplicative noise starts slowly but ends far "
+        "above it, and transport noise lowers it. Press Play.",
+        _DRAFT,
+        {},
+        _SPECTRAL,
+    ),
+    "mean_and_spread": Preset(
+        "One path, mean and spread",
+        "Single paths look wild, yet their mean still has the lid's big vortex. With transport "
+        "noise the paths differ least, and most near the lid, where there is flow to carry.",
+        _DRAFT | {"samples": 64},
+        {"field": "overview", "window": "10", "shared": "no"},
+        _SPECTRAL,
+    ),
+    "stirring": Preset(
+        "Stirring without pushing",
+        "No lid here: four vortices just decay. Transport noise adds no energy on any path, and "
+        "yet drains it far faster than no noise, by stirring the vorticity to small scales.",
+        {"problem": "vortex_lattice", "cells": 16, "steps": 128},
+        {"field": "vorticity", "noises": "none,transport", "log": "yes", "time": "0.3125"},
+        _SPECTRAL | {"modes": 48, "amplitude": 80, "end_time": 1.25, "steps": 32, "samples": 16},
+    ),
+    "lost_energy": Preset(
+        "A scheme that loses energy",
+        "Chorin's method (solid) against Crank-Nicolson (pinned, dashed). Without noise their "
+        "energies nearly agree. With transport noise Chorin's is far lower, at any step.",
+        _SHORT | {"scheme": "chorin"},
+        {"noises": "none,transport", "pin": urlencode(_SHORT), "time": "0.125"},
+    ),
+    "rough_pressure": Preset(
+        "Rough pressure",
+        "Noise with a gradient part halves the order of Chorin's method, and the correction "
+        "restores it. Choose ‖∇p‖² to see why: it grows like 1/τ, while ‖∇P‖² stays bounded.",
+        {},
+        {
+            "tab": "convergence",
+            "benchmark": "additive_general",
+            "schemes": "chorin,corrected_chorin",
+        },
+    ),
+    "transport_order": Preset(
+        "Order with transport noise",
+        "Theory promises order ½ for transport noise. With a single Brownian motion, modified "
+        "Crank-Nicolson shows about 1.",
+        {},
+        {
+            "tab": "convergence",
+            "benchmark": "transport_constant",
+            "schemes": "modified_crank_nicolson",
+        },
+    ),
+    "paper": Preset(
+        "The paper's full study",
+        "1000 paths for each noise, on the paper's mesh. There additive noise gives 7 to 8 times "
+        "the energy without noise, multiplicative noise 9 times, and transport noise under half. "
+        "The equations give more: 9 to 10 times, and 20 times or more.",
+        resolution("paper", "cavity") | {"samples": 1000},
+        {"field": "mean", "window": "10"},
+    ),
+}
+
+
+def preset(name: str) -> Preset:
+    """The preset of this name, however it is typed."""
+    if (plain := plain_name(name)) not in PRESETS:
+        raise refusal("preset", name, f"is unknown: {suggestion(plain, PRESETS)}")
+    return PRESETS[plain]

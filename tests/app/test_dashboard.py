@@ -1,0 +1,259 @@
+"""The dashboard's state, limits and shared work, without a browser."""
+
+import gc
+import io
+import threading
+import time
+import weakref
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import small
+
+import sns_app
+from sns_app.computing import limits as allowance
+from sns_app.computing.resolution_check import WAITING
+from sns_app.computing.runner import paths_of
+from sns_app.computing.shared import BOARD
+from sns_app.page import Page
+from sns_app.state.link import State
+from sns_app.tabs import equations as equations_tab
+from sns_app.widgets import downloads
+from sns_core import Experiment, compare, run
+from sns_core.analysis import resolution
+from sns_core.ensemble.work import Paths
+from sns_core.schemes import SCHEMES
+from sns_core.settings.presets import PRESETS
+from sns_core.storage.cache import entries
+
+DRAFT = {"cells": 12, "steps": 256}
+TINY = small(samples=8)._given
+
+
+def wait_for(condition):
+    for _ in range(6000):
+        if condition():
+            return
+        time.sleep(0.01)
+    pytest.fail("it did not happen within a minute")
+
+
+def idle():
+    return not any(thread.name.startswith("sns-") for thread in threading.enumerate())
+
+
+@pytest.fixture
+def visit():
+    pages = []
+
+    def open_page(**query):
+        pages.append(page := Page(query))
+        page._tick()
+        return page
+
+    yield open_page
+    for page in pages:
+        page.close()
+    wait_for(idle)
+    assert not BOARD._running
+
+
+def finished_scene(page):
+    tab = page._tabs["explore"]
+    wait_for(lambda: not tab._runner.running)
+    page._tick()
+    return tab._scene()
+
+
+def test_it_opens_on_the_spectral_scheme_with_all_noises():
+    state, problems = State.from_query({})
+    assert (state.experiment, problems) == (Experiment(scheme="spectral", modes=24, steps=512), [])
+    assert (state.quality, len(state.view.noises)) == (None, 4)
+
+
+@pytest.mark.parametrize(
+    ("link", "settings"),
+    [
+        ("field=mean", DRAFT),
+        ("viscosity=1/100", DRAFT | {"viscosity": 0.01}),
+        ("cells=16", {"steps": 256}),
+        ("scheme=chorin", DRAFT | {"scheme": "chorin"}),
+        ("problem=vortex_lattice", {"problem": "vortex_lattice", "cells": 12, "steps": 64}),
+        ("preset=three_noises&samples=64", DRAFT | {"samples": 64}),
+        ("preset=mean_and_spread", DRAFT | {"samples": 64}),
+        ("preset=stirring", {"problem": "vortex_lattice"}),
+        ("preset=rough_pressure", DRAFT),
+        ("preset=paper", {"samples": 1000}),
+        ("scheme=Spectral", {"scheme": "spectral"}),
+        ("modes=32", {"scheme": "spectral", "modes": 32}),
+        ("modes=32&scheme=crank_nicolson", DRAFT | {"modes": 32}),
+        (
+            "scheme=spectral&problem=vortex_lattice",
+            {"scheme": "spectral", "problem": "vortex_lattice"},
+        ),
+        (
+            "scheme=spectral&preset=three_noises&tolerance=1e-6",
+            {"scheme": "spectral", "tolerance": 1e-6},
+        ),
+    ],
+)
+def test_a_link_means_the_elements_unless_it_asks_for_modes(link, settings):
+    state, problems = State.from_query(dict(parse_qsl(link)))
+    assert (state.experiment, problems) == (Experiment(**settings), [])
+    assert State.from_query(state.to_query()) == (state, [])
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_a_preset_survives_its_link(name):
+    state = State.of_preset(name)
+    assert State.from_query(state.to_query()) == (state, [])
+    assert state.note == PRESETS[name].note
+    on_a_mesh = State.from_query({"preset": name})[0].note
+    assert ("coarse mesh" in on_a_mesh) == bool(PRESETS[name].spectral)
+
+
+def test_a_change_of_scheme_takes_the_new_schemes_tolerance():
+    state = State.from_query({"modes": 32})[0].with_settings({"scheme": "chorin"})
+    assert state.experiment == Experiment(scheme="chorin")
+    assert state.with_settings({"scheme": "spectral"}).experiment == Experiment(scheme="spectral")
+
+
+def test_the_check_follows_the_run_and_ends_with_a_change(visit, computed):
+    page = visit(**TINY)
+    check = page._tabs["explore"]._runner.check
+    finished_scene(page)
+    assert sum(map(len, computed)) == 1 + 3 * 8
+    wait_for(lambda: page._tick() or check.verdicts.get("transport", WAITING).word != "waiting")
+    for noise, verdict in check.verdicts.items():
+        assert verdict.long == resolution(small(samples=8, noise=noise)).details
+        assert verdict.short in page._tabs["explore"]._flow._titles.markup
+    page.session.change(amplitude=50)
+    assert not check.verdicts and not check.running
+
+
+def test_a_check_beyond_the_servers_limits_says_so(visit, monkeypatch):
+    monkeypatch.setenv("SNS_MAX_CELLS", "8")
+    page = visit(**TINY, noises="additive")
+    check = page._tabs["explore"]._runner.check
+    wait_for(lambda: page._tick() or check.verdicts.get("additive", WAITING).word != "waiting")
+    assert "cells=9 is beyond the limit" in check.verdicts["additive"].long
+
+
+def test_background_work_rests_while_anyone_waits_for_other_work():
+    waited_for = BOARD.join(Paths(small(samples=1000, steps=4096)))
+    background = BOARD.join(Paths(small()), in_background=True)
+    assert not background.job.wait(1) and background.job.progress == 0
+    BOARD.leave(waited_for)
+    assert background.job.wait(60) and background.job.progress == 1
+    BOARD.leave(background)
+    wait_for(idle)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "said"),
+    [
+        ("viscosity", "-1", "viscosity='-1' is out of range"),
+        ("scheme", "chorn", "did you mean chorin"),
+        ("scale", "7", "scale=7 needs at least 16 cells"),
+        ("problem", "additive_general", "problem='additive_general' is unknown"),
+        ("probe", "2,2", "probe='2,2' is not a point in the box"),
+        ("zoom", "0.9,0,0.5", "is not a square in the box"),
+        ("time", "nan", "time='nan'"),
+        ("pin", "cells=one", "cells='one'"),
+        ("feild", "mean", "did you mean field"),
+        ("cache", "results", "is not a parameter"),
+        ("plugin", "my.py", "is not a parameter"),
+    ],
+)
+def test_a_bad_value_in_a_link_is_named_and_the_rest_loads(name, value, said):
+    good = {"amplitude": "50", "log": "yes"}
+    state, problems = State.from_query(good | {name: value})
+    assert state == State.from_query(good)[0]
+    assert (state.experiment.amplitude, state.view.log) == (50, True)
+    assert len(problems) == 1 and said in problems[0]
+
+
+def test_settings_that_clash_wait_for_the_one_that_mends_them(visit):
+    session = visit(**TINY, tab="equations").session
+    session.change(scale=7)
+    assert "scale=7 needs at least 16 cells" in session.errors[0]
+    assert session.state.experiment.scale == 1
+    session.change(cells=16)
+    assert (session.state.experiment.scale, session.errors) == (7, [])
+
+
+def test_whoever_serves_sets_the_limits_but_stored_runs_open_anyway(monkeypatch):
+    with pytest.raises(ValueError, match=r"cells=64 is beyond the limit of 32.*sns run"):
+        allowance.check(Experiment(cells=64))
+    with pytest.raises(ValueError, match="lower snapshots"):
+        allowance.check(Experiment(cells=32, steps=4096, snapshots=4097))
+    monkeypatch.setenv("SNS_MAX_SAMPLES", "2")
+    with pytest.raises(ValueError, match="samples=4 is beyond the limit of 2"):
+        allowance.check(small())
+    run(small())
+    assert paths_of(small(), "additive").samples == 4
+
+
+def test_five_visitors_have_their_own_views_and_share_one_computation(visit, computed):
+    fields = ["path", "mean", "deviation", "vorticity", "noise"]
+    scenes = [finished_scene(page) for page in [visit(**TINY, field=f) for f in fields]]
+    assert [scene.state.view.field for scene in scenes] == fields
+    assert sum(map(len, computed)) == 1 + 3 * 8
+    assert len({id(scene.runs["transport"]) for scene in scenes}) == 1
+
+
+def test_the_last_visitor_to_leave_stops_the_work_and_frees_its_memory(monkeypatch):
+    monkeypatch.setattr("sns_app.computing.runner.LONG_RUN_SECONDS", np.inf)
+    first, second = (Page(TINY | {"samples": 1000, "steps": 4096}) for _ in range(2))
+    jobs = [weakref.ref(share.job) for share in BOARD._running.values()]
+    assert len(jobs) == 4
+    first.close()
+    assert len(BOARD._running) == 4 and not idle()
+    second.close()
+    wait_for(idle)
+    gc.collect()
+    assert not BOARD._running
+    assert [job() for job in jobs] == [None] * 4
+
+
+def test_a_change_cancels_the_old_work_and_a_probe_move_solves_nothing(visit, computed):
+    page = visit(**TINY | {"samples": 400, "steps": 64})
+    old = [share.job for share in BOARD._running.values() if share.work.samples > 1]
+    page.session.change(samples=8, viscosity=0.02)
+    finished_scene(page)
+    assert all(job.wait(60) and job.progress < 1 for job in old)
+    computed.clear()
+    page.session.change(probe=(0.3, 0.4), field="deviation", time=0.25)
+    assert finished_scene(page).snapshot == 32
+    assert not computed
+
+
+def test_the_dashboards_results_may_be_evicted(visit, cache):
+    finished_scene(visit(**TINY))
+    assert [entry.kept for entry in entries(cache)] == [False] * 4
+
+
+def test_downloads_hold_what_python_computes(visit):
+    scene, expected = finished_scene(visit(**TINY)), compare(small(samples=8), cache=False)
+    xr.testing.assert_identical(xr.load_dataset(io.BytesIO(downloads.netcdf(scene))), expected)
+    rows = np.genfromtxt(io.BytesIO(downloads.curves(scene)), delimiter=",", names=True)
+    np.testing.assert_allclose(rows["mean_energy"], expected.energy.mean("sample").values.ravel())
+    names = {}
+    exec(downloads.python(scene), names)
+    xr.testing.assert_identical(names["result"], expected)
+
+
+@pytest.mark.parametrize("scheme", sorted(SCHEMES.built_in))
+@pytest.mark.parametrize("equation", ["stokes", "navier_stokes"])
+def test_every_formula_is_typeset(scheme, equation):
+    text = equations_tab.page(small(scheme=scheme, equation=equation), State(small()).view.noises)
+    assert "<pre>" not in text and text.count("<img") >= 7
+    advection = r"\cdot\nabla)m", r"u^n\cdot\nabla", r"_t u + (u\cdot\nabla)u"
+    assert any(term in text for term in advection) == (equation != "stokes")
+
+
+def test_a_notebook_gets_an_error_for_a_bad_keyword():
+    with pytest.raises(ValueError, match="did you mean viscosity"):
+        sns_app.dashboard(viscosty=0.1)

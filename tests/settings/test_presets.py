@@ -1,0 +1,69 @@
+"""Each preset shows what its note says. The two convergence presets are rows of test_orders.py."""
+
+import numpy as np
+import pytest
+from helpers import ignore_cautions
+
+from sns_app.state.link import State
+from sns_core import compare
+from sns_core.analysis import late_energy, squared_gradient, stream_function
+
+pytestmark = pytest.mark.slow
+
+
+def result_of(name, **changes):
+    state = State.of_preset(name)
+    return compare(state.experiment.replace(**changes), noises=state.view.noises)
+
+
+def test_three_noises():
+    energy = result_of("three_noises").energy.mean("sample")
+    early, late = (
+        (energy / energy.sel(noise="none")).sel(time=t, method="nearest").to_series()
+        for t in (1, 20)
+    )
+    assert early.additive > 5 > 2 > early.multiplicative
+    assert late.multiplicative > 2.5 * late.additive and late.transport < 0.6
+
+
+def test_mean_and_spread():
+    velocity = result_of("mean_and_spread").velocity.isel(snapshot=-1)
+    psi = stream_function(velocity.mean("sample"))
+    assert (psi.min(["y", "x"]) < -5 * psi.max(["y", "x"])).all()
+    variance = velocity.var("sample").sum("component")
+    total, carried = variance.mean(["y", "x"]).to_series(), variance.sel(noise="transport")
+    assert total.transport < 0.1 * min(total.additive, total.multiplicative)
+    quarters = carried.isel(y=slice(1, None)).coarsen(y=8).sum().sum("x").values
+    assert (np.diff(quarters) > 0).all() and quarters[-1] > 5 * quarters[0]
+
+
+def test_stirring():
+    result = result_of("stirring")
+    assert (result.energy.diff("time") < 0).all()
+    now = result.isel(snapshot=8).sel(time=result.snapshot[8])
+    still, stirred = result.energy.isel(time=-1)
+    assert stirred.max() < 0.25 * still.min()
+    fineness = (squared_gradient(now) / now.energy).mean("sample").to_series()
+    assert fineness.transport > 2 * fineness.none
+
+
+@ignore_cautions
+@pytest.mark.parametrize("steps", [256, 1024])
+def test_lost_energy(steps):
+    chorin, pinned = (
+        result_of("lost_energy", steps=steps, scheme=scheme, samples=8)
+        .energy[..., -1]
+        .mean("sample")
+        for scheme in ("chorin", State.of_preset("lost_energy").view.pin.scheme)
+    )
+    assert (chorin / pinned).values == pytest.approx([1, 0.17], abs=0.05)
+
+
+def test_paper_on_its_first_paths():
+    result = result_of("paper", samples=32, snapshots=2)
+    statistics = late_energy(result)
+    late, error = statistics["mean"].to_series(), statistics["error"].to_series()
+    assert late.additive == pytest.approx(7.5 * late.none, abs=3 * error.additive)
+    rising = result.energy.sel(noise="multiplicative").mean("sample")
+    assert rising[-1] > 1.1 * rising[-128] > 4 * rising[128]
+    assert late.transport / late.none < 0.5
