@@ -6,13 +6,13 @@ from typing import Any
 from panel.io.server import get_server
 from tornado.web import RedirectHandler
 
-from .computing.limits import limits
+from .computing.limits import server_limits
 from .page import served_page
 
 
 def make_server(address: str, port: int, origins: list[str]) -> Any:
     """A server that is bound, but not started. Port 0 stands for any free one."""
-    limits()  # a bad limit is an error now, and not on each visitor's page
+    server_limits()  # a bad limit is an error now, and not on each visitor's page
     if not port:  # Bokeh needs the number for its origins before it binds
         with socket.create_server((address, 0)) as probe:
             port = probe.getsockname()[1]

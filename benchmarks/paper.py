@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sns_core import Experiment, compare
 from sns_core.analysis import late_energy
-from sns_core.ensemble.costs import duration, size
+from sns_core.settings.limits import duration, size
 from sns_core.settings.presets import PRESETS
 from sns_core.storage.cache import entries
 

@@ -1,4 +1,4 @@
-"""The table of benchmark × scheme × expected order. It drives tests/test_orders.py.
+"""The table of benchmark × scheme × expected order. It drives tests/schemes/test_orders.py.
 
 `make orders` measures every row, and writes the table into docs/benchmarks.md.
 """

@@ -3,17 +3,18 @@
 import os
 
 from sns_core.engines.model import deciding_settings
-from sns_core.ensemble.costs import Limits, estimate, size
+from sns_core.ensemble.costs import check_limits, estimate
 from sns_core.ensemble.opened import is_opened
 from sns_core.settings.experiment import SETTINGS, Experiment
 from sns_core.settings.formats import as_text
 from sns_core.settings.kinds import read_count
+from sns_core.settings.limits import Limits, size
 from sns_core.storage.cache import cache_folder, entries
 
 _DEFAULTS = {"cells": 32, "steps": 4096, "samples": 1024, "modes": 64}
 
 
-def limits() -> Limits:
+def server_limits() -> Limits:
     """SNS_MAX_CELLS and its like, or their defaults."""
     names = {name: f"SNS_MAX_{name.upper()}" for name in _DEFAULTS}
     return Limits(**{k: read_count(v, os.environ.get(v, _DEFAULTS[k])) for k, v in names.items()})
@@ -35,9 +36,9 @@ def _is_stored(experiment: Experiment) -> bool:
 
 def check(experiment: Experiment) -> None:
     """Raise ValueError for a run beyond the limits, unless the cache or a file has all of it."""
-    allowed = limits()
+    allowed = server_limits()
     try:
-        allowed.check(experiment)
+        check_limits(experiment, allowed)
         # Snapshots and probes have no limit of their own: they must fit the largest usual run.
         largest = Experiment(noise="none", cells=allowed.cells, steps=allowed.steps)
         room = estimate(largest).disk

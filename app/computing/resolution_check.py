@@ -11,8 +11,8 @@ from sns_core.ensemble.work import Paths
 from sns_core.machine import usable_cores
 from sns_core.settings.experiment import Experiment
 
-from . import limits as allowance
-from .shared import BOARD, Computation
+from . import limits
+from .shared import COMPUTATIONS, Computation
 
 MOST_SECONDS = 120  # for one noise; beyond this it takes fewer paths, and below FEWEST none
 FEWEST = 16
@@ -29,9 +29,9 @@ def _affordable(experiment: Experiment) -> tuple[dict[str, Experiment], dict[str
     runs = repeats(experiment)
     while True:
         for name in REFINEMENTS:
-            allowance.check(runs[name])
+            limits.check(runs[name])
         works = {name: paths_of(runs[name]) for name in REFINEMENTS}
-        if sum(map(BOARD.seconds_needed, works.values())) <= MOST_SECONDS * usable_cores():
+        if sum(map(COMPUTATIONS.seconds_needed, works.values())) <= MOST_SECONDS * usable_cores():
             return runs, works
         if (fewer := runs["as_is"].samples // 2) < FEWEST:
             raise ValueError("it would take too long here")
@@ -70,7 +70,7 @@ class ResolutionCheck:
                 repeated, works = _affordable(with_noise(experiment, noise))
                 energies: dict[str, Array] = {"as_is": run.energies[: repeated["as_is"].samples]}
                 for name, work in works.items():
-                    self._share = share = BOARD.join(work, in_background=True)
+                    self._share = share = COMPUTATIONS.join(work, in_background=True)
                     while not share.ended:
                         yield
                     self._leave()
@@ -87,7 +87,7 @@ class ResolutionCheck:
     def _leave(self) -> None:
         share, self._share = self._share, None
         if share is not None:
-            BOARD.leave(share)
+            COMPUTATIONS.leave(share)
 
     def stop(self) -> None:
         """Leave the rest unchecked."""

@@ -9,17 +9,17 @@ import panel as pn
 import panel_material_ui as pmui
 
 from sns_core.ensemble.api import with_noise
-from sns_core.ensemble.costs import duration
 from sns_core.ensemble.opened import shown_paths
 from sns_core.ensemble.work import Paths, Work
 from sns_core.linalg.compiler import compiling
 from sns_core.machine import usable_cores
 from sns_core.settings.experiment import Experiment
+from sns_core.settings.limits import duration
 
 from ..widgets import look
-from . import limits as allowance
+from . import limits
 from .resolution_check import ResolutionCheck
-from .shared import BOARD, Computation
+from .shared import COMPUTATIONS, Computation
 
 LONG_RUN_SECONDS = 45  # what is estimated to take longer waits for a click
 
@@ -35,7 +35,7 @@ def paths_of(experiment: Experiment, noise: str) -> Paths:
     experiment = with_noise(experiment, noise)
     if noise == "none":
         experiment = experiment.replace(samples=1)
-    allowance.check(experiment)
+    limits.check(experiment)
     return shown_paths(experiment)
 
 
@@ -85,7 +85,9 @@ class Runner:
         self._request, self._works, self.results, self.problems = name, {}, {}, []
         try:
             self._works, self._rest = plan(), "Nothing is chosen."
-            self._estimate = sum(map(BOARD.seconds_needed, self._works.values())) / usable_cores()
+            self._estimate = (
+                sum(map(COMPUTATIONS.seconds_needed, self._works.values())) / usable_cores()
+            )
             if self._estimate > LONG_RUN_SECONDS:
                 self._rest = f"This will take about {duration(self._estimate)}. Press Start."
             else:
@@ -93,7 +95,7 @@ class Runner:
         except ValueError as error:
             self._works, self._rest, self.problems = {}, "Nothing runs.", [("error", str(error))]
         for share in old.values():
-            BOARD.leave(share)
+            COMPUTATIONS.leave(share)
 
     def _start(self) -> None:
         cores, random = usable_cores(), sum(work.samples > 1 for work in self._works.values())
@@ -104,12 +106,12 @@ class Runner:
             options = {"workers": cores if uneven else -(-cores // max(random, 1))}
         self._first_seen = None
         for key, work in self._works.items():
-            self._shares[key] = BOARD.join(work, **options)
+            self._shares[key] = COMPUTATIONS.join(work, **options)
 
     def _leave(self) -> None:
         shares, self._shares = self._shares, {}
         for share in shares.values():
-            BOARD.leave(share)
+            COMPUTATIONS.leave(share)
 
     def release(self) -> None:
         """Give up the work and its results."""

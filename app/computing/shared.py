@@ -80,7 +80,7 @@ def _name(work: Work) -> tuple[str, int]:
         return str(id(work)), work.samples
 
 
-class Board:
+class SharedComputations:
     """Safe to use from any thread."""
 
     def __init__(self) -> None:
@@ -130,4 +130,4 @@ class Board:
                     del self._running[computation.name]
 
 
-BOARD = Board()
+COMPUTATIONS = SharedComputations()

@@ -20,6 +20,7 @@ from sns_core.settings.experiment import (
     default,
     first_steps,
     original,
+    problem_of,
     read_settings,
 )
 from sns_core.settings.formats import as_text, to_query
@@ -243,7 +244,7 @@ class State:
                 settings |= resolution(
                     "spectral" if self.spectral else self.quality or "draft", problem
                 )
-            elif self.spectral and PROBLEMS[problem](Experiment(problem=problem)).lid() is None:
+            elif self.spectral and problem_of(Experiment(problem=problem)).lid() is None:
                 changes = {"scheme": "crank_nicolson", **changes}
         if _is_spectral(changes.get("scheme", settings["scheme"])) != self.spectral:
             del settings["tolerance"], settings["modes"]  # they suit the other kind of scheme

@@ -12,7 +12,7 @@ from sns_core.ensemble.api import with_noise
 from sns_core.noise import NOISES
 from sns_core.problems import PROBLEMS
 from sns_core.schemes import SCHEMES
-from sns_core.settings.experiment import Experiment
+from sns_core.settings.experiment import Experiment, problem_of
 from sns_core.views.colours import INK, NOISE_COLOURS, NOISE_LABELS
 
 from ..state.session import Session
@@ -87,7 +87,7 @@ def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
     runs = [with_noise(experiment, noise) for noise in noises]
     known = "".join(
         f'<br><b style="color:{NOISE_COLOURS[e.noise]}">{NOISE_LABELS[e.noise]}:</b> '
-        + look.escape(str(scheme.knowledge(problem(e).regime())))
+        + look.escape(str(scheme.knowledge(problem_of(e).regime())))
         for e in runs
     )
     steps = scheme.latex

@@ -11,11 +11,11 @@ import panel_material_ui as pmui
 
 from sns_core.analysis.summary import Summary
 from sns_core.ensemble.api import side_by_side
-from sns_core.ensemble.costs import size
 from sns_core.plots.canvas import Picture
 from sns_core.plots.flow_figure import draw_flow
 from sns_core.plots.statistics_figures import draw_density, draw_energy
 from sns_core.settings.formats import to_python
+from sns_core.settings.limits import size
 from sns_core.storage.lazy import LAZY_BYTES
 from sns_core.storage.netcdf import netcdf_bytes
 

@@ -25,7 +25,7 @@ class ExactSolution:
     def __init__(self, problem: ExactProblem, increments: Array) -> None:
         self.problem = problem
         lanes, steps, _ = increments.shape
-        self.t = np.linspace(0, problem.settings.end_time, steps + 1)
+        self.t = np.linspace(0, problem.end_time, steps + 1)
         self.w = np.vstack([np.zeros(lanes), increments.sum(axis=2).T.cumsum(axis=0)])
         self.weights = np.array(problem.pressure_weights(self.t[:, None], self.w))
         running = self.weights.cumsum(axis=1) - (self.weights + self.weights[:, :1]) / 2
@@ -57,7 +57,7 @@ class OwnSolution:
     """A user's solution, which has no noise. Without a pressure, that is NaN."""
 
     def __init__(self, problem: OwnProblem, steps: int) -> None:
-        self.problem, self.t = problem, np.linspace(0, problem.settings.end_time, steps + 1)
+        self.problem, self.t = problem, np.linspace(0, problem.end_time, steps + 1)
         self._summed: dict[Norms, tuple[int, Any]] = {}
 
     def velocity(self, on: Norms, n: int) -> tuple[Array, ...]:

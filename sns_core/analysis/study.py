@@ -6,12 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..engines.base import Engine
-from ..ensemble.costs import Limits
 from ..ensemble.work import Arrays, Work
-from ..problems import PROBLEMS
 from ..schemes import resolved_by
-from ..settings.experiment import Experiment
+from ..settings.experiment import Experiment, problem_of
 from ..settings.kinds import refusal
+from ..settings.limits import Limits
 from ..storage.keys import digest, model_key
 from ..storage.layout import FAILED, Variable
 from .errors import FUNCTIONALS, QUANTITIES, Error, Gap, Track
@@ -36,7 +35,7 @@ class Study(Work):
         self, base: Experiment, axis: str, levels: list[int], reference: int | None
     ) -> None:
         self.axis, self.levels = axis, levels
-        self.exact = reference is None and PROBLEMS[base.problem](base).is_exact()
+        self.exact = reference is None and problem_of(base).is_exact()
         experiments = [base.replace(**{axis: level}) for level in levels]
         if self.exact:
             other = resolved_by(base.scheme) if axis == "steps" else "steps"

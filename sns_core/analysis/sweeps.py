@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from ..ensemble.api import compare
-from ..noise import NOISES
+from ..noise import COMPARED
 from ..settings.experiment import SETTINGS, Experiment, read_settings
 from ..settings.kinds import refusal
 from ..storage.layout import attributes
@@ -23,7 +23,7 @@ def sweep(
     setting: str,
     values: Sequence[Any],
     *,
-    noises: Iterable[str] = tuple(NOISES),
+    noises: Iterable[str] = COMPARED,
     **options: Any,
 ) -> xr.Dataset:
     """The `late_energy` of each noise at each value of a setting. `options` go to `compare`."""

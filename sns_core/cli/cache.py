@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ..ensemble.costs import size
 from ..settings.kinds import read_size
+from ..settings.limits import size
 from ..storage import cache as disk
 from .options import CacheDir
 

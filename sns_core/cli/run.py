@@ -12,7 +12,7 @@ import xarray as xr
 from ..analysis import late_energy, resolution
 from ..analysis.moments import tail_note
 from ..ensemble.api import compare, run, with_noise
-from ..noise import NOISES
+from ..noise import COMPARED
 from ..problems import comparable
 from ..settings import presets
 from ..settings.experiment import Experiment, read_settings
@@ -131,7 +131,9 @@ def command(
         result = compare(experiment, **options) if all_noises else run(experiment, **options)
         deliver(result, experiment, output, vtk_path)
         if check_resolution:  # last, so that the files are safe whatever becomes of it
-            for one in [with_noise(experiment, n) for n in NOISES] if all_noises else [experiment]:
+            for one in (
+                [with_noise(experiment, n) for n in COMPARED] if all_noises else [experiment]
+            ):
                 print(_resolution(one, options), flush=True)
     typer.echo(f"Took {time.perf_counter() - started:.1f} s.", err=True)
     if experiment.problem in comparable() and not no_cache:

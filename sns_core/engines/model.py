@@ -9,9 +9,8 @@ from scipy import sparse
 from ..arrays import Array
 from ..fem.space import grid
 from ..noise.brownian import brownian_increments
-from ..problems import PROBLEMS
 from ..schemes import SCHEMES, resolved_by
-from ..settings.experiment import SETTINGS, Experiment, first_steps
+from ..settings.experiment import SETTINGS, Experiment, first_steps, problem_of
 from ..spectral.noise import polynomials
 
 _ALWAYS = (
@@ -31,8 +30,8 @@ class Model:
 
     def __init__(self, experiment: Experiment) -> None:
         self.experiment = experiment
-        self.problem = PROBLEMS[experiment.problem](experiment)
-        self.noise = self.problem.noise()
+        self.problem = problem_of(experiment)
+        self.noise = self.problem.noise_term()
         self.scheme = SCHEMES[experiment.scheme]
         self.spectral = resolved_by(experiment.scheme) == "modes"
         self._lap_time = experiment.extended_from or experiment.end_time
@@ -47,7 +46,7 @@ class Model:
         )
 
     def _noise_fields(self, x: Array, y: Array) -> Iterable[Array]:
-        return self.problem.modes(x, y) if self.random else ()
+        return self.problem.noise_fields(x, y) if self.random else ()
 
     def fields_at(self, x: Array, y: Array) -> Any:
         """The noise's fields at some points, as a sparse matrix (component · point, mode)."""
@@ -68,16 +67,18 @@ class Model:
 
 def deciding_settings(experiment: Experiment) -> dict[str, Any]:
     """The settings on which a path's states depend. Equal runs have equal ones."""
-    problem = PROBLEMS[experiment.problem](experiment)
-    names = [*_ALWAYS, resolved_by(experiment.scheme), *problem.parameters]
-    names += ["seed"] * (problem.mode_count() > 0) + ["calculus"] * problem.noise().uses_velocity
+    problem = problem_of(experiment)
+    names = [*_ALWAYS, resolved_by(experiment.scheme), *problem.depends_on()]
+    names += ["seed"] * (problem.mode_count() > 0) + [
+        "calculus"
+    ] * problem.noise_term().uses_velocity
     names += ["extended_from"] * bool(experiment.extended_from)
     return {name: getattr(experiment, name) for name in names}
 
 
 def cautions(experiment: Experiment) -> list[str]:
     """What a user should be told before trusting this experiment."""
-    problem = PROBLEMS[experiment.problem](experiment)
+    problem = problem_of(experiment)
     notes = problem.cautions()
     known = SCHEMES[experiment.scheme].knowledge(problem.regime())
     if known.status == "different_equation":

@@ -10,7 +10,7 @@ from ..fem.operators import operators
 from ..fem.solver import Solver
 from ..linalg.lanes import lane_count, zeros
 from ..linalg.shared import SharedMatrix
-from ..noise.terms import Kick
+from ..noise.base import Kick
 from ..schemes import State, Step
 from .base import BLOWN_UP, Engine, Fields, Start
 from .model import Model

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from ..noise import NOISES
+from ..noise import COMPARED, NOISES
 from ..problems import comparable
 from ..settings.experiment import SETTINGS, Experiment
 from ..settings.kinds import refusal
@@ -148,7 +148,7 @@ def run_all(
 def compare(
     experiment: Experiment,
     *,
-    noises: Iterable[str] = tuple(NOISES),
+    noises: Iterable[str] = COMPARED,
     cache: Cache = True,
     workers: int | None = None,
     client: Any = None,

@@ -12,11 +12,11 @@ from typing import ClassVar
 
 import numpy as np
 
+from ..settings.limits import size
 from ..storage import cache as disk
 from ..storage.netcdf import Mould, netcdf_bytes
 from ..storage.tracing import UntraceableCodeError
 from ..version import FORMAT, NUMERICS
-from .costs import size
 from .results import Results
 from .work import Arrays
 
@@ -37,7 +37,7 @@ def runs(mask: np.ndarray, offset: int = 0) -> list[range]:
     return list(itertools.starmap(range, edges.reshape(-1, 2).tolist()))
 
 
-class Shelf:
+class BatchCache:
     """Reads and writes the batches of one work.
 
     Parameters
@@ -46,7 +46,7 @@ class Shelf:
         False lets the size limit remove the entry later, unless someone else has kept it.
     """
 
-    _alive: ClassVar["weakref.WeakSet[Shelf]"] = weakref.WeakSet()
+    _alive: ClassVar["weakref.WeakSet[BatchCache]"] = weakref.WeakSet()
 
     def __init__(
         self, results: Results, cache: Cache, keep: bool, note: Callable[[str], None]
@@ -127,7 +127,7 @@ class Shelf:
         """Hold the cache to its size limit, as far as the dashboard's results allow."""
         if self.entry is None or self.limit is None or not self.wrote:
             return
-        in_use = {shelf.entry.key for shelf in list(self._alive) if shelf.entry}
+        in_use = {other.entry.key for other in list(self._alive) if other.entry}
         total = disk.trim(self.entry.folder.parent, self.limit, in_use)
         if total > self.limit and self.keep:
             self.note(

@@ -1,17 +1,13 @@
 """Estimates of what a run costs, and the limits beyond which it is refused."""
 
 import math
-import os
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..engines import engine_of
 from ..engines.spectral.method import SINGLE_PRECISION, workload_of
-from ..machine import usable_memory
-from ..problems import PROBLEMS
 from ..schemes import resolved_by
-from ..settings.experiment import Experiment
-from ..settings.kinds import read_size
+from ..settings.experiment import Experiment, problem_of
+from ..settings.limits import Limits, duration, memory_limit, size
 from ..storage.layout import variables
 from ..storage.lazy import LAZY_BYTES
 
@@ -33,20 +29,6 @@ class Estimate(NamedTuple):
             f"about {duration(self.seconds)} of one core, {size(self.memory)} of memory "
             f"for each worker and {size(self.disk)} on disk"
         )
-
-
-def size(count: float) -> str:
-    """A number of bytes, for people."""
-    power = min(int(math.log10(max(count, 1)) // 3), 5)
-    return f"{count / 1000**power:.3g} {('B', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"
-
-
-def duration(seconds: float) -> str:
-    """A time, for people."""
-    for unit, length in (("years", 3.156e7), ("days", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * length:
-            return f"{round(seconds / length):.4g} {unit}"
-    return f"{seconds:.0f} s" if seconds >= 9.5 else f"{seconds:.1f} s"
 
 
 def _element_costs(experiment: Experiment, lanes: int, paths: int) -> tuple[float, float]:
@@ -76,7 +58,7 @@ def _spectral_costs(experiment: Experiment, motions: int, paths: int) -> tuple[f
 def estimate(experiment: Experiment) -> Estimate:
     """The cost of computing all of an experiment's paths."""
     lanes = engine_of(experiment).batch_size()
-    motions = PROBLEMS[experiment.problem](experiment).mode_count()
+    motions = problem_of(experiment).mode_count()
     paths = experiment.samples if motions else 1
     step, memory = (
         _spectral_costs(experiment, motions, paths)
@@ -91,31 +73,16 @@ def estimate(experiment: Experiment) -> Estimate:
     )
 
 
-def memory_limit() -> float:
-    """`SNS_MEMORY_LIMIT`, else four fifths of the memory that this process may use."""
-    text = os.environ.get("SNS_MEMORY_LIMIT")
-    return read_size("SNS_MEMORY_LIMIT", text) if text else 0.8 * usable_memory()
-
-
 def workers_that_fit(worker_memory: float) -> int:
     """How many workers the memory limit allows, beside the result itself."""
     return int((memory_limit() - LAZY_BYTES) // worker_memory)
 
 
-@dataclass(frozen=True)
-class Limits:
-    """The largest run that is accepted."""
-
-    cells: int = 256
-    steps: int = 2**20
-    samples: int = 10**6
-    modes: int = 96
-
-    def check(self, experiment: Experiment) -> None:
-        """Raise ValueError, with the estimate, for a run beyond the limits."""
-        for name, most in vars(self).items():
-            if (value := getattr(experiment, name)) > most:
-                raise ValueError(
-                    f"{name}={value} is beyond the limit of {most}, and would take "
-                    f"{estimate(experiment)}: lower {name}"
-                )
+def check_limits(experiment: Experiment, limits: Limits) -> None:
+    """Raise ValueError, with the estimate, for a run beyond the limits."""
+    for name, most in vars(limits).items():
+        if (value := getattr(experiment, name)) > most:
+            raise ValueError(
+                f"{name}={value} is beyond the limit of {most}, and would take "
+                f"{estimate(experiment)}: lower {name}"
+            )

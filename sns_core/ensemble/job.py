@@ -14,10 +14,11 @@ import xarray as xr
 from ..engines.model import cautions
 from ..machine import usable_cores
 from ..settings.kinds import read_count, refusal
+from ..settings.limits import memory_limit, size
 from ..storage.lazy import LAZY_BYTES
-from .caching import Cache, Shelf, runs
+from .caching import BatchCache, Cache, runs
 from .cluster import compute_on
-from .costs import memory_limit, size, workers_that_fit
+from .costs import workers_that_fit
 from .past import Past
 from .results import Results
 from .work import Arrays, Work
@@ -88,7 +89,7 @@ class Job:
         self.results = Results(work, work.nbytes > LAZY_BYTES if lazy is None else lazy)
         # Not a method: in a cycle, a dropped job would keep its entry from the size limit.
         note = functools.partial(_note, self.notes)
-        self._shelf = Shelf(self.results, False if held else cache, not for_dashboard, note)
+        self._cache = BatchCache(self.results, False if held else cache, not for_dashboard, note)
         self._held = held
         self._spawn(self._run)
 
@@ -125,7 +126,7 @@ class Job:
 
     def _missing(self, paths: range) -> list[range]:
         """The batches within `paths` that are neither computed nor in the cache."""
-        self._shelf.fetch(paths, self._stop.is_set)
+        self._cache.fetch(paths, self._stop.is_set)
         step = self.work.engine.batch_size()
         gaps = runs(self.results.done[paths.start : paths.stop] == 0, paths.start)
         return [gap[k : k + step] for gap in gaps for k in range(0, len(gap), step)]
@@ -142,13 +143,13 @@ class Job:
             count = min(self._workers, len(batches))
             for thread in [self._spawn(lambda: self._compute(queue)) for _ in range(count)]:
                 thread.join()
-        self._shelf.trim()
+        self._cache.trim()
 
     def _compute_there(self, batches: list[range]) -> None:
         pasts: dict[range, Past] = {}
 
         def start(paths: range) -> Arrays:
-            if past := self.work.past(paths, self._shelf.root):
+            if past := self.work.past(paths, self._cache.root):
                 pasts[paths] = past
             return self.work.start(past) if past else {}
 
@@ -171,7 +172,7 @@ class Job:
                     return
                 for paths in self._missing(batch):  # another process may have done it meanwhile
                     out, start = self.results.room(paths), {}
-                    if past := self.work.past(paths, self._shelf.root):
+                    if past := self.work.past(paths, self._cache.root):
                         self.work.restore(past, out)
                         start = self.work.start(past)
                     for fraction in self.work.fill(engines, paths, out | start):
@@ -183,5 +184,5 @@ class Job:
                     self._finish(paths, out)
 
     def _finish(self, paths: range, out: Arrays) -> None:
-        self._shelf.store(paths, out)
+        self._cache.store(paths, out)
         self.results.done[paths.start : paths.stop] = 1

@@ -13,10 +13,11 @@ from ..engines import engine_of
 from ..engines.base import Engine
 from ..engines.model import Model
 from ..settings.experiment import Experiment
+from ..settings.limits import Limits, memory_limit, size
 from ..storage import layout
 from ..storage.keys import digest, model_key
 from ..version import NUMERICS
-from .costs import Limits, estimate, memory_limit, size, workers_that_fit
+from .costs import check_limits, estimate, workers_that_fit
 from .past import Arrays, Past
 
 
@@ -37,7 +38,7 @@ class Work:
         self.engine = engine_of(self.experiment)
         for experiment in experiments:
             self.engine.check(experiment)
-            Limits().check(experiment)
+            check_limits(experiment, Limits())
         self.memory = sum(estimate(experiment).memory for experiment in experiments)
         if workers_that_fit(self.memory) < 1:
             raise ValueError(

@@ -1,8 +1,11 @@
 """Brownian paths, the shapes that they drive, and the ways in which noise enters the equation."""
 
 from ..registry import Registry
-from .terms import Additive, Multiplicative, NoiseTerm, NoNoise, Transport
+from .additive import Additive, NoNoise
+from .base import NoiseTerm
+from .multiplicative import Multiplicative
+from .transport import Transport
 
-NOISES: Registry[NoiseTerm] = Registry(
-    {term.name: term for term in (NoNoise(), Additive(), Multiplicative(), Transport())}
-)
+_ALL = NoNoise(), Additive(), Multiplicative(), Transport()
+NOISES: Registry[NoiseTerm] = Registry({term.name: term for term in _ALL})
+COMPARED = ("none", "additive", "multiplicative", "transport")  # unless others are named

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..noise import NOISES
+from ..noise.base import NoiseTerm
 from ..noise.shapes import Potential
-from ..noise.terms import NoiseTerm
 from .exact import BENCHMARK_DEFAULTS, ExactProblem
 
 
@@ -18,13 +18,13 @@ class General(ExactProblem):
     description = "dZ = (U + ∇φ) dW. The noise moves the velocity and makes the pressure rough."
     a, b = 1, 1
 
-    def noise(self) -> NoiseTerm:
-        return NOISES[self.settings.noise]
+    def noise_term(self) -> NoiseTerm:
+        return NOISES[self.noise]
 
     def regime(self) -> str:
         return "solenoidal" if self.a and not self.b else super().regime()
 
-    def modes(self, x: Array, y: Array) -> Iterator[Array]:
+    def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
         phi = Potential(x, y)
         yield self.a * phi.vortex() + self.b * np.stack([phi[1, 0], phi[0, 1]])
 

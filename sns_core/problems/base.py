@@ -1,19 +1,19 @@
 """What every problem provides."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Self, dataclass_transform
 
 import numpy as np
 
 from ..arrays import Array
-from ..noise.terms import NoiseTerm
-
-if TYPE_CHECKING:
-    from ..settings.experiment import Experiment
+from ..noise.base import NoiseTerm
 
 
+@dataclass_transform(kw_only_default=True)
+@dataclass(kw_only=True, eq=False)
 class Problem:
-    """A flow on the unit square.
+    """A flow on the unit square. A subclass has a field for each further setting that it reads.
 
     Functions of time get x and y as (point, 1) and the first Brownian motion w as (lane,), and
     return (component, point, lane or 1).
@@ -24,11 +24,28 @@ class Problem:
     description: ClassVar[str]
     defaults: ClassVar[dict[str, Any]] = {}  # where they differ from those of Experiment
     fixed: ClassVar[tuple[str, ...]] = ()  # settings that must keep their default
-    parameters: tuple[str, ...] = ()  # the optional settings that this flow depends on
+    parameters: ClassVar[tuple[str, ...]] = ()  # the optional settings that its paths depend on
     own_code: ClassVar[dict[str, Any]] = {}  # a user's functions
 
-    def __init__(self, experiment: "Experiment") -> None:
-        self.settings = experiment
+    noise: str
+    calculus: str
+    viscosity: float
+    end_time: float
+    unit: str  # of the resolution in space: "cells" or "modes"
+    count: int  # of those, along a side
+
+    def __init_subclass__(cls) -> None:
+        dataclass(kw_only=True, eq=False)(cls)
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Any], unit: str) -> Self:
+        """The flow with those of the settings that it has a field for."""
+        given = {**settings, "unit": unit, "count": settings[unit]}
+        return cls(**{field.name: given[field.name] for field in fields(cls)})
+
+    def depends_on(self) -> tuple[str, ...]:
+        """The `parameters`, with any that only the chosen noise brings."""
+        return self.parameters
 
     def check(self) -> None:
         """Raise ValueError if the settings do not fit together."""
@@ -45,17 +62,17 @@ class Problem:
         """Whether its solution is known."""
         return False
 
-    def noise(self) -> NoiseTerm:
+    def noise_term(self) -> NoiseTerm:
         """How the noise enters."""
         raise NotImplementedError
 
-    def modes(self, x: Array, y: Array) -> Iterator[Array]:
+    def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
         """The fields g (component, point), one for each Brownian motion."""
         raise NotImplementedError
 
     def mode_count(self) -> int:
         """The number of Brownian motions."""
-        return 0 if self.settings.noise == "none" else 1
+        return 0 if self.noise == "none" else 1
 
     def tiles(self) -> int:
         """The modes are smooth on each of so many squares a side."""
@@ -67,8 +84,7 @@ class Problem:
 
     def regime(self) -> str:
         """The noise, in the terms in which schemes state their orders (see `Scheme.known`)."""
-        noise = self.settings.noise
-        return self.settings.calculus if noise == "multiplicative" else noise
+        return self.calculus if self.noise == "multiplicative" else self.noise
 
     def initial_velocity(self, x: Array, y: Array) -> Array | None:
         """(component, point), to be projected on the divergence-free fields; None for rest."""

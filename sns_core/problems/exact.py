@@ -30,15 +30,17 @@ class ExactProblem(Problem):
     """A benchmark whose pressure is Σ aⱼ(t, W) qⱼ(x, y), plus a rough part ρ(x, y) dW/dt."""
 
     fixed: ClassVar[tuple[str, ...]] = ("equation", "noise")
-    parameters: tuple[str, ...] = ("pressure_exponent",)
+    parameters: ClassVar[tuple[str, ...]] = ("pressure_exponent",)
     defaults: ClassVar[dict[str, Any]] = BENCHMARK_DEFAULTS
+
+    pressure_exponent: float
 
     def is_exact(self) -> bool:
         return True
 
     def r(self, t: Any) -> Any:
         """t^γ."""
-        return t**self.settings.pressure_exponent
+        return t**self.pressure_exponent
 
     def initial_velocity(self, x: Array, y: Array) -> Array:
         return vortex(x, y)
@@ -47,7 +49,7 @@ class ExactProblem(Problem):
         """−viscous · μΔU + pressure · ∇q."""
         phi = Potential(x, y)
         laplacian = phi.vortex(2, 0) + phi.vortex(0, 2)
-        return -self.settings.viscosity * viscous * laplacian + 2 * pressure * np.stack([x, y])
+        return -self.viscosity * viscous * laplacian + 2 * pressure * np.stack([x, y])
 
     def motion(self, x: Array, y: Array, t: float, w: Array) -> tuple[Any, Array, Array, Any]:
         """(a, z₁, z₂, s), for the solution u = a U(z) with ∂z/∂x = s."""

@@ -1,19 +1,15 @@
 """The two experiments: flows without forcing, under the lattice noise."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 from ..noise import NOISES
+from ..noise.base import NoiseTerm
 from ..noise.shapes import SHAPES, lattice, vortex
-from ..noise.terms import NoiseTerm
-from ..schemes import resolved_by
 from .base import Problem
-
-if TYPE_CHECKING:
-    from ..settings.experiment import Experiment
 
 
 class Across(NamedTuple):
@@ -30,53 +26,52 @@ ACROSS = {"cells": Across(2, 3, 4), "modes": Across(2, 5, 8)}
 class LatticeDriven(Problem):
     """A flow under any of the noises, made of (scale + 1)² copies of one shape."""
 
-    def __init__(self, experiment: "Experiment") -> None:
-        super().__init__(experiment)
-        if experiment.noise != "none":
-            self.parameters += ("scale", "amplitude", "shape")
-        self._unit = resolved_by(experiment.scheme)
-        self._count = getattr(experiment, self._unit)
+    scale: int
+    amplitude: float
+    shape: str
+
+    def depends_on(self) -> tuple[str, ...]:
+        return self.parameters + ("scale", "amplitude", "shape") * (self.noise != "none")
 
     def _too_fine(self, across: int) -> Iterator[tuple[str, int]]:
-        for name in self.parameters:
+        for name in self.depends_on():
             if name in ("scale", "initial_scale"):
-                scale = getattr(self.settings, name)
-                if self._count < across * (scale + 1):
+                scale = getattr(self, name)
+                if self.count < across * (scale + 1):
                     yield name, scale
 
     def check(self) -> None:
-        least = ACROSS[self._unit].least
+        least = ACROSS[self.unit].least
         for name, scale in self._too_fine(least):
             raise ValueError(
-                f"{name}={scale} needs at least {least * (scale + 1)} {self._unit} "
-                f"(got {self._count}): raise {self._unit} or lower {name}"
+                f"{name}={scale} needs at least {least * (scale + 1)} {self.unit} "
+                f"(got {self.count}): raise {self.unit} or lower {name}"
             )
 
     def cautions(self) -> list[str]:
-        _, fair, good = ACROSS[self._unit]
+        _, fair, good = ACROSS[self.unit]
         return [
             f"The vortices are under-resolved: {name}={scale} leaves each fewer than {fair} of the "
-            f"{self._count} {self._unit} across. Raise {self._unit} to {good * (scale + 1)} or "
+            f"{self.count} {self.unit} across. Raise {self.unit} to {good * (scale + 1)} or "
             f"lower {name}."
             for name, scale in self._too_fine(fair)
         ]
 
     def tiles(self) -> int:
-        return int(self.settings.scale) + 1
+        return self.scale + 1
 
-    def noise(self) -> NoiseTerm:
-        return NOISES[self.settings.noise]
+    def noise_term(self) -> NoiseTerm:
+        return NOISES[self.noise]
 
     def mode_count(self) -> int:
-        return super().mode_count() * (self.settings.scale + 1) ** 2
+        return super().mode_count() * (self.scale + 1) ** 2
 
-    def modes(self, x: Array, y: Array) -> Iterator[Array]:
-        settings = self.settings
-        for mode in lattice(SHAPES[settings.shape], settings.scale, x, y):
-            yield settings.amplitude * mode
+    def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
+        for mode in lattice(SHAPES[self.shape], self.scale, x, y):
+            yield self.amplitude * mode
 
     def regime(self) -> str:
-        solenoidal = self.settings.noise == "additive" and self.settings.shape == "vortex"
+        solenoidal = self.noise == "additive" and self.shape == "vortex"
         return "solenoidal" if solenoidal else super().regime()
 
 
@@ -106,8 +101,10 @@ class VortexLattice(LatticeDriven):
     defaults: ClassVar[dict[str, Any]] = {"end_time": 5.0, "steps": 128}
     parameters = ("initial_scale",)
 
+    initial_scale: int
+
     def initial_tiles(self) -> int:
-        return int(self.settings.initial_scale) + 1
+        return self.initial_scale + 1
 
     def initial_velocity(self, x: Array, y: Array) -> Array:
-        return 100 * np.sum(list(lattice(vortex, self.settings.initial_scale, x, y)), axis=0)
+        return 100 * np.sum(list(lattice(vortex, self.initial_scale, x, y)), axis=0)

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..arrays import Array
-from ..noise.terms import Componentwise, NoiseTerm
-from ..schemes import resolved_by
+from ..noise.base import NoiseTerm
+from ..noise.multiplicative import Componentwise
 from .base import Problem
 from .exact import BENCHMARK_DEFAULTS, ExactProblem
 
@@ -24,16 +24,18 @@ class Linear(ExactProblem):
     defaults: ClassVar[dict[str, Any]] = _DEFAULTS
     parameters = ("pressure_exponent", "noise_strength")
 
+    noise_strength: float
+
     def growth(self, t: Any, w: Array) -> Array:
         """X."""
-        strength = self.settings.noise_strength
+        strength = self.noise_strength
         return np.exp(strength * w - strength**2 * t / 2)
 
-    def noise(self) -> NoiseTerm:
+    def noise_term(self) -> NoiseTerm:
         return Componentwise(np.positive)
 
-    def modes(self, x: Array, y: Array) -> Iterator[Array]:
-        yield np.full((2, len(x)), self.settings.noise_strength)
+    def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
+        yield np.full((2, len(x)), self.noise_strength)
 
     def forcing(self, x: Array, y: Array, t: float, w: Array) -> Array:
         return self.growth(t, w) * self.stokes_terms(x, y, 1, self.r(t))
@@ -61,25 +63,27 @@ class Nonlinear(Problem):
     fixed = ("noise",)
     parameters = ("regularity", "truncation")
 
+    regularity: float
+    truncation: int
+
     def check(self) -> None:
-        unit, truncation = resolved_by(self.settings.scheme), self.settings.truncation
-        count = getattr(self.settings, unit)
+        unit, count, truncation = self.unit, self.count, self.truncation
         if truncation > (most := 2 * count if unit == "cells" else count):
             raise ValueError(
                 f"truncation={truncation} has waves that {count} {unit} cannot hold: "
                 f"lower it to {most} or raise {unit}"
             )
 
-    def noise(self) -> NoiseTerm:
+    def noise_term(self) -> NoiseTerm:
         return Componentwise(_softened_size)
 
     def mode_count(self) -> int:
-        return (self.settings.truncation + 1) ** 2 - 1
+        return (self.truncation + 1) ** 2 - 1
 
-    def modes(self, x: Array, y: Array) -> Iterator[Array]:
-        for l1, l2 in itertools.product(range(self.settings.truncation + 1), repeat=2):
+    def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
+        for l1, l2 in itertools.product(range(self.truncation + 1), repeat=2):
             if l1 or l2:
-                weight = (l1**2 + l2**2) ** (-self.settings.regularity / 2)
+                weight = (l1**2 + l2**2) ** (-self.regularity / 2)
                 yield np.stack([weight * np.cos(np.pi * l1 * x) * np.cos(np.pi * l2 * y)] * 2)
 
     def forcing(self, x: Array, y: Array, t: float, w: Array) -> Array:

@@ -38,10 +38,12 @@ class OwnProblem(LatticeDriven):
     takes: ClassVar[dict[str, tuple[bool, bool]]]  # the `arguments_of` each
     exact_at: ClassVar[dict[str, Any]]  # the settings for which "solution" is one
 
+    equation: str
+
     def values(self, part: str, x: Array, y: Array, t: float = 0.0) -> Array:
         """(component, *x.shape)."""
         timed, viscous = self.takes[part]
-        named = {"viscosity": self.settings.viscosity} if viscous else {}
+        named = {"viscosity": self.viscosity} if viscous else {}
 
         def at(x: Array, y: Array) -> Any:
             return self.own_code[part](x, y, *[float(t)] * timed, **named)
@@ -50,7 +52,7 @@ class OwnProblem(LatticeDriven):
         return components(name, at, x, y, (2, 3) if part == "solution" else (2,))
 
     def _over_time(self, part: str, x: Array, y: Array) -> Array:
-        times = _TIMES * self.settings.end_time if self.takes[part][0] else [0]
+        times = _TIMES * self.end_time if self.takes[part][0] else [0]
         return np.array([self.values(part, x, y, t) for t in times])
 
     def some_values(self) -> list[Array]:
@@ -72,7 +74,7 @@ class OwnProblem(LatticeDriven):
             out = np.stack([-u[:, 1, 0], u[:, 1, 1], -u[:, 0, 2], u[:, 0, 3]], axis=1)
             net, whole = out.sum(axis=1) @ weights, abs(out).sum(axis=1) @ weights
             for k in np.flatnonzero(abs(net) > NET_FLUX * whole + 1e-12 * max(abs(u).max(), 1)):
-                when = f" at t = {_TIMES[k] * self.settings.end_time:.3g}" * self.takes["walls"][0]
+                when = f" at t = {_TIMES[k] * self.end_time:.3g}" * self.takes["walls"][0]
                 raise ValueError(
                     f"the walls of problem={self.name!r} have a net flux of {net[k]:.3g} out of "
                     f"the box{when}, which no incompressible flow has: let as much flow in as out"
@@ -112,8 +114,8 @@ class OwnProblem(LatticeDriven):
         return speed if abs(u).max() <= 1e-12 * max(abs(speed), 1) else None
 
     def is_exact(self) -> bool:
-        given = self.settings.to_dict()
-        return "solution" in self.own_code and all(given[k] == v for k, v in self.exact_at.items())
+        fits = all(getattr(self, name) == value for name, value in self.exact_at.items())
+        return "solution" in self.own_code and fits
 
     def initial_tiles(self) -> int:
         return 12  # nothing is known of its kinks, so the rule is a fine one

@@ -9,8 +9,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..arrays import Array
+from ..noise.base import NoiseTerm
 from ..noise.shapes import vortex
-from ..noise.terms import NoiseTerm, Stretching, Transport
+from ..noise.transport import Dilating, Transport
 from .exact import BENCHMARK_DEFAULTS, ExactProblem, q
 
 
@@ -37,18 +38,20 @@ class Constant(_Carried):
     description = "dZ = (Γ·∇)u ∘ dW. The vortex is shifted to and fro along Γ."
     parameters = ("pressure_exponent", "transport_direction")
 
-    def noise(self) -> NoiseTerm:
+    transport_direction: tuple[float, float]
+
+    def noise_term(self) -> NoiseTerm:
         return Transport()
 
-    def modes(self, x: Array, y: Array) -> Iterator[Array]:
-        yield np.outer(self.settings.transport_direction, np.ones_like(x))
+    def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
+        yield np.outer(self.transport_direction, np.ones_like(x))
 
     def motion(self, x: Array, y: Array, t: float, w: Array) -> tuple[Any, Array, Array, Any]:
-        g1, g2 = self.settings.transport_direction
+        g1, g2 = self.transport_direction
         return 1, x + g1 * w, y + g2 * w, 1
 
     def pressure_shapes(self, x: Array, y: Array) -> list[Array]:
-        g1, g2 = self.settings.transport_direction
+        g1, g2 = self.transport_direction
         return [q(x, y), 2 * g1 * (x - 0.5) + 2 * g2 * (y - 0.5)]
 
     def pressure_weights(self, t: Array, w: Array) -> list[Array]:
@@ -61,15 +64,17 @@ class Linear(_Carried):
     description = "dZ = (λx·∇)u ∘ dW. The vortex is stretched and shrunk about the origin."
     parameters = ("pressure_exponent", "noise_strength")
 
-    def noise(self) -> NoiseTerm:
-        return Stretching(divergence=2 * self.settings.noise_strength)
+    noise_strength: float
 
-    def modes(self, x: Array, y: Array) -> Iterator[Array]:
-        yield self.settings.noise_strength * np.stack([x, y])
+    def noise_term(self) -> NoiseTerm:
+        return Dilating(divergence=2 * self.noise_strength)
+
+    def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
+        yield self.noise_strength * np.stack([x, y])
 
     def motion(self, x: Array, y: Array, t: float, w: Array) -> tuple[Any, Array, Array, Any]:
-        s = np.exp(self.settings.noise_strength * w)
+        s = np.exp(self.noise_strength * w)
         return 1, s * x, s * y, s
 
     def pressure_weights(self, t: Array, w: Array) -> list[Array]:
-        return [self.r(t) * np.exp(2 * self.settings.noise_strength * w)]
+        return [self.r(t) * np.exp(2 * self.noise_strength * w)]

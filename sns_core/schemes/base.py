@@ -1,11 +1,10 @@
 """What a scheme is, and how it says what is known of it."""
 
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
+from collections.abc import Callable
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from ..arrays import Array
-
-if TYPE_CHECKING:
-    from .step import Step
+from .step import Step
 
 
 class State(NamedTuple):
@@ -14,6 +13,13 @@ class State(NamedTuple):
     velocity: Array  # (component, node, path)
     pressure: Array  # (vertex, path), of mean zero
     memory: Any = None
+
+
+class UflSteps(NamedTuple):
+    """A scheme on Firedrake, with its solvers built. Both work on the setting's `u` and `p`."""
+
+    start: Callable[[bool], None]  # begins a path; with True, goes on from a reported velocity
+    advance: Callable[[], None]
 
 
 class Known(NamedTuple):
@@ -55,13 +61,17 @@ class Scheme:
         super().__init_subclass__(**options)
         cls.resumes = vars(cls).get("resumes", False)  # a subclass may carry more than its base
 
-    def memory(self, step: "Step") -> Any:
+    def memory(self, step: Step) -> Any:
         """The `State.memory` of the reported `step.velocity`. The step has that time's walls."""
         return None
 
-    def advance(self, step: "Step") -> State:
+    def advance(self, step: Step) -> State:
         """The state at the end of this step."""
         raise NotImplementedError(f"the scheme {self.name!r} needs a method advance(self, step)")
+
+    def ufl(self, s: Any) -> UflSteps:
+        """The same step for Firedrake, in the words of `engines.firedrake.forms.Setting`."""
+        raise NotImplementedError
 
     @classmethod
     def knowledge(cls, regime: str) -> Known:

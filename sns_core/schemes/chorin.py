@@ -6,11 +6,12 @@
 3. (uⁿ⁺¹ − ũⁿ⁺¹, v) = τ(pⁿ⁺¹, div v), and uⁿ⁺¹ keeps the wall values of ũⁿ⁺¹.
 """
 
-from typing import ClassVar
+from collections.abc import Callable
+from typing import Any, ClassVar
 
 from ..arrays import Array
 from ..fem.forms import Form, gradient, mass, viscous
-from .base import Known, Scheme, State
+from .base import Known, Scheme, State, UflSteps
 from .step import Step
 
 _FRICTION = Known(
@@ -43,6 +44,35 @@ def split_step(step: Step, noise: Form) -> State:
     return State(artificial, impulse / tau, memory=projected)
 
 
+def split_in_ufl(s: Any, old: Any, noise: Callable[[Any, Any], Any], nonlinear: bool) -> UflSteps:
+    """The same three steps. `old` carries u, and `noise(ũ, v)` stands in place of N."""
+    from firedrake import Function, TestFunction, div, grad
+
+    u, v, q = Function(s.V), TestFunction(s.V), TestFunction(s.Q)
+    momentum = s.mass(u - old, v) + s.viscous(u, v) + s.advection(old, u, v) - noise(u, v)
+    poisson = s.tau * s.mass(grad(s.p), grad(q)) + s.mass(div(u), q)
+    projection = s.mass(old - u, v) - s.tau * s.mass(s.p, div(v))
+    solves = (
+        s.solver(momentum, u, nonlinear),
+        s.solver(poisson, s.p, nonlinear=False, constant=True),
+        s.solver(projection, old, nonlinear=False, constant=True),
+    )
+
+    def start(midway: bool) -> None:
+        old.assign(s.u)
+        u.assign(s.u)
+        for solve in solves[1:] * midway:  # a reported velocity is a ũ, still to be projected
+            solve()
+
+    def advance() -> None:
+        u.assign(old)
+        for solve in solves:
+            solve()
+        s.u.assign(u)
+
+    return UflSteps(start, advance)
+
+
 class Chorin(Scheme):
     name = "chorin"
     label = "Chorin"
@@ -72,3 +102,7 @@ class Chorin(Scheme):
 
     def advance(self, step: Step) -> State:
         return split_step(step, step.noise((projected_velocity(step) + step.unknown) / 2))
+
+    def ufl(self, s: Any) -> UflSteps:
+        old = s.u.copy(deepcopy=True)
+        return split_in_ufl(s, old, lambda u, v: s.noise((old + u) / 2, v), s.nonlinear_noise)

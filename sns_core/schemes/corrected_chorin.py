@@ -7,12 +7,12 @@
 The reported pressure is Chorin's plus s/τ.
 """
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from ..arrays import Array
 from ..fem.forms import gradient, mass
-from .base import Known, Scheme, State
-from .chorin import project, projected_velocity, split_step
+from .base import Known, Scheme, State, UflSteps
+from .chorin import project, projected_velocity, split_in_ufl, split_step
 from .step import Step
 
 
@@ -55,3 +55,27 @@ class CorrectedChorin(Scheme):
             rest = mass(stirred - old)
         state = split_step(step, rest)
         return state._replace(pressure=state.pressure + s / step.tau)
+
+    def ufl(self, s: Any) -> UflSteps:
+        from firedrake import Function, TestFunction, TestFunctions, grad, split
+
+        old, part = Function(s.V), Function(s.Q if s.explicit_noise else s.W)
+        if s.explicit_noise:
+            rest, potential = s.explicit_force() - grad(part), part
+            form = -s.mass(rest, grad(TestFunction(s.Q)))
+        else:
+            (u, r), (z, q) = split(part), TestFunctions(s.W)
+            rest, potential = u - old, part.subfunctions[1]
+            form = s.mass(rest, z) - s.noise((old + u) / 2, z) + s.incompressible(u, r, z, q)
+        separate = s.solver(form, part, s.nonlinear_noise, constant=s.explicit_noise)
+        chorin = split_in_ufl(s, old, lambda _u, v: s.mass(rest, v), nonlinear=False)
+
+        def advance() -> None:
+            part.assign(0)
+            if not s.explicit_noise:
+                part.subfunctions[0].assign(old)
+            separate()
+            chorin.advance()
+            s.p.assign(s.p + potential / s.tau)
+
+        return UflSteps(chorin.start, advance)

@@ -5,10 +5,10 @@
 With transport noise, still walls and f = 0, every path has Eⁿ⁺¹ − Eⁿ = −τμ‖∇m‖² exactly.
 """
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from ..fem.forms import mass, viscous
-from .base import Known, Scheme, State
+from .base import Known, Scheme, State, UflSteps
 from .step import Step
 
 
@@ -43,3 +43,10 @@ class CrankNicolson(Scheme):
             - step.noise(m)
         )
         return State(velocity, impulse / tau)
+
+    def ufl(self, s: Any) -> UflSteps:
+        def terms(new: Any, v: Any) -> Any:
+            m = (s.u + new) / 2
+            return s.viscous(m, v) + s.advection(m, m, v) - s.noise(m, v)
+
+        return s.coupled(terms, nonlinear=s.advects or s.nonlinear_noise)

@@ -5,10 +5,10 @@
 One linear solve, unless the noise is multiplicative and Stratonovich.
 """
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from ..fem.forms import mass, viscous
-from .base import Known, Scheme, State
+from .base import Known, Scheme, State, UflSteps
 from .step import Step
 
 
@@ -42,3 +42,9 @@ class ImplicitEuler(Scheme):
             - step.noise((old + new) / 2)
         )
         return State(velocity, impulse / tau)
+
+    def ufl(self, s: Any) -> UflSteps:
+        def terms(new: Any, v: Any) -> Any:
+            return s.viscous(new, v) + s.advection(s.u, new, v) - s.noise((s.u + new) / 2, v)
+
+        return s.coupled(terms, nonlinear=s.nonlinear_noise)

@@ -3,10 +3,10 @@
 (uⁿ⁺¹ − uⁿ, v) + τμ(∇uⁿ⁺¹, ∇v) + τ b(m; m, v) − τ(pⁿ⁺¹, div v) = τ(fⁿ⁺¹, v) + N(w; v).
 """
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from ..fem.forms import mass, viscous
-from .base import Known, Scheme, State
+from .base import Known, Scheme, State, UflSteps
 from .step import Step
 
 
@@ -41,3 +41,10 @@ class ModifiedCrankNicolson(Scheme):
             - step.noise(m)
         )
         return State(velocity, impulse / tau)
+
+    def ufl(self, s: Any) -> UflSteps:
+        def terms(new: Any, v: Any) -> Any:
+            m = (s.u + new) / 2
+            return s.viscous(new, v) + s.advection(m, m, v) - s.noise(m, v)
+
+        return s.coupled(terms, nonlinear=s.advects or s.nonlinear_noise)

@@ -8,8 +8,7 @@ from ..arrays import Array
 from ..fem import forms
 from ..fem.forms import Form, Velocity
 from ..fem.solver import Solver
-from ..noise.terms import Kick, NoiseTerm
-from .base import State
+from ..noise.base import Kick, NoiseTerm
 
 
 class Step:
@@ -33,7 +32,7 @@ class Step:
     def __init__(
         self,
         solver: Solver,
-        state: State,
+        state: tuple[Array, Array, Any],
         *,
         tau: float,
         viscosity: float,
@@ -45,12 +44,12 @@ class Step:
         ito: bool,
     ) -> None:
         self.tau, self.viscosity, self.forcing = tau, viscosity, forcing
-        self.velocity, self.pressure = state.velocity, state.pressure
-        self.memory: Any = state.memory
+        self.velocity, self.pressure = state[:2]
+        self.memory: Any = state[2]
         self.explicit_noise = ito or not noise.uses_velocity
         self._solver, self._advects, self._walls = solver, advects, walls
         self._noise, self._kick = noise, kick
-        self._guess = noise.guess(kick, state.velocity)
+        self._guess = noise.guess(kick, self.velocity)
 
     def advection(self, w: Velocity, u: Velocity) -> Form:
         """b(w; u, v) for Navier-Stokes, and nothing for Stokes."""

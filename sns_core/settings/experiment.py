@@ -7,7 +7,7 @@ import param
 
 from ..noise import NOISES
 from ..noise.shapes import SHAPES, name_of_shape
-from ..problems import PROBLEMS
+from ..problems import PROBLEMS, Problem
 from ..registry import plain_name, suggestion
 from ..schemes import SCHEMES, resolved_by
 from ..spectral.workload import USUAL_TOLERANCE
@@ -112,13 +112,13 @@ class Experiment(param.Parameterized):
             if getattr(self, name) != (own := default(name, problem.name)):
                 problem_is = f"does not fit problem={problem.name!r}, which has {own!r}"
                 raise refusal(name, getattr(self, name), f"{problem_is}: leave {name} out")
-        flow = problem(self)
-        if self.calculus not in flow.noise().calculi:
+        flow = problem_of(self)
+        if self.calculus not in (calculi := flow.noise_term().calculi):
             cause = " (it is ill-posed once it outweighs the viscosity)" * (self.calculus == "ito")
             raise refusal(
                 "calculus",
                 self.calculus,
-                f"is not offered for this {self.noise} noise{cause}: use {flow.noise().calculi[0]}",
+                f"is not offered for this {self.noise} noise{cause}: use {calculi[0]}",
             )
         if resolved_by(self.scheme) == "modes" and flow.lid() is None:
             others = ", ".join(name for name in SCHEMES if resolved_by(name) == "cells")
@@ -165,6 +165,11 @@ class Experiment(param.Parameterized):
 SETTINGS: dict[str, Any] = {
     name: setting for name, setting in Experiment.param.objects().items() if name != "name"
 }
+
+
+def problem_of(experiment: Experiment) -> Problem:
+    """Its flow."""
+    return PROBLEMS[experiment.problem].of(experiment.to_dict(), resolved_by(experiment.scheme))
 
 
 def first_steps(experiment: Experiment) -> int:

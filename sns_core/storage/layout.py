@@ -164,8 +164,8 @@ def held_settings(result: xr.Dataset) -> dict[str, Any]:
         settings["noise"] = result["noise"].item()
     elif "noise" not in result.dims and any(compared):
         settings["noise"] = compared[0] if len(compared) == 1 else None
-    if settings["noise"] == "transport":
-        settings["calculus"] = "stratonovich"
+    if (noise := NOISES.get(settings["noise"])) and settings["calculus"] not in noise.calculi:
+        settings["calculus"] = noise.calculi[0]
     return settings
 
 

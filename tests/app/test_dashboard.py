@@ -13,10 +13,10 @@ import xarray as xr
 from helpers import small
 
 import sns_app
-from sns_app.computing import limits as allowance
+from sns_app.computing import limits
 from sns_app.computing.resolution_check import WAITING
 from sns_app.computing.runner import paths_of
-from sns_app.computing.shared import BOARD
+from sns_app.computing.shared import COMPUTATIONS
 from sns_app.page import Page
 from sns_app.state.link import State
 from sns_app.tabs import equations as equations_tab
@@ -57,7 +57,7 @@ def visit():
     for page in pages:
         page.close()
     wait_for(idle)
-    assert not BOARD._running
+    assert not COMPUTATIONS._running
 
 
 def finished_scene(page):
@@ -142,12 +142,12 @@ def test_a_check_beyond_the_servers_limits_says_so(visit, monkeypatch):
 
 
 def test_background_work_rests_while_anyone_waits_for_other_work():
-    waited_for = BOARD.join(Paths(small(samples=1000, steps=4096)))
-    background = BOARD.join(Paths(small()), in_background=True)
+    waited_for = COMPUTATIONS.join(Paths(small(samples=1000, steps=4096)))
+    background = COMPUTATIONS.join(Paths(small()), in_background=True)
     assert not background.job.wait(1) and background.job.progress == 0
-    BOARD.leave(waited_for)
+    COMPUTATIONS.leave(waited_for)
     assert background.job.wait(60) and background.job.progress == 1
-    BOARD.leave(background)
+    COMPUTATIONS.leave(background)
     wait_for(idle)
 
 
@@ -186,12 +186,12 @@ def test_settings_that_clash_wait_for_the_one_that_mends_them(visit):
 
 def test_whoever_serves_sets_the_limits_but_stored_runs_open_anyway(monkeypatch):
     with pytest.raises(ValueError, match=r"cells=64 is beyond the limit of 32.*sns run"):
-        allowance.check(Experiment(cells=64))
+        limits.check(Experiment(cells=64))
     with pytest.raises(ValueError, match="lower snapshots"):
-        allowance.check(Experiment(cells=32, steps=4096, snapshots=4097))
+        limits.check(Experiment(cells=32, steps=4096, snapshots=4097))
     monkeypatch.setenv("SNS_MAX_SAMPLES", "2")
     with pytest.raises(ValueError, match="samples=4 is beyond the limit of 2"):
-        allowance.check(small())
+        limits.check(small())
     run(small())
     assert paths_of(small(), "additive").samples == 4
 
@@ -207,20 +207,20 @@ def test_five_visitors_have_their_own_views_and_share_one_computation(visit, com
 def test_the_last_visitor_to_leave_stops_the_work_and_frees_its_memory(monkeypatch):
     monkeypatch.setattr("sns_app.computing.runner.LONG_RUN_SECONDS", np.inf)
     first, second = (Page(TINY | {"samples": 1000, "steps": 4096}) for _ in range(2))
-    jobs = [weakref.ref(share.job) for share in BOARD._running.values()]
+    jobs = [weakref.ref(share.job) for share in COMPUTATIONS._running.values()]
     assert len(jobs) == 4
     first.close()
-    assert len(BOARD._running) == 4 and not idle()
+    assert len(COMPUTATIONS._running) == 4 and not idle()
     second.close()
     wait_for(idle)
     gc.collect()
-    assert not BOARD._running
+    assert not COMPUTATIONS._running
     assert [job() for job in jobs] == [None] * 4
 
 
 def test_a_change_cancels_the_old_work_and_a_probe_move_solves_nothing(visit, computed):
     page = visit(**TINY | {"samples": 400, "steps": 64})
-    old = [share.job for share in BOARD._running.values() if share.work.samples > 1]
+    old = [share.job for share in COMPUTATIONS._running.values() if share.work.samples > 1]
     page.session.change(samples=8, viscosity=0.02)
     finished_scene(page)
     assert all(job.wait(60) and job.progress < 1 for job in old)

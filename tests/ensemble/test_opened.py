@@ -7,7 +7,7 @@ import xarray as xr
 from helpers import DATA, ignore_cautions, small
 
 from sns_app.computing.runner import paths_of
-from sns_app.computing.shared import BOARD
+from sns_app.computing.shared import COMPUTATIONS
 from sns_core import Experiment, compare, extend, load, run, save
 from sns_core.cli import execute
 from sns_core.ensemble import job
@@ -16,9 +16,9 @@ from sns_core.storage import saved
 
 
 def on_the_page(experiment):
-    share = BOARD.join(paths_of(experiment, experiment.noise))
+    share = COMPUTATIONS.join(paths_of(experiment, experiment.noise))
     assert share.job.wait(60) and not share.job.error
-    BOARD.leave(share)
+    COMPUTATIONS.leave(share)
     return share.job.dataset().compute()
 
 

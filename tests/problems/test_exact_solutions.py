@@ -1,13 +1,13 @@
 """The benchmarks' own NumPy code, run on SymPy symbols, satisfies the stochastic equation."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 import sympy as sp
 
 from sns_core.noise import shapes
-from sns_core.noise.terms import Additive, Componentwise, NoNoise, Stretching, Transport
+from sns_core.noise.additive import Additive, NoNoise
+from sns_core.noise.multiplicative import Componentwise
+from sns_core.noise.transport import Dilating, Transport
 from sns_core.problems import BENCHMARKS, PROBLEMS, additive, exact
 from sns_core.problems.exact import ExactProblem
 
@@ -43,7 +43,7 @@ def problem(request, monkeypatch):
     kind = PROBLEMS[request.param]
     settings = {"noise": "additive", "calculus": "stratonovich"} | kind.defaults
     symbols = {"viscosity": mu, "pressure_exponent": gamma, "noise_strength": lam}
-    return kind(SimpleNamespace(**settings | symbols, transport_direction=(g1, g2)))
+    return kind.of(settings | symbols | {"transport_direction": (g1, g2), "cells": 2}, "cells")
 
 
 def test_there_are_seven():
@@ -64,19 +64,19 @@ def test_the_solution_satisfies_its_equation(problem):
     rough = sp.S(0) if rough is None else symbolic(rough)[0]
     assert all(mean(shape) == 0 for shape in [*pressure_shapes, rough])
 
-    noise, g = problem.noise(), symbolic(next(problem.modes(X, Y)))
+    noise, g = problem.noise_term(), symbolic(next(problem.noise_fields(X, Y)))
     sigma = {
         NoNoise: lambda: 0 * g,
         Additive: lambda: g,
         Componentwise: lambda: g.multiply_elementwise(symbolic(noise.h(np.array(u, object)))),
         Transport: lambda: g[0] * ux + g[1] * uy,
-        Stretching: lambda: g[0] * ux + g[1] * uy,
+        Dilating: lambda: g[0] * ux + g[1] * uy,
     }[type(noise)]()
     if isinstance(noise, Transport):
         assert vanishes(g[0].diff(x) + g[1].diff(y) - getattr(noise, "divergence", 0))
 
     # The chain rule for u(t, W): Itô's has a second derivative, and Stratonovich's has none.
-    drift = u.diff(t) + (u.diff(w, 2) / 2 if problem.settings.calculus == "ito" else 0 * u)
+    drift = u.diff(t) + (u.diff(w, 2) / 2 if problem.calculus == "ito" else 0 * u)
     f = symbolic(problem.forcing(X, Y, t, W))
     assert vanishes(drift - mu * (u.diff(x, 2) + u.diff(y, 2)) + gradient(p) - f)
     assert vanishes(u.diff(w) + gradient(rough) - sigma)
@@ -92,4 +92,4 @@ def test_the_vortex_and_pressure_are_the_stated_ones(problem):
     assert vanishes(vortex - sp.Matrix([phi.diff(y), -phi.diff(x)]))
     assert mean(vortex.dot(vortex)) == sp.Rational(2, 33075)
     assert vanishes(symbolic(exact.q(X, Y))[0] - (x**2 + y**2 - sp.Rational(2, 3)))
-    assert vanishes(symbolic(next(problem.modes(X, Y))) - vortex - gradient(phi))
+    assert vanishes(symbolic(next(problem.noise_fields(X, Y))) - vortex - gradient(phi))

@@ -14,9 +14,9 @@ import xarray as xr
 from helpers import ROOT, slow, small
 
 from sns_core import compare, load, machine, run, save
-from sns_core.ensemble.costs import memory_limit
 from sns_core.linalg import lanes
 from sns_core.settings.formats import to_toml
+from sns_core.settings.limits import memory_limit
 from sns_core.storage import files, saved
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX limits, pipes and signals")

@@ -1,6 +1,6 @@
 """The Firedrake engine. PETSc is not thread-safe, so each engine drives a process of its own.
 
-This module never imports Firedrake; `worker` does, and `schemes` has the UFL.
+This module never imports Firedrake; `worker` does. Each scheme and noise has its own UFL.
 """
 
 import importlib.util
@@ -14,7 +14,7 @@ from typing import Any
 
 from ...arrays import Array
 from ...problems import EXPERIMENTS
-from ...schemes import SCHEMES, resolved_by
+from ...schemes import SCHEMES
 from ...settings.experiment import Experiment
 from ..base import Engine, Fields, Start
 from ..model import Model
@@ -34,7 +34,7 @@ def installed() -> bool:
 class FiredrakeEngine(Engine):
     @classmethod
     def check(cls, experiment: Experiment) -> None:
-        schemes = sorted(name for name in SCHEMES.built_in if resolved_by(name) == "cells")
+        schemes = sorted(name for name in SCHEMES.built_in if "ufl" in vars(SCHEMES[name]))
         for name, covered in (("problem", EXPERIMENTS), ("scheme", schemes)):
             if (value := getattr(experiment, name)) not in covered:
                 raise ValueError(

@@ -11,7 +11,6 @@ from ...fem.space import grid
 from ..base import BLOWN_UP, Fields
 from ..model import Model
 from .forms import Setting, dx
-from .schemes import SCHEMES
 
 
 class Flow:
@@ -28,7 +27,7 @@ class Flow:
         x, y = grid(2 * cells + 1)
         self.initial = self._projected(model.problem.initial_velocity(x, y))
         self._set(s.walls, model.problem.wall_velocity(x, y, model.tau, np.zeros(1)))
-        self.scheme = SCHEMES[model.experiment.scheme](s)
+        self.scheme = model.scheme().ufl(s)
 
     def _grid_numbers(self, degree: int) -> Array:
         """For each of Firedrake's nodes of this degree, its number on the regular grid."""
@@ -65,7 +64,7 @@ class Flow:
             self._set(s.u, stored)
         s.p.assign(0)
         s.rescued = 0
-        self.scheme.start(midway=stored is not None)
+        self.scheme.start(stored is not None)
         yield self._fields()
         for beta in increments:
             if not failed:

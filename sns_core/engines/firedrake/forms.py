@@ -6,6 +6,7 @@ from typing import Any
 import firedrake as fd
 from firedrake import div, dot, grad, inner, sqrt
 
+from ...schemes.base import UflSteps
 from ..model import Model
 
 dx = fd.dx(degree=5)
@@ -19,24 +20,6 @@ DIRECT = {
     "mat_mumps_icntl_14": 200,  # room for the pivoting that strong noise asks for
 }
 Solve = Callable[[], None]
-
-
-def b(w: Any, u: Any, v: Any) -> Any:
-    """Skew-symmetric advection."""
-    return (inner(dot(grad(u), w), v) - inner(dot(grad(v), w), u)) / 2 * dx
-
-
-def length(w: Any) -> Any:
-    """|w|. The tiny shift keeps the derivative finite at w = 0, and is lost in rounding."""
-    return sqrt(inner(w, w) + 1e-60)
-
-
-# The field σ(G, w) of each noise whose term is (σ, v).
-NOISE_FIELDS: dict[str, Callable[[Any, Any], Any]] = {
-    "none": lambda g, _w: g,
-    "additive": lambda g, _w: g,
-    "multiplicative": lambda g, w: g * length(w),
-}
 
 
 class Setting:
@@ -53,32 +36,58 @@ class Setting:
         self.tau, self.mu = fd.Constant(model.tau), fd.Constant(experiment.viscosity)
         self.explicit_noise = experiment.calculus == "ito" or not model.noise.uses_velocity
         # Whether Newton's method is needed even where the advecting velocity is lagged.
-        self.nonlinear_noise = experiment.noise == "multiplicative" and not self.explicit_noise
+        self.nonlinear_noise = not (self.explicit_noise or model.noise.linear)
+        self._term = model.noise
         self.advects = experiment.equation == "navier_stokes"
         self.rescued = 0
 
+    def mass(self, u: Any, v: Any) -> Any:
+        """(u, v)."""
+        return inner(u, v) * dx
+
+    def b(self, w: Any, u: Any, v: Any) -> Any:
+        """Skew-symmetric advection."""
+        return (inner(dot(grad(u), w), v) - inner(dot(grad(v), w), u)) / 2 * dx
+
+    def length(self, w: Any) -> Any:
+        """|w|. The tiny shift keeps the derivative finite at w = 0, and is lost in rounding."""
+        return sqrt(inner(w, w) + 1e-60)
+
     def advection(self, w: Any, u: Any, v: Any) -> Any:
         """τ b(w; u, v) for Navier-Stokes, and nothing for Stokes."""
-        return self.tau * b(w, u, v) if self.advects else 0
+        return self.tau * self.b(w, u, v) if self.advects else 0
 
     def viscous(self, u: Any, v: Any) -> Any:
         """τμ(∇u, ∇v)."""
         return self.tau * self.mu * inner(grad(u), grad(v)) * dx
 
-    def noise_field(self, midpoint: Any) -> Any:
-        """σ, at the midpoint (Stratonovich) or at the last reported velocity (Itô)."""
-        w = self.u if self.explicit_noise else midpoint
-        return NOISE_FIELDS[self.experiment.noise](self.G, w)
+    def explicit_force(self) -> Any:
+        """The σ of an additive or Itô noise."""
+        return self._term.ufl_force(self, self.u)
 
     def noise(self, midpoint: Any, v: Any) -> Any:
-        """N(w; v)."""
-        if self.experiment.noise == "transport":
-            return b(self.G, midpoint, v)
-        return inner(self.noise_field(midpoint), v) * dx
+        """N(w; v), at the midpoint (Stratonovich) or at the last reported velocity (Itô)."""
+        return self._term.ufl(self, self.u if self.explicit_noise else midpoint, v)
 
     def incompressible(self, u: Any, pi: Any, v: Any, q: Any) -> Any:
         """−(π, div v) − (div u, q)."""
         return -(pi * div(v) + div(u) * q) * dx
+
+    def coupled(self, terms: Callable[[Any, Any], Any], nonlinear: bool) -> UflSteps:
+        """The step (u − uⁿ, v) + terms(u, v) − τ(p, div v) = 0 with (div u, q) = 0."""
+        state = fd.Function(self.W)
+        (u, p), (v, q) = fd.split(state), fd.TestFunctions(self.W)
+        constraint = self.incompressible(u, self.tau * p, v, self.tau * q)
+        solve = self.solver(self.mass(u - self.u, v) + terms(u, v) + constraint, state, nonlinear)
+
+        def advance() -> None:
+            velocity, pressure = state.subfunctions
+            velocity.assign(self.u if self._term.uses_velocity else self.u + self.G)
+            solve()
+            self.u.assign(velocity)
+            self.p.assign(pressure)
+
+        return UflSteps(lambda _midway: state.assign(0), advance)
 
     def solver(self, form: Any, unknown: Any, nonlinear: bool, constant: bool = False) -> Solve:
         """Build once what solves form = 0, with the wall values on the velocity.

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...noise.terms import Transport
 from ...spectral import legendre
 from ...spectral.grid import Test
 from ...spectral.paths import Method, Paths
@@ -45,7 +44,7 @@ class Forces:
         if self._ito:
             self._on_grid = grid.values(model.fields).reshape(model.motions, -1)
         loads = np.zeros((model.motions, count, count))
-        if isinstance(model.noise, Transport):
+        if model.noise.carries:
             loads = _through_lid(method, term(model)[1][:, 1])
         elif not model.noise.uses_velocity:
             loads = legendre.against_gradients(legendre.resized(model.fields, count))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Array
-from ...noise.terms import Transport
+from ...noise import NOISES
 from ...settings.experiment import Experiment
 from ...spectral import pointwise
 from ...spectral.basis import shen
@@ -20,7 +20,7 @@ SINGLE_PRECISION = 1e-5  # the least tolerance that float32 serves
 def workload_of(experiment: Experiment) -> Workload:
     """What a step of this experiment is expected to take."""
     e = experiment
-    stirring = e.amplitude * (e.noise == "transport")
+    stirring = e.amplitude * NOISES[e.noise].carries
     return workload(float(e.modes), e.viscosity, e.end_time / e.steps, stirring, e.tolerance)
 
 
@@ -32,11 +32,11 @@ def is_forced(model: Model) -> bool:
 def term(model: Model) -> tuple[int, Array]:
     """The kind of product that the kernel takes, and the fields of the noise that it applies."""
     e = model.experiment
-    if isinstance(model.noise, Transport):
+    if model.noise.product == pointwise.CARRIED:
         fields = carriers(model.fields, e.modes)
         return pointwise.CARRIED if fields.shape[1] == 2 else pointwise.SQUEEZED, fields
     if model.noise.uses_velocity and e.calculus == "stratonovich":
-        return pointwise.PUSHED, model.fields
+        return model.noise.product, model.fields
     fields = model.fields[:0] if model.noise.uses_velocity else model.fields
     return pointwise.LINEAR if e.equation == "stokes" else pointwise.PLAIN, fields
 

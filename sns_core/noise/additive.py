@@ -1,0 +1,44 @@
+"""Additive noise, N(w; v) = (G, v); and no noise, which is the same with G = 0."""
+
+from typing import Any
+
+from ..arrays import Array
+from ..fem.forms import Form, Velocity, mass
+from .base import Kick, NoiseTerm
+
+
+class Additive(NoiseTerm):
+    name, label, gist, colour = "additive", "Additive", "random pushes", "#0072B2"
+    latex = r"\sum_k g_k \,\mathrm{d}\beta_k"
+    description = (
+        "Each small vortex pushes the fluid at random, whatever the fluid is doing. "
+        "On average this feeds in energy at a constant rate."
+    )
+    uses_velocity = False
+
+    def form(self, kick: Kick, w: Velocity) -> Form:
+        return mass(kick.field)
+
+    def ufl_force(self, s: Any, w: Any) -> Any:
+        return s.G
+
+    def values(self, kick: Kick, w: Array) -> Array:
+        return kick.at_points @ kick.field
+
+    def guess(self, kick: Kick, u: Array) -> Array:
+        return u + kick.field
+
+
+class NoNoise(Additive):
+    name, label, gist, colour = "none", "No noise", "the yardstick", "#333333"
+    latex = "0"
+    description = (
+        "Nothing random acts, so every run gives the same flow. It is the yardstick for the others."
+    )
+    old_factors = "solving"
+
+    def form(self, kick: Kick, w: Velocity) -> Form:
+        return Form()
+
+    def guess(self, kick: Kick, u: Array) -> Array:
+        return u

@@ -1,0 +1,49 @@
+"""Multiplicative noise, N(w; v) = (G |w|, v); and the benchmarks' own kind."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..fem.forms import Form, Velocity, magnitude, source
+from ..spectral import pointwise
+from .base import Kick, NoiseTerm
+
+
+class Multiplicative(NoiseTerm):
+    name, label, gist, colour = "multiplicative", "Multiplicative", "pushes ∝ speed", "#D55E00"
+    latex = r"\sum_k g_k \,|u| \circ \mathrm{d}\beta_k"
+    description = (
+        "Each small vortex pushes at random, in proportion to the local speed. "
+        "Fluid at rest feels nothing, and fast fluid is kicked hardest."
+    )
+    product = pointwise.PUSHED
+
+    def form(self, kick: Kick, w: Velocity) -> Form:
+        return magnitude(kick.field, w)
+
+    def force(self, g: Array, w: Array) -> Array:
+        return g * np.hypot(*w)
+
+    def ufl_force(self, s: Any, w: Any) -> Any:
+        return s.G * s.length(w)
+
+    def guess(self, kick: Kick, u: Array) -> Array:
+        return u + kick.field * np.sqrt(u[0] ** 2 + u[1] ** 2)
+
+
+class Componentwise(NoiseTerm):
+    """The Itô noise (G₁ h(w₁), G₂ h(w₂))."""
+
+    name = "multiplicative"
+    calculi = ("ito",)
+
+    def __init__(self, h: Callable[[Array], Array]) -> None:
+        self.h = h
+
+    def form(self, kick: Kick, w: Velocity) -> Form:
+        return source(self.values(kick, np.asarray(w)))
+
+    def force(self, g: Array, w: Array) -> Array:
+        return g * self.h(w)

@@ -1,0 +1,38 @@
+"""The largest run that is accepted, and sizes and times for people."""
+
+import math
+import os
+from dataclasses import dataclass
+
+from ..machine import usable_memory
+from .kinds import read_size
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The most of each setting."""
+
+    cells: int = 256
+    steps: int = 2**20
+    samples: int = 10**6
+    modes: int = 96
+
+
+def memory_limit() -> float:
+    """`SNS_MEMORY_LIMIT`, else four fifths of the memory that this process may use."""
+    text = os.environ.get("SNS_MEMORY_LIMIT")
+    return read_size("SNS_MEMORY_LIMIT", text) if text else 0.8 * usable_memory()
+
+
+def size(count: float) -> str:
+    """A number of bytes, for people."""
+    power = min(int(math.log10(max(count, 1)) // 3), 5)
+    return f"{count / 1000**power:.3g} {('B', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"
+
+
+def duration(seconds: float) -> str:
+    """A time, for people."""
+    for unit, length in (("years", 3.156e7), ("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{round(seconds / length):.4g} {unit}"
+    return f"{seconds:.0f} s" if seconds >= 9.5 else f"{seconds:.1f} s"
