@@ -21,11 +21,13 @@ test-firedrake:
 		{ echo "No Firedrake in $(SNS_FIREDRAKE_DIR): run scripts/install-firedrake.sh"; exit 1; }
 	"$(SNS_FIREDRAKE_DIR)/venv/bin/python" -m pytest -n 2 tests/engines/test_firedrake.py
 
-lint: $(VENV)/.has-dev
+lint: $(VENV)/.has-dev node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx biome ci --error-on-warnings
+	npx tsc
 
 notebooks: $(VENV)/.has-notebooks
 	$(BIN)/jupyter lab notebooks
@@ -35,6 +37,10 @@ orders: $(VENV)/.has-base
 
 screenshot: $(VENV)/.has-test
 	$(BIN)/python -m scripts.screenshot
+
+node_modules: package.json
+	npm install --no-package-lock --no-audit --no-fund
+	@touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.12 ...")'

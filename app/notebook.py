@@ -6,45 +6,45 @@ every widget: 55 MB in all, and more in one update than Jupyter's connection tak
 
 import asyncio
 import functools
-import html
+import secrets
 import threading
 from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any
 
+from .hub import jupyter_prefix
 from .server import make_server
 from .state.link import State
-
-HEIGHT, SCALE = 800, 0.8  # shrunk, so that the page fits beside JupyterLab's file list
+from .widgets.static import parts
 
 
 @dataclass(frozen=True)
 class Frame:
-    """Shows itself in a notebook. `url` opens the same page in any browser on this machine."""
+    """Shows itself in a notebook. `url` opens the same page in any browser on this machine.
+
+    `proxied` is its path on the Jupyter server, if that passes it on.
+    """
 
     url: str
+    proxied: str | None = None
 
     def _repr_html_(self) -> str:
-        url = html.escape(self.url)
-        style = f"border:0;width:{1 / SCALE:.0%};max-width:none;height:{HEIGHT}px"
-        shrunk = f"transform:scale({SCALE});transform-origin:0 0"
-        return (
-            f'<div style="height:{SCALE * HEIGHT}px;overflow:hidden"><iframe title="SNS Explorer" '
-            f'src="{url}" style="{style};{shrunk}"></iframe></div>'
-            f'<a href="{url}" target="_blank">Open it in a tab</a>. It runs for as long as the '
-            "kernel does, and on the kernel's machine: forward its port if that is not yours."
-        )
+        return str(parts.cell(self.proxied or self.url, self.proxied))
 
 
 @functools.cache
-def _port() -> int:
-    """Start the kernel's one server, on a free port of localhost."""
+def _server(proxied: bool) -> tuple[int, str]:
+    """Start the kernel's one server, on a free port of localhost. Gives that, and the page's path.
+
+    Behind a proxy its origin cannot be known. It then takes any, under a path that none can guess.
+    """
+    secret = secrets.token_hex(16) * proxied
     port: Future[int] = Future()
 
     async def serve() -> None:
         try:
-            server = make_server("127.0.0.1", 0, [])
+            server = make_server("127.0.0.1", 0, ["*"] * proxied, secret)
             server.start()
         except Exception as error:  # raised in the cell
             port.set_exception(error)
@@ -53,7 +53,7 @@ def _port() -> int:
             await asyncio.Event().wait()
 
     threading.Thread(target=asyncio.run, args=[serve()], name="sns-server", daemon=True).start()
-    return port.result()
+    return port.result(), f"/{secret}" * proxied + "/app"
 
 
 def frame(query: Mapping[str, Any]) -> Frame:
@@ -61,4 +61,7 @@ def frame(query: Mapping[str, Any]) -> Frame:
     state, problems = State.from_query(query)
     if problems:
         raise ValueError(problems[0])
-    return Frame(f"http://localhost:{_port()}/app{state.to_search()}")
+    prefix = jupyter_prefix()
+    port, path = _server(prefix is not None)
+    page = f"{port}{path}{state.to_search()}"
+    return Frame(f"http://localhost:{page}", prefix and f"{prefix}proxy/{page}")

@@ -1,90 +1,78 @@
-"""The whole page: header, sidebar and tabs, and its tie to a browser tab."""
+"""The whole page: frame, sidebar and tabs, and its tie to a browser tab."""
 
 import logging
-import time
 from collections.abc import Callable, Mapping
 from typing import Any
+from urllib.parse import parse_qsl
 
 import panel as pn
 import panel_material_ui as pmui
 from bokeh.server.contexts import BokehSessionContext
 from tornado.websocket import WebSocketClosedError
 
-from .state.link import TABS, State
-from .state.session import Session, Tab
+from .computing.arrivals import ARRIVALS
+from .state.history import History
+from .state.link import State
+from .state.session import SOON, Session, Tab
+from .state.view import TABS
 from .tabs.convergence import ConvergenceTab
 from .tabs.equations import EquationsTab
 from .tabs.explore import ExploreTab
+from .tabs.live import LiveTab
 from .tabs.sweep import SweepTab
-from .widgets import look
+from .widgets.frame import THEME, Frame
 from .widgets.sidebar import sidebar
+from .widgets.static import parts, read
+from .widgets.text import Text
 
-TICK_MILLISECONDS = 100
-LINK_SECONDS = 0.5  # browsers refuse an address that changes much more often
 _KINDS: dict[str, Callable[[Session], Tab]] = dict(
-    zip(TABS, (ExploreTab, SweepTab, ConvergenceTab, EquationsTab), strict=True)
+    zip(TABS, (ExploreTab, LiveTab, SweepTab, ConvergenceTab, EquationsTab), strict=True)
 )
 
 
+def _opened(query: Mapping[str, Any]) -> tuple[State, list[str]]:
+    state, problems = State.from_query(query)
+    return state, [f"Left out of the link: {problem}" for problem in problems]
+
+
 class Page:
-    """One visitor's dashboard. A tab is built when it is first opened."""
+    """One visitor's dashboard. A tab is built when it is first opened.
+
+    It looks at its work only while some is under way, so a page at rest costs the server nothing.
+
+    Attributes
+    ----------
+    connections : function
+        Gives the number of browsers that show it.
+    later : function
+        Has a callback called after so many seconds.
+    """
 
     def __init__(self, query: Mapping[str, Any]) -> None:
-        state, problems = State.from_query(query)
-        self.session = session = Session(state, [f"Left out of the link: {p}" for p in problems])
+        self.session = session = Session(*_opened(query))
         self._tabs: dict[str, Tab] = {}
-        self._experiment, self._connected = state.experiment, False
-        self._linked, self._linked_at = state, 0.0
+        self._experiment, self._history = session.state.experiment, History(session.state)
         self.connections: Callable[[], int] = lambda: 1
-        self.write_link: Callable[[str], Any] = lambda _search: None
-        self._messages = look.text(css_classes=["messages"])
-        self._badge = look.text(
-            align="center", sizing_mode=None, width=340, styles={"text-align": "right"}
-        )
-        self._place = pn.Column(sizing_mode="stretch_both")
-        main = pn.Column(
-            self._messages,
-            self._place,
-            sizing_mode="stretch_both",
-            styles={"padding": "2px 14px 4px", "overflow": "hidden auto", "min-width": "0"},
-        )
-        body = pn.Row(
-            sidebar(session), main, sizing_mode="stretch_both", styles={"min-height": "0"}
+        self.later: Callable[[Callable[[], None], float], Any] = lambda _callback, _seconds: None
+        self._turn, self._due = 0, False
+        self._messages, self._place = Text(), pn.Column(sizing_mode="stretch_both")
+        self._frame = Frame(sidebar=sidebar(session), messages=self._messages, main=self._place)
+        self._frame.param.update(
+            opening=session.state.to_search(), margin=0, sizing_mode="stretch_both"
         )
         self.panel = pmui.Column(
-            self._header(), body, theme_config=look.THEME, margin=0, sizing_mode="stretch_both"
+            self._frame, theme_config=THEME, margin=0, sizing_mode="stretch_both"
         )
+        session.on(self._frame, lambda tab: session.read(tab=tab), "tab")
+        session.on(self._frame, self._return_to, "visited")
         session.follow(self._follow)
         session.guarded(session.refresh)()
-        tick = session.guarded(self._tick)
-        self._ticker = pn.io.PeriodicCallback(
-            callback=tick, period=TICK_MILLISECONDS, log=False, background=True
-        )
-        pn.state.onload(self._ticker.start)  # Panel drops what is sent before the page is ready
+        session.after_input = self.wake
 
-    def _header(self) -> Any:
-        title = look.text(
-            f'<b style="font-size:19px;color:{look.ACCENT}">SNS Explorer</b>'
-            f'<div style="font-size:11px;color:{look.MUTED}">what noise does to a fluid</div>',
-            width=240,
-            sizing_mode=None,
-            align="center",
-            margin=(0, 0, 0, 16),
-        )
-        menu = pmui.TabMenu(items=[name.title() for name in TABS], margin=0, align="end")
-        self.session.follow(
-            lambda: menu.param.update(active=TABS.index(self.session.state.view.tab))
-        )
-        self.session.on(menu, lambda index: self.session.change(tab=TABS[index]), "active")
-        return pn.Row(
-            title,
-            menu,
-            pn.HSpacer(),
-            self._badge,
-            height=49,
-            sizing_mode="stretch_width",
-            styles={"border-bottom": "1px solid #dde2e8", "padding-right": "14px"},
-        )
+    def _return_to(self, visited: dict[str, Any]) -> None:
+        state, problems = _opened(dict(parse_qsl(str(visited.get("search")).lstrip("?"), True)))
+        self._history.state = state
+        self.session.open(state, problems)
 
     def _follow(self) -> None:
         state, name = self.session.state, self.session.state.view.tab
@@ -92,42 +80,58 @@ class Page:
             self._tabs[name] = _KINDS[name](self.session)
             self.session.refresh()  # the new tab's widgets follow the state too
             return
-        if state.experiment != self._experiment:
-            self._experiment = state.experiment
-            for other in self._tabs.keys() - {name, "convergence"}:
-                self._tabs[other].release()
+        outdated = (
+            self._tabs.keys() - {"convergence"} if state.experiment != self._experiment else set()
+        )
+        for other in (outdated | (self._tabs.keys() & {"live"})) - {name}:
+            self._tabs[other].release()
+        self._experiment = e = state.experiment
         self._tabs[name].show()
         if self._place.objects != [self._tabs[name].panel]:
             self._place.objects = [self._tabs[name].panel]
-        boxes = [look.box("error", error) for error in self.session.errors]
-        self._messages.object = "".join(boxes) + look.box("note", state.note) * bool(state.note)
-        e = state.experiment
-        draft = "<b style='background:#fff0c2;padding:3px 8px;border-radius:4px'>Draft</b> "
+        errors = [("error", error) for error in self.session.errors]
+        self._messages.show_problems(errors + [("note", state.note)] * bool(state.note))
         in_space = f"{e.modes} modes" if state.spectral else f"{e.cells} cells"
-        resolution = draft * (state.quality == "draft") + f"{in_space}, {e.steps} steps"
-        resolution += f", carried on from t = {e.extended_from:g}" * bool(e.extended_from)
-        self._badge.object = "" if name == "convergence" else resolution
+        badge = parts.badge(state.quality == "draft", in_space, e) * (
+            name not in ("live", "convergence")
+        )
+        self._frame.param.update(tab=name, badge=str(badge))
+        if state != self._history.state:
+            entry = self._history.is_new_entry(state)
+            self._frame.address = {"search": state.to_search(), "entry": entry}
 
-    def _tick(self) -> None:
-        """The work stops as soon as the browser has gone, and goes on if it comes back."""
-        was, self._connected = self._connected, self.connections() > 0
-        if self._connected:
-            tab = self._tabs[self.session.state.view.tab]
-            tab.tick() if was else tab.show()
-        elif was:
-            for tab in self._tabs.values():
-                tab.release()
-        state = self.session.state
-        if state != self._linked and time.monotonic() > self._linked_at + LINK_SECONDS:
-            self._linked, self._linked_at = state, time.monotonic()
-            self.write_link(state.to_search())
+    def wake(self, seconds: float = SOON) -> None:
+        """Look at the work after this time, in place of any look that is further off."""
+        if self._due:
+            return
+        self._turn, self._due = (turn := self._turn + 1), seconds <= SOON
+        self.later(self.session.guarded(lambda: turn == self._turn and self.tick()), seconds)
+
+    def tick(self) -> float | None:
+        """The work stops as soon as the browser has gone. Gives the time until the next look."""
+        self._due, tab = False, self._tabs.get(self.session.state.view.tab)
+        if tab is None or not self.connections():
+            self._release()
+            return None
+        if seconds := tab.tick():
+            self.wake(seconds)
+        return seconds
+
+    def status(self) -> str:
+        """What the tab in view says of its work."""
+        request = getattr(self._tabs[self.session.state.view.tab], "request", None)
+        return request.status().text if request else ""
+
+    def _release(self) -> None:
+        for tab in self._tabs.values():
+            tab.release()
 
     def close(self) -> None:
         """Free the work and the memory."""
-        self._ticker.stop()
+        ARRIVALS.end(self)
         self.session.close()
-        while self._tabs:
-            self._tabs.popitem()[1].release()
+        self._release()
+        self._tabs.clear()
 
 
 def _is_news(record: logging.LogRecord) -> bool:
@@ -136,16 +140,24 @@ def _is_news(record: logging.LogRecord) -> bool:
 
 
 def served_page() -> Any:
-    """The page of the visitor who is connecting now, kept in step with their address bar."""
+    """The page of the visitor who is connecting now."""
     logging.getLogger("asyncio").addFilter(_is_news)
     arguments = pn.state.session_args or {}
-    query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
-    page, location = Page(query), pn.state.location
-
-    if location is not None:
-        page.write_link = lambda search: location.param.update(search=search)
-    context = pn.state.curdoc.session_context if pn.state.curdoc else None
+    page = Page({name: values[-1].decode(errors="replace") for name, values in arguments.items()})
+    if (document := pn.state.curdoc) is None:
+        return page.panel
+    context = document.session_context
     if isinstance(context, BokehSessionContext):
         page.connections = lambda: context.session.connection_count if context.session else 0
+    document.template = read("page.html")
+    document.template_variables.update(script=read("connection.js"), style=read("page.css"))
+    page.later = lambda callback, seconds: document.add_timeout_callback(callback, 1000 * seconds)
+
+    def drawn() -> None:  # Panel drops what is sent before this
+        ARRIVALS.end(page)
+        page.wake(0)
+
+    ARRIVALS.begin(page)
+    pn.state.onload(drawn)
     pn.state.on_session_destroyed(lambda _context: page.close())
     return page.panel

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -13,7 +14,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlsplit
 
+import numpy as np
 from playwright.sync_api import sync_playwright
+
+PIXELS = 97
 
 ROOT = Path(__file__).parents[1]
 PANEL_SERVE = (sys.executable, "-m", "panel", "serve", str(ROOT / "app"), "--address", "127.0.0.1")
@@ -33,11 +37,13 @@ class Server(NamedTuple):
 
 
 @contextlib.contextmanager
-def serving(command: Sequence[str], cache: Path, cwd: Path | None = None) -> Iterator[Server]:
+def serving(
+    command: Sequence[str], cache: Path, cwd: Path | None = None, port: int = 0
+) -> Iterator[Server]:
     """Run a server that takes --port, on a free port of this machine."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        port = port or probe.getsockname()[1]
     env = os.environ | {"SNS_CACHE_DIR": str(cache)}
     with tempfile.TemporaryDirectory() as folder, (log := Path(folder, "log")).open("w") as out:
         process = subprocess.Popen(
@@ -71,8 +77,12 @@ def browsing() -> Iterator[Any]:
 class Visitor:
     """A browser tab. `faults` collects console errors, and requests that leave the machine."""
 
-    def __init__(self, browser: Any, url: str, size: tuple[int, int] = (1366, 768)) -> None:
-        self.page = page = browser.new_page(viewport={"width": size[0], "height": size[1]})
+    def __init__(
+        self, browser: Any, url: str, size: tuple[int, int] = (1366, 768), **device: Any
+    ) -> None:
+        self.page = page = browser.new_page(
+            viewport={"width": size[0], "height": size[1]}, **device
+        )
         self.faults: list[str] = []
         page.set_default_timeout(240_000)  # a busy machine may have kernels to compile first
         page.on("console", lambda m: self.faults.append(m.text) if m.type == "error" else None)
@@ -82,7 +92,7 @@ class Visitor:
 
     def _check(self, request: Any) -> None:
         address = urlsplit(request.url)
-        if address.scheme not in ("data", "blob") and address.hostname != "localhost":
+        if address.scheme not in ("data", "blob", "file") and address.hostname != "localhost":
             self.faults.append(f"a request to {request.url}")
 
     @staticmethod
@@ -95,10 +105,39 @@ class Visitor:
         """Wait for a JavaScript expression to be true."""
         self.page.wait_for_function(f"() => {condition}", polling=20)
 
-    def data(self, source: str, column: str) -> list[float]:
-        """A column of a data source in the browser; of an image, its pixels."""
-        values = f"{self.model(source)}.data['{column}']" + "[0]" * (column == "image")
-        return list(self.page.evaluate(f"() => Array.from({values})"))
+    def data(self, chart: str, column: str) -> list[Any]:
+        """A column of each layer of a chart that has it, as the browser holds it."""
+        layers = f"{self.model(chart)}.renderers.map((layer) => layer.data_source.data['{column}'])"
+        plain = "const plain = (v) => typeof v == 'object' ? Array.from(v, plain) : v;"
+        return list(
+            self.page.evaluate(f"() => {{ {plain} return {layers}.filter(Boolean).map(plain) }}")
+        )
+
+    def player(self, expression: str, argument: Any = None) -> Any:
+        """The value of some JavaScript, which has the names `player` and `argument`."""
+        return self.page.locator(".player").evaluate(
+            f"({{player}}, argument) => {expression}", argument
+        )
+
+    def painted(self) -> None:
+        """Wait for the next picture but one."""
+        self.page.evaluate(
+            "() => new Promise((r) => requestAnimationFrame(() => requestAnimationFrame(r)))"
+        )
+
+    def pictures(self) -> Any:
+        """The colour field of each panel (panel, y, x), as it was last drawn."""
+        self.painted()
+        values = self.player("player.stage.panels.map(({values}) => Array.from(values))")
+        return np.reshape(np.array(values, float), (-1, PIXELS, PIXELS))
+
+    def download(self, label: str, folder: Path) -> Path:
+        """Take a file from the Download menu."""
+        self.click("Download")
+        with self.page.expect_download() as download:
+            self.page.get_by_role("menuitem", name=label).click()
+        download.value.save_as(file := folder / download.value.suggested_filename)
+        return file
 
     def status(self, text: str) -> None:
         """Wait for the status line to hold this text."""
@@ -107,6 +146,9 @@ class Visitor:
     def settle(self) -> None:
         """Wait until all is computed and drawn."""
         self.status("Done.")
+        self.page.locator(".status", has_text=re.compile("Drawing|Filling")).wait_for(
+            state="detached"
+        )
         self.until("Bokeh.documents.at(-1).is_idle")
         self.page.wait_for_timeout(300)
 
@@ -127,19 +169,22 @@ class Visitor:
 
     def slide(self, slider: str, fraction: float) -> None:
         """Click on a slider's rail."""
-        box = self.page.locator(f".{slider} .MuiSlider-root").bounding_box()
+        rail = "input.time" if slider == "time" else f".{slider} .MuiSlider-root"
+        box = self.page.locator(rail).bounding_box()
         x = box["x"] + min(max(fraction * box["width"], 1), box["width"] - 1)
         self.page.mouse.click(x, box["y"] + box["height"] / 2)
 
-    def box(self, noise: str) -> dict[str, float]:
-        """Where a flow panel is on the screen."""
-        view = f"Bokeh.index.get_one({self.model(f'flow_{noise}_0')})"
-        return dict(self.page.evaluate(f"() => {view}.el.getBoundingClientRect().toJSON()"))
-
     def point(self, noise: str, x: float, y: float) -> tuple[float, float]:
-        """Where a point of the flow is on the screen."""
-        box = self.box(noise)
-        return box["left"] + x * box["width"], box["bottom"] - y * box["height"]
+        """Where a point of a flow panel is on the screen."""
+        box = self.page.locator(f"[data-noise={noise}] canvas").first.bounding_box()
+        return box["x"] + x * box["width"], box["y"] + (1 - y) * box["height"]
+
+    def drag(self, noise: str, start: tuple[float, float], end: tuple[float, float]) -> None:
+        """With the mouse, over a flow."""
+        self.page.mouse.move(*self.point(noise, *start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.point(noise, *end), steps=6)
+        self.page.mouse.up()
 
     @property
     def query(self) -> dict[str, str]:

@@ -20,6 +20,11 @@ def server_limits() -> Limits:
     return Limits(**{k: read_count(v, os.environ.get(v, _DEFAULTS[k])) for k, v in names.items()})
 
 
+def most_live() -> int:
+    """SNS_MAX_LIVE, or by default as many live visitors as one process keeps moving."""
+    return read_count("SNS_MAX_LIVE", os.environ.get("SNS_MAX_LIVE", 4))
+
+
 def _is_stored(experiment: Experiment) -> bool:
     """Found without the key, which takes long to work out for a run far beyond the limits."""
     names = [*deciding_settings(experiment), "extended_from", "snapshots", "probes"]

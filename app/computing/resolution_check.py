@@ -1,6 +1,7 @@
 """Repeats a finished comparison more finely, one run at a time, while nobody waits for another."""
 
 from collections.abc import Iterator
+from weakref import WeakKeyDictionary
 
 from sns_core.analysis.refinement import REFINEMENTS, Verdict, assess, repeats
 from sns_core.analysis.summary import Summary
@@ -18,6 +19,7 @@ MOST_SECONDS = 120  # for one noise; beyond this it takes fewer paths, and below
 FEWEST = 16
 WAITING = Verdict("waiting", "resolution not checked yet", "The check follows the computation.")
 CHECKING = Verdict("waiting", "checking the resolution…", "Some paths are repeated more finely.")
+_FOUND: WeakKeyDictionary[Summary, Verdict] = WeakKeyDictionary()  # for all who see this run
 
 
 def _unchecked(reason: str) -> Verdict:
@@ -45,12 +47,15 @@ class ResolutionCheck:
     ----------
     verdicts : dict
         By noise, for those that the check has come to.
+    pending : Verdict
+        What stands for the others.
     """
 
     def __init__(self) -> None:
         self.verdicts: dict[str, Verdict] = {}
         self._course: Iterator[None] | None = None
         self._share: Computation | None = None
+        self.pending = WAITING
 
     @property
     def running(self) -> bool:
@@ -65,6 +70,9 @@ class ResolutionCheck:
     def _check(self, experiment: Experiment, runs: dict[str, Summary]) -> Iterator[None]:
         self.verdicts |= dict.fromkeys(runs, CHECKING)
         for noise, run in runs.items():
+            if run in _FOUND:
+                self.verdicts[noise] = _FOUND[run]
+                continue
             yield  # so that the finished picture is drawn first
             try:
                 repeated, works = _affordable(with_noise(experiment, noise))
@@ -79,7 +87,7 @@ class ResolutionCheck:
                     energies[name] = share.latest.energies
                 found = assess(repeated, energies, noise != "none")
                 words = (found[name].item() for name in ("verdict", "summary", "details"))
-                self.verdicts[noise] = Verdict(*words)
+                self.verdicts[noise] = _FOUND[run] = Verdict(*words)
             except ValueError as error:
                 remedy = "`sns run --check-resolution` does it"
                 self.verdicts[noise] = _unchecked(f"Not checked, as {error}. {remedy}.")
@@ -94,8 +102,9 @@ class ResolutionCheck:
         self._leave()
         self._course, stopped = iter(()), _unchecked("The check was stopped.")
         self.verdicts = {n: stopped if v == CHECKING else v for n, v in self.verdicts.items()}
+        self.pending = stopped
 
     def reset(self) -> None:
         """Forget all, for another experiment."""
         self._leave()
-        self._course, self.verdicts = None, {}
+        self._course, self.verdicts, self.pending = None, {}, WAITING

@@ -1,6 +1,7 @@
 """The computations of all visitors. Equal requests share one, and the last to leave stops it."""
 
 import threading
+import time
 from typing import Any
 
 import xarray as xr
@@ -12,11 +13,12 @@ from sns_core.ensemble.costs import estimate
 from sns_core.ensemble.extension import Extension
 from sns_core.ensemble.job import Job
 from sns_core.ensemble.opened import OPENED
-from sns_core.ensemble.work import Work
+from sns_core.ensemble.work import Paths, Work
 from sns_core.storage.cache import Entry, cache_folder
 from sns_core.storage.tracing import UntraceableCodeError
 
 REFRESH_SECONDS = 0.25
+LONG_SECONDS = 45  # a run that is estimated to take longer waits for a click, and gives way
 
 
 class Computation:
@@ -25,24 +27,25 @@ class Computation:
     Attributes
     ----------
     latest : Summary or Dataset or None
-        Of a run, growing; or a study's result, at the end.
+        Of a run, growing; or a study's result or a replay, at the end.
     in_background : bool
-        Nobody waits for it, so it rests while there is one for which somebody does.
+        Nobody waits for it.
+    file : str
+        The name of the opened file whose paths these are, if any.
     """
 
-    def __init__(self, work: Work, name: Any, in_background: bool, **options: Any) -> None:
-        self.work, self.name, self.users, self.in_background = work, name, 1, in_background
-        self.job = Job(
-            work, for_dashboard=True, lazy=False if isinstance(work, Study) else None, **options
-        )
+    def __init__(
+        self, work: Work, name: Any, in_background: bool, long: bool, **options: Any
+    ) -> None:
+        self.work, self.name, self.users = work, name, 1
+        self.in_background, self.long, self.file = in_background, long, ""
+        if opened := OPENED.get(name[0]):
+            self.file, options["held"] = opened.name, opened.held.arrays
+        lazy = None if isinstance(work, Paths) else False
+        self.job = Job(work, for_dashboard=True, lazy=lazy, **options)
         self.latest: Summary | xr.Dataset | None = None
         self.ended, self.error = False, ""
         threading.Thread(target=self._publish, name="sns-publish", daemon=True).start()
-
-    @property
-    def file(self) -> str:
-        """The name of the opened file whose paths these are, if any."""
-        return OPENED[self.name[0]].name if self.name[0] in OPENED else ""
 
     def _publish(self) -> None:
         try:
@@ -58,9 +61,10 @@ class Computation:
 
     def _update(self) -> None:
         done, before = self.job.results.done.copy(), self.latest
-        if isinstance(self.work, Study):
+        if not isinstance(self.work, Paths):
             if done.min() == 1:
-                self.latest = conclude(self.work, self.job.dataset())
+                result, work = self.job.dataset(), self.work
+                self.latest = conclude(work, result) if isinstance(work, Study) else Summary(result)
         elif not isinstance(before, Summary):
             self._show(Summary(self.job.dataset(), done))
         elif (before.done != done).any():
@@ -100,24 +104,24 @@ class SharedComputations:
         return missing * sum(estimate(model.experiment).seconds for model in work.models)
 
     def _gives_way(self, name: Any) -> bool:
-        waited_for = [
-            c.name for c in list(self._running.values()) if not (c.in_background or c.ended)
-        ]
-        return bool(waited_for) and name not in waited_for
+        """While anyone waits for a short run, background work rests, and a long run mostly does."""
+        own, running = self._running.get(name), list(self._running.values())
+        if own is None or not (own.in_background or (own.long and time.monotonic() % 1 < 0.8)):
+            return False
+        return any(not (c.in_background or c.long or c.ended) for c in running)
 
-    def join(self, work: Work, in_background: bool = False, **options: Any) -> Computation:
+    def join(
+        self, work: Work, in_background: bool = False, long: bool = False, **options: Any
+    ) -> Computation:
         """The computation of this work, started if nobody else has it."""
         name = _name(work)
-        if name[0] in OPENED:
-            options["held"] = OPENED[name[0]].held.arrays
-        if in_background:
-            options["gives_way"] = lambda: self._gives_way(name)
         with self._lock:
             if name in self._running and not self._running[name].error:
                 self._running[name].users += 1
                 self._running[name].in_background &= in_background
             else:
-                self._running[name] = Computation(work, name, in_background, **options)
+                options["gives_way"] = lambda: self._gives_way(name)
+                self._running[name] = Computation(work, name, in_background, long, **options)
             return self._running[name]
 
     def leave(self, computation: Computation) -> None:

@@ -2,18 +2,16 @@
 
 import dataclasses
 import difflib
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import urlencode
 
-from sns_core.analysis.error_curves import MEASURES
-from sns_core.analysis.shown_fields import FIELDS
 from sns_core.engines.firedrake import NOT_INSTALLED, installed
 from sns_core.noise import NOISES
-from sns_core.problems import BENCHMARKS, EXPERIMENTS, PROBLEMS, comparable
-from sns_core.registry import plain_name, suggestion
-from sns_core.schemes import SCHEMES, resolved_by
+from sns_core.problems import EXPERIMENTS, PROBLEMS, comparable
+from sns_core.registry import plain_name
+from sns_core.schemes import resolved_by
 from sns_core.settings.experiment import (
     SETTINGS,
     Experiment,
@@ -25,108 +23,14 @@ from sns_core.settings.experiment import (
 )
 from sns_core.settings.formats import as_text, to_query
 from sns_core.settings.hints import hint
-from sns_core.settings.kinds import read_count, read_real, refusal
+from sns_core.settings.kinds import refusal
 from sns_core.settings.presets import PRESETS, preset, resolution
 
-TABS = ("explore", "sweep", "convergence", "equations")
-SWEEPS = {  # the quickest value first
-    "viscosity": (1 / 50, 1 / 100, 1 / 200, 1 / 500, 1 / 1000),
-    "scale": (3, 2, 1, 0),
-    "amplitude": (10.0, 25.0, 50.0, 75.0, 100.0),
-}
+from .view import READERS, View, one_of, some_of
+
 ON_A_MESH = (
     " That is said of the equations. This link has a coarse mesh, which may be far from them."
 )
-Reader = Callable[[str, str], Any]
-
-
-def _one_of(options: Collection[str]) -> Reader:
-    def read(name: str, text: str) -> str:
-        if (plain := plain_name(text)) not in options:
-            raise refusal(name, text, f"is unknown: {suggestion(plain, options)}")
-        return plain
-
-    return read
-
-
-def _some_of(options: Collection[str]) -> Reader:
-    def read(name: str, text: str) -> tuple[str, ...]:
-        chosen = {_one_of(options)(name, part) for part in text.split(",") if part.strip()}
-        return tuple(option for option in options if option in chosen)
-
-    return read
-
-
-def _from_zero(read_number: Reader) -> Reader:
-    def read(name: str, text: str) -> Any:
-        if (number := read_number(name, text)) < 0:
-            raise refusal(name, text, "is negative: choose 0 or more")
-        return number
-
-    return read
-
-
-def _flag(name: str, text: str) -> bool:
-    return _one_of(("yes", "no", "true", "false", "1", "0"))(name, text) in ("yes", "true", "1")
-
-
-def _point(name: str, text: str) -> Any:
-    try:
-        (point,) = SETTINGS["probes"].read(text)
-    except ValueError:
-        raise refusal(name, text, "is not a point in the box: write it like 0.5,0.75") from None
-    return point
-
-
-def _zoom(name: str, text: str) -> tuple[float, ...]:
-    box = tuple(read_real(name, part) for part in text.split(","))
-    if len(box) != 3 or min(box) < 0 or not 0 < box[2] <= 1.001 - max(box[:2]):
-        raise refusal(
-            name, text, "is not a square in the box: give left,bottom,side like 0.5,0,0.5"
-        )
-    return box
-
-
-def _pin(name: str, text: str) -> Experiment:
-    try:
-        pinned = Experiment(**dict(parse_qsl(text, strict_parsing=True)))
-        _one_of(comparable())("problem", pinned.problem)
-    except ValueError as error:
-        raise refusal(name, text, f"is not an experiment: {error}") from None
-    return pinned
-
-
-def _setting(value: Any, read: Reader) -> Any:
-    return dataclasses.field(default=value, metadata={"read": read})
-
-
-@dataclass(frozen=True)
-class View:
-    """The choices that are not settings of the experiment. Each is a URL parameter."""
-
-    tab: str = _setting("explore", _one_of(TABS))
-    noises: tuple[str, ...] = _setting(tuple(NOISES), _some_of(NOISES))
-    field: str = _setting("path", _one_of([*FIELDS, "overview"]))
-    path: int = _setting(0, _from_zero(read_count))
-    time: float | None = _setting(None, _from_zero(read_real))  # None follows the computation
-    probe: tuple[float, float] = _setting((0.875, 0.875), _point)
-    window: float = _setting(0.0, _from_zero(read_real))
-    log: bool = _setting(False, _flag)
-    shared: bool = _setting(True, _flag)
-    zoom: tuple[float, float, float] = _setting((0.0, 0.0, 1.0), _zoom)
-    pin: Experiment | None = _setting(None, _pin)  # noqa: RUF009 (it is a dataclasses.field)
-    sweep: str = _setting("viscosity", _one_of(SWEEPS))
-    benchmark: str = _setting("additive_general", _one_of(BENCHMARKS))
-    schemes: tuple[str, ...] = _setting(("chorin", "corrected_chorin"), _some_of(SCHEMES))
-    measure: str = _setting("velocity", _one_of(MEASURES))
-
-    @property
-    def fields(self) -> tuple[str, ...]:
-        """A field for each row of panels."""
-        return ("path", "mean", "deviation") if self.field == "overview" else (self.field,)
-
-
-READERS: dict[str, Reader] = {f.name: f.metadata["read"] for f in dataclasses.fields(View)}
 
 
 def _text(value: Any) -> str:
@@ -147,7 +51,7 @@ def _is_spectral(scheme: str) -> bool:
 
 
 def _checked(settings: Mapping[str, Any]) -> Experiment:
-    _one_of(comparable())("problem", settings.get("problem", "cavity"))
+    one_of(comparable())("problem", settings.get("problem", "cavity"))
     return Experiment(**settings)
 
 
@@ -156,7 +60,7 @@ class State:
     """An experiment, a view of it, and the preset that both started from, if any."""
 
     experiment: Experiment
-    view: View = View()
+    view: View = dataclasses.field(default_factory=View)
     preset: str | None = None
 
     @classmethod
@@ -183,13 +87,15 @@ class State:
                 if name == "preset":
                     state = cls.of_preset(text, spectral)
                 elif name == "noise":  # the dashboard compares, so this means: beside no noise
-                    view["noises"] = _some_of(NOISES)(name, f"none,{text}")
+                    view["noises"] = some_of(NOISES)(name, f"none,{text}")
                 elif name in READERS:
                     view[name] = (
-                        None if not text and name in ("pin", "time") else READERS[name](name, text)
+                        None
+                        if not text and name in ("pin", "time", "window")
+                        else READERS[name](name, text)
                     )
                 elif name == "problem":
-                    settings[name] = _one_of(comparable())(name, text)
+                    settings[name] = one_of(comparable())(name, text)
                 elif name == "engine" and plain_name(text) == "firedrake" and not installed():
                     raise ValueError(NOT_INSTALLED)
                 elif name in SETTINGS:

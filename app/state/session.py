@@ -1,5 +1,6 @@
 """One visitor: their state, the widgets that show it, and the tab that they are on."""
 
+import contextlib
 import dataclasses
 import functools
 import threading
@@ -8,7 +9,12 @@ from typing import Any, Protocol
 
 import panel as pn
 
-from .link import READERS, State
+from sns_core.settings.formats import as_text
+
+from .link import State
+from .view import READERS
+
+SOON, LATER = 0.1, 0.5  # seconds until a tab looks again, at work that is waited for and at other
 
 
 class Tab(Protocol):
@@ -19,8 +25,8 @@ class Tab(Protocol):
     def show(self) -> None:
         """Bring the work and the pictures in line with the state."""
 
-    def tick(self) -> None:
-        """Called ten times a second while this tab is in view."""
+    def tick(self) -> float | None:
+        """Take over what is new. Gives the seconds until the next look, or None if all rests."""
 
     def release(self) -> None:
         """Give up all work."""
@@ -41,6 +47,7 @@ class Session:
         self._followers: list[Callable[[], object]] = []
         self._lock = threading.RLock()  # newer Bokeh servers run callbacks on threads
         self._updating = False
+        self.after_input: Callable[[], None] = lambda: None
 
     def value(self, name: str) -> Any:
         """A setting or a choice of view, as the visitor has entered it."""
@@ -70,7 +77,12 @@ class Session:
 
     def on(self, widget: Any, callback: Callable[[Any], object], event: str = "value") -> None:
         """Call this with the widget's new value, when the visitor changes it."""
-        widget.param.watch(self.guarded(lambda change: callback(change.new)), event)
+
+        def handle(change: Any) -> None:
+            callback(change.new)
+            self.after_input()
+
+        widget.param.watch(self.guarded(handle), event)
 
     def bind(
         self,
@@ -97,6 +109,11 @@ class Session:
         self.state = state
         self.refresh()
 
+    def read(self, **choices: Any) -> None:
+        """Change the view to what the browser has sent, which is checked as a link is."""
+        with contextlib.suppress(ValueError):
+            self.change(**{name: READERS[name](name, as_text(v)) for name, v in choices.items()})
+
     def open(self, state: State, errors: list[str] | None = None) -> None:
         """Replace the whole state."""
         self.state, self.refused, self.errors = state, {}, errors or []
@@ -110,3 +127,4 @@ class Session:
     def close(self) -> None:
         """Let go of everything that follows the state."""
         self._followers.clear()
+        self.after_input = lambda: None

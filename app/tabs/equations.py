@@ -4,6 +4,7 @@ import base64
 import io
 import threading
 from functools import lru_cache
+from typing import Any
 
 from matplotlib import mathtext
 from matplotlib.font_manager import FontProperties
@@ -13,11 +14,12 @@ from sns_core.noise import NOISES
 from sns_core.problems import PROBLEMS
 from sns_core.schemes import SCHEMES
 from sns_core.settings.experiment import Experiment, problem_of
-from sns_core.views.colours import INK, NOISE_COLOURS, NOISE_LABELS
+from sns_core.settings.formats import as_fraction
+from sns_core.views.colours import INK
 
 from ..state.session import Session
-from ..widgets import look
-from ..widgets.sidebar import as_fraction
+from ..widgets.static import parts
+from ..widgets.text import Text
 
 _EQUATIONS = {
     "navier_stokes": (
@@ -37,38 +39,27 @@ _typesetter = threading.Lock()  # Matplotlib has one parser for all threads
 
 
 @lru_cache(maxsize=64)
-def typeset(latex: str) -> str:
-    """Lines of LaTeX as SVG images, which need no script, no font and no internet."""
-    images = []
-    for line in latex.splitlines():
-        out, font = io.BytesIO(), FontProperties(size=15, math_fontfamily="cm")
-        try:
-            with _typesetter:
-                mathtext.math_to_image(f"$\\,{line}\\,$", out, font, format="svg", color=INK)
-        except ValueError:  # a user's scheme, with LaTeX that Matplotlib does not know
-            images.append(f"<pre>{look.escape(line)}</pre>")
-            continue
-        source = f"data:image/svg+xml;base64,{base64.b64encode(out.getvalue()).decode()}"
-        style = "display:block;max-width:100%;margin:8px 0"
-        images.append(f'<img src="{source}" alt="{look.escape(line)}" style="{style}">')
-    return "".join(images)
+def typeset(line: str) -> str | None:
+    """LaTeX as an SVG image in base 64, which needs no script, no font and no internet."""
+    out, font = io.BytesIO(), FontProperties(size=15, math_fontfamily="cm")
+    try:
+        with _typesetter:
+            mathtext.math_to_image(f"$\\,{line}\\,$", out, font, format="svg", color=INK)
+    except ValueError:  # a user's scheme, with LaTeX that Matplotlib does not know
+        return None
+    return base64.b64encode(out.getvalue()).decode()
 
 
-def _card(title: str, latex: str, words: str, colour: str = look.ACCENT) -> str:
-    return (
-        f'<div style="flex:1 1 0;min-width:220px;border-top:3px solid {colour};padding:6px 0 14px">'
-        f'<b style="font-size:15px;color:{colour}">{look.escape(title)}</b>{typeset(latex)}'
-        f'<div style="font-size:14px;max-width:75ch">{words}</div></div>'
-    )
+def _card(title: str, latex: str, words: str, colour: str = "", known: Any = ()) -> str:
+    formulas = [(line, typeset(line)) for line in latex.splitlines()]
+    return parts.card(title, formulas, words, colour, known)
 
 
 def _noise_card(experiment: Experiment) -> str:
     noise, ito = NOISES[experiment.noise], experiment.calculus == "ito"
     latex = noise.latex.replace(r"\circ", r"\,") if ito else noise.latex
-    title = (
-        NOISE_LABELS[noise.name] + f" ({'Itô' if ito else 'Stratonovich'})" * noise.uses_velocity
-    )
-    return _card(title, rf"\mathrm{{d}}Z = {latex}", noise.description, NOISE_COLOURS[noise.name])
+    title = noise.label + f" ({'Itô' if ito else 'Stratonovich'})" * noise.uses_velocity
+    return _card(title, rf"\mathrm{{d}}Z = {latex}", noise.description, noise.colour)
 
 
 def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
@@ -85,11 +76,7 @@ def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
         experiment.scale + 1,
     )
     runs = [with_noise(experiment, noise) for noise in noises]
-    known = "".join(
-        f'<br><b style="color:{NOISE_COLOURS[e.noise]}">{NOISE_LABELS[e.noise]}:</b> '
-        + look.escape(str(scheme.knowledge(problem_of(e).regime())))
-        for e in runs
-    )
+    known = [(NOISES[e.noise], scheme.knowledge(problem_of(e).regime())) for e in runs]
     steps = scheme.latex
     if forcing:
         force = "f + " if experiment.scheme == "spectral" else r"\tau f^{n+1} + "
@@ -105,28 +92,26 @@ def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
     modes = _card(
         "The noise's vortices",
         rf"g_{{ij}}(x, y) = {experiment.amplitude:g}\;U({k}x - i,\; {k}y - j)",
-        f"The box is cut into {k} × {k} tiles, each with one {look.escape(experiment.shape)} U. "
+        f"The box is cut into {k} × {k} tiles, each with one {experiment.shape} U. "
         "Each is driven by a Brownian motion β of its own, and all noises use the same ones.",
     )
     rows = [
         [
             _card(f"{title}, μ = {as_fraction(experiment.viscosity)}", equation, words),
-            _card(problem.label, "", look.escape(problem.description)),
+            _card(problem.label, "", problem.description),
         ],
         list(map(_noise_card, runs)),
-        [_card(scheme.label or scheme.name, steps, look.escape(scheme.description) + known), modes],
+        [_card(scheme.label or scheme.name, steps, scheme.description, known=known), modes],
     ]
-    return "".join(
-        f'<div style="display:flex;flex-wrap:wrap;gap:0 28px">{"".join(row)}</div>' for row in rows
-    )
+    return str(parts.equations(rows))
 
 
 class EquationsTab:
     def __init__(self, session: Session) -> None:
-        self.session, self.panel = session, look.text(margin=(12, 0), css_classes=["equations"])
+        self.session, self.panel = session, Text()
 
     def show(self) -> None:
-        self.panel.object = page(self.session.state.experiment, self.session.state.view.noises)
+        self.panel.write(page(self.session.state.experiment, self.session.state.view.noises))
 
     def tick(self) -> None:
         """Nothing is computed here."""

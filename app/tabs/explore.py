@@ -5,160 +5,78 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
-import param
 
-from sns_core.analysis.moments import tail_note
-from sns_core.analysis.refinement import Verdict
 from sns_core.analysis.shown_fields import FIELDS
-from sns_core.analysis.summary import Summary
+from sns_core.analysis.summary import Runs
 from sns_core.ensemble.extending import extended
-from sns_core.settings.experiment import Experiment, original
-from sns_core.settings.formats import as_text
-from sns_core.storage.layout import snapshot_count
-from sns_core.views.colours import NOISE_LABELS
+from sns_core.settings.experiment import original
+from sns_core.views.programme import Programme
 
-from ..computing.runner import Runner, paths_of
-from ..density_plot import DensityPlot
-from ..energy_plot import EnergyPlot
-from ..flow_panels import FlowPanels
-from ..pace import Pace
-from ..state.link import View
-from ..state.session import Session
-from ..widgets import look
-from ..widgets.downloads import Downloads, Scene
+from ..computing.arrivals import ARRIVALS
+from ..computing.exports import Scene
+from ..computing.reels import shared_reel
+from ..computing.request import Request, allowed_paths
+from ..computing.resolution_check import WAITING
+from ..state.session import LATER, SOON, Session
+from ..widgets.downloads import Downloads
+from ..widgets.player import FlowPlayer
+from ..widgets.progress import Progress, button
+from ..widgets.static import parts
+from ..widgets.text import SMALL, Layout, Text
+from .statistics import Statistics
 
-REDRAW_SECONDS = 0.4  # between pictures of a growing result
-FRAME_SECONDS = 0.15  # between pictures of the film
-# For when warnings take the room. The padding keeps the outer panels' frames in view.
-_SCROLLS = {"min-height": "0", "overflow": "hidden auto", "padding": "0 1px"}
-SMALL: dict[str, Any] = {"size": "small", "align": "center", "margin": (0, 6)}
+REEL_SECONDS = 0.4  # between reels of a growing result, at least
+CHARTS_SECONDS = 0.3  # the browser's time to paint new flows, before it is given charts
 
 
-def _differences(pinned: Experiment, current: Experiment) -> str:
-    ours = current.to_dict()
-    changes = [f"{k}={as_text(v)}" for k, v in pinned.to_dict().items() if v != ours[k]]
-    return ", ".join(changes) or "these settings; now change one"
+def colour_choices(session: Session) -> list[Any]:
+    """The switches that every player has."""
+    lattice = pmui.Switch(label="Lattice", **SMALL)
+    shared = pmui.Switch(label="Same colours", **SMALL)
+    return [session.bind(shared, "shared"), session.bind(lattice, "lattice")]
 
 
-def _place(area: str) -> dict[str, str]:
-    return {"grid-area": area, "min-width": "0", "min-height": "0"}
-
-
-def _arrangement(view: View) -> dict[str, str]:
-    """A CSS grid in which the square panels, however many, leave no hole."""
-    count, rest = max(len(view.noises), 1), "minmax(190px, 1fr)"
-    if len(view.fields) > 1:
-        width = f"min(68%, {count} * (33vh - 100px))"
-        template = f'"flow energy" {rest} "flow density" {rest} / {width} 1fr'
-    elif count <= 2:
-        template = (
-            f'"flow density" auto "energy energy" {rest} / min(62%, {count} * (50vh - 110px)) 1fr'
-        )
-    else:
-        template = f'"flow flow" auto "energy density" {rest} / 3fr 2fr'
-    widest = {"--widest": f"calc({count} * (50vh - 100px))"}
-    return {"display": "grid", "grid-template": template, "gap": "0 20px"} | widest | _SCROLLS
+def follow_zoom(session: Session, player: FlowPlayer) -> None:
+    """Tie a player's zoom to the link."""
+    session.follow(lambda: player.param.update(zoom=list(session.state.view.zoom)))
+    session.on(player, lambda zoom: session.read(zoom=zoom), "zoom")
 
 
 class ExploreTab:
     def __init__(self, session: Session) -> None:
-        self.session = session
-        self._flow = FlowPanels(session.change, session.guarded)
-        self._energy, self._density = EnergyPlot(), DensityPlot()
-        self._downloads = Downloads(self._scene)
-        self._pin = pmui.Button(
-            label="Pin", variant="outlined", width=74, **SMALL | {"margin": (0, 4)}
-        )
-        self._pin.description = "Keep this result, and draw it dashed over the next one"
-        more = pmui.Button(
-            label="More paths", variant="outlined", width=112, **SMALL | {"margin": (0, 4)}
-        )
-        longer = pmui.Button(
-            label="Longer", variant="outlined", width=84, **SMALL | {"margin": (0, 4)}
-        )
-        longer.description = "Carry the same paths on, for the time of the first run again"
-        session.on(longer, self._carry_on, "clicks")
-        self._runner = Runner(True, more, longer, self._pin, *self._downloads.buttons)
-        session.on(
-            more, lambda _: session.change(samples=2 * session.state.experiment.samples), "clicks"
-        )
+        self.session, self.request = session, Request(True)
+        self._progress, self._statistics = Progress(session, self.request), Statistics(session)
+        self._downloads, self._problems = Downloads(self._scene), Text()
+        self._player = FlowPlayer(choices=self._choices())
+        follow_zoom(session, self._player)
+        session.on(self._player, lambda time: session.read(time=time), "time")
+        session.on(self._player, lambda probe: session.read(probe=probe), "probe")
+        self._pin = button("Pin", description="Keep this result, and draw it dashed over the next")
+        more = button("More paths")
+        longer = button("Longer", description="Carry the same paths on, for the first time again")
         session.on(self._pin, self._toggle_pin, "clicks")
-
-        self._playing, self._stale, self._pace = False, False, Pace()
-        self._verdicts: dict[str, Verdict] = {}
-        self._problems = look.text()
-        self._energy_title = look.LiveText(height=36, align="end")
-        self._density_title = look.LiveText(height=36, align="end")
-        self._flow.panel.styles = _place("flow") | {"max-width": "var(--widest)"}
-        self._plots = pn.Column(self._flow.panel, *self._statistics(), sizing_mode="stretch_both")
-        self.panel = pn.Column(
-            self._problems,
-            self._toolbar(),
-            self._plots,
-            self._runner.panel,
-            self._pace.panel,
-            sizing_mode="stretch_both",
+        session.on(more, lambda _: session.change(samples=2 * session.value("samples")), "clicks")
+        session.on(longer, self._carry_on, "clicks")
+        self._shown: Programme | None = None
+        self._shown_at, self._new_flows, self._new_charts = 0.0, False, False
+        self.panel = Layout(
+            parts.explore(),
+            problems=self._problems,
+            player=self._player,
+            more=more,
+            longer=longer,
+            pin=self._pin,
+            downloads=self._downloads,
+            **self._statistics.slots | self._progress.slots,
         )
 
-    def _toolbar(self) -> Any:
-        session = self.session
-        self._play = pmui.Button(label="Play", icon=look.PLAY, width=92, **SMALL | {"margin": 0})
-        self._slider = pmui.IntSlider(
-            start=0,
-            end=64,
-            label="",
-            show_value=False,
-            tooltips=False,
-            sizing_mode="stretch_width",
-            css_classes=["time"],
-            **SMALL | {"margin": (0, 16)},
-        )
-
-        # Without this, Panel waits 50 ms for further changes.
-        self._slider._priority_changes = ["value"]  # type: ignore[misc]
-        self._clock = look.LiveText(width=70, height=18, align="center", css_classes=["clock"])
-        session.on(self._play, lambda _: self._set_playing(not self._playing), "clicks")
-        session.on(self._slider, self._scrubbed)
+    def _choices(self) -> Any:
         fields = {field.label: name for name, field in FIELDS.items()}
         fields["Path, mean and deviation"] = "overview"
+        field = pmui.Select(label="Field", options=fields, width=210, **SMALL)
         self._path = pmui.IntInput(label="Path", start=0, width=84, **SMALL)
-        self._unzoom = pmui.Button(
-            label="Zoom out", variant="text", width=88, **SMALL | {"margin": 0}
-        )
-        session.on(self._unzoom, lambda _: session.change(zoom=View().zoom), "clicks")
-        player = pn.Row(self._play, self._slider, self._clock, height=52)
-        player.styles = {"flex": "1 0 340px", "width": "340px"}
-        choices = pn.Row(
-            session.bind(pmui.Select(label="Field", options=fields, width=226, **SMALL), "field"),
-            session.bind(self._path, "path", read=lambda path: max(path or 0, 0)),
-            session.bind(pmui.Switch(label="Same colours", **SMALL), "shared"),
-            self._unzoom,
-            height=52,
-        )
-        # A narrow page gets two lines, and so keeps a slider that can be used.
-        return pn.Row(player, choices, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
-
-    def _statistics(self) -> list[Any]:
-        session = self.session
-        log = session.bind(pmui.Switch(label="Log", **SMALL), "log")
-        window = session.bind(
-            pmui.FloatInput(label="Pool time", start=0, step=1, width=100, **SMALL),
-            "window",
-            read=lambda length: max(float(length or 0), 0.0),
-        )
-
-        return [
-            pn.Column(
-                pn.Row(title, control, sizing_mode="stretch_width", height=42),
-                pn.pane.Bokeh(plot.layout, sizing_mode="stretch_both", margin=0),
-                sizing_mode="stretch_both",
-                styles=_place(name),
-            )
-            for name, title, control, plot in (
-                ("energy", self._energy_title, log, self._energy),
-                ("density", self._density_title, window, self._density),
-            )
-        ]
+        self.session.bind(self._path, "path", read=lambda path: max(path or 0, 0))
+        return pn.Row(self.session.bind(field, "field"), self._path, *colour_choices(self.session))
 
     def _carry_on(self, _clicks: int) -> None:
         e = self.session.state.experiment
@@ -171,114 +89,107 @@ class ExploreTab:
         state = self.session.state
         self.session.change(pin=None if state.view.pin else state.experiment)
 
-    def _set_playing(self, playing: bool) -> None:
-        self._playing = playing
-        self._play.param.update(
-            label="Pause" if playing else "Play", icon=look.PAUSE if playing else look.PLAY
-        )
+    def _runs(self, which: str) -> Runs:
+        results = self.request.results
+        return {k[1]: results[k] for k in self.request.keys if k[0] == which and k in results}
 
-    def _go_to(self, snapshot: int) -> None:
-        if runs := self._runs("now"):
-            times = next(iter(runs.values())).snapshots
-            self.session.change(time=float(f"{times[min(snapshot, len(times) - 1)]:.6g}"))
-
-    def _scrubbed(self, snapshot: int) -> None:
-        self._set_playing(False)
-        self._go_to(snapshot)
-
-    def _runs(self, which: str) -> dict[str, Summary]:
-        results = self._runner.results
-        return {
-            key[1]: results[key] for key in self._runner.keys if key[0] == which and key in results
-        }
-
-    def _reached(self) -> int:
-        """The last snapshot that every panel can show."""
-        view, runs = self.session.state.view, self._runs("now").values()
-        path = 0 if view.field in ("mean", "deviation") else view.path
-        return min((run.reached(path) for run in runs), default=0)
+    def _path_on_show(self) -> int:
+        return min(self.session.state.view.path, self.session.state.experiment.samples - 1)
 
     def _scene(self) -> Scene:
-        state, runs = self.session.state, self._runs("now")
-        snapshot = self._reached()
-        if state.view.time is not None and runs:
-            snapshot = min(snapshot, next(iter(runs.values())).nearest(state.view.time))
-        return Scene(state, {n: run for n, run in runs.items() if n in state.view.noises}, snapshot)
+        state, view, runs = self.session.state, self.session.state.view, self._runs("now")
+        request, choices = self.request, (self._path_on_show(), view.shared, view.lattice)
+        excuse = request.excuse * (len(request.results) < len(request.keys) or not runs)
+        more = request.replays.results, self._runs("pin"), excuse
+        show = Programme(view.noises, view.fields, *choices, runs, *more)
+        snapshot = show.reached()
+        if view.time is not None and runs:
+            snapshot = min(snapshot, next(iter(runs.values())).nearest(view.time))
+        return Scene(state, show, snapshot)
 
     def show(self) -> None:
         experiment, view = self.session.state.experiment, self.session.state.view
         noises = tuple(dict.fromkeys(view.noises + ("none",) * (view.field == "difference")))
         wanted = {"now": experiment} | ({"pin": view.pin} if view.pin else {})
-        self._runner.request(
+        self.request.ask(
             (experiment, view.pin, noises),
-            lambda: {(k, noise): paths_of(e, noise) for k, e in wanted.items() for noise in noises},
+            lambda: {(k, n): allowed_paths(e, n) for k, e in wanted.items() for n in noises},
         )
-        self._runner.poll()
-        self._draw()
-
-    def tick(self) -> None:
-        self._stale |= self._runner.poll()
-        if self._runner.complete and not self._stale:
-            self._runner.check.poll(self.session.state.experiment, self._runs("now"))
-        if self._verdicts != self._runner.check.verdicts:
-            self._caption(self._scene())
-        share = 1.0 if self._runner.progress < 0.15 else 0.3  # the start is what the eye waits for
-        if self._playing and self._pace.ready(FRAME_SECONDS) and self._runs("now"):
-            snapshot = self._scene().snapshot
-            if snapshot < self._reached():
-                self._go_to(snapshot + 1)
-            elif not self._runner.running or snapshot == self._slider.end:
-                self._go_to(0)
-        elif self._stale and (self._pace.ready(REDRAW_SECONDS, share) or not self._runner.running):
-            self._draw()
-
-    def _caption(self, scene: Scene) -> None:
-        self._verdicts = dict(self._runner.check.verdicts)
-        self._flow.caption(scene.state.view, scene.runs, scene.snapshot, self._verdicts)
-
-    def _draw(self) -> None:
-        self._stale, began = False, time.monotonic()
-        scene = self._scene()
-        experiment, view = scene.state.experiment, scene.state.view
-        pins = {noise: run for noise, run in self._runs("pin").items() if noise in view.noises}
-        self._flow.draw(
-            view, self._runs("now"), self._runs("pin"), scene.snapshot, self._runner.excuse
-        )
-        self._caption(scene)
-        self._energy.draw(view, scene.runs, pins, scene.snapshot)
-        self._density.draw(view, scene.runs, pins, scene.snapshot)
-        self._downloads.update(scene)
-        self._plots.styles = _arrangement(view)
-        self._pace.sent(began)
-
-        now = next((run.snapshots[scene.snapshot] for run in scene.runs.values()), 0)
-        with param.edit_constant(self._slider):
-            self._slider.param.update(end=snapshot_count(experiment) - 1, value=scene.snapshot)
-        self._clock.markup = f"<b>t = {now:.2f}</b>"
+        self.request.replays.keep_only(self._path_on_show())
+        self.request.poll()
+        self._player.param.update(time=view.time, probe=list(view.probe))
+        self.panel.arrangement = {"rows": len(view.fields), "columns": len(view.noises) or 1}
         self._path.end = max(experiment.samples - 1, view.path)
-        self._unzoom.disabled = view.zoom == View().zoom
         self._pin.label = "Unpin" if view.pin else "Pin"
-        key = "mean (thick), ± one deviation (band), paths (thin), histogram now"
-        key += f"; dashed: {_differences(view.pin, experiment)}" if view.pin else ""
-        title = "Energy"
-        if heavy := {n: run.heavy_share for n, run in scene.runs.items() if run.heavy_share}:
-            noise = max(heavy, key=heavy.__getitem__)
-            title += f". {NOISE_LABELS[noise]}: {tail_note(heavy[noise])}"
-        self._energy_title.markup = look.heading(title, key, wrap=False)
-        self._density_title.markup = look.heading(
-            f"Velocity at probe ({view.probe[0]:g}, {view.probe[1]:g})",
-            "Rings hold 50% and 90%. Click a flow to move it.",
-            wrap=False,
+        scene, self._new_charts = self._scene(), True
+        if not self._draw_flows(scene) and self._statistics.built and scene.runs:
+            self._statistics.draw_densities(scene)  # a probe's move is answered at once
+        self._say()
+
+    def tick(self) -> float | None:
+        request, experiment = self.request, self.session.state.experiment
+        if request.poll():
+            self._new_flows = self._new_charts = True
+        runs, busy = self._runs("now"), ARRIVALS.are_waiting()
+        of_a_path = any(FIELDS[name].of_a_path for name in self.session.state.view.fields)
+        if runs and len(request.results) == len(request.keys) and request.started and not busy:
+            if of_a_path and not self._new_flows:
+                self._new_flows |= request.replays.poll(experiment, runs, self._path_on_show())
+            if request.complete and not (
+                self._new_flows or self._new_charts or request.replays.running
+            ):
+                request.check.poll(experiment, runs)
+        waited = time.monotonic() - self._shown_at
+        first_pictures = self._shown is None or not self._shown.reached()
+        if self._new_flows and (waited > REEL_SECONDS or first_pictures or not request.running):
+            self._draw_flows(self._scene())
+        elif self._new_charts and not busy and (request.running or waited > CHARTS_SECONDS):
+            self._draw_charts(self._scene())
+        self._say()
+        if request.running or self._new_flows or (self._new_charts and not busy):
+            return SOON
+        waits = request.replays.running or request.check.running or not request.check.verdicts
+        return (
+            LATER
+            if busy or (request.complete and waits and request.check.pending is WAITING)
+            else None
         )
-        problems = self._runner.problems + [
-            ("warning", note) for run in scene.runs.values() for note in run.notes
+
+    def _draw_flows(self, scene: Scene) -> bool:
+        """Says whether there was anything new to draw."""
+        self._new_flows = False
+        self._downloads.offer(scene)
+        if scene.show == self._shown:
+            return False
+        self._shown, self._player.reel = scene.show, shared_reel(scene.show)
+        self._shown_at = time.monotonic()
+        return True
+
+    def _draw_charts(self, scene: Scene) -> None:
+        if scene.runs:
+            self._new_charts = not self._statistics.draw(scene, self.request.running)
+        elif not self.request.running:
+            self._new_charts = False
+            self._statistics.clear()
+
+    def _say(self) -> None:
+        request, view, check = self.request, self.session.state.view, self.request.check
+        self._player.verdicts = {n: list(check.verdicts.get(n, check.pending)) for n in view.noises}
+        notes = [
+            note for n, run in self._runs("now").items() if n in view.noises for note in run.notes
         ]
-        if view.path >= experiment.samples:
-            last = experiment.samples - 1
-            problems.append(
-                ("warning", f"path={view.path} is not among these: showing path {last}.")
+        if view.path > self._path_on_show():
+            notes.append(
+                f"path={view.path} is not among these: showing path {self._path_on_show()}."
             )
-        self._problems.object = "".join(look.box(*problem) for problem in problems)
+        problems = request.problems + [("warning", note) for note in notes]
+        self._problems.show_problems(
+            problems + [("note", request.replays.note)] * bool(request.replays.note)
+        )
+        self._progress.show(self._new_flows or self._new_charts)
 
     def release(self) -> None:
-        self._runner.release()
+        self.request.release()
+        self._statistics.clear()
+        self._downloads.discard()
+        self._shown, self._player.reel = None, b""

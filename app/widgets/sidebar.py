@@ -1,5 +1,6 @@
 """The controls of the experiment and of the study. Their ranges and help come from `Experiment`."""
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -14,10 +15,9 @@ from sns_core.noise import NOISES
 from sns_core.problems import BENCHMARKS, PROBLEMS, comparable
 from sns_core.schemes import SCHEMES
 from sns_core.settings.experiment import SETTINGS
-from sns_core.settings.formats import as_text
+from sns_core.settings.formats import as_fraction, as_text
 from sns_core.settings.presets import PRESETS, resolution
 from sns_core.storage.cache import cache_folder, entries
-from sns_core.views.colours import NOISE_COLOURS, NOISE_LABELS
 
 from ..state.link import State
 from ..state.session import Session
@@ -33,12 +33,6 @@ def scheme_options() -> dict[str, str]:
     return {scheme.label or name: name for name, scheme in SCHEMES.items()}
 
 
-def as_fraction(value: Any) -> str:
-    """0.002 as 1/500."""
-    whole = isinstance(value, float) and 1e-6 <= value < 0.5 and 1 / round(1 / value) == value
-    return f"1/{round(1 / value)}" if whole else as_text(value)
-
-
 def _slider(session: Session, name: str, stops: Sequence[Any], label: Callable[[Any], str]) -> Any:
     """It snaps to the stops, but its label tells the exact value of a link or a typed number."""
     slider = pmui.IntSlider(
@@ -50,6 +44,7 @@ def _slider(session: Session, name: str, stops: Sequence[Any], label: Callable[[
         **WIDE | {"margin": (0, 18)},
     )
     slider.description = SETTINGS[name].doc
+    slider._priority_changes = ["value", "value_throttled"]  # type: ignore[misc]  # or Panel waits 50 ms
 
     def follow() -> None:
         value = session.value(name)
@@ -61,7 +56,13 @@ def _slider(session: Session, name: str, stops: Sequence[Any], label: Callable[[
                 slider.param.update(value=index, value_throttled=index, label=label(value))
 
     session.follow(follow)
-    session.on(slider, lambda index: slider.param.update(label=label(stops[index])))
+
+    def moved(index: int) -> None:
+        slider.label = label(stops[index])
+        if session.state.view.tab == "live":  # the running flows follow the hand
+            session.change(**{name: stops[index]})
+
+    session.on(slider, moved)
     session.on(slider, lambda index: session.change(**{name: stops[index]}), "value_throttled")
     return slider
 
@@ -87,9 +88,9 @@ def _presets(session: Session) -> Any:
 
 def _noises(session: Session) -> Any:
     def checkbox(noise: str) -> Any:
-        colour = {"&, &.Mui-checked": {"color": NOISE_COLOURS[noise]}}
+        colour = {"&, &.Mui-checked": {"color": NOISES[noise].colour}}
         box = pmui.Checkbox(
-            label=NOISE_LABELS[noise], size="small", margin=0, width=118, height=30, sx=colour
+            label=NOISES[noise].label, size="small", margin=0, width=118, height=30, sx=colour
         )
 
         def read(on: bool) -> tuple[str, ...]:
@@ -98,7 +99,7 @@ def _noises(session: Session) -> Any:
         return session.bind(box, "noises", lambda noises: noise in noises, read)
 
     boxes = list(map(checkbox, NOISES))
-    return pn.Column(pn.Row(*boxes[:2]), pn.Row(*boxes[2:]), margin=(0, 0, 8, 14))
+    return pn.GridBox(*boxes, ncols=2, margin=(0, 0, 8, 14))
 
 
 def _quality(session: Session) -> Any:
@@ -138,7 +139,7 @@ def _stored(session: Session) -> Any:
     return select
 
 
-def _more(session: Session) -> Any:
+def _rare(session: Session) -> Any:
     missing = not firedrake.installed()
     engines = {"Native": "native", "Firedrake" + " (not installed)" * missing: "firedrake"}
     engine = _select(session, "engine", "Engine", engines, disabled_options=["firedrake"] * missing)
@@ -151,7 +152,7 @@ def _more(session: Session) -> Any:
         for name in TYPED
     ]
     shapes = list(SETTINGS["shape"].options)
-    more = pn.Column(
+    return pn.Column(
         _select(
             session, "equation", "Equation", {"Navier-Stokes": "navier_stokes", "Stokes": "stokes"}
         ),
@@ -167,10 +168,19 @@ def _more(session: Session) -> Any:
         _stored(session),
         sizing_mode="stretch_width",
     )
-    # Filled on demand: these widgets would double the time that the page takes to appear.
-    place = pn.Column(sizing_mode="stretch_width")
+
+
+def _more(session: Session) -> Any:
+    """Built on demand: these widgets would double the time that the page takes to appear."""
+    place, rare = pn.Column(sizing_mode="stretch_width"), functools.cache(lambda: _rare(session))
     switch = pmui.Switch(label="More settings", size="small", margin=(4, 0, 4, 20))
-    session.on(switch, lambda on: place.param.update(objects=[more] * on))
+
+    def switched(on: bool) -> None:
+        shown = [rare()] if on else []
+        session.refresh()
+        place.objects = shown
+
+    session.on(switch, switched)
     return pn.Column(switch, place, sizing_mode="stretch_width")
 
 
@@ -211,29 +221,25 @@ def sidebar(session: Session) -> Any:
             [1 / r for r in REYNOLDS[::-1]],
             lambda v: f"Viscosity {as_fraction(v)}",
         ),
-        _slider(session, "samples", SAMPLES, lambda n: f"Paths: {n} for each noise"),
-        _select(session, "scheme", "Scheme", scheme_options()),
-        _quality(session),
+        *(
+            of_ensembles := [
+                _slider(session, "samples", SAMPLES, lambda n: f"Paths: {n} for each noise"),
+                _select(session, "scheme", "Scheme", scheme_options()),
+                _quality(session),
+            ]
+        ),
         _more(session),
         sizing_mode="stretch_width",
     )
-    study, place = _study(session), pn.Column(sizing_mode="stretch_width")
+    study, place = functools.cache(lambda: _study(session)), pn.Column(sizing_mode="stretch_width")
 
-    def follow() -> None:  # a benchmark brings its own settings
-        shown = [study if session.state.view.tab == "convergence" else controls]
+    def follow() -> None:
+        tab = session.state.view.tab
+        shown = [study() if tab == "convergence" else controls]  # a benchmark has its own settings
         if place.objects != shown:
             place.objects = shown
+        for widget in of_ensembles:
+            widget.visible = tab != "live"
 
     session.follow(follow)
-    return pn.Column(
-        _presets(session),
-        place,
-        width=256,
-        sizing_mode="stretch_height",
-        styles={
-            "background": "#f6f8fa",
-            "padding-top": "8px",
-            "overflow": "hidden auto",
-            "flex": "none",
-        },
-    )
+    return pn.Column(_presets(session), place, sizing_mode="stretch_width")

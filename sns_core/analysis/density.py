@@ -2,59 +2,81 @@
 
 from typing import NamedTuple
 
+import contourpy
 import numpy as np
+from scipy.ndimage import map_coordinates
 
 from ..arrays import Array
 
 PROBABILITIES = (0.9, 0.5)
-MOST_POINTS = 1000  # of the joint estimate, whose cost grows with them; the rest are thinned out
+MOST_POINTS = 4000  # the rest are thinned out
+GRID = 64
+_NONE = np.empty((0, 2))
 
 
 class Density(NamedTuple):
-    """`joint` is None where the data lie on a point or a line; a marginal, where they are equal."""
+    """Every curve is (point, 2). What the data have no density for is empty."""
 
-    u: Array
-    v: Array
-    joint: Array | None  # (v, u)
-    levels: dict[float, float]  # probability: the density above which that much lies
-    marginals: tuple[Array | None, Array | None]
+    rings: dict[float, list[Array]]  # by the probability that they enclose
+    dots: Array  # the data themselves, where they lie on a point or a line
+    u: Array  # (u, density)
+    v: Array  # (v, density)
 
 
 def _varies(values: Array) -> bool:
     return len(values) > 1 and values.std() > 1e-6 * max(abs(values).max(), 1e-6)
 
 
-def _marginal(values: Array, axis: Array) -> Array:
-    width = values.std(ddof=1) * len(values) ** -0.2  # Scott's rule
-    counts, edges = np.histogram(values, 256)
-    offsets = (axis[:, None] - (edges[1:] + edges[:-1]) / 2) / width
-    return np.exp(-(offsets**2) / 2) @ counts / (len(values) * width * np.sqrt(2 * np.pi))
+def _kernels(values: Array, width: float) -> tuple[Array, Array]:
+    """An axis that holds nearly all the data, and each value's Gaussian (axis, value) on it."""
+    low, high = np.percentile(values, [0.5, 99.5])
+    axis = np.linspace(low - 3 * width, high + 3 * width, GRID)
+    squares = np.minimum(((axis[:, None] - values) / width) ** 2, 160)  # no slow subnormals
+    return axis, np.exp(-squares / 2) / (width * np.sqrt(2 * np.pi))
 
 
-def _joint(points: Array, u: Array, v: Array) -> Array:
-    """What SciPy's gaussian_kde gives, in float32 and without BLAS: fast enough for every frame."""
-    (a, _), (b, c) = np.linalg.cholesky(np.cov(points.T)) * len(points) ** (-1 / 6)
-    s = (u[:, None] - points[:, 0]) / a
-    t = ((v[:, None] - points[:, 1]) / c).astype(np.float32)[:, None] - (b / c * s).astype(
-        np.float32
+def _marginal(values: Array, count: float) -> Array:
+    if not _varies(values):
+        return _NONE
+    axis, kernels = _kernels(values, values.std(ddof=1) * count**-0.2)  # Scott's rule
+    return np.column_stack([axis, kernels.mean(axis=1)])
+
+
+def _rings(points: Array, count: float) -> dict[float, list[Array]]:
+    """Where the data's covariance is the identity, the estimate is one matrix product.
+
+    A ring's level is a quantile of the density that the other points have at each point. So the
+    ring holds its share of new points, however much the kernels have smoothed.
+    """
+    centre, stretch, width = (
+        points.mean(axis=0),
+        np.linalg.cholesky(np.cov(points.T)),
+        count ** (-1 / 6),
     )
-    exponent = np.minimum(t * t + (s * s).astype(np.float32), 160)  # no slow subnormals
-    return np.exp(-exponent / 2).mean(axis=-1, dtype=float) / (2 * np.pi * a * c)
+    white = np.linalg.solve(stretch, (points - centre).T)
+    (s, along_s), (t, along_t) = (_kernels(values, width) for values in white)
+    joint = np.einsum("tn,sn->ts", along_t, along_s) / len(points)
+    places = [(white[1] - t[0]) / (t[1] - t[0]), (white[0] - s[0]) / (s[1] - s[0])]
+    own = 1 / (2 * np.pi * width**2 * len(points))
+    of_others = map_coordinates(joint, places, order=1) - own
+    contours = contourpy.contour_generator(s, t, joint, line_type="Separate")
+    levels = np.maximum(np.quantile(of_others, 1 - np.array(PROBABILITIES)), own / 10)
+    return {
+        p: [np.asarray(line) @ stretch.T + centre for line in contours.lines(level)]
+        for p, level in zip(PROBABILITIES, levels, strict=True)
+    }
 
 
-def density(points: Array, size: int = 48) -> Density:
-    """The density of finite points (point, 2), on a square grid that holds nearly all of it."""
-    margin = 2.5 * points.std(axis=0) * len(points) ** (-1 / 6)
-    low, high = np.percentile(points, [1, 99], axis=0)
-    u, v = np.linspace(low - margin, high + margin, size).T
-    first, second = (
-        _marginal(values, axis) if _varies(values) else None
-        for values, axis in zip(points.T, (u, v), strict=True)
-    )
-    if first is None or second is None or abs(np.corrcoef(points.T)[0, 1]) > 0.9995:
-        return Density(u, v, None, {}, (first, second))
-    joint = _joint(np.random.default_rng(0).permutation(points)[:MOST_POINTS], u, v)
-    falling = np.sort(joint, axis=None)[::-1]
-    inside = falling.cumsum() * (u[1] - u[0]) * (v[1] - v[0])
-    levels = {p: float(np.interp(p, inside, falling)) for p in PROBABILITIES}
-    return Density(u, v, joint, levels, (first, second))
+def density(points: Array, paths: int | None = None) -> Density:
+    """The density of finite points (point, 2).
+
+    Points pooled from fewer `paths` are not independent. They are smoothed as if there were only
+    the geometric mean of the two numbers, so that one path's excursion makes no island.
+    """
+    count = np.sqrt(len(points) * min(paths or len(points), len(points)))
+    if len(points) > MOST_POINTS:
+        points = np.random.default_rng(0).permutation(points)[:MOST_POINTS]
+    u, v = (_marginal(values, count) for values in points.astype(float).T)
+    if not (len(u) and len(v)) or abs(np.corrcoef(points.T)[0, 1]) > 0.9995:
+        return Density({}, np.unique(points, axis=0)[:200], u, v)
+    return Density(_rings(points.astype(float), count), _NONE, u, v)

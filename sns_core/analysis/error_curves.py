@@ -1,8 +1,7 @@
-"""The curves of density and convergence plots, as arrays that any plotting library can draw."""
+"""The measures of a convergence study, as curves with their orders and guide slopes."""
 
 from typing import NamedTuple
 
-import contourpy
 import numpy as np
 import xarray as xr
 
@@ -11,38 +10,7 @@ from ..schemes import SCHEMES
 from ..settings.kinds import refusal
 from ..storage import tidy
 from ..storage.layout import held_settings
-from .density import PROBABILITIES, density
 from .orders import refined_axis
-from .streamlines import joined
-
-_NONE = np.empty((0, 2))
-
-
-class DensityCurves(NamedTuple):
-    """Each is (point, 2), with NaN between lines."""
-
-    level_sets: dict[float, Array]  # by the probability that they enclose
-    dots: Array  # the data themselves, where they have no 2D density
-    u: Array  # (u, density)
-    v: Array  # (v, density)
-
-
-def density_curves(points: Array) -> DensityCurves:
-    """What to draw for the velocities (point, 2) at a probe."""
-    level_sets = dict.fromkeys(PROBABILITIES, _NONE)
-    if not len(points):
-        return DensityCurves(level_sets, _NONE, _NONE, _NONE)
-    estimate = density(points)
-    u, v = (
-        _NONE if values is None else np.column_stack([axis, values])
-        for axis, values in zip(estimate[:2], estimate.marginals, strict=True)
-    )
-    if estimate.joint is None:
-        return DensityCurves(level_sets, np.unique(points, axis=0)[:200], u, v)
-    contours = contourpy.contour_generator(*estimate[:3], line_type="Separate")
-    level_sets = {p: joined(contours.lines(level)) for p, level in estimate.levels.items()}
-    return DensityCurves(level_sets, _NONE, u, v)
-
 
 # What a convergence plot can show: its label, and where a study has it.
 MEASURES = {

@@ -8,9 +8,18 @@ import numpy as np
 
 from ..arrays import Array
 from ..spectral import legendre
+from .elements import stream_values
 from .streamlines import AXIS, NO_LINES, Streamlines, pixels, stream_pixels, streamlines
 
 _COARSE = AXIS[::3]
+
+
+def rounded_up(size: float) -> float:
+    """To a round number; or to 0, if it is but rounding."""
+    if size < 1e-12:
+        return 0.0
+    unit = 10.0 ** math.floor(math.log10(size))
+    return unit * next((k for k in (1, 1.5, 2, 3, 4, 6, 8) if k * unit >= size), 10)
 
 
 @dataclass(eq=False)
@@ -25,16 +34,20 @@ class Film:
         """The colour field on a fine grid, and the streamlines if there are any."""
         raise NotImplementedError
 
-    @cached_property
-    def limit(self) -> float:
-        """The end of a colour bar that serves all times. The few largest values go beyond it."""
+    def coded(self) -> tuple[str, Array]:
+        """What the player's fields.js makes the same frames from: a kind, and its values."""
+        raise NotImplementedError
+
+    def reach(self) -> float:
+        """A size that few values go beyond, at few times."""
         sizes = self.sizes()
         sizes = sizes[np.isfinite(sizes).all(axis=(1, 2))]
-        top = np.percentile(np.percentile(sizes, 98, axis=(1, 2)), 90) if sizes.size else 0
-        if top < 1e-12:
-            return 0.0
-        unit = 10.0 ** math.floor(math.log10(top))
-        return unit * next((k for k in (1, 1.5, 2, 3, 4, 6, 8) if k * unit >= top), 10)
+        return float(np.percentile(np.percentile(sizes, 98, axis=(1, 2)), 90)) if sizes.size else 0
+
+    @cached_property
+    def limit(self) -> float:
+        """The end of a colour bar that serves all times."""
+        return rounded_up(self.reach())
 
 
 @dataclass(eq=False)
@@ -53,11 +66,21 @@ class NodalFilm(Film):
         speed = np.hypot(pixels(values[0]), pixels(values[1]))
         return speed, streamlines(stream_pixels(values))
 
+    def coded(self) -> tuple[str, Array]:
+        if self.values.ndim == 3:
+            return "quadratic" if self.quadratic else "linear", self.values
+        return "velocity", np.append(self.values, stream_values(self.values)[:, None], axis=1)
+
 
 def smoothed(field: Array) -> Array:
     """Without the ripples of its highest Legendre polynomials. The lower half all but stays."""
     fade = np.exp(-4 * np.linspace(0, 1, field.shape[-1]) ** 6)
     return field * fade * fade[:, None]
+
+
+def ripple(psi: Array) -> Array:
+    """The size of those ripples. Where the fluid rests, they would be drawn as eddies."""
+    return 3 * np.median(abs(legendre.on_grid(psi - smoothed(psi), _COARSE, _COARSE)), (-2, -1))
 
 
 class PolynomialFilm(Film):
@@ -73,14 +96,22 @@ class PolynomialFilm(Film):
     def frame(self, snapshot: int) -> tuple[Array, Streamlines]:
         return self.colours(self.values[snapshot], AXIS), NO_LINES
 
+    def coded(self) -> tuple[str, Array]:
+        return "polynomial", self.values
+
 
 class DeviationFilm(PolynomialFilm):
     """The root of a polynomial, given at Gauss points."""
 
-    def colours(self, values: Array, axis: Array) -> Array:
+    def _square(self, values: Array) -> Array:
         count = values.shape[-1]
-        square = legendre.projected(values**2, *legendre.gauss(count), count)
-        return np.sqrt(np.maximum(legendre.on_grid(square, axis, axis), 0))
+        return legendre.projected(values**2, *legendre.gauss(count), count)
+
+    def colours(self, values: Array, axis: Array) -> Array:
+        return np.sqrt(np.maximum(legendre.on_grid(self._square(values), axis, axis), 0))
+
+    def coded(self) -> tuple[str, Array]:
+        return "root", self._square(self.values)
 
 
 class StreamFilm(PolynomialFilm):
@@ -91,6 +122,8 @@ class StreamFilm(PolynomialFilm):
 
     def frame(self, snapshot: int) -> tuple[Array, Streamlines]:
         psi = self.values[snapshot]
-        # Where the fluid rests, the highest polynomials' ripples would be drawn as eddies.
-        ripple = 3 * np.median(abs(legendre.on_grid(psi - smoothed(psi), _COARSE, _COARSE)))
-        return self.colours(psi, AXIS), streamlines(legendre.on_grid(psi, AXIS, AXIS), ripple)
+        lines = streamlines(legendre.on_grid(psi, AXIS, AXIS), float(ripple(psi)))
+        return self.colours(psi, AXIS), lines
+
+    def coded(self) -> tuple[str, Array]:
+        return "stream", self.values

@@ -1,23 +1,21 @@
-"""The fields that a flow panel can show, as arrays that any plotting library can draw."""
+"""The fields that a flow panel can show, as films."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from ..arrays import Array
-from ..engines.model import Model
 from ..fem.space import grid
-from ..schemes import SCHEMES
-from ..settings.experiment import Experiment
+from ..settings.kinds import read_count, refusal
 from ..spectral import legendre
-from ..storage import tidy
 from ..storage.layout import snapshot_steps
 from .elements import vorticity_values
 from .films import DeviationFilm, Film, NodalFilm, PolynomialFilm, StreamFilm, smoothed
 from .streamlines import PIXELS
 from .summary import Summary
+from .surroundings import model_of, path_number
 
 
 def _flow(values: Array, run: Summary) -> Film:
@@ -52,11 +50,9 @@ def _pressure(run: Summary, _still: Summary | None, path: int) -> Film:
 
 def _noise(run: Summary, _still: Summary | None, path: int) -> Film:
     """Σ g Δβ over the time before each snapshot, divided by the root of that time."""
-    if run.result.attrs.get("increments") == "given":
-        raise ValueError("field='noise' redraws the noise from its seed, and this run had none")
-    stand_in = {} if run.settings["scheme"] in SCHEMES else {"scheme": "crank_nicolson"}
-    model = Model(Experiment(**run.settings | stand_in))
-    side = PIXELS if run.spectral else 2 * model.experiment.cells + 1
+    number, model = path_number(run, path), model_of(run)
+    side = 2 * model.experiment.cells + 1
+    side = min(16 * model.problem.tiles() + 1, PIXELS) if run.spectral else side
     # Before the run's own snapshot, whichever of them the result still holds.
     own = snapshot_steps(model.experiment)
     ends = np.maximum(np.searchsorted(own, run.snapshot_steps), 1)
@@ -64,8 +60,7 @@ def _noise(run: Summary, _still: Summary | None, path: int) -> Film:
         raise ValueError(
             "field='noise' needs the snapshots of one run: draw joined runs one by one"
         )
-    tidy.ordered(xr.Dataset(coords=run.result.coords), "sample")  # repeats mean joined seeds
-    (increments,) = model.increments([int(run.result["sample"][min(path, len(run.done) - 1)])])
+    (increments,) = model.increments([number])
     w = np.insert(increments.cumsum(axis=0), 0, 0, axis=0)[own]
     beta = (w[ends] - w[ends - 1]) / np.sqrt(model.tau * (own[ends] - own[ends - 1]))[:, None]
     fields = (model.fields_at(*grid(side)) @ beta.T).T
@@ -80,6 +75,12 @@ class Field(NamedTuple):
     colours: str
     film: Callable[[Summary, Summary | None, int], Film]  # of a run, the one without noise, a path
     smoothed: bool = False  # for the spectral scheme
+    of_a_path: bool = True  # and not of all
+
+    @property
+    def replayed(self) -> bool:
+        """Whether a film has more frames than are stored. The noise itself would only flicker."""
+        return self.of_a_path and self.film is not _noise
 
     def caption(self, spectral: bool) -> str:
         """What the colour means, and whether it is smoothed."""
@@ -88,8 +89,16 @@ class Field(NamedTuple):
 
 FIELDS = {
     "path": Field("One path", "speed", "speed", lambda r, _, k: _flow(r.flow(k), r)),
-    "mean": Field("Mean", "speed of the mean", "speed", lambda r, *_: _flow(r.velocity.mean, r)),
-    "deviation": Field("Standard deviation", "standard deviation", "spread", _deviation),
+    "mean": Field(
+        "Mean",
+        "speed of the mean",
+        "speed",
+        lambda r, *_: _flow(r.velocity.mean, r),
+        of_a_path=False,
+    ),
+    "deviation": Field(
+        "Standard deviation", "standard deviation", "spread", _deviation, of_a_path=False
+    ),
     "difference": Field("Difference from no noise", "|u − u without noise|", "speed", _difference),
     "vorticity": Field("Vorticity", "vorticity", "signed", _vorticity, True),
     "pressure_integral": Field("Time-integrated pressure", "∫ p dt", "signed", _pressure, True),
@@ -97,8 +106,17 @@ FIELDS = {
 }
 
 
-def colour_ranges(field: str, limits: list[float], shared: bool) -> list[tuple[float, float]]:
-    """Each panel's colour range. A field that is zero takes that of the others."""
-    common = max(limits, default=0) or 1.0
-    tops = [common if shared or not limit else limit for limit in limits]
-    return [(-top if FIELDS[field].colours == "signed" else 0, top) for top in tops]
+def read_fields(field: str | Sequence[str]) -> list[str]:
+    """One name or several, checked."""
+    fields = [field] if isinstance(field, str) else list(field)
+    if not fields or set(fields) - set(FIELDS):
+        raise refusal("field", field, f"is unknown: choose from {', '.join(FIELDS)}")
+    return fields
+
+
+def read_path(path: int, result: xr.Dataset) -> int:
+    """The place of a path in a result, checked."""
+    paths, place = result.sizes.get("sample", 1), read_count("path", path)
+    if not 0 <= place < paths:
+        raise refusal("path", path, f"is not stored: choose 0 to {paths - 1}")
+    return place

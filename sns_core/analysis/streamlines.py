@@ -13,8 +13,8 @@ from .elements import cells_of, stream_values
 
 PIXELS = 97
 AXIS = np.linspace(0, 1, PIXELS)
-_MAIN = np.array([0.04, 0.16, 0.31, 0.46, 0.61, 0.76, 0.89, 0.975])  # of the largest |ψ|
-_EDDIES = np.array([0.006, 0.1, 0.4, 0.8])  # of the largest |ψ| of the weaker sign
+MAIN_LEVELS = np.array([0.04, 0.16, 0.31, 0.46, 0.61, 0.76, 0.89, 0.975])  # of the largest |ψ|
+EDDY_LEVELS = np.array([0.006, 0.1, 0.4, 0.8])  # of the largest |ψ| of the weaker sign
 
 
 class Streamlines(NamedTuple):
@@ -71,9 +71,9 @@ def streamlines(psi: Array, ripple: float = 0) -> Streamlines:
         found = (line for level in levels for line in contours.lines(level))
         return [line for line in found if len(line) > shortest]
 
-    main = lines(np.append(_MAIN, -_MAIN) * strong, 6)
-    has_eddies = 1e-6 * abs(strong) < abs(weak) < _MAIN[1] * abs(strong)
-    eddies = lines(_EDDIES * weak, 11) if has_eddies else []
+    main = lines(np.append(MAIN_LEVELS, -MAIN_LEVELS) * strong, 6)
+    has_eddies = 1e-6 * abs(strong) < abs(weak) < MAIN_LEVELS[1] * abs(strong)
+    eddies = lines(EDDY_LEVELS * weak, 11) if has_eddies else []
 
     marked = []
     for k, line in enumerate(main + eddies):

@@ -10,12 +10,15 @@ import xarray as xr
 
 from ..arrays import Array
 from ..ensemble.waiting import doubt_note, failure_note
+from ..settings.kinds import read_real, refusal
+from ..settings.rounding import ROUNDING
 from ..spectral import legendre
 from ..storage import tidy
 from ..storage.layout import DEGREES, settings_of
+from .density import Density, density
 from .elements import values_at
 from .fields import flow_of
-from .moments import FlowMoments, Moments, late_means, tail
+from .moments import QUANTILES, FlowMoments, Moments, late_means, quantiles, tail
 
 
 class Summary:
@@ -147,6 +150,18 @@ class Summary:
         return float(share * heavy)
 
     @cached_property
+    def skewed(self) -> bool:
+        """Whether the mean and deviation of the energy describe it badly, and quantiles better."""
+        late = self.time > self.time[-1] / 2
+        wide = (self.energy.deviation > 0.75 * self.energy.mean) & (self.energy.paths >= 10)
+        return bool(self.heavy_share or wide[late].any())
+
+    @cached_property
+    def energy_quantiles(self) -> dict[str, Array]:
+        """By the names of `statistics`, each (time,)."""
+        return dict(zip(QUANTILES, quantiles(self.energies), strict=True))
+
+    @cached_property
     def notes(self) -> list[str]:
         """What bears on trusting it. A flow's start says little of its resolution."""
         finished = self.result.drop_dims(["time", "snapshot"]).isel(sample=self.done == 1)
@@ -172,12 +187,40 @@ class Summary:
         points = self.at_point(point)[:, chosen].reshape(-1, 2)
         return points[np.isfinite(points).all(axis=1)]
 
+    def density(self, point: tuple[float, float], snapshot: int, window: float) -> Density:
+        """Of those points. Without noise there is nothing to pool."""
+        return density(self.probe(point, snapshot, window * (self.noise != "none")), len(self.done))
+
+    def shows_path(self, run: "Summary", path: int) -> bool:
+        """Whether its first path is that of `run`, at the snapshots that both have."""
+        _, ours, theirs = np.intersect1d(
+            self.snapshot_steps, run.snapshot_steps, return_indices=True
+        )
+        again, stored = self.flow(0)[ours], run.flow(path)[theirs]
+        if not len(ours) or again.shape != stored.shape:
+            return False
+        size = np.nan_to_num(abs(stored)).reshape(len(ours), -1).max(axis=1)
+        gaps = np.nan_to_num(abs(again - stored)).reshape(len(ours), -1).max(axis=1)
+        return bool((gaps <= 1e-3 * size).all() and (np.isnan(again) == np.isnan(stored)).all())
+
+    def snapshot_at(self, time: float | None) -> int:
+        """The snapshot nearest to a time that a user gave, or the last."""
+        if time is None:
+            return len(self.snapshots) - 1
+        first, last, wanted = self.snapshots[0], self.snapshots[-1], read_real("time", time)
+        if not first * (1 - ROUNDING) <= wanted <= last * (1 + ROUNDING):
+            raise refusal("time", time, f"is outside the snapshots: choose {first:g} to {last:g}")
+        return self.nearest(wanted)
+
     def nearest(self, time: float) -> int:
         """The snapshot nearest to this time."""
         return int(abs(self.snapshots - time).argmin())
 
 
-def summaries(result: xr.Dataset) -> dict[str, Summary]:
+Runs = dict[str, Summary]  # by noise
+
+
+def summaries(result: xr.Dataset) -> Runs:
     """A summary for each noise of a comparison, or for the one of a run."""
     if not isinstance(result, xr.Dataset):
         raise ValueError("this needs the dataset of run or compare, and not one of its variables")

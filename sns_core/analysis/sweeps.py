@@ -9,6 +9,7 @@ from ..ensemble.api import compare
 from ..noise import COMPARED
 from ..settings.experiment import SETTINGS, Experiment, read_settings
 from ..settings.kinds import refusal
+from ..storage import tidy
 from ..storage.layout import attributes
 from .moments import late_energy
 
@@ -16,6 +17,23 @@ from .moments import late_energy
 def variations(experiment: Experiment, setting: str, values: Iterable[Any]) -> list[Experiment]:
     """The experiment at each value. A sweep needs the energy alone, so it stores few fields."""
     return [experiment.replace(**{"snapshots": 2} | {setting: value}) for value in values]
+
+
+def swept_rows(result: xr.Dataset) -> tuple[str, xr.Dataset]:
+    """The setting of a sweep, however it was cut, and its `mean` and `error` (noise, setting)."""
+    means = tidy.variable(result, "mean", "a sweep")
+    varied = [str(name) for name in means.coords if name in SETTINGS and name != "noise"]
+    if not varied:
+        raise ValueError(
+            "this has lost the coordinate of its setting: give a result of analysis.sweep"
+        )
+    setting = max(varied, key=lambda name: means[name].ndim)
+    tidy.variable(result, "error", "a sweep")
+    result = tidy.restored(result[["mean", "error"]], setting, "noise")
+    tidy.ordered(result, "noise")
+    if result[setting].dtype.kind in "iuf" or setting not in result.dims:
+        result = tidy.ordered(result, setting)
+    return setting, result.map(tidy.only, args=("noise", setting))
 
 
 def sweep(

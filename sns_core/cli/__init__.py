@@ -12,7 +12,7 @@ from ..ensemble.waiting import ResultWarning
 from ..settings.experiment import SETTINGS
 from ..settings.hints import hint
 from ..version import __version__
-from . import cache, extend, figures, run, serve, study
+from . import cache, extend, figures, film, run, serve, study
 from .options import with_settings
 from .terminal import Forgiving
 
@@ -26,6 +26,7 @@ app.command("run")(with_settings(run.command))
 app.command("extend")(extend.command)
 app.command("convergence")(with_settings(study.command, but=("problem",)))
 app.command("figures")(with_settings(figures.command, but=("noise",)))
+app.command("film")(with_settings(film.command, but=("noise",)))
 app.command("serve")(serve.command)
 app.add_typer(cache.app, name="cache")
 

@@ -41,10 +41,10 @@ def _flow_figures(result: xr.Dataset) -> Iterator[tuple[str, Any]]:
 
     yield "streamlines", plots.flow(result, "path")
     yield "mean", plots.flow(result, "mean")
-    yield "deviation", plots.flow(result, "deviation", shared=False)
+    yield "deviation", plots.flow(result, "deviation")
     if result.attrs.get("increments") != "given":
         yield "noise", plots.flow(result, "noise")
-    yield "energy", plots.energy(result)
+    yield "energy", plots.energy(result, log=True)
     for x, y in held_settings(result)["probes"]:
         yield (
             f"density_{x:g}_{y:g}",

@@ -1,4 +1,4 @@
-"""`sns serve`. The dashboard builds on the core, so this is the one place that imports upwards."""
+"""`sns serve`."""
 
 import errno
 import os
@@ -22,20 +22,23 @@ def command(
     address: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = "127.0.0.1",
     origins: Annotated[
         list[str] | None,
-        typer.Option("--allow-origin", metavar="HOST:PORT", help="A name that visitors use."),
+        typer.Option("--allow-origin", metavar="ADDRESS", help="A name or link that visitors use."),
     ] = None,
     show: Annotated[bool, typer.Option(help="Open a browser.")] = False,
     max_cells: Annotated[str | None, typer.Option(metavar="N", help="[default: 32]")] = None,
     max_steps: Annotated[str | None, typer.Option(metavar="N", help="[default: 4096]")] = None,
     max_samples: Annotated[str | None, typer.Option(metavar="N", help="[default: 1024]")] = None,
     max_modes: Annotated[str | None, typer.Option(metavar="N", help="[default: 64]")] = None,
+    max_live: Annotated[str | None, typer.Option(metavar="N", help="[default: 4]")] = None,
+    prepare: Annotated[bool, typer.Option(help="First fill the cache with the presets.")] = False,
     cache_dir: CacheDir = None,
     plugins: Plugins = None,
 ) -> None:
     """Start the dashboard."""
     load_plugins(plugins)
     given = {"MAX_CELLS": max_cells, "MAX_STEPS": max_steps, "MAX_SAMPLES": max_samples}
-    for name, value in (given | {"MAX_MODES": max_modes, "CACHE_DIR": cache_dir}).items():
+    given |= {"MAX_MODES": max_modes, "MAX_LIVE": max_live}
+    for name, value in (given | {"CACHE_DIR": cache_dir}).items():
         if value is not None:
             os.environ[f"SNS_{name}"] = str(value)
     link = "/app"
@@ -45,6 +48,7 @@ def command(
         main = next((e for e in experiments if e.noise == "multiplicative"), experiments[0])
         link = dashboard_link(main, [e.noise for e in experiments])
 
+    from sns_app.preparation import prepare_presets
     from sns_app.server import make_server
 
     try:
@@ -55,6 +59,8 @@ def command(
         raise ValueError(
             f"port {port} is taken: stop what uses it, or add --port {port + 1}"
         ) from None
+    for line in prepare_presets() if prepare else ():
+        print(line, flush=True)
     url = f"http://{'localhost' if address in ('127.0.0.1', '0.0.0.0') else address}:{server.port}"
     print(f"The dashboard is at {url}{link} (Ctrl-C stops it)", flush=True)
     if show:

@@ -1,7 +1,5 @@
-"""Dataset in, Matplotlib figure out. Figures show in notebooks, and `savefig` writes them."""
+"""The views, as Matplotlib figures. They show in notebooks, and `savefig` writes them."""
 
-from .convergence_figure import convergence
-from .flow_figure import flow
-from .statistics_figures import density, energy, sweep
+from .figures import convergence, density, energy, flow, sweep
 
 __all__ = ["convergence", "density", "energy", "flow", "sweep"]

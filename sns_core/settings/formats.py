@@ -76,6 +76,12 @@ def as_text(value: Any) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
+def as_fraction(value: Any) -> str:
+    """The same, but 0.002 as 1/500."""
+    whole = isinstance(value, float) and 1e-6 <= value < 0.5 and 1 / round(1 / value) == value
+    return f"1/{round(1 / value)}" if whole else as_text(value)
+
+
 def to_query(experiment: Experiment) -> dict[str, str]:
     """URL parameters, from which ``Experiment(**query)`` gives the experiment back."""
     return {name: as_text(value) for name, value in changed(experiment).items()}

@@ -67,7 +67,7 @@ PRESETS = {
         "Single paths look wild, yet their mean still has the lid's big vortex. With transport "
         "noise the paths differ least, and most near the lid, where there is flow to carry.",
         _DRAFT | {"samples": 64},
-        {"field": "overview", "window": "10", "shared": "no"},
+        {"field": "overview", "window": "10"},
         _SPECTRAL,
     ),
     "stirring": Preset(

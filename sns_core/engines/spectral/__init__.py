@@ -59,6 +59,27 @@ class SpectralEngine(Engine):
                 gain = paths.take_impulse(load)
             yield gain
 
+    def go_on(
+        self, psi: Array | None, push: Array, increments: Array, first: int
+    ) -> tuple[Array, Array]:
+        """One path's ψ and energy now, and after each of these Δβ (step, mode) from step `first`.
+
+        None stands for the problem's start. `push` is added to the velocity in the first step, as
+        far as an incompressible flow can take it.
+        """
+        method = self.method
+        state = self.start if psi is None else method.state(psi)
+        paths = Paths(method, state, 1)
+        found = [(paths.psi()[0], paths.energy[0, -1])]
+        paths = Paths(method, state + method.plan.state(method.basis.tested(push)), 1)
+        for n, beta in enumerate(increments[:, None, None], start=first):
+            with np.errstate(all="ignore"):
+                if self.forces.each_step:
+                    self.forces.set_source(paths, beta, n, np.zeros(1))
+                list(paths.advance(beta / self.model.tau))
+            found.append((paths.psi()[0], paths.energy[0, -1]))
+        return np.array([psi for psi, _ in found]), np.array([energy for _, energy in found])
+
     def states(self, increments: Array, start: Start | None = None) -> Iterator[Fields]:
         paths = self._paths(len(increments), start)
         for gain in self.walk(paths, increments, range(increments.shape[1] + 1), start):

@@ -1,12 +1,9 @@
-"""One tab's request for work: its share in the computations, its progress bar and its buttons."""
+"""One tab's request for work: its share in the computations, and how far they are."""
 
 import threading
 import time
 from collections.abc import Callable, Hashable
-from typing import Any
-
-import panel as pn
-import panel_material_ui as pmui
+from typing import Any, NamedTuple
 
 from sns_core.ensemble.api import with_noise
 from sns_core.ensemble.opened import shown_paths
@@ -16,21 +13,13 @@ from sns_core.machine import usable_cores
 from sns_core.settings.experiment import Experiment
 from sns_core.settings.limits import duration
 
-from ..widgets import look
 from . import limits
+from .replays import Replays
 from .resolution_check import ResolutionCheck
-from .shared import COMPUTATIONS, Computation
-
-LONG_RUN_SECONDS = 45  # what is estimated to take longer waits for a click
+from .shared import COMPUTATIONS, LONG_SECONDS, Computation
 
 
-def _bar(progress: float) -> str:
-    fill = f"linear-gradient(90deg,{look.ACCENT} {progress:.0%},#d5dbe3 0)"
-    style = f"display:inline-block;width:130px;height:8px;margin-right:10px;background:{fill}"
-    return f'<span role="progressbar" aria-valuenow="{100 * progress:.0f}" style="{style}"></span>'
-
-
-def paths_of(experiment: Experiment, noise: str) -> Paths:
+def allowed_paths(experiment: Experiment, noise: str) -> Paths:
     """The work for one noise, if this server allows it."""
     experiment = with_noise(experiment, noise)
     if noise == "none":
@@ -39,8 +28,15 @@ def paths_of(experiment: Experiment, noise: str) -> Paths:
     return shown_paths(experiment)
 
 
-class Runner:
-    """Asks the board for works, and follows them.
+class Status(NamedTuple):
+    text: str
+    progress: float | None  # None while nothing has been started
+    button: str
+    usable: bool
+
+
+class Request:
+    """Asks for works, and follows them.
 
     Parameters
     ----------
@@ -51,35 +47,30 @@ class Runner:
     ----------
     results : dict
         The latest of each work that has something to show. It holds still after Stop.
+    replays : Replays
     check : ResolutionCheck
-        For the tab to drive once all is `complete`. It ends with the request, or with Stop.
+        For the tab to drive. They end with the request, or with Stop.
     """
 
-    def __init__(self, side_by_side: bool, *buttons: Any) -> None:
+    def __init__(self, side_by_side: bool) -> None:
         self._side_by_side = side_by_side
         self._request: Hashable = None
         self._works: dict[Any, Work] = {}
         self._shares: dict[Any, Computation] = {}
+        self._ended: set[Computation] = set()
         self._first_seen: tuple[float, float] | None = None
         self._estimate = 0.0
         self._rest = ""  # the status while nothing runs
         self.results: dict[Any, Any] = {}
         self.problems: list[tuple[str, str]] = []
-        self.check = ResolutionCheck()
-        self._status = look.LiveText(height=18, align="center", css_classes=["status"])
-        self._button = pmui.Button(
-            label="Stop", size="small", width=92, align="center", margin=(0, 4)
-        )
-        self._button.on_click(self._start_or_stop)
-        self.panel = pn.Row(
-            self._status, self._button, *buttons, sizing_mode="stretch_width", height=36
-        )
+        self.replays, self.check = Replays(), ResolutionCheck()
 
-    def request(self, name: Hashable, plan: Callable[[], dict[Any, Work]]) -> None:
+    def ask(self, name: Hashable, plan: Callable[[], dict[Any, Work]]) -> None:
         """Make the works that `plan` gives the current ones, unless `name` is as before."""
         if name == self._request:
             return
         self.check.reset()
+        self.replays.reset()
         # The old shares go last, so that what both requests have in common goes on undisturbed.
         old, self._shares = self._shares, {}
         self._request, self._works, self.results, self.problems = name, {}, {}, []
@@ -88,7 +79,7 @@ class Runner:
             self._estimate = (
                 sum(map(COMPUTATIONS.seconds_needed, self._works.values())) / usable_cores()
             )
-            if self._estimate > LONG_RUN_SECONDS:
+            if self._estimate > LONG_SECONDS:
                 self._rest = f"This will take about {duration(self._estimate)}. Press Start."
             else:
                 self._start()
@@ -106,10 +97,12 @@ class Runner:
             options = {"workers": cores if uneven else -(-cores // max(random, 1))}
         self._first_seen = None
         for key, work in self._works.items():
-            self._shares[key] = COMPUTATIONS.join(work, **options)
+            self._shares[key] = COMPUTATIONS.join(
+                work, long=self._estimate > LONG_SECONDS, **options
+            )
 
     def _leave(self) -> None:
-        shares, self._shares = self._shares, {}
+        shares, self._shares, self._ended = self._shares, {}, set()
         for share in shares.values():
             COMPUTATIONS.leave(share)
 
@@ -117,17 +110,20 @@ class Runner:
         """Give up the work and its results."""
         self._leave()
         self.check.reset()
+        self.replays.reset()
         self._request, self._works, self.results = None, {}, {}
 
-    def _start_or_stop(self, _event: Any) -> None:
-        if self.check.running:
+    def start_or_stop(self) -> None:
+        """What the one button does."""
+        if self.complete:
+            self.replays.stop()
             self.check.stop()
         elif self._shares:
             self._rest = f"Stopped at {self.progress:.0%}. Finished batches are kept."
             self._leave()
+            self.replays.reset()
         else:
             self._start()
-        self._show_status()
 
     @property
     def keys(self) -> list[Any]:
@@ -135,17 +131,20 @@ class Runner:
         return list(self._works)
 
     @property
+    def started(self) -> bool:
+        """Whether the works were started, and not stopped."""
+        return bool(self._shares)
+
+    @property
     def running(self) -> bool:
-        """Whether anything is still being computed."""
-        return not all(share.ended for share in self._shares.values())
+        """Whether anything was still being computed at the last `poll`."""
+        return not self._ended.issuperset(self._shares.values())
 
     @property
     def complete(self) -> bool:
         """Whether `results` has all that was asked for."""
-        return bool(self._shares) and all(
-            share.ended and not share.error and self.results.get(key) is share.latest
-            for key, share in self._shares.items()
-        )
+        shares = self._shares.values()
+        return bool(shares) and not self.running and not any(share.error for share in shares)
 
     @property
     def excuse(self) -> str:
@@ -178,35 +177,30 @@ class Runner:
         )
         return f"about {duration(max(round(seconds), 1)).replace('.0', '')} left"
 
-    def _show_status(self) -> None:
-        running, status = self.running, self._rest
-        progress = self.progress
-        if running:
-            status = f"Computing: {progress:.0%}, {self._time_left(progress)}"
+    def status(self) -> Status:
+        """As of the last `poll`."""
+        text, progress = self._rest, self.progress if self._shares else None
+        if self.running:
+            text = f"Computing: {self.progress:.0%}, {self._time_left(self.progress)}"
         elif self._shares:
-            status = (
-                "Ended with an error." if any(s.error for s in self._shares.values()) else "Done."
-            )
-            status += " Checking the resolution." * self.check.running
-        bar = _bar(progress) * bool(self._shares)
+            text = "Done." if self.complete else "Ended with an error."
+            text += " Filling in the film." * self.replays.running
+            text += " Checking the resolution." * self.check.running
         label = "Stop" if self._shares else "Continue" if self.results else "Start"
-        usable = running or self.check.running or (self._works and not self._shares)
-        self._button.param.update(label=label, disabled=not usable)
-        self._status.markup = bar + status
+        busy = self.running or self.replays.running or self.check.running
+        return Status(text, progress, label, busy or bool(self._works and not self._shares))
 
     def poll(self) -> bool:
         """Take over what is new, and say whether there was any."""
         changed = False
-        self._show_status()  # first, so that "Done." never comes before the last results
+        # First, so that "Done." never comes before the last results.
+        self._ended = {share for share in self._shares.values() if share.ended}
         for key, share in self._shares.items():
             said = [("warning", note) for note in share.job.notes] + [("error", share.error)]
-            said.append(
-                (
-                    "note",
-                    f"The paths of {share.file} are shown as that file holds them."
-                    * bool(share.file),
+            if share.file:
+                said.append(
+                    ("note", f"The paths of {share.file} are shown as that file holds them.")
                 )
-            )
             new = [problem for problem in said if problem[1] and problem not in self.problems]
             self.problems += new
             latest = share.latest

@@ -1,0 +1,118 @@
+"""The choices that are not settings of the experiment, and how a link gives them."""
+
+import dataclasses
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import parse_qsl
+
+from sns_core.analysis.error_curves import MEASURES
+from sns_core.analysis.shown_fields import FIELDS
+from sns_core.noise import COMPARED, NOISES
+from sns_core.problems import BENCHMARKS, comparable
+from sns_core.registry import plain_name, suggestion
+from sns_core.schemes import SCHEMES
+from sns_core.settings.experiment import SETTINGS, Experiment
+from sns_core.settings.kinds import read_count, read_real, refusal
+
+TABS = ("explore", "live", "sweep", "convergence", "equations")
+SWEEPS = {  # the quickest value first
+    "viscosity": (1 / 50, 1 / 100, 1 / 200, 1 / 500, 1 / 1000),
+    "scale": (3, 2, 1, 0),
+    "amplitude": (10.0, 25.0, 50.0, 75.0, 100.0),
+}
+Reader = Callable[[str, str], Any]
+
+
+def one_of(options: Collection[str]) -> Reader:
+    """Reads one of these names."""
+
+    def read(name: str, text: str) -> str:
+        if (plain := plain_name(text)) not in options:
+            raise refusal(name, text, f"is unknown: {suggestion(plain, options)}")
+        return plain
+
+    return read
+
+
+def some_of(options: Collection[str]) -> Reader:
+    """Reads several, with commas between."""
+
+    def read(name: str, text: str) -> tuple[str, ...]:
+        chosen = {one_of(options)(name, part) for part in text.split(",") if part.strip()}
+        return tuple(option for option in options if option in chosen)
+
+    return read
+
+
+def _from_zero(read_number: Reader) -> Reader:
+    def read(name: str, text: str) -> Any:
+        if (number := read_number(name, text)) < 0:
+            raise refusal(name, text, "is negative: choose 0 or more")
+        return number
+
+    return read
+
+
+def _flag(name: str, text: str) -> bool:
+    return one_of(("yes", "no", "true", "false", "1", "0"))(name, text) in ("yes", "true", "1")
+
+
+def _point(name: str, text: str) -> Any:
+    try:
+        (point,) = SETTINGS["probes"].read(text)
+    except ValueError:
+        raise refusal(name, text, "is not a point in the box: write it like 0.5,0.75") from None
+    return point
+
+
+def _zoom(name: str, text: str) -> tuple[float, ...]:
+    box = tuple(read_real(name, part) for part in text.split(","))
+    if len(box) != 3 or min(box) < 0 or not 0 < box[2] <= 1.001 - max(box[:2]):
+        raise refusal(
+            name, text, "is not a square in the box: give left,bottom,side like 0.5,0,0.5"
+        )
+    return box
+
+
+def _pin(name: str, text: str) -> Experiment:
+    try:
+        pinned = Experiment(**dict(parse_qsl(text, strict_parsing=True)))
+        one_of(comparable())("problem", pinned.problem)
+    except ValueError as error:
+        raise refusal(name, text, f"is not an experiment: {error}") from None
+    return pinned
+
+
+def _setting(value: Any, read: Reader) -> Any:
+    return dataclasses.field(default=value, metadata={"read": read})
+
+
+@dataclass(frozen=True)
+class View:
+    """The choices that are not settings of the experiment. Each is a URL parameter."""
+
+    tab: str = _setting("explore", one_of(TABS))
+    noises: tuple[str, ...] = _setting(COMPARED, some_of(NOISES))
+    field: str = _setting("path", one_of([*FIELDS, "overview"]))
+    path: int = _setting(0, _from_zero(read_count))
+    time: float | None = _setting(None, _from_zero(read_real))  # None follows the computation
+    probe: tuple[float, float] = _setting((0.875, 0.875), _point)
+    window: float | None = _setting(None, _from_zero(read_real))  # None: half of the time
+    log: bool = _setting(True, _flag)
+    shared: bool = _setting(True, _flag)
+    lattice: bool = _setting(False, _flag)
+    zoom: tuple[float, float, float] = _setting((0.0, 0.0, 1.0), _zoom)
+    pin: Experiment | None = _setting(None, _pin)  # noqa: RUF009 (it is a dataclasses.field)
+    sweep: str = _setting("viscosity", one_of(SWEEPS))
+    benchmark: str = _setting("additive_general", one_of(BENCHMARKS))
+    schemes: tuple[str, ...] = _setting(("chorin", "corrected_chorin"), some_of(SCHEMES))
+    measure: str = _setting("velocity", one_of(MEASURES))
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """A field for each row of panels."""
+        return ("path", "mean", "deviation") if self.field == "overview" else (self.field,)
+
+
+READERS: dict[str, Reader] = {f.name: f.metadata["read"] for f in dataclasses.fields(View)}

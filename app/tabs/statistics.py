@@ -1,0 +1,140 @@
+"""The charts of the Explore tab: the energy, and the densities at the probe."""
+
+import time
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+from bokeh.models import Span
+
+from sns_core.analysis.moments import tail_note
+from sns_core.noise import NOISES
+from sns_core.settings.experiment import Experiment
+from sns_core.settings.formats import as_text
+from sns_core.views import density_view, energy_view
+
+from ..computing.exports import Scene
+from ..state.session import Session
+from ..widgets.chart import Chart
+from ..widgets.static import parts
+from ..widgets.text import SMALL, Text
+
+MOST_TIMES = 200  # of a curve
+BUSY_SHARE = 0.15  # of the time that charts of a growing result may take
+_SMALL_TYPE = {"title": "9pt", "labels": "9pt", "ticks": "8pt"}
+
+
+def _differences(pinned: Experiment, current: Experiment) -> str:
+    ours = current.to_dict()
+    changes = [f"{k}={as_text(v)}" for k, v in pinned.to_dict().items() if v != ours[k]]
+    return ", ".join(changes) or "these settings; now change one"
+
+
+class Statistics:
+    """`slots` are for the tab's layout. The player moves the time cursor, in the browser."""
+
+    def __init__(self, session: Session) -> None:
+        cursor = Span(name="time_cursor", dimension="height", location=0, line_color="#7a8591")
+        cursor.update(level="overlay", syncable=False)  # there it moves, and no curve is painted
+
+        def add_cursor(plot: Any, _view: Any) -> None:
+            if cursor not in plot.state.center:
+                plot.state.add_layout(cursor)
+
+        self._energy = Chart(
+            "energy", add_cursor, title="", show_legend=False, fontsize=_SMALL_TYPE
+        )
+        self._densities: dict[str, Chart] = {}
+        self._joints, self._marginals = (pn.Row(sizing_mode="stretch_both") for _ in range(2))
+        self._energy_title, self._density_title = Text(), Text()
+        self._drawn: dict[str, Any] = {}
+        self._rested_at = 0.0
+        self._window = pmui.FloatInput(label="Pool time", start=0, step=1, width=100, **SMALL)
+        session.on(self._window, lambda time: session.change(window=time and max(float(time), 0.0)))
+        self.slots = {
+            "energy_title": self._energy_title,
+            "log": session.bind(pmui.Switch(label="Log", **SMALL), "log"),
+            "energy": self._energy.panel,
+            "density_title": self._density_title,
+            "window": self._window,
+            "joints": self._joints,
+            "marginals": self._marginals,
+        }
+
+    def _is_new(self, chart: str, *made_from: Any) -> bool:
+        new, self._drawn[chart] = self._drawn.get(chart) != made_from, made_from
+        return new
+
+    def _draw_energy(self, scene: Scene) -> None:
+        (experiment, view), runs = (scene.state.experiment, scene.state.view), scene.runs
+        pins = {noise: run for noise, run in scene.show.pins.items() if noise in runs}
+        if not self._is_new("energy", runs, pins, view.log, scene.snapshot):
+            return
+        chart = energy_view.energy_chart(runs, pins, view.log, MOST_TIMES, scene.snapshot)
+        self._energy.show(chart, view.log)
+        title, key = "Energy", energy_view.key(runs)
+        now = next(iter(runs.values())).snapshots[scene.snapshot]
+        key += f" Histograms at t = {now:.3g}." * bool(key)
+        key = f"Dashed: {_differences(view.pin, experiment)}. {key}" if view.pin else key
+        if heavy := {n: run.heavy_share for n, run in runs.items() if run.heavy_share}:
+            noise = max(heavy, key=heavy.__getitem__)
+            key += f" {NOISES[noise].label}: {tail_note(heavy[noise])}."
+        self._energy_title.write(parts.heading(title, key))
+
+    def draw_densities(self, scene: Scene) -> None:
+        """Unless they show this scene already."""
+        view, runs = scene.state.view, scene.runs
+        if not self._is_new(
+            "density", runs, scene.show.pins, view.probe, view.window, scene.snapshot
+        ):
+            return
+        first = next(iter(runs.values()))
+        now = float(first.snapshots[scene.snapshot])
+        window = density_view.pooled_time(now, view.window)
+        pins = {
+            noise: pin.density(view.probe, pin.nearest(now), window)
+            for noise, pin in scene.show.pins.items()
+            if noise in runs and now <= pin.time[-1]
+        }
+        found = {n: run.density(view.probe, scene.snapshot, window) for n, run in runs.items()}
+        views = density_view.density_charts(found, pins)
+        if list(views) != list(self._densities):
+            self._densities = {
+                n: Chart(f"density_{n}", fontsize=_SMALL_TYPE, xticks=3, border=3) for n in views
+            }
+        for place, (name, chart) in enumerate(self._densities.items()):
+            options: dict[str, Any] = {"yaxis": "bare" if place else "left", "yticks": 3}
+            chart.show(views[name], **options if name in runs else {"yaxis": None, "title": ""})
+        panels = [chart.panel for chart in self._densities.values()]
+        for row, shown in ((self._joints, panels[:-2]), (self._marginals, panels[-2:])):
+            if row.objects != shown:
+                row.objects = shown
+        times = density_view.pooled_times(first, scene.snapshot, window)
+        title = f"Velocity at probe ({view.probe[0]:g}, {view.probe[1]:g}), {times}"
+        key = density_view.KEY + " Black: no noise." * ("none" in runs)
+        key += " Click a flow to move the probe. Curves: u and v alone, scaled to one height."
+        self._density_title.write(parts.heading(title, key))
+        self._window.value = float(f"{window:.3g}")
+
+    @property
+    def built(self) -> bool:
+        """Whether the charts are on the page, and need only data."""
+        return bool(self._densities)
+
+    def draw(self, scene: Scene, growing: bool) -> bool:
+        """Says whether it did: while the runs grow, most of the time is left to them."""
+        if growing and time.monotonic() < self._rested_at:
+            return False
+        began = time.monotonic()
+        self._draw_energy(scene)
+        self.draw_densities(scene)
+        self._rested_at = began + min(max((time.monotonic() - began) / BUSY_SHARE, 1), 3)
+        return True
+
+    def clear(self) -> None:
+        """Show nothing, and hold no run."""
+        self._energy.clear()
+        self._drawn, self._densities = {}, {}
+        self._joints.objects, self._marginals.objects = [], []
+        for title in (self._energy_title, self._density_title):
+            title.write("")

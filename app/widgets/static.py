@@ -1,0 +1,25 @@
+"""The files in static/: scripts, style sheets, and the HTML that the page fills in."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from sns_core.views.bundle import PLAYER, bundled
+
+STATIC = Path(__file__).parents[1] / "static"
+_TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader([STATIC, PLAYER]), autoescape=True)
+# Each macro of parts.html is a function that gives HTML, with its arguments escaped.
+parts: Any = _TEMPLATES.get_template("parts.html").module
+
+
+@cache
+def read(name: str) -> str:
+    """A file of the dashboard or of the player."""
+    return (STATIC / name if (STATIC / name).exists() else PLAYER / name).read_text("utf-8")
+
+
+def script(name: str) -> str:
+    """A module, with all that it imports."""
+    return bundled(STATIC / name)

@@ -1,0 +1,86 @@
+"""One path for each noise, without end, whose settings may change as it runs."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..engines.model import Model
+from ..engines.spectral import SpectralEngine
+from ..settings.experiment import Experiment
+from ..spectral import legendre
+from ..spectral.basis import EXTRA
+from .api import with_noise
+
+SPOON = 0.07  # the width of the fluid that a stroke takes along
+GRIP = 12.0  # the speed that it gives to that fluid, for each unit of its length
+
+
+class Stretch(NamedTuple):
+    """Some steps of one flow. `psi` and `energy` begin where the last stretch ended."""
+
+    model: Model
+    times: Array
+    psi: Array  # (time, j, i)
+    energy: Array
+    increments: Array  # (step, mode)
+
+
+def push_of(strokes: Sequence[Sequence[float]], count: int) -> Array:
+    """The velocity (component, j, i) that strokes (x₀, y₀, x₁, y₁) give, in `count` polynomials."""
+    points, weights = legendre.gauss(2 * count)
+    values = np.zeros((2, len(points), len(points)))
+    for start, end in np.reshape(strokes, (-1, 2, 2)):
+        pieces = 1 + int(np.hypot(*end - start) / SPOON)
+        for share in (np.arange(pieces) + 0.5) / pieces:
+            along_x, along_y = np.exp(
+                -(((points - (start + share * (end - start))[:, None]) / SPOON) ** 2) / 2
+            )
+            values += GRIP / pieces * (end - start)[:, None, None] * np.outer(along_y, along_x)
+    return legendre.projected(values, points, weights, count)
+
+
+class LiveFlows:
+    """All noises get the same Brownian increments, and the same strokes.
+
+    Attributes
+    ----------
+    restarted : set
+        The noises whose flow could not be followed in the last stretch, and begins again.
+    """
+
+    def __init__(self, seed: int) -> None:
+        self.time, self._random = 0.0, np.random.default_rng(seed)
+        self._engines: dict[str, SpectralEngine] = {}
+        self._psi: dict[str, Array] = {}
+        self.restarted: set[str] = set()
+
+    def advance(
+        self,
+        experiment: Experiment,
+        noises: Sequence[str],
+        steps: int,
+        strokes: Sequence[Sequence[float]] = (),
+    ) -> dict[str, Stretch]:
+        """Go on under these spectral settings. A new noise begins at the problem's start."""
+        wanted = {noise: with_noise(experiment, noise) for noise in noises}
+        self._engines = {
+            noise: engine
+            if (engine := self._engines.get(noise)) and engine.model.experiment == e
+            else SpectralEngine(Model(e))
+            for noise, e in wanted.items()
+        }
+        tau, count = experiment.end_time / experiment.steps, experiment.modes + EXTRA
+        motions = max((engine.model.motions for engine in self._engines.values()), default=0)
+        increments = np.sqrt(tau) * self._random.standard_normal((steps, motions))
+        times, push, found = self.time + tau * np.arange(steps + 1), push_of(strokes, count), {}
+        for noise, engine in self._engines.items():
+            own, before = increments[:, : engine.model.motions], self._psi.get(noise)
+            before = None if before is None else legendre.resized(before, count)
+            psi, energy = engine.go_on(before, push, own, round(self.time / tau))
+            found[noise] = Stretch(engine.model, times, psi, energy, own)
+        self.restarted = {n for n, stretch in found.items() if np.isnan(stretch.energy[-1])}
+        self._psi = {n: stretch.psi[-1] for n, stretch in found.items() if n not in self.restarted}
+        self.time = float(times[-1])
+        return found

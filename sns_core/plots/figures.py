@@ -1,0 +1,53 @@
+"""Each function renders its namesake in `views`, and takes the same arguments."""
+
+from collections.abc import Sequence
+
+import xarray as xr
+
+from .. import views
+from ..views.notebook import without_scripts
+from ..views.paper import Picture, render
+
+
+def flow(
+    result: xr.Dataset,
+    field: str | Sequence[str] = "path",
+    *,
+    time: float | None = None,
+    path: int = 0,
+    shared: bool = True,
+    lattice: bool = False,
+) -> Picture:
+    """A row of panels for each field, at the snapshot nearest to `time` (by default the last)."""
+    options = {"time": time, "path": path, "shared": shared, "lattice": lattice}
+    view = without_scripts(views.flow)(result, field, **options)
+    side = 2.5 if result.sizes.get("noise", 1) > 2 or not isinstance(field, str) else 3.6
+    return render(view, (side + 0.5 * (not shared), 1.05 * side), (0.8, 0.35))
+
+
+def energy(result: xr.Dataset, *, log: bool = False) -> Picture:
+    """Energy over time: the mean ± one standard deviation, and some single paths."""
+    return render(without_scripts(views.energy)(result, log=log), (8, 3.8))
+
+
+def density(
+    result: xr.Dataset,
+    probe: tuple[float, float] = (0.875, 0.875),
+    *,
+    time: float | None = None,
+    window: float | None = 0,
+) -> Picture:
+    """The density of (u, v) at a point, pooled over the snapshots in `window` before `time`."""
+    view = without_scripts(views.density)(result, probe, time=time, window=window)
+    return render(view, (2.9, 2.7), (0, 0.3))
+
+
+def sweep(result: xr.Dataset) -> Picture:
+    """A result of `analysis.sweep`, with bars of one standard error."""
+    return render(without_scripts(views.sweep)(result), (6.5, 3.8))
+
+
+def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity") -> Picture:
+    """Results of `convergence`, with 95% intervals and guide slopes, a panel for each measure."""
+    view = without_scripts(views.convergence)(*studies, measure=measure)
+    return render(view, (5.4, 4.3 + 0.2 * len(studies)))
