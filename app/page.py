@@ -60,9 +60,8 @@ class Page:
         self._frame.param.update(
             opening=session.state.to_search(), margin=0, sizing_mode="stretch_both"
         )
-        self.panel = pmui.Column(
-            self._frame, theme_config=THEME, margin=0, sizing_mode="stretch_both"
-        )
+        themed = pmui.Column(self._frame, theme_config=THEME, margin=0, sizing_mode="stretch_both")
+        self.panel = pn.Column(themed, sizing_mode="stretch_both")  # as root, it brings a template
         session.on(self._frame, lambda tab: session.read(tab=tab), "tab")
         session.on(self._frame, self._return_to, "visited")
         session.follow(self._follow)

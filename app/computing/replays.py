@@ -5,7 +5,6 @@ from sns_core.ensemble.api import with_noise
 from sns_core.ensemble.replay import Replay, replayed
 from sns_core.settings.experiment import Experiment
 
-from . import limits
 from .shared import COMPUTATIONS, Computation
 
 AT_ONCE_SECONDS = 1  # a dearer one waits until nobody waits for anything else
@@ -37,7 +36,6 @@ class Replays:
     def _start(self, experiment: Experiment, runs: Runs, path: int) -> None:
         if (settings := replayed(experiment)) is None:
             return
-        limits.check(settings)
         works = {noise: Replay(with_noise(settings, noise), path) for noise in runs}
         if (seconds := max(map(COMPUTATIONS.seconds_needed, works.values()))) > MOST_SECONDS:
             raise ValueError("more would take too long here")

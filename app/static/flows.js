@@ -90,8 +90,8 @@ export function render({ model, el }) {
   /** @param {Event} event */
   const leaving = (event) => {
     const made = Object.entries(choices(player)).filter(([name]) => !model.live || name === "zoom");
-    /** @type {CustomEvent} */ for (const [name, value] of made)
-      (event).detail[name] = `${value ?? ""}`;
+    const { detail } = /** @type {CustomEvent} */ (event);
+    for (const [name, value] of made) detail[name] = `${value ?? ""}`;
   };
   addEventListener("sns-leaving", leaving);
   model.on("remove", () => {

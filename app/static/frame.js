@@ -54,7 +54,7 @@ function watchConnection({ model, el }, signal) {
   function lose() {
     if (!banner.hidden) return;
     banner.hidden = false;
-    find(el, ".frame").classList.add("offline");
+    find(el, ".page").classList.add("offline");
     find(el, "aside").inert = find(el, "nav").inert = true;
     setTimeout(comeBack, RETRY);
   }
@@ -93,7 +93,7 @@ export function render(rendering) {
   show();
 
   const toggleDrawer = () => {
-    const open = find(el, ".frame").classList.toggle("open");
+    const open = find(el, ".page").classList.toggle("open");
     find(el, ".menu").setAttribute("aria-expanded", `${open}`);
   };
   for (const name of [".menu", ".shade"]) find(el, name).addEventListener("click", toggleDrawer);

@@ -7,7 +7,6 @@ import panel as pn
 import panel_material_ui as pmui
 from bokeh.models import Span
 
-from sns_core.analysis.moments import tail_note
 from sns_core.noise import NOISES
 from sns_core.settings.experiment import Experiment
 from sns_core.settings.formats import as_text
@@ -21,7 +20,6 @@ from ..widgets.text import SMALL, Text
 
 MOST_TIMES = 200  # of a curve
 BUSY_SHARE = 0.15  # of the time that charts of a growing result may take
-_SMALL_TYPE = {"title": "9pt", "labels": "9pt", "ticks": "8pt"}
 
 
 def _differences(pinned: Experiment, current: Experiment) -> str:
@@ -41,15 +39,13 @@ class Statistics:
             if cursor not in plot.state.center:
                 plot.state.add_layout(cursor)
 
-        self._energy = Chart(
-            "energy", add_cursor, title="", show_legend=False, fontsize=_SMALL_TYPE
-        )
+        self._energy = Chart("energy", add_cursor, title="", show_legend=False)
         self._densities: dict[str, Chart] = {}
         self._joints, self._marginals = (pn.Row(sizing_mode="stretch_both") for _ in range(2))
         self._energy_title, self._density_title = Text(), Text()
         self._drawn: dict[str, Any] = {}
         self._rested_at = 0.0
-        self._window = pmui.FloatInput(label="Pool time", start=0, step=1, width=100, **SMALL)
+        self._window = pmui.FloatInput(label="Pool time", start=0, step=1, width=110, **SMALL)
         session.on(self._window, lambda time: session.change(window=time and max(float(time), 0.0)))
         self.slots = {
             "energy_title": self._energy_title,
@@ -74,11 +70,12 @@ class Statistics:
         self._energy.show(chart, view.log)
         title, key = "Energy", energy_view.key(runs)
         now = next(iter(runs.values())).snapshots[scene.snapshot]
-        key += f" Histograms at t = {now:.3g}." * bool(key)
-        key = f"Dashed: {_differences(view.pin, experiment)}. {key}" if view.pin else key
         if heavy := {n: run.heavy_share for n, run in runs.items() if run.heavy_share}:
             noise = max(heavy, key=heavy.__getitem__)
-            key += f" {NOISES[noise].label}: {tail_note(heavy[noise])}."
+            which = f" ({NOISES[noise].label})" * (sum(run.skewed for run in runs.values()) > 1)
+            key += f" A tenth of the paths carry {heavy[noise]:.0%} of its mean{which}."
+        key += f" Histograms: t = {now:.3g}." * bool(key)
+        key = f"Dashed: {_differences(view.pin, experiment)}. {key}" if view.pin else key
         self._energy_title.write(parts.heading(title, key))
 
     def draw_densities(self, scene: Scene) -> None:
@@ -99,12 +96,12 @@ class Statistics:
         found = {n: run.density(view.probe, scene.snapshot, window) for n, run in runs.items()}
         views = density_view.density_charts(found, pins)
         if list(views) != list(self._densities):
-            self._densities = {
-                n: Chart(f"density_{n}", fontsize=_SMALL_TYPE, xticks=3, border=3) for n in views
-            }
+            self._densities = {n: Chart(f"density_{n}", xticks=3, border=3) for n in views}
+            # The first has the v axis as well.
+            next(iter(self._densities.values())).panel.styles = {"flex": "1 0 42px"}
         for place, (name, chart) in enumerate(self._densities.items()):
             options: dict[str, Any] = {"yaxis": "bare" if place else "left", "yticks": 3}
-            chart.show(views[name], **options if name in runs else {"yaxis": None, "title": ""})
+            chart.show(views[name], **options if name in runs else {"yaxis": None})
         panels = [chart.panel for chart in self._densities.values()]
         for row, shown in ((self._joints, panels[:-2]), (self._marginals, panels[-2:])):
             if row.objects != shown:
@@ -112,7 +109,7 @@ class Statistics:
         times = density_view.pooled_times(first, scene.snapshot, window)
         title = f"Velocity at probe ({view.probe[0]:g}, {view.probe[1]:g}), {times}"
         key = density_view.KEY + " Black: no noise." * ("none" in runs)
-        key += " Click a flow to move the probe. Curves: u and v alone, scaled to one height."
+        key += " Curves are scaled to one height. Click a flow to move the probe."
         self._density_title.write(parts.heading(title, key))
         self._window.value = float(f"{window:.3g}")
 

@@ -68,4 +68,6 @@ def scales(colours: str, limits: list[float], shared: bool) -> list[Scale]:
     least = min(filter(None, limits), default=top)
     knee = max(least / 4, top / 200) if shared and top > 2 * least else math.inf
     tops = [top if shared or not limit else limit for limit in limits]
-    return [Scale(colours, -t * (colours == "signed") + 0.0, t, min(knee, 1e3 * t)) for t in tops]
+    if colours == "signed":  # vorticity is far larger along the walls than anywhere else
+        return [Scale(colours, -t, t, min(knee, t / 5)) for t in tops]
+    return [Scale(colours, 0.0, t, min(knee, 1e3 * t)) for t in tops]

@@ -12,7 +12,7 @@ from ..analysis.orders import STEP_SIZES, refined_axis
 from ..storage.layout import held_settings
 from .colours import MUTED, OTHER_COLOURS
 from .notebook import shown_in_notebooks
-from .styling import Options, chart, lines, log_axis, styled
+from .styling import Options, chart, lines, log_axis, sized, styled
 
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "plus": "P", "hex": "h"}
 
@@ -60,7 +60,7 @@ def convergence_chart(curves: dict[int, tuple[str, ErrorCurve]], measure: str, a
     along: Options = {"logx": True, "xlim": (steps[0] / 1.2, steps[-1] * 1.2), "xticks": ticks}
     below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "frameon": False}
     legends: tuple[Options, Options] = {"legend_position": "bottom_right"}, {"legend_opts": below}
-    return chart(hv.Overlay(layers), (540, 420), *legends, **along | log_axis(heights))
+    return chart(hv.Overlay(layers), *legends, **along | log_axis(heights))
 
 
 @shown_in_notebooks
@@ -85,7 +85,7 @@ def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity")
         )
         labelled = dict(enumerate(zip(labels, curves, strict=True)))
         panel = convergence_chart(labelled, name, refined_axis(studies[0]))
-        panels.append(styled(panel, title="" if several else problems[0]))
+        panels.append(styled(sized(panel, 540, 420), title="" if several else problems[0]))
     if len(panels) == 1:
         return panels[0]
     return styled(hv.Layout(panels).cols(len(panels)), mpl={"sublabel_format": ""})

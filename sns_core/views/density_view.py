@@ -16,7 +16,7 @@ from ..settings.experiment import SETTINGS
 from ..settings.kinds import read_real
 from .colours import paler
 from .notebook import shown_in_notebooks
-from .styling import areas, chart, lines, styled
+from .styling import areas, chart, lines, sized, styled
 
 KEY = "Rings hold 50% and 90%."
 HEIGHT = hv.Dimension("height", label="density / its peak")
@@ -81,7 +81,7 @@ def _joint(noise: str, densities: Densities, pins: Densities, axes: Axes) -> Any
     if pins:
         before = pins[noise].rings.values() if noise in pins else ()
         panel *= lines([(joined(some), "#333333", 1) for some in before], dims, line_dash="dashed")
-    return chart(panel, (250, 250), title=title, xlim=axes[0], ylim=axes[1])
+    return chart(panel, title=title, xlim=axes[0], ylim=axes[1])
 
 
 def _marginal(name: str, densities: Densities, ends: tuple[float, float]) -> Any:
@@ -93,7 +93,7 @@ def _marginal(name: str, densities: Densities, ends: tuple[float, float]) -> Any
         scaled = curve / [1, curve[:, 1].max()] if len(curve) else spike
         parts.append((scaled, NOISES[noise].colour, 2 if len(curve) else 1))
     view = lines(parts, [name, HEIGHT])
-    return chart(view, (250, 250), title=f"Density of {name}", xlim=ends, ylim=(0, 1.05))
+    return chart(view, title=f"Density of {name}", xlim=ends, ylim=(0, 1.05))
 
 
 def density_charts(densities: Densities, pins: Densities) -> dict[str, Any]:
@@ -117,7 +117,9 @@ def density_layout(
     )
     title = f"Velocity at ({probe[0]:g}, {probe[1]:g}), {pooled_times(first, snapshot, window)}. "
     title += KEY + " Black: no noise." * ("none" in runs)
-    layout = hv.Layout(list(charts.values())).cols(max(len(charts) - 2, 3))
+    layout = hv.Layout([sized(one, 250, 250) for one in charts.values()]).cols(
+        max(len(charts) - 2, 3)
+    )
     return styled(layout, mpl={"sublabel_format": ""}, title=title)
 
 

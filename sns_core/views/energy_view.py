@@ -11,7 +11,7 @@ from ..analysis.summary import Runs, Summary, summaries
 from ..arrays import Array
 from ..noise import NOISES
 from .notebook import shown_in_notebooks
-from .styling import Options, areas, chart, lines, log_axis, run_label, styled
+from .styling import Options, areas, chart, lines, log_axis, run_label, sized, styled
 
 PALE_PATHS = 8
 DIMS = [hv.Dimension("time"), hv.Dimension("energy", label="kinetic energy")]
@@ -40,8 +40,8 @@ def key(runs: Runs) -> str:
     if all(len(run.done) == 1 for run in runs.values()):
         return ""
     skewed = ", ".join(NOISES[noise].label for noise, run in runs.items() if run.skewed)
-    tails = f" {skewed}: median (dotted), and the middle 90%." * bool(skewed)
-    return "Mean, ± one deviation, and some paths." + tails
+    tails = f" {skewed}: median (dotted) and middle 90%." * bool(skewed)
+    return "Mean ± deviation." + tails
 
 
 def _histograms(runs: Runs, snapshot: int, axis: Options) -> Any:
@@ -96,7 +96,7 @@ def energy_chart(
         layers.append(_histograms(runs, snapshot, axis))
         ends = {"xlim": (0, float(times.max()) * (1 + MARGIN))}
     legend = {"legend_position": "right"}
-    return chart(hv.Overlay(layers), (760, 360), legend, None, title=key(runs), **axis | ends)
+    return chart(hv.Overlay(layers), legend, None, title=key(runs), **axis | ends)
 
 
 def recent_energy(times: Array, energies: dict[str, Array], span: float) -> Any:
@@ -115,7 +115,7 @@ def recent_energy(times: Array, energies: dict[str, Array], span: float) -> Any:
         if len(sizes)
         else []
     )
-    return chart(lines(parts, dims), (760, 240), xlim=(-span, 0), **log_axis(decades))
+    return chart(lines(parts, dims), xlim=(-span, 0), **log_axis(decades))
 
 
 @shown_in_notebooks
@@ -124,4 +124,4 @@ def energy(result: xr.Dataset, *, log: bool = True) -> Any:
 
     Where the tail is heavy, the band holds the middle 90% of the paths, and the median is dotted.
     """
-    return energy_chart(summaries(result), {}, log)
+    return sized(energy_chart(summaries(result), {}, log), 760, 360)

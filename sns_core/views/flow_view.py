@@ -18,7 +18,7 @@ from ..noise import NOISES
 from .colours import COLOUR_MAPS, INK, Scale
 from .notebook import shown_in_notebooks
 from .programme import Programme
-from .styling import Line, lines, run_label, styled
+from .styling import Line, lines, on_canvas, run_label, styled
 
 LID = 0.05  # the room above the box
 
@@ -93,7 +93,12 @@ class Stills:
         panel = styled(image, bokeh, mpl, framewise=True) * lines(parts, ["x", "y"])
         return styled(
             panel,
-            {"frame_width": 200, "frame_height": 210, "active_tools": ["wheel_zoom"]},
+            {
+                "frame_width": 200,
+                "frame_height": 210,
+                "active_tools": ["wheel_zoom"],
+                "hooks": [on_canvas],
+            },
             {"hooks": [partial(_inset_bar, scale, quantity * last)] * bar, "aspect": "equal"},
             title=title,
             xlim=(-0.005, 1.005),

@@ -35,7 +35,8 @@ def lines(parts: Iterable[Line], dims: list[Any], **options: Any) -> Any:
     x, y = (hv.Dimension(dim).name for dim in dims)
     rows = [{(x, y): p, "colour": colour, "width": w} for p, colour, w in parts if len(p)]
     element = hv.Contours(rows, dims, ["colour", "width"])
-    return styled(element, color="colour", line_width="width", show_legend=False, **options)
+    looks = {"color": "colour", "line_width": "width"} if rows else {}  # else HoloViews fails
+    return styled(element, show_legend=False, **looks | options)
 
 
 def areas(parts: Iterable[tuple[Array, str]], dims: list[Any], **options: Any) -> Any:
@@ -43,7 +44,13 @@ def areas(parts: Iterable[tuple[Array, str]], dims: list[Any], **options: Any) -
     x, y = (hv.Dimension(dim).name for dim in dims)
     rows = [{(x, y): points, "colour": colour} for points, colour in parts if len(points)]
     element = hv.Polygons(rows, dims, ["colour"])
-    return styled(element, color="colour", line_width=0, show_legend=False, **options)
+    looks = {"color": "colour"} if rows else {}
+    return styled(element, line_width=0, show_legend=False, **looks | options)
+
+
+def on_canvas(plot: Any, _element: Any) -> None:
+    """HoloViews asks for WebGL, which is slow or blank without a graphics card."""
+    plot.state.output_backend = "canvas"
 
 
 def _quiet_bokeh(plot: Any, _element: Any) -> None:
@@ -65,17 +72,16 @@ def _quiet_matplotlib(plot: Any, _element: Any) -> None:
         axis.set_minor_locator(NullLocator())
 
 
-def chart(
-    view: Any,
-    size: tuple[int, int],
-    bokeh: Options | None = None,
-    mpl: Options | None = None,
-    **both: Any,
-) -> Any:
-    """With light axes that follow its data. `size` is in pixels."""
-    bokeh = {"width": size[0], "height": size[1], "hooks": [_quiet_bokeh]} | (bokeh or {})
-    mpl = {"aspect": size[0] / size[1], "hooks": [_quiet_matplotlib], **(mpl or {})}
+def chart(view: Any, bokeh: Options | None = None, mpl: Options | None = None, **both: Any) -> Any:
+    """With light axes that follow its data."""
+    bokeh = {"hooks": [on_canvas, _quiet_bokeh], **(bokeh or {})}
+    mpl = {"hooks": [_quiet_matplotlib], **(mpl or {})}
     return styled(view, bokeh, mpl, **{"show_grid": True, "framewise": True, "title": ""} | both)
+
+
+def sized(view: Any, width: int, height: int) -> Any:
+    """A chart with this many pixels. HoloViews cannot take a size back, so the page's get none."""
+    return styled(view, {"width": width, "height": height}, {"aspect": width / height})
 
 
 def log_axis(values: Iterable[float]) -> Options:

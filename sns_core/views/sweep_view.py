@@ -10,7 +10,7 @@ from ..analysis.sweeps import swept_rows
 from ..noise import NOISES
 from ..settings.formats import as_fraction
 from .notebook import shown_in_notebooks
-from .styling import chart, lines, log_axis, styled
+from .styling import chart, lines, log_axis, sized, styled
 
 ENERGY = hv.Dimension("energy", label="mean energy in the second half")
 
@@ -45,12 +45,10 @@ def sweep_chart(setting: str, rows: xr.Dataset) -> Any:
     ticks = list(zip(x.tolist(), map(as_fraction, values.tolist()), strict=True))
     overlay = hv.Overlay([*curves, *dots, lines(bars, [setting, ENERGY])])
     legend = {"legend_position": "right"}
-    return chart(
-        overlay, (680, 380), legend, logx=log, xlim=xlim, xticks=ticks, **log_axis(heights)
-    )
+    return chart(overlay, legend, logx=log, xlim=xlim, xticks=ticks, **log_axis(heights))
 
 
 @shown_in_notebooks
 def sweep(result: xr.Dataset) -> Any:
     """A result of `analysis.sweep`, with bars of one standard error."""
-    return sweep_chart(*swept_rows(result))
+    return sized(sweep_chart(*swept_rows(result)), 680, 380)
