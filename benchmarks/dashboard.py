@@ -1,116 +1,154 @@
-"""How soon the dashboard answers, measured in a real browser: python -m benchmarks.dashboard."""
+"""How soon the dashboard answers in a real browser: python -m benchmarks.dashboard [ROUNDS].
 
+The first release takes turns with it, from git and under its own benchmark.
+"""
+
+import collections
+import io
+import os
 import statistics
+import subprocess
+import sys
+import tarfile
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 
-from scripts.browser import SNS_SERVE, Visitor, browsing, serving
+from scripts.browser import ROOT, SNS_SERVE, Visitor, browsing, serving
 from sns_core import Experiment
 
-from .tools import describe_machine, table, warm_up
-from .tools import seconds as timed
+from .tools import describe_machine, spread, table, warm_up
 
-NOISES = ("none", "additive", "multiplicative", "transport")
+RELEASE = "05801ad"
+WAITS = (  # in the order of the release's table
+    "The opening comparison complete, from entering the address",
+    "The same from the cache, in a fresh browser tab",
+    "A time step drawn",
+    "A probe move drawn",
+    "All four panels moving after a change",
+    "A probe move drawn while it computes",
+    "A cached comparison on screen after a change",
+)
 
-# Resolves once the source's data have changed `count` times and the frame after that is painted.
-WATCH = """([names, count]) => {
+# Resolves when a condition holds, and the frame after that is painted.
+WATCH = """(root, condition) => {
     const frame = () => new Promise(requestAnimationFrame)
+    const {player} = root
+    const chart = () => Bokeh.documents[0].get_model_by_name("density_additive")?.renderers[0]
+    const [time, reel, density] = [player.sight.time, player.reel, chart()?.data_source.data.xs]
+    const reels = new Set()
+    const newFlows = (count) => {
+        const lit = player.stage.panels.every(({values}) => values.some((value) => value > 0))
+        if (lit && player.reel != reel && player.reel.reached) reels.add(player.reel)
+        return reels.size >= count
+    }
+    const holds = {
+        time: () => player.sight.time != time,
+        density: () => chart() && chart().data_source.data.xs != density,
+        moving: () => newFlows(2),
+        shown: () => newFlows(1) && player.reel.reached == player.reel.end,
+    }[condition]
     window.pressed = null
     addEventListener("pointerdown", () => { window.pressed ??= performance.now() }, {capture: true})
-    window.painted = Promise.all(names.map((name) => new Promise((resolve) => {
-        const source = Bokeh.documents[0].get_model_by_name(name)
-        let seen = 0
-        source.properties.data.change.connect(() => {
-            const picture = source.data.image?.[0]
-            if ((!picture || picture.some((v) => v > 0)) && ++seen == count) resolve()
-        })
-    }))).then(frame).then(frame).then(() => performance.now() - window.pressed)
+    window.painted = (async () => {
+        while (!holds()) await new Promise((resolve) => setTimeout(resolve, 5))
+        await frame().then(frame)
+        return performance.now() - window.pressed
+    })()
 }"""
 
 
-def response(
-    visitor: Visitor, action: Callable[[], None], names: list[str], count: int = 1
-) -> float:
+def response(visitor: Visitor, action: Callable[[], None], condition: str) -> float:
     """Seconds from the mouse going down to the painted picture."""
-    visitor.page.evaluate(WATCH, [names, count])
+    visitor.page.locator(".player").evaluate(WATCH, condition)
     action()
     return float(visitor.page.evaluate("window.painted")) / 1000
 
 
-def main() -> None:
-    describe_machine()
-    for noise in NOISES:
-        for scheme in ("crank_nicolson", "spectral"):
-            warm_up(Experiment(noise=noise, scheme=scheme))
-    images = [f"flow_{noise}_0_image" for noise in NOISES]
-    rows: list[tuple[str, list[float], float | None]] = []
+def todays_waits() -> list[float]:
+    """The medians of the WAITS."""
     with (
         tempfile.TemporaryDirectory() as cache,
         serving(SNS_SERVE, Path(cache)) as server,
         browsing() as browser,
     ):
 
-        def opening(query: str = "") -> tuple[Visitor, float]:
+        def opening() -> tuple[Visitor, float]:
             started = time.perf_counter()
-            visitor = Visitor(browser, server.url + "/app" + query)
+            visitor = Visitor(browser, server.url + "/app")
             visitor.status("Done.")
-            visitor.until("Bokeh.documents[0].is_idle")
+            visitor.until(f"{Visitor.model('density_v')} && Bokeh.documents[0].is_idle")
             return visitor, time.perf_counter() - started
 
-        opening("?noises=none&steps=1")[0].page.close()  # a server's first page is slower
-        visitor, draft = opening("?preset=three_noises")
-        rows.append(("the 12-cell draft complete, from typing its address", [draft], None))
+        visitor, cold = opening()
+        visitor.checked()
         visitor.page.close()
         time.sleep(1)
-        visitor, seconds = opening()
-        rows.append(("opening comparison complete, against that draft", [seconds], draft))
-        visitor.page.set_default_timeout(300_000)
-        rows.append(("its resolution checked, after that", [timed(visitor.checked)], None))
-        visitor.page.close()
-        time.sleep(1)
-        visitor, seconds = opening()
-        rows.append(("the same from the cache, in a fresh browser tab", [seconds], None))
+        visitor, warm = opening()
 
-        def repeated(count: int, once: Callable[[int], float]) -> list[float]:
-            return [(visitor.page.wait_for_timeout(500), once(k))[1] for k in range(count)]
+        def repeated(once: Callable[[int], float]) -> list[float]:
+            return [(visitor.page.wait_for_timeout(500), once(k))[1] for k in range(10)]
 
         def step(k: int) -> float:
-            return response(visitor, lambda: visitor.slide("time", 0.05 + 0.07 * k), images)
+            return response(visitor, lambda: visitor.slide("time", 0.05 + 0.07 * k), "time")
 
         def probe(k: int) -> float:
             x, y = visitor.point("additive", 0.2 + 0.06 * k, 0.6)
-            return response(visitor, lambda: visitor.page.mouse.click(x, y), ["density_rings"])
+            return response(visitor, lambda: visitor.page.mouse.click(x, y), "density")
 
-        rows.append(("time step drawn", repeated(10, step), 0.2))
-        rows.append(("probe move drawn", repeated(10, probe), 0.2))
-        visitor.slide("time", 1)
-
-        def change(fraction: float, frames: int) -> float:
+        def change(fraction: float, condition: str) -> float:
             visitor.page.wait_for_timeout(500)
-            return response(visitor, lambda: visitor.slide("viscosity", fraction), images, frames)
+            return response(visitor, lambda: visitor.slide("viscosity", fraction), condition)
 
-        moving, busy, cached = [], [], []
+        steps, probes, moving, busy, cached = repeated(step), repeated(probe), [], [], []
+        visitor.slide("time", 1)
         for k, fraction in enumerate((0.5, 0.625, 0.75)):
-            moving.append(change(fraction, 2))
+            moving.append(change(fraction, "moving"))
             busy.append(probe(k))
             visitor.settle()
         for fraction in (0.375, 0.5, 0.625):
-            cached.append(change(fraction, 1))
+            cached.append(change(fraction, "shown"))
             visitor.settle()
-        rows.append(("all four panels moving after a change", moving, 3))
-        rows.append(("probe move drawn while it computes", busy, None))
-        rows.append(("cached comparison on screen after a change", cached, 2))
         if visitor.faults:
             raise RuntimeError(visitor.faults)
+    return [cold, warm, *map(statistics.median, (steps, probes, moving, busy, cached))]
 
-    def cells(name: str, values: list[float], aim: float | None) -> list[object]:
-        median = statistics.median(values)
-        return [name, median, max(values), aim or "", median / aim if aim else ""]
 
-    table(["Wait", "Median, s", "Worst, s", "Aim, s", "Ratio"], (cells(*row) for row in rows))
+def released_waits(folder: Path) -> list[float]:
+    """The same, from the release's own table."""
+    if not (folder / "sns_app").exists():
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
+        (folder / "app").rename(folder / "sns_app")
+    printed = subprocess.check_output(
+        [sys.executable, "-m", "benchmarks.dashboard"],
+        cwd=folder,
+        env=os.environ | {"PYTHONPATH": str(folder)},
+        text=True,
+    )
+    return [float(row.split("|")[2]) for row in printed.splitlines()[-len(WAITS) :]]
+
+
+def main(rounds: int = 3) -> None:
+    describe_machine()
+    for noise in ("none", "additive", "multiplicative", "transport"):
+        warm_up(Experiment(noise=noise, scheme="spectral"))
+    found = collections.defaultdict(list)
+    with tempfile.TemporaryDirectory() as folder:
+        for _ in range(rounds):
+            for name, *pair in zip(
+                WAITS, released_waits(Path(folder)), todays_waits(), strict=True
+            ):
+                found[name].append((*pair, pair[1] / pair[0]))
+    rows = (
+        [name, statistics.median(old), statistics.median(new), spread(ratios, 2)]
+        for name, turns in found.items()
+        for old, new, ratios in [zip(*turns, strict=True)]
+    )
+    table(["Wait", "The release, s", "Today, s", "Ratio"], rows)
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
+import psutil
 from playwright.sync_api import sync_playwright
 
 PIXELS = 97
@@ -34,6 +35,14 @@ class Server(NamedTuple):
     url: str
     pid: int
     log: Path
+
+    def busy(self, seconds: float = 1) -> float:
+        """The cores that it uses over this time."""
+        return float(psutil.Process(self.pid).cpu_percent(seconds)) / 100
+
+    def comes_to_rest(self) -> bool:
+        """Within a minute."""
+        return any(self.busy() < 0.1 for _ in range(60))
 
 
 @contextlib.contextmanager
@@ -58,6 +67,9 @@ def serving(
                 time.sleep(0.1)
             yield Server(f"http://localhost:{port}", process.pid, log)
         finally:
+            with contextlib.suppress(psutil.Error):  # a Jupyter server's kernels, say
+                for child in psutil.Process(process.pid).children(recursive=True):
+                    child.kill()
             process.kill()
             process.wait()
 
@@ -65,7 +77,7 @@ def serving(
 @contextlib.contextmanager
 def browsing() -> Iterator[Any]:
     """A headless Chromium that can reach nothing but this machine."""
-    flags = ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost"]
+    flags = ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE *localhost"]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium(), args=flags)
         try:
@@ -92,7 +104,8 @@ class Visitor:
 
     def _check(self, request: Any) -> None:
         address = urlsplit(request.url)
-        if address.scheme not in ("data", "blob", "file") and address.hostname != "localhost":
+        local = (address.hostname or "").split(".")[-1] == "localhost"
+        if address.scheme not in ("data", "blob", "file") and not local:
             self.faults.append(f"a request to {request.url}")
 
     @staticmethod
@@ -139,16 +152,21 @@ class Visitor:
         download.value.save_as(file := folder / download.value.suggested_filename)
         return file
 
+    def shows(self, text: str) -> None:
+        """Wait for this text to be on the page."""
+        self.page.get_by_text(text).first.wait_for()
+
+    def link_has(self, text: str) -> None:
+        """Wait for this text to be in the address."""
+        self.until(f"location.search.includes('{text}')")
+
     def status(self, text: str) -> None:
         """Wait for the status line to hold this text."""
         self.page.locator(".status", has_text=text).wait_for()
 
     def settle(self) -> None:
         """Wait until all is computed and drawn."""
-        self.status("Done.")
-        self.page.locator(".status", has_text=re.compile("Drawing|Filling")).wait_for(
-            state="detached"
-        )
+        self.page.locator(".status", has_text=re.compile(r"Done\.( Checking.*)?$")).wait_for()
         self.until("Bokeh.documents.at(-1).is_idle")
         self.page.wait_for_timeout(300)
 

@@ -58,6 +58,15 @@ def need():
     return find
 
 
+@pytest.fixture(scope="module")
+def browser(need):
+    from scripts.browser import browsing, chromium  # Firedrake's Python has no Playwright
+
+    need(chromium(), "Chromium (Debian: chromium; or set SNS_CHROMIUM)")
+    with browsing() as browser:
+        yield browser
+
+
 @pytest.fixture(scope="session")
 def ncdump(need):
     return need(shutil.which("ncdump"), "ncdump (Debian: netcdf-bin)")

@@ -17,6 +17,8 @@ SCHEMES = [
     "corrected_chorin",
 ]
 
+QUICK = {"cells": 8, "scale": 1, "steps": 16, "end_time": 2, "viscosity": 0.01, "samples": 8}
+
 ignore_cautions = pytest.mark.filterwarnings(
     "ignore:.*(different equation|under-resolved):sns_core.ResultWarning"
 )

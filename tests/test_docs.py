@@ -6,8 +6,9 @@ import shlex
 import pytest
 from helpers import ROOT
 
-from sns_app.state.link import READERS, State
-from sns_core import Experiment, analysis, plots
+from sns_app.state.link import State
+from sns_app.state.view import READERS
+from sns_core import Experiment, analysis, plots, views
 from sns_core.cli import execute
 from sns_core.settings.experiment import SETTINGS
 from sns_core.settings.presets import PRESETS
@@ -63,5 +64,5 @@ def test_the_table_of_settings_has_every_default():
 def test_every_public_name_is_in_the_manual():
     for name in (*READERS, *PRESETS):
         assert f"| `{name}` |" in text("dashboard.md")
-    for name in (*analysis.__all__, *plots.__all__):
+    for name in (*analysis.__all__, *plots.__all__, *views.__all__):
         assert f"`{name}(" in text("interface.md")

@@ -43,8 +43,9 @@ def repository(tmp_path):
 def wheel(repository):
     call(sys.executable, "-m", "build", cwd=repository)
     (file,) = repository.glob("dist/*.whl")
-    packed = {name for name in zipfile.ZipFile(file).namelist() if name.endswith(".py")}
-    sources = [*ROOT.glob("sns_core/**/*.py"), *ROOT.glob("app/**/*.py")]
+    packed = {name for name in zipfile.ZipFile(file).namelist() if ".dist-info" not in name}
+    files = [*ROOT.glob("sns_core/**/*.*"), *ROOT.glob("app/**/*.*")]
+    sources = [file for file in files if "__pycache__" not in file.parts and file.suffix != ".ts"]
     names = (source.relative_to(ROOT).as_posix() for source in sources)
     assert packed == {"sns_" * name.startswith("app/") + name for name in names}
     return str(file)
@@ -68,6 +69,7 @@ def test_sns_run_and_sns_serve_work_from_any_folder(source, repository, tmp_path
     assert "Compiling" in call(programs / "sns", *words, cwd=tmp_path).stderr
     assert "Compiling" not in call(programs / "sns", *words, cwd=tmp_path).stderr
     xr.testing.assert_allclose(load(tmp_path / "result.nc"), compare(experiment), atol=1e-6)
+    call(programs / "sns", "film", "--result", "result.nc", "--no-cache", cwd=tmp_path)
 
     # With a limit of one path, the page can show four only if it has taken them from the file.
     command = programs / "sns", "serve", tmp_path / "result.nc", "--max-samples", "1"
@@ -75,7 +77,9 @@ def test_sns_run_and_sns_serve_work_from_any_folder(source, repository, tmp_path
         visitor = Visitor(browser, f"{server.url}/?{urlencode(experiment._given)}")
         visitor.settle()
         assert visitor.page.locator(".numbers", has_text="4 paths").count() == 3
-        assert max(visitor.data("flow_transport_0_image", "image")) > 0.5
+        assert visitor.pictures()[-1].max() > 0.5
         assert visitor.faults == []
         sockets = psutil.Process(server.pid).net_connections()
         assert {s.laddr.ip for s in sockets if s.status == "LISTEN"} == {"127.0.0.1"}
+        film = Visitor(browser, (tmp_path / "flow.html").as_uri())
+        assert len(film.pictures()) == 4 and film.faults == []

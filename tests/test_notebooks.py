@@ -1,16 +1,11 @@
 """Every notebook runs on an empty cache, and shows what its text says."""
 
 import os
-import re
-import secrets
 import sys
 from pathlib import Path
 
 import pytest
 from helpers import ROOT
-
-from scripts.browser import Visitor, browsing, chromium, serving
-from sns_core import Experiment, run
 
 pytestmark = pytest.mark.slow
 
@@ -81,38 +76,3 @@ def test_notebook(file, tmp_path):
         if cell.cell_type == "code" and cell.source.splitlines()[-1].startswith("plots."):
             assert "image/png" in outputs[-1].data
         assert not any("Warning" in output.get("text", "") for output in outputs)
-
-
-@pytest.mark.browser
-def test_the_dashboard_is_alive_in_jupyterlab(tmp_path, cache, monkeypatch, need):
-    import nbformat
-
-    need(chromium(), "Chromium (Debian: chromium; or set SNS_CHROMIUM)")
-    code = "from sns_app import dashboard\ndashboard(cells=8, scale=1, steps=64, samples=8)"
-    experiment = Experiment(noise="none", cells=8, steps=64)
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
-    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-    nbformat.write(notebook, tmp_path / "try.ipynb")
-    for name in ("CONFIG", "DATA", "RUNTIME"):
-        monkeypatch.setenv(f"JUPYTER_{name}_DIR", str(tmp_path / name))
-    token = secrets.token_hex()
-    lab = sys.executable, "-m", "jupyterlab", "--no-browser", f"--IdentityProvider.token={token}"
-    flags = ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    with serving([*lab, *flags], cache, tmp_path) as server, browsing() as browser:
-        visitor = Visitor(browser, f"{server.url}/lab/tree/try.ipynb?token={token}", (1366, 900))
-        page = visitor.page
-        page.get_by_text("| Idle").wait_for()
-        page.locator(".jp-CodeCell .cm-content").click()
-        page.keyboard.press("Control+Enter")
-        cell = page.frame_locator("iframe")
-        cell.locator(".status", has_text="Done.").wait_for()
-        energy = cell.locator(".numbers").first.inner_text()
-        assert energy == f"energy {float(run(experiment).energy[0, -1]):.3g}"
-
-        cell.locator("canvas").first.scroll_into_view_if_needed()
-        box = cell.locator("canvas").first.bounding_box()
-        page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 4)
-        cell.get_by_text(re.compile(r"probe \(0\.(49|5)\d*, 0\.7[45]")).wait_for()
-        cell.get_by_role("button", name="Play").click()
-        cell.locator(".clock", has_text=re.compile(r"t = [1-9]\.")).wait_for()
-        assert visitor.faults == []

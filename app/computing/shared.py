@@ -1,7 +1,7 @@
 """The computations of all visitors. Equal requests share one, and the last to leave stops it."""
 
 import threading
-import time
+from time import monotonic
 from typing import Any
 
 import xarray as xr
@@ -106,7 +106,7 @@ class SharedComputations:
     def _gives_way(self, name: Any) -> bool:
         """While anyone waits for a short run, background work rests, and a long run mostly does."""
         own, running = self._running.get(name), list(self._running.values())
-        if own is None or not (own.in_background or (own.long and time.monotonic() % 1 < 0.8)):
+        if own is None or not (own.in_background or (own.long and monotonic() % 1 < 0.8)):
             return False
         return any(not (c.in_background or c.long or c.ended) for c in running)
 

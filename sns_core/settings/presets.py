@@ -75,7 +75,7 @@ PRESETS = {
         "No lid here: four vortices just decay. Transport noise adds no energy on any path, and "
         "yet drains it far faster than no noise, by stirring the vorticity to small scales.",
         {"problem": "vortex_lattice", "cells": 16, "steps": 128},
-        {"field": "vorticity", "noises": "none,transport", "log": "yes", "time": "0.3125"},
+        {"field": "vorticity", "noises": "none,transport", "time": "0.3125"},
         _SPECTRAL | {"modes": 48, "amplitude": 80, "end_time": 1.25, "steps": 32, "samples": 16},
     ),
     "lost_energy": Preset(

@@ -8,18 +8,15 @@ from helpers import small
 from matplotlib.path import Path
 from scipy.stats import gaussian_kde
 
-from sns_core import Experiment, compare, convergence, plots, run
+from sns_core import Experiment, run
 from sns_core.analysis import (
-    late_energy,
     squared_gradient,
     statistics,
     stream_function,
-    sweep,
     velocity_at,
     vorticity,
 )
 from sns_core.analysis.density import density
-from sns_core.analysis.error_curves import MEASURES, density_curves
 from sns_core.analysis.shown_fields import FIELDS
 from sns_core.analysis.streamlines import stream_pixels, streamlines
 from sns_core.analysis.summary import Summary
@@ -94,15 +91,22 @@ def test_the_density_is_scipys_and_its_rings_hold_their_probability():
     points, fresh = (
         random.multivariate_normal([1, -2], [[1, 0.6], [0.6, 0.5]], n) for n in (1000, 5000)
     )
-    estimate = density(points)
-    expected = gaussian_kde(points.T)(np.reshape(np.meshgrid(estimate.u, estimate.v), (2, -1)))
-    np.testing.assert_allclose(estimate.joint.ravel(), expected, atol=1e-5)
-    np.testing.assert_allclose(
-        estimate.marginals[0], gaussian_kde(points[:, 0])(estimate.u), atol=2e-3
-    )
-    for probability, ring in density_curves(points).level_sets.items():
-        inside = Path(ring[np.isfinite(ring[:, 0])]).contains_points(fresh).mean()
-        assert inside == pytest.approx(probability, abs=0.05)
+    estimate, scipys = density(points), gaussian_kde(points.T)
+    u, height = estimate.u.T
+    np.testing.assert_allclose(height, gaussian_kde(points[:, 0])(u), atol=1e-9)
+    for probability, (ring, *_) in estimate.rings.items():
+        assert Path(ring).contains_points(fresh).mean() == pytest.approx(probability, abs=0.04)
+        assert np.ptp(scipys(ring.T)) < 0.02 * scipys(ring.T).mean()
+
+
+def test_points_pooled_from_few_paths_make_no_islands_and_their_rings_hold_new_paths():
+    random = np.random.default_rng(2)
+    fresh, held = random.normal(size=(5000, 2)), []
+    for _ in range(10):
+        points = 0.8 * random.normal(size=(32, 1, 2)) + 0.6 * random.normal(size=(32, 33, 2))
+        (inner,) = density(points.reshape(-1, 2), paths=32).rings[0.5]
+        held.append(Path(inner).contains_points(fresh).mean())
+    assert np.mean(held) == pytest.approx(0.5, abs=0.05)
 
 
 @pytest.mark.parametrize(
@@ -115,10 +119,10 @@ def test_the_density_is_scipys_and_its_rings_hold_their_probability():
     ],
 )
 def test_singular_data_are_drawn_as_dots(points, dots, marginals):
-    curves = density_curves(np.array(points, float))
+    curves = density(np.array(points, float))
     assert len(curves.dots) == dots
     assert bool(len(curves.u)) + bool(len(curves.v)) == marginals
-    assert not any(map(len, curves.level_sets.values()))
+    assert not curves.rings
 
 
 def test_the_noise_field_is_the_noise_that_acted():
@@ -128,56 +132,6 @@ def test_the_noise_field_is_the_noise_that_acted():
     shown = FIELDS["noise"].film(Summary(result), None, 3).values[2] * np.sqrt(0.25)
     np.testing.assert_allclose(shown, result.velocity[3, 2] - result.velocity[3, 1], atol=0.02)
     assert abs(shown).max() > abs(brownian_increments(0, [3], 2, 4, 0.5)[0, 1]).max()
-
-
-@pytest.mark.parametrize("field", FIELDS)
-def test_every_field_is_drawn_for_every_noise(field):
-    figure = plots.flow(compare(small()), field, time=0.25, path=1)
-    images = [np.asarray(axes.images[0].get_array()) for axes in figure.axes]
-    assert len({image.tobytes() for image in images}) == (2 if field == "noise" else 4)
-    assert all(np.isfinite(image).all() for image in images)
-    assert figure._repr_png_().startswith(b"\x89PNG")
-
-
-def test_energy_density_sweep_and_convergence_figures_hold_the_data():
-    result = compare(small(samples=12))
-    (mean,) = (
-        line
-        for line in plots.energy(result, log=True).axes[0].lines
-        if line.get_label() == "Additive"
-    )
-    np.testing.assert_allclose(mean.get_ydata(), result.energy.sel(noise="additive").mean("sample"))
-    for time in (0, 0.5):
-        joint = plots.density(result, (0.5, 0.75), time=time).axes[2]
-        (dot,) = (line for line in joint.lines if line.get_label() == "No noise")
-        expected = result.probe_velocity.sel(noise="none", time=time)[0, 1]
-        np.testing.assert_allclose(dot.get_xydata()[0], expected, atol=1e-7)
-
-    swept = sweep(small(samples=12), "amplitude", [50, "100"])
-    xr.testing.assert_allclose(swept.sel(amplitude=100, drop=True), late_energy(result))
-    np.testing.assert_allclose(
-        plots.sweep(swept).axes[0].lines[0].get_ydata().astype(float),
-        swept["mean"].sel(noise="none"),
-    )
-
-    study = convergence("additive_general", scheme="chorin", steps=[4, 8], cells=8, end_time=1 / 16)
-    figure = plots.convergence(study, measure=list(MEASURES))
-    np.testing.assert_allclose(figure.axes[0].lines[0].get_ydata(), study.error[0])
-    assert "slope" in figure.axes[0].texts[0].get_text()
-
-
-@pytest.mark.parametrize(
-    ("arguments", "words"),
-    [
-        ({"field": "colour"}, "field='colour'"),
-        ({"time": 9}, "time=9"),
-        ({"path": 4}, "0 to 3"),
-        ({"field": "difference"}, "compare"),
-    ],
-)
-def test_bad_plot_arguments_are_named(arguments, words):
-    with pytest.raises(ValueError, match=words):
-        plots.flow(run(small()), **arguments)
 
 
 def test_python_ends_cleanly_after_a_live_thread_has_made_streamlines():

@@ -236,7 +236,7 @@ def test_sweeps_and_statistics_are_saved_and_sweeps_drawn_however_cut(tmp_path):
     swept.drop_attrs().to_netcdf(tmp_path / "as_0.1.0_did.nc", engine="h5netcdf")
     xr.testing.assert_equal(load(tmp_path / "as_0.1.0_did.nc"), swept)
     for cut in (swept.transpose(), swept.sel(noise="transport"), swept.sel(amplitude=20)):
-        line = plots.sweep(cut).axes[0].containers[-1].lines[0]
+        line = plots.sweep(cut).axes[0].lines[-1]
         expected = swept["mean"].sel(noise="transport", amplitude=np.unique(cut.amplitude))
         np.testing.assert_array_equal(line.get_ydata().astype(float), expected)
     for broken in (

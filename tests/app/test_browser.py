@@ -1,168 +1,166 @@
-"""Real clicks in Chromium on `panel serve app`. Console errors and outside requests fail."""
+"""Real clicks in Chromium, on the Explore tab and its neighbours."""
 
 import csv
 from urllib.parse import urlencode
 
 import numpy as np
-import psutil
 import pytest
 import xarray as xr
-from helpers import NOISES, small
+from helpers import NOISES, QUICK, small
 from matplotlib.image import imread
 
-from scripts.browser import PANEL_SERVE, SNS_SERVE, Visitor, browsing, chromium, serving
+from scripts.browser import PANEL_SERVE, SNS_SERVE, Visitor, serving
 from sns_core import compare, extend, load
-from sns_core.analysis import resolution
+from sns_core.analysis import resolution, velocity_at
+from sns_core.analysis.shown_fields import FIELDS
 from sns_core.settings.presets import PRESETS
 
 pytestmark = pytest.mark.browser
 
-QUICK = {"cells": 8, "scale": 1, "steps": 16, "end_time": 2, "viscosity": 0.01, "samples": 8}
 LONG = {"cells": 8, "scale": 1, "steps": 2048, "samples": 1000, "noises": "transport"}
-PANELS = [f"flow_{noise}_0_image" for noise in ("none", *NOISES)]
 
 
-@pytest.fixture(scope="module")
-def browser(need):
-    need(chromium(), "Chromium (Debian: chromium; or set SNS_CHROMIUM)")
-    with browsing() as browser:
-        yield browser
+def assert_speeds(pictures, velocity):
+    """A reel holds 16 bits of each value."""
+    speed = np.hypot(*np.moveaxis(np.asarray(velocity), -3, 0))
+    np.testing.assert_allclose(pictures[..., ::6, ::6], speed, atol=1e-5 + speed.max() / 2**13)
 
 
-@pytest.fixture(scope="module")
-def server(browser, tmp_path_factory):
-    with serving(PANEL_SERVE, tmp_path_factory.mktemp("served")) as server:
-        yield server
-
-
-@pytest.fixture
-def visit(browser, server):
-    visitors, logged = [], len(server.log.read_text())
-
-    def open_page(url=None, **query):
-        visitors.append(Visitor(browser, url or f"{server.url}/app?{urlencode(query)}"))
-        return visitors[-1]
-
-    yield open_page
-    for visitor in visitors:
-        visitor.page.close()
-    assert [fault for visitor in visitors for fault in visitor.faults] == []
-    if "Traceback" in (log := server.log.read_text()[logged:]):
-        pytest.fail(log)
-
-
-def pictures(visitor):
-    return np.array([visitor.data(name, "image") for name in PANELS], float)
-
-
-def shows(visitor, text):
-    visitor.page.get_by_text(text).first.wait_for()
-
-
-def link_has(visitor, text):
-    visitor.until(f"location.search.includes('{text}')")
-
-
-def busy(server):
-    """The cores that the server uses over one second."""
-    return psutil.Process(server.pid).cpu_percent(1) / 100
-
-
-def comes_to_rest(server):
-    return any(busy(server) < 0.15 for _ in range(30))
+def black_dot(visitor, noise):
+    """The middle of a joint density's last outline, which is the flow without noise."""
+    outlines = [visitor.data(f"density_{noise}", column)[0][-1][0][0] for column in ("xs", "ys")]
+    return [(min(values) + max(values)) / 2 for values in outlines]
 
 
 def test_a_new_viscosity_redraws_every_plot_with_the_numbers_that_python_gives(visit):
     visitor = visit(**QUICK)
     visitor.settle()
-    before, energies = pictures(visitor), visitor.data("energy_means", "y")
+    before, energies = visitor.pictures(), visitor.data("energy", "energy")
     visitor.slide("viscosity", 1)
-    link_has(visitor, "viscosity=0.1")
+    visitor.link_has("viscosity=0.1")
     visitor.settle()
-    assert (abs(pictures(visitor) - before).max(axis=1) > 0.05).all()
-    assert visitor.data("energy_means", "y") != energies
+    assert (abs(visitor.pictures() - before).max(axis=(1, 2)) > 0.05).all()
+    assert visitor.data("energy", "energy") != energies
 
     expected = compare(small(**QUICK | {"viscosity": 0.1}))
-    speed = np.hypot(*expected.velocity[:, 0, -1].values.swapaxes(0, 1))
-    np.testing.assert_allclose(pictures(visitor).reshape(4, 97, 97)[:, ::6, ::6], speed, atol=1e-5)
-    at_end = np.array(visitor.data("energy_means", "x")) == 2
-    shown = np.array(visitor.data("energy_means", "y"))[at_end]
+    assert_speeds(visitor.pictures(), expected.velocity[:, 0, -1])
+    shown = np.array(visitor.data("energy", "energy"))[:, -1]
     np.testing.assert_allclose(shown, expected.energy[..., -1].mean("sample"))
+
+
+def test_axes_and_colours_follow_the_amplitude(visit):
+    visitor = visit(**QUICK, amplitude=10)
+
+    def ends():
+        visitor.settle()
+        u, energy = Visitor.model("density_additive"), Visitor.model("energy")
+        axes = visitor.page.evaluate(f"[{u}.x_range.end - {u}.x_range.start, {energy}.y_range.end]")
+        return np.array([*axes, visitor.player("player.stage.panels[1].data.scale.top")])
+
+    before = ends()
+    visitor.slide("amplitude", 2 / 3)
+    visitor.link_has("amplitude=200")
+    assert ((after := ends()) > 3 * before).all()
+    assert np.max(visitor.data("energy", "energy")) < after[1]
+    assert np.percentile(visitor.pictures(), 90) < after[2]
 
 
 def test_probe_player_zoom_and_pin_all_travel_in_the_link(visit):
     visitor = visit(**QUICK)
     visitor.settle()
-    dot = visitor.data("density_dots", "x")
     visitor.page.mouse.click(*visitor.point("transport", 0.5, 0.75))
-    link_has(visitor, "probe=")
-    assert visitor.data("probe", "x") == pytest.approx([0.5], abs=0.01)
-    assert visitor.data("probe", "y") == pytest.approx([0.75], abs=0.01)
-    assert visitor.data("density_dots", "x") != dot
-    visitor.page.mouse.move(*visitor.point("additive", 0.5, 0.9))
-    shows(visitor, "x, y")
+    visitor.link_has("probe=")
+    probe = [float(z) for z in visitor.query["probe"].split(",")]
+    assert probe == pytest.approx([0.5, 0.75], abs=0.01)
+    still = compare(small(**QUICK)).velocity.sel(noise="none")[0, -1]
+    visitor.settle()
+    assert black_dot(visitor, "additive") == pytest.approx(velocity_at(still, *probe), abs=1e-5)
 
     visitor.slide("time", 0)
-    shows(visitor, "t = 0.00")
-    assert not pictures(visitor).any()
+    visitor.shows("t = 0.00")
+    assert not visitor.pictures().any()
     visitor.click("Play")
-    link_has(visitor, "time=1")
+    visitor.until(f"{Visitor.model('time_cursor')}.location > 0.5")
     visitor.click("Pause")
-    visitor.page.get_by_role("button", name="Play").wait_for()
-    clock = visitor.page.locator(".clock b").inner_text()
+    clock = visitor.page.locator(".clock")
+    visitor.page.wait_for_timeout(100)
+    paused = clock.inner_text()
     visitor.page.wait_for_timeout(700)
-    assert visitor.page.locator(".clock b").inner_text() == clock
+    assert clock.inner_text() == paused
 
     visitor.slide("time", 0.5)
+    visitor.link_has("time=1&")
     visitor.click("Pin")
-    link_has(visitor, "pin=")
+    visitor.link_has("pin=")
     visitor.choose("Scheme", "Implicit Euler")
     visitor.choose("Field", "Mean")
     visitor.page.mouse.move(*visitor.point("none", 0.8, 0.2))
     visitor.page.mouse.wheel(0, -300)
-    link_has(visitor, "zoom=")
+    visitor.link_has("zoom=")
     visitor.settle()
-    assert visitor.data("energy_lines", "dash").count("dashed") == 4
-    shows(visitor, "dashed: scheme=crank_nicolson")
+    assert len(visitor.data("energy", "ys")[-2]) == 4  # the pinned means
+    visitor.shows("Dashed: scheme=crank_nicolson")
 
     other = visit(visitor.page.evaluate("location.href"))
     other.settle()
-    np.testing.assert_array_equal(pictures(other), pictures(visitor))
-    for source, column in (("probe", "x"), ("energy_lines", "dash"), ("density_dots", "y")):
-        assert other.data(source, column) == visitor.data(source, column)
-    left = f"{Visitor.model('flow_transport_0')}.x_range.start"
-    assert other.page.evaluate(left) == pytest.approx(visitor.page.evaluate(left), abs=1e-3)
-    assert other.page.evaluate(left) > 0.05
+    np.testing.assert_allclose(other.pictures(), visitor.pictures(), atol=0.01)
+    assert other.data("energy", "ys")[-2] == visitor.data("energy", "ys")[-2]
+    assert black_dot(other, "additive") == black_dot(visitor, "additive")
+    assert other.player("player.sight.probe") == probe
+    assert other.player("player.sight.zoom")[0] > 0.05
+
+
+@pytest.mark.slow
+def test_a_click_moves_the_probe_on_every_field_and_choice_of_noises(visit):
+    visitor, places = visit(**QUICK), iter(np.linspace(0.1, 0.9, 17))
+    visitor.page.set_default_timeout(60_000)
+
+    def click(noise):
+        visitor.settle()
+        before = visitor.data("density_u", "xs")
+        visitor.page.mouse.click(*visitor.point(noise, x := next(places), 0.6))
+        visitor.until(f"Math.abs(location.search.match(/probe=([\\d.]+)/)?.[1] - {x}) < 0.015")
+        visitor.shows(f"probe ({float(visitor.query['probe'].split(',')[0]):g},")
+        visitor.settle()
+        assert visitor.data("density_u", "xs") != before
+
+    for label in [*(field.label for field in FIELDS.values()), "Path, mean and deviation"]:
+        visitor.choose("Field", label)
+        click("additive")
+    for noise in ("No noise", "Additive", "Multiplicative", "No noise"):
+        visitor.page.get_by_role("checkbox", name=noise).click()
+        click("transport")
+    visitor.page.get_by_role("checkbox", name="Transport").click()
+    click("none")
 
 
 def test_a_long_run_waits_for_a_click_stops_and_ends_with_its_tab(visit, server):
     visitor = visit(**LONG)
     visitor.status("This will take about")
-    assert comes_to_rest(server)
+    assert server.comes_to_rest()
     visitor.click("Start")
     visitor.status("left")
     visitor.page.locator(".numbers", has_text="paths").wait_for()
     visitor.click("Stop")
     visitor.status("Stopped at")
-    assert comes_to_rest(server)
+    assert server.comes_to_rest()
     visitor.click("Continue")
     visitor.status("Computing")
-    assert busy(server) > 0.15
+    assert server.busy() > 0.15
     visitor.page.close()
-    assert comes_to_rest(server)
+    assert server.comes_to_rest()
 
 
 def test_the_spectral_scheme_its_check_and_the_switch_to_the_papers(visit):
     settings = QUICK | {"scheme": "spectral", "modes": 16, "amplitude": 50}
     visitor = visit(**settings)
     visitor.settle()
-    shows(visitor, "16 modes, 16 steps")
-    speed = np.hypot(*compare(small(**settings)).velocity[:, 0, -1].values.swapaxes(0, 1))
-    np.testing.assert_allclose(pictures(visitor).reshape(4, 97, 97)[:, ::6, ::6], speed, atol=1e-5)
+    visitor.shows("16 modes, 16 steps")
+    assert_speeds(visitor.pictures(), compare(small(**settings)).velocity[:, 0, -1])
     for noise, said in zip(("none", *NOISES), visitor.checked(), strict=True):
         assert said.endswith(resolution(small(**settings, noise=noise)).summary.item())
     visitor.page.get_by_text("The paper's discretisation").click()
-    shows(visitor, "16 cells, 512 steps")
+    visitor.shows("16 cells, 512 steps")
     visitor.until("!location.search.includes('spectral')")
     assert not {"modes", "tolerance"} & visitor.query.keys()
 
@@ -176,15 +174,14 @@ def test_the_first_start_says_that_it_compiles_and_stop_ends_the_check(
         visitor = Visitor(browser, f"{server.url}/app")
         visitor.page.set_default_timeout(300_000)
         visitor.status("compiling the solver")
-        shows(visitor, "24 modes, 512 steps")
+        visitor.shows("24 modes, 512 steps")
         visitor.status("Checking the resolution")
-        shows(visitor, "late energy resolved")
+        visitor.shows("late energy resolved")
         visitor.click("Stop")
         assert visitor.checked()[-1] == "resolution not checked"
-        assert comes_to_rest(server) and not visitor.faults
-        with visitor.page.expect_download() as download:
-            visitor.click("NetCDF")
-        assert load(download.value.path()).stream_coefficients.shape == (4, 32, 65, 28, 28)
+        assert server.comes_to_rest() and not visitor.faults
+        result = load(visitor.download("NetCDF", tmp_path))
+        assert result.stream_coefficients.shape == (4, 32, 65, 28, 28)
         visitor.page.close()
 
 
@@ -195,9 +192,7 @@ def test_more_paths_and_downloads(visit, tmp_path):
     visitor.page.locator(".numbers", has_text="16 paths").nth(2).wait_for()
     visitor.settle()
     for label in ("NetCDF", "CSV", "PNG", "Python"):
-        with visitor.page.expect_download() as download:
-            visitor.click(label)
-        download.value.save_as(tmp_path / download.value.suggested_filename)
+        visitor.download(label, tmp_path)
     expected = compare(small(**QUICK | {"samples": 16}))
     xr.testing.assert_identical(load(tmp_path / "sns-result.nc"), expected)
     *_, last = csv.DictReader((tmp_path / "sns-energy.csv").read_text().splitlines())
@@ -206,17 +201,25 @@ def test_more_paths_and_downloads(visit, tmp_path):
     assert "samples=16" in (tmp_path / "sns_run.py").read_text()
 
 
+@pytest.mark.slow
+def test_films_are_among_the_downloads(visit, tmp_path):
+    visitor = visit(**QUICK)
+    visitor.settle()
+    film = visit(visitor.download("HTML", tmp_path).as_uri(), {"reduced_motion": "reduce"})
+    np.testing.assert_array_equal(film.pictures(), visitor.pictures())
+    assert visitor.download("MP4", tmp_path).read_bytes()[4:8] == b"ftyp"
+    assert visitor.download("GIF", tmp_path).read_bytes()[:4] == b"GIF8"
+
+
 def test_longer_carries_the_same_paths_on(visit):
     visitor = visit(**QUICK)
     visitor.settle()
     visitor.click("Longer")
-    shows(visitor, "32 steps, carried on from t = 2")
-    shows(visitor, "t = 4.00")
+    visitor.shows("32 steps, carried on from t = 2")
+    visitor.shows("t = 4.00")
     visitor.settle()
-    velocity = extend(compare(small(**QUICK)), 4).velocity[:, 0, -1].values
-    shown = pictures(visitor).reshape(4, 97, 97)[:, ::6, ::6]
-    np.testing.assert_allclose(shown, np.hypot(*velocity.swapaxes(0, 1)), atol=1e-5)
-    link_has(visitor, "extended_from=2")
+    assert_speeds(visitor.pictures(), extend(compare(small(**QUICK)), 4).velocity[:, 0, -1])
+    visitor.link_has("extended_from=2")
 
 
 @pytest.mark.slow
@@ -228,9 +231,9 @@ def test_a_plugins_problem_is_on_the_page(browser, tmp_path):
     with serving([*SNS_SERVE, "--plugin", tmp_path / "mine.py"], tmp_path / "served") as server:
         visitor = Visitor(browser, f"{server.url}/app?{urlencode(QUICK)}")
         visitor.choose("Experiment", "Pushed")
-        shows(visitor, "t = 1.00")
+        visitor.shows("t = 1.00")
         visitor.settle()
-        assert (pictures(visitor).max(axis=1) > 0.1).all() and not visitor.faults
+        assert (visitor.pictures().max(axis=(1, 2)) > 0.1).all() and not visitor.faults
         visitor.page.close()
 
 
@@ -238,11 +241,11 @@ def test_a_bad_link_is_shown_as_text_and_warnings_are_plain(visit):
     markup = "<b id=mine>bold</b>"
     visitor = visit(**QUICK | {"scale": 2, "scheme": "chorin", "field": markup, markup: 1})
     visitor.settle()
-    shows(visitor, f"field='{markup}' is unknown")
+    visitor.shows(f"field='{markup}' is unknown")
     assert visitor.page.locator("#mine").count() == 0
-    shows(visitor, "under-resolved")
-    shows(visitor, "converges to a different equation")
-    assert pictures(visitor).max(axis=1).min() > 0.5
+    visitor.shows("under-resolved")
+    visitor.shows("converges to a different equation")
+    assert visitor.pictures().max(axis=(1, 2)).min() > 0.5
 
     visitor.page.get_by_text("More settings").click()
     visitor.page.get_by_role("combobox", name="Engine").click()
@@ -253,15 +256,14 @@ def test_a_bad_link_is_shown_as_text_and_warnings_are_plain(visit):
 def test_a_preset_and_the_other_tabs(visit):
     visitor = visit(**QUICK, tab="sweep")
     visitor.settle()
-    for noise in ("none", *NOISES):
-        assert len(set(visitor.data(f"sweep_{noise}", "y"))) == 5
+    assert [len(set(curve)) for curve in visitor.data("sweep", "energy")[:4]] == [5] * 4
     visitor.page.get_by_role("tab", name="Equations").click()
     formula = visitor.page.locator(".equations img").first
     formula.wait_for()
     assert formula.evaluate("image => image.decode().then(() => image.naturalWidth)") > 200
 
     visitor.choose("Preset", "Rough pressure")
-    shows(visitor, PRESETS["rough_pressure"].note)
+    visitor.shows(PRESETS["rough_pressure"].note)
     visitor.page.locator(".orders tr").nth(2).wait_for()
     orders = visitor.page.locator(".orders td:nth-child(2) b").all_inner_texts()
     assert [float(text.split()[0]) for text in orders] == pytest.approx([0.5, 1], abs=0.15)
@@ -274,11 +276,10 @@ def test_five_visitors_at_once_each_get_their_own_view(visit):
     for visitor in visitors:
         visitor.settle()
     visitors[0].slide("time", 0)
-    shows(visitors[0], "t = 0.00")
+    visitors[0].shows("t = 0.00")
     velocity = compare(small(**QUICK, seed=5)).velocity.sel(noise="additive")[:, -1].values
     for k, visitor in enumerate(visitors):
-        shown = pictures(visitor)[1].reshape(97, 97)[::6, ::6]
-        np.testing.assert_allclose(shown, np.hypot(*velocity[k]) * (k > 0), atol=1e-5)
+        assert_speeds(visitor.pictures()[1], velocity[k] * (k > 0))
 
 
 @pytest.mark.slow
@@ -286,7 +287,7 @@ def test_five_visitors_at_once_each_get_their_own_view(visit):
 def test_every_preset_gives_pictures_or_its_estimate(visit, name):
     visitor = visit(**QUICK, tab="equations")
     visitor.choose("Preset", PRESETS[name].label)
-    shows(visitor, PRESETS[name].note)
+    visitor.shows(PRESETS[name].note)
     visitor.page.set_default_timeout(300_000)
     if name == "paper":
         visitor.status("This will take about")
@@ -294,9 +295,9 @@ def test_every_preset_gives_pictures_or_its_estimate(visit, name):
     visitor.settle()
     view = PRESETS[name].view
     if "benchmark" in view:
-        assert min(visitor.data(f"errors_{view['schemes'].split(',')[0]}", "y")) > 0
+        assert min(visitor.data("convergence", "velocity")[0]) > 0
     else:
-        assert np.std(visitor.data("flow_transport_0_image", "image")) > 0.01
+        assert visitor.pictures()[-1].std() > 0.01
     assert len(visitor.page.get_by_role("alert").all()) == (name == "lost_energy")
 
 
@@ -318,9 +319,9 @@ def test_every_slider_at_both_ends(visit, slider, end, link, message):
     visitor = visit(**QUICK, field="overview")
     visitor.settle()
     visitor.slide(slider, end)
-    link_has(visitor, link) if link else shows(visitor, message)
+    visitor.link_has(link) if link else visitor.shows(message)
     visitor.page.set_default_timeout(300_000)  # 1000 paths of each noise are 189 files to store
     visitor.settle()
-    failed = ~np.isfinite(pictures(visitor)).all(axis=1)
-    assert (pictures(visitor)[~failed].max(axis=1) > 0.5).all()
+    failed = ~np.isfinite(visitor.pictures()).all(axis=(1, 2))
+    assert (visitor.pictures()[~failed].max(axis=(1, 2)) > 0.5).all()
     assert visitor.page.get_by_role("alert").filter(has_text="failed").count() >= failed.sum()

@@ -1,7 +1,6 @@
 """The dashboard's state, limits and shared work, without a browser."""
 
 import gc
-import io
 import threading
 import time
 import weakref
@@ -13,14 +12,15 @@ import xarray as xr
 from helpers import small
 
 import sns_app
-from sns_app.computing import limits
+from sns_app.computing import exports, limits
+from sns_app.computing.request import allowed_paths
 from sns_app.computing.resolution_check import WAITING
-from sns_app.computing.runner import paths_of
 from sns_app.computing.shared import COMPUTATIONS
 from sns_app.page import Page
+from sns_app.preparation import prepare_presets
+from sns_app.server import allowed_hosts
 from sns_app.state.link import State
 from sns_app.tabs import equations as equations_tab
-from sns_app.widgets import downloads
 from sns_core import Experiment, compare, run
 from sns_core.analysis import resolution
 from sns_core.ensemble.work import Paths
@@ -50,7 +50,7 @@ def visit():
 
     def open_page(**query):
         pages.append(page := Page(query))
-        page._tick()
+        page.tick()
         return page
 
     yield open_page
@@ -62,8 +62,7 @@ def visit():
 
 def finished_scene(page):
     tab = page._tabs["explore"]
-    wait_for(lambda: not tab._runner.running)
-    page._tick()
+    wait_for(lambda: [page.tick()] and not tab.request.running)
     return tab._scene()
 
 
@@ -122,13 +121,13 @@ def test_a_change_of_scheme_takes_the_new_schemes_tolerance():
 
 def test_the_check_follows_the_run_and_ends_with_a_change(visit, computed):
     page = visit(**TINY)
-    check = page._tabs["explore"]._runner.check
+    check = page._tabs["explore"].request.check
     finished_scene(page)
     assert sum(map(len, computed)) == 1 + 3 * 8
-    wait_for(lambda: page._tick() or check.verdicts.get("transport", WAITING).word != "waiting")
+    wait_for(lambda: [page.tick()] and check.verdicts.get("transport", WAITING).word != "waiting")
     for noise, verdict in check.verdicts.items():
         assert verdict.long == resolution(small(samples=8, noise=noise)).details
-        assert verdict.short in page._tabs["explore"]._flow._titles.markup
+        assert verdict.short in page._tabs["explore"]._player.verdicts[noise]
     page.session.change(amplitude=50)
     assert not check.verdicts and not check.running
 
@@ -136,8 +135,8 @@ def test_the_check_follows_the_run_and_ends_with_a_change(visit, computed):
 def test_a_check_beyond_the_servers_limits_says_so(visit, monkeypatch):
     monkeypatch.setenv("SNS_MAX_CELLS", "8")
     page = visit(**TINY, noises="additive")
-    check = page._tabs["explore"]._runner.check
-    wait_for(lambda: page._tick() or check.verdicts.get("additive", WAITING).word != "waiting")
+    check = page._tabs["explore"].request.check
+    wait_for(lambda: [page.tick()] and check.verdicts.get("additive", WAITING).word != "waiting")
     assert "cells=9 is beyond the limit" in check.verdicts["additive"].long
 
 
@@ -168,10 +167,10 @@ def test_background_work_rests_while_anyone_waits_for_other_work():
     ],
 )
 def test_a_bad_value_in_a_link_is_named_and_the_rest_loads(name, value, said):
-    good = {"amplitude": "50", "log": "yes"}
+    good = {"amplitude": "50", "log": "no"}
     state, problems = State.from_query(good | {name: value})
     assert state == State.from_query(good)[0]
-    assert (state.experiment.amplitude, state.view.log) == (50, True)
+    assert (state.experiment.amplitude, state.view.log) == (50, False)
     assert len(problems) == 1 and said in problems[0]
 
 
@@ -193,7 +192,7 @@ def test_whoever_serves_sets_the_limits_but_stored_runs_open_anyway(monkeypatch)
     with pytest.raises(ValueError, match="samples=4 is beyond the limit of 2"):
         limits.check(small())
     run(small())
-    assert paths_of(small(), "additive").samples == 4
+    assert allowed_paths(small(), "additive").samples == 4
 
 
 def test_five_visitors_have_their_own_views_and_share_one_computation(visit, computed):
@@ -205,7 +204,7 @@ def test_five_visitors_have_their_own_views_and_share_one_computation(visit, com
 
 
 def test_the_last_visitor_to_leave_stops_the_work_and_frees_its_memory(monkeypatch):
-    monkeypatch.setattr("sns_app.computing.runner.LONG_RUN_SECONDS", np.inf)
+    monkeypatch.setattr("sns_app.computing.request.LONG_SECONDS", np.inf)
     first, second = (Page(TINY | {"samples": 1000, "steps": 4096}) for _ in range(2))
     jobs = [weakref.ref(share.job) for share in COMPUTATIONS._running.values()]
     assert len(jobs) == 4
@@ -235,14 +234,72 @@ def test_the_dashboards_results_may_be_evicted(visit, cache):
     assert [entry.kept for entry in entries(cache)] == [False] * 4
 
 
-def test_downloads_hold_what_python_computes(visit):
+def test_downloads_hold_what_python_computes(visit, tmp_path):
     scene, expected = finished_scene(visit(**TINY)), compare(small(samples=8), cache=False)
-    xr.testing.assert_identical(xr.load_dataset(io.BytesIO(downloads.netcdf(scene))), expected)
-    rows = np.genfromtxt(io.BytesIO(downloads.curves(scene)), delimiter=",", names=True)
+    for write in (exports.netcdf, exports.curves, exports.python):
+        write(scene, tmp_path / write.__name__)
+    xr.testing.assert_identical(xr.load_dataset(tmp_path / "netcdf", engine="h5netcdf"), expected)
+    rows = np.genfromtxt(tmp_path / "curves", delimiter=",", names=True)
     np.testing.assert_allclose(rows["mean_energy"], expected.energy.mean("sample").values.ravel())
     names = {}
-    exec(downloads.python(scene), names)
+    exec((tmp_path / "python").read_text("utf-8"), names)
     xr.testing.assert_identical(names["result"], expected)
+
+
+def test_a_page_at_rest_asks_for_no_further_look(visit):
+    for field in ("path", "mean"):
+        page = visit(**TINY, snapshots=3, field=field)
+        wait_for(lambda page=page: page.tick() is None)
+        assert page.status() == "Done."
+        assert len(page._tabs["explore"].request.replays.results) == 4 * (field == "path")
+
+
+def test_a_long_run_gives_way_to_a_short_one_and_still_goes_on(monkeypatch):
+    long = COMPUTATIONS.join(Paths(small(samples=1000, steps=4096)), long=True)
+    assert not COMPUTATIONS._gives_way(long.name)
+    short = COMPUTATIONS.join(Paths(small(samples=999, steps=4096, seed=1)))
+    resting = []
+    with monkeypatch.context() as patch:
+        for moment in np.arange(100) / 100:
+            patch.setattr("sns_app.computing.shared.monotonic", lambda moment=moment: moment)
+            resting.append([COMPUTATIONS._gives_way(one.name) for one in (long, short)])
+    for one in (long, short):
+        COMPUTATIONS.leave(one)
+    wait_for(idle)
+    assert np.mean(resting, axis=0).tolist() == [0.8, 0]
+
+
+def test_a_prepared_preset_needs_nothing_computed(visit, computed, monkeypatch):
+    for name in PRESETS.keys() - {"stirring", "paper"}:
+        monkeypatch.delitem(PRESETS, name)
+    tiny = PRESETS["stirring"]._replace(spectral=TINY | {"scheme": "spectral", "modes": 12})
+    monkeypatch.setitem(PRESETS, "stirring", tiny)
+    said = dict(line.split(": ", 1) for line in prepare_presets())
+    assert said["stirring"] == "Done." and "sns run --preset paper" in said["paper"]
+    computed.clear()
+    page = visit(preset="stirring", scheme="spectral")
+    wait_for(lambda: page.tick() is None)
+    assert not computed and len(page._tabs["explore"].request.check.verdicts) == 2
+
+
+@pytest.mark.parametrize(
+    ("pasted", "hosts"),
+    [
+        ("https://Class.example.org/", [f"class.example.org:{p}" for p in (5006, 80, 443)]),
+        ("class.example.org", [f"class.example.org:{p}" for p in (5006, 80, 443)]),
+        ("http://192.0.2.7:8000/app?cells=8", ["192.0.2.7:8000"]),
+        ("a.example.org:1, b.example.org:2", ["a.example.org:1", "b.example.org:2"]),
+        ("*", ["*"]),
+    ],
+)
+def test_origins_as_people_paste_them(pasted, hosts):
+    assert allowed_hosts([pasted], 5006) == hosts
+
+
+@pytest.mark.parametrize("pasted", ["https://", "example.org:port", "example.org:99999"])
+def test_what_is_no_address_is_refused(pasted):
+    with pytest.raises(ValueError, match="is not an address: give"):
+        allowed_hosts([pasted], 5006)
 
 
 @pytest.mark.parametrize("scheme", sorted(SCHEMES.built_in))

@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 from helpers import DATA, ignore_cautions, small
 
-from sns_app.computing.runner import paths_of
+from sns_app.computing.request import allowed_paths
 from sns_app.computing.shared import COMPUTATIONS
 from sns_core import Experiment, compare, extend, load, run, save
 from sns_core.cli import execute
@@ -16,7 +16,7 @@ from sns_core.storage import saved
 
 
 def on_the_page(experiment):
-    share = COMPUTATIONS.join(paths_of(experiment, experiment.noise))
+    share = COMPUTATIONS.join(allowed_paths(experiment, experiment.noise))
     assert share.job.wait(60) and not share.job.error
     COMPUTATIONS.leave(share)
     return share.job.dataset().compute()

@@ -99,7 +99,7 @@ def test_a_channel_keeps_its_parabola_and_has_streamlines():
     register_problem("channel", start=parabola, walls=parabola)
     result = run(small(problem="channel", noise="none", equation="stokes"))
     np.testing.assert_allclose(result.energy, 4 / 15, rtol=1e-9)
-    x, y = plots.flow(result).axes[0].lines[0].get_data()
+    x, y = plots.flow(result).axes[0].collections[0].get_paths()[0].vertices.T
     assert np.nanmin(x) == 0 and np.nanmax(x) == 1 and len(np.unique(y.round(6))) == 9
 
 

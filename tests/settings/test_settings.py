@@ -7,7 +7,8 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from sns_app.state.link import READERS, TABS, State, View
+from sns_app.state.link import State
+from sns_app.state.view import READERS, TABS, View
 from sns_core import Experiment, ResultWarning, run
 from sns_core.ensemble.work import Paths
 from sns_core.problems import EXPERIMENTS, PROBLEMS

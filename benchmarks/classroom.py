@@ -1,0 +1,105 @@
+"""A class arrives, from this machine's loopback: python -m benchmarks.classroom."""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from scripts.browser import SNS_SERVE, Server, Visitor, browsing, serving
+from scripts.crowd import crowd
+
+from .tools import describe_machine, table
+
+WITHIN = 10  # seconds in which all arrive
+LEAVING = 25  # seconds after which Bokeh has discarded a closed tab's session
+
+
+def megabytes(server: Server) -> int:
+    return round(psutil.Process(server.pid).memory_info().rss / 1e6)
+
+
+def until_flows(browser: Any, url: str) -> tuple[Visitor, float]:
+    began = time.perf_counter()
+    visitor = Visitor(browser, url)
+    visitor.page.locator(".numbers", has_text="paths").nth(2).wait_for()
+    visitor.painted()
+    return visitor, time.perf_counter() - began
+
+
+def classes(browser: Any, server: Server) -> Iterator[list[Any]]:
+    """The last to arrive is a real browser."""
+    url, process = f"{server.url}/app", psutil.Process(server.pid)
+    for count in (1, 30, 100):
+        used = sum(process.cpu_times()[:2])
+        with ThreadPoolExecutor() as pool:
+            others = pool.submit(crowd, url, count - 1, WITHIN)
+            time.sleep(WITHIN * (count > 1))
+            visitor, last = until_flows(browser, url)
+            flows, charts = zip(*others.result() or [(0.0, 0.0)], strict=True)
+        visitor.settle()
+        used = (sum(process.cpu_times()[:2]) - used) / count
+        yield [
+            count,
+            last,
+            statistics.median(flows),
+            max(flows),
+            max(charts),
+            used,
+            megabytes(server),
+        ]
+        visitor.page.close()
+        time.sleep(LEAVING)
+
+
+def beside_a_long_run(browser: Any, server: Server) -> None:
+    def short_run(seed: int) -> float:
+        began = time.perf_counter()
+        visitor = Visitor(browser, f"{server.url}/app?scheme=spectral&seed={seed}")
+        visitor.status("Done.")
+        visitor.page.close()
+        return time.perf_counter() - began
+
+    alone, greedy = short_run(1), Visitor(browser, f"{server.url}/app?preset=paper")
+    greedy.click("Start")
+    greedy.status("left")
+    beside = short_run(2)
+    greedy.page.close()
+    print(f"\nA new comparison: {alone:.1f} s alone, {beside:.1f} s beside the paper's full study")
+
+
+def main() -> None:
+    describe_machine()
+    with tempfile.TemporaryDirectory() as cache, browsing() as browser:
+        with serving(SNS_SERVE, Path(cache)) as server:
+            lecturer = Visitor(browser, f"{server.url}/app")
+            lecturer.settle()
+            lecturer.checked()
+            lecturer.page.close()
+            head = [
+                "Visitors",
+                "The last sees the flows, s",
+                "The others get them: median",
+                "Worst",
+            ]
+            head += ["Worst for the charts", "Server's seconds for each", "Its memory, MB"]
+            table(head, classes(browser, server))
+            beside_a_long_run(browser, server)
+        with serving(SNS_SERVE, Path(cache)) as server:
+            sizes = []
+            for count in (5, 50, 50):
+                for _ in range(count // 5):
+                    crowd(f"{server.url}/app", 5, 1)
+                time.sleep(LEAVING)
+                sizes.append(megabytes(server))
+    print(
+        "Memory after 5 tabs have come and gone, 50 more, and 50 more: {}, {}, {} MB".format(*sizes)
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,95 @@
+"""Views, the player and the dashboard in a real JupyterLab, which has a base URL as on a hub."""
+
+import os
+import re
+import secrets
+import sys
+from pathlib import Path
+
+import pytest
+
+from scripts.browser import Visitor, serving
+from sns_core import Experiment, run
+
+pytestmark = [pytest.mark.slow, pytest.mark.browser]
+
+BASE = "/user/student/"
+
+
+@pytest.fixture
+def lab(browser, tmp_path, cache, monkeypatch):
+    """Opens a notebook of these cells and runs it; or without cells, the launcher."""
+    import nbformat
+
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    for name in ("CONFIG", "DATA", "RUNTIME"):
+        monkeypatch.setenv(f"JUPYTER_{name}_DIR", str(tmp_path / name))
+    token, visitors = secrets.token_hex(), []
+    command = [sys.executable, "-m", "jupyterlab", "--no-browser", f"--ServerApp.base_url={BASE}"]
+    command += [f"--IdentityProvider.token={token}", "--ServerApp.allow_remote_access=True"]
+    command += ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
+
+    def open_lab(*cells):
+        notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+        nbformat.write(notebook, tmp_path / "try.ipynb")
+        hub = server.url.replace("localhost", "hub.localhost")  # a name that the kernel cannot know
+        url = f"{hub}{BASE}lab{'/tree/try.ipynb' * bool(cells)}?token={token}"
+        visitors.append(visitor := Visitor(browser, url, (1366, 1400)))
+        if cells:
+            visitor.shows("| Idle")
+            visitor.page.locator(".jp-CodeCell .cm-content").first.click()
+            for _ in cells:
+                visitor.page.keyboard.press("Shift+Enter")
+        return visitor
+
+    with serving(command, cache, tmp_path) as server:
+        yield open_lab
+        for visitor in visitors:
+            visitor.page.close()
+    assert [fault for visitor in visitors for fault in visitor.faults] == []
+
+
+def test_the_dashboard_is_alive_in_a_cell_under_the_prefix(lab):
+    page = lab(
+        "from sns_app import dashboard\ndashboard(cells=8, scale=1, steps=64, samples=8)"
+    ).page
+    assert page.locator("iframe").get_attribute("src").startswith(f"{BASE}proxy/")
+    cell = page.frame_locator("iframe")
+    cell.locator(".status", has_text="Done.").wait_for()
+    energy = float(run(Experiment(noise="none", cells=8, steps=64)).energy[0, -1])
+    assert float(cell.locator(".numbers").first.inner_text().split()[1]) == float(f"{energy:.3g}")
+
+    box = cell.locator("canvas").first.bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 4)
+    cell.get_by_text(re.compile(r"probe \(0\.(49|5)\d*, 0\.7[45]")).wait_for()
+    cell.get_by_role("button", name="Play").click()
+    cell.locator(".clock", has_text=re.compile(r"t = [1-9]\.")).wait_for()
+
+
+def test_the_launcher_opens_it(lab):
+    page = lab().page
+    with page.expect_popup() as opened:
+        page.locator(".jp-LauncherCard", has_text="SNS Explorer").click()
+    opened.value.locator(".numbers", has_text="paths").first.wait_for(timeout=240_000)
+    assert f"{BASE}sns-explorer/app" in opened.value.url
+
+
+def test_views_and_the_player_work_offline_and_the_notebook_stays_small(lab, tmp_path):
+    start = """from sns_core import Experiment, compare, views
+result = compare(Experiment(scheme="spectral", modes=16, samples=4, end_time=2, steps=32))"""
+    visitor = lab(start, "views.flow(result)", "views.energy(result)", "views.film(result)")
+    page = visitor.page
+    page.frame_locator("iframe").locator(".clock", has_text="t = 1.").wait_for()
+    titles = "Bokeh.documents.flatMap((d) => [...d.all_models]).map((model) => model.text).join()"
+    visitor.until(f"window.Bokeh && {titles}.includes('Transport, t = 2.00')")
+    page.locator(".noUi-handle").first.press("ArrowLeft")
+    visitor.until(f"{titles}.includes('Transport, t = 1.94')")
+    box = page.locator(".bk-events").first.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+    page.locator(".bk-tooltip-row-label", has_text="speed").wait_for()
+    page.screenshot(path="/tmp/lab.png")
+    page.keyboard.press("Control+s")
+    visitor.shows("Saving completed")
+    assert 1e5 < (tmp_path / "try.ipynb").stat().st_size < 3e6

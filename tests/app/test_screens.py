@@ -1,0 +1,65 @@
+"""The page at the sizes of desks, projectors, tablets and phones."""
+
+import pytest
+from helpers import QUICK
+
+pytestmark = pytest.mark.browser
+
+PHONE = {"size": (390, 844), "is_mobile": True, "has_touch": True}
+CUT = "(all) => all.filter((e) => e.scrollWidth > e.clientWidth + 1).map((e) => e.textContent)"
+
+
+def spills(visitor):
+    """By how many pixels, across and down."""
+    size = "(e) => [e.scrollWidth - e.clientWidth, e.scrollHeight - e.clientHeight]"
+    return visitor.page.locator("main").evaluate(size)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("view", [{}, {"field": "overview"}, {"noises": "none,transport"}])
+def test_nothing_is_cut_off(visit, view):
+    visitor = visit(
+        preset="three_noises", scheme="spectral", samples=16, end_time=10, steps=256, **view
+    )
+    visitor.settle()
+    for width, height in ((1366, 768), (1920, 1080), (1024, 768), (820, 1180), (390, 844)):
+        visitor.page.set_viewport_size({"width": width, "height": height})
+        visitor.page.wait_for_timeout(1000)
+        across, down = spills(visitor)
+        assert across == 0 and (down == 0 or width < 1366), width
+        if width > 1024 or not view:
+            assert visitor.page.locator("figcaption div").evaluate_all(CUT) == [], width
+
+
+def test_a_phone_has_flows_on_its_first_screen_a_drawer_and_touch(visit):
+    visitor = visit(device=PHONE, preset="three_noises", **QUICK)
+    visitor.settle()
+    page = visitor.page
+    boxes = [canvas.bounding_box() for canvas in page.locator("figure canvas").all()]
+    whole = [b for b in boxes if b["x"] + b["width"] <= 390 and b["y"] + b["height"] <= 844]
+    assert len(whole) >= 2 and whole[0]["width"] > 170 and spills(visitor)[0] == 0
+
+    page.touchscreen.tap(*visitor.point("additive", 0.25, 0.5))
+    visitor.link_has("probe=0.2")
+    fingers = page.context.new_cdp_session(page)
+
+    def swipe(*ways):
+        for k in range(7):
+            places = [visitor.point("none", a + (b - a) * k / 6, 0.5) for a, b in ways]
+            points = [{"x": x, "y": y} for x, y in places]
+            kind = "touchMove" if k else "touchStart"
+            fingers.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        fingers.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    swipe((0.2, 0.8))
+    assert visitor.player("player.stage.panels[3].particles.dyed") > 100
+    swipe((0.4, 0.1), (0.6, 0.9))
+    visitor.link_has("zoom=")
+
+    assert not page.get_by_text("Amplitude 100").is_visible()
+    page.get_by_role("button", name="Settings").tap()
+    rail = page.locator(".amplitude .MuiSlider-root")
+    rail.tap(position={"x": 1, "y": rail.bounding_box()["height"] / 2})
+    visitor.link_has("amplitude=0")
+    page.touchscreen.tap(370, 500)
+    page.locator("aside").wait_for(state="hidden")
