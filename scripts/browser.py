@@ -96,7 +96,9 @@ class Visitor:
             viewport={"width": size[0], "height": size[1]}, **device
         )
         self.faults: list[str] = []
-        page.set_default_timeout(240_000)  # a busy machine may have kernels to compile first
+        page.set_default_timeout(
+            int(os.environ.get("PATIENCE", 240_000))
+        )  # a busy machine may have kernels to compile first
         page.on("console", lambda m: self.faults.append(m.text) if m.type == "error" else None)
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on("request", self._check)
@@ -112,7 +114,7 @@ class Visitor:
     def model(name: str) -> str:
         """JavaScript for the Bokeh model of this name: the newest, as replaced ones linger."""
         models = "[...window.Bokeh?.documents?.at(-1)?.all_models ?? []]"
-        return f"{models}.findLast((model) => model.name == '{name}')"
+        return f"{models}.findLast((m) => m.name == '{name}' && /Figure|Span/.test(m.type))"
 
     def until(self, condition: str) -> None:
         """Wait for a JavaScript expression to be true."""

@@ -56,7 +56,12 @@ export function render({ model, el }) {
   };
   /** @type {Player} */
   const player = new Player(find(el, ".player"), {
-    settled: (what) => Object.assign(model, { [what]: choices(player)[what] }),
+    settled: (what) => {
+      const chosen = { [what]: choices(player)[what] };
+      Object.assign(model, chosen);
+      if (what !== "time") Object.assign(player.sight, chosen); // just what the link will give
+      player.request();
+    },
     ...(model.live ? liveListeners(model, () => player) : { drawn: moveCursor }),
   });
   const awaitChart = setInterval(

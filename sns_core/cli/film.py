@@ -6,7 +6,6 @@ from typing import Annotated, Any
 import typer
 
 from ..ensemble.api import compare
-from ..ensemble.replay import MOST_FRAMES
 from ..storage.saved import load
 from .options import CacheDir, NoCache, Plugins, Workers, computing, load_plugins
 from .run import PresetName, SettingsFile, experiment_from
@@ -24,7 +23,7 @@ def command(
     field: Annotated[str, typer.Option(help="Such as vorticity, or path,mean.")] = "path",
     path: Annotated[int, typer.Option(help="The number of the path.")] = 0,
     lattice: Annotated[bool, typer.Option(help="Draw the noise's vortices.")] = False,
-    frames: Annotated[int, typer.Option(help="The most frames.")] = MOST_FRAMES,
+    frames: Annotated[int | None, typer.Option(help="The most frames. [default: 512]")] = None,
     workers: Workers = None,
     no_cache: NoCache = False,
     cache_dir: CacheDir = None,

@@ -18,12 +18,17 @@ MOST_FRAMES = 512  # after the first, in the time of the original run
 MOST_NUMBERS = 1_000_000  # in one flow's film
 
 
-def replayed(experiment: Experiment, frames: int = MOST_FRAMES) -> Experiment | None:
-    """The settings that give every step, or every few; None if its own snapshots are as many."""
+def replayed(
+    experiment: Experiment, frames: int = MOST_FRAMES, room: float = MOST_NUMBERS
+) -> Experiment | None:
+    """The settings that give every step, or every few; None if its own snapshots are as many.
+
+    The film has at most so many `frames`, and `room` for so many numbers.
+    """
     e, spectral = experiment, resolved_by(experiment.scheme) == "modes"
     numbers = (e.modes + EXTRA) ** 2 if spectral else 3 * (2 * e.cells + 1) ** 2
     steps = first_steps(e)
-    most = max(min(frames, MOST_NUMBERS * steps // (numbers * e.steps)), 1)
+    most = max(int(min(frames, room * steps / (numbers * e.steps))), 1)
     snapshots = 1 + steps // -(-steps // most)
     if snapshots <= layout.lap_snapshots(e):
         return None

@@ -65,7 +65,7 @@ def energy_chart(
     axis = energy_axis(runs, pins, log)
     floor = axis["ylim"][0] / 10  # out of sight, where a logarithm cannot reach 0
 
-    def points(run: Summary, values: Array) -> Array:
+    def points(run: Summary, values: Array, floor: float = 0) -> Array:
         known = np.flatnonzero(run.energy.paths)
         spread = np.linspace(0, len(known) - 1, min(len(known), most or len(known))).astype(int)
         both = np.column_stack([run.time, np.where(values <= 0, floor, values)])
@@ -76,7 +76,9 @@ def energy_chart(
         colour = NOISES[noise].colour
         if len(run.done) > 1:
             low, high = _band(run)
-            bands.append((np.vstack([points(run, low), points(run, high)[::-1]]), colour))
+            bands.append(
+                (np.vstack([points(run, low, floor), points(run, high, floor)[::-1]]), colour)
+            )
             pale.append((joined(points(run, e) for e in run.energies[:PALE_PATHS]), colour, 0.6))
         if run.skewed:
             medians.append((points(run, run.energy_quantiles["median"]), colour, 2))

@@ -1,6 +1,7 @@
 """`film`: a page that plays by itself, the same in a notebook cell, and videos for slides."""
 
 import base64
+import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ from .reel import reel_of
 from .video import write_video
 
 ENDINGS = (".html", ".mp4", ".gif")
+ROOM = 440_000  # numbers in each flow, so that four make a page of under 5 MB
 _TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(PLAYER), autoescape=True)
 
 
@@ -68,12 +70,12 @@ class Player:
         return "<a film: show it in a notebook, or give views.film a file>"
 
 
-def replays_of(runs: Runs, path: int, frames: int, cache: Cache) -> Runs:
+def replays_of(runs: Runs, path: int, frames: int | None, cache: Cache) -> Runs:
     """The path on show with more snapshots, for each noise; none if that cannot be had for all."""
-    jobs = {}
+    jobs, most = {}, (frames, math.inf) if frames else (MOST_FRAMES, ROOM)
     try:
         for noise, run in runs.items():
-            if settings := replayed(Experiment(**run.settings), frames):
+            if settings := replayed(Experiment(**run.settings), *most):
                 jobs[noise] = Job(Replay(settings, path_number(run, path)), cache=cache, lazy=False)
         found = {}
         for noise, job in jobs.items():
@@ -102,7 +104,7 @@ def film(
     path: int = 0,
     shared: bool = True,
     lattice: bool = False,
-    frames: int = MOST_FRAMES,
+    frames: int | None = None,
     cache: Cache = True,
 ) -> Player | Path:
     """Write a film, and give its path; or without a `file`, give the player for a notebook cell.
@@ -115,11 +117,13 @@ def film(
         As for `flow`.
     frames : int
         The path is computed again with up to so many frames, unless as many snapshots are stored.
+        By default 512, or as many as keep four flows under 5 MB.
     cache : bool or folder
         As for `run`.
     """
     runs, fields, place = summaries(result), read_fields(field), read_path(path, result)
-    if (count := read_count("frames", frames)) < 1:
+    count = None if frames is None else read_count("frames", frames)
+    if count is not None and count < 1:
         raise refusal("frames", frames, "is out of range: choose 1 or more")
     file = None if file is None else film_file(file)
     for name in fields:  # what cannot be drawn is refused before anything is computed

@@ -50,6 +50,7 @@ class Reel:
 
         A value is its number times a scale of its frame and a scale of its place. So a high
         coefficient, and a flow that has decayed, keep their digits. A failed frame's scale is NaN.
+        A root would halve the digits, so what stands under one gets 32 bits.
         """
         kind, values = film.coded()
         values = values[: len(times)]
@@ -57,13 +58,12 @@ class Reel:
         of_frame = abs(flat).max(axis=1).astype(np.float32)
         relative = np.nan_to_num(flat / np.where(of_frame > 0, of_frame, 1)[:, None])
         of_place = abs(relative).max(axis=0).astype(np.float32) / np.float32(32767)
+        numbers, whole = relative / np.where(of_place > 1e-30, of_place, 1), kind != "root"
         return {
             "kind": kind,
             "side": values.shape[-1],
             "times": self.array(times, "float64"),
-            "numbers": self.array(
-                np.rint(relative / np.where(of_place > 1e-30, of_place, 1)), "int16"
-            ),
+            "numbers": self.array(np.rint(numbers), "int16") if whole else self.array(numbers),
             "ofFrame": self.array(of_frame),
             "ofPlace": self.array(of_place),
             "ripples": self.array(ripple(values) if kind == "stream" else 0 * of_frame),

@@ -21,9 +21,9 @@ LONG = {"cells": 8, "scale": 1, "steps": 2048, "samples": 1000, "noises": "trans
 
 
 def assert_speeds(pictures, velocity):
-    """A reel holds 16 bits of each value."""
+    """A reel has 16 bits of each number, and the slopes of ψ keep 11 of them."""
     speed = np.hypot(*np.moveaxis(np.asarray(velocity), -3, 0))
-    np.testing.assert_allclose(pictures[..., ::6, ::6], speed, atol=1e-5 + speed.max() / 2**13)
+    np.testing.assert_allclose(pictures[..., ::6, ::6], speed, atol=1e-5 + speed.max() / 2**11)
 
 
 def black_dot(visitor, noise):
@@ -103,7 +103,7 @@ def test_probe_player_zoom_and_pin_all_travel_in_the_link(visit):
 
     other = visit(visitor.page.evaluate("location.href"))
     other.settle()
-    np.testing.assert_allclose(other.pictures(), visitor.pictures(), atol=0.01)
+    np.testing.assert_array_equal(other.pictures(), visitor.pictures())
     assert other.data("energy", "ys")[-2] == visitor.data("energy", "ys")[-2]
     assert black_dot(other, "additive") == black_dot(visitor, "additive")
     assert other.player("player.sight.probe") == probe

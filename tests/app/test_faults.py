@@ -35,7 +35,7 @@ def test_back_and_forward_restore_the_view_and_playing_leaves_no_entries(visit):
         page.evaluate(f"history.{move}")
         page.get_by_text(f"Viscosity {text}", exact=True).wait_for()
         visitor.settle()
-        assert visitor.pictures() == pytest.approx(expected, abs=0.03 * abs(expected).max())
+        assert (visitor.pictures() == expected).all()
     assert page.evaluate("history.length") == entries + 2
 
 

@@ -26,7 +26,9 @@ def test_sliders_and_drags_change_the_running_flows_and_it_stops_unwatched(visit
     visitor.drag("transport", (0.2, 0.3), (0.8, 0.3))
     stirred_at = run_on(visitor, 0.5)
     stirred = visitor.player(ENERGIES)
-    assert stirred == pytest.approx([stirred[0]] * 4, rel=0.02) and stirred[0] > 2 * calm[0]
+    assert stirred == pytest.approx([stirred[0]] * 4, rel=0.02)
+    run_on(visitor, 0.5)
+    assert min(map(max, visitor.data("live_energy", "ys")[0])) > 2 * calm[0]
 
     rail = visitor.page.locator(".amplitude .MuiSlider-root").bounding_box()
     visitor.page.mouse.move(rail["x"] + 1, y := rail["y"] + rail["height"] / 2)

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
 from helpers import small
-from test_own_code import THETA_SCHEME, write  # noqa: F401
+from own_scheme import THETA_SCHEME, own_files  # noqa: F401
 
 from sns_core import compare, convergence, load, register_shape, run
 from sns_core.cli import execute
@@ -45,7 +45,7 @@ def test_the_spectral_scheme_runs_there_with_a_users_shape(client):
     xr.testing.assert_identical(compare(e, client=client), compare(e, cache=False))
 
 
-def test_a_users_scheme_travels_with_the_work(client, write, tmp_path):  # noqa: F811
+def test_a_users_scheme_travels_with_the_work(client, write, tmp_path):
     write(numbers="EXTRA = 0.25")
     e = small(scheme="theta")
     xr.testing.assert_identical(run(e, client=client, cache=False), run(e, cache=False))

@@ -12,7 +12,7 @@ from sns_core.cli import execute
 
 @pytest.mark.parametrize("scheme", ["spectral", "chorin"])
 def test_the_film_has_every_step_of_the_path_itself(scheme):
-    experiment = small(scheme=scheme, modes=12, steps=32, snapshots=3)
+    experiment = small(scheme=scheme, steps=32, snapshots=3)
     replay = views.film(run(experiment), path=2).show.replays["additive"]
     expected = run(experiment.replace(snapshots=33))
     flow = expected.stream_coefficients if scheme == "spectral" else expected.velocity

@@ -55,7 +55,7 @@ def solved(velocity, points, times):
 
 @pytest.mark.parametrize("scheme", ["spectral", "crank_nicolson"])
 def test_every_field_is_pythons(watch, scheme):
-    result = compare(small(scheme=scheme, modes=16, snapshots=5, amplitude=30))
+    result = compare(small(scheme=scheme, snapshots=5, amplitude=30))
     visitor, show = (
         watch(result, list(FIELDS), path=1),
         views.film(result, None, FIELDS, path=1).show,
@@ -68,8 +68,8 @@ def test_every_field_is_pythons(watch, scheme):
 
 
 @pytest.mark.parametrize("scheme", ["spectral", "crank_nicolson"])
-def test_streamlines_are_level_lines_of_psi_and_run_with_the_flow(watch, scheme):
-    result = run(small(scheme=scheme, modes=16, cells=12, noise="none"))
+def test_streamlines_run_with_the_flow(watch, scheme):
+    result = run(small(scheme=scheme, cells=12, noise="none"))
     lines = watch(result).player("""{
         const panel = player.stage.panels[0];
         panel.canvas.width = 1000;
@@ -78,7 +78,7 @@ def test_streamlines_are_level_lines_of_psi_and_run_with_the_flow(watch, scheme)
     assert len(lines) >= 7
     for line in lines:
         x, y = np.reshape(line, (-1, 2)).T / 1000
-        u, v = velocity_at(result.isel(sample=0, snapshot=-1), x[1:-1], 1 - y[1:-1]).values
+        u, v = velocity_at(result.isel(sample=0, snapshot=-1), x[1:-1], 1 - y[1:-1]).values.T
         along = (x[2:] - x[:-2]) - 1j * (y[2:] - y[:-2])
         assert np.median(abs(np.angle(along / (u + 1j * v)))) < 0.05
 

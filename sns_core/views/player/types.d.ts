@@ -9,7 +9,7 @@ interface Clip {
   kind: "stream" | "polynomial" | "root" | "velocity" | "quadratic" | "linear";
   side: number;
   times: Float64Array;
-  numbers: Int16Array;
+  numbers: Int16Array | Float32Array;
   ofFrame: Float32Array;
   ofPlace: Float32Array;
   ripples: Float32Array;
