@@ -25,6 +25,7 @@ from sns_core.views.programme import Programme
 from ..state.link import State
 
 MOST_BYTES = 2e9  # a browser has to hold a download whole
+PIECE = 4_000_000  # bytes of a variable that are written at once
 _filming = threading.Lock()  # a video takes a core for some time, so visitors take turns
 
 
@@ -71,23 +72,23 @@ def _film_obstacle(scene: Scene) -> str:
     )
 
 
-def _in_pieces(values: xr.DataArray) -> xr.DataArray:
+def _in_pieces(values: xr.DataArray, paths: int) -> xr.Variable:
     """So that joining the noises copies nothing, and the file is written a piece at a time."""
-    if values.chunks:
-        return values
-    chunks = 4, *values.shape[1:]
-    return values.copy(data=lazy_array(values.data, values.shape, values.dtype, chunks))
+    own = values.variable[:paths]
+    if own.chunks:
+        return own if len(own) == paths else own[[0] * paths]
+    data = np.broadcast_to(own.data, (paths, *own.shape[1:]))  # without noise there is one path
+    chunks = max(PIECE // data[0].nbytes, 1), *data.shape[1:]
+    return xr.Variable(own.dims, lazy_array(data, data.shape, data.dtype, chunks), own.attrs)
 
 
 def netcdf(scene: Scene, file: Path) -> None:
     """All finished paths."""
-    paths = finished_paths(scene)
-    results = {
-        noise: run.result.map(_in_pieces, keep_attrs=True)
-        .isel(sample=slice(paths) if len(run.done) >= paths else [0] * paths)
-        .assign_coords(sample=("sample", np.arange(paths), run.result["sample"].attrs))
-        for noise, run in scene.runs.items()
-    }
+    paths, results = finished_paths(scene), {}
+    for noise, run in scene.runs.items():
+        sample = "sample", np.arange(paths), run.result["sample"].attrs
+        pieces = {name: _in_pieces(values, paths) for name, values in run.result.items()}
+        results[noise] = run.result.drop_dims("sample").assign_coords(sample=sample).assign(pieces)
     write_netcdf(side_by_side(results, scene.state.experiment.replace(samples=paths)), file)
 
 

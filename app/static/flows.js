@@ -8,7 +8,7 @@ import { readReel } from "../../sns_core/views/player/reel.js";
  *   time: number | null, probe: number[], zoom: number[], document: BokehDocument},
  *   {reel?: ArrayBuffer, wait?: number}>} FlowsRendering */
 
-const ANSWER = 60_000; // ms after which a live player asks again; the solver may be compiling
+const ANSWER = 1000; // ms after which a live player asks again
 
 /** What the visitor has chosen, with as many digits as a link needs. @param {Player} player */
 function choices({ sight, wanted, playing }) {

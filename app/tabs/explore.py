@@ -109,6 +109,8 @@ class ExploreTab:
 
     def show(self) -> None:
         experiment, view = self.session.state.experiment, self.session.state.view
+        if self._shown is None:  # its charts may be those of other settings
+            self._statistics.clear()
         noises = tuple(dict.fromkeys(view.noises + ("none",) * (view.field == "difference")))
         wanted = {"now": experiment} | ({"pin": view.pin} if view.pin else {})
         self.request.ask(
@@ -190,6 +192,6 @@ class ExploreTab:
 
     def release(self) -> None:
         self.request.release()
-        self._statistics.clear()
+        self._statistics.forget()
         self._downloads.discard()
-        self._shown, self._player.reel = None, b""
+        self._shown = None

@@ -33,6 +33,10 @@ SHOWN_SECONDS = 20  # of playing, on the energy's axis
 CHART_SECONDS = 0.3
 MOST_STEPS, MOST_STROKES = 32, 64  # in a stretch
 WARNING_SECONDS = 8
+FULL = (
+    "This server has room for {} on the Live tab, and all places are taken. "
+    "Your flows start when one is free. The other tabs work meanwhile."
+)
 
 
 def live_settings(state: State) -> Experiment:
@@ -58,7 +62,7 @@ class LiveTab:
         self._recent: deque[dict[str, Stretch]] = deque()
         self._problems: list[tuple[str, str]] = []
         self._passing: dict[tuple[str, str], float] = {}  # until when each is said
-        self._busy, self._charted_at = False, 0.0
+        self._loaded, self._busy, self._charted_at = False, False, 0.0
         self.panel = Layout(
             parts.live(),
             problems=self._messages,
@@ -92,14 +96,12 @@ class LiveTab:
     async def _answer(self, event: Any) -> None:
         """Nothing is computed but what a browser asks for, so it stops when nobody watches."""
         experiment, flows, view = self._experiment, self._flows, self.session.state.view
-        if self._busy or not (experiment and flows and view.noises and view.tab == "live"):
+        if self._busy or not self._loaded:  # the browser asks again
+            return None
+        if not (experiment and flows and view.noises and view.tab == "live"):
             return self._player.send({"wait": 0.2})
         if not SEATS.take(self):
-            full = (
-                f"This server runs live flows for {limits.most_live()} visitors at once, and all "
-            )
-            full += "places are taken. Yours start when one is free. The other tabs work meanwhile."
-            self._say(("note", full), seconds=1.5)
+            self._say(("note", FULL.format(limits.most_live())), seconds=1.5)
             return self._player.send({"wait": 1})
         seconds = STRETCH_SECONDS * min(max(float(event.data["speed"]), 0.25), 4)
         rate, tau = playing_rate(experiment.to_dict()), experiment.end_time / experiment.steps
@@ -142,6 +144,9 @@ class LiveTab:
             self._chart.show(recent_energy(np.concatenate([t[1:] for t in ends]), energies, span))
 
     def tick(self) -> float | None:
+        if not self._loaded:  # until the first look, Panel would drop an answer
+            self._loaded = True
+            self._player.send({"wait": 0})
         self._say(*[("note", "Compiling the solver, which happens once.")] * compiling(), seconds=1)
         return LATER if self._passing or not self._recent else None
 

@@ -128,8 +128,12 @@ class Statistics:
         self._rested_at = began + min(max((time.monotonic() - began) / BUSY_SHARE, 1), 3)
         return True
 
+    def forget(self) -> None:
+        """Hold no run. This touches no widget, so it is safe when the browser has gone."""
+        self._drawn = {}
+
     def clear(self) -> None:
-        """Show nothing, and hold no run."""
+        """Show nothing."""
         self._energy.clear()
         self._drawn, self._densities = {}, {}
         self._joints.objects, self._marginals.objects = [], []

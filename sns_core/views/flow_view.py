@@ -21,6 +21,13 @@ from .programme import Programme
 from .styling import Line, lines, on_canvas, run_label, styled
 
 LID = 0.05  # the room above the box
+_BOKEH_PANEL = {
+    "frame_width": 180,
+    "frame_height": 189,
+    "fontsize": {"title": "10pt"},
+    "active_tools": ["wheel_zoom"],
+    "hooks": [on_canvas],
+}
 
 
 def _chevrons(arrows: Array, size: float) -> Array:
@@ -93,12 +100,7 @@ class Stills:
         panel = styled(image, bokeh, mpl, framewise=True) * lines(parts, ["x", "y"])
         return styled(
             panel,
-            {
-                "frame_width": 200,
-                "frame_height": 210,
-                "active_tools": ["wheel_zoom"],
-                "hooks": [on_canvas],
-            },
+            _BOKEH_PANEL,
             {"hooks": [partial(_inset_bar, scale, quantity * last)] * bar, "aspect": "equal"},
             title=title,
             xlim=(-0.005, 1.005),

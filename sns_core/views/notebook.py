@@ -3,6 +3,7 @@
 import base64
 import functools
 import gzip
+import json
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -20,6 +21,18 @@ def _kernel() -> Any:
     return getattr(shell, "kernel", None)
 
 
+def _script(name: str) -> str:
+    return Path(__file__).with_name(name).read_text("utf-8")
+
+
+def _style_sheets() -> dict[str, str]:
+    """Panel's, by the ends of their addresses. Its sliders would fetch them from the internet."""
+    from panel.io.resources import DIST_DIR
+
+    files = [*DIST_DIR.glob("css/*.css"), *DIST_DIR.glob("bundled/theme/*.css")]
+    return {file.relative_to(DIST_DIR).as_posix(): file.read_text("utf-8") for file in files}
+
+
 def _send_scripts() -> None:
     """`hv.extension` would put 3 MB of scripts into the notebook, twice."""
     from IPython.display import publish_display_data
@@ -27,12 +40,15 @@ def _send_scripts() -> None:
 
     with capture_output(stdout=False, stderr=False) as captured:
         hv.extension("bokeh", inline=True, logo=False)
+    hv.Store.renderers["bokeh"].widget_location = "bottom"  # beside four flows there is no room
+    sheets = _script("sheets.js").replace("/* SHEETS */ {}", json.dumps(_style_sheets()))
     for output in captured.outputs:
         data = output.data
         if len(data.get(_SCRIPT, "")) > 100_000:
-            packed = base64.b64encode(gzip.compress(data[_SCRIPT].encode(), 6)).decode()
-            unpack = Path(__file__).with_name("unpack.js").read_text("utf-8")
-            data = {_SCRIPT: unpack.replace("PACKED", packed)}
+            packed = gzip.compress(f"{data[_SCRIPT]};{sheets}".encode(), 6)
+            data = {
+                _SCRIPT: _script("unpack.js").replace("PACKED", base64.b64encode(packed).decode())
+            }
         publish_display_data(data, output.metadata)
 
 

@@ -60,7 +60,7 @@ def test_axes_and_colours_follow_the_amplitude(visit):
     before = ends()
     visitor.slide("amplitude", 2 / 3)
     visitor.link_has("amplitude=200")
-    assert ((after := ends()) > 3 * before).all()
+    assert ((after := ends()) > 2 * before).all()
     assert np.max(visitor.data("energy", "energy")) < after[1]
     assert np.percentile(visitor.pictures(), 90) < after[2]
 

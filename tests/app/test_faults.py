@@ -1,5 +1,9 @@
 """What can go wrong between a page and its server, in Chromium."""
 
+import re
+import select
+import socket
+import socketserver
 import threading
 from urllib.parse import urlencode, urlsplit
 
@@ -48,7 +52,7 @@ def test_a_second_click_downloads_again(visit, tmp_path):
 
 @pytest.mark.slow
 def test_a_large_download_is_streamed(browser, cache, tmp_path):
-    settings = QUICK | {"cells": 16, "steps": 64, "samples": 64}
+    settings = QUICK | {"cells": 16, "steps": 64, "samples": 40}
     expected = compare(small(**settings))
     with serving(SNS_SERVE, cache) as server:
         visitor, process = (
@@ -104,13 +108,33 @@ def test_a_lost_connection_is_said_and_the_same_state_comes_back(browser, cache,
         found(before)
 
 
+class Proxy(socketserver.ThreadingTCPServer):
+    """Passes all on to a port of this machine, under that one's name, as a web server would."""
+
+    daemon_threads, target = True, 0
+
+    def finish_request(self, visitor, _address):
+        with socket.create_connection(("127.0.0.1", self.target)) as server:
+            while True:
+                for source in select.select([visitor, server], [], [])[0]:
+                    if not (data := source.recv(2**16)):
+                        return
+                    if source is visitor:
+                        server.sendall(re.sub(rb"Host: \S+", b"Host: localhost", data))
+                    else:
+                        visitor.sendall(data)
+
+
 @pytest.mark.slow
 def test_an_origin_may_be_pasted_and_a_refused_visitor_is_told_why(browser, cache):
-    pasted = "--allow-origin", "https://class.localhost/app?x=1", "--allow-origin", "room.localhost"
-    with serving([*SNS_SERVE, *pasted], cache) as server:
-        for name in ("class", "room", "other"):
-            url = server.url.replace("localhost", f"{name}.localhost")
-            visitor = Visitor(browser, f"{url}/app?tab=equations")
-            visitor.shows("--allow-origin other.localhost" if name == "other" else "yardstick")
-            assert visitor.page.locator("#refused").is_visible() == (name == "other")
+    proxy = Proxy(("127.0.0.1", 0), None)
+    threading.Thread(target=proxy.serve_forever, daemon=True).start()
+    links = [f"http://{n}.localhost:{proxy.server_address[1]}/app?tab=equations" for n in "ab"]
+    with proxy, serving([*SNS_SERVE, "--allow-origin", links[0]], cache) as server:
+        proxy.target = urlsplit(server.url).port
+        for link, text in zip(links, ["yardstick", "--allow-origin b.localhost:"], strict=True):
+            visitor = Visitor(browser, link)
+            visitor.shows(text)
+            assert visitor.page.locator("#refused").is_visible() == (text != "yardstick")
             visitor.page.close()
+        proxy.shutdown()

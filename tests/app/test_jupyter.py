@@ -78,7 +78,7 @@ def test_the_launcher_opens_it(lab):
 
 def test_views_and_the_player_work_offline_and_the_notebook_stays_small(lab, tmp_path):
     start = """from sns_core import Experiment, compare, views
-result = compare(Experiment(scheme="spectral", modes=16, samples=4, end_time=2, steps=32))"""
+result = compare(Experiment(scheme="spectral", samples=4, end_time=2, steps=32))"""
     visitor = lab(start, "views.flow(result)", "views.energy(result)", "views.film(result)")
     page = visitor.page
     page.frame_locator("iframe").locator(".clock", has_text="t = 1.").wait_for()
@@ -86,10 +86,10 @@ result = compare(Experiment(scheme="spectral", modes=16, samples=4, end_time=2, 
     visitor.until(f"window.Bokeh && {titles}.includes('Transport, t = 2.00')")
     page.locator(".noUi-handle").first.press("ArrowLeft")
     visitor.until(f"{titles}.includes('Transport, t = 1.94')")
+    page.screenshot(path="/tmp/lab.png")
     box = page.locator(".bk-events").first.bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
     page.locator(".bk-tooltip-row-label", has_text="speed").wait_for()
-    page.screenshot(path="/tmp/lab.png")
     page.keyboard.press("Control+s")
     visitor.shows("Saving completed")
     assert 1e5 < (tmp_path / "try.ipynb").stat().st_size < 3e6

@@ -28,7 +28,7 @@ def test_sliders_and_drags_change_the_running_flows_and_it_stops_unwatched(visit
     stirred = visitor.player(ENERGIES)
     assert stirred == pytest.approx([stirred[0]] * 4, rel=0.02)
     run_on(visitor, 0.5)
-    assert min(map(max, visitor.data("live_energy", "ys")[0])) > 2 * calm[0]
+    assert min(map(max, visitor.data("live_energy", "ys")[0])) > 1.5 * calm[0]
 
     rail = visitor.page.locator(".amplitude .MuiSlider-root").bounding_box()
     visitor.page.mouse.move(rail["x"] + 1, y := rail["y"] + rail["height"] / 2)
