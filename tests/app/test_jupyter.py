@@ -86,10 +86,9 @@ result = compare(Experiment(scheme="spectral", samples=4, end_time=2, steps=32))
     visitor.until(f"window.Bokeh && {titles}.includes('Transport, t = 2.00')")
     page.locator(".noUi-handle").first.press("ArrowLeft")
     visitor.until(f"{titles}.includes('Transport, t = 1.94')")
-    page.screenshot(path="/tmp/lab.png")
     box = page.locator(".bk-events").first.bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
     page.locator(".bk-tooltip-row-label", has_text="speed").wait_for()
-    page.keyboard.press("Control+s")
-    visitor.shows("Saving completed")
+    with page.expect_response(lambda answer: answer.request.method == "PUT" and "try" in answer.url):
+        page.locator('[data-command="docmanager:save"]').first.click()
     assert 1e5 < (tmp_path / "try.ipynb").stat().st_size < 3e6
