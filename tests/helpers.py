@@ -35,7 +35,8 @@ def small(**changes):
 
 def reference_paths():
     """Short paths from an independent solver (scikit-fem, SuperLU, Newton)."""
-    lines = [json.loads(line) for line in (DATA / "paths.jsonl").read_text().splitlines()]
+    text = (DATA / "paths.jsonl").read_text() + (DATA / "more_paths.jsonl").read_text()
+    lines = list(map(json.loads, text.splitlines()))
     names = ("problem", "scheme", "noise")
     return [pytest.param(r, id="-".join(r["settings"][n] for n in names)) for r in lines]
 

@@ -39,11 +39,14 @@ class Session:
     ----------
     refused : dict
         Settings that the visitor has entered, but that do not fit together yet.
+    more : bool
+        Whether the visitor has opened More settings, which shows the rarer choices everywhere.
     """
 
     def __init__(self, state: State, errors: list[str]) -> None:
         self.state, self.errors = state, errors
         self.refused: dict[str, Any] = {}
+        self.more = False
         self._followers: list[Callable[[], object]] = []
         self._lock = threading.RLock()  # newer Bokeh servers run callbacks on threads
         self._updating = False

@@ -102,12 +102,13 @@ class View:
     log: bool = _setting(True, _flag)
     shared: bool = _setting(True, _flag)
     lattice: bool = _setting(False, _flag)
+    settling: bool = _setting(False, _flag)
     zoom: tuple[float, float, float] = _setting((0.0, 0.0, 1.0), _zoom)
     pin: Experiment | None = _setting(None, _pin)  # noqa: RUF009 (it is a dataclasses.field)
     sweep: str = _setting("viscosity", one_of(SWEEPS))
     benchmark: str = _setting("additive_general", one_of(BENCHMARKS))
     schemes: tuple[str, ...] = _setting(("chorin", "corrected_chorin"), some_of(SCHEMES))
-    measure: str = _setting("velocity", one_of(MEASURES))
+    measure: str = _setting("velocity", one_of([*MEASURES, "probability"]))
 
     @property
     def fields(self) -> tuple[str, ...]:

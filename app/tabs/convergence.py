@@ -4,11 +4,13 @@ from typing import Any
 
 from sns_core.analysis.convergence import plan_study
 from sns_core.analysis.error_curves import error_curve
+from sns_core.analysis.probability import error_in_probability
 from sns_core.problems import PROBLEMS
 from sns_core.schemes import SCHEMES
 from sns_core.settings.formats import as_fraction
 from sns_core.settings.presets import study_settings
 from sns_core.views.convergence_view import convergence_chart, curve_colour
+from sns_core.views.probability_view import bound_text, probability_chart
 
 from ..computing.request import Request
 from ..state.session import SOON, Session
@@ -63,12 +65,10 @@ class ConvergenceTab:
     def _draw(self) -> None:
         view, studies = self.session.state.view, self.request.results
         places = {name: place for place, name in enumerate(SCHEMES) if name in studies}
-        curves = {name: error_curve(studies[name], view.measure) for name in places}
-        labelled = {places[name]: (curve.scheme, curve) for name, curve in curves.items()}
-        chart = convergence_chart(labelled, view.measure, "steps")
-        self._chart.show(chart, (view.benchmark, view.measure))
-        rows = [(c, curve_colour(places[n]), studies[n].attrs["known"]) for n, c in curves.items()]
-        self._table.write(parts.orders(rows))
+        if view.measure == "probability":
+            self._draw_shares(places)
+        else:
+            self._draw_errors(places, view.measure)
         failed = [
             ("warning", f"{count} paths of {name} failed, and are left out.")
             for name, study in studies.items()
@@ -76,6 +76,34 @@ class ConvergenceTab:
         ]
         self._problems.show_problems(self.request.problems + failed)
         self._progress.show()
+
+    def _draw_errors(self, places: dict[str, int], measure: str) -> None:
+        curves = {name: error_curve(self.request.results[name], measure) for name in places}
+        labelled = {places[name]: (curve.scheme, curve) for name, curve in curves.items()}
+        self._chart.show(convergence_chart(labelled, measure, "steps"), self._kind())
+        self._list(places, {name: (c.order_text, c.note) for name, c in curves.items()})
+
+    def _draw_shares(self, places: dict[str, int]) -> None:
+        found = {name: error_in_probability(self.request.results[name]) for name in places}
+        labelled = {places[name]: (SCHEMES[name].label or name, one) for name, one in found.items()}
+        self._chart.show(probability_chart(labelled), self._kind())
+        rows = {}
+        for name, one in found.items():
+            orders = " and ".join(f"{order:.2f}" for order in one["quantile_order"].values)
+            note = f"Of the median and the 90% quantile. The bound is {bound_text(one)}."
+            rows[name] = orders.replace("nan", "none"), note
+        self._list(places, rows)
+
+    def _kind(self) -> tuple[str, str]:
+        return self.session.state.view.benchmark, self.session.state.view.measure
+
+    def _list(self, places: dict[str, int], orders: dict[str, tuple[str, str]]) -> None:
+        known = {name: self.request.results[name].attrs["known"] for name in places}
+        rows = [
+            (SCHEMES[n].label or n, curve_colour(k), *orders[n], known[n])
+            for n, k in places.items()
+        ]
+        self._table.write(parts.orders(rows))
 
     def release(self) -> None:
         self.request.release()

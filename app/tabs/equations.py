@@ -75,7 +75,12 @@ def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
         SCHEMES[experiment.scheme],
         experiment.scale + 1,
     )
-    runs = [with_noise(experiment, noise) for noise in noises]
+    runs, refusals = [], []
+    for noise in noises:
+        try:
+            runs.append(with_noise(experiment, noise))
+        except ValueError as error:
+            refusals.append(("error", str(error)))
     known = [(NOISES[e.noise], scheme.knowledge(problem_of(e).regime())) for e in runs]
     steps = scheme.latex
     if forcing:
@@ -103,7 +108,7 @@ def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
         list(map(_noise_card, runs)),
         [_card(scheme.label or scheme.name, steps, scheme.description, known=known), modes],
     ]
-    return str(parts.equations(rows))
+    return str(parts.boxes(refusals) + parts.equations(rows))
 
 
 class EquationsTab:

@@ -7,10 +7,12 @@ import panel as pn
 import panel_material_ui as pmui
 from bokeh.models import Span
 
+from sns_core.analysis.settling import settling_of
 from sns_core.noise import NOISES
 from sns_core.settings.experiment import Experiment
 from sns_core.settings.formats import as_text
 from sns_core.views import density_view, energy_view
+from sns_core.views.settling_view import KEY, settling_chart, verdicts
 
 from ..computing.exports import Scene
 from ..state.session import Session
@@ -36,7 +38,7 @@ class Statistics:
         cursor.update(level="overlay", syncable=False)  # there it moves, and no curve is painted
 
         def add_cursor(plot: Any, _view: Any) -> None:
-            if cursor not in plot.state.center:
+            if cursor not in plot.state.center and not session.state.view.settling:
                 plot.state.add_layout(cursor)
 
         self._energy = Chart("energy", add_cursor, title="", show_legend=False)
@@ -47,9 +49,11 @@ class Statistics:
         self._rested_at = 0.0
         self._window = pmui.FloatInput(label="Pool time", start=0, step=1, width=110, **SMALL)
         session.on(self._window, lambda time: session.change(window=time and max(float(time), 0.0)))
+        log = session.bind(pmui.Switch(label="Log", **SMALL), "log")
+        session.follow(lambda: log.param.update(disabled=session.state.view.settling))
         self.slots = {
             "energy_title": self._energy_title,
-            "log": session.bind(pmui.Switch(label="Log", **SMALL), "log"),
+            "log": log,
             "energy": self._energy.panel,
             "density_title": self._density_title,
             "window": self._window,
@@ -60,6 +64,16 @@ class Statistics:
     def _is_new(self, chart: str, *made_from: Any) -> bool:
         new, self._drawn[chart] = self._drawn.get(chart) != made_from, made_from
         return new
+
+    def _draw_settling(self, scene: Scene) -> None:
+        """In the energy's place."""
+        runs, probe = scene.runs, scene.state.view.probe
+        if self._is_new("energy", runs, probe):
+            count = min(4, *(len(run.snapshots) - 1 for run in runs.values()))
+            found = {noise: settling_of(run, probe, count) for noise, run in runs.items()}
+            self._energy.show(settling_chart(found, "energy"), "settling")
+            key = f"{KEY} {verdicts(found, 'energy')} For u at the probe: {verdicts(found, 'u')}"
+            self._energy_title.write(parts.heading("Energy over long times", key))
 
     def _draw_energy(self, scene: Scene) -> None:
         (experiment, view), runs = (scene.state.experiment, scene.state.view), scene.runs
@@ -123,7 +137,7 @@ class Statistics:
         if growing and time.monotonic() < self._rested_at:
             return False
         began = time.monotonic()
-        self._draw_energy(scene)
+        (self._draw_settling if scene.state.view.settling else self._draw_energy)(scene)
         self.draw_densities(scene)
         self._rested_at = began + min(max((time.monotonic() - began) / BUSY_SHARE, 1), 3)
         return True

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import panel as pn
@@ -11,9 +11,9 @@ import param
 
 from sns_core.analysis.error_curves import MEASURES
 from sns_core.engines import firedrake
-from sns_core.noise import NOISES
+from sns_core.noise import COMPARED, NOISES
 from sns_core.problems import BENCHMARKS, PROBLEMS, comparable
-from sns_core.schemes import SCHEMES
+from sns_core.schemes import SCHEMES, SPECIALISED
 from sns_core.settings.experiment import SETTINGS
 from sns_core.settings.formats import as_fraction, as_text
 from sns_core.settings.presets import PRESETS, resolution
@@ -28,9 +28,9 @@ SAMPLES = (1, 8, 16, 32, 64, 128, 256, 512, 1000)
 TYPED = ("viscosity", "modes", "cells", "steps", "end_time", "initial_scale", "seed", "tolerance")
 
 
-def scheme_options() -> dict[str, str]:
+def scheme_options(hidden: Collection[Any] = ()) -> dict[str, str]:
     """Labels and names, a user's own schemes included."""
-    return {scheme.label or name: name for name, scheme in SCHEMES.items()}
+    return {s.label or name: name for name, s in SCHEMES.items() if s not in hidden}
 
 
 def _slider(session: Session, name: str, stops: Sequence[Any], label: Callable[[Any], str]) -> Any:
@@ -93,13 +93,41 @@ def _noises(session: Session) -> Any:
             label=NOISES[noise].label, size="small", margin=0, width=118, height=30, sx=colour
         )
 
-        def read(on: bool) -> tuple[str, ...]:
-            return tuple(n for n in NOISES if (on if n == noise else n in session.value("noises")))
+        def ticked(on: bool) -> None:
+            noises = tuple(
+                n for n in NOISES if (on if n == noise else n in session.value("noises"))
+            )
+            most = NOISES[noise].defaults.get("amplitude", math.inf)
+            gentler = (
+                {"amplitude": most} if on and session.state.experiment.amplitude > most else {}
+            )
+            session.change(noises=noises, **gentler)
 
-        return session.bind(box, "noises", lambda noises: noise in noises, read)
+        session.on(box, ticked)
+        box.value = noise in session.value("noises")
+        session.follow(lambda: box.param.update(value=noise in session.value("noises")))
+        return box
 
-    boxes = list(map(checkbox, NOISES))
-    return pn.GridBox(*boxes, ncols=2, margin=(0, 0, 8, 14))
+    boxes, place = functools.cache(checkbox), pn.GridBox(ncols=2, margin=(0, 0, 8, 14))
+
+    def follow() -> None:
+        rarer = session.more or not set(session.value("noises")) <= set(COMPARED)
+        if len(place) != len(shown := NOISES if rarer else COMPARED):
+            place.objects = list(map(boxes, shown))
+
+    session.follow(follow)
+    return place
+
+
+def _scheme(session: Session) -> Any:
+    select = pmui.Select(label="Scheme", options=scheme_options(), **WIDE)
+
+    def follow() -> None:
+        own = SCHEMES[session.value("scheme")]
+        select.options = scheme_options(() if session.more else set(SPECIALISED) - {own})
+
+    session.follow(follow)
+    return session.bind(select, "scheme")
 
 
 def _quality(session: Session) -> Any:
@@ -159,10 +187,13 @@ def _rare(session: Session) -> Any:
         _select(
             session,
             "calculus",
-            "Multiplicative noise",
+            "Calculus",
             {"Stratonovich": "stratonovich", "Itô": "ito"},
         ),
         _select(session, "shape", "Shape", shapes, visible=len(shapes) > 1),
+        session.bind(
+            pmui.Switch(label="Long times", size="small", margin=(4, 0, 4, 20)), "settling"
+        ),
         engine,
         *typed,
         _stored(session),
@@ -176,7 +207,7 @@ def _more(session: Session) -> Any:
     switch = pmui.Switch(label="More settings", size="small", margin=(4, 0, 4, 20))
 
     def switched(on: bool) -> None:
-        shown = [rare()] if on else []
+        session.more, shown = on, [rare()] if on else []
         session.refresh()
         place.objects = shown
 
@@ -187,6 +218,7 @@ def _more(session: Session) -> Any:
 def _study(session: Session) -> Any:
     benchmarks = {PROBLEMS[name].label: name for name in BENCHMARKS}
     measures = {label: name for name, (label, *_) in MEASURES.items()}
+    measures["Velocity error in probability"] = "probability"
     schemes = pmui.CheckBoxGroup(
         options=scheme_options(), size="small", label="Schemes", inline=False, margin=(7, 16)
     )
@@ -224,7 +256,7 @@ def sidebar(session: Session) -> Any:
         *(
             of_ensembles := [
                 _slider(session, "samples", SAMPLES, lambda n: f"Paths: {n} for each noise"),
-                _select(session, "scheme", "Scheme", scheme_options()),
+                _scheme(session),
                 _quality(session),
             ]
         ),

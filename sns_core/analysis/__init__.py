@@ -2,11 +2,15 @@
 
 from .fields import squared_gradient, stream_function, velocity_at, vorticity
 from .moments import late_energy, statistics
+from .probability import error_in_probability
 from .refinement import resolution
+from .settling import long_times
 from .sweeps import sweep
 
 __all__ = [
+    "error_in_probability",
     "late_energy",
+    "long_times",
     "resolution",
     "squared_gradient",
     "statistics",

@@ -31,17 +31,21 @@ def _over_time(squares: Array, end_time: float) -> Array:
     return np.sqrt(np.maximum(result, 0))
 
 
+def _own_times(squares: Array) -> Array:
+    """Of one level (path, quantity, time). Coarser levels have fewer times."""
+    return squares[..., ~np.isnan(squares[0, 0])]
+
+
 def _strong(squares: Array, weights: Array, end_time: float) -> tuple[Array, Array]:
     """The errors (resample, quantity, level) and those with a median in place of the mean."""
     means, medians = [], []
-    for level in np.moveaxis(squares, 1, 0):
-        level = level[..., ~np.isnan(level[0, 0])]  # coarser levels have fewer times
+    for level in map(_own_times, np.moveaxis(squares, 1, 0)):
         means.append(_over_time(np.tensordot(weights, level, 1), end_time))
         medians.append(_over_time(np.median(level, axis=0), end_time))
     return np.stack(means, axis=-1), np.stack(medians, axis=-1)
 
 
-def _slopes(step: Array, errors: Array, used: Array, fewest: int = 2) -> Array:
+def slopes(step: Array, errors: Array, used: Array, fewest: int = 2) -> Array:
     """Least-squares orders of errors (..., row, level), through the levels `used` in each row."""
     orders = np.full(errors.shape[:-1], np.nan)
     for row, chosen in enumerate(used):
@@ -51,7 +55,7 @@ def _slopes(step: Array, errors: Array, used: Array, fewest: int = 2) -> Array:
     return orders
 
 
-def _with_interval(name: str, dims: Any, values: Array, long_name: str) -> dict[str, Any]:
+def with_interval(name: str, dims: Any, values: Array, long_name: str) -> dict[str, Any]:
     """The value (resample 0), and the 95% bootstrap interval of the other resamples."""
     low, high = np.percentile(values[1:], [2.5, 97.5], axis=0)
     return _three(name, dims, (values[0], low, high), long_name)
@@ -119,34 +123,39 @@ def summarise(study: Study, paths: xr.Dataset, time_order: float) -> xr.Dataset:
         ("weak_", "functional", weak_errors, weak_reasons, min(3, len(step))),
     ):
         used = ~np.any(list(reasons.values()), axis=0)
-        slopes = _slopes(step, values, used, fewest)
+        orders = slopes(step, values, used, fewest)
         notes = [
             _note(study, {reason: where[row] for reason, where in reasons.items()}, order)
-            for row, order in enumerate(slopes[0])
+            for row, order in enumerate(orders[0])
         ]
-        variables |= _with_interval(prefix + "order", dim, slopes, "fitted order")
+        variables |= with_interval(prefix + "order", dim, orders, "fitted order")
         variables[prefix + "fitted"] = (dim, axis), used, {"long_name": "whether the fit uses it"}
         variables[prefix + "note"] = dim, notes, {"long_name": "what the fit leaves out, and why"}
 
     by_level = "quantity", axis
     weak_ends = weak_errors[0], np.maximum(weak_errors[0] - half, 0), weak_errors[0] + half
     gradients = np.tensordot(weights, paths.norms.values.swapaxes(-1, -2), 1)
-    median_orders = _slopes(step, medians, variables["fitted"][1])
+    median_orders = slopes(step, medians, variables["fitted"][1])
+    each = np.stack(
+        [_over_time(_own_times(s), e.end_time) for s in squares[:, 0].swapaxes(0, 1)], -1
+    )
     return xr.Dataset(
-        _with_interval("error", by_level, errors, "strong error")
+        with_interval("error", by_level, errors, "strong error")
         | _three("weak_error", ("functional", axis), weak_ends, "weak error at the last time")
         | variables
-        | _with_interval("pressure_norm", ("norm", axis), gradients, "mean squared gradient")
-        | _with_interval(
-            "pressure_norm_order", "norm", _slopes(step, gradients, gradients[0] > 0), "its power"
+        | with_interval("pressure_norm", ("norm", axis), gradients, "mean squared gradient")
+        | with_interval(
+            "pressure_norm_order", "norm", slopes(step, gradients, gradients[0] > 0), "its power"
         )
         | {
             "floor": (by_level, np.maximum(floor, solver), {"long_name": "estimated error floor"}),
             "median_error": (by_level, medians, {"long_name": "error of the median path"}),
+            "path_error": (("sample", *by_level), each, {"long_name": "error of each path"}),
             "median_order": ("quantity", median_orders, {"long_name": "order of the median path"}),
         },
         {
             axis: study.levels,
+            "sample": paths["sample"],
             "step_size": (axis, step, {"long_name": STEP_SIZES[axis]}),
             "quantity": list(QUANTITIES),
             "functional": list(FUNCTIONALS),

@@ -9,8 +9,7 @@ from ..fem.forms import UNKNOWN, Form, mass, source
 from ..fem.operators import operators
 from ..fem.solver import Solver
 from ..linalg.lanes import lane_count, zeros
-from ..linalg.shared import SharedMatrix
-from ..noise.base import Kick
+from ..noise.modes import Modes
 from ..schemes import State, Step
 from .base import BLOWN_UP, Engine, Fields, Start
 from .model import Model
@@ -20,7 +19,7 @@ class NativeEngine(Engine):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self.ops = operators(model.experiment.cells)
-        self.modes = SharedMatrix(model.fields)
+        self.modes = Modes(self.ops, model.fields)
         self.lanes = self.batch_size()
 
     @classmethod
@@ -76,7 +75,8 @@ class NativeEngine(Engine):
             forcing=Form() if f is None else source(f),
             walls=self._walls(t, w),
             noise=model.noise,
-            kick=Kick(self.ops.velocity(self.modes @ beta), beta, self.ops.at_points),
+            kick=self.modes.kick(beta),
+            modes=self.modes,
             ito=model.experiment.calculus == "ito",
         )
 

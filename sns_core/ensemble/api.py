@@ -9,7 +9,7 @@ import xarray as xr
 
 from ..noise import COMPARED, NOISES
 from ..problems import comparable
-from ..settings.experiment import SETTINGS, Experiment
+from ..settings.experiment import SETTINGS, Experiment, default
 from ..settings.kinds import refusal
 from ..storage.layout import attributes
 from ..storage.lazy import LAZY_BYTES
@@ -125,7 +125,18 @@ def with_noise(experiment: Experiment, noise: str) -> Experiment:
     """The same experiment under another noise. Transport noise is always Stratonovich."""
     calculi = NOISES[noise].calculi
     calculus = experiment.calculus if experiment.calculus in calculi else calculi[0]
-    return experiment.replace(noise=noise, calculus=calculus)
+    try:
+        return experiment.replace(noise=noise, calculus=calculus, amplitude=experiment.amplitude)
+    except ValueError as error:
+        raise ValueError(f"{error}; or leave this noise out of the comparison") from None
+
+
+def gentle_enough(experiment: Experiment, noises: Iterable[str]) -> Experiment:
+    """For comparing these noises: an amplitude that was left out is the least of their defaults."""
+    if "amplitude" in experiment._given:
+        return experiment
+    usual = (default("amplitude", experiment.problem, noise=noise) for noise in noises)
+    return experiment.replace(amplitude=min(experiment.amplitude, *usual))
 
 
 def side_by_side(results: dict[str, xr.Dataset], experiment: Experiment) -> xr.Dataset:
@@ -164,6 +175,7 @@ def compare(
     names = [SETTINGS["noise"].read(n) for n in ([noises] if isinstance(noises, str) else noises)]
     if not names:
         raise refusal("noises", noises, f"is empty: choose from {', '.join(NOISES)}")
+    experiment = gentle_enough(experiment, names)
     works = {name: paths_of(with_noise(experiment, name)) for name in names}
     results = run_all(works, cache=cache, workers=workers, client=client, progress=progress)
     return side_by_side(results, experiment)

@@ -120,6 +120,16 @@ def magnitude(g: Array, w: Velocity) -> Form:
     return _term("magnitude", g, affine(w))
 
 
+def stretching(g: Array, w: Velocity) -> Form:
+    """((∇g)ᵀw, v), where ((∇g)ᵀw)ᵢ = Σⱼ wⱼ ∂ᵢgⱼ."""
+    return _term("stretching", g, affine(w))
+
+
+def spreading(along: Any, u: Velocity) -> Form:
+    """Σ((g·∇)u, (g·∇)v), for the fields g of a `fem.spreading.Spreading`."""
+    return _term("spreading", along, affine(u))
+
+
 def gradient(p: Array) -> Form:
     """(∇p, v) = −(p, div v), for a known pressure (vertex, lane)."""
     return _term("gradient", p)

@@ -8,7 +8,16 @@ from ..linalg.dissection import CELL, Plan
 from ..linalg.lanes import Lanes
 from ..linalg.multifrontal import Factors, eliminate
 from ..linalg.simd import local, numbers, splat, sqrt, vectors
-from .kernels import POINTS, Tables, Terms, dot, gather, gather_affine
+from .kernels import (
+    MAGNITUDE,
+    POINTS,
+    Tables,
+    Terms,
+    dot,
+    gather,
+    gather_affine,
+    transposed_gradient,
+)
 
 
 @helper
@@ -27,6 +36,8 @@ def _scalar_block(out: Any, stride: int, tables: Tables, at_point: Any, e: int, 
             skew = dot(w_e, table, 12 * at) + dot(w_e + 6, table, 12 * at + 6)
             out[i * stride + j] = symmetric + skew
             out[j * stride + i] = symmetric - skew
+    for k in range(36 if len(terms.spreading) else 0):
+        out[k // 6 * stride + k % 6] += splat(out, terms.spreading[e, k])
 
 
 @helper
@@ -48,19 +59,25 @@ def _vector_block(out: Any, stride: int, tables: Tables, at_point: Any, e: int, 
 
 
 @helper
-def _add_lengths(out: Any, stride: int, tables: Tables, at_point: Any, e: int, lanes: Any) -> None:
-    """Add the derivative of (g |w|, v), which is taken as 0 where w = 0."""
+def _add_force(out: Any, stride: int, tables: Tables, at_point: Any, e: int, lanes: Any) -> None:
+    """Add the force's derivative. That of |w| is taken as 0 where w = 0."""
     terms, x, _ = at_point
     values, weighted = numbers(tables.values), numbers(tables.weighted)
     g_e, w_e, slope = local(out, 12), local(out, 12), local(out, 28)
     gather(g_e, vectors(terms.g, lanes), tables, e)
-    gather_affine(w_e, terms.length_of, x, tables, e, lanes)
+    gather_affine(w_e, terms.forced, x, tables, e, lanes)
     for q in range(POINTS):
         at = (e % 2 * POINTS + q) * 6
-        w0, w1 = dot(w_e, values, at), dot(w_e + 6, values, at)
-        inverse = terms.length_of[0] / sqrt(w0 * w0 + w1 * w1 + 1e-30)
-        g0, g1 = dot(g_e, values, at) * inverse, dot(g_e + 6, values, at) * inverse
-        slope[q], slope[7 + q], slope[14 + q], slope[21 + q] = g0 * w0, g0 * w1, g1 * w0, g1 * w1
+        if terms.force == MAGNITUDE:
+            w0, w1 = dot(w_e, values, at), dot(w_e + 6, values, at)
+            inverse = terms.forced[0] / sqrt(w0 * w0 + w1 * w1 + 1e-30)
+            g0, g1 = dot(g_e, values, at) * inverse, dot(g_e + 6, values, at) * inverse
+            a, b, c, d = g0 * w0, g0 * w1, g1 * w0, g1 * w1
+        else:
+            a, b, c, d = transposed_gradient(g_e, tables, at)
+            weight = terms.forced[0]
+            a, b, c, d = a * weight, b * weight, c * weight, d * weight
+        slope[q], slope[7 + q], slope[14 + q], slope[21 + q] = a, b, c, d
     for i in range(6):
         top, bottom = out + i * stride, out + (6 + i) * stride
         for k in range(6):
@@ -105,6 +122,6 @@ def factor(
             _scalar_block(out, stride, tables, at_point, e, lanes)
             if size > 6:
                 _vector_block(out, stride, tables, at_point, e, lanes)
-                if terms.has_magnitude:
-                    _add_lengths(out, stride, tables, at_point, e, lanes)
+                if terms.force:
+                    _add_force(out, stride, tables, at_point, e, lanes)
         eliminate(plan, index, factors, lanes)

@@ -16,6 +16,7 @@ from ..linalg.simd import local, numbers, splat, sqrt, vectors
 from .space import Space
 
 POINTS = 7
+NO_FORCE, MAGNITUDE, STRETCHING = range(3)  # the forces that are taken point by point
 Field = tuple[float, Array]  # (weight, known) stands for weight · (the state's velocity) + known
 
 
@@ -28,6 +29,7 @@ class Tables(NamedTuple):
     advection: Array  # [i, j, 6d + k] = b(φk e_d; φj, φi)
     values: Array  # [point, i] = φi
     weighted: Array  # [point, i] = weight · φi
+    slopes: Array  # [point, 6c + i] = ∂c φi
     element_nodes: Array  # (element, 6)
     nodes: int
 
@@ -47,6 +49,7 @@ def tabulate(space: Space, dtype: type) -> Tables:
         (convective - convective.swapaxes(1, 2)) / 2,
         np.einsum("ieq->eqi", phi),
         np.einsum("eq,ieq->eqi", weights, phi),
+        np.einsum("ideq->eqdi", grad),
     )
     flat: list[Any] = [np.ascontiguousarray(table, dtype).reshape(2, -1) for table in tables]
     return Tables._make([*flat, space.element_nodes, space.nodes])
@@ -108,9 +111,23 @@ def add_advection(tables: Tables, x: Array, w: Field, z: Field, out: Array, lane
         _scatter(total, r_e, tables, e)
 
 
+@helper
+def transposed_gradient(g_e: Any, tables: Tables, at: int) -> Any:
+    """∂₁g₁, ∂₁g₂, ∂₂g₁ and ∂₂g₂, at the point whose values begin at `at`."""
+    slopes, x, y = numbers(tables.slopes), 2 * at, 2 * at + 6
+    return (
+        dot(g_e, slopes, x),
+        dot(g_e + 6, slopes, x),
+        dot(g_e, slopes, y),
+        dot(g_e + 6, slopes, y),
+    )
+
+
 @kernel
-def add_magnitude(tables: Tables, x: Array, g: Array, w: Field, out: Array, lanes: Lanes) -> None:
-    """out += (g |w|, v), at the state x."""
+def add_force(
+    tables: Tables, x: Array, kind: int, g: Array, w: Field, out: Array, lanes: Lanes
+) -> None:
+    """out += (g |w|, v) or ((∇g)ᵀw, v), at the state x."""
     total = vectors(out, lanes)
     values, weighted = numbers(tables.values), numbers(tables.weighted)
     g_e, w_e, r_e = local(total, 12), local(total, 12), local(total, 12)
@@ -122,8 +139,12 @@ def add_magnitude(tables: Tables, x: Array, g: Array, w: Field, out: Array, lane
         for q in range(POINTS):
             at = (e % 2 * POINTS + q) * 6
             w0, w1 = dot(w_e, values, at), dot(w_e + 6, values, at)
-            length = sqrt(w0 * w0 + w1 * w1)
-            s0, s1 = dot(g_e, values, at) * length, dot(g_e + 6, values, at) * length
+            if kind == MAGNITUDE:
+                length = sqrt(w0 * w0 + w1 * w1)
+                s0, s1 = dot(g_e, values, at) * length, dot(g_e + 6, values, at) * length
+            else:
+                a, b, c, d = transposed_gradient(g_e, tables, at)
+                s0, s1 = a * w0 + b * w1, c * w0 + d * w1
             for i in range(6):
                 r_e[i] += s0 * weighted[at + i]
                 r_e[6 + i] += s1 * weighted[at + i]
@@ -133,7 +154,7 @@ def add_magnitude(tables: Tables, x: Array, g: Array, w: Field, out: Array, lane
 class Terms(NamedTuple):
     """A system in the state x = (u, π), as kernels take it. Its residual is
 
-    linear x + constant + lane_mass (u, v) + Σ b(w; z, v) + (g |length_of|, v).
+    linear x + constant + lane_mass (u, v) + Σ b(w; z, v) + (force of g on `forced`, v).
 
     Where a flag is off, the fields that it governs are zeros.
     """
@@ -141,15 +162,16 @@ class Terms(NamedTuple):
     linear: Any  # the rows of mass (u, v) + viscous (∇u, ∇v) − (π, div v) − (div u, q)
     mass: float
     viscous: float
+    spreading: Array  # (element, 36) in float32, or empty: a further part of `linear`
     constant: Array
     has_lane_mass: bool
     lane_mass: Array  # (lane,)
     mass_rows: Any  # of one component's mass matrix
     advection_count: int
     advections: tuple[tuple[Field, Field], ...]  # (w, z)
-    has_magnitude: bool
+    force: int
     g: Array
-    length_of: Field
+    forced: Field
     # The derivative of the advections in the direction δ is b(advector; δ, v) + b(δ; advected, v).
     advector: Field
     has_advected: bool
@@ -169,5 +191,5 @@ def residual(tables: Tables, terms: Terms, x: Array, out: Array, lanes: Lanes) -
     for k in range(terms.advection_count):
         w, z = terms.advections[k]
         add_advection(tables, x, w, z, out, lanes)
-    if terms.has_magnitude:
-        add_magnitude(tables, x, terms.g, terms.length_of, out, lanes)
+    if terms.force:
+        add_force(tables, x, terms.force, terms.g, terms.forced, out, lanes)

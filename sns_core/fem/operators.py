@@ -11,6 +11,7 @@ from ..linalg.lanes import zeros
 from ..linalg.shared import SharedLU, SharedMatrix
 from .kernels import tabulate
 from .space import taylor_hood
+from .spreading import Spreading
 
 # The unknowns of one element: a component alone, both components, or those and the pressure.
 SCALAR, VECTOR, MIXED = 6, 12, 15
@@ -49,22 +50,32 @@ class Operators:
         own = np.hstack([nodes, nodes + space.nodes, vertices + self.velocities])[:, :size]
         return dissect(np.where(self.free[own], own, -1).reshape(space.cells, -1, 2, size))
 
-    def _linear(self, mass: float, viscous: float, size: int) -> SharedMatrix:
+    def _linear(
+        self, mass: float, viscous: float, size: int, *more: tuple[float, Spreading]
+    ) -> SharedMatrix:
         """mass (u, v) + viscous (∇u, ∇v) on a state; if mixed, − (π, div v) − (div u, q) too."""
         block = mass * self.space.mass + viscous * self.space.stiffness
+        block = sum((weight * along.matrix for weight, along in more), block)
         b = self.space.divergence * (-1.0 if size == MIXED else 0.0)
         return SharedMatrix(sparse.block_array([[sparse.block_diag([block] * 2), b.T], [b, None]]))
 
-    def _linear_lu(self, mass: float, viscous: float, size: int) -> SharedLU:
+    def _linear_lu(
+        self, mass: float, viscous: float, size: int, *more: tuple[float, Spreading]
+    ) -> SharedLU:
         order = elimination_order(self.plan(size))
         if size == SCALAR:
             order = np.concatenate([order, order + self.space.nodes])
-        return SharedLU(self.linear(mass, viscous, size).matrix, order)
+        return SharedLU(self.linear(mass, viscous, size, *more).matrix, order)
 
     @cached_property
     def at_points(self) -> SharedMatrix:
         """From a velocity's nodal values to its values at the quadrature points."""
         return SharedMatrix(self.space.rule.velocity.value)
+
+    @cached_property
+    def slopes_at_points(self) -> list[SharedMatrix]:
+        """The same for ∂/∂x and ∂/∂y."""
+        return [SharedMatrix(slope) for slope in self.space.rule.velocity[1:]]
 
     @cached_property
     def source(self) -> SharedMatrix:

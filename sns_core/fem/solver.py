@@ -42,7 +42,7 @@ class Solver:
         if system.shared:
             residual = zeros(state.shape)
             system.residual(state, residual)
-            state -= ops.linear_lu(*system.coefficients).solve(residual)
+            state -= ops.linear_lu(*system.coefficients, *system.spreadings).solve(residual)
         else:
             self._iterate(system, state)
         pressure = state[ops.velocities :]

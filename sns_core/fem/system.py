@@ -7,6 +7,7 @@ from ..linalg.lanes import lanes_of, zeros
 from . import kernels
 from .forms import Affine, Form
 from .operators import MIXED, SCALAR, VECTOR, Operators
+from .spreading import Spreading
 
 
 class System:
@@ -22,7 +23,8 @@ class System:
         self.linear = {"mass": Affine(0.0), "viscous": Affine(0.0)}
         self.lane_mass: Array | None = None
         self.advections: list[tuple[Affine, Affine]] = []
-        self.magnitude: tuple[Array, Affine] | None = None
+        self.force: tuple[int, Array, Affine] = kernels.NO_FORCE, self.zero, Affine(0.0)
+        self.spreadings: list[tuple[float, Spreading]] = []
         for name, coefficient, operands in form.terms:
             if name in self.linear:
                 self.linear[name] += coefficient * operands[0]
@@ -38,10 +40,10 @@ class System:
             self.constant[ops.velocities :] = ops.space.vertex_areas[:, None] * (ops.flux @ start)
 
         quadratic = any(w.weight and z.weight for w, z in self.advections)
-        self.nonlinear = quadratic or self.magnitude is not None
-        couples = self.magnitude is not None or any(w.weight for w, _ in self.advections)
+        self.nonlinear = quadratic or self.force[0] == kernels.MAGNITUDE
+        couples = self.force[0] or any(w.weight for w, _ in self.advections)
         self.size = MIXED if incompressible else VECTOR if couples else SCALAR
-        self.shared = not self.advections and self.magnitude is None and self.lane_mass is None
+        self.shared = not self.advections and not self.force[0] and self.lane_mass is None
         self.coefficients = self.linear["mass"].weight, self.linear["viscous"].weight, self.size
         self.terms = self._for_kernels()
 
@@ -78,15 +80,26 @@ class System:
                 return
         self.advections.append((w, z))
 
-    def _add_magnitude(self, coefficient: float, g: Array, w: Affine) -> None:
-        g = self._checked(coefficient * g)
+    def _add_force(self, kind: int, g: Array, w: Affine) -> None:
         if not w.weight:
-            pair = self._pair(w)
-            kernels.add_magnitude(self.ops.tables, self.start, g, pair, self.constant, self.lanes)
-        elif self.magnitude is None:
-            self.magnitude = g, w
+            fields = self._checked(g), self._pair(w)
+            kernels.add_force(self.ops.tables, self.start, kind, *fields, self.constant, self.lanes)
+        elif not self.force[0]:
+            self.force = kind, self._checked(g), w
         else:
             raise ValueError("a form may hold one implicit multiplicative noise term, not two")
+
+    def _add_magnitude(self, coefficient: float, g: Array, w: Affine) -> None:
+        self._add_force(kernels.MAGNITUDE, coefficient * g, w)
+
+    def _add_stretching(self, coefficient: float, g: Array, w: Affine) -> None:
+        self._add_force(kernels.STRETCHING, coefficient * g, w)
+
+    def _add_spreading(self, coefficient: float, along: Spreading, u: Affine) -> None:
+        self.spreadings.append((coefficient * u.weight, along))
+        for c in range(2 * (u.known is not None)):
+            known = along.matrix @ self._checked(u.known)[c]
+            self.ops.velocity(self.constant)[c] += coefficient * known
 
     def _add_gradient(self, coefficient: float, p: Array) -> None:
         self.ops.gradient.add_product(coefficient * p, self.constant[: self.ops.velocities])
@@ -98,12 +111,14 @@ class System:
     def _for_kernels(self) -> kernels.Terms:
         nothing = self._pair(Affine(0.0))
         pairs = [(self._pair(w), self._pair(z)) for w, z in self.advections]
-        g, length_of = self.magnitude or (self.zero, Affine(0.0))
+        force, g, forced = self.force
+        spreading = sum(weight * along.elements for weight, along in self.spreadings)
         mass, viscous, _ = self.coefficients
         return kernels.Terms(
-            linear=self.ops.linear(*self.coefficients).rows,
+            linear=self.ops.linear(*self.coefficients, *self.spreadings).rows,
             mass=float(mass),
             viscous=float(viscous),
+            spreading=np.array(spreading if self.spreadings else np.empty((0, 36)), np.float32),
             constant=self.constant,
             has_lane_mass=self.lane_mass is not None,
             lane_mass=np.zeros(len(self.lanes)) + (0 if self.lane_mass is None else self.lane_mass),
@@ -111,9 +126,9 @@ class System:
             advection_count=len(pairs),
             # Numba compiles once for each length of a tuple, so all usual ones get the same.
             advections=(*pairs, *[(nothing, nothing)] * (2 - len(pairs))),
-            has_magnitude=self.magnitude is not None,
+            force=force,
             g=g,
-            length_of=self._pair(length_of),
+            forced=self._pair(forced),
             advector=self._pair(sum((z.weight * w for w, z in self.advections), Affine(0.0))),
             has_advected=any(w.weight for w, _ in self.advections),
             advected=self._pair(sum((w.weight * z for w, z in self.advections), Affine(0.0))),

@@ -4,8 +4,10 @@ from ..registry import Registry
 from .additive import Additive, NoNoise
 from .base import NoiseTerm
 from .multiplicative import Multiplicative
+from .salt import Salt
+from .stretching import Stretching
 from .transport import Transport
 
-_ALL = NoNoise(), Additive(), Multiplicative(), Transport()
+_ALL = NoNoise(), Additive(), Multiplicative(), Transport(), Stretching(), Salt()
 NOISES: Registry[NoiseTerm] = Registry({term.name: term for term in _ALL})
 COMPARED = ("none", "additive", "multiplicative", "transport")  # unless others are named

@@ -23,7 +23,7 @@ class Additive(NoiseTerm):
         return s.G
 
     def values(self, kick: Kick, w: Array) -> Array:
-        return kick.at_points @ kick.field
+        return kick.at_points(kick.field)
 
     def guess(self, kick: Kick, u: Array) -> Array:
         return u + kick.field

@@ -3,11 +3,11 @@
 A step sees one field, G = Σ g Δβ.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from ..arrays import Array
 from ..fem.forms import Form, Velocity
-from ..linalg.shared import SharedMatrix
+from ..fem.operators import Operators
 from ..spectral import pointwise
 
 
@@ -16,7 +16,11 @@ class Kick(NamedTuple):
 
     field: Array  # G, (component, node, lane)
     increments: Array  # Δβ, (mode, lane)
-    at_points: SharedMatrix  # takes a nodal field to the quadrature points
+    ops: Operators
+
+    def at_points(self, nodal: Array) -> Array:
+        """A field's values at the quadrature points."""
+        return self.ops.at_points @ nodal
 
 
 class NoiseTerm:
@@ -32,8 +36,10 @@ class NoiseTerm:
     uses_velocity = True
     linear = False  # in the velocity
     carries = False  # whether it moves the fluid, and so tracers, with the velocity −G/τ
+    stretches = False  # whether it has the force (∇G)ᵀw
+    defaults: ClassVar[dict[str, Any]] = {}  # where they differ from those of Experiment
     old_factors = "guessing"  # see Solver
-    product = pointwise.PLAIN  # what the spectral kernel makes of a Stratonovich noise
+    product = pointwise.PLAIN  # what the spectral kernel makes of any other Stratonovich noise
 
     def form(self, kick: Kick, w: Velocity) -> Form:
         """N(w; v), for the native engine."""
@@ -56,7 +62,15 @@ class NoiseTerm:
 
     def values(self, kick: Kick, w: Array) -> Array:
         """σ at the quadrature points."""
-        return self.force(kick.at_points @ kick.field, kick.at_points @ w)
+        return self.force(kick.at_points(kick.field), kick.at_points(w))
+
+    def derivative(self, kick: Kick, w: Array, z: Array) -> Form:
+        """(σ′(w)[z], v). Only Milstein's scheme needs it."""
+        return self.form(kick, z) if self.uses_velocity else Form()
+
+    def caution(self, amplitude: float, tiles: int) -> str:
+        """What a user should be told of a lattice of this noise, if anything."""
+        return ""
 
     def guess(self, kick: Kick, u: Array) -> Array:
         """Where to start looking for the next velocity."""

@@ -29,6 +29,10 @@ class Multiplicative(NoiseTerm):
     def ufl_force(self, s: Any, w: Any) -> Any:
         return s.G * s.length(w)
 
+    def derivative(self, kick: Kick, w: Array, z: Array) -> Form:
+        g, w, z = map(kick.at_points, (kick.field, w, z))
+        return source(g * (w * z).sum(axis=0) / (np.hypot(*w) + 1e-30))
+
     def guess(self, kick: Kick, u: Array) -> Array:
         return u + kick.field * np.sqrt(u[0] ** 2 + u[1] ** 2)
 
@@ -39,11 +43,15 @@ class Componentwise(NoiseTerm):
     name = "multiplicative"
     calculi = ("ito",)
 
-    def __init__(self, h: Callable[[Array], Array]) -> None:
-        self.h = h
+    def __init__(self, h: Callable[[Array], Array], slope: Callable[[Array], Array]) -> None:
+        self.h, self.slope = h, slope
 
     def form(self, kick: Kick, w: Velocity) -> Form:
         return source(self.values(kick, np.asarray(w)))
 
     def force(self, g: Array, w: Array) -> Array:
         return g * self.h(w)
+
+    def derivative(self, kick: Kick, w: Array, z: Array) -> Form:
+        g, w, z = map(kick.at_points, (kick.field, w, z))
+        return source(g * self.slope(w) * z)

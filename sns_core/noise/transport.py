@@ -3,7 +3,6 @@
 from typing import Any
 
 from ..fem.forms import Form, Velocity, advection, scaled_mass
-from ..spectral import pointwise
 from .base import Kick, NoiseTerm
 
 
@@ -17,7 +16,6 @@ class Transport(NoiseTerm):
     calculi = ("stratonovich",)
     linear = carries = True
     old_factors = "nothing"
-    product = pointwise.CARRIED
 
     def form(self, kick: Kick, w: Velocity) -> Form:
         return advection(kick.field, w)

@@ -51,3 +51,18 @@ def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity")
     """Results of `convergence`, with 95% intervals and guide slopes, a panel for each measure."""
     view = without_scripts(views.convergence)(*studies, measure=measure)
     return render(view, (5.4, 4.3 + 0.2 * len(studies)))
+
+
+def error_in_probability(
+    *studies: xr.Dataset, order: float = 0.25, constant: float | None = None
+) -> Picture:
+    """The share of each study's paths whose error exceeds constant · τ^order."""
+    view = without_scripts(views.error_in_probability)(*studies, order=order, constant=constant)
+    return render(view, (5.4, 4))
+
+
+def long_times(
+    result: xr.Dataset, probe: tuple[float, float] = (0.875, 0.875), *, windows: int = 4
+) -> Picture:
+    """The quantiles of the energy, and of u and v at a point, in successive windows of time."""
+    return render(without_scripts(views.long_times)(result, probe, windows=windows), (4, 4))

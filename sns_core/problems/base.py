@@ -84,7 +84,9 @@ class Problem:
 
     def regime(self) -> str:
         """The noise, in the terms in which schemes state their orders (see `Scheme.known`)."""
-        return self.calculus if self.noise == "multiplicative" else self.noise
+        if self.calculus == "ito" and self.noise_term().uses_velocity:
+            return "ito"
+        return "stratonovich" if self.noise == "multiplicative" else self.noise
 
     def initial_velocity(self, x: Array, y: Array) -> Array | None:
         """(component, point), to be projected on the divergence-free fields; None for rest."""

@@ -50,7 +50,8 @@ class LatticeDriven(Problem):
 
     def cautions(self) -> list[str]:
         _, fair, good = ACROSS[self.unit]
-        return [
+        of_noise = self.noise_term().caution(self.amplitude, self.tiles())
+        return [of_noise] * bool(of_noise) + [
             f"The vortices are under-resolved: {name}={scale} leaves each fewer than {fair} of the "
             f"{self.count} {self.unit} across. Raise {self.unit} to {good * (scale + 1)} or "
             f"lower {name}."

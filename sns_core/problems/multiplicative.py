@@ -32,7 +32,7 @@ class Linear(ExactProblem):
         return np.exp(strength * w - strength**2 * t / 2)
 
     def noise_term(self) -> NoiseTerm:
-        return Componentwise(np.positive)
+        return Componentwise(np.positive, np.ones_like)
 
     def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
         yield np.full((2, len(x)), self.noise_strength)
@@ -49,6 +49,10 @@ class Linear(ExactProblem):
 
 def _softened_size(u: Array) -> Array:
     return np.sqrt(u * u + 1)
+
+
+def _softened_sign(u: Array) -> Array:
+    return u / _softened_size(u)
 
 
 class Nonlinear(Problem):
@@ -75,7 +79,7 @@ class Nonlinear(Problem):
             )
 
     def noise_term(self) -> NoiseTerm:
-        return Componentwise(_softened_size)
+        return Componentwise(_softened_size, _softened_sign)
 
     def mode_count(self) -> int:
         return (self.truncation + 1) ** 2 - 1

@@ -9,7 +9,10 @@ from .chorin import Chorin
 from .corrected_chorin import CorrectedChorin
 from .crank_nicolson import CrankNicolson
 from .implicit_euler import ImplicitEuler
+from .ito_euler import ItoEuler
+from .milstein import Milstein
 from .modified_crank_nicolson import ModifiedCrankNicolson
+from .projected_euler import ProjectedEuler
 from .spectral import Spectral
 from .step import Step
 
@@ -25,7 +28,9 @@ __all__ = [
     "viscous",
 ]
 
-_ALL = CrankNicolson, ModifiedCrankNicolson, ImplicitEuler, Chorin, CorrectedChorin, Spectral
+_USUAL = CrankNicolson, ModifiedCrankNicolson, ImplicitEuler, Chorin, CorrectedChorin, Spectral
+SPECIALISED = ProjectedEuler, Milstein, ItoEuler  # each for some kinds of noise only
+_ALL = *_USUAL, *SPECIALISED
 SCHEMES: Registry[type[Scheme]] = Registry({scheme.name: scheme for scheme in _ALL})
 SomeScheme = TypeVar("SomeScheme", bound=type[Scheme])
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar, Literal, NamedTuple
 
 from ..arrays import Array
+from ..noise.base import NoiseTerm
 from .step import Step
 
 
@@ -41,12 +42,18 @@ class Known(NamedTuple):
         return f"{claim}{': ' if self.remark else ''}{self.remark}."
 
 
+def explicit_instead(noise: NoiseTerm) -> str:
+    """The remedy where a scheme needs an additive or Itô noise."""
+    return "set calculus=ito, or " * ("ito" in noise.calculi) + "use implicit_euler"
+
+
 class Scheme:
     """One time step for a batch of paths. Subclasses set `name` and write `advance`.
 
     `known` is keyed by the kind of noise: "none", "solenoidal" (additive and divergence-free),
-    "additive" (with a gradient part), "ito" and "stratonovich" (multiplicative), "transport", and
-    "single_transport" (the benchmarks' one mode, which keeps the flow divergence-free).
+    "additive" (with a gradient part), "ito" and "stratonovich" (multiplicative), "transport",
+    "single_transport" (the benchmarks' one mode, which keeps the flow divergence-free),
+    "stretching" and "salt".
     `latex` holds one formula a line, in the LaTeX that Matplotlib knows.
     """
 
@@ -72,6 +79,14 @@ class Scheme:
     def ufl(self, s: Any) -> UflSteps:
         """The same step for Firedrake, in the words of `engines.firedrake.forms.Setting`."""
         raise NotImplementedError
+
+    @classmethod
+    def objection(cls, noise: NoiseTerm, explicit: bool, motions: int) -> str:
+        """Why it cannot take this noise, and what to choose instead; nothing if it can.
+
+        An `explicit` noise is additive or Itô.
+        """
+        return ""
 
     @classmethod
     def knowledge(cls, regime: str) -> Known:

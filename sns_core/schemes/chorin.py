@@ -94,6 +94,8 @@ class Chorin(Scheme):
         "ito": Known("observed", 0.5),
         "stratonovich": _FRICTION,
         "transport": _FRICTION,
+        "stretching": _FRICTION,
+        "salt": _FRICTION,
         "single_transport": Known("observed", 0.5, "or more, as this noise has no gradient part"),
     }
 

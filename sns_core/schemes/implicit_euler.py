@@ -5,11 +5,32 @@
 One linear solve, unless the noise is multiplicative and Stratonovich.
 """
 
+from collections.abc import Callable
 from typing import Any, ClassVar
 
-from ..fem.forms import mass, viscous
+from ..fem.forms import Form, mass, viscous
 from .base import Known, Scheme, State, UflSteps
 from .step import Step
+
+
+def euler_step(step: Step, noise: Form) -> State:
+    """The step above, with `noise` in place of N."""
+    tau, mu, old, new = step.tau, step.viscosity, step.velocity, step.unknown
+    velocity, impulse = step.solve(
+        mass(new - old)
+        + tau * (mu * viscous(new) + step.advection(old, new) - step.forcing)
+        - noise
+    )
+    return State(velocity, impulse / tau)
+
+
+def euler_in_ufl(s: Any, noise: Callable[[Any, Any], Any]) -> UflSteps:
+    """The same, with `noise(uⁿ⁺¹, v)` in place of N."""
+
+    def terms(new: Any, v: Any) -> Any:
+        return s.viscous(new, v) + s.advection(s.u, new, v) - noise(new, v)
+
+    return s.coupled(terms, nonlinear=s.nonlinear_noise)
 
 
 class ImplicitEuler(Scheme):
@@ -35,16 +56,7 @@ class ImplicitEuler(Scheme):
     }
 
     def advance(self, step: Step) -> State:
-        tau, mu, old, new = step.tau, step.viscosity, step.velocity, step.unknown
-        velocity, impulse = step.solve(
-            mass(new - old)
-            + tau * (mu * viscous(new) + step.advection(old, new) - step.forcing)
-            - step.noise((old + new) / 2)
-        )
-        return State(velocity, impulse / tau)
+        return euler_step(step, step.noise((step.velocity + step.unknown) / 2))
 
     def ufl(self, s: Any) -> UflSteps:
-        def terms(new: Any, v: Any) -> Any:
-            return s.viscous(new, v) + s.advection(s.u, new, v) - s.noise((s.u + new) / 2, v)
-
-        return s.coupled(terms, nonlinear=s.nonlinear_noise)
+        return euler_in_ufl(s, lambda new, v: s.noise((s.u + new) / 2, v))

@@ -9,6 +9,7 @@ from ..fem import forms
 from ..fem.forms import Form, Velocity
 from ..fem.solver import Solver
 from ..noise.base import Kick, NoiseTerm
+from ..noise.modes import Modes
 
 
 class Step:
@@ -42,13 +43,14 @@ class Step:
         noise: NoiseTerm,
         kick: Kick,
         ito: bool,
+        modes: Modes,
     ) -> None:
         self.tau, self.viscosity, self.forcing = tau, viscosity, forcing
         self.velocity, self.pressure = state[:2]
         self.memory: Any = state[2]
         self.explicit_noise = ito or not noise.uses_velocity
         self._solver, self._advects, self._walls = solver, advects, walls
-        self._noise, self._kick = noise, kick
+        self._noise, self._kick, self._modes = noise, kick, modes
         self._guess = noise.guess(kick, self.velocity)
 
     def advection(self, w: Velocity, u: Velocity) -> Form:
@@ -58,6 +60,19 @@ class Step:
     def noise(self, midpoint: Velocity) -> Form:
         """N(w; v). Stratonovich noise takes w = `midpoint`, and Itô noise w = `self.velocity`."""
         return self._noise.form(self._kick, self.velocity if self.explicit_noise else midpoint)
+
+    def spreading(self, u: Velocity) -> Form:
+        """Σ((g·∇)u, (g·∇)v), over the modes g of a noise that carries the fluid."""
+        return forms.spreading(self._modes.spreading, u) if self._noise.carries else Form()
+
+    def iterated_noise(self) -> Form:
+        """½(σ′(uⁿ)[Pσ(uⁿ)], v)(ΔW² − τ), for the Itô noise σ(u) dW and Leray's projection P."""
+        if not self._noise.uses_velocity:
+            return Form()
+        dw, u, still = self._kick.increments, self.velocity, 0 * self._walls
+        sigma = self._noise.form(self._modes.kick(np.ones_like(dw)), u)
+        projected, _ = self._solver.solve(forms.mass(self.unknown) - sigma, 0 * u, still, True)
+        return self._noise.derivative(self._modes.kick((dw**2 - self.tau) / 2), u, projected)
 
     def noise_potential(self) -> Array:
         """The s with (∇s, ∇q) = (σ, ∇q), for the field σ of an explicit noise."""

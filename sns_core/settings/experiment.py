@@ -22,7 +22,7 @@ class Experiment(param.Parameterized):
     """Everything that decides a result. Immutable: `replace` gives a changed copy.
 
     Values may be written as people type them ("1/500", "Crank-Nicolson", 16.0). A setting that is
-    left out takes the default of the chosen `problem` and `scheme`. A bad setting raises
+    left out takes the default of the chosen `problem`, `scheme` and `noise`. A bad setting raises
     ValueError.
     """
 
@@ -34,7 +34,7 @@ class Experiment(param.Parameterized):
     calculus: Any = Choice(
         "stratonovich",
         ("stratonovich", "ito"),
-        doc="The stochastic integral. It matters for multiplicative noise only.",
+        doc="The stochastic integral. It matters for multiplicative and stretching noise.",
     )
     scale: Any = Count(
         2, bounds=(0, None), softbounds=(0, 7), doc="The noise has (scale + 1)² vortices."
@@ -106,7 +106,9 @@ class Experiment(param.Parameterized):
     def __init__(self, /, **settings: Any) -> None:
         given = read_settings(settings.items())
         problem = PROBLEMS[given.get("problem", "cavity")]
-        super().__init__(**(_defaults(problem.name, given.get("scheme")) | given))
+        super().__init__(
+            **(_defaults(problem.name, given.get("scheme"), given.get("noise")) | given)
+        )
         self._given = given
         for name in problem.fixed:
             if getattr(self, name) != (own := default(name, problem.name)):
@@ -119,6 +121,12 @@ class Experiment(param.Parameterized):
                 "calculus",
                 self.calculus,
                 f"is not offered for this {self.noise} noise{cause}: use {calculi[0]}",
+            )
+        term = flow.noise_term()
+        explicit = self.calculus == "ito" or not term.uses_velocity
+        if cause := SCHEMES[self.scheme].objection(term, explicit, flow.mode_count()):
+            raise refusal(
+                "scheme", self.scheme, f"does not take this {self.noise} noise, as {cause}"
             )
         if resolved_by(self.scheme) == "modes" and flow.lid() is None:
             others = ", ".join(name for name in SCHEMES if resolved_by(name) == "cells")
@@ -200,17 +208,20 @@ def read_settings(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     return settings
 
 
-def _defaults(problem: str, scheme: str | None) -> dict[str, Any]:
+def _defaults(problem: str, scheme: str | None, noise: str | None) -> dict[str, Any]:
     spectral = scheme is not None and resolved_by(scheme) == "modes"
-    return ({"tolerance": USUAL_TOLERANCE} if spectral else {}) | PROBLEMS[problem].defaults
+    own = PROBLEMS[problem].defaults
+    of_noise = NOISES[noise or own.get("noise", "none")].defaults
+    return ({"tolerance": USUAL_TOLERANCE} if spectral else {}) | of_noise | own
 
 
-def default(name: str, problem: str, scheme: str | None = None) -> Any:
-    """The value that a setting takes for this problem and scheme when it is left out."""
-    return _defaults(problem, scheme).get(name, SETTINGS[name].default)
+def default(name: str, problem: str, scheme: str | None = None, noise: str | None = None) -> Any:
+    """The value that a setting takes for this problem, scheme and noise when it is left out."""
+    return _defaults(problem, scheme, noise).get(name, SETTINGS[name].default)
 
 
 def changed(experiment: Experiment) -> dict[str, Any]:
     """The fewest settings that give this experiment."""
-    settings, own = experiment.to_dict().items(), (experiment.problem, experiment.scheme)
-    return {name: value for name, value in settings if value != default(name, *own)}
+    e = experiment
+    usual = {name: default(name, e.problem, e.scheme, e.noise) for name in SETTINGS}
+    return {name: value for name, value in e.to_dict().items() if value != usual[name]}

@@ -78,6 +78,22 @@ PRESETS = {
         {"field": "vorticity", "noises": "none,transport", "time": "0.3125"},
         _SPECTRAL | {"modes": 48, "amplitude": 80, "end_time": 1.25, "steps": 32, "samples": 16},
     ),
+    "carried_vorticity": Preset(
+        "Carrying velocity or vorticity",
+        "Transport noise carries the velocity, and more than halves the energy. SALT carries the "
+        "vorticity with the very same random vortices, and leaves most of the energy.",
+        _DRAFT | {"samples": 16},
+        {"noises": "none,transport,salt"},
+        _SPECTRAL,
+    ),
+    "long_times": Preset(
+        "Long times",
+        "A flow has settled when its distribution stops changing from one window of time to the "
+        "next. Transport noise gets there soon. Multiplicative noise has not: try Longer.",
+        _DRAFT,
+        {"settling": "yes"},
+        _SPECTRAL,
+    ),
     "lost_energy": Preset(
         "A scheme that loses energy",
         "Chorin's method (solid) against Crank-Nicolson (pinned, dashed). Without noise their "
@@ -105,6 +121,17 @@ PRESETS = {
             "tab": "convergence",
             "benchmark": "transport_constant",
             "schemes": "modified_crank_nicolson",
+        },
+    ),
+    "milstein": Preset(
+        "Milstein's extra term",
+        "With Itô noise, Euler's method misses how the noise changes its own strength within a "
+        "step, and has order ½. One more term gives order 1.",
+        {},
+        {
+            "tab": "convergence",
+            "benchmark": "multiplicative_linear",
+            "schemes": "implicit_euler,milstein",
         },
     ),
     "paper": Preset(

@@ -26,20 +26,25 @@ def polynomials(fields: Callable[[Array, Array], Iterable[Array]], tiles: int, m
     return np.reshape(found, (-1, 2, count, count))
 
 
-def carriers(fields: Array, modes: int) -> Array:
-    """Fields for transport noise, of so low a degree that the rule keeps its energy exactly.
+def carriers(fields: Array, modes: int, carries: bool = True, stretches: bool = False) -> Array:
+    """The G of `pointwise`, and its M if there is any, of so low a degree that the rule is exact.
 
-    They are the nearest curls. Only where that loses a true divergence are they the fields
-    themselves, with the divergence as a third component.
+    They come from the nearest curls. Only where that loses a true divergence do they come from the
+    fields themselves.
     """
-    count = min(exact_count(modes), fields.shape[-1])
-    if is_solenoidal(fields):
-        return legendre.curl(
+    count, solenoidal = min(exact_count(modes), fields.shape[-1]), is_solenoidal(fields)
+    if solenoidal:
+        fields = legendre.curl(
             legendre.potential(legendre.against_curls(legendre.resized(fields, count)))
         )
-    fields = legendre.resized(fields, count - 1)
-    divergence = legendre.dx(fields[:, 0]) + legendre.dy(fields[:, 1])
-    return np.concatenate([fields, divergence[:, None]], axis=1)
+        if not stretches:
+            return fields
+    else:
+        fields = legendre.resized(fields, count - 1)
+    gradient = np.concatenate([legendre.dx(fields), legendre.dy(fields)], axis=1)
+    matrix = stretches * gradient
+    matrix[:, ::3] -= carries / 2 * (gradient[:, :1] + gradient[:, 3:])
+    return np.concatenate([carries * fields, matrix], axis=1)
 
 
 def is_solenoidal(fields: Array) -> bool:

@@ -15,7 +15,7 @@ from ..linalg.lanes import lane_count, zeros
 from ..linalg.products import Product, tiles, vector_width
 from .basis import Basis
 from .grid import Grid, padded
-from .pointwise import CARRIED, LINEAR, PLAIN, PUSHED, SQUEEZED
+from .pointwise import CARRIED, DEFORMED, LINEAR, PLAIN, PUSHED
 
 _CLASSES = tuple(np.ndindex(2, 2))
 
@@ -29,7 +29,7 @@ _TESTS = {
     LINEAR: [],
     PLAIN: [*_STRESS[:2], (1, 2, 0, -1)],
     CARRIED: _STRESS,
-    SQUEEZED: _STRESS + _FORCE,
+    DEFORMED: _STRESS + _FORCE,
     PUSHED: _FORCE,
 }
 
@@ -80,7 +80,7 @@ class Plan:
         self.grid = Grid(basis.modes, self.width)
         self._c_shape = 2, 2, basis.half, padded(basis.half, self.width)
         self.slots = basis.half * self._c_shape[-1]
-        self.noise_fields = {CARRIED: 2, PUSHED: 2, SQUEEZED: 3}.get(kind, 0)
+        self.noise_fields = {CARRIED: 2, PUSHED: 2, DEFORMED: 6}.get(kind, 0)
         self.weight = (
             self._in_modes(np.ones((4, basis.half**2))) if stiff else self._in_slots(basis.mass)
         )
@@ -162,7 +162,7 @@ class Plan:
         phi = named("phi", 6, 4, self.slots)
         named("rates", 9, 4, self.slots)  # N₁ to N₅, the rounding, ∫a dt, a₃, and a spare
         flow, terms = named("flow", 3, *self.grid.shape), named("terms", 5, *self.grid.shape)
-        named("noise", 3, *self.grid.shape)
+        named("noise", max(self.noise_fields, 3), *self.grid.shape)
         self._between = self._take(2 * basis.half + 2, 2, self.grid.columns)
         phi[:] = np.reshape([1, 1 / 2, 1, 1 / 2, 1 / 6, 1 / 24], (6, 1, 1))
         weight[:] = self.weight

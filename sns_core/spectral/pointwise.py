@@ -7,7 +7,7 @@ of the same shape. With G the step's noise field over τ, the kinds of term are:
     LINEAR    none
     PLAIN     (T, ∇v) with T = u ⊗ u, which is the advection integrated by parts
     CARRIED   the same with T = u ⊗ (u − G)
-    SQUEEZED  that, and the force −½ (div G) u, which keeps it skew where G has a divergence
+    DEFORMED  that, and a force M u: M = (∇G)ᵀ stretches, and M = −½ div G keeps T's term skew
     PUSHED    the force u × ω + G |u|
 
 For the Stokes equations `advects` is 0, which drops u ⊗ u and u × ω.
@@ -18,7 +18,7 @@ from typing import Any
 from ..linalg.compiler import helper
 from ..linalg.simd import local, sqrt
 
-LINEAR, PLAIN, CARRIED, SQUEEZED, PUSHED = range(5)
+LINEAR, PLAIN, CARRIED, DEFORMED, PUSHED = range(5)
 
 
 @helper
@@ -72,7 +72,7 @@ def stresses(w: Any, at: Any, advects: float) -> None:
 
 @helper
 def forces(w: Any, at: Any, advects: float) -> None:
-    """From (u, v, ω) to the force of PUSHED or SQUEEZED, which is the fourth and fifth term."""
+    """From (u, v, ω) to the force of PUSHED or DEFORMED, which is the fourth and fifth term."""
     u, v, omega, f = local(w, 4), local(w, 4), local(w, 4), local(w, 8)
     n, images = _sizes(at)
     for row in range(at.rows):
@@ -88,8 +88,8 @@ def forces(w: Any, at: Any, advects: float) -> None:
                     f[s], f[4 + s] = g[0] * speed + v[s] * turn, g[n] * speed - u[s] * turn
             else:
                 for s in range(4):
-                    rate = w[at.noise + 2 * n + i + images[s]] * -0.5
-                    f[s], f[4 + s] = rate * u[s], rate * v[s]
+                    m = w + (at.noise + 2 * n + i + images[s])
+                    f[s], f[4 + s] = m[0] * u[s] + m[n] * v[s], m[2 * n] * u[s] + m[3 * n] * v[s]
             _fold(f, images, terms)
             _fold(f + 4, images, terms + n)
 
@@ -112,9 +112,9 @@ def deposit(w: Any, at: Any, advects: float, dt: float, sums: Any) -> None:
                     total[4 * n] += g[n] * speed
                 elif at.kind != PLAIN:
                     w1, w2 = w1 - g[0], w2 - g[n]
-                if at.kind == SQUEEZED:
-                    total[3 * n] -= g[2 * n] * a * 0.5
-                    total[4 * n] -= g[2 * n] * b * 0.5
+                if at.kind == DEFORMED:
+                    total[3 * n] += g[2 * n] * a + g[3 * n] * b
+                    total[4 * n] += g[4 * n] * a + g[5 * n] * b
                 total[0] += a * w1
                 total[n] += b * w2
                 total[2 * n] += a * w2 + b * w1

@@ -14,7 +14,7 @@ from ..arrays import Array
 from . import legendre
 from .grid import Test
 from .plan import Plan
-from .pointwise import LINEAR, SQUEEZED
+from .pointwise import DEFORMED, LINEAR
 
 
 class Pressure:
@@ -23,7 +23,7 @@ class Pressure:
     def __init__(self, plan: Plan) -> None:
         count, dtype = plan.basis.count, plan.dtype
         q, inverse = legendre.neumann(count)
-        orders = [(2, 0), (0, 2), (1, 1)] + [(1, 0), (0, 1)] * (plan.kind >= SQUEEZED)
+        orders = [(2, 0), (0, 2), (1, 1)] + [(1, 0), (0, 1)] * (plan.kind >= DEFORMED)
         self.tests = [Test(plan.grid, q, *ab, dtype) for ab in orders if plan.kind != LINEAR]
         walls = np.array([0.0, 1.0])
         bends = legendre.at(walls, count, 2)

@@ -20,7 +20,7 @@ from ..linalg.lanes import Lanes
 from ..linalg.products import multiply
 from ..linalg.simd import numbers, splat, vectors
 from .plan import Places
-from .pointwise import CARRIED, LINEAR, PUSHED, SQUEEZED, deposit, forces, stresses
+from .pointwise import CARRIED, DEFORMED, LINEAR, PUSHED, deposit, forces, stresses
 
 # A path's clock: its step, the share of that still to do, the next substep's share, the time that
 # the pressure's sums are ahead, the tries in this step and in all, and the noise's last strength.
@@ -93,7 +93,7 @@ def _load(w: Any, tiles: Any, at: Places, advects: float, passes: Any, register:
     for forward in passes:  # a loop, so that the products are compiled once
         if forward and at.kind != LINEAR and at.kind != PUSHED:
             stresses(w, at, advects)
-        if forward and at.kind >= SQUEEZED:
+        if forward and at.kind >= DEFORMED:
             forces(w, at, advects)
         multiply(w, tiles, forward * at.forward, at.tiles if forward else at.forward, register)
 
@@ -262,7 +262,7 @@ def advance(
                 beta = numbers(batch.beta[path, step])
                 _mix(w + at.noise, fields, at.noise_size, beta, modes)
                 _mix(w + at.kick, kicks, n, beta, len(shared.kicks))
-                if at.kind == CARRIED or at.kind == SQUEEZED:
+                if at.kind == CARRIED or at.kind == DEFORMED:
                     share = _expect(clock, beta, modes, control.longest)
                 for i in range(n):
                     w[at.stage + i], w[at.kick + i] = a[i], w[at.kick + i] + source[i]

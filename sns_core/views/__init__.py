@@ -5,6 +5,17 @@ from .density_view import density
 from .energy_view import energy
 from .film_files import film
 from .flow_view import flow
+from .probability_view import error_in_probability
+from .settling_view import long_times
 from .sweep_view import sweep
 
-__all__ = ["convergence", "density", "energy", "film", "flow", "sweep"]
+__all__ = [
+    "convergence",
+    "density",
+    "energy",
+    "error_in_probability",
+    "film",
+    "flow",
+    "long_times",
+    "sweep",
+]

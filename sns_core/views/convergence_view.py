@@ -1,6 +1,6 @@
 """Errors against the step, on logarithmic axes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import holoviews as hv
@@ -9,6 +9,7 @@ import xarray as xr
 
 from ..analysis.error_curves import MEASURES, ErrorCurve, error_curve, guide_slopes
 from ..analysis.orders import STEP_SIZES, refined_axis
+from ..arrays import Array
 from ..storage.layout import held_settings
 from .colours import MUTED, OTHER_COLOURS
 from .notebook import shown_in_notebooks
@@ -22,17 +23,24 @@ def curve_colour(place: int) -> str:
     return OTHER_COLOURS[place % len(OTHER_COLOURS)]
 
 
+def step_dimension(axis: str) -> Any:
+    """Of a study that refines this setting."""
+    symbol = {"steps": " τ", "cells": " h"}.get(axis, "")
+    return hv.Dimension("step", label=STEP_SIZES[axis] + symbol)
+
+
+def step_axis(levels: Iterable[Array]) -> Options:
+    """An x axis with a tick for each of these steps."""
+    steps = sorted({float(s) for some in levels for s in some}) or [0.01]
+    ticks = [(s, f"1/{1 / s:.5g}" if s < 1 else f"{s:g}") for s in steps]
+    return {"logx": True, "xlim": (steps[0] / 1.2, steps[-1] * 1.2), "xticks": ticks}
+
+
 def convergence_chart(curves: dict[int, tuple[str, ErrorCurve]], measure: str, axis: str) -> Any:
     """Labelled curves, each under the place that gives its colour and marker."""
-    step = hv.Dimension(
-        "step", label=STEP_SIZES[axis] + {"steps": " τ", "cells": " h"}.get(axis, "")
-    )
-    dims, layers, bars, heights = (
-        [step, hv.Dimension(measure, label=MEASURES[measure][0])],
-        [],
-        [],
-        [],
-    )
+    step = step_dimension(axis)
+    dims = [step, hv.Dimension(measure, label=MEASURES[measure][0])]
+    layers, bars, heights = [], [], []
     for place, (label, curve) in curves.items():
         colour, marker = curve_colour(place), list(_MARKERS)[place % len(_MARKERS)]
         ends = np.maximum(curve.low, curve.value / 30), np.minimum(curve.high, 30 * curve.value)
@@ -55,9 +63,7 @@ def convergence_chart(curves: dict[int, tuple[str, ErrorCurve]], measure: str, a
         text = hv.Text(*guide.spot, guide.label, 10, guide.align, "bottom", kdims=dims)
         layers.append(styled(text, color=MUTED))
         heights += guide.line[:, 1].tolist()
-    steps = sorted({float(s) for _, curve in curves.values() for s in curve.step}) or [0.01]
-    ticks = [(s, f"1/{1 / s:.5g}" if s < 1 else f"{s:g}") for s in steps]
-    along: Options = {"logx": True, "xlim": (steps[0] / 1.2, steps[-1] * 1.2), "xticks": ticks}
+    along = step_axis(curve.step for _, curve in curves.values())
     below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "frameon": False}
     legends: tuple[Options, Options] = {"legend_position": "bottom_right"}, {"legend_opts": below}
     return chart(hv.Overlay(layers), *legends, **along | log_axis(heights))

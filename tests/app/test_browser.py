@@ -211,6 +211,32 @@ def test_films_are_among_the_downloads(visit, tmp_path):
     assert visitor.download("GIF", tmp_path).read_bytes()[:4] == b"GIF8"
 
 
+@pytest.mark.slow
+def test_the_rarer_noises_schemes_and_statistics_are_under_more_settings(visit):
+    visitor = visit(**QUICK)
+    visitor.settle()
+    page = visitor.page
+    assert page.get_by_role("checkbox", name="SALT").count() == 0
+    page.get_by_text("More settings").click()
+    page.get_by_role("checkbox", name="Stretching").click()
+    visitor.link_has("amplitude=20")
+    page.get_by_text("Long times").click()
+    visitor.shows("Energy over long times")
+    visitor.settle()
+    expected = compare(small(**QUICK), noises=["none", *NOISES, "stretching"])
+    assert_speeds(visitor.pictures(), expected.velocity[:, 0, -1])
+    assert len(visitor.data("energy", "ys")[0]) == 5 * 4
+    visitor.choose("Scheme", "Itô-Euler")
+    visitor.shows("leave this noise out")
+    page.get_by_role("tab", name="Equations").click()
+    visitor.shows("a diffusion along the vortices")
+    page.get_by_role("tab", name="Convergence").click()
+    visitor.choose("Measure", "Velocity error in probability")
+    page.locator(".orders tr").nth(2).wait_for()
+    visitor.settle()
+    assert [shares[0] for shares in visitor.data("convergence", "share")] == [0.5, 0.5]
+
+
 def test_longer_carries_the_same_paths_on(visit):
     visitor = visit(**QUICK)
     visitor.settle()

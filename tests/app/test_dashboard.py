@@ -24,6 +24,7 @@ from sns_app.tabs import equations as equations_tab
 from sns_core import Experiment, compare, run
 from sns_core.analysis import resolution
 from sns_core.ensemble.work import Paths
+from sns_core.noise import NOISES
 from sns_core.schemes import SCHEMES
 from sns_core.settings.presets import PRESETS
 from sns_core.storage.cache import entries
@@ -305,8 +306,8 @@ def test_what_is_no_address_is_refused(pasted):
 @pytest.mark.parametrize("scheme", sorted(SCHEMES.built_in))
 @pytest.mark.parametrize("equation", ["stokes", "navier_stokes"])
 def test_every_formula_is_typeset(scheme, equation):
-    text = equations_tab.page(small(scheme=scheme, equation=equation), State(small()).view.noises)
-    assert "<pre>" not in text and text.count("<img") >= 7
+    text = equations_tab.page(small(scheme=scheme, equation=equation), tuple(NOISES))
+    assert "<pre>" not in text and text.count("<img") + text.count("leave this noise") >= 9
     advection = r"\cdot\nabla)m", r"u^n\cdot\nabla", r"_t u + (u\cdot\nabla)u"
     assert any(term in text for term in advection) == (equation != "stokes")
 

@@ -89,6 +89,8 @@ result = compare(Experiment(scheme="spectral", samples=4, end_time=2, steps=32))
     box = page.locator(".bk-events").first.bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
     page.locator(".bk-tooltip-row-label", has_text="speed").wait_for()
-    with page.expect_response(lambda answer: answer.request.method == "PUT" and "try" in answer.url):
+    with page.expect_response(
+        lambda answer: answer.request.method == "PUT" and "try" in answer.url
+    ):
         page.locator('[data-command="docmanager:save"]').first.click()
     assert 1e5 < (tmp_path / "try.ipynb").stat().st_size < 3e6

@@ -28,6 +28,16 @@ def test_reference_path(line):
 CASES = [{"scheme": scheme, "noise": noise} for scheme in SCHEMES for noise in ["none", *NOISES]]
 CASES += [{"scheme": scheme, "noise": "multiplicative", "calculus": "ito"} for scheme in SCHEMES]
 CASES += [{"scheme": scheme, "noise": "transport", "equation": "stokes"} for scheme in SCHEMES]
+ITO = {"calculus": "ito", "noise": "multiplicative"}
+CASES += [
+    ITO | {"scheme": "projected_euler"},
+    ITO | {"scheme": "milstein", "scale": 0},
+    ITO | {"scheme": "milstein", "scale": 0, "noise": "stretching"},
+    ITO | {"scheme": "corrected_chorin", "noise": "stretching"},
+    {"scheme": "ito_euler", "noise": "transport", "equation": "stokes"},
+    {"scheme": "ito_euler", "noise": "none"},
+    {"scheme": "crank_nicolson", "noise": "salt"},
+]
 
 
 @pytest.mark.parametrize(("index", "case"), list(enumerate(CASES)), ids=str)

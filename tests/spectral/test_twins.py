@@ -72,6 +72,8 @@ class Twin:
         )
         self.x, self.y = (a.ravel() for a in np.meshgrid(self.z, self.z))
         self.g = e.amplitude * np.array(np.broadcast_arrays(*SHAPES[e.shape](self.x, self.y)))
+        moved = (SHAPES[e.shape](self.x + 1e-20j * a, self.y + 1e-20j * b) for a, b in np.eye(2))
+        self.slopes = e.amplitude * 1e20 * np.imag([np.broadcast_arrays(*g) for g in moved])
         # (component, point, function): the lift comes last, and its coefficient is 1.
         self.u, self.ux, self.uy, uxx, uyy = (
             np.stack([self.psi(a, b + 1), -self.psi(a + 1, b)])
@@ -96,7 +98,12 @@ class Twin:
         e, g = self.e, self.g * beta
         u, ux, uy = self.u @ c, self.ux @ c, self.uy @ c
         f = e.viscosity * self.laplacian @ c - (u[0] * ux + u[1] * uy) * (e.equation != "stokes")
-        if e.noise == "transport":
+        if e.noise in ("stretching", "salt"):
+            w = self.u @ (old if e.calculus == "ito" else c)
+            f = f + beta * np.einsum("ijp,jp->ip", self.slopes, w)
+        if e.noise == "stretching":
+            return f
+        if e.noise in ("transport", "salt"):
             divergence = beta * e.amplitude / 100 * (e.shape == "squeezing") * (1 + self.x)
             return f + g[0] * ux + g[1] * uy + divergence * u / 2
         speed = np.hypot(*self.u @ (old if e.calculus == "ito" else c))
@@ -149,7 +156,11 @@ CASES = {
     "transport": ({"noise": "transport"}, pointwise.CARRIED),
     "carried stokes": ({"noise": "transport", "equation": "stokes"}, pointwise.CARRIED),
     "through the lid": ({"noise": "transport", "shape": "crossing"}, pointwise.CARRIED),
-    "divergence": ({"noise": "transport", "shape": "squeezing", "modes": 9}, pointwise.SQUEEZED),
+    "divergence": ({"noise": "transport", "shape": "squeezing", "modes": 9}, pointwise.DEFORMED),
+    "stretching": ({"noise": "stretching", "shape": "squeezing"}, pointwise.DEFORMED),
+    "stretching, Itô": ({"noise": "stretching", "calculus": "ito"}, pointwise.PLAIN),
+    "salt": ({"noise": "salt"}, pointwise.DEFORMED),
+    "salt through the lid": ({"noise": "salt", "shape": "crossing"}, pointwise.DEFORMED),
 }
 BASE = {"scheme": "spectral", "modes": 6, "scale": 0, "initial_scale": 0, "cells": 4, "steps": 3}
 INCREMENTS = np.array([0.2, -0.1, 0.15])

@@ -25,6 +25,8 @@ MAKERS = {
     "convergence": lambda: convergence("additive_general", steps=[4, 8], cells=4, end_time=1 / 16),
 }
 
+MAKERS |= {"long_times": MAKERS["flow"], "error_in_probability": MAKERS["convergence"]}
+
 
 def figures(view):
     return list(hv.render(view, backend="bokeh").select({"type": Plot}))

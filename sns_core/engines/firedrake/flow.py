@@ -19,31 +19,19 @@ class Flow:
     def __init__(self, model: Model) -> None:
         self.model, self.s = model, Setting(model)
         s, cells = self.s, model.experiment.cells
-        self.nodes, self.vertices = self._grid_numbers(2), self._grid_numbers(1)
-        self.by_node, self.by_vertex = np.argsort(self.nodes), np.argsort(self.vertices)
+        self.by_node, self.by_vertex = np.argsort(s.nodes), np.argsort(s.grid_numbers(1))
         self.areas = fd.assemble(fd.TestFunction(s.Q) * dx).dat.data_ro.copy()
         trial, test = fd.TrialFunction(s.V), fd.TestFunction(s.V)
         self.mass = fd.assemble(fd.inner(trial, test) * dx, mat_type="aij").petscmat
         x, y = grid(2 * cells + 1)
         self.initial = self._projected(model.problem.initial_velocity(x, y))
-        self._set(s.walls, model.problem.wall_velocity(x, y, model.tau, np.zeros(1)))
+        s.fill(s.walls, model.problem.wall_velocity(x, y, model.tau, np.zeros(1)))
         self.scheme = model.scheme().ufl(s)
-
-    def _grid_numbers(self, degree: int) -> Array:
-        """For each of Firedrake's nodes of this degree, its number on the regular grid."""
-        space = fd.VectorFunctionSpace(self.s.mesh, "CG", degree)
-        points = fd.Function(space).interpolate(fd.SpatialCoordinate(self.s.mesh)).dat.data_ro
-        intervals = degree * self.model.experiment.cells
-        column, row = np.rint(points.T * intervals).astype(int)
-        return row * (intervals + 1) + column
-
-    def _set(self, function: Any, values: Array) -> None:
-        function.dat.data_wo[:] = values.reshape(2, -1).T[self.nodes]
 
     def _projected(self, values: Array | None) -> Any:
         s, state = self.s, fd.Function(self.s.W)
         if values is not None:
-            self._set(s.u, values)
+            s.fill(s.u, values)
             (u, p), (v, q) = fd.split(state), fd.TestFunctions(s.W)
             s.solver(fd.inner(u - s.u, v) * dx + s.incompressible(u, p, v, q), state, False)()
         return state.subfunctions[0]
@@ -61,14 +49,15 @@ class Flow:
         s, failed = self.s, stored is not None and not np.isfinite(stored).all()
         s.u.assign(self.initial)
         if stored is not None and not failed:
-            self._set(s.u, stored)
+            s.fill(s.u, stored)
         s.p.assign(0)
         s.rescued = 0
         self.scheme.start(stored is not None)
         yield self._fields()
         for beta in increments:
             if not failed:
-                self._set(s.G, self.model.fields @ beta)
+                s.fill(s.G, self.model.fields @ beta)
+                s.dW.assign(beta[:1].sum())
                 try:
                     self.scheme.advance()
                 except fd.ConvergenceError:

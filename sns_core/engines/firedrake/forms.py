@@ -4,8 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 import firedrake as fd
+import numpy as np
 from firedrake import div, dot, grad, inner, sqrt
 
+from ...arrays import Array
 from ...schemes.base import UflSteps
 from ..model import Model
 
@@ -37,9 +39,28 @@ class Setting:
         self.explicit_noise = experiment.calculus == "ito" or not model.noise.uses_velocity
         # Whether Newton's method is needed even where the advecting velocity is lagged.
         self.nonlinear_noise = not (self.explicit_noise or model.noise.linear)
-        self._term = model.noise
+        self.term = model.noise
         self.advects = experiment.equation == "navier_stokes"
         self.rescued = 0
+        self.dW = fd.Constant(0.0)  # the step's first Δβ
+        self._fields, self.nodes = model.fields, self.grid_numbers(2)
+
+    def grid_numbers(self, degree: int) -> Array:
+        """For each of Firedrake's nodes of this degree, its number on the regular grid."""
+        space = fd.VectorFunctionSpace(self.mesh, "CG", degree)
+        points = fd.Function(space).interpolate(fd.SpatialCoordinate(self.mesh)).dat.data_ro
+        intervals = degree * self.experiment.cells
+        column, row = np.rint(points.T * intervals).astype(int)
+        return row * (intervals + 1) + column
+
+    def fill(self, function: Any, values: Array) -> Any:
+        """Give a velocity these values (component, node) of the regular grid."""
+        function.dat.data_wo[:] = values.reshape(2, -1).T[self.nodes]
+        return function
+
+    def modes(self) -> list[Any]:
+        """The noise's fields g."""
+        return [self.fill(fd.Function(self.V), g) for g in self._fields.toarray().T]
 
     def mass(self, u: Any, v: Any) -> Any:
         """(u, v)."""
@@ -63,11 +84,11 @@ class Setting:
 
     def explicit_force(self) -> Any:
         """The σ of an additive or Itô noise."""
-        return self._term.ufl_force(self, self.u)
+        return self.term.ufl_force(self, self.u)
 
     def noise(self, midpoint: Any, v: Any) -> Any:
         """N(w; v), at the midpoint (Stratonovich) or at the last reported velocity (Itô)."""
-        return self._term.ufl(self, self.u if self.explicit_noise else midpoint, v)
+        return self.term.ufl(self, self.u if self.explicit_noise else midpoint, v)
 
     def incompressible(self, u: Any, pi: Any, v: Any, q: Any) -> Any:
         """−(π, div v) − (div u, q)."""
@@ -82,22 +103,25 @@ class Setting:
 
         def advance() -> None:
             velocity, pressure = state.subfunctions
-            velocity.assign(self.u if self._term.uses_velocity else self.u + self.G)
+            velocity.assign(self.u if self.term.uses_velocity else self.u + self.G)
             solve()
             self.u.assign(velocity)
             self.p.assign(pressure)
 
         return UflSteps(lambda _midway: state.assign(0), advance)
 
-    def solver(self, form: Any, unknown: Any, nonlinear: bool, constant: bool = False) -> Solve:
-        """Build once what solves form = 0, with the wall values on the velocity.
+    def solver(
+        self, form: Any, unknown: Any, nonlinear: bool, constant: bool = False, still: bool = False
+    ) -> Solve:
+        """Build once what solves form = 0, with the wall values on the velocity, or `still` ones.
 
         Newton's method keeps one Jacobian for a whole step. Where that diverges, the step is
         tried again with a new Jacobian in each iteration and a line search.
         """
         space = unknown.function_space()
         velocity = {self.V: self.V, self.W: self.W.sub(0)}.get(space)
-        walls = [] if velocity is None else [fd.DirichletBC(velocity, self.walls, "on_boundary")]
+        values = fd.Function(self.V) if still else self.walls
+        walls = [] if velocity is None else [fd.DirichletBC(velocity, values, "on_boundary")]
 
         def build(options: dict[str, Any]) -> Any:
             problem = fd.NonlinearVariationalProblem(form, unknown, bcs=walls)

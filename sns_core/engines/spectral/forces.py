@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Array
 from ...spectral import legendre
 from ...spectral.grid import Test
+from ...spectral.noise import carriers
 from ...spectral.paths import Method, Paths
 from ..model import Model
 from .method import is_forced, term
@@ -42,7 +43,10 @@ class Forces:
         self.each_step = self._forced or self._ito
         self._project = Test(grid, np.diag(1 / legendre.squares(count)), 0, 0)
         if self._ito:
-            self._on_grid = grid.values(model.fields).reshape(model.motions, -1)
+            fields = model.fields
+            if model.noise.stretches:
+                fields = carriers(fields, model.experiment.modes, False, True)[:, 2:]
+            self._on_grid = grid.values(fields).reshape(model.motions, -1)
         loads = np.zeros((model.motions, count, count))
         if model.noise.carries:
             loads = _through_lid(method, term(model)[1][:, 1])
@@ -60,7 +64,7 @@ class Forces:
         model, method, grid = self.model, self.method, self.method.plan.grid
         force = np.zeros((len(w), 3 if self._forced else 1, 2, *grid.shape))
         if self._ito:
-            g = (increments / model.tau @ self._on_grid).reshape(-1, 2, *grid.shape)
+            g = (increments / model.tau @ self._on_grid).reshape(len(w), -1, *grid.shape)
             u = grid.values(legendre.curl(paths.psi()))
             force += model.noise.force(g.swapaxes(0, 1), u.swapaxes(0, 1)).swapaxes(0, 1)[:, None]
         for k in range(3 * self._forced):

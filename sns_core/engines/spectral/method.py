@@ -32,9 +32,10 @@ def is_forced(model: Model) -> bool:
 def term(model: Model) -> tuple[int, Array]:
     """The kind of product that the kernel takes, and the fields of the noise that it applies."""
     e = model.experiment
-    if model.noise.product == pointwise.CARRIED:
-        fields = carriers(model.fields, e.modes)
-        return pointwise.CARRIED if fields.shape[1] == 2 else pointwise.SQUEEZED, fields
+    noise = model.noise
+    if (noise.carries or noise.stretches) and e.calculus == "stratonovich":
+        fields = carriers(model.fields, e.modes, noise.carries, noise.stretches)
+        return pointwise.CARRIED if fields.shape[1] == 2 else pointwise.DEFORMED, fields
     if model.noise.uses_velocity and e.calculus == "stratonovich":
         return model.noise.product, model.fields
     fields = model.fields[:0] if model.noise.uses_velocity else model.fields

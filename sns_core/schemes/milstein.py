@@ -1,0 +1,61 @@
+"""Implicit Euler with Milstein's term. For the Itô noise σ(u) dW, and Leray's projection P,
+
+N = (σ(uⁿ), v) ΔW + ½(σ′(uⁿ)[Pσ(uⁿ)], v)(ΔW² − τ).
+"""
+
+from typing import Any, ClassVar
+
+from ..noise.base import NoiseTerm
+from .base import Known, Scheme, State, UflSteps, explicit_instead
+from .implicit_euler import ImplicitEuler, euler_in_ufl, euler_step
+from .step import Step
+
+
+class Milstein(Scheme):
+    name = "milstein"
+    label = "Milstein"
+    description = (
+        "Implicit Euler, and a term for how the noise σ(u) dW changes its own strength within a "
+        "step. That lifts the order from ½ to 1, for a single Brownian motion."
+    )
+    latex = (
+        r"u^{n+1} - u^n + \tau\,[(u^n\cdot\nabla)u^{n+1} - \mu\Delta u^{n+1}"
+        r" + \nabla p^{n+1}] = \Delta Z^n + M^n"
+        "\n"
+        r"M^n = \frac{1}{2}\,\sigma'(u^n)[P\sigma(u^n)]\,(\Delta W^2 - \tau)"
+    )
+    resumes = True
+    known: ClassVar[dict[str, Known]] = ImplicitEuler.known | {
+        "ito": Known("observed", 1, "for a single Brownian motion")
+    }
+
+    @classmethod
+    def objection(cls, noise: NoiseTerm, explicit: bool, motions: int) -> str:
+        if not explicit:
+            return f"its term is that of an Itô integral: {explicit_instead(noise)}"
+        return (
+            f"its term is that of one Brownian motion, and here are {motions}: "
+            "set scale=0, take the benchmark multiplicative_linear, or use implicit_euler"
+        ) * (noise.uses_velocity and motions > 1)
+
+    def advance(self, step: Step) -> State:
+        return euler_step(step, step.noise(step.velocity) + step.iterated_noise())
+
+    def ufl(self, s: Any) -> UflSteps:
+        from firedrake import Function, TestFunctions, derivative, replace, split
+
+        if not s.term.uses_velocity:
+            return ImplicitEuler().ufl(s)
+        state, sigma = Function(s.W), replace(s.explicit_force(), {s.G: s.modes()[0]})
+        (z, r), (w, q) = split(state), TestFunctions(s.W)
+        leray = s.mass(z - sigma, w) + s.incompressible(z, r, w, q)
+        project = s.solver(leray, state, False, constant=True, still=True)
+        iterated = derivative(sigma, s.u, state.subfunctions[0]) * (s.dW**2 - s.tau) / 2
+        euler = euler_in_ufl(s, lambda _new, v: s.noise(s.u, v) + s.mass(iterated, v))
+
+        def advance() -> None:
+            state.assign(0)
+            project()
+            euler.advance()
+
+        return UflSteps(euler.start, advance)

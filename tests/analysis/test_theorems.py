@@ -1,0 +1,77 @@
+"""Errors in probability and long times, on cases whose answer is known."""
+
+import numpy as np
+import pytest
+from helpers import small
+from scipy.stats import chi2, norm, wasserstein_distance
+
+from sns_core import Experiment, analysis, compare, convergence, plots, run
+from sns_core.noise.brownian import brownian_increments
+from sns_core.noise.shapes import vortex
+
+STEPS = [4, 16, 64]
+
+
+@pytest.fixture
+def euler():
+    """Without viscosity the vortex's strength is a geometric Brownian motion, by Euler's method."""
+    settings = {"modes": 2, "cells": 2, "viscosity": 1e-12, "samples": 48, "end_time": 0.25}
+    return convergence("multiplicative_linear", scheme="spectral", steps=STEPS, **settings)
+
+
+def test_the_share_is_that_of_the_scalar_recursion(euler):
+    errors = []
+    for steps in STEPS:
+        dw = brownian_increments(0, range(48), steps, 1, 0.25)[..., 0]
+        exact = np.exp(np.cumsum(dw - 0.125 / steps, axis=1))
+        errors.append(abs(np.cumprod(1 + dw, axis=1) - exact).max(axis=1) * np.sqrt(2 / 33075))
+    found = analysis.error_in_probability(euler, 0.5, 3e-3)
+    bounds = 3e-3 * np.sqrt(0.25 / np.array(STEPS))
+    np.testing.assert_array_equal(found.share, np.mean(np.transpose(errors) > bounds, axis=0))
+    np.testing.assert_allclose(found.quantile_error, np.quantile(errors, [0.5, 0.9], axis=1), 1e-5)
+    assert ((found.share_low < found.share) & (found.share < found.share_high)).all()
+    assert found.quantile_order.values == pytest.approx([0.5, 0.5], abs=0.1)
+
+
+def test_the_share_falls_below_the_true_order_rises_above_it_and_counts_failed_paths(euler):
+    below, above = (analysis.error_in_probability(euler, order).share for order in (0.1, 0.9))
+    assert below[0] == above[0] == 0.5 and below[-1] < 0.1 and above[-1] > 0.9
+    lossy = analysis.error_in_probability(euler.assign_attrs(failed_paths=16), constant=1)
+    assert (lossy.share == 0.25).all()
+    (line,) = plots.error_in_probability(euler, order=0.1).axes[0].lines
+    np.testing.assert_array_equal(line.get_ydata(), below)
+
+
+STOKES = Experiment(
+    problem="vortex_lattice", equation="stokes", scheme="spectral", modes=8
+).replace(scale=0, initial_scale=0, cells=2, samples=64, end_time=16, steps=1024)
+
+
+def test_stokes_flow_settles_on_its_gaussian_measure():
+    """One vortex is all but the first eigenfunction, so its strength is Ornstein-Uhlenbeck."""
+    result = run(STOKES.replace(viscosity=0.1))
+    found = analysis.long_times(result, (0.5, 0.75))
+    assert (found.verdict == "settled").all()
+    variance, last = 100**2 / (2 * 0.1 * 52.345), found.quantiles.isel(window=-1)
+    expected = {
+        "energy": variance / 33075 * chi2.ppf(found.probability, 1),
+        "u": np.sqrt(variance) * abs(vortex(0.5, 0.75)[0]) * norm.ppf(found.probability),
+    }
+    for name, quantiles in expected.items():
+        assert abs(last.sel(observed=name) - quantiles).mean() < 0.08 * abs(quantiles).mean()
+    pooled = [result.energy[:, first : first + 256].values.ravel() for first in (1, 257)]
+    assert float(found.change[0, 1]) == pytest.approx(wasserstein_distance(*pooled), rel=0.3)
+
+
+def test_a_flow_that_still_gains_energy_has_not_settled():
+    result = run(STOKES.replace(viscosity=1e-6, scale=2, modes=16, steps=64, amplitude=300))
+    assert analysis.long_times(result, windows=2).verdict.sel(observed="energy") == "moving"
+
+
+def test_too_few_paths_say_so_and_a_steady_flow_has_settled():
+    result = compare(small(viscosity=1, scheme="implicit_euler"), noises=["none", "additive"])
+    verdicts = analysis.long_times(result).verdict
+    assert (verdicts[0] == "settled").all() and (verdicts[1] == "unknown").all()
+    assert "Too few paths: Additive" in plots.long_times(result).axes[0].get_title()
+    with pytest.raises(ValueError, match="choose fewer"):
+        analysis.long_times(result, windows=20)
