@@ -35,8 +35,10 @@ WAITS = (  # in the order of the release's table
 WATCH = """(root, condition) => {
     const frame = () => new Promise(requestAnimationFrame)
     const {player} = root
-    const chart = () => Bokeh.documents[0].get_model_by_name("density_additive")?.renderers[0]
-    const [time, reel, density] = [player.sight.time, player.reel, chart()?.data_source.data.xs]
+    const chart = () => [...Bokeh.documents[0].all_models]
+        .findLast((model) => model.name == "density_additive")?.renderers[0]
+    const source = chart()?.data_source
+    const [time, reel, density] = [player.sight.time, player.reel, source?.data.xs]
     const reels = new Set()
     const newFlows = (count) => {
         const lit = player.stage.panels.every(({values}) => values.some((value) => value > 0))
@@ -45,7 +47,7 @@ WATCH = """(root, condition) => {
     }
     const holds = {
         time: () => player.sight.time != time,
-        density: () => chart() && chart().data_source.data.xs != density,
+        density: () => source.data.xs != density,
         moving: () => newFlows(2),
         shown: () => newFlows(1) && player.reel.reached == player.reel.end,
     }[condition]

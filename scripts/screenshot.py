@@ -14,9 +14,7 @@ def main() -> None:
         serving(SNS_SERVE, Path(cache)) as server,
         browsing() as browser,
     ):
-        visitor = Visitor(
-            browser, f"{server.url}/app?preset=three_noises&scheme=spectral&window=10"
-        )
+        visitor = Visitor(browser, f"{server.url}/app")
         visitor.page.set_default_timeout(300_000)  # the solver may have to be compiled first
         visitor.settle()
         visitor.checked()

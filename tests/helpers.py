@@ -38,7 +38,8 @@ def reference_paths():
     text = (DATA / "paths.jsonl").read_text() + (DATA / "more_paths.jsonl").read_text()
     lines = list(map(json.loads, text.splitlines()))
     names = ("problem", "scheme", "noise")
-    return [pytest.param(r, id="-".join(r["settings"][n] for n in names)) for r in lines]
+    names += ("boundary",)
+    return [pytest.param(r, id="-".join(r["settings"].get(n, "") for n in names)) for r in lines]
 
 
 def check_reference_path(line, engine):

@@ -26,7 +26,7 @@ from sns_core.settings.hints import hint
 from sns_core.settings.kinds import refusal
 from sns_core.settings.presets import PRESETS, preset, resolution
 
-from .view import READERS, View, one_of, some_of
+from .view import OF_THE_TORUS, READERS, View, one_of, some_of
 
 ON_A_MESH = (
     " That is said of the equations. This link has a coarse mesh, which may be far from them."
@@ -53,6 +53,20 @@ def _is_spectral(scheme: str) -> bool:
 def _checked(settings: Mapping[str, Any]) -> Experiment:
     one_of(comparable())("problem", settings.get("problem", "cavity"))
     return Experiment(**settings)
+
+
+def _implied(changes: Mapping[str, Any], now: Experiment) -> dict[str, Any]:
+    """What has to change with these settings, where there is only one way."""
+    found = {}
+    if changes.get("boundary") == "periodic" and now.problem == "cavity":
+        found["problem"] = "vortex_lattice"
+    if changes.get("problem") == "cavity":
+        found["boundary"] = "walls"
+    if changes.get("element") == "scott_vogelius":
+        found["engine"] = "firedrake"
+    if changes.get("engine") == "native":
+        found["element"] = "taylor_hood"
+    return found
 
 
 @dataclass(frozen=True)
@@ -108,12 +122,21 @@ class State:
             except ValueError as error:
                 problems.append(str(error))
         base = state.experiment
+        if settings.get("boundary") == "periodic" and base.problem == "cavity":
+            settings.setdefault("problem", "vortex_lattice")
         if settings.get("problem", base.problem) != base.problem:
             try:
                 base = _start(settings["problem"], spectral)
             except ValueError:  # its walls do not suit the scheme, as is said below
                 base = _start(settings["problem"], False)
         experiment, clashes = _as_many_as_fit(base, settings)
+        if view.get("chart", state.view.chart) in OF_THE_TORUS and experiment.boundary == "walls":
+            clashes += (
+                [f"chart={view['chart']!r} needs the torus: add boundary=periodic"]
+                if "chart" in view
+                else []
+            )
+            view["chart"] = "energy"
         return cls(
             experiment, dataclasses.replace(state.view, **view), state.preset
         ), problems + clashes
@@ -139,6 +162,7 @@ class State:
 
     def with_settings(self, changes: Mapping[str, Any]) -> "State":
         """Raises ValueError. A preset's note may no longer hold, so the preset is dropped."""
+        changes = {**_implied(changes, self.experiment), **changes}
         anew = {"problem", "end_time", "steps"} & changes.keys() and "extended_from" not in changes
         settings = (original(self.experiment) if anew else self.experiment).to_dict()
         if (problem := changes.get("problem", settings["problem"])) != settings["problem"]:
@@ -159,6 +183,8 @@ class State:
         view = self.view
         if experiment.end_time != self.experiment.end_time:
             view = dataclasses.replace(view, time=None)
+        if view.chart in OF_THE_TORUS and experiment.boundary == "walls":
+            view = dataclasses.replace(view, chart="energy")
         return State(experiment, view, self.preset if same_flow else None)
 
     @property
@@ -188,7 +214,7 @@ def _as_many_as_fit(base: Experiment, settings: dict[str, Any]) -> tuple[Experim
         return base.replace(**settings), []
     except ValueError:
         problems = []
-        for name in sorted(settings, key=lambda name: name not in ("cells", "modes")):
+        for name in sorted(settings, key=lambda name: name not in ("cells", "modes", "engine")):
             try:
                 base = base.replace(**{name: settings[name]})
             except ValueError as error:

@@ -21,6 +21,13 @@ SWEEPS = {  # the quickest value first
     "scale": (3, 2, 1, 0),
     "amplitude": (10.0, 25.0, 50.0, 75.0, 100.0),
 }
+CHARTS = {  # below the flows, on the left
+    "energy": "Energy",
+    "long_times": "Long times",
+    "enstrophy": "Enstrophy",
+    "spectrum": "Spectrum",
+}
+OF_THE_TORUS = ("enstrophy", "spectrum")
 Reader = Callable[[str, str], Any]
 
 
@@ -102,7 +109,7 @@ class View:
     log: bool = _setting(True, _flag)
     shared: bool = _setting(True, _flag)
     lattice: bool = _setting(False, _flag)
-    settling: bool = _setting(False, _flag)
+    chart: str = _setting("energy", one_of(CHARTS))
     zoom: tuple[float, float, float] = _setting((0.0, 0.0, 1.0), _zoom)
     pin: Experiment | None = _setting(None, _pin)  # noqa: RUF009 (it is a dataclasses.field)
     sweep: str = _setting("viscosity", one_of(SWEEPS))

@@ -35,6 +35,18 @@ _EQUATIONS = {
         "and dZ is the noise. The flow does not carry itself along, as in a slow or thick fluid.",
     ),
 }
+_TORUS = (
+    "On the torus",
+    r"u(x + 1, y) = u(x, y + 1) = u(x, y)",
+    "What leaves on one side comes back on the other. No wall makes vorticity or holds the fluid "
+    "back, so it may drift as a whole.",
+)
+_SPLIT = (
+    "Scott-Vogelius elements",
+    r"\mathrm{div}\,u_h = 0\ \mathrm{at\ every\ point}",
+    "Each triangle is split in three, and the pressure may jump. No gradient in the noise reaches "
+    "the velocity. The pictures and densities show it without the nodes that the split adds.",
+)
 _typesetter = threading.Lock()  # Matplotlib has one parser for all threads
 
 
@@ -56,9 +68,11 @@ def _card(title: str, latex: str, words: str, colour: str = "", known: Any = ())
 
 
 def _noise_card(experiment: Experiment) -> str:
-    noise, ito = NOISES[experiment.noise], experiment.calculus == "ito"
+    noise, ito = problem_of(experiment).noise_term(), experiment.calculus == "ito"
     latex = noise.latex.replace(r"\circ", r"\,") if ito else noise.latex
-    title = noise.label + f" ({'Itô' if ito else 'Stratonovich'})" * noise.uses_velocity
+    kind = "Itô" if ito else "Stratonovich"
+    kind = f"ε = {as_fraction(experiment.epsilon)}" if noise.parameters else kind
+    title = noise.label + f" ({kind})" * noise.uses_velocity
     return _card(title, rf"\mathrm{{d}}Z = {latex}", noise.description, noise.colour)
 
 
@@ -100,10 +114,13 @@ def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
         f"The box is cut into {k} × {k} tiles, each with one {experiment.shape} U. "
         "Each is driven by a Brownian motion β of its own, and all noises use the same ones.",
     )
+    space = [_TORUS] * (experiment.boundary == "periodic")
+    space += [_SPLIT] * (experiment.element == "scott_vogelius")
     rows = [
         [
             _card(f"{title}, μ = {as_fraction(experiment.viscosity)}", equation, words),
             _card(problem.label, "", problem.description),
+            *(_card(*card) for card in space),
         ],
         list(map(_noise_card, runs)),
         [_card(scheme.label or scheme.name, steps, scheme.description, known=known), modes],

@@ -93,6 +93,10 @@ class ExploreTab:
         results = self.request.results
         return {k[1]: results[k] for k in self.request.keys if k[0] == which and k in results}
 
+    def _has_all(self) -> bool:
+        """Charts of only some of the runs would have to be built again for the rest."""
+        return 0 < len(self.request.results) == len(self.request.keys)
+
     def _path_on_show(self) -> int:
         return min(self.session.state.view.path, self.session.state.experiment.samples - 1)
 
@@ -124,7 +128,7 @@ class ExploreTab:
         self._path.end = max(experiment.samples - 1, view.path)
         self._pin.label = "Unpin" if view.pin else "Pin"
         scene, self._new_charts = self._scene(), True
-        if not self._draw_flows(scene) and self._statistics.built and scene.runs:
+        if not self._draw_flows(scene) and self._statistics.built and self._has_all():
             self._statistics.draw_densities(scene)  # a probe's move is answered at once
         self._say()
 
@@ -134,7 +138,7 @@ class ExploreTab:
             self._new_flows = self._new_charts = True
         runs, busy = self._runs("now"), ARRIVALS.are_waiting()
         of_a_path = any(FIELDS[name].of_a_path for name in self.session.state.view.fields)
-        if runs and len(request.results) == len(request.keys) and request.started and not busy:
+        if self._has_all() and request.started and not busy:
             if of_a_path and not self._new_flows:
                 self._new_flows |= request.replays.poll(experiment, runs, self._path_on_show())
             if request.complete and not (
@@ -168,7 +172,7 @@ class ExploreTab:
         return True
 
     def _draw_charts(self, scene: Scene) -> None:
-        if scene.runs:
+        if scene.runs and (self._has_all() or not self.request.running):
             self._new_charts = not self._statistics.draw(scene, self.request.running)
         elif not self.request.running:
             self._new_charts = False

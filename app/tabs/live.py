@@ -42,6 +42,7 @@ FULL = (
 def live_settings(state: State) -> Experiment:
     """The state's, on the spectral scheme and with no end in view. Raises ValueError."""
     given = original(state.experiment).to_dict() | {"engine": "native", "samples": 1}
+    del given["element"]
     if not state.spectral:
         del given["tolerance"], given["modes"]
     experiment = Experiment(**given | {"scheme": "spectral", "cells": 2})
@@ -77,7 +78,7 @@ class LiveTab:
             self._experiment = now = live_settings(self.session.state)
             notes = dict.fromkeys(note for n in noises for note in cautions(with_noise(now, n)))
             self._problems = [("warning", note) for note in notes]
-            kept = "problem", "initial_scale", "seed", "modes"
+            kept = "problem", "boundary", "initial_scale", "seed", "modes"
             if not before or any(getattr(before, name) != getattr(now, name) for name in kept):
                 self._flows, self._recent = LiveFlows(now.seed), deque()
             remark = f"One path each, on {now.modes} modes: its resolution is not checked."

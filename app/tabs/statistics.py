@@ -1,5 +1,6 @@
 """The charts of the Explore tab: the energy, and the densities at the probe."""
 
+import functools
 import time
 from typing import Any
 
@@ -8,19 +9,25 @@ import panel_material_ui as pmui
 from bokeh.models import Span
 
 from sns_core.analysis.settling import settling_of
+from sns_core.analysis.spectra import spectrum_of
 from sns_core.noise import NOISES
 from sns_core.settings.experiment import Experiment
 from sns_core.settings.formats import as_text
-from sns_core.views import density_view, energy_view
+from sns_core.views import density_view, energy_view, spectrum_view
 from sns_core.views.settling_view import KEY, settling_chart, verdicts
 
 from ..computing.exports import Scene
 from ..state.session import Session
+from ..state.view import CHARTS, OF_THE_TORUS
 from ..widgets.chart import Chart
 from ..widgets.static import parts
 from ..widgets.text import SMALL, Text
 
 MOST_TIMES = 200  # of a curve
+OVER_TIME: dict[str, Any] = {
+    "energy": energy_view.energy_chart,
+    "enstrophy": energy_view.enstrophy_chart,
+}
 BUSY_SHARE = 0.15  # of the time that charts of a growing result may take
 
 
@@ -28,6 +35,31 @@ def _differences(pinned: Experiment, current: Experiment) -> str:
     ours = current.to_dict()
     changes = [f"{k}={as_text(v)}" for k, v in pinned.to_dict().items() if v != ours[k]]
     return ", ".join(changes) or "these settings; now change one"
+
+
+def _choices(session: Session) -> Any:
+    """The other charts are offered on the torus, and with More settings."""
+    log = session.bind(pmui.Switch(label="Log", **SMALL), "log")
+    place = pn.Row(log, margin=0)
+
+    @functools.cache
+    def menu() -> Any:
+        options = {label: name for name, label in CHARTS.items()}
+        return session.bind(
+            pmui.Select(label="Chart", options=options, width=130, **SMALL), "chart"
+        )
+
+    def follow() -> None:
+        walls, chart = session.state.experiment.boundary == "walls", session.state.view.chart
+        shown = [log] if chart in OVER_TIME else []
+        if session.more or not walls or chart != "energy":
+            menu().disabled_options = list(OF_THE_TORUS) * walls
+            shown.append(menu())
+        if place.objects != shown:
+            place.objects = shown
+
+    session.follow(follow)
+    return place
 
 
 class Statistics:
@@ -38,7 +70,7 @@ class Statistics:
         cursor.update(level="overlay", syncable=False)  # there it moves, and no curve is painted
 
         def add_cursor(plot: Any, _view: Any) -> None:
-            if cursor not in plot.state.center and not session.state.view.settling:
+            if cursor not in plot.state.center and session.state.view.chart in OVER_TIME:
                 plot.state.add_layout(cursor)
 
         self._energy = Chart("energy", add_cursor, title="", show_legend=False)
@@ -49,11 +81,9 @@ class Statistics:
         self._rested_at = 0.0
         self._window = pmui.FloatInput(label="Pool time", start=0, step=1, width=110, **SMALL)
         session.on(self._window, lambda time: session.change(window=time and max(float(time), 0.0)))
-        log = session.bind(pmui.Switch(label="Log", **SMALL), "log")
-        session.follow(lambda: log.param.update(disabled=session.state.view.settling))
         self.slots = {
             "energy_title": self._energy_title,
-            "log": log,
+            "log": _choices(session),
             "energy": self._energy.panel,
             "density_title": self._density_title,
             "window": self._window,
@@ -75,14 +105,27 @@ class Statistics:
             key = f"{KEY} {verdicts(found, 'energy')} For u at the probe: {verdicts(found, 'u')}"
             self._energy_title.write(parts.heading("Energy over long times", key))
 
+    def _draw_spectrum(self, scene: Scene) -> None:
+        """Likewise, and pooled over the same times as the densities."""
+        runs, view, snapshot = scene.runs, scene.state.view, scene.snapshot
+        if self._is_new("energy", runs, view.window, snapshot):
+            first = next(iter(runs.values()))
+            window = density_view.pooled_time(float(first.snapshots[snapshot]), view.window)
+            found = {noise: spectrum_of(run, snapshot, window) for noise, run in runs.items()}
+            self._energy.show(spectrum_view.spectrum_chart(found), "spectrum")
+            title = f"Spectrum, {density_view.pooled_times(first, snapshot, window)}"
+            self._energy_title.write(parts.heading(title, spectrum_view.KEY))
+
     def _draw_energy(self, scene: Scene) -> None:
         (experiment, view), runs = (scene.state.experiment, scene.state.view), scene.runs
         pins = {noise: run for noise, run in scene.show.pins.items() if noise in runs}
-        if not self._is_new("energy", runs, pins, view.log, scene.snapshot):
+        if not self._is_new("energy", runs, pins, view.log, scene.snapshot, view.chart):
             return
-        chart = energy_view.energy_chart(runs, pins, view.log, MOST_TIMES, scene.snapshot)
-        self._energy.show(chart, view.log)
-        title, key = "Energy", energy_view.key(runs)
+        chart = OVER_TIME[view.chart](runs, pins, view.log, MOST_TIMES, scene.snapshot)
+        self._energy.show(chart, (view.log, view.chart))
+        if view.chart == "enstrophy":
+            runs = {noise: run.of_enstrophy for noise, run in runs.items()}
+        title, key = CHARTS[view.chart], energy_view.key(runs)
         now = next(iter(runs.values())).snapshots[scene.snapshot]
         if heavy := {n: run.heavy_share for n, run in runs.items() if run.heavy_share}:
             noise = max(heavy, key=heavy.__getitem__)
@@ -137,7 +180,8 @@ class Statistics:
         if growing and time.monotonic() < self._rested_at:
             return False
         began = time.monotonic()
-        (self._draw_settling if scene.state.view.settling else self._draw_energy)(scene)
+        others = {"long_times": self._draw_settling, "spectrum": self._draw_spectrum}
+        others.get(scene.state.view.chart, self._draw_energy)(scene)
         self.draw_densities(scene)
         self._rested_at = began + min(max((time.monotonic() - began) / BUSY_SHARE, 1), 3)
         return True

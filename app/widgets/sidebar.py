@@ -25,6 +25,7 @@ from ..state.session import Session
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (7, 12), "size": "small"}
 REYNOLDS = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
 SAMPLES = (1, 8, 16, 32, 64, 128, 256, 512, 1000)
+EPSILONS = (0.0, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4)
 TYPED = ("viscosity", "modes", "cells", "steps", "end_time", "initial_scale", "seed", "tolerance")
 
 
@@ -130,6 +131,23 @@ def _scheme(session: Session) -> Any:
     return session.bind(select, "scheme")
 
 
+def _epsilon(session: Session) -> Any:
+    """Only while the two-scale model is shown."""
+
+    def label(epsilon: float) -> str:
+        return f"Two-scale ε = {as_fraction(epsilon)}" + ", the limit" * (not epsilon)
+
+    slider = functools.cache(lambda: _slider(session, "epsilon", EPSILONS, label))
+    place = pn.Column(sizing_mode="stretch_width")
+
+    def follow() -> None:
+        if len(place) != ("two_scale" in session.value("noises")):
+            place.objects = [] if len(place) else [slider()]
+
+    session.follow(follow)
+    return place
+
+
 def _quality(session: Session) -> Any:
     switch = pmui.Switch(label="The paper's discretisation", size="small", margin=(4, 0, 4, 20))
 
@@ -181,6 +199,7 @@ def _rare(session: Session) -> Any:
     ]
     shapes = list(SETTINGS["shape"].options)
     return pn.Column(
+        _select(session, "boundary", "Boundary", {"Walls": "walls", "Torus": "periodic"}),
         _select(
             session, "equation", "Equation", {"Navier-Stokes": "navier_stokes", "Stokes": "stokes"}
         ),
@@ -191,10 +210,14 @@ def _rare(session: Session) -> Any:
             {"Stratonovich": "stratonovich", "Itô": "ito"},
         ),
         _select(session, "shape", "Shape", shapes, visible=len(shapes) > 1),
-        session.bind(
-            pmui.Switch(label="Long times", size="small", margin=(4, 0, 4, 20)), "settling"
-        ),
         engine,
+        _select(
+            session,
+            "element",
+            "Elements",
+            {"Taylor-Hood": "taylor_hood", "Scott-Vogelius": "scott_vogelius"},
+            disabled_options=["scott_vogelius"] * missing,
+        ),
         *typed,
         _stored(session),
         sizing_mode="stretch_width",
@@ -238,6 +261,7 @@ def sidebar(session: Session) -> Any:
             session, "problem", "Experiment", {PROBLEMS[name].label: name for name in comparable()}
         ),
         _noises(session),
+        _epsilon(session),
         _slider(
             session,
             "scale",

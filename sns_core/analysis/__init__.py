@@ -5,6 +5,7 @@ from .moments import late_energy, statistics
 from .probability import error_in_probability
 from .refinement import resolution
 from .settling import long_times
+from .spectra import spectrum
 from .sweeps import sweep
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "late_energy",
     "long_times",
     "resolution",
+    "spectrum",
     "squared_gradient",
     "statistics",
     "stream_function",

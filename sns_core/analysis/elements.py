@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 from scipy.linalg import cho_solve_banded, cholesky_banded
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..arrays import Array
 from ..fem.space import taylor_hood
@@ -41,37 +42,54 @@ def _stream_on_walls(velocity: Array) -> Array:
 
 
 @lru_cache(maxsize=8)
-def _curl_solver(cells: int, of_stream: bool) -> Callable[[Array], Array]:
+def _curl_solver(cells: int, of_stream: bool, periodic: bool) -> Callable[[Array, Array], Array]:
     """Solves (∇ψ, ∇v) = (curl u, v) with ψ given on the walls, or else (ω, v) = (curl u, v)."""
-    space = taylor_hood(cells)
+    space = taylor_hood(cells, periodic)
     value, dx, dy = space.rule.velocity
     curl = sparse.hstack([-space.rule.integral(value, dy), space.rule.integral(value, dx)], "csr")
+    matrix = space.stiffness if of_stream else space.mass
     free = np.flatnonzero(~space.on_wall) if of_stream else np.arange(space.nodes)
+    if periodic:  # ψ is held at the origin, and the order keeps the band narrow
+        free = np.unique(space.node_originals)[of_stream:]
+        free = free[reverse_cuthill_mckee(matrix[free][:, free], True)]
     # Banded, since a SuperLU object that outlives its thread makes Python exit with an error.
-    rows = (space.stiffness if of_stream else space.mass)[free]
+    rows = matrix[free]
     half = sparse.tril(rows[:, free])
     band = np.zeros((np.max(half.row - half.col) + 1, len(free)), order="F")
     band[half.row - half.col, half.col] = half.data
     factor, curl = (cholesky_banded(band, overwrite_ab=True, lower=True), True), curl[free]
 
-    def solve(velocity: Array) -> Array:
-        known = _stream_on_walls(velocity) if of_stream else np.zeros(velocity[..., 0, :, :].shape)
+    def solve(velocity: Array, known: Array) -> Array:
         flat = known.reshape(-1, space.nodes)
         load = curl @ velocity.reshape(-1, 2 * space.nodes).T - rows @ flat.T
         flat[:, free] = cho_solve_banded(factor, load, check_finite=False).T
-        return known
+        return flat[:, space.node_originals].reshape(known.shape)
 
     return solve
 
 
-def stream_values(velocity: Array) -> Array:
-    """(..., y, x): the stream function."""
-    return _curl_solver(cells_of(velocity.shape[-1]), True)(velocity)
+def _zeros(velocity: Array) -> Array:
+    return np.zeros(velocity[..., 0, :, :].shape)
 
 
-def vorticity_values(velocity: Array) -> Array:
+def stream_values(velocity: Array, periodic: bool = False) -> Array:
+    """(..., y, x): the stream function. On the torus its mean is 0, and a mean flow tilts it."""
+    side = velocity.shape[-1]
+    solve = _curl_solver(cells_of(side), True, periodic)
+    if not periodic:
+        return solve(velocity, _stream_on_walls(velocity))
+    areas = taylor_hood(cells_of(side)).mass.sum(axis=0).reshape(side, side)
+    psi, line = solve(velocity, _zeros(velocity)), np.linspace(-0.5, 0.5, side)
+    u, v, mean = (
+        (field * areas).sum(axis=(-2, -1), keepdims=True)
+        for field in (*np.moveaxis(velocity, -3, 0), psi)
+    )
+    return psi - mean + u * line[:, None] - v * line
+
+
+def vorticity_values(velocity: Array, periodic: bool = False) -> Array:
     """(..., y, x): the vorticity, projected on the nodes."""
-    return _curl_solver(cells_of(velocity.shape[-1]), False)(velocity)
+    return _curl_solver(cells_of(velocity.shape[-1]), False, periodic)(velocity, _zeros(velocity))
 
 
 def gradient_squares(velocity: Array) -> Array:

@@ -13,9 +13,11 @@ import xarray as xr
 from ..arrays import Array
 from ..ensemble.waiting import warn
 from ..settings.kinds import in_the_box, refusal
-from ..spectral import legendre
+from ..spectral.fourier import fourier
+from ..spectral.legendre import legendre
+from ..spectral.series import Series
 from ..storage import tidy
-from ..storage.layout import DEGREES
+from ..storage.layout import series_in
 from . import elements
 from .recovery import grid_suffices, where_it_fits
 
@@ -29,7 +31,7 @@ def flow_of(data: Any) -> xr.DataArray:
     if isinstance(data, xr.Dataset):
         if "stream_coefficients" not in data:
             return flow_of(tidy.variable(data, "velocity", "a flow"))
-        return tidy.whole_series(data["stream_coefficients"], DEGREES)
+        return tidy.whole_series(data["stream_coefficients"], (series_in(data) or legendre).dims)
     if not isinstance(data, xr.DataArray) or not set(_GRID) <= {*data.dims, *data.coords}:
         raise ValueError(
             "this needs a result, or a velocity with dimensions (component, y, x): "
@@ -42,24 +44,34 @@ def flow_of(data: Any) -> xr.DataArray:
     return tidy.whole_velocity(data)
 
 
+def _series(data: Flow) -> Series:
+    """That of its boundary, which the elements' results have too."""
+    flow = flow_of(data)
+    return series_in(flow) or (fourier if flow["x"].attrs.get("periodic") else legendre)
+
+
 def _derived(data: Flow, of_nodes: Function, of_psi: Function, sizes: dict[str, int]) -> Any:
     """A function of the flow at one time, whose values have dimensions of these sizes."""
-    flow = flow_of(data)
+    flow, series = flow_of(data), _series(data)
 
     def function(values: Array) -> Array:
         if spectral:
             return of_psi(values.astype(float))
-        return where_it_fits(values, modes, of_psi, of_nodes) if modes else of_nodes(values)
+        return where_it_fits(series, values, modes, of_psi, of_nodes) if modes else of_nodes(values)
 
-    spectral = DEGREES[0] in flow.dims
+    if not (spectral := series.dims[0] in flow.dims) and flow["x"].attrs.get("split"):
+        warn(
+            "This is derived from the grid's nodes alone, and so is not exactly what the split "
+            "mesh has. The energy and the probes are, and split_velocity has the other nodes."
+        )
     modes = 0 if spectral else int(flow["x"].attrs.get("modes", 0))
-    if modes and not grid_suffices(flow.sizes["x"], modes):
+    if modes and not grid_suffices(series, flow.sizes["x"], modes):
         warn(
             f"The grid of this velocity is too coarse for its {modes} modes, and is interpolated. "
             "For exact values, give the result itself in place of result.velocity."
         )
         modes = 0
-    own = DEGREES if spectral else _GRID
+    own = series.dims if spectral else _GRID
     return xr.apply_ufunc(
         function,
         flow.chunk(dict.fromkeys(own, -1)) if flow.chunks else flow,
@@ -73,36 +85,44 @@ def _derived(data: Flow, of_nodes: Function, of_psi: Function, sizes: dict[str, 
     )
 
 
-def _on_grid(data: Flow, of_nodes: Function, of_psi: Function) -> xr.DataArray:
+def _on_grid(
+    data: Flow, of_nodes: Callable[[Array, bool], Array], of_psi: Function
+) -> xr.DataArray:
     """On the grid that `data` has, in its order."""
-    flow = flow_of(data)
-    grid: Any = tidy.ordered(data.drop_dims(DEGREES), "y", "x") if DEGREES[0] in flow.dims else flow
+    flow, series = flow_of(data), _series(data)
+    grid: Any = tidy.ordered(data.drop_dims(series.dims), "y", "x") if series_in(flow) else flow
     y, x = grid["y"].variable, grid["x"].variable
 
     def on_grid(psi: Array) -> Array:
-        return legendre.on_grid(of_psi(psi), x.values, y.values)
+        return series.on_grid(of_psi(psi), x.values, y.values)
 
-    found = _derived(data, of_nodes, on_grid, {"y": len(y), "x": len(x)}).assign_coords(y=y, x=x)
+    found = _derived(
+        data, lambda values: of_nodes(values, series.periodic), on_grid, {"y": len(y), "x": len(x)}
+    ).assign_coords(y=y, x=x)
     return found.sel({z: data[z].values for z in "yx" if z in data.coords})
 
 
 def stream_function(velocity: Flow) -> xr.DataArray:
-    """ψ with u = (∂ψ/∂y, −∂ψ/∂x), and 0 at the origin. Its level sets are streamlines."""
+    """ψ with u = (∂ψ/∂y, −∂ψ/∂x), and 0 at the origin. Its level sets are streamlines.
+
+    On the torus its mean is 0 instead, and a mean flow (U, V) adds U(y − ½) − V(x − ½).
+    """
     psi = _on_grid(velocity, elements.stream_values, np.positive)
     return psi.rename("stream_function").assign_attrs(long_name="stream function")
 
 
 def vorticity(velocity: Flow) -> xr.DataArray:
     """ω = ∂v/∂x − ∂u/∂y on the velocity's grid. For the elements it is projected on their nodes."""
-    omega = _on_grid(velocity, elements.vorticity_values, legendre.vorticity)
+    omega = _on_grid(velocity, elements.vorticity_values, _series(velocity).vorticity)
     return omega.rename("vorticity").assign_attrs(long_name="vorticity")
 
 
 def squared_gradient(velocity: Flow) -> xr.DataArray:
     """‖∇u‖², integrated over the square. Viscosity removes energy at μ times this rate."""
+    series = _series(velocity)
 
     def of_psi(psi: Array) -> Array:
-        return legendre.squared_norm(legendre.vorticity(psi))  # the same, as ψ = 0 on the walls
+        return series.squared_norm(series.vorticity(psi))  # the same, as no fluid crosses a wall
 
     return _derived(velocity, elements.gradient_squares, of_psi, {}).rename("squared_gradient")
 
@@ -128,19 +148,22 @@ def _points(x: Any, y: Any) -> tuple[xr.DataArray, ...]:
 
 
 def velocity_at(velocity: Flow, x: Any, y: Any) -> xr.DataArray:
-    """The scheme's own velocity at any points of the square.
+    """The scheme's own velocity at any points of the square, or for the torus of the plane.
 
     x and y are numbers, arrays or DataArrays, and broadcast together. Where they have a dimension
     of the velocity, such as `snapshot`, each point is taken at its own place along that.
     """
-    xs, ys = _points(x, y)
-    if not xs.size or not in_the_box([xs, ys]):
+    (xs, ys), series = _points(x, y), _series(velocity)
+    flat = [z.values.ravel() for z in (xs, ys)]
+    if series.periodic and np.isfinite(flat).all():
+        flat = [z % 1 for z in flat]
+    if not xs.size or not in_the_box(flat):
         raise refusal("(x, y)", (x, y), "is outside the box: keep both between 0 and 1")
-    flat = [np.clip(z.values.ravel(), 0, 1) for z in (xs, ys)]
+    flat = [np.clip(z, 0, 1) for z in flat]
     found = _derived(
         velocity,
         lambda values: elements.values_at(values, *flat),
-        lambda psi: legendre.at_points(legendre.curl(psi), *flat),
+        lambda psi: series.at_points(series.curl(psi), *flat),
         {"component": 2, "_point": xs.size},
     )
     places = xs.copy(data=np.arange(xs.size).reshape(xs.shape)).reset_coords(drop=True)

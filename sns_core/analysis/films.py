@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
-from ..spectral import legendre
+from ..spectral.series import Series
 from .elements import stream_values
 from .streamlines import AXIS, NO_LINES, Streamlines, pixels, stream_pixels, streamlines
 
@@ -25,6 +25,7 @@ def rounded_up(size: float) -> float:
 @dataclass(eq=False)
 class Film:
     values: Array  # (snapshot, ...)
+    series: Series  # of the run's boundary
 
     def sizes(self) -> Array:
         """(snapshot, y, x): the colour field's size, on a grid that may be coarse."""
@@ -64,31 +65,34 @@ class NodalFilm(Film):
         if values.ndim == 2:
             return pixels(values, self.quadratic), NO_LINES
         speed = np.hypot(pixels(values[0]), pixels(values[1]))
-        return speed, streamlines(stream_pixels(values))
+        return speed, streamlines(stream_pixels(values, self.series.periodic))
 
     def coded(self) -> tuple[str, Array]:
         if self.values.ndim == 3:
             return "quadratic" if self.quadratic else "linear", self.values
-        return "velocity", np.append(self.values, stream_values(self.values)[:, None], axis=1)
+        psi = stream_values(self.values, self.series.periodic)
+        return "velocity", np.append(self.values, psi[:, None], axis=1)
 
 
-def smoothed(field: Array) -> Array:
-    """Without the ripples of its highest Legendre polynomials. The lower half all but stays."""
-    fade = np.exp(-4 * np.linspace(0, 1, field.shape[-1]) ** 6)
+def smoothed(series: Series, field: Array) -> Array:
+    """Without the ripples of its highest functions. The lower half all but stays."""
+    degrees = series.degrees(field.shape[-1])
+    fade = np.exp(-4 * (degrees / degrees[-1]) ** 6)
     return field * fade * fade[:, None]
 
 
-def ripple(psi: Array) -> Array:
+def ripple(series: Series, psi: Array) -> Array:
     """The size of those ripples. Where the fluid rests, they would be drawn as eddies."""
-    return 3 * np.median(abs(legendre.on_grid(psi - smoothed(psi), _COARSE, _COARSE)), (-2, -1))
+    ripples = series.on_grid(psi - smoothed(series, psi), _COARSE, _COARSE)
+    return 3 * np.median(abs(ripples), (-2, -1))
 
 
-class PolynomialFilm(Film):
-    """A scalar in Legendre's polynomials."""
+class SeriesFilm(Film):
+    """A scalar, as its coefficients."""
 
     def colours(self, values: Array, axis: Array) -> Array:
         """The colour field of some frames, on the grid of this axis."""
-        return legendre.on_grid(values, axis, axis)
+        return self.series.on_grid(values, axis, axis)
 
     def sizes(self) -> Array:
         return abs(self.colours(self.values, _COARSE[1:-1]))  # the lid's thin layer is left out
@@ -97,32 +101,34 @@ class PolynomialFilm(Film):
         return self.colours(self.values[snapshot], AXIS), NO_LINES
 
     def coded(self) -> tuple[str, Array]:
-        return "polynomial", self.values
+        return "series", self.values
 
 
-class DeviationFilm(PolynomialFilm):
-    """The root of a polynomial, given at Gauss points."""
+class DeviationFilm(SeriesFilm):
+    """The root of a field of the series, given at the points of its rule."""
 
     def _square(self, values: Array) -> Array:
         count = values.shape[-1]
-        return legendre.projected(values**2, *legendre.gauss(count), count)
+        return self.series.projected(values**2, *self.series.rule(count), count)
 
     def colours(self, values: Array, axis: Array) -> Array:
-        return np.sqrt(np.maximum(legendre.on_grid(self._square(values), axis, axis), 0))
+        return np.sqrt(np.maximum(self.series.on_grid(self._square(values), axis, axis), 0))
 
     def coded(self) -> tuple[str, Array]:
         return "root", self._square(self.values)
 
 
-class StreamFilm(PolynomialFilm):
-    """A flow, as its stream function in Legendre's polynomials."""
+class StreamFilm(SeriesFilm):
+    """A flow, as its stream function's coefficients."""
 
     def colours(self, values: Array, axis: Array) -> Array:
-        return np.hypot(*np.moveaxis(legendre.on_grid(legendre.curl(values), axis, axis), -3, 0))
+        return np.hypot(
+            *np.moveaxis(self.series.on_grid(self.series.curl(values), axis, axis), -3, 0)
+        )
 
     def frame(self, snapshot: int) -> tuple[Array, Streamlines]:
         psi = self.values[snapshot]
-        lines = streamlines(legendre.on_grid(psi, AXIS, AXIS), float(ripple(psi)))
+        lines = streamlines(self.series.on_grid(psi, AXIS, AXIS), float(ripple(self.series, psi)))
         return self.colours(psi, AXIS), lines
 
     def coded(self) -> tuple[str, Array]:

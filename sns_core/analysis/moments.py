@@ -1,5 +1,6 @@
 """Means, deviations, quantiles and Monte-Carlo errors over the paths."""
 
+import copy
 from typing import Any, Self
 
 import numpy as np
@@ -8,7 +9,7 @@ import xarray as xr
 from ..arrays import Array
 from ..ensemble.waiting import warn
 from ..settings.rounding import ROUNDING
-from ..spectral import legendre
+from ..spectral.series import Series
 from ..storage import tidy
 from ..storage.lazy import LAZY_BYTES
 
@@ -36,7 +37,7 @@ class Moments:
         count = present.sum(axis=0)
         mean = np.where(present, values, 0).sum(axis=0, dtype=float) / np.maximum(count, 1)
         squares = self._square(np.where(present, values - mean, 0)).sum(axis=0, dtype=float)
-        both = type(self)()
+        both = copy.copy(self)
         both.paths = self.paths + count
         share, shift = count / np.maximum(both.paths, 1), mean - self._mean
         both._mean = self._mean + share * shift
@@ -61,19 +62,23 @@ class Moments:
 
 
 class FlowMoments(Moments):
-    """Of stream functions (path, ..., j, i) in Legendre's polynomials.
+    """Of stream functions (path, ..., j, i) in a series.
 
     The `mean` is one too. The `deviation` is that of the velocity as a vector, on a grid of so
-    many Gauss points that its square, a polynomial, is known everywhere.
+    many points that its square, which is in the series too, is known everywhere.
     """
+
+    def __init__(self, series: Series) -> None:
+        super().__init__()
+        self.series = series
 
     def _present(self, values: Array) -> Array:
         return ~np.isnan(values[..., :1, :1])
 
     def _square(self, differences: Array) -> Array:
         count = differences.shape[-1]
-        points, _ = legendre.gauss(2 * count - 1)
-        at, slopes = (legendre.at(points, count, order).astype(np.float32) for order in (0, 1))
+        points, _ = self.series.rule(2 * count - 1)
+        at, slopes = (self.series.at(points, count, order).astype(np.float32) for order in (0, 1))
         psi = differences.astype(np.float32)
         return (slopes @ psi @ at.T) ** 2 + (at @ psi @ slopes.T) ** 2
 

@@ -10,8 +10,8 @@ from ..fem.space import grid, taylor_hood
 from ..linalg.shared import SharedMatrix
 from ..schemes import resolved_by
 from ..settings.experiment import Experiment
-from ..spectral import legendre
-from ..spectral.basis import EXTRA
+from ..spectral.boundaries import SERIES
+from ..spectral.series import Series
 
 ERROR_DEGREE = 6  # the square of an error that is cubic on each element
 
@@ -100,48 +100,47 @@ def _by_lane(field: Array) -> Array:
     return np.ascontiguousarray(np.moveaxis(field, -1, 0))
 
 
-def _polynomial_norm(field: Array, gradient: bool) -> Array:
-    parts = (legendre.dx(field), legendre.dy(field)) if gradient else (field,)
-    return np.sum([legendre.squared_norm(p).reshape(len(p), -1).sum(axis=1) for p in parts], axis=0)
-
-
 class ModeNorms(Norms):
     """A velocity is its stream function here."""
 
-    def __init__(self, modes: int) -> None:
-        self.size = modes
-        self._axis, weights = legendre.gauss(modes + EXTRA + 2)
+    def __init__(self, series: Series, modes: int) -> None:
+        self.series, self.size = series, modes
+        self._axis, weights = series.rule(series.count(modes) + 2)
         self.x, self.y = (z.reshape(-1, 1) for z in np.meshgrid(self._axis, self._axis))
         self.weights = np.outer(weights, weights).ravel()
 
+    def _norm(self, field: Array, gradient: bool) -> Array:
+        parts = (self.series.dx(field), self.series.dy(field)) if gradient else (field,)
+        return np.sum([self.series.squared_norm(p).reshape(len(p), -1).sum(1) for p in parts], 0)
+
     def _values(self, field: Array) -> Array:
-        values = legendre.on_grid(field, self._axis, self._axis)
+        values = self.series.on_grid(field, self._axis, self._axis)
         return np.moveaxis(values.reshape(*field.shape[:-2], -1), 0, -1)
 
     def velocity_values(self, u: Array) -> list[Array]:
-        u = legendre.curl(_by_lane(u))
-        return [self._values(part) for part in (u, legendre.dx(u), legendre.dy(u))]
+        u = self.series.curl(_by_lane(u))
+        return [self._values(part) for part in (u, self.series.dx(u), self.series.dy(u))]
 
     def pressure_values(self, p: Array) -> Array:
         return self._values(_by_lane(p))
 
     def velocity(self, u: Array, gradient: bool = False) -> Array:
-        return _polynomial_norm(legendre.curl(_by_lane(u)), gradient)
+        return self._norm(self.series.curl(_by_lane(u)), gradient)
 
     def pressure(self, p: Array, gradient: bool = False) -> Array:
-        return _polynomial_norm(_by_lane(p), gradient)
+        return self._norm(_by_lane(p), gradient)
 
     def refined(self, size: int, u: Array, *pressures: Array) -> list[Array]:
-        more = (0, size - self.size)
+        more = (0, self.series.count(size) - len(u))
         return [np.pad(field, [more, more, (0, 0)]) for field in (u, *pressures)]
 
 
 @lru_cache(maxsize=16)
-def _norms(unit: str, size: int) -> Norms:
-    return ModeNorms(size) if unit == "modes" else ElementNorms(size)
+def _norms(unit: str, size: int, boundary: str) -> Norms:
+    return ModeNorms(SERIES[boundary], size) if unit == "modes" else ElementNorms(size)
 
 
 def norms_of(experiment: Experiment) -> Norms:
     """The norms for this experiment's fields."""
     unit = resolved_by(experiment.scheme)
-    return _norms(unit, getattr(experiment, unit))
+    return _norms(unit, getattr(experiment, unit), experiment.boundary)

@@ -33,12 +33,12 @@ def error_in_probability(
     """
     if quantity not in QUANTITIES:
         raise refusal("quantity", quantity, f"is unknown: choose from {', '.join(QUANTITIES)}")
-    each = tidy.variable(study, "path_error", "an error in probability")
+    tidy.variable(study, "path_error", "an error in probability")
     axis = refined_axis(study)
     study = tidy.ordered(study, axis, "quantity", "sample")
     if quantity not in study["quantity"]:
         raise refusal("quantity", quantity, "is not in this part of the study: keep it")
-    each = tidy.only(study[str(each.name)].sel(quantity=quantity), "sample", axis).values
+    each = tidy.only(study["path_error"].sel(quantity=quantity), "sample", axis).values
     step, power = study["step_size"].values, read_real("order", order)
     if constant is None:
         factor = float(np.median(each[:, 0]) / step[0] ** power)

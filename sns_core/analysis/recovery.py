@@ -8,8 +8,9 @@ import numpy as np
 from scipy.linalg import eigh
 
 from ..arrays import Array
-from ..spectral import legendre
-from ..spectral.basis import shen
+from ..spectral.legendre import legendre
+from ..spectral.series import Series
+from ..spectral.shen import shen
 
 MOST_GAIN = 100  # by which a fit may magnify the rounding of the values, along each axis
 
@@ -27,13 +28,17 @@ def _fit(side: int, modes: int) -> Any:
     return functions @ turn, values @ turn, slopes @ turn, rates[:, None] + rates, lift
 
 
-def grid_suffices(side: int, modes: int) -> bool:
+def grid_suffices(series: Series, side: int, modes: int) -> bool:
     """Whether the values at side × side nodes determine a flow of these modes."""
-    return _fit(side, modes) is not None
+    return side >= series.count(modes) if series.periodic else _fit(side, modes) is not None
 
 
-def recovered(velocity: Array, modes: int) -> Array:
-    """ψ (..., j, i) in Legendre's polynomials: the least-squares fit of (..., component, y, x)."""
+def recovered(series: Series, velocity: Array, modes: int) -> Array:
+    """ψ (..., j, i) in the series: the least-squares fit of (..., component, y, x)."""
+    if series.periodic:
+        count = velocity.shape[-1] - 1
+        rule = np.arange(count) / count, np.full(count, 1 / count)
+        return series.stream(series.projected(velocity[..., :-1, :-1], *rule, series.count(modes)))
     functions, values, slopes, rates, lift = _fit(velocity.shape[-1], modes)
     lid = (velocity[..., 0, -1:, :] @ lift[0, -1] / (lift[0, -1] @ lift[0, -1]))[..., None]
     u, v = np.moveaxis(velocity - lid[..., None] * lift, -3, 0)
@@ -42,14 +47,15 @@ def recovered(velocity: Array, modes: int) -> Array:
 
 
 def where_it_fits(
+    series: Series,
     velocity: Array,
     modes: int,
     of_psi: Callable[[Array], Array],
     of_nodes: Callable[[Array], Array],
 ) -> Array:
     """A function of each flow's ψ. What is no such flow, like a deviation, is interpolated."""
-    psi, axis = recovered(velocity, modes), np.linspace(0, 1, velocity.shape[-1])
-    misses = abs(legendre.on_grid(legendre.curl(psi), axis, axis) - velocity).max(axis=(-3, -2, -1))
+    psi, axis = recovered(series, velocity, modes), np.linspace(0, 1, velocity.shape[-1])
+    misses = abs(series.on_grid(series.curl(psi), axis, axis) - velocity).max(axis=(-3, -2, -1))
     others = misses > 1e-4 * abs(velocity).max(axis=(-3, -2, -1))
     found = of_psi(psi)
     if others.any():

@@ -9,24 +9,23 @@ import xarray as xr
 from ..arrays import Array
 from ..fem.space import grid
 from ..settings.kinds import read_count, refusal
-from ..spectral import legendre
 from ..storage.layout import snapshot_steps
 from .elements import vorticity_values
-from .films import DeviationFilm, Film, NodalFilm, PolynomialFilm, StreamFilm, smoothed
+from .films import DeviationFilm, Film, NodalFilm, SeriesFilm, StreamFilm, smoothed
 from .streamlines import PIXELS
 from .summary import Summary
 from .surroundings import model_of, path_number
 
 
 def _flow(values: Array, run: Summary) -> Film:
-    return StreamFilm(values) if run.spectral else NodalFilm(values)
+    return (StreamFilm if run.spectral else NodalFilm)(values, run.series)
 
 
 def _deviation(run: Summary, _still: Summary | None, _path: int) -> Film:
     deviation = run.velocity.deviation
-    return (
-        DeviationFilm(deviation) if run.spectral else NodalFilm(np.hypot(*deviation.swapaxes(0, 1)))
-    )
+    if run.spectral:
+        return DeviationFilm(deviation, run.series)
+    return NodalFilm(np.hypot(*deviation.swapaxes(0, 1)), run.series)
 
 
 def _difference(run: Summary, still: Summary | None, path: int) -> Film:
@@ -39,13 +38,15 @@ def _difference(run: Summary, still: Summary | None, path: int) -> Film:
 
 def _vorticity(run: Summary, _still: Summary | None, path: int) -> Film:
     if run.spectral:
-        return PolynomialFilm(smoothed(legendre.vorticity(run.flow(path))))
-    return NodalFilm(vorticity_values(run.flow(path)))
+        return SeriesFilm(smoothed(run.series, run.series.vorticity(run.flow(path))), run.series)
+    return NodalFilm(vorticity_values(run.flow(path), run.series.periodic), run.series)
 
 
 def _pressure(run: Summary, _still: Summary | None, path: int) -> Film:
-    values, series = run.pressure_integral(path)
-    return PolynomialFilm(smoothed(values)) if series else NodalFilm(values, quadratic=False)
+    values, coefficients = run.pressure_integral(path)
+    if coefficients:
+        return SeriesFilm(smoothed(run.series, values), run.series)
+    return NodalFilm(values, run.series, quadratic=False)
 
 
 def _noise(run: Summary, _still: Summary | None, path: int) -> Film:
@@ -64,7 +65,7 @@ def _noise(run: Summary, _still: Summary | None, path: int) -> Film:
     w = np.insert(increments.cumsum(axis=0), 0, 0, axis=0)[own]
     beta = (w[ends] - w[ends - 1]) / np.sqrt(model.tau * (own[ends] - own[ends - 1]))[:, None]
     fields = (model.fields_at(*grid(side)) @ beta.T).T
-    return NodalFilm(fields.reshape(len(fields), 2, side, side))
+    return NodalFilm(fields.reshape(len(fields), 2, side, side), run.series)
 
 
 class Field(NamedTuple):

@@ -27,13 +27,14 @@ class ExactSolution:
         lanes, steps, _ = increments.shape
         self.t = np.linspace(0, problem.end_time, steps + 1)
         self.w = np.vstack([np.zeros(lanes), increments.sum(axis=2).T.cumsum(axis=0)])
-        self.weights = np.array(problem.pressure_weights(self.t[:, None], self.w))
+        self.path = problem.path(self.t, self.w)
+        self.weights = np.array(problem.pressure_weights(self.t[:, None], self.path))
         running = self.weights.cumsum(axis=1) - (self.weights + self.weights[:, :1]) / 2
         self.integrals = self.t[1] * running
         self.velocity = lru_cache(maxsize=1)(self._velocity)  # tracks ask in turn for the same one
 
     def _velocity(self, on: Norms, n: int) -> tuple[Array, ...]:
-        return self.problem.velocity(on.x, on.y, self.t[n], self.w[n])
+        return self.problem.velocity(on.x, on.y, self.t[n], self.path[..., n, :])
 
     def pressures(self, on: Norms, n: int, stride: int) -> tuple[Array, Array]:
         """p and P at the fine time n. A rough p is P's difference quotient over the last stride."""

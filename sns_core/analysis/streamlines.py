@@ -52,10 +52,11 @@ def joined(lines: Any) -> Array:
     return np.vstack([np.empty((0, 2)), *(part for line in lines for part in (line, gap))])
 
 
-def stream_pixels(velocity: Array) -> Array:
+def stream_pixels(velocity: Array, periodic: bool) -> Array:
     """The stream function of a finite-element velocity (component, y, x), on the fine grid."""
     spline = _spline_to_pixels(velocity.shape[-1])
-    return np.einsum("ik,jk->ij", np.einsum("il,lk->ik", spline, stream_values(velocity)), spline)
+    psi = stream_values(velocity, periodic)
+    return np.einsum("ik,jk->ij", np.einsum("il,lk->ik", spline, psi), spline)
 
 
 def streamlines(psi: Array, ripple: float = 0) -> Streamlines:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..engines.base import Engine
 from ..ensemble.work import Arrays, Work
+from ..problems.exact import ExactProblem
 from ..schemes import resolved_by
 from ..settings.experiment import Experiment, problem_of
 from ..settings.kinds import refusal
@@ -18,7 +19,6 @@ from .solutions import solution_of
 
 NORMS = ("pressure", "pressure_integral")
 FINER_REFERENCE = {"steps": 8, "cells": 2, "modes": 2}
-FINER_INTEGRAL = 8  # how much finer than every step the exact P is summed
 
 
 class Study(Work):
@@ -73,7 +73,9 @@ class Study(Work):
     def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
         model, count = self.models[0], len(paths)
         lanes = [paths[min(k, count - 1)] for k in range(self.engine.lanes_for(count))]
-        fine = self.common_steps * (FINER_INTEGRAL if self.exact else 1)
+        fine = self.common_steps * (
+            getattr(model.problem, "finer_path", ExactProblem.finer_path) if self.exact else 1
+        )
         increments = model.increments(lanes, fine)
         tracks = [Track(engine, increments) for engine in engines]
         levels, others = tracks[: len(self.levels)], tracks[len(self.levels) :]

@@ -12,9 +12,8 @@ from ..arrays import Array
 from ..ensemble.waiting import doubt_note, failure_note
 from ..settings.kinds import read_real, refusal
 from ..settings.rounding import ROUNDING
-from ..spectral import legendre
 from ..storage import tidy
-from ..storage.layout import DEGREES, settings_of
+from ..storage.layout import series_of, settings_of
 from .density import Density, density
 from .elements import values_at
 from .fields import flow_of
@@ -45,12 +44,23 @@ class Summary:
             )
         self.result = result = result.isel(sample=slice(1)) if self.noise == "none" else result
         self.done = np.ones(result.sizes["sample"]) if done is None else done.copy()
-        self.spectral = "stream_coefficients" in result
+        self.spectral, self.series = "stream_coefficients" in result, series_of(self.settings)
         self._steps = np.where(self.done < 1, np.rint(self.done * self.settings["steps"]), np.inf)
         self._summed: Array = earlier._summed if earlier else np.zeros(len(self.done), bool)
-        none_yet = FlowMoments() if self.spectral else Moments()
+        none_yet = FlowMoments(self.series) if self.spectral else Moments()
         self._sums: Moments = earlier._sums if earlier else none_yet
         self._probe: tuple[tuple[float, float], Array] | None = None
+
+    @cached_property
+    def of_enstrophy(self) -> "Summary":
+        """The same run, with its enstrophy wherever the energy would be."""
+        if not self.series.periodic:
+            raise ValueError(
+                "the enstrophy is stored on the torus, where no wall makes vorticity: set "
+                "boundary=periodic, or take half of analysis.squared_gradient"
+            )
+        enstrophy = tidy.variable(self.result, "enstrophy", "this picture")
+        return Summary(self.result.assign(energy=enstrophy), self.done)
 
     def _over(self, dim: str, values: xr.DataArray, *more: str) -> xr.DataArray:
         return tidy.only(tidy.ordered(values, dim), "sample", dim, *more)
@@ -61,7 +71,7 @@ class Summary:
 
     @cached_property
     def _flow(self) -> xr.DataArray:
-        grid = DEGREES if self.spectral else ("component", "y", "x")
+        grid = self.series.dims if self.spectral else ("component", "y", "x")
         return self._over("snapshot", flow_of(self.result), *grid)
 
     @cached_property
@@ -107,16 +117,22 @@ class Summary:
         """All snapshots of one path's velocity, or if `spectral` of its stream function."""
         return self._of_path(self._flow, path)
 
+    def small_scales(self, path: int) -> Array:
+        """The same of the two-scale model's η."""
+        small = tidy.variable(self.result, "small_stream_coefficients", "this picture")
+        small = tidy.whole_series(small, self.series.dims)
+        return self._of_path(self._over("snapshot", small, *self.series.dims), path)
+
     def pressure_integral(self, path: int) -> tuple[Array, bool]:
         """All snapshots of one path's P, and whether they are coefficients."""
-        if series := "pressure_integral_coefficients" in self.result:
+        if coefficients := "pressure_integral_coefficients" in self.result:
             values = tidy.whole_series(
-                self.result["pressure_integral_coefficients"], grid := DEGREES
+                self.result["pressure_integral_coefficients"], grid := self.series.dims
             )
         else:
             values = tidy.variable(self.result, "pressure_integral", "this picture")
             values = tidy.whole_square(values, grid := ("y_vertex", "x_vertex"), 1)
-        return self._of_path(self._over("snapshot", values, *grid), path), series
+        return self._of_path(self._over("snapshot", values, *grid), path), coefficients
 
     def sum_finished_paths(self) -> Moments:
         """The flow's moments over the paths that are complete."""
@@ -173,7 +189,7 @@ class Summary:
         if self._probe is None or self._probe[0] != point:
             x, y = np.reshape(point, (2, 1))
             if self.spectral:
-                forms = legendre.curl_at(x, y, self._flow.shape[-1]).astype(np.float32)
+                forms = self.series.curl_at(x, y, self._flow.shape[-1]).astype(np.float32)
                 values = np.asarray(np.einsum("psji,cji->psc", self._flow.data, forms[0]))
             else:
                 values = values_at(self._flow.data, x, y)[..., 0]

@@ -12,6 +12,8 @@ from ..fem.space import grid
 from ..problems import PROBLEMS, comparable
 from ..schemes import SCHEMES
 from ..settings.experiment import Experiment
+from ..spectral.boundaries import basis_of
+from ..spectral.two_scale import limit_streams
 from ..storage import tidy
 from .streamlines import joined
 from .summary import Summary
@@ -78,3 +80,11 @@ def stirring(model: Model, increments: Array, first: float = 0) -> Stirring | No
     edges = np.append(np.arange(0, len(increments), -(-len(increments) // 4096)), len(increments))
     sums = np.add.reduceat(increments, edges[:-1])
     return Stirring(model.problem.tiles(), _shapes(model), first + model.tau * edges, sums)
+
+
+def carrying_flow(model: Model, psi: Array, small: Array | None) -> Array:
+    """The stream function of all that moves the fluid, but for the noise's `stirring`."""
+    if model.noise.drifts:
+        e = model.experiment
+        return psi + limit_streams(basis_of(e.boundary, e.modes), model.fields)[1]
+    return psi if small is None else psi + small

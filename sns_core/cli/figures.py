@@ -45,6 +45,11 @@ def _flow_figures(result: xr.Dataset) -> Iterator[tuple[str, Any]]:
     if result.attrs.get("increments") != "given":
         yield "noise", plots.flow(result, "noise")
     yield "energy", plots.energy(result, log=True)
+    if result.sizes["snapshot"] > 4:
+        yield "long_times", plots.long_times(result)
+    if "enstrophy" in result:
+        yield "enstrophy", plots.enstrophy(result)
+        yield "spectrum", plots.spectrum(result)
     for x, y in held_settings(result)["probes"]:
         yield (
             f"density_{x:g}_{y:g}",
@@ -58,6 +63,8 @@ def _study_figures(options: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     for name, (cases, measures) in STUDIES.items():
         studies = [convergence(p, scheme=s, **study_settings(p), **options) for p, s in cases]
         yield name, plots.convergence(*studies, measure=measures)
+        if name == "strong_and_weak":
+            yield "error_in_probability", plots.error_in_probability(*studies)
 
 
 def command(

@@ -11,7 +11,8 @@ from ..fem.space import grid
 from ..noise.brownian import brownian_increments
 from ..schemes import SCHEMES, resolved_by
 from ..settings.experiment import SETTINGS, Experiment, first_steps, problem_of
-from ..spectral.noise import polynomials
+from ..spectral.boundaries import SERIES
+from ..spectral.noise import expanded
 
 _ALWAYS = (
     *("problem", "equation", "noise", "viscosity", "scheme", "cells", "end_time", "steps"),
@@ -25,7 +26,7 @@ class Model:
     Attributes
     ----------
     fields : sparse (component · node, mode), or (mode, component, j, i)
-        The noise's fields g: at the P2 nodes, or for the spectral scheme in Legendre's polynomials.
+        The noise's fields g: at the P2 nodes, or for the spectral scheme in its `series`.
     """
 
     def __init__(self, experiment: Experiment) -> None:
@@ -34,13 +35,14 @@ class Model:
         self.noise = self.problem.noise_term()
         self.scheme = SCHEMES[experiment.scheme]
         self.spectral = resolved_by(experiment.scheme) == "modes"
+        self.series = SERIES[experiment.boundary]
         self._lap_time = experiment.extended_from or experiment.end_time
         self._lap_steps = first_steps(experiment)
         self.tau = self._lap_time / self._lap_steps
         self.motions = self.problem.mode_count()
         self.random = self.motions > 0
         self.fields: Any = (
-            polynomials(self._noise_fields, self.problem.tiles(), experiment.modes)
+            expanded(self.series, self._noise_fields, self.problem.tiles(), experiment.modes)
             if self.spectral
             else self.fields_at(*grid(2 * experiment.cells + 1))
         )
@@ -72,7 +74,9 @@ def deciding_settings(experiment: Experiment) -> dict[str, Any]:
     names += ["seed"] * (problem.mode_count() > 0) + [
         "calculus"
     ] * problem.noise_term().uses_velocity
-    names += ["extended_from"] * bool(experiment.extended_from)
+    # Only where they are in use, so that runs stored before they existed keep their keys.
+    later = "extended_from", "boundary", "element"
+    names += [name for name in later if getattr(experiment, name) != SETTINGS[name].default]
     return {name: getattr(experiment, name) for name in names}
 
 

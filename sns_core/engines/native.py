@@ -18,7 +18,7 @@ from .model import Model
 class NativeEngine(Engine):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        self.ops = operators(model.experiment.cells)
+        self.ops = operators(model.experiment.cells, model.series.periodic)
         self.modes = Modes(self.ops, model.fields)
         self.lanes = self.batch_size()
 
@@ -90,6 +90,9 @@ class NativeEngine(Engine):
             )
         energy = np.einsum("cnl,cnl->l", state.velocity, self.ops.mass @ state.velocity) / 2
         fields = Fields(state.velocity, state.pressure, energy, solver.rescued.copy())
+        if space.periodic:
+            u = state.velocity.reshape(-1, self.lanes)
+            fields = fields._replace(enstrophy=np.einsum("nl,nl->l", u, self.ops.curls @ u) / 2)
         if (failed := ~(energy < BLOWN_UP)).any():
             fields.mark_failed(failed)
         return fields

@@ -11,6 +11,7 @@ from ..arrays import Array
 from ..engines.base import Engine, Start
 from ..engines.spectral.recorder import high_and_whole, top_share
 from ..settings.experiment import Experiment, first_steps, original
+from ..spectral.series import Series
 from ..storage import layout
 from ..storage.cache import Entry
 from ..storage.keys import digest
@@ -18,11 +19,13 @@ from .held import Held
 from .past import Past, forerunners, stored_rows
 from .work import Arrays, Paths
 
+_REST = "small_stream_coefficients", "split_velocity"  # a run has at most one
 
-def _squares(before: Any, psi: Array) -> Any:
+
+def _squares(series: Series, before: Any, psi: Array) -> Any:
     """Carry on the sums (path, 2) behind `top_share`, one snapshot after another."""
     for k in range(psi.shape[1]):
-        before = before + high_and_whole(np.ascontiguousarray(psi[:, k])).T
+        before = before + high_and_whole(series, np.ascontiguousarray(psi[:, k])).T
     return before
 
 
@@ -95,6 +98,8 @@ class Extension(Paths):
             "flow": "stream_coefficients" if spectral else "velocity",
             "integral": "pressure_integral" + "_coefficients" * spectral,
         }
+        for name in self.variables.keys() & _REST:
+            names["rest"] = name
         return {f"start_{part}": arrays[name][:, k].astype(float) for part, name in names.items()}
 
     def start(self, past: Past) -> Arrays:
@@ -105,7 +110,7 @@ class Extension(Paths):
         }
         if self.models[0].spectral:
             psi = past.arrays["stream_coefficients"][:, self._until(step)["velocity"]]
-            found["start_squares"] = _squares(0.0, psi[:, 1:])
+            found["start_squares"] = _squares(self.models[0].series, 0.0, psi[:, 1:])
         return found
 
     def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
@@ -118,7 +123,13 @@ class Extension(Paths):
             last, start = min(first + length, steps), None
             if first:
                 w = increments[:, :first, :1].sum(axis=(1, 2))
-                start = Start(first, w, fields["start_flow"], fields["start_integral"])
+                start = Start(
+                    first,
+                    w,
+                    fields["start_flow"],
+                    fields["start_integral"],
+                    fields.get("start_rest"),
+                )
             before, after = self._until(first), self._until(last)
             lap = {name: out[name] for name in self.variables} | {"rescued": 0 * out["rescued"]}
             lap |= {name: out[name][:, before[name].stop - 1 : after[name].stop] for name in before}
@@ -131,7 +142,7 @@ class Extension(Paths):
                 yield (first + n) / (steps + 1)
             out["rescued"][:] = rescued = rescued + lap["rescued"] - counted
             if model.spectral:
-                squares = _squares(squares, lap["stream_coefficients"][:, 1:])
+                squares = _squares(model.series, squares, lap["stream_coefficients"][:, 1:])
                 out["top_share"][:] = top_share(*squares.T)
             fields = self._fields_at(last, out)
         yield 1.0

@@ -66,15 +66,18 @@ def held_run(result: Any) -> Held:
 
 def check_origin(held: Held) -> None:
     """Raise ValueError unless every path begins as its settings say, which joining can undo."""
-    e = held.experiment.replace(engine="native")
+    e = held.experiment
+    e = e.replace(engine="native") if e.element == "taylor_hood" else e
+    engine_of(e).check(e)
     model, steps = Model(e), min(FIRST_STEPS, first_steps(e))
     engine, count = engine_of(e)(model), len(held.numbers) if model.random else 1
     energies = np.asarray(held.arrays["energy"][:, : steps + 1])
     found = []
-    for first in range(0, count, engine.batch_size()):
-        numbers = held.numbers[:count][first : first + engine.batch_size()].tolist()
-        states = engine.states(model.increments(numbers)[:, :steps])
-        found.append(np.array([fields.energy[: len(numbers)] for fields in states]).T)
+    with contextlib.closing(engine):
+        for first in range(0, count, engine.batch_size()):
+            numbers = held.numbers[:count][first : first + engine.batch_size()].tolist()
+            states = engine.states(model.increments(numbers)[:, :steps])
+            found.append(np.array([fields.energy[: len(numbers)] for fields in states]).T)
     again = np.broadcast_to(np.vstack(found), energies.shape)
     # Another processor may round its way to other substeps, or to another last correction.
     slack = max(e.tolerance / 20 if model.spectral else 30 * e.tolerance, 1e-5)

@@ -9,8 +9,8 @@ from ..arrays import Array
 from ..engines.model import Model
 from ..engines.spectral import SpectralEngine
 from ..settings.experiment import Experiment
-from ..spectral import legendre
-from ..spectral.basis import EXTRA
+from ..spectral.boundaries import SERIES
+from ..spectral.series import Series
 from .api import with_noise
 
 SPOON = 0.07  # the width of the fluid that a stroke takes along
@@ -23,22 +23,22 @@ class Stretch(NamedTuple):
     model: Model
     times: Array
     psi: Array  # (time, j, i)
+    small: Array | None  # the same of the small scales, if there are any
     energy: Array
     increments: Array  # (step, mode)
 
 
-def push_of(strokes: Sequence[Sequence[float]], count: int) -> Array:
-    """The velocity (component, j, i) that strokes (x₀, y₀, x₁, y₁) give, in `count` polynomials."""
-    points, weights = legendre.gauss(2 * count)
+def push_of(strokes: Sequence[Sequence[float]], series: Series, count: int) -> Array:
+    """The velocity (component, j, i) that strokes (x₀, y₀, x₁, y₁) give, in `count` functions."""
+    points, weights = series.rule(2 * count)
     values = np.zeros((2, len(points), len(points)))
     for start, end in np.reshape(strokes, (-1, 2, 2)):
         pieces = 1 + int(np.hypot(*end - start) / SPOON)
         for share in (np.arange(pieces) + 0.5) / pieces:
-            along_x, along_y = np.exp(
-                -(((points - (start + share * (end - start))[:, None]) / SPOON) ** 2) / 2
-            )
+            away = points - (start + share * (end - start))[:, None]
+            along_x, along_y = np.exp(-(((away - series.periodic * away.round()) / SPOON) ** 2) / 2)
             values += GRIP / pieces * (end - start)[:, None, None] * np.outer(along_y, along_x)
-    return legendre.projected(values, points, weights, count)
+    return series.projected(values, points, weights, count)
 
 
 class LiveFlows:
@@ -71,16 +71,19 @@ class LiveFlows:
             else SpectralEngine(Model(e))
             for noise, e in wanted.items()
         }
-        tau, count = experiment.end_time / experiment.steps, experiment.modes + EXTRA
+        tau, series = experiment.end_time / experiment.steps, SERIES[experiment.boundary]
+        count = series.count(experiment.modes)
         motions = max((engine.model.motions for engine in self._engines.values()), default=0)
         increments = np.sqrt(tau) * self._random.standard_normal((steps, motions))
-        times, push, found = self.time + tau * np.arange(steps + 1), push_of(strokes, count), {}
+        times, push = self.time + tau * np.arange(steps + 1), push_of(strokes, series, count)
+        found, ends = {}, {}
         for noise, engine in self._engines.items():
             own, before = increments[:, : engine.model.motions], self._psi.get(noise)
-            before = None if before is None else legendre.resized(before, count)
+            before = None if before is None else series.resized(before, count)
             psi, energy = engine.go_on(before, push, own, round(self.time / tau))
-            found[noise] = Stretch(engine.model, times, psi, energy, own)
+            small, ends[noise] = psi[:, 1] if psi.shape[1] > 1 else None, psi[-1]
+            found[noise] = Stretch(engine.model, times, psi[:, 0], small, energy, own)
         self.restarted = {n for n, stretch in found.items() if np.isnan(stretch.energy[-1])}
-        self._psi = {n: stretch.psi[-1] for n, stretch in found.items() if n not in self.restarted}
+        self._psi = {noise: psi for noise, psi in ends.items() if noise not in self.restarted}
         self.time = float(times[-1])
         return found

@@ -8,7 +8,7 @@ import xarray as xr
 from ..engines.base import Engine
 from ..schemes import resolved_by
 from ..settings.experiment import Experiment, first_steps
-from ..spectral.basis import EXTRA
+from ..spectral.boundaries import SERIES
 from ..storage import layout
 from ..storage.keys import digest
 from .extension import paths_of
@@ -26,7 +26,7 @@ def replayed(
     The film has at most so many `frames`, and `room` for so many numbers.
     """
     e, spectral = experiment, resolved_by(experiment.scheme) == "modes"
-    numbers = (e.modes + EXTRA) ** 2 if spectral else 3 * (2 * e.cells + 1) ** 2
+    numbers = SERIES[e.boundary].count(e.modes) ** 2 if spectral else 3 * (2 * e.cells + 1) ** 2
     steps = first_steps(e)
     most = max(int(min(frames, room * steps / (numbers * e.steps))), 1)
     snapshots = 1 + steps // -(-steps // most)

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from tqdm import tqdm
 
-from ..spectral.basis import EXTRA
+from ..storage.layout import series_in
 from .job import Job
 
 Progress = bool | Callable[[float], object] | None
@@ -51,9 +51,9 @@ def doubt_note(result: xr.Dataset, noise: str) -> str:
     """What to say of a spectral run whose highest modes hold too much; else nothing."""
     shares = result["top_share"].values if "top_share" in result else np.empty(0)
     shares = shares[np.isfinite(shares)]
-    if not shares.size or shares.mean() <= DOUBTFUL_SHARE:
+    if not (series := series_in(result)) or not shares.size or shares.mean() <= DOUBTFUL_SHARE:
         return ""
-    modes = result.sizes["degree_x"] - EXTRA
+    modes = series.modes(result.sizes[series.dims[1]])
     return (
         f"The flow {_under(noise)} is under-resolved: the highest quarter of the {modes} modes "
         f"hold {shares.mean():.1%} of its energy, so the result is doubtful. Raise modes to "

@@ -23,8 +23,8 @@ class Operators:
     A *state* is an array (unknown, lane): both velocity components, then the pressure.
     """
 
-    def __init__(self, cells: int) -> None:
-        self.space = space = taylor_hood(cells)
+    def __init__(self, cells: int, periodic: bool) -> None:
+        self.space = space = taylor_hood(cells, periodic)
         self.velocities = 2 * space.nodes
         self.unknowns = self.velocities + space.vertices
         self.tables, self.tables32 = tabulate(space, np.float64), tabulate(space, np.float32)
@@ -39,6 +39,10 @@ class Operators:
         self.free = np.concatenate(
             [~space.on_wall, ~space.on_wall, np.arange(space.vertices) != self.pinned]
         )
+        nodes, vertices = space.node_originals, space.vertex_originals
+        self.originals = np.concatenate([nodes, nodes + space.nodes, vertices + self.velocities])
+        self.copies = np.flatnonzero(self.originals != np.arange(self.unknowns))
+        self.free[self.copies] = False
         self.zero = lru_cache(lambda lanes: zeros((2, space.nodes, lanes)))
         self.plan = lru_cache(self._plan)
         self.linear = lru_cache(32)(self._linear)
@@ -78,6 +82,12 @@ class Operators:
         return [SharedMatrix(slope) for slope in self.space.rule.velocity[1:]]
 
     @cached_property
+    def curls(self) -> SharedMatrix:
+        """(curl u, curl v), for velocities that are flattened over their components."""
+        _, dx, dy = self.space.rule.velocity
+        return SharedMatrix(self.space.rule.integral(*[sparse.hstack([-dy, dx], "csr")] * 2))
+
+    @cached_property
     def source(self) -> SharedMatrix:
         """From f at the quadrature points to (f, v)."""
         rule = self.space.rule
@@ -101,7 +111,9 @@ class Operators:
         return state[: self.velocities].reshape(2, self.space.nodes, -1)
 
 
-@lru_cache(maxsize=8)
-def operators(cells: int) -> Operators:
+_operators = lru_cache(maxsize=8)(Operators)
+
+
+def operators(cells: int, periodic: bool = False) -> Operators:
     """The operators of the mesh with this many cells a side."""
-    return Operators(cells)
+    return _operators(cells, periodic)

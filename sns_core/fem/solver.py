@@ -45,6 +45,7 @@ class Solver:
             state -= ops.linear_lu(*system.coefficients, *system.spreadings).solve(residual)
         else:
             self._iterate(system, state)
+        state[ops.copies] = state[ops.originals[ops.copies]]
         pressure = state[ops.velocities :]
         return ops.velocity(state), pressure - ops.mean @ pressure
 
@@ -74,5 +75,5 @@ class Solver:
     def solve_poisson(self, functional: Array) -> Array:
         """The p of mean zero with (∇p, ∇q) = functional(q) for all q of mean zero."""
         balanced = functional - self.ops.space.vertex_areas[:, None] * functional.sum(axis=0)
-        pressure = self.ops.poisson_lu.solve(balanced)
+        pressure = self.ops.poisson_lu.solve(balanced)[self.ops.space.vertex_originals]
         return pressure - self.ops.mean @ pressure

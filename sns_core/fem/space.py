@@ -1,7 +1,8 @@
 """The Taylor-Hood space on the unit square, with its nodes numbered as regular grids.
 
 A velocity is an array (component, node, ...) over the (2·cells + 1)² grid of P2 nodes, and a
-pressure (vertex, ...) over the (cells + 1)² vertices. Both grids run along x first.
+pressure (vertex, ...) over the (cells + 1)² vertices. Both grids run along x first. On the torus
+no element has a node of the last row or column: those only repeat the first.
 """
 
 from functools import cached_property, lru_cache
@@ -47,29 +48,37 @@ def grid(count: int) -> tuple[Array, Array]:
     return x / (count - 1), y / (count - 1)
 
 
+def originals(count: int, periodic: bool) -> Array:
+    """For each point of such a grid, the one that it repeats, or itself."""
+    along = np.arange(count) % (count - periodic)
+    return (along[:, None] * count + along).ravel()
+
+
 class Space:
     """P2 velocity and P1 pressure on `cells` × `cells` squares, cut from upper left to lower right.
 
     Element 2c is the lower triangle of cell c, and 2c + 1 the upper one.
     """
 
-    def __init__(self, cells: int) -> None:
-        self.cells = cells
+    def __init__(self, cells: int, periodic: bool = False) -> None:
+        self.cells, self.periodic = cells, periodic
         self.side = 2 * cells + 1
         self.nodes, self.vertices = self.side**2, (cells + 1) ** 2
         self.x, self.y = grid(self.side)
-        self.on_wall = (self.x % 1 == 0) | (self.y % 1 == 0)
+        self.on_wall = ((self.x % 1 == 0) | (self.y % 1 == 0)) & (not periodic)
+        self.node_originals = originals(self.side, periodic)
+        self.vertex_originals = originals(cells + 1, periodic)
         self.wall = np.flatnonzero(self.on_wall)
 
         corner = np.arange(self.vertices).reshape(cells + 1, -1)[:-1, :-1].ravel()
         offsets = np.array([[0, 1, cells + 1], [1, cells + 1, cells + 2]])
-        self.element_vertices = (corner[:, None, None] + offsets).reshape(-1, 3)
-        self._mesh = skfem.MeshTri(
-            np.array(grid(cells + 1)), np.ascontiguousarray(self.element_vertices.T)
-        )
+        corners = (corner[:, None, None] + offsets).reshape(-1, 3)
+        self.element_vertices = self.vertex_originals[corners]
+        self._mesh = skfem.MeshTri(np.array(grid(cells + 1)), np.ascontiguousarray(corners.T))
         dofs = skfem.Basis(self._mesh, skfem.ElementTriP2(), intorder=1)
         column, row = np.rint(dofs.doflocs * 2 * cells).astype(int)
-        self.element_nodes = np.ascontiguousarray((row * self.side + column)[dofs.element_dofs.T])
+        numbers = self.node_originals[row * self.side + column]
+        self.element_nodes = np.ascontiguousarray(numbers[dofs.element_dofs.T])
 
     def bases(self, degree: int = STEP_DEGREE) -> tuple[Any, Any]:
         """scikit-fem's velocity and pressure bases, with a rule of this degree."""
@@ -79,10 +88,12 @@ class Space:
     def quadrature(self, degree: int) -> Quadrature:
         """The rule that is exact for polynomials of this degree on each element."""
 
-        def samples(basis: Any, unknowns: Array) -> Samples:
+        def samples(basis: Any, unknowns: Array, width: int) -> Samples:
             shapes = np.array([[np.asarray(shape), *shape.grad] for (shape,) in basis.basis])
             columns = np.repeat(unknowns, basis.dx.shape[1], axis=0)
-            return Samples(*(_rows(part, columns) for part in shapes.transpose(1, 2, 3, 0)))
+            return Samples(
+                *(sparse_rows(part, columns, width) for part in shapes.transpose(1, 2, 3, 0))
+            )
 
         velocity, pressure = self.bases(degree)
         x, y = np.asarray(velocity.global_coordinates()).reshape(2, -1)
@@ -90,8 +101,8 @@ class Space:
             x,
             y,
             velocity.dx.ravel(),
-            samples(velocity, self.element_nodes),
-            samples(pressure, self.element_vertices),
+            samples(velocity, self.element_nodes, self.nodes),
+            samples(pressure, self.element_vertices, self.vertices),
         )
 
     @cached_property
@@ -132,32 +143,36 @@ class Space:
 
     def velocity_at(self, x: Array, y: Array) -> Any:
         """The sparse matrix (point, node) that evaluates a velocity component at these points."""
-        return self._evaluation(skfem.ElementTriP2(), self.element_nodes, x, y)
+        return self._evaluation(skfem.ElementTriP2(), self.element_nodes, self.nodes, x, y)
 
     def pressure_at(self, x: Array, y: Array) -> Any:
         """The sparse matrix (point, vertex) that evaluates a pressure at these points."""
-        return self._evaluation(skfem.ElementTriP1(), self.element_vertices, x, y)
+        return self._evaluation(skfem.ElementTriP1(), self.element_vertices, self.vertices, x, y)
 
-    def _evaluation(self, element: Any, unknowns: Array, x: Array, y: Array) -> Any:
+    def locate(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Each point's element, and its place (2, point) on the reference triangle."""
         scaled = np.array([np.ravel(x), np.ravel(y)]) * self.cells
         column, row = np.clip(scaled.astype(int), 0, self.cells - 1)
         s, t = scaled - [column, row]
         upper = s + t > 1
         # The upper triangle's vertices are (1, 0), (0, 1) and (1, 1), in this order.
-        reference = np.where(upper, [1 - s, s + t - 1], [s, t])
+        return 2 * (row * self.cells + column) + upper, np.where(upper, [1 - s, s + t - 1], [s, t])
+
+    def _evaluation(self, element: Any, unknowns: Array, width: int, x: Array, y: Array) -> Any:
+        numbers, reference = self.locate(x, y)
         values = np.array([element.lbasis(reference, i)[0] for i in range(unknowns.shape[1])])
-        columns = unknowns[2 * (row * self.cells + column) + upper]
-        return _rows(values.T, columns, unknowns.max() + 1)
+        return sparse_rows(values.T, unknowns[numbers], width)
 
 
-def _rows(values: Array, columns: Array, width: int | None = None) -> Any:
+def sparse_rows(values: Array, columns: Array, width: int) -> Any:
     """A sparse matrix with the same number of entries in every row."""
     starts = np.arange(len(columns) + 1) * columns.shape[1]
-    shape = len(columns), width or columns.max() + 1
-    return sparse.csr_array((values.flatten(), columns.flatten(), starts), shape=shape)
+    return sparse.csr_array((values.flatten(), columns.flatten(), starts), (len(columns), width))
 
 
-@lru_cache(maxsize=8)
-def taylor_hood(cells: int) -> Space:
+_spaces = lru_cache(maxsize=8)(Space)
+
+
+def taylor_hood(cells: int, periodic: bool = False) -> Space:
     """The space with this many cells a side, shared by all who ask."""
-    return Space(cells)
+    return _spaces(cells, periodic)

@@ -7,7 +7,8 @@ from .multiplicative import Multiplicative
 from .salt import Salt
 from .stretching import Stretching
 from .transport import Transport
+from .two_scale import TwoScale
 
-_ALL = NoNoise(), Additive(), Multiplicative(), Transport(), Stretching(), Salt()
+_ALL = NoNoise(), Additive(), Multiplicative(), Transport(), Stretching(), Salt(), TwoScale()
 NOISES: Registry[NoiseTerm] = Registry({term.name: term for term in _ALL})
 COMPARED = ("none", "additive", "multiplicative", "transport")  # unless others are named

@@ -37,9 +37,16 @@ class NoiseTerm:
     linear = False  # in the velocity
     carries = False  # whether it moves the fluid, and so tracers, with the velocity −G/τ
     stretches = False  # whether it has the force (∇G)ᵀw
+    relaxation = 0.0  # ε⁻², where it acts through small scales with a velocity of their own
+    drifts = False  # whether the fluid is carried by the Itô-Stokes drift too
+    parameters: tuple[str, ...] = ()  # the further settings that its paths depend on
     defaults: ClassVar[dict[str, Any]] = {}  # where they differ from those of Experiment
     old_factors = "guessing"  # see Solver
     product = pointwise.PLAIN  # what the spectral kernel makes of any other Stratonovich noise
+
+    def at(self, epsilon: float) -> "NoiseTerm":
+        """The same noise with these `parameters`."""
+        return self
 
     def form(self, kick: Kick, w: Velocity) -> Form:
         """N(w; v), for the native engine."""
@@ -68,7 +75,11 @@ class NoiseTerm:
         """(σ′(w)[z], v). Only Milstein's scheme needs it."""
         return self.form(kick, z) if self.uses_velocity else Form()
 
-    def caution(self, amplitude: float, tiles: int) -> str:
+    def objection(self, spectral: bool, advects: bool) -> str:
+        """Why it does not suit such a scheme and equation, and what to choose instead."""
+        return ""
+
+    def caution(self, amplitude: float, tiles: int, end_time: float, steps: int) -> str:
         """What a user should be told of a lattice of this noise, if anything."""
         return ""
 

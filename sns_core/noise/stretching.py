@@ -37,7 +37,7 @@ class Stretching(NoiseTerm):
 
         return dot(w, grad(s.G))
 
-    def caution(self, amplitude: float, tiles: int) -> str:
+    def caution(self, amplitude: float, tiles: int, end_time: float, steps: int) -> str:
         return (
             f"Stretching noise of amplitude {amplitude:g} feeds the flow faster than viscosity "
             "usually drains it, and the energy then runs away to sizes that are not resolved. "

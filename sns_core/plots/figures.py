@@ -66,3 +66,13 @@ def long_times(
 ) -> Picture:
     """The quantiles of the energy, and of u and v at a point, in successive windows of time."""
     return render(without_scripts(views.long_times)(result, probe, windows=windows), (4, 4))
+
+
+def enstrophy(result: xr.Dataset, *, log: bool = True) -> Picture:
+    """The enstrophy of a flow on the torus, drawn as the energy is."""
+    return render(without_scripts(views.enstrophy)(result, log=log), (8, 3.8))
+
+
+def spectrum(result: xr.Dataset, *, time: float | None = None, window: float = 0) -> Picture:
+    """The mean energy in each shell of wave numbers, on the torus."""
+    return render(without_scripts(views.spectrum)(result, time=time, window=window), (6.5, 3.8))

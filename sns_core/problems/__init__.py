@@ -1,7 +1,7 @@
 """Initial values, walls, forcing and noise of each flow, as NumPy functions. No solver."""
 
 from ..registry import Registry
-from . import additive, multiplicative, transport
+from . import additive, multiplicative, taylor_green, transport
 from .base import Problem
 from .experiments import Cavity, LatticeDriven, VortexLattice
 
@@ -16,6 +16,9 @@ _ALL: tuple[type[Problem], ...] = (
     multiplicative.Nonlinear,
     transport.Constant,
     transport.Linear,
+    taylor_green.Additive,
+    taylor_green.Multiplicative,
+    taylor_green.Transport,
 )
 PROBLEMS: Registry[type[Problem]] = Registry({problem.name: problem for problem in _ALL})
 EXPERIMENTS = (Cavity.name, VortexLattice.name)

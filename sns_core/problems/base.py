@@ -23,7 +23,7 @@ class Problem:
     label: ClassVar[str]
     description: ClassVar[str]
     defaults: ClassVar[dict[str, Any]] = {}  # where they differ from those of Experiment
-    fixed: ClassVar[tuple[str, ...]] = ()  # settings that must keep their default
+    fixed: ClassVar[tuple[str, ...]] = ("boundary",)  # settings that must keep their default
     parameters: ClassVar[tuple[str, ...]] = ()  # the optional settings that its paths depend on
     own_code: ClassVar[dict[str, Any]] = {}  # a user's functions
 
@@ -33,6 +33,7 @@ class Problem:
     end_time: float
     unit: str  # of the resolution in space: "cells" or "modes"
     count: int  # of those, along a side
+    boundary: str = "walls"
 
     def __init_subclass__(cls) -> None:
         dataclass(kw_only=True, eq=False)(cls)
@@ -41,7 +42,9 @@ class Problem:
     def of(cls, settings: Mapping[str, Any], unit: str) -> Self:
         """The flow with those of the settings that it has a field for."""
         given = {**settings, "unit": unit, "count": settings[unit]}
-        return cls(**{field.name: given[field.name] for field in fields(cls)})
+        return cls(
+            **{field.name: given[field.name] for field in fields(cls) if field.name in given}
+        )
 
     def depends_on(self) -> tuple[str, ...]:
         """The `parameters`, with any that only the chosen noise brings."""

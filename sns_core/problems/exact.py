@@ -1,7 +1,7 @@
 """What the benchmarks with exact solutions share.
 
-They solve the Stokes equations with one Brownian motion W, from u(0) = U, the polynomial vortex.
-Throughout, q = x² + y² − 2/3 and r(t) = t^γ.
+They have one Brownian motion W. Those with walls solve the Stokes equations from u(0) = U, the
+polynomial vortex. There, q = x² + y² − 2/3 and r(t) = t^γ.
 """
 
 from typing import Any, ClassVar
@@ -29,14 +29,19 @@ def q(x: Array, y: Array) -> Array:
 class ExactProblem(Problem):
     """A benchmark whose pressure is Σ aⱼ(t, W) qⱼ(x, y), plus a rough part ρ(x, y) dW/dt."""
 
-    fixed: ClassVar[tuple[str, ...]] = ("equation", "noise")
+    fixed: ClassVar[tuple[str, ...]] = ("equation", "noise", "boundary")
     parameters: ClassVar[tuple[str, ...]] = ("pressure_exponent",)
     defaults: ClassVar[dict[str, Any]] = BENCHMARK_DEFAULTS
+    finer_path: ClassVar[int] = 8  # than every step, for the integrals in time that it holds
 
     pressure_exponent: float
 
     def is_exact(self) -> bool:
         return True
+
+    def path(self, t: Array, w: Array) -> Array:
+        """(..., time, lane): what the solution takes as its `w`, from W (time, lane)."""
+        return w
 
     def r(self, t: Any) -> Any:
         """t^γ."""

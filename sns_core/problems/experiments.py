@@ -21,17 +21,24 @@ class Across(NamedTuple):
 
 
 ACROSS = {"cells": Across(2, 3, 4), "modes": Across(2, 5, 8)}
+LEAST_EPSILON = 1e-4
 
 
 class LatticeDriven(Problem):
     """A flow under any of the noises, made of (scale + 1)² copies of one shape."""
 
+    fixed = ()
+
+    equation: str
+    steps: int
     scale: int
     amplitude: float
     shape: str
+    epsilon: float = 0.0
 
     def depends_on(self) -> tuple[str, ...]:
-        return self.parameters + ("scale", "amplitude", "shape") * (self.noise != "none")
+        of_noise = ("scale", "amplitude", "shape", *NOISES[self.noise].parameters)
+        return self.parameters + of_noise * (self.noise != "none")
 
     def _too_fine(self, across: int) -> Iterator[tuple[str, int]]:
         for name in self.depends_on():
@@ -41,6 +48,13 @@ class LatticeDriven(Problem):
                     yield name, scale
 
     def check(self) -> None:
+        if cause := self.noise_term().objection(self.unit == "modes", self.equation != "stokes"):
+            raise ValueError(f"noise={self.noise!r} {cause}")
+        if 0 < self.epsilon < LEAST_EPSILON:
+            raise ValueError(
+                f"epsilon={self.epsilon:g} is too small for any step to follow: choose at least "
+                f"{LEAST_EPSILON:g}, or 0 for the limit"
+            )
         least = ACROSS[self.unit].least
         for name, scale in self._too_fine(least):
             raise ValueError(
@@ -50,7 +64,9 @@ class LatticeDriven(Problem):
 
     def cautions(self) -> list[str]:
         _, fair, good = ACROSS[self.unit]
-        of_noise = self.noise_term().caution(self.amplitude, self.tiles())
+        of_noise = self.noise_term().caution(
+            self.amplitude, self.tiles(), self.end_time, self.steps
+        )
         return [of_noise] * bool(of_noise) + [
             f"The vortices are under-resolved: {name}={scale} leaves each fewer than {fair} of the "
             f"{self.count} {self.unit} across. Raise {self.unit} to {good * (scale + 1)} or "
@@ -62,7 +78,7 @@ class LatticeDriven(Problem):
         return self.scale + 1
 
     def noise_term(self) -> NoiseTerm:
-        return NOISES[self.noise]
+        return NOISES[self.noise].at(self.epsilon)
 
     def mode_count(self) -> int:
         return super().mode_count() * (self.scale + 1) ** 2
@@ -84,6 +100,14 @@ class Cavity(LatticeDriven):
         "The lid drags one large clockwise vortex into being, with small eddies in the corners."
     )
 
+    def check(self) -> None:
+        if self.boundary == "periodic":
+            raise ValueError(
+                "boundary='periodic' does not fit the cavity, whose lid is a wall: "
+                "set problem=vortex_lattice"
+            )
+        super().check()
+
     def lid(self) -> float:
         return 1.0
 
@@ -96,7 +120,7 @@ class VortexLattice(LatticeDriven):
     name = "vortex_lattice"
     label = "Vortex lattice"
     description = (
-        "A lattice of counter-clockwise vortices is released in a box with still walls. "
+        "A lattice of counter-clockwise vortices is released, between still walls or on a torus. "
         "Nothing drives it, so without noise the vortices merge and die away."
     )
     defaults: ClassVar[dict[str, Any]] = {"end_time": 5.0, "steps": 128}

@@ -64,7 +64,7 @@ class Nonlinear(Problem):
         "Cosine modes times √(u² + 1) (Itô). No solution is known, so a finer step stands in."
     )
     defaults: ClassVar[dict[str, Any]] = _DEFAULTS | {"equation": "navier_stokes"}
-    fixed = ("noise",)
+    fixed = ("noise", "boundary")
     parameters = ("regularity", "truncation")
 
     regularity: float

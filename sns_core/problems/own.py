@@ -7,7 +7,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..functions import components
-from ..spectral import legendre
+from ..spectral.fourier import fourier
+from ..spectral.legendre import legendre
 from .experiments import LatticeDriven
 
 _TIMES = np.append(0, np.arange(1, 17) * 0.618034 % 1)  # shares of the run that no period fits
@@ -38,8 +39,6 @@ class OwnProblem(LatticeDriven):
     takes: ClassVar[dict[str, tuple[bool, bool]]]  # the `arguments_of` each
     exact_at: ClassVar[dict[str, Any]]  # the settings for which "solution" is one
 
-    equation: str
-
     def values(self, part: str, x: Array, y: Array, t: float = 0.0) -> Array:
         """(component, *x.shape)."""
         timed, viscous = self.takes[part]
@@ -69,6 +68,11 @@ class OwnProblem(LatticeDriven):
     def check(self) -> None:
         super().check()
         self.some_values()
+        if "walls" in self.own_code and self.boundary == "periodic":
+            raise ValueError(
+                f"boundary='periodic' does not fit problem={self.name!r}, which moves its walls: "
+                "leave out either boundary or walls"
+            )
         if "walls" in self.own_code:
             u, weights = self._on_walls()
             out = np.stack([-u[:, 1, 0], u[:, 1, 1], -u[:, 0, 2], u[:, 0, 3]], axis=1)
@@ -88,13 +92,23 @@ class OwnProblem(LatticeDriven):
                 f"otherwise than they say. Making it incompressible changes it by {share:.1%}. To "
                 "keep it as it is, give (∂ψ/∂y, −∂ψ/∂x) of a stream function ψ."
             )
+        for part in self.own_code.keys() & {"start", "forcing"} if self.boundary != "walls" else ():
+            z = np.linspace(0, 1, 18)
+            u = self._over_time(part, *np.meshgrid(z, z))
+            jumps = np.append(u[..., 0] - u[..., -1], u[..., 0, :] - u[..., -1, :])
+            if abs(jumps).max() > DIVERGENCE * abs(u).max():
+                notes.append(
+                    f"The {part} of problem={self.name!r} differs between opposite sides, so on "
+                    "the torus it has a jump. Make it periodic, or leave boundary out."
+                )
         return notes
 
     def _gradient_share(self) -> float:
         """‖∇s‖/‖u‖, for the s with (∇s, ∇q) = (u, ∇q) less the walls' flux against q."""
         (z, weights), count = legendre.gauss(4, 120), 16
         u = self.values("start", *np.meshgrid(z, z))
-        load = legendre.against_gradients(legendre.projected(u, z, weights, count))
+        series = fourier if self.boundary == "periodic" else legendre
+        load = series.against_gradients(series.projected(u, z, weights, count))
         if "walls" in self.own_code:
             walls, ends = (
                 self._on_walls()[0][0],
@@ -103,7 +117,7 @@ class OwnProblem(LatticeDriven):
             moments = walls * weights @ legendre.at(z, count)
             load -= ends.T @ moments[1, :2] + moments[0, 2:].T @ ends
         size = (weights @ (u**2).sum(axis=0) @ weights) or 1.0
-        return float(np.sqrt(abs((load * legendre.potential(load)).sum()) / size))
+        return float(np.sqrt(abs((load * series.potential(load)).sum()) / size))
 
     def lid(self) -> float | None:
         if "walls" not in self.own_code:

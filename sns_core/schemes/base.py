@@ -62,6 +62,7 @@ class Scheme:
     description: ClassVar[str] = ""
     latex: ClassVar[str] = ""
     known: ClassVar[dict[str, Known]] = {}
+    continuous_pressure: ClassVar[bool] = False  # whether it takes a pressure's gradient
     resumes: ClassVar[bool] = False  # whether `memory` can find all that a next step needs
 
     def __init_subclass__(cls, **options: Any) -> None:

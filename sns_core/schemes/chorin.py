@@ -86,7 +86,7 @@ class Chorin(Scheme):
         "\n"
         r" u^{n+1} - \tilde{u}^{n+1} + \tau\nabla p^{n+1} = 0"
     )
-    resumes = True
+    resumes = continuous_pressure = True
     known: ClassVar[dict[str, Known]] = {
         "none": Known("observed", 1),
         "solenoidal": Known("observed", 1),

@@ -30,7 +30,7 @@ class CorrectedChorin(Scheme):
         "\n"
         r" u^{n+1} - \tilde{u}^{n+1} + \nabla(\tau p^{n+1} - s^n) = 0"
     )
-    resumes = True
+    resumes = continuous_pressure = True
     known: ClassVar[dict[str, Known]] = {
         "none": Known("observed", 1),
         "solenoidal": Known("observed", 1),

@@ -28,7 +28,7 @@ class ProjectedEuler(Scheme):
         "\n"
         r"\Delta s^n = \mathrm{div}\,\Delta Z^n, \qquad p^{n+1} = r^{n+1} + s^n/\tau"
     )
-    resumes = True
+    resumes = continuous_pressure = True
     known: ClassVar[dict[str, Known]] = ImplicitEuler.known
 
     @classmethod

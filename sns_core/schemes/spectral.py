@@ -1,4 +1,4 @@
-"""The stream-function Galerkin method. With u = curl ψ, for every φ of the same polynomials,
+"""The stream-function Galerkin method. With u = curl ψ, for every φ of the same basis,
 
     d/dt (u, curl φ) + μ(∇u, ∇ curl φ) + ((u·∇)u, curl φ) = (f, curl φ) + N(w; curl φ)/τ
 
@@ -17,8 +17,9 @@ class Spectral(Scheme):
     name = "spectral"
     label = "Spectral"
     description = (
-        "The stream function ψ is a polynomial, so the flow is exactly incompressible and needs no "
-        "mesh. Within a step the noise is held steady, and the flow is followed in short substeps."
+        "The stream function ψ is a sum of polynomials or waves, so the flow is exactly "
+        "incompressible and needs no mesh."
+        " Within a step the noise is held steady, and the flow is followed in short substeps."
     )
     latex = (
         r"\partial_t u + (u\cdot\nabla)u - \mu\Delta u + \nabla p = \Delta Z^n / \tau"
@@ -33,4 +34,5 @@ class Spectral(Scheme):
         "ito": Known("observed", 0.5),
         "stratonovich": Known("observed", 1, "for vortices that do not overlap"),
         "transport": Known("observed", 0.5),
+        "single_transport": Known("exact", remark="a shift depends on W alone, not on its way"),
     }

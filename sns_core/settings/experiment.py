@@ -10,6 +10,7 @@ from ..noise.shapes import SHAPES, name_of_shape
 from ..problems import PROBLEMS, Problem
 from ..registry import plain_name, suggestion
 from ..schemes import SCHEMES, resolved_by
+from ..spectral.boundaries import SERIES
 from ..spectral.workload import USUAL_TOLERANCE
 from .hints import hint
 from .kinds import Choice, Count, Direction, Points, Real, refusal
@@ -30,6 +31,9 @@ class Experiment(param.Parameterized):
     equation: Any = Choice(
         "navier_stokes", ("navier_stokes", "stokes"), doc="Stokes drops the advection (u·∇)u."
     )
+    boundary: Any = Choice(
+        "walls", tuple(SERIES), doc="periodic joins opposite walls, which makes the square a torus."
+    )
     noise: Any = Choice("additive", NOISES, doc="How the noise enters the equation.")
     calculus: Any = Choice(
         "stratonovich",
@@ -45,6 +49,9 @@ class Experiment(param.Parameterized):
     shape: Any = Choice(
         "vortex", SHAPES, name_of_shape, doc="The field that the noise's lattice repeats."
     )
+    epsilon: Any = Real(
+        1 / 16, bounds=(0, None), doc="two_scale: ε. Its eddies forget within ε². 0 is the limit."
+    )
     viscosity: Any = Real(
         1 / 500,
         bounds=(0, None),
@@ -59,7 +66,7 @@ class Experiment(param.Parameterized):
         doc="Squares along each side of the mesh. The spectral scheme only reports on it.",
     )
     modes: Any = Count(
-        24, bounds=(2, None), doc="The spectral scheme's polynomials along each side."
+        24, bounds=(2, None), doc="The spectral scheme's polynomials or waves along each side."
     )
     end_time: Any = Real(20.0, bounds=(0, None), doc="The time at which the run ends.", **_POSITIVE)
     steps: Any = Count(512, bounds=(1, None), doc="Time steps. Doubling refines the same paths.")
@@ -91,11 +98,18 @@ class Experiment(param.Parameterized):
     engine: Any = Choice(
         "native", ("native", "firedrake"), doc="The program that solves the steps."
     )
+    element: Any = Choice(
+        "taylor_hood",
+        ("taylor_hood", "scott_vogelius"),
+        doc="Firedrake's elements. Scott-Vogelius are exactly free of divergence.",
+    )
     pressure_exponent: Any = Real(
         1.0, bounds=(0, 1), doc="Benchmarks: γ, the pressure grows like t^γ.", **_POSITIVE
     )
-    noise_strength: Any = Real(1.0, doc="multiplicative_linear and transport_linear: λ.")
-    transport_direction: Any = Direction((1.0, 1.0), doc="transport_constant: Γ.")
+    noise_strength: Any = Real(1.0, doc="The linear benchmarks and taylor_green_multiplicative: λ.")
+    transport_direction: Any = Direction(
+        (1.0, 1.0), doc="transport_constant and two Taylor-Green benchmarks: Γ."
+    )
     regularity: Any = Real(
         2.1, bounds=(0, None), doc="multiplicative_nonlinear: r, the decay of the modes."
     )
@@ -140,7 +154,20 @@ class Experiment(param.Parameterized):
                 f"is not the end of one of the {self.steps} steps before end_time="
                 f"{self.end_time:g}: leave it out, and let `extend` set it",
             )
+        self._check_element()
         flow.check()
+
+    def _check_element(self) -> None:
+        if self.element == "taylor_hood":
+            return
+        if resolved_by(self.scheme) == "modes":
+            cause = "does not fit the spectral scheme, which is free of divergence without elements"
+            raise refusal("element", self.element, f"{cause}: leave element out")
+        if SCHEMES[self.scheme].continuous_pressure:
+            cause = f"has a pressure with jumps, and {self.scheme} takes its gradient"
+            raise refusal("element", self.element, f"{cause}: use implicit_euler")
+        if self.engine != "firedrake":
+            raise refusal("element", self.element, "is Firedrake's alone: set engine=firedrake")
 
     def _first_steps(self) -> int | None:
         return whole(self.steps * self.extended_from / self.end_time)

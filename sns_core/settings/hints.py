@@ -16,6 +16,8 @@ _WORDS = {
     ),
     "use amplitude for the lattice, or noise_strength for a benchmark": "sigma σ lambda λ strength",
     "use tolerance, with the same value": "tol rtol",
+    "use boundary, which is walls or periodic": "periodic torus bc boundary_condition domain",
+    "use epsilon, with the same value": "eps ε",
     "use scheme": "method integrator solver",
     "use pressure_exponent for γ, or transport_direction for Γ": "gamma γ",
     "use seed, with the same value": "random_seed random_state rng",

@@ -9,7 +9,7 @@ from .experiment import SETTINGS, Experiment, read_settings
 from .kinds import refusal
 
 Function = Callable[..., Any] | None
-_NOT_A_PROBLEMS = ("problem", "scheme", "engine", "extended_from")
+_NOT_A_PROBLEMS = ("problem", "scheme", "engine", "element", "extended_from")
 
 
 def register_problem(
@@ -37,7 +37,8 @@ def register_problem(
         The velocity there. By default they are still.
     solution : function (x, y, t)
         The exact (u, v) or (u, v, p) without noise, against which `convergence` then measures. It
-        is taken to hold for this problem's `equation`, and unless it takes that, its `viscosity`.
+        is taken to hold for this problem's `equation` and `boundary`, and unless it takes that, its
+        `viscosity`.
     **defaults
         Settings whose defaults differ for this problem, such as ``end_time=2``.
     """
@@ -49,7 +50,9 @@ def register_problem(
     defaults = read_settings(defaults.items())
     for setting in defaults.keys() & _NOT_A_PROBLEMS:
         raise refusal(setting, defaults[setting], "is not a problem's own: give it to Experiment")
-    fixed = ["equation"] + ["viscosity"] * (not takes.get("solution", (False, False))[1])
+    fixed = ["equation", "boundary"] + ["viscosity"] * (
+        not takes.get("solution", (False, False))[1]
+    )
     members = {
         "name": name,
         "label": name.replace("_", " ").capitalize(),

@@ -22,11 +22,15 @@ def study_settings(benchmark: str, scheme: str = "") -> dict[str, Any]:
     usual = {"steps": [8, 16, 32, 64, 128], "end_time": 1 / 16, "cells": 16, "samples": 32}
     # Over a short time, W stays small, and no single path rules the transport benchmarks' errors.
     carried = few | {"end_time": 1 / 256, "reference": 512}
+    periodic = few | {"cells": 16}
     settings = {
         "multiplicative_linear": usual | {"end_time": 1 / 64, "noise_strength": 4},
         "multiplicative_nonlinear": few | {"end_time": 1},
         "transport_constant": carried,
         "transport_linear": carried,
+        "taylor_green_additive": periodic | {"end_time": 1},
+        "taylor_green_multiplicative": periodic | {"end_time": 1 / 4},
+        "taylor_green_transport": periodic | {"end_time": 1 / 64},
     }.get(benchmark, usual)
     return settings | ({"modes": settings["cells"]} if scheme == "spectral" else {})
 
@@ -51,6 +55,8 @@ class Preset(NamedTuple):
 
 _DRAFT, _SPECTRAL = resolution("draft", "cavity"), resolution("spectral", "cavity")
 _SHORT = {"problem": "vortex_lattice", "cells": 12, "steps": 256, "end_time": 0.25}
+_TORUS = {"problem": "vortex_lattice", "boundary": "periodic", "steps": 64, "end_time": 2.5}
+_TWO_SCALE = _SHORT | {"scheme": "spectral", "steps": 4096, "samples": 1}
 
 PRESETS = {
     "three_noises": Preset(
@@ -80,18 +86,33 @@ PRESETS = {
     ),
     "carried_vorticity": Preset(
         "Carrying velocity or vorticity",
-        "Transport noise carries the velocity, and more than halves the energy. SALT carries the "
-        "vorticity with the very same random vortices, and leaves most of the energy.",
-        _DRAFT | {"samples": 16},
-        {"noises": "none,transport,salt"},
-        _SPECTRAL,
+        "On a torus with little viscosity, transport noise keeps the energy and raises the "
+        "enstrophy. SALT, with the same random vortices, keeps the enstrophy. Try both charts.",
+        _TORUS | {"samples": 16, "viscosity": 1 / 5000, "amplitude": 30, "end_time": 0.5},
+        {"noises": "none,transport,salt", "field": "vorticity", "chart": "enstrophy"},
+        _SPECTRAL | {"steps": 64, "modes": 48},
+    ),
+    "spectrum": Preset(
+        "Where the energy goes",
+        "On the torus a flow is a sum of waves. Additive noise feeds those of its own vortices, "
+        "which merge into longer ones. Transport noise hands energy on to ever shorter waves.",
+        _TORUS | {"samples": 16},
+        {"noises": "none,additive,transport", "chart": "spectrum"},
+        _SPECTRAL | {"steps": 64, "modes": 32},
+    ),
+    "two_scale": Preset(
+        "Where transport noise comes from",
+        "Small, fast eddies carry the flow. Lower ε, and its streamlines near the dashed ones of "
+        "the limit, on the same Brownian path. That limit is transport noise with a steady drift.",
+        _TWO_SCALE | {"epsilon": 1 / 16},
+        {"noises": "two_scale", "pin": urlencode(_TWO_SCALE | {"epsilon": 0})},
     ),
     "long_times": Preset(
         "Long times",
         "A flow has settled when its distribution stops changing from one window of time to the "
         "next. Transport noise gets there soon. Multiplicative noise has not: try Longer.",
         _DRAFT,
-        {"settling": "yes"},
+        {"chart": "long_times"},
         _SPECTRAL,
     ),
     "lost_energy": Preset(

@@ -1,10 +1,9 @@
-"""The Gauss points on which products are taken, in the order of `pointwise`."""
+"""The points on which products are taken, in the order of `pointwise`."""
 
 import numpy as np
 
 from ..arrays import Array
-from . import legendre
-from .basis import point_count
+from .series import Series
 
 
 def padded(count: int, width: int) -> int:
@@ -19,8 +18,8 @@ def _both_sides(table: Array) -> Array:
 class Grid:
     """Values are arrays (..., side in y, y, side in x, x). Rows are filled up with weight 0."""
 
-    def __init__(self, modes: int, width: int) -> None:
-        points, weights = legendre.gauss(point_count(modes))
+    def __init__(self, series: Series, modes: int, width: int) -> None:
+        self.series, (points, weights) = series, series.rule(series.point_count(modes))
         self.rows = rows = len(points) // 2
         self.columns = padded(rows, width)
         self.y = np.stack([points[:rows], 1 - points[:rows]])
@@ -30,16 +29,16 @@ class Grid:
         self.shape = 2, rows, 2, self.columns
 
     def along_y(self, count: int, order: int = 0, weighted: bool = False) -> Array:
-        """(side, y, k): derivatives of Legendre's polynomials."""
-        return legendre.at(self.y, count, order) * (self.y_weights[:, None] if weighted else 1)
+        """(side, y, k): derivatives of the series' functions."""
+        return self.series.at(self.y, count, order) * (self.y_weights[:, None] if weighted else 1)
 
     def along_x(self, count: int, order: int = 0, weighted: bool = False) -> Array:
         """(side, x, k), likewise."""
         weights = self.x_weights if weighted else self.x_weights > 0
-        return legendre.at(self.x, count, order) * weights[:, None]
+        return self.series.at(self.x, count, order) * weights[:, None]
 
     def values(self, field: Array) -> Array:
-        """Of a field in Legendre's polynomials."""
+        """Of a field in the series."""
         y, x = (along(field.shape[-1]) for along in (self.along_y, self.along_x))
         values = _both_sides(y) @ field @ _both_sides(x).T
         return values.reshape(*field.shape[:-2], *self.shape)
@@ -51,7 +50,7 @@ class Grid:
 
 
 class Test:
-    """Integrates values against ∂xᵃ ∂yᵇ of qⱼ(y) qᵢ(x), for q (Legendre's k, function)."""
+    """Integrates values against ∂xᵃ ∂yᵇ of qⱼ(y) qᵢ(x), for q (k, function)."""
 
     def __init__(self, grid: Grid, q: Array, a: int, b: int, dtype: type = float) -> None:
         self._y: Array = np.ascontiguousarray(

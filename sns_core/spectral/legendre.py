@@ -1,133 +1,76 @@
-"""Fields as sums Σ aⱼᵢ Lⱼ(y) Lᵢ(x) of Legendre's polynomials on (0, 1), with arrays (..., j, i).
-
-Results are stored in this form, which does not depend on the basis that the kernels use.
-"""
+"""Legendre's polynomials Lₖ(2x − 1), for the square with walls."""
 
 from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.polynomial.legendre import legder, leggauss, legvander
 from scipy.linalg import eigh
 
 from ..arrays import Array
+from .series import Series
+
+EXTRA = 4  # a stream function takes this many more of them than it has modes
 
 
-@lru_cache(maxsize=64)
-def gauss(count: int, pieces: int = 1) -> tuple[Array, Array]:
-    """Points and weights on (0, 1): Gauss's rule on each of some equal pieces."""
-    points, weights = legendre.leggauss(count)
-    points = (np.arange(pieces)[:, None] + (points + 1) / 2) / pieces
-    return points.ravel(), np.tile(weights / (2 * pieces), pieces)
+class Legendre(Series):
+    name, dims, periodic = "legendre", ("degree_y", "degree_x"), False
+    meaning = "degree of the Legendre polynomial in 2{z} − 1"
+
+    @staticmethod
+    @lru_cache(maxsize=64)
+    def gauss(count: int, pieces: int = 1) -> tuple[Array, Array]:
+        """Points and weights on (0, 1): Gauss's rule on each of some equal pieces."""
+        points, weights = leggauss(count)
+        points = (np.arange(pieces)[:, None] + (points + 1) / 2) / pieces
+        return points.ravel(), np.tile(weights / (2 * pieces), pieces)
+
+    def rule(self, count: int) -> tuple[Array, Array]:
+        return self.gauss(count)
+
+    def count(self, modes: int) -> int:
+        return modes + EXTRA
+
+    def modes(self, count: int) -> int:
+        return count - EXTRA
+
+    def point_count(self, modes: int) -> int:
+        return 2 * -(-3 * (modes + EXTRA - 1) // 4)
+
+    def exact_count(self, modes: int) -> int:
+        return 2 * (self.point_count(modes) - (modes + EXTRA - 1)) + 1
+
+    def lower(self, count: int) -> int:
+        return count - max((count - EXTRA) // 4, 1)
+
+    def degrees(self, count: int) -> Array:
+        return np.arange(count)
+
+    def points_on_a_tile(self, count: int, tiles: int) -> int:
+        # A tile at the wall has the most of a polynomial's waves: about 1/√tiles of them.
+        return int(count / 2 / np.sqrt(tiles)) + 14
+
+    def squares(self, count: int) -> Array:
+        return 1 / (2 * np.arange(count) + 1)
+
+    def _values(self, points: Array, count: int) -> Array:
+        return np.ascontiguousarray(legvander(2 * points - 1, count - 1))
+
+    def _slope(self, count: int) -> Array:
+        return np.vstack([legder(np.eye(count), scl=2), np.zeros(count)])
+
+    def _neumann(self, count: int) -> tuple[Array, Array]:
+        mass = np.diag(self.squares(count))
+        rates, functions = eigh(self.slope(count).T @ mass @ self.slope(count), mass)
+        total = rates[:, None] + rates
+        total[0, 0] = np.inf  # the constant
+        return functions, 1 / total
+
+    def is_solenoidal(self, fields: Array) -> bool:
+        count = fields.shape[-1]
+        bubbles = np.eye(count, count - 2) - np.eye(count, count - 2, -2)  # zero on the walls
+        bubbles /= np.sqrt(np.arange(count - 2) + 1.5)
+        load = bubbles.T @ self.against_gradients(fields) @ bubbles
+        return bool(abs(load).max(initial=0) <= 1e-8 * abs(fields).max(initial=0))
 
 
-def squares(count: int) -> Array:
-    """∫Lₖ²."""
-    return 1 / (2 * np.arange(count) + 1)
-
-
-@lru_cache(maxsize=64)
-def slope(count: int) -> Array:
-    """The matrix that takes a polynomial's coefficients to those of its derivative."""
-    return np.vstack([legendre.legder(np.eye(count), scl=2), np.zeros(count)])
-
-
-@lru_cache(maxsize=128)
-def _table(points: bytes, count: int, order: int) -> Array:
-    values = legendre.legvander(2 * np.frombuffer(points) - 1, count - 1)
-    values = values @ np.linalg.matrix_power(slope(count), order)
-    values.flags.writeable = False
-    return values
-
-
-def at(points: Array, count: int, order: int = 0) -> Array:
-    """(point, k): the derivative of this order of each Lₖ."""
-    points = np.asarray(points, float)
-    table = _table if points.size <= 512 else _table.__wrapped__  # grids come again and again
-    return table(points.tobytes(), count, order).reshape(*points.shape, count)
-
-
-def on_grid(field: Array, x: Array, y: Array) -> Array:
-    """(..., y, x): the values on the grid of these two axes."""
-    return at(y, field.shape[-2]) @ field @ at(x, field.shape[-1]).T
-
-
-def at_points(field: Array, x: Array, y: Array) -> Array:
-    """(..., point): the values at some points."""
-    along_x = field @ at(x, field.shape[-1]).T
-    return np.einsum("...jp,pj->...p", along_x, at(y, field.shape[-2]))
-
-
-def dx(field: Array) -> Array:
-    """∂/∂x."""
-    return field @ slope(field.shape[-1]).T
-
-
-def dy(field: Array) -> Array:
-    """∂/∂y."""
-    return slope(field.shape[-2]) @ field
-
-
-def curl(psi: Array) -> Array:
-    """(..., component, j, i): the velocity (∂ψ/∂y, −∂ψ/∂x)."""
-    return np.stack([dy(psi), -dx(psi)], axis=-3)
-
-
-def curl_at(x: Array, y: Array, count: int) -> Array:
-    """(point, component, j, i): the velocity of each Lⱼ(y) Lᵢ(x) at some points."""
-    u = at(y, count, 1)[:, :, None] * at(x, count)[:, None]
-    return np.stack([u, -at(y, count)[:, :, None] * at(x, count, 1)[:, None]], axis=1)
-
-
-def vorticity(psi: Array) -> Array:
-    """−Δψ."""
-    return -dx(dx(psi)) - dy(dy(psi))
-
-
-def moments(field: Array) -> Array:
-    """(field, Lⱼ(y) Lᵢ(x))."""
-    return field * np.outer(*map(squares, field.shape[-2:]))
-
-
-def squared_norm(field: Array) -> Array:
-    """∫field²."""
-    return (field * moments(field)).sum(axis=(-2, -1))
-
-
-def resized(field: Array, count: int) -> Array:
-    """The best approximation by `count` polynomials a side. More of them change nothing."""
-    field = field[..., :count, :count]
-    return np.pad(field, [(0, 0)] * (field.ndim - 2) + [(0, count - n) for n in field.shape[-2:]])
-
-
-def projected(values: Array, points: Array, weights: Array, count: int) -> Array:
-    """The best approximation of a function, from its values (..., y, x) on the grid of a rule."""
-    test = (at(points, count) * weights[:, None] / squares(count)).T
-    return test @ values @ test.T
-
-
-@lru_cache(maxsize=16)
-def neumann(count: int) -> tuple[Array, Array]:
-    """Polynomials (k, function) that diagonalise −Δ, and its inverse (j, i) on their products."""
-    mass = np.diag(squares(count))
-    rates, functions = eigh(slope(count).T @ mass @ slope(count), mass)
-    total = rates[:, None] + rates
-    total[0, 0] = np.inf  # the constant
-    return functions, 1 / total
-
-
-def potential(load: Array) -> Array:
-    """The s of mean zero with (∇s, ∇q) = `load` for each q = Lⱼ(y) Lᵢ(x)."""
-    functions, inverse = neumann(load.shape[-1])
-    return functions @ (inverse * (functions.T @ load @ functions)) @ functions.T
-
-
-def against_curls(vector: Array) -> Array:
-    """(f, curl q) for each q = Lⱼ(y) Lᵢ(x), of a field f (..., component, j, i)."""
-    f, d = moments(vector), slope(vector.shape[-1])
-    return d.T @ f[..., 0, :, :] - f[..., 1, :, :] @ d
-
-
-def against_gradients(vector: Array) -> Array:
-    """(f, ∇q), likewise."""
-    f, d = moments(vector), slope(vector.shape[-1])
-    return f[..., 0, :, :] @ d + d.T @ f[..., 1, :, :]
+legendre = Legendre()

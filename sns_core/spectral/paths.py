@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..linalg.lanes import zeros
-from . import legendre, stepper
+from . import stepper
 from .plan import Plan
 from .pressure import Pressure
 from .stepper import Batch, Control, Shared, advance
@@ -20,9 +20,11 @@ class Method:
     Parameters
     ----------
     fields : (mode, component, j, i)
-        The noise's g, in Legendre's polynomials. Unless the plan's products take them, they are
-        additive noise.
+        The noise's g, in the series. Unless the plan's products take them, they are additive
+        noise: for u, or where there is an η, for that.
     probes : (point, 2)
+    drifts : bool
+        The last field has no Brownian motion: it is steady.
 
     Attributes
     ----------
@@ -30,20 +32,30 @@ class Method:
         The flow of least energy with the lid's values. All others differ from it orthogonally.
     """
 
-    def __init__(self, plan: Plan, control: Control, fields: Array, probes: Array) -> None:
-        self.plan, self.control, self.pressure = plan, control, Pressure(plan)
+    def __init__(
+        self, plan: Plan, control: Control, fields: Array, probes: Array, drifts: bool = False
+    ) -> None:
+        self.plan, self.control, self.pressure, self.drifts = plan, control, Pressure(plan), drifts
         self.basis = basis = plan.basis
         lift = plan.lid * basis.lift
-        self.drag = plan.state(-plan.viscosity * basis.viscous(lift))
-        self.calmest = -plan.state(basis.tested(legendre.curl(lift)))
-        forms = legendre.curl_at(probes[:, 0], probes[:, 1], basis.count)
+        self.drag = self.whole(plan.state(-plan.viscosity * basis.viscous(lift)))
+        self.calmest = -self.pushed(basis.series.curl(lift))
+        forms = basis.series.curl_at(probes[:, 0], probes[:, 1], basis.count)
         self.at_rest = (forms * lift).sum(axis=(2, 3))
-        none = np.empty((0, 0))
+        none, squares = np.empty((0, 0)), [plan.weight]
+        if basis.series.periodic:  # ‖ω‖²
+            squares.append(plan.in_slots(basis.mass * basis.damping))
+        kicks = none if plan.noise_fields else self.pushed(fields)
+        if plan.parts > 1:
+            kicks = -plan.relaxation * np.roll(kicks, 4, axis=-2)
         arrays = (
             plan.grid.values(fields) if plan.noise_fields else none,
-            none if plan.noise_fields else plan.state(basis.tested(fields)),
+            kicks,
             self.calmest[None],
-            (plan.state(basis.restrict(forms)) * plan.weight).reshape(-1, *self.calmest.shape),
+            self.whole(np.array(squares)),
+            self.whole(plan.state(basis.restrict(forms)) * plan.weight).reshape(
+                -1, *self.calmest.shape
+            ),
         )
         self.shared = Shared(plan.room, plan.tiles, *(self._for_kernel(a) for a in arrays))
 
@@ -52,15 +64,26 @@ class Method:
         aligned[:] = rows.reshape(aligned.shape)
         return aligned
 
-    def state(self, psi: Array) -> Array:
-        """The state nearest to a stream function with the lid's values."""
-        return self.plan.state(
-            self.basis.tested(legendre.curl(psi - self.plan.lid * self.basis.lift))
-        )
+    def whole(self, state: Array) -> Array:
+        """A state of u, with zeros for η if there is one."""
+        return np.concatenate([state, 0 * state][: self.plan.parts], axis=-2)
 
-    def psi(self, state: Array) -> Array:
-        """A state's stream function, in Legendre's polynomials."""
-        return self.basis.expand(self.plan.coefficients(state), self.plan.lid)
+    def pushed(self, velocity: Array) -> Array:
+        """The state whose u is nearest to a field (..., component, j, i), with still walls."""
+        return self.whole(self.plan.state(self.basis.tested(velocity)))
+
+    def state(self, psi: Array, small: Array | None = None) -> Array:
+        """The state nearest to a stream function with the lid's values, and to that of η."""
+        curl = self.basis.series.curl
+        state = self.pushed(curl(psi - self.plan.lid * self.basis.lift))
+        if small is not None and self.plan.parts > 1:
+            state[..., 4:, :] = self.plan.state(self.basis.tested(curl(small)))
+        return state
+
+    def psi(self, state: Array, part: int = 0) -> Array:
+        """A state's stream function in the series: that of u, or as part 1 that of η."""
+        c = self.plan.coefficients(state[..., 4 * part : 4 * part + 4, :])
+        return self.basis.expand(c, 0 if part else self.plan.lid)
 
 
 class Paths:
@@ -69,6 +92,8 @@ class Paths:
     Attributes
     ----------
     energy : (path, step)
+    enstrophy : (path, step)
+        On the torus.
     at_probes : (path, step, point, component)
         Of the steps last taken, or of the start. NaN from where a path has failed.
     source : (path, 3, class, slot)
@@ -87,29 +112,33 @@ class Paths:
         self.source = zeros(self._states.shape, plan.dtype)
         self.source[:, 0] = method.drag
         self._clocks[:, stepper.FAILED] = np.isnan(start).any(axis=(1, 2))
-        squares = (plan.weight * (start - method.calmest) ** 2).reshape(count, 1, -1).sum(axis=2)
+        away = (start - method.calmest).reshape(count, 1, -1)
         at_probes = start.reshape(count, 1, -1) @ method.shared.probes.T
-        self._take(np.concatenate([squares[..., None], at_probes], axis=2))
+        self._take(np.concatenate([away**2 @ method.shared.squares.T, at_probes], axis=2))
 
     def _take(self, readings: Array) -> None:
-        self.energy = (readings[..., 0] + self.method.control.least_square) / 2
-        self.at_probes = readings[..., 1:].reshape(*self.energy.shape, -1, 2) + self.method.at_rest
+        squares, probes = np.split(readings, [len(self.method.shared.squares)], axis=2)
+        self.energy = (squares[..., 0] + self.method.control.least_square) / 2
+        self.enstrophy = squares[..., 1] / 2 if squares.shape[2] > 1 else None
+        self.at_probes = probes.reshape(*self.energy.shape, -1, 2) + self.method.at_rest
 
     @property
     def failed(self) -> Array:
         """(path,): whether it has been given up."""
         return self._clocks[:, stepper.FAILED] > 0
 
-    def psi(self) -> Array:
-        """(path, j, i): the stream functions now."""
-        psi = self.method.psi(self._states[:, 0])
+    def psi(self, part: int = 0) -> Array:
+        """(path, j, i): the stream functions now, of u or of η."""
+        psi = self.method.psi(self._states[:, 0], part)
         psi[self.failed] = np.nan
         return psi
 
     def advance(self, beta: Array) -> Iterator[None]:
         """Take the steps of these Δβ/τ (path, step, mode), with a pause now and then."""
         method, plan = self.method, self.method.plan
-        shape = *beta.shape[:2], 1 + len(method.shared.probes), plan.width
+        if method.drifts:
+            beta = np.pad(beta, [(0, 0), (0, 0), (0, 1)], constant_values=1)
+        shape = *beta.shape[:2], len(method.shared.squares) + len(method.shared.probes), plan.width
         readings, beta = np.full(shape, np.nan, plan.dtype), np.ascontiguousarray(beta, plan.dtype)
         batch = Batch(self._states, self._sums, self._clocks, beta, self.source, readings)
         budget, lanes = int(_CALL / (plan.cost + 1e4)) + 2, ((0,) * plan.width, (0,) * plan.lanes)
@@ -124,7 +153,7 @@ class Paths:
         """What P has gained since this was last asked for. `load` is as for `Pressure`."""
         method, plan = self.method, self.method.plan
         elapsed = (self.step - self._summed_from) * method.control.tau
-        psi = method.basis.expand(plan.coefficients(self._states[:, 2]), plan.lid * elapsed)
+        psi = method.basis.expand(plan.coefficients(self._states[:, 2, :4]), plan.lid * elapsed)
         gain = method.pressure(self._sums, psi, load)
         gain[self.failed] = np.nan
         self._states[:, 2], self._sums[:, : len(method.pressure.tests)] = 0, 0

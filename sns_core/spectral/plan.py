@@ -15,7 +15,8 @@ from ..linalg.lanes import lane_count, zeros
 from ..linalg.products import Product, tiles, vector_width
 from .basis import Basis
 from .grid import Grid, padded
-from .pointwise import CARRIED, DEFORMED, LINEAR, PLAIN, PUSHED
+from .pointwise import CARRIED, DEFORMED, LINEAR, PAIRED, PLAIN, PUSHED
+from .shen import Shen
 
 _CLASSES = tuple(np.ndindex(2, 2))
 
@@ -29,6 +30,7 @@ _TESTS = {
     LINEAR: [],
     PLAIN: [*_STRESS[:2], (1, 2, 0, -1)],
     CARRIED: _STRESS,
+    PAIRED: _STRESS,
     DEFORMED: _STRESS + _FORCE,
     PUSHED: _FORCE,
 }
@@ -66,24 +68,35 @@ class Plan:
     Parameters
     ----------
     stiff : bool
-        The state is in the Stokes operator's eigenvectors, and viscosity is not part of the rate.
+        Viscosity is not part of the rate, and the state is in the Stokes operator's eigenvectors.
         Otherwise it is c. Either way it is an array (class, slot), with zeros in spare slots.
+    relaxation : float
+        ε⁻², at which the η of a PAIRED term is damped. Its four classes follow those of u.
     """
 
     def __init__(
-        self, basis: Basis, kind: int, viscosity: float, lid: float, stiff: bool, dtype: Any
+        self,
+        basis: Basis,
+        kind: int,
+        viscosity: float,
+        lid: float,
+        stiff: bool,
+        dtype: Any,
+        relaxation: float = 0,
     ) -> None:
         self.basis, self.kind, self.stiff, self.dtype = basis, kind, stiff, dtype
-        self.viscosity, self.lid = viscosity, lid
-        self.lanes = lane_count()
+        self.viscosity, self.lid, self.relaxation = viscosity, lid, relaxation
+        self.parts, self.lanes = 1 + (kind == PAIRED), lane_count()
         self.width = vector_width(dtype, self.lanes)
-        self.grid = Grid(basis.modes, self.width)
+        self.grid = Grid(basis.series, basis.modes, self.width)
         self._c_shape = 2, 2, basis.half, padded(basis.half, self.width)
         self.slots = basis.half * self._c_shape[-1]
         self.noise_fields = {CARRIED: 2, PUSHED: 2, DEFORMED: 6}.get(kind, 0)
-        self.weight = (
-            self._in_modes(np.ones((4, basis.half**2))) if stiff else self._in_slots(basis.mass)
-        )
+        # On the torus, c is in the eigenvectors already.
+        self._stokes = basis.stokes if isinstance(basis, Shen) and stiff else None
+        self._bends = basis.bending if isinstance(basis, Shen) and not stiff else None
+        every = np.ones((4, basis.half**2))
+        self.weight = self._in_modes(every) if self._stokes else self.in_slots(basis.mass)
 
         # Once to learn the size of the room, and once to fill it.
         self.room: Array = np.empty(0, dtype)
@@ -94,17 +107,19 @@ class Plan:
         self.tiles = np.vstack(lists)
         self.multiply_adds = sum(p.left.size * p.right.shape[1] for p in backward + forward)
         # The products with eigenvectors wait for memory, and take about four times as long.
-        self.cost = self.multiply_adds * (4 if stiff else 1)
+        self.cost = self.multiply_adds * (4 if self._stokes else 1)
         rows, columns = self.grid.rows, self.grid.columns // self.width
         self.places = Places(
-            *(4 * self.slots // self.width, rows, columns, len(lists[0]), len(self.tiles), kind),
+            4 * self.parts * self.slots // self.width,
+            *(rows, columns, len(lists[0]), len(self.tiles), kind),
             4 * rows * columns * self.noise_fields,
             int(stiff),
             self.width,
             **starts,
         )
 
-    def _in_slots(self, c: Array) -> Array:
+    def in_slots(self, c: Array) -> Array:
+        """(..., class, slot), from what is shaped like c."""
         state = np.zeros((*c.shape[:-4], *self._c_shape))
         state[..., : self.basis.half] = c
         return state.reshape(*c.shape[:-4], 4, self.slots)
@@ -115,17 +130,17 @@ class Plan:
 
     def state(self, load: Array) -> Array:
         """The state of the u with (u, curl φ) = `load`, which is shaped like c."""
-        if not self.stiff:
-            return self._in_slots(load * self.basis.inverse_mass)
+        if not self._stokes:
+            return self.in_slots(load * self.basis.inverse_mass)
         flat = load.reshape(*load.shape[:-4], 4, 1, self.basis.half**2)
-        return self._in_modes((flat @ self.basis.stokes[1])[..., 0, :])
+        return self._in_modes((flat @ self._stokes[1])[..., 0, :])
 
     def coefficients(self, state: Array) -> Array:
         """The c of a state."""
         half, others = self.basis.half, state.shape[:-2]
-        if not self.stiff:
+        if not self._stokes:
             return state.reshape(*others, *self._c_shape)[..., :half]
-        return (self.basis.stokes[1] @ state[..., : half**2, None]).reshape(*others, 2, 2, half, -1)
+        return (self._stokes[1] @ state[..., : half**2, None]).reshape(*others, 2, 2, half, -1)
 
     def _take(self, *shape: int) -> Array:
         start, size = self._used, math.prod(shape)
@@ -154,54 +169,60 @@ class Plan:
             starts[name] = self._last
             return array
 
+        shape = self.parts, 4, self.slots
         stage, load, scale, damping, weight, decay = (
-            named(name, 4, self.slots)
-            for name in ("stage", "load", "scale", "damping", "weight", "decay")
+            named(name, *shape) for name in ("stage", "load", "scale", "damping", "weight", "decay")
         )
-        named("kick", 4, self.slots)
-        phi = named("phi", 6, 4, self.slots)
-        named("rates", 9, 4, self.slots)  # N₁ to N₅, the rounding, ∫a dt, a₃, and a spare
-        flow, terms = named("flow", 3, *self.grid.shape), named("terms", 5, *self.grid.shape)
+        named("kick", *shape)
+        phi = named("phi", 6, *shape)
+        named("rates", 9, *shape)  # N₁ to N₅, the rounding, ∫a dt, a₃, and a spare
+        flow = named("flow", 2 + self.parts, *self.grid.shape)
+        terms = named("terms", 4 + self.parts, *self.grid.shape)
         named("noise", max(self.noise_fields, 3), *self.grid.shape)
         self._between = self._take(2 * basis.half + 2, 2, self.grid.columns)
-        phi[:] = np.reshape([1, 1 / 2, 1, 1 / 2, 1 / 6, 1 / 24], (6, 1, 1))
-        weight[:] = self.weight
-        c, tested = stage.reshape(self._c_shape), load.reshape(self._c_shape)
-        backward, forward = list[Product](), list[Product]()
-        if self.stiff:
-            scale[:], decay[:] = self.kind != LINEAR, self._in_modes(mu * basis.stokes[0])
-            c, tested = self._take(*self._c_shape), self._take(*self._c_shape)
+        phi[:] = np.reshape([1, 1 / 2, 1, 1 / 2, 1 / 6, 1 / 24], (6, 1, 1, 1))
+        weight[:], linear = self.weight, decay if self.stiff else damping
+        if self._stokes:
+            scale[:], linear[:] = 1, self._in_modes(mu * self._stokes[0])
         else:
-            scale[:] = self._in_slots(basis.inverse_mass)
-            damping[:] = self._in_slots(2 * mu * basis.twisting * basis.inverse_mass)
-            forward += self._bending(c, tested)
-        if self.kind != LINEAR:
-            backward += self._to_grid(c, flow)
-            forward += self._from_grid(terms, tested)
-            if self.stiff:
-                backward[:0] = self._from_modes(stage, c)
-                forward += self._to_modes(tested, load)
+            scale[:], linear[:] = map(self.in_slots, (basis.inverse_mass, mu * basis.damping))
+        linear[1:] += self.relaxation
+        weight[1:] /= max(self.relaxation, 1)  # η is about 1/ε times as fast as u
+        backward, forward = list[Product](), list[Product]()
+        for k in range(self.parts):
+            c, tested = stage[k].reshape(self._c_shape), load[k].reshape(self._c_shape)
+            if self._bends is not None:
+                forward += self._bending(self._bends, c, tested)
+            if self.kind == LINEAR:
+                continue
+            if self._stokes:
+                c, tested = self._take(*self._c_shape), self._take(*self._c_shape)
+                backward += self._from_modes(self._stokes[1], stage[k], c)
+            backward += self._to_grid(c, flow[2 * k :], 0 if k else self.lid)
+            forward += self._from_grid(terms[3 * k :], tested)
+            if self._stokes:
+                forward += self._to_modes(self._stokes[1], tested, load[k])
         return backward, forward, starts
 
-    def _bending(self, c: Array, tested: Array) -> Iterator[Product]:
+    def _bending(self, bends: Array, c: Array, tested: Array) -> Iterator[Product]:
         """−μ (B c + c B). The rest of the viscous term is diagonal."""
-        bending, half = -self.viscosity * self.basis.bending, self.basis.half
+        bending, half = -self.viscosity * bends, self.basis.half
         for px in range(2):
             rows = tested[px].reshape(2 * half, -1), c[px].reshape(2 * half, -1)[:, :half]
             yield Product(*rows, self._constant(bending[px], True))
         for px, py in _CLASSES:
             yield Product(tested[px, py], self._constant(bending[py]), c[px, py], True)
 
-    def _to_grid(self, c: Array, flow: Array) -> Iterator[Product]:
+    def _to_grid(self, c: Array, flow: Array, lid: float) -> Iterator[Product]:
         basis, grid, half = self.basis, self.grid, self.basis.half
         for field, terms in enumerate(_VELOCITY + _VORTICITY * (self.kind == PUSHED)):
             for number, (a, b, sign) in enumerate(terms):
                 x, y = sign * grid.along_x(basis.count, a)[0], grid.along_y(basis.count, b)[0]
                 # The lift is one more function of y, whose part along x never changes. Its even
                 # and odd parts are the first and the last row.
-                lifts = int(self.lid != 0)
+                lifts = int(lid != 0)
                 between = self._take(*self._between.shape) if lifts else self._between
-                between[[0, -1], a % 2] = self.lid * x @ basis.lid_x
+                between[[0, -1], a % 2] = lid * x @ basis.lid_x
                 for px in range(2):
                     right = self._constant((x @ basis.functions[px]).T, True)
                     left = c[px].reshape(2 * half, -1)[:, :half]
@@ -228,19 +249,19 @@ class Plan:
             for px in range(2):
                 right = self._constant(x @ basis.functions[px], True)
                 out, left = tested[px].reshape(2 * half, -1), between[:, (px + a) % 2, : grid.rows]
-                yield Product(out, left, right, number > 0 or not self.stiff)
+                yield Product(out, left, right, number > 0 or self._bends is not None)
 
-    def _from_modes(self, stage: Array, c: Array) -> Iterator[Product]:
+    def _from_modes(self, modes: Array, stage: Array, c: Array) -> Iterator[Product]:
         half = self.basis.half
-        for n, shapes in enumerate(self.basis.stokes[1]):
+        for n, shapes in enumerate(modes):
             right = self._take(half**2, *self._c_shape[2:])
             right[..., :half] = shapes.T.reshape(-1, half, half)
             out = c.reshape(4, 1, -1)[n]
             yield Product(out, stage[n : n + 1, : half**2], right.reshape(half**2, -1))
 
-    def _to_modes(self, tested: Array, load: Array) -> Iterator[Product]:
+    def _to_modes(self, modes: Array, tested: Array, load: Array) -> Iterator[Product]:
         half = self.basis.half
-        for n, shapes in enumerate(self.basis.stokes[1]):
+        for n, shapes in enumerate(modes):
             right = self._take(half, half, padded(half**2, self.width))
             right[..., : half**2] = shapes.reshape(half, half, -1)
             for j, row in enumerate(tested.reshape(4, half, 1, -1)[n]):

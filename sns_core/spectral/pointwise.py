@@ -1,4 +1,4 @@
-"""The products of fields at the Gauss points.
+"""The products of fields at the points of the grid.
 
 A field on the grid is an array (side in y, y, side in x, x): one quarter of the square, and its
 three mirror images. The transforms give and take it as its even and odd parts instead, in an array
@@ -7,7 +7,8 @@ of the same shape. With G the step's noise field over τ, the kinds of term are:
     LINEAR    none
     PLAIN     (T, ∇v) with T = u ⊗ u, which is the advection integrated by parts
     CARRIED   the same with T = u ⊗ (u − G)
-    DEFORMED  that, and a force M u: M = (∇G)ᵀ stretches, and M = −½ div G keeps T's term skew
+    PAIRED    T = u ⊗ (u + η) for u, and T = η ⊗ (u + η) for a second velocity η
+    DEFORMED  CARRIED, and a force M u: M = (∇G)ᵀ stretches, and M = −½ div G keeps T's term skew
     PUSHED    the force u × ω + G |u|
 
 For the Stokes equations `advects` is 0, which drops u ⊗ u and u × ω.
@@ -18,7 +19,7 @@ from typing import Any
 from ..linalg.compiler import helper
 from ..linalg.simd import local, sqrt
 
-LINEAR, PLAIN, CARRIED, DEFORMED, PUSHED = range(5)
+LINEAR, PLAIN, CARRIED, PAIRED, DEFORMED, PUSHED = range(6)
 
 
 @helper
@@ -71,6 +72,24 @@ def stresses(w: Any, at: Any, advects: float) -> None:
 
 
 @helper
+def paired_stresses(w: Any, at: Any) -> None:
+    """From u and η to the same three terms of each."""
+    f, t = local(w, 16), local(w, 12)
+    n, images = _sizes(at)
+    for row in range(at.rows):
+        for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
+            for k in range(4):
+                _unfold(w + (at.flow + k * n + i), images, f + 4 * k)
+            for part in range(2):
+                for s in range(4):
+                    a, b = f[8 * part + s], f[8 * part + 4 + s]
+                    w1, w2 = f[s] + f[8 + s], f[4 + s] + f[12 + s]
+                    t[s], t[4 + s], t[8 + s] = a * w1 - b * w2, a * w2, b * w1
+                for k in range(3):
+                    _fold(t + 4 * k, images, w + (at.terms + (3 * part + k) * n + i))
+
+
+@helper
 def forces(w: Any, at: Any, advects: float) -> None:
     """From (u, v, ω) to the force of PUSHED or DEFORMED, which is the fourth and fifth term."""
     u, v, omega, f = local(w, 4), local(w, 4), local(w, 4), local(w, 8)
@@ -97,12 +116,15 @@ def forces(w: Any, at: Any, advects: float) -> None:
 @helper
 def deposit(w: Any, at: Any, advects: float, dt: float, sums: Any) -> None:
     """Add dt times what the pressure has to balance: T₁₁, T₂₂, T₁₂ + T₂₁, and the noise's force."""
-    u, v = local(w, 4), local(w, 4)
+    u, v, eta = local(w, 4), local(w, 4), local(w, 8)
     n, images = _sizes(at)
     for row in range(at.rows):
         for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
             _unfold(w + (at.flow + i), images, u)
             _unfold(w + (at.flow + n + i), images, v)
+            if at.kind == PAIRED:
+                _unfold(w + (at.flow + 2 * n + i), images, eta)
+                _unfold(w + (at.flow + 3 * n + i), images, eta + 4)
             for s in range(4):
                 g, total = w + (at.noise + i + images[s]), sums + (i + images[s])
                 a, b, w1, w2 = u[s] * dt, v[s] * dt, u[s] * advects, v[s] * advects
@@ -110,6 +132,8 @@ def deposit(w: Any, at: Any, advects: float, dt: float, sums: Any) -> None:
                     speed = sqrt(u[s] * u[s] + v[s] * v[s]) * dt
                     total[3 * n] += g[0] * speed
                     total[4 * n] += g[n] * speed
+                elif at.kind == PAIRED:
+                    w1, w2 = w1 + eta[s], w2 + eta[4 + s]
                 elif at.kind != PLAIN:
                     w1, w2 = w1 - g[0], w2 - g[n]
                 if at.kind == DEFORMED:

@@ -5,36 +5,42 @@ Tested with gradients, the momentum equation loses its time derivative. With T a
 
     (∇P, ∇q) = (∫T dt, ∇∇q) + (∫force dt, ∇q) + μ(−curl Ω, ∇q).
 
-The last term is an integral over the walls, μ∮Ω ∂q/∂s, where Ω is −∂²/∂n² of ∫ψ dt.
+The last term is an integral over the walls, μ∮Ω ∂q/∂s, where Ω is −∂²/∂n² of ∫ψ dt. The
+torus has none.
 """
 
 import numpy as np
 
 from ..arrays import Array
-from . import legendre
 from .grid import Test
 from .plan import Plan
 from .pointwise import DEFORMED, LINEAR
 
 
 class Pressure:
-    """Solves for P in the polynomials q that diagonalise the left side."""
+    """Solves for P in the functions q that diagonalise the left side."""
 
     def __init__(self, plan: Plan) -> None:
-        count, dtype = plan.basis.count, plan.dtype
-        q, inverse = legendre.neumann(count)
+        series, count, dtype = plan.basis.series, plan.basis.count, plan.dtype
+        q, inverse = series.neumann(count)
         orders = [(2, 0), (0, 2), (1, 1)] + [(1, 0), (0, 1)] * (plan.kind >= DEFORMED)
         self.tests = [Test(plan.grid, q, *ab, dtype) for ab in orders if plan.kind != LINEAR]
         walls = np.array([0.0, 1.0])
-        bends = legendre.at(walls, count, 2)
-        ends = plan.viscosity * np.array([[-1], [1]]) * legendre.at(walls, count) @ q
-        slopes = legendre.squares(count)[:, None] * legendre.slope(count) @ q
+        bends = series.at(walls, count, 2)
+        ends = (
+            plan.viscosity
+            * (not series.periodic)
+            * np.array([[-1], [1]])
+            * series.at(walls, count)
+            @ q
+        )
+        slopes = series.squares(count)[:, None] * series.slope(count) @ q
         self._q, self._q_t, self._inverse, self._bends, self._ends_t, self._slopes = (
             np.ascontiguousarray(a, dtype) for a in (q, q.T, inverse, bends, ends.T, slopes)
         )
 
     def load(self, against_gradients: Array) -> Array:
-        """A part of the right side as `__call__` takes it, from its values at the Lⱼ(y) Lᵢ(x)."""
+        """A part of the right side as `__call__` takes it, from its values at the fⱼ(y) fᵢ(x)."""
         return self._q_t @ against_gradients @ self._q
 
     def __call__(self, sums: Array, psi: Array, load: Array) -> Array:

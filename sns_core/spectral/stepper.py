@@ -20,7 +20,17 @@ from ..linalg.lanes import Lanes
 from ..linalg.products import multiply
 from ..linalg.simd import numbers, splat, vectors
 from .plan import Places
-from .pointwise import CARRIED, DEFORMED, LINEAR, PUSHED, deposit, forces, stresses
+from .pointwise import (
+    CARRIED,
+    DEFORMED,
+    LINEAR,
+    PAIRED,
+    PUSHED,
+    deposit,
+    forces,
+    paired_stresses,
+    stresses,
+)
 
 # A path's clock: its step, the share of that still to do, the next substep's share, the time that
 # the pressure's sums are ahead, the tries in this step and in all, and the noise's last strength.
@@ -46,6 +56,7 @@ class Shared(NamedTuple):
     fields: Array  # (mode, component, point): each g, for noise that the products take
     kicks: Array  # (mode, slot): each g as a state, for additive noise
     calmest: Array  # (slot,): see `Method`
+    squares: Array  # (square, slot): the weights of quadratic forms of the state less that
     probes: Array  # (probe, slot): linear forms of the state
 
 
@@ -57,7 +68,7 @@ class Batch(NamedTuple):
     clocks: Array  # (path, CLOCK)
     beta: Array  # (path, step, mode): Δβ/τ
     source: Array  # (path, 3, slot): a parabola in the share of the step that is done
-    readings: Array  # (path, step, 1 + probe, lane): ‖u − calmest‖² and the probes, lane by lane
+    readings: Array  # (path, step, square + probe, lane): those forms, lane by lane
 
 
 @helper
@@ -91,7 +102,9 @@ def _tabulate(flat: Any, at: Places, h: float) -> None:
 def _load(w: Any, tiles: Any, at: Places, advects: float, passes: Any, register: Lanes) -> None:
     """From the state in `stage` to its flow on the grid (pass 0), and on to the load (pass 1)."""
     for forward in passes:  # a loop, so that the products are compiled once
-        if forward and at.kind != LINEAR and at.kind != PUSHED:
+        if forward and at.kind == PAIRED:
+            paired_stresses(w, at)
+        elif forward and at.kind != LINEAR and at.kind != PUSHED:
             stresses(w, at, advects)
         if forward and at.kind >= DEFORMED:
             forces(w, at, advects)
@@ -168,16 +181,19 @@ def _mix(out: Any, fields: Any, size: int, beta: Any, modes: int) -> None:
 
 
 @helper
-def _read(w: Any, at: Places, a: Any, calmest: Any, probes: Any, count: int, out: Any) -> None:
-    n, total = at.size, splat(w, 0)
-    for i in range(n):
-        total += (a[i] - calmest[i]) * (a[i] - calmest[i]) * w[at.weight + i]
-    out[0] = total
+def _read(shared: Shared, n: int, a: Any, out: Any, lanes: Lanes) -> None:
+    calmest, count = vectors(shared.calmest, lanes), len(shared.squares)
+    squares, probes = vectors(shared.squares, lanes), vectors(shared.probes, lanes)
     for k in range(count):
-        total = splat(w, 0)
+        total = splat(a, 0)
+        for i in range(n):
+            total += (a[i] - calmest[i]) * (a[i] - calmest[i]) * squares[k * n + i]
+        out[k] = total
+    for k in range(len(shared.probes)):
+        total = splat(a, 0)
         for i in range(n):
             total += a[i] * probes[k * n + i]
-        out[1 + k] = total
+        out[count + k] = total
 
 
 @helper
@@ -238,9 +254,9 @@ def advance(
     """
     w, flat, n, tau = vectors(shared.room, lanes), numbers(shared.room), at.size, control.tau
     fields, kicks = vectors(shared.fields, lanes), vectors(shared.kicks, lanes)
-    calmest, probes = vectors(shared.calmest, lanes), vectors(shared.probes, lanes)
+    calmest = vectors(shared.calmest, lanes)
     paths, steps, modes = batch.beta.shape
-    count, tabulated = len(shared.probes), 0.0
+    count, tabulated = len(shared.squares) + len(shared.probes), 0.0
     # The weight of a step's end in the pressure's sums. The trapezoidal rule serves the classical
     # method's substeps. Exponential ones can be long against the flow's decay, and take Simpson's.
     end = tau / (6 if at.stiff and at.kind != LINEAR else 2)
@@ -291,8 +307,8 @@ def advance(
                     clock[AHEAD] = clock[SUBSTEP] * end * (clock[LEFT] > 0)
                     dt, middle = share * end + clock[AHEAD], share * (tau - 2 * end)
                 if clock[LEFT] <= 0:
-                    out = vectors(batch.readings, lanes) + (path * steps + step) * (count + 1)
-                    _read(w, at, a, calmest, probes, count, out)
+                    out = vectors(batch.readings, lanes) + (path * steps + step) * count
+                    _read(shared, n, a, out, lanes)
                     clock[STEP], clock[LEFT], clock[TRIES] = clock[STEP] + 1, 1.0, 0.0
                     stage, on_grid = 0, not middle
             if dt != 0 and at.kind != LINEAR:

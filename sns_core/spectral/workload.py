@@ -15,15 +15,26 @@ class Workload(NamedTuple):
 
 
 def workload(
-    modes: float, viscosity: float, tau: float, stirring: float, tolerance: float
+    modes: float,
+    viscosity: float,
+    tau: float,
+    stirring: float,
+    tolerance: float,
+    periodic: bool,
+    relaxation: float,
 ) -> Workload:
-    """For transport noise `stirring` is its amplitude, and otherwise 0. Fitted to the cavity."""
+    """`stirring` is the amplitude of a noise that carries, and `relaxation` ε⁻²; else both are 0.
+
+    It is fitted to the cavity.
+    """
     finer = max(USUAL_TOLERANCE / tolerance, 1) ** (1 / 3)
     moving = 1 + finer * modes * (1.2 * tau + 0.025 * stirring * math.sqrt(tau))
-    viscous = viscosity * 0.113 * (modes + 4) ** 4 * tau / STABLE
-    dearer = max(modes / 10, 2)  # a rate in eigenvectors, against a usual one
+    fastest = 2 * (math.pi * modes) ** 2 if periodic else 0.113 * (modes + 4) ** 4
+    viscous = (viscosity * fastest + relaxation) * tau / STABLE
+    dearer = 2 if periodic else max(modes / 10, 2)  # an exponential rate, against a usual one
     stiff = viscous > moving * dearer
     substeps = moving if stiff else max(moving, viscous)
     effort = (4 * substeps + 1) * ((modes + 4) / 28) ** 2.7 * (dearer if stiff else 1)
+    effort *= 2 if relaxation else 1
     most = (256 + 2048 * tau) * max(modes / 24, 1) ** 2 * finer + 4 * substeps
     return Workload(substeps, stiff, effort, most)

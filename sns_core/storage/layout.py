@@ -8,11 +8,13 @@ import numpy as np
 import xarray as xr
 
 from ..arrays import Array
+from ..fem.split import split_nodes
 from ..noise import NOISES
 from ..schemes import resolved_by
-from ..settings.experiment import Experiment, first_steps
+from ..settings.experiment import Experiment, first_steps, problem_of
 from ..settings.rounding import even_points
-from ..spectral.basis import EXTRA
+from ..spectral.boundaries import SERIES
+from ..spectral.series import Series
 from ..version import FORMAT, NUMERICS, __version__
 
 
@@ -36,8 +38,18 @@ class Variable(NamedTuple):
         )
 
 
-DEGREES = ("degree_y", "degree_x")  # of the Legendre polynomials that a coefficient multiplies
 FAILED = Variable("whether a step could not be solved", {}, bool)
+
+
+def series_of(settings: Mapping[str, Any]) -> Series:
+    """That of a run's coefficients. Files from before the torus do not name their boundary."""
+    return SERIES[settings.get("boundary", "walls")]
+
+
+def series_in(data: xr.Dataset | xr.DataArray) -> Series | None:
+    """That whose coefficients these data have, by their dimensions."""
+    names = {*data.dims, *data.coords}
+    return next((series for series in SERIES.values() if names & set(series.dims)), None)
 
 
 def lap_snapshots(experiment: Experiment) -> int:
@@ -81,9 +93,22 @@ def variables(experiment: Experiment) -> dict[str, Variable]:
         "failed": FAILED,
         "rescued": Variable("solves that needed the fallback", {}, np.int32),
     }
+    if (series := SERIES[experiment.boundary]).periodic:
+        usual["enstrophy"] = Variable("enstrophy, half the integral of the squared vorticity", time)
+    if experiment.element == "scott_vogelius":
+        for name in ("pressure", "pressure_integral"):
+            text = f"{usual[name].long_name}, projected on continuous linear elements"
+            usual[name] = usual[name]._replace(long_name=text)
+        text = "velocity at the grid's nodes, between which split_velocity has the split mesh's"
+        usual["velocity"] = usual["velocity"]._replace(long_name=text)
+        split = snapshot | {"component": 2, "split_node": 8 * experiment.cells**2}
+        usual["split_velocity"] = Variable("velocity at the further nodes", split, np.float32)
     if resolved_by(experiment.scheme) != "modes":
         return usual
-    degrees = snapshot | dict.fromkeys(DEGREES, experiment.modes + EXTRA)
+    degrees = snapshot | dict.fromkeys(series.dims, series.count(experiment.modes))
+    if problem_of(experiment).noise_term().relaxation:
+        text = "stream function of the small scales, as coefficients"
+        usual["small_stream_coefficients"] = Variable(text, degrees, np.float32)
     return usual | {
         "stream_coefficients": Variable("stream function, as coefficients", degrees, np.float32),
         "pressure_integral_coefficients": Variable(
@@ -110,9 +135,13 @@ def coordinates(experiment: Experiment) -> dict[str, Any]:
         "probe_y": ("probe", probe_y, "y of the probe"),
     }
     if resolved_by(experiment.scheme) == "modes":
-        for name in DEGREES:
-            text = f"degree of the Legendre polynomial in 2{name[-1]} − 1"
-            table[name] = name, np.arange(experiment.modes + EXTRA), text
+        series = SERIES[experiment.boundary]
+        for name in series.dims:
+            count = series.count(experiment.modes)
+            table[name] = name, np.arange(count), series.meaning.format(z=name[-1])
+    if experiment.element == "scott_vogelius":
+        for z, values in zip("xy", split_nodes(experiment.cells), strict=True):
+            table[f"split_{z}"] = "split_node", values, f"{z} of the split mesh's further nodes"
     settings = experiment.to_dict()
     return {
         name: (dim, data, {"long_name": text} | marks(name, settings))
@@ -121,12 +150,16 @@ def coordinates(experiment: Experiment) -> dict[str, Any]:
 
 
 def marks(coordinate: str, settings: Mapping[str, Any]) -> dict[str, int]:
-    """The attributes by which a field on its own still knows its whole grid, and its modes."""
-    if coordinate in DEGREES:
-        return {"count": settings["modes"] + EXTRA}
-    spectral = coordinate == "x" and resolved_by(settings["scheme"]) == "modes"
+    """The attributes by which a field on its own still knows its whole grid, and its kind."""
+    if coordinate in (series := series_of(settings)).dims:
+        return {"count": series.count(settings["modes"])}
     found = {"cells": settings["cells"]} if coordinate[0] in "xy" else {}
-    return found | ({"modes": settings["modes"]} if spectral else {})
+    kind = {
+        "modes": settings["modes"] * (resolved_by(settings["scheme"]) == "modes"),
+        "periodic": int(series.periodic),
+        "split": int(settings.get("element") == "scott_vogelius"),
+    }
+    return found | {name: value for name, value in kind.items() if value and coordinate == "x"}
 
 
 def attributes(settings: Mapping[str, Any]) -> dict[str, Any]:

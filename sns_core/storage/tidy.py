@@ -108,7 +108,7 @@ def whole_series(field: xr.DataArray, dims: tuple[str, ...]) -> xr.DataArray:
     """A field with all its coefficients, in order."""
     field = ordered(field, *dims)
     count = _mark(field, dims, "count") or field.sizes[dims[0]]
-    return _whole(field, dims, np.arange(count), "keep every degree")
+    return _whole(field, dims, np.arange(count), "keep every degree or wave")
 
 
 def by_noise(result: xr.Dataset) -> list[xr.Dataset]:

@@ -59,7 +59,12 @@ def _histograms(runs: Runs, snapshot: int, axis: Options) -> Any:
 
 
 def energy_chart(
-    runs: Runs, pins: Runs, log: bool, most: int | None = None, snapshot: int | None = None
+    runs: Runs,
+    pins: Runs,
+    log: bool,
+    most: int | None = None,
+    snapshot: int | None = None,
+    label: str = DIMS[1].label,
 ) -> Any:
     """`pins` are dashed, and `most` limits a curve's points. A `snapshot` gets histograms."""
     axis = energy_axis(runs, pins, log)
@@ -98,7 +103,7 @@ def energy_chart(
         layers.append(_histograms(runs, snapshot, axis))
         ends = {"xlim": (0, float(times.max()) * (1 + MARGIN))}
     legend = {"legend_position": "right"}
-    return chart(hv.Overlay(layers), legend, None, title=key(runs), **axis | ends)
+    return chart(hv.Overlay(layers), legend, None, title=key(runs), ylabel=label, **axis | ends)
 
 
 def recent_energy(times: Array, energies: dict[str, Array], span: float) -> Any:
@@ -127,3 +132,16 @@ def energy(result: xr.Dataset, *, log: bool = True) -> Any:
     Where the tail is heavy, the band holds the middle 90% of the paths, and the median is dotted.
     """
     return sized(energy_chart(summaries(result), {}, log), 760, 360)
+
+
+def enstrophy_chart(runs: Runs, pins: Runs, *more: Any) -> Any:
+    """The same as `energy_chart`."""
+    pins = {noise: pin for noise, pin in pins.items() if pin.series.periodic}
+    runs, pins = ({n: run.of_enstrophy for n, run in some.items()} for some in (runs, pins))
+    return energy_chart(runs, pins, *more, label="enstrophy ½∫ω²")  # type: ignore[misc]
+
+
+@shown_in_notebooks
+def enstrophy(result: xr.Dataset, *, log: bool = True) -> Any:
+    """The enstrophy of a flow on the torus, drawn as the `energy` is."""
+    return sized(enstrophy_chart(summaries(result), {}, log), 760, 360)

@@ -21,6 +21,8 @@ from .programme import Programme
 from .styling import Line, lines, on_canvas, run_label, styled
 
 LID = 0.05  # the room above the box
+_BOX = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
+_OPEN_BOX = joined(np.linspace(_BOX[:-1], _BOX[1:], 26, axis=1).reshape(-1, 2, 2))
 _BOKEH_PANEL = {
     "frame_width": 180,
     "frame_height": 189,
@@ -79,7 +81,7 @@ class Stills:
         parts = [(streamlines.main, INK, 0.8), (streamlines.eddies, INK, 0.45)]
         parts += [(_chevrons(streamlines.arrows, 0.016), INK, 1.1)]
         parts += [(lattice_lines(run.settings), colour, 1)] if self.show.lattice else []
-        parts += [(np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]), colour, 1.6), *self._lid]
+        parts += [(_OPEN_BOX if run.series.periodic else _BOX, colour, 1.6), *self._lid]
         title = f"{run_label(self.show.runs[noise])}, t = {run.snapshots[snapshot]:#.3g}"
         title = title * (name == self.show.fields[0]) + " (no data)" * bool(np.isnan(values).all())
         return values, parts, title

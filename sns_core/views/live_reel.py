@@ -4,7 +4,7 @@ import numpy as np
 
 from ..analysis.films import StreamFilm, rounded_up
 from ..analysis.shown_fields import FIELDS
-from ..analysis.surroundings import stirring
+from ..analysis.surroundings import carrying_flow, stirring
 from ..ensemble.live import Stretch
 from .colours import scales
 from .reel import Reel, playing_rate
@@ -21,7 +21,7 @@ class LiveReels:
     def of(self, stretches: dict[str, Stretch], shared: bool, lattice: bool) -> bytes:
         """There must be at least one."""
         reel, field, panels = Reel(), FIELDS["path"], []
-        films = {noise: StreamFilm(stretch.psi) for noise, stretch in stretches.items()}
+        films = {noise: StreamFilm(s.psi, s.model.series) for noise, s in stretches.items()}
         self._reach = {n: max(f.reach(), FADING * self._reach.get(n, 0)) for n, f in films.items()}
         ends = scales(field.colours, list(map(rounded_up, self._reach.values())), shared)
         for stretch, film, scale in zip(stretches.values(), films.values(), ends, strict=True):
@@ -32,7 +32,11 @@ class LiveReels:
             )
             clip, none = reel.clip(film, times), np.zeros(len(times))
             columns = {"mean": stretch.energy, "error": none, "paths": none + 1}
-            more = {"clip": clip, "flow": clip, "energy": reel.series(times, columns)}
+            whole = carrying_flow(model, stretch.psi, stretch.small)
+            flow = (
+                clip if whole is stretch.psi else reel.clip(StreamFilm(whole, film.series), times)
+            )
+            more = {"clip": clip, "flow": flow, "energy": reel.series(times, columns)}
             carried = reel.stirring(stirring(model, stretch.increments, times[0]))
             panels.append(reel.panel(settings, scale, lattice) | more | {"stirring": carried})
         rows = [{"label": field.label, "quantity": field.quantity, "panels": panels}]

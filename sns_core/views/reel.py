@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.films import Film, ripple
+from ..analysis.films import Film, StreamFilm, ripple
 from ..analysis.shown_fields import FIELDS
 from ..analysis.streamlines import EDDY_LEVELS, MAIN_LEVELS, PIXELS
 from ..analysis.summary import Summary
 from ..analysis.surroundings import (
     Stirring,
+    carrying_flow,
     lattice_lines,
     lid_speed,
     model_of,
@@ -62,11 +63,14 @@ class Reel:
         return {
             "kind": kind,
             "side": values.shape[-1],
+            "periodic": film.series.periodic,
             "times": self.array(times, "float64"),
             "numbers": self.array(np.rint(numbers), "int16") if whole else self.array(numbers),
             "ofFrame": self.array(of_frame),
             "ofPlace": self.array(of_place),
-            "ripples": self.array(ripple(values) if kind == "stream" else 0 * of_frame),
+            "ripples": self.array(
+                ripple(film.series, values) if kind == "stream" else 0 * of_frame
+            ),
         }
 
     def series(self, times: Array, columns: dict[str, Array]) -> Header:
@@ -119,9 +123,13 @@ def _tracers(reel: Reel, show: Programme, noise: str, clip: Header | None) -> He
     if NOISES[noise].carries:
         try:
             number, model = path_number(run, show.path), model_of(run)
+            small = source.small_scales(show.path) if model.noise.relaxation else None
         except ValueError:
             return {}
         carried = stirring(model, model.increments([number])[0])
+        if model.noise.relaxation or model.noise.drifts:
+            whole = carrying_flow(model, source.flow(show.path), small)
+            clip = _clip(reel, show, source, StreamFilm(whole, run.series))
     flow = clip or _clip(reel, show, source, FIELDS["path"].film(source, None, show.path))
     return {"flow": flow, "stirring": reel.stirring(carried)}
 

@@ -35,7 +35,9 @@ def lines(parts: Iterable[Line], dims: list[Any], **options: Any) -> Any:
     x, y = (hv.Dimension(dim).name for dim in dims)
     rows = [{(x, y): p, "colour": colour, "width": w} for p, colour, w in parts if len(p)]
     element = hv.Contours(rows, dims, ["colour", "width"])
-    looks = {"color": "colour", "line_width": "width"} if rows else {}  # else HoloViews fails
+    looks: Options = (
+        {"color": "colour", "line_width": "width"} if rows else {}
+    )  # else HoloViews fails
     return styled(element, show_legend=False, **looks | options)
 
 
@@ -44,7 +46,7 @@ def areas(parts: Iterable[tuple[Array, str]], dims: list[Any], **options: Any) -
     x, y = (hv.Dimension(dim).name for dim in dims)
     rows = [{(x, y): points, "colour": colour} for points, colour in parts if len(points)]
     element = hv.Polygons(rows, dims, ["colour"])
-    looks = {"color": "colour"} if rows else {}
+    looks: Options = {"color": "colour"} if rows else {}
     return styled(element, line_width=0, show_legend=False, **looks | options)
 
 

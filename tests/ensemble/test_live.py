@@ -5,7 +5,7 @@ from helpers import NOISES, small
 
 from sns_core import run
 from sns_core.ensemble.live import LiveFlows
-from sns_core.spectral import legendre
+from sns_core.spectral.legendre import legendre
 
 SETTINGS = small(scheme="spectral", modes=16, samples=1, tolerance=1e-6)
 

@@ -15,7 +15,8 @@ x, y, w = sp.symbols("x y w", real=True)
 t, mu, gamma = sp.symbols("t mu gamma", positive=True)
 lam, g1, g2 = sp.symbols("lambda g1 g2", real=True)
 X, Y, T, W = (np.array([symbol], object) for symbol in (x, y, t, w))
-EXACT = [name for name in BENCHMARKS if issubclass(PROBLEMS[name], ExactProblem)]
+TAYLOR_GREEN = [name for name in BENCHMARKS if name.startswith("taylor_green")]
+EXACT = [n for n in BENCHMARKS if issubclass(PROBLEMS[n], ExactProblem) and n not in TAYLOR_GREEN]
 
 
 def symbolic(values):
@@ -36,7 +37,9 @@ def mean(f):
 
 @pytest.fixture
 def problem(request, monkeypatch):
-    monkeypatch.setattr(np, "exp", np.vectorize(sp.exp, otypes=[object]))
+    for name in ("exp", "sin", "cos"):
+        monkeypatch.setattr(np, name, np.vectorize(getattr(sp, name), otypes=[object]))
+    monkeypatch.setattr(np, "pi", sp.pi)
     monkeypatch.setattr(
         shapes, "_BUMP", [np.rint(c).astype(int).astype(object) for c in shapes._BUMP]
     )
@@ -46,8 +49,32 @@ def problem(request, monkeypatch):
     return kind.of(settings | symbols | {"transport_direction": (g1, g2), "cells": 2}, "cells")
 
 
-def test_there_are_seven():
-    assert len(EXACT) == 7
+def test_there_are_seven_with_walls_and_three_on_the_torus():
+    assert (len(EXACT), len(TAYLOR_GREEN)) == (7, 3)
+
+
+@pytest.mark.parametrize("problem", TAYLOR_GREEN, indirect=True)
+def test_a_taylor_green_solution_satisfies_the_navier_stokes_equations(problem):
+    area = sp.Symbol("area", real=True)  # ∫W dt
+    path = np.array([[w], [area]], object) if problem.noise == "additive" else W
+
+    def is_zero(expression):
+        return vanishes(sp.Matrix([expression]).applyfunc(lambda part: part.rewrite(sp.exp)))
+
+    u, ux, uy = map(symbolic, problem.velocity(X, Y, t, path))
+    p = symbolic(problem.pressure_shapes(X, Y)).dot(symbolic(problem.pressure_weights(t, path)))
+    assert is_zero(ux - u.diff(x)) and is_zero(uy - u.diff(y)) and is_zero(ux[0] + uy[1])
+    assert is_zero(u.subs({w: 0, t: 0, area: 0}) - symbolic(problem.initial_velocity(X, Y)))
+    assert all(is_zero(u - u.subs(z, z + 1)) for z in (x, y))
+    assert all(mean(shape) == 0 for shape in symbolic(problem.pressure_shapes(X, Y)))
+
+    g = symbolic(next(problem.noise_fields(X, Y)))
+    sigma = {"additive": g, "multiplicative": lam * u, "transport": g[0] * ux + g[1] * uy}
+    assert list(g) == ([lam, lam] if problem.calculus == "ito" else [g1, g2])
+    assert is_zero(u.diff(w) - sigma[problem.noise])
+    drift = u.diff(t) + w * u.diff(area) + u.diff(w, 2) / 2 * int(problem.calculus == "ito")
+    stokes = drift - mu * (u.diff(x, 2) + u.diff(y, 2)) + gradient(p)
+    assert is_zero(stokes + u[0] * ux + u[1] * uy) and not is_zero(stokes)
 
 
 @pytest.mark.parametrize("problem", EXACT, indirect=True)

@@ -14,7 +14,8 @@ from sns_core.linalg.products import Product, multiply, tiles, vector_width
 from sns_core.linalg.simd import numbers, vectors
 from sns_core.noise.shapes import SHAPES
 from sns_core.spectral import paths, pointwise
-from sns_core.spectral.basis import point_count, shen
+from sns_core.spectral.legendre import legendre
+from sns_core.spectral.shen import shen
 from sns_core.spectral.stepper import _phi
 
 
@@ -54,7 +55,7 @@ class Twin:
 
     def __init__(self, e):
         self.e, n = e, e.modes
-        z, w = np.polynomial.legendre.leggauss(point_count(n))
+        z, w = np.polynomial.legendre.leggauss(legendre.point_count(n))
         self.z, self.w = (z + 1) / 2, np.outer(w, w).ravel() / 4
         self.legendre = [Legendre.basis(k, (0, 1)) for k in range(n + 4)]
         ls = self.legendre
@@ -185,6 +186,45 @@ def test_a_path_and_its_pressure_equal_the_twins(case, stiff, monkeypatch):
         # P is summed by the trapezoidal rule, whose error goes like the tolerance to the ⅔.
         gap = abs(result.pressure_integral[0, -1].values.ravel() - integral).max()
         assert gap < 30 * tolerance ** (2 / 3) * abs(integral).max()
+
+
+@ignore_cautions
+@pytest.mark.parametrize("stiff", [False, True], ids=["explicit", "exponential"])
+def test_the_two_scale_model_equals_its_twin(stiff, monkeypatch):
+    from sns_core.engines.spectral import method
+
+    usual = method.workload
+    monkeypatch.setattr(method, "workload", lambda *a: usual(*a)._replace(stiff=stiff))
+    more = {"noise": "two_scale", "epsilon": 0.4, "shape": "crossing", "tolerance": 1e-9}
+    e = Experiment(**BASE | {"end_time": 0.15, "viscosity": 0.02, "amplitude": 600} | more)
+    twin, size = Twin(e), e.modes**2
+    tests = twin.u[..., :-1]
+    inverse = np.linalg.inv(twin.inner(tests, tests))
+
+    def rate(_t, y, beta):
+        c, d = np.append(y[:size], 1), np.append(y[size : 2 * size], 0)
+        w = twin.u @ (c + d)
+        f, h = (
+            (e.viscosity * twin.laplacian - w[0, :, None] * twin.ux - w[1, :, None] * twin.uy) @ a
+            for a in (c, d)
+        )
+        h = h - (twin.u @ d + beta * twin.g) / e.epsilon**2
+        return np.hstack(
+            [*(inverse @ twin.inner(tests, a) for a in (f, h)), twin.inner(twin.grad, f)]
+        )
+
+    y = np.pad(-inverse @ twin.inner(tests, twin.u[..., -1]), (0, size + twin.grad.shape[-1]))
+    for beta in INCREMENTS / 0.05:
+        y = solve_ivp(rate, (0, 0.05), y, "DOP853", args=(beta,), rtol=1e-9, atol=1e-11).y[:, -1]
+    last = run(e, increments=INCREMENTS.reshape(1, 3, 1)).isel(sample=0, snapshot=-1, time=-1)
+    nodes, c = np.linspace(0, 1, 9), np.append(y[:size], 1)
+    np.testing.assert_allclose(last.velocity[0].values.ravel(), twin.psi(0, 1, nodes) @ c, 0, 1e-6)
+    assert float(last.energy) == pytest.approx(((twin.u @ c) ** 2 @ twin.w).sum() / 2, rel=1e-6)
+    small = legendre.on_grid(last.small_stream_coefficients.values, nodes, nodes).ravel()
+    np.testing.assert_allclose(small, twin.psi(0, 0, nodes)[:, :-1] @ y[size : 2 * size], 0, 1e-6)
+    p = np.append(0, np.linalg.solve(twin.inner(twin.grad, twin.grad), y[2 * size :]))
+    integral = twin.table(twin.legendre, twin.legendre, 0, 0, nodes[::2]) @ p
+    np.testing.assert_allclose(last.pressure_integral.values.ravel(), integral, 0, 1e-5)
 
 
 @ignore_cautions

@@ -12,6 +12,8 @@ import tempfile
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from ...arrays import Array
 from ...problems import EXPERIMENTS
 from ...schemes import SCHEMES
@@ -41,6 +43,8 @@ class FiredrakeEngine(Engine):
                     f"engine='firedrake' does not cover {name}={value!r}: "
                     f"use engine='native', or one of {', '.join(covered)}"
                 )
+        if experiment.boundary == "periodic" and experiment.cells < 3:
+            raise ValueError("cells=2 is too few for Firedrake's torus: choose 3 or more")
         if not installed():
             raise ValueError(NOT_INSTALLED)
 
@@ -64,8 +68,11 @@ class FiredrakeEngine(Engine):
         self._unsent = [model]
 
     def states(self, increments: Array, start: Start | None = None) -> Iterator[Fields]:
+        stored = None if start is None else start.flow[0].reshape(2, -1)
+        if start and stored is not None and start.rest is not None:
+            stored = np.append(stored, start.rest[0], axis=1)
         try:
-            for message in (*self._unsent, (increments[0], start and start.flow[0])):
+            for message in (*self._unsent, (increments[0], stored)):
                 pickle.dump(message, self._process.stdin)
             self._process.stdin.flush()
             self._unsent = []

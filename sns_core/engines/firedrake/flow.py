@@ -10,7 +10,7 @@ from ...arrays import Array
 from ...fem.space import grid
 from ..base import BLOWN_UP, Fields
 from ..model import Model
-from .forms import Setting, dx
+from .forms import Setting
 
 
 class Flow:
@@ -19,11 +19,18 @@ class Flow:
     def __init__(self, model: Model) -> None:
         self.model, self.s = model, Setting(model)
         s, cells = self.s, model.experiment.cells
-        self.by_node, self.by_vertex = np.argsort(s.nodes), np.argsort(s.grid_numbers(1))
-        self.areas = fd.assemble(fd.TestFunction(s.Q) * dx).dat.data_ro.copy()
+        linear = fd.FunctionSpace(s.mesh, "CG", 1)
+        vertices = np.array(grid(cells + 1))
+        self.by_vertex = s.nodes_at(fd.VectorFunctionSpace(s.mesh, "CG", 1), vertices)
+        self.areas = fd.assemble((q := fd.TestFunction(linear)) * s.dx).dat.data_ro.copy()
+        self.pressure, self.smooth = s.p, lambda: None
+        if s.split:  # its pressure has jumps
+            self.pressure = p = fd.Function(linear)
+            self.smooth = s.solver(s.mass(p - s.p, q), p, nonlinear=False, constant=True)
         trial, test = fd.TrialFunction(s.V), fd.TestFunction(s.V)
-        self.mass = fd.assemble(fd.inner(trial, test) * dx, mat_type="aij").petscmat
-        x, y = grid(2 * cells + 1)
+        squares = [s.mass(trial, test)] + [s.mass(fd.curl(trial), fd.curl(test))] * s.periodic
+        self.squares = [fd.assemble(form, mat_type="aij").petscmat for form in squares]
+        x, y = s.points
         self.initial = self._projected(model.problem.initial_velocity(x, y))
         s.fill(s.walls, model.problem.wall_velocity(x, y, model.tau, np.zeros(1)))
         self.scheme = model.scheme().ufl(s)
@@ -33,16 +40,19 @@ class Flow:
         if values is not None:
             s.fill(s.u, values)
             (u, p), (v, q) = fd.split(state), fd.TestFunctions(s.W)
-            s.solver(fd.inner(u - s.u, v) * dx + s.incompressible(u, p, v, q), state, False)()
+            s.solver(s.mass(u - s.u, v) + s.incompressible(u, p, v, q), state, False)()
         return state.subfunctions[0]
 
     def _fields(self) -> Fields:
         s = self.s
         with s.u.dat.vec_ro as u:
-            energy = u.dot(self.mass @ u) / 2
-        p = s.p.dat.data_ro
-        velocity, pressure = s.u.dat.data_ro[self.by_node].T, (p - self.areas @ p)[self.by_vertex]
-        return Fields(*(np.asarray(a)[..., None] for a in (velocity, pressure, energy, s.rescued)))
+            energy, *enstrophy = (np.array([u.dot(matrix @ u) / 2]) for matrix in self.squares)
+        self.smooth()
+        p, nodes = self.pressure.dat.data_ro, (2 * s.experiment.cells + 1) ** 2
+        velocity, split = np.split(s.u.dat.data_ro[s.by_point].T[..., None], [nodes], axis=1)
+        pressure, more = (p - self.areas @ p)[self.by_vertex, None], split if s.split else None
+        rescued = np.array([s.rescued])
+        return Fields(velocity, pressure, energy, rescued, next(iter(enstrophy), None), more)
 
     def states(self, increments: Array, stored: Array | None) -> Iterator[Fields]:
         """The fields at time 0, or with a `stored` velocity, and after each step (step, mode)."""
@@ -56,7 +66,7 @@ class Flow:
         yield self._fields()
         for beta in increments:
             if not failed:
-                s.fill(s.G, self.model.fields @ beta)
+                s.mix(s.G, beta)
                 s.dW.assign(beta[:1].sum())
                 try:
                     self.scheme.advance()

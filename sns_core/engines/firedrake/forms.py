@@ -8,10 +8,10 @@ import numpy as np
 from firedrake import div, dot, grad, inner, sqrt
 
 from ...arrays import Array
+from ...fem.space import grid
+from ...fem.split import split_nodes
 from ...schemes.base import UflSteps
 from ..model import Model
-
-dx = fd.dx(degree=5)
 
 DIRECT = {
     "mat_type": "aij",
@@ -22,6 +22,7 @@ DIRECT = {
     "mat_mumps_icntl_14": 200,  # room for the pivoting that strong noise asks for
 }
 Solve = Callable[[], None]
+LATTICE = 30  # every node's coordinates are whole multiples of a cell's width over this
 
 
 class Setting:
@@ -29,11 +30,19 @@ class Setting:
 
     def __init__(self, model: Model) -> None:
         self.experiment = experiment = model.experiment
-        self.mesh = fd.UnitSquareMesh(experiment.cells, experiment.cells, comm=fd.COMM_SELF)
-        self.V = fd.VectorFunctionSpace(self.mesh, "CG", 2)
-        self.Q = fd.FunctionSpace(self.mesh, "CG", 1)
+        self.periodic, self.split = model.series.periodic, experiment.element == "scott_vogelius"
+        square = fd.PeriodicUnitSquareMesh if self.periodic else fd.UnitSquareMesh
+        self.mesh = mesh = square(experiment.cells, experiment.cells, comm=fd.COMM_SELF)
+        if self.split:
+            self.V = fd.VectorFunctionSpace(mesh, "CG", 2, variant="alfeld")
+            self.Q, self.dx = fd.FunctionSpace(mesh, "DG", 1, variant="alfeld"), fd.dx(degree=7)
+            # Interpolated in V, a gradient would be one no longer.
+            self._noises = fd.VectorFunctionSpace(mesh, "CG", 5, variant="equispaced")
+        else:
+            self.V = self._noises = fd.VectorFunctionSpace(mesh, "CG", 2)
+            self.Q, self.dx = fd.FunctionSpace(mesh, "CG", 1), fd.dx(degree=5)
         self.W = self.V * self.Q
-        self.u, self.G, self.walls = (fd.Function(self.V) for _ in range(3))
+        self.u, self.walls, self.G = map(fd.Function, (self.V, self.V, self._noises))
         self.p = fd.Function(self.Q)
         self.tau, self.mu = fd.Constant(model.tau), fd.Constant(experiment.viscosity)
         self.explicit_noise = experiment.calculus == "ito" or not model.noise.uses_velocity
@@ -43,32 +52,46 @@ class Setting:
         self.advects = experiment.equation == "navier_stokes"
         self.rescued = 0
         self.dW = fd.Constant(0.0)  # the step's first Δβ
-        self._fields, self.nodes = model.fields, self.grid_numbers(2)
+        self._fields = model.fields_at(*self._places(self._noises) / (LATTICE * experiment.cells))
+        self.points = np.array(grid(2 * experiment.cells + 1))
+        if self.split:
+            self.points = np.append(self.points, split_nodes(experiment.cells), axis=1)
+        self.by_point = self.nodes_at(self.V, self.points)
+        self._by_node = np.unique(self.by_point, return_index=True)[1]
 
-    def grid_numbers(self, degree: int) -> Array:
-        """For each of Firedrake's nodes of this degree, its number on the regular grid."""
-        space = fd.VectorFunctionSpace(self.mesh, "CG", degree)
-        points = fd.Function(space).interpolate(fd.SpatialCoordinate(self.mesh)).dat.data_ro
-        intervals = degree * self.experiment.cells
-        column, row = np.rint(points.T * intervals).astype(int)
-        return row * (intervals + 1) + column
+    def _on_lattice(self, points: Array) -> Array:
+        count = LATTICE * self.experiment.cells
+        return np.rint(points * count).astype(int) % (count + (not self.periodic))
 
-    def fill(self, function: Any, values: Array) -> Any:
-        """Give a velocity these values (component, node) of the regular grid."""
-        function.dat.data_wo[:] = values.reshape(2, -1).T[self.nodes]
+    def _places(self, space: Any) -> Array:
+        points = fd.Function(space).interpolate(fd.SpatialCoordinate(self.mesh))
+        return self._on_lattice(points.dat.data_ro.T)
+
+    def nodes_at(self, space: Any, points: Array) -> Array:
+        """Firedrake's numbers for these nodes (2, node) of a space of vectors."""
+        numbers = {(x, y): k for k, (x, y) in enumerate(self._places(space).T.tolist())}
+        return np.array([numbers[x, y] for x, y in self._on_lattice(points).T.tolist()])
+
+    def fill(self, function: Any, values: Array) -> None:
+        """Give a velocity these values (component, point) at the `points`."""
+        function.dat.data_wo[:] = values.reshape(2, -1).T[self._by_node]
+
+    def mix(self, function: Any, increments: Array) -> Any:
+        """Make it Σ g Δβ."""
+        function.dat.data_wo[:] = (self._fields @ increments).reshape(2, -1).T
         return function
 
     def modes(self) -> list[Any]:
         """The noise's fields g."""
-        return [self.fill(fd.Function(self.V), g) for g in self._fields.toarray().T]
+        return [self.mix(fd.Function(self._noises), one) for one in np.eye(self._fields.shape[1])]
 
     def mass(self, u: Any, v: Any) -> Any:
         """(u, v)."""
-        return inner(u, v) * dx
+        return inner(u, v) * self.dx
 
     def b(self, w: Any, u: Any, v: Any) -> Any:
         """Skew-symmetric advection."""
-        return (inner(dot(grad(u), w), v) - inner(dot(grad(v), w), u)) / 2 * dx
+        return (inner(dot(grad(u), w), v) - inner(dot(grad(v), w), u)) / 2 * self.dx
 
     def length(self, w: Any) -> Any:
         """|w|. The tiny shift keeps the derivative finite at w = 0, and is lost in rounding."""
@@ -80,7 +103,7 @@ class Setting:
 
     def viscous(self, u: Any, v: Any) -> Any:
         """τμ(∇u, ∇v)."""
-        return self.tau * self.mu * inner(grad(u), grad(v)) * dx
+        return self.tau * self.mu * inner(grad(u), grad(v)) * self.dx
 
     def explicit_force(self) -> Any:
         """The σ of an additive or Itô noise."""
@@ -92,7 +115,7 @@ class Setting:
 
     def incompressible(self, u: Any, pi: Any, v: Any, q: Any) -> Any:
         """−(π, div v) − (div u, q)."""
-        return -(pi * div(v) + div(u) * q) * dx
+        return -(pi * div(v) + div(u) * q) * self.dx
 
     def coupled(self, terms: Callable[[Any, Any], Any], nonlinear: bool) -> UflSteps:
         """The step (u − uⁿ, v) + terms(u, v) − τ(p, div v) = 0 with (div u, q) = 0."""
@@ -103,7 +126,7 @@ class Setting:
 
         def advance() -> None:
             velocity, pressure = state.subfunctions
-            velocity.assign(self.u if self.term.uses_velocity else self.u + self.G)
+            velocity.assign(self.u if self.term.uses_velocity or self.split else self.u + self.G)
             solve()
             self.u.assign(velocity)
             self.p.assign(pressure)
@@ -121,7 +144,8 @@ class Setting:
         space = unknown.function_space()
         velocity = {self.V: self.V, self.W: self.W.sub(0)}.get(space)
         values = fd.Function(self.V) if still else self.walls
-        walls = [] if velocity is None else [fd.DirichletBC(velocity, values, "on_boundary")]
+        free = velocity is None or self.periodic
+        walls = [] if free else [fd.DirichletBC(velocity, values, "on_boundary")]
 
         def build(options: dict[str, Any]) -> Any:
             problem = fd.NonlinearVariationalProblem(form, unknown, bcs=walls)

@@ -32,7 +32,8 @@ class SpectralEngine(Engine):
         return paths
 
     def _paths(self, count: int, start: Start | None) -> Paths:
-        return Paths(self.method, self.method.state(start.flow) if start else self.start, count)
+        state = self.method.state(start.flow, start.rest) if start else self.start
+        return Paths(self.method, state, count)
 
     def walk(
         self, paths: Paths, increments: Array, stops: Iterable[int], start: Start | None
@@ -64,21 +65,25 @@ class SpectralEngine(Engine):
     ) -> tuple[Array, Array]:
         """One path's ψ and energy now, and after each of these Δβ (step, mode) from step `first`.
 
-        None stands for the problem's start. `push` is added to the velocity in the first step, as
-        far as an incompressible flow can take it.
+        A ψ is (part, j, i): that of u, and of η if there is one. None stands for the problem's
+        start. `push` is added to u in the first step, as far as an incompressible flow can take it.
         """
-        method = self.method
-        state = self.start if psi is None else method.state(psi)
-        paths = Paths(method, state, 1)
-        found = [(paths.psi()[0], paths.energy[0, -1])]
-        paths = Paths(method, state + method.plan.state(method.basis.tested(push)), 1)
+        method, streams, energies = self.method, [], []
+        state = self.start if psi is None else method.state(*psi)
+
+        def note(paths: Paths) -> None:
+            streams.append([paths.psi(part)[0] for part in range(method.plan.parts)])
+            energies.append(paths.energy[0, -1])
+
+        note(Paths(method, state, 1))
+        paths = Paths(method, state + method.pushed(push), 1)
         for n, beta in enumerate(increments[:, None, None], start=first):
             with np.errstate(all="ignore"):
                 if self.forces.each_step:
                     self.forces.set_source(paths, beta, n, np.zeros(1))
                 list(paths.advance(beta / self.model.tau))
-            found.append((paths.psi()[0], paths.energy[0, -1]))
-        return np.array([psi for psi, _ in found]), np.array([energy for _, energy in found])
+            note(paths)
+        return np.array(streams), np.array(energies)
 
     def states(self, increments: Array, start: Start | None = None) -> Iterator[Fields]:
         paths = self._paths(len(increments), start)

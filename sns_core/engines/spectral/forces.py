@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...spectral import legendre
 from ...spectral.grid import Test
+from ...spectral.legendre import legendre
 from ...spectral.noise import carriers
 from ...spectral.paths import Method, Paths
 from ..model import Model
@@ -36,22 +36,22 @@ class Forces:
 
     def __init__(self, model: Model, method: Method) -> None:
         self.model, self.method = model, method
-        grid, count = method.plan.grid, method.basis.count
+        grid, series, count = method.plan.grid, model.series, method.basis.count
         self._x, self._y = (z.reshape(-1, 1) for z in grid.points())
         self._forced = is_forced(model)
-        self._ito = model.noise.uses_velocity and not method.plan.noise_fields
+        self._ito = model.noise.uses_velocity and model.experiment.calculus == "ito"
         self.each_step = self._forced or self._ito
-        self._project = Test(grid, np.diag(1 / legendre.squares(count)), 0, 0)
+        self._project = Test(grid, np.diag(series.duals(count)), 0, 0)
         if self._ito:
             fields = model.fields
             if model.noise.stretches:
-                fields = carriers(fields, model.experiment.modes, False, True)[:, 2:]
+                fields = carriers(series, fields, model.experiment.modes, False, True)[:, 2:]
             self._on_grid = grid.values(fields).reshape(model.motions, -1)
         loads = np.zeros((model.motions, count, count))
-        if model.noise.carries:
-            loads = _through_lid(method, term(model)[1][:, 1])
+        if model.noise.carries and method.plan.lid:
+            loads = _through_lid(method, term(model)[1][: model.motions, 1])
         elif not model.noise.uses_velocity:
-            loads = legendre.against_gradients(legendre.resized(model.fields, count))
+            loads = series.against_gradients(series.resized(model.fields, count))
         self._loads = method.pressure.load(loads).reshape(-1, count**2).astype(method.plan.dtype)
 
     def noise_load(self, increments: Array) -> Array:
@@ -65,17 +65,17 @@ class Forces:
         force = np.zeros((len(w), 3 if self._forced else 1, 2, *grid.shape))
         if self._ito:
             g = (increments / model.tau @ self._on_grid).reshape(len(w), -1, *grid.shape)
-            u = grid.values(legendre.curl(paths.psi()))
+            u = grid.values(model.series.curl(paths.psi()))
             force += model.noise.force(g.swapaxes(0, 1), u.swapaxes(0, 1)).swapaxes(0, 1)[:, None]
         for k in range(3 * self._forced):
             t, now = (n + k / 2) * model.tau, w + k / 2 * increments[:, 0, :1].sum(axis=1)
             f: Any = model.problem.forcing(self._x, self._y, t, now)
             force[:, k] += np.moveaxis(f, -1, 0).reshape(-1, 2, *grid.shape)
         force = self._project(force)
-        rates, mean = method.plan.state(method.basis.tested(force)), force[:, 0]
+        rates, mean = method.pushed(force), force[:, 0]
         if self._forced:
             rates = np.einsum("tk,pk...->pt...", _PARABOLA, rates)
             mean = np.einsum("k,pk...->p...", _SIMPSON, force)
         rates[:, 0] += method.drag
         paths.source[:, : rates.shape[1]] = rates
-        return method.pressure.load(model.tau * legendre.against_gradients(mean))
+        return method.pressure.load(model.tau * model.series.against_gradients(mean))

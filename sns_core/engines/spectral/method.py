@@ -4,13 +4,14 @@ import numpy as np
 
 from ...arrays import Array
 from ...noise import NOISES
-from ...settings.experiment import Experiment
+from ...settings.experiment import Experiment, problem_of
 from ...spectral import pointwise
-from ...spectral.basis import shen
-from ...spectral.noise import carriers, polynomials
+from ...spectral.boundaries import basis_of
+from ...spectral.noise import carriers, expanded
 from ...spectral.paths import Method
 from ...spectral.plan import Plan
 from ...spectral.stepper import Control
+from ...spectral.two_scale import limit_streams
 from ...spectral.workload import STABLE, Workload, workload
 from ..model import Model
 
@@ -21,7 +22,8 @@ def workload_of(experiment: Experiment) -> Workload:
     """What a step of this experiment is expected to take."""
     e = experiment
     stirring = e.amplitude * NOISES[e.noise].carries
-    return workload(float(e.modes), e.viscosity, e.end_time / e.steps, stirring, e.tolerance)
+    more = e.tolerance, e.boundary == "periodic", problem_of(e).noise_term().relaxation
+    return workload(float(e.modes), e.viscosity, e.end_time / e.steps, stirring, *more)
 
 
 def is_forced(model: Model) -> bool:
@@ -33,8 +35,13 @@ def term(model: Model) -> tuple[int, Array]:
     """The kind of product that the kernel takes, and the fields of the noise that it applies."""
     e = model.experiment
     noise = model.noise
+    if noise.relaxation:
+        return pointwise.PAIRED, model.fields
+    if noise.drifts:
+        psi, drift = limit_streams(basis_of(e.boundary, e.modes), model.fields)
+        return pointwise.CARRIED, model.series.curl(np.append(psi, -drift[None], axis=0))
     if (noise.carries or noise.stretches) and e.calculus == "stratonovich":
-        fields = carriers(model.fields, e.modes, noise.carries, noise.stretches)
+        fields = carriers(model.series, model.fields, e.modes, noise.carries, noise.stretches)
         return pointwise.CARRIED if fields.shape[1] == 2 else pointwise.DEFORMED, fields
     if model.noise.uses_velocity and e.calculus == "stratonovich":
         return model.noise.product, model.fields
@@ -44,7 +51,8 @@ def term(model: Model) -> tuple[int, Array]:
 
 def method_of(model: Model) -> Method:
     """All that the kernel needs of this model."""
-    e, basis, lid = model.experiment, shen(model.experiment.modes), model.problem.lid() or 0.0
+    e, lid, relaxation = model.experiment, model.problem.lid() or 0.0, model.noise.relaxation
+    basis = basis_of(e.boundary, e.modes)
     (kind, fields), expected = term(model), workload_of(e)
     dtype = np.float32 if e.tolerance >= SINGLE_PRECISION else np.float64
     # Without products, the exponential step is exact and nearly free.
@@ -55,12 +63,14 @@ def method_of(model: Model) -> Method:
         tolerance=e.tolerance / (4 if stiff else 1),  # its estimate can miss a layer in time
         rounding=float(2 * np.finfo(dtype).eps),
         least_square=lid**2 * basis.least_square,
-        longest=np.inf if stiff else STABLE / (e.viscosity * basis.fastest * model.tau),
+        longest=np.inf
+        if stiff
+        else STABLE / ((e.viscosity * basis.fastest + relaxation) * model.tau),
         most_tries=float(expected.most),
         forced=float(is_forced(model)),
     )
-    plan = Plan(basis, kind, e.viscosity, lid, stiff, dtype)
-    return Method(plan, control, fields, np.array(e.probes))
+    plan = Plan(basis, kind, e.viscosity, lid, stiff, dtype, relaxation)
+    return Method(plan, control, fields, np.array(e.probes), model.noise.drifts)
 
 
 def start_of(model: Model, method: Method) -> Array:
@@ -72,5 +82,5 @@ def start_of(model: Model, method: Method) -> Array:
     def given(x: Array, y: Array) -> list[Array]:
         return [np.asarray(problem.initial_velocity(x, y))]
 
-    (velocity,) = polynomials(given, problem.initial_tiles(), basis.modes)
-    return method.calmest + method.plan.state(basis.tested(velocity))
+    (velocity,) = expanded(basis.series, given, problem.initial_tiles(), basis.modes)
+    return method.calmest + method.pushed(velocity)

@@ -8,7 +8,7 @@ export const WHOLE = [0, 0, 1];
 const TABLES = new Map();
 
 /** The functions along one axis at `count` points, as matrices (point, function).
- * @param {"legendre" | "cubic"} basis Legendre's polynomials and their slopes, or Catmull-Rom's.
+ * @param {"legendre" | "fourier" | "cubic"} basis A series and its slopes, or Catmull-Rom's.
  * @param {number} side @param {number} from @param {number} width @param {number} count */
 function tables(basis, side, from, width, count) {
   const key = [basis, side, from, width, count].join();
@@ -22,6 +22,15 @@ function tables(basis, side, from, width, count) {
       for (let k = 1, n = row + 1; k < side - 1; k++, n++) {
         at[n + 1] = ((2 * k + 1) * (2 * x - 1) * at[n] - k * at[n - 1]) / (k + 1);
         slope[n + 1] = slope[n - 1] + 2 * (2 * k + 1) * at[n];
+      }
+      continue;
+    }
+    if (basis === "fourier") {
+      [at[row], at[row + 1], slope[row + 1]] = [1, x - 0.5, 1];
+      for (let k = 2; k < side; k++) {
+        const rate = Math.PI * (k - (k % 2));
+        const angle = rate * (x - 0.5) - ((k % 2) * Math.PI) / 2;
+        [at[row + k], slope[row + k]] = [Math.cos(angle), -rate * Math.sin(angle)];
       }
       continue;
     }
@@ -116,7 +125,7 @@ export function sample(clip, frame, zoom, count) {
   if (kind === "linear" || kind === "quadratic") {
     return { a: elements(values, side, kind === "linear" ? 1 : 2, zoom, count), ripple };
   }
-  const basis = kind === "velocity" ? "cubic" : "legendre";
+  const basis = kind === "velocity" ? "cubic" : clip.periodic ? "fourier" : "legendre";
   const [x, dx] = tables(basis, side, zoom[0], zoom[2], count);
   const [y, dy] = tables(basis, side, zoom[1], zoom[2], count);
   const part = (/** @type {number} */ k) => values.subarray(k * side ** 2, (k + 1) * side ** 2);
@@ -124,7 +133,7 @@ export function sample(clip, frame, zoom, count) {
   const alongY = (table, rows, sign = 1) => new Float32Array(product(table, rows, side, sign));
   const rows = product(x, part(kind === "velocity" ? 2 : 0), side);
   const psi = alongY(y, rows);
-  if (kind === "polynomial") return { a: psi, ripple };
+  if (kind === "series") return { a: psi, ripple };
   if (kind === "root") return { a: psi.map((square) => Math.sqrt(Math.max(square, 0))), ripple };
   const [a, v] =
     kind === "stream"

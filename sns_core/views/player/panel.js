@@ -42,6 +42,7 @@ export class Panel {
   load(data, reel) {
     [this.data, this.reel] = [data, reel];
     this.frames.clear();
+    this.element.classList.toggle("torus", Boolean(data.clip?.periodic));
     const { scale, palette } = data;
     if (!scale || !palette) return;
     const words = new Uint32Array(palette.buffer, palette.byteOffset, palette.length / 4);

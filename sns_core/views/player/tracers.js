@@ -27,7 +27,7 @@ function bilinear(grid, offset, side, x, y) {
  * @param {Float64Array} points @param {FlowFrames} flow @param {Stirring | null | undefined} noise
  * @param {number} from @param {number} to */
 function carryWithin(points, flow, noise, from, to) {
-  const { times } = flow.clip;
+  const { times, periodic } = flow.clip;
   const frame = lastBefore(times, from);
   const [first, second] = [flow.get(frame), flow.get(frame + 1)];
   const [u0, v0, u1, v1] = [first.a, first.v ?? first.a, second.a, second.v ?? second.a];
@@ -40,8 +40,8 @@ function carryWithin(points, flow, noise, from, to) {
 
   /** @param {number} px @param {number} py @param {number} time */
   function velocity(px, py, time) {
-    const x = Math.min(Math.max(px, 0), 1);
-    const y = Math.min(Math.max(py, 0), 1);
+    const x = periodic ? px - Math.floor(px) : Math.min(Math.max(px, 0), 1);
+    const y = periodic ? py - Math.floor(py) : Math.min(Math.max(py, 0), 1);
     const s = (time - begin) / span;
     rate[0] = (1 - s) * bilinear(u0, 0, count, x, y) + s * bilinear(u1, 0, count, x, y);
     rate[1] = (1 - s) * bilinear(v0, 0, count, x, y) + s * bilinear(v1, 0, count, x, y);
@@ -76,6 +76,7 @@ function carryWithin(points, flow, noise, from, to) {
       y += (h * dy) / 6;
       time = h < to - time ? time + h : to;
     }
+    if (periodic) [x, y] = [x - Math.floor(x), y - Math.floor(y)];
     // What has left through an open wall is lost.
     points[n] = Math.max(Math.abs(x - 0.5), Math.abs(y - 0.5)) < 0.501 ? x : NaN;
     points[n + 1] = y;
@@ -156,7 +157,8 @@ export class Particles {
     this.replaceLost();
     const { tails, tracers } = this;
     for (let n = 0; n < tails.length; n += 2) {
-      const [dx, dy] = [tails[n] - tracers[n], tails[n + 1] - tracers[n + 1]];
+      let [dx, dy] = [tails[n] - tracers[n], tails[n + 1] - tracers[n + 1]];
+      if (flow.clip.periodic) [dx, dy] = [dx - Math.round(dx), dy - Math.round(dy)];
       const kept = Math.min(0.8, 0.025 / Math.hypot(dx, dy));
       [tails[n], tails[n + 1]] = [tracers[n] + kept * dx, tracers[n + 1] + kept * dy];
     }

@@ -6,8 +6,9 @@ type Zoom = [number, number, number];
 type Point = [number, number];
 
 interface Clip {
-  kind: "stream" | "polynomial" | "root" | "velocity" | "quadratic" | "linear";
+  kind: "stream" | "series" | "root" | "velocity" | "quadratic" | "linear";
   side: number;
+  periodic: boolean;
   times: Float64Array;
   numbers: Int16Array | Float32Array;
   ofFrame: Float32Array;
