@@ -26,7 +26,7 @@ class Model:
     Attributes
     ----------
     fields : sparse (component · node, mode), or (mode, component, j, i)
-        The noise's fields g: at the P2 nodes, or for the spectral scheme in its `series`.
+        The noise's fields g: at the nodes of `noise_degree`, or in the spectral scheme's `series`.
     """
 
     def __init__(self, experiment: Experiment) -> None:
@@ -41,10 +41,12 @@ class Model:
         self.tau = self._lap_time / self._lap_steps
         self.motions = self.problem.mode_count()
         self.random = self.motions > 0
+        # Interpolated in the velocity's own space, a gradient would be one no longer.
+        self.noise_degree = 5 if experiment.element == "scott_vogelius" else 2
         self.fields: Any = (
             expanded(self.series, self._noise_fields, self.problem.tiles(), experiment.modes)
             if self.spectral
-            else self.fields_at(*grid(2 * experiment.cells + 1))
+            else self.fields_at(*grid(self.noise_degree * experiment.cells + 1))
         )
 
     def _noise_fields(self, x: Array, y: Array) -> Iterable[Array]:

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 from tqdm import tqdm
 
+from ..noise import NOISES
 from ..storage.layout import series_in
 from .job import Job
 
@@ -43,8 +44,9 @@ def failure_note(result: xr.Dataset, noise: str) -> str:
         remedy = "Lower amplitude, or raise viscosity or steps"
     return (
         f"{failed} of {total} paths {_under(noise)} failed: {cause}, and they are NaN from there "
-        f"on. Statistics of the rest are biased towards calm paths. {remedy}."
-    ) * bool(failed)
+        f"on. Statistics of the rest are biased towards calm paths. {remedy}. "
+        f"{NOISES[noise].excess}"
+    ).rstrip() * bool(failed)
 
 
 def doubt_note(result: xr.Dataset, noise: str) -> str:
@@ -57,8 +59,8 @@ def doubt_note(result: xr.Dataset, noise: str) -> str:
     return (
         f"The flow {_under(noise)} is under-resolved: the highest quarter of the {modes} modes "
         f"hold {shares.mean():.1%} of its energy, so the result is doubtful. Raise modes to "
-        f"{2 * -(-3 * modes // 4)} or more, or raise viscosity."
-    )
+        f"{2 * -(-3 * modes // 4)} or more, or raise viscosity. {NOISES[noise].excess}"
+    ).rstrip()
 
 
 class Watch:

@@ -32,6 +32,7 @@ class NoiseTerm:
     colour: str  # one of views.colours.NOISE_PALETTE
     latex: str
     description: str
+    excess = ""  # what to add where its paths fail, or are not resolved
     calculi: tuple[str, ...] = ("stratonovich", "ito")
     uses_velocity = True
     linear = False  # in the velocity

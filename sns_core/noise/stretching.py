@@ -8,7 +8,7 @@ from ..arrays import Array
 from ..fem.forms import Form, Velocity, stretching
 from .base import Kick, NoiseTerm
 
-STEEPEST = 120  # amplitude × tiles, to which ∇g is proportional. Beyond it the energy runs away
+STEEPEST = 100  # amplitude × tiles, to which ∇g is proportional. Beyond it the energy runs away
 
 
 class Stretching(NoiseTerm):
@@ -18,6 +18,7 @@ class Stretching(NoiseTerm):
         "Each small vortex stretches and turns the velocity where it is, and carries nothing. "
         "That multiplies the energy at random, and on average feeds it."
     )
+    excess = "The likely cause is that the stretching has run away: lower amplitude."
     linear = stretches = True
     defaults: ClassVar[dict[str, Any]] = {"amplitude": 20.0}
 
@@ -41,5 +42,5 @@ class Stretching(NoiseTerm):
         return (
             f"Stretching noise of amplitude {amplitude:g} feeds the flow faster than viscosity "
             "usually drains it, and the energy then runs away to sizes that are not resolved. "
-            f"Lower amplitude to {STEEPEST / 2 / tiles:.2g}."
+            f"Lower amplitude to {0.6 * STEEPEST / tiles:.2g}."
         ) * (amplitude * tiles > STEEPEST)

@@ -10,6 +10,7 @@ import math
 
 from .base import NoiseTerm
 
+LEAST = 1e-4
 LONGEST_STEP = 0.5  # of ε², the time for which η remembers
 
 
@@ -31,6 +32,11 @@ class TwoScale(NoiseTerm):
     carries = True
 
     def at(self, epsilon: float) -> NoiseTerm:
+        if 0 < epsilon < LEAST:
+            raise ValueError(
+                f"epsilon={epsilon:g} is too small for any step to follow: choose at least "
+                f"{LEAST:g}, or 0 for the limit"
+            )
         if epsilon:
             noise = TwoScale()
             noise.carries, noise.relaxation = False, epsilon**-2

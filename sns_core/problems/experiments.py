@@ -21,7 +21,6 @@ class Across(NamedTuple):
 
 
 ACROSS = {"cells": Across(2, 3, 4), "modes": Across(2, 5, 8)}
-LEAST_EPSILON = 1e-4
 
 
 class LatticeDriven(Problem):
@@ -50,11 +49,6 @@ class LatticeDriven(Problem):
     def check(self) -> None:
         if cause := self.noise_term().objection(self.unit == "modes", self.equation != "stokes"):
             raise ValueError(f"noise={self.noise!r} {cause}")
-        if 0 < self.epsilon < LEAST_EPSILON:
-            raise ValueError(
-                f"epsilon={self.epsilon:g} is too small for any step to follow: choose at least "
-                f"{LEAST_EPSILON:g}, or 0 for the limit"
-            )
         least = ACROSS[self.unit].least
         for name, scale in self._too_fine(least):
             raise ValueError(

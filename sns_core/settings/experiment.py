@@ -9,7 +9,7 @@ from ..noise import NOISES
 from ..noise.shapes import SHAPES, name_of_shape
 from ..problems import PROBLEMS, Problem
 from ..registry import plain_name, suggestion
-from ..schemes import SCHEMES, resolved_by
+from ..schemes import SCHEMES, SPECIALISED, resolved_by
 from ..spectral.boundaries import SERIES
 from ..spectral.workload import USUAL_TOLERANCE
 from .hints import hint
@@ -143,7 +143,11 @@ class Experiment(param.Parameterized):
                 "scheme", self.scheme, f"does not take this {self.noise} noise, as {cause}"
             )
         if resolved_by(self.scheme) == "modes" and flow.lid() is None:
-            others = ", ".join(name for name in SCHEMES if resolved_by(name) == "cells")
+            others = ", ".join(
+                name
+                for name, scheme in SCHEMES.items()
+                if resolved_by(name) == "cells" and scheme not in SPECIALISED
+            )
             cause = f"does not cover problem={problem.name!r}, whose walls move"
             cause += " otherwise than as a steady lid"
             raise refusal("scheme", self.scheme, f"{cause}: use one of {others}")

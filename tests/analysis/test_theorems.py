@@ -9,7 +9,7 @@ from sns_core import Experiment, analysis, compare, convergence, plots, run
 from sns_core.noise.brownian import brownian_increments
 from sns_core.noise.shapes import vortex
 
-STEPS = [4, 16, 64]
+STEPS = [16, 64, 256]
 
 
 @pytest.fixture

@@ -74,7 +74,6 @@ def test_a_gradient_in_the_noise_reaches_the_taylor_hood_velocity_and_not_that_o
         assert abs(noisy.pressure_integral - calm.pressure_integral).max() > 1
         return float(abs(noisy.velocity - calm.velocity).max())
 
-    print(moved("taylor_hood"), moved("scott_vogelius"))
     assert moved("taylor_hood") > 0.05
     assert moved("scott_vogelius") < 1e-6
 

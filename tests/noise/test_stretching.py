@@ -18,11 +18,14 @@ def test_stretching_has_a_gentler_default_which_a_comparison_takes_for_all():
     xr.testing.assert_identical(both, compare(small(amplitude=20), noises=both.noise.values))
 
 
-def test_a_runaway_is_foretold_and_said():
+@pytest.mark.parametrize("method", [{"scheme": "spectral", "modes": 16}, {"cells": 12}])
+def test_a_runaway_is_foretold_and_said(method):
     with pytest.warns(ResultWarning) as said:
-        run(Experiment(scheme="spectral", modes=16, noise="stretching", amplitude=200, samples=2))
+        run(
+            Experiment(**method, noise="stretching", amplitude=100, samples=2, end_time=5, steps=64)
+        )
     text = " ".join(str(warning.message) for warning in said)
-    assert "Lower amplitude to 20" in text and "they ran away" in text
+    assert "Lower amplitude to 20" in text and "the stretching has run away" in text
 
 
 @pytest.mark.parametrize("noise", ["stretching", "salt"])
@@ -31,14 +34,21 @@ def test_the_elements_and_the_modes_tend_to_one_path(noise):
         noise=noise, problem="vortex_lattice", initial_scale=0, scale=0, samples=1, amplitude=40
     )
     increments = np.tile([0.02, -0.01, 0.03, 0.01], (16, 1)).T.reshape(1, 64, 1)
-    e = e.replace(cells=24, steps=64)
-    elements, modes = (
-        run(e.replace(scheme=s), increments=increments) for s in ("crank_nicolson", "spectral")
-    )
-    still = run(e.replace(noise="none"))
-    for name in ("velocity", "pressure_integral"):
-        gap, effect = (abs(elements[name] - other[name])[0, -1].max() for other in (modes, still))
-        assert gap < 0.03 * effect, name
+
+    def gaps(cells):
+        """Of u and P, relative to what the noise does to them."""
+        ours = e.replace(cells=cells, steps=64)
+        elements, modes, still = (
+            run(ours.replace(**changes), increments=increments).isel(sample=0, snapshot=-1)
+            for changes in ({}, {"scheme": "spectral"}, {"scheme": "spectral", "noise": "none"})
+        )
+        names = "velocity", "pressure_integral"
+        return np.array(
+            [abs(elements[n] - modes[n]).max() / abs(modes[n] - still[n]).max() for n in names]
+        )
+
+    coarse, fine = gaps(16), gaps(32)
+    assert (fine < coarse / 3).all() and (fine < 0.05).all()
 
 
 @pytest.mark.parametrize("scheme", ["spectral", "implicit_euler"])

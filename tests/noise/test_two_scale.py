@@ -7,6 +7,7 @@ from helpers import ignore_cautions
 
 from sns_core import Experiment, ResultWarning, compare, extend, load, run, save
 from sns_core.engines.model import Model
+from sns_core.noise.shapes import Potential
 from sns_core.spectral.legendre import legendre
 from sns_core.spectral.shen import shen
 from sns_core.spectral.two_scale import limit_streams
@@ -15,10 +16,24 @@ MODEL = {"problem": "vortex_lattice", "scheme": "spectral", "noise": "two_scale"
 SHORT = MODEL | {"end_time": 1 / 32, "steps": 32, "samples": 2, "modes": 16}
 
 
-def test_the_drift_has_its_known_speed():
-    _, drift = limit_streams(shen(48), Model(Experiment(**MODEL, modes=48)).fields)
-    z = np.linspace(0, 1, 201)
-    assert np.hypot(*legendre.on_grid(legendre.curl(drift), z, z)).max() == pytest.approx(1.9, 0.1)
+def test_the_drift_tends_to_that_of_leray_s_projection_by_fft():
+    """By symmetry the projection is the same on a tile's torus. The modes overshoot at the walls."""
+    z = (np.arange(256) + 0.5) / 256
+    phi, k = Potential(*np.meshgrid(z, z)), np.array(np.meshgrid(*[np.fft.fftfreq(256)] * 2))
+    g = phi.vortex()
+    f = np.fft.fft2(100**2 * (g[0] * phi.vortex(1, 0) + g[1] * phi.vortex(0, 1)))
+    exact = (
+        -np.fft.ifft2(f - k * (k * f).sum(axis=0) / np.maximum((k**2).sum(axis=0), 1e-30)).real / 2
+    )
+
+    def drift(modes, scale):
+        fields = Model(Experiment(**MODEL, modes=modes, scale=scale)).fields
+        return legendre.on_grid(legendre.curl(limit_streams(shen(modes), fields)[1]), z, z)
+
+    inside = np.s_[:, 32:-32, 32:-32]
+    assert abs(drift(64, 0) - exact)[inside].max() < 0.03 * abs(exact).max()
+    assert 3 * np.hypot(*exact).max() == pytest.approx(1.39, abs=0.01)
+    assert np.hypot(*drift(24, 2)).max() == pytest.approx(1.9, abs=0.06)
 
 
 def gaps(epsilons, **settings):
@@ -39,8 +54,8 @@ def test_the_table_of_gaps_shows_that_the_limit_has_a_drift():
     found = gaps([1 / 8, 1 / 16, 1 / 32, 1 / 64], samples=9)
     low = [[0.42, 0.45], [0.33, 0.32], [0.29, 0.18], [0.24, 0.10]]
     high = [[0.54, 0.59], [0.39, 0.39], [0.31, 0.22], [0.26, 0.12]]
-    print(found.min(axis=2), np.median(found, axis=2), found.max(axis=2))
-    assert (found.min(axis=2) < high).all() and (found.max(axis=2) > low).all()
+    medians = np.median(found, axis=2)
+    assert (np.subtract(low, 0.01) < medians).all() and (medians < np.add(high, 0.01)).all()
     assert (found[-1, 1] < 0.7 * found[-1, 0]).all()
 
 

@@ -35,7 +35,6 @@ def test_ito_euler_loses_energy_that_the_equation_keeps_however_small_the_step()
     with pytest.warns(ResultWarning, match="different equation: its corrector lacks Leray"):
         energies = [run(e.replace(steps=steps)).energy.mean("sample") for steps in (64, 512)]
     kept = [float(energy[-1] / energy[0]) for energy in energies]
-    print(kept)
     assert max(kept) < 0.9 and kept[1] == pytest.approx(kept[0], abs=0.03)
 
 

@@ -25,6 +25,11 @@ Solve = Callable[[], None]
 LATTICE = 30  # every node's coordinates are whole multiples of a cell's width over this
 
 
+def _first(nodes: Array) -> Array:
+    """From each point's node to each node's point. On the torus a node has several."""
+    return np.unique(nodes, return_index=True)[1]
+
+
 class Setting:
     """One experiment on Firedrake's unit square. Schemes read `u` and `G` and write `u` and `p`."""
 
@@ -36,8 +41,9 @@ class Setting:
         if self.split:
             self.V = fd.VectorFunctionSpace(mesh, "CG", 2, variant="alfeld")
             self.Q, self.dx = fd.FunctionSpace(mesh, "DG", 1, variant="alfeld"), fd.dx(degree=7)
-            # Interpolated in V, a gradient would be one no longer.
-            self._noises = fd.VectorFunctionSpace(mesh, "CG", 5, variant="equispaced")
+            self._noises = fd.VectorFunctionSpace(
+                mesh, "CG", model.noise_degree, variant="equispaced"
+            )
         else:
             self.V = self._noises = fd.VectorFunctionSpace(mesh, "CG", 2)
             self.Q, self.dx = fd.FunctionSpace(mesh, "CG", 1), fd.dx(degree=5)
@@ -52,24 +58,22 @@ class Setting:
         self.advects = experiment.equation == "navier_stokes"
         self.rescued = 0
         self.dW = fd.Constant(0.0)  # the step's first Δβ
-        self._fields = model.fields_at(*self._places(self._noises) / (LATTICE * experiment.cells))
+        nodes = np.array(grid(model.noise_degree * experiment.cells + 1))
+        self._fields, self._of_noise = model.fields, _first(self.nodes_at(self._noises, nodes))
         self.points = np.array(grid(2 * experiment.cells + 1))
         if self.split:
             self.points = np.append(self.points, split_nodes(experiment.cells), axis=1)
         self.by_point = self.nodes_at(self.V, self.points)
-        self._by_node = np.unique(self.by_point, return_index=True)[1]
+        self._by_node = _first(self.by_point)
 
     def _on_lattice(self, points: Array) -> Array:
         count = LATTICE * self.experiment.cells
         return np.rint(points * count).astype(int) % (count + (not self.periodic))
 
-    def _places(self, space: Any) -> Array:
-        points = fd.Function(space).interpolate(fd.SpatialCoordinate(self.mesh))
-        return self._on_lattice(points.dat.data_ro.T)
-
     def nodes_at(self, space: Any, points: Array) -> Array:
         """Firedrake's numbers for these nodes (2, node) of a space of vectors."""
-        numbers = {(x, y): k for k, (x, y) in enumerate(self._places(space).T.tolist())}
+        places = fd.Function(space).interpolate(fd.SpatialCoordinate(self.mesh)).dat.data_ro
+        numbers = {(x, y): k for k, (x, y) in enumerate(self._on_lattice(places).tolist())}
         return np.array([numbers[x, y] for x, y in self._on_lattice(points).T.tolist()])
 
     def fill(self, function: Any, values: Array) -> None:
@@ -78,7 +82,7 @@ class Setting:
 
     def mix(self, function: Any, increments: Array) -> Any:
         """Make it Σ g Δβ."""
-        function.dat.data_wo[:] = (self._fields @ increments).reshape(2, -1).T
+        function.dat.data_wo[:] = (self._fields @ increments).reshape(2, -1).T[self._of_noise]
         return function
 
     def modes(self) -> list[Any]:
