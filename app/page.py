@@ -1,6 +1,9 @@
 """The whole page: frame, sidebar and tabs, and its tie to a browser tab."""
 
+import functools
+import gc
 import logging
+import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 from urllib.parse import parse_qsl
@@ -138,9 +141,17 @@ def _is_news(record: logging.LogRecord) -> bool:
     return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
+@functools.cache
+def _tune_process() -> None:
+    logging.getLogger("asyncio").addFilter(_is_news)
+    # After each NumPy call or message, a page waits this long for a computing thread's GIL.
+    sys.setswitchinterval(min(sys.getswitchinterval(), 1e-3))
+    gc.freeze()  # a full collection would walk through all that is imported, for half a second
+
+
 def served_page() -> Any:
     """The page of the visitor who is connecting now."""
-    logging.getLogger("asyncio").addFilter(_is_news)
+    _tune_process()
     arguments = pn.state.session_args or {}
     page = Page({name: values[-1].decode(errors="replace") for name, values in arguments.items()})
     if (document := pn.state.curdoc) is None:

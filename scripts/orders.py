@@ -16,6 +16,7 @@ from sns_core.settings.presets import study_settings
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 COUPLED = ("crank_nicolson", "modified_crank_nicolson", "implicit_euler")
 SPLITTING = ("chorin", "corrected_chorin")
+EULERS = ("projected_euler", "milstein", "ito_euler")
 
 # Changes to a benchmark's `study_settings`, by the words under which the table lists them.
 VARIANTS: dict[str, dict[str, Any]] = {
@@ -78,6 +79,12 @@ CASES = [
     *_each("transport_linear", (*COUPLED, "corrected_chorin"), 1),
     Case("transport_linear", "chorin", 0.5),
     Case("transport_linear", "modified_crank_nicolson", 1, "to t = 1/16, 128 paths"),
+    *_each("taylor_green_additive", (*COUPLED, *SPLITTING, *EULERS, "spectral"), 1),
+    *_each("taylor_green_multiplicative", (*COUPLED, *SPLITTING, *EULERS[::2], "spectral"), 0.5),
+    Case("taylor_green_multiplicative", "milstein", 1),
+    *_each("taylor_green_transport", COUPLED + SPLITTING, 1),
+    Case("taylor_green_transport", "ito_euler", 0.5),
+    Case("taylor_green_transport", "spectral", None),
 ]
 
 

@@ -1,7 +1,8 @@
 """The computations of all visitors. Equal requests share one, and the last to leave stops it."""
 
+import contextlib
 import threading
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any
 
 import xarray as xr
@@ -17,7 +18,10 @@ from sns_core.ensemble.work import Paths, Work
 from sns_core.storage.cache import Entry, cache_folder
 from sns_core.storage.tracing import UntraceableCodeError
 
-REFRESH_SECONDS = 0.25
+from .turns import TURNS
+
+REFRESH_SECONDS = 0.2
+SUMS_SECONDS = 1  # for the first pictures, before the sums that a mean would need
 LONG_SECONDS = 45  # a run that is estimated to take longer waits for a click, and gives way
 
 
@@ -42,7 +46,7 @@ class Computation:
         if opened := OPENED.get(name[0]):
             self.file, options["held"] = opened.name, opened.held.arrays
         lazy = None if isinstance(work, Paths) else False
-        self.job = Job(work, for_dashboard=True, lazy=lazy, **options)
+        self.job = Job(work, for_dashboard=True, lazy=lazy, in_turns=TURNS.taken, **options)
         self.latest: Summary | xr.Dataset | None = None
         self.ended, self.error = False, ""
         threading.Thread(target=self._publish, name="sns-publish", daemon=True).start()
@@ -58,6 +62,11 @@ class Computation:
         except Exception as error:  # shown on the page of everyone who waits for it
             self.error = str(error) or repr(error)
         self.ended = True
+        if isinstance(self.work, Paths) and isinstance(self.latest, Summary):
+            sleep(SUMS_SECONDS)
+            with contextlib.suppress(OSError):  # a page that needs them will say why
+                if self.users:
+                    self.latest.sum_finished_paths()
 
     def _update(self) -> None:
         done, before = self.job.results.done.copy(), self.latest
@@ -66,15 +75,12 @@ class Computation:
                 result, work = self.job.dataset(), self.work
                 self.latest = conclude(work, result) if isinstance(work, Study) else Summary(result)
         elif not isinstance(before, Summary):
-            self._show(Summary(self.job.dataset(), done))
+            self.latest = Summary(self.job.dataset(), done)
         elif (before.done != done).any():
             # Arrays in memory are views that go on filling; a lazy result needs its new files.
             result = self.job.dataset() if self.job.results.lazy else before.result
-            self._show(Summary(result, done, before))
-
-    def _show(self, summary: Summary) -> None:
-        summary.sum_finished_paths()  # here, so that no page waits for it
-        self.latest = summary
+            before.sum_finished_paths()  # here, so that no page waits for more than the newest
+            self.latest = Summary(result, done, before)
 
 
 def _name(work: Work) -> tuple[str, int]:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import difflib
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -78,6 +79,7 @@ class State:
     preset: str | None = None
 
     @classmethod
+    @functools.lru_cache(64)
     def of_preset(cls, name: str, spectral: bool = True) -> "State":
         """The state that a preset opens, on the spectral scheme if it is not about another."""
         chosen = preset(name)

@@ -11,6 +11,7 @@ import panel as pn
 
 from sns_core.settings.formats import as_text
 
+from ..computing.turns import TURNS
 from .link import State
 from .view import READERS
 
@@ -67,7 +68,7 @@ class Session:
                 if not self._updating:
                     self._updating = True
                     try:
-                        with pn.io.hold():
+                        with TURNS.answering(), pn.io.hold():
                             callback(*arguments)
                     finally:
                         self._updating = False

@@ -60,7 +60,7 @@ export function render({ model, el }) {
       const chosen = { [what]: choices(player)[what] };
       Object.assign(model, chosen);
       if (what !== "time") Object.assign(player.sight, chosen); // just what the link will give
-      player.request();
+      if (what !== "probe") player.request();
     },
     ...(model.live ? liveListeners(model, () => player) : { drawn: moveCursor }),
   });
@@ -71,6 +71,7 @@ export function render({ model, el }) {
 
   const look = () => {
     const { probe, zoom } = choices(player);
+    if (`${[model.probe, model.zoom]}` === `${[probe, zoom]}`) return;
     if (`${model.probe}` !== `${probe}`) player.sight.probe = /** @type {Point} */ (model.probe);
     if (`${model.zoom}` !== `${zoom}`) player.sight.zoom = /** @type {Zoom} */ (model.zoom);
     player.request();

@@ -25,8 +25,9 @@ from ..widgets.static import parts
 from ..widgets.text import SMALL, Layout, Text
 from .statistics import Statistics
 
-REEL_SECONDS = 0.4  # between reels of a growing result, at least
+REEL_SECONDS = 0.35  # between reels of a growing result, at least
 CHARTS_SECONDS = 0.3  # the browser's time to paint new flows, before it is given charts
+FIRST_CHARTS_SECONDS = 1  # in which flows that have just begun to grow have the browser alone
 
 
 def colour_choices(session: Session) -> list[Any]:
@@ -58,6 +59,8 @@ class ExploreTab:
         session.on(more, lambda _: session.change(samples=2 * session.value("samples")), "clicks")
         session.on(longer, self._carry_on, "clicks")
         self._shown: Programme | None = None
+        self._probe, self._charts_at = session.state.view.probe, 0.0
+        self._moves = False  # whether the reel on show has every run, and more than its start
         self._shown_at, self._new_flows, self._new_charts = 0.0, False, False
         self.panel = Layout(
             parts.explore(),
@@ -128,8 +131,12 @@ class ExploreTab:
         self._path.end = max(experiment.samples - 1, view.path)
         self._pin.label = "Unpin" if view.pin else "Pin"
         scene, self._new_charts = self._scene(), True
-        if not self._draw_flows(scene) and self._statistics.built and self._has_all():
-            self._statistics.draw_densities(scene)  # a probe's move is answered at once
+        probed, self._probe = view.probe != self._probe, view.probe
+        if probed and self._statistics.built and self._has_all():
+            self._statistics.draw_densities(scene)  # at once, and before any newer flows
+            self._new_flows, self._charts_at = True, time.monotonic() + CHARTS_SECONDS
+        else:
+            self._draw_flows(scene)
         self._say()
 
     def tick(self) -> float | None:
@@ -146,14 +153,13 @@ class ExploreTab:
             ):
                 request.check.poll(experiment, runs)
         waited = time.monotonic() - self._shown_at
-        first_pictures = self._shown is None or not self._shown.reached()
-        if self._new_flows and (waited > REEL_SECONDS or first_pictures or not request.running):
+        if self._new_flows and (not request.running or self._is_worth_a_reel(waited)):
             self._draw_flows(self._scene())
-        elif self._new_charts and not busy and (request.running or waited > CHARTS_SECONDS):
+        elif self._new_charts and not busy and time.monotonic() > self._charts_at:
             self._draw_charts(self._scene())
         self._say()
         if request.running or self._new_flows or (self._new_charts and not busy):
-            return SOON
+            return SOON if self._moves else SOON / 3
         waits = request.replays.running or request.check.running or not request.check.verdicts
         return (
             LATER
@@ -161,18 +167,30 @@ class ExploreTab:
             else None
         )
 
-    def _draw_flows(self, scene: Scene) -> bool:
-        """Says whether there was anything new to draw."""
+    def _is_worth_a_reel(self, waited: float) -> bool:
+        """While the runs grow. The first picture that moves is not kept waiting."""
+        if not self._moves:
+            return waited > 4 * REEL_SECONDS or (
+                self._has_all() and self._scene().show.reached() > 0
+            )
+        return waited > REEL_SECONDS
+
+    def _draw_flows(self, scene: Scene) -> None:
         self._new_flows = False
         self._downloads.offer(scene)
         if scene.show == self._shown:
-            return False
+            return
+        first = not self._moves
         self._shown, self._player.reel = scene.show, shared_reel(scene.show)
-        self._shown_at = time.monotonic()
-        return True
+        self._shown_at, self._moves = time.monotonic(), self._has_all() and scene.show.reached() > 0
+        if not self.request.running:
+            self._charts_at = self._shown_at + CHARTS_SECONDS
+        elif first:
+            self._charts_at = self._shown_at + FIRST_CHARTS_SECONDS
 
     def _draw_charts(self, scene: Scene) -> None:
-        if scene.runs and (self._has_all() or not self.request.running):
+        begun = self._has_all() and self._moves
+        if scene.runs and (begun or not self.request.running):
             self._new_charts = not self._statistics.draw(scene, self.request.running)
         elif not self.request.running:
             self._new_charts = False

@@ -37,6 +37,12 @@ def _differences(pinned: Experiment, current: Experiment) -> str:
     return ", ".join(changes) or "these settings; now change one"
 
 
+def _on_top(plot: Any, _view: Any) -> None:
+    """There Bokeh paints new data without painting the axes again."""
+    for renderer in plot.state.renderers:
+        renderer.level = "overlay"
+
+
 def _choices(session: Session) -> Any:
     """The other charts are offered on the torus, and with More settings."""
     log = session.bind(pmui.Switch(label="Log", **SMALL), "log")
@@ -78,6 +84,7 @@ class Statistics:
         self._joints, self._marginals = (pn.Row(sizing_mode="stretch_both") for _ in range(2))
         self._energy_title, self._density_title = Text(), Text()
         self._drawn: dict[str, Any] = {}
+        self._axes: density_view.Axes | None = None
         self._rested_at = 0.0
         self._window = pmui.FloatInput(label="Pool time", start=0, step=1, width=110, **SMALL)
         session.on(self._window, lambda time: session.change(window=time and max(float(time), 0.0)))
@@ -151,14 +158,15 @@ class Statistics:
             if noise in runs and now <= pin.time[-1]
         }
         found = {n: run.density(view.probe, scene.snapshot, window) for n, run in runs.items()}
-        views = density_view.density_charts(found, pins)
+        views = density_view.density_sketches(found, pins, self._axes)
+        self._axes = [views[name].xlim for name in "uv"]
         if list(views) != list(self._densities):
-            self._densities = {n: Chart(f"density_{n}", xticks=3, border=3) for n in views}
+            self._densities = {n: Chart(f"density_{n}", _on_top, xticks=3, border=3) for n in views}
             # The first has the v axis as well.
             next(iter(self._densities.values())).panel.styles = {"flex": "1 0 42px"}
         for place, (name, chart) in enumerate(self._densities.items()):
             options: dict[str, Any] = {"yaxis": "bare" if place else "left", "yticks": 3}
-            chart.show(views[name], **options if name in runs else {"yaxis": None})
+            chart.sketch(views[name], **options if name in runs else {"yaxis": None})
         panels = [chart.panel for chart in self._densities.values()]
         for row, shown in ((self._joints, panels[:-2]), (self._marginals, panels[-2:])):
             if row.objects != shown:

@@ -3,9 +3,10 @@
 from typing import Any
 
 import param
-from panel.custom import Child, JSComponent
+from panel.custom import Child
 
 from ..state.view import TABS
+from .component import Component
 from .static import parts, read, script
 
 # Without animations: on a laptop that is computing, they take the time that pictures need.
@@ -27,7 +28,7 @@ THEME = {
 }
 
 
-class Frame(JSComponent):
+class Frame(Component):
     """See static/frame.js."""
 
     markup = param.String(str(parts.frame(TABS)))

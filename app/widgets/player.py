@@ -3,12 +3,13 @@
 from typing import Any
 
 import param
-from panel.custom import Child, JSComponent
+from panel.custom import Child
 
+from .component import Component
 from .static import read, script
 
 
-class FlowPlayer(JSComponent):
+class FlowPlayer(Component):
     """The browser plays the reel by itself, and sets the last three when the visitor has chosen.
 
     A `live` one gets its reels as messages. It asks for each, and sends the strokes of a drag.

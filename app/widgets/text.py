@@ -3,14 +3,15 @@
 from typing import Any
 
 import param
-from panel.custom import Children, JSComponent
+from panel.custom import Children
 
+from .component import Component
 from .static import parts, read, script
 
 SMALL: dict[str, Any] = {"size": "small", "align": "center", "margin": (0, 6)}
 
 
-class Text(JSComponent):
+class Text(Component):
     """HTML from `parts`. A change to an ordinary pane would make Bokeh lay out the whole page."""
 
     markup = param.String()
@@ -28,7 +29,7 @@ class Text(JSComponent):
         self.write(parts.boxes(problems))
 
 
-class Layout(JSComponent):
+class Layout(Component):
     """The HTML of a macro in `parts`, with a widget in each element that has a `data-slot`."""
 
     markup, names = param.String(), param.List(item_type=str)

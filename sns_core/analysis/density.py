@@ -10,7 +10,7 @@ from ..arrays import Array
 
 PROBABILITIES = (0.9, 0.5)
 MOST_POINTS = 4000  # the rest are thinned out
-GRID = 64
+GRID = 48
 _NONE = np.empty((0, 2))
 
 
@@ -31,8 +31,9 @@ def _kernels(values: Array, width: float) -> tuple[Array, Array]:
     """An axis that holds nearly all the data, and each value's Gaussian (axis, value) on it."""
     low, high = np.percentile(values, [0.5, 99.5])
     axis = np.linspace(low - 3 * width, high + 3 * width, GRID)
-    squares = np.minimum(((axis[:, None] - values) / width) ** 2, 160)  # no slow subnormals
-    return axis, np.exp(-squares / 2) / (width * np.sqrt(2 * np.pi))
+    ours, theirs = (((z - low) / width).astype(np.float32) for z in (axis, values))
+    squares = np.minimum((ours[:, None] - theirs) ** 2, 60)  # no slow subnormals
+    return axis, np.exp(-squares / 2) / float(width * np.sqrt(2 * np.pi))
 
 
 def _marginal(values: Array, count: float) -> Array:

@@ -3,6 +3,7 @@
 A part is put in order when it is first asked for, so a result need hold only what is shown.
 """
 
+import threading
 from functools import cached_property
 
 import numpy as np
@@ -49,6 +50,7 @@ class Summary:
         self._summed: Array = earlier._summed if earlier else np.zeros(len(self.done), bool)
         none_yet = FlowMoments(self.series) if self.spectral else Moments()
         self._sums: Moments = earlier._sums if earlier else none_yet
+        self._summing = threading.Lock()
         self._probe: tuple[tuple[float, float], Array] | None = None
 
     @cached_property
@@ -136,10 +138,11 @@ class Summary:
 
     def sum_finished_paths(self) -> Moments:
         """The flow's moments over the paths that are complete."""
-        new = np.flatnonzero((self.done == 1) & ~self._summed)
-        for first in range(0, len(new), 16):
-            self._sums = self._sums.add(self._flow[new[first : first + 16]].values)
-        self._summed = self.done == 1
+        with self._summing:
+            new = np.flatnonzero((self.done == 1) & ~self._summed)
+            for first in range(0, len(new), 16):
+                self._sums = self._sums.add(self._flow[new[first : first + 16]].values)
+            self._summed = self.done == 1
         return self._sums
 
     @cached_property

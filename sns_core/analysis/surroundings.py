@@ -19,12 +19,14 @@ from .streamlines import joined
 from .summary import Summary
 
 TILE_POINTS = 49
+_built_in = lru_cache(4)(Model)  # a user's code may change
 
 
 def model_of(run: Summary) -> Model:
     """For the run's noise. A user's scheme need not be registered for that."""
     stand_in = {} if run.settings["scheme"] in SCHEMES else {"scheme": "crank_nicolson"}
-    return Model(Experiment(**run.settings | stand_in))
+    e = Experiment(**run.settings | stand_in)
+    return Model(e) if e.shape != "vortex" or e.problem not in PROBLEMS.built_in else _built_in(e)
 
 
 def path_number(run: Summary, path: int) -> int:

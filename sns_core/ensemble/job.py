@@ -6,7 +6,7 @@ import os
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import xarray as xr
@@ -58,6 +58,8 @@ class Job:
         Compute at a low priority, and let the cache's size limit remove the result later.
     gives_way : function
         The job rests between steps for as long as this is true.
+    in_turns : function
+        Takes the steps of some paths, as `Work.fill` yields them, and decides when they run.
     held : dict
         Arrays that stand for the first paths. They are not to be cached.
     """
@@ -73,6 +75,7 @@ class Job:
         lazy: bool | None = None,
         for_dashboard: bool = False,
         gives_way: Callable[[], bool] = bool,
+        in_turns: Callable[[Iterator[float], range], Iterator[float]] = lambda steps, _: steps,
         held: Arrays | None = None,
     ) -> None:
         if client is not None and not hasattr(client, "submit"):
@@ -83,7 +86,7 @@ class Job:
         self.error: BaseException | None = None
         self.cached = 0  # the paths that were there at the start
         self._workers, self._client = worker_count(workers, work), client
-        self._polite, self._gives_way = for_dashboard, gives_way
+        self._polite, self._gives_way, self._in_turns = for_dashboard, gives_way, in_turns
         self._slots: Any = slots or contextlib.nullcontext()
         self._stop, self._ended = threading.Event(), threading.Event()
         self.results = Results(work, work.nbytes > LAZY_BYTES if lazy is None else lazy)
@@ -164,7 +167,12 @@ class Job:
     def _compute(self, queue: deque[range]) -> None:
         if self._polite and sys.platform == "linux":  # elsewhere this would slow the whole process
             os.nice(10)
-        with self._slots, self.work.engines() as engines:
+        with self._slots, contextlib.ExitStack() as stack:
+            engines = functools.cache(lambda: stack.enter_context(self.work.engines()))
+
+            def steps(paths: range, out: Arrays) -> Iterator[float]:
+                yield from self.work.fill(engines(), paths, out)  # built in the first turn
+
             while not self._stop.is_set():
                 try:
                     batch = queue.popleft()
@@ -175,7 +183,7 @@ class Job:
                     if past := self.work.past(paths, self._cache.root):
                         self.work.restore(past, out)
                         start = self.work.start(past)
-                    for fraction in self.work.fill(engines, paths, out | start):
+                    for fraction in self._in_turns(steps(paths, out | start), paths):
                         self.results.done[paths.start : paths.stop] = fraction
                         while self._gives_way() and not self._stop.wait(0.1):
                             pass

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..storage.cache import Entry, entries
-from ..storage.netcdf import read_values
+from ..storage.netcdf import read_rows
 
 Arrays = dict[str, Any]
 
@@ -35,7 +35,7 @@ def stored_rows(entry: Entry, paths: range, names: Collection[str]) -> Arrays | 
             if reached < paths.stop and reached in part.paths and entry.is_intact(part):
                 stop = min(part.paths.stop, paths.stop)
                 rows = slice(reached - part.paths.start, stop - part.paths.start)
-                pieces.append({name: read_values(part.file, name, rows) for name in names})
+                pieces.append(read_rows(part.file, names, rows))
                 reached = stop
     if reached < paths.stop:
         return None

@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..storage.cache import Part
 from ..storage.layout import Variable
 from ..storage.lazy import lazy_array
-from ..storage.netcdf import read_values
+from ..storage.netcdf import read_rows, read_values
 from .work import Arrays, Work
 
 _SMALL = ("failed", "rescued", "top_share")  # always in memory
@@ -68,10 +68,9 @@ class Results:
 
     def take_from(self, part: Part, paths: range) -> None:
         """Use a file for these of its paths. Raises OSError."""
-        first = part.paths.start
-        for name, array in self._memory.items():
-            rows = slice(paths.start - first, paths.stop - first)
-            array[paths.start : paths.stop] = read_values(part.file, name, rows)
+        rows = slice(paths.start - part.paths.start, paths.stop - part.paths.start)
+        for name, values in read_rows(part.file, self._memory, rows).items():
+            self._memory[name][paths.start : paths.stop] = values
         self.now_in(part, paths)
 
     def take_held(self, arrays: Arrays) -> None:

@@ -22,14 +22,14 @@ def study_settings(benchmark: str, scheme: str = "") -> dict[str, Any]:
     usual = {"steps": [8, 16, 32, 64, 128], "end_time": 1 / 16, "cells": 16, "samples": 32}
     # Over a short time, W stays small, and no single path rules the transport benchmarks' errors.
     carried = few | {"end_time": 1 / 256, "reference": 512}
-    periodic = few | {"cells": 16}
+    periodic = usual | {"viscosity": 0.05, "steps": [16, 32, 64, 128]}
     settings = {
         "multiplicative_linear": usual | {"end_time": 1 / 64, "noise_strength": 4},
         "multiplicative_nonlinear": few | {"end_time": 1},
         "transport_constant": carried,
         "transport_linear": carried,
-        "taylor_green_additive": periodic | {"end_time": 1},
-        "taylor_green_multiplicative": periodic | {"end_time": 1 / 4},
+        "taylor_green_additive": periodic | {"end_time": 1 / 4, "steps": few["steps"]},
+        "taylor_green_multiplicative": periodic | {"noise_strength": 3},
         "taylor_green_transport": periodic | {"end_time": 1 / 64},
     }.get(benchmark, usual)
     return settings | ({"modes": settings["cells"]} if scheme == "spectral" else {})

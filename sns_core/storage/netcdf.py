@@ -27,6 +27,12 @@ def read_values(file: Path, name: str, index: Any) -> Array:
         return np.asarray(source[name][index])
 
 
+def read_rows(file: Path, names: Iterable[str], rows: slice) -> dict[str, Array]:
+    """Some paths of several variables."""
+    with hdf5_lock, h5py.File(file, "r", locking=False) as source:
+        return {name: np.asarray(source[name][rows]) for name in names}
+
+
 class _Writer:
     """Takes each variable from xarray. A lazy one is put aside."""
 

@@ -87,6 +87,10 @@ def energy_chart(
             pale.append((joined(points(run, e) for e in run.energies[:PALE_PATHS]), colour, 0.6))
         if run.skewed:
             medians.append((points(run, run.energy_quantiles["median"]), colour, 2))
+        elif (
+            snapshot is not None
+        ):  # unseen: on the page, a layer that comes later would rebuild all
+            medians.append((points(run, run.energy.mean)[:1], colour, 0))
         columns = *points(run, run.energy.mean).T, points(run, run.energy.error)[:, 1]
         mean = hv.Curve(columns, DIMS[0], [DIMS[1], "standard error"], label=run_label(run))
         marker = {"marker": "o"} if len(run.time) == 1 else {}

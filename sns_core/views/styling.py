@@ -1,7 +1,7 @@
 """One set of options for both of HoloViews' backends, and the quiet look of a chart."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import holoviews as hv
 import holoviews.plotting.bokeh  # these two register their options, and choose nothing
@@ -79,6 +79,25 @@ def chart(view: Any, bokeh: Options | None = None, mpl: Options | None = None, *
     bokeh = {"hooks": [on_canvas, _quiet_bokeh], **(bokeh or {})}
     mpl = {"hooks": [_quiet_matplotlib], **(mpl or {})}
     return styled(view, bokeh, mpl, **{"show_grid": True, "framewise": True, "title": ""} | both)
+
+
+class Sketch(NamedTuple):
+    """A chart as plain arrays, which are far quicker to make and compare than its `view`."""
+
+    dims: list[Any]
+    title: str
+    xlim: tuple[float, float]
+    ylim: tuple[float, float]
+    areas: list[tuple[Array, str]] | None = None
+    lines: list[Line] | None = None
+    dash: str = "solid"
+
+    def view(self) -> Any:
+        """The areas, and over them the lines."""
+        layers = [] if self.areas is None else [areas(self.areas, self.dims)]
+        layers += [] if self.lines is None else [lines(self.lines, self.dims, line_dash=self.dash)]
+        view = hv.Overlay(layers) if len(layers) > 1 else layers[0]
+        return chart(view, title=self.title, xlim=self.xlim, ylim=self.ylim)
 
 
 def sized(view: Any, width: int, height: int) -> Any:

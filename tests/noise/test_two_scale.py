@@ -17,7 +17,7 @@ SHORT = MODEL | {"end_time": 1 / 32, "steps": 32, "samples": 2, "modes": 16}
 
 
 def test_the_drift_tends_to_that_of_leray_s_projection_by_fft():
-    """By symmetry the projection is the same on a tile's torus. The modes overshoot at the walls."""
+    """By symmetry it is the same on a tile's torus. The modes overshoot at the walls."""
     z = (np.arange(256) + 0.5) / 256
     phi, k = Potential(*np.meshgrid(z, z)), np.array(np.meshgrid(*[np.fft.fftfreq(256)] * 2))
     g = phi.vortex()

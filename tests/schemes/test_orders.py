@@ -37,7 +37,9 @@ def test_order(case):
     study = case.measure()
     velocity = study.sel(quantity="velocity")
     order, seen = float(velocity.order), f"errors {velocity.error.values}"
-    if case.order is None:
+    if case.order is None and case.scheme == "spectral":
+        assert np.isnan(order) and velocity.error.max() < 1e-8, seen
+    elif case.order is None:
         assert np.isnan(order) and "mesh's error floor" in velocity.note.item(), seen
         assert velocity.error.max() < 1e-5
         # The error on half the cells is 8 times this one, so the gap, of which the floor is a

@@ -32,6 +32,7 @@ export class Panel {
     this.pen = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
     this.lid = /** @type {HTMLElement} */ (element.querySelector(".lid"));
     this.note = /** @type {HTMLElement} */ (element.querySelector(".note"));
+    this.probe = /** @type {HTMLElement} */ (element.querySelector(".probe"));
     this.data = data;
     this.reel = reel;
     this.pixels.width = this.pixels.height = reel.pixels;
@@ -79,6 +80,7 @@ export class Panel {
     const { canvas, pen, data } = this;
     const { clip, scale, pinned } = data;
     const { time, zoom } = sight;
+    this.placeProbe(sight);
     pen.clearRect(0, 0, canvas.width, canvas.height);
     this.lid.dataset.way = zoom[1] + zoom[2] < 0.999 ? "0" : `${Math.sign(data.lid ?? 0)}`;
     this.lid.style.backgroundPositionX = `${((data.lid ?? 0) * time * this.width()) / zoom[2]}px`;
@@ -102,7 +104,6 @@ export class Panel {
     this.stroke(eddies, moving ? `${INK}80` : INK, 0.6);
     if (!moving) this.drawArrows([...main, ...eddies]);
     if (data.flow) this.drawParticles(zoom, moving);
-    if (sight.probe) this.drawProbe(sight.probe, zoom);
   }
 
   /** In the page's pixels. */
@@ -232,18 +233,10 @@ export class Panel {
     if (particles.dyed) dots(dye, DYE);
   }
 
-  /** @param {Point} probe @param {Zoom} zoom */
-  drawProbe(probe, zoom) {
-    const { pen } = this;
-    for (const [colour, radius] of /** @type {const} */ ([
-      [INK, 6],
-      ["white", 5],
-      [INK, 1.6],
-    ])) {
-      pen.fillStyle = colour;
-      pen.beginPath();
-      pen.arc(...this.place(...probe, zoom), radius * this.density(), 0, 2 * Math.PI);
-      pen.fill();
-    }
+  /** It lies over the canvas, so that moving it draws no flow. @param {Sight} sight */
+  placeProbe({ probe, zoom }) {
+    const [x, y] = probe?.map((z, c) => (z - zoom[c]) / zoom[2]) ?? [NaN, NaN];
+    this.probe.hidden = !(this.data.clip && Math.min(x, y) >= 0 && Math.max(x, y) <= 1);
+    this.probe.style.cssText = `left: ${100 * x}%; bottom: ${100 * y}%`;
   }
 }

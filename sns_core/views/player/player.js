@@ -39,8 +39,9 @@ export class Player {
     root.classList.toggle("live", this.live);
     this.stage = new Stage(root, {
       changed: (what) => {
-        if (what !== "picture") this.settle(what, what === "probe" ? 0 : SETTLING);
-        this.request();
+        if (what === "probe") listeners.settled?.(what);
+        else this.request();
+        if (what === "zoom") this.settle(what);
       },
       dragged: (from, to) => listeners.dragged?.(from, to),
     });
@@ -129,13 +130,13 @@ export class Player {
     this.setPlaying(false);
     this.seek(time);
     this.wanted = this.sight.time;
-    this.settle("time", SETTLING);
+    this.settle("time");
   }
 
-  /** @param {"time" | "zoom" | "probe"} what @param {number} delay */
-  settle(what, delay) {
+  /** @param {"time" | "zoom"} what */
+  settle(what) {
     clearTimeout(this.timers[what]);
-    this.timers[what] = window.setTimeout(() => this.listeners.settled?.(what), delay);
+    this.timers[what] = window.setTimeout(() => this.listeners.settled?.(what), SETTLING);
   }
 
   /** @param {boolean} playing */

@@ -76,6 +76,7 @@ export class Stage {
       tap: (point) => {
         if (!sight.probe) return;
         sight.probe = point;
+        for (const each of this.panels) each.placeProbe(sight);
         reports.changed("probe");
       },
       drag: (from, to) => {
