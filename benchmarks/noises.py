@@ -1,35 +1,46 @@
-"""The cost of a path under each noise, against transport noise: python -m benchmarks.noises."""
+"""A path's cost under the rarer noises and on the torus: python -m benchmarks.noises [ROUNDS]."""
 
 import statistics
+import sys
+import warnings
+from typing import Any
 
 from sns_core import Experiment
 
 from .tools import describe_machine, spread, step_cost, table
 
-ROUNDS = 3
-NOISES = "transport", "salt", "stretching"
+CASES: dict[str, dict[str, Any]] = {
+    "`transport`": {},
+    "`stretching`": {"noise": "stretching"},
+    "`salt`": {"noise": "salt"},
+    "`transport` on the torus": {"boundary": "periodic"},
+    "`two_scale`, ε = 1/16": {"noise": "two_scale"},
+    "`two_scale`, ε = 0": {"noise": "two_scale", "epsilon": 0},
+}
 
 
-def rows(scheme: str) -> list[list[str | float]]:
-    """The noises take turns."""
-    e = Experiment(scheme=scheme)
-    turns = [[e.steps * step_cost(e.replace(noise=n)) for n in NOISES] for _ in range(ROUNDS)]
+def rows(scheme: str, rounds: int) -> list[list[str | float]]:
+    """The vortex lattice with its defaults. The cases take turns."""
+    e = Experiment(problem="vortex_lattice", noise="transport", scheme=scheme)
+    cases = {n: c for n, c in CASES.items() if scheme == "spectral" or "two_scale" not in n}
+    turns = [[e.steps * step_cost(e.replace(**c)) for c in cases.values()] for _ in range(rounds)]
     return [
         [
-            scheme,
-            noise,
+            f"`{scheme}`",
+            name,
             statistics.median(turn[k] for turn in turns),
             spread([turn[k] / turn[0] for turn in turns], 2),
         ]
-        for k, noise in enumerate(NOISES)
+        for k, name in enumerate(cases)
     ]
 
 
-def main() -> None:
+def main(rounds: int = 5) -> None:
     describe_machine()
-    head = ["Scheme", "Noise", "A path, ms", "Against transport"]
-    table(head, (row for scheme in ("spectral", "crank_nicolson") for row in rows(scheme)))
+    warnings.filterwarnings("ignore", ".*(under-resolved|too long for epsilon)")
+    head = ["Scheme", "Noise", "A path, ms", "Against transport with walls"]
+    table(head, (row for scheme in ("spectral", "crank_nicolson") for row in rows(scheme, rounds)))
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

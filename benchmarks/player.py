@@ -15,7 +15,7 @@ FILMS = {
     "Four flows with tracers": "?scheme=spectral",
     "Their vorticity": "?scheme=spectral&field=vorticity",
     "Path, mean and deviation: twelve panels": "?scheme=spectral&field=overview",
-    "Four flows on 16 cells": "?cells=16&steps=512&samples=8",
+    "Four flows on 16 cells": "?cells=16&steps=512&samples=2",
 }
 
 # Resolves when the flow on screen is one of another amplitude.
@@ -45,7 +45,8 @@ def rows(browser: Any, server: Server, delays: list[float]) -> Iterator[list[Any
         for size in [(1366, 768), (1920, 1080)][: 1 + (link == "?scheme=spectral")]:
             visitor = Visitor(browser, f"{server.url}/app{link}", size)
             visitor.settle()
-            visitor.checked()
+            if visitor.page.get_by_role("button", name="Stop").is_enabled():
+                visitor.click("Stop")  # the resolution check
             server.comes_to_rest()
             visitor.click("Play")
             yield [name, "{} × {}".format(*size), *playing(visitor, server)]

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import splu
 
 from sns_core import Experiment, convergence
 from sns_core.fem.space import taylor_hood
-from sns_core.schemes import SCHEMES
+from sns_core.schemes import SCHEMES, SPECIALISED
 from sns_core.settings.presets import study_settings
 
 from .tools import NOISES, describe_machine, seconds, step_cost, table
@@ -38,7 +38,7 @@ def main() -> None:
         return [f"`{scheme}`", *(f"{cost:.2f} ({cost / coupled:.2f})" for cost, coupled in pairs)]
 
     print("Milliseconds for each step and path, and the ratio to Crank-Nicolson:")
-    table(["Scheme", *NOISES], map(row, SCHEMES))
+    table(["Scheme", *NOISES], (row(n) for n in SCHEMES if SCHEMES[n] not in SPECIALISED))
     lu = scipy_step(16)
     print(
         f"\nSciPy's LU alone takes {lu:.1f} ms a step: "

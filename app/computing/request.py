@@ -136,6 +136,11 @@ class Request:
         return bool(self._shares)
 
     @property
+    def stored(self) -> bool:
+        """Whether the cache had all of it, or another visitor."""
+        return not self._estimate
+
+    @property
     def running(self) -> bool:
         """Whether anything was still being computed at the last `poll`."""
         return not self._ended.issuperset(self._shares.values())

@@ -135,6 +135,9 @@ class ExploreTab:
         if probed and self._statistics.built and self._has_all():
             self._statistics.draw_densities(scene)  # at once, and before any newer flows
             self._new_flows, self._charts_at = True, time.monotonic() + CHARTS_SECONDS
+        elif self._shown and self.request.running and self.request.stored and not self._has_all():
+            # They come in a moment, and empty panels in between would only flicker.
+            self._new_flows, self._moves, self._shown_at = True, False, time.monotonic()
         else:
             self._draw_flows(scene)
         self._say()

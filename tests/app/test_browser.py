@@ -10,8 +10,9 @@ from helpers import NOISES, QUICK, small
 from matplotlib.image import imread
 
 from scripts.browser import PANEL_SERVE, SNS_SERVE, Visitor, serving
-from sns_core import compare, extend, load
-from sns_core.analysis import resolution, velocity_at
+from sns_app.state.link import State
+from sns_core import compare, extend, load, run
+from sns_core.analysis import resolution, spectrum, velocity_at
 from sns_core.analysis.shown_fields import FIELDS
 from sns_core.settings.presets import PRESETS
 
@@ -220,7 +221,7 @@ def test_the_rarer_noises_schemes_and_statistics_are_under_more_settings(visit):
     page.get_by_text("More settings").click()
     page.get_by_role("checkbox", name="Stretching").click()
     visitor.link_has("amplitude=20")
-    page.get_by_text("Long times").click()
+    visitor.choose("Chart", "Long times")
     visitor.shows("Energy over long times")
     visitor.settle()
     expected = compare(small(**QUICK), noises=["none", *NOISES, "stretching"])
@@ -351,3 +352,27 @@ def test_every_slider_at_both_ends(visit, slider, end, link, message):
     failed = ~np.isfinite(visitor.pictures()).all(axis=(1, 2))
     assert (visitor.pictures()[~failed].max(axis=(1, 2)) > 0.5).all()
     assert visitor.page.get_by_role("alert").filter(has_text="failed").count() >= failed.sum()
+
+
+def test_the_torus_and_its_charts_are_under_more_settings(visit):
+    visitor = visit(**QUICK, noises="none,transport")
+    visitor.settle()
+    assert not visitor.page.get_by_role("combobox", name="Chart").count()
+    visitor.page.get_by_text("More settings").click()
+    visitor.choose("Boundary", "Torus")
+    visitor.link_has("boundary=periodic")
+    assert visitor.query["problem"] == "vortex_lattice"
+    visitor.settle()
+    experiment = State.from_query(visitor.query)[0].experiment
+    result = run(experiment.replace(noise="none"))
+    visitor.choose("Chart", "Enstrophy")
+    visitor.until(f"{Visitor.model('energy')}.left[0].axis_label.includes('enstrophy')")
+    visitor.settle()
+    assert visitor.data("energy", "energy")[0] == pytest.approx(result.enstrophy[0].values)
+    visitor.choose("Chart", "Spectrum")
+    visitor.shows("Spectrum, ")
+    visitor.settle()
+    expected = spectrum(result, window=experiment.end_time / 2)["mean"].values
+    assert max(visitor.data("energy", "energy")[0]) == pytest.approx(expected.max())
+    visitor.choose("Experiment", "Lid-driven cavity")
+    visitor.until("!/periodic|spectrum/.test(location.search)")

@@ -6,10 +6,10 @@ import signal
 import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
-from helpers import small
+from helpers import ignore_cautions, small
 from own_scheme import THETA_SCHEME, own_files  # noqa: F401
 
-from sns_core import compare, convergence, load, register_shape, run
+from sns_core import compare, convergence, extend, load, register_shape, run
 from sns_core.cli import execute
 
 
@@ -69,3 +69,18 @@ def test_a_worker_killed_midway_loses_nothing(client):
     result = run(e, client=client, progress=kill_once)
     assert killed_at[0] < 0.9
     xr.testing.assert_identical(result, run(e, cache=False))
+
+
+@ignore_cautions
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"scheme": "spectral", "modes": 12, "noise": "two_scale", "epsilon": 0.5},
+        {"scheme": "ito_euler", "noise": "transport"},
+        {"noise": "salt"},
+    ],
+)
+def test_the_torus_and_the_rarer_noises_are_run_and_carried_on_there(client, settings):
+    e = small(problem="vortex_lattice", boundary="periodic", **settings)
+    there = extend(run(e, client=client), 1, client=client)
+    xr.testing.assert_identical(there, extend(run(e, cache=False), 1, cache=False))

@@ -1,12 +1,12 @@
-"""Each preset shows what its note says. The two convergence presets are rows of test_orders.py."""
+"""Each preset shows what its note says. The convergence presets are rows of test_orders.py."""
 
 import numpy as np
 import pytest
 from helpers import ignore_cautions
 
 from sns_app.state.link import State
-from sns_core import compare
-from sns_core.analysis import late_energy, squared_gradient, stream_function
+from sns_core import compare, run
+from sns_core.analysis import late_energy, long_times, spectrum, squared_gradient, stream_function
 
 pytestmark = pytest.mark.slow
 
@@ -45,6 +45,39 @@ def test_stirring():
     assert stirred.max() < 0.25 * still.min()
     fineness = (squared_gradient(now) / now.energy).mean("sample").to_series()
     assert fineness.transport > 2 * fineness.none
+
+
+def test_carried_vorticity():
+    result = result_of("carried_vorticity")[["energy", "enstrophy"]].mean("sample")
+    kept = (result.isel(time=-1) / result.isel(time=0)).to_pandas()
+    print(kept)
+    assert 0.85 < kept.energy.transport < 1 and kept.enstrophy.transport > 3
+    assert 0.8 < kept.enstrophy.salt < 1
+
+
+def test_spectrum():
+    result = result_of("spectrum")
+    start, found = (spectrum(result, time=t, window=t / 2)["mean"] for t in (0, 2.5))
+    short = (
+        found.sel(wavenumber=slice(8, None)).sum("wavenumber") / found.sum("wavenumber")
+    ).to_series()
+    print(found.to_pandas().T, short)
+    assert short.transport > 20 * short.none
+    assert (found.sel(noise="additive") > 3 * found.sel(noise="none"))[[1, 3, 4]].all()
+    assert start.sel(wavenumber=1).max() < 1e-9
+
+
+def test_two_scale():
+    state = State.of_preset("two_scale")
+    limit = run(state.view.pin).velocity[0, -1]
+    models = (run(state.experiment.replace(epsilon=1 / k)).velocity[0, -1] for k in (8, 16, 32, 64))
+    assert (np.diff([np.linalg.norm(model - limit) for model in models]) < 0).all()
+
+
+def test_long_times():
+    verdicts = long_times(result_of("long_times")).verdict.sel(observed="energy").to_series()
+    print(verdicts)
+    assert (verdicts.transport, verdicts.multiplicative) == ("settled", "moving")
 
 
 @ignore_cautions

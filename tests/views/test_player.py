@@ -15,6 +15,7 @@ from sns_core.noise.brownian import brownian_increments
 from sns_core.noise.shapes import lattice, vortex
 
 pytestmark = pytest.mark.browser
+TORUS = {"problem": "vortex_lattice", "boundary": "periodic"}
 
 
 @pytest.fixture
@@ -54,8 +55,9 @@ def solved(velocity, points, times):
 
 
 @pytest.mark.parametrize("scheme", ["spectral", "crank_nicolson"])
-def test_every_field_is_pythons(watch, scheme):
-    result = compare(small(scheme=scheme, snapshots=5, amplitude=30))
+@pytest.mark.parametrize("flow", [{}, TORUS], ids=["cavity", "torus"])
+def test_every_field_is_pythons(watch, scheme, flow):
+    result = compare(small(scheme=scheme, snapshots=5, amplitude=30, **flow))
     visitor, show = (
         watch(result, list(FIELDS), path=1),
         views.film(result, None, FIELDS, path=1).show,
@@ -110,6 +112,27 @@ def test_tracers_follow_a_known_flow(watch, scheme):
     result = run(small(problem="whirl", noise="none", scheme=scheme, cells=24, end_time=2, **STILL))
     expected = solved(lambda x, y, _: 100 * vortex(x, y), POINTS, [0, 2])
     np.testing.assert_allclose(carried(watch(result), POINTS, 2), expected, atol=3e-3)
+
+
+@pytest.mark.parametrize("scheme", ["spectral", "crank_nicolson"])
+def test_on_the_torus_they_come_back_on_the_other_side(watch, scheme):
+    def drifting(x, y):
+        return np.array([0.7 + np.sin(2 * np.pi * y) / 4, -0.45 + 0 * x])
+
+    register_problem("drifting", start=drifting, boundary="periodic")
+    result = run(
+        small(problem="drifting", noise="none", scheme=scheme, cells=12, end_time=2, **STILL)
+    )
+    expected = solved(lambda x, y, _: drifting(x, y), POINTS, [0, 2])
+    np.testing.assert_allclose(carried(watch(result), POINTS, 2), expected % 1, atol=3e-3)
+
+
+def test_small_scales_carry_them_as_their_limit_does(watch):
+    register_problem("resting")
+    more = {"noise": "two_scale", "scheme": "spectral", "scale": 0, "steps": 512, "samples": 1}
+    e = small(problem="resting", end_time=1 / 16, **more)
+    model, limit = (carried(watch(run(e.replace(epsilon=k))), POINTS, 1 / 16) for k in (1 / 48, 0))
+    assert np.linalg.norm(model - limit) < 0.25 * np.linalg.norm(limit - POINTS)
 
 
 def test_transport_noise_carries_tracers_along_its_own_path(watch):
