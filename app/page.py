@@ -16,7 +16,7 @@ from tornado.websocket import WebSocketClosedError
 from .computing.arrivals import ARRIVALS
 from .state.history import History
 from .state.link import State
-from .state.session import SOON, Session, Tab
+from .state.session import LATER, SOON, Session, Tab
 from .state.view import TABS
 from .tabs.convergence import ConvergenceTab
 from .tabs.equations import EquationsTab
@@ -31,6 +31,7 @@ from .widgets.text import Text
 _KINDS: dict[str, Callable[[Session], Tab]] = dict(
     zip(TABS, (ExploreTab, LiveTab, SweepTab, ConvergenceTab, EquationsTab), strict=True)
 )
+_CROWDED = "Many have arrived at once. The flows play already, and controls and charts follow."
 
 
 def _opened(query: Mapping[str, Any]) -> tuple[State, list[str]]:
@@ -51,15 +52,21 @@ class Page:
         Has a callback called after so many seconds.
     """
 
-    def __init__(self, query: Mapping[str, Any]) -> None:
+    def __init__(self, query: Mapping[str, Any], hurried: bool = False) -> None:
         self.session = session = Session(*_opened(query))
+        session.hurried = hurried
         self._tabs: dict[str, Tab] = {}
         self._experiment, self._history = session.state.experiment, History(session.state)
         self.connections: Callable[[], int] = lambda: 1
         self.later: Callable[[Callable[[], None], float], Any] = lambda _callback, _seconds: None
         self._turn, self._due = 0, False
         self._messages, self._place = Text(), pn.Column(sizing_mode="stretch_both")
-        self._frame = Frame(sidebar=sidebar(session), messages=self._messages, main=self._place)
+        controls = session.when_there_is_time(
+            lambda: sidebar(session),
+            Text(markup=str(parts.boxes([("note", _CROWDED)]))),
+            sizing_mode="stretch_width",
+        )
+        self._frame = Frame(sidebar=controls, messages=self._messages, main=self._place)
         self._frame.param.update(
             opening=session.state.to_search(), margin=0, sizing_mode="stretch_both"
         )
@@ -115,7 +122,10 @@ class Page:
         if tab is None or not self.connections():
             self._release()
             return None
-        if seconds := tab.tick():
+        if self.session.postponed and not ARRIVALS.are_waiting():
+            with ARRIVALS.building():
+                self.session.catch_up()
+        if seconds := tab.tick() or LATER * bool(self.session.postponed) or None:
             self.wake(seconds)
         return seconds
 
@@ -153,7 +163,11 @@ def served_page() -> Any:
     """The page of the visitor who is connecting now."""
     _tune_process()
     arguments = pn.state.session_args or {}
-    page = Page({name: values[-1].decode(errors="replace") for name, values in arguments.items()})
+    query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
+    page = Page(
+        query,
+        hurried=bool(pn.state.curdoc and pn.state.curdoc.session_context) and ARRIVALS.begin(),
+    )
     if (document := pn.state.curdoc) is None:
         return page.panel
     context = document.session_context
@@ -167,7 +181,8 @@ def served_page() -> Any:
         ARRIVALS.end(page)
         page.wake(0)
 
-    ARRIVALS.begin(page)
+    if page.session.hurried:
+        ARRIVALS.hurry(page)
     pn.state.onload(drawn)
     pn.state.on_session_destroyed(lambda _context: page.close())
     return page.panel

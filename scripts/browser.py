@@ -96,9 +96,7 @@ class Visitor:
             viewport={"width": size[0], "height": size[1]}, **device
         )
         self.faults: list[str] = []
-        page.set_default_timeout(
-            int(os.environ.get("PATIENCE", 240_000))
-        )  # a busy machine may have kernels to compile first
+        page.set_default_timeout(240_000)  # a busy machine may have kernels to compile first
         page.on("console", lambda m: self.faults.append(m.text) if m.type == "error" else None)
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on("request", self._check)

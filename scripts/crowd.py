@@ -11,7 +11,7 @@ import uuid
 from typing import Any
 from urllib.parse import urljoin, urlsplit
 
-from tornado.httpclient import AsyncHTTPClient
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
 READY = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
@@ -51,14 +51,18 @@ class Guest:
     async def arrive(self, with_scripts: bool = True) -> tuple[float, float]:
         """Gives the seconds until the flows are there, and until the charts are."""
         began = time.perf_counter()
-        client = AsyncHTTPClient(force_instance=True, defaults={"request_timeout": 300})
+        client = AsyncHTTPClient(
+            force_instance=True, defaults={"request_timeout": 300, "connect_timeout": 300}
+        )
         page = (await client.fetch(self.url)).body.decode()
         scripts = re.findall(r'<script[^>]* src="(?!\w+:|//)([^"]+)"', page) * with_scripts
         await asyncio.gather(*(client.fetch(urljoin(self.url, script)) for script in scripts))
         client.close()
         (token,) = re.findall(r'"token": ?"([^"]+)"', page)
         self._socket = await websocket_connect(
-            f"ws://{urlsplit(self.url).netloc}/app/ws",
+            HTTPRequest(
+                f"ws://{urlsplit(self.url).netloc}/app/ws", request_timeout=300, connect_timeout=300
+            ),
             subprotocols=["bokeh", token],
             on_message_callback=self._receive,
             max_message_size=10**8,

@@ -40,6 +40,8 @@ class Session:
     ----------
     refused : dict
         Settings that the visitor has entered, but that do not fit together yet.
+    hurried : bool
+        Whether the page is sent without its controls, which are `postponed`.
     more : bool
         Whether the visitor has opened More settings, which shows the rarer choices everywhere.
     """
@@ -51,6 +53,8 @@ class Session:
         self._followers: list[Callable[[], object]] = []
         self._lock = threading.RLock()  # newer Bokeh servers run callbacks on threads
         self._updating = False
+        self.hurried = False
+        self.postponed: list[tuple[Any, Callable[[], Any]]] = []
         self.after_input: Callable[[], None] = lambda: None
 
     def value(self, name: str) -> Any:
@@ -74,6 +78,21 @@ class Session:
                         self._updating = False
 
         return run
+
+    def when_there_is_time(self, build: Callable[[], Any], *meanwhile: Any, **options: Any) -> Any:
+        """Some controls; or if `hurried`, a place for them with these options."""
+        if not self.hurried:
+            return build()
+        self.postponed.append((pn.Column(*meanwhile, margin=0, **options), build))
+        return self.postponed[-1][0]
+
+    def catch_up(self) -> None:
+        """Build what was postponed."""
+        built = [(place, build()) for place, build in self.postponed]
+        self.hurried, self.postponed = False, []
+        self.refresh()
+        for place, controls in built:
+            place.objects = [controls]
 
     def follow(self, follower: Callable[[], object]) -> None:
         """Call this after every change."""
@@ -131,4 +150,5 @@ class Session:
     def close(self) -> None:
         """Let go of everything that follows the state."""
         self._followers.clear()
+        self.postponed.clear()
         self.after_input = lambda: None

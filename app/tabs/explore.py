@@ -1,5 +1,6 @@
 """The Explore tab: flows, energy and probe densities, side by side and growing."""
 
+import contextlib
 import time
 from typing import Any
 
@@ -48,7 +49,7 @@ class ExploreTab:
         self.session, self.request = session, Request(True)
         self._progress, self._statistics = Progress(session, self.request), Statistics(session)
         self._downloads, self._problems = Downloads(self._scene), Text()
-        self._player = FlowPlayer(choices=self._choices())
+        self._player = FlowPlayer(choices=session.when_there_is_time(self._choices))
         follow_zoom(session, self._player)
         session.on(self._player, lambda time: session.read(time=time), "time")
         session.on(self._player, lambda probe: session.read(probe=probe), "probe")
@@ -66,9 +67,9 @@ class ExploreTab:
             parts.explore(),
             problems=self._problems,
             player=self._player,
-            more=more,
-            longer=longer,
-            pin=self._pin,
+            actions=session.when_there_is_time(
+                lambda: pn.Row(more, longer, self._pin, margin=0, styles={"gap": "8px"})
+            ),
             downloads=self._downloads,
             **self._statistics.slots | self._progress.slots,
         )
@@ -77,9 +78,14 @@ class ExploreTab:
         fields = {field.label: name for name, field in FIELDS.items()}
         fields["Path, mean and deviation"] = "overview"
         field = pmui.Select(label="Field", options=fields, width=210, **SMALL)
-        self._path = pmui.IntInput(label="Path", start=0, width=84, **SMALL)
-        self.session.bind(self._path, "path", read=lambda path: max(path or 0, 0))
-        return pn.Row(self.session.bind(field, "field"), self._path, *colour_choices(self.session))
+        path, session = pmui.IntInput(label="Path", start=0, width=84, **SMALL), self.session
+        session.follow(
+            lambda: path.param.update(
+                end=max(session.state.experiment.samples - 1, session.value("path"))
+            )
+        )
+        session.bind(path, "path", read=lambda path: max(path or 0, 0))
+        return pn.Row(session.bind(field, "field"), path, *colour_choices(session))
 
     def _carry_on(self, _clicks: int) -> None:
         e = self.session.state.experiment
@@ -128,7 +134,6 @@ class ExploreTab:
         self.request.poll()
         self._player.param.update(time=view.time, probe=list(view.probe))
         self.panel.arrangement = {"rows": len(view.fields), "columns": len(view.noises) or 1}
-        self._path.end = max(experiment.samples - 1, view.path)
         self._pin.label = "Unpin" if view.pin else "Pin"
         scene, self._new_charts = self._scene(), True
         probed, self._probe = view.probe != self._probe, view.probe
@@ -146,7 +151,7 @@ class ExploreTab:
         request, experiment = self.request, self.session.state.experiment
         if request.poll():
             self._new_flows = self._new_charts = True
-        runs, busy = self._runs("now"), ARRIVALS.are_waiting()
+        runs, busy = self._runs("now"), ARRIVALS.are_waiting() or self.session.hurried
         of_a_path = any(FIELDS[name].of_a_path for name in self.session.state.view.fields)
         if self._has_all() and request.started and not busy:
             if of_a_path and not self._new_flows:
@@ -159,14 +164,16 @@ class ExploreTab:
         if self._new_flows and (not request.running or self._is_worth_a_reel(waited)):
             self._draw_flows(self._scene())
         elif self._new_charts and not busy and time.monotonic() > self._charts_at:
-            self._draw_charts(self._scene())
+            with contextlib.nullcontext() if self._statistics.built else ARRIVALS.building():
+                self._draw_charts(self._scene())
         self._say()
         if request.running or self._new_flows or (self._new_charts and not busy):
             return SOON if self._moves else SOON / 3
         waits = request.replays.running or request.check.running or not request.check.verdicts
         return (
             LATER
-            if busy or (request.complete and waits and request.check.pending is WAITING)
+            if (busy and (self._new_charts or waits))
+            or (request.complete and waits and request.check.pending is WAITING)
             else None
         )
 

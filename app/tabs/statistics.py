@@ -90,10 +90,10 @@ class Statistics:
         session.on(self._window, lambda time: session.change(window=time and max(float(time), 0.0)))
         self.slots = {
             "energy_title": self._energy_title,
-            "log": _choices(session),
+            "log": session.when_there_is_time(lambda: _choices(session)),
             "energy": self._energy.panel,
             "density_title": self._density_title,
-            "window": self._window,
+            "window": session.when_there_is_time(lambda: self._window),
             "joints": self._joints,
             "marginals": self._marginals,
         }

@@ -1,5 +1,8 @@
 """The page at the sizes of desks, projectors, tablets and phones."""
 
+from urllib.parse import urlencode
+from urllib.request import urlopen
+
 import pytest
 from helpers import QUICK
 
@@ -63,3 +66,22 @@ def test_a_phone_has_flows_on_its_first_screen_a_drawer_and_touch(visit):
     visitor.link_has("amplitude=0")
     page.touchscreen.tap(370, 500)
     page.locator("aside").wait_for(state="hidden")
+
+
+@pytest.mark.slow
+def test_in_a_crowd_the_flows_come_first_and_the_controls_follow(visit, server):
+    first = visit(**QUICK)
+    first.settle()
+    url = f"{server.url}/app?{urlencode(QUICK)}"
+    for _ in range(3):  # pages that are asked for, and do not connect
+        urlopen(url).close()
+    visitor = visit(url)
+    visitor.shows("Many have arrived at once")
+    visitor.page.locator(".numbers", has_text="paths").nth(2).wait_for()
+    assert (visitor.pictures() == first.pictures()).all()
+    assert not visitor.page.get_by_role("combobox", name="Preset").count()
+    visitor.settle()
+    visitor.choose("Field", "Vorticity")
+    visitor.slide("amplitude", 0)
+    visitor.link_has("amplitude=0")
+    assert visitor.query["field"] == "vorticity" and visitor.data("density_u", "xs")
