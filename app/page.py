@@ -14,6 +14,7 @@ from bokeh.server.contexts import BokehSessionContext
 from tornado.websocket import WebSocketClosedError
 
 from .computing.arrivals import ARRIVALS
+from .computing.turns import TURNS
 from .state.history import History
 from .state.link import State
 from .state.session import LATER, SOON, Session, Tab
@@ -54,7 +55,7 @@ class Page:
 
     def __init__(self, query: Mapping[str, Any], hurried: bool = False) -> None:
         self.session = session = Session(*_opened(query))
-        session.hurried = hurried
+        session.hurried, session.answering = hurried, TURNS.answering
         self._tabs: dict[str, Tab] = {}
         self._experiment, self._history = session.state.experiment, History(session.state)
         self.connections: Callable[[], int] = lambda: 1

@@ -56,6 +56,7 @@ class Turns:
     def taken(self, steps: Iterator[float], paths: range) -> Iterator[float]:
         """A batch's steps, in turns. Yields the fraction done after each turn."""
         fraction, ended = 0.0, False
+        yield fraction  # a job that is to rest does so before its first turn
         while not ended:
             with self._turn(fraction + HEAD_START * bool(paths.start)):
                 until, ended = time.monotonic() + TURN_SECONDS, True

@@ -11,7 +11,6 @@ import panel as pn
 
 from sns_core.settings.formats import as_text
 
-from ..computing.turns import TURNS
 from .link import State
 from .view import READERS
 
@@ -40,6 +39,8 @@ class Session:
     ----------
     refused : dict
         Settings that the visitor has entered, but that do not fit together yet.
+    answering : function
+        Gives the context in which each callback runs.
     hurried : bool
         Whether the page is sent without its controls, which are `postponed`.
     more : bool
@@ -53,6 +54,7 @@ class Session:
         self._followers: list[Callable[[], object]] = []
         self._lock = threading.RLock()  # newer Bokeh servers run callbacks on threads
         self._updating = False
+        self.answering: Callable[[], Any] = contextlib.nullcontext
         self.hurried = False
         self.postponed: list[tuple[Any, Callable[[], Any]]] = []
         self.after_input: Callable[[], None] = lambda: None
@@ -72,7 +74,7 @@ class Session:
                 if not self._updating:
                     self._updating = True
                     try:
-                        with TURNS.answering(), pn.io.hold():
+                        with self.answering(), pn.io.hold():
                             callback(*arguments)
                     finally:
                         self._updating = False

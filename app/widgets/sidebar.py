@@ -109,7 +109,8 @@ def _noises(session: Session) -> Any:
         session.follow(lambda: box.param.update(value=noise in session.value("noises")))
         return box
 
-    boxes, place = functools.cache(checkbox), pn.GridBox(ncols=2, margin=(0, 0, 8, 14))
+    boxes = functools.cache(checkbox)
+    place = pn.Row(width=236, styles={"flex-wrap": "wrap"}, margin=(0, 0, 8, 14))
 
     def follow() -> None:
         rarer = session.more or not set(session.value("noises")) <= set(COMPARED)

@@ -31,9 +31,8 @@ def _kernels(values: Array, width: float) -> tuple[Array, Array]:
     """An axis that holds nearly all the data, and each value's Gaussian (axis, value) on it."""
     low, high = np.percentile(values, [0.5, 99.5])
     axis = np.linspace(low - 3 * width, high + 3 * width, GRID)
-    ours, theirs = (((z - low) / width).astype(np.float32) for z in (axis, values))
-    squares = np.minimum((ours[:, None] - theirs) ** 2, 60)  # no slow subnormals
-    return axis, np.exp(-squares / 2) / float(width * np.sqrt(2 * np.pi))
+    exponents = np.maximum((axis[:, None] - values) ** 2 * (-0.5 / width**2), -80)  # no subnormals
+    return axis, np.exp(exponents) / (width * np.sqrt(2 * np.pi))
 
 
 def _marginal(values: Array, count: float) -> Array:

@@ -52,7 +52,7 @@ def joined(lines: Any) -> Array:
     return np.vstack([np.empty((0, 2)), *(part for line in lines for part in (line, gap))])
 
 
-def stream_pixels(velocity: Array, periodic: bool) -> Array:
+def stream_pixels(velocity: Array, periodic: bool = False) -> Array:
     """The stream function of a finite-element velocity (component, y, x), on the fine grid."""
     spline = _spline_to_pixels(velocity.shape[-1])
     psi = stream_values(velocity, periodic)

@@ -38,7 +38,7 @@ def lines(parts: Iterable[Line], dims: list[Any], **options: Any) -> Any:
     looks: Options = (
         {"color": "colour", "line_width": "width"} if rows else {}
     )  # else HoloViews fails
-    return styled(element, show_legend=False, **looks | options)
+    return styled(element, show_legend=False, framewise=True, **looks | options)
 
 
 def areas(parts: Iterable[tuple[Array, str]], dims: list[Any], **options: Any) -> Any:
@@ -47,7 +47,7 @@ def areas(parts: Iterable[tuple[Array, str]], dims: list[Any], **options: Any) -
     rows = [{(x, y): points, "colour": colour} for points, colour in parts if len(points)]
     element = hv.Polygons(rows, dims, ["colour"])
     looks: Options = {"color": "colour"} if rows else {}
-    return styled(element, line_width=0, show_legend=False, **looks | options)
+    return styled(element, line_width=0, show_legend=False, framewise=True, **looks | options)
 
 
 def on_canvas(plot: Any, _element: Any) -> None:
