@@ -75,7 +75,7 @@ class Page:
         self.panel = pn.Column(themed, sizing_mode="stretch_both")  # as root, it brings a template
         session.on(self._frame, lambda tab: session.read(tab=tab), "tab")
         session.on(self._frame, self._return_to, "visited")
-        session.follow(self._follow)
+        session.after_change = self._follow
         session.guarded(session.refresh)()
         session.after_input = self.wake
 

@@ -29,6 +29,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
         "steps": [16, 32, 64, 128],
         "reference": 1024,
     },
+    "against 1024 steps": {"reference": 1024, "cells": 8},
     "in space": {"cells": [4, 8, 16, 32], "steps": 8},
 }
 
@@ -68,7 +69,7 @@ CASES = [
     *_each("multiplicative_linear", COUPLED + SPLITTING, 0.5),
     Case("multiplicative_linear", "spectral", 0.5),
     Case("multiplicative_linear", "projected_euler", 0.5),
-    Case("multiplicative_linear", "milstein", 1),
+    Case("multiplicative_linear", "milstein", 1, "against 1024 steps"),
     Case("multiplicative_linear", "implicit_euler", 0.5, "λ = 1, to t = 1/16"),
     *_each("multiplicative_nonlinear", ("implicit_euler", "corrected_chorin", "spectral"), 0.5),
     Case("multiplicative_nonlinear", "implicit_euler", 1, "to t = 1/256"),

@@ -57,6 +57,7 @@ class Session:
         self.answering: Callable[[], Any] = contextlib.nullcontext
         self.hurried = False
         self.postponed: list[tuple[Any, Callable[[], Any]]] = []
+        self.after_change: Callable[[], None] = lambda: None
         self.after_input: Callable[[], None] = lambda: None
 
     def value(self, name: str) -> Any:
@@ -148,9 +149,10 @@ class Session:
         """Let everything follow the state."""
         for follower in self._followers:
             follower()
+        self.after_change()  # last, so that no widget is sent and at once changed or removed
 
     def close(self) -> None:
         """Let go of everything that follows the state."""
         self._followers.clear()
         self.postponed.clear()
-        self.after_input = lambda: None
+        self.after_change = self.after_input = lambda: None

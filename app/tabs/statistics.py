@@ -59,7 +59,7 @@ def _choices(session: Session) -> Any:
         walls, chart = session.state.experiment.boundary == "walls", session.state.view.chart
         shown = [log] if chart in OVER_TIME else []
         if session.more or not walls or chart != "energy":
-            menu().disabled_options = list(OF_THE_TORUS) * walls
+            menu().param.update(value=chart, disabled_options=list(OF_THE_TORUS) * walls)
             shown.append(menu())
         if place.objects != shown:
             place.objects = shown

@@ -10,7 +10,7 @@ from ..arrays import Array
 
 PROBABILITIES = (0.9, 0.5)
 MOST_POINTS = 4000  # the rest are thinned out
-GRID = 48
+GRID = 64
 _NONE = np.empty((0, 2))
 
 

@@ -14,7 +14,7 @@ from ..storage.files import replacing
 from ..storage.layout import held_settings
 from ..storage.saved import load
 from .options import CacheDir, NoCache, Plugins, Workers, computing, load_plugins
-from .run import PresetName, SettingsFile, experiment_from
+from .run import Noises, PresetName, SettingsFile, experiment_from, noises_from
 from .terminal import outliving
 
 _SPLITTING = [("additive_general", "chorin"), ("additive_general", "corrected_chorin")]
@@ -70,6 +70,7 @@ def _study_figures(options: dict[str, Any]) -> Iterator[tuple[str, Any]]:
 def command(
     file: SettingsFile = None,
     preset: PresetName = None,
+    noises: Noises = None,
     result: Annotated[
         Path | None, typer.Option(help="Draw this NetCDF result, and compute no flow.")
     ] = None,
@@ -86,9 +87,10 @@ def command(
     load_plugins(plugins)
     if (ending := ending.strip(". ").lower()) not in ("png", "pdf", "svg"):
         raise ValueError(f"--format {ending} is unknown: choose png, pdf or svg")
-    if result and (file or preset or settings):
+    if result and (file or preset or noises or settings):
         raise ValueError("--result brings its own settings: leave out the others")
     experiment = experiment_from(preset, file, settings)
+    names = noises_from(noises, preset, experiment)
     output.mkdir(parents=True, exist_ok=True)
 
     def write(figures: Iterator[tuple[str, Any]]) -> None:
@@ -98,6 +100,8 @@ def command(
             print(target)
 
     with outliving(), computing(workers, no_cache, cache_dir) as options:
-        write(_flow_figures(load(result) if result else compare(experiment, **options)))
+        write(
+            _flow_figures(load(result) if result else compare(experiment, noises=names, **options))
+        )
         if studies:
             write(_study_figures(options))

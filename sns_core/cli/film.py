@@ -8,13 +8,14 @@ import typer
 from ..ensemble.api import compare
 from ..storage.saved import load
 from .options import CacheDir, NoCache, Plugins, Workers, computing, load_plugins
-from .run import PresetName, SettingsFile, experiment_from
+from .run import Noises, PresetName, SettingsFile, experiment_from, noises_from
 from .terminal import outliving
 
 
 def command(
     file: SettingsFile = None,
     preset: PresetName = None,
+    noises: Noises = None,
     result: Annotated[Path | None, typer.Option(help="Film this NetCDF result.")] = None,
     output: Annotated[
         list[Path] | None,
@@ -35,13 +36,14 @@ def command(
     from ..views.film_files import film, film_file
 
     load_plugins(plugins)
-    if result and (file or preset or settings):
+    if result and (file or preset or noises or settings):
         raise ValueError("--result brings its own settings: leave out the others")
     targets = [film_file(target) for target in output or [Path("flow.html")]]
     fields = read_fields([name.strip() for name in field.split(",")])
     experiment = experiment_from(preset, file, settings)
+    names = noises_from(noises, preset, experiment)
     with outliving(), computing(workers, no_cache, cache_dir) as options:
-        flows = load(result) if result else compare(experiment, **options)
+        flows = load(result) if result else compare(experiment, noises=names, **options)
         choices: dict[str, Any] = {"path": path, "lattice": lattice, "frames": frames}
         for target in targets:
             print(film(flows, target, fields, cache=options["cache"], **choices))

@@ -11,12 +11,12 @@ import xarray as xr
 
 from ..analysis import late_energy, resolution
 from ..analysis.moments import tail_note
-from ..ensemble.api import compare, run, with_noise
+from ..ensemble.api import compare, gentle_enough, run, with_noise
 from ..noise import COMPARED
 from ..problems import comparable
 from ..settings import presets
-from ..settings.experiment import Experiment, read_settings
-from ..settings.formats import read_toml, to_query
+from ..settings.experiment import SETTINGS, Experiment, read_settings
+from ..settings.formats import as_text, read_toml, to_query
 from ..storage.files import check_destination
 from ..storage.saved import save
 from .options import CacheDir, NoCache, Plugins, Scheduler, Workers, computing, load_plugins
@@ -30,6 +30,10 @@ Outputs = Annotated[
     typer.Option("--output", "-o", help="Write NetCDF (.nc), or VTK for ParaView (.pvd)."),
 ]
 VtkPath = Annotated[int, typer.Option(help="The path whose fields go into VTK.")]
+Noises = Annotated[
+    str | None,
+    typer.Option(metavar="A,B", help="The noises to compare. [default: none and the three usual]"),
+]
 SettingsFile = Annotated[
     Path | None, typer.Argument(help="A TOML file of settings. Flags override it.")
 ]
@@ -45,6 +49,15 @@ def experiment_from(preset: str | None, file: Path | None, flags: dict[str, Any]
             raise ValueError(f"preset={preset!r} is a convergence study: {remedy}")
         settings = chosen.settings_for(settings.get("scheme") == "spectral") | settings
     return Experiment(**settings)
+
+
+def noises_from(flag: str | None, preset: str | None, experiment: Experiment) -> list[str]:
+    """Those of the flag; else the usual four, unless the preset or `noise` has a rarer one."""
+    if flag is not None:
+        return [SETTINGS["noise"].read(name) for name in flag.split(",")]
+    own = presets.preset(preset).view.get("noises", "none") if preset else "none"
+    names = own.split(",") + [experiment.noise] * ("noise" in experiment._given)
+    return list(COMPARED if set(names) <= set(COMPARED) else dict.fromkeys(names))
 
 
 def _summary(result: xr.Dataset, experiment: Experiment) -> list[str]:
@@ -106,6 +119,7 @@ def command(
     all_noises: Annotated[
         bool, typer.Option("--compare", help="Run the three noises and none, on the same paths.")
     ] = False,
+    noises: Noises = None,
     output: Outputs = None,
     vtk_path: VtkPath = 0,
     check_resolution: Annotated[
@@ -124,20 +138,24 @@ def command(
     experiment = experiment_from(preset, file, settings)
     check_outputs(output, vtk_path, experiment.samples)
     # A preset is a comparison, unless one noise is asked for.
-    all_noises = all_noises or (preset is not None and "noise" not in experiment._given)
+    all_noises |= noises is not None or (preset is not None and "noise" not in experiment._given)
+    names = noises_from(noises, preset, experiment) if all_noises else [experiment.noise]
+    experiment = gentle_enough(experiment, names)
 
     started = time.perf_counter()
     with outliving(bool(output)), computing(workers, no_cache, cache_dir, scheduler) as options:
-        result = compare(experiment, **options) if all_noises else run(experiment, **options)
+        result = (
+            compare(experiment, noises=names, **options)
+            if all_noises
+            else run(experiment, **options)
+        )
         deliver(result, experiment, output, vtk_path)
         if check_resolution:  # last, so that the files are safe whatever becomes of it
-            for one in (
-                [with_noise(experiment, n) for n in COMPARED] if all_noises else [experiment]
-            ):
-                print(_resolution(one, options), flush=True)
+            for noise in names:
+                print(_resolution(with_noise(experiment, noise), options), flush=True)
     typer.echo(f"Took {time.perf_counter() - started:.1f} s.", err=True)
     if experiment.problem in comparable() and not no_cache:
-        link = dashboard_link(experiment, None if all_noises else [experiment.noise])
+        link = dashboard_link(experiment, None if names == list(COMPARED) else names)
         typer.echo(f"To see it, run `sns serve` and open http://localhost:5006{link}", err=True)
 
 
@@ -145,6 +163,8 @@ def dashboard_link(experiment: Experiment, noises: list[str] | None) -> str:
     """The path and query under which the dashboard shows this experiment."""
     query = to_query(experiment) | {"cells": experiment.cells, "steps": experiment.steps}
     query.pop("noise", None)
+    if experiment.amplitude != SETTINGS["amplitude"].default:  # it may be the noise's own default
+        query["amplitude"] = as_text(experiment.amplitude)
     if experiment.scheme != "spectral":  # in a link, modes would ask for it
         query.pop("modes", None)
     if noises:

@@ -56,7 +56,8 @@ class Preset(NamedTuple):
 _DRAFT, _SPECTRAL = resolution("draft", "cavity"), resolution("spectral", "cavity")
 _SHORT = {"problem": "vortex_lattice", "cells": 12, "steps": 256, "end_time": 0.25}
 _TORUS = {"problem": "vortex_lattice", "boundary": "periodic", "steps": 64, "end_time": 2.5}
-_TWO_SCALE = _SHORT | {"scheme": "spectral", "steps": 4096, "samples": 1}
+_TWO_SCALE = _SHORT | {"scheme": "spectral", "steps": 4096, "samples": 1, "modes": 32}
+_TWO_SCALE |= {"scale": 1, "initial_scale": 0}
 
 PRESETS = {
     "three_noises": Preset(
@@ -86,9 +87,9 @@ PRESETS = {
     ),
     "carried_vorticity": Preset(
         "Carrying velocity or vorticity",
-        "On a torus with little viscosity, transport noise keeps the energy and raises the "
+        "On a torus with hardly any viscosity, transport noise keeps the energy and raises the "
         "enstrophy. SALT, with the same random vortices, keeps the enstrophy. Try both charts.",
-        _TORUS | {"samples": 16, "viscosity": 1 / 5000, "amplitude": 30, "end_time": 0.5},
+        _TORUS | {"samples": 16, "viscosity": 1e-5, "amplitude": 25, "end_time": 0.5},
         {"noises": "none,transport,salt", "field": "vorticity", "chart": "enstrophy"},
         _SPECTRAL | {"steps": 64, "modes": 48},
     ),
@@ -96,9 +97,9 @@ PRESETS = {
         "Where the energy goes",
         "On the torus a flow is a sum of waves. Additive noise feeds those of its own vortices, "
         "which merge into longer ones. Transport noise hands energy on to ever shorter waves.",
-        _TORUS | {"samples": 16},
+        _TORUS | {"samples": 16, "amplitude": 60},
         {"noises": "none,additive,transport", "chart": "spectrum"},
-        _SPECTRAL | {"steps": 64, "modes": 32},
+        _SPECTRAL | {"steps": 64, "modes": 48},
     ),
     "two_scale": Preset(
         "Where transport noise comes from",
@@ -151,7 +152,7 @@ PRESETS = {
         {},
         {
             "tab": "convergence",
-            "benchmark": "multiplicative_linear",
+            "benchmark": "taylor_green_multiplicative",
             "schemes": "implicit_euler,milstein",
         },
     ),

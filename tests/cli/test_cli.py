@@ -191,3 +191,15 @@ def test_two_processes_fill_the_same_entry(cache, tmp_path):
     xr.testing.assert_equal(load("101.nc"), expected.isel(sample=slice(101)))
     assert [entry.paths_in_a_row() for entry in entries(cache)] == [120]
     xr.testing.assert_identical(run(LONG.replace(samples=120)), expected)
+
+
+@pytest.mark.filterwarnings("ignore:.*under-resolved")
+def test_the_torus_and_the_rarer_noises_from_flags(tmp_path, capsys):
+    flags = "--problem vortex_lattice --boundary periodic --scheme spectral --modes 16 --steps 8"
+    flags += " --end-time 0.1 --samples 2 --epsilon 0 --noises stretching,two_scale"
+    assert execute(["run", *flags.split(), "-o", str(saved := tmp_path / "torus.nc")]) == 0
+    assert load(saved).enstrophy.noise.values.tolist() == ["stretching", "two_scale"]
+    link = capsys.readouterr().err.split()[-1]
+    assert all(part in link for part in ("amplitude=20", "periodic", "none,stretching,two_scale"))
+    assert execute(["figures", "--result", str(saved), "--no-studies", "-o", str(tmp_path)]) == 0
+    assert {"spectrum", "enstrophy", "long_times"} < {file.stem for file in tmp_path.glob("*.png")}

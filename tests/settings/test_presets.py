@@ -50,9 +50,8 @@ def test_stirring():
 def test_carried_vorticity():
     result = result_of("carried_vorticity")[["energy", "enstrophy"]].mean("sample")
     kept = (result.isel(time=-1) / result.isel(time=0)).to_pandas()
-    print(kept)
-    assert 0.85 < kept.energy.transport < 1 and kept.enstrophy.transport > 3
-    assert 0.8 < kept.enstrophy.salt < 1
+    assert 0.98 < kept.energy.transport < 1 and kept.enstrophy.transport > 3
+    assert 0.95 < kept.enstrophy.salt < 1 and kept.energy.salt < 0.9
 
 
 def test_spectrum():
@@ -61,7 +60,6 @@ def test_spectrum():
     short = (
         found.sel(wavenumber=slice(8, None)).sum("wavenumber") / found.sum("wavenumber")
     ).to_series()
-    print(found.to_pandas().T, short)
     assert short.transport > 20 * short.none
     assert (found.sel(noise="additive") > 3 * found.sel(noise="none"))[[1, 3, 4]].all()
     assert start.sel(wavenumber=1).max() < 1e-9
@@ -69,14 +67,16 @@ def test_spectrum():
 
 def test_two_scale():
     state = State.of_preset("two_scale")
-    limit = run(state.view.pin).velocity[0, -1]
-    models = (run(state.experiment.replace(epsilon=1 / k)).velocity[0, -1] for k in (8, 16, 32, 64))
+    limit = run(state.view.pin.replace(noise="two_scale")).velocity[0, -1]
+    models = (
+        run(state.experiment.replace(noise="two_scale", epsilon=1 / k)).velocity[0, -1]
+        for k in (8, 16, 32, 64)
+    )
     assert (np.diff([np.linalg.norm(model - limit) for model in models]) < 0).all()
 
 
 def test_long_times():
     verdicts = long_times(result_of("long_times")).verdict.sel(observed="energy").to_series()
-    print(verdicts)
     assert (verdicts.transport, verdicts.multiplicative) == ("settled", "moving")
 
 
