@@ -66,6 +66,7 @@ def test_axes_and_colours_follow_the_amplitude(visit):
     assert np.percentile(visitor.pictures(), 90) < after[2]
 
 
+@pytest.mark.slow
 def test_probe_player_zoom_and_pin_all_travel_in_the_link(visit):
     visitor = visit(**QUICK)
     visitor.settle()
@@ -135,6 +136,7 @@ def test_a_click_moves_the_probe_on_every_field_and_choice_of_noises(visit):
     click("none")
 
 
+@pytest.mark.slow
 def test_a_long_run_waits_for_a_click_stops_and_ends_with_its_tab(visit, server):
     visitor = visit(**LONG)
     visitor.status("This will take about")
@@ -152,6 +154,7 @@ def test_a_long_run_waits_for_a_click_stops_and_ends_with_its_tab(visit, server)
     assert server.comes_to_rest()
 
 
+@pytest.mark.slow
 def test_the_spectral_scheme_its_check_and_the_switch_to_the_papers(visit):
     settings = QUICK | {"scheme": "spectral", "modes": 16, "amplitude": 50}
     visitor = visit(**settings)
@@ -186,6 +189,7 @@ def test_the_first_start_says_that_it_compiles_and_stop_ends_the_check(
         visitor.page.close()
 
 
+@pytest.mark.slow
 def test_more_paths_and_downloads(visit, tmp_path):
     visitor = visit(**QUICK)
     visitor.settle()
@@ -238,6 +242,7 @@ def test_the_rarer_noises_schemes_and_statistics_are_under_more_settings(visit):
     assert [shares[0] for shares in visitor.data("convergence", "share")] == [0.5, 0.5]
 
 
+@pytest.mark.slow
 def test_longer_carries_the_same_paths_on(visit):
     visitor = visit(**QUICK)
     visitor.settle()
@@ -264,6 +269,7 @@ def test_a_plugins_problem_is_on_the_page(browser, tmp_path):
         visitor.page.close()
 
 
+@pytest.mark.slow
 def test_a_bad_link_is_shown_as_text_and_warnings_are_plain(visit):
     markup = "<b id=mine>bold</b>"
     visitor = visit(**QUICK | {"scale": 2, "scheme": "chorin", "field": markup, markup: 1})
@@ -354,6 +360,7 @@ def test_every_slider_at_both_ends(visit, slider, end, link, message):
     assert visitor.page.get_by_role("alert").filter(has_text="failed").count() >= failed.sum()
 
 
+@pytest.mark.slow
 def test_the_torus_and_its_charts_are_under_more_settings(visit):
     visitor = visit(**QUICK, noises="none,transport")
     visitor.settle()

@@ -34,6 +34,7 @@ def test_nothing_is_cut_off(visit, view):
             assert visitor.page.locator("figcaption div").evaluate_all(CUT) == [], width
 
 
+@pytest.mark.slow
 def test_a_phone_has_flows_on_its_first_screen_a_drawer_and_touch(visit):
     visitor = visit(device=PHONE, preset="three_noises", **QUICK)
     visitor.settle()

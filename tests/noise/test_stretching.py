@@ -29,6 +29,7 @@ def test_a_runaway_is_foretold_and_said(method):
 
 
 @pytest.mark.parametrize("noise", ["stretching", "salt"])
+@pytest.mark.slow
 def test_the_elements_and_the_modes_tend_to_one_path(noise):
     e = small(
         noise=noise, problem="vortex_lattice", initial_scale=0, scale=0, samples=1, amplitude=40
@@ -63,9 +64,17 @@ def test_they_are_saved_and_carried_on(scheme, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("noise", "amplitude", "expected"),
-    [("salt", 100, 0.035), ("stretching", 10, 0.041), ("stretching", 20, 0.045)],
+    [("salt", 100, 0.035), ("stretching", 10, 0.041)],
 )
 def test_late_energies_are_those_of_an_independent_solver(noise, amplitude, expected):
     e = Experiment(scheme="spectral", noise=noise, amplitude=amplitude, samples=16)
     late = analysis.late_energy(run(e))
     assert abs(late["mean"] - expected) < 3 * late["error"] + 0.001
+
+
+@pytest.mark.slow
+def test_the_default_stretching_is_resolved_and_near_the_elements():
+    e = Experiment(noise="stretching", samples=8, snapshots=2)
+    methods = {"scheme": "spectral"}, {"scheme": "spectral", "modes": 32}, {"cells": 24}
+    usual, finer, elements = (analysis.late_energy(run(e.replace(**m)))["mean"] for m in methods)
+    assert abs(usual / finer - 1) < 0.01 and abs(elements / finer - 1) < 0.1

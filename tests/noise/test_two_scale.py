@@ -49,6 +49,7 @@ def gaps(epsilons, **settings):
 
 
 @ignore_cautions
+@pytest.mark.slow
 def test_the_table_of_gaps_shows_that_the_limit_has_a_drift():
     """The ranges are those of three paths of an independent solver."""
     found = gaps([1 / 8, 1 / 16, 1 / 32, 1 / 64], samples=9)
@@ -60,6 +61,7 @@ def test_the_table_of_gaps_shows_that_the_limit_has_a_drift():
 
 
 @ignore_cautions
+@pytest.mark.slow
 def test_on_the_torus_too_the_gap_to_the_limit_falls_like_epsilon():
     found = gaps([1 / 32, 1 / 128], boundary="periodic", end_time=1 / 16, samples=4)
     assert 2.5 < found[0, 1].mean() / found[1, 1].mean() < 5
