@@ -9,6 +9,7 @@ import { readReel } from "../../sns_core/views/player/reel.js";
  *   {reel?: ArrayBuffer, wait?: number}>} FlowsRendering */
 
 const ANSWER = 1000; // ms after which a live player asks again
+const CURSOR = 125; // ms between moves of the chart's cursor, each of which Bokeh has to paint
 
 /** What the visitor has chosen, with as many digits as a link needs. @param {Player} player */
 function choices({ sight, wanted, playing }) {
@@ -49,7 +50,10 @@ export function render({ model, el }) {
   find(el, ".toolbar").append(model.get_child("choices"));
   /** @type {{location: number} | null} */
   let cursor = null;
+  let cursorMoved = 0;
   const moveCursor = () => {
+    if (cursor && player.playing && performance.now() < cursorMoved + CURSOR) return true;
+    cursorMoved = performance.now();
     cursor ??= model.document?.get_model_by_name("time_cursor");
     if (cursor) cursor.location = player.sight.time;
     return Boolean(cursor);

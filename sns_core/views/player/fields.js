@@ -151,6 +151,8 @@ export class Frames {
     this.count = count;
     /** @type {Map<number, Grids>} */
     this.kept = new Map();
+    /** Colours and streamlines ask for the same time. @type {{time: number, grids: Grids} | null} */
+    this.last = null;
   }
 
   /** @param {number} frame */
@@ -168,6 +170,7 @@ export class Frames {
     const k = lastBefore(times, time);
     const share = clamp((time - times[k]) / (times[k + 1] - times[k]), 0, 1);
     if (!(share > 0)) return this.get(k);
+    if (this.last?.time === time) return this.last.grids;
     const [before, after] = [this.get(k), this.get(k + 1)];
     const mixed = (/** @type {"a" | "v" | "psi"} */ name) => {
       const [from, to] = [before[name], after[name]];
@@ -177,7 +180,9 @@ export class Frames {
       return out;
     };
     const ripple = Math.max(before.ripple, after.ripple);
-    return { a: mixed("a") ?? before.a, v: mixed("v"), psi: mixed("psi"), ripple };
+    const grids = { a: mixed("a") ?? before.a, v: mixed("v"), psi: mixed("psi"), ripple };
+    this.last = { time, grids };
+    return grids;
   }
 }
 

@@ -237,6 +237,6 @@ export class Panel {
   placeProbe({ probe, zoom }) {
     const [x, y] = probe?.map((z, c) => (z - zoom[c]) / zoom[2]) ?? [NaN, NaN];
     this.probe.hidden = !(this.data.clip && Math.min(x, y) >= 0 && Math.max(x, y) <= 1);
-    this.probe.style.cssText = `left: ${100 * x}%; bottom: ${100 * y}%`;
+    Object.assign(this.probe.style, { left: `${100 * x}%`, bottom: `${100 * y}%` });
   }
 }
