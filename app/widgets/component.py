@@ -12,7 +12,7 @@ class Component(JSComponent):
     _priority_changes: ClassVar[list[str]] = ["data.probe", "data.time", "data.tab"]
 
     @classmethod
-    def _patch_datamodel_ref(cls, props: Any, ref: str) -> None:
-        """Panel would walk through all the children at each change, and each marks itself."""
+    def _patch_datamodel_ref(cls, props: Any, ref: str, *_: Any, **__: Any) -> None:
+        """Panel 1.9 would walk through all the children at each change, and each marks itself."""
         if (mark := f"__ref:{ref}") not in props.tags:
             props.tags.append(mark)
