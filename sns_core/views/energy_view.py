@@ -15,6 +15,7 @@ from .styling import Options, areas, chart, lines, log_axis, run_label, sized, s
 
 PALE_PATHS = 8
 DIMS = [hv.Dimension("time"), hv.Dimension("energy", label="kinetic energy")]
+ENSTROPHY = [DIMS[0], hv.Dimension("enstrophy", label="enstrophy ½∫ω²")]
 MARGIN = 0.12  # of the time axis, for the histograms
 
 
@@ -44,7 +45,7 @@ def key(runs: Runs) -> str:
     return "Mean ± deviation." + tails
 
 
-def _histograms(runs: Runs, snapshot: int, axis: Options) -> Any:
+def _histograms(runs: Runs, snapshot: int, axis: Options, dims: list[Any]) -> Any:
     """Of the energy at one time, beside the end of the time axis. Outliers join the outer bins."""
     (low, high), outlines = axis["ylim"], []
     edges = np.geomspace(low, high, 33) if axis["logy"] else np.linspace(low, high, 33)
@@ -55,7 +56,7 @@ def _histograms(runs: Runs, snapshot: int, axis: Options) -> Any:
             heights = np.pad(np.repeat(counts / counts.max(), 2), 1)
             across = run.time[-1] * (1 + MARGIN * (0.1 + 0.9 * heights))
             outlines.append((np.column_stack([across, np.repeat(edges, 2)]), NOISES[noise].colour))
-    return areas(outlines, DIMS, alpha=0.45)
+    return areas(outlines, dims, alpha=0.45)
 
 
 def energy_chart(
@@ -64,7 +65,7 @@ def energy_chart(
     log: bool,
     most: int | None = None,
     snapshot: int | None = None,
-    label: str = DIMS[1].label,
+    dims: list[Any] = DIMS,
 ) -> Any:
     """`pins` are dashed, and `most` limits a curve's points. A `snapshot` gets histograms."""
     axis = energy_axis(runs, pins, log)
@@ -92,22 +93,24 @@ def energy_chart(
         ):  # unseen: on the page, a layer that comes later would rebuild all
             medians.append((points(run, run.energy.mean)[:1], colour, 0))
         columns = *points(run, run.energy.mean).T, points(run, run.energy.error)[:, 1]
-        mean = hv.Curve(columns, DIMS[0], [DIMS[1], "standard error"], label=run_label(run))
+        mean = hv.Curve(columns, dims[0], [dims[1], "standard error"], label=run_label(run))
         marker = {"marker": "o"} if len(run.time) == 1 else {}
         means.append(styled(mean, {"tools": ["hover"]}, marker, color=colour, line_width=2.2))
     pinned = [(points(pin, pin.energy.mean), NOISES[n].colour, 2) for n, pin in pins.items()]
-    layers = [areas(bands, DIMS, alpha=0.16), lines(pale, DIMS, alpha=0.25), *means]
-    layers += [lines(medians, DIMS, line_dash="dotted")]
-    layers += [lines(pinned, DIMS, line_dash="dashed")] * bool(pins)
+    layers = [areas(bands, dims, alpha=0.16), lines(pale, dims, alpha=0.25), *means]
+    layers += [lines(medians, dims, line_dash="dotted")]
+    layers += [lines(pinned, dims, line_dash="dashed")] * bool(pins)
     times = np.concatenate([[], *(run.time for run in runs.values())])
     ends: Options = (
         {"xlim": (float(times.min()), float(times.max()))} if len(set(times)) > 1 else {}
     )
     if snapshot is not None:
-        layers.append(_histograms(runs, snapshot, axis))
+        layers.append(_histograms(runs, snapshot, axis, dims))
         ends = {"xlim": (0, float(times.max()) * (1 + MARGIN))}
     legend = {"legend_position": "right"}
-    return chart(hv.Overlay(layers), legend, None, title=key(runs), ylabel=label, **axis | ends)
+    return chart(
+        hv.Overlay(layers), legend, None, title=key(runs), ylabel=dims[1].label, **axis | ends
+    )
 
 
 def recent_energy(times: Array, energies: dict[str, Array], span: float) -> Any:
@@ -142,7 +145,7 @@ def enstrophy_chart(runs: Runs, pins: Runs, *more: Any) -> Any:
     """The same as `energy_chart`."""
     pins = {noise: pin for noise, pin in pins.items() if pin.series.periodic}
     runs, pins = ({n: run.of_enstrophy for n, run in some.items()} for some in (runs, pins))
-    return energy_chart(runs, pins, *more, label="enstrophy ½∫ω²")  # type: ignore[misc]
+    return energy_chart(runs, pins, *more, dims=ENSTROPHY)  # type: ignore[misc]
 
 
 @shown_in_notebooks

@@ -37,7 +37,10 @@ def _send_scripts() -> None:
     """`hv.extension` would put 3 MB of scripts into the notebook, twice."""
     from IPython.display import publish_display_data
     from IPython.utils.capture import capture_output
+    from panel import config
 
+    if "notebook_resources" in config.param:  # else Panel 1.11 asks Jupyter, without a hub's prefix
+        config.notebook_resources = "cdn"  # type: ignore[attr-defined, unused-ignore]
     with capture_output(stdout=False, stderr=False) as captured:
         hv.extension("bokeh", inline=True, logo=False)
     hv.Store.renderers["bokeh"].widget_location = "bottom"  # beside four flows there is no room
@@ -45,7 +48,9 @@ def _send_scripts() -> None:
     for output in captured.outputs:
         data = output.data
         if len(data.get(_SCRIPT, "")) > 100_000:
-            packed = gzip.compress(f"{data[_SCRIPT]};{sheets}".encode(), 6)
+            # Straight after Panel's own script, before any view that waits for that is drawn.
+            before, mark, after = data[_SCRIPT].partition("/* END panel.min.js */")
+            packed = gzip.compress(f"{before}{mark};{sheets}{after}".encode(), 6)
             data = {
                 _SCRIPT: _script("unpack.js").replace("PACKED", base64.b64encode(packed).decode())
             }

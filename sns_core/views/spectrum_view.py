@@ -13,7 +13,7 @@ from .styling import Options, areas, chart, log_axis, sized, styled
 
 DIMS = [
     hv.Dimension("wavenumber", label="wave number"),
-    hv.Dimension("energy", label="mean energy"),
+    hv.Dimension("shell_energy", label="mean energy"),
 ]
 KEY = "Mean ± two standard errors. The mean flow is left out."
 DECADES = 7

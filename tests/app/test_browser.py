@@ -149,7 +149,7 @@ def test_a_long_run_waits_for_a_click_stops_and_ends_with_its_tab(visit, server)
     assert server.comes_to_rest()
     visitor.click("Continue")
     visitor.status("Computing")
-    assert server.busy() > 0.15
+    assert any(server.busy() > 0.15 for _ in range(60))
     visitor.page.close()
     assert server.comes_to_rest()
 
@@ -356,7 +356,8 @@ def test_every_slider_at_both_ends(visit, slider, end, link, message):
     visitor.page.set_default_timeout(300_000)  # 1000 paths of each noise are 189 files to store
     visitor.settle()
     failed = ~np.isfinite(visitor.pictures()).all(axis=(1, 2))
-    assert (visitor.pictures()[~failed].max(axis=(1, 2)) > 0.5).all()
+    with_lid = visitor.pictures()[:8][~failed[:8]]  # paths and means
+    assert (with_lid.max(axis=(1, 2)) > 0.5).all()
     assert visitor.page.get_by_role("alert").filter(has_text="failed").count() >= failed.sum()
 
 

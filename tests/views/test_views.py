@@ -7,7 +7,7 @@ import holoviews as hv
 import numpy as np
 import pytest
 from bokeh.models import GlyphRenderer, HoverTool, LogScale, Plot
-from helpers import small
+from helpers import ignore_cautions, small
 from matplotlib import pyplot
 from matplotlib.colors import to_rgb
 
@@ -112,3 +112,14 @@ def test_seven_noises_stay_apart_for_colour_blind_readers(sight):
     assert len(NOISE_PALETTE) >= 7 and len(set(colours) & set(NOISE_PALETTE)) == len(colours)
     seen = [lab(colour, np.array(SIGHTS[sight])) for colour in NOISE_PALETTE]
     assert min(np.linalg.norm(a - b) for a, b in itertools.combinations(seen, 2)) > 12
+
+
+@ignore_cautions
+def test_charts_of_different_quantities_keep_their_own_axes_side_by_side():
+    result = compare(small(problem="vortex_lattice", boundary="periodic"), noises=["transport"])
+    each = [views.energy(result, log=False), views.enstrophy(result), views.spectrum(result)]
+
+    def axes(view):
+        return {f.yaxis.axis_label: (f.y_range.start, f.y_range.end) for f in figures(view)}
+
+    assert axes(hv.Layout(each)) == axes(each[0]) | axes(each[1]) | axes(each[2])

@@ -22,9 +22,10 @@ export function digits(value, count = 3) {
 
 /** The mean, to the first digit of its error. @param {number} mean @param {number} error */
 function withError(mean, error) {
-  if (!(error > 1e-6 * mean)) return digits(mean);
+  if (!(error > 1e-4 * mean)) return digits(mean);
   const places = -Math.floor(Math.log10(error));
-  if (places < 0 || places > 5) return `${mean.toExponential(1)} ± ${error.toExponential(0)}`;
+  const after = Math.max(Math.floor(Math.log10(mean)) + places, 1);
+  if (places < 0 || places > 5) return `${mean.toExponential(after)} ± ${error.toExponential(0)}`;
   return `${mean.toFixed(places)} ± ${error.toFixed(places)}`;
 }
 

@@ -7,6 +7,7 @@ import { Particles } from "./tracers.js";
 
 const [INK, PINNED, DYE] = ["#1c2530", "#cc3399", "#e6194b"];
 const SHADES = 4096; // even steps of the value, each with its colour
+const ROOM = 160; // square pixels that a tracer needs, so that a small flow is not covered
 
 /** @typedef {{time: number, zoom: Zoom, probe: Point | null, tracers: boolean}} Sight */
 
@@ -223,12 +224,13 @@ export class Panel {
     };
     if (withTracers) {
       const streaks = [];
-      for (let n = 0; n < tracers.length; n += 2) {
+      const some = tracers.subarray(0, 2 * Math.round(this.width() ** 2 / ROOM));
+      for (let n = 0; n < some.length; n += 2) {
         const head = this.place(tracers[n], tracers[n + 1], zoom);
         streaks.push([...this.place(tails[n], tails[n + 1], zoom), ...head]);
       }
       this.stroke(streaks, INK, 1);
-      dots(tracers, INK);
+      dots(some, INK);
     }
     if (particles.dyed) dots(dye, DYE);
   }
