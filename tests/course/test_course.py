@@ -1,0 +1,42 @@
+"""Every lesson runs on an empty cache, its solutions run after it, and both show what they say."""
+
+import json
+
+import pytest
+from claims import LESSONS, SOLUTIONS
+from helpers import ROOT
+
+FOLDER = ROOT / "notebooks"
+
+
+def test_each_lesson_has_a_question_a_prediction_exercises_and_solutions():
+    for folder, claims in ((FOLDER, LESSONS), (FOLDER / "solutions", SOLUTIONS)):
+        assert sorted(file.stem for file in folder.glob("*.ipynb")) == list(claims) == list(LESSONS)
+    for file in FOLDER.glob("**/*.ipynb"):
+        cells = json.loads(file.read_text("utf-8"))["cells"]
+        assert not any(cell.get("outputs") for cell in cells), f"store {file.name} without outputs"
+        if file.parent == FOLDER:
+            first, *_, last = texts = ["".join(cell["source"]) for cell in cells]
+            assert first.splitlines()[0].endswith("?") and "*You need:*" in first
+            assert any("**Predict.**" in text for text in texts) and "## Exercises" in last
+
+
+def check_outputs(notebook):
+    for cell in notebook.cells:
+        outputs = cell.get("outputs", [])
+        if cell.cell_type == "code" and "views." in cell.source.splitlines()[-1]:
+            assert "text/html" in outputs[-1].data, cell.source
+        assert not [o.text for o in outputs if "warning" in o.get("text", "").lower()]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", LESSONS)
+def test_lesson_and_solutions(name):
+    import nbformat
+
+    from scripts.course import execute, publish
+
+    check_outputs(publish(FOLDER / f"{name}.ipynb", LESSONS[name]))
+    solutions = nbformat.read(FOLDER / "solutions" / f"{name}.ipynb", 4)
+    execute(solutions, SOLUTIONS[name])
+    check_outputs(solutions)
