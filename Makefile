@@ -1,11 +1,13 @@
 # Each target creates .venv and installs what it needs. PYTHON names a Python of 3.11 or newer.
 PYTHON ?= python3
 VENV ?= .venv
+# With LOWEST=yes, a new environment gets each dependency at its lower bound.
+LOWEST ?=
 SNS_FIREDRAKE_DIR ?= $(HOME)/.local/share/sns-firedrake
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/python -m pytest -n 2 --dist worksteal
 
-.PHONY: serve test test-slow test-firedrake lint notebooks orders screenshot
+.PHONY: serve test test-slow test-site test-firedrake lint notebooks site orders screenshot
 
 serve: $(VENV)/.has-base
 	$(BIN)/sns serve --show
@@ -14,7 +16,10 @@ test: $(VENV)/.has-test
 	$(PYTEST) -m "not slow and not firedrake"
 
 test-slow: $(VENV)/.has-dev
-	$(PYTEST) -m "slow and not firedrake"
+	$(PYTEST) -m "slow and not firedrake and not site"
+
+test-site: $(VENV)/.has-dev site
+	$(PYTEST) tests/test_site.py -m site
 
 test-firedrake:
 	@test -e "$(SNS_FIREDRAKE_DIR)/done/project" || \
@@ -32,6 +37,9 @@ lint: $(VENV)/.has-dev node_modules
 notebooks: $(VENV)/.has-notebooks
 	$(BIN)/jupyter lab notebooks
 
+site: $(VENV)/.has-dev node_modules
+	$(BIN)/python -m scripts.site
+
 orders: $(VENV)/.has-base
 	$(BIN)/python -m scripts.orders
 
@@ -47,5 +55,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --editable ".$(if $(filter base,$*),,[$*])"
+	$(if $(LOWEST),$(BIN)/python -m scripts.lowest >$(VENV)/lowest.txt)
+	$(BIN)/python -m pip install $(if $(LOWEST),--constraint $(VENV)/lowest.txt) \
+		--editable ".$(if $(filter base,$*),,[$*])"
 	@touch $@

@@ -1,4 +1,7 @@
-"""The paper's full study, three noises × 1000 paths: python -m benchmarks.paper [CACHE_FOLDER]."""
+"""The paper's full study, three noises × 1000 paths: python -m benchmarks.paper [SCHEME [FOLDER]].
+
+The results are kept in the folder, if one is named.
+"""
 
 import sys
 import tempfile
@@ -14,11 +17,11 @@ from sns_core.storage.cache import entries
 from .tools import describe_machine, peak_memory, table
 
 
-def main() -> None:
+def main(scheme: str = "crank_nicolson", folder: str | None = None) -> None:
     describe_machine()
-    experiment = Experiment(**PRESETS["paper"].settings)
+    experiment = Experiment(**PRESETS["paper"].settings, scheme=scheme)
     with tempfile.TemporaryDirectory() as scratch:
-        cache = Path(sys.argv[1] if len(sys.argv) > 1 else scratch)
+        cache = Path(folder or scratch)
         if entries(cache):
             sys.exit(f"{cache} holds results, which would shorten the time: name an empty folder")
         started = time.perf_counter()
@@ -34,6 +37,7 @@ def main() -> None:
             [
                 "Noise",
                 "Mean over 10 < t ≤ 20",
+                "Median",
                 "Against no noise",
                 "At t = 20",
                 "Deviation at t = 20",
@@ -44,6 +48,7 @@ def main() -> None:
                 [
                     noise,
                     f"{float(late['mean'].loc[noise]):.5f} ± {float(late['error'].loc[noise]):.5f}",
+                    float(late["median"].loc[noise]),
                     float(late["mean"].loc[noise] / late["mean"].loc["none"]),
                     float(final.loc[noise].mean()),
                     f"{float(final.loc[noise].std()):.4f}",
@@ -56,4 +61,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

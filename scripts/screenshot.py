@@ -1,11 +1,14 @@
-"""Photographs the opening page in a real browser, for the README: `make screenshot`."""
+"""Photographs the opening page in a real browser, and films its flows: `make screenshot`."""
 
 import tempfile
 from pathlib import Path
 
+from sns_core import Experiment, compare, views
+
 from .browser import ROOT, SNS_SERVE, Visitor, browsing, serving
 
 PICTURE = ROOT / "docs" / "dashboard.png"
+FILM = ROOT / "docs" / "flows.gif"
 
 
 def main() -> None:
@@ -21,7 +24,9 @@ def main() -> None:
         if visitor.faults:
             raise RuntimeError(visitor.faults)
         visitor.page.screenshot(path=PICTURE)
-    print(f"Wrote {PICTURE}")
+        opening = compare(Experiment(scheme="spectral"), cache=cache)
+        views.film(opening.sel(snapshot=slice(15, None)), FILM, cache=cache)
+    print(f"Wrote {PICTURE} and {FILM}")
 
 
 if __name__ == "__main__":

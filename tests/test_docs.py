@@ -4,16 +4,23 @@ import re
 import shlex
 
 import pytest
+import typer
+import yaml
 from helpers import ROOT
+from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 
+import sns_app
+import sns_core
+from scripts.lowest import PROJECT, constraints
 from sns_app.state.link import State
 from sns_app.state.view import READERS
-from sns_core import Experiment, analysis, plots, views
-from sns_core.cli import execute
+from sns_core import Experiment, analysis, plots, schemes, views
+from sns_core.cli import app, execute
 from sns_core.settings.experiment import SETTINGS
 from sns_core.settings.presets import PRESETS
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 
 
 def text(name):
@@ -66,3 +73,31 @@ def test_every_public_name_is_in_the_manual():
         assert f"| `{name}` |" in text("dashboard.md")
     for name in (*analysis.__all__, *plots.__all__, *views.__all__):
         assert f"`{name}(" in text("interface.md")
+    for name in (*sns_core.__all__, *schemes.__all__, *sns_app.__all__):
+        assert re.search(rf"`{name}[`(]", text("interface.md")), name
+    for command in typer.main.get_command(app).commands:
+        assert f"| `sns {command}` |" in text("interface.md")
+    for preset in PRESETS.keys() - {"paper"}:
+        assert PRESETS[preset].label in text("teaching.md")
+
+
+def test_only_the_public_modules_export():
+    files = [*ROOT.glob("sns_core/**/*.py"), *ROOT.glob("app/**/*.py")]
+    exporting = {file.parent.name for file in files if "__all__" in file.read_text("utf-8")}
+    assert exporting == {"sns_core", "analysis", "views", "plots", "schemes", "app"}
+
+
+def test_conda_and_binder_install_what_pyproject_declares():
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    python, pip, (itself,) = conda[0], conda[1], conda[2]["pip"]
+    assert (python, pip, len(conda)) == (f"python{PROJECT['requires-python']}", "pip", 3)
+    for line in (itself, (ROOT / ".binder/requirements.txt").read_text().strip()):
+        extras = set(re.fullmatch(r"(?:--editable )?\.\[(.*)\]", line)[1].split(","))
+        assert "notebooks" in extras and extras <= PROJECT["optional-dependencies"].keys()
+    runtime = (ROOT / ".binder/runtime.txt").read_text().strip().removeprefix("python-")
+    assert runtime in SpecifierSet(PROJECT["requires-python"])
+
+
+def test_every_dependency_has_a_lower_bound_that_ci_can_install():
+    held = {line.split("==")[0] for line in constraints()}
+    assert {Requirement(line).name for line in PROJECT["dependencies"]} <= held

@@ -1,6 +1,7 @@
 """Installed in a clean environment outside the checkout, from a wheel and from a git URL."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -78,6 +79,9 @@ def test_sns_run_and_sns_serve_work_from_any_folder(source, repository, tmp_path
         visitor.settle()
         assert visitor.page.locator(".numbers", has_text="4 paths").count() == 3
         assert visitor.pictures()[-1].max() > 0.5
+        visitor.slide("time", 0)
+        visitor.click("Play")
+        visitor.page.locator(".clock", has_text=re.compile(r"t = 0\.[1-4]")).wait_for()
         assert visitor.faults == []
         sockets = psutil.Process(server.pid).net_connections()
         assert {s.laddr.ip for s in sockets if s.status == "LISTEN"} == {"127.0.0.1"}

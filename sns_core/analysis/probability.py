@@ -33,6 +33,11 @@ def error_in_probability(
     """
     if quantity not in QUANTITIES:
         raise refusal("quantity", quantity, f"is unknown: choose from {', '.join(QUANTITIES)}")
+    if "error" in getattr(study, "data_vars", ()) and "path_error" not in study:
+        raise ValueError(
+            "this study lacks 'path_error', which was dropped or is older than that variable: "
+            "call convergence again, which takes the paths from the cache"
+        )
     tidy.variable(study, "path_error", "an error in probability")
     axis = refined_axis(study)
     study = tidy.ordered(study, axis, "quantity", "sample")

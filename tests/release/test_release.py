@@ -42,6 +42,7 @@ def test_the_releases_program_gives_the_releases_numbers(tmp_path):
     assert done.returncode == 0, done.stderr[-3000:]
     then, now = (json.loads((at / "numbers.json").read_text()) for at in (RELEASE, tmp_path))
     assert then.pop("defaults").items() <= now["defaults"].items()
+    assert set(then.pop("figures")) <= set(now["figures"])
     for name, value in then.items():
         if isinstance(value, list) and len(value) == 7 and isinstance(value[1], float):
             assert now[name][0] == value[0], name
@@ -112,7 +113,8 @@ def test_a_saved_file_serves_what_is_new():
     comparison = load(RELEASE / "comparison.nc")
     longer = extend(comparison, 0.5)
     xr.testing.assert_allclose(longer.energy.sel(time=comparison.time), comparison.energy)
-    assert analysis.error_in_probability(load(RELEASE / "study.nc")).share.size == 3
+    with pytest.raises(ValueError, match="convergence again"):  # it has no errors of single paths
+        analysis.error_in_probability(load(RELEASE / "study.nc"))
 
 
 def test_the_releases_cache_is_found_and_nothing_is_computed_again(cache, computed, monkeypatch):
@@ -121,7 +123,8 @@ def test_the_releases_cache_is_found_and_nothing_is_computed_again(cache, comput
     comparison, study = load(RELEASE / "comparison.nc"), load(RELEASE / "study.nc")
     experiment = Experiment(**settings_of(comparison))
     xr.testing.assert_equal(compare(experiment), comparison)
-    xr.testing.assert_allclose(convergence(**settings_of(study)).error, study.error)
+    xr.testing.assert_allclose((again := convergence(**settings_of(study))).error, study.error)
+    assert analysis.error_in_probability(again).share.size == 3
 
     def shear(x, y):
         return np.sin(2 * np.pi * y) / 100, 0

@@ -1,0 +1,108 @@
+"""The site's checker of links; and the built site in a browser, under a prefix."""
+
+import functools
+import threading
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from helpers import ROOT
+
+from scripts.browser import Visitor
+from scripts.site.links import faults
+from sns_core.settings.presets import PRESETS
+
+DESK, PHONE = (1366, 768), (390, 844)
+
+
+def of_the_site(test):
+    return pytest.mark.slow(pytest.mark.site(pytest.mark.browser(test)))
+
+
+@pytest.mark.parametrize(
+    ("markup", "fault"),
+    [
+        ('<a href="../b.html#there">', None),
+        ('<a href="https://example.org/">', None),
+        ('<a href="b.html">', "does not exist"),
+        ('<a href="../b.html#elsewhere">', "has no such anchor"),
+        ('<img src="/b.html">', "leaves the site's prefix"),
+        ('<script src="//example.org/a.js"></script>', "is on another host"),
+        ('<a href="http://localhost:5006/app">', "is on another host"),
+    ],
+)
+def test_the_checker_finds_a_broken_link(markup, fault, tmp_path):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "a.html").write_text(markup)
+    (tmp_path / "b.html").write_text('<p id="there">')
+    assert [line.split(" ", 2)[2] for line in faults(tmp_path)] == [fault] * bool(fault)
+
+
+@pytest.fixture
+def visit(browser, need):
+    """The site is served as /build/site/. A missing file is an error in the browser's console."""
+    need((ROOT / "build/site/index.html").exists(), "the site: run `make site`")
+    handler = functools.partial(SimpleHTTPRequestHandler, directory=ROOT)
+    visitors = []
+
+    def opened(page, size=DESK):
+        url = f"http://localhost:{server.server_port}/build/site/{page}.html"
+        visitors.append(Visitor(browser, url, size))
+        return visitors[-1]
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield opened
+        for visitor in visitors:
+            visitor.page.close()
+        server.shutdown()
+    assert [fault for visitor in visitors for fault in visitor.faults] == []
+
+
+def moving_flows(visitor):
+    frame = visitor.page.locator("iframe").first
+    frame.scroll_into_view_if_needed()
+    player = frame.content_frame.locator(".player.playing")
+    picture = "({player}) => player.stage.panels.at(-1).canvas.toDataURL()"
+    first = player.evaluate(picture)
+    assert any(
+        visitor.page.wait_for_timeout(100) or player.evaluate(picture) != first for _ in range(100)
+    )
+    return player.locator("canvas").all()
+
+
+@of_the_site
+@pytest.mark.parametrize("size", [DESK, PHONE])
+def test_the_first_screen_shows_three_noises_moving(visit, size):
+    visitor = visit("index", size)
+    boxes = [canvas.bounding_box() for canvas in moving_flows(visitor)]
+    assert len(boxes) == 3 and visitor.page.evaluate("scrollY") == 0
+    for box in boxes:
+        assert box["width"] > 100
+        assert box["x"] + box["width"] <= size[0] and box["y"] + box["height"] <= size[1]
+
+
+@of_the_site
+@pytest.mark.parametrize("name", PRESETS)
+def test_every_preset_plays(visit, name):
+    assert moving_flows(visit(f"gallery/{name}"))
+
+
+@of_the_site
+@pytest.mark.parametrize("lesson", sorted(file.stem for file in ROOT.glob("notebooks/*.ipynb")))
+def test_a_lesson_shows_all_its_views_and_no_dead_slider(visit, lesson):
+    visitor = visit(f"notebooks/{lesson}", PHONE)
+    count = visitor.page.locator("[data-root-id]").count()
+    assert count
+    visitor.until(f"window.Bokeh?.documents.filter((d) => d.is_idle).length == {count}")
+    assert not visitor.page.locator(".noUi-handle").count()
+    assert visitor.page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
+
+
+@of_the_site
+def test_formulas_are_typeset_and_the_reference_has_the_docstrings(visit):
+    for name in ("mathematics", "benchmarks"):
+        page = visit(f"docs/{name}", PHONE).page
+        page.locator("mjx-container svg").first.wait_for()
+        assert page.locator("mjx-container").count() == page.locator(".math").count()
+        assert not page.locator("[data-mjx-error]").count()
+    visit("reference").shows("Carry the paths of a run or a comparison on")
