@@ -4,23 +4,18 @@ The first release takes turns with it, from git and under its own benchmark.
 """
 
 import collections
-import io
-import os
 import statistics
-import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 
-from scripts.browser import ROOT, SNS_SERVE, Visitor, browsing, serving
+from scripts.browser import SNS_SERVE, Visitor, browsing, serving
 from sns_core import Experiment
 
-from .tools import describe_machine, spread, table, warm_up
+from .tools import describe_machine, in_release, spread, table, warm_up
 
-RELEASE = "05801ad"
 WAITS = (  # in the order of the release's table
     "The opening comparison complete, from entering the address",
     "The same from the cache, in a fresh browser tab",
@@ -119,17 +114,7 @@ def todays_waits() -> list[float]:
 
 def released_waits(folder: Path) -> list[float]:
     """The same, from the release's own table."""
-    if not (folder / "sns_app").exists():
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(folder, filter="data")
-        (folder / "app").rename(folder / "sns_app")
-    printed = subprocess.check_output(
-        [sys.executable, "-m", "benchmarks.dashboard"],
-        cwd=folder,
-        env=os.environ | {"PYTHONPATH": str(folder)},
-        text=True,
-    )
+    printed = in_release(folder, "-m", "benchmarks.dashboard")
     return [float(row.split("|")[2]) for row in printed.splitlines()[-len(WAITS) :]]
 
 

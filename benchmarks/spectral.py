@@ -75,9 +75,10 @@ def peak() -> float:
     return 12e6 * lane_count() / seconds(_only_multiply_adds, room, 10**6, lanes)
 
 
-def profile(noise: str) -> list[Any]:
+def profile(noise: str, **settings: Any) -> list[Any]:
     """The kernel's work and speed. The peak is taken between its calls, as the clock varies."""
-    e = Experiment(noise=noise, scheme="spectral", samples=SAMPLES)
+    e = Experiment(noise=noise, scheme="spectral", samples=SAMPLES, **settings)
+    warm_up(e)
     peak()
     inside, peaks, tries, outside = [], [], {}, []
 

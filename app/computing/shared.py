@@ -109,10 +109,12 @@ class SharedComputations:
             missing *= 1 - work.known_steps(cache_folder()) / work.experiment.steps
         return missing * sum(estimate(model.experiment).seconds for model in work.models)
 
-    def _gives_way(self, name: Any) -> bool:
+    def _gives_way(self, name: Any, in_background: bool = False, long: bool = False) -> bool:
         """While anyone waits for a short run, background work rests, and a long run mostly does."""
         own, running = self._running.get(name), list(self._running.values())
-        if own is None or not (own.in_background or (own.long and monotonic() % 1 < 0.8)):
+        if own:  # a job starts just before it is listed
+            in_background, long = own.in_background, own.long
+        if not (in_background or (long and monotonic() % 1 < 0.8)):
             return False
         return any(not (c.in_background or c.long or c.ended) for c in running)
 
@@ -126,7 +128,7 @@ class SharedComputations:
                 self._running[name].users += 1
                 self._running[name].in_background &= in_background
             else:
-                options["gives_way"] = lambda: self._gives_way(name)
+                options["gives_way"] = lambda: self._gives_way(name, in_background, long)
                 self._running[name] = Computation(work, name, in_background, long, **options)
             return self._running[name]
 

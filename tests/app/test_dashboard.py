@@ -144,10 +144,11 @@ def test_a_check_beyond_the_servers_limits_says_so(visit, monkeypatch):
 def test_background_work_rests_while_anyone_waits_for_other_work():
     waited_for = COMPUTATIONS.join(Paths(small(samples=1000, steps=4096)))
     background = COMPUTATIONS.join(Paths(small()), in_background=True)
-    assert not background.job.wait(1) and background.job.progress == 0
+    rested = not background.job.wait(1) and background.job.progress == 0
     COMPUTATIONS.leave(waited_for)
-    assert background.job.wait(60) and background.job.progress == 1
+    ended = background.job.wait(60) and background.job.progress == 1
     COMPUTATIONS.leave(background)
+    assert rested and ended
     wait_for(idle)
 
 
