@@ -24,7 +24,7 @@ class Density(NamedTuple):
 
 
 def _varies(values: Array) -> bool:
-    return len(values) > 1 and values.std() > 1e-6 * max(abs(values).max(), 1e-6)
+    return len(values) > 1 and values.std() > 1e-6 * abs(values).max(initial=1e-6)
 
 
 def _kernels(values: Array, width: float) -> tuple[Array, Array]:

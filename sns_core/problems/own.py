@@ -77,7 +77,7 @@ class OwnProblem(LatticeDriven):
             u, weights = self._on_walls()
             out = np.stack([-u[:, 1, 0], u[:, 1, 1], -u[:, 0, 2], u[:, 0, 3]], axis=1)
             net, whole = out.sum(axis=1) @ weights, abs(out).sum(axis=1) @ weights
-            for k in np.flatnonzero(abs(net) > NET_FLUX * whole + 1e-12 * max(abs(u).max(), 1)):
+            for k in np.flatnonzero(abs(net) > NET_FLUX * whole + 1e-12 * abs(u).max(initial=1)):
                 when = f" at t = {_TIMES[k] * self.end_time:.3g}" * self.takes["walls"][0]
                 raise ValueError(
                     f"the walls of problem={self.name!r} have a net flux of {net[k]:.3g} out of "

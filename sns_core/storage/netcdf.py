@@ -98,9 +98,11 @@ class _Unfailing(io.RawIOBase):
 
 def _computed(block: Any) -> Array:
     """Here, unless it is held by a cluster."""
+    from dask.local import get_sync  # if it is named, an older Dask warns while a client is alive
+
     distributed = sys.modules.get("distributed")
     remote = distributed is not None and distributed.futures_of(block)
-    return np.asarray(block.compute(**{} if remote else {"scheduler": "synchronous"}))
+    return np.asarray(block.compute(**{} if remote else {"scheduler": get_sync}))
 
 
 def _dump(dataset: xr.Dataset, sink: Any) -> None:

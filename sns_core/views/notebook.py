@@ -4,6 +4,7 @@ import base64
 import functools
 import gzip
 import json
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -37,10 +38,9 @@ def _send_scripts() -> None:
     """`hv.extension` would put 3 MB of scripts into the notebook, twice."""
     from IPython.display import publish_display_data
     from IPython.utils.capture import capture_output
-    from panel import config
 
-    if "notebook_resources" in config.param:  # else Panel 1.11 asks Jupyter, without a hub's prefix
-        config.notebook_resources = "cdn"  # type: ignore[attr-defined, unused-ignore]
+    # Panel 1.11 would else ask the Jupyter server for them, and without a hub's prefix.
+    os.environ.setdefault("PANEL_NOTEBOOK_RESOURCES", "cdn")
     with capture_output(stdout=False, stderr=False) as captured:
         hv.extension("bokeh", inline=True, logo=False)
     hv.Store.renderers["bokeh"].widget_location = "bottom"  # beside four flows there is no room
