@@ -56,6 +56,6 @@ $(BIN)/python:
 
 $(VENV)/.has-%: pyproject.toml | $(BIN)/python
 	$(if $(LOWEST),$(BIN)/python -m scripts.lowest >$(VENV)/lowest.txt)
-	$(BIN)/python -m pip install $(if $(LOWEST),--constraint $(VENV)/lowest.txt) \
+	$(BIN)/python -m pip install --no-compile $(if $(LOWEST),--constraint $(VENV)/lowest.txt) \
 		--editable ".$(if $(filter base,$*),,[$*])"
-	@touch $@
+	@touch $@ $(if $(filter dev,$*),$(VENV)/.has-test $(VENV)/.has-base)

@@ -1,5 +1,6 @@
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -11,6 +12,8 @@ from sns_core.noise.shapes import SHAPES
 from sns_core.problems import PROBLEMS
 from sns_core.schemes import SCHEMES
 
+KEPT_CACHE = os.environ.get("SNS_TEST_CACHE")  # .ci/run hands it on to the site
+
 
 @pytest.fixture(autouse=True)
 def cache(tmp_path, monkeypatch):
@@ -20,6 +23,14 @@ def cache(tmp_path, monkeypatch):
             monkeypatch.delenv(name)
     monkeypatch.setenv("SNS_CACHE_DIR", str(tmp_path / "cache"))
     return tmp_path / "cache"
+
+
+@pytest.fixture(scope="session")
+def common_cache(tmp_path_factory):
+    """For the presets, which many tests need and which take long. All workers share it."""
+    own = tmp_path_factory.getbasetemp()
+    common = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    return Path(KEPT_CACHE or common / "common_cache")
 
 
 @pytest.fixture

@@ -61,7 +61,15 @@ def test_sns_run_and_sns_serve_work_from_any_folder(source, repository, tmp_path
     need(chromium(), "Chromium (Debian: chromium; or set SNS_CHROMIUM)")
     programs = tmp_path / "clean" / ("Scripts" if os.name == "nt" else "bin")
     call(sys.executable, "-m", "venv", "clean", cwd=tmp_path)
-    call(programs / "python", "-m", "pip", "install", source(repository), cwd=tmp_path)
+    call(
+        programs / "python",
+        "-m",
+        "pip",
+        "install",
+        "--no-compile",
+        source(repository),
+        cwd=tmp_path,
+    )
     shutil.rmtree(repository)
 
     experiment = small()

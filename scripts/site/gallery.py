@@ -16,7 +16,7 @@ from sns_core.views.flow_view import Stills
 from sns_core.views.paper import render
 from sns_core.views.programme import Programme
 
-MOST_PATHS = 64  # of the paper's 1000
+FIRST_PATHS = 32  # of the paper's 1000
 _TEMPLATES = Path(__file__).parents[2] / "docs" / "site" / "templates"
 
 
@@ -36,7 +36,7 @@ def _programme(result: Any, fields: tuple[str, ...], pinned: Any = None) -> Prog
 
 def _comparison(state: State) -> Exhibit:
     e, view = state.experiment, state.view
-    paths = min(e.samples, MOST_PATHS)
+    paths = FIRST_PATHS if state.preset == "paper" else e.samples
     result = compare(e.replace(samples=paths), noises=view.noises)
     show = _programme(result, view.fields, view.pin and compare(view.pin, noises=view.noises))
     if view.chart == "energy":

@@ -6,8 +6,8 @@ from scripts.browser import PANEL_SERVE, Visitor, serving
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory):
-    with serving(PANEL_SERVE, tmp_path_factory.mktemp("served")) as server:
+def server(common_cache):
+    with serving(PANEL_SERVE, common_cache) as server:
         yield server
 
 

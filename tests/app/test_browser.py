@@ -376,7 +376,7 @@ def test_the_torus_and_its_charts_are_under_more_settings(visit):
     visitor.choose("Chart", "Enstrophy")
     visitor.until(f"{Visitor.model('energy')}.left[0].axis_label.includes('enstrophy')")
     visitor.settle()
-    assert visitor.data("energy", "energy")[0] == pytest.approx(result.enstrophy[0].values)
+    assert visitor.data("energy", "enstrophy")[0] == pytest.approx(result.enstrophy[0].values)
     visitor.choose("Chart", "Spectrum")
     visitor.shows("Spectrum, ")
     visitor.settle()

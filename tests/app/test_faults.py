@@ -17,6 +17,7 @@ from sns_core import compare, load
 pytestmark = pytest.mark.browser
 
 
+@pytest.mark.slow
 def test_back_and_forward_restore_the_view_and_playing_leaves_no_entries(visit):
     visitor = visit(**QUICK)
     visitor.settle()

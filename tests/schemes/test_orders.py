@@ -12,13 +12,8 @@ from sns_core.problems import BENCHMARKS
 
 IN_EVERY_RUN = {
     Case("additive_general", "chorin", 0.5),
-    Case("additive_general", "corrected_chorin", 1),
     Case("additive_general", "implicit_euler", 3, "in space"),
-    Case("additive_potential", "implicit_euler", None),
-    Case("multiplicative_linear", "implicit_euler", 0.5),
-    Case("multiplicative_nonlinear", "implicit_euler", 0.5),
     Case("transport_constant", "modified_crank_nicolson", 1),
-    Case("transport_linear", "modified_crank_nicolson", 1),
 }
 
 

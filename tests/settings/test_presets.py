@@ -11,6 +11,11 @@ from sns_core.analysis import late_energy, long_times, spectrum, squared_gradien
 pytestmark = pytest.mark.slow
 
 
+@pytest.fixture(autouse=True)
+def in_the_common_cache(cache, common_cache, monkeypatch):
+    monkeypatch.setenv("SNS_CACHE_DIR", str(common_cache))
+
+
 def result_of(name, **changes):
     state = State.of_preset(name)
     return compare(state.experiment.replace(**changes), noises=state.view.noises)
@@ -93,7 +98,7 @@ def test_lost_energy(steps):
 
 
 def test_paper_on_its_first_paths():
-    result = result_of("paper", samples=32, snapshots=2)
+    result = result_of("paper", samples=32)
     statistics = late_energy(result)
     late, error = statistics["mean"].to_series(), statistics["error"].to_series()
     assert late.additive == pytest.approx(7.5 * late.none, abs=3 * error.additive)
