@@ -381,6 +381,6 @@ def test_the_torus_and_its_charts_are_under_more_settings(visit):
     visitor.shows("Spectrum, ")
     visitor.settle()
     expected = spectrum(result, window=experiment.end_time / 2)["mean"].values
-    assert max(visitor.data("energy", "energy")[0]) == pytest.approx(expected.max())
+    assert max(visitor.data("energy", "shell_energy")[0]) == pytest.approx(expected.max())
     visitor.choose("Experiment", "Lid-driven cavity")
     visitor.until("!/periodic|spectrum/.test(location.search)")

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...noise import NOISES
-from ...settings.experiment import Experiment, problem_of
+from ...settings.experiment import Experiment
 from ...spectral import pointwise
 from ...spectral.boundaries import basis_of
 from ...spectral.noise import carriers, expanded
@@ -22,7 +22,7 @@ def workload_of(experiment: Experiment) -> Workload:
     """What a step of this experiment is expected to take."""
     e = experiment
     stirring = e.amplitude * NOISES[e.noise].carries
-    more = e.tolerance, e.boundary == "periodic", problem_of(e).noise_term().relaxation
+    more = e.tolerance, e.boundary == "periodic", NOISES[e.noise].at(e.epsilon).relaxation
     return workload(float(e.modes), e.viscosity, e.end_time / e.steps, stirring, *more)
 
 
