@@ -72,33 +72,30 @@ def beside_a_long_run(browser: Any, server: Server) -> None:
     print(f"\nA new comparison: {alone:.1f} s alone, {beside:.1f} s beside the paper's full study")
 
 
+def memory(cache: Path) -> None:
+    sizes = []
+    with serving(SNS_SERVE, cache) as server:
+        for count in (5, 50, 50):
+            for _ in range(count // 5):
+                crowd(f"{server.url}/app", 5, 1)
+            time.sleep(LEAVING)
+            sizes.append(megabytes(server))
+    print("MB after 5 tabs have come and gone, 50 more, and 50 more:", *sizes)
+
+
 def main() -> None:
     describe_machine()
-    with tempfile.TemporaryDirectory() as cache, browsing() as browser:
-        with serving(SNS_SERVE, Path(cache)) as server:
+    with tempfile.TemporaryDirectory() as cache:
+        with browsing() as browser, serving(SNS_SERVE, Path(cache)) as server:
             lecturer = Visitor(browser, f"{server.url}/app")
             lecturer.settle()
             lecturer.checked()
             lecturer.page.close()
-            head = [
-                "Visitors",
-                "The last sees the flows, s",
-                "The others get them: median",
-                "Worst",
-            ]
-            head += ["Worst for the charts", "Server's seconds for each", "Its memory, MB"]
+            head = ["Visitors", "The last sees the flows, s", "The others get them: median"]
+            head += ["Worst", "Worst for the charts", "Server's seconds for each", "Its memory, MB"]
             table(head, classes(browser, server))
             beside_a_long_run(browser, server)
-        with serving(SNS_SERVE, Path(cache)) as server:
-            sizes = []
-            for count in (5, 50, 50):
-                for _ in range(count // 5):
-                    crowd(f"{server.url}/app", 5, 1)
-                time.sleep(LEAVING)
-                sizes.append(megabytes(server))
-    print(
-        "Memory after 5 tabs have come and gone, 50 more, and 50 more: {}, {}, {} MB".format(*sizes)
-    )
+        memory(Path(cache))
 
 
 if __name__ == "__main__":
