@@ -1,5 +1,7 @@
 """A view on the page, fed by a stream."""
 
+import functools
+import weakref
 from collections.abc import Hashable
 from typing import Any
 
@@ -31,6 +33,17 @@ def _alike(parts: list[Any]) -> list[Any]:
     ]
 
 
+def _when_drawn(chart: "weakref.ref[Chart]", plot: Any, view: Any) -> None:
+    """HoloViews keeps a hook for as long as its view lives, and the chart keeps the view.
+
+    So a hook that held the chart would keep the whole page for ever.
+    """
+    if own := chart():
+        own._figure, plot.state.name = plot.state, own._name
+        for hook in own._hooks:
+            hook(plot, view)
+
+
 class Chart:
     """Each new view goes down a pipe, so that the browser keeps its plot and gets only data."""
 
@@ -45,14 +58,12 @@ class Chart:
         # A new plot replaces the pane's model, and its parent is then drawn again.
         self.panel = pn.Column(self._pane, **filling)
 
-    def _name_plot(self, plot: Any, _view: Any) -> None:
-        self._figure, plot.state.name = plot.state, self._name
-
     def show(self, view: Any, kind: Hashable = (), **options: Any) -> None:
         """HoloViews cannot add layers or change an axis's kind, so a new `kind` builds it anew."""
         self._frame = None
         own = view.opts.get("plot", "bokeh").kwargs.get("hooks", [])
-        options |= {"hooks": [*own, self._name_plot, *self._hooks], "shared_axes": False}
+        hooks = [*own, functools.partial(_when_drawn, weakref.ref(self))]
+        options |= {"hooks": hooks, "shared_axes": False}
         view = view.opts(backend="bokeh", **_PLAIN | _NO_TOOLS | self._options | options)
         layers = (
             tuple((key, bool(len(layer))) for key, layer in view.items())

@@ -7,8 +7,10 @@ import weakref
 from urllib.parse import parse_qsl
 
 import numpy as np
+import panel as pn
 import pytest
 import xarray as xr
+from bokeh.document import Document
 from helpers import small
 
 import sns_app
@@ -21,6 +23,7 @@ from sns_app.preparation import prepare_presets
 from sns_app.server import allowed_hosts
 from sns_app.state.link import State
 from sns_app.tabs import equations as equations_tab
+from sns_app.widgets.chart import Chart
 from sns_core import Experiment, compare, run
 from sns_core.analysis import resolution
 from sns_core.ensemble.work import Paths
@@ -316,3 +319,23 @@ def test_every_formula_is_typeset(scheme, equation):
 def test_a_notebook_gets_an_error_for_a_bad_keyword():
     with pytest.raises(ValueError, match="did you mean viscosity"):
         sns_app.dashboard(viscosty=0.1)
+
+
+def test_nothing_keeps_a_closed_page_or_its_charts(monkeypatch):
+    charts, show = weakref.WeakSet(), Chart.show
+    monkeypatch.setattr(Chart, "show", lambda c, *a, **k: charts.add(c) or show(c, *a, **k))
+
+    def come_and_go():
+        page = Page(TINY)
+        root = page.panel.get_root(Document())
+        wait_for(lambda: page.tick() is None)
+        assert len(charts) >= 6
+        page.close()
+        page.panel._cleanup(root)  # these two as Panel's server does
+        pn.state._views.pop(root.ref["id"], None)
+        return weakref.ref(page.session)
+
+    session = come_and_go()
+    wait_for(idle)
+    gc.collect()
+    assert session() is None and not charts
