@@ -36,7 +36,7 @@ def write_video(show: Programme, file: Path, ending: str) -> None:
     places = [(name, noise) for name in show.fields for noise in show.noises]
     first = [stills.panel(*place, times[-1], show.path) for place in places]
     size = (2.5 + 0.5 * (not show.shared), 2.6)
-    figure: Any = render(hv.Layout(first).cols(len(show.noises)), size, (0.8, 0.2))
+    figure: Any = render(hv.Layout(first).cols(len(show.noises)), size, (0.8, 0.4))
     figure.set_dpi(dots)
     figure.canvas.draw()
     figure.set_layout_engine("none")  # so that nothing shifts from frame to frame
