@@ -194,7 +194,9 @@ class Visitor:
 
     def point(self, noise: str, x: float, y: float) -> tuple[float, float]:
         """Where a point of a flow panel is on the screen."""
-        box = self.page.locator(f"[data-noise={noise}] canvas").first.bounding_box()
+        canvas = self.page.locator(f"[data-noise={noise}] canvas").first
+        while (box := canvas.bounding_box()) is None:  # a new choice of noises replaces it
+            canvas.wait_for()
         return box["x"] + x * box["width"], box["y"] + (1 - y) * box["height"]
 
     def drag(self, noise: str, start: tuple[float, float], end: tuple[float, float]) -> None:

@@ -130,7 +130,12 @@ def test_a_click_moves_the_probe_on_every_field_and_choice_of_noises(visit):
         visitor.choose("Field", label)
         click("additive")
     for noise in ("No noise", "Additive", "Multiplicative", "No noise"):
+        flows = visitor.page.locator("figure")
+        before = flows.count()
         visitor.page.get_by_role("checkbox", name=noise).click()
+        assert any(
+            visitor.page.wait_for_timeout(50) or flows.count() != before for _ in range(1200)
+        )
         click("transport")
     visitor.page.get_by_role("checkbox", name="Transport").click()
     click("none")
