@@ -36,7 +36,7 @@ def test_sliders_and_drags_change_the_running_flows_and_it_stops_unwatched(visit
     visitor.page.mouse.move(rail["x"] + rail["width"] / 2, y, steps=3)  # and not yet let go
     visitor.link_has("amplitude=150")
     assert run_on(visitor, 1) > stirred_at + 1
-    # Which increments the new amplitude meets depends on when it arrives, so one moment may be calm.
+    # The increments that the new amplitude meets depend on when it arrives, and some are calm.
     later = (run_on(visitor, 0.25) and visitor.player(ENERGIES) for _ in range(40))
     assert any(additive > 3 * none for none, additive, *_ in later)
     visitor.page.mouse.up()
