@@ -91,9 +91,10 @@ def test_every_preset_plays(visit, name):
 @pytest.mark.parametrize("lesson", sorted(file.stem for file in ROOT.glob("notebooks/*.ipynb")))
 def test_a_lesson_shows_all_its_views_and_no_dead_slider(visit, lesson):
     visitor = visit(f"notebooks/{lesson}", PHONE)
-    count = visitor.page.locator(".text_html:has([data-root-id])").count()
-    assert count
-    visitor.until(f"window.Bokeh?.documents.filter((d) => d.is_idle).length == {count}")
+    outputs = visitor.page.locator(".text_html:has([data-root-id])").all()
+    assert outputs
+    for output in outputs:
+        output.locator(".bk-Figure canvas").first.wait_for(timeout=90_000)
     assert not visitor.page.locator(".noUi-handle").count()
     assert visitor.page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
 
