@@ -1,6 +1,7 @@
 """The site's checker of links; and the built site in a browser, under a prefix."""
 
 import functools
+import json
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -91,10 +92,12 @@ def test_every_preset_plays(visit, name):
 @pytest.mark.parametrize("lesson", sorted(file.stem for file in ROOT.glob("notebooks/*.ipynb")))
 def test_a_lesson_shows_all_its_views_and_no_dead_slider(visit, lesson):
     visitor = visit(f"notebooks/{lesson}", PHONE)
-    outputs = visitor.page.locator(".text_html:has([data-root-id])").all()
-    assert outputs
-    for output in outputs:
-        output.locator(".bk-Figure canvas").first.wait_for(timeout=90_000)
+    cells = json.loads((ROOT / f"notebooks/{lesson}.ipynb").read_text("utf-8"))["cells"]
+    ends = [cell["source"][-1] for cell in cells if cell["cell_type"] == "code"]
+    count = sum("views." in end and "views.film(" not in end for end in ends)
+    drawn = visitor.page.locator(".text_html", has=visitor.page.locator(".bk-Figure canvas"))
+    drawn.nth(count - 1).wait_for()
+    assert drawn.count() == count
     assert not visitor.page.locator(".noUi-handle").count()
     assert visitor.page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
 
