@@ -109,7 +109,8 @@ class Statistics:
             count = min(4, *(len(run.snapshots) - 1 for run in runs.values()))
             found = {noise: settling_of(run, probe, count) for noise, run in runs.items()}
             self._energy.show(settling_chart(found, "energy"), "settling")
-            key = f"{KEY} {verdicts(found, 'energy')} For u at the probe: {verdicts(found, 'u')}"
+            said = [*verdicts(found, "energy"), "For u at the probe:", *verdicts(found, "u")]
+            key = " ".join([KEY, *said])
             self._energy_title.write(parts.heading("Energy over long times", key))
 
     def _draw_spectrum(self, scene: Scene) -> None:

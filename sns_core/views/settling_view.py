@@ -1,5 +1,7 @@
 """Distributions in successive windows of time."""
 
+import math
+import textwrap
 from typing import Any
 
 import holoviews as hv
@@ -16,12 +18,23 @@ SHARE = hv.Dimension("share", label="share of the time below")
 KEY = "A curve for each window of time, the last one darkest."
 
 
-def verdicts(found: dict[str, xr.Dataset], observed: str) -> str:
-    """Which noises have settled, in words."""
+def _named(noise: str, one: xr.Dataset) -> str:
+    """A wide distribution can hide a large change, so "settled" comes with what it allows."""
+    size = float(abs(one["quantiles"].isel(window=-1)).mean())
+    if one["verdict"] != "settled" or noise == "none" or not size:
+        return NOISES[noise].label
+    return f"{NOISES[noise].label} (to {math.ceil(100 * float(one['allowed']) / size)}%)"
+
+
+def verdicts(found: dict[str, xr.Dataset], observed: str) -> list[str]:
+    """Which noises have settled, in a sentence for each verdict."""
     words = {"settled": "Settled", "moving": "Still moving", "unknown": "Too few paths"}
-    said = {n: one["verdict"].sel(observed=observed).item() for n, one in found.items()}
-    groups = {w: [NOISES[n].label for n in said if said[n] == v] for v, w in words.items()}
-    return " ".join(f"{word}: {', '.join(some)}." for word, some in groups.items() if some)
+    parts = {noise: one.sel(observed=observed) for noise, one in found.items()}
+    groups = {
+        word: [_named(noise, one) for noise, one in parts.items() if one["verdict"] == verdict]
+        for verdict, word in words.items()
+    }
+    return [f"{word}: {', '.join(some)}." for word, some in groups.items() if some]
 
 
 def settling_chart(found: dict[str, xr.Dataset], observed: str) -> Any:
@@ -52,7 +65,7 @@ def long_times(
         styled(
             sized(settling_chart(found, name), 320, 320),
             {"fontsize": {"title": "8pt"}},
-            title=verdicts(found, name).replace(". ", ".\n"),
+            title="\n".join(textwrap.fill(said, 46) for said in verdicts(found, name)),
         )
         for name in settling.OBSERVED
     ]

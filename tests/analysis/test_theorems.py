@@ -59,6 +59,8 @@ def test_stokes_flow_settles_on_its_gaussian_measure():
     }
     for name, quantiles in expected.items():
         assert abs(last.sel(observed=name) - quantiles).mean() < 0.08 * abs(quantiles).mean()
+    margin = np.ceil(100 * found.allowed[0] / last[0].mean())
+    assert plots.long_times(result).axes[0].get_title() == f"Settled: Additive (to {margin:.0f}%)."
     pooled = [result.energy[:, first : first + 256].values.ravel() for first in (1, 257)]
     assert float(found.change[0, 1]) == pytest.approx(wasserstein_distance(*pooled), rel=0.3)
 
