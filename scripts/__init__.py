@@ -1,0 +1,5 @@
+"""Tools for the checkout, which are not installed."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]

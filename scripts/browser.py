@@ -18,9 +18,9 @@ import numpy as np
 import psutil
 from playwright.sync_api import sync_playwright
 
-PIXELS = 97
+from . import ROOT
 
-ROOT = Path(__file__).parents[1]
+PIXELS = 97
 PANEL_SERVE = (sys.executable, "-m", "panel", "serve", str(ROOT / "app"), "--address", "127.0.0.1")
 SNS_SERVE = (sys.executable, "-m", "sns_core.cli", "serve")
 

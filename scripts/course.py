@@ -1,5 +1,6 @@
 """Runs the course's notebooks, for the tests and for the site."""
 
+import functools
 import hashlib
 import os
 import sys
@@ -10,19 +11,23 @@ from typing import Any
 import nbformat
 from nbclient import NotebookClient
 
-ROOT = Path(__file__).parents[1]
+from . import ROOT
+
 LESSONS = sorted(ROOT.glob("notebooks/*.ipynb"))
 KEPT = ROOT / "build" / "course"
 _VIEW = "application/vnd.holoviews_exec.v0+json"
 # Sliders need a kernel, so the site shows the frame at which they start.
-_STILL = """import holoviews as hv
-_.map(lambda panel: panel[tuple(slider.default for slider in panel.kdims)], hv.DynamicMap)"""
+_STILL = "from sns_core.views.paper import still\nstill(_)"
+
+
+@functools.cache
+def _package() -> bytes:
+    sources = [Path(__file__), *sorted(ROOT.glob("sns_core/**/*.*"))]
+    return b"".join(file.read_bytes() for file in sources if "__pycache__" not in file.parts)
 
 
 def _fingerprint(lesson: Path) -> str:
-    sources = [lesson, Path(__file__), *sorted(ROOT.glob("sns_core/**/*.*"))]
-    contents = (file.read_bytes() for file in sources if "__pycache__" not in file.parts)
-    return hashlib.sha256(b"".join(contents)).hexdigest()
+    return hashlib.sha256(lesson.read_bytes() + _package()).hexdigest()
 
 
 def execute(notebook: Any, checks: str = "") -> None:

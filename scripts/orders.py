@@ -4,7 +4,6 @@
 """
 
 import re
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import xarray as xr
@@ -13,7 +12,9 @@ from sns_core import convergence
 from sns_core.analysis.error_curves import error_curve
 from sns_core.settings.presets import study_settings
 
-PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+from . import ROOT
+
+PAGE = ROOT / "docs" / "benchmarks.md"
 COUPLED = ("crank_nicolson", "modified_crank_nicolson", "implicit_euler")
 SPLITTING = ("chorin", "corrected_chorin")
 EULERS = ("projected_euler", "milstein", "ito_euler")

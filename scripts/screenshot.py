@@ -5,7 +5,8 @@ from pathlib import Path
 
 from sns_core import Experiment, compare, views
 
-from .browser import ROOT, SNS_SERVE, Visitor, browsing, serving
+from . import ROOT
+from .browser import SNS_SERVE, Visitor, browsing, serving
 
 PICTURE = ROOT / "docs" / "dashboard.png"
 FILM = ROOT / "docs" / "flows.gif"

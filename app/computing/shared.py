@@ -46,10 +46,16 @@ class Computation:
         if opened := OPENED.get(name[0]):
             self.file, options["held"] = opened.name, opened.held.arrays
         lazy = None if isinstance(work, Paths) else False
-        self.job = Job(work, for_dashboard=True, lazy=lazy, in_turns=TURNS.taken, **options)
+        options |= {"in_turns": TURNS.taken, "gives_way": self.gives_way}
+        self.job = Job(work, for_dashboard=True, lazy=lazy, **options)
         self.latest: Summary | xr.Dataset | None = None
         self.ended, self.error = False, ""
         threading.Thread(target=self._publish, name="sns-publish", daemon=True).start()
+
+    def gives_way(self) -> bool:
+        """While anyone waits for a short run, background work rests, and a long run mostly does."""
+        yields = self.in_background or (self.long and monotonic() % 1 < 0.8)
+        return yields and COMPUTATIONS.is_short_run_awaited()
 
     def _publish(self) -> None:
         try:
@@ -109,14 +115,9 @@ class SharedComputations:
             missing *= 1 - work.known_steps(cache_folder()) / work.experiment.steps
         return missing * sum(estimate(model.experiment).seconds for model in work.models)
 
-    def _gives_way(self, name: Any, in_background: bool = False, long: bool = False) -> bool:
-        """While anyone waits for a short run, background work rests, and a long run mostly does."""
-        own, running = self._running.get(name), list(self._running.values())
-        if own:  # a job starts just before it is listed
-            in_background, long = own.in_background, own.long
-        if not (in_background or (long and monotonic() % 1 < 0.8)):
-            return False
-        return any(not (c.in_background or c.long or c.ended) for c in running)
+    def is_short_run_awaited(self) -> bool:
+        """Whether anyone waits for a short run."""
+        return any(not (c.in_background or c.long or c.ended) for c in list(self._running.values()))
 
     def join(
         self, work: Work, in_background: bool = False, long: bool = False, **options: Any
@@ -128,7 +129,6 @@ class SharedComputations:
                 self._running[name].users += 1
                 self._running[name].in_background &= in_background
             else:
-                options["gives_way"] = lambda: self._gives_way(name, in_background, long)
                 self._running[name] = Computation(work, name, in_background, long, **options)
             return self._running[name]
 

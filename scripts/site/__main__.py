@@ -5,7 +5,8 @@ import sys
 
 from sphinx.cmd.build import build_main
 
-from ..course import LESSONS, ROOT, published
+from .. import ROOT
+from ..course import LESSONS, published
 from .gallery import write_gallery
 from .links import faults
 

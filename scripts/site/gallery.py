@@ -11,13 +11,15 @@ from sns_core import Experiment, ResultWarning, compare, convergence, plots, run
 from sns_core.analysis.summary import summaries
 from sns_core.settings.presets import PRESETS, study_settings
 from sns_core.views.energy_view import energy_chart
-from sns_core.views.film_files import page_of, replays_of
+from sns_core.views.film_files import page_of, with_replays
 from sns_core.views.flow_view import Stills
 from sns_core.views.paper import render
 from sns_core.views.programme import Programme
 
+from .. import ROOT
+
 FIRST_PATHS = 32  # of the paper's 1000
-_TEMPLATES = Path(__file__).parents[2] / "docs" / "site" / "templates"
+_TEMPLATES = ROOT / "docs" / "site" / "templates"
 
 
 class Exhibit(NamedTuple):
@@ -30,8 +32,7 @@ class Exhibit(NamedTuple):
 
 def _programme(result: Any, fields: tuple[str, ...], pinned: Any = None) -> Programme:
     runs, pins = summaries(result), {} if pinned is None else summaries(pinned)
-    replays = replays_of(runs, 0, None, True) if {"path", "vorticity"} & set(fields) else {}
-    return Programme(list(runs), fields, 0, True, False, runs, replays, pins)
+    return with_replays(Programme(list(runs), fields, 0, True, False, runs, pins=pins))
 
 
 def _comparison(state: State) -> Exhibit:

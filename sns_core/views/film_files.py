@@ -70,7 +70,7 @@ class Player:
         return "<a film: show it in a notebook, or give views.film a file>"
 
 
-def replays_of(runs: Runs, path: int, frames: int | None, cache: Cache) -> Runs:
+def _replays_of(runs: Runs, path: int, frames: int | None, cache: Cache) -> Runs:
     """The path on show with more snapshots, for each noise; none if that cannot be had for all."""
     jobs, most = {}, (frames, math.inf) if frames else (MOST_FRAMES, ROOM)
     try:
@@ -94,6 +94,13 @@ def replays_of(runs: Runs, path: int, frames: int | None, cache: Cache) -> Runs:
     finally:
         for job in jobs.values():
             job.cancel()
+
+
+def with_replays(show: Programme, frames: int | None = None, cache: Cache = True) -> Programme:
+    """The same, with its path computed again if a field shows that."""
+    if not show.of_a_path:
+        return show
+    return show._replace(replays=_replays_of(show.runs, show.path, frames, cache))
 
 
 def film(
@@ -128,9 +135,8 @@ def film(
     file = None if file is None else film_file(file)
     for name in fields:  # what cannot be drawn is refused before anything is computed
         FIELDS[name].film(next(iter(runs.values())), runs.get("none"), place)
-    of_a_path = any(FIELDS[name].of_a_path for name in fields)
-    replays = replays_of(runs, place, count, cache) if of_a_path else {}
-    show = Programme(list(runs), fields, place, bool(shared), bool(lattice), runs, replays)
+    show = Programme(list(runs), fields, place, bool(shared), bool(lattice), runs)
+    show = with_replays(show, count, cache)
     if file is None:
         return Player(show)
     with replacing(file) as temporary:

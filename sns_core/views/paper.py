@@ -27,12 +27,13 @@ class Picture(Figure):
         return buffer.getvalue()
 
 
+def still(view: Any) -> Any:
+    """The view as it is at its sliders' start."""
+    return view.map(lambda part: part[tuple(dim.default for dim in part.kdims)], hv.DynamicMap)
+
+
 def _panels(view: Any) -> list[Any]:
-    """Each as it is at its sliders' start."""
-    return [
-        part[tuple(dim.default for dim in part.kdims)] if isinstance(part, hv.DynamicMap) else part
-        for part in (view if isinstance(view, hv.Layout) else [view])
-    ]
+    return list(map(still, view if isinstance(view, hv.Layout) else [view]))
 
 
 def _shape(view: Any) -> tuple[int, int]:

@@ -36,9 +36,14 @@ class Programme(NamedTuple):
     pins: Runs = NO_RUNS
     excuse: str = ""
 
+    @property
+    def of_a_path(self) -> bool:
+        """Whether some row shows the one path, and not all."""
+        return any(FIELDS[name].of_a_path for name in self.fields)
+
     def reached(self) -> int:
         """The last snapshot that every panel can show."""
-        path = self.path if any(FIELDS[name].of_a_path for name in self.fields) else 0
+        path = self.path if self.of_a_path else 0
         return min((run.reached(path) for run in self.runs.values()), default=0)
 
     def film(self, name: str, noise: str, runs: Runs) -> Film | None:

@@ -261,13 +261,13 @@ def test_a_page_at_rest_asks_for_no_further_look(visit):
 
 def test_a_long_run_gives_way_to_a_short_one_and_still_goes_on(monkeypatch):
     long = COMPUTATIONS.join(Paths(small(samples=1000, steps=4096)), long=True)
-    assert not COMPUTATIONS._gives_way(long.name)
+    assert not long.gives_way()
     short = COMPUTATIONS.join(Paths(small(samples=999, steps=4096, seed=1)))
     resting = []
     with monkeypatch.context() as patch:
         for moment in np.arange(100) / 100:
             patch.setattr("sns_app.computing.shared.monotonic", lambda moment=moment: moment)
-            resting.append([COMPUTATIONS._gives_way(one.name) for one in (long, short)])
+            resting.append([one.gives_way() for one in (long, short)])
     for one in (long, short):
         COMPUTATIONS.leave(one)
     wait_for(idle)
