@@ -6,6 +6,8 @@ LOWEST ?=
 SNS_FIREDRAKE_DIR ?= $(HOME)/.local/share/sns-firedrake
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/python -m pytest -n 2 --dist worksteal
+# Packages are installed without bytecode, so Python must be free to keep it for what it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: serve test test-slow test-site test-firedrake lint notebooks site orders screenshot
 
