@@ -123,7 +123,7 @@ def main() -> None:
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
     def rows(call: str) -> Iterator[Any]:
-        for environment in ({}, without_avx512()):
+        for environment in ({}, without_avx512()) if lane_count() > 8 else ({},):
             for noise in NOISES:
                 yield answer(start(call.format(noise=repr(noise)), "spectral", **environment))
 
