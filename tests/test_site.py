@@ -2,6 +2,7 @@
 
 import functools
 import json
+import math
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -99,6 +100,12 @@ def test_a_lesson_shows_all_its_views_and_no_dead_slider(visit, lesson):
     drawn.nth(count - 1).wait_for()
     assert drawn.count() == count
     assert not visitor.page.locator(".noUi-handle").count()
+
+    def ends():  # of each view's first panel: further ones are scrolled to
+        boxes = [view.locator(".bk-Figure canvas").first.bounding_box() for view in drawn.all()]
+        return [box["x"] + box["width"] if box else math.inf for box in boxes]
+
+    assert any(visitor.page.wait_for_timeout(200) or max(ends()) <= PHONE[0] for _ in range(300))
     assert visitor.page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
 
 

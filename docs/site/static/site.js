@@ -11,10 +11,15 @@ function fit() {
       figure.toolbar.setv({ active_drag: null, active_scroll: null });
       if (!(figure.width >= room) || figure.frame_width) continue;
       for (const legend of figure.right) legend.setv({ ncols: 2, location: "center" });
-      for (const model of page.all_models) if (model.width > room) model.width = room;
-      figure.setv({ width: room, toolbar_location: null });
+      for (const model of page.all_models) {
+        if (model.width > room) model.width = room;
+        if (model.min_width > room) model.min_width = room; // of the row that centres a chart
+      }
+      const text = figure.title.text.replace(/(.{20,46}) (?=.{8})/g, "$1\n");
+      figure.title.setv({ text, text_font_size: "9pt" });
+      figure.min_border_top = 12 + 15 * text.split("\n").length;
+      figure.setv({ width: room, margin: 0, toolbar_location: null });
       figure.setv({ right: [], below: [...figure.below, ...figure.right] });
-      figure.title.text_font_size = "9pt";
     }
   }
 }
