@@ -27,10 +27,15 @@ def cache(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def common_cache(tmp_path_factory):
-    """For the presets, which many tests need and which take long. All workers share it."""
+    """For long runs that several tests need, such as the presets. All workers share it."""
     own = tmp_path_factory.getbasetemp()
     common = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
     return Path(KEPT_CACHE or common / "common_cache")
+
+
+@pytest.fixture
+def in_the_common_cache(cache, common_cache, monkeypatch):
+    monkeypatch.setenv("SNS_CACHE_DIR", str(common_cache))
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import small
+from helpers import shares_runs, small
 from scipy import stats
 
 from sns_core import Experiment, ResultWarning, analysis, load, run, save
@@ -88,6 +88,7 @@ def test_it_takes_the_runs_own_paths_from_the_cache(computed):
         ({"scheme": "spectral"}, "transport", "moves", -0.02, 0),
     ],
 )
+@shares_runs
 def test_it_flags_the_draft(settings, noise, verdict, least, most):
     found = analysis.resolution(Experiment(noise=noise, **settings))
     assert found.verdict == verdict and least < found.change.loc["space"] < most

@@ -49,6 +49,7 @@ def test_a_new_viscosity_redraws_every_plot_with_the_numbers_that_python_gives(v
     np.testing.assert_allclose(shown, expected.energy[..., -1].mean("sample"))
 
 
+@pytest.mark.slow
 def test_axes_and_colours_follow_the_amplitude(visit):
     visitor = visit(**QUICK, amplitude=10)
 

@@ -161,6 +161,7 @@ def stored(cache):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.slow
 def test_after_ctrl_c_and_kill_the_same_command_resumes(cache, tmp_path):
     (tmp_path / "long.toml").write_text(to_toml(LONG))
     for stop, code in ((signal.SIGINT, 130), (signal.SIGKILL, -9), (signal.SIGKILL, -9)):
@@ -181,6 +182,7 @@ def test_after_ctrl_c_and_kill_the_same_command_resumes(cache, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="uses preexec_fn")
+@pytest.mark.slow
 def test_two_processes_fill_the_same_entry(cache, tmp_path):
     (tmp_path / "long.toml").write_text(to_toml(LONG))
     run(LONG.replace(samples=1))
@@ -194,6 +196,7 @@ def test_two_processes_fill_the_same_entry(cache, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.*under-resolved")
+@pytest.mark.slow
 def test_the_torus_and_the_rarer_noises_from_flags(tmp_path, capsys):
     flags = "--problem vortex_lattice --boundary periodic --scheme spectral --modes 16 --steps 8"
     flags += " --end-time 0.1 --samples 2 --epsilon 0 --noises stretching,two_scale"

@@ -1,10 +1,10 @@
-"""Every lesson runs on an empty cache, its solutions run after it, and both show what they say."""
+"""Every lesson runs, its solutions run after it, and both show what they say."""
 
 import json
 
 import pytest
 from claims import LESSONS, SOLUTIONS
-from helpers import ROOT
+from helpers import ROOT, shares_runs
 
 FOLDER = ROOT / "notebooks"
 
@@ -31,6 +31,7 @@ def check_outputs(notebook):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", LESSONS)
+@shares_runs
 def test_lesson_and_solutions(name):
     import nbformat
 

@@ -8,6 +8,7 @@ from helpers import (
     check_reference_path,
     ignore_cautions,
     reference_paths,
+    shares_runs,
     small,
 )
 from scipy.interpolate import RectBivariateSpline
@@ -99,8 +100,9 @@ LATE_ENERGIES = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("cells", "steps"), list(LATE_ENERGIES))
+@shares_runs
 def test_late_time_energies(cells, steps):
-    result = compare(Experiment(cells=cells, steps=steps, samples=32, snapshots=2))
+    result = compare(Experiment(cells=cells, steps=steps, samples=32))
     late = result.energy.where(result.time > 10).mean("time")
     for noise, (expected, error) in zip(NOISES, LATE_ENERGIES[cells, steps], strict=True):
         ours = late.sel(noise=noise)

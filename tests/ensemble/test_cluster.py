@@ -57,6 +57,7 @@ def test_a_users_scheme_travels_with_the_work(client, write, tmp_path):
     xr.testing.assert_identical(load(tmp_path / "r.nc"), run(e, cache=False))
 
 
+@pytest.mark.slow
 def test_a_worker_killed_midway_loses_nothing(client):
     e = small(samples=200, steps=64, snapshots=3)
     victims, killed_at = [min(client.run(os.getpid).values())], []

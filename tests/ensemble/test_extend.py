@@ -73,6 +73,7 @@ def test_the_past_stays_and_the_paths_go_on_from_their_true_state(case):
 
 
 @pytest.mark.parametrize("case", [CASES[0], CASES[3], CASES[6]], ids=str)
+@pytest.mark.slow
 def test_the_paths_do_not_depend_on_the_cuts_or_on_the_cache(case, tmp_path):
     result = run(small(**case, snapshots=3), cache=False)
     once = extend(result, 1.75, cache=False)

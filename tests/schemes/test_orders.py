@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import small
+from helpers import shares_runs, small
 
 from scripts.orders import CASES, Case
 from sns_core import convergence
@@ -11,7 +11,6 @@ from sns_core.analysis.study import Study
 from sns_core.problems import BENCHMARKS
 
 IN_EVERY_RUN = {
-    Case("additive_general", "chorin", 0.5),
     Case("additive_general", "implicit_euler", 3, "in space"),
     Case("transport_constant", "modified_crank_nicolson", 1),
 }
@@ -28,6 +27,7 @@ def test_the_table_covers_every_benchmark():
 
 
 @pytest.mark.parametrize("case", list(map(as_parameter, CASES)))
+@shares_runs
 def test_order(case):
     study = case.measure()
     velocity = study.sel(quantity="velocity")
@@ -55,6 +55,7 @@ def test_order(case):
 
 @pytest.mark.parametrize("problem", ["transport_constant", "transport_linear"])
 @pytest.mark.parametrize("scheme", ["modified_crank_nicolson", "corrected_chorin"])
+@pytest.mark.slow
 def test_transport_benchmarks_approach_their_exact_solutions(problem, scheme):
     """The table holds these against a finer step, which could not show a wrong limit."""
     settings = {"cells": [4, 8, 16], "steps": 64, "end_time": 1 / 256, "samples": 8}
@@ -64,6 +65,7 @@ def test_transport_benchmarks_approach_their_exact_solutions(problem, scheme):
 
 
 @pytest.mark.parametrize("scheme", ["implicit_euler", "chorin"])
+@pytest.mark.slow
 def test_the_pressure_is_rough_only_where_the_noise_has_a_gradient_part(scheme):
     settings = {"scheme": scheme, "steps": [32, 64, 128], "end_time": 1 / 16, "cells": 8}
     for problem, power in (("additive_general", -1), ("additive_solenoidal", 0)):

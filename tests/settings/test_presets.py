@@ -2,18 +2,13 @@
 
 import numpy as np
 import pytest
-from helpers import ignore_cautions
+from helpers import ignore_cautions, shares_runs
 
 from sns_app.state.link import State
 from sns_core import compare, run
 from sns_core.analysis import late_energy, long_times, spectrum, squared_gradient, stream_function
 
-pytestmark = pytest.mark.slow
-
-
-@pytest.fixture(autouse=True)
-def in_the_common_cache(cache, common_cache, monkeypatch):
-    monkeypatch.setenv("SNS_CACHE_DIR", str(common_cache))
+pytestmark = [pytest.mark.slow, shares_runs]
 
 
 def result_of(name, **changes):

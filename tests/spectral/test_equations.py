@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from helpers import DATA, ignore_cautions
+from helpers import DATA, ignore_cautions, shares_runs
 
 from sns_core import Experiment, compare, convergence, run
 from sns_core.analysis import late_energy, squared_gradient, velocity_at
@@ -111,9 +111,11 @@ def test_additive_noise_feeds_energy_at_the_rate_of_the_ito_isometry(scale, mode
     assert 1 - missing < rate / (100**2 / 33075) < 1 + 1e-8
 
 
-@pytest.mark.parametrize("samples", [16, pytest.param(128, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("samples", [16, 128])
+@shares_runs
 def test_late_energies_are_those_of_an_independent_solver(samples):
-    late = late_energy(compare(SPECTRAL.replace(samples=samples, snapshots=2)))
+    late = late_energy(compare(SPECTRAL.replace(samples=samples)))
     expected = {
         "additive": (0.366, 0.004),
         "multiplicative": (0.83, 0.06),

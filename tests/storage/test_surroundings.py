@@ -94,7 +94,8 @@ def test_a_run_with_an_output_outlives_a_hangup(cache):
     assert process.wait() == 0 and load("out.nc").sizes["sample"] == 160
 
 
-@pytest.mark.parametrize("ending", ["nbc", *slow("nbi")])
+@pytest.mark.parametrize("ending", ["nbc", "nbi"])
+@pytest.mark.slow
 def test_a_damaged_kernel_is_compiled_again_and_kept(ending, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", "kernels")
     code = (

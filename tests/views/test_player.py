@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from helpers import small
+from helpers import slow, small
 from scipy.integrate import solve_ivp
 
 from scripts.browser import Visitor
@@ -55,7 +55,7 @@ def solved(velocity, points, times):
 
 
 @pytest.mark.parametrize("scheme", ["spectral", "crank_nicolson"])
-@pytest.mark.parametrize("flow", [{}, TORUS], ids=["cavity", "torus"])
+@pytest.mark.parametrize("flow", [{}, *slow(TORUS)], ids=["cavity", "torus"])
 def test_every_field_is_pythons(watch, scheme, flow):
     result = compare(small(scheme=scheme, snapshots=5, amplitude=30, **flow))
     visitor, show = (
@@ -127,6 +127,7 @@ def test_on_the_torus_they_come_back_on_the_other_side(watch, scheme):
     np.testing.assert_allclose(carried(watch(result), POINTS, 2), expected % 1, atol=3e-3)
 
 
+@pytest.mark.slow
 def test_small_scales_carry_them_as_their_limit_does(watch):
     register_problem("resting")
     more = {"noise": "two_scale", "scheme": "spectral", "scale": 0, "steps": 512, "samples": 1}
