@@ -111,7 +111,7 @@ def test_quantiles_are_numpys_with_failed_paths_and_in_pieces(monkeypatch):
         with pytest.warns(ResultWarning, match="no value"):
             found = analysis.statistics(values)
         np.testing.assert_allclose(
-            found[["q05", "q25", "median", "q75", "q95"]].to_array(), expected
+            found[["q05", "q25", "median", "q75", "q95"]].to_dataarray(), expected
         )
 
 

@@ -172,5 +172,7 @@ def test_the_elements_and_the_modes_follow_the_same_brownian_path(noise):
             run(e.replace(cells=cells, scheme=s)).isel(snapshot=-1)[FIELDS]
             for s in ("crank_nicolson", "spectral")
         )
-        gaps[cells] = np.sqrt(((elements - modes) ** 2).sum() / (modes**2).sum()).to_array().values
+        gaps[cells] = (
+            np.sqrt(((elements - modes) ** 2).sum() / (modes**2).sum()).to_dataarray().values
+        )
     assert (gaps[24] < gaps[12] / 2).all() and (gaps[24] < [0.005, 0.02, 0.05]).all(), gaps
