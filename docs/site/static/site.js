@@ -11,6 +11,9 @@ function fit() {
       figure.toolbar.setv({ active_drag: null, active_scroll: null });
       if (!(figure.width >= room) || figure.frame_width) continue;
       for (const legend of figure.right) legend.setv({ ncols: 2, location: "center" });
+      for (const legend of figure.center.filter((model) => model.type === "Legend")) {
+        legend.setv({ label_text_font_size: "8pt", margin: 2, padding: 3 });
+      }
       for (const model of page.all_models) {
         if (model.width > room) model.width = room;
         if (model.min_width > room) model.min_width = room; // of the row that centres a chart
