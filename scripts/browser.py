@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlsplit
@@ -117,6 +117,14 @@ class Visitor:
     def until(self, condition: str) -> None:
         """Wait for a JavaScript expression to be true."""
         self.page.wait_for_function(f"() => {condition}", polling=20)
+
+    def comes_true(self, condition: Callable[[], bool], seconds: int) -> bool:
+        """Whether a condition in Python holds within about so long. The page runs meanwhile."""
+        for _ in range(10 * seconds):
+            self.page.wait_for_timeout(100)
+            if condition():
+                return True
+        return False
 
     def data(self, chart: str, column: str) -> list[Any]:
         """A column of each layer of a chart that has it, as the browser holds it."""

@@ -66,9 +66,7 @@ def moving_flows(visitor):
     player = frame.content_frame.locator(".player.playing")
     picture = "({player}) => player.stage.panels.at(-1).canvas.toDataURL()"
     first = player.evaluate(picture)
-    assert any(
-        visitor.page.wait_for_timeout(100) or player.evaluate(picture) != first for _ in range(100)
-    )
+    assert visitor.comes_true(lambda: player.evaluate(picture) != first, seconds=10)
     return player.locator("canvas").all()
 
 
@@ -105,7 +103,7 @@ def test_a_lesson_shows_all_its_views_and_no_dead_slider(visit, lesson):
         boxes = [view.locator(".bk-Figure canvas").first.bounding_box() for view in drawn.all()]
         return [box["x"] + box["width"] if box else math.inf for box in boxes]
 
-    assert any(visitor.page.wait_for_timeout(200) or max(ends()) <= PHONE[0] for _ in range(300))
+    assert visitor.comes_true(lambda: max(ends()) <= PHONE[0], seconds=60)
     assert visitor.page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
 
 

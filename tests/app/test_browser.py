@@ -127,16 +127,17 @@ def test_a_click_moves_the_probe_on_every_field_and_choice_of_noises(visit):
         visitor.settle()
         assert visitor.data("density_u", "xs") != before
 
+    def toggle(noise):
+        flows = visitor.page.locator("figure")
+        before = flows.count()
+        visitor.page.get_by_role("checkbox", name=noise).click()
+        assert visitor.comes_true(lambda: flows.count() != before, seconds=60)
+
     for label in [*(field.label for field in FIELDS.values()), "Path, mean and deviation"]:
         visitor.choose("Field", label)
         click("additive")
     for noise in ("No noise", "Additive", "Multiplicative", "No noise"):
-        flows = visitor.page.locator("figure")
-        before = flows.count()
-        visitor.page.get_by_role("checkbox", name=noise).click()
-        assert any(
-            visitor.page.wait_for_timeout(50) or flows.count() != before for _ in range(1200)
-        )
+        toggle(noise)
         click("transport")
     visitor.page.get_by_role("checkbox", name="Transport").click()
     click("none")
