@@ -15,6 +15,7 @@ OBSERVED = ("energy", "u", "v")
 HALVINGS, MOST_TIMES = 40, 64  # the latter of a window
 FEWEST_PATHS = 8
 STEADY = 0.01  # the relative change below which a flow without noise is steady
+WIDEST = 0.25  # of the mean size: paths that would hide a larger change cannot show that it settled
 
 
 def _quantiles(values: Array) -> Array:
@@ -55,16 +56,17 @@ def settling_of(run: Summary, probe: tuple[float, float], count: int = 4) -> xr.
         quantiles[:] = [list(map(_quantiles, windows)) for windows in pooled]
     change = np.insert(_distance(quantiles[:, 1:], quantiles[:, :-1]), 0, np.nan, axis=1)
     allowed = np.array([_between_halves(windows[-1]) for windows in pooled])
+    size = abs(quantiles[:, -1]).mean(axis=1)
     if run.noise == "none":
-        size = abs(quantiles[:, -1]).mean(axis=1)
-        allowed = STEADY * np.array([size[0], *[np.hypot(*size[1:])] * 2])
-    verdict = np.where(change[:, -1] <= allowed, "settled", "moving")
+        size[1:] = np.hypot(*size[1:])
+        allowed = STEADY * size
+    cases = [change[:, -1] > allowed, allowed <= WIDEST * size]
     return xr.Dataset(
         {
             "quantiles": (("observed", "window", "probability"), quantiles),
             "change": (("observed", "window"), change),
             "allowed": ("observed", allowed),
-            "verdict": ("observed", np.where(np.isnan(allowed), "unknown", verdict)),
+            "verdict": ("observed", np.select(cases, ["moving", "settled"], "unknown")),
             "paths": paths,
         },
         {"observed": list(OBSERVED), "window": edges[1:], "probability": PROBABILITIES},
@@ -80,9 +82,10 @@ def long_times(
     -------
     xarray.Dataset
         For each of those `observed`: the `quantiles` in each `window`, which is named by its end,
-        and their Wasserstein distance from the window before, `change`. The `verdict` is "settled"
-        if the last change is within what is `allowed`, which is the distance between two halves of
-        the paths; else "moving", or for too few `paths` "unknown".
+        and their Wasserstein distance from the window before, `change`. The `verdict` is "moving"
+        if the last change exceeds what is `allowed`, which is the distance between two halves of
+        the paths. Otherwise it is "settled", or "unknown" if the `paths` are too few to show a
+        change of a quarter of the mean size.
     """
     runs, point = summaries(result), SETTINGS["probes"].read(probe)[0]
     if (count := read_count("windows", windows)) < 2:

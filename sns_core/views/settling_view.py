@@ -28,7 +28,7 @@ def _named(noise: str, one: xr.Dataset) -> str:
 
 def verdicts(found: dict[str, xr.Dataset], observed: str) -> list[str]:
     """Which noises have settled, in a sentence for each verdict."""
-    words = {"settled": "Settled", "moving": "Still moving", "unknown": "Too few paths"}
+    words = {"settled": "Settled", "moving": "Still moving", "unknown": "Too few paths to tell"}
     parts = {noise: one.sel(observed=observed) for noise, one in found.items()}
     groups = {
         word: [_named(noise, one) for noise, one in parts.items() if one["verdict"] == verdict]

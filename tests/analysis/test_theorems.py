@@ -70,10 +70,17 @@ def test_a_flow_that_still_gains_energy_has_not_settled():
     assert analysis.long_times(result, windows=2).verdict.sel(observed="energy") == "moving"
 
 
+@pytest.mark.parametrize(("paths", "verdict"), [(16, "unknown"), (64, "unknown"), (1024, "moving")])
+def test_a_flow_without_an_invariant_measure_is_never_called_settled(paths, verdict):
+    """Without viscosity the vortex's strength is a Brownian motion."""
+    result = run(STOKES.replace(viscosity=1e-6, steps=64, samples=paths))
+    assert (analysis.long_times(result, (0.5, 0.75)).verdict == verdict).all()
+
+
 def test_too_few_paths_say_so_and_a_steady_flow_has_settled():
     result = compare(small(viscosity=1, scheme="implicit_euler"), noises=["none", "additive"])
     verdicts = analysis.long_times(result).verdict
     assert (verdicts[0] == "settled").all() and (verdicts[1] == "unknown").all()
-    assert "Too few paths: Additive" in plots.long_times(result).axes[0].get_title()
+    assert "Too few paths to tell: Additive" in plots.long_times(result).axes[0].get_title()
     with pytest.raises(ValueError, match="choose fewer"):
         analysis.long_times(result, windows=20)
