@@ -1,1 +1,1 @@
-"""A file for each tab of the page."""
+"""The tabs of the page, and their parts."""

@@ -12,29 +12,19 @@ from sns_core.settings.presets import study_settings
 from sns_core.views.convergence_view import convergence_chart, curve_colour
 from sns_core.views.probability_view import bound_text, probability_chart
 
-from ..computing.request import Request
-from ..state.session import SOON, Session
+from ..state.session import Session
 from ..widgets.chart import Chart
-from ..widgets.progress import Progress
 from ..widgets.static import parts
-from ..widgets.text import Layout, Text
+from ..widgets.text import Text
+from .one_chart import OneChartTab
 
 
-class ConvergenceTab:
+class ConvergenceTab(OneChartTab):
     def __init__(self, session: Session) -> None:
-        self.session, self.request = session, Request(False)
-        self._progress, self._chart = Progress(session, self.request), Chart("convergence")
-        self._problems, self._about, self._table = Text(), Text(), Text()
-        self.panel = Layout(
-            parts.one_chart(),
-            problems=self._problems,
-            title=self._about,
-            chart=self._chart.panel,
-            table=self._table,
-            **self._progress.slots,
-        )
+        self._table = Text()
+        super().__init__(session, Chart("convergence"), table=self._table)
 
-    def show(self) -> None:
+    def _ask(self) -> None:
         view = self.session.state.view
         benchmark, settings = view.benchmark, study_settings(view.benchmark)
 
@@ -52,15 +42,7 @@ class ConvergenceTab:
             f"Up to t = {as_fraction(settings['end_time'])}, on {settings['cells']} cells{modes}, "
             f"with {settings['samples']} paths{extras}. Hollow points are not fitted."
         )
-        self._about.write(parts.heading(PROBLEMS[benchmark].description, remark))
-        self.request.poll()
-        self._draw()
-
-    def tick(self) -> float | None:
-        if self.request.poll():
-            self._draw()
-        self._progress.show()
-        return SOON if self.request.running else None
+        self._title.write(parts.heading(PROBLEMS[benchmark].description, remark))
 
     def _draw(self) -> None:
         view, studies = self.session.state.view, self.request.results
@@ -75,7 +57,6 @@ class ConvergenceTab:
             if (count := study.attrs["failed_paths"])
         ]
         self._problems.show_problems(self.request.problems + failed)
-        self._progress.show()
 
     def _draw_errors(self, places: dict[str, int], measure: str) -> None:
         curves = {name: error_curve(self.request.results[name], measure) for name in places}
@@ -104,6 +85,3 @@ class ConvergenceTab:
             for n, k in places.items()
         ]
         self._table.write(parts.orders(rows))
-
-    def release(self) -> None:
-        self.request.release()

@@ -12,37 +12,26 @@ from sns_core.schemes import resolved_by
 from sns_core.settings.formats import as_fraction
 from sns_core.views.sweep_view import sweep_chart
 
-from ..computing.request import Request, allowed_paths
-from ..state.session import SOON, Session
+from ..computing.request import allowed_paths
+from ..state.session import Session
 from ..state.view import SWEEPS
 from ..widgets.chart import Chart
-from ..widgets.progress import Progress
 from ..widgets.static import parts
-from ..widgets.text import Layout, Text
+from .one_chart import OneChartTab
 
 
-class SweepTab:
+class SweepTab(OneChartTab):
     def __init__(self, session: Session) -> None:
-        self.session, self.request = session, Request(False)
-        self._progress = Progress(session, self.request)
         choice = pmui.RadioButtonGroup(options={n.title(): n for n in SWEEPS}, size="small")
-        self._problems, self._title = Text(), Text()
-        self._chart, self._drawn = Chart("sweep", legend_position="top"), b""
-        self.panel = Layout(
-            parts.one_chart(),
-            problems=self._problems,
-            choice=session.bind(choice, "sweep"),
-            title=self._title,
-            chart=self._chart.panel,
-            **self._progress.slots,
-        )
+        chart, self._drawn = Chart("sweep", legend_position="top"), b""
+        super().__init__(session, chart, choice=session.bind(choice, "sweep"))
 
     def _values(self) -> list[Any]:
         experiment, setting = self.session.state.experiment, self.session.state.view.sweep
         across = getattr(experiment, resolved_by(experiment.scheme))
         return [v for v in SWEEPS[setting] if setting != "scale" or 2 * v + 2 <= across]
 
-    def show(self) -> None:
+    def _ask(self) -> None:
         experiment, view = self.session.state.experiment, self.session.state.view
 
         def plan() -> dict[Any, Any]:
@@ -54,14 +43,6 @@ class SweepTab:
         title = f"Energy over {experiment.end_time / 2:g} < t ≤ {experiment.end_time:g}"
         remark = "Bars are one standard error, and leave out that of the resolution."
         self._title.write(parts.heading(title, f"{experiment.samples} paths a point. {remark}"))
-        self.request.poll()
-        self._draw()
-
-    def tick(self) -> float | None:
-        if self.request.poll():
-            self._draw()
-        self._progress.show()
-        return SOON if self.request.running else None
 
     def _draw(self) -> None:
         view, problems = self.session.state.view, list(self.request.problems)
@@ -79,7 +60,3 @@ class SweepTab:
             )
             self._chart.show(sweep_chart(view.sweep, rows), (view.sweep, len(values)))
         self._problems.show_problems(problems)
-        self._progress.show()
-
-    def release(self) -> None:
-        self.request.release()
