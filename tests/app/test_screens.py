@@ -35,6 +35,17 @@ def test_nothing_is_cut_off(visit, view):
 
 
 @pytest.mark.slow
+def test_many_warnings_leave_the_chart_its_room_and_can_all_be_read(visit):
+    visitor = visit(tab="sweep", scheme="spectral", modes=12, samples=4, steps=64, end_time=4)
+    visitor.settle()
+    assert spills(visitor) == [0, 0]
+    last = visitor.page.get_by_text("At viscosity 1/200: The flow with transport noise")
+    assert not last.is_visible()
+    visitor.page.get_by_text("more warnings").click()
+    assert last.is_visible()
+
+
+@pytest.mark.slow
 def test_a_phone_has_flows_on_its_first_screen_a_drawer_and_touch(visit):
     visitor = visit(device=PHONE, preset="three_noises", **QUICK)
     visitor.settle()
