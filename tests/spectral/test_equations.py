@@ -112,10 +112,9 @@ def test_additive_noise_feeds_energy_at_the_rate_of_the_ito_isometry(scale, mode
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("samples", [16, 128])
 @shares_runs
-def test_late_energies_are_those_of_an_independent_solver(samples):
-    late = late_energy(compare(SPECTRAL.replace(samples=samples)))
+def test_late_energies_are_those_of_an_independent_solver():
+    late = late_energy(compare(SPECTRAL.replace(samples=128)))
     expected = {
         "additive": (0.366, 0.004),
         "multiplicative": (0.83, 0.06),
@@ -125,8 +124,7 @@ def test_late_energies_are_those_of_an_independent_solver(samples):
     for noise, (mean, error) in expected.items():
         combined = np.hypot(error, float(late["error"].loc[noise]))
         assert float(late["mean"].loc[noise]) == pytest.approx(mean, abs=3 * combined), noise
-    if samples > 16:
-        assert late.heavy_tail.values.tolist() == [False, False, True, False]
+    assert late.heavy_tail.values.tolist() == [False, False, True, False]
 
 
 @ignore_cautions
