@@ -12,6 +12,7 @@ interface Model<Message> {
 interface Rendering<Parameters, Message = never> {
   model: Model<Message> & Parameters;
   el: HTMLElement;
+  view: { compute_layout(): void };
 }
 
 /** The little of a Bokeh document that the player touches. */
