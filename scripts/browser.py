@@ -127,8 +127,9 @@ class Visitor:
         return False
 
     def data(self, chart: str, column: str) -> list[Any]:
-        """A column of each layer of a chart that has it, as the browser holds it."""
-        layers = f"{self.model(chart)}.renderers.map((layer) => layer.data_source.data['{column}'])"
+        """A column of each layer of a chart that has it, as soon as the browser holds one."""
+        layers = f"{self.model(chart)}?.renderers.map((one) => one.data_source.data['{column}'])"
+        self.until(f"{layers}.some(Boolean)")
         plain = "const plain = (v) => typeof v == 'object' ? Array.from(v, plain) : v;"
         return list(
             self.page.evaluate(f"() => {{ {plain} return {layers}.filter(Boolean).map(plain) }}")
