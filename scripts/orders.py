@@ -43,9 +43,9 @@ class Case(NamedTuple):
     order: float | None
     variant: str = ""
 
-    def measure(self) -> xr.Dataset:
+    def measure(self, **changes: Any) -> xr.Dataset:
         """Run the study."""
-        settings = study_settings(self.benchmark, self.scheme) | VARIANTS[self.variant]
+        settings = study_settings(self.benchmark, self.scheme) | VARIANTS[self.variant] | changes
         return convergence(self.benchmark, scheme=self.scheme, **settings)
 
 

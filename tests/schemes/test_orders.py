@@ -21,6 +21,20 @@ def as_parameter(case):
     return pytest.param(case, id=f"{case.benchmark}-{case.scheme}-{case.variant}", marks=marks)
 
 
+def savings(case):
+    """Fewer paths where no order is fitted, and fewer cells where the floor stays out of sight."""
+    if case.variant or case.scheme in ("spectral", "milstein"):
+        return {}
+    if case.order is None:
+        return {"samples": 8}
+    cells = {
+        "multiplicative_linear": 8,
+        "taylor_green_multiplicative": 8,
+        "taylor_green_transport": 12,
+    }
+    return {"cells": cells[case.benchmark]} if case.benchmark in cells else {}
+
+
 def test_the_table_covers_every_benchmark():
     assert {case.benchmark for case in CASES} == set(BENCHMARKS)
     assert set(CASES) >= IN_EVERY_RUN
@@ -29,7 +43,7 @@ def test_the_table_covers_every_benchmark():
 @pytest.mark.parametrize("case", list(map(as_parameter, CASES)))
 @shares_runs
 def test_order(case):
-    study = case.measure()
+    study = case.measure(**savings(case))
     velocity = study.sel(quantity="velocity")
     order, seen = float(velocity.order), f"errors {velocity.error.values}"
     if case.order is None and case.scheme == "spectral":
