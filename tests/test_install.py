@@ -42,34 +42,30 @@ def repository(tmp_path):
 
 
 def wheel(repository):
+    """Its files and their bytes. RECORD is left out, as pip writes its own."""
     call(sys.executable, "-m", "build", cwd=repository)
     (file,) = repository.glob("dist/*.whl")
-    packed = {name for name in zipfile.ZipFile(file).namelist() if ".dist-info" not in name}
+    with zipfile.ZipFile(file) as archive:
+        contents = {n: archive.read(n) for n in archive.namelist() if not n.endswith("/RECORD")}
+    packed = {name for name in contents if ".dist-info" not in name}
     files = [*ROOT.glob("sns_core/**/*.*"), *ROOT.glob("app/**/*.*")]
     sources = [file for file in files if "__pycache__" not in file.parts and file.suffix != ".ts"]
     names = (source.relative_to(ROOT).as_posix() for source in sources)
     assert packed == {"sns_" * name.startswith("app/") + name for name in names}
-    return str(file)
+    return file, contents
 
 
-def git_url(repository):
-    return f"git+{repository.as_uri()}"
-
-
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_sns_run_and_sns_serve_work_from_any_folder(source, repository, tmp_path, need):
+def test_sns_run_and_sns_serve_work_from_any_folder(repository, tmp_path, need):
+    """A git URL installs the very bytes of the wheel, so one trial holds for both."""
     need(chromium(), "Chromium (Debian: chromium; or set SNS_CHROMIUM)")
     programs = tmp_path / "clean" / ("Scripts" if os.name == "nt" else "bin")
     call(sys.executable, "-m", "venv", "clean", cwd=tmp_path)
-    call(
-        programs / "python",
-        "-m",
-        "pip",
-        "install",
-        "--no-compile",
-        source(repository),
-        cwd=tmp_path,
-    )
+    install = programs / "python", "-m", "pip", "install", "--no-compile"
+    call(*install, f"git+{repository.as_uri()}", cwd=tmp_path)
+    file, contents = wheel(repository)
+    (packages,) = (tmp_path / "clean").glob("[lL]ib/**/site-packages")
+    assert [n for n, data in contents.items() if (packages / n).read_bytes() != data] == []
+    call(*install, "--no-deps", "--force-reinstall", file, cwd=tmp_path)
     shutil.rmtree(repository)
 
     experiment = small()
