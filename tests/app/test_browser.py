@@ -1,20 +1,19 @@
 """Real clicks in Chromium, on the Explore tab and its neighbours."""
 
 import csv
-import warnings
 from contextlib import closing
 from urllib.parse import urlencode
 
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import NOISES, QUICK, small
+from helpers import NOISES, QUICK, ignore_cautions, small
 from matplotlib.image import imread
 
 from scripts.browser import PANEL_SERVE, SNS_SERVE, Visitor, serving
 from sns_app.page import Page
 from sns_app.state.link import State
-from sns_core import ResultWarning, compare, extend, load, run
+from sns_core import compare, extend, load, run
 from sns_core.analysis import resolution, spectrum, velocity_at
 from sns_core.analysis.shown_fields import FIELDS
 from sns_core.settings.presets import PRESETS
@@ -328,6 +327,7 @@ def test_five_visitors_at_once_each_get_their_own_view(visit):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", PRESETS)
+@ignore_cautions
 def test_every_preset_gives_pictures_or_its_estimate(visit, name, common_cache, monkeypatch):
     state = State.of_preset(name)
     with closing(Page(state.to_query())) as on_an_empty_cache:
@@ -335,9 +335,8 @@ def test_every_preset_gives_pictures_or_its_estimate(visit, name, common_cache, 
     if name != "paper" and "benchmark" not in PRESETS[name].view:
         # Here, since a browser that draws the growing flows would take much of the two cores.
         monkeypatch.setenv("SNS_CACHE_DIR", str(common_cache))
-        with warnings.catch_warnings(action="ignore", category=ResultWarning):
-            for experiment in filter(None, (state.experiment, state.view.pin)):
-                compare(experiment, noises=state.view.noises)
+        for experiment in filter(None, (state.experiment, state.view.pin)):
+            compare(experiment, noises=state.view.noises)
     visitor = visit(**QUICK, tab="equations")
     visitor.choose("Preset", PRESETS[name].label)
     visitor.shows(PRESETS[name].note)
