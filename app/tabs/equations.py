@@ -2,7 +2,6 @@
 
 import base64
 import io
-import threading
 from functools import lru_cache
 from typing import Any
 
@@ -16,6 +15,7 @@ from sns_core.schemes import SCHEMES
 from sns_core.settings.experiment import Experiment, problem_of
 from sns_core.settings.formats import as_fraction
 from sns_core.views.colours import INK
+from sns_core.views.styling import DRAWING
 
 from ..state.session import Session
 from ..widgets.static import parts
@@ -47,7 +47,6 @@ _SPLIT = (
     "Each triangle is split in three, and the pressure may jump. No gradient in the noise reaches "
     "the velocity. The pictures and densities show it without the nodes that the split adds.",
 )
-_typesetter = threading.Lock()  # Matplotlib has one parser for all threads
 
 
 @lru_cache(maxsize=64)
@@ -55,7 +54,7 @@ def typeset(line: str) -> str | None:
     """LaTeX as an SVG image in base 64, which needs no script, no font and no internet."""
     out, font = io.BytesIO(), FontProperties(size=15, math_fontfamily="cm")
     try:
-        with _typesetter:
+        with DRAWING:
             mathtext.math_to_image(f"$\\,{line}\\,$", out, font, format="svg", color=INK)
     except ValueError:  # a user's scheme, with LaTeX that Matplotlib does not know
         return None

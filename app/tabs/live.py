@@ -17,6 +17,7 @@ from sns_core.settings.experiment import Experiment, original
 from sns_core.views.energy_view import recent_energy
 from sns_core.views.live_reel import LiveReels
 from sns_core.views.reel import playing_rate
+from sns_core.views.styling import DRAWING
 
 from ..computing import limits
 from ..computing.seats import SEATS
@@ -131,7 +132,11 @@ class LiveTab:
         ends = [next(iter(some.values())).times for some in self._recent]
         while ends[0][-1] < ends[-1][-1] - span:
             del ends[0], self._recent[0]
-        if time.monotonic() > self._charted_at + CHART_SECONDS:
+        due = time.monotonic() > self._charted_at + CHART_SECONDS
+        # This is the server's own thread: to wait for another's chart would halt every live flow.
+        if not (due and DRAWING.acquire(blocking=False)):
+            return
+        try:
             self._charted_at = time.monotonic()
             energies = {
                 noise: np.concatenate(
@@ -143,6 +148,8 @@ class LiveTab:
                 for noise in stretches
             }
             self._chart.show(recent_energy(np.concatenate([t[1:] for t in ends]), energies, span))
+        finally:
+            DRAWING.release()
 
     def tick(self) -> float | None:
         if not self._loaded:  # until the first look, Panel would drop an answer

@@ -8,7 +8,7 @@ from typing import Any
 import holoviews as hv
 import panel as pn
 
-from sns_core.views.styling import Sketch
+from sns_core.views.styling import DRAWING, Sketch
 
 _TYPE = {"title": "9pt", "labels": "9pt", "ticks": "8pt", "legend": "9pt"}
 _PLAIN = {"responsive": True, "fontsize": _TYPE, "toolbar": None}
@@ -44,6 +44,14 @@ def _when_drawn(chart: "weakref.ref[Chart]", plot: Any, view: Any) -> None:
             hook(plot, view)
 
 
+class _DrawnAlone(pn.Column):
+    """Panel draws a view when this joins a page, on that visitor's thread."""
+
+    def _get_model(self, *arguments: Any, **keywords: Any) -> Any:
+        with DRAWING:
+            return super()._get_model(*arguments, **keywords)
+
+
 class Chart:
     """Each new view goes down a pipe, so that the browser keeps its plot and gets only data."""
 
@@ -56,7 +64,7 @@ class Chart:
         filling: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
         self._pane = pn.pane.HoloViews(backend="bokeh", linked_axes=False, **filling)
         # A new plot replaces the pane's model, and its parent is then drawn again.
-        self.panel = pn.Column(self._pane, **filling)
+        self.panel = _DrawnAlone(self._pane, **filling)
 
     def show(self, view: Any, kind: Hashable = (), **options: Any) -> None:
         """HoloViews cannot add layers or change an axis's kind, so a new `kind` builds it anew."""
@@ -64,15 +72,16 @@ class Chart:
         own = view.opts.get("plot", "bokeh").kwargs.get("hooks", [])
         hooks = [*own, functools.partial(_when_drawn, weakref.ref(self))]
         options |= {"hooks": hooks, "shared_axes": False}
-        view = view.opts(backend="bokeh", **_PLAIN | _NO_TOOLS | self._options | options)
         layers = (
             tuple((key, bool(len(layer))) for key, layer in view.items())
             if isinstance(view, hv.Overlay)
             else bool(len(view))
         )
-        if (kind, layers) == self._kind:
-            self._pipe.send(view)
-        else:
+        with DRAWING:
+            view = view.opts(backend="bokeh", **_PLAIN | _NO_TOOLS | self._options | options)
+            if (kind, layers) == self._kind:
+                self._pipe.send(view)
+                return
             self._kind, self._figure, self._pipe = (kind, layers), None, hv.streams.Pipe(view)
             self._pane.object = hv.DynamicMap(lambda data: data, streams=[self._pipe], cache_size=1)
 

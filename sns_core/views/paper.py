@@ -1,7 +1,6 @@
 """A view, rendered by Matplotlib into a figure that needs no window."""
 
 import io
-import threading
 from typing import Any
 
 import holoviews as hv
@@ -10,7 +9,8 @@ from matplotlib import pyplot
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-_DRAWING = threading.RLock()  # HoloViews sets Matplotlib's global options as it draws
+from .styling import DRAWING
+
 _TYPE: Any = {"axes.titlesize": 10, "legend.fontsize": 9, "legend.frameon": False}
 
 
@@ -43,7 +43,7 @@ def _shape(view: Any) -> tuple[int, int]:
 def draw(view: Any, figure: Any) -> None:
     """Fill a figure, or a part of one, with a panel for each of the view's."""
     renderer = hv.Store.renderers["matplotlib"]
-    with _DRAWING, pyplot.ioff(), mpl.rc_context(_TYPE):  # both put back what they find
+    with DRAWING, pyplot.ioff(), mpl.rc_context(_TYPE):  # both put back what they find
         for place, panel in enumerate(_panels(view), start=1):
             axes = figure.add_subplot(*_shape(view), place)
             plot = renderer.plotting_class(panel)(

@@ -1,5 +1,6 @@
 """One set of options for both of HoloViews' backends, and the quiet look of a chart."""
 
+import threading
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -15,6 +16,8 @@ from ..noise import NOISES
 
 Options = dict[str, Any]
 Line = tuple[Array, str, float]  # points (point, 2) with NaN at gaps, a colour and a width
+# HoloViews' streams and options, and Matplotlib's options and parser, are shared by all threads.
+DRAWING = threading.RLock()
 _MATPLOTLIBS_WORDS = {
     "line_width": "linewidth",
     "line_dash": "linestyle",
@@ -26,8 +29,9 @@ _MATPLOTLIBS_WORDS = {
 def styled(view: Any, bokeh: Options | None = None, mpl: Options | None = None, **both: Any) -> Any:
     """The view with these options. Those for both are in Bokeh's words."""
     translated = {_MATPLOTLIBS_WORDS.get(name, name): value for name, value in both.items()}
-    view = view.opts(backend="bokeh", **both | (bokeh or {}))
-    return view.opts(backend="matplotlib", **translated | (mpl or {}))
+    with DRAWING:
+        view = view.opts(backend="bokeh", **both | (bokeh or {}))
+        return view.opts(backend="matplotlib", **translated | (mpl or {}))
 
 
 def lines(parts: Iterable[Line], dims: list[Any], **options: Any) -> Any:
