@@ -33,6 +33,10 @@ _KINDS: dict[str, Callable[[Session], Tab]] = dict(
     zip(TABS, (ExploreTab, LiveTab, SweepTab, ConvergenceTab, EquationsTab), strict=True)
 )
 _CROWDED = "Many have arrived at once. The flows play already, and controls and charts follow."
+_FAILED = (
+    "The page could not be brought up to date ({!r}), so its pictures may be those of earlier "
+    "settings. Reload it: the address holds your settings, and the server's log has the details."
+)
 
 
 def _opened(query: Mapping[str, Any]) -> tuple[State, list[str]]:
@@ -77,7 +81,10 @@ class Page:
         session.on(self._frame, self._return_to, "visited")
         session.after_change = self._follow
         session.guarded(session.refresh)()
-        session.after_input = self.wake
+        session.after_input, session.after_failure = self.wake, self._say_failure
+
+    def _say_failure(self, error: Exception) -> None:
+        self._messages.show_problems([("error", _FAILED.format(error))])
 
     def _return_to(self, visited: dict[str, Any]) -> None:
         state, problems = _opened(dict(parse_qsl(str(visited.get("search")).lstrip("?"), True)))

@@ -59,6 +59,7 @@ class Session:
         self.postponed: list[tuple[Any, Callable[[], Any]]] = []
         self.after_change: Callable[[], None] = lambda: None
         self.after_input: Callable[[], None] = lambda: None
+        self.after_failure: Callable[[Exception], None] = lambda _error: None
 
     def value(self, name: str) -> Any:
         """A setting or a choice of view, as the visitor has entered it."""
@@ -77,6 +78,9 @@ class Session:
                     try:
                         with self.answering(), pn.io.hold():
                             callback(*arguments)
+                    except Exception as error:
+                        self.after_failure(error)
+                        raise
                     finally:
                         self._updating = False
 
@@ -156,3 +160,4 @@ class Session:
         self._followers.clear()
         self.postponed.clear()
         self.after_change = self.after_input = lambda: None
+        self.after_failure = lambda _error: None

@@ -200,6 +200,21 @@ def test_whoever_serves_sets_the_limits_but_stored_runs_open_anyway(monkeypatch)
     assert allowed_paths(small(), "additive").samples == 4
 
 
+def test_a_page_that_fails_to_draw_says_so_and_recovers_with_the_next_change(visit, monkeypatch):
+    def fail(*_, **__):
+        raise RuntimeError("no ink")
+
+    page = visit(**TINY)
+    wait_for(lambda: page.tick() is None)
+    change = page.session.guarded(lambda probe: page.session.change(probe=probe))
+    with monkeypatch.context() as broken, pytest.raises(RuntimeError):
+        broken.setattr(Chart, "sketch", fail)
+        change((0.5, 0.5))
+    assert "no ink" in page._messages.markup and "Reload" in page._messages.markup
+    change((0.25, 0.5))
+    assert not page._messages.markup
+
+
 def test_five_visitors_have_their_own_views_and_share_one_computation(visit, computed):
     fields = ["path", "mean", "deviation", "vorticity", "noise"]
     scenes = [finished_scene(page) for page in [visit(**TINY, field=f) for f in fields]]
