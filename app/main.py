@@ -2,4 +2,4 @@
 
 from sns_app.page import served_page
 
-served_page().servable(title="SNS Explorer")
+served_page().servable(title="SNS Explorer", location=False)

@@ -53,6 +53,7 @@ def make_server(address: str, port: int, origins: list[str], secret: str = "") -
         address=address,
         port=port,
         title="SNS Explorer",
+        location=False,  # unused, and two threads that make one at once can fail
         websocket_origin=hosts + allowed_hosts(origins, port),
         extra_patterns=[] if secret else [home],
         use_index=False,
