@@ -1,9 +1,5 @@
 """The whole page: frame, sidebar and tabs, and its tie to a browser tab."""
 
-import functools
-import gc
-import logging
-import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 from urllib.parse import parse_qsl
@@ -11,9 +7,9 @@ from urllib.parse import parse_qsl
 import panel as pn
 import panel_material_ui as pmui
 from bokeh.server.contexts import BokehSessionContext
-from tornado.websocket import WebSocketClosedError
 
 from .computing.arrivals import ARRIVALS
+from .computing.process import tune_process
 from .computing.turns import TURNS
 from .state.history import History
 from .state.link import State
@@ -154,22 +150,9 @@ class Page:
         self._tabs.clear()
 
 
-def _is_news(record: logging.LogRecord) -> bool:
-    """A tab may close with a frame on its way. Panel then leaves the failed writes unawaited."""
-    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
-
-
-@functools.cache
-def _tune_process() -> None:
-    logging.getLogger("asyncio").addFilter(_is_news)
-    # After each NumPy call or message, a page waits this long for a computing thread's GIL.
-    sys.setswitchinterval(min(sys.getswitchinterval(), 1e-3))
-    gc.freeze()  # a full collection would walk through all that is imported, for half a second
-
-
 def served_page() -> Any:
     """The page of the visitor who is connecting now."""
-    _tune_process()
+    tune_process()
     arguments = pn.state.session_args or {}
     query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
     page = Page(
