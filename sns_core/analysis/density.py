@@ -27,19 +27,20 @@ def _varies(values: Array) -> bool:
     return len(values) > 1 and values.std() > 1e-6 * abs(values).max(initial=1e-6)
 
 
-def _kernels(values: Array, width: float) -> tuple[Array, Array]:
-    """An axis that holds nearly all the data, and each value's Gaussian (axis, value) on it."""
+def _kernels(values: Array, width: float, kind: type = float) -> tuple[Array, Array]:
+    """An axis that holds nearly all the data, and each value's bell of height 1 (axis, value)."""
     low, high = np.percentile(values, [0.5, 99.5])
     axis = np.linspace(low - 3 * width, high + 3 * width, GRID)
-    exponents = np.maximum((axis[:, None] - values) ** 2 * (-0.5 / width**2), -80)  # no subnormals
-    return axis, np.exp(exponents) / (width * np.sqrt(2 * np.pi))
+    along, at = (((x - low) / width).astype(kind) for x in (axis, values))
+    return axis, np.exp(np.maximum(-0.5 * (along[:, None] - at) ** 2, -40))  # no subnormals
 
 
 def _marginal(values: Array, count: float) -> Array:
     if not _varies(values):
         return _NONE
-    axis, kernels = _kernels(values, values.std(ddof=1) * count**-0.2)  # Scott's rule
-    return np.column_stack([axis, kernels.mean(axis=1)])
+    width = values.std(ddof=1) * count**-0.2  # Scott's rule
+    axis, kernels = _kernels(values, width)
+    return np.column_stack([axis, kernels.mean(axis=1) / (width * np.sqrt(2 * np.pi))])
 
 
 def _rings(points: Array, count: float) -> dict[float, list[Array]]:
@@ -54,10 +55,10 @@ def _rings(points: Array, count: float) -> dict[float, list[Array]]:
         count ** (-1 / 6),
     )
     white = np.linalg.solve(stretch, (points - centre).T)
-    (s, along_s), (t, along_t) = (_kernels(values, width) for values in white)
-    joint = np.einsum("tn,sn->ts", along_t, along_s) / len(points)
+    (s, along_s), (t, along_t) = (_kernels(values, width, np.float32) for values in white)
+    own = 1 / (2 * np.pi * width**2 * len(points))  # what a point adds at its own place
+    joint = own * np.einsum("tn,sn->ts", along_t, along_s).astype(float)
     places = [(white[1] - t[0]) / (t[1] - t[0]), (white[0] - s[0]) / (s[1] - s[0])]
-    own = 1 / (2 * np.pi * width**2 * len(points))
     of_others = map_coordinates(joint, places, order=1) - own
     contours = contourpy.contour_generator(s, t, joint, line_type="Separate")
     levels = np.maximum(np.quantile(of_others, 1 - np.array(PROBABILITIES)), own / 10)
