@@ -38,6 +38,10 @@ FULL = (
     "This server has room for {} on the Live tab, and all places are taken. "
     "Your flows start when one is free. The other tabs work meanwhile."
 )
+STOPPED = (
+    "The flows have stopped ({!r}). Change a setting to start them again. "
+    "The server's log has the details."
+)
 
 
 def live_settings(state: State) -> Experiment:
@@ -97,6 +101,15 @@ class LiveTab:
 
     async def _answer(self, event: Any) -> None:
         """Nothing is computed but what a browser asks for, so it stops when nobody watches."""
+        try:
+            await self._send_stretch(event.data)
+        except Exception as error:  # the browser would ask for the same again, without end
+            self.release()
+            self._problems = [("error", STOPPED.format(error))]
+            self._say()
+            raise
+
+    async def _send_stretch(self, asked: dict[str, Any]) -> None:
         experiment, flows, view = self._experiment, self._flows, self.session.state.view
         if self._busy or not self._loaded:  # the browser asks again
             return None
@@ -105,12 +118,10 @@ class LiveTab:
         if not SEATS.take(self):
             self._say(("note", FULL.format(limits.most_live())), seconds=1.5)
             return self._player.send({"wait": 1})
-        seconds = STRETCH_SECONDS * min(max(float(event.data["speed"]), 0.25), 4)
+        seconds = STRETCH_SECONDS * min(max(float(asked["speed"]), 0.25), 4)
         rate, tau = playing_rate(experiment.to_dict()), experiment.end_time / experiment.steps
         steps = min(max(round(seconds * rate / tau), 1), MOST_STEPS)
-        strokes = np.clip(
-            np.nan_to_num(np.array(event.data["strokes"][:MOST_STROKES], float)), 0, 1
-        )
+        strokes = np.clip(np.nan_to_num(np.array(asked["strokes"][:MOST_STROKES], float)), 0, 1)
 
         def compute() -> tuple[dict[str, Stretch], bytes]:
             stretches = flows.advance(experiment, view.noises, steps, strokes.tolist())

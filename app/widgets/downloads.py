@@ -53,9 +53,11 @@ class Downloads(JSComponent):
             if offset + PIECE >= size:
                 self.discard()
             self._send_msg({"piece": piece, "size": size, "filename": export.filename})
-        except (OSError, ValueError) as error:
+        except Exception as error:  # without an answer, the menu would stay locked
             self.discard()
-            self._send_msg({"error": f"Not written: {error}"})
+            self._send_msg({"error": f"Not written: {str(error) or type(error).__name__}"})
+            if not isinstance(error, OSError | ValueError):
+                raise  # for the server's log
         finally:
             self._writing = False
 

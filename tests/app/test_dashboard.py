@@ -1,9 +1,13 @@
 """The dashboard's state, limits and shared work, without a browser."""
 
+import asyncio
+import contextlib
 import gc
 import threading
 import time
 import weakref
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -23,6 +27,7 @@ from sns_app.preparation import prepare_presets
 from sns_app.server import allowed_hosts
 from sns_app.state.link import State
 from sns_app.tabs import equations as equations_tab
+from sns_app.widgets import downloads
 from sns_app.widgets.chart import Chart
 from sns_core import Experiment, compare, run
 from sns_core.analysis import resolution
@@ -42,6 +47,12 @@ def wait_for(condition):
             return
         time.sleep(0.01)
     pytest.fail("it did not happen within a minute")
+
+
+def on_a_loop(coroutine):
+    """Playwright may hold this thread's."""
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(asyncio.run, coroutine).result()
 
 
 def idle():
@@ -213,6 +224,45 @@ def test_a_page_that_fails_to_draw_says_so_and_recovers_with_the_next_change(vis
     assert "no ink" in page._messages.markup and "Reload" in page._messages.markup
     change((0.25, 0.5))
     assert not page._messages.markup
+
+
+@pytest.mark.parametrize(
+    ("error", "said"), [(OSError("disk full"), "disk full"), (MemoryError(), "MemoryError")]
+)
+def test_a_download_that_fails_answers_and_leaves_no_file(visit, monkeypatch, error, said):
+    def fail(_scene, file):
+        files.append(file)
+        file.write_text("half")
+        raise error
+
+    files, answers = [], []
+    scene = finished_scene(visit(**TINY))
+    menu = downloads.Downloads(lambda: scene)
+    monkeypatch.setattr(downloads, "EXPORTS", [exports.EXPORTS[0]._replace(write=fail)])
+    monkeypatch.setattr(menu, "_send_msg", answers.append)
+    with contextlib.suppress(MemoryError):
+        on_a_loop(menu._handle_msg({"export": 0, "offset": 0}))
+    assert answers == [{"error": f"Not written: {said}"}]
+    assert not files[0].parent.exists()
+
+
+def test_live_flows_that_fail_say_so_and_start_again_with_the_next_change(visit, monkeypatch):
+    def ask():
+        on_a_loop(tab._answer(SimpleNamespace(data={"speed": 1, "strokes": []})))
+        return list(answers[-1])
+
+    def fail(*_):
+        raise RuntimeError("no water")
+
+    page, answers = visit(tab="live", modes=16, noises="none"), []
+    tab = page._tabs["live"]
+    monkeypatch.setattr(tab._player, "send", answers.append)
+    monkeypatch.setattr(tab._flows, "advance", fail)
+    with pytest.raises(RuntimeError):
+        ask()
+    assert "no water" in tab._messages.markup and ask() == ["wait"]
+    page.session.change(amplitude=5)
+    assert ask() == ["reel"] and "no water" not in tab._messages.markup
 
 
 def test_five_visitors_have_their_own_views_and_share_one_computation(visit, computed):
