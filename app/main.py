@@ -1,5 +1,8 @@
 """`panel serve app` runs this once for each visitor."""
 
+from sns_app.computing.process import tune_process
 from sns_app.page import served_page
 
+tune_process()
+# The page needs no Location, and two threads that make one at once can fail.
 served_page().servable(title="SNS Explorer", location=False)

@@ -13,6 +13,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any
 
+from .computing.process import tune_threads
 from .hub import jupyter_prefix
 from .server import make_server
 from .state.link import State
@@ -39,6 +40,7 @@ def _server(proxied: bool) -> tuple[int, str]:
 
     Behind a proxy its origin cannot be known. It then takes any, under a path that none can guess.
     """
+    tune_threads()
     secret = secrets.token_hex(16) * proxied
     port: Future[int] = Future()
 

@@ -9,7 +9,6 @@ import panel_material_ui as pmui
 from bokeh.server.contexts import BokehSessionContext
 
 from .computing.arrivals import ARRIVALS
-from .computing.process import tune_process
 from .computing.turns import TURNS
 from .state.history import History
 from .state.link import State
@@ -152,7 +151,6 @@ class Page:
 
 def served_page() -> Any:
     """The page of the visitor who is connecting now."""
-    tune_process()
     arguments = pn.state.session_args or {}
     query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
     page = Page(

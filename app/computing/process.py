@@ -31,11 +31,17 @@ def _return_freed_memory() -> None:
 
 
 @functools.cache
-def tune_process() -> None:
-    """Once, when the first visitor comes."""
+def tune_threads() -> None:
+    """All that is changed in a notebook's kernel, whose memory is its user's."""
     logging.getLogger("asyncio").addFilter(_is_news)
     # After each NumPy call or message, a page waits this long for a computing thread's GIL.
     sys.setswitchinterval(min(sys.getswitchinterval(), 1e-3))
+
+
+@functools.cache
+def tune_process() -> None:
+    """For one that does nothing but serve, once the page's modules are imported."""
+    tune_threads()
     gc.freeze()  # a full collection would walk through all that is imported, for half a second
     if platform.libc_ver()[0] == "glibc":
         _return_freed_memory()

@@ -48,6 +48,7 @@ def command(
         main = next((e for e in experiments if e.noise == "multiplicative"), experiments[0])
         link = dashboard_link(main, [e.noise for e in experiments])
 
+    from sns_app.computing.process import tune_process
     from sns_app.preparation import prepare_presets
     from sns_app.server import make_server
 
@@ -65,6 +66,7 @@ def command(
     print(f"The dashboard is at {url}{link} (Ctrl-C stops it)", flush=True)
     if show:
         server.io_loop.add_callback(webbrowser.open, url + link)
+    tune_process()
     server.start()
     try:
         server.io_loop.start()
