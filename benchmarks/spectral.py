@@ -20,7 +20,8 @@ from sns_core.engines.model import Model
 from sns_core.engines.spectral.method import method_of
 from sns_core.linalg.lanes import lane_count, zeros
 from sns_core.linalg.simd import local, vectors
-from sns_core.spectral import paths, stepper
+from sns_core.spectral import batch as paths
+from sns_core.spectral import stepper
 
 from .tools import (
     NOISES,

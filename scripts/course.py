@@ -17,7 +17,7 @@ LESSONS = sorted(ROOT.glob("notebooks/*.ipynb"))
 KEPT = ROOT / "build" / "course"
 _VIEW = "application/vnd.holoviews_exec.v0+json"
 # Sliders need a kernel, so the site shows the frame at which they start.
-_STILL = "from sns_core.views.paper import still\nstill(_)"
+_STILL = "from sns_core.views.matplotlib import still\nstill(_)"
 
 
 @functools.cache

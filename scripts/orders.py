@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from sns_core import convergence
-from sns_core.analysis.error_curves import error_curve
+from sns_core.analysis.studies.error_curves import error_curve
 from sns_core.settings.presets import study_settings
 
 from . import ROOT

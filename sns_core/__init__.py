@@ -1,10 +1,10 @@
 """Monte-Carlo ensembles of the 2D stochastic Stokes and Navier-Stokes equations."""
 
-from .analysis.convergence import convergence
+from .analysis.studies.convergence import convergence
 from .ensemble.api import compare, run, stream
-from .ensemble.extending import extend
+from .ensemble.restart.extend import extend
 from .ensemble.waiting import ResultWarning
-from .noise.shapes import register_shape
+from .noise.patterns.shapes import register_shape
 from .schemes import register_scheme
 from .settings.experiment import Experiment
 from .settings.own_problems import register_problem

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pytest
 
+from sns_app.computing.opened import OPENED
 from sns_core.engines import firedrake
-from sns_core.ensemble.extension import Extension
-from sns_core.ensemble.opened import OPENED
+from sns_core.ensemble.restart.extended_work import Extension
 from sns_core.ensemble.work import Paths
-from sns_core.noise.shapes import SHAPES
+from sns_core.noise.patterns.shapes import SHAPES
 from sns_core.problems import PROBLEMS
 from sns_core.schemes import SCHEMES
 

@@ -9,18 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from sns_core.analysis.summary import Runs
+from sns_core.analysis.stats.overview import Runs
 from sns_core.ensemble.api import side_by_side
 from sns_core.settings.formats import to_python
 from sns_core.settings.limits import size
 from sns_core.storage.lazy import lazy_array
 from sns_core.storage.netcdf import write_netcdf
-from sns_core.views.density_view import density_layout
-from sns_core.views.energy_view import energy_chart
-from sns_core.views.film_files import write_film
-from sns_core.views.flow_view import Stills
-from sns_core.views.paper import Picture, draw
-from sns_core.views.programme import Programme
+from sns_core.views.charts.density import density_layout
+from sns_core.views.charts.energy import energy_chart
+from sns_core.views.charts.flow import Stills
+from sns_core.views.geometry.flow_layout import Programme
+from sns_core.views.matplotlib import Picture, draw
+from sns_core.views.player.film_files import write_film
 
 from ..state.link import State
 

@@ -1,6 +1,6 @@
 """Computes the path on show again with many more frames, once the run itself has it."""
 
-from sns_core.analysis.summary import Runs, Summary
+from sns_core.analysis.stats.overview import Runs, Summary
 from sns_core.ensemble.api import with_noise
 from sns_core.ensemble.replay import Replay, replayed
 from sns_core.settings.experiment import Experiment

@@ -6,7 +6,6 @@ from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
 from sns_core.ensemble.api import with_noise
-from sns_core.ensemble.opened import shown_paths
 from sns_core.ensemble.work import Paths, Work
 from sns_core.linalg.compiler import compiling
 from sns_core.machine import usable_cores
@@ -14,6 +13,7 @@ from sns_core.settings.experiment import Experiment
 from sns_core.settings.limits import duration
 
 from . import limits
+from .opened import shown_paths
 from .replays import Replays
 from .resolution_check import ResolutionCheck
 from .shared import COMPUTATIONS, LONG_SECONDS, Computation

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from weakref import WeakKeyDictionary
 
-from sns_core.analysis.refinement import REFINEMENTS, Verdict, assess, repeats
-from sns_core.analysis.summary import Summary
+from sns_core.analysis.stats.overview import Summary
+from sns_core.analysis.studies.refinement import REFINEMENTS, Verdict, assess, repeats
 from sns_core.arrays import Array
 from sns_core.ensemble.api import with_noise
-from sns_core.ensemble.extension import paths_of
+from sns_core.ensemble.restart.extended_work import paths_of
 from sns_core.ensemble.work import Paths
 from sns_core.machine import usable_cores
 from sns_core.settings.experiment import Experiment

@@ -7,17 +7,17 @@ from typing import Any
 
 import xarray as xr
 
-from sns_core.analysis.convergence import conclude
-from sns_core.analysis.study import Study
-from sns_core.analysis.summary import Summary
+from sns_core.analysis.stats.overview import Summary
+from sns_core.analysis.studies.convergence import conclude
+from sns_core.analysis.studies.study import Study
 from sns_core.ensemble.costs import estimate
-from sns_core.ensemble.extension import Extension
 from sns_core.ensemble.job import Job
-from sns_core.ensemble.opened import OPENED
+from sns_core.ensemble.restart.extended_work import Extension
 from sns_core.ensemble.work import Paths, Work
 from sns_core.storage.cache import Entry, cache_folder
 from sns_core.storage.tracing import UntraceableCodeError
 
+from .opened import OPENED
 from .turns import TURNS
 
 REFRESH_SECONDS = 0.2

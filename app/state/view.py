@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qsl
 
-from sns_core.analysis.error_curves import MEASURES
-from sns_core.analysis.shown_fields import FIELDS
+from sns_core.analysis.studies.error_curves import MEASURES
 from sns_core.noise import COMPARED, NOISES
 from sns_core.problems import BENCHMARKS, comparable
 from sns_core.registry import plain_name, suggestion
 from sns_core.schemes import SCHEMES
 from sns_core.settings.experiment import SETTINGS, Experiment
 from sns_core.settings.kinds import read_count, read_real, refusal
+from sns_core.views.geometry.shown_fields import FIELDS
 
 TABS = ("explore", "live", "sweep", "convergence", "equations")
 SWEEPS = {  # the quickest value first

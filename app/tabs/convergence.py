@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from sns_core.analysis.convergence import plan_study
-from sns_core.analysis.error_curves import error_curve
-from sns_core.analysis.probability import error_in_probability
+from sns_core.analysis.studies.convergence import plan_study
+from sns_core.analysis.studies.error_curves import error_curve
+from sns_core.analysis.studies.probability import error_in_probability
 from sns_core.problems import PROBLEMS
 from sns_core.schemes import SCHEMES
 from sns_core.settings.formats import as_fraction
 from sns_core.settings.presets import study_settings
-from sns_core.views.convergence_view import convergence_chart, curve_colour
-from sns_core.views.probability_view import bound_text, probability_chart
+from sns_core.views.charts.convergence import convergence_chart, curve_colour
+from sns_core.views.charts.probability import bound_text, probability_chart
 
 from ..state.session import Session
 from ..widgets.chart import Chart

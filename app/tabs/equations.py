@@ -14,8 +14,8 @@ from sns_core.problems import PROBLEMS
 from sns_core.schemes import SCHEMES
 from sns_core.settings.experiment import Experiment, problem_of
 from sns_core.settings.formats import as_fraction
+from sns_core.views.charts.styling import DRAWING
 from sns_core.views.colours import INK
-from sns_core.views.styling import DRAWING
 
 from ..state.session import Session
 from ..widgets.static import parts

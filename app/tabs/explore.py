@@ -7,15 +7,15 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from sns_core.analysis.shown_fields import FIELDS
-from sns_core.analysis.summary import Runs
-from sns_core.ensemble.extending import extended
+from sns_core.analysis.stats.overview import Runs
+from sns_core.ensemble.restart.extend import extended
 from sns_core.settings.experiment import original
-from sns_core.views.programme import Programme
+from sns_core.views.geometry.flow_layout import Programme
+from sns_core.views.geometry.shown_fields import FIELDS
 
 from ..computing.arrivals import ARRIVALS
 from ..computing.exports import Scene
-from ..computing.reels import shared_reel
+from ..computing.films import shared_reel
 from ..computing.request import Request, allowed_paths
 from ..computing.resolution_check import WAITING
 from ..state.session import LATER, SOON, Session

@@ -10,17 +10,17 @@ import panel as pn
 
 from sns_core.engines.model import cautions
 from sns_core.ensemble.api import with_noise
-from sns_core.ensemble.live import LiveFlows, Stretch
 from sns_core.linalg.compiler import compiling
 from sns_core.noise import NOISES
 from sns_core.settings.experiment import Experiment, original
-from sns_core.views.energy_view import recent_energy
-from sns_core.views.live_reel import LiveReels
-from sns_core.views.reel import playing_rate
-from sns_core.views.styling import DRAWING
+from sns_core.views.charts.energy import recent_energy
+from sns_core.views.charts.styling import DRAWING
+from sns_core.views.player.film_data import playing_rate
 
 from ..computing import limits
-from ..computing.seats import SEATS
+from ..live.films import LiveReels
+from ..live.flows import LiveFlows, Stretch
+from ..live.seats import SEATS
 from ..state.link import State
 from ..state.session import LATER, Session
 from ..widgets.chart import Chart

@@ -8,13 +8,15 @@ import panel as pn
 import panel_material_ui as pmui
 from bokeh.models import Span
 
-from sns_core.analysis.settling import settling_of
-from sns_core.analysis.spectra import spectrum_of
+from sns_core.analysis.stats.settling import settling_of
+from sns_core.analysis.stats.spectra import spectrum_of
 from sns_core.noise import NOISES
 from sns_core.settings.experiment import Experiment
 from sns_core.settings.formats import as_text
-from sns_core.views import density_view, energy_view, spectrum_view
-from sns_core.views.settling_view import KEY, settling_chart, verdicts
+from sns_core.views.charts import density as density_view
+from sns_core.views.charts import energy as energy_view
+from sns_core.views.charts import spectrum as spectrum_view
+from sns_core.views.charts.settling import KEY, settling_chart, verdicts
 
 from ..computing.exports import Scene
 from ..state.session import Session

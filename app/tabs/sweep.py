@@ -6,11 +6,11 @@ import numpy as np
 import panel_material_ui as pmui
 import xarray as xr
 
-from sns_core.analysis.moments import Moments, late_means
-from sns_core.analysis.sweeps import variations
+from sns_core.analysis.stats.moments import Moments, late_means
+from sns_core.analysis.studies.sweeps import variations
 from sns_core.schemes import resolved_by
 from sns_core.settings.formats import as_fraction
-from sns_core.views.sweep_view import sweep_chart
+from sns_core.views.charts.sweep import sweep_chart
 
 from ..computing.request import allowed_paths
 from ..state.session import Session

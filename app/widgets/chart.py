@@ -8,7 +8,7 @@ from typing import Any
 import holoviews as hv
 import panel as pn
 
-from sns_core.views.styling import DRAWING, Sketch
+from sns_core.views.charts.styling import DRAWING, Sketch
 
 _TYPE = {"title": "9pt", "labels": "9pt", "ticks": "8pt", "legend": "9pt"}
 _PLAIN = {"responsive": True, "fontsize": _TYPE, "toolbar": None}

@@ -9,7 +9,7 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
-from sns_core.analysis.error_curves import MEASURES
+from sns_core.analysis.studies.error_curves import MEASURES
 from sns_core.engines import firedrake
 from sns_core.noise import COMPARED, NOISES
 from sns_core.problems import BENCHMARKS, PROBLEMS, comparable

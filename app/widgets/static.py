@@ -6,7 +6,7 @@ from typing import Any
 
 import jinja2
 
-from sns_core.views.bundle import PLAYER, bundled
+from sns_core.views.player.bundle import PLAYER, bundled
 
 STATIC = Path(__file__).parents[1] / "static"
 _TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader([STATIC, PLAYER]), autoescape=True)

@@ -8,13 +8,13 @@ import jinja2
 
 from sns_app.state.link import State
 from sns_core import Experiment, ResultWarning, compare, convergence, plots, run
-from sns_core.analysis.summary import summaries
+from sns_core.analysis.stats.overview import summaries
 from sns_core.settings.presets import PRESETS, study_settings
-from sns_core.views.energy_view import energy_chart
-from sns_core.views.film_files import page_of, with_replays
-from sns_core.views.flow_view import Stills
-from sns_core.views.paper import render
-from sns_core.views.programme import Programme
+from sns_core.views.charts.energy import energy_chart
+from sns_core.views.charts.flow import Stills
+from sns_core.views.geometry.flow_layout import Programme
+from sns_core.views.matplotlib import render
+from sns_core.views.player.film_files import page_of, with_replays
 
 from .. import ROOT
 

@@ -1,12 +1,12 @@
 """Dataset in, Dataset out: statistics and derived fields."""
 
-from .fields import squared_gradient, stream_function, velocity_at, vorticity
-from .moments import late_energy, statistics
-from .probability import error_in_probability
-from .refinement import resolution
-from .settling import long_times
-from .spectra import spectrum
-from .sweeps import sweep
+from .fields.derived import squared_gradient, stream_function, velocity_at, vorticity
+from .stats.moments import late_energy, statistics
+from .stats.settling import long_times
+from .stats.spectra import spectrum
+from .studies.probability import error_in_probability
+from .studies.refinement import resolution
+from .studies.sweeps import sweep
 
 __all__ = [
     "error_in_probability",

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..ensemble.extending import extend
+from ..ensemble.restart.extend import extend
 from ..settings.experiment import Experiment
 from ..storage.layout import held_settings
 from ..storage.saved import load

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 import xarray as xr
 
-from ..analysis.convergence import convergence
+from ..analysis.studies.convergence import convergence
 from ..ensemble.api import compare
 from ..settings.presets import study_settings
 from ..storage.files import replacing

@@ -32,8 +32,8 @@ def command(
     **settings: Any,
 ) -> None:
     """Write a film of the noises side by side."""
-    from ..analysis.shown_fields import read_fields
-    from ..views.film_files import film, film_file
+    from ..views.geometry.shown_fields import read_fields
+    from ..views.player.film_files import film, film_file
 
     load_plugins(plugins)
     if result and (file or preset or noises or settings):

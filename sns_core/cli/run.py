@@ -10,7 +10,7 @@ import typer
 import xarray as xr
 
 from ..analysis import late_energy, resolution
-from ..analysis.moments import tail_note
+from ..analysis.stats.moments import tail_note
 from ..ensemble.api import compare, gentle_enough, run, with_noise
 from ..noise import COMPARED
 from ..problems import comparable

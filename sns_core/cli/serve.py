@@ -8,7 +8,8 @@ from typing import Annotated
 
 import typer
 
-from ..ensemble.opened import offer
+from sns_app.computing.opened import offer
+
 from ..storage.saved import load
 from .options import CacheDir, Plugins, load_plugins
 from .run import dashboard_link

@@ -7,8 +7,8 @@ import numpy as np
 import typer
 import xarray as xr
 
-from ..analysis.convergence import convergence
-from ..analysis.orders import refined_axis
+from ..analysis.studies.convergence import convergence
+from ..analysis.studies.orders import refined_axis
 from ..problems import PROBLEMS
 from ..storage.files import check_destination
 from ..storage.saved import save

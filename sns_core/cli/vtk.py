@@ -7,7 +7,7 @@ import meshio
 import numpy as np
 import xarray as xr
 
-from ..analysis.moments import moments_of
+from ..analysis.stats.moments import moments_of
 from ..arrays import Array
 from ..fem.space import taylor_hood
 from ..storage.files import check_destination, replacing, write_bytes

@@ -11,8 +11,8 @@ from ..fem.space import grid
 from ..noise.brownian import brownian_increments
 from ..schemes import SCHEMES, resolved_by
 from ..settings.experiment import SETTINGS, Experiment, first_steps, problem_of
-from ..spectral.boundaries import SERIES
-from ..spectral.noise import expanded
+from ..spectral.bases.boundaries import SERIES
+from ..spectral.terms import expanded
 
 _ALWAYS = (
     *("problem", "equation", "noise", "viscosity", "scheme", "cells", "end_time", "steps"),

@@ -9,7 +9,7 @@ from ..fem.forms import UNKNOWN, Form, mass, source
 from ..fem.operators import operators
 from ..fem.solver import Solver
 from ..linalg.lanes import lane_count, zeros
-from ..noise.modes import Modes
+from ..noise.nodal_pattern import Modes
 from ..schemes import State, Step
 from .base import BLOWN_UP, Engine, Fields, Start
 from .model import Model

@@ -14,8 +14,8 @@ from ..settings.kinds import refusal
 from ..storage.layout import attributes
 from ..storage.lazy import LAZY_BYTES
 from .caching import Cache
-from .extension import paths_of
 from .job import Job, worker_count
+from .restart.extended_work import paths_of
 from .waiting import Progress, Watch, finish
 from .work import Paths
 

@@ -19,7 +19,7 @@ from ..storage.lazy import LAZY_BYTES
 from .caching import BatchCache, Cache, runs
 from .cluster import compute_on
 from .costs import workers_that_fit
-from .past import Past
+from .restart.checkpoint import Past
 from .results import Results
 from .work import Arrays, Work
 

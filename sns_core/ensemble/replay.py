@@ -8,10 +8,10 @@ import xarray as xr
 from ..engines.base import Engine
 from ..schemes import resolved_by
 from ..settings.experiment import Experiment, first_steps
-from ..spectral.boundaries import SERIES
+from ..spectral.bases.boundaries import SERIES
 from ..storage import layout
 from ..storage.keys import digest
-from .extension import paths_of
+from .restart.extended_work import paths_of
 from .work import Arrays, Work
 
 MOST_FRAMES = 512  # after the first, in the time of the original run

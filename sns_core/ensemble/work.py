@@ -18,7 +18,7 @@ from ..storage import layout
 from ..storage.keys import digest, model_key
 from ..version import NUMERICS
 from .costs import check_limits, estimate, workers_that_fit
-from .past import Arrays, Past
+from .restart.checkpoint import Arrays, Past
 
 
 class Work:

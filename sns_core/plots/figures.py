@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import xarray as xr
 
 from .. import views
+from ..views.matplotlib import Picture, render
 from ..views.notebook import without_scripts
-from ..views.paper import Picture, render
 
 
 def flow(

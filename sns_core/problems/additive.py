@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..noise import NOISES
 from ..noise.base import NoiseTerm
-from ..noise.shapes import Potential
+from ..noise.patterns.shapes import Potential
 from .exact import BENCHMARK_DEFAULTS, ExactProblem
 
 

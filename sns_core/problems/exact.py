@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..arrays import Array
-from ..noise.shapes import Potential, vortex
+from ..noise.patterns.shapes import Potential, vortex
 from .base import Problem
 
 BENCHMARK_DEFAULTS = {

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..noise import NOISES
 from ..noise.base import NoiseTerm
-from ..noise.shapes import SHAPES, lattice, vortex
+from ..noise.patterns.shapes import SHAPES, lattice, vortex
 from .base import Problem
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..functions import components
-from ..spectral.fourier import fourier
-from ..spectral.legendre import legendre
+from ..spectral.bases.fourier import fourier
+from ..spectral.bases.legendre import legendre
 from .experiments import LatticeDriven
 
 _TIMES = np.append(0, np.arange(1, 17) * 0.618034 % 1)  # shares of the run that no period fits

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..noise.base import NoiseTerm
-from ..noise.shapes import vortex
+from ..noise.patterns.shapes import vortex
 from ..noise.transport import Dilating, Transport
 from .exact import BENCHMARK_DEFAULTS, ExactProblem, q
 

@@ -9,7 +9,7 @@ from ..fem import forms
 from ..fem.forms import Form, Velocity
 from ..fem.solver import Solver
 from ..noise.base import Kick, NoiseTerm
-from ..noise.modes import Modes
+from ..noise.nodal_pattern import Modes
 
 
 class Step:

@@ -6,11 +6,11 @@ from typing import Any
 import param
 
 from ..noise import NOISES
-from ..noise.shapes import SHAPES, name_of_shape
+from ..noise.patterns.shapes import SHAPES, name_of_shape
 from ..problems import PROBLEMS, Problem
 from ..registry import plain_name, suggestion
 from ..schemes import SCHEMES, SPECIALISED, resolved_by
-from ..spectral.boundaries import SERIES
+from ..spectral.bases.boundaries import SERIES
 from ..spectral.workload import USUAL_TOLERANCE
 from .hints import hint
 from .kinds import Choice, Count, Direction, Points, Real, refusal

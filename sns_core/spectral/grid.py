@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from .series import Series
+from .bases.series import Series
 
 
 def padded(count: int, width: int) -> int:

@@ -13,10 +13,10 @@ import numpy as np
 from ..arrays import Array
 from ..linalg.lanes import lane_count, zeros
 from ..linalg.products import Product, tiles, vector_width
-from .basis import Basis
+from .bases.basis import Basis
+from .bases.shen import Shen
 from .grid import Grid, padded
 from .pointwise import CARRIED, DEFORMED, LINEAR, PAIRED, PLAIN, PUSHED
-from .shen import Shen
 
 _CLASSES = tuple(np.ndindex(2, 2))
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from .basis import Basis
+from .bases.basis import Basis
 
 
 def limit_streams(basis: Basis, fields: Array) -> tuple[Array, Array]:

@@ -13,8 +13,8 @@ from ..noise import NOISES
 from ..schemes import resolved_by
 from ..settings.experiment import Experiment, first_steps, problem_of
 from ..settings.rounding import even_points
-from ..spectral.boundaries import SERIES
-from ..spectral.series import Series
+from ..spectral.bases.boundaries import SERIES
+from ..spectral.bases.series import Series
 from ..version import FORMAT, NUMERICS, __version__
 
 

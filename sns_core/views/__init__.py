@@ -1,14 +1,14 @@
 """Each picture, once: as HoloViews objects for Bokeh and Matplotlib, and as the player's films."""
 
-from .convergence_view import convergence
-from .density_view import density
-from .energy_view import energy, enstrophy
-from .film_files import film
-from .flow_view import flow
-from .probability_view import error_in_probability
-from .settling_view import long_times
-from .spectrum_view import spectrum
-from .sweep_view import sweep
+from .charts.convergence import convergence
+from .charts.density import density
+from .charts.energy import energy, enstrophy
+from .charts.flow import flow
+from .charts.probability import error_in_probability
+from .charts.settling import long_times
+from .charts.spectrum import spectrum
+from .charts.sweep import sweep
+from .player.film_files import film
 
 __all__ = [
     "convergence",

@@ -16,12 +16,12 @@ from sns_core.analysis import (
     velocity_at,
     vorticity,
 )
-from sns_core.analysis.density import density
-from sns_core.analysis.shown_fields import FIELDS
-from sns_core.analysis.streamlines import stream_pixels, streamlines
-from sns_core.analysis.summary import Summary
+from sns_core.analysis.stats.density import density
+from sns_core.analysis.stats.overview import Summary
 from sns_core.noise.brownian import brownian_increments
-from sns_core.noise.shapes import Potential
+from sns_core.noise.patterns.shapes import Potential
+from sns_core.views.geometry.shown_fields import FIELDS
+from sns_core.views.geometry.streamlines import stream_pixels, streamlines
 
 AXIS = np.linspace(0, 1, 49)
 PHI = Potential(*np.meshgrid(AXIS, AXIS))

@@ -9,9 +9,9 @@ import xarray as xr
 from helpers import DATA, slow, small
 
 from sns_core import analysis, compare, convergence, load, plots, run, save
-from sns_core.analysis.error_curves import error_curve
-from sns_core.analysis.shown_fields import FIELDS
-from sns_core.analysis.summary import summaries
+from sns_core.analysis.stats.overview import summaries
+from sns_core.analysis.studies.error_curves import error_curve
+from sns_core.views.geometry.shown_fields import FIELDS
 
 SETTINGS = {
     "elements": small(cells=8, steps=10, end_time=1, snapshots=6, samples=5),

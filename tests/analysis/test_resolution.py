@@ -7,8 +7,8 @@ from helpers import shares_runs, small
 from scipy import stats
 
 from sns_core import Experiment, ResultWarning, analysis, load, run, save
-from sns_core.analysis import moments
-from sns_core.analysis.refinement import Change, change, judge, repeats
+from sns_core.analysis.stats import moments
+from sns_core.analysis.studies.refinement import Change, change, judge, repeats
 from sns_core.cli import execute
 from sns_core.ensemble.work import Paths
 

@@ -7,7 +7,7 @@ from scipy.stats import chi2, norm, wasserstein_distance
 
 from sns_core import Experiment, analysis, compare, convergence, plots, run
 from sns_core.noise.brownian import brownian_increments
-from sns_core.noise.shapes import vortex
+from sns_core.noise.patterns.shapes import vortex
 
 STEPS = [16, 64, 256]
 

@@ -15,8 +15,8 @@ from sns_app.page import Page
 from sns_app.state.link import State
 from sns_core import compare, extend, load, run
 from sns_core.analysis import resolution, spectrum, velocity_at
-from sns_core.analysis.shown_fields import FIELDS
 from sns_core.settings.presets import PRESETS
+from sns_core.views.geometry.shown_fields import FIELDS
 
 pytestmark = pytest.mark.browser
 

@@ -15,8 +15,8 @@ from scripts.browser import PANEL_SERVE, SNS_SERVE, serving
 from sns_app.computing.arrivals import BREATH_SECONDS, Arrivals
 from sns_app.tabs.equations import typeset
 from sns_app.widgets.chart import Chart
-from sns_core.views.paper import render
-from sns_core.views.styling import styled
+from sns_core.views.charts.styling import styled
+from sns_core.views.matplotlib import render
 
 
 def test_no_two_threads_draw_at_once(monkeypatch):

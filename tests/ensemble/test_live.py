@@ -3,9 +3,9 @@
 import numpy as np
 from helpers import NOISES, small
 
+from sns_app.live.flows import LiveFlows
 from sns_core import run
-from sns_core.ensemble.live import LiveFlows
-from sns_core.spectral.legendre import legendre
+from sns_core.spectral.bases.legendre import legendre
 
 SETTINGS = small(scheme="spectral", modes=16, samples=1, tolerance=1e-6)
 

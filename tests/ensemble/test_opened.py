@@ -6,12 +6,12 @@ import pytest
 import xarray as xr
 from helpers import DATA, ignore_cautions, small
 
+from sns_app.computing.opened import offer
 from sns_app.computing.request import allowed_paths
 from sns_app.computing.shared import COMPUTATIONS
 from sns_core import Experiment, compare, extend, load, run, save
 from sns_core.cli import execute
 from sns_core.ensemble import job
-from sns_core.ensemble.opened import offer
 from sns_core.storage import saved
 
 

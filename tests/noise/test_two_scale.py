@@ -7,9 +7,9 @@ from helpers import ignore_cautions
 
 from sns_core import Experiment, ResultWarning, compare, extend, load, run, save
 from sns_core.engines.model import Model
-from sns_core.noise.shapes import Potential
-from sns_core.spectral.legendre import legendre
-from sns_core.spectral.shen import shen
+from sns_core.noise.patterns.shapes import Potential
+from sns_core.spectral.bases.legendre import legendre
+from sns_core.spectral.bases.shen import shen
 from sns_core.spectral.two_scale import limit_streams
 
 MODEL = {"problem": "vortex_lattice", "scheme": "spectral", "noise": "two_scale"}

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from sns_core import compare, convergence, plots, run
 from sns_core.analysis import late_energy, sweep
-from sns_core.analysis.error_curves import MEASURES
-from sns_core.analysis.shown_fields import FIELDS
+from sns_core.analysis.studies.error_curves import MEASURES
+from sns_core.views.geometry.shown_fields import FIELDS
 
 
 @pytest.mark.parametrize("field", FIELDS)

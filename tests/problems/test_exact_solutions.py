@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from sns_core.noise import shapes
 from sns_core.noise.additive import Additive, NoNoise
 from sns_core.noise.multiplicative import Componentwise
+from sns_core.noise.patterns import shapes
 from sns_core.noise.transport import Dilating, Transport
 from sns_core.problems import BENCHMARKS, PROBLEMS, additive, exact
 from sns_core.problems.exact import ExactProblem

@@ -19,7 +19,7 @@ from sns_core import (
     run,
 )
 from sns_core.cli import execute
-from sns_core.noise.shapes import Potential, vortex
+from sns_core.noise.patterns.shapes import Potential, vortex
 from sns_core.problems import PROBLEMS
 
 BOTH = [{}, {"scheme": "spectral", "modes": 14}]

@@ -24,7 +24,7 @@ from helpers import DATA, ignore_cautions
 
 from sns_app.state.link import State
 from sns_core import Experiment, analysis, compare, convergence, extend, load, plots, run
-from sns_core.analysis.study import Study
+from sns_core.analysis.studies.study import Study
 from sns_core.cli import app
 from sns_core.storage.layout import settings_of
 

@@ -7,7 +7,7 @@ from helpers import shares_runs, small
 
 from scripts.orders import CASES, Case
 from sns_core import convergence
-from sns_core.analysis.study import Study
+from sns_core.analysis.studies.study import Study
 from sns_core.problems import BENCHMARKS
 
 IN_EVERY_RUN = {

@@ -10,7 +10,7 @@ from helpers import small
 from sns_app.state.link import State
 from sns_core import Experiment, load, plots, run, save
 from sns_core.cli import execute
-from sns_core.noise.shapes import vortex
+from sns_core.noise.patterns.shapes import vortex
 from sns_core.settings.formats import read_toml
 from sns_core.settings.rounding import even_points
 

@@ -22,13 +22,13 @@ from sns_core import (
     run,
     stream,
 )
-from sns_core.analysis.shown_fields import FIELDS
-from sns_core.analysis.summary import Summary
+from sns_core.analysis.stats.overview import Summary
 from sns_core.cli import execute
 from sns_core.ensemble import job
 from sns_core.ensemble.costs import estimate
 from sns_core.ensemble.work import Paths
 from sns_core.settings.formats import read_toml, to_query, to_toml
+from sns_core.views.geometry.shown_fields import FIELDS
 
 SMALL = small(scheme="spectral", modes=14, cells=12, amplitude=50)
 

@@ -9,7 +9,7 @@ from helpers import DATA, ignore_cautions, shares_runs
 from sns_core import Experiment, compare, convergence, run
 from sns_core.analysis import late_energy, squared_gradient, velocity_at
 from sns_core.noise.brownian import brownian_increments
-from sns_core.spectral.legendre import legendre
+from sns_core.spectral.bases.legendre import legendre
 
 FIELDS = ["velocity", "pressure_integral", "pressure"]
 SPECTRAL = Experiment(scheme="spectral")

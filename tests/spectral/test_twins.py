@@ -12,10 +12,11 @@ from sns_core.engines.model import Model
 from sns_core.engines.spectral.method import method_of
 from sns_core.linalg.products import Product, multiply, tiles, vector_width
 from sns_core.linalg.simd import numbers, vectors
-from sns_core.noise.shapes import SHAPES
-from sns_core.spectral import paths, pointwise
-from sns_core.spectral.legendre import legendre
-from sns_core.spectral.shen import shen
+from sns_core.noise.patterns.shapes import SHAPES
+from sns_core.spectral import batch as paths
+from sns_core.spectral import pointwise
+from sns_core.spectral.bases.legendre import legendre
+from sns_core.spectral.bases.shen import shen
 from sns_core.spectral.stepper import _phi
 
 

@@ -7,7 +7,7 @@ from helpers import small
 from own_scheme import THETA_SCHEME, own_files  # noqa: F401
 
 from sns_core import ResultWarning, convergence, register_scheme, register_shape, run
-from sns_core.noise.shapes import vortex
+from sns_core.noise.patterns.shapes import vortex
 from sns_core.schemes import Scheme, State, mass
 
 

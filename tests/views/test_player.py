@@ -10,9 +10,9 @@ from scipy.integrate import solve_ivp
 from scripts.browser import Visitor
 from sns_core import compare, register_problem, run, views
 from sns_core.analysis import stream_function, velocity_at
-from sns_core.analysis.shown_fields import FIELDS
 from sns_core.noise.brownian import brownian_increments
-from sns_core.noise.shapes import lattice, vortex
+from sns_core.noise.patterns.shapes import lattice, vortex
+from sns_core.views.geometry.shown_fields import FIELDS
 
 pytestmark = pytest.mark.browser
 TORUS = {"problem": "vortex_lattice", "boundary": "periodic"}

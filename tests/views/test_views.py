@@ -12,10 +12,10 @@ from matplotlib import pyplot
 from matplotlib.colors import to_rgb
 
 from sns_core import Experiment, analysis, compare, convergence, plots, views
-from sns_core.analysis.summary import summaries
+from sns_core.analysis.stats.overview import summaries
 from sns_core.noise import NOISES
 from sns_core.views.colours import NOISE_PALETTE
-from sns_core.views.programme import Programme
+from sns_core.views.geometry.flow_layout import Programme
 
 MAKERS = {
     "flow": lambda: compare(small()),

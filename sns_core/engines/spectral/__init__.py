@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...spectral.paths import Paths
+from ...spectral.batch import Paths
 from ..base import Engine, Fields, Start
 from ..model import Model
 from .forces import Forces

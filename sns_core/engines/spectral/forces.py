@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
+from ...spectral.bases.legendre import legendre
+from ...spectral.batch import Method, Paths
 from ...spectral.grid import Test
-from ...spectral.legendre import legendre
-from ...spectral.noise import carriers
-from ...spectral.paths import Method, Paths
+from ...spectral.terms import carriers
 from ..model import Model
 from .method import is_forced, term
 

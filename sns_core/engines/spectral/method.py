@@ -6,11 +6,11 @@ from ...arrays import Array
 from ...noise import NOISES
 from ...settings.experiment import Experiment
 from ...spectral import pointwise
-from ...spectral.boundaries import basis_of
-from ...spectral.noise import carriers, expanded
-from ...spectral.paths import Method
+from ...spectral.bases.boundaries import basis_of
+from ...spectral.batch import Method
 from ...spectral.plan import Plan
 from ...spectral.stepper import Control
+from ...spectral.terms import carriers, expanded
 from ...spectral.two_scale import limit_streams
 from ...spectral.workload import STABLE, Workload, workload
 from ..model import Model

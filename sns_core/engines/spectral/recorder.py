@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...spectral.paths import Paths
-from ...spectral.series import Series
+from ...spectral.bases.series import Series
+from ...spectral.batch import Paths
 from ..base import Start
 from ..model import Model
 

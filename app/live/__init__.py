@@ -1,0 +1,1 @@
+"""The endless flows of the Live tab."""

@@ -1,0 +1,89 @@
+"""One path for each noise, without end, whose settings may change as it runs."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sns_core.arrays import Array
+from sns_core.engines.model import Model
+from sns_core.engines.spectral import SpectralEngine
+from sns_core.ensemble.api import with_noise
+from sns_core.settings.experiment import Experiment
+from sns_core.spectral.bases.boundaries import SERIES
+from sns_core.spectral.bases.series import Series
+
+SPOON = 0.07  # the width of the fluid that a stroke takes along
+GRIP = 12.0  # the speed that it gives to that fluid, for each unit of its length
+
+
+class Stretch(NamedTuple):
+    """Some steps of one flow. `psi` and `energy` begin where the last stretch ended."""
+
+    model: Model
+    times: Array
+    psi: Array  # (time, j, i)
+    small: Array | None  # the same of the small scales, if there are any
+    energy: Array
+    increments: Array  # (step, mode)
+
+
+def push_of(strokes: Sequence[Sequence[float]], series: Series, count: int) -> Array:
+    """The velocity (component, j, i) that strokes (x₀, y₀, x₁, y₁) give, in `count` functions."""
+    points, weights = series.rule(2 * count)
+    values = np.zeros((2, len(points), len(points)))
+    for start, end in np.reshape(strokes, (-1, 2, 2)):
+        pieces = 1 + int(np.hypot(*end - start) / SPOON)
+        for share in (np.arange(pieces) + 0.5) / pieces:
+            away = points - (start + share * (end - start))[:, None]
+            along_x, along_y = np.exp(-(((away - series.periodic * away.round()) / SPOON) ** 2) / 2)
+            values += GRIP / pieces * (end - start)[:, None, None] * np.outer(along_y, along_x)
+    return series.projected(values, points, weights, count)
+
+
+class LiveFlows:
+    """All noises get the same Brownian increments, and the same strokes.
+
+    Attributes
+    ----------
+    restarted : set
+        The noises whose flow could not be followed in the last stretch, and begins again.
+    """
+
+    def __init__(self, seed: int) -> None:
+        self.time, self._random = 0.0, np.random.default_rng(seed)
+        self._engines: dict[str, SpectralEngine] = {}
+        self._psi: dict[str, Array] = {}
+        self.restarted: set[str] = set()
+
+    def advance(
+        self,
+        experiment: Experiment,
+        noises: Sequence[str],
+        steps: int,
+        strokes: Sequence[Sequence[float]] = (),
+    ) -> dict[str, Stretch]:
+        """Go on under these spectral settings. A new noise begins at the problem's start."""
+        wanted = {noise: with_noise(experiment, noise) for noise in noises}
+        self._engines = {
+            noise: engine
+            if (engine := self._engines.get(noise)) and engine.model.experiment == e
+            else SpectralEngine(Model(e))
+            for noise, e in wanted.items()
+        }
+        tau, series = experiment.end_time / experiment.steps, SERIES[experiment.boundary]
+        count = series.count(experiment.modes)
+        motions = max((engine.model.motions for engine in self._engines.values()), default=0)
+        increments = np.sqrt(tau) * self._random.standard_normal((steps, motions))
+        times, push = self.time + tau * np.arange(steps + 1), push_of(strokes, series, count)
+        found, ends = {}, {}
+        for noise, engine in self._engines.items():
+            own, before = increments[:, : engine.model.motions], self._psi.get(noise)
+            before = None if before is None else series.resized(before, count)
+            psi, energy = engine.go_on(before, push, own, round(self.time / tau))
+            small, ends[noise] = psi[:, 1] if psi.shape[1] > 1 else None, psi[-1]
+            found[noise] = Stretch(engine.model, times, psi[:, 0], small, energy, own)
+        self.restarted = {n for n, stretch in found.items() if np.isnan(stretch.energy[-1])}
+        self._psi = {noise: psi for noise, psi in ends.items() if noise not in self.restarted}
+        self.time = float(times[-1])
+        return found

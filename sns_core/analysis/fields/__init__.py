@@ -1,0 +1,1 @@
+"""Values of a flow at points, and the fields derived from it."""

@@ -1,0 +1,1 @@
+"""Numbers from a result: moments, densities, spectra and long-time distributions."""

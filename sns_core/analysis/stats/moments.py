@@ -1,0 +1,181 @@
+"""Means, deviations, quantiles and Monte-Carlo errors over the paths."""
+
+import copy
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from ... import tidy
+from ...arrays import Array
+from ...ensemble.waiting import warn
+from ...settings.rounding import ROUNDING
+from ...spectral.bases.series import Series
+from ...storage.lazy import LAZY_BYTES
+
+QUANTILES = {"median": 0.5, "q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
+HEAVY = 2.0  # a tail is heavy where the largest tenth of the paths have this many times their part
+
+
+class Moments:
+    """Running sums over paths of arrays (path, ...). NaN counts as "no value here"."""
+
+    def __init__(self) -> None:
+        self.paths: Any = 0
+        self._mean: Any = 0.0
+        self._squares: Any = 0.0
+
+    def _present(self, values: Array) -> Array:
+        return ~np.isnan(values)
+
+    def _square(self, differences: Array) -> Array:
+        return differences**2
+
+    def add(self, values: Array) -> Self:
+        """The moments with these paths too (Chan's update). Leaves `self` as it is."""
+        present = self._present(values)
+        count = present.sum(axis=0)
+        mean = np.where(present, values, 0).sum(axis=0, dtype=float) / np.maximum(count, 1)
+        squares = self._square(np.where(present, values - mean, 0)).sum(axis=0, dtype=float)
+        both = copy.copy(self)
+        both.paths = self.paths + count
+        share, shift = count / np.maximum(both.paths, 1), mean - self._mean
+        both._mean = self._mean + share * shift
+        both._squares = self._squares + squares + self.paths * share * self._square(shift)
+        return both
+
+    @property
+    def mean(self) -> Array:
+        """NaN where there is no path."""
+        return np.where(self.paths > 0, self._mean, np.nan)
+
+    @property
+    def deviation(self) -> Array:
+        """The sample standard deviation; 0 for one path."""
+        variance = self._squares / np.maximum(self.paths - 1, 1)
+        return np.where(self.paths > 0, np.sqrt(variance), np.nan)
+
+    @property
+    def error(self) -> Array:
+        """The standard error of the mean; NaN for fewer than two paths."""
+        return np.where(self.paths > 1, self.deviation / np.sqrt(np.maximum(self.paths, 1)), np.nan)
+
+
+class FlowMoments(Moments):
+    """Of stream functions (path, ..., j, i) in a series.
+
+    The `mean` is one too. The `deviation` is that of the velocity as a vector, on a grid of so
+    many points that its square, which is in the series too, is known everywhere.
+    """
+
+    def __init__(self, series: Series) -> None:
+        super().__init__()
+        self.series = series
+
+    def _present(self, values: Array) -> Array:
+        return ~np.isnan(values[..., :1, :1])
+
+    def _square(self, differences: Array) -> Array:
+        count = differences.shape[-1]
+        points, _ = self.series.rule(2 * count - 1)
+        at, slopes = (self.series.at(points, count, order).astype(np.float32) for order in (0, 1))
+        psi = differences.astype(np.float32)
+        return (slopes @ psi @ at.T) ** 2 + (at @ psi @ slopes.T) ** 2
+
+
+def moments_of(values: xr.DataArray) -> Moments:
+    """Over the first dimension, a few paths at a time. It warns where some have no value."""
+    moments = Moments()
+    for first in range(0, len(values), 64):
+        moments = moments.add(values[first : first + 64].values)
+    if missing := len(values) - int(np.min(moments.paths)):
+        warn(
+            f"Up to {missing} of {len(values)} paths have no value, and are left out: see `paths`."
+        )
+    return moments
+
+
+def quantiles(values: Array) -> Array:
+    """The QUANTILES (quantile, ...) over the first axis. As np.nanquantile, but much faster."""
+    ordered = np.sort(np.moveaxis(values, 0, -1).astype(np.result_type(values, np.float32)))
+    last = np.maximum((~np.isnan(ordered)).sum(axis=-1, keepdims=True) - 1, 0)
+    places = last * np.array(list(QUANTILES.values()))
+    low, high = (
+        np.take_along_axis(ordered, end(places).astype(int), -1) for end in (np.floor, np.ceil)
+    )
+    return np.moveaxis(low + (places % 1) * (high - low), -1, 0)
+
+
+def _quantiles_in_pieces(values: xr.DataArray) -> Array:
+    """A quantile needs all paths at once, so a large array is cut along another dimension."""
+    axis = 1 + int(np.argmax(values.shape[1:] or [0]))
+    if values.nbytes <= LAZY_BYTES or values.ndim == 1 or values.shape[axis] == 1:
+        return quantiles(values.values)
+    halves = slice(values.shape[axis] // 2), slice(values.shape[axis] // 2, None)
+    parts = [_quantiles_in_pieces(values.isel({values.dims[axis]: half})) for half in halves]
+    return np.concatenate(parts, axis)
+
+
+def statistics(values: xr.DataArray) -> xr.Dataset:
+    """Over `sample`: `mean`, `deviation`, the mean's standard `error`, the number of `paths`
+    behind them, the `median`, and the quantiles `q05`, `q25`, `q75` and `q95`.
+
+    It works on results larger than memory, and warns where failed paths are missing.
+    """
+    if not isinstance(values, xr.DataArray):
+        raise ValueError("statistics are those of one variable: give one, such as result.energy")
+    values = tidy.restored(values, "sample")
+    if not values.sizes.get("sample") or not values.size:
+        raise ValueError(
+            "statistics are taken over the dimension 'sample', and this array has no values along "
+            "it: select without drop=True, and keep at least one of everything"
+        )
+    values = values.transpose("sample", ...)
+    moments, like = moments_of(values), values.isel(sample=0, drop=True)
+    found = {name: getattr(moments, name) for name in ("mean", "deviation", "error", "paths")}
+    found |= zip(QUANTILES, _quantiles_in_pieces(values), strict=True)
+    return xr.Dataset({name: (like.dims, array) for name, array in found.items()}, like.coords)
+
+
+def tail(energies: Array) -> tuple[Array, Array]:
+    """The share of the mean that the largest tenth of the paths carry, and whether that is heavy.
+
+    The paths are along the last axis. Fewer than ten do not show a tail.
+    """
+    count = np.isfinite(energies).sum(axis=-1, keepdims=True)
+    falling = -np.sort(-np.nan_to_num(energies))
+    inside = np.clip(count / 10 - np.arange(energies.shape[-1]), 0, 1)
+    share = (falling * inside).sum(axis=-1) / np.maximum(falling.sum(axis=-1), 1e-300)
+    return share, (share > HEAVY / 10) & (count[..., 0] >= 10)
+
+
+def tail_note(share: float) -> str:
+    """What to say of a mean with a heavy tail."""
+    return f"a tenth of the paths carry {share:.0%} of the mean, so trust the median more"
+
+
+def late_means(energies: Array, times: Array) -> Array:
+    """Each path's mean over the second half of the run. Time is the last axis."""
+    return energies[..., times > times[-1] / 2].mean(axis=-1)
+
+
+def late_energy(result: xr.Dataset) -> xr.Dataset:
+    """The `statistics` of each path's mean energy over the second half of the run.
+
+    The run ends at the last time that the result holds. `top_tenth` is the share of the mean that
+    the largest tenth of the paths carry. Above a fifth, `heavy_tail` is true: the mean and its
+    error then depend on a few paths, and the median less so.
+    """
+    energy = tidy.ordered(tidy.variable(result, "energy", "late_energy"), "time")
+    times = energy["time"].values
+    if len(times) < 2 or times[0] - np.diff(times).min() > times[-1] / 2 * (1 + ROUNDING):
+        raise ValueError(
+            f"the second half of a run to t = {times[-1]:g} begins at {times[-1] / 2:g}, and this "
+            f"holds times from {times[0]:g} only: keep them, or use statistics(result.energy)"
+        )
+    means = tidy.restored(energy.isel(time=times > times[-1] / 2), "sample")
+    means = means.mean("time", skipna=False).compute()
+    found = statistics(means)
+    share, heavy = tail(means.transpose(..., "sample").values)
+    dims = found["mean"].dims
+    return found.assign(top_tenth=(dims, share), heavy_tail=(dims, heavy))

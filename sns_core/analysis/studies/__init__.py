@@ -1,0 +1,1 @@
+"""What runs many experiments: convergence studies, the resolution check and sweeps."""

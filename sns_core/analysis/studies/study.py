@@ -1,0 +1,114 @@
+"""The work of a convergence study: every level of refinement along the same Brownian paths."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...engines.base import Engine
+from ...ensemble.work import Arrays, Work
+from ...problems.exact import ExactProblem
+from ...schemes import resolved_by
+from ...settings.experiment import Experiment, problem_of
+from ...settings.kinds import refusal
+from ...settings.limits import Limits
+from ...storage.keys import digest, model_key
+from ...storage.layout import FAILED, Variable
+from .errors import FUNCTIONALS, QUANTITIES, Error, Gap, Track
+from .solutions import solution_of
+
+NORMS = ("pressure", "pressure_integral")
+FINER_REFERENCE = {"steps": 8, "cells": 2, "modes": 2}
+
+
+class Study(Work):
+    """Per-path errors for each level of `axis`, which is "steps", "cells" or "modes".
+
+    An error against an exact solution also holds the part of the axis that is *not* refined: its
+    floor. So each level gets a companion with that other axis halved, and the gap between the two
+    gives the floor by Richardson's rule. Against a finer reference that part cancels.
+    """
+
+    kind = "study"
+
+    def __init__(
+        self, base: Experiment, axis: str, levels: list[int], reference: int | None
+    ) -> None:
+        self.axis, self.levels = axis, levels
+        self.exact = reference is None and problem_of(base).is_exact()
+        experiments = [base.replace(**{axis: level}) for level in levels]
+        if self.exact:
+            other = resolved_by(base.scheme) if axis == "steps" else "steps"
+            own = getattr(base, other)
+            companion = own // 2 if own % 2 == 0 and own >= 4 else 2 * own
+            self.companion_ratio = own / companion
+            experiments += [e.replace(**{other: companion}) for e in experiments]
+        else:
+            whole = math.lcm(*levels) if axis == "steps" else levels[-1]
+            self.reference = reference or FINER_REFERENCE[axis] * whole
+            if self.reference <= levels[-1] or (axis == "steps" and self.reference % whole):
+                remedy = f"choose a multiple of {whole} above {levels[-1]}"
+                raise refusal("reference", reference, f"does not refine every level: {remedy}")
+            experiments.append(base.replace(**{axis: self.reference}))
+        self.common_steps = math.lcm(*(e.steps for e in experiments))
+        if self.common_steps > Limits().steps:
+            problem = f"need a common grid of {self.common_steps} steps"
+            raise refusal("steps", levels, f"{problem}: take fewer, each twice the one before")
+        super().__init__(experiments)
+
+        # Index 0 of "against" is the truth, and 1 the companion.
+        both = {"against": 1 + self.exact, "level": len(levels)}
+        times = max(e.steps for e in experiments[: len(levels)]) + 1
+        self.variables = {
+            "squared": Variable("squared error", both | {"quantity": len(QUANTITIES), "n": times}),
+            "weak": Variable("error of a functional", both | {"functional": len(FUNCTIONALS)}),
+            "norms": Variable("squared gradient", {"level": len(levels), "norm": len(NORMS)}),
+            "size": Variable("largest norm of the velocity", {}),
+            "failed": FAILED,
+        }
+
+    def key(self) -> str:
+        return digest(self.kind, self.axis, self.exact, [model_key(m) for m in self.models])
+
+    def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
+        model, count = self.models[0], len(paths)
+        lanes = [paths[min(k, count - 1)] for k in range(self.engine.lanes_for(count))]
+        fine = self.common_steps * (
+            getattr(model.problem, "finer_path", ExactProblem.finer_path) if self.exact else 1
+        )
+        increments = model.increments(lanes, fine)
+        tracks = [Track(engine, increments) for engine in engines]
+        levels, others = tracks[: len(self.levels)], tracks[len(self.levels) :]
+        measures: list[list[Gap | Error]]
+        if self.exact:
+            truth = solution_of(model.problem, increments)
+            measures = [
+                [Error(track, truth) for track in levels],
+                [Gap(*pair, rough=False) for pair in zip(levels, others, strict=True)],
+            ]
+        else:
+            measures = [[Gap(track, others[0], rough=model.random) for track in levels]]
+
+        out["norms"][:] = out["size"][:] = 0
+        for n in range(0, fine + 1, fine // self.common_steps):
+            for track in tracks:
+                track.move_to(n)
+            for against, level in np.ndindex(len(measures), len(levels)):
+                if n % (measure := measures[against][level]).stride == 0:
+                    values = measure.measure(n).T[:count]
+                    out["squared"][:, against, level, :, n // measure.stride] = values
+            for level, track in enumerate(levels):
+                if n % track.stride == 0:
+                    gradient = track.norms.pressure(track.fields.pressure, gradient=True)
+                    out["norms"][:, level, 0] += gradient[:count] * track.stride / fine
+            out["size"][:] = np.maximum(out["size"], np.sqrt(2 * levels[-1].fields.energy[:count]))
+            if n < fine:
+                yield n / fine
+
+        for level, track in enumerate(levels):
+            gradient = track.norms.pressure(track.integral, gradient=True)
+            out["norms"][:, level, 1] = gradient[:count]
+            for against, row in enumerate(measures):
+                out["weak"][:, against, level] = row[level].functionals().T[:count]
+        out["failed"][:] = np.isnan([track.fields.energy[:count] for track in tracks]).any(axis=0)
+        yield 1.0

@@ -1,0 +1,55 @@
+"""Late-time energy as one setting varies."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import xarray as xr
+
+from ... import tidy
+from ...ensemble.api import compare
+from ...noise import COMPARED
+from ...settings.experiment import SETTINGS, Experiment, read_settings
+from ...settings.kinds import refusal
+from ...storage.layout import attributes
+from ..stats.moments import late_energy
+
+
+def variations(experiment: Experiment, setting: str, values: Iterable[Any]) -> list[Experiment]:
+    """The experiment at each value. A sweep needs the energy alone, so it stores few fields."""
+    return [experiment.replace(**{"snapshots": 2} | {setting: value}) for value in values]
+
+
+def swept_rows(result: xr.Dataset) -> tuple[str, xr.Dataset]:
+    """The setting of a sweep, however it was cut, and its `mean` and `error` (noise, setting)."""
+    means = tidy.variable(result, "mean", "a sweep")
+    varied = [str(name) for name in means.coords if name in SETTINGS and name != "noise"]
+    if not varied:
+        raise ValueError(
+            "this has lost the coordinate of its setting: give a result of analysis.sweep"
+        )
+    setting = max(varied, key=lambda name: means[name].ndim)
+    tidy.variable(result, "error", "a sweep")
+    result = tidy.restored(result[["mean", "error"]], setting, "noise")
+    tidy.ordered(result, "noise")
+    if result[setting].dtype.kind in "iuf" or setting not in result.dims:
+        result = tidy.ordered(result, setting)
+    return setting, result.map(tidy.only, args=("noise", setting))
+
+
+def sweep(
+    experiment: Experiment,
+    setting: str,
+    values: Sequence[Any],
+    *,
+    noises: Iterable[str] = COMPARED,
+    **options: Any,
+) -> xr.Dataset:
+    """The `late_energy` of each noise at each value of a setting. `options` go to `compare`."""
+    if isinstance(values, str) or not len(values):
+        raise refusal("values", values, "is not a list of values: write it like [0, 1, 2]")
+    (name,) = read_settings([(setting, values[0])])
+    clean = [SETTINGS[name].read(value) for value in values]
+    runs = (compare(e, noises=noises, **options) for e in variations(experiment, name, clean))
+    swept = xr.concat(list(map(late_energy, runs)), xr.DataArray(clean, dims=name))
+    stated = attributes(experiment.to_dict() | {name: clean})
+    return swept.assign_attrs(stated, title="SNS Explorer: sweep")

@@ -1,0 +1,1 @@
+"""Elements or modes."""

@@ -1,0 +1,146 @@
+"""Squared L² norms of the engines' fields, lane by lane, for the elements and for the modes."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ..arrays import Array
+from ..fem.operators import operators
+from ..fem.space import grid, taylor_hood
+from ..linalg.shared import SharedMatrix
+from ..schemes import resolved_by
+from ..settings.experiment import Experiment
+from ..spectral.bases.boundaries import SERIES
+from ..spectral.bases.series import Series
+
+ERROR_DEGREE = 6  # the square of an error that is cubic on each element
+
+
+class Norms:
+    """At one resolution. x, y (point, 1) and `weights` are a rule for errors against a formula."""
+
+    size: int
+    x: Array
+    y: Array
+    weights: Array
+
+    def of_values(self, values: Array) -> Array:
+        """∫|f|², for f (..., point, lane) at the rule's points."""
+        values = np.ascontiguousarray(np.moveaxis(values, -1, 0))
+        return (values**2 * self.weights).reshape(len(values), -1).sum(axis=1)
+
+    def velocity_values(self, u: Array) -> list[Array]:
+        """u, ∂u/∂x and ∂u/∂y at the rule's points."""
+        raise NotImplementedError
+
+    def pressure_values(self, p: Array) -> Array:
+        """p at the rule's points."""
+        raise NotImplementedError
+
+    def velocity(self, u: Array, gradient: bool = False) -> Array:
+        """‖u‖² or ‖∇u‖²."""
+        raise NotImplementedError
+
+    def pressure(self, p: Array, gradient: bool = False) -> Array:
+        """‖p‖² or ‖∇p‖²."""
+        raise NotImplementedError
+
+    def refined(self, size: int, u: Array, *pressures: Array) -> list[Array]:
+        """The same fields at a resolution at least as fine."""
+        raise NotImplementedError
+
+
+def _squared(matrix: SharedMatrix, field: Array) -> Array:
+    return (field * (matrix @ field)).reshape(-1, field.shape[-1]).sum(axis=0)
+
+
+@lru_cache(maxsize=16)
+def _transfer(cells: int, finer: int) -> tuple[SharedMatrix, SharedMatrix]:
+    space = taylor_hood(cells)
+    return (
+        SharedMatrix(space.velocity_at(*grid(2 * finer + 1))),
+        SharedMatrix(space.pressure_at(*grid(finer + 1))),
+    )
+
+
+class ElementNorms(Norms):
+    def __init__(self, cells: int) -> None:
+        space, ops, self.size = taylor_hood(cells), operators(cells), cells
+        self._velocity = ops.mass, ops.stiffness
+        self._pressure = SharedMatrix(space.pressure_mass), SharedMatrix(space.pressure_stiffness)
+        rule = space.quadrature(ERROR_DEGREE)
+        self.x, self.y, self.weights = rule.x[:, None], rule.y[:, None], rule.weights
+        self._velocity_at = [SharedMatrix(part) for part in rule.velocity]
+        self._pressure_at = SharedMatrix(rule.pressure.value)
+
+    def of_values(self, values: Array) -> Array:
+        values = values.reshape(-1, *values.shape[-2:])  # a batch always fills the lanes
+        return np.einsum("q,cql,cql->l", self.weights, values, values)
+
+    def velocity_values(self, u: Array) -> list[Array]:
+        return [at @ u for at in self._velocity_at]
+
+    def pressure_values(self, p: Array) -> Array:
+        return self._pressure_at @ p
+
+    def velocity(self, u: Array, gradient: bool = False) -> Array:
+        return _squared(self._velocity[gradient], u)
+
+    def pressure(self, p: Array, gradient: bool = False) -> Array:
+        return _squared(self._pressure[gradient], p)
+
+    def refined(self, size: int, u: Array, *pressures: Array) -> list[Array]:
+        if size == self.size:
+            return [u, *pressures]
+        for_velocity, for_pressure = _transfer(self.size, size)
+        return [for_velocity @ u, *(for_pressure @ p for p in pressures)]
+
+
+def _by_lane(field: Array) -> Array:
+    return np.ascontiguousarray(np.moveaxis(field, -1, 0))
+
+
+class ModeNorms(Norms):
+    """A velocity is its stream function here."""
+
+    def __init__(self, series: Series, modes: int) -> None:
+        self.series, self.size = series, modes
+        self._axis, weights = series.rule(series.count(modes) + 2)
+        self.x, self.y = (z.reshape(-1, 1) for z in np.meshgrid(self._axis, self._axis))
+        self.weights = np.outer(weights, weights).ravel()
+
+    def _norm(self, field: Array, gradient: bool) -> Array:
+        parts = (self.series.dx(field), self.series.dy(field)) if gradient else (field,)
+        return np.sum([self.series.squared_norm(p).reshape(len(p), -1).sum(1) for p in parts], 0)
+
+    def _values(self, field: Array) -> Array:
+        values = self.series.on_grid(field, self._axis, self._axis)
+        return np.moveaxis(values.reshape(*field.shape[:-2], -1), 0, -1)
+
+    def velocity_values(self, u: Array) -> list[Array]:
+        u = self.series.curl(_by_lane(u))
+        return [self._values(part) for part in (u, self.series.dx(u), self.series.dy(u))]
+
+    def pressure_values(self, p: Array) -> Array:
+        return self._values(_by_lane(p))
+
+    def velocity(self, u: Array, gradient: bool = False) -> Array:
+        return self._norm(self.series.curl(_by_lane(u)), gradient)
+
+    def pressure(self, p: Array, gradient: bool = False) -> Array:
+        return self._norm(_by_lane(p), gradient)
+
+    def refined(self, size: int, u: Array, *pressures: Array) -> list[Array]:
+        more = (0, self.series.count(size) - len(u))
+        return [np.pad(field, [more, more, (0, 0)]) for field in (u, *pressures)]
+
+
+@lru_cache(maxsize=16)
+def _norms(unit: str, size: int, boundary: str) -> Norms:
+    return ModeNorms(SERIES[boundary], size) if unit == "modes" else ElementNorms(size)
+
+
+def norms_of(experiment: Experiment) -> Norms:
+    """The norms for this experiment's fields."""
+    unit = resolved_by(experiment.scheme)
+    return _norms(unit, getattr(experiment, unit), experiment.boundary)

@@ -1,0 +1,1 @@
+"""Extending a run, and runs read from a file."""

@@ -1,0 +1,110 @@
+"""`extend`."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...settings.experiment import Experiment, original
+from ...settings.kinds import read_real, refusal
+from ...settings.rounding import meant, whole
+from ...storage.cache import Entry, cache_folder
+from ...storage.layout import held_settings
+from ...storage.tracing import UntraceableCodeError
+from ...tidy import by_noise, variable
+from ..api import run_all, side_by_side
+from ..caching import Cache
+from ..waiting import Progress, warn
+from .checkpoint import stored_rows
+from .extended_work import Extension, paths_of
+from .loaded_run import Held, check_origin, held_run
+
+
+def extended(experiment: Experiment, end_time: Any) -> Experiment:
+    """The same paths with the same step, up to a later time."""
+    first, time = original(experiment), read_real("end_time", end_time)
+    tau = meant(first.end_time) / first.steps
+    steps = whole(time / tau)
+    if (steps or time / tau) <= experiment.steps:
+        remedy = f"choose a time after {experiment.end_time:g}"
+        raise refusal("end_time", end_time, f"is not beyond the run's end: {remedy}")
+    if steps is None:
+        near = {max(int(time / tau) + k, experiment.steps + 1) for k in (0, 1)}
+        remedy = " or ".join(f"{float(n * tau):.15g}" for n in sorted(near))
+        raise refusal(
+            "end_time",
+            end_time,
+            f"is not a whole number of steps of {float(tau):g}: choose {remedy}",
+        )
+    return experiment.replace(
+        end_time=float(steps * tau), steps=steps, extended_from=first.end_time
+    )
+
+
+def _is_the_caches(held: Held, cache: Cache) -> bool:
+    """Whether the cache has these very values under these settings."""
+    work = paths_of(held.experiment)
+    if cache is False or not np.array_equal(held.numbers, range(len(held.numbers))):
+        return False
+    try:
+        entry = Entry(cache_folder(cache), work.key())
+    except UntraceableCodeError:
+        return False
+    for first in range(0, work.samples, 16):
+        paths = range(first, min(first + 16, work.samples))
+        stored, own = stored_rows(entry, paths, work.variables), held.rows(paths)
+        if not stored or not all(np.array_equal(stored[n], own[n], equal_nan=True) for n in own):
+            return False
+    return True
+
+
+def _work(held: Held, end_time: Any, cache: Cache) -> Extension:
+    work = Extension(extended(held.experiment, end_time))
+    if _is_the_caches(held, cache):
+        return work
+    check_origin(held)
+    return Extension(work.experiment, held)
+
+
+def extend(
+    result: xr.Dataset,
+    end_time: float,
+    *,
+    cache: Cache = True,
+    workers: int | None = None,
+    client: Any = None,
+    progress: Progress = None,
+) -> xr.Dataset:
+    """Carry the paths of a run or a comparison on to a later time, with the same step.
+
+    The past stays as it is, and the paths do not depend on where they were cut. The result's
+    settings have `extended_from`, and `run` gives the same of them. The other arguments are
+    those of `run`.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        Of `run`, `compare`, `extend` or `load`. It may hold only some of the paths and noises,
+        but all their times and variables.
+    """
+    variable(result, "energy", "extend")
+    runs = {held.experiment.noise: held for held in map(held_run, by_noise(result))}
+    works: dict[str, Any] = {noise: _work(held, end_time, cache) for noise, held in runs.items()}
+    longer = run_all(works, cache=cache, workers=workers, client=client, progress=progress)
+    for noise, held in runs.items():
+        sample = longer[noise]["sample"].copy(data=held.numbers).variable
+        longer[noise] = longer[noise].assign_coords(sample=sample)
+        before, now = held.arrays["energy"], longer[noise].energy[:, : held.experiment.steps + 1]
+        if not np.array_equal(np.asarray(before), now.values, equal_nan=True):
+            since = "the start, as its scheme's state is not stored"
+            if works[noise].models[0].scheme.resumes:
+                since = "the last multiple of the original end_time"
+            warn(
+                f"The past has changed: it was computed again from {since}, and came out "
+                "otherwise. It was edited, or comes from another kind of processor."
+            )
+    if "noise" not in result.dims:
+        (only,) = longer.values()
+        return only.assign_coords({n: c for n, c in result.coords.items() if n == "noise"})
+    settings = held_settings(result) | {"samples": result.sizes.get("sample", 1)}
+    return side_by_side(longer, extended(Experiment(**settings), end_time))

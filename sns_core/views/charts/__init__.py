@@ -1,0 +1,1 @@
+"""The pictures in HoloViews, one in each file."""

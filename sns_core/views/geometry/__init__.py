@@ -1,0 +1,1 @@
+"""What a flow panel shows, as arrays: frames, streamlines and overlays."""

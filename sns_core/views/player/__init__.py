@@ -1,0 +1,1 @@
+"""Films: the data that the player draws, its files, and in browser/ its JavaScript."""
