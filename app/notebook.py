@@ -16,12 +16,12 @@ from typing import Any
 from .computing.process import tune_threads
 from .hub import jupyter_prefix
 from .server import make_server
-from .state.link import State
+from .state.link import PageState
 from .widgets.static import parts
 
 
 @dataclass(frozen=True)
-class Frame:
+class NotebookFrame:
     """Shows itself in a notebook. `url` opens the same page in any browser on this machine.
 
     `proxied` is its path on the Jupyter server, if that passes it on.
@@ -58,12 +58,12 @@ def _server(proxied: bool) -> tuple[int, str]:
     return port.result(), f"/{secret}" * proxied + "/app"
 
 
-def frame(query: Mapping[str, Any]) -> Frame:
+def frame(query: Mapping[str, Any]) -> NotebookFrame:
     """The page of this link. Raises ValueError for a bad parameter."""
-    state, problems = State.from_query(query)
+    state, problems = PageState.from_query(query)
     if problems:
         raise ValueError(problems[0])
     prefix = jupyter_prefix()
     port, path = _server(prefix is not None)
     page = f"{port}{path}{state.to_search()}"
-    return Frame(f"http://localhost:{page}", prefix and f"{prefix}proxy/{page}")
+    return NotebookFrame(f"http://localhost:{page}", prefix and f"{prefix}proxy/{page}")

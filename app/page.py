@@ -11,7 +11,7 @@ from bokeh.server.contexts import BokehSessionContext
 from .computing.arrivals import ARRIVALS
 from .computing.turns import TURNS
 from .state.history import History
-from .state.link import State
+from .state.link import PageState
 from .state.session import LATER, SOON, Session, Tab
 from .state.view import TABS
 from .tabs.convergence import ConvergenceTab
@@ -19,7 +19,7 @@ from .tabs.equations import EquationsTab
 from .tabs.explore import ExploreTab
 from .tabs.live import LiveTab
 from .tabs.sweep import SweepTab
-from .widgets.frame import THEME, Frame
+from .widgets.frame import THEME, PageFrame
 from .widgets.sidebar import sidebar
 from .widgets.static import parts, read
 from .widgets.text import Text
@@ -34,8 +34,8 @@ _FAILED = (
 )
 
 
-def _opened(query: Mapping[str, Any]) -> tuple[State, list[str]]:
-    state, problems = State.from_query(query)
+def _opened(query: Mapping[str, Any]) -> tuple[PageState, list[str]]:
+    state, problems = PageState.from_query(query)
     return state, [f"Left out of the link: {problem}" for problem in problems]
 
 
@@ -66,7 +66,7 @@ class Page:
             Text(markup=str(parts.boxes([("note", _CROWDED)]))),
             sizing_mode="stretch_width",
         )
-        self._frame = Frame(sidebar=controls, messages=self._messages, main=self._place)
+        self._frame = PageFrame(sidebar=controls, messages=self._messages, main=self._place)
         self._frame.param.update(
             opening=session.state.to_search(), margin=0, sizing_mode="stretch_both"
         )

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from sns_core.settings.presets import PRESETS
 
 from .page import Page
-from .state.link import State
+from .state.link import PageState
 
 
 def prepare_presets() -> Iterator[str]:
     """Open each as the menu does, with its film and its resolution check. Yields how it ended."""
     for name in PRESETS:
-        page = Page(State.of_preset(name).to_query())
+        page = Page(PageState.of_preset(name).to_query())
         try:
             while seconds := page.tick():
                 time.sleep(seconds)

@@ -64,7 +64,7 @@ def main() -> None:
             summary.append(
                 [noise, method, *(time_to_reach(g, list(points.values())) for g in GOALS)]
             )
-    table(["Noise", "Method", *(f"ms to {goal:.1%}" for goal in GOALS)], summary)
+    table(["Noise", "GalerkinSystem", *(f"ms to {goal:.1%}" for goal in GOALS)], summary)
 
 
 if __name__ == "__main__":

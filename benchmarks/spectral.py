@@ -57,8 +57,8 @@ def race(noise: str, rounds: int) -> list[Any]:
 
 
 @numba.njit
-def _only_multiply_adds(room: Any, turns: int, lanes: Any) -> None:
-    given = vectors(room, lanes)
+def _only_multiply_adds(workspace: Any, turns: int, lanes: Any) -> None:
+    given = vectors(workspace, lanes)
     sums, factor, term = local(given, 12), given[12], given[13]
     for k in range(12):
         sums[k] = given[k]
@@ -71,9 +71,9 @@ def _only_multiply_adds(room: Any, turns: int, lanes: Any) -> None:
 
 def peak() -> float:
     """Multiply-adds a second in float32, of a loop that does nothing else."""
-    room, lanes = zeros((14, lane_count()), np.float32), (0,) * lane_count()
-    _only_multiply_adds(room, 1, lanes)
-    return 12e6 * lane_count() / seconds(_only_multiply_adds, room, 10**6, lanes)
+    workspace, lanes = zeros((14, lane_count()), np.float32), (0,) * lane_count()
+    _only_multiply_adds(workspace, 1, lanes)
+    return 12e6 * lane_count() / seconds(_only_multiply_adds, workspace, 10**6, lanes)
 
 
 def profile(noise: str, **settings: Any) -> list[Any]:

@@ -25,7 +25,7 @@ def shares(noise: str) -> list[Any]:
         answer = iterate(newton, system, state, *more)
         whole = time.perf_counter() - started
         factor = seconds(newton.factor, system, state, nothing)
-        residual = seconds(system.residual, state, newton.room.residual)
+        residual = seconds(system.residual, state, newton.workspace.residual)
         solve = seconds(newton.correct, system, state, nothing)
         rows.append((newton.corrections, whole, factor, solve, residual))
         return answer

@@ -6,8 +6,8 @@ import pytest
 
 from sns_app.computing.opened import OPENED
 from sns_core.engines import firedrake
-from sns_core.ensemble.restart.extended_work import Extension
-from sns_core.ensemble.work import Paths
+from sns_core.ensemble.restart.extended_work import ExtendedWork
+from sns_core.ensemble.work import RunWork
 from sns_core.noise.patterns.shapes import SHAPES
 from sns_core.problems import PROBLEMS
 from sns_core.schemes import SCHEMES
@@ -48,7 +48,7 @@ def computed(monkeypatch):
             ranges.append(paths) or fill(self, engines, paths, out)
         )
 
-    for work in (Paths, Extension):
+    for work in (RunWork, ExtendedWork):
         monkeypatch.setattr(work, "fill", spied(work.fill))
     return ranges
 

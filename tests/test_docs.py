@@ -13,7 +13,7 @@ from packaging.specifiers import SpecifierSet
 import sns_app
 import sns_core
 from scripts.lowest import PROJECT, constraints
-from sns_app.state.link import State
+from sns_app.state.link import PageState
 from sns_app.state.view import READERS
 from sns_core import Experiment, analysis, plots, schemes, views
 from sns_core.cli import app, execute
@@ -60,7 +60,7 @@ def test_links(page):
         assert target.exists(), file
         assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
     for query in re.findall(r"/app\?(\S+)", content):
-        assert State.from_query(dict(pair.split("=") for pair in query.split("&")))[1] == []
+        assert PageState.from_query(dict(pair.split("=") for pair in query.split("&")))[1] == []
 
 
 def test_the_table_of_settings_has_every_default():

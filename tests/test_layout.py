@@ -6,7 +6,7 @@ import re
 import numpy as np
 from helpers import ROOT, small
 
-from sns_app.state.link import State
+from sns_app.state.link import PageState
 from sns_app.tabs import equations
 from sns_core import compare, plots
 from sns_core.fem.forms import mass
@@ -35,5 +35,5 @@ def test_a_new_noise_is_one_class_and_one_entry(monkeypatch):
     np.testing.assert_allclose(result.energy, expected.energy, rtol=1e-5)
     (line,) = plots.energy(result).axes[0].lines
     assert (line.get_label(), line.get_color()) == ("Twice the push", "#56B4E9")
-    state, problems = State.from_query({"noises": "doubled"})
+    state, problems = PageState.from_query({"noises": "doubled"})
     assert not problems and "Twice the push" in equations.page(state.experiment, state.view.noises)

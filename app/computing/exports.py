@@ -18,11 +18,11 @@ from sns_core.storage.netcdf import write_netcdf
 from sns_core.views.charts.density import density_layout
 from sns_core.views.charts.energy import energy_chart
 from sns_core.views.charts.flow import Stills
-from sns_core.views.geometry.flow_layout import Programme
+from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.matplotlib import Picture, draw
 from sns_core.views.player.film_files import write_film
 
-from ..state.link import State
+from ..state.link import PageState
 
 MOST_BYTES = 2e9  # a browser has to hold a download whole
 PIECE = 4_000_000  # bytes of a variable that are written at once
@@ -32,8 +32,8 @@ _filming = threading.Lock()  # a video takes a core for some time, so visitors t
 class Scene(NamedTuple):
     """What is on the screen. The programme's runs may have one more, for a difference."""
 
-    state: State
-    show: Programme
+    state: PageState
+    show: FlowLayout
     snapshot: int
 
     @property

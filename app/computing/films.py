@@ -4,16 +4,16 @@ import threading
 import weakref
 from collections.abc import Hashable
 
-from sns_core.analysis.stats.overview import Summary
-from sns_core.views.geometry.flow_layout import Programme
+from sns_core.analysis.stats.overview import RunOverview
+from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.player.film_data import reel_of
 
 KEPT = 4  # for as long as their first run lives
-_REELS: weakref.WeakKeyDictionary[Summary, dict[Hashable, bytes]] = weakref.WeakKeyDictionary()
+_REELS: weakref.WeakKeyDictionary[RunOverview, dict[Hashable, bytes]] = weakref.WeakKeyDictionary()
 _lock = threading.Lock()
 
 
-def shared_reel(show: Programme) -> bytes:
+def shared_reel(show: FlowLayout) -> bytes:
     """The reel of this programme."""
     if not show.runs:
         return reel_of(show)

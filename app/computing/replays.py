@@ -1,6 +1,6 @@
 """Computes the path on show again with many more frames, once the run itself has it."""
 
-from sns_core.analysis.stats.overview import Runs, Summary
+from sns_core.analysis.stats.overview import RunOverview, Runs
 from sns_core.ensemble.api import with_noise
 from sns_core.ensemble.replay import Replay, replayed
 from sns_core.settings.experiment import Experiment
@@ -58,7 +58,9 @@ class Replays:
                 self._start(experiment, runs, path)
             if not self.running or not all(share.ended for share in self._shares.values()):
                 return False
-            found = {n: s.latest for n, s in self._shares.items() if isinstance(s.latest, Summary)}
+            found = {
+                n: s.latest for n, s in self._shares.items() if isinstance(s.latest, RunOverview)
+            }
             if not all(n in found and found[n].shows_path(run, path) for n, run in runs.items()):
                 raise ValueError("this machine does not give the same path again")
             self.results = found

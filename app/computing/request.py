@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
 from sns_core.ensemble.api import with_noise
-from sns_core.ensemble.work import Paths, Work
+from sns_core.ensemble.work import RunWork, Work
 from sns_core.linalg.compiler import compiling
 from sns_core.machine import usable_cores
 from sns_core.settings.experiment import Experiment
@@ -19,7 +19,7 @@ from .resolution_check import ResolutionCheck
 from .shared import COMPUTATIONS, LONG_SECONDS, Computation
 
 
-def allowed_paths(experiment: Experiment, noise: str) -> Paths:
+def allowed_paths(experiment: Experiment, noise: str) -> RunWork:
     """The work for one noise, if this server allows it."""
     experiment = with_noise(experiment, noise)
     if noise == "none":
@@ -152,7 +152,7 @@ class Request:
         return bool(shares) and not self.running and not any(share.error for share in shares)
 
     @property
-    def excuse(self) -> str:
+    def placeholder(self) -> str:
         """Why a result may be missing, in a few words."""
         if self._shares:
             return "computing…" if self.running else "no result"

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from weakref import WeakKeyDictionary
 
-from sns_core.analysis.stats.overview import Summary
+from sns_core.analysis.stats.overview import RunOverview
 from sns_core.analysis.studies.refinement import REFINEMENTS, Verdict, assess, repeats
 from sns_core.arrays import Array
 from sns_core.ensemble.api import with_noise
-from sns_core.ensemble.restart.extended_work import paths_of
-from sns_core.ensemble.work import Paths
+from sns_core.ensemble.restart.extended_work import work_of
+from sns_core.ensemble.work import RunWork
 from sns_core.machine import usable_cores
 from sns_core.settings.experiment import Experiment
 
@@ -19,20 +19,20 @@ MOST_SECONDS = 120  # for one noise; beyond this it takes fewer paths, and below
 FEWEST = 16
 WAITING = Verdict("waiting", "resolution not checked yet", "The check follows the computation.")
 CHECKING = Verdict("waiting", "checking the resolution…", "Some paths are repeated more finely.")
-_FOUND: WeakKeyDictionary[Summary, Verdict] = WeakKeyDictionary()  # for all who see this run
+_FOUND: WeakKeyDictionary[RunOverview, Verdict] = WeakKeyDictionary()  # for all who see this run
 
 
 def _unchecked(reason: str) -> Verdict:
     return Verdict("unchecked", "resolution not checked", reason)
 
 
-def _affordable(experiment: Experiment) -> tuple[dict[str, Experiment], dict[str, Paths]]:
+def _affordable(experiment: Experiment) -> tuple[dict[str, Experiment], dict[str, RunWork]]:
     """The repeats, and the works of the finer ones. Raises ValueError."""
     runs = repeats(experiment)
     while True:
         for name in REFINEMENTS:
             limits.check(runs[name])
-        works = {name: paths_of(runs[name]) for name in REFINEMENTS}
+        works = {name: work_of(runs[name]) for name in REFINEMENTS}
         if sum(map(COMPUTATIONS.seconds_needed, works.values())) <= MOST_SECONDS * usable_cores():
             return runs, works
         if (fewer := runs["as_is"].samples // 2) < FEWEST:
@@ -62,12 +62,12 @@ class ResolutionCheck:
         """Whether it has begun and not ended, be it between two of its runs."""
         return CHECKING in self.verdicts.values()
 
-    def poll(self, experiment: Experiment, runs: dict[str, Summary]) -> None:
+    def poll(self, experiment: Experiment, runs: dict[str, RunOverview]) -> None:
         """Start or go on, with the complete runs of this experiment."""
         self._course = self._course or self._check(experiment, runs)
         next(self._course, None)
 
-    def _check(self, experiment: Experiment, runs: dict[str, Summary]) -> Iterator[None]:
+    def _check(self, experiment: Experiment, runs: dict[str, RunOverview]) -> Iterator[None]:
         self.verdicts |= dict.fromkeys(runs, CHECKING)
         for noise, run in runs.items():
             if run in _FOUND:
@@ -82,7 +82,7 @@ class ResolutionCheck:
                     while not share.ended:
                         yield
                     self._leave()
-                    if share.error or not isinstance(share.latest, Summary):
+                    if share.error or not isinstance(share.latest, RunOverview):
                         raise ValueError(share.error)
                     energies[name] = share.latest.energies
                 found = assess(repeated, energies, noise != "none")

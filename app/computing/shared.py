@@ -7,13 +7,13 @@ from typing import Any
 
 import xarray as xr
 
-from sns_core.analysis.stats.overview import Summary
+from sns_core.analysis.stats.overview import RunOverview
 from sns_core.analysis.studies.convergence import conclude
 from sns_core.analysis.studies.study import Study
 from sns_core.ensemble.costs import estimate
 from sns_core.ensemble.job import Job
-from sns_core.ensemble.restart.extended_work import Extension
-from sns_core.ensemble.work import Paths, Work
+from sns_core.ensemble.restart.extended_work import ExtendedWork
+from sns_core.ensemble.work import RunWork, Work
 from sns_core.storage.cache import Entry, cache_folder
 from sns_core.storage.tracing import UntraceableCodeError
 
@@ -30,7 +30,7 @@ class Computation:
 
     Attributes
     ----------
-    latest : Summary or Dataset or None
+    latest : RunOverview or Dataset or None
         Of a run, growing; or a study's result or a replay, at the end.
     in_background : bool
         Nobody waits for it.
@@ -45,10 +45,10 @@ class Computation:
         self.in_background, self.long, self.file = in_background, long, ""
         if opened := OPENED.get(name[0]):
             self.file, options["held"] = opened.name, opened.held.arrays
-        lazy = None if isinstance(work, Paths) else False
+        lazy = None if isinstance(work, RunWork) else False
         options |= {"in_turns": TURNS.taken, "gives_way": self.gives_way}
         self.job = Job(work, for_dashboard=True, lazy=lazy, **options)
-        self.latest: Summary | xr.Dataset | None = None
+        self.latest: RunOverview | xr.Dataset | None = None
         self.ended, self.error = False, ""
         threading.Thread(target=self._publish, name="sns-publish", daemon=True).start()
 
@@ -68,7 +68,7 @@ class Computation:
         except Exception as error:  # shown on the page of everyone who waits for it
             self.error = str(error) or repr(error)
         self.ended = True
-        if isinstance(self.work, Paths) and isinstance(self.latest, Summary):
+        if isinstance(self.work, RunWork) and isinstance(self.latest, RunOverview):
             sleep(SUMS_SECONDS)
             with contextlib.suppress(OSError):  # a page that needs them will say why
                 if self.users:
@@ -76,17 +76,19 @@ class Computation:
 
     def _update(self) -> None:
         done, before = self.job.results.done.copy(), self.latest
-        if not isinstance(self.work, Paths):
+        if not isinstance(self.work, RunWork):
             if done.min() == 1:
                 result, work = self.job.dataset(), self.work
-                self.latest = conclude(work, result) if isinstance(work, Study) else Summary(result)
-        elif not isinstance(before, Summary):
-            self.latest = Summary(self.job.dataset(), done)
+                self.latest = (
+                    conclude(work, result) if isinstance(work, Study) else RunOverview(result)
+                )
+        elif not isinstance(before, RunOverview):
+            self.latest = RunOverview(self.job.dataset(), done)
         elif (before.done != done).any():
             # Arrays in memory are views that go on filling; a lazy result needs its new files.
             result = self.job.dataset() if self.job.results.lazy else before.result
             before.sum_finished_paths()  # here, so that no page waits for more than the newest
-            self.latest = Summary(result, done, before)
+            self.latest = RunOverview(result, done, before)
 
 
 def _name(work: Work) -> tuple[str, int]:
@@ -111,7 +113,7 @@ class SharedComputations:
         stored = Entry(cache_folder(), name[0]).paths_in_a_row()
         stored = len(OPENED[name[0]].held.numbers) if name[0] in OPENED else stored
         missing = max(1 - stored / work.samples, 0)
-        if isinstance(work, Extension):
+        if isinstance(work, ExtendedWork):
             missing *= 1 - work.known_steps(cache_folder()) / work.experiment.steps
         return missing * sum(estimate(model.experiment).seconds for model in work.models)
 

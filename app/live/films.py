@@ -3,10 +3,10 @@
 import numpy as np
 
 from sns_core.views.colours import scales
-from sns_core.views.geometry.frames import StreamFilm, rounded_up
+from sns_core.views.geometry.frames import StreamFrames, rounded_up
 from sns_core.views.geometry.overlays import carrying_flow, stirring
 from sns_core.views.geometry.shown_fields import FIELDS
-from sns_core.views.player.film_data import Reel, playing_rate
+from sns_core.views.player.film_data import FilmData, playing_rate
 
 from .flows import Stretch
 
@@ -21,8 +21,8 @@ class LiveReels:
 
     def of(self, stretches: dict[str, Stretch], shared: bool, lattice: bool) -> bytes:
         """There must be at least one."""
-        reel, field, panels = Reel(), FIELDS["path"], []
-        films = {noise: StreamFilm(s.psi, s.model.series) for noise, s in stretches.items()}
+        reel, field, panels = FilmData(), FIELDS["path"], []
+        films = {noise: StreamFrames(s.psi, s.model.series) for noise, s in stretches.items()}
         self._reach = {n: max(f.reach(), FADING * self._reach.get(n, 0)) for n, f in films.items()}
         ends = scales(field.colours, list(map(rounded_up, self._reach.values())), shared)
         for stretch, film, scale in zip(stretches.values(), films.values(), ends, strict=True):
@@ -35,11 +35,13 @@ class LiveReels:
             columns = {"mean": stretch.energy, "error": none, "paths": none + 1}
             whole = carrying_flow(model, stretch.psi, stretch.small)
             flow = (
-                clip if whole is stretch.psi else reel.clip(StreamFilm(whole, film.series), times)
+                clip if whole is stretch.psi else reel.clip(StreamFrames(whole, film.series), times)
             )
             more = {"clip": clip, "flow": flow, "energy": reel.series(times, columns)}
             carried = reel.stirring(stirring(model, stretch.increments, times[0]))
             panels.append(reel.panel(settings, scale, lattice) | more | {"stirring": carried})
         rows = [{"label": field.label, "quantity": field.quantity, "panels": panels}]
         span = {"start": times[0], "reached": times[-1], "end": times[-1]}
-        return reel.packed(rows=rows, shared=shared, excuse="", rate=playing_rate(settings), **span)
+        return reel.packed(
+            rows=rows, shared=shared, placeholder="", rate=playing_rate(settings), **span
+        )

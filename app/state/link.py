@@ -71,7 +71,7 @@ def _implied(changes: Mapping[str, Any], now: Experiment) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class State:
+class PageState:
     """An experiment, a view of it, and the preset that both started from, if any."""
 
     experiment: Experiment
@@ -80,7 +80,7 @@ class State:
 
     @classmethod
     @functools.lru_cache(64)
-    def of_preset(cls, name: str, spectral: bool = True) -> "State":
+    def of_preset(cls, name: str, spectral: bool = True) -> "PageState":
         """The state that a preset opens, on the spectral scheme if it is not about another."""
         chosen = preset(name)
         view = View(**{key: READERS[key](key, text) for key, text in chosen.view.items()})
@@ -88,7 +88,7 @@ class State:
         return cls(start.replace(**chosen.settings_for(spectral)), view, plain_name(name))
 
     @classmethod
-    def from_query(cls, query: Mapping[str, Any]) -> tuple["State", list[str]]:
+    def from_query(cls, query: Mapping[str, Any]) -> tuple["PageState", list[str]]:
         """The state of a link, without its bad values, and a message for each of those.
 
         A link with parameters means the elements, unless it asks for the spectral scheme or modes.
@@ -151,9 +151,9 @@ class State:
         """The URL parameters that differ from where the state started."""
         e, spectral = self.experiment, self.spectral
         if self.preset:
-            start, query = State.of_preset(self.preset, spectral), {"preset": self.preset}
+            start, query = PageState.of_preset(self.preset, spectral), {"preset": self.preset}
         else:  # spelt out, so that a link outlives any change to what a start is
-            start, spelt = State(_start(e.problem, spectral)), ["problem", "cells", "steps"]
+            start, spelt = PageState(_start(e.problem, spectral)), ["problem", "cells", "steps"]
             query = {name: _text(getattr(e, name)) for name in spelt + ["modes"] * spectral}
         if spectral or e.modes != start.experiment.modes:
             query["scheme"] = e.scheme
@@ -162,7 +162,7 @@ class State:
         changes = {name: value for name, value in ours.items() if value != theirs[name]}
         return query | {name: "" if v is None else _text(v) for name, v in changes.items()}
 
-    def with_settings(self, changes: Mapping[str, Any]) -> "State":
+    def with_settings(self, changes: Mapping[str, Any]) -> "PageState":
         """Raises ValueError. A preset's note may no longer hold, so the preset is dropped."""
         changes = {**_implied(changes, self.experiment), **changes}
         anew = {"problem", "end_time", "steps"} & changes.keys() and "extended_from" not in changes
@@ -187,7 +187,7 @@ class State:
             view = dataclasses.replace(view, time=None)
         if view.chart in OF_THE_TORUS and experiment.boundary == "walls":
             view = dataclasses.replace(view, chart="energy")
-        return State(experiment, view, self.preset if same_flow else None)
+        return PageState(experiment, view, self.preset if same_flow else None)
 
     @property
     def spectral(self) -> bool:

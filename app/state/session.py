@@ -11,7 +11,7 @@ import panel as pn
 
 from sns_core.settings.formats import as_text
 
-from .link import State
+from .link import PageState
 from .view import READERS
 
 SOON, LATER = 0.1, 0.5  # seconds until a tab looks again, at work that is waited for and at other
@@ -47,7 +47,7 @@ class Session:
         Whether the visitor has opened More settings, which shows the rarer choices everywhere.
     """
 
-    def __init__(self, state: State, errors: list[str]) -> None:
+    def __init__(self, state: PageState, errors: list[str]) -> None:
         self.state, self.errors = state, errors
         self.refused: dict[str, Any] = {}
         self.more = False
@@ -144,7 +144,7 @@ class Session:
         with contextlib.suppress(ValueError):
             self.change(**{name: READERS[name](name, as_text(v)) for name, v in choices.items()})
 
-    def open(self, state: State, errors: list[str] | None = None) -> None:
+    def open(self, state: PageState, errors: list[str] | None = None) -> None:
         """Replace the whole state."""
         self.state, self.refused, self.errors = state, {}, errors or []
         self.refresh()

@@ -10,7 +10,7 @@ import panel_material_ui as pmui
 from sns_core.analysis.stats.overview import Runs
 from sns_core.ensemble.restart.extend import extended
 from sns_core.settings.experiment import original
-from sns_core.views.geometry.flow_layout import Programme
+from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.geometry.shown_fields import FIELDS
 
 from ..computing.arrivals import ARRIVALS
@@ -59,7 +59,7 @@ class ExploreTab:
         session.on(self._pin, self._toggle_pin, "clicks")
         session.on(more, lambda _: session.change(samples=2 * session.value("samples")), "clicks")
         session.on(longer, self._carry_on, "clicks")
-        self._shown: Programme | None = None
+        self._shown: FlowLayout | None = None
         self._probe, self._charts_at = session.state.view.probe, 0.0
         self._moves = False  # whether the reel on show has every run, and more than its start
         self._shown_at, self._new_flows, self._new_charts = 0.0, False, False
@@ -112,9 +112,9 @@ class ExploreTab:
     def _scene(self) -> Scene:
         state, view, runs = self.session.state, self.session.state.view, self._runs("now")
         request, choices = self.request, (self._path_on_show(), view.shared, view.lattice)
-        excuse = request.excuse * (len(request.results) < len(request.keys) or not runs)
-        more = request.replays.results, self._runs("pin"), excuse
-        show = Programme(view.noises, view.fields, *choices, runs, *more)
+        placeholder = request.placeholder * (len(request.results) < len(request.keys) or not runs)
+        more = request.replays.results, self._runs("pin"), placeholder
+        show = FlowLayout(view.noises, view.fields, *choices, runs, *more)
         snapshot = show.reached()
         if view.time is not None and runs:
             snapshot = min(snapshot, next(iter(runs.values())).nearest(view.time))

@@ -21,7 +21,7 @@ from ..computing import limits
 from ..live.films import LiveReels
 from ..live.flows import LiveFlows, Stretch
 from ..live.seats import SEATS
-from ..state.link import State
+from ..state.link import PageState
 from ..state.session import LATER, Session
 from ..widgets.chart import Chart
 from ..widgets.player import FlowPlayer
@@ -44,7 +44,7 @@ STOPPED = (
 )
 
 
-def live_settings(state: State) -> Experiment:
+def live_settings(state: PageState) -> Experiment:
     """The state's, on the spectral scheme and with no end in view. Raises ValueError."""
     given = original(state.experiment).to_dict() | {"engine": "native", "samples": 1}
     del given["element"]

@@ -28,7 +28,7 @@ THEME = {
 }
 
 
-class Frame(Component):
+class PageFrame(Component):
     """See static/frame.js."""
 
     markup = param.String(str(parts.frame(TABS)))

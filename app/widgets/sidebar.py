@@ -19,7 +19,7 @@ from sns_core.settings.formats import as_fraction, as_text
 from sns_core.settings.presets import PRESETS, resolution
 from sns_core.storage.cache import cache_folder, entries
 
-from ..state.link import State
+from ..state.link import PageState
 from ..state.session import Session
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (7, 12), "size": "small"}
@@ -80,8 +80,8 @@ def _presets(session: Session) -> Any:
     session.follow(lambda: select.param.update(value=session.state.preset or "own"))
 
     def chosen(name: str) -> None:
-        own = State(session.state.experiment, session.state.view)
-        session.open(own if name == "own" else State.of_preset(name))
+        own = PageState(session.state.experiment, session.state.view)
+        session.open(own if name == "own" else PageState.of_preset(name))
 
     session.on(select, chosen)
     return select
@@ -181,7 +181,7 @@ def _stored(session: Session) -> Any:
         label="Open a stored run", options=["", *links], visible=bool(links), **WIDE
     )
     session.on(
-        select, lambda label: session.open(*State.from_query(links[label])) if label else None
+        select, lambda label: session.open(*PageState.from_query(links[label])) if label else None
     )
     return select
 

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import jinja2
 
-from sns_app.state.link import State
+from sns_app.state.link import PageState
 from sns_core import Experiment, ResultWarning, compare, convergence, plots, run
-from sns_core.analysis.stats.overview import summaries
+from sns_core.analysis.stats.overview import overviews
 from sns_core.settings.presets import PRESETS, study_settings
 from sns_core.views.charts.energy import energy_chart
 from sns_core.views.charts.flow import Stills
-from sns_core.views.geometry.flow_layout import Programme
+from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.matplotlib import render
 from sns_core.views.player.film_files import page_of, with_replays
 
@@ -25,17 +25,17 @@ _TEMPLATES = ROOT / "docs" / "site" / "templates"
 class Exhibit(NamedTuple):
     """`chart` is a Matplotlib figure, and `remark` says how the film differs from the preset."""
 
-    show: Programme
+    show: FlowLayout
     chart: Any
     remark: str = ""
 
 
-def _programme(result: Any, fields: tuple[str, ...], pinned: Any = None) -> Programme:
-    runs, pins = summaries(result), {} if pinned is None else summaries(pinned)
-    return with_replays(Programme(list(runs), fields, 0, True, False, runs, pins=pins))
+def _programme(result: Any, fields: tuple[str, ...], pinned: Any = None) -> FlowLayout:
+    runs, pins = overviews(result), {} if pinned is None else overviews(pinned)
+    return with_replays(FlowLayout(list(runs), fields, 0, True, False, runs, pins=pins))
 
 
-def _comparison(state: State) -> Exhibit:
+def _comparison(state: PageState) -> Exhibit:
     e, view = state.experiment, state.view
     paths = FIRST_PATHS if state.preset == "paper" else e.samples
     result = compare(e.replace(samples=paths), noises=view.noises)
@@ -47,7 +47,7 @@ def _comparison(state: State) -> Exhibit:
     return Exhibit(show, chart, f"These are its first {paths} paths." * (paths < e.samples))
 
 
-def _study(state: State) -> Exhibit:
+def _study(state: PageState) -> Exhibit:
     problem, schemes = state.view.benchmark, state.view.schemes
     settings = study_settings(problem)
     studies = [convergence(problem, scheme=scheme, **settings) for scheme in schemes]
@@ -58,7 +58,7 @@ def _study(state: State) -> Exhibit:
     return Exhibit(_programme(path, ("path",)), plots.convergence(*studies), remark)
 
 
-def _write_film(show: Programme, file: Path) -> None:
+def _write_film(show: FlowLayout, file: Path) -> None:
     """With the site's own style sheet after the player's."""
     link = (_TEMPLATES / "film_head.html").read_text("utf-8")
     page = page_of(show).replace("<body", f'{link}<body id="{file.stem}"', 1)
@@ -73,7 +73,7 @@ def write_gallery(source: Path) -> None:
     templates = jinja2.Environment(loader=jinja2.FileSystemLoader(_TEMPLATES))
     for name, preset in PRESETS.items():
         print(f"Computing {name}", flush=True)
-        state = State.of_preset(name)
+        state = PageState.of_preset(name)
         with warnings.catch_warnings(record=True, action="always") as warned:
             show, chart, remark = (_study if "benchmark" in preset.view else _comparison)(state)
         cautions = dict.fromkeys(str(w.message) for w in warned if w.category is ResultWarning)
@@ -92,12 +92,12 @@ def write_gallery(source: Path) -> None:
         (pages / f"{name}.md").write_text(page, "utf-8")
     index = templates.get_template("gallery.md").render(presets=PRESETS)
     (pages / "index.md").write_text(index, "utf-8")
-    opening = State.of_preset("three_noises")
+    opening = PageState.of_preset("three_noises")
     late = compare(opening.experiment, noises=opening.view.noises[1:]).sel(snapshot=slice(10, None))
     _write_film(_programme(late, ("path",)), films / "first_screen.html")
 
 
-def _face(name: str, show: Programme) -> str:
+def _face(name: str, show: FlowLayout) -> str:
     """The noise on a preset's card. Presets that share a run get different ones."""
     own = {"three_noises": "additive", "long_times": "multiplicative", "spectrum": "additive"}
     return own.get(name, show.noises[-1])

@@ -7,7 +7,7 @@ import typer
 
 from ..ensemble.restart.extend import extend
 from ..settings.experiment import Experiment
-from ..storage.layout import held_settings
+from ..storage.layout import stored_settings
 from ..storage.saved import load
 from .options import CacheDir, NoCache, Plugins, Scheduler, Workers, computing, load_plugins
 from .run import Outputs, VtkPath, check_outputs, deliver
@@ -34,4 +34,4 @@ def command(
     with outliving(bool(output)):
         with computing(workers, no_cache, cache_dir, scheduler) as options:
             longer = extend(result, end_time, **options)  # type: ignore[arg-type]
-        deliver(longer, Experiment(**held_settings(longer)), output, vtk_path)
+        deliver(longer, Experiment(**stored_settings(longer)), output, vtk_path)

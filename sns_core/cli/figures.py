@@ -11,7 +11,7 @@ from ..analysis.studies.convergence import convergence
 from ..ensemble.api import compare
 from ..settings.presets import study_settings
 from ..storage.files import replacing
-from ..storage.layout import held_settings
+from ..storage.layout import stored_settings
 from ..storage.saved import load
 from .options import CacheDir, NoCache, Plugins, Workers, computing, load_plugins
 from .run import Noises, PresetName, SettingsFile, experiment_from, noises_from
@@ -50,7 +50,7 @@ def _flow_figures(result: xr.Dataset) -> Iterator[tuple[str, Any]]:
     if "enstrophy" in result:
         yield "enstrophy", plots.enstrophy(result)
         yield "spectrum", plots.spectrum(result)
-    for x, y in held_settings(result)["probes"]:
+    for x, y in stored_settings(result)["probes"]:
         yield (
             f"density_{x:g}_{y:g}",
             plots.density(result, (x, y), window=float(result["snapshot"].max()) / 2),

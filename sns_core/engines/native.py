@@ -9,7 +9,7 @@ from ..fem.forms import UNKNOWN, Form, mass, source
 from ..fem.operators import operators
 from ..fem.solver import Solver
 from ..linalg.lanes import lane_count, zeros
-from ..noise.nodal_pattern import Modes
+from ..noise.nodal_pattern import NodalPattern
 from ..schemes import State, Step
 from .base import BLOWN_UP, Engine, Fields, Start
 from .model import Model
@@ -19,7 +19,7 @@ class NativeEngine(Engine):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self.ops = operators(model.experiment.cells, model.series.periodic)
-        self.modes = Modes(self.ops, model.fields)
+        self.modes = NodalPattern(self.ops, model.fields)
         self.lanes = self.batch_size()
 
     @classmethod

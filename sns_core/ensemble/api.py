@@ -15,9 +15,9 @@ from ..storage.layout import attributes
 from ..storage.lazy import LAZY_BYTES
 from .caching import Cache
 from .job import Job, worker_count
-from .restart.extended_work import paths_of
+from .restart.extended_work import work_of
 from .waiting import Progress, Watch, finish
-from .work import Paths
+from .work import RunWork
 
 
 def checked(experiment: Any) -> Experiment:
@@ -27,10 +27,10 @@ def checked(experiment: Any) -> Experiment:
     return experiment
 
 
-def _paths(experiment: Experiment, increments: Any) -> Paths:
+def _paths(experiment: Experiment, increments: Any) -> RunWork:
     if np.ndim(increments) == 3 and "samples" not in checked(experiment)._given:
         experiment = experiment.replace(samples=len(increments))
-    return paths_of(checked(experiment), increments)
+    return work_of(checked(experiment), increments)
 
 
 def run(
@@ -147,7 +147,7 @@ def side_by_side(results: dict[str, xr.Dataset], experiment: Experiment) -> xr.D
 
 
 def run_all(
-    works: dict[str, Paths], *, workers: int | None, progress: Progress, **options: Any
+    works: dict[str, RunWork], *, workers: int | None, progress: Progress, **options: Any
 ) -> dict[str, xr.Dataset]:
     """The results of several runs, which share the workers."""
     count = min(worker_count(workers, work) for work in works.values())
@@ -176,6 +176,6 @@ def compare(
     if not names:
         raise refusal("noises", noises, f"is empty: choose from {', '.join(NOISES)}")
     experiment = gentle_enough(experiment, names)
-    works = {name: paths_of(with_noise(experiment, name)) for name in names}
+    works = {name: work_of(with_noise(experiment, name)) for name in names}
     results = run_all(works, cache=cache, workers=workers, client=client, progress=progress)
     return side_by_side(results, experiment)

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..settings.limits import size
 from ..storage import cache as disk
-from ..storage.netcdf import Mould, netcdf_bytes
+from ..storage.netcdf import NetcdfTemplate, netcdf_bytes
 from ..storage.tracing import UntraceableCodeError
 from ..version import FORMAT, NUMERICS
 from .results import Results
@@ -56,7 +56,7 @@ class BatchCache:
         self.root: Path | None = None  # of the cache, where that is in use
         self.limit: float | None = None
         self.wrote = False
-        self._moulds: dict[int, Mould] = {}
+        self._templates: dict[int, NetcdfTemplate] = {}
         if cache is not False:
             root = disk.cache_folder(cache)
             try:
@@ -101,11 +101,11 @@ class BatchCache:
                 self.note(f"The cached file {part.file} cannot be used ({error.strerror}).")
 
     def _content(self, paths: range, arrays: Arrays) -> bytes | memoryview:
-        if mould := self._moulds.get(len(paths)):
-            return mould.cast(arrays | {"sample": np.array(paths)})
+        if template := self._templates.get(len(paths)):
+            return template.cast(arrays | {"sample": np.array(paths)})
         content = netcdf_bytes(self.work.dataset(arrays, paths.start))
         if paths.stop + len(paths) <= self.work.samples:
-            self._moulds[len(paths)] = Mould(content, [*arrays, "sample"])
+            self._templates[len(paths)] = NetcdfTemplate(content, [*arrays, "sample"])
         return content
 
     def store(self, paths: range, arrays: Arrays) -> None:

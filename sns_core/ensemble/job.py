@@ -19,7 +19,7 @@ from ..storage.lazy import LAZY_BYTES
 from .caching import BatchCache, Cache, runs
 from .cluster import compute_on
 from .costs import workers_that_fit
-from .restart.checkpoint import Past
+from .restart.checkpoint import Checkpoint
 from .results import Results
 from .work import Arrays, Work
 
@@ -149,7 +149,7 @@ class Job:
         self._cache.trim()
 
     def _compute_there(self, batches: list[range]) -> None:
-        pasts: dict[range, Past] = {}
+        pasts: dict[range, Checkpoint] = {}
 
         def start(paths: range) -> Arrays:
             if past := self.work.past(paths, self._cache.root):

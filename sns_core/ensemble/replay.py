@@ -11,7 +11,7 @@ from ..settings.experiment import Experiment, first_steps
 from ..spectral.bases.boundaries import SERIES
 from ..storage import layout
 from ..storage.keys import digest
-from .restart.extended_work import paths_of
+from .restart.extended_work import work_of
 from .work import Arrays, Work
 
 MOST_FRAMES = 512  # after the first, in the time of the original run
@@ -43,7 +43,7 @@ class Replay(Work):
     def __init__(self, experiment: Experiment, number: int) -> None:
         super().__init__([experiment])
         self.number = number * self.models[0].random
-        self._paths = paths_of(experiment.replace(samples=self.number + 1))
+        self._paths = work_of(experiment.replace(samples=self.number + 1))
         self.variables = self._paths.variables
 
     def key(self) -> str:

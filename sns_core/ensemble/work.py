@@ -18,7 +18,7 @@ from ..storage import layout
 from ..storage.keys import digest, model_key
 from ..version import NUMERICS
 from .costs import check_limits, estimate, workers_that_fit
-from .restart.checkpoint import Arrays, Past
+from .restart.checkpoint import Arrays, Checkpoint
 
 
 class Work:
@@ -56,15 +56,15 @@ class Work:
         """What the cache notes of it."""
         return {"kind": self.kind, "settings": self.experiment.to_dict()}
 
-    def past(self, paths: range, root: Path | None) -> Past | None:
+    def past(self, paths: range, root: Path | None) -> Checkpoint | None:
         """What a shorter run has of these paths, here or in the cache at `root`."""
         return None
 
-    def start(self, past: Past) -> Arrays:
+    def start(self, past: Checkpoint) -> Arrays:
         """Small arrays (path, ...), with which in `out` `fill` leaves the past out."""
         raise NotImplementedError
 
-    def restore(self, past: Past, out: Arrays) -> None:
+    def restore(self, past: Checkpoint, out: Arrays) -> None:
         """Write what `fill` leaves out."""
         raise NotImplementedError
 
@@ -113,7 +113,7 @@ def _checked_increments(increments: Any, model: Model) -> Array:
     return increments
 
 
-class Paths(Work):
+class RunWork(Work):
     """The energy, probes and snapshots of each path of an experiment."""
 
     def __init__(self, experiment: Experiment, increments: Any = None) -> None:

@@ -18,7 +18,7 @@ def rescue(
     newton: Newton, system: System, state: Array, start: Array, hard: Array, tolerance: float
 ) -> Array:
     """Solve the `hard` lanes of `state` in place, beginning at `start`. Gives those that fail."""
-    ops, residual, active = newton.ops, newton.room.residual, hard.copy()
+    ops, residual, active = newton.ops, newton.workspace.residual, hard.copy()
     state[:, hard] = start[:, hard]
     sigma = np.ones(len(hard))
     for _ in range(MOST_STEPS):

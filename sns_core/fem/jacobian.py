@@ -4,7 +4,7 @@ from typing import Any
 
 from ..arrays import Array
 from ..linalg.compiler import helper, kernel
-from ..linalg.dissection import CELL, Plan
+from ..linalg.dissection import CELL, EliminationPlan
 from ..linalg.lanes import Lanes
 from ..linalg.multifrontal import Factors, eliminate
 from ..linalg.simd import local, numbers, splat, sqrt, vectors
@@ -96,7 +96,7 @@ def factor(
     terms: Terms,
     x: Array,
     extra_mass: Array,
-    plan: Plan,
+    plan: EliminationPlan,
     factors: Factors,
     lanes: Lanes,
 ) -> None:

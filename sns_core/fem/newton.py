@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..linalg import multifrontal
 from ..linalg.compiler import kernel
-from ..linalg.dissection import Plan
+from ..linalg.dissection import EliminationPlan
 from ..linalg.lanes import Lanes, zeros
 from ..linalg.simd import larger_size, splat, vectors, where
 from . import kernels
@@ -73,13 +73,13 @@ def _judge(norms: Array, history: Array, verdicts: Array, tolerance: float) -> i
     return worst
 
 
-class Room(NamedTuple):
+class Workspace(NamedTuple):
     """All that the iteration needs beside the system and its state."""
 
     tables: kernels.Tables
     tables32: kernels.Tables
     free: Array
-    plan: Plan
+    plan: EliminationPlan
     factors: multifrontal.Factors
     residual: Array
     delta: Array  # float32
@@ -96,26 +96,30 @@ def _copy(source: Array, target: Array, chosen: Array, lanes: Lanes) -> None:
 
 
 @kernel
-def _correct(room: Room, state: Array, active: Array, lanes: Lanes) -> Array:
-    """Subtract J⁻¹ `room.residual` in the active lanes; give max|change| and max|velocity|."""
+def _correct(workspace: Workspace, state: Array, active: Array, lanes: Lanes) -> Array:
+    """Subtract J⁻¹ `workspace.residual` in the active lanes; give max|change| and max|velocity|."""
     for i in range(len(state)):
-        vectors(room.delta, lanes)[i] = vectors(room.residual, lanes)[i]
-    for c in range(2 if room.plan.element_stride - 1 == SCALAR else 1):
-        part = room.delta[c * room.tables.nodes :]
-        multifrontal.substitute(room.plan, room.factors, part, lanes)
-    return _subtract(state, room.delta, active, room.free, 2 * room.tables.nodes, lanes)
+        vectors(workspace.delta, lanes)[i] = vectors(workspace.residual, lanes)[i]
+    for c in range(2 if workspace.plan.element_stride - 1 == SCALAR else 1):
+        part = workspace.delta[c * workspace.tables.nodes :]
+        multifrontal.substitute(workspace.plan, workspace.factors, part, lanes)
+    return _subtract(
+        state, workspace.delta, active, workspace.free, 2 * workspace.tables.nodes, lanes
+    )
 
 
 @kernel
-def _predict(room: Room, terms: kernels.Terms, state: Array, active: Array, lanes: Lanes) -> None:
-    _copy(state, room.point, active, lanes)
-    kernels.residual(room.tables, terms, state, room.residual, lanes)
-    first = _correct(room, state, active, lanes)
-    kernels.residual(room.tables, terms, state, room.residual, lanes)
-    second, worse = _correct(room, state, active, lanes), np.empty(len(lanes))
+def _predict(
+    workspace: Workspace, terms: kernels.Terms, state: Array, active: Array, lanes: Lanes
+) -> None:
+    _copy(state, workspace.point, active, lanes)
+    kernels.residual(workspace.tables, terms, state, workspace.residual, lanes)
+    first = _correct(workspace, state, active, lanes)
+    kernels.residual(workspace.tables, terms, state, workspace.residual, lanes)
+    second, worse = _correct(workspace, state, active, lanes), np.empty(len(lanes))
     for lane in range(len(lanes)):
         worse[lane] = active[lane] * (not second[0, lane] < first[0, lane])
-    _copy(room.point, state, worse, lanes)
+    _copy(workspace.point, state, worse, lanes)
 
 
 @kernel
@@ -129,7 +133,7 @@ def _having(verdicts: Array, low: int, high: int) -> Array:
 
 @kernel
 def _iterate(
-    room: Room,
+    workspace: Workspace,
     terms: kernels.Terms,
     state: Array,
     verdicts: Array,
@@ -139,27 +143,35 @@ def _iterate(
     lanes: Lanes,
 ) -> int:
     """One kernel for the whole loop, so that threads do not meet at the GIL. Counts corrections."""
-    _copy(state, room.point, _having(verdicts, SOLVED, SLOW), lanes)
+    _copy(state, workspace.point, _having(verdicts, SOLVED, SLOW), lanes)
     for corrections in range(1, MOST_CORRECTIONS + 1):
         if stale:
-            factor(room.tables32, terms, room.point, room.no_mass, room.plan, room.factors, lanes)
-        kernels.residual(room.tables, terms, state, room.residual, lanes)
-        norms = _correct(room, state, _having(verdicts, GOING, SLOW), lanes)
+            factor(
+                workspace.tables32,
+                terms,
+                workspace.point,
+                workspace.no_mass,
+                workspace.plan,
+                workspace.factors,
+                lanes,
+            )
+        kernels.residual(workspace.tables, terms, state, workspace.residual, lanes)
+        norms = _correct(workspace, state, _having(verdicts, GOING, SLOW), lanes)
         worst = _judge(norms, history, verdicts, tolerance)
         if worst < GOING:
             return corrections
         stale = worst == SLOW
         if stale:  # the other lanes keep their point, and get the same factors
-            _copy(state, room.point, _having(verdicts, SLOW, SLOW), lanes)
+            _copy(state, workspace.point, _having(verdicts, SLOW, SLOW), lanes)
     return MOST_CORRECTIONS
 
 
 class Newton:
-    """The room and the factors for one kind of system (see `System.size`), for one thread."""
+    """The workspace and the factors for one kind of system (see `System.size`), for one thread."""
 
     def __init__(self, ops: Operators, size: int, lanes: int, compact: bool) -> None:
         self.ops, plan, shape = ops, ops.plan(size), (ops.unknowns, lanes)
-        self.room = Room(
+        self.workspace = Workspace(
             ops.tables,
             ops.tables32,
             ops.free,
@@ -174,21 +186,27 @@ class Newton:
 
     def factor(self, system: System, state: Array, extra_mass: Array) -> None:
         """Factor the Jacobian at `state`, plus extra_mass (δ, v)."""
-        room = self.room
+        workspace = self.workspace
         factor(
-            room.tables32, system.terms, state, extra_mass, room.plan, room.factors, system.lanes
+            workspace.tables32,
+            system.terms,
+            state,
+            extra_mass,
+            workspace.plan,
+            workspace.factors,
+            system.lanes,
         )
 
     def correct(self, system: System, state: Array, active: Array) -> Array:
-        """Subtract J⁻¹ `room.residual` in the active lanes; give max|change| and max|velocity|."""
-        return _correct(self.room, state, active * 1.0, system.lanes)
+        """Subtract J⁻¹ `workspace.residual` in the active lanes; give max|change| and max|velocity|."""
+        return _correct(self.workspace, state, active * 1.0, system.lanes)
 
     def predict(self, system: System, state: Array, active: Array) -> None:
         """Improve a guess by two corrections with the factors that the last solve left.
 
         A Jacobian taken that much nearer to the solution saves about twice as many corrections.
         """
-        _predict(self.room, system.terms, state, active * 1.0, system.lanes)
+        _predict(self.workspace, system.terms, state, active * 1.0, system.lanes)
 
     def iterate(
         self, system: System, state: Array, active: Array, tolerance: float, reuse: bool = False
@@ -201,6 +219,6 @@ class Newton:
         verdicts, history = np.where(active, GOING, SOLVED), np.full((2, len(active)), np.nan)
         stale = not (reuse and 0 < self.corrections <= STALE_AFTER)
         self.corrections = _iterate(
-            self.room, system.terms, state, verdicts, history, tolerance, stale, system.lanes
+            self.workspace, system.terms, state, verdicts, history, tolerance, stale, system.lanes
         )
         return verdicts != SOLVED

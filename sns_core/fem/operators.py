@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Array
-from ..linalg.dissection import Plan, dissect, elimination_order
+from ..linalg.dissection import EliminationPlan, dissect, elimination_order
 from ..linalg.lanes import zeros
 from ..linalg.shared import SharedLU, SharedMatrix
 from .kernels import tabulate
@@ -48,7 +48,7 @@ class Operators:
         self.linear = lru_cache(32)(self._linear)
         self.linear_lu = lru_cache(32)(self._linear_lu)
 
-    def _plan(self, size: int) -> Plan:
+    def _plan(self, size: int) -> EliminationPlan:
         space = self.space
         nodes, vertices = space.element_nodes, space.element_vertices
         own = np.hstack([nodes, nodes + space.nodes, vertices + self.velocities])[:, :size]

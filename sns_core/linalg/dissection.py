@@ -15,11 +15,11 @@ from ..arrays import Array
 
 TILE = 4
 
-# The columns of Plan.fronts.
+# The columns of EliminationPlan.fronts.
 PIVOTS, SIZE, UNKNOWNS, GATHER, TARGET, STRIDE, LOWER, UPPER, CELL = range(9)
 
 
-class Plan(NamedTuple):
+class EliminationPlan(NamedTuple):
     """The order of elimination, as flat integer arrays that a kernel can take.
 
     Schur complements live in a workspace, in one slot for each depth and side of the tree. Row 0
@@ -87,7 +87,7 @@ def _blocks(elements: Array) -> list[_Block]:
     return order
 
 
-def dissect(elements: Array) -> Plan:
+def dissect(elements: Array) -> EliminationPlan:
     """Plan the factorisation of a matrix that is a sum of element matrices.
 
     Parameters
@@ -126,7 +126,7 @@ def dissect(elements: Array) -> Plan:
     # L, then U with its rows in reverse: a solve reads the factors once from start to end.
     fronts[:, LOWER] = np.cumsum(entries) - entries
     fronts[:, UPPER] = 2 * entries.sum() - fronts[:, LOWER]
-    return Plan(
+    return EliminationPlan(
         fronts,
         np.concatenate(unknowns).astype(np.int32),
         np.concatenate(gather).astype(np.int32),
@@ -138,7 +138,7 @@ def dissect(elements: Array) -> Plan:
     )
 
 
-def elimination_order(plan: Plan) -> Array:
+def elimination_order(plan: EliminationPlan) -> Array:
     """The unknowns in the order in which they become pivots."""
     spans = plan.fronts[:, [UNKNOWNS, PIVOTS]]
     return np.concatenate([plan.unknowns[start : start + count] for start, count in spans])

@@ -1,6 +1,6 @@
 """Sparse LU in float32 of one matrix per lane, all with the same pattern.
 
-The caller's kernel walks the fronts of a `Plan`, writes a cell's two element matrices into the
+The caller's kernel walks the fronts of a `EliminationPlan`, writes a cell's two element matrices into the
 workspace just before they are needed, and calls `eliminate`. No global matrix is ever stored.
 """
 
@@ -10,13 +10,24 @@ import numpy as np
 
 from ..arrays import Array
 from .compiler import helper, kernel
-from .dissection import GATHER, LOWER, PIVOTS, SIZE, STRIDE, TARGET, TILE, UNKNOWNS, UPPER, Plan
+from .dissection import (
+    GATHER,
+    LOWER,
+    PIVOTS,
+    SIZE,
+    STRIDE,
+    TARGET,
+    TILE,
+    UNKNOWNS,
+    UPPER,
+    EliminationPlan,
+)
 from .lanes import Lanes, zeros
 from .simd import numbers, splat, vectors
 
 
 class Factors(NamedTuple):
-    """The factors, and the room in which they are made. Arrays are (entry, lane)."""
+    """The factors, and the workspace in which they are made. Arrays are (entry, lane)."""
 
     entries: Array  # L and U, each with a unit diagonal
     inverses: Array  # 1 / pivot, for each unknown
@@ -24,7 +35,7 @@ class Factors(NamedTuple):
     panels: Array
 
 
-def allocate(plan: Plan, lanes: int, compact: bool = False) -> Factors:
+def allocate(plan: EliminationPlan, lanes: int, compact: bool = False) -> Factors:
     """Room for the factors of `plan`.
 
     Compact factors are computed in float32 but stored in float16. A solve, which is bound by
@@ -86,7 +97,7 @@ def _strip(
 
 
 @kernel
-def eliminate(plan: Plan, index: int, factors: Factors, lanes: Lanes) -> None:
+def eliminate(plan: EliminationPlan, index: int, factors: Factors, lanes: Lanes) -> None:
     """Factor one front, store its part of L and U, and leave its Schur complement in its slot."""
     front = plan.fronts[index]
     p, n = front[PIVOTS], front[SIZE]
@@ -142,7 +153,7 @@ def _dot(a: Any, b: Any, count: int) -> Any:
 
 
 @kernel
-def substitute(plan: Plan, factors: Factors, right_side: Array, lanes: Lanes) -> None:
+def substitute(plan: EliminationPlan, factors: Factors, right_side: Array, lanes: Lanes) -> None:
     """Solve for the unknowns of `plan`, in place: `right_side` is (unknown, lane), float32."""
     x, y = vectors(right_side, lanes), vectors(factors.panels, lanes)
     entry, unknowns = vectors(factors.entries, lanes), numbers(plan.unknowns)

@@ -77,20 +77,20 @@ def _pieces(total: int, sizes: Iterable[int]) -> Iterator[tuple[int, int, int]]:
             first += size * repeats
 
 
-def tiles(products: Iterable[Product], room: Array, lanes: int) -> Array:
-    """The list that `multiply` takes, for views of `room`, where a register has so many lanes."""
+def tiles(products: Iterable[Product], workspace: Array, lanes: int) -> Array:
+    """The list that `multiply` takes, for views of `workspace`, where a register has so many lanes."""
     heights, shapes, width = (
         _heights(lanes > 8),
         _shapes(lanes > 8),
-        vector_width(room.dtype, lanes),
+        vector_width(workspace.dtype, lanes),
     )
 
     def place(view: Array) -> tuple[int, int]:
-        offset = view.__array_interface__["data"][0] - room.__array_interface__["data"][0]
-        assert 0 <= offset < room.nbytes and (
-            view.shape[1] == 1 or view.strides[1] == room.itemsize
+        offset = view.__array_interface__["data"][0] - workspace.__array_interface__["data"][0]
+        assert 0 <= offset < workspace.nbytes and (
+            view.shape[1] == 1 or view.strides[1] == workspace.itemsize
         )
-        return offset // room.itemsize, view.strides[0] // room.itemsize
+        return offset // workspace.itemsize, view.strides[0] // workspace.itemsize
 
     found = []
     for out, left, right, adds in products:
@@ -167,12 +167,12 @@ def _emit(builder: Any, numbers: Any, tile: Any, rows: int, columns: dict[int, A
 
 
 @intrinsic
-def multiply(_typing: Any, room: Any, listed: Any, first: Any, stop: Any, lanes: Any) -> Any:
-    """Inside a kernel: work off these `tiles`, given as `numbers`, on the room as `vectors`."""
-    paired, width = len(lanes) > 8, room.item.width
+def multiply(_typing: Any, workspace: Any, listed: Any, first: Any, stop: Any, lanes: Any) -> Any:
+    """Inside a kernel: work off these `tiles`, given as `numbers`, on the workspace as `vectors`."""
+    paired, width = len(lanes) > 8, workspace.item.width
 
     def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        number, index = context.get_value_type(room.item.dtype), ir.IntType(64)
+        number, index = context.get_value_type(workspace.item.dtype), ir.IntType(64)
         numbers, fields = builder.bitcast(values[0], number.as_pointer()), len(_Tile._fields)
         with cgutils.for_range(builder, values[3], start=values[2]) as loop:
             entry = builder.gep(values[1], [builder.mul(loop.index, index(fields))])
@@ -191,4 +191,4 @@ def multiply(_typing: Any, room: Any, listed: Any, first: Any, stop: Any, lanes:
             builder.position_at_end(done)
         return context.get_dummy_value()
 
-    return types.none(room, listed, types.int64, types.int64, lanes), lower
+    return types.none(workspace, listed, types.int64, types.int64, lanes), lower

@@ -154,12 +154,12 @@ def numbers(_typing: Any, array: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def local(_typing: Any, like: Any, count: Any) -> Any:
-    """Uninitialised room on the stack for a constant number of vectors of the type in `like`."""
+    """Uninitialised workspace on the stack for a constant number of vectors of the type in `like`."""
 
     def lower(context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
         item = context.get_value_type(like.item)
-        room = cgutils.alloca_once(builder, ir.ArrayType(item, count.literal_value))
-        return builder.bitcast(room, item.as_pointer())
+        workspace = cgutils.alloca_once(builder, ir.ArrayType(item, count.literal_value))
+        return builder.bitcast(workspace, item.as_pointer())
 
     return (like(like, count), lower) if isinstance(count, types.IntegerLiteral) else None
 

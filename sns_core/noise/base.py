@@ -54,7 +54,7 @@ class NoiseTerm:
         raise NotImplementedError
 
     def ufl(self, s: Any, w: Any, v: Any) -> Any:
-        """N(w; v), in the words of `engines.firedrake.forms.Setting`."""
+        """N(w; v), in the words of `engines.firedrake.forms.UflContext`."""
         return s.mass(self.ufl_force(s, w), v)
 
     def force(self, g: Array, w: Array) -> Array:

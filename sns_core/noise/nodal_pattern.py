@@ -10,7 +10,7 @@ from ..linalg.shared import SharedMatrix
 from .base import Kick
 
 
-class Modes:
+class NodalPattern:
     """From their values, as a sparse matrix (component · node, mode)."""
 
     def __init__(self, ops: Operators, fields: Any) -> None:

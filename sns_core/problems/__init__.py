@@ -12,13 +12,13 @@ _ALL: tuple[type[Problem], ...] = (
     additive.Solenoidal,
     additive.Gradient,
     additive.General,
-    multiplicative.Linear,
-    multiplicative.Nonlinear,
-    transport.Constant,
-    transport.Linear,
-    taylor_green.Additive,
-    taylor_green.Multiplicative,
-    taylor_green.Transport,
+    multiplicative.LinearMultiplicative,
+    multiplicative.NonlinearMultiplicative,
+    transport.ConstantTransport,
+    transport.LinearTransport,
+    taylor_green.TaylorGreenAdditive,
+    taylor_green.TaylorGreenMultiplicative,
+    taylor_green.TaylorGreenTransport,
 )
 PROBLEMS: Registry[type[Problem]] = Registry({problem.name: problem for problem in _ALL})
 EXPERIMENTS = (Cavity.name, VortexLattice.name)

@@ -15,7 +15,7 @@ from .exact import BENCHMARK_DEFAULTS, ExactProblem
 _DEFAULTS = BENCHMARK_DEFAULTS | {"noise": "multiplicative", "calculus": "ito"}
 
 
-class Linear(ExactProblem):
+class LinearMultiplicative(ExactProblem):
     """u = XU and p = Xrq, with X = exp(λW − λ²t/2)."""
 
     name = "multiplicative_linear"
@@ -55,7 +55,7 @@ def _softened_sign(u: Array) -> Array:
     return u / _softened_size(u)
 
 
-class Nonlinear(Problem):
+class NonlinearMultiplicative(Problem):
     """dZ = Σ (l₁² + l₂²)^(−r/2) cos(πl₁x) cos(πl₂y) (√(u₁²+1), √(u₂²+1)) dβ, and f = (1, 1)."""
 
     name = "multiplicative_nonlinear"

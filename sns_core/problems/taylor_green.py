@@ -72,7 +72,7 @@ class _TaylorGreen(ExactProblem):
         return [a**2 / 4 * weight for weight in (-sx, cx, -sy, cy)]
 
 
-class Additive(_TaylorGreen):
+class TaylorGreenAdditive(_TaylorGreen):
     name = "taylor_green_additive"
     label = "Taylor-Green, additive"
     description = "dZ = Γ dW on the torus. The noise drives a mean flow, which moves the vortices."
@@ -89,7 +89,7 @@ class Additive(_TaylorGreen):
         return self.along(w[0]), self.decay(t), self.along(-w[1])
 
 
-class Multiplicative(_TaylorGreen):
+class TaylorGreenMultiplicative(_TaylorGreen):
     name = "taylor_green_multiplicative"
     label = "Taylor-Green, multiplicative"
     description = "dZ = λu dW (Itô) on the torus. The vortices grow and shrink at random."
@@ -109,7 +109,7 @@ class Multiplicative(_TaylorGreen):
         return (0, 0), self.decay(t) * growth, (0, 0)
 
 
-class Transport(_TaylorGreen):
+class TaylorGreenTransport(_TaylorGreen):
     name = "taylor_green_transport"
     label = "Taylor-Green, transport"
     description = "dZ = (Γ·∇)u ∘ dW on the torus. The vortices are shifted to and fro along Γ."

@@ -32,7 +32,7 @@ class _Carried(ExactProblem):
         return self.stokes_terms(z1, z2, s * s, s * self.r(t))
 
 
-class Constant(_Carried):
+class ConstantTransport(_Carried):
     name = "transport_constant"
     label = "Transport, constant"
     description = "dZ = (Γ·∇)u ∘ dW. The vortex is shifted to and fro along Γ."
@@ -58,7 +58,7 @@ class Constant(_Carried):
         return [self.r(t) + 0 * w, self.r(t) * w]
 
 
-class Linear(_Carried):
+class LinearTransport(_Carried):
     name = "transport_linear"
     label = "Transport, linear"
     description = "dZ = (λx·∇)u ∘ dW. The vortex is stretched and shrunk about the origin."

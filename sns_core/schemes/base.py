@@ -78,7 +78,7 @@ class Scheme:
         raise NotImplementedError(f"the scheme {self.name!r} needs a method advance(self, step)")
 
     def ufl(self, s: Any) -> UflSteps:
-        """The same step for Firedrake, in the words of `engines.firedrake.forms.Setting`."""
+        """The same step for Firedrake, in the words of `engines.firedrake.forms.UflContext`."""
         raise NotImplementedError
 
     @classmethod

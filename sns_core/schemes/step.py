@@ -9,7 +9,7 @@ from ..fem import forms
 from ..fem.forms import Form, Velocity
 from ..fem.solver import Solver
 from ..noise.base import Kick, NoiseTerm
-from ..noise.nodal_pattern import Modes
+from ..noise.nodal_pattern import NodalPattern
 
 
 class Step:
@@ -43,7 +43,7 @@ class Step:
         noise: NoiseTerm,
         kick: Kick,
         ito: bool,
-        modes: Modes,
+        modes: NodalPattern,
     ) -> None:
         self.tau, self.viscosity, self.forcing = tau, viscosity, forcing
         self.velocity, self.pressure = state[:2]

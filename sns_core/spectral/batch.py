@@ -7,14 +7,14 @@ import numpy as np
 from ..arrays import Array
 from ..linalg.lanes import zeros
 from . import stepper
-from .plan import Plan
+from .plan import RatePlan
 from .pressure import Pressure
 from .stepper import Batch, Control, Shared, advance
 
 _CALL = 2e9  # multiply-adds in one kernel call, about a tenth of a second, so that Stop is heard
 
 
-class Method:
+class GalerkinSystem:
     """What all batches of one thread share.
 
     Parameters
@@ -28,18 +28,18 @@ class Method:
 
     Attributes
     ----------
-    calmest : state
+    least_energy_state : state
         The flow of least energy with the lid's values. All others differ from it orthogonally.
     """
 
     def __init__(
-        self, plan: Plan, control: Control, fields: Array, probes: Array, drifts: bool = False
+        self, plan: RatePlan, control: Control, fields: Array, probes: Array, drifts: bool = False
     ) -> None:
         self.plan, self.control, self.pressure, self.drifts = plan, control, Pressure(plan), drifts
         self.basis = basis = plan.basis
         lift = plan.lid * basis.lift
-        self.drag = self.whole(plan.state(-plan.viscosity * basis.viscous(lift)))
-        self.calmest = -self.pushed(basis.series.curl(lift))
+        self.lid_viscous_term = self.whole(plan.state(-plan.viscosity * basis.viscous(lift)))
+        self.least_energy_state = -self.pushed(basis.series.curl(lift))
         forms = basis.series.curl_at(probes[:, 0], probes[:, 1], basis.count)
         self.at_rest = (forms * lift).sum(axis=(2, 3))
         none, squares = np.empty((0, 0)), [plan.weight]
@@ -51,13 +51,13 @@ class Method:
         arrays = (
             plan.grid.values(fields) if plan.noise_fields else none,
             kicks,
-            self.calmest[None],
+            self.least_energy_state[None],
             self.whole(np.array(squares)),
             self.whole(plan.state(basis.restrict(forms)) * plan.weight).reshape(
-                -1, *self.calmest.shape
+                -1, *self.least_energy_state.shape
             ),
         )
-        self.shared = Shared(plan.room, plan.tiles, *(self._for_kernel(a) for a in arrays))
+        self.shared = Shared(plan.workspace, plan.tiles, *(self._for_kernel(a) for a in arrays))
 
     def _for_kernel(self, rows: Array) -> Array:
         aligned = zeros((len(rows), rows[:1].size), self.plan.dtype)
@@ -86,7 +86,7 @@ class Method:
         return self.basis.expand(c, 0 if part else self.plan.lid)
 
 
-class Paths:
+class PathBatch:
     """Paths that begin at one state, or each at its own.
 
     Attributes
@@ -100,7 +100,7 @@ class Paths:
         The part of the rate that is given from outside, see `Batch`.
     """
 
-    def __init__(self, method: Method, start: Array, count: int) -> None:
+    def __init__(self, method: GalerkinSystem, start: Array, count: int) -> None:
         self.method, self.step, self._summed_from = method, 0, 0
         plan = method.plan
         self._states = zeros((count, 3, *start.shape[-2:]), plan.dtype)
@@ -110,9 +110,9 @@ class Paths:
         self._clocks[:, stepper.LEFT] = 1
         self._clocks[:, stepper.SUBSTEP] = 1 / np.ceil(1 / min(method.control.longest, 1))
         self.source = zeros(self._states.shape, plan.dtype)
-        self.source[:, 0] = method.drag
+        self.source[:, 0] = method.lid_viscous_term
         self._clocks[:, stepper.FAILED] = np.isnan(start).any(axis=(1, 2))
-        away = (start - method.calmest).reshape(count, 1, -1)
+        away = (start - method.least_energy_state).reshape(count, 1, -1)
         at_probes = start.reshape(count, 1, -1) @ method.shared.probes.T
         self._take(np.concatenate([away**2 @ method.shared.squares.T, at_probes], axis=2))
 

@@ -37,7 +37,7 @@ _TESTS = {
 
 
 class Places(NamedTuple):
-    """Where the kernel finds things in the room, and how large they are, in vectors."""
+    """Where the kernel finds things in the workspace, and how large they are, in vectors."""
 
     size: int  # of a state
     rows: int  # of a quarter of the grid
@@ -62,7 +62,7 @@ class Places(NamedTuple):
     noise: int
 
 
-class Plan:
+class RatePlan:
     """For one kind of `pointwise` term.
 
     Parameters
@@ -98,12 +98,12 @@ class Plan:
         every = np.ones((4, basis.half**2))
         self.weight = self._in_modes(every) if self._stokes else self.in_slots(basis.mass)
 
-        # Once to learn the size of the room, and once to fill it.
-        self.room: Array = np.empty(0, dtype)
+        # Once to learn the size of the workspace, and once to fill it.
+        self.workspace: Array = np.empty(0, dtype)
         self._lay_out()
-        self.room = zeros((self._used,), dtype)
+        self.workspace = zeros((self._used,), dtype)
         backward, forward, starts = self._lay_out()
-        lists = [tiles(products, self.room, self.lanes) for products in (backward, forward)]
+        lists = [tiles(products, self.workspace, self.lanes) for products in (backward, forward)]
         self.tiles = np.vstack(lists)
         self.multiply_adds = sum(p.left.size * p.right.shape[1] for p in backward + forward)
         # The products with eigenvectors wait for memory, and take about four times as long.
@@ -146,12 +146,12 @@ class Plan:
         start, size = self._used, math.prod(shape)
         self._used += padded(size, 16)
         self._last = start // self.width
-        if not self.room.size:
+        if not self.workspace.size:
             return np.empty(shape, self.dtype)
-        return self.room[start : start + size].reshape(shape)
+        return self.workspace[start : start + size].reshape(shape)
 
     def _constant(self, values: Array, vectors: bool = False) -> Array:
-        """A copy in the room. As the right factor of a product, it is filled up to `vectors`."""
+        """A copy in the workspace. As the right factor of a product, it is filled up to `vectors`."""
         columns = values.shape[-1]
         key = values.shape, vectors, values.tobytes()
         if key not in self._constants:

@@ -13,14 +13,14 @@ import numpy as np
 
 from ..arrays import Array
 from .grid import Test
-from .plan import Plan
+from .plan import RatePlan
 from .pointwise import DEFORMED, LINEAR
 
 
 class Pressure:
     """Solves for P in the functions q that diagonalise the left side."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: RatePlan) -> None:
         series, count, dtype = plan.basis.series, plan.basis.count, plan.dtype
         q, inverse = series.neumann(count)
         orders = [(2, 0), (0, 2), (1, 1)] + [(1, 0), (0, 1)] * (plan.kind >= DEFORMED)

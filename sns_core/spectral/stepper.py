@@ -42,7 +42,7 @@ class Control(NamedTuple):
     advects: float  # 1 or 0
     tolerance: float  # for the sum of a step's errors, relative to ‖u‖
     rounding: float  # an error that any substep may make
-    least_square: float  # ‖u‖² of the calmest flow
+    least_square: float  # ‖u‖² of the least_energy_state flow
     longest: float  # the share of a step beyond which explicit viscosity is unstable
     most_tries: float  # in one step, before the path is given up
     forced: float  # 1 if the source changes within a step, or 0
@@ -51,11 +51,11 @@ class Control(NamedTuple):
 class Shared(NamedTuple):
     """The arrays that all paths read."""
 
-    room: Array
+    workspace: Array
     tiles: Array
     fields: Array  # (mode, component, point): each g, for noise that the products take
     kicks: Array  # (mode, slot): each g as a state, for additive noise
-    calmest: Array  # (slot,): see `Method`
+    least_energy_state: Array  # (slot,): see `GalerkinSystem`
     squares: Array  # (square, slot): the weights of quadratic forms of the state less that
     probes: Array  # (probe, slot): linear forms of the state
 
@@ -148,7 +148,7 @@ def _stage(w: Any, at: Places, a: Any, stage: int, h: float) -> None:
 
 @helper
 def _error(
-    w: Any, flat: Any, at: Places, control: Control, a: Any, calmest: Any, h: float
+    w: Any, flat: Any, at: Places, control: Control, a: Any, least_energy_state: Any, h: float
 ) -> float:
     """Of the substep that has led to the state in `stage`, relative to that state."""
     n, width = at.size, at.width
@@ -156,7 +156,10 @@ def _error(
     for i in range(n):
         rates, phi, weight = w + (at.rates + i), w + (at.phi + i * at.stiff), w[at.weight + i]
         gap = (phi[4 * n] * 4 - phi[3 * n]) * (rates[3 * n] - rates[4 * n])
-        away, bend = w[at.stage + i] - calmest[i], a[i] - rates[7 * n] * 2 + w[at.stage + i]
+        away, bend = (
+            w[at.stage + i] - least_energy_state[i],
+            a[i] - rates[7 * n] * 2 + w[at.stage + i],
+        )
         gaps, sizes = gaps + gap * gap * weight, sizes + away * away * weight
         bends += bend * bend * weight
     spare, error, size, bent = at.rates + 8 * n, 0.0, control.least_square + 1e-300, 0.0
@@ -182,12 +185,14 @@ def _mix(out: Any, fields: Any, size: int, beta: Any, modes: int) -> None:
 
 @helper
 def _read(shared: Shared, n: int, a: Any, out: Any, lanes: Lanes) -> None:
-    calmest, count = vectors(shared.calmest, lanes), len(shared.squares)
+    least_energy_state, count = vectors(shared.least_energy_state, lanes), len(shared.squares)
     squares, probes = vectors(shared.squares, lanes), vectors(shared.probes, lanes)
     for k in range(count):
         total = splat(a, 0)
         for i in range(n):
-            total += (a[i] - calmest[i]) * (a[i] - calmest[i]) * squares[k * n + i]
+            total += (
+                (a[i] - least_energy_state[i]) * (a[i] - least_energy_state[i]) * squares[k * n + i]
+            )
         out[k] = total
     for k in range(len(shared.probes)):
         total = splat(a, 0)
@@ -252,9 +257,14 @@ def advance(
     The next call then goes on, and ends with the very same numbers. `lanes` is as long as a
     vector, and `register` as the processor's register in float32.
     """
-    w, flat, n, tau = vectors(shared.room, lanes), numbers(shared.room), at.size, control.tau
+    w, flat, n, tau = (
+        vectors(shared.workspace, lanes),
+        numbers(shared.workspace),
+        at.size,
+        control.tau,
+    )
     fields, kicks = vectors(shared.fields, lanes), vectors(shared.kicks, lanes)
-    calmest = vectors(shared.calmest, lanes)
+    least_energy_state = vectors(shared.least_energy_state, lanes)
     paths, steps, modes = batch.beta.shape
     count, tabulated = len(shared.squares) + len(shared.probes), 0.0
     # The weight of a step's end in the pressure's sums. The trapezoidal rule serves the classical
@@ -301,7 +311,7 @@ def advance(
                 if stage == 1:
                     dt, clock[AHEAD] = share * end - clock[AHEAD], share * end
             if stage == 5:
-                error = _error(w, flat, at, control, a, calmest, share * tau)
+                error = _error(w, flat, at, control, a, least_energy_state, share * tau)
                 stage = int(_judge(w, at, control, a, clock, error))
                 if stage:
                     clock[AHEAD] = clock[SUBSTEP] * end * (clock[LEFT] > 0)

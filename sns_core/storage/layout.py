@@ -185,7 +185,7 @@ def assemble(
     return xr.Dataset(data, {"sample": sample} | coords)
 
 
-def held_settings(result: xr.Dataset) -> dict[str, Any]:
+def stored_settings(result: xr.Dataset) -> dict[str, Any]:
     """The stored settings, with the noise that was selected from a comparison; None if unknown."""
     if "settings" not in result.attrs:
         raise ValueError(
@@ -204,7 +204,7 @@ def held_settings(result: xr.Dataset) -> dict[str, Any]:
 
 def settings_of(result: xr.Dataset) -> dict[str, Any]:
     """The same, of a result whose noise is known."""
-    settings = held_settings(result)
+    settings = stored_settings(result)
     if settings["noise"] not in NOISES:
         raise ValueError(
             "this part of a comparison no longer says which noise it is: select it without "

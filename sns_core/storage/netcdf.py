@@ -143,7 +143,7 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
         raise sink.error
 
 
-class Mould:
+class NetcdfTemplate:
     """A NetCDF file less the values of some variables, from which files of the same shape are cast.
 
     Describing the variables takes h5netcdf a tenth of a second, whatever their size.

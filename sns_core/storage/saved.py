@@ -15,7 +15,7 @@ from ..settings.experiment import Experiment
 from ..settings.rounding import even_points
 from ..version import FORMAT, __version__
 from .files import check_destination, holders, replacing
-from .layout import held_settings, marks
+from .layout import marks, stored_settings
 from .lazy import LAZY_BYTES, lazy_array
 from .netcdf import hdf5_lock, write_netcdf
 
@@ -36,7 +36,7 @@ def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
     # An encoding describes the file that a variable came from, and would cut longer labels.
     result = result.drop_encoding().assign_attrs({"format_version": FORMAT} | result.attrs)
     if "settings" in result.attrs:
-        result.attrs["settings"] = json.dumps(held_settings(result))
+        result.attrs["settings"] = json.dumps(stored_settings(result))
     try:
         with replacing(path) as temporary:
             write_netcdf(result, temporary)

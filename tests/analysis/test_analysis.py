@@ -17,7 +17,7 @@ from sns_core.analysis import (
     vorticity,
 )
 from sns_core.analysis.stats.density import density
-from sns_core.analysis.stats.overview import Summary
+from sns_core.analysis.stats.overview import RunOverview
 from sns_core.noise.brownian import brownian_increments
 from sns_core.noise.patterns.shapes import Potential
 from sns_core.views.geometry.shown_fields import FIELDS
@@ -57,7 +57,7 @@ def test_statistics_agree_with_numpy_across_chunks():
 
 def test_a_summary_shows_nothing_beyond_what_was_done():
     result = run(small(samples=3))
-    early = Summary(result, np.array([1, 0.5, 0]))
+    early = RunOverview(result, np.array([1, 0.5, 0]))
     assert early.energy.paths.tolist() == [3] + [2] * 4 + [1] * 4
     assert [early.reached(k) for k in range(3)] == [8, 4, 0]
     np.testing.assert_allclose(
@@ -65,7 +65,7 @@ def test_a_summary_shows_nothing_beyond_what_was_done():
     )
     np.testing.assert_allclose(early.velocity.mean[5], result.velocity[0, 5])
     assert len(early.probe((0.5, 0.5), 5, window=0.125)) == 3 + 2
-    late = Summary(result, np.ones(3), early)
+    late = RunOverview(result, np.ones(3), early)
     np.testing.assert_allclose(
         late.velocity.deviation, result.velocity.std("sample", ddof=1), atol=1e-6
     )
@@ -129,7 +129,7 @@ def test_the_noise_field_is_the_noise_that_acted():
     """With hardly any viscosity or advection, one step of additive noise adds just that field."""
     e = small(problem="vortex_lattice", equation="stokes", viscosity=1e-12, cells=24, steps=2)
     result = run(e)
-    shown = FIELDS["noise"].film(Summary(result), None, 3).values[2] * np.sqrt(0.25)
+    shown = FIELDS["noise"].film(RunOverview(result), None, 3).values[2] * np.sqrt(0.25)
     np.testing.assert_allclose(shown, result.velocity[3, 2] - result.velocity[3, 1], atol=0.02)
     assert abs(shown).max() > abs(brownian_increments(0, [3], 2, 4, 0.5)[0, 1]).max()
 

@@ -9,7 +9,7 @@ import xarray as xr
 from helpers import DATA, slow, small
 
 from sns_core import analysis, compare, convergence, load, plots, run, save
-from sns_core.analysis.stats.overview import summaries
+from sns_core.analysis.stats.overview import overviews
 from sns_core.analysis.studies.error_curves import error_curve
 from sns_core.views.geometry.shown_fields import FIELDS
 
@@ -127,11 +127,11 @@ def check_energy_plot(cut, original, _folder):
 
 
 def check_flow_pictures(cut, original, _folder):
-    for noise, one in summaries(cut).items():
+    for noise, one in overviews(cut).items():
         for name in ("path", "mean", "deviation", "vorticity", "pressure_integral", "noise"):
             image = FIELDS[name].film(one, None, 0).frame(-1)[0]
             if "sample" in cut.coords and original.data_vars.keys() - cut.data_vars.keys() <= SPARE:
-                reference = summaries(held(original, cut, "sample"))[noise]
+                reference = overviews(held(original, cut, "sample"))[noise]
                 at = reference.nearest(float(cut.snapshot.max()))
                 expected = FIELDS[name].film(reference, None, 0).frame(at)[0]
                 np.testing.assert_allclose(image**2, expected**2, rtol=1e-4, atol=1e-5)
@@ -139,7 +139,7 @@ def check_flow_pictures(cut, original, _folder):
 
 def check_density_plot(cut, original, _folder):
     assert plots.density(cut, (0.5, 0.75), window=9).axes
-    for noise, one in summaries(cut).items():
+    for noise, one in overviews(cut).items():
         if "sample" in cut.coords:
             expected = held(original.sel(noise=noise), cut, "sample", "snapshot")
             expected = analysis.velocity_at(expected, 0.5, 0.75).mean(["sample", "snapshot"])

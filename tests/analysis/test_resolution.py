@@ -10,7 +10,7 @@ from sns_core import Experiment, ResultWarning, analysis, load, run, save
 from sns_core.analysis.stats import moments
 from sns_core.analysis.studies.refinement import Change, change, judge, repeats
 from sns_core.cli import execute
-from sns_core.ensemble.work import Paths
+from sns_core.ensemble.work import RunWork
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_the_verdict_in_words(space, word, short):
 
 def test_it_takes_the_runs_own_paths_from_the_cache(computed):
     run(e := small(samples=40))
-    assert Paths(repeats(e)["as_is"]).key() == Paths(e).key()
+    assert RunWork(repeats(e)["as_is"]).key() == RunWork(e).key()
     computed.clear()
     assert analysis.resolution(e, paths=3).paths.values.tolist() == [3, 3]
     assert computed == [range(3)] * 2

@@ -12,7 +12,7 @@ from matplotlib.image import imread
 
 from scripts.browser import PANEL_SERVE, SNS_SERVE, Visitor, serving
 from sns_app.page import Page
-from sns_app.state.link import State
+from sns_app.state.link import PageState
 from sns_core import compare, extend, load, run
 from sns_core.analysis import resolution, spectrum, velocity_at
 from sns_core.settings.presets import PRESETS
@@ -329,7 +329,7 @@ def test_five_visitors_at_once_each_get_their_own_view(visit):
 @pytest.mark.parametrize("name", PRESETS)
 @ignore_cautions
 def test_every_preset_gives_pictures_or_its_estimate(visit, name, common_cache, monkeypatch):
-    state = State.of_preset(name)
+    state = PageState.of_preset(name)
     with closing(Page(state.to_query())) as on_an_empty_cache:
         assert ("Start" in on_an_empty_cache.status()) == (name == "paper")
     if name != "paper" and "benchmark" not in PRESETS[name].view:
@@ -390,7 +390,7 @@ def test_the_torus_and_its_charts_are_under_more_settings(visit):
     visitor.link_has("boundary=periodic")
     assert visitor.query["problem"] == "vortex_lattice"
     visitor.settle()
-    experiment = State.from_query(visitor.query)[0].experiment
+    experiment = PageState.from_query(visitor.query)[0].experiment
     result = run(experiment.replace(noise="none"))
     visitor.choose("Chart", "Enstrophy")
     visitor.until(f"{Visitor.model('energy')}.left[0].axis_label.includes('enstrophy')")

@@ -25,13 +25,13 @@ from sns_app.computing.shared import COMPUTATIONS
 from sns_app.page import Page
 from sns_app.preparation import prepare_presets
 from sns_app.server import allowed_hosts
-from sns_app.state.link import State
+from sns_app.state.link import PageState
 from sns_app.tabs import equations as equations_tab
 from sns_app.widgets import downloads
 from sns_app.widgets.chart import Chart
 from sns_core import Experiment, compare, run
 from sns_core.analysis import resolution
-from sns_core.ensemble.work import Paths
+from sns_core.ensemble.work import RunWork
 from sns_core.noise import NOISES
 from sns_core.schemes import SCHEMES
 from sns_core.settings.presets import PRESETS
@@ -82,7 +82,7 @@ def finished_scene(page):
 
 
 def test_it_opens_on_the_spectral_scheme_with_all_noises():
-    state, problems = State.from_query({})
+    state, problems = PageState.from_query({})
     assert (state.experiment, problems) == (Experiment(scheme="spectral", modes=24, steps=512), [])
     assert (state.quality, len(state.view.noises)) == (None, 4)
 
@@ -114,22 +114,22 @@ def test_it_opens_on_the_spectral_scheme_with_all_noises():
     ],
 )
 def test_a_link_means_the_elements_unless_it_asks_for_modes(link, settings):
-    state, problems = State.from_query(dict(parse_qsl(link)))
+    state, problems = PageState.from_query(dict(parse_qsl(link)))
     assert (state.experiment, problems) == (Experiment(**settings), [])
-    assert State.from_query(state.to_query()) == (state, [])
+    assert PageState.from_query(state.to_query()) == (state, [])
 
 
 @pytest.mark.parametrize("name", PRESETS)
 def test_a_preset_survives_its_link(name):
-    state = State.of_preset(name)
-    assert State.from_query(state.to_query()) == (state, [])
+    state = PageState.of_preset(name)
+    assert PageState.from_query(state.to_query()) == (state, [])
     assert state.note == PRESETS[name].note
-    on_a_mesh = State.from_query({"preset": name})[0].note
+    on_a_mesh = PageState.from_query({"preset": name})[0].note
     assert ("coarse mesh" in on_a_mesh) == bool(PRESETS[name].spectral)
 
 
 def test_a_change_of_scheme_takes_the_new_schemes_tolerance():
-    state = State.from_query({"modes": 32})[0].with_settings({"scheme": "chorin"})
+    state = PageState.from_query({"modes": 32})[0].with_settings({"scheme": "chorin"})
     assert state.experiment == Experiment(scheme="chorin")
     assert state.with_settings({"scheme": "spectral"}).experiment == Experiment(scheme="spectral")
 
@@ -156,8 +156,8 @@ def test_a_check_beyond_the_servers_limits_says_so(visit, monkeypatch):
 
 
 def test_background_work_rests_while_anyone_waits_for_other_work():
-    waited_for = COMPUTATIONS.join(Paths(small(samples=1000, steps=4096)))
-    background = COMPUTATIONS.join(Paths(small()), in_background=True)
+    waited_for = COMPUTATIONS.join(RunWork(small(samples=1000, steps=4096)))
+    background = COMPUTATIONS.join(RunWork(small()), in_background=True)
     rested = not background.job.wait(1) and background.job.progress == 0
     COMPUTATIONS.leave(waited_for)
     ended = background.job.wait(60) and background.job.progress == 1
@@ -184,8 +184,8 @@ def test_background_work_rests_while_anyone_waits_for_other_work():
 )
 def test_a_bad_value_in_a_link_is_named_and_the_rest_loads(name, value, said):
     good = {"amplitude": "50", "log": "no"}
-    state, problems = State.from_query(good | {name: value})
-    assert state == State.from_query(good)[0]
+    state, problems = PageState.from_query(good | {name: value})
+    assert state == PageState.from_query(good)[0]
     assert (state.experiment.amplitude, state.view.log) == (50, False)
     assert len(problems) == 1 and said in problems[0]
 
@@ -325,9 +325,9 @@ def test_a_page_at_rest_asks_for_no_further_look(visit):
 
 
 def test_a_long_run_gives_way_to_a_short_one_and_still_goes_on(monkeypatch):
-    long = COMPUTATIONS.join(Paths(small(samples=1000, steps=4096)), long=True)
+    long = COMPUTATIONS.join(RunWork(small(samples=1000, steps=4096)), long=True)
     assert not long.gives_way()
-    short = COMPUTATIONS.join(Paths(small(samples=999, steps=4096, seed=1)))
+    short = COMPUTATIONS.join(RunWork(small(samples=999, steps=4096, seed=1)))
     resting = []
     with monkeypatch.context() as patch:
         for moment in np.arange(100) / 100:

@@ -12,7 +12,7 @@ import xarray as xr
 from helpers import ROOT, small
 from matplotlib.image import imread
 
-from sns_app.state.link import State
+from sns_app.state.link import PageState
 from sns_core import compare, load, run
 from sns_core.cli import execute, figures
 from sns_core.settings.formats import as_text, to_toml
@@ -34,14 +34,14 @@ def test_flags_override_the_file_which_overrides_the_preset(tmp_path, capsys):
     (tmp_path / "s.toml").write_text("steps = 4\nend_time = 0.1\nsamples = 9", "utf-16")
     words = "run s.toml --preset Stirring --samples 2.0 --noise Transport --viscosity 1/250 -o r.nc"
     assert execute(words.split()) == 0
-    expected = State.of_preset("stirring", spectral=False).experiment.replace(
+    expected = PageState.of_preset("stirring", spectral=False).experiment.replace(
         steps=4, end_time=0.1, samples=2, noise="transport", viscosity=0.004
     )
     xr.testing.assert_identical(load("r.nc"), run(expected, cache=False))
     out, err = capsys.readouterr()
     assert f"{float(load('r.nc').energy[:, 3:].mean()):.6g}" in out
     link = dict(pair.split("=") for pair in err.split("/app?")[1].strip().split("&"))
-    state, problems = State.from_query(link)
+    state, problems = PageState.from_query(link)
     assert (state.experiment.replace(noise="transport"), problems) == (expected, [])
 
 

@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 from helpers import small
 
-from sns_app.state.link import State
+from sns_app.state.link import PageState
 from sns_app.tabs import equations as equations_tab
 from sns_core import (
     Experiment,
@@ -188,13 +188,13 @@ def test_a_plugin_brings_it_to_the_command_line(tmp_path):
 def test_the_page_takes_its_defaults_and_a_scheme_that_suits_its_walls():
     register_problem("pushed", forcing=lambda x, y: (y, 0), viscosity=0.1, description="<b>")
     register_problem("rocking", walls=lambda x, y, t: (np.sin(t) * (y == 1), 0), steps=64)
-    state = State.from_query({})[0].with_settings({"problem": "pushed"})
+    state = PageState.from_query({})[0].with_settings({"problem": "pushed"})
     assert state.experiment == Experiment(problem="pushed", scheme="spectral")
     text = equations_tab.page(state.experiment, ("none",))
     assert r"= f\,\mathrm{d}t" in text and "&lt;b&gt;" in text and "<pre>" not in text
     other = state.with_settings({"problem": "rocking"})
     assert other.experiment == Experiment(problem="rocking")
     for each in (state, other):
-        assert State.from_query(each.to_query()) == (each, [])
-    linked, problems = State.from_query({"problem": "rocking", "scheme": "spectral"})
+        assert PageState.from_query(each.to_query()) == (each, [])
+    linked, problems = PageState.from_query({"problem": "rocking", "scheme": "spectral"})
     assert linked.experiment == other.experiment and "whose walls move" in problems[0]

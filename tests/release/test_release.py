@@ -22,7 +22,7 @@ import typer
 import xarray as xr
 from helpers import DATA, ignore_cautions
 
-from sns_app.state.link import State
+from sns_app.state.link import PageState
 from sns_core import Experiment, analysis, compare, convergence, extend, load, plots, run
 from sns_core.analysis.studies.study import Study
 from sns_core.cli import app
@@ -86,7 +86,7 @@ def test_signatures_keep_their_order_and_defaults_and_commands_their_flags():
 @pytest.mark.parametrize("link", INTERFACE["links"], ids=lambda link: link[:30])
 def test_a_link_means_what_it_meant(link):
     query, then = dict(parse_qsl(link)), INTERFACE["links"][link]
-    state, problems = State.from_query(query)
+    state, problems = PageState.from_query(query)
     assert problems == [] and state.experiment == Experiment(**then["settings"])
     view = then["view"] | {"pin": then["view"]["pin"] and Experiment(**then["view"]["pin"])}
     for name in view.keys() - ({"log", "window", "shared"} - query.keys()):  # defaults of the look

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 from helpers import small
 
-from sns_app.state.link import State
+from sns_app.state.link import PageState
 from sns_core import Experiment, load, plots, run, save
 from sns_core.cli import execute
 from sns_core.noise.patterns.shapes import vortex
@@ -71,7 +71,7 @@ def test_counts_and_bounds_that_are_off_by_rounding_alone_are_taken():
 )
 def test_the_fields_own_words_get_a_short_hint_everywhere(word, said, tmp_path, capsys):
     (tmp_path / "s.toml").write_text(f'"{word}" = 1', "utf-8")
-    messages = State.from_query({word: "1"})[1]
+    messages = PageState.from_query({word: "1"})[1]
     for attempt in (lambda: Experiment(**{word: 1}), lambda: read_toml(tmp_path / "s.toml")):
         with pytest.raises(ValueError) as caught:
             attempt()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import ignore_cautions, shares_runs
 
-from sns_app.state.link import State
+from sns_app.state.link import PageState
 from sns_core import compare, run
 from sns_core.analysis import late_energy, long_times, spectrum, squared_gradient, stream_function
 
@@ -12,7 +12,7 @@ pytestmark = [pytest.mark.slow, shares_runs]
 
 
 def result_of(name, **changes):
-    state = State.of_preset(name)
+    state = PageState.of_preset(name)
     return compare(state.experiment.replace(**changes), noises=state.view.noises)
 
 
@@ -66,7 +66,7 @@ def test_spectrum():
 
 
 def test_two_scale():
-    state = State.of_preset("two_scale")
+    state = PageState.of_preset("two_scale")
     limit = run(state.view.pin.replace(noise="two_scale")).velocity[0, -1]
     models = (
         run(state.experiment.replace(noise="two_scale", epsilon=1 / k)).velocity[0, -1]
@@ -87,7 +87,7 @@ def test_lost_energy(steps):
         result_of("lost_energy", steps=steps, scheme=scheme, samples=8)
         .energy[..., -1]
         .mean("sample")
-        for scheme in ("chorin", State.of_preset("lost_energy").view.pin.scheme)
+        for scheme in ("chorin", PageState.of_preset("lost_energy").view.pin.scheme)
     )
     assert (chorin / pinned).values == pytest.approx([1, 0.17], abs=0.05)
 

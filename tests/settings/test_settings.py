@@ -7,10 +7,10 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from sns_app.state.link import State
+from sns_app.state.link import PageState
 from sns_app.state.view import READERS, TABS, View
 from sns_core import Experiment, ResultWarning, run
-from sns_core.ensemble.work import Paths
+from sns_core.ensemble.work import RunWork
 from sns_core.problems import EXPERIMENTS, PROBLEMS
 from sns_core.schemes import SCHEMES
 from sns_core.settings.experiment import SETTINGS
@@ -19,7 +19,7 @@ from sns_core.settings.presets import PRESETS
 
 
 def key(experiment):
-    return Paths(experiment).key()
+    return RunWork(experiment).key()
 
 
 def test_defaults():
@@ -254,23 +254,25 @@ VIEWS = st.builds(
 @seeded
 @given(experiments(EXPERIMENTS), VIEWS, st.none() | st.sampled_from(sorted(PRESETS)))
 def test_a_link_holds_the_whole_state(e, view, preset):
-    state = State(e.replace(noise="additive"), view, None)
+    state = PageState(e.replace(noise="additive"), view, None)
     if preset:
-        state = State(State.of_preset(preset).experiment.replace(samples=e.samples), view, preset)
+        state = PageState(
+            PageState.of_preset(preset).experiment.replace(samples=e.samples), view, preset
+        )
     query = dict(parse_qsl(urlencode(state.to_query()), keep_blank_values=True))
-    assert State.from_query(query) == (state, [])
+    assert PageState.from_query(query) == (state, [])
 
 
 @seeded
 @given(st.dictionaries(st.sampled_from([*SETTINGS, *READERS, "preset"]) | st.text(), st.text()))
 def test_no_link_raises_and_the_good_part_loads(junk):
-    state, _ = State.from_query(junk | {"seed": "7"})
+    state, _ = PageState.from_query(junk | {"seed": "7"})
     assert state.experiment.seed == 7
 
 
 def test_a_link_names_each_bad_value():
     query = {"viscosity": "-1", "scale": "9", "amplitude": "50", "fiel": "mean", "probe": "2,2"}
-    state, problems = State.from_query(query)
+    state, problems = PageState.from_query(query)
     assert (state.experiment.amplitude, state.experiment.scale) == (50, 2)
     assert [problem.split("=")[0] for problem in problems] == [
         "viscosity",

@@ -22,11 +22,11 @@ from sns_core import (
     run,
     stream,
 )
-from sns_core.analysis.stats.overview import Summary
+from sns_core.analysis.stats.overview import RunOverview
 from sns_core.cli import execute
 from sns_core.ensemble import job
 from sns_core.ensemble.costs import estimate
-from sns_core.ensemble.work import Paths
+from sns_core.ensemble.work import RunWork
 from sns_core.settings.formats import read_toml, to_query, to_toml
 from sns_core.views.geometry.shown_fields import FIELDS
 
@@ -65,7 +65,9 @@ def test_it_gives_the_elements_variables_and_cells_only_set_the_grid():
     xr.testing.assert_equal(coarse.stream_coefficients, fine.stream_coefficients)
     np.testing.assert_allclose(coarse.velocity, fine.velocity[..., ::6, ::6], atol=1e-6)
     for name, field in FIELDS.items():
-        frames = [field.film(Summary(r), Summary(r), 1).frame(-1)[0] for r in (coarse, fine)]
+        frames = [
+            field.film(RunOverview(r), RunOverview(r), 1).frame(-1)[0] for r in (coarse, fine)
+        ]
         np.testing.assert_array_equal(*frames, name)
 
 
@@ -91,8 +93,8 @@ def test_p_is_the_difference_quotient_of_its_integral_however_few_snapshots_are_
 
 def test_pictures_of_the_mean_and_deviation_are_those_of_the_velocity():
     result = run(SMALL.replace(samples=20))
-    velocity, run_so_far = result.velocity[:, -1], Summary(result, np.repeat([1, 0.5], [17, 3]))
-    for summary, paths in ((Summary(result), velocity), (run_so_far, velocity[:17])):
+    velocity, run_so_far = result.velocity[:, -1], RunOverview(result, np.repeat([1, 0.5], [17, 3]))
+    for summary, paths in ((RunOverview(result), velocity), (run_so_far, velocity[:17])):
         for name, expected in (
             ("mean", paths.mean("sample")),
             ("deviation", paths.std("sample", ddof=1)),
@@ -144,8 +146,8 @@ def test_a_setting_of_the_other_kind_of_scheme_is_not_passed_over_in_silence():
         convergence("deterministic", scheme="chorin", modes=[4, 8])
     with pytest.warns(ResultWarning, match="modes=32 has no effect"):
         run(small(modes=32))
-    assert Paths(small(modes=32)).key() == Paths(small()).key()
-    assert Paths(SMALL.replace(modes=16)).key() != Paths(SMALL).key()
+    assert RunWork(small(modes=32)).key() == RunWork(small()).key()
+    assert RunWork(SMALL.replace(modes=16)).key() != RunWork(SMALL).key()
 
 
 def test_the_default_tolerance_follows_the_scheme_through_files_and_links(tmp_path):
@@ -189,7 +191,7 @@ def test_a_stream_grows_and_can_be_left_within_a_single_long_step():
     partial, *_, last = stream(e, interval=0.02, cache=False)
     assert partial.steps_done.max() < 2048
     xr.testing.assert_identical(last, run(e))
-    endless = Paths(SMALL.replace(steps=1, end_time=1e9, samples=1))
+    endless = RunWork(SMALL.replace(steps=1, end_time=1e9, samples=1))
     with endless.engines() as engines:
         pauses = endless.fill(engines, range(1), endless.blank(1))
         assert [next(pauses) for _ in range(4)] == [0] * 4
@@ -203,7 +205,7 @@ def test_a_change_to_a_shape_between_the_nodes_changes_the_key():
         def hidden(x, y, bump=bump):
             return y / 100, bump * (abs(x - 0.1) < 0.05) / 100
 
-        keys.add(Paths(SMALL.replace(shape="hidden", cells=2, scale=0)).key())
+        keys.add(RunWork(SMALL.replace(shape="hidden", cells=2, scale=0)).key())
     assert len(keys) == 2
 
 
@@ -252,5 +254,5 @@ def test_every_corner_of_the_sliders_ends_in_a_picture_or_a_message(
     said = " ".join(str(warning.message) for warning in recwarn)
     assert all(warning.category is ResultWarning for warning in recwarn), said
     for noise in result.noise.values:
-        image = FIELDS["path"].film(Summary(result.sel(noise=noise)), None, 0).frame(-1)[0]
+        image = FIELDS["path"].film(RunOverview(result.sel(noise=noise)), None, 0).frame(-1)[0]
         assert np.isfinite(image).all() or f"with {noise} noise failed" in said

@@ -21,26 +21,26 @@ from sns_core.spectral.stepper import _phi
 
 
 @numba.njit
-def multiplied(room, listed, lanes, register):
-    multiply(vectors(room, lanes), numbers(listed), 0, len(listed), register)
+def multiplied(workspace, listed, lanes, register):
+    multiply(vectors(workspace, lanes), numbers(listed), 0, len(listed), register)
 
 
 @pytest.mark.parametrize(("register", "dtype"), [(4, "f4"), (8, "f8"), (16, "f4")])
 def test_products_of_every_shape_equal_numpys_and_touch_nothing_else(register, dtype):
     rng, width = np.random.default_rng(0), vector_width(dtype, register)
     for rows, wide in np.ndindex(16, 14):
-        room = rng.standard_normal((3, 20, 128)).astype(dtype)
+        workspace = rng.standard_normal((3, 20, 128)).astype(dtype)
         rows, columns, depth, adds = rows + 1, (wide + 1) * width, rng.integers(1, 18), rows % 2
         views = (
-            room[0, 1:, :columns][:rows],
-            room[1, :rows, 3 : 3 + depth],
-            room[2, :depth, :columns],
+            workspace[0, 1:, :columns][:rows],
+            workspace[1, :rows, 3 : 3 + depth],
+            workspace[2, :depth, :columns],
         )
-        expected = room.astype(float)
+        expected = workspace.astype(float)
         expected[0, 1 : 1 + rows, :columns] = adds * views[0] + views[1].astype(float) @ views[2]
-        listed = tiles([Product(*views, bool(adds))], room, register)
-        multiplied(room, listed, (0,) * width, (0,) * register)
-        np.testing.assert_allclose(room, expected, rtol=0, atol=100 * np.finfo(dtype).eps)
+        listed = tiles([Product(*views, bool(adds))], workspace, register)
+        multiplied(workspace, listed, (0,) * width, (0,) * register)
+        np.testing.assert_allclose(workspace, expected, rtol=0, atol=100 * np.finfo(dtype).eps)
 
 
 @pytest.mark.parametrize("z", [-1e-9, -0.3, -1, -1.001, -7, -900])

@@ -13,7 +13,7 @@ from helpers import DATA, small
 from sns_core import Experiment, ResultWarning, compare, convergence, load, plots, run, save
 from sns_core.ensemble import job
 from sns_core.ensemble.job import Job
-from sns_core.ensemble.work import Paths
+from sns_core.ensemble.work import RunWork
 from sns_core.storage import cache as disk
 from sns_core.storage import keys, saved
 from sns_core.storage.layout import settings_of
@@ -21,7 +21,7 @@ from sns_core.version import NUMERICS
 
 
 def as_the_dashboard(experiment):
-    running = Job(Paths(experiment), for_dashboard=True)
+    running = Job(RunWork(experiment), for_dashboard=True)
     running.wait()
     return running.work.key()
 
@@ -93,13 +93,13 @@ def test_the_numerics_version_changes_when_results_do():
     e = Experiment(**settings_of(kept))
     xr.testing.assert_allclose(compare(e), kept, atol=1e-7)
     (entry,) = disk.entries(DATA / "format_1" / "cache")
-    assert Paths(e.replace(noise="transport")).key() == entry.key
+    assert RunWork(e.replace(noise="transport")).key() == entry.key
 
 
 def test_new_numerics_change_the_key(monkeypatch):
-    before = Paths(small()).key()
+    before = RunWork(small()).key()
     monkeypatch.setattr(keys, "NUMERICS", NUMERICS + 1)
-    assert Paths(small()).key() != before
+    assert RunWork(small()).key() != before
 
 
 def flip_a_bit(file):
@@ -127,7 +127,7 @@ def test_a_damaged_file_is_reported_and_computed_again(cache, computed, damage):
 def test_a_file_from_another_entry_is_not_believed(cache):
     run(small(seed=1))
     (foreign,) = cache.glob("*/*.nc")
-    target = cache / Paths(small()).key()
+    target = cache / RunWork(small()).key()
     target.mkdir()
     foreign.rename(target / foreign.name)
     with pytest.warns(ResultWarning, match="damaged"):
@@ -182,7 +182,7 @@ def test_the_limit_removes_only_the_dashboards_least_recently_used(cache, monkey
     as_the_dashboard(small(seed=4))
     monkeypatch.setenv("SNS_CACHE_LIMIT", str(int(5.5 * disk.entries(cache)[0].size())))
     newest = as_the_dashboard(small(seed=5))
-    assert {entry.key for entry in disk.entries(cache)} == {Paths(small()).key(), a, b, d, newest}
+    assert {entry.key for entry in disk.entries(cache)} == {RunWork(small()).key(), a, b, d, newest}
     assert not (cache / c).exists()
 
 

@@ -12,10 +12,10 @@ from matplotlib import pyplot
 from matplotlib.colors import to_rgb
 
 from sns_core import Experiment, analysis, compare, convergence, plots, views
-from sns_core.analysis.stats.overview import summaries
+from sns_core.analysis.stats.overview import overviews
 from sns_core.noise import NOISES
 from sns_core.views.colours import NOISE_PALETTE
-from sns_core.views.geometry.flow_layout import Programme
+from sns_core.views.geometry.flow_layout import FlowLayout
 
 MAKERS = {
     "flow": lambda: compare(small()),
@@ -80,9 +80,9 @@ def test_densities_share_their_axes_and_the_marginals_are_plots_of_their_own():
 @pytest.mark.slow
 @pytest.mark.parametrize("field", ["path", "deviation"])
 def test_on_the_shared_scale_each_flow_takes_a_good_part_of_the_colours(field):
-    runs = summaries(compare(Experiment(scheme="spectral", samples=8)))
+    runs = overviews(compare(Experiment(scheme="spectral", samples=8)))
     for noise, (_, film, scale) in (
-        Programme(list(runs), [field], 0, True, False, runs).row(field).items()
+        FlowLayout(list(runs), [field], 0, True, False, runs).row(field).items()
     ):
         shades = np.percentile(scale.shade(film.frame(-1)[0]), [2, 98])
         assert np.ptp(shades) > 0.3 or (noise, field) == ("none", "deviation"), noise

@@ -21,19 +21,19 @@ from .density import Density, density
 from .moments import QUANTILES, FlowMoments, Moments, late_means, quantiles, tail
 
 
-class Summary:
+class RunOverview:
     """A run at one moment. It shows nothing that was computed later.
 
     Parameters
     ----------
     done : (sample,)
         The fraction computed of each path; by default all.
-    earlier : Summary
+    earlier : RunOverview
         Of the same run. Its sums over finished paths are carried on, not repeated.
     """
 
     def __init__(
-        self, result: xr.Dataset, done: Array | None = None, earlier: "Summary | None" = None
+        self, result: xr.Dataset, done: Array | None = None, earlier: "RunOverview | None" = None
     ) -> None:
         self.settings = settings_of(result)
         self.noise: str = self.settings["noise"]
@@ -54,7 +54,7 @@ class Summary:
         self._probe: tuple[tuple[float, float], Array] | None = None
 
     @cached_property
-    def of_enstrophy(self) -> "Summary":
+    def of_enstrophy(self) -> "RunOverview":
         """The same run, with its enstrophy wherever the energy would be."""
         if not self.series.periodic:
             raise ValueError(
@@ -62,7 +62,7 @@ class Summary:
                 "boundary=periodic, or take half of analysis.squared_gradient"
             )
         enstrophy = tidy.variable(self.result, "enstrophy", "this picture")
-        return Summary(self.result.assign(energy=enstrophy), self.done)
+        return RunOverview(self.result.assign(energy=enstrophy), self.done)
 
     def _over(self, dim: str, values: xr.DataArray, *more: str) -> xr.DataArray:
         return tidy.only(tidy.ordered(values, dim), "sample", dim, *more)
@@ -210,7 +210,7 @@ class Summary:
         """Of those points. Without noise there is nothing to pool."""
         return density(self.probe(point, snapshot, window * (self.noise != "none")), len(self.done))
 
-    def shows_path(self, run: "Summary", path: int) -> bool:
+    def shows_path(self, run: "RunOverview", path: int) -> bool:
         """Whether its first path is that of `run`, at the snapshots that both have."""
         _, ours, theirs = np.intersect1d(
             self.snapshot_steps, run.snapshot_steps, return_indices=True
@@ -236,11 +236,11 @@ class Summary:
         return int(abs(self.snapshots - time).argmin())
 
 
-Runs = dict[str, Summary]  # by noise
+Runs = dict[str, RunOverview]  # by noise
 
 
-def summaries(result: xr.Dataset) -> Runs:
+def overviews(result: xr.Dataset) -> Runs:
     """A summary for each noise of a comparison, or for the one of a run."""
     if not isinstance(result, xr.Dataset):
         raise ValueError("this needs the dataset of run or compare, and not one of its variables")
-    return {summary.noise: summary for summary in map(Summary, tidy.by_noise(result))}
+    return {summary.noise: summary for summary in map(RunOverview, tidy.by_noise(result))}

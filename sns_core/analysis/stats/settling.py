@@ -8,7 +8,7 @@ import xarray as xr
 from ...arrays import Array
 from ...settings.experiment import SETTINGS
 from ...settings.kinds import read_count, refusal
-from .overview import Summary, summaries
+from .overview import RunOverview, overviews
 
 PROBABILITIES = (np.arange(200) + 0.5) / 200
 OBSERVED = ("energy", "u", "v")
@@ -46,7 +46,7 @@ def _between_halves(window: Array) -> float:
     return float(np.quantile([_distance(*map(_quantiles, pair)) for pair in pairs], 0.95))
 
 
-def settling_of(run: Summary, probe: tuple[float, float], count: int = 4) -> xr.Dataset:
+def settling_of(run: RunOverview, probe: tuple[float, float], count: int = 4) -> xr.Dataset:
     """`long_times` of one run."""
     edges, at_probe = np.linspace(run.time[0], run.time[-1], count + 1), run.at_point(probe)
     series = [(run.energies, run.time), *((at_probe[..., c], run.snapshots) for c in range(2))]
@@ -87,7 +87,7 @@ def long_times(
         the paths. Otherwise it is "settled", or "unknown" if the `paths` are too few to show a
         change of a quarter of the mean size.
     """
-    runs, point = summaries(result), SETTINGS["probes"].read(probe)[0]
+    runs, point = overviews(result), SETTINGS["probes"].read(probe)[0]
     if (count := read_count("windows", windows)) < 2:
         raise refusal("windows", windows, "is out of range: choose 2 or more")
     found = xr.concat([settling_of(run, point, count) for run in runs.values()], "noise")

@@ -8,7 +8,7 @@ from ...fem.derived_fields import cells_of
 from ...fem.space import grid, taylor_hood
 from ...settings.kinds import read_real
 from .moments import Moments
-from .overview import Summary, summaries
+from .overview import RunOverview, overviews
 
 MOST_TIMES = 16  # of a window
 
@@ -19,7 +19,7 @@ def _in_shells(energies: Array, waves: Array, highest: int) -> Array:
     return energies.reshape(*energies.shape[:-2], -1) @ (shells[:, None] == np.arange(highest + 1))
 
 
-def shell_energies(run: Summary, flow: Array) -> Array:
+def shell_energies(run: RunOverview, flow: Array) -> Array:
     """(snapshot, shell) of some of a path's `flow`."""
     if run.spectral:
         u, waves = run.series.curl(flow.astype(float)), run.series.degrees(flow.shape[-1])
@@ -33,7 +33,7 @@ def shell_energies(run: Summary, flow: Array) -> Array:
     return _in_shells(energies, np.fft.fftfreq(count, 1 / count), round(np.sqrt(2) * cells))
 
 
-def spectrum_of(run: Summary, snapshot: int, window: float) -> xr.Dataset:
+def spectrum_of(run: RunOverview, snapshot: int, window: float) -> xr.Dataset:
     """`spectrum` of one run."""
     if not run.series.periodic:
         raise ValueError("a spectrum needs the torus: set boundary=periodic")
@@ -59,7 +59,7 @@ def spectrum(result: xr.Dataset, *, time: float | None = None, window: float = 0
     taken at the snapshot nearest to `time` (by default the last), and averaged over up to 16 of
     those in the `window` before that.
     """
-    runs, span = summaries(result), max(read_real("window", window), 0)
+    runs, span = overviews(result), max(read_real("window", window), 0)
     each = [spectrum_of(run, run.snapshot_at(time), span) for run in runs.values()]
     found = xr.concat(each, "noise").assign_coords(noise=list(runs))
     return found if "noise" in result.dims else found.isel(noise=0)

@@ -9,7 +9,7 @@ from ... import tidy
 from ...arrays import Array
 from ...schemes import SCHEMES
 from ...settings.kinds import refusal
-from ...storage.layout import held_settings
+from ...storage.layout import stored_settings
 from .orders import refined_axis
 
 # What a convergence plot can show: its label, and where a study has it.
@@ -54,7 +54,10 @@ def error_curve(study: xr.Dataset, measure: str) -> ErrorCurve:
         raise refusal("measure", measure, f"is unknown: choose from {', '.join(MEASURES)}")
     _, prefix, where = MEASURES[measure]
     ((dim, label),) = where.items()
-    name, levels = held_settings(study)["scheme"], held_settings(study)[axis := refined_axis(study)]
+    name, levels = (
+        stored_settings(study)["scheme"],
+        stored_settings(study)[axis := refined_axis(study)],
+    )
     study = tidy.ordered(study, axis, dim)
     if label not in study[dim]:
         raise refusal(
@@ -75,7 +78,7 @@ def error_curve(study: xr.Dataset, measure: str) -> ErrorCurve:
         names = ("pressure_norm", "pressure_norm_order")
     value, low, high = (read(names[0] + end, axis) for end in ("", "_low", "_high"))
     order, least, most = (float(read(names[1] + end)) for end in ("", "_low", "_high"))
-    length = held_settings(study)["end_time"] if axis == "steps" else 1
+    length = stored_settings(study)["end_time"] if axis == "steps" else 1
     return ErrorCurve(
         (SCHEMES[name].label if name in SCHEMES else "") or name,
         length / row[axis].values,

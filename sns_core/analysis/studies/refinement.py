@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 from ...arrays import Array
 from ...ensemble.api import checked, run_all
 from ...ensemble.caching import Cache
-from ...ensemble.restart.extended_work import paths_of
+from ...ensemble.restart.extended_work import work_of
 from ...ensemble.waiting import Progress
 from ...schemes import resolved_by
 from ...settings.experiment import Experiment
@@ -184,7 +184,7 @@ def resolution(
         and the `verdict` "resolved", "moves" or "unknown", with its `summary` and `details`.
     """
     runs = repeats(checked(experiment), paths)
-    works = {name: paths_of(e) for name, e in runs.items()}
+    works = {name: work_of(e) for name, e in runs.items()}
     results = run_all(works, cache=cache, workers=workers, client=client, progress=progress)
     random = works["as_is"].models[0].random
     rows = slice(None if random else 1)

@@ -10,14 +10,14 @@ from ...arrays import Array
 from ...fem.space import grid
 from ..base import BLOWN_UP, Fields
 from ..model import Model
-from .forms import Setting
+from .forms import UflContext
 
 
 class Flow:
     """One model, with its solvers built."""
 
     def __init__(self, model: Model) -> None:
-        self.model, self.s = model, Setting(model)
+        self.model, self.s = model, UflContext(model)
         s, cells = self.s, model.experiment.cells
         linear = fd.FunctionSpace(s.mesh, "CG", 1)
         vertices = np.array(grid(cells + 1))

@@ -30,7 +30,7 @@ def _first(nodes: Array) -> Array:
     return np.unique(nodes, return_index=True)[1]
 
 
-class Setting:
+class UflContext:
     """One experiment on Firedrake's unit square. Schemes read `u` and `G` and write `u` and `p`."""
 
     def __init__(self, model: Model) -> None:

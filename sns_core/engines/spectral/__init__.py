@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...spectral.batch import Paths
+from ...spectral.batch import PathBatch
 from ..base import Engine, Fields, Start
 from ..model import Model
 from .forces import Forces
@@ -31,12 +31,12 @@ class SpectralEngine(Engine):
     def lanes_for(cls, paths: int) -> int:
         return paths
 
-    def _paths(self, count: int, start: Start | None) -> Paths:
+    def _paths(self, count: int, start: Start | None) -> PathBatch:
         state = self.method.state(start.flow, start.rest) if start else self.start
-        return Paths(self.method, state, count)
+        return PathBatch(self.method, state, count)
 
     def walk(
-        self, paths: Paths, increments: Array, stops: Iterable[int], start: Start | None
+        self, paths: PathBatch, increments: Array, stops: Iterable[int], start: Start | None
     ) -> Iterator[Array | None]:
         """Advance the paths. Yields P's gain at each stop and at some others, and else None."""
         forces = self.forces
@@ -71,12 +71,12 @@ class SpectralEngine(Engine):
         method, streams, energies = self.method, [], []
         state = self.start if psi is None else method.state(*psi)
 
-        def note(paths: Paths) -> None:
+        def note(paths: PathBatch) -> None:
             streams.append([paths.psi(part)[0] for part in range(method.plan.parts)])
             energies.append(paths.energy[0, -1])
 
-        note(Paths(method, state, 1))
-        paths = Paths(method, state + method.pushed(push), 1)
+        note(PathBatch(method, state, 1))
+        paths = PathBatch(method, state + method.pushed(push), 1)
         for n, beta in enumerate(increments[:, None, None], start=first):
             with np.errstate(all="ignore"):
                 if self.forces.each_step:

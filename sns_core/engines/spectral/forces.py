@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...spectral.bases.legendre import legendre
-from ...spectral.batch import Method, Paths
+from ...spectral.batch import GalerkinSystem, PathBatch
 from ...spectral.grid import Test
 from ...spectral.terms import carriers
 from ..model import Model
@@ -16,7 +16,7 @@ _PARABOLA = np.linalg.inv(np.vander([0, 0.5, 1], increasing=True))  # through th
 _SIMPSON = np.array([1, 4, 1]) / 6
 
 
-def _through_lid(method: Method, upward: Array) -> Array:
+def _through_lid(method: GalerkinSystem, upward: Array) -> Array:
     """∫ g₂ u₁ ∂q/∂x along the lid, which integrating the transport term by parts leaves."""
     basis = method.basis
     x, weights = legendre.gauss(basis.count + upward.shape[-1])
@@ -34,7 +34,7 @@ class Forces:
         Whether there is a forcing or Itô noise, for which `set_source` must precede every step.
     """
 
-    def __init__(self, model: Model, method: Method) -> None:
+    def __init__(self, model: Model, method: GalerkinSystem) -> None:
         self.model, self.method = model, method
         grid, series, count = method.plan.grid, model.series, method.basis.count
         self._x, self._y = (z.reshape(-1, 1) for z in grid.points())
@@ -59,7 +59,7 @@ class Forces:
         total = increments.sum(axis=1, keepdims=True).astype(self._loads.dtype)
         return (total @ self._loads).reshape(len(total), self.method.basis.count, -1)
 
-    def set_source(self, paths: Paths, increments: Array, n: int, w: Array) -> Array:
+    def set_source(self, paths: PathBatch, increments: Array, n: int, w: Array) -> Array:
         """Prepare step n, of these Δβ (path, 1, mode) and from W = w (path,). Gives its load."""
         model, method, grid = self.model, self.method, self.method.plan.grid
         force = np.zeros((len(w), 3 if self._forced else 1, 2, *grid.shape))
@@ -76,6 +76,6 @@ class Forces:
         if self._forced:
             rates = np.einsum("tk,pk...->pt...", _PARABOLA, rates)
             mean = np.einsum("k,pk...->p...", _SIMPSON, force)
-        rates[:, 0] += method.drag
+        rates[:, 0] += method.lid_viscous_term
         paths.source[:, : rates.shape[1]] = rates
         return method.pressure.load(model.tau * model.series.against_gradients(mean))

@@ -7,8 +7,8 @@ from ...noise import NOISES
 from ...settings.experiment import Experiment
 from ...spectral import pointwise
 from ...spectral.bases.boundaries import basis_of
-from ...spectral.batch import Method
-from ...spectral.plan import Plan
+from ...spectral.batch import GalerkinSystem
+from ...spectral.plan import RatePlan
 from ...spectral.stepper import Control
 from ...spectral.terms import carriers, expanded
 from ...spectral.two_scale import limit_streams
@@ -49,7 +49,7 @@ def term(model: Model) -> tuple[int, Array]:
     return pointwise.LINEAR if e.equation == "stokes" else pointwise.PLAIN, fields
 
 
-def method_of(model: Model) -> Method:
+def method_of(model: Model) -> GalerkinSystem:
     """All that the kernel needs of this model."""
     e, lid, relaxation = model.experiment, model.problem.lid() or 0.0, model.noise.relaxation
     basis = basis_of(e.boundary, e.modes)
@@ -69,18 +69,18 @@ def method_of(model: Model) -> Method:
         most_tries=float(expected.most),
         forced=float(is_forced(model)),
     )
-    plan = Plan(basis, kind, e.viscosity, lid, stiff, dtype, relaxation)
-    return Method(plan, control, fields, np.array(e.probes), model.noise.drifts)
+    plan = RatePlan(basis, kind, e.viscosity, lid, stiff, dtype, relaxation)
+    return GalerkinSystem(plan, control, fields, np.array(e.probes), model.noise.drifts)
 
 
-def start_of(model: Model, method: Method) -> Array:
+def start_of(model: Model, method: GalerkinSystem) -> Array:
     """The state nearest to the initial velocity."""
     problem, basis = model.problem, method.basis
     if problem.initial_velocity(np.zeros(1), np.zeros(1)) is None:
-        return method.calmest
+        return method.least_energy_state
 
     def given(x: Array, y: Array) -> list[Array]:
         return [np.asarray(problem.initial_velocity(x, y))]
 
     (velocity,) = expanded(basis.series, given, problem.initial_tiles(), basis.modes)
-    return method.calmest + method.pushed(velocity)
+    return method.least_energy_state + method.pushed(velocity)

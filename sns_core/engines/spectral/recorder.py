@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...spectral.bases.series import Series
-from ...spectral.batch import Paths
+from ...spectral.batch import PathBatch
 from ..base import Start
 from ..model import Model
 
@@ -56,7 +56,7 @@ class Recorder:
         self._integral: Any = start.integral if start else np.zeros(1)
         self._squares: Any = 0.0
 
-    def steps(self, paths: Paths) -> None:
+    def steps(self, paths: PathBatch) -> None:
         """What is stored in every step."""
         taken = slice(paths.step + 1 - paths.energy.shape[1], paths.step + 1)
         self.out["energy"][:, taken] = paths.energy
@@ -65,7 +65,7 @@ class Recorder:
         self.out["probe_velocity"][:, taken] = paths.at_probes
         self.out["failed"][:] = paths.failed
 
-    def fields(self, paths: Paths, gain: Array) -> None:
+    def fields(self, paths: PathBatch, gain: Array) -> None:
         """At a stop, with what P has gained since the last."""
         out, self._integral = self.out, self._integral + gain
         if paths.step in self._looks:

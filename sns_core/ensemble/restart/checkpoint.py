@@ -19,7 +19,7 @@ from ...storage.netcdf import read_rows
 Arrays = dict[str, Any]
 
 
-class Past(NamedTuple):
+class Checkpoint(NamedTuple):
     """Some paths of a shorter run."""
 
     steps: int

@@ -9,15 +9,15 @@ from ...settings.experiment import Experiment, original
 from ...settings.kinds import read_real, refusal
 from ...settings.rounding import meant, whole
 from ...storage.cache import Entry, cache_folder
-from ...storage.layout import held_settings
+from ...storage.layout import stored_settings
 from ...storage.tracing import UntraceableCodeError
 from ...tidy import by_noise, variable
 from ..api import run_all, side_by_side
 from ..caching import Cache
 from ..waiting import Progress, warn
 from .checkpoint import stored_rows
-from .extended_work import Extension, paths_of
-from .loaded_run import Held, check_origin, held_run
+from .extended_work import ExtendedWork, work_of
+from .loaded_run import LoadedRun, check_origin, loaded_run_of
 
 
 def extended(experiment: Experiment, end_time: Any) -> Experiment:
@@ -41,9 +41,9 @@ def extended(experiment: Experiment, end_time: Any) -> Experiment:
     )
 
 
-def _is_the_caches(held: Held, cache: Cache) -> bool:
+def _is_the_caches(held: LoadedRun, cache: Cache) -> bool:
     """Whether the cache has these very values under these settings."""
-    work = paths_of(held.experiment)
+    work = work_of(held.experiment)
     if cache is False or not np.array_equal(held.numbers, range(len(held.numbers))):
         return False
     try:
@@ -58,12 +58,12 @@ def _is_the_caches(held: Held, cache: Cache) -> bool:
     return True
 
 
-def _work(held: Held, end_time: Any, cache: Cache) -> Extension:
-    work = Extension(extended(held.experiment, end_time))
+def _work(held: LoadedRun, end_time: Any, cache: Cache) -> ExtendedWork:
+    work = ExtendedWork(extended(held.experiment, end_time))
     if _is_the_caches(held, cache):
         return work
     check_origin(held)
-    return Extension(work.experiment, held)
+    return ExtendedWork(work.experiment, held)
 
 
 def extend(
@@ -88,7 +88,7 @@ def extend(
         but all their times and variables.
     """
     variable(result, "energy", "extend")
-    runs = {held.experiment.noise: held for held in map(held_run, by_noise(result))}
+    runs = {held.experiment.noise: held for held in map(loaded_run_of, by_noise(result))}
     works: dict[str, Any] = {noise: _work(held, end_time, cache) for noise, held in runs.items()}
     longer = run_all(works, cache=cache, workers=workers, client=client, progress=progress)
     for noise, held in runs.items():
@@ -106,5 +106,5 @@ def extend(
     if "noise" not in result.dims:
         (only,) = longer.values()
         return only.assign_coords({n: c for n, c in result.coords.items() if n == "noise"})
-    settings = held_settings(result) | {"samples": result.sizes.get("sample", 1)}
+    settings = stored_settings(result) | {"samples": result.sizes.get("sample", 1)}
     return side_by_side(longer, extended(Experiment(**settings), end_time))

@@ -15,9 +15,9 @@ from ...spectral.bases.series import Series
 from ...storage import layout
 from ...storage.cache import Entry
 from ...storage.keys import digest
-from ..work import Arrays, Paths
-from .checkpoint import Past, forerunners, stored_rows
-from .loaded_run import Held
+from ..work import Arrays, RunWork
+from .checkpoint import Checkpoint, forerunners, stored_rows
+from .loaded_run import LoadedRun
 
 _REST = "small_stream_coefficients", "split_velocity"  # a run has at most one
 
@@ -29,22 +29,22 @@ def _squares(series: Series, before: Any, psi: Array) -> Any:
     return before
 
 
-class Extension(Paths):
+class ExtendedWork(RunWork):
     """Its past is the cache's, or else computed.
 
     Parameters
     ----------
-    held : Held
+    held : LoadedRun
         A past that the cache does not vouch for. It then gets an entry of its own.
     """
 
-    def __init__(self, experiment: Experiment, held: Held | None = None) -> None:
+    def __init__(self, experiment: Experiment, held: LoadedRun | None = None) -> None:
         super().__init__(experiment)
         self.held, self.lap = held, first_steps(experiment)
         self.numbers = np.arange(self.samples) if held is None else held.numbers[: self.samples]
         self.kind = "run" if held is None else "continuation"
         self._snapshots = layout.snapshot_steps(experiment)
-        self._original = Paths(original(experiment))
+        self._original = RunWork(original(experiment))
         self._forerunners = lru_cache(forerunners)
         rows = (held.rows(range(k, k + 16)) for k in range(0, self.samples, 16)) if held else ()
         self._held_digest = [digest(*arrays.values()) for arrays in rows]
@@ -61,14 +61,14 @@ class Extension(Paths):
         vouched = self.held is None and self.models[0].scheme.resumes
         return super().description() | ({"extends": self._original.key()} if vouched else {})
 
-    def past(self, paths: range, root: Path | None) -> Past | None:
+    def past(self, paths: range, root: Path | None) -> Checkpoint | None:
         if not self.models[0].scheme.resumes:
             return None
         if self.held is not None:
-            return Past(self.held.experiment.steps, self.held.rows(paths))
+            return Checkpoint(self.held.experiment.steps, self.held.rows(paths))
         for steps, entry in self._shorter(root):
             if arrays := stored_rows(entry, paths, self.variables):
-                return Past(steps, arrays)
+                return Checkpoint(steps, arrays)
         return None
 
     def _shorter(self, root: Path | None) -> list[tuple[int, Entry]]:
@@ -88,7 +88,7 @@ class Extension(Paths):
         timed = {name: next(iter(v.sizes), "") for name, v in self.variables.items()}
         return {name: slice(ends[dim]) for name, dim in timed.items() if dim in ends}
 
-    def restore(self, past: Past, out: Arrays) -> None:
+    def restore(self, past: Checkpoint, out: Arrays) -> None:
         for name, times in self._until(past.steps // self.lap * self.lap).items():
             out[name][:, times] = past.arrays[name][:, times]
 
@@ -102,7 +102,7 @@ class Extension(Paths):
             names["rest"] = name
         return {f"start_{part}": arrays[name][:, k].astype(float) for part, name in names.items()}
 
-    def start(self, past: Past) -> Arrays:
+    def start(self, past: Checkpoint) -> Arrays:
         step, count = past.steps // self.lap * self.lap, len(past.arrays["energy"])
         found = self._fields_at(step, past.arrays) | {
             "start_steps": np.tile([step, past.steps], (count, 1)),
@@ -148,7 +148,7 @@ class Extension(Paths):
         yield 1.0
 
 
-def paths_of(experiment: Experiment, increments: Any = None) -> Paths:
+def work_of(experiment: Experiment, increments: Any = None) -> RunWork:
     """The work of a run, extended or not."""
     extended = experiment.extended_from and increments is None
-    return Extension(experiment) if extended else Paths(experiment, increments)
+    return ExtendedWork(experiment) if extended else RunWork(experiment, increments)

@@ -16,7 +16,7 @@ from ...version import NUMERICS
 FIRST_STEPS = 4  # which `check_origin` computes again
 
 
-class Held(NamedTuple):
+class LoadedRun(NamedTuple):
     experiment: Experiment
     numbers: Array  # of the paths
     arrays: dict[str, Any]  # as `layout.variables` has them; they may be lazy
@@ -26,7 +26,7 @@ class Held(NamedTuple):
         return {name: np.asarray(a[paths.start : paths.stop]) for name, a in self.arrays.items()}
 
 
-def held_run(result: Any) -> Held:
+def loaded_run_of(result: Any) -> LoadedRun:
     """Any paths of one run, with all their times and fields. Raises ValueError."""
     tidy.variable(result, "energy", "this")
     if result.attrs.get("increments") == "given":
@@ -62,10 +62,10 @@ def held_run(result: Any) -> Held:
         .data
         for name, v in layout.variables(experiment).items()
     }
-    return Held(experiment, numbers, arrays)
+    return LoadedRun(experiment, numbers, arrays)
 
 
-def check_origin(held: Held) -> None:
+def check_origin(held: LoadedRun) -> None:
     """Raise ValueError unless every path begins as its settings say, which joining can undo."""
     e = held.experiment
     e = e.replace(engine="native") if e.element == "taylor_hood" else e

@@ -73,8 +73,8 @@ class Basis:
     @cached_property
     def least_square(self) -> float:
         """The least ‖u‖² of any flow with the values of a lid of speed 1."""
-        calmest = self.lift - self.nearest(self.series.curl(self.lift))
-        return float(self.series.squared_norm(self.series.curl(calmest)).sum())
+        least_energy_state = self.lift - self.nearest(self.series.curl(self.lift))
+        return float(self.series.squared_norm(self.series.curl(least_energy_state)).sum())
 
     @cached_property
     def fastest(self) -> float:

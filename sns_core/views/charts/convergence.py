@@ -10,7 +10,7 @@ import xarray as xr
 from ...analysis.studies.error_curves import MEASURES, ErrorCurve, error_curve, guide_slopes
 from ...analysis.studies.orders import STEP_SIZES, refined_axis
 from ...arrays import Array
-from ...storage.layout import held_settings
+from ...storage.layout import stored_settings
 from ..colours import MUTED, OTHER_COLOURS
 from ..notebook import shown_in_notebooks
 from .styling import Options, chart, lines, log_axis, sized, styled
@@ -81,7 +81,7 @@ def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity")
     """
     if not studies or not all(isinstance(study, xr.Dataset) for study in studies):
         raise ValueError("this needs one or more results of sns_core.convergence")
-    problems = [held_settings(study)["problem"] for study in studies]
+    problems = [stored_settings(study)["problem"] for study in studies]
     several, panels = len(set(problems)) > 1, []
     for name in [measure] if isinstance(measure, str) else measure:
         curves = [error_curve(study, name) for study in studies]

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ...analysis.stats.density import Density
-from ...analysis.stats.overview import Runs, Summary, summaries
+from ...analysis.stats.overview import RunOverview, Runs, overviews
 from ...arrays import Array
 from ...noise import NOISES
 from ...settings.experiment import SETTINGS
@@ -30,7 +30,7 @@ def pooled_time(now: float, window: float | None) -> float:
     return now / 2 if window is None else window
 
 
-def pooled_times(run: Summary, snapshot: int, window: float) -> str:
+def pooled_times(run: RunOverview, snapshot: int, window: float) -> str:
     """Which times those are, in words."""
     first, now = run.snapshots[[0, snapshot]]
     return f"{max(now - window, first):.3g} ≤ t ≤ {now:.3g}" if window else f"t = {now:.3g}"
@@ -143,6 +143,6 @@ def density(
 
     It pools the snapshots in `window` before `time`: by default, the second half of that time.
     """
-    runs, point = summaries(result), SETTINGS["probes"].read(probe)[0]
+    runs, point = overviews(result), SETTINGS["probes"].read(probe)[0]
     window = None if window is None else max(read_real("window", window), 0)
     return density_layout(runs, point, next(iter(runs.values())).snapshot_at(time), window)

@@ -6,7 +6,7 @@ import holoviews as hv
 import numpy as np
 import xarray as xr
 
-from ...analysis.stats.overview import Runs, Summary, summaries
+from ...analysis.stats.overview import RunOverview, Runs, overviews
 from ...arrays import Array
 from ...noise import NOISES
 from ..geometry.streamlines import joined
@@ -19,7 +19,7 @@ ENSTROPHY = [DIMS[0], hv.Dimension("enstrophy", label="enstrophy ½∫ω²")]
 MARGIN = 0.12  # of the time axis, for the histograms
 
 
-def _band(run: Summary) -> tuple[Array, Array]:
+def _band(run: RunOverview) -> tuple[Array, Array]:
     if run.skewed:
         return run.energy_quantiles["q05"], run.energy_quantiles["q95"]
     return run.energy.mean - run.energy.deviation, run.energy.mean + run.energy.deviation
@@ -71,7 +71,7 @@ def energy_chart(
     axis = energy_axis(runs, pins, log)
     floor = axis["ylim"][0] / 10  # out of sight, where a logarithm cannot reach 0
 
-    def points(run: Summary, values: Array, floor: float = 0) -> Array:
+    def points(run: RunOverview, values: Array, floor: float = 0) -> Array:
         known = np.flatnonzero(run.energy.paths)
         spread = np.linspace(0, len(known) - 1, min(len(known), most or len(known))).astype(int)
         both = np.column_stack([run.time, np.where(values <= 0, floor, values)])
@@ -138,7 +138,7 @@ def energy(result: xr.Dataset, *, log: bool = True) -> Any:
 
     Where the tail is heavy, the band holds the middle 90% of the paths, and the median is dotted.
     """
-    return sized(energy_chart(summaries(result), {}, log), 760, 360)
+    return sized(energy_chart(overviews(result), {}, log), 760, 360)
 
 
 def enstrophy_chart(runs: Runs, pins: Runs, *more: Any) -> Any:
@@ -151,4 +151,4 @@ def enstrophy_chart(runs: Runs, pins: Runs, *more: Any) -> Any:
 @shown_in_notebooks
 def enstrophy(result: xr.Dataset, *, log: bool = True) -> Any:
     """The enstrophy of a flow on the torus, drawn as the `energy` is."""
-    return sized(enstrophy_chart(summaries(result), {}, log), 760, 360)
+    return sized(enstrophy_chart(overviews(result), {}, log), 760, 360)

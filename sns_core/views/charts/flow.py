@@ -9,11 +9,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.colors import AsinhNorm, to_hex
 
-from ...analysis.stats.overview import summaries
+from ...analysis.stats.overview import overviews
 from ...arrays import Array
 from ...noise import NOISES
 from ..colours import COLOUR_MAPS, INK, Scale
-from ..geometry.flow_layout import Programme
+from ..geometry.flow_layout import FlowLayout
 from ..geometry.overlays import lattice_lines, lid_speed
 from ..geometry.shown_fields import FIELDS, read_fields, read_path
 from ..geometry.streamlines import AXIS, joined
@@ -67,7 +67,7 @@ def _inset_bar(scale: Scale, label: str, plot: Any, _element: Any) -> None:
 class Stills:
     """The panels of a programme. A path's films are worked out once, and serve all times."""
 
-    def __init__(self, show: Programme) -> None:
+    def __init__(self, show: FlowLayout) -> None:
         self.show, self._first = show, next(iter(show.runs.values()))
         self._lid = _lid(lid_speed(self._first.settings))
         self._rows = lru_cache(2)(lambda k: {n: show._replace(path=k).row(n) for n in show.fields})
@@ -155,6 +155,6 @@ def flow(
     lattice : bool
         Draw the noise's vortices over the flow.
     """
-    runs, fields = summaries(result), read_fields(field)
+    runs, fields = overviews(result), read_fields(field)
     place, snapshot = read_path(path, result), next(iter(runs.values())).snapshot_at(time)
-    return Stills(Programme(list(runs), fields, place, shared, lattice, runs)).view(snapshot)
+    return Stills(FlowLayout(list(runs), fields, place, shared, lattice, runs)).view(snapshot)

@@ -10,7 +10,7 @@ import holoviews.plotting.mpl
 import numpy as np
 from matplotlib.ticker import NullLocator
 
-from ...analysis.stats.overview import Summary
+from ...analysis.stats.overview import RunOverview
 from ...arrays import Array
 from ...noise import NOISES
 
@@ -122,6 +122,6 @@ def log_axis(values: Iterable[float]) -> Options:
     return {"logy": True, "ylim": (low, high), "yticks": list(zip(ticks, labels, strict=True))}
 
 
-def run_label(run: Summary) -> str:
+def run_label(run: RunOverview) -> str:
     """The noise's name, and any paths that failed."""
     return NOISES[run.noise].label + f" ({run.failed} of {len(run.done)} failed)" * bool(run.failed)

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...analysis.stats.overview import Runs, Summary
+from ...analysis.stats.overview import RunOverview, Runs
 from ..colours import Scale, scales
-from .frames import Film
+from .frames import Frames
 from .shown_fields import FIELDS
 
 NO_RUNS: Runs = {}
@@ -14,15 +14,15 @@ NO_RUNS: Runs = {}
 class Cell(NamedTuple):
     """One field under one noise. The film has a frame for each snapshot of `source`."""
 
-    source: Summary
-    film: Film
+    source: RunOverview
+    film: Frames
     scale: Scale
 
 
-class Programme(NamedTuple):
+class FlowLayout(NamedTuple):
     """A row for each field, and a column for each noise.
 
-    A noise without a run gets an empty panel, which says `excuse`. `replays` have the path on show
+    A noise without a run gets an empty panel, which says `placeholder`. `replays` have the path on show
     with more snapshots, and `pins` are drawn dashed.
     """
 
@@ -34,7 +34,7 @@ class Programme(NamedTuple):
     runs: Runs
     replays: Runs = NO_RUNS
     pins: Runs = NO_RUNS
-    excuse: str = ""
+    placeholder: str = ""
 
     @property
     def of_a_path(self) -> bool:
@@ -46,9 +46,9 @@ class Programme(NamedTuple):
         path = self.path if self.of_a_path else 0
         return min((run.reached(path) for run in self.runs.values()), default=0)
 
-    def film(self, name: str, noise: str, runs: Runs) -> Film | None:
+    def film(self, name: str, noise: str, runs: Runs) -> Frames | None:
         """Of a field and a noise, if these runs have what it takes."""
-        if noise not in runs or (self.excuse and name == "difference" and "none" not in runs):
+        if noise not in runs or (self.placeholder and name == "difference" and "none" not in runs):
             return None
         return FIELDS[name].film(runs[noise], runs.get("none"), self.path)
 

@@ -23,7 +23,7 @@ def rounded_up(size: float) -> float:
 
 
 @dataclass(eq=False)
-class Film:
+class Frames:
     values: Array  # (snapshot, ...)
     series: Series  # of the run's boundary
 
@@ -52,7 +52,7 @@ class Film:
 
 
 @dataclass(eq=False)
-class NodalFilm(Film):
+class NodalFrames(Frames):
     """Of the elements: a scalar (snapshot, y, x), or a velocity with its components."""
 
     quadratic: bool = True
@@ -87,7 +87,7 @@ def ripple(series: Series, psi: Array) -> Array:
     return 3 * np.median(abs(ripples), (-2, -1))
 
 
-class SeriesFilm(Film):
+class SeriesFrames(Frames):
     """A scalar, as its coefficients."""
 
     def colours(self, values: Array, axis: Array) -> Array:
@@ -104,7 +104,7 @@ class SeriesFilm(Film):
         return "series", self.values
 
 
-class DeviationFilm(SeriesFilm):
+class DeviationFrames(SeriesFrames):
     """The root of a field of the series, given at the points of its rule."""
 
     def _square(self, values: Array) -> Array:
@@ -118,7 +118,7 @@ class DeviationFilm(SeriesFilm):
         return "root", self._square(self.values)
 
 
-class StreamFilm(SeriesFilm):
+class StreamFrames(SeriesFrames):
     """A flow, as its stream function's coefficients."""
 
     def colours(self, values: Array, axis: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ... import tidy
-from ...analysis.stats.overview import Summary
+from ...analysis.stats.overview import RunOverview
 from ...arrays import Array
 from ...engines.model import Model
 from ...fem.space import grid
@@ -22,14 +22,14 @@ TILE_POINTS = 49
 _built_in = lru_cache(4)(Model)  # a user's code may change
 
 
-def model_of(run: Summary) -> Model:
+def model_of(run: RunOverview) -> Model:
     """For the run's noise. A user's scheme need not be registered for that."""
     stand_in = {} if run.settings["scheme"] in SCHEMES else {"scheme": "crank_nicolson"}
     e = Experiment(**run.settings | stand_in)
     return Model(e) if e.shape != "vortex" or e.problem not in PROBLEMS.built_in else _built_in(e)
 
 
-def path_number(run: Summary, path: int) -> int:
+def path_number(run: RunOverview, path: int) -> int:
     """The number from which this path's noise is drawn. Raises ValueError if there is none."""
     if run.result.attrs.get("increments") == "given":
         raise ValueError(

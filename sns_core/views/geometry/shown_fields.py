@@ -6,29 +6,29 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from ...analysis.stats.overview import Summary
+from ...analysis.stats.overview import RunOverview
 from ...arrays import Array
 from ...fem.derived_fields import vorticity_values
 from ...fem.space import grid
 from ...settings.kinds import read_count, refusal
 from ...storage.layout import snapshot_steps
-from .frames import DeviationFilm, Film, NodalFilm, SeriesFilm, StreamFilm, smoothed
+from .frames import DeviationFrames, Frames, NodalFrames, SeriesFrames, StreamFrames, smoothed
 from .overlays import model_of, path_number
 from .streamlines import PIXELS
 
 
-def _flow(values: Array, run: Summary) -> Film:
-    return (StreamFilm if run.spectral else NodalFilm)(values, run.series)
+def _flow(values: Array, run: RunOverview) -> Frames:
+    return (StreamFrames if run.spectral else NodalFrames)(values, run.series)
 
 
-def _deviation(run: Summary, _still: Summary | None, _path: int) -> Film:
+def _deviation(run: RunOverview, _still: RunOverview | None, _path: int) -> Frames:
     deviation = run.velocity.deviation
     if run.spectral:
-        return DeviationFilm(deviation, run.series)
-    return NodalFilm(np.hypot(*deviation.swapaxes(0, 1)), run.series)
+        return DeviationFrames(deviation, run.series)
+    return NodalFrames(np.hypot(*deviation.swapaxes(0, 1)), run.series)
 
 
-def _difference(run: Summary, still: Summary | None, path: int) -> Film:
+def _difference(run: RunOverview, still: RunOverview | None, path: int) -> Frames:
     if still is None:
         raise ValueError(
             "field='difference' needs the flow without noise: plot a result of compare"
@@ -36,20 +36,20 @@ def _difference(run: Summary, still: Summary | None, path: int) -> Film:
     return _flow(run.flow(path) - still.flow(0), run)
 
 
-def _vorticity(run: Summary, _still: Summary | None, path: int) -> Film:
+def _vorticity(run: RunOverview, _still: RunOverview | None, path: int) -> Frames:
     if run.spectral:
-        return SeriesFilm(smoothed(run.series, run.series.vorticity(run.flow(path))), run.series)
-    return NodalFilm(vorticity_values(run.flow(path), run.series.periodic), run.series)
+        return SeriesFrames(smoothed(run.series, run.series.vorticity(run.flow(path))), run.series)
+    return NodalFrames(vorticity_values(run.flow(path), run.series.periodic), run.series)
 
 
-def _pressure(run: Summary, _still: Summary | None, path: int) -> Film:
+def _pressure(run: RunOverview, _still: RunOverview | None, path: int) -> Frames:
     values, coefficients = run.pressure_integral(path)
     if coefficients:
-        return SeriesFilm(smoothed(run.series, values), run.series)
-    return NodalFilm(values, run.series, quadratic=False)
+        return SeriesFrames(smoothed(run.series, values), run.series)
+    return NodalFrames(values, run.series, quadratic=False)
 
 
-def _noise(run: Summary, _still: Summary | None, path: int) -> Film:
+def _noise(run: RunOverview, _still: RunOverview | None, path: int) -> Frames:
     """Σ g Δβ over the time before each snapshot, divided by the root of that time."""
     number, model = path_number(run, path), model_of(run)
     side = 2 * model.experiment.cells + 1
@@ -65,7 +65,7 @@ def _noise(run: Summary, _still: Summary | None, path: int) -> Film:
     w = np.insert(increments.cumsum(axis=0), 0, 0, axis=0)[own]
     beta = (w[ends] - w[ends - 1]) / np.sqrt(model.tau * (own[ends] - own[ends - 1]))[:, None]
     fields = (model.fields_at(*grid(side)) @ beta.T).T
-    return NodalFilm(fields.reshape(len(fields), 2, side, side), run.series)
+    return NodalFrames(fields.reshape(len(fields), 2, side, side), run.series)
 
 
 class Field(NamedTuple):
@@ -74,7 +74,9 @@ class Field(NamedTuple):
     label: str
     quantity: str  # what the colour means
     colours: str
-    film: Callable[[Summary, Summary | None, int], Film]  # of a run, the one without noise, a path
+    film: Callable[
+        [RunOverview, RunOverview | None, int], Frames
+    ]  # of a run, the one without noise, a path
     smoothed: bool = False  # for the spectral scheme
     of_a_path: bool = True  # and not of all
 

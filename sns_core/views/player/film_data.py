@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis.stats.overview import Summary
+from ...analysis.stats.overview import RunOverview
 from ...arrays import Array
 from ...noise import NOISES
 from ..colours import COLOUR_MAPS, Scale
-from ..geometry.flow_layout import Programme
-from ..geometry.frames import Film, StreamFilm, ripple
+from ..geometry.flow_layout import FlowLayout
+from ..geometry.frames import Frames, StreamFrames, ripple
 from ..geometry.overlays import (
     Stirring,
     carrying_flow,
@@ -31,7 +31,7 @@ Header = dict[str, Any]
 STEPS_A_SECOND = 25.6  # at which the default run plays in 20 s
 
 
-class Reel:
+class FilmData:
     """Takes arrays, each once, and gives the header's words for them."""
 
     def __init__(self) -> None:
@@ -46,7 +46,7 @@ class Reel:
             self._body += content + bytes(-len(content) % 8)
         return {"dtype": dtype, "offset": self._places[digest], "length": int(np.size(values))}
 
-    def clip(self, film: Film, times: Array) -> Header:
+    def clip(self, film: Frames, times: Array) -> Header:
         """A film's first frames, for these times, in 16 bits.
 
         A value is its number times a scale of its frame and a scale of its place. So a high
@@ -112,12 +112,12 @@ class Reel:
         return len(text).to_bytes(4, "little") + text + bytes(self._body)
 
 
-def _clip(reel: Reel, show: Programme, source: Summary, film: Film) -> Header:
+def _clip(reel: FilmData, show: FlowLayout, source: RunOverview, film: Frames) -> Header:
     replayed = any(source is replay for replay in show.replays.values())
     return reel.clip(film, source.snapshots[: None if replayed else show.reached() + 1])
 
 
-def _tracers(reel: Reel, show: Programme, noise: str, clip: Header | None) -> Header:
+def _tracers(reel: FilmData, show: FlowLayout, noise: str, clip: Header | None) -> Header:
     """What moves them: the path's flow, and the noise if it carries. Nothing if that is unknown."""
     run, source, carried = show.runs[noise], (show.replays or show.runs)[noise], None
     if NOISES[noise].carries:
@@ -129,12 +129,12 @@ def _tracers(reel: Reel, show: Programme, noise: str, clip: Header | None) -> He
         carried = stirring(model, model.increments([number])[0])
         if model.noise.relaxation or model.noise.drifts:
             whole = carrying_flow(model, source.flow(show.path), small)
-            clip = _clip(reel, show, source, StreamFilm(whole, run.series))
+            clip = _clip(reel, show, source, StreamFrames(whole, run.series))
     flow = clip or _clip(reel, show, source, FIELDS["path"].film(source, None, show.path))
     return {"flow": flow, "stirring": reel.stirring(carried)}
 
 
-def _energy(reel: Reel, run: Summary) -> Header:
+def _energy(reel: FilmData, run: RunOverview) -> Header:
     """For the line above a panel."""
     if "energy" not in run.result:
         return {}
@@ -143,7 +143,7 @@ def _energy(reel: Reel, run: Summary) -> Header:
     return {"energy": reel.series(run.time, columns), "failed": run.failed}
 
 
-def _row(reel: Reel, show: Programme, name: str) -> Header:
+def _row(reel: FilmData, show: FlowLayout, name: str) -> Header:
     field, cells, panels = FIELDS[name], show.row(name), []
     for noise in show.noises:
         if noise not in cells:
@@ -168,12 +168,12 @@ def playing_rate(settings: dict[str, Any]) -> float:
     return float(lap / min(max(seconds, 4), 20))
 
 
-def reel_of(show: Programme) -> bytes:
+def reel_of(show: FlowLayout) -> bytes:
     """The reel of these runs, as far as all have come."""
-    reel, times = Reel(), {"start": 0.0, "reached": 0.0, "end": 1.0, "rate": 1.0}
+    reel, times = FilmData(), {"start": 0.0, "reached": 0.0, "end": 1.0, "rate": 1.0}
     if run := next(iter(show.runs.values()), None):
         start, reached, end = run.snapshots[[0, show.reached(), -1]].tolist()
         rate = playing_rate(run.settings)
         times = {"start": start, "reached": reached, "end": end, "rate": rate}
     rows = [_row(reel, show, name) for name in show.fields]
-    return reel.packed(rows=rows, shared=show.shared, excuse=show.excuse, **times)
+    return reel.packed(rows=rows, shared=show.shared, placeholder=show.placeholder, **times)

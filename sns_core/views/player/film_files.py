@@ -10,7 +10,7 @@ from pathlib import Path
 import jinja2
 import xarray as xr
 
-from ...analysis.stats.overview import Runs, Summary, summaries
+from ...analysis.stats.overview import RunOverview, Runs, overviews
 from ...ensemble.caching import Cache
 from ...ensemble.job import Job
 from ...ensemble.replay import MOST_FRAMES, Replay, replayed
@@ -18,7 +18,7 @@ from ...ensemble.waiting import warn
 from ...settings.experiment import Experiment
 from ...settings.kinds import read_count, refusal
 from ...storage.files import check_destination, replacing
-from ..geometry.flow_layout import Programme
+from ..geometry.flow_layout import FlowLayout
 from ..geometry.overlays import path_number
 from ..geometry.shown_fields import FIELDS, read_fields, read_path
 from .bundle import PLAYER, bundled
@@ -30,7 +30,7 @@ ROOM = 440_000  # numbers in each flow, so that four make a page of under 5 MB
 _TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(PLAYER), autoescape=True)
 
 
-def page_of(show: Programme) -> str:
+def page_of(show: FlowLayout) -> str:
     """One HTML page, which asks for nothing else."""
     settings = next(iter(show.runs.values())).settings
     return _TEMPLATES.get_template("film.html").render(
@@ -49,7 +49,7 @@ def film_file(file: str | os.PathLike[str]) -> Path:
     return path
 
 
-def write_film(show: Programme, file: Path, ending: str) -> None:
+def write_film(show: FlowLayout, file: Path, ending: str) -> None:
     """Write it in the format of one of the ENDINGS."""
     if ending == ".html":
         file.write_text(page_of(show), "utf-8")
@@ -61,7 +61,7 @@ def write_film(show: Programme, file: Path, ending: str) -> None:
 class Player:
     """Shows itself in a notebook."""
 
-    show: Programme
+    show: FlowLayout
 
     def _repr_html_(self) -> str:
         return _TEMPLATES.get_template("cell.html").render(page=page_of(self.show))
@@ -84,7 +84,7 @@ def _replays_of(runs: Runs, path: int, frames: int | None, cache: Cache) -> Runs
             if job.error:
                 raise job.error
             first, last = runs[noise].snapshots[[0, -1]]
-            found[noise] = Summary(job.dataset().sel(snapshot=slice(first, last)))
+            found[noise] = RunOverview(job.dataset().sel(snapshot=slice(first, last)))
             if not found[noise].shows_path(runs[noise], path):
                 raise ValueError("its settings give another path here")
         return found
@@ -96,7 +96,7 @@ def _replays_of(runs: Runs, path: int, frames: int | None, cache: Cache) -> Runs
             job.cancel()
 
 
-def with_replays(show: Programme, frames: int | None = None, cache: Cache = True) -> Programme:
+def with_replays(show: FlowLayout, frames: int | None = None, cache: Cache = True) -> FlowLayout:
     """The same, with its path computed again if a field shows that."""
     if not show.of_a_path:
         return show
@@ -128,14 +128,14 @@ def film(
     cache : bool or folder
         As for `run`.
     """
-    runs, fields, place = summaries(result), read_fields(field), read_path(path, result)
+    runs, fields, place = overviews(result), read_fields(field), read_path(path, result)
     count = None if frames is None else read_count("frames", frames)
     if count is not None and count < 1:
         raise refusal("frames", frames, "is out of range: choose 1 or more")
     file = None if file is None else film_file(file)
     for name in fields:  # what cannot be drawn is refused before anything is computed
         FIELDS[name].film(next(iter(runs.values())), runs.get("none"), place)
-    show = Programme(list(runs), fields, place, bool(shared), bool(lattice), runs)
+    show = FlowLayout(list(runs), fields, place, bool(shared), bool(lattice), runs)
     show = with_replays(show, count, cache)
     if file is None:
         return Player(show)

@@ -9,7 +9,7 @@ import imageio_ffmpeg
 import numpy as np
 
 from ..charts.flow import Stills
-from ..geometry.flow_layout import Programme
+from ..geometry.flow_layout import FlowLayout
 from ..matplotlib import render
 from .film_data import playing_rate
 
@@ -25,7 +25,7 @@ _FORMATS: dict[str, Any] = {
 }
 
 
-def write_video(show: Programme, file: Path, ending: str) -> None:
+def write_video(show: FlowLayout, file: Path, ending: str) -> None:
     """It plays as long as the player does. Raises OSError if the encoder fails."""
     stills = Stills(show)
     run = next(iter((show.replays or show.runs).values()))

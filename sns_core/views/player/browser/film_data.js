@@ -7,7 +7,7 @@ const ARRAYS = {
   float64: Float64Array,
 };
 
-/** @param {ArrayBuffer} buffer @returns {Reel} */
+/** @param {ArrayBuffer} buffer @returns {FilmData} */
 export function readReel(buffer) {
   const length = new DataView(buffer).getUint32(0, true);
   const text = new TextDecoder().decode(new Uint8Array(buffer, 4, length));

@@ -26,7 +26,7 @@ export class Panel {
   /** The colour field last drawn. @type {Float32Array} */
   values = new Float32Array(0);
 
-  /** @param {HTMLElement} element @param {PanelData} data @param {Reel} reel */
+  /** @param {HTMLElement} element @param {PanelData} data @param {FilmData} reel */
   constructor(element, data, reel) {
     this.element = element;
     this.canvas = /** @type {HTMLCanvasElement} */ (element.querySelector("canvas"));
@@ -40,7 +40,7 @@ export class Panel {
     this.image = new ImageData(reel.pixels, reel.pixels);
   }
 
-  /** @param {PanelData} data @param {Reel} reel */
+  /** @param {PanelData} data @param {FilmData} reel */
   load(data, reel) {
     [this.data, this.reel] = [data, reel];
     this.frames.clear();
@@ -87,7 +87,7 @@ export class Panel {
     this.lid.style.backgroundPositionX = `${((data.lid ?? 0) * time * this.width()) / zoom[2]}px`;
     if (!clip || !scale) {
       this.values = new Float32Array(0);
-      return this.say(this.reel.excuse);
+      return this.say(this.reel.placeholder);
     }
     this.values = colourField(this.framesOf(clip, zoom).at(time));
     if (Number.isNaN(this.values[0])) return this.say("no data: failed");

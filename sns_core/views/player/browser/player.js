@@ -16,9 +16,9 @@ const LONGEST_FRAME = 0.1; // s; a slower browser shows a slower film
 const SHORTEST_FRAME = 0.012; // s, so that a fast screen costs no more than a usual one
 
 export class Player {
-  /** @type {Reel | null} */
+  /** @type {FilmData | null} */
   reel = null;
-  /** Live reels that wait their turn. @type {Reel[]} */
+  /** Live reels that wait their turn. @type {FilmData[]} */
   queue = [];
   /** The time that was asked for. Null follows the computation. @type {number | null} */
   wanted = null;
@@ -76,7 +76,7 @@ export class Player {
     document.removeEventListener("visibilitychange", this.wake);
   }
 
-  /** @param {Reel} reel */
+  /** @param {FilmData} reel */
   load(reel) {
     this.reel = reel;
     this.stage.load(reel);
@@ -88,7 +88,7 @@ export class Player {
     this.request();
   }
 
-  /** Takes the next reel of a live flow. @param {Reel} reel */
+  /** Takes the next reel of a live flow. @param {FilmData} reel */
   enqueue(reel) {
     if (this.reel) this.queue.push(reel);
     else this.load(reel);
@@ -189,7 +189,7 @@ export class Player {
 
   /** @param {number} seconds */
   run(seconds) {
-    const { start, reached, end, rate } = /** @type {Reel} */ (this.reel);
+    const { start, reached, end, rate } = /** @type {FilmData} */ (this.reel);
     const time = this.sight.time + seconds * rate;
     if (this.live || this.sight.time < end) this.moveTo(Math.min(time, reached));
     else if (this.loop.checked) this.moveTo(start);

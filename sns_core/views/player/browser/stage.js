@@ -40,7 +40,7 @@ export class Stage {
     return /** @type {HTMLElement} */ (template.content.children[0].cloneNode(true));
   }
 
-  /** @param {Reel} reel */
+  /** @param {FilmData} reel */
   arrange(reel) {
     this.sizes.disconnect();
     [this.panels, this.hovered] = [[], null];
@@ -91,7 +91,7 @@ export class Stage {
     });
   }
 
-  /** @param {Reel} reel */
+  /** @param {FilmData} reel */
   load(reel) {
     const arrangement = `${reel.shared} ${reel.rows.map((row) => row.panels.map((p) => p.name))}`;
     if (arrangement !== this.arrangement) this.arrange(reel);

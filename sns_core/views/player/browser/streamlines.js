@@ -65,7 +65,7 @@ export function levelLines(psi, count, values) {
 }
 
 /** @param {Grids} whole The flow in the whole box, which sets the levels.
- * @param {Grids} seen @param {Reel} reel */
+ * @param {Grids} seen @param {FilmData} reel */
 export function streamlines(whole, seen, { levels, pixels }) {
   const psi = seen.psi;
   if (!whole.psi || !psi) return { main: [], eddies: [] };

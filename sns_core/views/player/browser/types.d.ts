@@ -63,10 +63,10 @@ interface Row {
   panels: PanelData[];
 }
 
-interface Reel {
+interface FilmData {
   rows: Row[];
   shared: boolean;
-  excuse: string;
+  placeholder: string;
   start: number;
   reached: number;
   end: number;
