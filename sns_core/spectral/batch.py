@@ -38,7 +38,8 @@ class GalerkinSystem:
         self.plan, self.control, self.pressure, self.drifts = plan, control, Pressure(plan), drifts
         self.basis = basis = plan.basis
         lift = plan.lid * basis.lift
-        self.lid_viscous_term = self.whole(plan.state(-plan.viscosity * basis.viscous(lift)))
+        on_lift = plan.linear.combine(basis.tested(basis.series.curl(lift)), basis.viscous(lift))
+        self.lid_viscous_term = self.whole(plan.state(-on_lift))
         self.least_energy_state = -self.pushed(basis.series.curl(lift))
         forms = basis.series.curl_at(probes[:, 0], probes[:, 1], basis.count)
         self.at_rest = (forms * lift).sum(axis=(2, 3))

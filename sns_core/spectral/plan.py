@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from ..linear_part import LinearPart
 from ..linalg.lanes import lane_count, zeros
 from ..linalg.products import Product, tiles, vector_width
 from .bases.basis import Basis
@@ -78,14 +79,14 @@ class RatePlan:
         self,
         basis: Basis,
         kind: int,
-        viscosity: float,
+        linear: LinearPart,
         lid: float,
         stiff: bool,
         dtype: Any,
         relaxation: float = 0,
     ) -> None:
         self.basis, self.kind, self.stiff, self.dtype = basis, kind, stiff, dtype
-        self.viscosity, self.lid, self.relaxation = viscosity, lid, relaxation
+        self.linear, self.lid, self.relaxation = linear, lid, relaxation
         self.parts, self.lanes = 1 + (kind == PAIRED), lane_count()
         self.width = vector_width(dtype, self.lanes)
         self.grid = Grid(basis.series, basis.modes, self.width)
@@ -161,7 +162,7 @@ class RatePlan:
         return self._constants[key]
 
     def _lay_out(self) -> tuple[list[Product], list[Product], dict[str, int]]:
-        basis, mu, starts = self.basis, self.viscosity, dict[str, int]()
+        basis, starts = self.basis, dict[str, int]()
         self._used, self._constants = 0, dict[Any, Array]()
 
         def named(name: str, *shape: int) -> Array:
@@ -183,9 +184,11 @@ class RatePlan:
         phi[:] = np.reshape([1, 1 / 2, 1, 1 / 2, 1 / 6, 1 / 24], (6, 1, 1, 1))
         weight[:], linear = self.weight, decay if self.stiff else damping
         if self._stokes:
-            scale[:], linear[:] = 1, self._in_modes(mu * self._stokes[0])
+            scale[:], linear[:] = 1, self._in_modes(self.linear.combine(1, self._stokes[0]))
         else:
-            scale[:], linear[:] = map(self.in_slots, (basis.inverse_mass, mu * basis.damping))
+            scale[:], linear[:] = map(
+                self.in_slots, (basis.inverse_mass, self.linear.combine(1, basis.damping))
+            )
         linear[1:] += self.relaxation
         weight[1:] /= max(self.relaxation, 1)  # η is about 1/ε times as fast as u
         backward, forward = list[Product](), list[Product]()
@@ -206,7 +209,7 @@ class RatePlan:
 
     def _bending(self, bends: Array, c: Array, tested: Array) -> Iterator[Product]:
         """−μ (B c + c B). The rest of the viscous term is diagonal."""
-        bending, half = -self.viscosity * bends, self.basis.half
+        bending, half = -self.linear.combine(0, bends), self.basis.half
         for px in range(2):
             rows = tested[px].reshape(2 * half, -1), c[px].reshape(2 * half, -1)[:, :half]
             yield Product(*rows, self._constant(bending[px], True))

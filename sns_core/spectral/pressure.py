@@ -28,7 +28,7 @@ class Pressure:
         walls = np.array([0.0, 1.0])
         bends = series.at(walls, count, 2)
         ends = (
-            plan.viscosity
+            plan.linear.combine(0, 1)
             * (not series.periodic)
             * np.array([[-1], [1]])
             * series.at(walls, count)

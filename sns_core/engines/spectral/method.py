@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...arrays import Array
+from ...linear_part import LinearPart
 from ...noise import NOISES
 from ...settings.experiment import Experiment
 from ...spectral import pointwise
@@ -69,7 +70,7 @@ def method_of(model: Model) -> GalerkinSystem:
         most_tries=float(expected.most),
         forced=float(is_forced(model)),
     )
-    plan = RatePlan(basis, kind, e.viscosity, lid, stiff, dtype, relaxation)
+    plan = RatePlan(basis, kind, LinearPart(e.viscosity), lid, stiff, dtype, relaxation)
     return GalerkinSystem(plan, control, fields, np.array(e.probes), model.noise.drifts)
 
 
