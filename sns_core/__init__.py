@@ -3,13 +3,13 @@
 from .analysis.studies.convergence import convergence
 from .ensemble.api import compare, run, stream
 from .ensemble.restart.extend import extend
-from .ensemble.waiting import ResultWarning
 from .noise.patterns.shapes import register_shape
 from .schemes import register_scheme
 from .settings.experiment import Experiment
 from .settings.own_problems import register_problem
 from .storage.saved import load, save
 from .version import __version__
+from .warning import ResultWarning
 
 __all__ = [
     "Experiment",

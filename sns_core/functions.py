@@ -11,7 +11,10 @@ from .arrays import Array
 def components(
     name: str, function: Callable[..., Any], x: Array, y: Array, counts: tuple[int, ...] = (2,)
 ) -> Array:
-    """(component, *x.shape): its values at these points. `name` stands for it in an error."""
+    """(component, *x.shape): a user's function at some points.
+
+    `name` stands for the function in an error, and `counts` are the numbers of components allowed.
+    """
     try:
         with np.errstate(all="ignore"):
             result = function(x.copy(), y.copy())
@@ -31,7 +34,8 @@ def components(
         raise ValueError(
             f"{name} must return two arrays (u, v), each shaped like x or a number ({error})"
         ) from None
-    if not (finite := np.isfinite(values).all(axis=0)).all():
+    finite = np.isfinite(values).all(axis=0)
+    if not finite.all():
         where = f"({x[~finite][0]:.3g}, {y[~finite][0]:.3g})"
         raise ValueError(
             f"{name} gives NaN or infinity at {where}: keep it finite on the unit square"

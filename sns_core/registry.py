@@ -1,4 +1,4 @@
-"""Named choices: problems, noises, shapes, schemes and engines."""
+"""Named choices: problems, noises, patterns, shapes, schemes and observables."""
 
 import difflib
 import re
@@ -24,11 +24,12 @@ def suggestion(name: str, valid: Iterable[str]) -> str:
     if len(begun) > 1:
         return f"it could mean {' or '.join(begun)}; write one of them in full"
     nearest = begun or difflib.get_close_matches(name, valid, n=1)
-    return (f"did you mean {nearest[0]}? " if nearest else "") + f"Choose from {', '.join(valid)}"
+    choices = f"Choose from {', '.join(valid)}"
+    return f"did you mean {nearest[0]}? {choices}" if nearest else choices
 
 
 class Registry(dict[str, Entry], Generic[Entry]):
-    """Built-in entries, to which users may add their own."""
+    """Entries by name: the built-in ones, and any that are added later."""
 
     def __init__(self, entries: dict[str, Entry]) -> None:
         super().__init__(entries)

@@ -1,4 +1,4 @@
-"""The three version numbers."""
+"""The versions of the package, of its stored files and of its numerics."""
 
 __version__ = "0.2.0"
 
@@ -6,5 +6,5 @@ __version__ = "0.2.0"
 FORMAT = 1
 
 # Part of every cache key. Raise it with any change that moves results by more than the solver's
-# tolerance; tests/test_storage.py notices when that is due.
+# tolerance. The tests in tests/release notice such a change.
 NUMERICS = 1

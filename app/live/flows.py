@@ -13,8 +13,8 @@ from sns_core.settings.experiment import Experiment
 from sns_core.spectral.bases.boundaries import SERIES
 from sns_core.spectral.bases.series import Series
 
-SPOON = 0.07  # the width of the fluid that a stroke takes along
-GRIP = 12.0  # the speed that it gives to that fluid, for each unit of its length
+STROKE_WIDTH = 0.07  # the width of the fluid that a stroke takes along
+STROKE_SPEED = 12.0  # the speed that it gives to that fluid, for each unit of its length
 
 
 class Stretch(NamedTuple):
@@ -33,16 +33,19 @@ def push_of(strokes: Sequence[Sequence[float]], series: Series, count: int) -> A
     points, weights = series.rule(2 * count)
     values = np.zeros((2, len(points), len(points)))
     for start, end in np.reshape(strokes, (-1, 2, 2)):
-        pieces = 1 + int(np.hypot(*end - start) / SPOON)
+        pieces = 1 + int(np.hypot(*end - start) / STROKE_WIDTH)  # each is a Gaussian bump
         for share in (np.arange(pieces) + 0.5) / pieces:
             away = points - (start + share * (end - start))[:, None]
-            along_x, along_y = np.exp(-(((away - series.periodic * away.round()) / SPOON) ** 2) / 2)
-            values += GRIP / pieces * (end - start)[:, None, None] * np.outer(along_y, along_x)
+            if series.periodic:
+                away -= away.round()
+            along_x, along_y = np.exp(-((away / STROKE_WIDTH) ** 2) / 2)
+            bump = np.outer(along_y, along_x)
+            values += STROKE_SPEED / pieces * (end - start)[:, None, None] * bump
     return series.projected(values, points, weights, count)
 
 
 class LiveFlows:
-    """All noises get the same Brownian increments, and the same strokes.
+    """The flows of one visitor. All noises get the same Brownian increments, and the same strokes.
 
     Attributes
     ----------
@@ -51,10 +54,18 @@ class LiveFlows:
     """
 
     def __init__(self, seed: int) -> None:
-        self.time, self._random = 0.0, np.random.default_rng(seed)
-        self._engines: dict[str, SpectralEngine] = {}
-        self._psi: dict[str, Array] = {}
+        self.time = 0.0
         self.restarted: set[str] = set()
+        self._random = np.random.default_rng(seed)
+        self._engines: dict[str, SpectralEngine] = {}
+        self._psi: dict[str, Array] = {}  # (part, j, i), where each flow has come to
+
+    def _engine(self, experiment: Experiment, noise: str) -> SpectralEngine:
+        """The noise's engine of the last stretch, or a new one if the settings have changed."""
+        wanted, engine = with_noise(experiment, noise), self._engines.get(noise)
+        if engine is not None and engine.model.experiment == wanted:
+            return engine
+        return SpectralEngine(Model(wanted))
 
     def advance(
         self,
@@ -64,25 +75,23 @@ class LiveFlows:
         strokes: Sequence[Sequence[float]] = (),
     ) -> dict[str, Stretch]:
         """Go on under these spectral settings. A new noise begins at the problem's start."""
-        wanted = {noise: with_noise(experiment, noise) for noise in noises}
-        self._engines = {
-            noise: engine
-            if (engine := self._engines.get(noise)) and engine.model.experiment == e
-            else SpectralEngine(Model(e))
-            for noise, e in wanted.items()
-        }
-        tau, series = experiment.end_time / experiment.steps, SERIES[experiment.boundary]
+        self._engines = {noise: self._engine(experiment, noise) for noise in noises}
+        tau = experiment.end_time / experiment.steps
+        times = self.time + tau * np.arange(steps + 1)
+        series = SERIES[experiment.boundary]
         count = series.count(experiment.modes)
+        push = push_of(strokes, series, count)
         motions = max((engine.model.motions for engine in self._engines.values()), default=0)
         increments = np.sqrt(tau) * self._random.standard_normal((steps, motions))
-        times, push = self.time + tau * np.arange(steps + 1), push_of(strokes, series, count)
+
         found, ends = {}, {}
         for noise, engine in self._engines.items():
-            own, before = increments[:, : engine.model.motions], self._psi.get(noise)
-            before = None if before is None else series.resized(before, count)
-            psi, energy = engine.go_on(before, push, own, round(self.time / tau))
-            small, ends[noise] = psi[:, 1] if psi.shape[1] > 1 else None, psi[-1]
+            own = increments[:, : engine.model.motions]
+            before = series.resized(self._psi[noise], count) if noise in self._psi else None
+            psi, energy = engine.stirred_path(before, push, own, round(self.time / tau))
+            small = psi[:, 1] if psi.shape[1] > 1 else None
             found[noise] = Stretch(engine.model, times, psi[:, 0], small, energy, own)
+            ends[noise] = psi[-1]
         self.restarted = {n for n, stretch in found.items() if np.isnan(stretch.energy[-1])}
         self._psi = {noise: psi for noise, psi in ends.items() if noise not in self.restarted}
         self.time = float(times[-1])

@@ -9,11 +9,9 @@ from matplotlib import mathtext
 from matplotlib.font_manager import FontProperties
 
 from sns_core.ensemble.api import with_noise
-from sns_core.noise import NOISES
-from sns_core.problems import PROBLEMS
-from sns_core.schemes import SCHEMES
-from sns_core.settings.experiment import Experiment, problem_of
+from sns_core.settings.experiment import Experiment, formulation_of
 from sns_core.settings.formats import as_fraction
+from sns_core.settings.formulation import Formulation
 from sns_core.views.charts.styling import DRAWING
 from sns_core.views.colours import INK
 
@@ -47,6 +45,12 @@ _SPLIT = (
     "Each triangle is split in three, and the pressure may jump. No gradient in the noise reaches "
     "the velocity. The pictures and densities show it without the nodes that the split adds.",
 )
+_ADVECTION_TERMS = (  # as the schemes' formulas write them
+    r" + (u\cdot\nabla)u",
+    r"(m\cdot\nabla)m",
+    r"(u^n\cdot\nabla)u^{n+1}",
+    r"(u^n\cdot\nabla)\tilde{u}^{n+1}",
+)
 
 
 @lru_cache(maxsize=64)
@@ -66,70 +70,72 @@ def _card(title: str, latex: str, words: str, colour: str = "", known: Any = ())
     return parts.card(title, formulas, words, colour, known)
 
 
-def _noise_card(experiment: Experiment) -> str:
-    noise, ito = problem_of(experiment).noise_term(), experiment.calculus == "ito"
-    latex = noise.latex.replace(r"\circ", r"\,") if ito else noise.latex
-    kind = "Itô" if ito else "Stratonovich"
-    kind = f"ε = {as_fraction(experiment.epsilon)}" if noise.parameters else kind
-    title = noise.label + f" ({kind})" * noise.uses_velocity
-    return _card(title, rf"\mathrm{{d}}Z = {latex}", noise.description, noise.colour)
-
-
-def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
-    """The whole tab, as HTML."""
-    title, advection, words = _EQUATIONS[experiment.equation]
-    forcing = r"f\,\mathrm{d}t + " * ("forcing" in PROBLEMS[experiment.problem].own_code)
+def _equation_cards(formulation: Formulation) -> list[str]:
+    """The equation, the problem, and what is special about the boundary and the elements."""
+    settings, problem = formulation.settings, formulation.problem
+    title, advection, words = _EQUATIONS[settings["equation"]]
+    forcing = r"f\,\mathrm{d}t + " if "forcing" in problem.own_code else ""
     equation = (
         rf"\mathrm{{d}}u + [\,{advection} - \mu\Delta u + \nabla p\,]\,\mathrm{{d}}t"
         rf" = {forcing}\mathrm{{d}}Z, \qquad \mathrm{{div}}\,u = 0"
     )
-    problem, scheme, k = (
-        PROBLEMS[experiment.problem],
-        SCHEMES[experiment.scheme],
-        experiment.scale + 1,
-    )
-    runs, refusals = [], []
+    cards = [
+        _card(f"{title}, μ = {as_fraction(settings['viscosity'])}", equation, words),
+        _card(problem.label, "", problem.description),
+    ]
+    if settings["boundary"] == "periodic":
+        cards.append(_card(*_TORUS))
+    if settings["element"] == "scott_vogelius":
+        cards.append(_card(*_SPLIT))
+    return cards
+
+
+def _noise_card(formulation: Formulation) -> str:
+    noise = formulation.noise
+    latex = noise.latex.replace(r"\circ", r"\,") if formulation.ito else noise.latex
+    title = noise.label
+    if "epsilon" in noise.parameters:
+        title += f" (ε = {as_fraction(formulation.settings['epsilon'])})"
+    elif noise.uses_velocity:
+        title += " (Itô)" if formulation.ito else " (Stratonovich)"
+    return _card(title, rf"\mathrm{{d}}Z = {latex}", noise.description, noise.colour)
+
+
+def _scheme_card(formulation: Formulation, runs: list[Formulation]) -> str:
+    """The scheme's formulas, and what is known of it under the noise of each of the `runs`."""
+    scheme = formulation.scheme
+    latex = scheme.latex
+    if "forcing" in formulation.problem.own_code:
+        latex = latex.replace(r"= \Delta Z^n", rf"= {scheme.forcing_latex} + \Delta Z^n")
+    if not formulation.advects:
+        for term in _ADVECTION_TERMS:
+            latex = latex.replace(term, "")
+    known = [(run.noise, scheme.knowledge(run.regime())) for run in runs]
+    return _card(scheme.label or scheme.name, latex, scheme.description, known=known)
+
+
+def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
+    """The whole tab, as HTML."""
+    formulation, runs, refusals = formulation_of(experiment), [], []
     for noise in noises:
         try:
-            runs.append(with_noise(experiment, noise))
+            runs.append(formulation_of(with_noise(experiment, noise)))
         except ValueError as error:
             refusals.append(("error", str(error)))
-    known = [(NOISES[e.noise], scheme.knowledge(problem_of(e).regime())) for e in runs]
-    steps = scheme.latex
-    if forcing:
-        force = "f + " if experiment.scheme == "spectral" else r"\tau f^{n+1} + "
-        steps = steps.replace(r"= \Delta Z^n", rf"= {force}\Delta Z^n")
-    if experiment.equation == "stokes":
-        for term in (
-            r" + (u\cdot\nabla)u",
-            r"(m\cdot\nabla)m",
-            r"(u^n\cdot\nabla)u^{n+1}",
-            r"(u^n\cdot\nabla)\tilde{u}^{n+1}",
-        ):
-            steps = steps.replace(term, "")
-    modes = _card(
-        "The noise's vortices",
-        rf"g_{{ij}}(x, y) = {experiment.amplitude:g}\;U({k}x - i,\; {k}y - j)",
-        f"The box is cut into {k} × {k} tiles, each with one {experiment.shape} U. "
-        "Each is driven by a Brownian motion β of its own, and all noises use the same ones.",
-    )
-    space = [_TORUS] * (experiment.boundary == "periodic")
-    space += [_SPLIT] * (experiment.element == "scott_vogelius")
     rows = [
-        [
-            _card(f"{title}, μ = {as_fraction(experiment.viscosity)}", equation, words),
-            _card(problem.label, "", problem.description),
-            *(_card(*card) for card in space),
-        ],
-        list(map(_noise_card, runs)),
-        [_card(scheme.label or scheme.name, steps, scheme.description, known=known), modes],
+        _equation_cards(formulation),
+        [_noise_card(run) for run in runs],
+        [_scheme_card(formulation, runs), _card(*formulation.named_pattern().card())],
     ]
     return str(parts.boxes(refusals) + parts.equations(rows))
 
 
 class EquationsTab:
+    """Shows `page` for the visitor's state."""
+
     def __init__(self, session: Session) -> None:
-        self.session, self.panel = session, Text()
+        self.session = session
+        self.panel = Text()
 
     def show(self) -> None:
         self.panel.write(page(self.session.state.experiment, self.session.state.view.noises))

@@ -1,6 +1,7 @@
 """Dataset in, Dataset out: statistics and derived fields."""
 
-from .fields.derived import squared_gradient, stream_function, velocity_at, vorticity
+from .fields.derived import squared_gradient, stream_function, vorticity
+from .fields.points import velocity_at
 from .stats.moments import late_energy, statistics
 from .stats.settling import long_times
 from .stats.spectra import spectrum

@@ -8,16 +8,16 @@ from ..arrays import Array
 from ..fem.operators import operators
 from ..fem.space import grid, taylor_hood
 from ..linalg.shared import SharedMatrix
-from ..schemes import resolved_by
-from ..settings.experiment import Experiment
-from ..spectral.bases.boundaries import SERIES
 from ..spectral.bases.series import Series
 
 ERROR_DEGREE = 6  # the square of an error that is cubic on each element
 
 
 class Norms:
-    """At one resolution. x, y (point, 1) and `weights` are a rule for errors against a formula."""
+    """The norms at one resolution, of fields as `engines.base.Fields` has them.
+
+    x, y (point, 1) and `weights` are a quadrature rule, for errors against a formula.
+    """
 
     size: int
     x: Array
@@ -46,16 +46,18 @@ class Norms:
         raise NotImplementedError
 
     def refined(self, size: int, u: Array, *pressures: Array) -> list[Array]:
-        """The same fields at a resolution at least as fine."""
+        """A velocity and some pressures at the resolution `size`, which is at least as fine."""
         raise NotImplementedError
 
 
 def _squared(matrix: SharedMatrix, field: Array) -> Array:
+    """(lane,): the quadratic form of a matrix."""
     return (field * (matrix @ field)).reshape(-1, field.shape[-1]).sum(axis=0)
 
 
 @lru_cache(maxsize=16)
 def _transfer(cells: int, finer: int) -> tuple[SharedMatrix, SharedMatrix]:
+    """The matrices that take a velocity component and a pressure to a finer mesh."""
     space = taylor_hood(cells)
     return (
         SharedMatrix(space.velocity_at(*grid(2 * finer + 1))),
@@ -64,10 +66,13 @@ def _transfer(cells: int, finer: int) -> tuple[SharedMatrix, SharedMatrix]:
 
 
 class ElementNorms(Norms):
+    """The norms of nodal values on the Taylor-Hood elements."""
+
     def __init__(self, cells: int) -> None:
-        space, ops, self.size = taylor_hood(cells), operators(cells), cells
-        self._velocity = ops.mass, ops.stiffness
-        self._pressure = SharedMatrix(space.pressure_mass), SharedMatrix(space.pressure_stiffness)
+        self.size = cells
+        space, self._ops = taylor_hood(cells), operators(cells)
+        self._pressure_mass = SharedMatrix(space.pressure_mass)
+        self._pressure_stiffness = SharedMatrix(space.pressure_stiffness)
         rule = space.quadrature(ERROR_DEGREE)
         self.x, self.y, self.weights = rule.x[:, None], rule.y[:, None], rule.weights
         self._velocity_at = [SharedMatrix(part) for part in rule.velocity]
@@ -84,10 +89,10 @@ class ElementNorms(Norms):
         return self._pressure_at @ p
 
     def velocity(self, u: Array, gradient: bool = False) -> Array:
-        return _squared(self._velocity[gradient], u)
+        return _squared(self._ops.stiffness if gradient else self._ops.mass, u)
 
     def pressure(self, p: Array, gradient: bool = False) -> Array:
-        return _squared(self._pressure[gradient], p)
+        return _squared(self._pressure_stiffness if gradient else self._pressure_mass, p)
 
     def refined(self, size: int, u: Array, *pressures: Array) -> list[Array]:
         if size == self.size:
@@ -97,11 +102,12 @@ class ElementNorms(Norms):
 
 
 def _by_lane(field: Array) -> Array:
+    """The field with its lane axis first."""
     return np.ascontiguousarray(np.moveaxis(field, -1, 0))
 
 
 class ModeNorms(Norms):
-    """A velocity is its stream function here."""
+    """The norms of coefficients (j, i, lane). A velocity is given by its stream function."""
 
     def __init__(self, series: Series, modes: int) -> None:
         self.series, self.size = series, modes
@@ -135,12 +141,5 @@ class ModeNorms(Norms):
         return [np.pad(field, [more, more, (0, 0)]) for field in (u, *pressures)]
 
 
-@lru_cache(maxsize=16)
-def _norms(unit: str, size: int, boundary: str) -> Norms:
-    return ModeNorms(SERIES[boundary], size) if unit == "modes" else ElementNorms(size)
-
-
-def norms_of(experiment: Experiment) -> Norms:
-    """The norms for this experiment's fields."""
-    unit = resolved_by(experiment.scheme)
-    return _norms(unit, getattr(experiment, unit), experiment.boundary)
+element_norms = lru_cache(maxsize=16)(ElementNorms)
+mode_norms = lru_cache(maxsize=16)(ModeNorms)

@@ -11,15 +11,20 @@ from ..fem.solver import Solver
 from ..linalg.lanes import lane_count, zeros
 from ..noise.nodal_pattern import NodalPattern
 from ..schemes import State, Step
-from .base import BLOWN_UP, Engine, Fields, Start
+from .base import BLOWN_UP, Fields, Start
+from .elements import ElementEngine
 from .model import Model
 
 
-class NativeEngine(Engine):
+class NativeEngine(ElementEngine):
+    """Runs a scheme's `advance` on all lanes at once."""
+
+    step_seconds = 0.7e-3
+
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self.ops = operators(model.experiment.cells, model.series.periodic)
-        self.modes = NodalPattern(self.ops, model.fields)
+        self.pattern = NodalPattern(self.ops, model.fields)
         self.lanes = self.batch_size()
 
     @classmethod
@@ -27,60 +32,74 @@ class NativeEngine(Engine):
         return lane_count()
 
     def states(self, increments: Array, start: Start | None = None) -> Iterator[Fields]:
-        model = self.model
+        model, scheme = self.model, self.model.scheme()
         solver = Solver(self.ops, self.lanes, model.experiment.tolerance, model.noise.old_factors)
         # Spare lanes repeat the last path, and so ask for no correction that it does not need.
         paths = np.minimum(np.arange(self.lanes), len(increments) - 1)
-        scheme, by_lane, first = model.scheme(), increments[paths], start.step if start else 0
-        w = start.w[paths] if start else np.zeros(self.lanes)
-        state = self._start(solver, start.flow[paths] if start else None)
-        if start:
+        if start is None:
+            first, w = 0, np.zeros(self.lanes)
+            state = self._initial_state(solver)
+        else:
+            first, w = start.step, start.w[paths]
+            state = self._state_of(np.moveaxis(start.stored["velocity"][paths], 0, -1))
+            no_increments = np.zeros((model.motions, self.lanes))
             with np.errstate(all="ignore"):
-                still = np.zeros((model.motions, self.lanes))
-                memory = scheme.memory(self._step(solver, state, first * model.tau, w, still))
-            state = state._replace(memory=memory)
+                step = self._step(solver, state, first * model.tau, w, no_increments)
+                state = state._replace(memory=scheme.memory(step))
         yield self._fields(state, solver)
-        for n, beta in enumerate(np.ascontiguousarray(by_lane.transpose(1, 2, 0)), start=first + 1):
-            w = w + beta[0] if model.random else w
+
+        by_step = np.ascontiguousarray(increments[paths].transpose(1, 2, 0))
+        for n, beta in enumerate(by_step, start=first + 1):
+            if model.random:
+                w = w + beta[0]
             with np.errstate(all="ignore"):  # a path that blows up is reported as failed
                 state = scheme.advance(self._step(solver, state, n * model.tau, w, beta))
                 fields = self._fields(state, solver)
             yield fields
 
     def _walls(self, t: float, w: Array) -> Array:
+        """(component, wall node, lane or 1): the walls' velocity at the time t."""
         space = self.ops.space
         x, y = space.x[space.wall, None], space.y[space.wall, None]
         return self.model.problem.wall_velocity(x, y, t, w)
 
-    def _start(self, solver: Solver, stored: Array | None) -> State:
+    def _state_of(self, velocity: Array) -> State:
+        """The state of a velocity (component, nodes in any shape, lane or 1), with no pressure."""
         space = self.ops.space
-        velocity = zeros((2, space.nodes, self.lanes))
-        if stored is not None:
-            velocity[:] = np.moveaxis(stored, 0, -1).reshape(velocity.shape)
-        elif (given := self.model.problem.initial_velocity(space.x, space.y)) is not None:
-            velocity[:] = given[..., None]
-            walls = self._walls(0.0, np.zeros(self.lanes))
-            velocity, _ = solver.solve(mass(UNKNOWN - velocity), velocity, walls, True)
-        return State(velocity, zeros((space.vertices, self.lanes)))
+        aligned = zeros((2, space.nodes, self.lanes))
+        aligned[:] = velocity.reshape(2, space.nodes, -1)
+        return State(aligned, zeros((space.vertices, self.lanes)))
+
+    def _initial_state(self, solver: Solver) -> State:
+        """Rest, or the problem's start, projected on the divergence-free fields."""
+        space = self.ops.space
+        given = self.model.problem.initial_velocity(space.x, space.y)
+        if given is None:
+            return self._state_of(np.zeros((2, space.nodes)))
+        state, walls = self._state_of(given), self._walls(0.0, np.zeros(self.lanes))
+        projected, _ = solver.solve(mass(UNKNOWN - state.velocity), state.velocity, walls, True)
+        return state._replace(velocity=projected)
 
     def _step(self, solver: Solver, state: State, t: float, w: Array, beta: Array) -> Step:
+        """The step that ends at the time t with W = w, and has the Δβ (motion, lane)."""
         model, rule = self.model, self.ops.space.rule
         f = model.problem.forcing(rule.x[:, None], rule.y[:, None], t, w)
         return Step(
             solver,
             state,
             tau=model.tau,
-            viscosity=model.experiment.viscosity,
-            advects=model.experiment.equation == "navier_stokes",
+            linear=model.linear,
+            advects=model.advects,
             forcing=Form() if f is None else source(f),
             walls=self._walls(t, w),
             noise=model.noise,
-            kick=self.modes.kick(beta),
-            modes=self.modes,
-            ito=model.experiment.calculus == "ito",
+            kick=self.pattern.kick(beta),
+            pattern=self.pattern,
+            explicit_noise=model.explicit_noise,
         )
 
     def _fields(self, state: State, solver: Solver) -> Fields:
+        """What a scheme has returned, checked, and with its energy and enstrophy."""
         space = self.ops.space
         shapes = (2, space.nodes, self.lanes), (space.vertices, self.lanes)
         if not isinstance(state, State) or tuple(map(np.shape, state[:2])) != shapes:
@@ -93,6 +112,7 @@ class NativeEngine(Engine):
         if space.periodic:
             u = state.velocity.reshape(-1, self.lanes)
             fields = fields._replace(enstrophy=np.einsum("nl,nl->l", u, self.ops.curls @ u) / 2)
-        if (failed := ~(energy < BLOWN_UP)).any():
+        failed = ~(energy < BLOWN_UP)  # NaN too
+        if failed.any():
             fields.mark_failed(failed)
         return fields

@@ -1,6 +1,5 @@
 """`run`, `stream` and `compare`."""
 
-import threading
 from collections.abc import Iterable, Iterator
 from typing import Any, Self
 
@@ -9,28 +8,34 @@ import xarray as xr
 
 from ..noise import COMPARED, NOISES
 from ..problems import comparable
-from ..settings.experiment import SETTINGS, Experiment, default
+from ..settings.experiment import (
+    SETTINGS,
+    Experiment,
+    default_under,
+    formulation_of,
+    given_settings,
+)
 from ..settings.kinds import refusal
-from ..storage.layout import attributes
-from ..storage.lazy import LAZY_BYTES
 from .caching import Cache
-from .job import Job, worker_count
+from .job import Job
 from .restart.extended_work import work_of
+from .together import run_all, side_by_side
 from .waiting import Progress, Watch, finish
 from .work import RunWork
 
 
 def checked(experiment: Any) -> Experiment:
-    """The argument itself, if it is an Experiment."""
+    """A user's argument, if it is an Experiment. Raises ValueError."""
     if not isinstance(experiment, Experiment):
         raise refusal("experiment", experiment, "is not an Experiment: give Experiment(noise=...)")
     return experiment
 
 
-def _paths(experiment: Experiment, increments: Any) -> RunWork:
-    if np.ndim(increments) == 3 and "samples" not in checked(experiment)._given:
+def _work(experiment: Experiment, increments: Any) -> RunWork:
+    """The work of `run`. Given increments set `samples`, if that was left out."""
+    if "samples" not in given_settings(checked(experiment)) and np.ndim(increments) == 3:
         experiment = experiment.replace(samples=len(increments))
-    return work_of(checked(experiment), increments)
+    return work_of(experiment, increments)
 
 
 def run(
@@ -63,7 +68,7 @@ def run(
     xarray.Dataset
         See docs/data.md. A result above 256 MB stays on disk, as Dask arrays.
     """
-    job = Job(_paths(experiment, increments), cache=cache, workers=workers, client=client)
+    job = Job(_work(experiment, increments), cache=cache, workers=workers, client=client)
     return finish([job], progress)[0]
 
 
@@ -117,12 +122,12 @@ def stream(
     One comes every `interval` seconds. It holds NaN for what is not computed yet, and
     `steps_done(sample)`. The last one is what `run` returns. Leaving the loop cancels the work.
     """
-    job = Job(_paths(experiment, increments), cache=cache, workers=workers, client=client)
+    job = Job(_work(experiment, increments), cache=cache, workers=workers, client=client)
     return Stream(job, interval)
 
 
 def with_noise(experiment: Experiment, noise: str) -> Experiment:
-    """The same experiment under another noise. Transport noise is always Stratonovich."""
+    """An experiment under another noise. Transport noise is always Stratonovich."""
     calculi = NOISES[noise].calculi
     calculus = experiment.calculus if experiment.calculus in calculi else calculi[0]
     try:
@@ -132,28 +137,14 @@ def with_noise(experiment: Experiment, noise: str) -> Experiment:
 
 
 def gentle_enough(experiment: Experiment, noises: Iterable[str]) -> Experiment:
-    """For comparing these noises: an amplitude that was left out is the least of their defaults."""
-    if "amplitude" in experiment._given:
+    """The experiment for comparing these noises.
+
+    An amplitude that was left out becomes the least of their defaults.
+    """
+    if "amplitude" in given_settings(experiment):
         return experiment
-    usual = (default("amplitude", experiment.problem, noise=noise) for noise in noises)
+    usual = (default_under(experiment, "amplitude", noise) for noise in noises)
     return experiment.replace(amplitude=min(experiment.amplitude, *usual))
-
-
-def side_by_side(results: dict[str, xr.Dataset], experiment: Experiment) -> xr.Dataset:
-    """One dataset with a `noise` dimension."""
-    noise = xr.DataArray(list(results), dims="noise", attrs={"long_name": "kind of noise"})
-    joined = xr.concat(list(results.values()), noise, data_vars="all", coords="minimal")
-    return joined.assign_attrs(attributes(experiment.to_dict()), noises=",".join(results))
-
-
-def run_all(
-    works: dict[str, RunWork], *, workers: int | None, progress: Progress, **options: Any
-) -> dict[str, xr.Dataset]:
-    """The results of several runs, which share the workers."""
-    count = min(worker_count(workers, work) for work in works.values())
-    slots, lazy = threading.Semaphore(count), sum(w.nbytes for w in works.values()) > LAZY_BYTES
-    jobs = [Job(work, workers=count, slots=slots, lazy=lazy, **options) for work in works.values()]
-    return dict(zip(works, finish(jobs, progress), strict=True))
 
 
 def compare(
@@ -169,10 +160,11 @@ def compare(
 
     The flow without noise is computed once. The other arguments are those of `run`.
     """
-    if checked(experiment).problem not in comparable():
+    if not formulation_of(checked(experiment)).problem.takes_any_noise():
         remedy = f"use run, or compare on {' or '.join(comparable())}"
         raise refusal("problem", experiment.problem, f"has one noise of its own: {remedy}")
-    names = [SETTINGS["noise"].read(n) for n in ([noises] if isinstance(noises, str) else noises)]
+    listed = [noises] if isinstance(noises, str) else noises
+    names = [SETTINGS["noise"].read(name) for name in listed]
     if not names:
         raise refusal("noises", noises, f"is empty: choose from {', '.join(NOISES)}")
     experiment = gentle_enough(experiment, names)

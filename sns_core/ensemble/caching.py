@@ -31,8 +31,8 @@ class _Scratch:
         weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
 
 
-def runs(mask: np.ndarray, offset: int = 0) -> list[range]:
-    """The ranges over which `mask` is true."""
+def true_ranges(mask: np.ndarray, offset: int = 0) -> list[range]:
+    """The ranges of indices, counted from `offset`, over which `mask` is true."""
     edges = offset + np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return list(itertools.starmap(range, edges.reshape(-1, 2).tolist()))
 
@@ -51,7 +51,9 @@ class BatchCache:
     def __init__(
         self, results: Results, cache: Cache, keep: bool, note: Callable[[str], None]
     ) -> None:
-        self.results, self.work, self.keep, self.note = results, results.work, keep, note
+        self.results, self.work = results, results.work
+        self.keep = keep
+        self.note = note
         self.entry: disk.Entry | None = None
         self.root: Path | None = None  # of the cache, where that is in use
         self.limit: float | None = None
@@ -72,6 +74,7 @@ class BatchCache:
         self._alive.add(self)
 
     def _mark_used(self, entry: disk.Entry) -> None:
+        """Create the entry with its description, or note that it is in use."""
         versions = {"format": FORMAT, "numerics": NUMERICS}
         entry.mark_used({"key": entry.key} | self.work.description() | versions, self.keep)
 
@@ -85,7 +88,7 @@ class BatchCache:
                 self._mark_used(self.entry)
         for part in parts:
             low, high = max(part.paths.start, paths.start), min(part.paths.stop, paths.stop)
-            wanted = runs(self.results.done[low:high] == 0, low) if low < high else []
+            wanted = true_ranges(self.results.done[low:high] == 0, low) if low < high else []
             if not wanted or stopped():
                 continue
             try:
@@ -101,6 +104,7 @@ class BatchCache:
                 self.note(f"The cached file {part.file} cannot be used ({error.strerror}).")
 
     def _content(self, paths: range, arrays: Arrays) -> bytes | memoryview:
+        """A batch as a NetCDF file. The first of each size becomes the template for the others."""
         if template := self._templates.get(len(paths)):
             return template.cast(arrays | {"sample": np.array(paths)})
         content = netcdf_bytes(self.work.dataset(arrays, paths.start))
@@ -114,7 +118,7 @@ class BatchCache:
             return
         try:
             self._mark_used(self.entry)
-            self.results.now_in(self.entry.write(paths, self._content(paths, arrays)), paths)
+            self.results.mark_stored(self.entry.write(paths, self._content(paths, arrays)), paths)
             self.wrote = True
         except OSError as error:
             self.note(

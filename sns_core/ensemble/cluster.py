@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import cloudpickle
+
 from ..storage.tracing import own_modules
 from ..version import NUMERICS
 from .work import Arrays, Work
@@ -15,8 +17,7 @@ _packing = threading.Lock()  # cloudpickle has one registry for all threads
 
 
 def _compute(packed: bytes, paths: range, start: Arrays) -> Arrays:
-    import cloudpickle
-
+    """On a worker: the arrays of one batch of a packed work."""
     work = cloudpickle.loads(packed)
     if work.numerics != NUMERICS:
         raise ValueError(
@@ -32,9 +33,7 @@ def _compute(packed: bytes, paths: range, start: Arrays) -> Arrays:
 
 
 def _pack(work: Work) -> bytes:
-    """The work, with a user's scheme or problem, whose files the workers may not have."""
-    import cloudpickle
-
+    """The pickled work, with the code of a user's scheme or problem: the workers may lack its files."""
     modules = own_modules([work.models[0].scheme, work.models[0].problem.own_code])
     with _packing, contextlib.ExitStack() as stack:
         for module in modules:
@@ -52,13 +51,14 @@ def compute_on(
     stopped: Callable[[], bool],
 ) -> Iterator[tuple[range, Arrays]]:
     """Batches as they finish. Dask itself repeats those of a worker that dies."""
-    packed, waiting = _pack(work), iter(batches)
+    packed = _pack(work)
+    waiting = iter(batches)
     running: dict[Any, range] = {}
     try:
         while not stopped():
             # Only a few batches are out at a time, or finished ones would pile up in memory.
-            room = 2 * max(sum(client.nthreads().values()), 1) - len(running)
-            for paths in itertools.islice(waiting, max(room, 0)):
+            free = 2 * max(sum(client.nthreads().values()), 1) - len(running)
+            for paths in itertools.islice(waiting, max(free, 0)):
                 running[client.submit(_compute, packed, paths, start(paths), pure=False)] = paths
             if not running:
                 return

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import os
 import sys
 import threading
@@ -11,21 +12,21 @@ from typing import Any
 
 import xarray as xr
 
-from ..engines.model import cautions
+from ..engines.base import Engine
 from ..machine import usable_cores
+from ..settings.cautions import cautions
 from ..settings.kinds import read_count, refusal
 from ..settings.limits import memory_limit, size
 from ..storage.lazy import LAZY_BYTES
-from .caching import BatchCache, Cache, runs
+from .caching import BatchCache, Cache, true_ranges
 from .cluster import compute_on
 from .costs import workers_that_fit
-from .restart.checkpoint import Checkpoint
 from .results import Results
-from .work import Arrays, Work
+from .work import Arrays, Checkpoint, Work
 
 
 def worker_count(workers: Any, work: Work) -> int:
-    """The number asked for, checked; for None, every core that the memory allows."""
+    """The number of workers asked for, checked; for None, every core that the memory allows."""
     fit = workers_that_fit(work.memory)
     if workers is None:
         return min(usable_cores(), fit)
@@ -34,7 +35,8 @@ def worker_count(workers: Any, work: Work) -> int:
         raise refusal(
             "workers", workers, "is out of range: choose 1 or more, or None for all cores"
         )
-    if min(count, -(-work.samples // work.engine.batch_size())) > fit:
+    batches = math.ceil(work.samples / work.engine.batch_size())
+    if min(count, batches) > fit:
         needs = f"needs {size(count * work.memory)}, above the limit of {size(memory_limit())}"
         raise refusal("workers", workers, f"{needs}: use at most {fit}")
     return count
@@ -46,7 +48,7 @@ def _note(notes: list[str], text: str) -> None:
 
 
 class Job:
-    """Starts at once. Its threads are daemons, and look at the stop flag after every step.
+    """Computes a work, starting at once. Its threads are daemons, and look at the stop flag each step.
 
     Parameters
     ----------
@@ -60,7 +62,7 @@ class Job:
         The job rests between steps for as long as this is true.
     in_turns : function
         Takes the steps of some paths, as `Work.fill` yields them, and decides when they run.
-    held : dict
+    loaded : dict
         Arrays that stand for the first paths. They are not to be cached.
     """
 
@@ -74,26 +76,30 @@ class Job:
         slots: threading.Semaphore | None = None,
         lazy: bool | None = None,
         for_dashboard: bool = False,
-        gives_way: Callable[[], bool] = bool,
+        gives_way: Callable[[], bool] = lambda: False,
         in_turns: Callable[[Iterator[float], range], Iterator[float]] = lambda steps, _: steps,
-        held: Arrays | None = None,
+        loaded: Arrays | None = None,
     ) -> None:
         if client is not None and not hasattr(client, "submit"):
             raise refusal(
                 "client", client, "is not a Dask client: give distributed.Client(address)"
             )
-        self.work, self.notes = work, cautions(work.experiment)
+        self.work = work
+        self.notes = cautions(work.experiment)
         self.error: BaseException | None = None
         self.cached = 0  # the paths that were there at the start
-        self._workers, self._client = worker_count(workers, work), client
-        self._polite, self._gives_way, self._in_turns = for_dashboard, gives_way, in_turns
+        self._workers = worker_count(workers, work)
+        self._client = client
+        self._low_priority = for_dashboard
+        self._gives_way = gives_way
+        self._in_turns = in_turns
         self._slots: Any = slots or contextlib.nullcontext()
         self._stop, self._ended = threading.Event(), threading.Event()
         self.results = Results(work, work.nbytes > LAZY_BYTES if lazy is None else lazy)
         # Not a method: in a cycle, a dropped job would keep its entry from the size limit.
         note = functools.partial(_note, self.notes)
-        self._cache = BatchCache(self.results, False if held else cache, not for_dashboard, note)
-        self._held = held
+        self._cache = BatchCache(self.results, False if loaded else cache, not for_dashboard, note)
+        self._loaded = loaded
         self._spawn(self._run)
 
     @property
@@ -114,6 +120,8 @@ class Job:
         return self.work.dataset(self.results.arrays())
 
     def _spawn(self, target: Callable[[], None]) -> threading.Thread:
+        """Start a thread. An error in it becomes the job's, and stops the others."""
+
         def guarded() -> None:
             try:
                 target()
@@ -131,16 +139,16 @@ class Job:
         """The batches within `paths` that are neither computed nor in the cache."""
         self._cache.fetch(paths, self._stop.is_set)
         step = self.work.engine.batch_size()
-        gaps = runs(self.results.done[paths.start : paths.stop] == 0, paths.start)
+        gaps = true_ranges(self.results.done[paths.start : paths.stop] == 0, paths.start)
         return [gap[k : k + step] for gap in gaps for k in range(0, len(gap), step)]
 
     def _run(self) -> None:
-        if self._held:
-            self.results.take_held(self._held)
+        if self._loaded:
+            self.results.take_loaded(self._loaded)
         batches = self._missing(range(self.work.samples))
         self.cached = int(self.results.done.sum())
         if batches and self._client is not None:
-            self._compute_there(batches)
+            self._compute_on_cluster(batches)
         elif batches:
             queue = deque(batches)
             count = min(self._workers, len(batches))
@@ -148,48 +156,59 @@ class Job:
                 thread.join()
         self._cache.trim()
 
-    def _compute_there(self, batches: list[range]) -> None:
-        pasts: dict[range, Checkpoint] = {}
+    def _compute_on_cluster(self, batches: list[range]) -> None:
+        """Send the batches to the Dask client. Their checkpoints stay here."""
+        checkpoints: dict[range, Checkpoint] = {}
 
         def start(paths: range) -> Arrays:
-            if past := self.work.past(paths, self._cache.root):
-                pasts[paths] = past
-            return self.work.start(past) if past else {}
+            checkpoint = self.work.checkpoint(paths, self._cache.root)
+            if checkpoint is None:
+                return {}
+            checkpoints[paths] = checkpoint
+            return self.work.start(checkpoint)
 
         for paths, arrays in compute_on(self._client, self.work, batches, start, self._stop.is_set):
-            out = self.results.room(paths)
+            out = self.results.arrays_for(paths)
             for name, array in arrays.items():
                 out[name][:] = array
-            if paths in pasts:
-                self.work.restore(pasts.pop(paths), out)
+            if paths in checkpoints:
+                self.work.restore(checkpoints.pop(paths), out)
             self._finish(paths, out)
 
     def _compute(self, queue: deque[range]) -> None:
-        if self._polite and sys.platform == "linux":  # elsewhere this would slow the whole process
+        """One worker: take batches from the queue until it is empty, or the job is stopped."""
+        if self._low_priority and sys.platform == "linux":  # elsewhere it slows the whole process
             os.nice(10)
         with self._slots, contextlib.ExitStack() as stack:
             engines = functools.cache(lambda: stack.enter_context(self.work.engines()))
-
-            def steps(paths: range, out: Arrays) -> Iterator[float]:
-                yield from self.work.fill(engines(), paths, out)  # built in the first turn
-
             while not self._stop.is_set():
                 try:
                     batch = queue.popleft()
                 except IndexError:
                     return
                 for paths in self._missing(batch):  # another process may have done it meanwhile
-                    out, start = self.results.room(paths), {}
-                    if past := self.work.past(paths, self._cache.root):
-                        self.work.restore(past, out)
-                        start = self.work.start(past)
-                    for fraction in self._in_turns(steps(paths, out | start), paths):
-                        self.results.done[paths.start : paths.stop] = fraction
-                        while self._gives_way() and not self._stop.wait(0.1):
-                            pass
-                        if self._stop.is_set() and fraction < 1:
-                            return
-                    self._finish(paths, out)
+                    if not self._compute_batch(engines, paths):
+                        return
+
+    def _compute_batch(self, engines: Callable[[], list[Engine]], paths: range) -> bool:
+        """Compute and store some paths. False if the job was stopped before their end."""
+        out, start = self.results.arrays_for(paths), {}
+        if checkpoint := self.work.checkpoint(paths, self._cache.root):
+            self.work.restore(checkpoint, out)
+            start = self.work.start(checkpoint)
+
+        def steps() -> Iterator[float]:
+            # A generator, so that the engines are built within the first turn.
+            yield from self.work.fill(engines(), paths, out | start)
+
+        for fraction in self._in_turns(steps(), paths):
+            self.results.done[paths.start : paths.stop] = fraction
+            while self._gives_way() and not self._stop.wait(0.1):
+                pass
+            if self._stop.is_set() and fraction < 1:
+                return False
+        self._finish(paths, out)
+        return True
 
     def _finish(self, paths: range, out: Arrays) -> None:
         self._cache.store(paths, out)

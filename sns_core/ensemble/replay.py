@@ -1,14 +1,13 @@
 """One path of a run, computed again with far more snapshots, so that it can be watched."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 import xarray as xr
 
 from ..engines.base import Engine
-from ..schemes import resolved_by
-from ..settings.experiment import Experiment, first_steps
-from ..spectral.bases.boundaries import SERIES
+from ..settings.experiment import Experiment, first_steps, formulation_of
 from ..storage import layout
 from ..storage.keys import digest
 from .restart.extended_work import work_of
@@ -19,20 +18,20 @@ MOST_NUMBERS = 1_000_000  # in one flow's film
 
 
 def replayed(
-    experiment: Experiment, frames: int = MOST_FRAMES, room: float = MOST_NUMBERS
+    experiment: Experiment, frames: int = MOST_FRAMES, numbers: float = MOST_NUMBERS
 ) -> Experiment | None:
-    """The settings that give every step, or every few; None if its own snapshots are as many.
+    """The settings that store every step, or every few; None if its own snapshots are as many.
 
-    The film has at most so many `frames`, and `room` for so many numbers.
+    The film has at most so many `frames` in a lap, and so many `numbers` in all.
     """
-    e, spectral = experiment, resolved_by(experiment.scheme) == "modes"
-    numbers = SERIES[e.boundary].count(e.modes) ** 2 if spectral else 3 * (2 * e.cells + 1) ** 2
-    steps = first_steps(e)
-    most = max(int(min(frames, room * steps / (numbers * e.steps))), 1)
-    snapshots = 1 + steps // -(-steps // most)
-    if snapshots <= layout.lap_snapshots(e):
+    discretisation, lap = formulation_of(experiment).discretisation, first_steps(experiment)
+    affordable = numbers * lap / (discretisation.numbers_in_a_frame() * experiment.steps)
+    most_frames = max(int(min(frames, affordable)), 1)
+    steps_a_frame = math.ceil(lap / most_frames)
+    snapshots = 1 + lap // steps_a_frame
+    if snapshots <= layout.lap_snapshots(experiment):
         return None
-    return e.replace(samples=1, snapshots=snapshots, cells=2 if spectral else e.cells)
+    return experiment.replace(samples=1, snapshots=snapshots, cells=discretisation.film_cells())
 
 
 class Replay(Work):
@@ -42,18 +41,18 @@ class Replay(Work):
 
     def __init__(self, experiment: Experiment, number: int) -> None:
         super().__init__([experiment])
-        self.number = number * self.models[0].random
-        self._paths = work_of(experiment.replace(samples=self.number + 1))
-        self.variables = self._paths.variables
+        self.number = number if self.models[0].random else 0
+        self._run = work_of(experiment.replace(samples=self.number + 1))
+        self.variables = self._run.variables
 
     def key(self) -> str:
-        return digest(self.kind, self._paths.key(), self.number)
+        return digest(self.kind, self._run.key(), self.number)
 
     def coordinates(self) -> dict[str, Any]:
-        return self._paths.coordinates()
+        return self._run.coordinates()
 
     def dataset(self, arrays: Arrays, first: int = 0) -> xr.Dataset:
         return super().dataset(arrays, self.number)
 
     def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
-        return self._paths.fill(engines, range(self.number, self.number + 1), out)
+        return self._run.fill(engines, range(self.number, self.number + 1), out)

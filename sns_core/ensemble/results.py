@@ -8,19 +8,18 @@ import numpy as np
 
 from ..arrays import Array
 from ..storage.cache import Part
-from ..storage.layout import Variable
 from ..storage.lazy import lazy_array
 from ..storage.netcdf import read_rows, read_values
+from ..variables import Variable
 from .work import Arrays, Work
-
-_SMALL = ("failed", "rescued", "top_share")  # always in memory
 
 
 class _Stitched:
     """One variable over all paths, read from the batches that hold them."""
 
     def __init__(self, name: str, variable: Variable, paths: int, sources: Any, owner: Any) -> None:
-        self.name, self.variable, self.sources = name, variable, sources
+        self.name, self.variable = name, variable
+        self.sources = sources  # each is (paths, the number of its first row, arrays or a file)
         self.shape = paths, *variable.sizes.values()
         self.owner = owner  # a temporary folder lives as long as something reads from it
 
@@ -53,12 +52,12 @@ class Results:
         self._memory = {
             name: variable.blank(work.samples)
             for name, variable in work.variables.items()
-            if not lazy or name in _SMALL
+            if not lazy or not variable.sizes  # one number a path is always in memory
         }
         self._sources: dict[range, tuple[int, Arrays | Path]] = {}
         self._lock = threading.Lock()
 
-    def room(self, paths: range) -> Arrays:
+    def arrays_for(self, paths: range) -> Arrays:
         """The arrays into which these paths are to be written."""
         out = self.work.blank(len(paths)) if self.lazy else {}
         out |= {name: array[paths.start : paths.stop] for name, array in self._memory.items()}
@@ -71,10 +70,10 @@ class Results:
         rows = slice(paths.start - part.paths.start, paths.stop - part.paths.start)
         for name, values in read_rows(part.file, self._memory, rows).items():
             self._memory[name][paths.start : paths.stop] = values
-        self.now_in(part, paths)
+        self.mark_stored(part, paths)
 
-    def take_held(self, arrays: Arrays) -> None:
-        """Use these arrays, which may be lazy, for the first paths."""
+    def take_loaded(self, arrays: Arrays) -> None:
+        """Use a loaded run's arrays, which may be lazy, for the first paths."""
         count = min(len(arrays["failed"]), self.work.samples)
         for name, array in self._memory.items():
             array[:count] = arrays[name][:count]
@@ -82,32 +81,38 @@ class Results:
             self._sources[range(count)] = 0, arrays
         self.done[:count] = 1
 
-    def now_in(self, part: Part, paths: range) -> None:
+    def mark_stored(self, part: Part, paths: range) -> None:
         """Note that these paths are complete, and in this file."""
         with self._lock:
             self._sources[paths] = part.paths.start, part.file
         self.done[paths.start : paths.stop] = 1
 
-    def arrays(self) -> Arrays:
-        """Every variable over all samples. Arrays in memory are views, and go on filling."""
-        samples, arrays = self.work.experiment.samples, dict(self._memory)
-        if self.lazy:
-            import dask.array as da
+    def _lazy_array(self, name: str) -> Any:
+        """A variable over all samples, as a Dask array that reads the batches when it is asked."""
+        import dask.array as da
 
-            with self._lock:
-                sources = [(paths, *source) for paths, source in self._sources.items()]
-            for name, variable in self.work.variables.items():
-                if name not in arrays:
-                    stitched = _Stitched(name, variable, self.work.samples, sources, self.owner)
-                    chunks = 16, *stitched.shape[1:]
-                    array = lazy_array(stitched, stitched.shape, variable.dtype, chunks)
-                    if self.work.samples < samples:
-                        array = da.broadcast_to(array, (samples, *array.shape[1:]), chunks=chunks)
-                    arrays[name] = array
-        # Without noise, one path stands for all.
-        return {
-            name: array
-            if len(array) == samples
-            else np.broadcast_to(array, (samples, *array.shape[1:]))
-            for name, array in arrays.items()
-        }
+        with self._lock:
+            sources = [(paths, *source) for paths, source in self._sources.items()]
+        variable, samples = self.work.variables[name], self.work.experiment.samples
+        stitched = _Stitched(name, variable, self.work.samples, sources, self.owner)
+        chunks = 16, *stitched.shape[1:]
+        array = lazy_array(stitched, stitched.shape, variable.dtype, chunks)
+        if self.work.samples < samples:
+            return da.broadcast_to(array, (samples, *array.shape[1:]), chunks=chunks)
+        return array
+
+    def arrays(self) -> Arrays:
+        """Every variable over all samples. Without noise, the one path stands for all.
+
+        Arrays in memory are views, and go on filling.
+        """
+        samples, arrays = self.work.experiment.samples, {}
+        for name in self.work.variables:
+            if name not in self._memory:
+                arrays[name] = self._lazy_array(name)
+            elif self.work.samples < samples:
+                one = self._memory[name]
+                arrays[name] = np.broadcast_to(one, (samples, *one.shape[1:]))
+            else:
+                arrays[name] = self._memory[name]
+        return arrays

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -16,9 +16,18 @@ from ..settings.experiment import Experiment
 from ..settings.limits import Limits, memory_limit, size
 from ..storage import layout
 from ..storage.keys import digest, model_key
+from ..variables import Variable
 from ..version import NUMERICS
 from .costs import check_limits, estimate, workers_that_fit
-from .restart.checkpoint import Arrays, Checkpoint
+
+Arrays = dict[str, Any]  # by variable, each (path, ...)
+
+
+class Checkpoint(NamedTuple):
+    """Some paths of a shorter run, from which they can go on."""
+
+    steps: int
+    arrays: Arrays
 
 
 class Work:
@@ -31,10 +40,11 @@ class Work:
     """
 
     kind: str
-    variables: dict[str, layout.Variable]
+    variables: dict[str, Variable]
 
     def __init__(self, experiments: list[Experiment]) -> None:
-        self.experiment, self.numerics = experiments[0], NUMERICS
+        self.experiment = experiments[0]
+        self.numerics = NUMERICS  # of the process that made it, for a worker to compare
         self.engine = engine_of(self.experiment)
         for experiment in experiments:
             self.engine.check(experiment)
@@ -53,19 +63,19 @@ class Work:
         raise NotImplementedError
 
     def description(self) -> dict[str, Any]:
-        """What the cache notes of it."""
+        """What the cache writes in this work's settings.json."""
         return {"kind": self.kind, "settings": self.experiment.to_dict()}
 
-    def past(self, paths: range, root: Path | None) -> Checkpoint | None:
-        """What a shorter run has of these paths, here or in the cache at `root`."""
+    def checkpoint(self, paths: range, root: Path | None) -> Checkpoint | None:
+        """What a shorter run has of these paths, in this work or in the cache at `root`."""
         return None
 
-    def start(self, past: Checkpoint) -> Arrays:
-        """Small arrays (path, ...), with which in `out` `fill` leaves the past out."""
+    def start(self, checkpoint: Checkpoint) -> Arrays:
+        """Small arrays (path, ...). If `out` has them too, `fill` skips the checkpoint's steps."""
         raise NotImplementedError
 
-    def restore(self, past: Checkpoint, out: Arrays) -> None:
-        """Write what `fill` leaves out."""
+    def restore(self, checkpoint: Checkpoint, out: Arrays) -> None:
+        """Copy the steps that `fill` skips from the checkpoint to `out`."""
         raise NotImplementedError
 
     def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
@@ -73,7 +83,7 @@ class Work:
         raise NotImplementedError
 
     def dataset(self, arrays: Arrays, first: int = 0) -> xr.Dataset:
-        """Name the arrays of the paths from `first` on."""
+        """The dataset of these arrays, whose first path has the number `first`."""
         result = layout.assemble(self.variables, arrays, first, self.coordinates())
         return result.assign_attrs(layout.attributes(self.experiment.to_dict()))
 
@@ -82,7 +92,7 @@ class Work:
         return {}
 
     def blank(self, paths: int) -> Arrays:
-        """Room for some paths."""
+        """Arrays for so many paths, filled with what stands for values not computed yet."""
         return {name: variable.blank(paths) for name, variable in self.variables.items()}
 
     @property
@@ -98,6 +108,7 @@ class Work:
 
 
 def _checked_increments(increments: Any, model: Model) -> Array:
+    """A user's increments as an array (sample, step, motion). Raises ValueError."""
     experiment = model.experiment
     wanted = experiment.samples, experiment.steps, model.motions
     increments = np.array(increments, float)
@@ -114,7 +125,7 @@ def _checked_increments(increments: Any, model: Model) -> Array:
 
 
 class RunWork(Work):
-    """The energy, probes and snapshots of each path of an experiment."""
+    """The observables and snapshots of each path of an experiment."""
 
     def __init__(self, experiment: Experiment, increments: Any = None) -> None:
         super().__init__([experiment])
@@ -124,7 +135,9 @@ class RunWork(Work):
 
     def key(self) -> str:
         stored = layout.lap_snapshots(self.experiment), self.experiment.probes
-        return digest("run", model_key(self.models[0]), stored, self.given)
+        model = self.models[0]
+        added = [observable.name for observable in model.observables if not observable.in_format_1]
+        return digest("run", model_key(model), stored, self.given, *added)
 
     def coordinates(self) -> dict[str, Any]:
         return layout.coordinates(self.experiment)

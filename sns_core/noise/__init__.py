@@ -1,4 +1,4 @@
-"""Brownian paths, the shapes that they drive, and the ways in which noise enters the equation."""
+"""Brownian paths, the patterns that they drive, and the ways in which noise enters the equation."""
 
 from ..registry import Registry
 from .additive import Additive, NoNoise

@@ -1,21 +1,33 @@
-"""What a kind of noise is: its term N(w; v) for each engine, and how it is shown.
+"""What a kind of noise is: its term N(w; v) on each engine, and how it is shown.
 
-A step sees one field, G = Σ g Δβ.
+A step sees one field, G = Σ g Δβ, where the g are those of a pattern.
 """
 
+from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple
 
 from ..arrays import Array
+from ..discretisations.modes import Modes
 from ..fem.forms import Form, Velocity
 from ..fem.operators import Operators
-from ..spectral import pointwise
+from ..spectral.terms import SpectralTerm
+from .patterns.base import Pattern
+
+# The methods that state the term. An engine needs one of its own, and its schemes may need more.
+_NEEDED = {"native": ("form",), "firedrake": ("ufl", "ufl_force"), "spectral": ("spectral",)}
+_STATEMENTS = ("form", "values", "derivative", "ufl", "ufl_force", "spectral")
+_HOW_TO_CHOOSE = {
+    "native": "engine=native with a scheme on the elements",
+    "firedrake": "engine=firedrake",
+    "spectral": "scheme=spectral",
+}
 
 
 class Kick(NamedTuple):
-    """The noise of one step."""
+    """The noise of one step, on the native engine."""
 
     field: Array  # G, (component, node, lane)
-    increments: Array  # Δβ, (mode, lane)
+    increments: Array  # Δβ, (motion, lane)
     ops: Operators
 
     def at_points(self, nodal: Array) -> Array:
@@ -24,7 +36,11 @@ class Kick(NamedTuple):
 
 
 class NoiseTerm:
-    """How G enters the equation."""
+    """How G enters the equation. A noise is refused on an engine for which it states no term.
+
+    A subclass that states the term anew for one engine inherits it for no other, since the two
+    would then solve different equations.
+    """
 
     name: str
     label: str
@@ -32,58 +48,93 @@ class NoiseTerm:
     colour: str  # one of views.colours.NOISE_PALETTE
     latex: str
     description: str
-    excess = ""  # what to add where its paths fail, or are not resolved
+    likely_cause = ""  # added to the warning where its paths fail, or are not resolved
     calculi: tuple[str, ...] = ("stratonovich", "ito")
-    uses_velocity = True
-    linear = False  # in the velocity
-    carries = False  # whether it moves the fluid, and so tracers, with the velocity −G/τ
-    stretches = False  # whether it has the force (∇G)ᵀw
-    relaxation = 0.0  # ε⁻², where it acts through small scales with a velocity of their own
-    drifts = False  # whether the fluid is carried by the Itô-Stokes drift too
     parameters: tuple[str, ...] = ()  # the further settings that its paths depend on
     defaults: ClassVar[dict[str, Any]] = {}  # where they differ from those of Experiment
-    old_factors = "guessing"  # see Solver
-    product = pointwise.PLAIN  # what the spectral kernel makes of any other Stratonovich noise
 
-    def at(self, epsilon: float) -> "NoiseTerm":
-        """The same noise with these `parameters`."""
+    uses_velocity = True
+    linear = False  # in the velocity
+    stirs = False  # whether it moves the fluid, be it through small scales
+    carries = False  # whether it does so with the velocity −G/τ, which tracers then follow
+    relaxation = 0.0  # ε⁻², where it acts through small scales with a velocity η of their own
+    old_factors = "guessing"  # see fem.solver.Solver
+
+    def __init_subclass__(cls) -> None:
+        if any(method in vars(cls) for method in _STATEMENTS):
+            for method in _STATEMENTS:
+                if method not in vars(cls):
+                    setattr(cls, method, vars(NoiseTerm)[method])
+
+    def with_settings(self, settings: Mapping[str, Any]) -> "NoiseTerm":
+        """This noise, with the values that the settings give to its `parameters`."""
         return self
 
+    # Where it may be used
+
+    def is_stated_for(self, engine: str) -> bool:
+        """Whether it has a term for the "native", "firedrake" or "spectral" engine."""
+        return any(
+            getattr(type(self), name) is not vars(NoiseTerm)[name] for name in _NEEDED[engine]
+        )
+
+    def objection(self, engine: str, advects: bool) -> str:
+        """Why it does not suit an engine and an equation, and the remedy; nothing if it does."""
+        if self.is_stated_for(engine):
+            return ""
+        others = [words for name, words in _HOW_TO_CHOOSE.items() if self.is_stated_for(name)]
+        return f"states no term for the {engine} engine: use {' or '.join(others)}"
+
+    def cautions(self, settings: Mapping[str, Any], pattern: Pattern) -> list[str]:
+        """What a user should be told of this noise, with these settings and fields."""
+        return []
+
+    def regime(self, pattern: Pattern) -> str:
+        """Its key in `Scheme.known`, unless it is an Itô integral."""
+        return self.name
+
+    def _lacks(self, what: str) -> ValueError:
+        return ValueError(
+            f"noise={self.name!r} does not state {what}, which this scheme needs: "
+            "use implicit_euler"
+        )
+
+    # The native engine
+
     def form(self, kick: Kick, w: Velocity) -> Form:
-        """N(w; v), for the native engine."""
-        raise NotImplementedError
-
-    def ufl(self, s: Any, w: Any, v: Any) -> Any:
-        """N(w; v), in the words of `engines.firedrake.forms.UflContext`."""
-        return s.mass(self.ufl_force(s, w), v)
-
-    def force(self, g: Array, w: Array) -> Array:
-        """The σ with N(w; v) = (σ, v), from the values (component, ...) of G and w at some points.
-
-        Only Itô noise needs it.
-        """
-        raise NotImplementedError
-
-    def ufl_force(self, s: Any, w: Any) -> Any:
-        """The same σ in UFL."""
+        """N(w; v)."""
         raise NotImplementedError
 
     def values(self, kick: Kick, w: Array) -> Array:
-        """σ at the quadrature points."""
-        return self.force(kick.at_points(kick.field), kick.at_points(w))
+        """The σ with N(w; v) = (σ, v) at the quadrature points, for schemes that project it."""
+        raise self._lacks("its force at points")
 
     def derivative(self, kick: Kick, w: Array, z: Array) -> Form:
-        """(σ′(w)[z], v). Only Milstein's scheme needs it."""
-        return self.form(kick, z) if self.uses_velocity else Form()
-
-    def objection(self, spectral: bool, advects: bool) -> str:
-        """Why it does not suit such a scheme and equation, and what to choose instead."""
-        return ""
-
-    def caution(self, amplitude: float, tiles: int, end_time: float, steps: int) -> str:
-        """What a user should be told of a lattice of this noise, if anything."""
-        return ""
+        """(σ′(w)[z], v), for Milstein's scheme."""
+        if not self.linear:
+            raise self._lacks("its derivative")
+        return self.form(kick, z)
 
     def guess(self, kick: Kick, u: Array) -> Array:
-        """Where to start looking for the next velocity."""
+        """Where Newton's method starts to look for the next velocity."""
         return u
+
+    # The Firedrake engine. `s` is an `engines.firedrake.forms.UflContext`.
+
+    def ufl(self, s: Any, w: Any, v: Any) -> Any:
+        """N(w; v)."""
+        return s.mass(self.ufl_force(s, w), v)
+
+    def ufl_force(self, s: Any, w: Any) -> Any:
+        """The σ with N(w; v) = (σ, v)."""
+        raise self._lacks("its force in UFL")
+
+    # The spectral engine. `fields` are the g, as `modes.discretise` gives them.
+
+    def spectral(self, modes: Modes, fields: Array, ito: bool) -> SpectralTerm:
+        """The term, from the functions of `spectral.terms`."""
+        raise NotImplementedError
+
+    def drift(self, modes: Any, fields: Any) -> Array | None:
+        """The stream function of a steady velocity that carries the fluid too, if there is one."""
+        return None

@@ -1,4 +1,4 @@
-"""A noise's fields g on the elements."""
+"""A pattern's fields g at the nodes of the native engine."""
 
 from functools import cached_property
 from typing import Any
@@ -11,16 +11,18 @@ from .base import Kick
 
 
 class NodalPattern:
-    """From their values, as a sparse matrix (component · node, mode)."""
+    """Mixes the fields, which it gets as a sparse matrix (component · node, motion)."""
 
     def __init__(self, ops: Operators, fields: Any) -> None:
-        self._ops, self._fields, self._matrix = ops, fields, SharedMatrix(fields)
+        self._ops = ops
+        self._fields = fields
+        self._matrix = SharedMatrix(fields)
 
     def kick(self, increments: Array) -> Kick:
-        """The noise of a step with these Δβ (mode, lane)."""
+        """The noise of a step with these Δβ (motion, lane)."""
         return Kick(self._ops.velocity(self._matrix @ increments), increments, self._ops)
 
     @cached_property
     def spreading(self) -> Spreading:
-        """Diffusion along them."""
+        """The diffusion along the fields, Σ((g·∇)u, (g·∇)v)."""
         return Spreading(self._ops.space, self._fields)

@@ -2,11 +2,17 @@
 
 from typing import Any
 
+from ..arrays import Array
+from ..discretisations.modes import Modes
 from ..fem.forms import Form, Velocity, advection, scaled_mass
+from ..spectral.terms import SpectralTerm, carried
 from .base import Kick, NoiseTerm
+from .patterns.base import Pattern
 
 
 class Transport(NoiseTerm):
+    """The fields carry the velocity."""
+
     name, label, gist, colour = "transport", "Transport", "random stirring", "#009E73"
     latex = r"\sum_k (g_k \cdot \nabla) u \circ \mathrm{d}\beta_k"
     description = (
@@ -14,8 +20,11 @@ class Transport(NoiseTerm):
         "That adds no energy, but stirs it to small scales, where viscosity removes it."
     )
     calculi = ("stratonovich",)
-    linear = carries = True
+    linear = stirs = carries = True
     old_factors = "nothing"
+
+    def regime(self, pattern: Pattern) -> str:
+        return "single_transport" if pattern.is_affine else self.name
 
     def form(self, kick: Kick, w: Velocity) -> Form:
         return advection(kick.field, w)
@@ -23,9 +32,12 @@ class Transport(NoiseTerm):
     def ufl(self, s: Any, w: Any, v: Any) -> Any:
         return s.b(s.G, w, v)
 
+    def spectral(self, modes: Modes, fields: Array, ito: bool) -> SpectralTerm:
+        return carried(modes.series, fields, modes.size)
+
 
 class Dilating(Transport):
-    """((G·∇)w, v) = b(G; w, v) − ½(div G w, v), for one mode of constant divergence."""
+    """((G·∇)w, v) = b(G; w, v) − ½(div G w, v), for one field of constant divergence."""
 
     def __init__(self, divergence: float) -> None:
         self.divergence = divergence

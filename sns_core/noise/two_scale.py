@@ -7,14 +7,26 @@
 """
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
+import numpy as np
+
+from ..arrays import Array
+from ..discretisations.modes import Modes
+from ..spectral import pointwise
+from ..spectral.terms import SpectralTerm
+from ..spectral.two_scale import limit_streams
 from .base import NoiseTerm
+from .patterns.base import Pattern
 
-LEAST = 1e-4
+LEAST_EPSILON = 1e-4
 LONGEST_STEP = 0.5  # of ε², the time for which η remembers
 
 
 class TwoScale(NoiseTerm):
+    """The model at some ε > 0. `with_settings` gives that of an experiment, or the limit."""
+
     name, label, gist, colour = "two_scale", "Two-scale", "small eddies", "#56B4E9"
     latex = r"-(\eta\cdot\nabla)u\,\mathrm{d}t"
     latex += (
@@ -29,42 +41,64 @@ class TwoScale(NoiseTerm):
     )
     calculi = ("stratonovich",)
     parameters = ("epsilon",)
-    carries = True
+    stirs = True
 
-    def at(self, epsilon: float) -> NoiseTerm:
-        if 0 < epsilon < LEAST:
+    def __init__(self, relaxation: float = 0.0) -> None:
+        self.relaxation = relaxation
+
+    def with_settings(self, settings: Mapping[str, Any]) -> NoiseTerm:
+        epsilon = settings["epsilon"]
+        if epsilon == 0:
+            return _Limit()
+        if epsilon < LEAST_EPSILON:
             raise ValueError(
                 f"epsilon={epsilon:g} is too small for any step to follow: choose at least "
-                f"{LEAST:g}, or 0 for the limit"
+                f"{LEAST_EPSILON:g}, or 0 for the limit"
             )
-        if epsilon:
-            noise = TwoScale()
-            noise.carries, noise.relaxation = False, epsilon**-2
-            return noise
-        return _Limit()
+        return TwoScale(epsilon**-2)
 
-    def objection(self, spectral: bool, advects: bool) -> str:
-        if not spectral:
+    def objection(self, engine: str, advects: bool) -> str:
+        if not self.is_stated_for(engine):
             return "has a second velocity, which the elements lack: set scheme=spectral"
-        return (
-            "has eddies that carry themselves, which the Stokes equations leave out: "
-            "set equation=navier_stokes, or noise=transport"
-        ) * (not advects)
+        if not advects:
+            return (
+                "has eddies that carry themselves, which the Stokes equations leave out: "
+                "set equation=navier_stokes, or noise=transport"
+            )
+        return ""
 
-    def caution(self, amplitude: float, tiles: int, end_time: float, steps: int) -> str:
+    def cautions(self, settings: Mapping[str, Any], pattern: Pattern) -> list[str]:
+        end_time, steps = settings["end_time"], settings["steps"]
         needed = end_time * self.relaxation / LONGEST_STEP
-        return (
+        if steps >= needed:
+            return []
+        return [
             f"The step {end_time / steps:.2g} is too long for epsilon, whose small eddies forget "
-            f"within ε² = {1 / (self.relaxation or 1):.2g}. Their drift is then too weak, and the "
+            f"within ε² = {1 / self.relaxation:.2g}. Their drift is then too weak, and the "
             f"limit does not show. Raise steps to {math.ceil(needed)}, lower end_time, or set "
             "epsilon to 0."
-        ) * (steps < needed)
+        ]
+
+    def spectral(self, modes: Modes, fields: Array, ito: bool) -> SpectralTerm:
+        return SpectralTerm(fields, pointwise.PAIRED, self.relaxation)
 
 
 class _Limit(TwoScale):
-    drifts = True
+    """Transport by the projected fields Pg, and by the Itô-Stokes drift r."""
+
+    carries = True
     latex = (
         r"\sum_k (g_k \cdot \nabla) u \circ \mathrm{d}\beta_k - (r\cdot\nabla)u\,\mathrm{d}t"
         "\n"
         r"r = -\frac{1}{2}\sum_k P[(g_k\cdot\nabla)g_k]"
     )
+
+    def spectral(self, modes: Modes, fields: Array, ito: bool) -> SpectralTerm:
+        psi, drift = limit_streams(modes.basis, fields)
+        # A field G carries the fluid with the velocity −G, so the steady one is −r.
+        carriers = modes.series.curl(np.append(psi, -drift[None], axis=0))
+        return SpectralTerm(carriers, pointwise.CARRIED, has_steady_field=True)
+
+    def drift(self, modes: Modes, fields: Array) -> Array:
+        _, drift = limit_streams(modes.basis, fields)
+        return drift

@@ -1,9 +1,9 @@
-"""Initial values, walls, forcing and noise of each flow, as NumPy functions. No solver."""
+"""Initial values, walls and forcing of each flow, as NumPy functions. No solver."""
 
 from ..registry import Registry
 from . import additive, multiplicative, taylor_green, transport
 from .base import Problem
-from .experiments import Cavity, LatticeDriven, VortexLattice
+from .experiments import Cavity, VortexLattice
 
 _ALL: tuple[type[Problem], ...] = (
     Cavity,
@@ -27,4 +27,4 @@ BENCHMARKS = tuple(name for name in PROBLEMS if name not in EXPERIMENTS)
 
 def comparable() -> list[str]:
     """The problems that take any noise: the experiments, and a user's own."""
-    return [name for name, problem in PROBLEMS.items() if issubclass(problem, LatticeDriven)]
+    return [name for name, problem in PROBLEMS.items() if problem.takes_any_noise()]

@@ -1,32 +1,24 @@
 """Benchmarks with additive noise dZ = (aU + b∇φ) dW: u = (1 + aW)U and P = q∫r + b(φ − 1/900)W."""
 
-from collections.abc import Iterator
 from typing import Any, ClassVar
 
-import numpy as np
-
 from ..arrays import Array
-from ..noise import NOISES
-from ..noise.base import NoiseTerm
+from ..noise.patterns.base import Pattern
+from ..noise.patterns.benchmarks import VortexAndGradient
 from ..noise.patterns.shapes import Potential
 from .exact import BENCHMARK_DEFAULTS, ExactProblem
 
 
 class General(ExactProblem):
+    """The noise has a vortex (a = 1) and a gradient (b = 1)."""
+
     name = "additive_general"
     label = "Additive, general"
     description = "dZ = (U + ∇φ) dW. The noise moves the velocity and makes the pressure rough."
     a, b = 1, 1
 
-    def noise_term(self) -> NoiseTerm:
-        return NOISES[self.noise]
-
-    def regime(self) -> str:
-        return "solenoidal" if self.a and not self.b else super().regime()
-
-    def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
-        phi = Potential(x, y)
-        yield self.a * phi.vortex() + self.b * np.stack([phi[1, 0], phi[0, 1]])
+    def own_pattern(self) -> Pattern:
+        return VortexAndGradient(a=self.a, b=self.b)
 
     def forcing(self, x: Array, y: Array, t: float, w: Array) -> Array:
         return self.stokes_terms(x, y, 1 + self.a * w, self.r(t))
@@ -39,6 +31,8 @@ class General(ExactProblem):
 
 
 class Solenoidal(General):
+    """The noise is the vortex alone."""
+
     name = "additive_solenoidal"
     label = "Additive, divergence-free"
     description = "dZ = U dW. The noise moves the velocity alone, and the pressure stays smooth."
@@ -46,6 +40,8 @@ class Solenoidal(General):
 
 
 class Gradient(General):
+    """The noise is the gradient alone."""
+
     name = "additive_potential"
     label = "Additive, gradient"
     description = "dZ = ∇φ dW. The pressure takes up all the noise, and the velocity stands still."
@@ -53,6 +49,8 @@ class Gradient(General):
 
 
 class Deterministic(General):
+    """There is no noise."""
+
     name = "deterministic"
     label = "No noise"
     description = "A steady vortex under a pressure that grows with time."

@@ -1,19 +1,19 @@
 """What every problem provides."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
-from typing import Any, ClassVar, Self, dataclass_transform
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ..arrays import Array
+from ..discretisations.base import Discretisation
+from ..from_settings import FromSettings
 from ..noise.base import NoiseTerm
+from ..noise.patterns.base import Pattern
 
 
-@dataclass_transform(kw_only_default=True)
-@dataclass(kw_only=True, eq=False)
-class Problem:
-    """A flow on the unit square. A subclass has a field for each further setting that it reads.
+class Problem(FromSettings):
+    """A flow on the unit square: its start, walls and forcing. It takes any noise and pattern.
 
     Functions of time get x and y as (point, 1) and the first Brownian motion w as (lane,), and
     return (component, point, lane or 1).
@@ -23,38 +23,36 @@ class Problem:
     label: ClassVar[str]
     description: ClassVar[str]
     defaults: ClassVar[dict[str, Any]] = {}  # where they differ from those of Experiment
-    fixed: ClassVar[tuple[str, ...]] = ("boundary",)  # settings that must keep their default
+    fixed: ClassVar[tuple[str, ...]] = ()  # settings that must keep their default
     parameters: ClassVar[tuple[str, ...]] = ()  # the optional settings that its paths depend on
-    own_code: ClassVar[dict[str, Any]] = {}  # a user's functions
+    own_code: ClassVar[Mapping[str, Any]] = {}  # a user's functions
 
-    noise: str
-    calculus: str
     viscosity: float
     end_time: float
-    unit: str  # of the resolution in space: "cells" or "modes"
-    count: int  # of those, along a side
     boundary: str = "walls"
 
-    def __init_subclass__(cls) -> None:
-        dataclass(kw_only=True, eq=False)(cls)
-
     @classmethod
-    def of(cls, settings: Mapping[str, Any], unit: str) -> Self:
-        """The flow with those of the settings that it has a field for."""
-        given = {**settings, "unit": unit, "count": settings[unit]}
-        return cls(
-            **{field.name: given[field.name] for field in fields(cls) if field.name in given}
-        )
+    def takes_any_noise(cls) -> bool:
+        """Whether the settings choose its noise, so that noises can be compared on it."""
+        return "noise" not in cls.fixed
 
-    def depends_on(self) -> tuple[str, ...]:
-        """The `parameters`, with any that only the chosen noise brings."""
-        return self.parameters
+    def own_noise(self) -> NoiseTerm | None:
+        """A benchmark's noise term, where it is not the one that the setting `noise` names."""
+        return None
 
-    def check(self) -> None:
+    def own_pattern(self) -> Pattern | None:
+        """A benchmark's fields g, in place of those that the setting `pattern` names."""
+        return None
+
+    def check(self, discretisation: Discretisation) -> None:
         """Raise ValueError if the settings do not fit together."""
 
-    def cautions(self) -> list[str]:
-        """What a user should be told about these settings."""
+    def cautions(self, discretisation: Discretisation) -> list[str]:
+        """What a user should be told about this problem at this resolution."""
+        return []
+
+    def key_values(self) -> list[Any]:
+        """Values of its `own_code`, which show a change in what that reads from elsewhere."""
         return []
 
     def lid(self) -> float | None:
@@ -65,31 +63,9 @@ class Problem:
         """Whether its solution is known."""
         return False
 
-    def noise_term(self) -> NoiseTerm:
-        """How the noise enters."""
-        raise NotImplementedError
-
-    def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
-        """The fields g (component, point), one for each Brownian motion."""
-        raise NotImplementedError
-
-    def mode_count(self) -> int:
-        """The number of Brownian motions."""
-        return 0 if self.noise == "none" else 1
-
-    def tiles(self) -> int:
-        """The modes are smooth on each of so many squares a side."""
-        return 1
-
     def initial_tiles(self) -> int:
-        """The same for the initial velocity."""
+        """The initial velocity is smooth on each of so many squares a side."""
         return 1
-
-    def regime(self) -> str:
-        """The noise, in the terms in which schemes state their orders (see `Scheme.known`)."""
-        if self.calculus == "ito" and self.noise_term().uses_velocity:
-            return "ito"
-        return "stratonovich" if self.noise == "multiplicative" else self.noise
 
     def initial_velocity(self, x: Array, y: Array) -> Array | None:
         """(component, point), to be projected on the divergence-free fields; None for rest."""

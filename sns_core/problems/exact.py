@@ -29,10 +29,11 @@ def q(x: Array, y: Array) -> Array:
 class ExactProblem(Problem):
     """A benchmark whose pressure is Σ aⱼ(t, W) qⱼ(x, y), plus a rough part ρ(x, y) dW/dt."""
 
-    fixed: ClassVar[tuple[str, ...]] = ("equation", "noise", "boundary")
+    fixed: ClassVar[tuple[str, ...]] = ("equation", "noise", "pattern", "boundary")
     parameters: ClassVar[tuple[str, ...]] = ("pressure_exponent",)
     defaults: ClassVar[dict[str, Any]] = BENCHMARK_DEFAULTS
-    finer_path: ClassVar[int] = 8  # than every step, for the integrals in time that it holds
+    # The solution holds integrals over time. They are summed on steps so many times finer.
+    finer_path: ClassVar[int] = 8
 
     pressure_exponent: float
 
@@ -40,7 +41,7 @@ class ExactProblem(Problem):
         return True
 
     def path(self, t: Array, w: Array) -> Array:
-        """(..., time, lane): what the solution takes as its `w`, from W (time, lane)."""
+        """(..., time, lane): the functionals of W (time, lane) that `velocity` takes as its `w`."""
         return w
 
     def r(self, t: Any) -> Any:
@@ -72,7 +73,7 @@ class ExactProblem(Problem):
 
     def pressure_weights(self, t: Array, w: Array) -> list[Array]:
         """The aⱼ, for arrays of times and of the Brownian motion's values."""
-        return [self.r(t) + 0 * w]
+        return [self.r(t) + np.zeros_like(w)]
 
     def rough_pressure(self, x: Array, y: Array) -> Array | None:
         """ρ, so that P gains ρ W; None where the noise has no gradient part."""

@@ -1,92 +1,19 @@
-"""The two experiments: flows without forcing, under the lattice noise."""
+"""The two experiments: flows without forcing, under any noise."""
 
-from collections.abc import Iterator
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ..arrays import Array
-from ..noise import NOISES
-from ..noise.base import NoiseTerm
-from ..noise.patterns.shapes import SHAPES, lattice, vortex
+from ..discretisations.base import Discretisation
+from ..noise.patterns.lattice import check_vortices, tiled, vortex_cautions
+from ..noise.patterns.shapes import vortex
 from .base import Problem
 
 
-class Across(NamedTuple):
-    """What one vortex needs along a side: not to be refused, to get no warning, and to be good."""
+class Cavity(Problem):
+    """The lid-driven cavity."""
 
-    least: int
-    fair: int
-    good: int
-
-
-ACROSS = {"cells": Across(2, 3, 4), "modes": Across(2, 5, 8)}
-
-
-class LatticeDriven(Problem):
-    """A flow under any of the noises, made of (scale + 1)² copies of one shape."""
-
-    fixed = ()
-
-    equation: str
-    steps: int
-    scale: int
-    amplitude: float
-    shape: str
-    epsilon: float = 0.0
-
-    def depends_on(self) -> tuple[str, ...]:
-        of_noise = ("scale", "amplitude", "shape", *NOISES[self.noise].parameters)
-        return self.parameters + of_noise * (self.noise != "none")
-
-    def _too_fine(self, across: int) -> Iterator[tuple[str, int]]:
-        for name in self.depends_on():
-            if name in ("scale", "initial_scale"):
-                scale = getattr(self, name)
-                if self.count < across * (scale + 1):
-                    yield name, scale
-
-    def check(self) -> None:
-        if cause := self.noise_term().objection(self.unit == "modes", self.equation != "stokes"):
-            raise ValueError(f"noise={self.noise!r} {cause}")
-        least = ACROSS[self.unit].least
-        for name, scale in self._too_fine(least):
-            raise ValueError(
-                f"{name}={scale} needs at least {least * (scale + 1)} {self.unit} "
-                f"(got {self.count}): raise {self.unit} or lower {name}"
-            )
-
-    def cautions(self) -> list[str]:
-        _, fair, good = ACROSS[self.unit]
-        of_noise = self.noise_term().caution(
-            self.amplitude, self.tiles(), self.end_time, self.steps
-        )
-        return [of_noise] * bool(of_noise) + [
-            f"The vortices are under-resolved: {name}={scale} leaves each fewer than {fair} of the "
-            f"{self.count} {self.unit} across. Raise {self.unit} to {good * (scale + 1)} or "
-            f"lower {name}."
-            for name, scale in self._too_fine(fair)
-        ]
-
-    def tiles(self) -> int:
-        return self.scale + 1
-
-    def noise_term(self) -> NoiseTerm:
-        return NOISES[self.noise].at(self.epsilon)
-
-    def mode_count(self) -> int:
-        return super().mode_count() * (self.scale + 1) ** 2
-
-    def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
-        for mode in lattice(SHAPES[self.shape], self.scale, x, y):
-            yield self.amplitude * mode
-
-    def regime(self) -> str:
-        solenoidal = self.noise == "additive" and self.shape == "vortex"
-        return "solenoidal" if solenoidal else super().regime()
-
-
-class Cavity(LatticeDriven):
     name = "cavity"
     label = "Lid-driven cavity"
     description = (
@@ -94,23 +21,24 @@ class Cavity(LatticeDriven):
         "The lid drags one large clockwise vortex into being, with small eddies in the corners."
     )
 
-    def check(self) -> None:
+    def check(self, discretisation: Discretisation) -> None:
         if self.boundary == "periodic":
             raise ValueError(
                 "boundary='periodic' does not fit the cavity, whose lid is a wall: "
                 "set problem=vortex_lattice"
             )
-        super().check()
 
     def lid(self) -> float:
         return 1.0
 
     def wall_velocity(self, x: Array, y: Array, t: float, w: Array) -> Array:
-        lid = (y == 1) & (x > 0) & (x < 1)
-        return np.stack([lid * 1.0, lid * 0.0])
+        on_lid = (y == 1) & (x > 0) & (x < 1)
+        return np.stack([np.where(on_lid, 1.0, 0.0), np.zeros(x.shape)])
 
 
-class VortexLattice(LatticeDriven):
+class VortexLattice(Problem):
+    """Decaying vortices."""
+
     name = "vortex_lattice"
     label = "Vortex lattice"
     description = (
@@ -122,8 +50,14 @@ class VortexLattice(LatticeDriven):
 
     initial_scale: int
 
+    def check(self, discretisation: Discretisation) -> None:
+        check_vortices("initial_scale", self.initial_scale, discretisation)
+
+    def cautions(self, discretisation: Discretisation) -> list[str]:
+        return vortex_cautions("initial_scale", self.initial_scale, discretisation)
+
     def initial_tiles(self) -> int:
         return self.initial_scale + 1
 
     def initial_velocity(self, x: Array, y: Array) -> Array:
-        return 100 * np.sum(list(lattice(vortex, self.initial_scale, x, y)), axis=0)
+        return 100 * np.sum(list(tiled(vortex, self.initial_scale, x, y)), axis=0)

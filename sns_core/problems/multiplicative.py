@@ -1,7 +1,5 @@
 """Benchmarks with multiplicative Itô noise."""
 
-import itertools
-from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import numpy as np
@@ -9,6 +7,8 @@ import numpy as np
 from ..arrays import Array
 from ..noise.base import NoiseTerm
 from ..noise.multiplicative import Componentwise
+from ..noise.patterns.base import Pattern
+from ..noise.patterns.benchmarks import Cosines, Uniform
 from .base import Problem
 from .exact import BENCHMARK_DEFAULTS, ExactProblem
 
@@ -27,15 +27,15 @@ class LinearMultiplicative(ExactProblem):
     noise_strength: float
 
     def growth(self, t: Any, w: Array) -> Array:
-        """X."""
+        """The geometric Brownian motion X."""
         strength = self.noise_strength
         return np.exp(strength * w - strength**2 * t / 2)
 
-    def noise_term(self) -> NoiseTerm:
+    def own_noise(self) -> NoiseTerm:
         return Componentwise(np.positive, np.ones_like)
 
-    def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
-        yield np.full((2, len(x)), self.noise_strength)
+    def own_pattern(self) -> Pattern:
+        return Uniform(vector=(self.noise_strength, self.noise_strength))
 
     def forcing(self, x: Array, y: Array, t: float, w: Array) -> Array:
         return self.growth(t, w) * self.stokes_terms(x, y, 1, self.r(t))
@@ -64,31 +64,17 @@ class NonlinearMultiplicative(Problem):
         "Cosine modes times √(u² + 1) (Itô). No solution is known, so a finer step stands in."
     )
     defaults: ClassVar[dict[str, Any]] = _DEFAULTS | {"equation": "navier_stokes"}
-    fixed = ("noise", "boundary")
+    fixed = ("noise", "pattern", "boundary")
     parameters = ("regularity", "truncation")
 
     regularity: float
     truncation: int
 
-    def check(self) -> None:
-        unit, count, truncation = self.unit, self.count, self.truncation
-        if truncation > (most := 2 * count if unit == "cells" else count):
-            raise ValueError(
-                f"truncation={truncation} has waves that {count} {unit} cannot hold: "
-                f"lower it to {most} or raise {unit}"
-            )
-
-    def noise_term(self) -> NoiseTerm:
+    def own_noise(self) -> NoiseTerm:
         return Componentwise(_softened_size, _softened_sign)
 
-    def mode_count(self) -> int:
-        return (self.truncation + 1) ** 2 - 1
-
-    def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
-        for l1, l2 in itertools.product(range(self.truncation + 1), repeat=2):
-            if l1 or l2:
-                weight = (l1**2 + l2**2) ** (-self.regularity / 2)
-                yield np.stack([weight * np.cos(np.pi * l1 * x) * np.cos(np.pi * l2 * y)] * 2)
+    def own_pattern(self) -> Pattern:
+        return Cosines(regularity=self.regularity, truncation=self.truncation)
 
     def forcing(self, x: Array, y: Array, t: float, w: Array) -> Array:
         return np.ones((2, *x.shape))

@@ -5,16 +5,16 @@
 each has u = m + aT(x + s) and p = a² π_T(x + s): a mean flow m, a strength a and a shift s.
 """
 
-from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from ..arrays import Array
-from ..noise import NOISES
 from ..noise.base import NoiseTerm
 from ..noise.multiplicative import Componentwise
+from ..noise.patterns.base import Pattern
+from ..noise.patterns.benchmarks import Uniform
 from .exact import BENCHMARK_DEFAULTS, ExactProblem
 
 _DEFAULTS = BENCHMARK_DEFAULTS | {
@@ -27,31 +27,31 @@ Pair = tuple[Any, Any]
 
 
 def _waves(z: Array) -> tuple[Array, Array]:
+    """sin 2πz and cos 2πz."""
     return np.sin(2 * np.pi * z), np.cos(2 * np.pi * z)
 
 
 class _TaylorGreen(ExactProblem):
+    """The solution above, for the `parts` that a subclass gives."""
+
     parameters = ("transport_direction",)
 
     transport_direction: tuple[float, float]
 
     def decay(self, t: Any) -> Any:
-        """d."""
+        """The viscous decay d."""
         return np.exp(-8 * np.pi**2 * self.viscosity * t)
 
     def along(self, length: Any) -> Pair:
-        """Γ times this."""
+        """The vector Γ · length."""
         return self.transport_direction[0] * length, self.transport_direction[1] * length
 
     def parts(self, t: Any, w: Array) -> tuple[Pair, Any, Pair]:
-        """m, a and s."""
+        """The mean flow m, the strength a and the shift s."""
         raise NotImplementedError
 
-    def noise_term(self) -> NoiseTerm:
-        return NOISES[self.noise]
-
-    def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
-        yield np.stack(self.along(np.ones_like(x)))
+    def own_pattern(self) -> Pattern:
+        return Uniform(vector=self.transport_direction)
 
     def initial_velocity(self, x: Array, y: Array) -> Array:
         (sx, cx), (sy, cy) = _waves(x), _waves(y)
@@ -59,7 +59,8 @@ class _TaylorGreen(ExactProblem):
 
     def velocity(self, x: Array, y: Array, t: float, w: Array) -> tuple[Array, Array, Array]:
         m, a, s = self.parts(t, w)
-        (sx, cx), (sy, cy), k = _waves(x + s[0]), _waves(y + s[1]), 2 * np.pi * a
+        (sx, cx), (sy, cy) = _waves(x + s[0]), _waves(y + s[1])
+        k = 2 * np.pi * a
         u = np.stack([m[0] + a * sx * cy, m[1] - a * cx * sy])
         return u, k * np.stack([cx * cy, sx * sy]), -k * np.stack([sx * sy, cx * cy])
 
@@ -73,14 +74,13 @@ class _TaylorGreen(ExactProblem):
 
 
 class TaylorGreenAdditive(_TaylorGreen):
+    """m = ΓW, a = d and s = −Γ∫W dt. Its `w` holds W and that integral."""
+
     name = "taylor_green_additive"
     label = "Taylor-Green, additive"
     description = "dZ = Γ dW on the torus. The noise drives a mean flow, which moves the vortices."
     defaults: ClassVar[dict[str, Any]] = _DEFAULTS
     finer_path = 64  # a scheme's whole error is what it misses of ∫W dt
-
-    def regime(self) -> str:
-        return "solenoidal"
 
     def path(self, t: Array, w: Array) -> Array:
         return np.stack([w, cumulative_trapezoid(w, t, axis=0, initial=0)])
@@ -90,6 +90,8 @@ class TaylorGreenAdditive(_TaylorGreen):
 
 
 class TaylorGreenMultiplicative(_TaylorGreen):
+    """m = 0, a = d exp(λW − λ²t/2) and s = 0."""
+
     name = "taylor_green_multiplicative"
     label = "Taylor-Green, multiplicative"
     description = "dZ = λu dW (Itô) on the torus. The vortices grow and shrink at random."
@@ -98,11 +100,11 @@ class TaylorGreenMultiplicative(_TaylorGreen):
 
     noise_strength: float
 
-    def noise_term(self) -> NoiseTerm:
+    def own_noise(self) -> NoiseTerm:
         return Componentwise(np.positive, np.ones_like)
 
-    def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
-        yield np.full((2, len(x)), self.noise_strength)
+    def own_pattern(self) -> Pattern:
+        return Uniform(vector=(self.noise_strength, self.noise_strength))
 
     def parts(self, t: Any, w: Array) -> tuple[Pair, Any, Pair]:
         growth = np.exp(self.noise_strength * w - self.noise_strength**2 * t / 2)
@@ -110,13 +112,12 @@ class TaylorGreenMultiplicative(_TaylorGreen):
 
 
 class TaylorGreenTransport(_TaylorGreen):
+    """m = 0, a = d and s = ΓW."""
+
     name = "taylor_green_transport"
     label = "Taylor-Green, transport"
     description = "dZ = (Γ·∇)u ∘ dW on the torus. The vortices are shifted to and fro along Γ."
     defaults: ClassVar[dict[str, Any]] = _DEFAULTS | {"noise": "transport"}
-
-    def regime(self) -> str:
-        return "single_transport"
 
     def parts(self, t: Any, w: Array) -> tuple[Pair, Any, Pair]:
         return (0, 0), self.decay(t), self.along(w)

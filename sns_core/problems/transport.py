@@ -3,29 +3,30 @@
 The walls take their values from the solution.
 """
 
-from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ..arrays import Array
 from ..noise.base import NoiseTerm
+from ..noise.patterns.base import Pattern
+from ..noise.patterns.benchmarks import Radial, Uniform
 from ..noise.patterns.shapes import vortex
-from ..noise.transport import Dilating, Transport
+from ..noise.transport import Dilating
 from .exact import BENCHMARK_DEFAULTS, ExactProblem, q
 
 
 class _Carried(ExactProblem):
+    """The vortex is carried to z = `motion`, and the walls and the forcing go with it."""
+
     defaults: ClassVar[dict[str, Any]] = BENCHMARK_DEFAULTS | {"noise": "transport"}
 
     def lid(self) -> None:
         return None
 
-    def regime(self) -> str:
-        return "single_transport"
-
     def wall_velocity(self, x: Array, y: Array, t: float, w: Array) -> Array:
-        return vortex(*self.motion(x, y, t, w)[1:3])
+        _, z1, z2, _ = self.motion(x, y, t, w)
+        return vortex(z1, z2)
 
     def forcing(self, x: Array, y: Array, t: float, w: Array) -> Array:
         _, z1, z2, s = self.motion(x, y, t, w)
@@ -33,6 +34,8 @@ class _Carried(ExactProblem):
 
 
 class ConstantTransport(_Carried):
+    """z = x + ΓW."""
+
     name = "transport_constant"
     label = "Transport, constant"
     description = "dZ = (Γ·∇)u ∘ dW. The vortex is shifted to and fro along Γ."
@@ -40,11 +43,8 @@ class ConstantTransport(_Carried):
 
     transport_direction: tuple[float, float]
 
-    def noise_term(self) -> NoiseTerm:
-        return Transport()
-
-    def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
-        yield np.outer(self.transport_direction, np.ones_like(x))
+    def own_pattern(self) -> Pattern:
+        return Uniform(vector=self.transport_direction)
 
     def motion(self, x: Array, y: Array, t: float, w: Array) -> tuple[Any, Array, Array, Any]:
         g1, g2 = self.transport_direction
@@ -55,10 +55,12 @@ class ConstantTransport(_Carried):
         return [q(x, y), 2 * g1 * (x - 0.5) + 2 * g2 * (y - 0.5)]
 
     def pressure_weights(self, t: Array, w: Array) -> list[Array]:
-        return [self.r(t) + 0 * w, self.r(t) * w]
+        return [self.r(t) + np.zeros_like(w), self.r(t) * w]
 
 
 class LinearTransport(_Carried):
+    """z = x exp(λW)."""
+
     name = "transport_linear"
     label = "Transport, linear"
     description = "dZ = (λx·∇)u ∘ dW. The vortex is stretched and shrunk about the origin."
@@ -66,11 +68,11 @@ class LinearTransport(_Carried):
 
     noise_strength: float
 
-    def noise_term(self) -> NoiseTerm:
+    def own_noise(self) -> NoiseTerm:
         return Dilating(divergence=2 * self.noise_strength)
 
-    def noise_fields(self, x: Array, y: Array) -> Iterator[Array]:
-        yield self.noise_strength * np.stack([x, y])
+    def own_pattern(self) -> Pattern:
+        return Radial(strength=self.noise_strength)
 
     def motion(self, x: Array, y: Array, t: float, w: Array) -> tuple[Any, Array, Array, Any]:
         s = np.exp(self.noise_strength * w)

@@ -1,7 +1,9 @@
-"""Time-stepping schemes, and all that is needed to write another (see docs/architecture.md)."""
+"""Time-stepping schemes, and all that is needed to write another (see docs/your-own.md)."""
 
-from typing import TypeVar
+from collections.abc import Mapping
+from typing import Any, TypeVar
 
+from ..discretisations.base import Discretisation
 from ..fem.forms import advection, gradient, mass, viscous
 from ..registry import Registry
 from .base import Known, Scheme, State
@@ -35,9 +37,9 @@ SCHEMES: Registry[type[Scheme]] = Registry({scheme.name: scheme for scheme in _A
 SomeScheme = TypeVar("SomeScheme", bound=type[Scheme])
 
 
-def resolved_by(scheme: str) -> str:
-    """The setting that gives this scheme's resolution in space: "cells" or "modes"."""
-    return "modes" if scheme == Spectral.name else "cells"
+def discretisation_of(settings: Mapping[str, Any]) -> Discretisation:
+    """The discretisation of a run with these settings. A user's scheme need not be registered."""
+    return SCHEMES.get(settings["scheme"], Scheme).discretisation.of(settings)
 
 
 def register_scheme(scheme: SomeScheme) -> SomeScheme:

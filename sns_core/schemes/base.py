@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any, ClassVar, Literal, NamedTuple
 
 from ..arrays import Array
+from ..discretisations.base import Discretisation
+from ..discretisations.elements import Elements
 from ..noise.base import NoiseTerm
 from .step import Step
 
@@ -17,7 +19,7 @@ class State(NamedTuple):
 
 
 class UflSteps(NamedTuple):
-    """A scheme on Firedrake, with its solvers built. Both work on the setting's `u` and `p`."""
+    """A scheme on Firedrake, with its solvers built. Both work on the context's `u` and `p`."""
 
     start: Callable[[bool], None]  # begins a path; with True, goes on from a reported velocity
     advance: Callable[[], None]
@@ -39,12 +41,14 @@ class Known(NamedTuple):
             "different_equation": "It converges to a different equation",
             "unknown": "Its order is not known",
         }[self.status]
-        return f"{claim}{': ' if self.remark else ''}{self.remark}."
+        return f"{claim}: {self.remark}." if self.remark else f"{claim}."
 
 
 def explicit_instead(noise: NoiseTerm) -> str:
     """The remedy where a scheme needs an additive or Itô noise."""
-    return "set calculus=ito, or " * ("ito" in noise.calculi) + "use implicit_euler"
+    if "ito" in noise.calculi:
+        return "set calculus=ito, or use implicit_euler"
+    return "use implicit_euler"
 
 
 class Scheme:
@@ -52,7 +56,7 @@ class Scheme:
 
     `known` is keyed by the kind of noise: "none", "solenoidal" (additive and divergence-free),
     "additive" (with a gradient part), "ito" and "stratonovich" (multiplicative), "transport",
-    "single_transport" (the benchmarks' one mode, which keeps the flow divergence-free),
+    "single_transport" (the benchmarks' one field, which keeps the flow divergence-free),
     "stretching" and "salt".
     `latex` holds one formula a line, in the LaTeX that Matplotlib knows.
     """
@@ -61,7 +65,9 @@ class Scheme:
     label: ClassVar[str] = ""
     description: ClassVar[str] = ""
     latex: ClassVar[str] = ""
+    forcing_latex: ClassVar[str] = r"\tau f^{n+1}"  # what a forcing adds to the formulas
     known: ClassVar[dict[str, Known]] = {}
+    discretisation: ClassVar[type[Discretisation]] = Elements
     continuous_pressure: ClassVar[bool] = False  # whether it takes a pressure's gradient
     resumes: ClassVar[bool] = False  # whether `memory` can find all that a next step needs
 
@@ -70,7 +76,10 @@ class Scheme:
         cls.resumes = vars(cls).get("resumes", False)  # a subclass may carry more than its base
 
     def memory(self, step: Step) -> Any:
-        """The `State.memory` of the reported `step.velocity`. The step has that time's walls."""
+        """The `State.memory` with which to go on from a stored velocity, which is `step.velocity`.
+
+        The step has the walls of that velocity's time.
+        """
         return None
 
     def advance(self, step: Step) -> State:
@@ -78,14 +87,14 @@ class Scheme:
         raise NotImplementedError(f"the scheme {self.name!r} needs a method advance(self, step)")
 
     def ufl(self, s: Any) -> UflSteps:
-        """The same step for Firedrake, in the words of `engines.firedrake.forms.UflContext`."""
+        """The step of `advance` for Firedrake, in the words of `engines.firedrake.forms.UflContext`."""
         raise NotImplementedError
 
     @classmethod
     def objection(cls, noise: NoiseTerm, explicit: bool, motions: int) -> str:
-        """Why it cannot take this noise, and what to choose instead; nothing if it can.
+        """Why the scheme cannot take a noise, and what to choose instead; nothing if it can.
 
-        An `explicit` noise is additive or Itô.
+        An `explicit` noise is additive or Itô, and `motions` counts its Brownian motions.
         """
         return ""
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from ..arrays import Array
-from ..fem.forms import Form, gradient, mass, viscous
+from ..fem.forms import Form, gradient, mass
 from .base import Known, Scheme, State, UflSteps
 from .step import Step
 
@@ -22,58 +22,58 @@ _FRICTION = Known(
 
 
 def projected_velocity(step: Step) -> Array:
-    """uⁿ."""
+    """The projected velocity uⁿ, which a step carries in its memory."""
     return step.velocity if step.memory is None else step.memory
 
 
 def project(step: Step, artificial: Array) -> tuple[Array, Array]:
-    """Steps 2 and 3 above: u and τp, from ũ."""
+    """Chorin's second and third step: u and τp, from ũ."""
     impulse = step.divergence_potential(artificial)
     return step.solve_velocity(mass(step.unknown - artificial) + gradient(impulse)), impulse
 
 
 def split_step(step: Step, noise: Form) -> State:
-    """The three steps above, with `noise` in place of N."""
-    tau, mu, old, new = step.tau, step.viscosity, projected_velocity(step), step.unknown
+    """Chorin's three steps, with the form `noise` in place of N."""
+    tau, old, new = step.tau, projected_velocity(step), step.unknown
     artificial = step.solve_velocity(
-        mass(new - old)
-        + tau * (mu * viscous(new) + step.advection(old, new) - step.forcing)
-        - noise
+        mass(new - old) + tau * (step.linear(new) + step.advection(old, new) - step.forcing) - noise
     )
     projected, impulse = project(step, artificial)
     return State(artificial, impulse / tau, memory=projected)
 
 
 def split_in_ufl(s: Any, old: Any, noise: Callable[[Any, Any], Any], nonlinear: bool) -> UflSteps:
-    """The same three steps. `old` carries u, and `noise(ũ, v)` stands in place of N."""
+    """Chorin's steps for Firedrake. `old` carries u, and `noise(ũ, v)` stands in place of N."""
     from firedrake import Function, TestFunction, div, grad
 
     u, v, q = Function(s.V), TestFunction(s.V), TestFunction(s.Q)
-    momentum = s.mass(u - old, v) + s.viscous(u, v) + s.advection(old, u, v) - noise(u, v)
+    momentum = s.mass(u - old, v) + s.linear(u, v) + s.advection(old, u, v) - noise(u, v)
     poisson = s.tau * s.mass(grad(s.p), grad(q)) + s.mass(div(u), q)
     projection = s.mass(old - u, v) - s.tau * s.mass(s.p, div(v))
-    solves = (
-        s.solver(momentum, u, nonlinear),
-        s.solver(poisson, s.p, nonlinear=False, constant=True),
-        s.solver(projection, old, nonlinear=False, constant=True),
-    )
+    move = s.solver(momentum, u, nonlinear)
+    find_pressure = s.solver(poisson, s.p, nonlinear=False, constant=True)
+    project_velocity = s.solver(projection, old, nonlinear=False, constant=True)
 
     def start(midway: bool) -> None:
         old.assign(s.u)
         u.assign(s.u)
-        for solve in solves[1:] * midway:  # a reported velocity is a ũ, still to be projected
-            solve()
+        if midway:  # a reported velocity is a ũ, still to be projected
+            find_pressure()
+            project_velocity()
 
     def advance() -> None:
         u.assign(old)
-        for solve in solves:
-            solve()
+        move()
+        find_pressure()
+        project_velocity()
         s.u.assign(u)
 
     return UflSteps(start, advance)
 
 
 class Chorin(Scheme):
+    """A step without pressure, and then a projection."""
+
     name = "chorin"
     label = "Chorin"
     description = (
@@ -100,7 +100,8 @@ class Chorin(Scheme):
     }
 
     def memory(self, step: Step) -> Array:
-        return project(step, step.velocity)[0]
+        projected, _ = project(step, step.velocity)
+        return projected
 
     def advance(self, step: Step) -> State:
         return split_step(step, step.noise((projected_velocity(step) + step.unknown) / 2))

@@ -17,6 +17,8 @@ from .step import Step
 
 
 class CorrectedChorin(Scheme):
+    """Chorin's method on the noise less its gradient part."""
+
     name = "corrected_chorin"
     label = "Corrected Chorin"
     description = (
@@ -42,7 +44,8 @@ class CorrectedChorin(Scheme):
     }
 
     def memory(self, step: Step) -> Array:
-        return project(step, step.velocity)[0]
+        projected, _ = project(step, step.velocity)
+        return projected
 
     def advance(self, step: Step) -> State:
         old, new = projected_velocity(step), step.unknown
@@ -59,7 +62,8 @@ class CorrectedChorin(Scheme):
     def ufl(self, s: Any) -> UflSteps:
         from firedrake import Function, TestFunction, TestFunctions, grad, split
 
-        old, part = Function(s.V), Function(s.Q if s.explicit_noise else s.W)
+        old = Function(s.V)
+        part = Function(s.Q if s.explicit_noise else s.W)  # the potential, or u* and the potential
         if s.explicit_noise:
             rest, potential = s.explicit_force() - grad(part), part
             form = -s.mass(rest, grad(TestFunction(s.Q)))

@@ -7,12 +7,14 @@ With transport noise, still walls and f = 0, every path has Eⁿ⁺¹ − Eⁿ =
 
 from typing import Any, ClassVar
 
-from ..fem.forms import mass, viscous
+from ..fem.forms import mass
 from .base import Known, Scheme, State, UflSteps
 from .step import Step
 
 
 class CrankNicolson(Scheme):
+    """The midpoint rule for every term."""
+
     name = "crank_nicolson"
     label = "Crank-Nicolson"
     description = (
@@ -35,11 +37,11 @@ class CrankNicolson(Scheme):
     }
 
     def advance(self, step: Step) -> State:
-        tau, mu, old, new = step.tau, step.viscosity, step.velocity, step.unknown
+        tau, old, new = step.tau, step.velocity, step.unknown
         m = (old + new) / 2
         velocity, impulse = step.solve(
             mass(new - old)
-            + tau * (mu * viscous(m) + step.advection(m, m) - step.forcing)
+            + tau * (step.linear(m) + step.advection(m, m) - step.forcing)
             - step.noise(m)
         )
         return State(velocity, impulse / tau)
@@ -47,6 +49,6 @@ class CrankNicolson(Scheme):
     def ufl(self, s: Any) -> UflSteps:
         def terms(new: Any, v: Any) -> Any:
             m = (s.u + new) / 2
-            return s.viscous(m, v) + s.advection(m, m, v) - s.noise(m, v)
+            return s.linear(m, v) + s.advection(m, m, v) - s.noise(m, v)
 
         return s.coupled(terms, nonlinear=s.advects or s.nonlinear_noise)

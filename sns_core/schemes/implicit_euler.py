@@ -8,32 +8,32 @@ One linear solve, unless the noise is multiplicative and Stratonovich.
 from collections.abc import Callable
 from typing import Any, ClassVar
 
-from ..fem.forms import Form, mass, viscous
+from ..fem.forms import Form, mass
 from .base import Known, Scheme, State, UflSteps
 from .step import Step
 
 
 def euler_step(step: Step, noise: Form) -> State:
-    """The step above, with `noise` in place of N."""
-    tau, mu, old, new = step.tau, step.viscosity, step.velocity, step.unknown
+    """One step of implicit Euler, with the form `noise` in place of N."""
+    tau, old, new = step.tau, step.velocity, step.unknown
     velocity, impulse = step.solve(
-        mass(new - old)
-        + tau * (mu * viscous(new) + step.advection(old, new) - step.forcing)
-        - noise
+        mass(new - old) + tau * (step.linear(new) + step.advection(old, new) - step.forcing) - noise
     )
     return State(velocity, impulse / tau)
 
 
 def euler_in_ufl(s: Any, noise: Callable[[Any, Any], Any]) -> UflSteps:
-    """The same, with `noise(uⁿ⁺¹, v)` in place of N."""
+    """Implicit Euler for Firedrake, with `noise(uⁿ⁺¹, v)` in place of N."""
 
     def terms(new: Any, v: Any) -> Any:
-        return s.viscous(new, v) + s.advection(s.u, new, v) - noise(new, v)
+        return s.linear(new, v) + s.advection(s.u, new, v) - noise(new, v)
 
     return s.coupled(terms, nonlinear=s.nonlinear_noise)
 
 
 class ImplicitEuler(Scheme):
+    """The backward Euler step, with a lagged advecting velocity."""
+
     name = "implicit_euler"
     label = "Implicit Euler"
     description = (

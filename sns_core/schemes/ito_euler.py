@@ -16,6 +16,8 @@ from .step import Step
 
 
 class ItoEuler(Scheme):
+    """Transport noise at the old velocity, with its Itô corrector."""
+
     name = "ito_euler"
     label = "Itô-Euler"
     description = (
@@ -41,8 +43,10 @@ class ItoEuler(Scheme):
 
     @classmethod
     def objection(cls, noise: NoiseTerm, explicit: bool, motions: int) -> str:
+        if explicit or type(noise) is Transport:
+            return ""
         cause = "its corrector is that of transport by fields without divergence"
-        return "" if explicit or type(noise) is Transport else f"{cause}: {explicit_instead(noise)}"
+        return f"{cause}: {explicit_instead(noise)}"
 
     def advance(self, step: Step) -> State:
         corrector = step.tau / 2 * step.spreading(step.unknown)
@@ -52,8 +56,8 @@ class ItoEuler(Scheme):
         from firedrake import dot, grad
 
         def noise(new: Any, v: Any) -> Any:
-            modes = s.modes() if s.term.carries else []
-            along = (s.tau / 2 * s.mass(dot(grad(new), g), dot(grad(v), g)) for g in modes)
+            fields = s.noise_fields() if s.term.carries else []
+            along = (s.tau / 2 * s.mass(dot(grad(new), g), dot(grad(v), g)) for g in fields)
             return s.noise(s.u, v) - sum(along)
 
         return euler_in_ufl(s, noise)

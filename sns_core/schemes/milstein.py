@@ -12,6 +12,8 @@ from .step import Step
 
 
 class Milstein(Scheme):
+    """Implicit Euler with the iterated integral of one Brownian motion."""
+
     name = "milstein"
     label = "Milstein"
     description = (
@@ -33,10 +35,12 @@ class Milstein(Scheme):
     def objection(cls, noise: NoiseTerm, explicit: bool, motions: int) -> str:
         if not explicit:
             return f"its term is that of an Itô integral: {explicit_instead(noise)}"
-        return (
-            f"its term is that of one Brownian motion, and here are {motions}: "
-            "set scale=0, take the benchmark multiplicative_linear, or use implicit_euler"
-        ) * (noise.uses_velocity and motions > 1)
+        if noise.uses_velocity and motions > 1:
+            return (
+                f"its term is that of one Brownian motion, and here are {motions}: "
+                "set scale=0, take the benchmark multiplicative_linear, or use implicit_euler"
+            )
+        return ""
 
     def advance(self, step: Step) -> State:
         return euler_step(step, step.noise(step.velocity) + step.iterated_noise())
@@ -46,7 +50,9 @@ class Milstein(Scheme):
 
         if not s.term.uses_velocity:
             return ImplicitEuler().ufl(s)
-        state, sigma = Function(s.W), replace(s.explicit_force(), {s.G: s.modes()[0]})
+        (g,) = s.noise_fields()
+        sigma = replace(s.explicit_force(), {s.G: g})
+        state = Function(s.W)  # Pσ, and its multiplier
         (z, r), (w, q) = split(state), TestFunctions(s.W)
         leray = s.mass(z - sigma, w) + s.incompressible(z, r, w, q)
         project = s.solver(leray, state, False, constant=True, still=True)

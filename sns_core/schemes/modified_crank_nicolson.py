@@ -5,12 +5,14 @@
 
 from typing import Any, ClassVar
 
-from ..fem.forms import mass, viscous
+from ..fem.forms import mass
 from .base import Known, Scheme, State, UflSteps
 from .step import Step
 
 
 class ModifiedCrankNicolson(Scheme):
+    """The midpoint rule, but for the linear part."""
+
     name = "modified_crank_nicolson"
     label = "Modified Crank-Nicolson"
     description = (
@@ -33,11 +35,11 @@ class ModifiedCrankNicolson(Scheme):
     }
 
     def advance(self, step: Step) -> State:
-        tau, mu, old, new = step.tau, step.viscosity, step.velocity, step.unknown
+        tau, old, new = step.tau, step.velocity, step.unknown
         m = (old + new) / 2
         velocity, impulse = step.solve(
             mass(new - old)
-            + tau * (mu * viscous(new) + step.advection(m, m) - step.forcing)
+            + tau * (step.linear(new) + step.advection(m, m) - step.forcing)
             - step.noise(m)
         )
         return State(velocity, impulse / tau)
@@ -45,6 +47,6 @@ class ModifiedCrankNicolson(Scheme):
     def ufl(self, s: Any) -> UflSteps:
         def terms(new: Any, v: Any) -> Any:
             m = (s.u + new) / 2
-            return s.viscous(new, v) + s.advection(m, m, v) - s.noise(m, v)
+            return s.linear(new, v) + s.advection(m, m, v) - s.noise(m, v)
 
         return s.coupled(terms, nonlinear=s.advects or s.nonlinear_noise)

@@ -16,6 +16,8 @@ from .step import Step
 
 
 class ProjectedEuler(Scheme):
+    """Implicit Euler, with the noise's gradient part moved into the pressure."""
+
     name = "projected_euler"
     label = "Projected Euler"
     description = (
@@ -44,7 +46,8 @@ class ProjectedEuler(Scheme):
     def ufl(self, s: Any) -> UflSteps:
         from firedrake import Function, TestFunction, grad
 
-        rest = s.explicit_force() - grad(potential := Function(s.Q))
+        potential = Function(s.Q)
+        rest = s.explicit_force() - grad(potential)
         separate = s.solver(-s.mass(rest, grad(TestFunction(s.Q))), potential, False, constant=True)
         euler = euler_in_ufl(s, lambda _new, v: s.mass(rest, v))
 

@@ -4,16 +4,30 @@
 
 on each step, where w = u for Stratonovich noise and w = uⁿ for Itô noise. That is the equation on
 the Brownian path joined by straight lines, and it is solved with as many substeps as it needs.
-
-It has no `advance`: `engines.spectral` runs it.
 """
 
 from typing import ClassVar
 
+import numpy as np
+
+from ..arrays import Array
+from ..discretisations.modes import Modes
+from ..linear_part import LinearPart
+from ..spectral import pointwise
+from ..spectral.bases.basis import Basis
+from ..spectral.batch import GalerkinSystem
+from ..spectral.plan import RatePlan
+from ..spectral.stepper import Control
+from ..spectral.terms import SpectralTerm
+from ..spectral.workload import STABLE, Workload
 from .base import Known, Scheme
+
+SINGLE_PRECISION = 1e-5  # the least tolerance that float32 serves
 
 
 class Spectral(Scheme):
+    """Its step is a `system` of ordinary differential equations, which the kernel integrates."""
+
     name = "spectral"
     label = "Spectral"
     description = (
@@ -26,6 +40,8 @@ class Spectral(Scheme):
         "\n"
         r"u = (\partial_y\psi, -\partial_x\psi), \qquad \psi = \sum_{ij} c_{ij}\,b_i(x)\,b_j(y)"
     )
+    forcing_latex = "f"
+    discretisation = Modes
     resumes = True
     known: ClassVar[dict[str, Known]] = {
         "none": Known("exact", remark="its substeps keep within the tolerance"),
@@ -36,3 +52,43 @@ class Spectral(Scheme):
         "transport": Known("observed", 0.5),
         "single_transport": Known("exact", remark="a shift depends on W alone, not on its way"),
     }
+
+    @staticmethod
+    def system(
+        basis: Basis,
+        linear: LinearPart,
+        noise: SpectralTerm,
+        *,
+        advects: bool,
+        forced: bool,
+        lid: float,
+        tau: float,
+        tolerance: float,
+        expected: Workload,
+        probes: Array,
+    ) -> GalerkinSystem:
+        """The equations above, with the precision and the kind of substep that suit them."""
+        product = noise.product
+        if product is None:
+            product = pointwise.PLAIN if advects else pointwise.LINEAR
+        dtype = np.float32 if tolerance >= SINGLE_PRECISION else np.float64
+
+        # Without products, the exponential substep is exact and nearly free.
+        exponential = expected.stiff or product == pointwise.LINEAR
+        if exponential:
+            tolerance /= 4  # its estimate of the error can miss a layer in time
+            longest = np.inf
+        else:
+            longest = STABLE / ((linear.combine(1, basis.fastest) + noise.relaxation) * tau)
+        control = Control(
+            tau=tau,
+            advects=float(advects),
+            tolerance=tolerance,
+            rounding=float(2 * np.finfo(dtype).eps),
+            least_square=lid**2 * basis.least_square,
+            longest=longest,
+            most_tries=float(expected.most),
+            forced=float(forced),
+        )
+        plan = RatePlan(basis, product, linear, lid, exponential, dtype, noise.relaxation)
+        return GalerkinSystem(plan, control, noise.fields, probes, noise.has_steady_field)

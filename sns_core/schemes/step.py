@@ -8,6 +8,7 @@ from ..arrays import Array
 from ..fem import forms
 from ..fem.forms import Form, Velocity
 from ..fem.solver import Solver
+from ..linear_part import LinearPart
 from ..noise.base import Kick, NoiseTerm
 from ..noise.nodal_pattern import NodalPattern
 
@@ -36,22 +37,34 @@ class Step:
         state: tuple[Array, Array, Any],
         *,
         tau: float,
-        viscosity: float,
+        linear: LinearPart,
         advects: bool,
         forcing: Form,
         walls: Array,
         noise: NoiseTerm,
         kick: Kick,
-        ito: bool,
-        modes: NodalPattern,
+        explicit_noise: bool,
+        pattern: NodalPattern,
     ) -> None:
-        self.tau, self.viscosity, self.forcing = tau, viscosity, forcing
+        self.tau = tau
+        self.viscosity = linear.viscosity
         self.velocity, self.pressure = state[:2]
         self.memory: Any = state[2]
-        self.explicit_noise = ito or not noise.uses_velocity
-        self._solver, self._advects, self._walls = solver, advects, walls
-        self._noise, self._kick, self._modes = noise, kick, modes
+        self.forcing = forcing
+        self.explicit_noise = explicit_noise
+        self._solver = solver
+        self._linear = linear
+        self._advects = advects
+        self._walls = walls
+        self._noise = noise
+        self._kick = kick
+        self._pattern = pattern
         self._guess = noise.guess(kick, self.velocity)
+
+    def linear(self, u: Velocity) -> Form:
+        """(Lu, v), the equation's linear part: μ(∇u, ∇v)."""
+        form: Form = self._linear.combine(forms.mass(u), forms.viscous(u))
+        return form
 
     def advection(self, w: Velocity, u: Velocity) -> Form:
         """b(w; u, v) for Navier-Stokes, and nothing for Stokes."""
@@ -62,17 +75,21 @@ class Step:
         return self._noise.form(self._kick, self.velocity if self.explicit_noise else midpoint)
 
     def spreading(self, u: Velocity) -> Form:
-        """Σ((g·∇)u, (g·∇)v), over the modes g of a noise that carries the fluid."""
-        return forms.spreading(self._modes.spreading, u) if self._noise.carries else Form()
+        """Σ((g·∇)u, (g·∇)v), over the fields g of a noise that carries the fluid."""
+        return forms.spreading(self._pattern.spreading, u) if self._noise.carries else Form()
 
     def iterated_noise(self) -> Form:
         """½(σ′(uⁿ)[Pσ(uⁿ)], v)(ΔW² − τ), for the Itô noise σ(u) dW and Leray's projection P."""
         if not self._noise.uses_velocity:
             return Form()
-        dw, u, still = self._kick.increments, self.velocity, 0 * self._walls
-        sigma = self._noise.form(self._modes.kick(np.ones_like(dw)), u)
-        projected, _ = self._solver.solve(forms.mass(self.unknown) - sigma, 0 * u, still, True)
-        return self._noise.derivative(self._modes.kick((dw**2 - self.tau) / 2), u, projected)
+        dw, u = self._kick.increments, self.velocity
+        sigma = self._noise.form(self._pattern.kick(np.ones_like(dw)), u)
+        # Zero, but NaN in a lane that has failed, which the solver then leaves alone.
+        guess, still_walls = 0 * u, 0 * self._walls
+        projected, _ = self._solver.solve(
+            forms.mass(self.unknown) - sigma, guess, still_walls, True
+        )
+        return self._noise.derivative(self._pattern.kick((dw**2 - self.tau) / 2), u, projected)
 
     def noise_potential(self) -> Array:
         """The s with (∇s, ∇q) = (σ, ∇q), for the field σ of an explicit noise."""

@@ -1,21 +1,26 @@
 """The settings of a run: the one declaration of their defaults, bounds and help."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import param
 
 from ..noise import NOISES
+from ..noise.base import NoiseTerm
+from ..noise.patterns import PATTERNS
 from ..noise.patterns.shapes import SHAPES, name_of_shape
 from ..problems import PROBLEMS, Problem
 from ..registry import plain_name, suggestion
-from ..schemes import SCHEMES, SPECIALISED, resolved_by
+from ..schemes import SCHEMES, Scheme
 from ..spectral.bases.boundaries import SERIES
-from ..spectral.workload import USUAL_TOLERANCE
+from .definitions import REGISTRIES, Definitions, definition, packed, unpacked
+from .formulation import Formulation
 from .hints import hint
 from .kinds import Choice, Count, Direction, Points, Real, refusal
 from .rounding import whole
 
+# No problem, scheme or noise has a default of its own for these.
+SAME_DEFAULT_EVERYWHERE = ("problem", "scheme", "engine", "element", "extended_from")
 _POSITIVE = {"inclusive_bounds": (False, True)}
 
 
@@ -25,6 +30,9 @@ class Experiment(param.Parameterized):
     Values may be written as people type them ("1/500", "Crank-Nicolson", 16.0). A setting that is
     left out takes the default of the chosen `problem`, `scheme` and `noise`. A bad setting raises
     ValueError.
+
+    An experiment keeps the functions that its names stood for when it was made. Equal experiments
+    have the same functions, were given the same settings, and so behave alike in every way.
     """
 
     problem: Any = Choice("cavity", PROBLEMS, doc="The flow: an experiment or a benchmark.")
@@ -40,6 +48,7 @@ class Experiment(param.Parameterized):
         ("stratonovich", "ito"),
         doc="The stochastic integral. It matters for multiplicative and stretching noise.",
     )
+    pattern: Any = Choice("lattice", PATTERNS, doc="The noise's fields in space.")
     scale: Any = Count(
         2, bounds=(0, None), softbounds=(0, 7), doc="The noise has (scale + 1)² vortices."
     )
@@ -118,70 +127,54 @@ class Experiment(param.Parameterized):
     )
 
     def __init__(self, /, **settings: Any) -> None:
-        given = read_settings(settings.items())
-        problem = PROBLEMS[given.get("problem", "cavity")]
-        super().__init__(
-            **(_defaults(problem.name, given.get("scheme"), given.get("noise")) | given)
-        )
-        self._given = given
-        for name in problem.fixed:
-            if getattr(self, name) != (own := default(name, problem.name)):
-                problem_is = f"does not fit problem={problem.name!r}, which has {own!r}"
-                raise refusal(name, getattr(self, name), f"{problem_is}: leave {name} out")
-        flow = problem_of(self)
-        if self.calculus not in (calculi := flow.noise_term().calculi):
-            cause = " (it is ill-posed once it outweighs the viscosity)" * (self.calculus == "ito")
-            raise refusal(
-                "calculus",
-                self.calculus,
-                f"is not offered for this {self.noise} noise{cause}: use {calculi[0]}",
-            )
-        term = flow.noise_term()
-        explicit = self.calculus == "ito" or not term.uses_velocity
-        if cause := SCHEMES[self.scheme].objection(term, explicit, flow.mode_count()):
-            raise refusal(
-                "scheme", self.scheme, f"does not take this {self.noise} noise, as {cause}"
-            )
-        if resolved_by(self.scheme) == "modes" and flow.lid() is None:
-            others = ", ".join(
-                name
-                for name, scheme in SCHEMES.items()
-                if resolved_by(name) == "cells" and scheme not in SPECIALISED
-            )
-            cause = f"does not cover problem={problem.name!r}, whose walls move"
-            cause += " otherwise than as a steady lid"
-            raise refusal("scheme", self.scheme, f"{cause}: use one of {others}")
-        if self.extended_from and not (self.extended_from < self.end_time and self._first_steps()):
+        self._fill(read_settings(settings.items()), {})
+        self._check()
+
+    def _fill(self, given: Mapping[str, Any], kept: Definitions) -> None:
+        """Take settings that have been read, and look up the names that are not among `kept`."""
+
+        def entry(setting: str, name: str) -> Any:
+            return definition(setting, name, kept).entry
+
+        problem = entry("problem", given.get("problem", SETTINGS["problem"].default))
+        scheme = entry("scheme", given.get("scheme", SETTINGS["scheme"].default))
+        noise = entry("noise", given.get("noise", _usual_noise(problem)))
+        defaults = _defaults(problem, scheme, noise)
+        super().__init__(**defaults | dict(given))
+        self._definitions = {
+            name: definition(name, getattr(self, name), kept) for name in REGISTRIES
+        }
+        self._defaults = defaults
+        self._given = dict(given)
+
+    def _check(self) -> None:
+        """Raise ValueError if the settings do not fit together."""
+        for name in self._definitions["problem"].entry.fixed:
+            value, own = getattr(self, name), self._defaults[name]
+            if value != own:
+                cause = f"does not fit problem={self.problem!r}, which has {own!r}"
+                raise refusal(name, value, f"{cause}: leave {name} out")
+        if self.extended_from and not (self.extended_from < self.end_time and _first_lap(self)):
             raise refusal(
                 "extended_from",
                 self.extended_from,
                 f"is not the end of one of the {self.steps} steps before end_time="
                 f"{self.end_time:g}: leave it out, and let `extend` set it",
             )
-        self._check_element()
-        flow.check()
-
-    def _check_element(self) -> None:
-        if self.element == "taylor_hood":
-            return
-        if resolved_by(self.scheme) == "modes":
-            cause = "does not fit the spectral scheme, which is free of divergence without elements"
-            raise refusal("element", self.element, f"{cause}: leave element out")
-        if SCHEMES[self.scheme].continuous_pressure:
-            cause = f"has a pressure with jumps, and {self.scheme} takes its gradient"
-            raise refusal("element", self.element, f"{cause}: use implicit_euler")
-        if self.engine != "firedrake":
-            raise refusal("element", self.element, "is Firedrake's alone: set engine=firedrake")
-
-    def _first_steps(self) -> int | None:
-        return whole(self.steps * self.extended_from / self.end_time)
+        formulation_of(self).check()
 
     def replace(self, /, **changes: Any) -> "Experiment":
-        """A copy with these changes. Settings never given follow the defaults of a new problem."""
-        return Experiment(**(self._given | read_settings(changes.items())))
+        """A copy with these changes.
+
+        Settings that were left out follow the defaults of a new problem, scheme or noise. A name
+        among the changes stands for what is registered now.
+        """
+        changes = read_settings(changes.items())
+        kept = {name: held for name, held in self._definitions.items() if name not in changes}
+        return _checked(self._given | changes, kept)
 
     def to_dict(self) -> dict[str, Any]:
-        """Every setting, such that ``Experiment(**experiment.to_dict()) == experiment``."""
+        """Every setting. ``Experiment(**experiment.to_dict())`` gives the same paths."""
         return {name: getattr(self, name) for name in SETTINGS}
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -190,15 +183,32 @@ class Experiment(param.Parameterized):
         super().__setattr__(name, value)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Experiment) and self.to_dict() == other.to_dict()
+        # A setting that is left out follows a new default, and one that is given does not. So the
+        # two are not equal, even where they have one value for now.
+        return (
+            isinstance(other, Experiment)
+            and self.to_dict() == other.to_dict()
+            and set(self._given) ^ set(other._given) <= set(SAME_DEFAULT_EVERYWHERE)
+            and self._definitions == other._definitions
+        )
 
     def __hash__(self) -> int:
         return hash(tuple(self.to_dict().values()))
 
-    def __repr__(self) -> str:
-        return f"Experiment({', '.join(f'{k}={v!r}' for k, v in changed(self).items())})"
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (self._given, packed(self._definitions))
 
-    __str__ = __repr__
+    def __copy__(self) -> "Experiment":
+        return self
+
+    def __deepcopy__(self, _memo: Any) -> "Experiment":
+        return self
+
+    def __repr__(self) -> str:
+        return _as_call(given_settings(self))
+
+    def __str__(self) -> str:
+        return _as_call(changed(self))
 
 
 SETTINGS: dict[str, Any] = {
@@ -206,18 +216,63 @@ SETTINGS: dict[str, Any] = {
 }
 
 
-def problem_of(experiment: Experiment) -> Problem:
-    """Its flow."""
-    return PROBLEMS[experiment.problem].of(experiment.to_dict(), resolved_by(experiment.scheme))
+def _unchecked(given: Mapping[str, Any], kept: Definitions) -> Experiment:
+    experiment = Experiment.__new__(Experiment)
+    experiment._fill(given, kept)
+    return experiment
+
+
+def _checked(given: Mapping[str, Any], kept: Definitions) -> Experiment:
+    experiment = _unchecked(given, kept)
+    experiment._check()
+    return experiment
+
+
+def _unpickled(given: Mapping[str, Any], packs: Mapping[str, Any]) -> Experiment:
+    return _unchecked(given, unpacked(packs))
+
+
+def _as_call(settings: Mapping[str, Any]) -> str:
+    return f"Experiment({', '.join(f'{name}={value!r}' for name, value in settings.items())})"
+
+
+def definitions_of(experiment: Experiment) -> Definitions:
+    """The classes and functions that an experiment was made with."""
+    return experiment._definitions
+
+
+def formulation_of(experiment: Experiment) -> Formulation:
+    """An experiment's problem, noise, pattern, scheme and discretisation, as objects."""
+    return Formulation(experiment.to_dict(), definitions_of(experiment))
+
+
+def given_settings(experiment: Experiment) -> dict[str, Any]:
+    """The settings that were not left out, in the order of their declaration."""
+    return {name: experiment._given[name] for name in SETTINGS if name in experiment._given}
+
+
+def with_all_given(experiment: Experiment) -> Experiment:
+    """The experiment with no setting left out. Two of these are equal if their values are."""
+    return _unchecked(experiment.to_dict(), definitions_of(experiment))
+
+
+def with_functions_of(experiment: Experiment, /, **settings: Any) -> Experiment:
+    """An experiment of these settings alone. Names that `experiment` has too keep its functions."""
+    return _checked(read_settings(settings.items()), definitions_of(experiment))
+
+
+def _first_lap(experiment: Experiment) -> int | None:
+    """The steps up to `extended_from`, if that is a whole number."""
+    return whole(experiment.steps * experiment.extended_from / experiment.end_time)
 
 
 def first_steps(experiment: Experiment) -> int:
-    """The steps of the run that this one carries on, or else its own."""
-    return int(experiment._first_steps() or experiment.steps)
+    """The steps of the run that an experiment carries on, or else its own."""
+    return int(_first_lap(experiment) or experiment.steps)
 
 
 def original(experiment: Experiment) -> Experiment:
-    """The run that this one carries on, or else itself."""
+    """The run that an experiment carries on, or else the experiment itself."""
     if not experiment.extended_from:
         return experiment
     steps, end_time = first_steps(experiment), experiment.extended_from
@@ -239,20 +294,29 @@ def read_settings(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     return settings
 
 
-def _defaults(problem: str, scheme: str | None, noise: str | None) -> dict[str, Any]:
-    spectral = scheme is not None and resolved_by(scheme) == "modes"
-    own = PROBLEMS[problem].defaults
-    of_noise = NOISES[noise or own.get("noise", "none")].defaults
-    return ({"tolerance": USUAL_TOLERANCE} if spectral else {}) | of_noise | own
+def _usual_noise(problem: type[Problem]) -> str:
+    return str(problem.defaults.get("noise", SETTINGS["noise"].default))
 
 
-def default(name: str, problem: str, scheme: str | None = None, noise: str | None = None) -> Any:
+def _defaults(problem: type[Problem], scheme: type[Scheme], noise: NoiseTerm) -> dict[str, Any]:
+    """Every setting's value where it is left out. The problem has the last word."""
+    declared = {name: setting.default for name, setting in SETTINGS.items()}
+    return declared | scheme.discretisation.defaults | noise.defaults | problem.defaults
+
+
+def default(name: str, problem: str, scheme: str = "", noise: str = "") -> Any:
     """The value that a setting takes for this problem, scheme and noise when it is left out."""
-    return _defaults(problem, scheme, noise).get(name, SETTINGS[name].default)
+    flow = PROBLEMS[problem]
+    return _defaults(flow, SCHEMES.get(scheme, Scheme), NOISES[noise or _usual_noise(flow)])[name]
+
+
+def default_under(experiment: Experiment, name: str, noise: str) -> Any:
+    """The value that a setting takes when it is left out, for an experiment under another noise."""
+    definitions = definitions_of(experiment)
+    return _defaults(definitions["problem"].entry, definitions["scheme"].entry, NOISES[noise])[name]
 
 
 def changed(experiment: Experiment) -> dict[str, Any]:
-    """The fewest settings that give this experiment."""
-    e = experiment
-    usual = {name: default(name, e.problem, e.scheme, e.noise) for name in SETTINGS}
-    return {name: value for name, value in e.to_dict().items() if value != usual[name]}
+    """The fewest settings that give an experiment's values."""
+    values, defaults = experiment.to_dict(), experiment._defaults
+    return {name: value for name, value in values.items() if value != defaults[name]}

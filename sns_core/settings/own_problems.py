@@ -1,15 +1,14 @@
-"""`register_problem`."""
+"""`register_problem`, which makes a problem of a user's functions."""
 
 from collections.abc import Callable
 from typing import Any
 
 from ..problems import PROBLEMS
 from ..problems.own import OwnProblem, arguments_of
-from .experiment import SETTINGS, Experiment, read_settings
+from .experiment import SAME_DEFAULT_EVERYWHERE, SETTINGS, Experiment, read_settings
 from .kinds import refusal
 
 Function = Callable[..., Any] | None
-_NOT_A_PROBLEMS = ("problem", "scheme", "engine", "element", "extended_from")
 
 
 def register_problem(
@@ -48,11 +47,12 @@ def register_problem(
     code = {part: function for part, function in given.items() if function is not None}
     takes = {part: arguments_of(part, function) for part, function in code.items()}
     defaults = read_settings(defaults.items())
-    for setting in defaults.keys() & _NOT_A_PROBLEMS:
-        raise refusal(setting, defaults[setting], "is not a problem's own: give it to Experiment")
-    fixed = ["equation", "boundary"] + ["viscosity"] * (
-        not takes.get("solution", (False, False))[1]
-    )
+    for setting, value in defaults.items():
+        if setting in SAME_DEFAULT_EVERYWHERE:
+            raise refusal(setting, value, "is not a problem's own: give it to Experiment")
+    fixed = ["equation", "boundary"]  # the settings at which alone the solution is one
+    if not ("solution" in takes and takes["solution"].viscosity):
+        fixed.append("viscosity")
     members = {
         "name": name,
         "label": name.replace("_", " ").capitalize(),
@@ -67,6 +67,9 @@ def register_problem(
     try:
         Experiment(problem=name)
     except ValueError:
-        PROBLEMS.pop(name) if before is None else PROBLEMS.add(name, before)
+        if before is None:
+            del PROBLEMS[name]
+        else:
+            PROBLEMS.add(name, before)
         raise
     return name

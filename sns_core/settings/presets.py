@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from ..registry import plain_name, suggestion
+from ..schemes import SCHEMES, Scheme
 from .experiment import default
 from .kinds import refusal
 
@@ -13,7 +14,9 @@ def resolution(quality: str, problem: str) -> dict[str, Any]:
     usual = {name: default(name, problem) for name in ("cells", "steps")}
     if quality == "spectral":
         return usual | {"scheme": "spectral", "modes": default("modes", problem)}
-    return {"cells": 12, "steps": usual["steps"] // 2} if quality == "draft" else usual
+    if quality == "draft":
+        return {"cells": 12, "steps": usual["steps"] // 2}
+    return usual
 
 
 def study_settings(benchmark: str, scheme: str = "") -> dict[str, Any]:
@@ -32,11 +35,11 @@ def study_settings(benchmark: str, scheme: str = "") -> dict[str, Any]:
         "taylor_green_multiplicative": periodic | {"noise_strength": 3},
         "taylor_green_transport": periodic | {"end_time": 1 / 64},
     }.get(benchmark, usual)
-    return settings | ({"modes": settings["cells"]} if scheme == "spectral" else {})
+    return settings | {SCHEMES.get(scheme, Scheme).discretisation.setting: settings["cells"]}
 
 
 class Preset(NamedTuple):
-    """`view` holds the dashboard's own URL parameters.
+    """An experiment with a note on what to see. `view` holds the dashboard's own URL parameters.
 
     `spectral` changes the `settings` where the spectral scheme is asked for, as the dashboard's
     menu does. The note is then about that. A preset about other schemes has none.
@@ -49,8 +52,10 @@ class Preset(NamedTuple):
     spectral: dict[str, Any] | None = None
 
     def settings_for(self, spectral: bool) -> dict[str, Any]:
-        """Its settings with the spectral scheme, or without."""
-        return self.settings | (self.spectral or {} if spectral else {})
+        """The preset's settings where the spectral scheme is asked for, or where it is not."""
+        if spectral and self.spectral:
+            return self.settings | self.spectral
+        return dict(self.settings)
 
 
 _DRAFT, _SPECTRAL = resolution("draft", "cavity"), resolution("spectral", "cavity")

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..linear_part import LinearPart
 from ..linalg.lanes import lane_count, zeros
 from ..linalg.products import Product, tiles, vector_width
+from ..linear_part import LinearPart
 from .bases.basis import Basis
 from .bases.shen import Shen
 from .grid import Grid, padded

@@ -1,48 +1,108 @@
-"""The noise's fields in a series, and in the forms that the kernels take."""
+"""The ways in which a noise can enter the spectral kernel.
 
-from collections.abc import Callable, Iterable
+Fields are arrays (field, component, j, i) in a series, and G = Σ g Δβ/τ is steady on a step.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
-from .bases.legendre import legendre
+from . import pointwise
 from .bases.series import Series
 
-Fields = Callable[[Array, Array], Iterable[Array]]
+
+class ItoForce(NamedTuple):
+    """A force σ(G, uⁿ), which NumPy computes at the start of each step."""
+
+    fields: Array  # those that are mixed into the first argument of `force`
+    force: Callable[[Array, Array], Array]  # on values (component, ...) at the grid's points
 
 
-def expanded(series: Series, fields: Fields, tiles: int, modes: int) -> Array:
-    """The best approximations (field, component, j, i) that the grid of these modes can hold.
+class SpectralTerm(NamedTuple):
+    """What the kernel does with a noise. The functions below build the usual ones.
 
-    The rule follows the `tiles` × `tiles` squares on which the fields are smooth. So they are
-    integrated against the basis as exactly as if they had not been approximated.
+    Attributes
+    ----------
+    fields
+        What the kernel mixes with the Δβ/τ.
+    product : int or None
+        The kind of `pointwise` product that takes the mixed fields. With None they are a force.
+    relaxation : float
+        ε⁻², where they drive a second velocity η.
+    has_steady_field : bool
+        The last field has no Brownian motion, and enters with the factor 1.
     """
-    count = max(series.point_count(modes), series.count(modes))
-    points, weights = legendre.gauss(series.points_on_a_tile(count, tiles), tiles)
-    x, y = np.meshgrid(points, points)
-    found = [
-        series.projected(field.reshape(2, *x.shape), points, weights, count)
-        for field in fields(x.ravel(), y.ravel())
-    ]
-    return np.reshape(found, (-1, 2, count, count))
+
+    fields: Array
+    product: int | None = None
+    relaxation: float = 0.0
+    has_steady_field: bool = False
+    ito: ItoForce | None = None
+
+    @property
+    def is_additive(self) -> bool:
+        """Whether the term is (G, v)."""
+        return self.product is None and self.ito is None
+
+    @property
+    def carries(self) -> bool:
+        """Whether the first two components of the fields carry the velocity."""
+        return self.product in (pointwise.CARRIED, pointwise.DEFORMED)
 
 
-def carriers(
-    series: Series, fields: Array, modes: int, carries: bool = True, stretches: bool = False
-) -> Array:
-    """The G of `pointwise`, and its M if there is any, so coarse that the rule is exact.
+def added(fields: Array) -> SpectralTerm:
+    """(G, v)."""
+    return SpectralTerm(fields)
 
-    They come from the nearest curls. Only where that loses a true divergence do they come from the
-    fields themselves.
+
+def times_speed(fields: Array) -> SpectralTerm:
+    """(G |u|, v)."""
+    return SpectralTerm(fields, pointwise.PUSHED)
+
+
+def at_start_of_step(fields: Array, force: Callable[[Array, Array], Array]) -> SpectralTerm:
+    """(force(G, uⁿ), v), which is Itô's integral."""
+    return SpectralTerm(fields[:0], ito=ItoForce(fields, force))
+
+
+def _coarsened(series: Series, fields: Array, modes: int) -> tuple[Array, bool]:
+    """The fields, so coarse that the grid's rule is exact; and whether they have no divergence.
+
+    They are the nearest curls, unless that would lose a true divergence.
     """
     count = min(series.exact_count(modes), fields.shape[-1])
     if series.is_solenoidal(fields):
-        fields = series.curl(series.stream(series.resized(fields, count)))
-        if not stretches:
-            return fields
-    else:
-        fields = series.resized(fields, count - (not series.periodic))
-    gradient = np.concatenate([series.dx(fields), series.dy(fields)], axis=1)
-    matrix = stretches * gradient
-    matrix[:, ::3] -= carries / 2 * (gradient[:, :1] + gradient[:, 3:])
-    return np.concatenate([carries * fields, matrix], axis=1)
+        return series.curl(series.stream(series.resized(fields, count))), True
+    return series.resized(fields, count if series.periodic else count - 1), False
+
+
+def _gradients(series: Series, fields: Array) -> Array:
+    """(field, 4, j, i): ∂₁g₁, ∂₁g₂, ∂₂g₁ and ∂₂g₂."""
+    return np.concatenate([series.dx(fields), series.dy(fields)], axis=1)
+
+
+def gradients(series: Series, fields: Array, modes: int) -> Array:
+    """(field, 4, j, i): ∂₁g₁, ∂₁g₂, ∂₂g₁ and ∂₂g₂, so coarse that the grid's rule is exact."""
+    coarse, _ = _coarsened(series, fields, modes)
+    return _gradients(series, coarse)
+
+
+def stretched(series: Series, fields: Array, modes: int) -> SpectralTerm:
+    """((∇G)ᵀu, v)."""
+    matrix = gradients(series, fields, modes)
+    no_carrier = np.zeros_like(matrix[:, :2])
+    return SpectralTerm(np.concatenate([no_carrier, matrix], axis=1), pointwise.DEFORMED)
+
+
+def carried(series: Series, fields: Array, modes: int, stretches: bool = False) -> SpectralTerm:
+    """The skew-symmetric b(G; u, v), and if it `stretches`, ((∇G)ᵀu, v) too."""
+    coarse, solenoidal = _coarsened(series, fields, modes)
+    if solenoidal and not stretches:
+        return SpectralTerm(coarse, pointwise.CARRIED)
+    slopes = _gradients(series, coarse)
+    divergence = slopes[:, :1] + slopes[:, 3:]
+    matrix = slopes if stretches else np.zeros_like(slopes)
+    matrix[:, ::3] -= divergence / 2  # on the diagonal
+    return SpectralTerm(np.concatenate([coarse, matrix], axis=1), pointwise.DEFORMED)

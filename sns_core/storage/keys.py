@@ -6,13 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from ..engines.model import Model, deciding_settings
+from ..engines.model import Model
 from ..engines.native import NativeEngine
-from ..problems.own import OwnProblem
+from ..problems import PROBLEMS
 from ..schemes import SCHEMES
-from ..settings.experiment import Experiment
+from ..settings.experiment import SETTINGS, Experiment, formulation_of, with_functions_of
 from ..version import FORMAT, NUMERICS
 from .tracing import trace
+
+_ALWAYS = (
+    *("problem", "equation", "noise", "viscosity", "scheme"),
+    *("cells", "end_time", "steps", "tolerance", "engine"),
+)
+# These count only where they are in use, so that runs stored before they existed keep their keys.
+_UNLESS_DEFAULT = ("extended_from", "boundary", "element")
 
 
 def digest(*parts: Any) -> str:
@@ -25,30 +32,47 @@ def digest(*parts: Any) -> str:
     return total.hexdigest()[:24]
 
 
-def _behaviour(experiment: Experiment) -> Any:
-    """Two steps on a tiny mesh, which show a change in what the code reads from elsewhere."""
+def deciding_settings(experiment: Experiment) -> dict[str, Any]:
+    """The settings on which a path's states depend. Equal runs have equal ones."""
+    formulation = formulation_of(experiment)
+    names = [
+        *_ALWAYS,
+        formulation.discretisation.setting,
+        *formulation.problem.parameters,
+        *formulation.noise.parameters,
+        *formulation.pattern.parameters,
+    ]
+    unless_default = list(_UNLESS_DEFAULT)
+    if formulation.random:
+        names.append("seed")
+        unless_default.append("pattern")
+    if formulation.noise.uses_velocity:
+        names.append("calculus")
+    names += [
+        name for name in unless_default if getattr(experiment, name) != SETTINGS[name].default
+    ]
+    return {name: getattr(experiment, name) for name in names}
+
+
+def _scheme_behaviour(experiment: Experiment) -> Any:
+    """Two steps on a tiny mesh, which show a change in what a user's scheme reads elsewhere."""
     noise = "none" if experiment.noise == "none" else "additive"
-    tiny = Experiment(
-        scheme=experiment.scheme, noise=noise, cells=3, scale=0, steps=2, end_time=0.1
+    tiny = with_functions_of(
+        experiment, scheme=experiment.scheme, noise=noise, cells=3, scale=0, steps=2, end_time=0.1
     )
     model = Model(tiny)
     *_, last = NativeEngine(model).states(model.increments([0]))
-    return np.append(last.velocity[..., 0], last.pressure[:, 0]).astype(np.float32)
+    return np.append(last.flow[..., 0], last.pressure[:, 0]).astype(np.float32)
 
 
 def model_key(model: Model) -> str:
     """The digest of all that decides a path's states. Raises UntraceableCodeError."""
     experiment = model.experiment
     parts: list[Any] = [FORMAT, NUMERICS, deciding_settings(experiment)]
-    if model.random and experiment.shape != "vortex":  # a shape acts through these values alone
-        g = model.fields
-        parts += [g] if model.spectral else [g.data, g.indices, g.indptr]
+    if model.pattern.is_users:  # it acts through these values alone
+        parts += model.discretisation.key_arrays(model.fields)
     if experiment.scheme not in SCHEMES.built_in:
-        parts += [*trace(model.scheme, {}), _behaviour(experiment)]
-    if isinstance(model.problem, OwnProblem):
-        parts += [
-            *trace(model.problem.own_code, {}),
-            *model.problem.some_values(),
-            model.problem.is_exact(),
-        ]
+        parts += [*trace(model.scheme, {}), _scheme_behaviour(experiment)]
+    if experiment.problem not in PROBLEMS.built_in:
+        parts += [*trace(model.problem.own_code, {}), *model.problem.key_values()]
     return digest(*parts)

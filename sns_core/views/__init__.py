@@ -2,8 +2,8 @@
 
 from .charts.convergence import convergence
 from .charts.density import density
-from .charts.energy import energy, enstrophy
 from .charts.flow import flow
+from .charts.over_time import energy, enstrophy
 from .charts.probability import error_in_probability
 from .charts.settling import long_times
 from .charts.spectrum import spectrum

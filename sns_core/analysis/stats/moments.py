@@ -8,10 +8,10 @@ import xarray as xr
 
 from ... import tidy
 from ...arrays import Array
-from ...ensemble.waiting import warn
+from ...discretisations.representation import Representation
 from ...settings.rounding import ROUNDING
-from ...spectral.bases.series import Series
 from ...storage.lazy import LAZY_BYTES
+from ...warning import warn
 
 QUANTILES = {"median": 0.5, "q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
 HEAVY = 2.0  # a tail is heavy where the largest tenth of the paths have this many times their part
@@ -39,14 +39,15 @@ class Moments:
         squares = self._square(np.where(present, values - mean, 0)).sum(axis=0, dtype=float)
         both = copy.copy(self)
         both.paths = self.paths + count
-        share, shift = count / np.maximum(both.paths, 1), mean - self._mean
+        share = count / np.maximum(both.paths, 1)
+        shift = mean - self._mean
         both._mean = self._mean + share * shift
         both._squares = self._squares + squares + self.paths * share * self._square(shift)
         return both
 
     @property
     def mean(self) -> Array:
-        """NaN where there is no path."""
+        """The mean; NaN where there is no path."""
         return np.where(self.paths > 0, self._mean, np.nan)
 
     @property
@@ -62,33 +63,29 @@ class Moments:
 
 
 class FlowMoments(Moments):
-    """Of stream functions (path, ..., j, i) in a series.
+    """The moments of flows (path, ...) in some representation.
 
-    The `mean` is one too. The `deviation` is that of the velocity as a vector, on a grid of so
-    many points that its square, which is in the series too, is known everywhere.
+    The `mean` is a flow too. The `deviation` is what `Representation.drawn_deviation` takes.
     """
 
-    def __init__(self, series: Series) -> None:
+    def __init__(self, representation: Representation) -> None:
         super().__init__()
-        self.series = series
+        self.representation = representation
 
     def _present(self, values: Array) -> Array:
-        return ~np.isnan(values[..., :1, :1])
+        return self.representation.is_computed(values)
 
     def _square(self, differences: Array) -> Array:
-        count = differences.shape[-1]
-        points, _ = self.series.rule(2 * count - 1)
-        at, slopes = (self.series.at(points, count, order).astype(np.float32) for order in (0, 1))
-        psi = differences.astype(np.float32)
-        return (slopes @ psi @ at.T) ** 2 + (at @ psi @ slopes.T) ** 2
+        return self.representation.squared_gap(differences)
 
 
 def moments_of(values: xr.DataArray) -> Moments:
-    """Over the first dimension, a few paths at a time. It warns where some have no value."""
+    """The moments over the first dimension, a few paths at a time. Warns where some are NaN."""
     moments = Moments()
     for first in range(0, len(values), 64):
         moments = moments.add(values[first : first + 64].values)
-    if missing := len(values) - int(np.min(moments.paths)):
+    missing = len(values) - int(np.min(moments.paths))
+    if missing:
         warn(
             f"Up to {missing} of {len(values)} paths have no value, and are left out: see `paths`."
         )
@@ -107,7 +104,7 @@ def quantiles(values: Array) -> Array:
 
 
 def _quantiles_in_pieces(values: xr.DataArray) -> Array:
-    """A quantile needs all paths at once, so a large array is cut along another dimension."""
+    """The `quantiles` of a lazy array. They need all paths, so it is cut along another axis."""
     axis = 1 + int(np.argmax(values.shape[1:] or [0]))
     if values.nbytes <= LAZY_BYTES or values.ndim == 1 or values.shape[axis] == 1:
         return quantiles(values.values)
@@ -131,7 +128,8 @@ def statistics(values: xr.DataArray) -> xr.Dataset:
             "it: select without drop=True, and keep at least one of everything"
         )
     values = values.transpose("sample", ...)
-    moments, like = moments_of(values), values.isel(sample=0, drop=True)
+    moments = moments_of(values)
+    like = values.isel(sample=0, drop=True)
     found = {name: getattr(moments, name) for name in ("mean", "deviation", "error", "paths")}
     found |= zip(QUANTILES, _quantiles_in_pieces(values), strict=True)
     return xr.Dataset({name: (like.dims, array) for name, array in found.items()}, like.coords)
@@ -144,7 +142,7 @@ def tail(energies: Array) -> tuple[Array, Array]:
     """
     count = np.isfinite(energies).sum(axis=-1, keepdims=True)
     falling = -np.sort(-np.nan_to_num(energies))
-    inside = np.clip(count / 10 - np.arange(energies.shape[-1]), 0, 1)
+    inside = np.clip(count / 10 - np.arange(energies.shape[-1]), 0, 1)  # 1 for the top tenth
     share = (falling * inside).sum(axis=-1) / np.maximum(falling.sum(axis=-1), 1e-300)
     return share, (share > HEAVY / 10) & (count[..., 0] >= 10)
 

@@ -11,25 +11,28 @@ import xarray as xr
 
 from ... import tidy
 from ...arrays import Array
-from ...ensemble.waiting import doubt_note, failure_note
-from ...fem.derived_fields import values_at
+from ...discretisations.representation import EncodedField
+from ...discretisations.stored import flow_representation, pressure_representation
+from ...ensemble.notes import doubt_note, failure_note
+from ...observables import OBSERVABLES
+from ...schemes import discretisation_of
 from ...settings.kinds import read_real, refusal
 from ...settings.rounding import ROUNDING
-from ...storage.layout import series_of, settings_of
-from ..fields.derived import flow_of
+from ...storage.layout import settings_of
 from .density import Density, density
-from .moments import QUANTILES, FlowMoments, Moments, late_means, quantiles, tail
+from .moments import FlowMoments, Moments
+from .time_series import TimeSeries
 
 
 class RunOverview:
-    """A run at one moment. It shows nothing that was computed later.
+    """A run as far as it had come at one moment. It shows nothing that was computed later.
 
     Parameters
     ----------
     done : (sample,)
         The fraction computed of each path; by default all.
     earlier : RunOverview
-        Of the same run. Its sums over finished paths are carried on, not repeated.
+        An earlier overview of the same run. Its sums over finished paths are carried on, not repeated.
     """
 
     def __init__(
@@ -43,43 +46,41 @@ class RunOverview:
                 "this holds no paths: give a result with its dimension 'sample', or select from "
                 "it without drop=True"
             )
-        self.result = result = result.isel(sample=slice(1)) if self.noise == "none" else result
+        if self.noise == "none":  # all paths are the same
+            result = result.isel(sample=slice(1))
+        self.result = result
         self.done = np.ones(result.sizes["sample"]) if done is None else done.copy()
-        self.spectral, self.series = "stream_coefficients" in result, series_of(self.settings)
-        self._steps = np.where(self.done < 1, np.rint(self.done * self.settings["steps"]), np.inf)
+        self.series = discretisation_of(self.settings).series
+        self.representation = flow_representation(result, self.series)
+        steps_done = np.rint(self.done * self.settings["steps"])
+        self._steps_done = np.where(self.done < 1, steps_done, np.inf)
+
         self._summed: Array = earlier._summed if earlier else np.zeros(len(self.done), bool)
-        none_yet = FlowMoments(self.series) if self.spectral else Moments()
-        self._sums: Moments = earlier._sums if earlier else none_yet
+        self._sums: Moments = earlier._sums if earlier else FlowMoments(self.representation)
         self._summing = threading.Lock()
-        self._probe: tuple[tuple[float, float], Array] | None = None
+        self._observed: dict[str, TimeSeries] = {}
+        self._last_point: tuple[tuple[float, float], Array] | None = None
 
-    @cached_property
-    def of_enstrophy(self) -> "RunOverview":
-        """The same run, with its enstrophy wherever the energy would be."""
-        if not self.series.periodic:
-            raise ValueError(
-                "the enstrophy is stored on the torus, where no wall makes vorticity: set "
-                "boundary=periodic, or take half of analysis.squared_gradient"
-            )
-        enstrophy = tidy.variable(self.result, "enstrophy", "this picture")
-        return RunOverview(self.result.assign(energy=enstrophy), self.done)
+    def _variable(self, name: str) -> xr.DataArray:
+        return tidy.variable(self.result, name, "this picture")
 
-    def _over(self, dim: str, values: xr.DataArray, *more: str) -> xr.DataArray:
+    def _along(self, dim: str, values: xr.DataArray, *more: str) -> xr.DataArray:
+        """The values with the dimensions (sample, dim, *more), in order along `dim`."""
         return tidy.only(tidy.ordered(values, dim), "sample", dim, *more)
 
-    @cached_property
-    def _energy(self) -> xr.DataArray:
-        return self._over("time", tidy.variable(self.result, "energy", "this picture"))
+    def _stored_flow(self, name: str) -> xr.DataArray:
+        """A variable that is held as the flow is: (sample, snapshot, ...), whole and in order."""
+        whole = self.representation.whole_flow(self._variable(name))
+        return self._along("snapshot", whole, *self.representation.flow_dims)
 
     @cached_property
     def _flow(self) -> xr.DataArray:
-        grid = self.series.dims if self.spectral else ("component", "y", "x")
-        return self._over("snapshot", flow_of(self.result), *grid)
+        return self._stored_flow(self.representation.flow_variable)
 
     @cached_property
     def time(self) -> Array:
         """The times of the energies."""
-        return self._energy["time"].values
+        return self._along("time", self._variable("energy"))["time"].values
 
     @cached_property
     def snapshots(self) -> Array:
@@ -97,44 +98,44 @@ class RunOverview:
 
     @cached_property
     def failed(self) -> int:
-        """How many paths did. Without the variable that says so, those that hold NaN."""
+        """How many paths have failed. Without the variable that says so, those that hold NaN."""
         if "failed" in self.result:
             return int((self.result["failed"] > 0).sum())
         gaps = [v.isnull().any(set(v.dims) - {"sample"}) for v in self.result.values()]
         return int(np.any(np.broadcast_arrays(*gaps), axis=0).sum())
 
+    def row_of(self, path: int) -> int:
+        """The row that holds a path. A run with fewer paths shows its last."""
+        return min(path, len(self.done) - 1)
+
     def reached(self, path: int) -> int:
         """The last snapshot that this path has come to."""
-        return int((self.snapshot_steps <= self._steps[min(path, len(self.done) - 1)]).sum()) - 1
+        return int((self.snapshot_steps <= self._steps_done[self.row_of(path)]).sum()) - 1
 
     def _so_far(self, values: Array, rows: Array | slice, steps: Array) -> Array:
-        late = steps > self._steps[rows, None]
+        """The values (row, step, ...) of some rows and steps, with NaN for those not yet done."""
+        late = steps > self._steps_done[rows, None]
         return np.where(late.reshape(late.shape + (1,) * (values.ndim - 2)), np.nan, values)
 
     def _of_path(self, values: xr.DataArray, path: int) -> Array:
-        rows = slice(k := min(path, len(self.done) - 1), k + 1)
+        """(snapshot, ...): one path of a stored field."""
+        rows = slice(self.row_of(path), self.row_of(path) + 1)
         return self._so_far(values[rows].values, rows, self.snapshot_steps)[0]
 
     def flow(self, path: int) -> Array:
-        """All snapshots of one path's velocity, or if `spectral` of its stream function."""
+        """All snapshots of one path's flow, in its `representation`."""
         return self._of_path(self._flow, path)
 
     def small_scales(self, path: int) -> Array:
-        """The same of the two-scale model's η."""
-        small = tidy.variable(self.result, "small_stream_coefficients", "this picture")
-        small = tidy.whole_series(small, self.series.dims)
-        return self._of_path(self._over("snapshot", small, *self.series.dims), path)
+        """All snapshots of one path's η, in the two-scale model."""
+        return self._of_path(self._stored_flow("small_stream_coefficients"), path)
 
-    def pressure_integral(self, path: int) -> tuple[Array, bool]:
-        """All snapshots of one path's P, and whether they are coefficients."""
-        if coefficients := "pressure_integral_coefficients" in self.result:
-            values = tidy.whole_series(
-                self.result["pressure_integral_coefficients"], grid := self.series.dims
-            )
-        else:
-            values = tidy.variable(self.result, "pressure_integral", "this picture")
-            values = tidy.whole_square(values, grid := ("y_vertex", "x_vertex"), 1)
-        return self._of_path(self._over("snapshot", values, *grid), path), coefficients
+    def pressure_integral(self, path: int) -> EncodedField:
+        """All snapshots of one path's P, for drawing."""
+        representation = pressure_representation(self.result, self.series)
+        whole = representation.whole_pressure(self._variable(representation.pressure_variable))
+        values = self._along("snapshot", whole, *representation.pressure_dims)
+        return representation.drawn_pressure(self._of_path(values, path))
 
     def sum_finished_paths(self) -> Moments:
         """The flow's moments over the paths that are complete."""
@@ -146,72 +147,61 @@ class RunOverview:
         return self._sums
 
     @cached_property
-    def velocity(self) -> Moments:
+    def flow_moments(self) -> Moments:
         """The moments of `flow`, over all paths that have come to each snapshot."""
         rows = np.flatnonzero((self.done > 0) & (self.done < 1))
         under_way = self._so_far(self._flow[rows].values, rows, self.snapshot_steps)
         return self.sum_finished_paths().add(under_way)
 
-    @cached_property
-    def energies(self) -> Array:
-        """(sample, time)."""
-        return self._so_far(self._energy.values, slice(None), self.steps_at(self.time))
+    def observed(self, name: str) -> TimeSeries:
+        """An observable over time. Raises ValueError if the run has not recorded it."""
+        if name not in self._observed:
+            observable = OBSERVABLES[name]
+            if reason := observable.why_not_recorded(self.settings):
+                raise ValueError(reason)
+            stored = self._along("time", self._variable(name))
+            time = stored["time"].values
+            values = self._so_far(stored.values, slice(None), self.steps_at(time))
+            self._observed[name] = TimeSeries(values, time, observable.never_negative)
+        return self._observed[name]
 
-    @cached_property
-    def energy(self) -> Moments:
-        """(time,)."""
-        return Moments().add(self.energies)
-
-    @cached_property
-    def heavy_share(self) -> float:
-        """What a tenth of the paths carry of the late energy, if that is a heavy tail; else 0."""
-        share, heavy = tail(late_means(self.energies, self.time))
-        return float(share * heavy)
-
-    @cached_property
-    def skewed(self) -> bool:
-        """Whether the mean and deviation of the energy describe it badly, and quantiles better."""
-        late = self.time > self.time[-1] / 2
-        wide = (self.energy.deviation > 0.75 * self.energy.mean) & (self.energy.paths >= 10)
-        return bool(self.heavy_share or wide[late].any())
-
-    @cached_property
-    def energy_quantiles(self) -> dict[str, Array]:
-        """By the names of `statistics`, each (time,)."""
-        return dict(zip(QUANTILES, quantiles(self.energies), strict=True))
+    @property
+    def energy(self) -> TimeSeries:
+        """The energy over time."""
+        return self.observed("energy")
 
     @cached_property
     def notes(self) -> list[str]:
-        """What bears on trusting it. A flow's start says little of its resolution."""
+        """What bears on trusting the run. Only finished paths tell whether it is resolved."""
         finished = self.result.drop_dims(["time", "snapshot"]).isel(sample=self.done == 1)
-        doubt = doubt_note(finished, self.noise)
-        return list(filter(None, [failure_note(self.result, self.noise), doubt]))
+        notes = failure_note(self.result, self.settings), doubt_note(finished, self.settings)
+        return [note for note in notes if note]
 
     def at_point(self, point: tuple[float, float]) -> Array:
         """The velocity at a point: (sample, snapshot, component)."""
-        if self._probe is None or self._probe[0] != point:
-            x, y = np.reshape(point, (2, 1))
-            if self.spectral:
-                forms = self.series.curl_at(x, y, self._flow.shape[-1]).astype(np.float32)
-                values = np.asarray(np.einsum("psji,cji->psc", self._flow.data, forms[0]))
-            else:
-                values = values_at(self._flow.data, x, y)[..., 0]
-            self._probe = point, self._so_far(values, slice(None), self.snapshot_steps)
-        return self._probe[1]
+        if self._last_point is None or self._last_point[0] != point:
+            values = self.representation.velocity_at_probe(self._flow.data, *point)
+            self._last_point = point, self._so_far(values, slice(None), self.snapshot_steps)
+        return self._last_point[1]
+
+    def in_window(self, snapshot: int, window: float) -> Array:
+        """(snapshot,): true for this snapshot, and for those within `window` before it."""
+        now = self.snapshots[snapshot]
+        return (self.snapshots <= now) & (self.snapshots >= now - window * (1 + 1e-9))
 
     def probe(self, point: tuple[float, float], snapshot: int, window: float = 0) -> Array:
         """(u, v) at a point, for every path and every snapshot within `window` before this one."""
-        now = self.snapshots[snapshot]
-        chosen = (self.snapshots <= now) & (self.snapshots >= now - window * (1 + 1e-9))
-        points = self.at_point(point)[:, chosen].reshape(-1, 2)
+        points = self.at_point(point)[:, self.in_window(snapshot, window)].reshape(-1, 2)
         return points[np.isfinite(points).all(axis=1)]
 
     def density(self, point: tuple[float, float], snapshot: int, window: float) -> Density:
-        """Of those points. Without noise there is nothing to pool."""
-        return density(self.probe(point, snapshot, window * (self.noise != "none")), len(self.done))
+        """The density of the velocities that `probe` gives."""
+        if self.noise == "none":  # pooled over time, its one value would look like a spread
+            window = 0
+        return density(self.probe(point, snapshot, window), len(self.done))
 
     def shows_path(self, run: "RunOverview", path: int) -> bool:
-        """Whether its first path is that of `run`, at the snapshots that both have."""
+        """Whether the first path of this replay is that `path` of `run`, where both have it."""
         _, ours, theirs = np.intersect1d(
             self.snapshot_steps, run.snapshot_steps, return_indices=True
         )
@@ -226,7 +216,8 @@ class RunOverview:
         """The snapshot nearest to a time that a user gave, or the last."""
         if time is None:
             return len(self.snapshots) - 1
-        first, last, wanted = self.snapshots[0], self.snapshots[-1], read_real("time", time)
+        wanted = read_real("time", time)
+        first, last = self.snapshots[0], self.snapshots[-1]
         if not first * (1 - ROUNDING) <= wanted <= last * (1 + ROUNDING):
             raise refusal("time", time, f"is outside the snapshots: choose {first:g} to {last:g}")
         return self.nearest(wanted)
@@ -240,7 +231,7 @@ Runs = dict[str, RunOverview]  # by noise
 
 
 def overviews(result: xr.Dataset) -> Runs:
-    """A summary for each noise of a comparison, or for the one of a run."""
+    """An overview for each noise of a comparison, or for the one of a run."""
     if not isinstance(result, xr.Dataset):
         raise ValueError("this needs the dataset of run or compare, and not one of its variables")
-    return {summary.noise: summary for summary in map(RunOverview, tidy.by_noise(result))}
+    return {run.noise: run for run in map(RunOverview, tidy.by_noise(result))}

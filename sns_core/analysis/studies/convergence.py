@@ -9,17 +9,15 @@ import xarray as xr
 from ...ensemble.caching import Cache
 from ...ensemble.job import Job
 from ...ensemble.waiting import Progress, finish
-from ...problems import PROBLEMS
 from ...problems.exact import ExactProblem
-from ...schemes import resolved_by
-from ...settings.experiment import SETTINGS, Experiment
+from ...settings.experiment import SETTINGS, Experiment, formulation_of, given_settings
 from ...settings.kinds import read_count, refusal
 from ...storage.layout import attributes
-from .orders import SPACE_ORDERS, summarise
+from .orders import summarise
 from .study import Study
 
 DEFAULT_STEPS = (8, 16, 32, 64)
-STUDY_TOLERANCE = 1e-10
+BENCHMARK_TOLERANCE = 1e-10
 
 
 def _counts(name: str, value: Any) -> list[int]:
@@ -29,9 +27,23 @@ def _counts(name: str, value: Any) -> list[int]:
 
 
 def _tolerance(experiment: Experiment) -> float:
-    """Each digit costs the spectral scheme nearly twice the substeps, unless it is exact anyway."""
-    exact = issubclass(PROBLEMS[experiment.problem], ExactProblem)
-    return STUDY_TOLERANCE if exact or resolved_by(experiment.scheme) == "cells" else 1e-6
+    """The tolerance of a study that names none."""
+    formulation = formulation_of(experiment)
+    if isinstance(formulation.problem, ExactProblem):
+        return BENCHMARK_TOLERANCE
+    return formulation.discretisation.study_tolerance
+
+
+def _base(problem: str | Experiment, settings: dict[str, Any]) -> Experiment:
+    """The experiment that a study refines, with a study's defaults for what was left out."""
+    experiment = problem if isinstance(problem, Experiment) else Experiment(problem=problem)
+    has_solution = "solution" in formulation_of(experiment).problem.own_code
+    if has_solution and "noise" not in given_settings(experiment):
+        settings = {"noise": "none"} | settings  # a user's solution holds without noise
+    experiment = experiment.replace(**settings)
+    if "tolerance" in given_settings(experiment):
+        return experiment
+    return experiment.replace(tolerance=_tolerance(experiment))
 
 
 def plan_study(
@@ -42,7 +54,7 @@ def plan_study(
     modes: Any = None,
     **settings: Any,
 ) -> Study:
-    """Check the arguments of `convergence`."""
+    """The work that the arguments of `convergence` ask for. Raises ValueError."""
     given = {"steps": steps, "cells": cells, "modes": modes}
     counts = {name: _counts(name, value) for name, value in given.items() if value is not None}
     if "steps" not in counts and all(len(values) < 2 for values in counts.values()):
@@ -55,27 +67,27 @@ def plan_study(
             f"with cells={cells!r} and modes={modes!r} do not make a study: list several values "
             "for exactly one of them, like steps=[8, 16, 32]",
         )
-    own = problem._given if isinstance(problem, Experiment) else {"problem": problem}
-    first = {name: values[0] for name, values in counts.items()}
-    name = SETTINGS["problem"].read(own.get("problem", "cavity"))
-    still = {"noise": "none"} if "solution" in PROBLEMS[name].own_code else {}  # where that holds
-    base = Experiment(**still | own | settings | first)
-    if "tolerance" not in base._given:
-        base = base.replace(tolerance=_tolerance(base))
-    if refined[0] not in ("steps", unit := resolved_by(base.scheme)):
-        remedy = f"list {unit}, or choose another scheme"
-        raise refusal(refined[0], given[refined[0]], f"does not refine {base.scheme}: {remedy}")
+    (axis,) = refined
+    base = _base(problem, settings | {name: values[0] for name, values in counts.items()})
+    in_space = formulation_of(base).discretisation.setting
+    if axis not in ("steps", in_space):
+        remedy = f"list {in_space}, or choose another scheme"
+        raise refusal(axis, given[axis], f"does not refine {base.scheme}: {remedy}")
     finer = None if reference is None else read_count("reference", reference)
-    return Study(base, refined[0], counts[refined[0]], finer)
+    return Study(base, axis, counts[axis], finer)
 
 
 def conclude(study: Study, paths: xr.Dataset) -> xr.Dataset:
     """The result of `convergence`, from the per-path errors."""
-    model, good = study.models[0], paths.isel(sample=~paths.failed.values)
+    model = study.models[0]
+    good = paths.isel(sample=~paths.failed.values)
     if not good.sizes["sample"]:
         raise ValueError("every path failed on some level: raise steps or lower amplitude")
-    known = model.scheme.knowledge(model.problem.regime())
-    expected = {"steps": known.order, "cells": SPACE_ORDERS[0], "modes": None}[study.axis]
+    known = model.scheme.knowledge(model.regime())
+    expected = known.order
+    if study.axis != "steps":
+        in_space = model.discretisation.space_orders
+        expected = in_space[0] if in_space else None
     refined = {study.axis: study.levels}
     # P is a sum over the steps, and so of order 1 at best.
     return summarise(study, good, min(known.order or 0.5, 1)).assign_attrs(

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Array
-from ...discretisations.norms import norms_of
 from ...engines.base import Engine, Fields
 from ...noise.brownian import coarsen
 from .solutions import ExactSolution, OwnSolution
@@ -15,11 +14,12 @@ FUNCTIONALS = ("energy", "pressure_integral")
 
 
 class Track:
-    """One discretisation of a batch of paths, stepped along a fine grid of times."""
+    """A batch of paths at one level of refinement, stepped along the finest grid of times."""
 
     def __init__(self, engine: Engine, fine_increments: Array) -> None:
         experiment = engine.model.experiment
-        self.norms, self.tau = norms_of(experiment), engine.model.tau
+        self.norms = engine.model.discretisation.norms()
+        self.tau = engine.model.tau
         self.stride = fine_increments.shape[1] // experiment.steps
         self._states: Iterator[Fields] = engine.states(coarsen(fine_increments, experiment.steps))
         self.fields = next(self._states)
@@ -33,16 +33,16 @@ class Track:
 
     def at_size(self, size: int) -> list[Array]:
         """u, p and P, at a resolution at least as fine."""
-        return self.norms.refined(size, self.fields.velocity, self.fields.pressure, self.integral)
+        return self.norms.refined(size, self.fields.flow, self.fields.pressure, self.integral)
 
     def functionals(self) -> Array:
-        """(functional, lane)."""
+        """(functional, lane): the FUNCTIONALS now, which are the energy and ‖P‖."""
         size = np.sqrt(self.norms.pressure(self.integral))
         return np.array([self.fields.energy, size])
 
 
 class Gap:
-    """Between a track and another, at the times that both have."""
+    """The difference between two tracks, at the times that both have."""
 
     def __init__(self, track: Track, other: Track, rough: bool) -> None:
         self.track, self.other, self.rough = track, other, rough
@@ -50,41 +50,48 @@ class Gap:
         self._before: Array | float = 0.0
 
     def measure(self, _n: int) -> Array:
-        """(quantity, lane). A rough pressure is compared through the difference quotient of P."""
-        on = max(self.track.norms, self.other.norms, key=lambda norms: norms.size)
-        u, p, integral = map(np.subtract, self.track.at_size(on.size), self.other.at_size(on.size))
+        """(quantity, lane): the squared gaps now. A rough p is P's difference quotient."""
+        norms = max(self.track.norms, self.other.norms, key=lambda one: one.size)
+        u, p, integral = map(
+            np.subtract, self.track.at_size(norms.size), self.other.at_size(norms.size)
+        )
         if self.rough:
             p = (integral - self._before) / max(self.track.tau, self.other.tau)
             self._before = integral
-        return np.array([on.velocity(u), on.velocity(u, True), *map(on.pressure, (p, integral))])
+        return np.array(
+            [norms.velocity(u), norms.velocity(u, True), *map(norms.pressure, (p, integral))]
+        )
 
     def functionals(self) -> Array:
-        """The other track's, less this one's."""
+        """(functional, lane): the other track's functionals, less this one's."""
         return self.other.functionals() - self.track.functionals()
 
 
 class Error:
-    """Between a track and the exact solution."""
+    """The difference between a track and the exact solution."""
 
     def __init__(self, track: Track, exact: ExactSolution | OwnSolution) -> None:
-        self.track, self.exact, self.stride = track, exact, track.stride
+        self.track, self.exact = track, exact
+        self.stride = track.stride
 
     def measure(self, n: int) -> Array:
-        """(quantity, lane) at the fine time n."""
-        track, on = self.track, self.track.norms
+        """(quantity, lane): the squared errors at the fine time n."""
+        track, norms = self.track, self.track.norms
         pairs = zip(
-            on.velocity_values(track.fields.velocity), self.exact.velocity(on, n), strict=True
+            norms.velocity_values(track.fields.flow), self.exact.velocity(norms, n), strict=True
         )
-        u, dx, dy = (on.of_values(found - true) for found, true in pairs)
-        p, integral = self.exact.pressures(on, n, self.stride)
-        p_error = on.of_values(on.pressure_values(track.fields.pressure) - p) * (n > 0)
+        u, dx, dy = (norms.of_values(found - true) for found, true in pairs)
+        p, integral = self.exact.pressures(norms, n, self.stride)
+        p_error = norms.of_values(norms.pressure_values(track.fields.pressure) - p)
+        if n == 0:  # no step has given a pressure yet; NaN stays where no exact one is known
+            p_error = np.where(np.isnan(p_error), np.nan, 0.0)
         return np.array(
-            [u, dx + dy, p_error, on.of_values(on.pressure_values(track.integral) - integral)]
+            [u, dx + dy, p_error, norms.of_values(norms.pressure_values(track.integral) - integral)]
         )
 
     def functionals(self) -> Array:
-        """The exact solution's at the last time, less the track's."""
-        on, last = self.track.norms, len(self.exact.t) - 1
-        energy = on.of_values(self.exact.velocity(on, last)[0]) / 2
-        size = np.sqrt(on.of_values(self.exact.pressures(on, last, self.stride)[1]))
+        """(functional, lane): the exact solution's functionals at the last time, less the track's."""
+        norms, last = self.track.norms, len(self.exact.t) - 1
+        energy = norms.of_values(self.exact.velocity(norms, last)[0]) / 2
+        size = np.sqrt(norms.of_values(self.exact.pressures(norms, last, self.stride)[1]))
         return np.array(np.broadcast_arrays(energy, size)) - self.track.functionals()

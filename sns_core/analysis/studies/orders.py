@@ -13,26 +13,26 @@ from .study import NORMS, Study
 STEP_SIZES = {"steps": "time step", "cells": "cell width", "modes": "1 / modes"}
 RESAMPLES = 500
 ABOVE_FLOOR = 2.0  # an error is fitted only if it is this many times its floor
-SPACE_ORDERS = np.array([3.0, 2.0, 2.0, 2.0])  # of the Taylor-Hood pair, for each quantity
 _GRADIENT = QUANTITIES.index("velocity_gradient")
 
 
 def refined_axis(study: xr.Dataset) -> str:
     """The setting that a result of `convergence` refines."""
-    for axis in STEP_SIZES.keys() & study.coords.keys():
-        return axis
+    for axis in STEP_SIZES:
+        if axis in study.coords:
+            return axis
     raise ValueError("this needs a result of sns_core.convergence, with its coordinate of levels")
 
 
 def _over_time(squares: Array, end_time: float) -> Array:
-    """(..., quantity, time) to (..., quantity): the largest, but τΣ for the gradient; as a root."""
+    """Errors (..., quantity), from their squares over time: the largest, or for ∇u their τΣ."""
     result = squares.max(axis=-1)
     result[..., _GRADIENT] = end_time * squares[..., _GRADIENT, 1:].mean(axis=-1)
     return np.sqrt(np.maximum(result, 0))
 
 
 def _own_times(squares: Array) -> Array:
-    """Of one level (path, quantity, time). Coarser levels have fewer times."""
+    """One level's squared errors (path, quantity, time), without the times that it lacks."""
     return squares[..., ~np.isnan(squares[0, 0])]
 
 
@@ -56,12 +56,13 @@ def slopes(step: Array, errors: Array, used: Array, fewest: int = 2) -> Array:
 
 
 def with_interval(name: str, dims: Any, values: Array, long_name: str) -> dict[str, Any]:
-    """The value (resample 0), and the 95% bootstrap interval of the other resamples."""
+    """Three variables: the value (resample 0), and the ends of the other resamples' 95% interval."""
     low, high = np.percentile(values[1:], [2.5, 97.5], axis=0)
-    return _three(name, dims, (values[0], low, high), long_name)
+    return _with_ends(name, dims, (values[0], low, high), long_name)
 
 
-def _three(name: str, dims: Any, values: Any, long_name: str) -> dict[str, Any]:
+def _with_ends(name: str, dims: Any, values: Any, long_name: str) -> dict[str, Any]:
+    """Three variables, from a value and the two ends of its interval."""
     ends = {"": "", "_low": ", 95% interval's lower end", "_high": ", 95% interval's upper end"}
     return {
         name + end: (dims, value, {"long_name": long_name + text})
@@ -70,93 +71,154 @@ def _three(name: str, dims: Any, values: Any, long_name: str) -> dict[str, Any]:
 
 
 def _note(study: Study, reasons: dict[str, Array], order: float) -> str:
-    """Why some levels were left out of a fit."""
+    """Why some levels were left out of a fit. `reasons` has a mask (level,) for each."""
     levels, notes = np.array(study.levels), []
     for reason, where in reasons.items():
         if where.any():
             notes.append(f"{reason} at {', '.join(map(str, levels[where]))} {study.axis}")
-    return "; ".join(notes) + (": no order fitted" if np.isnan(order) else ": left out") * bool(
-        notes
-    )
+    if not notes:
+        return ""
+    return "; ".join(notes) + (": no order fitted" if np.isnan(order) else ": left out")
+
+
+def _fit(
+    study: Study, prefix: str, dim: str, errors: Array, reasons: dict[str, Array], fewest: int
+) -> dict[str, Any]:
+    """The variables of the orders of errors (resample, row, level), whose rows are along `dim`.
+
+    A level is left out of a row's fit where one of the `reasons` (row, level) holds.
+    """
+    used = ~np.any(list(reasons.values()), axis=0)
+    orders = slopes(_step_sizes(study), errors, used, fewest)
+    notes = [
+        _note(study, {reason: where[row] for reason, where in reasons.items()}, order)
+        for row, order in enumerate(orders[0])
+    ]
+    return with_interval(prefix + "order", dim, orders, "fitted order") | {
+        prefix + "fitted": ((dim, study.axis), used, {"long_name": "whether the fit uses it"}),
+        prefix + "note": (dim, notes, {"long_name": "what the fit leaves out, and why"}),
+    }
+
+
+def _step_sizes(study: Study) -> Array:
+    """(level,): τ, or the width of a cell or a mode."""
+    length = study.experiment.end_time if study.axis == "steps" else 1
+    return length / np.array(study.levels)
+
+
+def _resampling_weights(count: int) -> Array:
+    """(resample, path): the first row weighs all paths alike, and the others are bootstraps."""
+    draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), RESAMPLES)
+    return np.vstack([np.ones(count), draws]) / count
+
+
+def _richardson(study: Study, time_order: float) -> Array:
+    """(quantity, 1): what takes the gap between a level and its companion to the level's floor."""
+    if study.axis == "steps":
+        # Where no order is known, 1 makes the whole gap the floor.
+        orders = np.array(study.models[0].discretisation.space_orders or [1.0] * len(QUANTITIES))
+    else:
+        orders = np.full(len(QUANTITIES), time_order)
+    return 1 / abs(study.companion_ratio**orders - 1)[:, None]
+
+
+def _at_floor(study: Study) -> str:
+    """The words for an error that belongs to the axis that is not refined."""
+    in_space = study.models[0].discretisation.owner_of_error
+    owner = in_space if study.axis == "steps" else "time step's"
+    return f"at the {owner} error floor"
+
+
+def _strong_variables(
+    study: Study, paths: xr.Dataset, weights: Array, time_order: float, unsolved: float
+) -> dict[str, Any]:
+    """The strong errors and their orders. `unsolved` is the error that the steps' solver leaves."""
+    end_time, squares = study.experiment.end_time, paths.squared.values
+    errors, medians = _strong(squares[:, 0], weights, end_time)
+    floor = np.zeros_like(medians)
+    if study.exact:
+        to_companion, _ = _strong(squares[:, 1], weights[:1], end_time)
+        floor = to_companion[0] * _richardson(study, time_order)
+
+    floored = errors[0] < ABOVE_FLOOR * floor
+    if study.models[0].discretisation.continuous_in_time:
+        floored &= floor > unsolved  # a smaller gap comes from the substeps, and not from space
+    reasons = {
+        _at_floor(study): floored,
+        "at the solver's tolerance": (errors[0] <= unsolved) & ~floored,
+        "no exact value given": np.isnan(errors[0]),
+    }
+    fit = _fit(study, "", "quantity", errors, reasons, fewest=2)
+    _, fitted, _ = fit["fitted"]
+    median_orders = slopes(_step_sizes(study), medians, fitted)
+    by_level = squares[:, 0].swapaxes(0, 1)
+    of_paths = np.stack([_over_time(_own_times(level), end_time) for level in by_level], -1)
+    dims = "quantity", study.axis
+    return {
+        **with_interval("error", dims, errors, "strong error"),
+        **fit,
+        "floor": (dims, np.maximum(floor, unsolved), {"long_name": "estimated error floor"}),
+        "median_error": (dims, medians, {"long_name": "error of the median path"}),
+        "path_error": (("sample", *dims), of_paths, {"long_name": "error of each path"}),
+        "median_order": ("quantity", median_orders, {"long_name": "order of the median path"}),
+    }
+
+
+def _weak_variables(
+    study: Study, paths: xr.Dataset, weights: Array, time_order: float, unsolved: float
+) -> dict[str, Any]:
+    """The weak errors and their orders. `unsolved` is what the solver leaves in a functional."""
+    weak, count = paths.weak.values.swapaxes(-1, -2), paths.sizes["sample"]
+    errors = abs(np.tensordot(weights, weak[:, 0], 1))
+    floor = np.zeros_like(errors[0])
+    if study.exact:  # the energy goes with the velocity, and ‖P‖ with P
+        floor = abs(weak[:, 1].mean(axis=0)) * _richardson(study, time_order)[[0, -1]]
+    if not study.models[0].random:
+        half_width = np.zeros_like(floor)
+    elif count == 1:
+        half_width = np.full_like(floor, np.inf)
+    else:
+        half_width = stdtrit(count - 1, 0.975) * weak[:, 0].std(axis=0, ddof=1) / np.sqrt(count)
+
+    lost = errors[0] < half_width
+    floored = errors[0] <= np.maximum(ABOVE_FLOOR * floor, unsolved)
+    reasons = {
+        "lost in Monte-Carlo noise": lost,
+        _at_floor(study): floored & ~lost,
+        "no exact value given": np.isnan(errors[0]),
+    }
+    ends = errors[0], np.maximum(errors[0] - half_width, 0), errors[0] + half_width
+    # One weak error in twenty stands out by chance, so two are too few for a slope.
+    fewest = min(3, len(study.levels))
+    return {
+        **_with_ends("weak_error", ("functional", study.axis), ends, "weak error at the last time"),
+        **_fit(study, "weak_", "functional", errors, reasons, fewest),
+    }
+
+
+def _pressure_variables(study: Study, paths: xr.Dataset, weights: Array) -> dict[str, Any]:
+    """The mean ‖∇p‖² and ‖∇P‖², and the powers of the step that they follow."""
+    norms = np.tensordot(weights, paths.norms.values.swapaxes(-1, -2), 1)
+    powers = slopes(_step_sizes(study), norms, norms[0] > 0)
+    return {
+        **with_interval("pressure_norm", ("norm", study.axis), norms, "mean squared gradient"),
+        **with_interval("pressure_norm_order", "norm", powers, "its power"),
+    }
 
 
 def summarise(study: Study, paths: xr.Dataset, time_order: float) -> xr.Dataset:
     """The result of `convergence`, from the paths that did not fail."""
-    e, axis, count = study.experiment, study.axis, paths.sizes["sample"]
-    spectral = study.models[0].spectral
-    step = (e.end_time if axis == "steps" else 1) / np.array(study.levels)
-    draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), RESAMPLES)
-    weights = np.vstack([np.ones(count), draws]) / count
-    squares, weak = paths.squared.values, paths.weak.values.swapaxes(-1, -2)
-
-    errors, medians = _strong(squares[:, 0], weights, e.end_time)
-    weak_errors = abs(np.tensordot(weights, weak[:, 0], 1))
+    weights = _resampling_weights(paths.sizes["sample"])
     size = float(paths["size"].max())
-    solver = 10 * e.tolerance * size  # what is left unsolved in the steps
-    floor, weak_floor = np.zeros_like(medians), np.zeros_like(weak_errors[0])
-    if study.exact:
-        # The modes have no order. Taking 1 makes the whole gap to the companion the floor.
-        in_space = np.ones(len(QUANTITIES)) if spectral else SPACE_ORDERS
-        orders = in_space if axis == "steps" else np.full(len(QUANTITIES), time_order)
-        richardson = 1 / abs(study.companion_ratio**orders - 1)[:, None]
-        floor = _strong(squares[:, 1], weights[:1], e.end_time)[0][0] * richardson
-        weak_floor = abs(weak[:, 1].mean(axis=0)) * richardson[[0, -1]]
-
-    other = "time step's" if axis != "steps" else "modes'" if spectral else "mesh's"
-    floored = f"at the {other} error floor"
-    strong_reasons = {floored: (errors[0] < ABOVE_FLOOR * floor) & (floor > solver * spectral)}
-    strong_reasons["at the solver's tolerance"] = (errors[0] <= solver) & ~strong_reasons[floored]
-    half = np.full_like(weak_floor, np.inf if study.models[0].random else 0)
-    if count > 1 and study.models[0].random:
-        half = stdtrit(count - 1, 0.975) * weak[:, 0].std(axis=0, ddof=1) / np.sqrt(count)
-    lost = weak_errors[0] < half
-    flat = weak_errors[0] <= np.maximum(ABOVE_FLOOR * weak_floor, solver * size)
-    weak_reasons = {"lost in Monte-Carlo noise": lost, floored: flat & ~lost}
-
-    strong_reasons["no exact value given"] = np.isnan(errors[0])
-    weak_reasons["no exact value given"] = np.isnan(weak_errors[0])
-
-    variables: dict[str, Any] = {}
-    for prefix, dim, values, reasons, fewest in (
-        ("", "quantity", errors, strong_reasons, 2),
-        # One weak error in twenty stands out by chance, so two are too few for a slope.
-        ("weak_", "functional", weak_errors, weak_reasons, min(3, len(step))),
-    ):
-        used = ~np.any(list(reasons.values()), axis=0)
-        orders = slopes(step, values, used, fewest)
-        notes = [
-            _note(study, {reason: where[row] for reason, where in reasons.items()}, order)
-            for row, order in enumerate(orders[0])
-        ]
-        variables |= with_interval(prefix + "order", dim, orders, "fitted order")
-        variables[prefix + "fitted"] = (dim, axis), used, {"long_name": "whether the fit uses it"}
-        variables[prefix + "note"] = dim, notes, {"long_name": "what the fit leaves out, and why"}
-
-    by_level = "quantity", axis
-    weak_ends = weak_errors[0], np.maximum(weak_errors[0] - half, 0), weak_errors[0] + half
-    gradients = np.tensordot(weights, paths.norms.values.swapaxes(-1, -2), 1)
-    median_orders = slopes(step, medians, variables["fitted"][1])
-    each = np.stack(
-        [_over_time(_own_times(s), e.end_time) for s in squares[:, 0].swapaxes(0, 1)], -1
-    )
+    unsolved = 10 * study.experiment.tolerance * size
     return xr.Dataset(
-        with_interval("error", by_level, errors, "strong error")
-        | _three("weak_error", ("functional", axis), weak_ends, "weak error at the last time")
-        | variables
-        | with_interval("pressure_norm", ("norm", axis), gradients, "mean squared gradient")
-        | with_interval(
-            "pressure_norm_order", "norm", slopes(step, gradients, gradients[0] > 0), "its power"
-        )
-        | {
-            "floor": (by_level, np.maximum(floor, solver), {"long_name": "estimated error floor"}),
-            "median_error": (by_level, medians, {"long_name": "error of the median path"}),
-            "path_error": (("sample", *by_level), each, {"long_name": "error of each path"}),
-            "median_order": ("quantity", median_orders, {"long_name": "order of the median path"}),
-        },
+        _strong_variables(study, paths, weights, time_order, unsolved)
+        | _weak_variables(study, paths, weights, time_order, unsolved * size)
+        | _pressure_variables(study, paths, weights),
         {
-            axis: study.levels,
+            study.axis: study.levels,
             "sample": paths["sample"],
-            "step_size": (axis, step, {"long_name": STEP_SIZES[axis]}),
+            "step_size": (study.axis, _step_sizes(study), {"long_name": STEP_SIZES[study.axis]}),
             "quantity": list(QUANTITIES),
             "functional": list(FUNCTIONALS),
             "norm": list(NORMS),

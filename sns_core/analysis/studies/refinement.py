@@ -1,7 +1,6 @@
 """How far the late energy moves when the same paths are computed more finely."""
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,52 +8,52 @@ import xarray as xr
 from scipy.special import stdtrit
 
 from ...arrays import Array
-from ...ensemble.api import checked, run_all
+from ...ensemble.api import checked
 from ...ensemble.caching import Cache
 from ...ensemble.restart.extended_work import work_of
+from ...ensemble.together import run_all
 from ...ensemble.waiting import Progress
-from ...schemes import resolved_by
-from ...settings.experiment import Experiment
+from ...settings.experiment import Experiment, formulation_of
 from ...settings.kinds import read_count, refusal
 from ...storage.layout import attributes
 from ..stats.moments import late_means
 
 REFINEMENTS = ("space", "time")
-# The first two cost about three times as much. An even number of modes is the more accurate.
-FINER: dict[str, Callable[[int], int]] = {
-    "cells": lambda cells: math.ceil(1.5 * cells),
-    "modes": lambda modes: 2 * math.ceil(2 * modes / 3),
-    "steps": lambda steps: 2 * steps,
-}
 SMALL = 0.02  # a change that does not count as a move, however certain it is
 RESOLVED = 0.10  # an interval that reaches further than this says too little
 
 
+def refined_settings(experiment: Experiment) -> dict[str, str]:
+    """The setting that each of the REFINEMENTS raises."""
+    return {"space": formulation_of(experiment).discretisation.setting, "time": "steps"}
+
+
 def repeats(experiment: Experiment, paths: Any = None) -> dict[str, Experiment]:
-    """Some of the paths "as_is", and the same finer in "space" and in "time"."""
-    e = experiment
-    count = min(e.samples, max(32, e.samples // 4)) if paths is None else read_count("paths", paths)
+    """The runs of a resolution check: some paths "as_is", and finer in "space" and in "time"."""
+    usual = min(experiment.samples, max(32, experiment.samples // 4))
+    count = usual if paths is None else read_count("paths", paths)
     if count < 1:
         raise refusal("paths", paths, "is out of range: choose 1 or more")
-    as_is = e.replace(samples=1 if e.noise == "none" else count)
-    finer = {
-        refinement: as_is.replace(**{name: FINER[name](getattr(e, name))}, snapshots=2)
-        for refinement, name in zip(REFINEMENTS, (resolved_by(e.scheme), "steps"), strict=True)
+    as_is = experiment.replace(samples=1 if experiment.noise == "none" else count)
+    discretisation = formulation_of(experiment).discretisation
+    return {
+        "as_is": as_is,
+        "space": as_is.replace(
+            **{discretisation.setting: discretisation.finer_size()}, snapshots=2
+        ),
+        "time": as_is.replace(steps=2 * experiment.steps, snapshots=2),
     }
-    return {"as_is": as_is} | finer
 
 
 def late_energies(energies: dict[str, Array]) -> dict[str, Array]:
-    """For each of the `repeats`, from its energy (path, time): the means over the same times."""
+    """Each path's late energy in each of the `repeats`, from its energy (path, time)."""
     times = np.arange(energies["as_is"].shape[1])
-    return {
-        name: late_means(energy[:, :: 2 if name == "time" else 1], times)
-        for name, energy in energies.items()
-    }
+    at_the_same_times = energies | {"time": energies["time"][:, ::2]}
+    return {name: late_means(energy, times) for name, energy in at_the_same_times.items()}
 
 
 class Change(NamedTuple):
-    """Of the mean, relative to it, with its 95% interval. NaN where no path is left."""
+    """The relative change of a mean, with its 95% interval. NaN where no path is left."""
 
     value: float
     low: float
@@ -74,24 +73,28 @@ class Change(NamedTuple):
 
 
 def change(before: Array, after: Array, random: bool) -> Change:
-    """Between the same paths at two resolutions. Student's interval for a ratio of paired means."""
+    """The change of the mean of the same paths, with Student's interval for paired values."""
     both = np.isfinite(before) & np.isfinite(after)
     lost = int((np.isfinite(before) != np.isfinite(after)).sum())
-    before, after, count = before[both], after[both], int(both.sum())
+    before, after = before[both], after[both]
+    count = len(before)
     if not count:
         return Change(math.nan, math.nan, math.nan, 0, lost)
     scale = max(before.mean(), 1e-300)
-    ratio, half = (after.mean() / scale if after.any() or before.any() else 1), 0.0
-    if random and count > 1:
+    ratio = after.mean() / scale if after.any() or before.any() else 1  # rest stays rest
+    if not random:
+        half_width = 0.0
+    elif count == 1:
+        half_width = math.inf
+    else:
         scatter = (after - ratio * before).std(ddof=1) / scale
-        half = stdtrit(count - 1, 0.975) * scatter / math.sqrt(count)
-    elif random:
-        half = math.inf
-    return Change(float(ratio - 1), float(ratio - 1 - half), float(ratio - 1 + half), count, lost)
+        half_width = stdtrit(count - 1, 0.975) * scatter / math.sqrt(count)
+    value = float(ratio - 1)
+    return Change(value, float(value - half_width), float(value + half_width), count, lost)
 
 
 class Verdict(NamedTuple):
-    """`word` is "resolved", "moves" or "unknown". `short` and `long` are for people."""
+    """A check's outcome: a `word` ("resolved", "moves" or "unknown"), and two texts for people."""
 
     word: str
     short: str
@@ -99,31 +102,44 @@ class Verdict(NamedTuple):
 
 
 def _percent(value: float) -> str:
-    text = f"{100 * value:+.{0 if abs(value) >= 0.095 else 1}f}%"
-    return text.replace("-", "−") if abs(value) >= 0.0005 else "0.0%"
+    """A change with its sign, such as "−3.1%"."""
+    if not abs(value) >= 0.0005:
+        return "0.0%"
+    decimals = 0 if abs(value) >= 0.095 else 1
+    return f"{100 * value:+.{decimals}f}%".replace("-", "−")
+
+
+def _amount(found: Change) -> str:
+    """A change with its interval, for people."""
+    if not found.paths:
+        return "an unknown amount"
+    low, high = _percent(found.low), _percent(found.high)
+    if low == high or not math.isfinite(found.low):
+        return _percent(found.value)
+    return f"{_percent(found.value)} ({low} to {high})"
 
 
 def judge(runs: dict[str, Experiment], changes: dict[str, Change]) -> Verdict:
     """In plain words, what the changes of each refinement say."""
-    units = {"space": resolved_by(runs["as_is"].scheme), "time": "steps"}
-    where = {name: f"{getattr(runs[name], unit)} {unit}" for name, unit in units.items()}
-    parts = []
-    for name, c in changes.items():
-        low, high = _percent(c.low), _percent(c.high)
-        ends = f" ({low} to {high})" * (low != high and math.isfinite(c.low))
-        found = _percent(c.value) + ends if c.paths else "an unknown amount"
-        parts.append(f"{found} at {where[name]}")
-    count = max(c.paths for c in changes.values())
+    settings = refined_settings(runs["as_is"])
+    where = {name: f"{getattr(runs[name], unit)} {unit}" for name, unit in settings.items()}
+    parts = [f"{_amount(found)} at {where[name]}" for name, found in changes.items()]
     long = f"The late energy moves by {', and '.join(parts)}"
-    long += "." if runs["as_is"].noise == "none" else f", on {count} path{'s' * (count != 1)}."
-    if lost := max(c.lost for c in changes.values()):
+    if runs["as_is"].noise != "none":
+        count = max(found.paths for found in changes.values())
+        long += ", on 1 path" if count == 1 else f", on {count} paths"
+    long += "."
+    lost = max(found.lost for found in changes.values())
+    if lost:
         long += f" {lost} more failed at one resolution only."
-    if moved := [name for name, c in changes.items() if c.moved]:
+
+    if moved := [name for name, found in changes.items() if found.moved]:
         name = max(moved, key=lambda name: abs(changes[name].value))
         return Verdict("moves", f"moves {_percent(changes[name].value)} at {where[name]}", long)
-    if lost or not all(c.paths for c in changes.values()):
+    if lost or not all(found.paths for found in changes.values()):
         return Verdict("unknown", "paths fail: cannot tell", long)
-    if (reach := max(c.reach for c in changes.values())) <= RESOLVED:
+    reach = max(found.reach for found in changes.values())
+    if reach <= RESOLVED:
         return Verdict("resolved", f"resolved: moves under {max(math.ceil(100 * reach), 1)}%", long)
     return Verdict("unknown", "too few paths to tell", long)
 
@@ -132,7 +148,8 @@ def assess(runs: dict[str, Experiment], energies: dict[str, Array], random: bool
     """The result of `resolution`, from the energy (path, time) of each of the `repeats`."""
     late, base = late_energies(energies), runs["as_is"]
     changes = {name: change(late["as_is"], late[name], random) for name in REFINEMENTS}
-    verdict, settings = judge(runs, changes), [resolved_by(base.scheme), "steps"]
+    verdict = judge(runs, changes)
+    settings = list(refined_settings(base).values())
     value, low, high, paths, _ = zip(*changes.values(), strict=True)
     finer = [getattr(runs[r], name) for r, name in zip(REFINEMENTS, settings, strict=True)]
     table = {
@@ -187,5 +204,5 @@ def resolution(
     works = {name: work_of(e) for name, e in runs.items()}
     results = run_all(works, cache=cache, workers=workers, client=client, progress=progress)
     random = works["as_is"].models[0].random
-    rows = slice(None if random else 1)
+    rows = slice(None) if random else slice(1)
     return assess(runs, {name: r.energy[rows].values for name, r in results.items()}, random)

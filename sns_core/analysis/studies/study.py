@@ -5,20 +5,30 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...arrays import Array
 from ...engines.base import Engine
 from ...ensemble.work import Arrays, Work
 from ...problems.exact import ExactProblem
-from ...schemes import resolved_by
-from ...settings.experiment import Experiment, problem_of
+from ...settings.experiment import Experiment, formulation_of
 from ...settings.kinds import refusal
 from ...settings.limits import Limits
 from ...storage.keys import digest, model_key
-from ...storage.layout import FAILED, Variable
+from ...storage.layout import FAILED
+from ...variables import Variable
 from .errors import FUNCTIONALS, QUANTITIES, Error, Gap, Track
 from .solutions import solution_of
 
 NORMS = ("pressure", "pressure_integral")
-FINER_REFERENCE = {"steps": 8, "cells": 2, "modes": 2}
+
+
+def _reference_level(axis: str, levels: list[int], asked: int | None) -> int:
+    """The level that stands in for the exact solution. Raises ValueError."""
+    common = math.lcm(*levels) if axis == "steps" else levels[-1]
+    reference = asked or (8 if axis == "steps" else 2) * common
+    if reference <= levels[-1] or (axis == "steps" and reference % common):
+        remedy = f"choose a multiple of {common} above {levels[-1]}"
+        raise refusal("reference", asked, f"does not refine every level: {remedy}")
+    return reference
 
 
 class Study(Work):
@@ -35,20 +45,16 @@ class Study(Work):
         self, base: Experiment, axis: str, levels: list[int], reference: int | None
     ) -> None:
         self.axis, self.levels = axis, levels
-        self.exact = reference is None and problem_of(base).is_exact()
+        self.exact = reference is None and formulation_of(base).problem.is_exact()
         experiments = [base.replace(**{axis: level}) for level in levels]
         if self.exact:
-            other = resolved_by(base.scheme) if axis == "steps" else "steps"
+            other = formulation_of(base).discretisation.setting if axis == "steps" else "steps"
             own = getattr(base, other)
             companion = own // 2 if own % 2 == 0 and own >= 4 else 2 * own
             self.companion_ratio = own / companion
             experiments += [e.replace(**{other: companion}) for e in experiments]
         else:
-            whole = math.lcm(*levels) if axis == "steps" else levels[-1]
-            self.reference = reference or FINER_REFERENCE[axis] * whole
-            if self.reference <= levels[-1] or (axis == "steps" and self.reference % whole):
-                remedy = f"choose a multiple of {whole} above {levels[-1]}"
-                raise refusal("reference", reference, f"does not refine every level: {remedy}")
+            self.reference = _reference_level(axis, levels, reference)
             experiments.append(base.replace(**{axis: self.reference}))
         self.common_steps = math.lcm(*(e.steps for e in experiments))
         if self.common_steps > Limits().steps:
@@ -57,7 +63,7 @@ class Study(Work):
         super().__init__(experiments)
 
         # Index 0 of "against" is the truth, and 1 the companion.
-        both = {"against": 1 + self.exact, "level": len(levels)}
+        both = {"against": 2 if self.exact else 1, "level": len(levels)}
         times = max(e.steps for e in experiments[: len(levels)]) + 1
         self.variables = {
             "squared": Variable("squared error", both | {"quantity": len(QUANTITIES), "n": times}),
@@ -70,31 +76,41 @@ class Study(Work):
     def key(self) -> str:
         return digest(self.kind, self.axis, self.exact, [model_key(m) for m in self.models])
 
-    def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
-        model, count = self.models[0], len(paths)
-        lanes = [paths[min(k, count - 1)] for k in range(self.engine.lanes_for(count))]
-        fine = self.common_steps * (
-            getattr(model.problem, "finer_path", ExactProblem.finer_path) if self.exact else 1
-        )
-        increments = model.increments(lanes, fine)
-        tracks = [Track(engine, increments) for engine in engines]
+    def _fine_steps(self) -> int:
+        """The steps on which the Brownian paths are drawn."""
+        if not self.exact:
+            return self.common_steps
+        problem = self.models[0].problem
+        return self.common_steps * getattr(problem, "finer_path", ExactProblem.finer_path)
+
+    def _measures(self, tracks: list[Track], increments: Array) -> list[list[Gap | Error]]:
+        """What is measured, for each index of "against" and each level."""
+        model = self.models[0]
         levels, others = tracks[: len(self.levels)], tracks[len(self.levels) :]
-        measures: list[list[Gap | Error]]
-        if self.exact:
-            truth = solution_of(model.problem, increments)
-            measures = [
-                [Error(track, truth) for track in levels],
-                [Gap(*pair, rough=False) for pair in zip(levels, others, strict=True)],
-            ]
-        else:
-            measures = [[Gap(track, others[0], rough=model.random) for track in levels]]
+        if not self.exact:
+            (reference,) = others
+            return [[Gap(track, reference, rough=model.random) for track in levels]]
+        truth = solution_of(model.problem, increments)
+        return [
+            [Error(track, truth) for track in levels],
+            [Gap(*pair, rough=False) for pair in zip(levels, others, strict=True)],
+        ]
+
+    def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
+        count, fine = len(paths), self._fine_steps()
+        # Spare lanes repeat the last path.
+        numbers = [paths[min(lane, count - 1)] for lane in range(self.engine.lanes_for(count))]
+        increments = self.models[0].increments(numbers, fine)
+        tracks = [Track(engine, increments) for engine in engines]
+        levels, measures = tracks[: len(self.levels)], self._measures(tracks, increments)
 
         out["norms"][:] = out["size"][:] = 0
         for n in range(0, fine + 1, fine // self.common_steps):
             for track in tracks:
                 track.move_to(n)
             for against, level in np.ndindex(len(measures), len(levels)):
-                if n % (measure := measures[against][level]).stride == 0:
+                measure = measures[against][level]
+                if n % measure.stride == 0:
                     values = measure.measure(n).T[:count]
                     out["squared"][:, against, level, :, n // measure.stride] = values
             for level, track in enumerate(levels):

@@ -18,7 +18,8 @@ from ...arrays import Array
 from ...problems import EXPERIMENTS
 from ...schemes import SCHEMES
 from ...settings.experiment import Experiment
-from ..base import Engine, Fields, Start
+from ..base import Fields, Start
+from ..elements import ElementEngine
 from ..model import Model
 
 NOT_INSTALLED = (
@@ -33,16 +34,35 @@ def installed() -> bool:
     return importlib.util.find_spec("firedrake") is not None
 
 
-class FiredrakeEngine(Engine):
+def check_coverage(experiment: Experiment) -> None:
+    """Raise ValueError for a problem or a scheme that is not written for Firedrake."""
+    schemes = sorted(name for name in SCHEMES.built_in if "ufl" in vars(SCHEMES[name]))
+    for name, covered in (("problem", EXPERIMENTS), ("scheme", schemes)):
+        value = getattr(experiment, name)
+        if value not in covered:
+            raise ValueError(
+                f"engine='firedrake' does not cover {name}={value!r}: "
+                f"use engine='native', or one of {', '.join(covered)}"
+            )
+
+
+def _stored_velocity(start: Start) -> Array:
+    """(component, node) of the one path: the grid's nodes, and then any of a split mesh."""
+    velocity = start.stored["velocity"][0].reshape(2, -1)
+    if "split_velocity" in start.stored:
+        velocity = np.append(velocity, start.stored["split_velocity"][0], axis=1)
+    return velocity
+
+
+class FiredrakeEngine(ElementEngine):
+    """Sends a path's increments to its process, and reads the states back."""
+
+    step_seconds = 20e-3
+    process_memory = 400e6
+
     @classmethod
     def check(cls, experiment: Experiment) -> None:
-        schemes = sorted(name for name in SCHEMES.built_in if "ufl" in vars(SCHEMES[name]))
-        for name, covered in (("problem", EXPERIMENTS), ("scheme", schemes)):
-            if (value := getattr(experiment, name)) not in covered:
-                raise ValueError(
-                    f"engine='firedrake' does not cover {name}={value!r}: "
-                    f"use engine='native', or one of {', '.join(covered)}"
-                )
+        check_coverage(experiment)
         if experiment.boundary == "periodic" and experiment.cells < 3:
             raise ValueError("cells=2 is too few for Firedrake's torus: choose 3 or more")
         if not installed():
@@ -65,12 +85,10 @@ class FiredrakeEngine(Engine):
             | {"PYTHONPATH": path, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
             start_new_session=True,  # Ctrl-C is for the parent; the worker ends with its pipes
         )
-        self._unsent = [model]
+        self._unsent = [model]  # it goes with the first path
 
     def states(self, increments: Array, start: Start | None = None) -> Iterator[Fields]:
-        stored = None if start is None else start.flow[0].reshape(2, -1)
-        if start and stored is not None and start.rest is not None:
-            stored = np.append(stored, start.rest[0], axis=1)
+        stored = _stored_velocity(start) if start else None
         try:
             for message in (*self._unsent, (increments[0], stored)):
                 pickle.dump(message, self._process.stdin)

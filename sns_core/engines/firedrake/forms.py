@@ -1,5 +1,6 @@
 """The spaces, weak forms and solvers that the UFL schemes are written with."""
 
+import dataclasses
 from collections.abc import Callable
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from firedrake import div, dot, grad, inner, sqrt
 
 from ...arrays import Array
+from ...discretisations.elements import Elements, ScottVogelius
 from ...fem.space import grid
 from ...fem.split import split_nodes
 from ...schemes.base import UflSteps
@@ -22,72 +24,100 @@ DIRECT = {
     "mat_mumps_icntl_14": 200,  # room for the pivoting that strong noise asks for
 }
 Solve = Callable[[], None]
-LATTICE = 30  # every node's coordinates are whole multiples of a cell's width over this
+FINEST_DIVISION = 30  # every node's coordinates are whole multiples of a cell's width over this
 
 
-def _first(nodes: Array) -> Array:
-    """From each point's node to each node's point. On the torus a node has several."""
+def _point_of_each_node(nodes: Array) -> Array:
+    """The inverse of a table from points to nodes. On the torus a node has several points."""
     return np.unique(nodes, return_index=True)[1]
 
 
 class UflContext:
-    """One experiment on Firedrake's unit square. Schemes read `u` and `G` and write `u` and `p`."""
+    """One experiment on Firedrake's unit square. Schemes read `u` and `G` and write `u` and `p`.
+
+    Attributes
+    ----------
+    V, Q, W
+        The spaces of the velocity, of the pressure, and of both.
+    term : NoiseTerm
+    nonlinear_noise : bool
+        Whether Newton's method is needed even where the advecting velocity is lagged.
+    points : (2, point)
+        The velocity's nodes in the order in which results have them.
+    """
 
     def __init__(self, model: Model) -> None:
+        assert isinstance(model.discretisation, Elements)
         self.experiment = experiment = model.experiment
-        self.periodic, self.split = model.series.periodic, experiment.element == "scott_vogelius"
-        square = fd.PeriodicUnitSquareMesh if self.periodic else fd.UnitSquareMesh
-        self.mesh = mesh = square(experiment.cells, experiment.cells, comm=fd.COMM_SELF)
-        if self.split:
-            self.V = fd.VectorFunctionSpace(mesh, "CG", 2, variant="alfeld")
-            self.Q, self.dx = fd.FunctionSpace(mesh, "DG", 1, variant="alfeld"), fd.dx(degree=7)
-            self._noises = fd.VectorFunctionSpace(
-                mesh, "CG", model.noise_degree, variant="equispaced"
-            )
-        else:
-            self.V = self._noises = fd.VectorFunctionSpace(mesh, "CG", 2)
-            self.Q, self.dx = fd.FunctionSpace(mesh, "CG", 1), fd.dx(degree=5)
-        self.W = self.V * self.Q
-        self.u, self.walls, self.G = map(fd.Function, (self.V, self.V, self._noises))
+        self.periodic = model.series.periodic
+        self.split = isinstance(model.discretisation, ScottVogelius)
+        noise_degree = model.discretisation.noise_degree
+        self._build_spaces(noise_degree)
+        self.u, self.walls, self.G = map(fd.Function, (self.V, self.V, self._noise_space))
         self.p = fd.Function(self.Q)
-        self.tau, self.mu = fd.Constant(model.tau), fd.Constant(experiment.viscosity)
-        self.explicit_noise = experiment.calculus == "ito" or not model.noise.uses_velocity
-        # Whether Newton's method is needed even where the advecting velocity is lagged.
-        self.nonlinear_noise = not (self.explicit_noise or model.noise.linear)
-        self.term = model.noise
-        self.advects = experiment.equation == "navier_stokes"
-        self.rescued = 0
         self.dW = fd.Constant(0.0)  # the step's first Δβ
-        nodes = np.array(grid(model.noise_degree * experiment.cells + 1))
-        self._fields, self._of_noise = model.fields, _first(self.nodes_at(self._noises, nodes))
+        self.rescued = 0
+
+        # As constants, numbers can change without the forms being compiled again.
+        self.tau = fd.Constant(model.tau)
+        constants = {name: fd.Constant(value) for name, value in vars(model.linear).items()}
+        self._linear = dataclasses.replace(model.linear, **constants)
+        self.advects = model.advects
+        self.term = model.noise
+        self.explicit_noise = model.explicit_noise
+        self.nonlinear_noise = not (model.explicit_noise or model.noise.linear)
+
+        self._fields = model.fields
+        noise_points = np.array(grid(noise_degree * experiment.cells + 1))
+        self._by_noise_node = _point_of_each_node(self.nodes_at(self._noise_space, noise_points))
         self.points = np.array(grid(2 * experiment.cells + 1))
         if self.split:
             self.points = np.append(self.points, split_nodes(experiment.cells), axis=1)
         self.by_point = self.nodes_at(self.V, self.points)
-        self._by_node = _first(self.by_point)
+        self._by_node = _point_of_each_node(self.by_point)
 
-    def _on_lattice(self, points: Array) -> Array:
-        count = LATTICE * self.experiment.cells
-        return np.rint(points * count).astype(int) % (count + (not self.periodic))
+    def _build_spaces(self, noise_degree: int) -> None:
+        square = fd.PeriodicUnitSquareMesh if self.periodic else fd.UnitSquareMesh
+        self.mesh = mesh = square(self.experiment.cells, self.experiment.cells, comm=fd.COMM_SELF)
+        if self.split:
+            self.V = fd.VectorFunctionSpace(mesh, "CG", 2, variant="alfeld")
+            self.Q = fd.FunctionSpace(mesh, "DG", 1, variant="alfeld")
+            self._noise_space = fd.VectorFunctionSpace(
+                mesh, "CG", noise_degree, variant="equispaced"
+            )
+            self.dx = fd.dx(degree=7)
+        else:
+            self.V = self._noise_space = fd.VectorFunctionSpace(mesh, "CG", 2)
+            self.Q = fd.FunctionSpace(mesh, "CG", 1)
+            self.dx = fd.dx(degree=5)
+        self.W = self.V * self.Q
+
+    def _whole_numbers(self, points: Array) -> Array:
+        """Coordinates as whole numbers, which compare exactly. On the torus, 1 is 0."""
+        count = FINEST_DIVISION * self.experiment.cells
+        whole = np.rint(points * count).astype(int)
+        return whole % count if self.periodic else whole
 
     def nodes_at(self, space: Any, points: Array) -> Array:
         """Firedrake's numbers for these nodes (2, node) of a space of vectors."""
         places = fd.Function(space).interpolate(fd.SpatialCoordinate(self.mesh)).dat.data_ro
-        numbers = {(x, y): k for k, (x, y) in enumerate(self._on_lattice(places).tolist())}
-        return np.array([numbers[x, y] for x, y in self._on_lattice(points).T.tolist()])
+        numbers = {(x, y): k for k, (x, y) in enumerate(self._whole_numbers(places).tolist())}
+        return np.array([numbers[x, y] for x, y in self._whole_numbers(points).T.tolist()])
 
     def fill(self, function: Any, values: Array) -> None:
         """Give a velocity these values (component, point) at the `points`."""
         function.dat.data_wo[:] = values.reshape(2, -1).T[self._by_node]
 
     def mix(self, function: Any, increments: Array) -> Any:
-        """Make it Σ g Δβ."""
-        function.dat.data_wo[:] = (self._fields @ increments).reshape(2, -1).T[self._of_noise]
+        """Set a function of the noise's space to Σ g Δβ, and give it back."""
+        mixed = (self._fields @ increments).reshape(2, -1)
+        function.dat.data_wo[:] = mixed.T[self._by_noise_node]
         return function
 
-    def modes(self) -> list[Any]:
-        """The noise's fields g."""
-        return [self.mix(fd.Function(self._noises), one) for one in np.eye(self._fields.shape[1])]
+    def noise_fields(self) -> list[Any]:
+        """The pattern's fields g."""
+        motions = self._fields.shape[1]
+        return [self.mix(fd.Function(self._noise_space), one) for one in np.eye(motions)]
 
     def mass(self, u: Any, v: Any) -> Any:
         """(u, v)."""
@@ -105,9 +135,9 @@ class UflContext:
         """τ b(w; u, v) for Navier-Stokes, and nothing for Stokes."""
         return self.tau * self.b(w, u, v) if self.advects else 0
 
-    def viscous(self, u: Any, v: Any) -> Any:
-        """τμ(∇u, ∇v)."""
-        return self.tau * self.mu * inner(grad(u), grad(v)) * self.dx
+    def linear(self, u: Any, v: Any) -> Any:
+        """τ(Lu, v), the equation's linear part: τμ(∇u, ∇v)."""
+        return self.tau * self._linear.combine(inner(u, v), inner(grad(u), grad(v))) * self.dx
 
     def explicit_force(self) -> Any:
         """The σ of an additive or Itô noise."""
@@ -130,7 +160,11 @@ class UflContext:
 
         def advance() -> None:
             velocity, pressure = state.subfunctions
-            velocity.assign(self.u if self.term.uses_velocity or self.split else self.u + self.G)
+            # An additive G is a better first guess, where it is in the velocity's space.
+            if self.term.uses_velocity or self.split:
+                velocity.assign(self.u)
+            else:
+                velocity.assign(self.u + self.G)
             solve()
             self.u.assign(velocity)
             self.p.assign(pressure)
@@ -142,14 +176,16 @@ class UflContext:
     ) -> Solve:
         """Build once what solves form = 0, with the wall values on the velocity, or `still` ones.
 
-        Newton's method keeps one Jacobian for a whole step. Where that diverges, the step is
+        A `constant` matrix is factored once. Newton's method keeps one Jacobian for a whole step.
+        Where that diverges, the step is
         tried again with a new Jacobian in each iteration and a line search.
         """
         space = unknown.function_space()
-        velocity = {self.V: self.V, self.W: self.W.sub(0)}.get(space)
-        values = fd.Function(self.V) if still else self.walls
-        free = velocity is None or self.periodic
-        walls = [] if free else [fd.DirichletBC(velocity, values, "on_boundary")]
+        walls = []
+        if space in (self.V, self.W) and not self.periodic:
+            velocity = self.V if space == self.V else self.W.sub(0)
+            values = fd.Function(self.V) if still else self.walls
+            walls.append(fd.DirichletBC(velocity, values, "on_boundary"))
 
         def build(options: dict[str, Any]) -> Any:
             problem = fd.NonlinearVariationalProblem(form, unknown, bcs=walls)

@@ -7,21 +7,35 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
+from ...noise.brownian import first_motion
+from ...schemes.spectral import SINGLE_PRECISION
+from ...settings.experiment import Experiment, formulation_of
 from ...spectral.batch import PathBatch
-from ..base import Engine, Fields, Start
+from ..base import Engine, Fields, Start, StepCost
+from ..firedrake import check_coverage
 from ..model import Model
-from .forces import Forces
-from .method import method_of, start_of
+from .forces import KnownForces
 from .recorder import Recorder
+from .system import initial_state, system_of, term_of, workload_of
 
-STRETCH = 32  # the most steps between two stops, so that the pressure's sums stay accurate
+MOST_BETWEEN_STOPS = 32  # steps, so that the pressure's sums stay accurate
+RATE_SECONDS = 8e-6  # of one rate at 24 modes in float32, from docs/performance.md
 
 
 class SpectralEngine(Engine):
+    """Takes batches of paths through the spectral kernel."""
+
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        self.method = method_of(model)
-        self.start, self.forces = start_of(model, self.method), Forces(model, self.method)
+        term = term_of(model)
+        self.system = system_of(model, term)
+        self._initial = initial_state(model, self.system)
+        self._forces = KnownForces(model, self.system, term)
+
+    @classmethod
+    def check(cls, experiment: Experiment) -> None:
+        if experiment.engine == "firedrake":
+            check_coverage(experiment)  # which refuses the spectral scheme
 
     @classmethod
     def batch_size(cls) -> int:
@@ -31,66 +45,72 @@ class SpectralEngine(Engine):
     def lanes_for(cls, paths: int) -> int:
         return paths
 
-    def _paths(self, count: int, start: Start | None) -> PathBatch:
-        state = self.method.state(start.flow, start.rest) if start else self.start
-        return PathBatch(self.method, state, count)
+    @classmethod
+    def step_cost(cls, experiment: Experiment, paths: int) -> StepCost:
+        formulation, modes = formulation_of(experiment), float(experiment.modes)
+        expected, points = workload_of(formulation), (1.5 * modes + 6) ** 2
+        seconds = RATE_SECONDS * expected.effort
+        if experiment.tolerance < SINGLE_PRECISION:
+            seconds *= 2
+        if experiment.calculus == "ito":  # its force is computed by NumPy
+            seconds += 1e-7 * points
+        memory = points * (6000 + 50 * formulation.motions)
+        if expected.stiff or not formulation.advects:  # the Stokes operator's eigenvectors
+            memory += 10 * modes**4
+        return StepCost(paths * seconds, memory)
 
-    def walk(
-        self, paths: PathBatch, increments: Array, stops: Iterable[int], start: Start | None
+    def _batch(self, count: int, start: Start | None) -> PathBatch:
+        """So many paths, at the problem's initial state or at a snapshot."""
+        if start is None:
+            return PathBatch(self.system, self._initial, count)
+        psi, small = (
+            start.stored["stream_coefficients"],
+            start.stored.get("small_stream_coefficients"),
+        )
+        return PathBatch(self.system, self.system.state(psi, small), count)
+
+    def _walk(
+        self,
+        paths: PathBatch,
+        increments: Array,
+        stops: Iterable[int],
+        start: Start | None,
+        pause_each_step: bool = False,
     ) -> Iterator[Array | None]:
-        """Advance the paths. Yields P's gain at each stop and at some others, and else None."""
-        forces = self.forces
-        before, w = (start.step, start.w.copy()) if start else (0, np.zeros(len(increments)))
+        """Advance the paths through the Δβ (path, step, motion), up to the last of the `stops`.
+
+        It yields what P has gained at the start, at each stop, and every `MOST_BETWEEN_STOPS`
+        steps. At any other pause it yields None.
+        """
+        forces = self._forces
+        steps_before = start.step if start else 0
+        w = start.w.copy() if start else np.zeros(len(increments))
         yield paths.take_impulse(forces.noise_load(increments[:, :0]))
-        for first, last in itertools.pairwise(
-            sorted({*stops, *range(0, increments.shape[1], STRETCH)})
-        ):
+
+        all_stops = sorted({*stops, *range(0, increments.shape[1], MOST_BETWEEN_STOPS)})
+        for first, last in itertools.pairwise(all_stops):
             load = forces.noise_load(increments[:, first:last])
-            stride = 1 if forces.each_step else last - first
+            stride = 1 if forces.each_step or pause_each_step else last - first
             for n in range(first, last, stride):
                 if n > first:
                     yield None
                 some = increments[:, n : n + stride]
                 if forces.each_step:
                     with np.errstate(all="ignore"):  # a path that blows up is reported as failed
-                        load = load + forces.set_source(paths, some, before + n, w)
-                    w += some[:, 0, :1].sum(axis=1)
+                        load = load + forces.set_source(paths, some, steps_before + n, w)
+                    w += first_motion(some)
                 yield from paths.advance(some / self.model.tau)
             with np.errstate(all="ignore"):
                 gain = paths.take_impulse(load)
             yield gain
 
-    def go_on(
-        self, psi: Array | None, push: Array, increments: Array, first: int
-    ) -> tuple[Array, Array]:
-        """One path's ψ and energy now, and after each of these Δβ (step, mode) from step `first`.
-
-        A ψ is (part, j, i): that of u, and of η if there is one. None stands for the problem's
-        start. `push` is added to u in the first step, as far as an incompressible flow can take it.
-        """
-        method, streams, energies = self.method, [], []
-        state = self.start if psi is None else method.state(*psi)
-
-        def note(paths: PathBatch) -> None:
-            streams.append([paths.psi(part)[0] for part in range(method.plan.parts)])
-            energies.append(paths.energy[0, -1])
-
-        note(PathBatch(method, state, 1))
-        paths = PathBatch(method, state + method.pushed(push), 1)
-        for n, beta in enumerate(increments[:, None, None], start=first):
-            with np.errstate(all="ignore"):
-                if self.forces.each_step:
-                    self.forces.set_source(paths, beta, n, np.zeros(1))
-                list(paths.advance(beta / self.model.tau))
-            note(paths)
-        return np.array(streams), np.array(energies)
-
     def states(self, increments: Array, start: Start | None = None) -> Iterator[Fields]:
-        paths = self._paths(len(increments), start)
-        for gain in self.walk(paths, increments, range(increments.shape[1] + 1), start):
+        paths = self._batch(len(increments), start)
+        for gain in self._walk(paths, increments, range(increments.shape[1] + 1), start):
             if gain is not None:
-                psi, p = (np.moveaxis(f, 0, -1).astype(float) for f in (paths.psi(), gain))
-                yield Fields(psi, p / self.model.tau, paths.energy[:, -1], np.zeros(len(gain), int))
+                psi = np.moveaxis(paths.psi(), 0, -1).astype(float)
+                pressure = np.moveaxis(gain, 0, -1).astype(float) / self.model.tau
+                yield Fields(psi, pressure, paths.energy[:, -1], np.zeros(len(gain), int))
 
     def record(
         self,
@@ -99,13 +119,38 @@ class SpectralEngine(Engine):
         out: dict[str, Any],
         start: Start | None = None,
     ) -> Iterator[int]:
-        paths = self._paths(len(increments), start)
-        recorder = Recorder(self.model, snapshots, out, self.method.plan.dtype, start)
-        for gain in self.walk(paths, increments, recorder.stops, start):
-            if start and not paths.step:
-                yield 0
-                continue
-            recorder.steps(paths)
-            if gain is not None:
-                recorder.fields(paths, gain)
+        paths = self._batch(len(increments), start)
+        recorder = Recorder(self.model, snapshots, out, self.system.plan.dtype, start)
+        each_step = any(observable.reads_the_field for observable in self.model.observables)
+        for gain in self._walk(paths, increments, recorder.stops, start, each_step):
+            recorder.record_observables(paths)
+            at_stored_start = start is not None and paths.step == 0
+            if gain is not None and not at_stored_start:
+                recorder.record_fields(paths, gain)
             yield paths.step
+
+    def stirred_path(
+        self, psi: Array | None, push: Array, increments: Array, first: int
+    ) -> tuple[Array, Array]:
+        """One path's ψ and energy now, and after each of the Δβ (step, motion) from step `first`.
+
+        A ψ is (part, j, i): that of u, and of η if there is one. None stands for the problem's
+        start. `push` is added to u in the first step, as far as an incompressible flow can take it.
+        """
+        system, streams, energies = self.system, [], []
+        state = self._initial if psi is None else system.state(*psi)
+
+        def note(path: PathBatch) -> None:
+            streams.append([path.psi(part)[0] for part in range(system.plan.parts)])
+            energies.append(path.energy[0, -1])
+
+        note(PathBatch(system, state, 1))
+        path = PathBatch(system, state + system.pushed(push), 1)
+        for n, beta in enumerate(increments[:, None, None], start=first):
+            with np.errstate(all="ignore"):
+                if self._forces.each_step:
+                    self._forces.set_source(path, beta, n, np.zeros(1))
+                for _pause in path.advance(beta / self.model.tau):
+                    pass
+            note(path)
+        return np.array(streams), np.array(energies)

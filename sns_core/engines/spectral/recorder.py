@@ -1,37 +1,34 @@
-"""Writes a run's variables from the stream function and the pressure."""
+"""Writes a spectral run's variables, from its stream function and its pressure."""
 
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Array
-from ...spectral.bases.series import Series
+from ...observables.base import ObservedFlow
 from ...spectral.batch import PathBatch
 from ..base import Start
 from ..model import Model
+from .system import modes_of
 
-LOOKS = 16  # the times at which the highest modes' share of the energy is taken
-
-
-def high_and_whole(series: Series, psi: Array) -> Array:
-    """(2, ...): ‖u‖² in the functions that the highest quarter of the modes add, and in all."""
-    u, kept = series.curl(psi), series.lower(psi.shape[-1])
-    whole = series.squared_norm(u).sum(axis=-1)
-    return np.stack([whole - series.squared_norm(u[..., :kept, :kept]).sum(axis=-1), whole])
+RESOLUTION_LOOKS = 16  # the times at which the highest modes' share of the energy is taken
 
 
-def top_share(high: Array, whole: Array) -> Array:
-    """From the sums of those over some times. 0 for a fluid at rest."""
-    return np.maximum(high, 0) / np.maximum(whole, 1e-300)
+class _Axis:
+    """The series' functions or their slopes at the points of a grid, for products on both sides."""
+
+    def __init__(self, values: Array, dtype: Any) -> None:
+        self.along_y = np.ascontiguousarray(values, dtype)
+        self.along_x = np.ascontiguousarray(values.T, dtype)
 
 
 class Recorder:
-    """For one batch.
+    """Fills the arrays `out` of one batch of paths.
 
     Attributes
     ----------
     stops : list
-        The steps after which `fields` must be called.
+        The steps after which `record_fields` must be called.
     """
 
     def __init__(
@@ -42,46 +39,67 @@ class Recorder:
         dtype: Any,
         start: Start | None,
     ) -> None:
-        e, self.tau, self.out, self._series = model.experiment, model.tau, out, model.series
-        self._snapshot = {step: k for k, step in enumerate(snapshots)}
-        self._looks = set(np.linspace(0, snapshots[-1], LOOKS + 1)[1:].round().astype(int).tolist())
+        self._model, self._out, self._dtype = model, out, dtype
+        self._modes = modes = modes_of(model)
+        self._snapshot_of = {step: k for k, step in enumerate(snapshots)}
+        looks = np.linspace(0, snapshots[-1], RESOLUTION_LOOKS + 1)[1:]
+        self._looks = set(looks.round().astype(int).tolist())
+        # A snapshot's pressure is what P gains in its last step.
         self.stops = sorted({*snapshots, *(n - 1 for n in snapshots[1:]), *self._looks})
-        nodes, vertices = (np.linspace(0, 1, k * e.cells + 1) for k in (2, 1))
-        self._nodes, self._slopes, self._vertices = (
-            [np.ascontiguousarray(a, dtype) for a in (values, values.T)]
-            for points, order in ((nodes, 0), (nodes, 1), (vertices, 0))
-            for values in [model.series.at(points, model.series.count(e.modes), order)]
-        )
-        self._dtype = dtype
-        self._integral: Any = start.integral if start else np.zeros(1)
-        self._squares: Any = 0.0
 
-    def steps(self, paths: PathBatch) -> None:
-        """What is stored in every step."""
+        nodes, vertices = np.linspace(0, 1, 2 * modes.cells + 1), np.linspace(0, 1, modes.cells + 1)
+        self._nodes = _Axis(modes.series.at(nodes, modes.count), dtype)
+        self._slopes = _Axis(modes.series.at(nodes, modes.count, 1), dtype)
+        self._vertices = _Axis(modes.series.at(vertices, modes.count), dtype)
+
+        self._integral: Any = np.zeros(1)
+        self._recorded = -1  # the last step whose observables are written
+        if start:
+            self._integral = start.stored["pressure_integral_coefficients"]
+            self._recorded = 0
+        self._resolution_sums: Any = 0.0
+
+    def record_observables(self, paths: PathBatch) -> None:
+        """Write the observables of the steps that the batch has last taken, unless that is done."""
+        if paths.step == self._recorded:  # the kernel has paused within a step
+            return
+        self._recorded = paths.step
+        series = self._modes.series
+
+        def velocity_at(x: Array, y: Array) -> Array:
+            values = series.at_points(series.curl(paths.psi().astype(float)), x, y)
+            return values.swapaxes(1, 2)[:, None]
+
+        flow = ObservedFlow(paths.energy, paths.enstrophy, paths.at_probes, velocity_at)
         taken = slice(paths.step + 1 - paths.energy.shape[1], paths.step + 1)
-        self.out["energy"][:, taken] = paths.energy
-        if paths.enstrophy is not None:
-            self.out["enstrophy"][:, taken] = paths.enstrophy
-        self.out["probe_velocity"][:, taken] = paths.at_probes
-        self.out["failed"][:] = paths.failed
+        for observable in self._model.observables:
+            self._out[observable.name][:, taken] = observable.measure(flow)
+        self._out["failed"][:] = paths.failed
 
-    def fields(self, paths: PathBatch, gain: Array) -> None:
-        """At a stop, with what P has gained since the last."""
-        out, self._integral = self.out, self._integral + gain
+    def record_fields(self, paths: PathBatch, gain: Array) -> None:
+        """Write what is due at one of the `stops`. `gain` is what P has gained since the last."""
+        self._integral = self._integral + gain
         if paths.step in self._looks:
-            self._squares = self._squares + high_and_whole(self._series, paths.psi())
-            out["top_share"][:] = top_share(*self._squares)
-        if (k := self._snapshot.get(paths.step)) is not None:
-            psi, integral = paths.psi(), self._integral.astype(self._dtype)
-            out["stream_coefficients"][:, k] = psi
-            if paths.method.plan.parts > 1:
-                out["small_stream_coefficients"][:, k] = paths.psi(1)
-            out["pressure_integral_coefficients"][:, k] = integral
-            out["velocity"][:, k, 0] = self._slopes[0] @ psi @ self._nodes[1]
-            out["velocity"][:, k, 1] = -self._nodes[0] @ psi @ self._slopes[1]
-            for name, field in (("pressure", gain / self.tau), ("pressure_integral", integral)):
-                out[name][:, k] = self._vertices[0] @ field @ self._vertices[1]
-            for name in ("velocity", "pressure", "pressure_integral") * self._series.periodic:
-                values = out[name][:, k]  # to the last digit
+            self._resolution_sums = self._resolution_sums + self._modes.high_and_whole(paths.psi())
+            for name, values in self._modes.resolution_variables(self._resolution_sums).items():
+                self._out[name][:] = values
+        if paths.step in self._snapshot_of:
+            self._record_snapshot(self._snapshot_of[paths.step], paths, gain / self._model.tau)
+
+    def _record_snapshot(self, k: int, paths: PathBatch, pressure: Array) -> None:
+        out, nodes, slopes, vertices = self._out, self._nodes, self._slopes, self._vertices
+        psi, integral = paths.psi(), self._integral.astype(self._dtype)
+        out["stream_coefficients"][:, k] = psi
+        if "small_stream_coefficients" in out:
+            out["small_stream_coefficients"][:, k] = paths.psi(1)
+        out["pressure_integral_coefficients"][:, k] = integral
+
+        out["velocity"][:, k, 0] = slopes.along_y @ psi @ nodes.along_x
+        out["velocity"][:, k, 1] = -nodes.along_y @ psi @ slopes.along_x
+        out["pressure"][:, k] = vertices.along_y @ pressure @ vertices.along_x
+        out["pressure_integral"][:, k] = vertices.along_y @ integral @ vertices.along_x
+        if self._modes.series.periodic:  # make opposite sides equal to the last digit
+            for name in ("velocity", "pressure", "pressure_integral"):
+                values = out[name][:, k]
                 values[..., -1, :] = values[..., 0, :]
                 values[..., -1] = values[..., 0]

@@ -1,4 +1,4 @@
-"""The part of an extended run that is there already.
+"""Finds in the cache the part of an extended run that is computed already.
 
 An extended run is made of laps, each as long as the original. Every lap starts from the snapshot
 that ends the one before, just as it is stored. So a path is the same wherever it was cut, and a
@@ -8,26 +8,25 @@ file holds all that it needs to go on.
 import contextlib
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
 from ...storage.cache import Entry, entries
 from ...storage.netcdf import read_rows
+from ..work import Arrays
 
-Arrays = dict[str, Any]
 
-
-class Checkpoint(NamedTuple):
-    """Some paths of a shorter run."""
+class ShorterRun(NamedTuple):
+    """An entry of the cache that holds the first steps of an extended run."""
 
     steps: int
-    arrays: Arrays
+    entry: Entry
 
 
 def stored_rows(entry: Entry, paths: range, names: Collection[str]) -> Arrays | None:
-    """These paths of an entry of the cache, if it has them all."""
+    """Some variables of these paths, from an entry of the cache; None unless it has them all."""
     pieces: list[dict[str, Array]] = []
     reached = paths.start
     for part in entry.parts():
@@ -42,11 +41,11 @@ def stored_rows(entry: Entry, paths: range, names: Collection[str]) -> Arrays | 
     return {name: np.concatenate([piece[name] for piece in pieces]) for name in names}
 
 
-def forerunners(root: Path, original: str, steps: int) -> list[tuple[int, Entry]]:
+def shorter_runs(root: Path, original_key: str, steps: int) -> list[ShorterRun]:
     """The original run of this key, and its extensions to fewer steps; the longest first."""
     found = []
     for entry in entries(root):
         description = entry.description() or {}
-        if original in (entry.key, description.get("extends")):
-            found.append((description["settings"]["steps"], entry))
-    return sorted((pair for pair in found if pair[0] < steps), key=lambda pair: -pair[0])
+        if original_key in (entry.key, description.get("extends")):
+            found.append(ShorterRun(description["settings"]["steps"], entry))
+    return sorted((run for run in found if run.steps < steps), key=lambda run: -run.steps)

@@ -1,4 +1,4 @@
-"""`extend`."""
+"""`extend`, which carries a result's paths on to a later time."""
 
 from typing import Any
 
@@ -12,16 +12,17 @@ from ...storage.cache import Entry, cache_folder
 from ...storage.layout import stored_settings
 from ...storage.tracing import UntraceableCodeError
 from ...tidy import by_noise, variable
-from ..api import run_all, side_by_side
+from ...warning import warn
 from ..caching import Cache
-from ..waiting import Progress, warn
+from ..together import run_all, side_by_side
+from ..waiting import Progress
 from .checkpoint import stored_rows
 from .extended_work import ExtendedWork, work_of
 from .loaded_run import LoadedRun, check_origin, loaded_run_of
 
 
 def extended(experiment: Experiment, end_time: Any) -> Experiment:
-    """The same paths with the same step, up to a later time."""
+    """The experiment that has the same paths and the same step, up to a later time."""
     first, time = original(experiment), read_real("end_time", end_time)
     tau = meant(first.end_time) / first.steps
     steps = whole(time / tau)
@@ -41,10 +42,10 @@ def extended(experiment: Experiment, end_time: Any) -> Experiment:
     )
 
 
-def _is_the_caches(held: LoadedRun, cache: Cache) -> bool:
-    """Whether the cache has these very values under these settings."""
-    work = work_of(held.experiment)
-    if cache is False or not np.array_equal(held.numbers, range(len(held.numbers))):
+def _is_in_the_cache(loaded: LoadedRun, cache: Cache) -> bool:
+    """Whether the cache has a loaded run's very values under its settings."""
+    work = work_of(loaded.experiment)
+    if cache is False or not np.array_equal(loaded.numbers, range(len(loaded.numbers))):
         return False
     try:
         entry = Entry(cache_folder(cache), work.key())
@@ -52,18 +53,34 @@ def _is_the_caches(held: LoadedRun, cache: Cache) -> bool:
         return False
     for first in range(0, work.samples, 16):
         paths = range(first, min(first + 16, work.samples))
-        stored, own = stored_rows(entry, paths, work.variables), held.rows(paths)
+        stored, own = stored_rows(entry, paths, work.variables), loaded.rows(paths)
         if not stored or not all(np.array_equal(stored[n], own[n], equal_nan=True) for n in own):
             return False
     return True
 
 
-def _work(held: LoadedRun, end_time: Any, cache: Cache) -> ExtendedWork:
-    work = ExtendedWork(extended(held.experiment, end_time))
-    if _is_the_caches(held, cache):
+def _work(loaded: LoadedRun, end_time: Any, cache: Cache) -> ExtendedWork:
+    """The work that extends a loaded run: from the cache if that has it, and else from itself."""
+    work = ExtendedWork(extended(loaded.experiment, end_time))
+    if _is_in_the_cache(loaded, cache):
         return work
-    check_origin(held)
-    return ExtendedWork(work.experiment, held)
+    check_origin(loaded)
+    return ExtendedWork(work.experiment, loaded)
+
+
+def _warn_if_changed(loaded: LoadedRun, longer: xr.Dataset, resumes: bool) -> None:
+    """Warn if steps that were computed again have not come out as the loaded run has them."""
+    before = np.asarray(loaded.arrays["energy"])
+    now = longer.energy[:, : loaded.experiment.steps + 1].values
+    if np.array_equal(before, now, equal_nan=True):
+        return
+    since = "the start, as its scheme's state is not stored"
+    if resumes:
+        since = "the last multiple of the original end_time"
+    warn(
+        f"The past has changed: it was computed again from {since}, and came out "
+        "otherwise. It was edited, or comes from another kind of processor."
+    )
 
 
 def extend(
@@ -88,21 +105,13 @@ def extend(
         but all their times and variables.
     """
     variable(result, "energy", "extend")
-    runs = {held.experiment.noise: held for held in map(loaded_run_of, by_noise(result))}
-    works: dict[str, Any] = {noise: _work(held, end_time, cache) for noise, held in runs.items()}
+    runs = {loaded.experiment.noise: loaded for loaded in map(loaded_run_of, by_noise(result))}
+    works = {noise: _work(loaded, end_time, cache) for noise, loaded in runs.items()}
     longer = run_all(works, cache=cache, workers=workers, client=client, progress=progress)
-    for noise, held in runs.items():
-        sample = longer[noise]["sample"].copy(data=held.numbers).variable
+    for noise, loaded in runs.items():
+        sample = longer[noise]["sample"].copy(data=loaded.numbers).variable
         longer[noise] = longer[noise].assign_coords(sample=sample)
-        before, now = held.arrays["energy"], longer[noise].energy[:, : held.experiment.steps + 1]
-        if not np.array_equal(np.asarray(before), now.values, equal_nan=True):
-            since = "the start, as its scheme's state is not stored"
-            if works[noise].models[0].scheme.resumes:
-                since = "the last multiple of the original end_time"
-            warn(
-                f"The past has changed: it was computed again from {since}, and came out "
-                "otherwise. It was edited, or comes from another kind of processor."
-            )
+        _warn_if_changed(loaded, longer[noise], works[noise].resumes)
     if "noise" not in result.dims:
         (only,) = longer.values()
         return only.assign_coords({n: c for n, c in result.coords.items() if n == "noise"})

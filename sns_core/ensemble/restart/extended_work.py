@@ -1,4 +1,4 @@
-"""The work of an extended run: lap after lap, from as much of its past as there is."""
+"""The work of an extended run: lap after lap, from the last one that is stored."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -9,146 +9,177 @@ import numpy as np
 
 from ...arrays import Array
 from ...engines.base import Engine, Start
-from ...engines.spectral.recorder import high_and_whole, top_share
+from ...noise.brownian import first_motion
 from ...settings.experiment import Experiment, first_steps, original
-from ...spectral.bases.series import Series
 from ...storage import layout
-from ...storage.cache import Entry
 from ...storage.keys import digest
-from ..work import Arrays, RunWork
-from .checkpoint import Checkpoint, forerunners, stored_rows
+from ..work import Arrays, Checkpoint, RunWork
+from .checkpoint import ShorterRun, shorter_runs, stored_rows
 from .loaded_run import LoadedRun
 
-_REST = "small_stream_coefficients", "split_velocity"  # a run has at most one
-
-
-def _squares(series: Series, before: Any, psi: Array) -> Any:
-    """Carry on the sums (path, 2) behind `top_share`, one snapshot after another."""
-    for k in range(psi.shape[1]):
-        before = before + high_and_whole(series, np.ascontiguousarray(psi[:, k])).T
-    return before
+# `start` gives arrays under these names, which `fill` then finds beside the variables in `out`.
+_STEPS = "start_steps"  # (path, 2): where the last whole lap ends, and where the checkpoint does
+_RESCUED = "start_rescued"
+_RESOLUTION_SUMS = "start_resolution_sums"
+_FIELD = "start_field_"  # followed by the name of a restart variable
 
 
 class ExtendedWork(RunWork):
-    """Its past is the cache's, or else computed.
+    """The paths of an extended run. Earlier steps come from the cache, or are computed again.
 
     Parameters
     ----------
-    held : LoadedRun
-        A past that the cache does not vouch for. It then gets an entry of its own.
+    loaded : LoadedRun
+        Earlier steps that the cache does not have digit for digit. They are used in its place, and
+        the extended run then gets an entry of its own.
     """
 
-    def __init__(self, experiment: Experiment, held: LoadedRun | None = None) -> None:
+    def __init__(self, experiment: Experiment, loaded: LoadedRun | None = None) -> None:
         super().__init__(experiment)
-        self.held, self.lap = held, first_steps(experiment)
-        self.numbers = np.arange(self.samples) if held is None else held.numbers[: self.samples]
-        self.kind = "run" if held is None else "continuation"
+        self.loaded = loaded
+        self._lap = first_steps(experiment)
         self._snapshots = layout.snapshot_steps(experiment)
         self._original = RunWork(original(experiment))
-        self._forerunners = lru_cache(forerunners)
-        rows = (held.rows(range(k, k + 16)) for k in range(0, self.samples, 16)) if held else ()
-        self._held_digest = [digest(*arrays.values()) for arrays in rows]
+        self._find_shorter_runs = lru_cache(shorter_runs)
+        self._numbers = np.arange(self.samples)  # of the paths
+        self._loaded_digests = []
+        if loaded is not None:
+            self.kind = "continuation"
+            self._numbers = loaded.numbers[: self.samples]
+            for first in range(0, self.samples, 16):
+                self._loaded_digests.append(digest(*loaded.rows(range(first, first + 16)).values()))
 
     def __getstate__(self) -> dict[str, Any]:
-        """A worker gets each batch's start, and nothing else of the past."""
-        return vars(self) | {"held": None, "_forerunners": None, "_original": None}
+        """A worker gets each batch's `start`, and nothing else of the earlier steps."""
+        return vars(self) | {"loaded": None, "_find_shorter_runs": None, "_original": None}
+
+    @property
+    def resumes(self) -> bool:
+        """Whether the scheme can go on from a snapshot. If not, it starts again at time 0."""
+        return self.models[0].scheme.resumes
 
     def key(self) -> str:
-        own = super().key()
-        return digest(own, self.numbers.tolist(), self._held_digest) if self._held_digest else own
+        if self._loaded_digests:
+            return digest(super().key(), self._numbers.tolist(), self._loaded_digests)
+        return super().key()
 
     def description(self) -> dict[str, Any]:
-        vouched = self.held is None and self.models[0].scheme.resumes
-        return super().description() | ({"extends": self._original.key()} if vouched else {})
+        if self.loaded is None and self.resumes:  # so that `shorter_runs` finds it
+            return super().description() | {"extends": self._original.key()}
+        return super().description()
 
-    def past(self, paths: range, root: Path | None) -> Checkpoint | None:
-        if not self.models[0].scheme.resumes:
+    def _shorter_runs(self, root: Path) -> list[ShorterRun]:
+        return self._find_shorter_runs(root, self._original.key(), self.experiment.steps)
+
+    def checkpoint(self, paths: range, root: Path | None) -> Checkpoint | None:
+        if not self.resumes:
             return None
-        if self.held is not None:
-            return Checkpoint(self.held.experiment.steps, self.held.rows(paths))
-        for steps, entry in self._shorter(root):
+        if self.loaded is not None:
+            return Checkpoint(self.loaded.experiment.steps, self.loaded.rows(paths))
+        if root is None:
+            return None
+        for steps, entry in self._shorter_runs(root):
             if arrays := stored_rows(entry, paths, self.variables):
                 return Checkpoint(steps, arrays)
         return None
 
-    def _shorter(self, root: Path | None) -> list[tuple[int, Entry]]:
-        return self._forerunners(root, self._original.key(), self.experiment.steps) if root else []
-
     def known_steps(self, root: Path) -> int:
-        """Those that all paths are expected to have in their past."""
-        if not self.models[0].scheme.resumes:
+        """The steps that every path's checkpoint is expected to have, with the cache at `root`."""
+        if not self.resumes:
             return 0
-        if self.held is not None:
-            return int(self.held.experiment.steps)
-        return next((n for n, e in self._shorter(root) if e.paths_in_a_row() >= self.samples), 0)
+        if self.loaded is not None:
+            return int(self.loaded.experiment.steps)
+        for steps, entry in self._shorter_runs(root):
+            if entry.paths_in_a_row() >= self.samples:
+                return steps
+        return 0
 
-    def _until(self, step: int) -> dict[str, slice]:
-        """For each variable with times, those up to this step."""
-        ends = {"time": step + 1, "snapshot": int(np.searchsorted(self._snapshots, step)) + 1}
-        timed = {name: next(iter(v.sizes), "") for name, v in self.variables.items()}
-        return {name: slice(ends[dim]) for name, dim in timed.items() if dim in ends}
+    def _snapshot_at(self, step: int) -> int:
+        """The number of the snapshot that is taken after this step."""
+        return int(np.searchsorted(self._snapshots, step))
 
-    def restore(self, past: Checkpoint, out: Arrays) -> None:
-        for name, times in self._until(past.steps // self.lap * self.lap).items():
-            out[name][:, times] = past.arrays[name][:, times]
-
-    def _fields_at(self, step: int, arrays: Arrays) -> Arrays:
-        k, spectral = self._until(step)["velocity"].stop - 1, self.models[0].spectral
-        names = {
-            "flow": "stream_coefficients" if spectral else "velocity",
-            "integral": "pressure_integral" + "_coefficients" * spectral,
+    def _between(self, arrays: Arrays, first: int, last: int) -> Arrays:
+        """Views of the variables that have times, from the step `first` to `last` inclusive."""
+        spans = {
+            "time": slice(first, last + 1),
+            "snapshot": slice(self._snapshot_at(first), self._snapshot_at(last) + 1),
         }
-        for name in self.variables.keys() & _REST:
-            names["rest"] = name
-        return {f"start_{part}": arrays[name][:, k].astype(float) for part, name in names.items()}
-
-    def start(self, past: Checkpoint) -> Arrays:
-        step, count = past.steps // self.lap * self.lap, len(past.arrays["energy"])
-        found = self._fields_at(step, past.arrays) | {
-            "start_steps": np.tile([step, past.steps], (count, 1)),
-            "start_rescued": past.arrays["rescued"],
+        return {
+            name: arrays[name][:, span]
+            for name, variable in self.variables.items()
+            for dim, span in spans.items()
+            if dim in variable.sizes
         }
-        if self.models[0].spectral:
-            psi = past.arrays["stream_coefficients"][:, self._until(step)["velocity"]]
-            found["start_squares"] = _squares(self.models[0].series, 0.0, psi[:, 1:])
-        return found
+
+    def _last_whole_lap(self, checkpoint: Checkpoint) -> int:
+        """The step at which the checkpoint's last whole lap ends."""
+        return checkpoint.steps // self._lap * self._lap
+
+    def _restart_names(self) -> list[str]:
+        wanted = self.models[0].discretisation.restart_variables
+        return [name for name in wanted if name in self.variables]
+
+    def _restart_fields(self, arrays: Arrays, step: int) -> Arrays:
+        """The stored fields after this step, from which an engine goes on."""
+        k = self._snapshot_at(step)
+        return {name: arrays[name][:, k].astype(float) for name in self._restart_names()}
+
+    def _summed(self, sums: Array, arrays: Arrays, first: int, last: int) -> Array:
+        """The resolution sums, carried on over the snapshots after step `first` up to `last`."""
+        later = {name: values[:, 1:] for name, values in self._between(arrays, first, last).items()}
+        return self.models[0].discretisation.add_to_resolution_sums(sums, later)
+
+    def restore(self, checkpoint: Checkpoint, out: Arrays) -> None:
+        last = self._last_whole_lap(checkpoint)
+        earlier = self._between(checkpoint.arrays, 0, last)
+        for name, target in self._between(out, 0, last).items():
+            target[:] = earlier[name]
+
+    def start(self, checkpoint: Checkpoint) -> Arrays:
+        step, arrays = self._last_whole_lap(checkpoint), checkpoint.arrays
+        count = len(arrays["energy"])
+        return {
+            _STEPS: np.tile([step, checkpoint.steps], (count, 1)),
+            _RESCUED: arrays["rescued"],
+            _RESOLUTION_SUMS: self._summed(np.zeros((count, 2)), arrays, 0, step),
+            **{_FIELD + name: field for name, field in self._restart_fields(arrays, step).items()},
+        }
 
     def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
         model, steps = self.models[0], self.experiment.steps
-        increments = model.increments(self.numbers[paths.start : paths.stop].tolist())
-        begin, cut = out["start_steps"][0].tolist() if "start_steps" in out else (0, 0)
-        fields, rescued, squares = out, out.get("start_rescued", 0), out.get("start_squares", 0.0)
-        length = self.lap if model.scheme.resumes else steps
+        increments = model.increments(self._numbers[paths.start : paths.stop].tolist())
+        begin, checkpoint_end, fields = 0, 0, {}
+        rescued, sums = np.zeros(len(paths), int), np.zeros((len(paths), 2))
+        if _STEPS in out:
+            begin, checkpoint_end = out[_STEPS][0].tolist()
+            fields = {name: out[_FIELD + name] for name in self._restart_names()}
+            rescued, sums = out[_RESCUED], out[_RESOLUTION_SUMS]
+
+        length = self._lap if self.resumes else steps
         for first in range(begin, steps, length):
-            last, start = min(first + length, steps), None
-            if first:
-                w = increments[:, :first, :1].sum(axis=(1, 2))
-                start = Start(
-                    first,
-                    w,
-                    fields["start_flow"],
-                    fields["start_integral"],
-                    fields.get("start_rest"),
-                )
-            before, after = self._until(first), self._until(last)
-            lap = {name: out[name] for name in self.variables} | {"rescued": 0 * out["rescued"]}
-            lap |= {name: out[name][:, before[name].stop - 1 : after[name].stop] for name in before}
-            snapshots = (
-                self._snapshots[before["velocity"].stop - 1 : after["velocity"].stop] - first
-            )
-            counted: Any = 0  # in the part of this lap that the past had too
-            for n in engines[0].record(increments[:, first:last], snapshots.tolist(), lap, start):
-                counted = lap["rescued"].copy() if first + n <= cut else counted
+            last = min(first + length, steps)
+            start = Start(first, first_motion(increments[:, :first]), fields) if first else None
+            lap = out | self._between(out, first, last) | {"rescued": np.zeros_like(out["rescued"])}
+            snapshots = self._snapshots[self._snapshot_at(first) : self._snapshot_at(last) + 1]
+            counted: Any = 0  # the rescues of this lap that the checkpoint has counted already
+            for n in engines[0].record(
+                increments[:, first:last], (snapshots - first).tolist(), lap, start
+            ):
+                if first + n <= checkpoint_end:
+                    counted = lap["rescued"].copy()
                 yield (first + n) / (steps + 1)
-            out["rescued"][:] = rescued = rescued + lap["rescued"] - counted
-            if model.spectral:
-                squares = _squares(model.series, squares, lap["stream_coefficients"][:, 1:])
-                out["top_share"][:] = top_share(*squares.T)
-            fields = self._fields_at(last, out)
+
+            rescued = rescued + lap["rescued"] - counted
+            out["rescued"][:] = rescued
+            sums = self._summed(sums, out, first, last)
+            for name, values in model.discretisation.resolution_variables(sums).items():
+                out[name][:] = values
+            fields = self._restart_fields(out, last)
         yield 1.0
 
 
 def work_of(experiment: Experiment, increments: Any = None) -> RunWork:
     """The work of a run, extended or not."""
-    extended = experiment.extended_from and increments is None
-    return ExtendedWork(experiment) if extended else RunWork(experiment, increments)
+    if experiment.extended_from and increments is None:
+        return ExtendedWork(experiment)
+    return RunWork(experiment, increments)

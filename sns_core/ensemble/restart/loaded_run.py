@@ -1,9 +1,10 @@
-"""A dataset as the whole of a run, checked against its own settings."""
+"""A dataset that a user hands in as the whole of a run, checked against its own settings."""
 
 import contextlib
 from typing import Any, NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from ... import tidy
 from ...arrays import Array
@@ -17,17 +18,46 @@ FIRST_STEPS = 4  # which `check_origin` computes again
 
 
 class LoadedRun(NamedTuple):
+    """Some paths of one run, with all their times and fields."""
+
     experiment: Experiment
     numbers: Array  # of the paths
     arrays: dict[str, Any]  # as `layout.variables` has them; they may be lazy
 
     def rows(self, paths: range) -> dict[str, Array]:
-        """Some paths, by their place."""
+        """The arrays of some paths, which are chosen by their place and not by their number."""
         return {name: np.asarray(a[paths.start : paths.stop]) for name, a in self.arrays.items()}
 
 
+def _with_probes_in_order(result: xr.Dataset, experiment: Experiment) -> xr.Dataset:
+    """The result with its probes as the experiment lists them, if it still has them all."""
+    if "probe_x" not in result.coords or "probe_y" not in result.coords:
+        return result
+    if "probe" not in result.dims:
+        result = result.expand_dims("probe")
+    points = np.column_stack([np.atleast_1d(result[name]) for name in ("probe_x", "probe_y")])
+    with contextlib.suppress(ValueError):  # `_whole` names a probe that is missing
+        result = result.isel(probe=[points.tolist().index(list(p)) for p in experiment.probes])
+    return result
+
+
+def _whole(result: xr.Dataset, experiment: Experiment) -> xr.Dataset:
+    """The result in order. Raises ValueError if it lacks some of the experiment's coordinates."""
+    wanted = layout.coordinates(experiment)
+    dims = [name for name, (dim, _, _) in wanted.items() if name == dim]
+    result = _with_probes_in_order(tidy.ordered(result, *dims), experiment)
+    for name, (_, values, _) in wanted.items():
+        found = result[name].values if name in result.coords else np.empty(0)
+        same_size = found.shape == np.shape(values)
+        if not (same_size and (name == "component" or np.allclose(found, values))):
+            raise ValueError(
+                f"this is only a part of a run, which lacks some {name}: give all of it"
+            )
+    return result
+
+
 def loaded_run_of(result: Any) -> LoadedRun:
-    """Any paths of one run, with all their times and fields. Raises ValueError."""
+    """A result of one noise, which may hold only some of the paths. Raises ValueError."""
     tidy.variable(result, "energy", "this")
     if result.attrs.get("increments") == "given":
         raise ValueError("this run had given increments, and its seed does not decide its noise")
@@ -41,50 +71,41 @@ def loaded_run_of(result: Any) -> LoadedRun:
             "the coordinate 'sample' no longer holds the paths' numbers: keep it as it was"
         )
     experiment = Experiment(**settings | {"samples": len(numbers)})
-    wanted = layout.coordinates(experiment)
-    result = tidy.ordered(result, *(name for name, (dim, *_) in wanted.items() if name == dim))
-    if "probe_x" in result.coords and "probe_y" in result.coords:
-        result = result if "probe" in result.dims else result.expand_dims("probe")
-        points = np.column_stack([np.atleast_1d(result[name]) for name in ("probe_x", "probe_y")])
-        with contextlib.suppress(ValueError):  # a probe that is missing is named below
-            result = result.isel(probe=[points.tolist().index(list(p)) for p in experiment.probes])
-    for name, (_, values, _) in wanted.items():
-        found = result[name].values if name in result.coords else np.empty(0)
-        if found.shape != np.shape(values) or not (
-            name == "component" or np.allclose(found, values)
-        ):
-            raise ValueError(
-                f"this is only a part of a run, which lacks some {name}: give all of it"
-            )
-    arrays = {
-        name: tidy.only(tidy.variable(result, name, "this"), "sample", *v.sizes)
-        .astype(v.dtype, copy=False)
-        .data
-        for name, v in layout.variables(experiment).items()
-    }
+    result = _whole(result, experiment)
+    arrays = {}
+    for name, variable in layout.variables(experiment).items():
+        values = tidy.only(tidy.variable(result, name, "this"), "sample", *variable.sizes)
+        arrays[name] = values.astype(variable.dtype, copy=False).data
     return LoadedRun(experiment, numbers, arrays)
 
 
-def check_origin(held: LoadedRun) -> None:
-    """Raise ValueError unless every path begins as its settings say, which joining can undo."""
-    e = held.experiment
-    e = e.replace(engine="native") if e.element == "taylor_hood" else e
-    engine_of(e).check(e)
-    model, steps = Model(e), min(FIRST_STEPS, first_steps(e))
-    engine, count = engine_of(e)(model), len(held.numbers) if model.random else 1
-    energies = np.asarray(held.arrays["energy"][:, : steps + 1])
+def _first_energies(model: Model, numbers: list[int], steps: int) -> Array:
+    """(path, time): the energy of the paths with these numbers, up to so many steps."""
     found = []
-    with contextlib.closing(engine):
-        for first in range(0, count, engine.batch_size()):
-            numbers = held.numbers[:count][first : first + engine.batch_size()].tolist()
-            states = engine.states(model.increments(numbers)[:, :steps])
-            found.append(np.array([fields.energy[: len(numbers)] for fields in states]).T)
-    again = np.broadcast_to(np.vstack(found), energies.shape)
-    # Another processor may round its way to other substeps, or to another last correction.
-    slack = max(e.tolerance / 20 if model.spectral else 30 * e.tolerance, 1e-5)
-    gaps = abs(again - energies) > slack * np.fmax.reduce(again, axis=1, keepdims=True)
-    if (wrong := gaps.any(axis=1)).any():
+    with contextlib.closing(engine_of(model.experiment)(model)) as engine:
+        for first in range(0, len(numbers), engine.batch_size()):
+            batch = numbers[first : first + engine.batch_size()]
+            states = engine.states(model.increments(batch)[:, :steps])
+            found.append(np.array([fields.energy[: len(batch)] for fields in states]).T)
+    return np.vstack(found)
+
+
+def check_origin(loaded: LoadedRun) -> None:
+    """Raise ValueError unless every path begins as its settings say, which joining can undo."""
+    experiment = loaded.experiment
+    if experiment.element == "taylor_hood":  # which the native engine solves as Firedrake does
+        experiment = experiment.replace(engine="native")
+    engine_of(experiment).check(experiment)
+    model, steps = Model(experiment), min(FIRST_STEPS, first_steps(experiment))
+    numbers = loaded.numbers if model.random else loaded.numbers[:1]
+    stored = np.asarray(loaded.arrays["energy"][:, : steps + 1])
+    again = np.broadcast_to(_first_energies(model, numbers.tolist(), steps), stored.shape)
+
+    largest = np.fmax.reduce(again, axis=1, keepdims=True)
+    allowed = model.discretisation.rounding_gap(experiment.tolerance) * largest
+    wrong = (abs(again - stored) > allowed).any(axis=1)
+    if wrong.any():
         raise ValueError(
-            f"path {held.numbers[wrong][0]} is not one of {held.experiment}, whose settings it "
+            f"path {loaded.numbers[wrong][0]} is not one of {loaded.experiment}, whose settings it "
             "carries. If it was edited, or joined from other runs, take each original on its own"
         )

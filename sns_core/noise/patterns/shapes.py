@@ -1,20 +1,20 @@
-"""The polynomial vortex, and the lattice that repeats a shape over the square."""
+"""The shapes that a lattice repeats: the polynomial vortex, and users' own."""
 
 import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from ...arrays import Array
-from ...functions import components
 from ...registry import Registry
 
 Shape = Callable[[Array, Array], Any]
 SomeShape = TypeVar("SomeShape", bound=Shape)
 
+# The coefficients of z²(1 − z)², and of its first three derivatives.
 _BUMP: list[Array] = [(Polynomial([0, 1, -1]) ** 2).deriv(order).coef[::-1] for order in range(4)]
 
 
@@ -57,22 +57,9 @@ def register_shape(shape: SomeShape) -> SomeShape:
 
 
 def name_of_shape(shape: Shape) -> str:
-    """Register a function under a name like its own. Another of that name keeps it."""
+    """Register a function under its own name, or with a number added if another has that name."""
     own = re.sub(r"[^a-z0-9_]|^[^a-z]+", "", getattr(shape, "__name__", "").lower()) or "shape"
     names = itertools.chain([own], (f"{own}_{k}" for k in itertools.count(2)))
     name = next(name for name in names if SHAPES.get(name, shape) == shape)
     SHAPES[name] = shape
     return name
-
-
-def lattice(shape: Shape, scale: int, x: Array, y: Array) -> Iterator[Array]:
-    """The modes shape(kx − i, ky − j), k = scale + 1, in the order j·k + i, as (component, point).
-
-    A point on the edge between two tiles belongs to the upper or the right one.
-    """
-    k = scale + 1
-    i, j = (np.minimum((k * z + 1e-9).astype(int), scale) for z in (x, y))
-    name = f"shape={getattr(shape, '__name__', shape)!r}"
-    values = components(name, shape, np.clip(k * x - i, 0, 1), np.clip(k * y - j, 0, 1))
-    for mode in range(k * k):
-        yield np.where(j * k + i == mode, values, 0.0)

@@ -12,18 +12,28 @@ NO_RUNS: Runs = {}
 
 
 class Cell(NamedTuple):
-    """One field under one noise. The film has a frame for each snapshot of `source`."""
+    """One field under one noise. It has a frame for each snapshot of `source`."""
 
     source: RunOverview
-    film: Frames
+    frames: Frames
     scale: Scale
 
 
 class FlowLayout(NamedTuple):
     """A row for each field, and a column for each noise.
 
-    A noise without a run gets an empty panel, which says `placeholder`. `replays` have the path on show
-    with more snapshots, and `pins` are drawn dashed.
+    Attributes
+    ----------
+    shared : bool
+        Whether a row has one colour scale.
+    lattice : bool
+        Whether the outline of the noise's pattern is drawn.
+    replays
+        The path on show, computed again with more snapshots.
+    pins
+        Runs to draw dashed over these.
+    placeholder : str
+        What the empty panel of a noise without a run says.
     """
 
     noises: Sequence[str]
@@ -46,18 +56,28 @@ class FlowLayout(NamedTuple):
         path = self.path if self.of_a_path else 0
         return min((run.reached(path) for run in self.runs.values()), default=0)
 
-    def film(self, name: str, noise: str, runs: Runs) -> Frames | None:
-        """Of a field and a noise, if these runs have what it takes."""
-        if noise not in runs or (self.placeholder and name == "difference" and "none" not in runs):
+    def frames(self, name: str, noise: str, runs: Runs) -> Frames | None:
+        """The field of this name under a noise; None if `runs` do not have it yet."""
+        awaits_no_noise = self.placeholder and name == "difference" and "none" not in runs
+        if noise not in runs or awaits_no_noise:
             return None
-        return FIELDS[name].film(runs[noise], runs.get("none"), self.path)
+        return FIELDS[name].frames(runs[noise], runs.get("none"), self.path)
 
     def row(self, name: str) -> dict[str, Cell]:
-        """For the noises that have this field. A replay does not move the colours."""
-        films = {n: film for n in self.noises if (film := self.film(name, n, self.runs))}
-        ends = scales(FIELDS[name].colours, [film.limit for film in films.values()], self.shared)
-        sources = self.runs
-        if self.replays and FIELDS[name].replayed:
-            sources = self.replays
-            films = {n: FIELDS[name].film(sources[n], sources.get("none"), 0) for n in films}
-        return {n: Cell(sources[n], films[n], s) for n, s in zip(films, ends, strict=True)}
+        """The cells of a field, for the noises that have it."""
+        field, stored = FIELDS[name], {}
+        for noise in self.noises:
+            if frames := self.frames(name, noise, self.runs):
+                stored[noise] = frames
+        # From the stored snapshots, so that the colours do not move when a replay arrives.
+        row_scales = scales(field.colours, [one.limit for one in stored.values()], self.shared)
+        cells = {}
+        for (noise, frames), scale in zip(stored.items(), row_scales, strict=True):
+            if self.replays and field.replayed:
+                replay = self.replays[noise]
+                cells[noise] = Cell(
+                    replay, field.frames(replay, self.replays.get("none"), 0), scale
+                )
+            else:
+                cells[noise] = Cell(self.runs[noise], frames, scale)
+        return cells

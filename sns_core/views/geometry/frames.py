@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Array
+from ...discretisations.coefficients import smoothed
+from ...discretisations.representation import EncodedField
 from ...fem.derived_fields import stream_values
 from ...spectral.bases.series import Series
 from .streamlines import AXIS, NO_LINES, Streamlines, pixels, stream_pixels, streamlines
@@ -15,7 +17,7 @@ _COARSE = AXIS[::3]
 
 
 def rounded_up(size: float) -> float:
-    """To a round number; or to 0, if it is but rounding."""
+    """A size, raised to a round number; or 0, if it is no more than a rounding error."""
     if size < 1e-12:
         return 0.0
     unit = 10.0 ** math.floor(math.log10(size))
@@ -24,6 +26,8 @@ def rounded_up(size: float) -> float:
 
 @dataclass(eq=False)
 class Frames:
+    """A field at every snapshot, in one of the encodings of `EncodedField`."""
+
     values: Array  # (snapshot, ...)
     series: Series  # of the run's boundary
 
@@ -36,14 +40,16 @@ class Frames:
         raise NotImplementedError
 
     def coded(self) -> tuple[str, Array]:
-        """What the player's fields.js makes the same frames from: a kind, and its values."""
+        """The encoding and the values from which the player's fields.js draws these frames."""
         raise NotImplementedError
 
     def reach(self) -> float:
         """A size that few values go beyond, at few times."""
         sizes = self.sizes()
         sizes = sizes[np.isfinite(sizes).all(axis=(1, 2))]
-        return float(np.percentile(np.percentile(sizes, 98, axis=(1, 2)), 90)) if sizes.size else 0
+        if not sizes.size:
+            return 0
+        return float(np.percentile(np.percentile(sizes, 98, axis=(1, 2)), 90))
 
     @cached_property
     def limit(self) -> float:
@@ -53,12 +59,14 @@ class Frames:
 
 @dataclass(eq=False)
 class NodalFrames(Frames):
-    """Of the elements: a scalar (snapshot, y, x), or a velocity with its components."""
+    """Nodal values: of a scalar (snapshot, y, x), or of a velocity with its components."""
 
     quadratic: bool = True
 
     def sizes(self) -> Array:
-        return np.hypot(*self.values.swapaxes(0, 1)) if self.values.ndim == 4 else abs(self.values)
+        if self.values.ndim == 3:
+            return abs(self.values)
+        return np.hypot(self.values[:, 0], self.values[:, 1])
 
     def frame(self, snapshot: int) -> tuple[Array, Streamlines]:
         values = self.values[snapshot]
@@ -74,15 +82,8 @@ class NodalFrames(Frames):
         return "velocity", np.append(self.values, psi[:, None], axis=1)
 
 
-def smoothed(series: Series, field: Array) -> Array:
-    """Without the ripples of its highest functions. The lower half all but stays."""
-    degrees = series.degrees(field.shape[-1])
-    fade = np.exp(-4 * (degrees / degrees[-1]) ** 6)
-    return field * fade * fade[:, None]
-
-
 def ripple(series: Series, psi: Array) -> Array:
-    """The size of those ripples. Where the fluid rests, they would be drawn as eddies."""
+    """The size of a stream function's highest modes. At rest, they would be drawn as eddies."""
     ripples = series.on_grid(psi - smoothed(series, psi), _COARSE, _COARSE)
     return 3 * np.median(abs(ripples), (-2, -1))
 
@@ -108,6 +109,7 @@ class DeviationFrames(SeriesFrames):
     """The root of a field of the series, given at the points of its rule."""
 
     def _square(self, values: Array) -> Array:
+        """The coefficients of the square of these values."""
         count = values.shape[-1]
         return self.series.projected(values**2, *self.series.rule(count), count)
 
@@ -133,3 +135,12 @@ class StreamFrames(SeriesFrames):
 
     def coded(self) -> tuple[str, Array]:
         return "stream", self.values
+
+
+def frames_of(field: EncodedField) -> Frames:
+    """The frames that draw a field of this encoding."""
+    encoding, values, series = field
+    if encoding in ("velocity", "quadratic", "linear"):
+        return NodalFrames(values, series, quadratic=encoding != "linear")
+    kinds = {"stream": StreamFrames, "series": SeriesFrames, "root": DeviationFrames}
+    return kinds[encoding](values, series)

@@ -1,5 +1,6 @@
-"""What drives a run, as geometry: its lid, the noise's lattice, and the noise's own motion."""
+"""What drives a run, as geometry: its lid, the outline of its pattern, and the noise's motion."""
 
+import math
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -11,22 +12,28 @@ from ...analysis.stats.overview import RunOverview
 from ...arrays import Array
 from ...engines.model import Model
 from ...fem.space import grid
+from ...noise.patterns import PATTERNS
+from ...noise.patterns.base import Pattern
+from ...noise.patterns.shapes import SHAPES
 from ...problems import PROBLEMS, comparable
 from ...schemes import SCHEMES
-from ...settings.experiment import Experiment
-from ...spectral.bases.boundaries import basis_of
-from ...spectral.two_scale import limit_streams
+from ...settings.experiment import SETTINGS, Experiment, formulation_of
 from .streamlines import joined
 
 TILE_POINTS = 49
-_built_in = lru_cache(4)(Model)  # a user's code may change
+MOST_STIRRING_STEPS = 4096  # the increments of a longer run are summed in groups
+_remembered_model = lru_cache(4)(Model)
 
 
 def model_of(run: RunOverview) -> Model:
-    """For the run's noise. A user's scheme need not be registered for that."""
-    stand_in = {} if run.settings["scheme"] in SCHEMES else {"scheme": "crank_nicolson"}
-    e = Experiment(**run.settings | stand_in)
-    return Model(e) if e.shape != "vortex" or e.problem not in PROBLEMS.built_in else _built_in(e)
+    """The model of a run, for the sake of its noise. A user's scheme need not be registered."""
+    settings = run.settings
+    if settings["scheme"] not in SCHEMES:
+        settings = settings | {"scheme": "crank_nicolson"}
+    experiment = Experiment(**settings)
+    if formulation_of(experiment).pattern.is_users:  # what their code reads may have changed
+        return Model(experiment)
+    return _remembered_model(experiment)
 
 
 def path_number(run: RunOverview, path: int) -> int:
@@ -36,24 +43,28 @@ def path_number(run: RunOverview, path: int) -> int:
             "the noise is drawn again from its seed, and this run had given increments"
         )
     tidy.ordered(xr.Dataset(coords=run.result.coords), "sample")  # repeats mean joined seeds
-    return int(run.result["sample"][min(path, len(run.done) - 1)])
+    return int(run.result["sample"][run.row_of(path)])
 
 
 def lid_speed(settings: dict[str, Any]) -> float:
-    """0 without a steady lid, and for a user's problem that is not registered here."""
-    problem = PROBLEMS.get(settings["problem"])
-    return (problem.of(settings, "cells").lid() or 0.0) if problem else 0.0
+    """The speed of a run's lid: 0 without a steady one, or if its problem is not registered."""
+    if settings["problem"] not in PROBLEMS:
+        return 0.0
+    return PROBLEMS[settings["problem"]].of(settings).lid() or 0.0
 
 
-def lattice_lines(settings: dict[str, Any]) -> Array:
-    """(point, 2), with NaN between lines: the noise's tiles, and a ring for each vortex."""
+def pattern_outline(settings: dict[str, Any]) -> Array:
+    """(point, 2), with NaN between lines: the outline of a run's pattern, such as its lattice."""
     if settings["noise"] == "none" or settings["problem"] not in comparable():
         return joined([])
-    k, turn = settings["scale"] + 1, np.linspace(0, 2 * np.pi, 25)
-    edges = [[(i / k, 0), (i / k, 1)] for i in range(1, k)]
-    ring = 0.29 * np.column_stack([np.cos(turn), np.sin(turn)])  # where a vortex is fastest
-    rings = [(ring + tile + 0.5) / k for tile in np.ndindex(k, k) if settings["shape"] == "vortex"]
-    return joined([*edges, *np.flip(np.reshape(edges, (-1, 2, 2)), -1), *rings])
+    kind = PATTERNS[settings.get("pattern", SETTINGS["pattern"].default)]
+    return joined(kind.of(settings | {"shape_function": SHAPES.get(settings["shape"])}).outline())
+
+
+def fields_on_grid(pattern: Pattern, side: int, width: float = 1) -> Array:
+    """(field, component, y, x): a pattern's g on side × side points, from the origin to `width`."""
+    x, y = grid(side)
+    return np.reshape(list(pattern.fields(x * width, y * width)), (-1, 2, side, side))
 
 
 class Stirring(NamedTuple):
@@ -69,24 +80,29 @@ class Stirring(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def _shapes(model: Model) -> Array:
-    tiles, inside = model.problem.tiles(), 1 - 1e-7  # an edge belongs to the next tile
-    fields = model.fields_at(*(z * inside / tiles for z in grid(TILE_POINTS)))
-    return fields[:, : model.motions // tiles**2].toarray().T.reshape(-1, 2, *[TILE_POINTS] * 2)
+def _shapes_of_first_tile(model: Model) -> Array:
+    tiles = model.pattern.tiles
+    width = (1 - 1e-7) / tiles  # an edge belongs to the next tile
+    return fields_on_grid(model.pattern, TILE_POINTS, width)[: model.motions // tiles**2]
 
 
 def stirring(model: Model, increments: Array, first: float = 0) -> Stirring | None:
-    """For these Δβ (step, mode), from the time `first` on; None if the noise carries nothing."""
+    """The noise's motion for the Δβ (step, motion) from the time `first` on; None if it has none."""
     if not model.noise.carries:
         return None
-    edges = np.append(np.arange(0, len(increments), -(-len(increments) // 4096)), len(increments))
+    steps = len(increments)
+    edges = np.append(np.arange(0, steps, math.ceil(steps / MOST_STIRRING_STEPS)), steps)
     sums = np.add.reduceat(increments, edges[:-1])
-    return Stirring(model.problem.tiles(), _shapes(model), first + model.tau * edges, sums)
+    times = first + model.tau * edges
+    return Stirring(model.pattern.tiles, _shapes_of_first_tile(model), times, sums)
 
 
-def carrying_flow(model: Model, psi: Array, small: Array | None) -> Array:
-    """The stream function of all that moves the fluid, but for the noise's `stirring`."""
-    if model.noise.drifts:
-        e = model.experiment
-        return psi + limit_streams(basis_of(e.boundary, e.modes), model.fields)[1]
-    return psi if small is None else psi + small
+def carrying_flow(model: Model, flow: Array, small: Array | None) -> Array:
+    """The flow with all else that moves the fluid but the `stirring`: small scales, or a drift.
+
+    Where there is nothing else, it is the very array `flow`.
+    """
+    drift = model.noise.drift(model.discretisation, model.fields)
+    if drift is not None:
+        return flow + drift
+    return flow if small is None else flow + small

@@ -1,0 +1,71 @@
+"""What a change to some settings does to the others, on the page."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sns_core.problems import EXPERIMENTS, PROBLEMS, comparable
+from sns_core.registry import plain_name
+from sns_core.schemes import SCHEMES, Scheme
+from sns_core.settings.experiment import Experiment, default, formulation_of, original
+from sns_core.settings.presets import resolution
+
+from .view import one_of
+
+
+def _implied(changes: Mapping[str, Any], now: Experiment) -> dict[str, Any]:
+    """The settings that have to change with these, where there is only one way."""
+    found = {}
+    if changes.get("boundary") == "periodic" and now.problem == "cavity":
+        found["problem"] = "vortex_lattice"
+    if changes.get("problem") == "cavity":
+        found["boundary"] = "walls"
+    if changes.get("element") == "scott_vogelius":
+        found["engine"] = "firedrake"
+    if changes.get("engine") == "native":
+        found["element"] = "taylor_hood"
+    return found
+
+
+def for_scheme(settings: Mapping[str, Any], scheme: str) -> dict[str, Any]:
+    """The settings with this scheme. Those that suited only the last discretisation are left out."""
+    found = {**settings, "scheme": scheme}
+    before, after = SCHEMES[settings["scheme"]], SCHEMES.get(plain_name(scheme), Scheme)
+    if before.discretisation is not after.discretisation:
+        del found["tolerance"], found["modes"]
+    return found
+
+
+def _defaults_of_new_problem(now: Experiment, problem: str, quality: str) -> dict[str, Any]:
+    """The settings that start anew with a problem: any of which it or the last has its own."""
+    names = {"end_time", *PROBLEMS[problem].defaults, *PROBLEMS[now.problem].defaults}
+    found = {name: default(name, problem, now.scheme) for name in names}
+    if problem in EXPERIMENTS:
+        found |= resolution(quality, problem)
+    return found
+
+
+def _covers_walls(now: Experiment, problem: str) -> bool:
+    """Whether an experiment's scheme can compute with the walls of this problem."""
+    if formulation_of(now).discretisation.takes_any_walls:
+        return True
+    return formulation_of(Experiment(problem=problem)).problem.lid() is not None
+
+
+def changed_experiment(now: Experiment, changes: Mapping[str, Any], quality: str) -> Experiment:
+    """An experiment after a visitor's changes. Raises ValueError.
+
+    A new problem gets the resolution of this `quality`. A new problem or span of time also ends an
+    extension.
+    """
+    changes = _implied(changes, now) | dict(changes)
+    starts_anew = {"problem", "end_time", "steps"} & changes.keys()
+    if starts_anew and "extended_from" not in changes:
+        now = original(now)
+    settings = now.to_dict()
+    problem = changes.get("problem", now.problem)
+    one_of(comparable())("problem", problem)
+    if problem != now.problem:
+        settings |= _defaults_of_new_problem(now, problem, quality)
+        if not _covers_walls(now, problem):
+            changes.setdefault("scheme", "crank_nicolson")
+    return Experiment(**for_scheme(settings, changes.get("scheme", now.scheme)) | changes)

@@ -1,0 +1,155 @@
+"""What a discretisation in space is: its resolution, its stored variables, and its limits."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ..arrays import Array
+from ..spectral.bases.boundaries import SERIES
+from ..spectral.bases.series import Series
+from ..variables import Coordinate, Variable
+from .norms import Norms
+
+# Takes points x and y, and gives some vector fields (component, point).
+FieldsAt = Callable[[Array, Array], Iterable[Array]]
+
+
+class VortexNeeds(NamedTuple):
+    """The cells or modes across one vortex: not to be refused, to get no warning, to be good."""
+
+    least: int
+    fair: int
+    good: int
+
+
+@dataclass(frozen=True)
+class Discretisation:
+    """A space of velocities and pressures at one resolution.
+
+    Attributes
+    ----------
+    size : int
+        The cells or modes along a side.
+    cells : int
+        The cells along a side of the mesh at whose nodes fields are stored.
+    """
+
+    size: int
+    cells: int
+    boundary: str
+
+    setting: ClassVar[str]  # the setting that gives `size`
+    ignored_settings: ClassVar[tuple[str, ...]] = ()  # those that only another discretisation reads
+    defaults: ClassVar[dict[str, Any]] = {}  # where they differ from those of Experiment
+    vortex_needs: ClassVar[VortexNeeds]
+    takes_any_walls: ClassVar[bool]  # and not only still ones, or a steady lid
+    continuous_in_time: ClassVar[bool]  # its schemes take substeps, as many as each path needs
+    failure_cause: ClassVar[str]  # why a path fails
+    failure_remedy: ClassVar[str]
+    restart_variables: ClassVar[tuple[str, ...]]  # the stored fields from which a run goes on
+
+    # For convergence studies.
+    owner_of_error: ClassVar[str]  # completes "at the ... error floor"
+    space_orders: ClassVar[tuple[float, ...] | None]  # of u, ∇u, p and P; None for no fixed order
+    study_tolerance: ClassVar[float]  # the default where no exact solution is known
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Any]) -> "Discretisation":
+        """The discretisation that these settings choose. Older files name no boundary."""
+        return cls(settings[cls.setting], settings["cells"], settings.get("boundary", "walls"))
+
+    @property
+    def series(self) -> Series:
+        """The series of the boundary: Legendre's with walls, and Fourier's on the torus."""
+        return SERIES[self.boundary]
+
+    # Settings
+
+    def engine(self, chosen: str) -> str:
+        """The name of the engine that computes in this space, for the setting `engine`."""
+        raise NotImplementedError
+
+    def element_objection(self, element: str) -> str:
+        """Why an `element` other than the default does not fit, and the remedy; else nothing."""
+        return ""
+
+    def highest_half_wave(self) -> int:
+        """The largest k for which cos(πkx) can be held."""
+        raise NotImplementedError
+
+    def finer_size(self) -> int:
+        """The `size` of the resolution check, which costs about three times as much."""
+        raise NotImplementedError
+
+    def rounding_gap(self, tolerance: float) -> float:
+        """By what share a path's first energies may differ between two processors."""
+        raise NotImplementedError
+
+    # The noise's fields
+
+    def discretise(self, fields: FieldsAt, tiles: int) -> Any:
+        """Fields that are smooth on `tiles` × `tiles` squares, as this space's engines take them."""
+        raise NotImplementedError
+
+    def key_arrays(self, discretised: Any) -> list[Array]:
+        """The numbers of a result of `discretise`, for a cache key."""
+        raise NotImplementedError
+
+    # What is stored
+
+    def grid_variables(self, snapshots: int) -> dict[str, Variable]:
+        """The velocity and the pressures at the nodes of the mesh."""
+        snapshot = {"snapshot": snapshots}
+        nodes = {"component": 2, "y": 2 * self.cells + 1, "x": 2 * self.cells + 1}
+        vertices = snapshot | {"y_vertex": self.cells + 1, "x_vertex": self.cells + 1}
+        return {
+            "velocity": Variable("velocity", snapshot | nodes, np.float32),
+            "pressure": Variable("pressure", vertices, np.float32),
+            "pressure_integral": Variable("time-integrated pressure", vertices, np.float32),
+        }
+
+    def own_variables(self, snapshots: int, small_scales: bool) -> dict[str, Variable]:
+        """What is stored beside the grid's values. With `small_scales`, the flow has an η."""
+        return {}
+
+    def own_coordinates(self) -> dict[str, Coordinate]:
+        """The coordinates of the `own_variables`."""
+        return {}
+
+    def marks(self, coordinate: str) -> dict[str, int]:
+        """A coordinate's attributes, by which a field on its own still knows its whole grid."""
+        found = {}
+        if coordinate in ("x", "y", "x_vertex", "y_vertex"):
+            found["cells"] = self.cells
+        if coordinate == "x" and self.series.periodic:
+            found["periodic"] = 1
+        return found
+
+    def numbers_in_a_frame(self) -> int:
+        """How many numbers a film holds of the flow at one time."""
+        raise NotImplementedError
+
+    def film_cells(self) -> int:
+        """The fewest `cells` with which a film shows the same flow."""
+        raise NotImplementedError
+
+    # Whether a run is resolved
+
+    def add_to_resolution_sums(self, sums: Array, snapshots: Mapping[str, Array]) -> Array:
+        """Carry the sums (path, 2) behind `resolution_variables` on over some stored snapshots."""
+        return sums
+
+    def resolution_variables(self, sums: Array) -> dict[str, Array]:
+        """The variables (path,) that tell how well an extended run is resolved."""
+        return {}
+
+    def resolution_doubt(self, result: xr.Dataset) -> str:
+        """Why a result counts as under-resolved, and the remedy; nothing if it does not."""
+        return ""
+
+    def norms(self) -> Norms:
+        """The norms of the fields that its engines give."""
+        raise NotImplementedError

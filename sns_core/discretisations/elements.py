@@ -1,0 +1,116 @@
+"""Finite elements on a regular mesh: Taylor-Hood's, and Scott-Vogelius' on the split mesh."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Array
+from ..fem.space import grid, taylor_hood
+from ..fem.split import split_nodes, split_velocity_at
+from ..variables import Coordinate, Variable
+from .base import Discretisation, FieldsAt, VortexNeeds
+from .norms import Norms, element_norms
+
+
+def as_columns(fields: Iterable[Array], points: int) -> Any:
+    """Fields (component, point) as a sparse matrix (component · point, field)."""
+    columns = [sparse.csc_array(np.reshape(field, (-1, 1))) for field in fields]
+    if not columns:
+        return sparse.csr_array((2 * points, 0))
+    return sparse.hstack(columns, "csr")
+
+
+class Elements(Discretisation):
+    """Taylor-Hood elements: quadratic velocities and continuous linear pressures."""
+
+    setting = "cells"
+    ignored_settings = ("modes",)
+    vortex_needs = VortexNeeds(least=2, fair=3, good=4)
+    takes_any_walls = True
+    continuous_in_time = False
+    failure_cause = "a step could not be solved"
+    failure_remedy = "Raise steps or lower amplitude"
+    restart_variables = ("velocity", "split_velocity", "pressure_integral")
+    owner_of_error = "mesh's"
+    space_orders = (3.0, 2.0, 2.0, 2.0)
+    study_tolerance = 1e-10
+
+    noise_degree = 2  # of the polynomials that interpolate the noise's fields
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Any]) -> Discretisation:
+        kind = ScottVogelius if settings.get("element") == "scott_vogelius" else Elements
+        return kind(settings["cells"], settings["cells"], settings.get("boundary", "walls"))
+
+    def engine(self, chosen: str) -> str:
+        return chosen
+
+    def highest_half_wave(self) -> int:
+        return 2 * self.size
+
+    def finer_size(self) -> int:
+        return math.ceil(1.5 * self.size)
+
+    def rounding_gap(self, tolerance: float) -> float:
+        return max(30 * tolerance, 1e-5)  # Newton's method may take one correction more
+
+    def discretise(self, fields: FieldsAt, tiles: int) -> Any:
+        """The fields' values at the nodes of `noise_degree`, as a sparse matrix `as_columns`."""
+        x, y = grid(self.noise_degree * self.cells + 1)
+        return as_columns(fields(x, y), len(x))
+
+    def key_arrays(self, discretised: Any) -> list[Array]:
+        return [discretised.data, discretised.indices, discretised.indptr]
+
+    def numbers_in_a_frame(self) -> int:
+        return 3 * (2 * self.cells + 1) ** 2  # u, v and ψ
+
+    def film_cells(self) -> int:
+        return self.cells
+
+    def norms(self) -> Norms:
+        return element_norms(self.cells)
+
+    def evaluation_matrix(self, x: Array, y: Array) -> Any:
+        """The sparse matrix (point, node) that evaluates a velocity component at some points."""
+        return taylor_hood(self.cells).velocity_at(x, y)
+
+
+class ScottVogelius(Elements):
+    """Quadratic velocities and linear pressures with jumps, on triangles split in three."""
+
+    # Interpolated in the velocity's own space, a gradient would be one no longer.
+    noise_degree = 5
+
+    def grid_variables(self, snapshots: int) -> dict[str, Variable]:
+        found = super().grid_variables(snapshots)
+        for name in ("pressure", "pressure_integral"):
+            text = f"{found[name].long_name}, projected on continuous linear elements"
+            found[name] = found[name]._replace(long_name=text)
+        text = "velocity at the grid's nodes, between which split_velocity has the split mesh's"
+        found["velocity"] = found["velocity"]._replace(long_name=text)
+        return found
+
+    def own_variables(self, snapshots: int, small_scales: bool) -> dict[str, Variable]:
+        sizes = {"snapshot": snapshots, "component": 2, "split_node": 8 * self.cells**2}
+        return {"split_velocity": Variable("velocity at the further nodes", sizes, np.float32)}
+
+    def own_coordinates(self) -> dict[str, Coordinate]:
+        x, y = split_nodes(self.cells)
+        return {
+            "split_x": Coordinate("split_node", x, "x of the split mesh's further nodes"),
+            "split_y": Coordinate("split_node", y, "y of the split mesh's further nodes"),
+        }
+
+    def marks(self, coordinate: str) -> dict[str, int]:
+        found = super().marks(coordinate)
+        if coordinate == "x":
+            found["split"] = 1
+        return found
+
+    def evaluation_matrix(self, x: Array, y: Array) -> Any:
+        """Its columns are the grid's nodes, and then the further nodes of the split mesh."""
+        return split_velocity_at(self.cells, x, y)

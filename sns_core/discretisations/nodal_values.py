@@ -1,0 +1,75 @@
+"""A flow that is stored as its velocity at the nodes of the quadratic elements."""
+
+import numpy as np
+import xarray as xr
+
+from .. import tidy
+from ..arrays import Array
+from ..fem import derived_fields
+from ..fem.space import grid, taylor_hood
+from ..spectral.shells import in_shells
+from .representation import EncodedField, Representation
+
+
+class NodalValues(Representation):
+    """Between the nodes, the velocity is that of the Taylor-Hood elements."""
+
+    flow_variable, flow_dims = "velocity", ("component", "y", "x")
+    pressure_variable, pressure_dims = "pressure_integral", ("y_vertex", "x_vertex")
+
+    def whole_flow(self, flow: xr.DataArray) -> xr.DataArray:
+        return tidy.whole_velocity(flow)
+
+    def whole_pressure(self, pressure: xr.DataArray) -> xr.DataArray:
+        return tidy.whole_square(pressure, ("y_vertex", "x_vertex"), 1)
+
+    def grid_of(
+        self, flow: xr.DataArray, data: xr.Dataset | xr.DataArray
+    ) -> tuple[xr.Variable, xr.Variable]:
+        return flow["y"].variable, flow["x"].variable
+
+    def stream_function(self, flow: Array, x: Array, y: Array) -> Array:
+        return derived_fields.stream_values(flow, self.series.periodic)
+
+    def vorticity(self, flow: Array, x: Array, y: Array) -> Array:
+        return derived_fields.vorticity_values(flow, self.series.periodic)
+
+    def squared_gradient(self, flow: Array) -> Array:
+        return derived_fields.gradient_squares(flow)
+
+    def velocity_at(self, flow: Array, x: Array, y: Array) -> Array:
+        return derived_fields.values_at(flow, x, y)
+
+    def velocity_at_probe(self, flow: Array, x: float, y: float) -> Array:
+        return derived_fields.values_at(flow, np.array([x]), np.array([y]))[..., 0]
+
+    def shell_energies(self, flow: Array) -> Array:
+        # Twice as many points as nodes, so that the elements' kinks are not taken for long waves.
+        cells = derived_fields.cells_of(flow.shape[-1])
+        count = 4 * cells
+        at_points = taylor_hood(cells).velocity_at(*grid(count + 1))
+        u = (at_points @ flow.reshape(2 * len(flow), -1).T).T.reshape(-1, 2, count + 1, count + 1)
+        energies = (abs(np.fft.fft2(u[..., :-1, :-1], norm="forward")) ** 2).sum(axis=1) / 2
+        return in_shells(energies, np.fft.fftfreq(count, 1 / count), round(np.sqrt(2) * cells))
+
+    def is_computed(self, flow: Array) -> Array:
+        return ~np.isnan(flow)
+
+    def squared_gap(self, difference: Array) -> Array:
+        return difference**2
+
+    def drawn_flow(self, flow: Array) -> EncodedField:
+        return EncodedField("velocity", flow, self.series)
+
+    def drawn_deviation(self, deviation: Array) -> EncodedField:
+        return EncodedField("quadratic", np.hypot(deviation[:, 0], deviation[:, 1]), self.series)
+
+    def drawn_vorticity(self, flow: Array) -> EncodedField:
+        omega = derived_fields.vorticity_values(flow, self.series.periodic)
+        return EncodedField("quadratic", omega, self.series)
+
+    def drawn_pressure(self, pressure: Array) -> EncodedField:
+        return EncodedField("linear", pressure, self.series)
+
+    def noise_picture_side(self, cells: int, tiles: int) -> int:
+        return 2 * cells + 1

@@ -1,0 +1,36 @@
+"""What to say of a result whose paths have failed, or are not resolved."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import xarray as xr
+
+from ..noise import NOISES
+from ..schemes import discretisation_of
+
+
+def _under(noise: str) -> str:
+    return "without noise" if noise == "none" else f"with {noise} noise"
+
+
+def failure_note(result: xr.Dataset, settings: Mapping[str, Any]) -> str:
+    """What to say wherever failed paths would have counted; nothing if there are none."""
+    failed, total = int(result.failed.sum()), result.sizes["sample"]
+    if not failed:
+        return ""
+    noise, discretisation = settings["noise"], discretisation_of(settings)
+    return (
+        f"{failed} of {total} paths {_under(noise)} failed: {discretisation.failure_cause}, and "
+        "they are NaN from there on. Statistics of the rest are biased towards calm paths. "
+        f"{discretisation.failure_remedy}. {NOISES[noise].likely_cause}"
+    ).rstrip()
+
+
+def doubt_note(result: xr.Dataset, settings: Mapping[str, Any]) -> str:
+    """What to say of a run that shows itself to be under-resolved; else nothing."""
+    noise, doubt = settings["noise"], discretisation_of(settings).resolution_doubt(result)
+    if not doubt:
+        return ""
+    return (
+        f"The flow {_under(noise)} is under-resolved: {doubt} {NOISES[noise].likely_cause}".rstrip()
+    )

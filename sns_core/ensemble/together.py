@@ -1,0 +1,32 @@
+"""Several runs at once: computing them on shared workers, and joining their results."""
+
+import threading
+from collections.abc import Mapping
+from typing import Any
+
+import xarray as xr
+
+from ..settings.experiment import Experiment
+from ..storage.layout import attributes
+from ..storage.lazy import LAZY_BYTES
+from .job import Job, worker_count
+from .waiting import Progress, finish
+from .work import Work
+
+
+def run_all(
+    works: Mapping[str, Work], *, workers: int | None, progress: Progress, **options: Any
+) -> dict[str, xr.Dataset]:
+    """The results of several works, which share the workers. `options` go to each `Job`."""
+    count = min(worker_count(workers, work) for work in works.values())
+    slots = threading.Semaphore(count)
+    lazy = sum(work.nbytes for work in works.values()) > LAZY_BYTES
+    jobs = [Job(work, workers=count, slots=slots, lazy=lazy, **options) for work in works.values()]
+    return dict(zip(works, finish(jobs, progress), strict=True))
+
+
+def side_by_side(results: dict[str, xr.Dataset], experiment: Experiment) -> xr.Dataset:
+    """The results of an experiment under several noises, as one with a `noise` dimension."""
+    noise = xr.DataArray(list(results), dims="noise", attrs={"long_name": "kind of noise"})
+    joined = xr.concat(list(results.values()), noise, data_vars="all", coords="minimal")
+    return joined.assign_attrs(attributes(experiment.to_dict()), noises=",".join(results))

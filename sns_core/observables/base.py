@@ -1,0 +1,51 @@
+"""What an observable is: its name and dimensions, how it is measured, and how it is charted."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, NamedTuple
+
+from ..arrays import Array
+from ..variables import Coordinate
+
+
+class ObservedFlow(NamedTuple):
+    """A batch of paths after some successive steps, on any engine. A failed path is NaN."""
+
+    energy: Array  # (path, step): ½‖u‖²
+    enstrophy: Array | None  # (path, step): ½‖ω‖², on the torus
+    at_probes: Array  # (path, step, probe, component)
+    velocity_at: Callable[[Array, Array], Array]  # (path, step, point, component), from x and y
+
+
+class Observable:
+    """A variable (sample, time, ...) of a result. It is stored, cached and extended with the run.
+
+    A subclass sets `name` and `long_name`, and writes `measure`.
+    """
+
+    name: ClassVar[str]
+    long_name: ClassVar[str]
+    # Whether `measure` calls `velocity_at`. The spectral kernel then stops after every step.
+    reads_the_field: ClassVar[bool] = True
+    # The first format's keys do not name their observables. Any other must enter the key.
+    in_format_1: ClassVar[bool] = False
+
+    # For a chart over time. One without a `title` has none.
+    title: ClassVar[str] = ""
+    axis_label: ClassVar[str] = ""
+    never_negative: ClassVar[bool] = False  # so that a logarithmic axis suits it
+
+    def why_not_recorded(self, settings: Mapping[str, Any]) -> str:
+        """Why a run with these settings lacks it, and the remedy; nothing if the run has it."""
+        return ""
+
+    def sizes(self, settings: Mapping[str, Any]) -> dict[str, int]:
+        """Its dimensions after "sample" and "time"."""
+        return {}
+
+    def coordinates(self, settings: Mapping[str, Any]) -> dict[str, Coordinate]:
+        """The coordinates of those dimensions."""
+        return {}
+
+    def measure(self, flow: ObservedFlow) -> Array:
+        """Its values (path, step, ...)."""
+        raise NotImplementedError

@@ -1,0 +1,115 @@
+"""The objects that an experiment's settings stand for, and the checks that they fit together."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..discretisations.base import Discretisation
+from ..linear_part import LinearPart
+from ..noise.base import NoiseTerm
+from ..noise.patterns.base import NoFields, Pattern
+from ..observables import OBSERVABLES
+from ..problems import Problem
+from ..schemes import SCHEMES, SPECIALISED, Scheme
+from .definitions import Definitions
+from .kinds import refusal
+
+
+class Formulation:
+    """An experiment as objects. They do not ask each other's names, and nor does their user.
+
+    Attributes
+    ----------
+    advects : bool
+        Whether the equation has (u·∇)u.
+    ito : bool
+        Whether the noise is an Itô integral of the velocity.
+    motions : int
+        The number of Brownian motions. With any, the paths are `random`.
+    """
+
+    def __init__(self, settings: Mapping[str, Any], definitions: Definitions) -> None:
+        self.settings = settings
+        self._definitions = definitions
+        self.problem: Problem = definitions["problem"].entry.of(settings)
+        self.scheme: type[Scheme] = definitions["scheme"].entry
+        self.discretisation: Discretisation = self.scheme.discretisation.of(settings)
+        self.linear = LinearPart(settings["viscosity"])
+        named_noise: NoiseTerm = definitions["noise"].entry
+        self.noise = self.problem.own_noise() or named_noise.with_settings(settings)
+        self.pattern: Pattern = NoFields()
+        if settings["noise"] != "none":
+            self.pattern = self.problem.own_pattern() or self.named_pattern()
+        self.observables = [o for o in OBSERVABLES.values() if not o.why_not_recorded(settings)]
+
+        self.advects = settings["equation"] == "navier_stokes"
+        self.ito = settings["calculus"] == "ito" and self.noise.uses_velocity
+        self.motions = self.pattern.count
+        self.random = self.motions > 0
+
+    def named_pattern(self) -> Pattern:
+        """The pattern that the settings name, even if the noise or the problem does not use it."""
+        kind: type[Pattern] = self._definitions["pattern"].entry
+        return kind.of({**self.settings, "shape_function": self._definitions["shape"].entry})
+
+    @property
+    def explicit_noise(self) -> bool:
+        """Whether the noise is additive or Itô, and so known at the start of a step."""
+        return self.ito or not self.noise.uses_velocity
+
+    @property
+    def engine(self) -> str:
+        """The engine that computes it: "native", "firedrake" or "spectral"."""
+        return self.discretisation.engine(self.settings["engine"])
+
+    def regime(self) -> str:
+        """The noise, in the terms in which schemes state their orders (see `Scheme.known`)."""
+        return "ito" if self.ito else self.noise.regime(self.pattern)
+
+    def check(self) -> None:
+        """Raise ValueError if the settings do not fit together."""
+        self._check_calculus()
+        self._check_scheme()
+        self._check_element()
+        self.problem.check(self.discretisation)
+        if objection := self.noise.objection(self.engine, self.advects):
+            raise ValueError(f"noise={self.settings['noise']!r} {objection}")
+        self.pattern.check(self.discretisation)
+
+    def _refusal(self, setting: str, cause: str) -> ValueError:
+        return refusal(setting, self.settings[setting], cause)
+
+    def _check_calculus(self) -> None:
+        calculus = self.settings["calculus"]
+        if calculus in self.noise.calculi:
+            return
+        cause = f"is not offered for this {self.settings['noise']} noise"
+        if calculus == "ito":
+            cause += " (it is ill-posed once it outweighs the viscosity)"
+        raise self._refusal("calculus", f"{cause}: use {self.noise.calculi[0]}")
+
+    def _check_scheme(self) -> None:
+        if cause := self.scheme.objection(self.noise, self.explicit_noise, self.motions):
+            noise = self.settings["noise"]
+            raise self._refusal("scheme", f"does not take this {noise} noise, as {cause}")
+        if not self.discretisation.takes_any_walls and self.problem.lid() is None:
+            others = [
+                name
+                for name, scheme in SCHEMES.items()
+                if scheme.discretisation.takes_any_walls and scheme not in SPECIALISED
+            ]
+            raise self._refusal(
+                "scheme",
+                f"does not cover problem={self.problem.name!r}, whose walls move otherwise than "
+                f"as a steady lid: use one of {', '.join(others)}",
+            )
+
+    def _check_element(self) -> None:
+        if self.settings["element"] == "taylor_hood":
+            return
+        if objection := self.discretisation.element_objection(self.settings["element"]):
+            raise self._refusal("element", objection)
+        if self.scheme.continuous_pressure:
+            cause = f"has a pressure with jumps, and {self.scheme.name} takes its gradient"
+            raise self._refusal("element", f"{cause}: use implicit_euler")
+        if self.engine != "firedrake":
+            raise self._refusal("element", "is Firedrake's alone: set engine=firedrake")
