@@ -21,8 +21,10 @@ def flow(
     """A row of panels for each field, at the snapshot nearest to `time` (by default the last)."""
     options = {"time": time, "path": path, "shared": shared, "lattice": lattice}
     view = without_scripts(views.flow)(result, field, **options)
-    side = 2.5 if result.sizes.get("noise", 1) > 2 or not isinstance(field, str) else 3.6
-    return render(view, (side + 0.5 * (not shared), 1.05 * side), (0.8, 0.35))
+    many_panels = result.sizes.get("noise", 1) > 2 or not isinstance(field, str)
+    side = 2.5 if many_panels else 3.6  # inches
+    width = side if shared else side + 0.5  # each panel then has a colour bar of its own
+    return render(view, panel=(width, 1.05 * side), margin=(0.8, 0.35))
 
 
 def energy(result: xr.Dataset, *, log: bool = False) -> Picture:
@@ -39,7 +41,7 @@ def density(
 ) -> Picture:
     """The density of (u, v) at a point, pooled over the snapshots in `window` before `time`."""
     view = without_scripts(views.density)(result, probe, time=time, window=window)
-    return render(view, (2.9, 2.7), (0, 0.3))
+    return render(view, panel=(2.9, 2.7), margin=(0, 0.3))
 
 
 def sweep(result: xr.Dataset) -> Picture:
@@ -50,7 +52,7 @@ def sweep(result: xr.Dataset) -> Picture:
 def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity") -> Picture:
     """Results of `convergence`, with 95% intervals and guide slopes, a panel for each measure."""
     view = without_scripts(views.convergence)(*studies, measure=measure)
-    return render(view, (5.4, 4.3 + 0.2 * len(studies)))
+    return render(view, (5.4, 4.3 + 0.2 * len(studies)))  # the legend has a line for each study
 
 
 def error_in_probability(

@@ -10,8 +10,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from .charts.styling import DRAWING
+from .holoviews_internals import draw_on_axes
 
-_TYPE: Any = {"axes.titlesize": 10, "legend.fontsize": 9, "legend.frameon": False}
+_TEXT_STYLE: Any = {"axes.titlesize": 10, "legend.fontsize": 9, "legend.frameon": False}
 
 
 class Picture(Figure):
@@ -28,36 +29,42 @@ class Picture(Figure):
 
 
 def still(view: Any) -> Any:
-    """The view as it is at its sliders' start."""
+    """The view with each of its sliders fixed at the default value."""
     return view.map(lambda part: part[tuple(dim.default for dim in part.kdims)], hv.DynamicMap)
 
 
 def _panels(view: Any) -> list[Any]:
-    return list(map(still, view if isinstance(view, hv.Layout) else [view]))
+    """The panels of a layout, or the single view, without sliders."""
+    panels = view if isinstance(view, hv.Layout) else [view]
+    return [still(panel) for panel in panels]
 
 
 def _shape(view: Any) -> tuple[int, int]:
+    """The numbers of rows and columns of the view's panels."""
     return view.shape if isinstance(view, hv.Layout) else (1, 1)
 
 
 def draw(view: Any, figure: Any) -> None:
-    """Fill a figure, or a part of one, with a panel for each of the view's."""
-    renderer = hv.Store.renderers["matplotlib"]
-    with DRAWING, pyplot.ioff(), mpl.rc_context(_TYPE):  # both put back what they find
+    """Draw each panel of the view on new axes of a Matplotlib figure or subfigure."""
+    # HoloViews changes pyplot's interactive mode and Matplotlib's options. These put them back.
+    with DRAWING, pyplot.ioff(), mpl.rc_context(_TEXT_STYLE):
         for place, panel in enumerate(_panels(view), start=1):
             axes = figure.add_subplot(*_shape(view), place)
-            plot = renderer.plotting_class(panel)(
-                panel, fig=figure.figure, axis=axes, renderer=renderer
-            )
-            plot.initialize_plot()
-            if not axes.images:  # a chart fills its place
+            draw_on_axes(panel, axes)
+            if not axes.images:  # a chart fills its place, while a flow stays square
                 axes.set_aspect("auto")
     if isinstance(view, hv.Layout):
-        figure.suptitle(view.opts.get("plot", "matplotlib").kwargs.get("title", ""), fontsize=10)
+        title = view.opts.get("plot", "matplotlib").kwargs.get("title", "")
+        figure.suptitle(title, fontsize=10)
 
 
 def render(view: Any, panel: tuple[float, float], margin: tuple[float, float] = (0, 0)) -> Picture:
-    """A figure with so many inches for each panel, and so many more for all."""
+    """The view as a new figure.
+
+    `panel` is the width and height of each panel in inches, and `margin` is added once to the
+    width and height of the whole.
+    """
     rows, columns = _shape(view)
-    draw(view, figure := Picture(panel[0] * columns + margin[0], panel[1] * rows + margin[1]))
+    figure = Picture(panel[0] * columns + margin[0], panel[1] * rows + margin[1])
+    draw(view, figure)
     return figure

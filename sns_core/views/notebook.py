@@ -7,75 +7,105 @@ import json
 import os
 import sys
 from collections.abc import Callable
+from importlib import resources
 from pathlib import Path
 from typing import Any, ParamSpec
 
 import holoviews as hv
 
+from .holoviews_internals import extension_is_loaded
+
 Arguments = ParamSpec("Arguments")
-_SCRIPT = "application/javascript"
-_holder: list[Any] = []  # the cell whose output has the scripts, once there is one
+_JAVASCRIPT = "application/javascript"
+_LARGE_SCRIPT = 100_000  # characters; only the script with Bokeh and Panel themselves is longer
+_END_OF_PANEL = "/* END panel.min.js */"  # Bokeh writes this after Panel's inlined script
+_cell_with_scripts: str | None = None  # the id of the cell whose output holds the scripts
 
 
 def _kernel() -> Any:
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return getattr(shell, "kernel", None)
+    """The Jupyter kernel that runs this process, or None. It does not import IPython to ask."""
+    if "IPython" not in sys.modules:
+        return None
+    return getattr(sys.modules["IPython"].get_ipython(), "kernel", None)
 
 
 def _script(name: str) -> str:
+    """The text of a JavaScript file in this folder."""
     return Path(__file__).with_name(name).read_text("utf-8")
 
 
 def _style_sheets() -> dict[str, str]:
-    """Panel's, by the ends of their addresses. Its sliders would fetch them from the internet."""
-    from panel.io.resources import DIST_DIR
+    """The text of Panel's style sheets, by the part of their address after "/dist/".
 
-    files = [*DIST_DIR.glob("css/*.css"), *DIST_DIR.glob("bundled/theme/*.css")]
-    return {file.relative_to(DIST_DIR).as_posix(): file.read_text("utf-8") for file in files}
+    Panel's sliders would otherwise fetch them from the internet.
+    """
+    folder = Path(str(resources.files("panel"))) / "dist"
+    files = [*folder.glob("css/*.css"), *folder.glob("bundled/theme/*.css")]
+    return {file.relative_to(folder).as_posix(): file.read_text("utf-8") for file in files}
+
+
+def _with_style_sheets(script: str) -> str:
+    """The script of Bokeh and Panel, with sheets.js and the style sheets inside it.
+
+    They go straight after Panel's own code, and so run before any view that waits for Panel.
+    """
+    sheets = _script("sheets.js").replace("/* SHEETS */ {}", json.dumps(_style_sheets()))
+    before, mark, after = script.partition(_END_OF_PANEL)
+    return f"{before}{mark};{sheets}{after}"
+
+
+def _compressed(script: str) -> str:
+    """A shorter script, which unpacks the given one in the browser and runs it."""
+    packed = base64.b64encode(gzip.compress(script.encode(), 6)).decode()
+    return _script("unpack.js").replace("PACKED", packed)
 
 
 def _send_scripts() -> None:
-    """`hv.extension` would put 3 MB of scripts into the notebook, twice."""
+    """Call `hv.extension`, and put its scripts into the current cell's output, compressed.
+
+    Left to itself, it would put 3 MB of scripts into the notebook, twice.
+    """
     from IPython.display import publish_display_data
     from IPython.utils.capture import capture_output
 
-    # Panel 1.11 would else ask the Jupyter server for them, and without a hub's prefix.
+    # Panel 1.11 would else ask the Jupyter server for the scripts, and without a hub's prefix.
     os.environ.setdefault("PANEL_NOTEBOOK_RESOURCES", "cdn")
     with capture_output(stdout=False, stderr=False) as captured:
         hv.extension("bokeh", inline=True, logo=False)
     hv.Store.renderers["bokeh"].widget_location = "bottom"  # beside four flows there is no room
-    sheets = _script("sheets.js").replace("/* SHEETS */ {}", json.dumps(_style_sheets()))
     for output in captured.outputs:
         data = output.data
-        if len(data.get(_SCRIPT, "")) > 100_000:
-            # Straight after Panel's own script, before any view that waits for that is drawn.
-            before, mark, after = data[_SCRIPT].partition("/* END panel.min.js */")
-            packed = gzip.compress(f"{before}{mark};{sheets}{after}".encode(), 6)
-            data = {
-                _SCRIPT: _script("unpack.js").replace("PACKED", base64.b64encode(packed).decode())
-            }
+        if len(data.get(_JAVASCRIPT, "")) > _LARGE_SCRIPT:
+            data = {_JAVASCRIPT: _compressed(_with_style_sheets(data[_JAVASCRIPT]))}
         publish_display_data(data, output.metadata)
 
 
-def shown_in_notebooks(view: Callable[Arguments, Any]) -> Callable[Arguments, Any]:
-    """The first view of a kernel brings the scripts, unless the user has called `hv.extension`.
+def _send_scripts_if_missing(kernel: Any) -> None:
+    """Send the scripts with a kernel's first view, and whenever that view's cell runs again."""
+    global _cell_with_scripts
+    cell = kernel.get_parent().get("metadata", {}).get("cellId")
+    output_was_cleared = bool(cell) and cell == _cell_with_scripts
+    if output_was_cleared or not extension_is_loaded():
+        _cell_with_scripts = cell
+        _send_scripts()
 
-    Running that cell again clears its output, and so brings them again.
+
+def shown_in_notebooks(view: Callable[Arguments, Any]) -> Callable[Arguments, Any]:
+    """Decorate a view's function, so that in a notebook it brings the scripts that it needs.
+
+    It brings none if the user has called `hv.extension`.
     """
 
     @functools.wraps(view)
     def shown(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Any:
         made = view(*arguments, **keywords)
         if kernel := _kernel():
-            cell = kernel.get_parent().get("metadata", {}).get("cellId")
-            if not hv.extension._loaded or (cell and _holder == [cell]):
-                _holder[:] = [cell]
-                _send_scripts()
+            _send_scripts_if_missing(kernel)
         return made
 
     return shown
 
 
 def without_scripts(view: Any) -> Any:
-    """The same function, for a view that is not to be shown as it is."""
+    """A view's function without `shown_in_notebooks`, for a view that Matplotlib will draw."""
     return view.__wrapped__

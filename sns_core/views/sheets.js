@@ -1,13 +1,18 @@
 // Gives Bokeh the style sheets that notebook.py has sent, in place of their addresses.
 (function patch() {
-  /** @type {Record<string, string>} */
+  /** @type {Record<string, string>} The text of each sheet. notebook.py fills this in. */
   const sheets = /* SHEETS */ {};
   const model = /** @type {any} */ (window).Bokeh?.Models?.ImportedStyleSheet?.prototype;
-  if (!model) return void setTimeout(patch, 5);
-  const fetched = model.underlying;
+  if (!model) {
+    setTimeout(patch, 5); // Bokeh has not loaded yet
+    return;
+  }
+  // `underlying` makes the browser's style sheet from `this.url`.
+  const original = model.underlying;
   model.underlying = function () {
-    const text = sheets[this.url.split("/dist/")[1]?.split("?")[0]];
-    const own = { url: `data:text/css,${encodeURIComponent(text)}` };
-    return fetched.call(text === undefined ? this : own);
+    const name = this.url.split("/dist/")[1]?.split("?")[0];
+    const text = sheets[name];
+    if (text === undefined) return original.call(this);
+    return original.call({ url: `data:text/css,${encodeURIComponent(text)}` });
   };
 })();

@@ -13,60 +13,79 @@ from ...arrays import Array
 from ...storage.layout import stored_settings
 from ..colours import MUTED, OTHER_COLOURS
 from ..notebook import shown_in_notebooks
-from .styling import Options, chart, lines, log_axis, sized, styled
+from .styling import Options, chart, error_bars, lines, log_axis, sized, styled
 
+# Bokeh's names of the markers, and Matplotlib's.
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "plus": "P", "hex": "h"}
 
 
 def curve_colour(place: int) -> str:
-    """Of the curve at this place."""
+    """The colour of the curve at this place in a chart's list of curves."""
     return OTHER_COLOURS[place % len(OTHER_COLOURS)]
 
 
 def step_dimension(axis: str) -> Any:
-    """Of a study that refines this setting."""
+    """The x dimension of a study that refines the setting `axis`: steps, cells or modes."""
     symbol = {"steps": " τ", "cells": " h"}.get(axis, "")
     return hv.Dimension("step", label=STEP_SIZES[axis] + symbol)
 
 
 def step_axis(levels: Iterable[Array]) -> Options:
-    """An x axis with a tick for each of these steps."""
-    steps = sorted({float(s) for some in levels for s in some}) or [0.01]
-    ticks = [(s, f"1/{1 / s:.5g}" if s < 1 else f"{s:g}") for s in steps]
+    """The options of a logarithmic x axis, with a tick at each step size of each curve."""
+    steps = sorted({float(step) for of_a_curve in levels for step in of_a_curve}) or [0.01]
+    ticks = [(step, f"1/{1 / step:.5g}" if step < 1 else f"{step:g}") for step in steps]
     return {"logx": True, "xlim": (steps[0] / 1.2, steps[-1] * 1.2), "xticks": ticks}
 
 
-def convergence_chart(curves: dict[int, tuple[str, ErrorCurve]], measure: str, axis: str) -> Any:
-    """Labelled curves, each under the place that gives its colour and marker."""
-    step = step_dimension(axis)
-    dims = [step, hv.Dimension(measure, label=MEASURES[measure][0])]
-    layers, bars, heights = [], [], []
-    for place, (label, curve) in curves.items():
-        colour, marker = curve_colour(place), list(_MARKERS)[place % len(_MARKERS)]
-        ends = np.maximum(curve.low, curve.value / 30), np.minimum(curve.high, 30 * curve.value)
-        upright = np.column_stack([*ends, np.nan * curve.step]).ravel()
-        bars.append((np.column_stack([np.repeat(curve.step, 3), upright]), colour, 1.5))
-        heights += [*upright, *curve.value]
-        line = hv.Curve((curve.step, curve.value), *dims, label=label)
-        fill = np.where(curve.fitted, colour, "white")
-        dots = hv.Scatter((curve.step, curve.value, fill), step, [dims[1], "fill"])
-        bokeh = {"marker": marker, "size": 10, "line_color": colour, "hover_tooltips": [measure]}
-        mpl = {"marker": _MARKERS[marker], "s": 40, "edgecolors": colour}
-        layers += [styled(line, color=colour, line_width=2)]
-        layers += [styled(dots, bokeh, mpl, color="fill", show_legend=False)]
-    guides = guide_slopes([curve for _, curve in curves.values()])
-    layers += [
-        lines(bars, dims),
-        lines([(g.line, MUTED, 1) for g in guides], dims, line_dash="dashed"),
+def _line_and_markers(place: int, label: str, curve: ErrorCurve, dims: list[Any]) -> list[Any]:
+    """One curve as two layers. The markers of levels that were not fitted are hollow."""
+    step, error = dims
+    colour = curve_colour(place)
+    marker = list(_MARKERS)[place % len(_MARKERS)]
+    line = hv.Curve((curve.step, curve.value), step, error, label=label)
+    fill = np.where(curve.fitted, colour, "white")
+    markers = hv.Scatter((curve.step, curve.value, fill), step, [error, "fill"])
+    bokeh = {"marker": marker, "size": 10, "line_color": colour, "hover_tooltips": [error.name]}
+    mpl = {"marker": _MARKERS[marker], "s": 40, "edgecolors": colour}
+    return [
+        styled(line, color=colour, line_width=2),
+        styled(markers, bokeh, mpl, color="fill", show_legend=False),
     ]
+
+
+def convergence_chart(curves: dict[int, tuple[str, ErrorCurve]], measure: str, axis: str) -> Any:
+    """Error curves with their intervals and guide slopes, as one chart.
+
+    `curves` holds a label and a curve under each place, which picks the colour and the marker.
+    """
+    dims = [step_dimension(axis), hv.Dimension(measure, label=MEASURES[measure][0])]
+    layers, bars = [], []
+    heights: list[float] = []  # all that the y axis must hold
+    for place, (label, curve) in curves.items():
+        layers += _line_and_markers(place, label, curve, dims)
+        # An interval may reach down to 0, which a logarithmic axis cannot show.
+        low = np.maximum(curve.low, curve.value / 30)
+        high = np.minimum(curve.high, 30 * curve.value)
+        bars.append((error_bars(curve.step, low, high), curve_colour(place), 1.5))
+        heights += [*low, *high, *curve.value]
+    layers.append(lines(bars, dims))
+
+    guides = guide_slopes([curve for _, curve in curves.values()])
+    layers.append(lines([(guide.line, MUTED, 1) for guide in guides], dims, line_dash="dashed"))
     for guide in guides:
         text = hv.Text(*guide.spot, guide.label, 10, guide.align, "bottom", kdims=dims)
         layers.append(styled(text, color=MUTED))
         heights += guide.line[:, 1].tolist()
-    along = step_axis(curve.step for _, curve in curves.values())
-    below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "frameon": False}
-    legends: tuple[Options, Options] = {"legend_position": "bottom_right"}, {"legend_opts": below}
-    return chart(hv.Overlay(layers), *legends, **along | log_axis(heights))
+
+    x_axis = step_axis(curve.step for _, curve in curves.values())
+    legend_below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "frameon": False}
+    return chart(
+        hv.Overlay(layers),
+        bokeh={"legend_position": "bottom_right"},
+        mpl={"legend_opts": legend_below},
+        **x_axis,
+        **log_axis(heights),
+    )
 
 
 @shown_in_notebooks
@@ -82,16 +101,19 @@ def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity")
     if not studies or not all(isinstance(study, xr.Dataset) for study in studies):
         raise ValueError("this needs one or more results of sns_core.convergence")
     problems = [stored_settings(study)["problem"] for study in studies]
-    several, panels = len(set(problems)) > 1, []
-    for name in [measure] if isinstance(measure, str) else measure:
-        curves = [error_curve(study, name) for study in studies]
-        labels = (
-            f"{problem}, " * several + f"{curve.scheme}: {curve.order_text}"
-            for problem, curve in zip(problems, curves, strict=True)
-        )
-        labelled = dict(enumerate(zip(labels, curves, strict=True)))
-        panel = convergence_chart(labelled, name, refined_axis(studies[0]))
-        panels.append(styled(sized(panel, 540, 420), title="" if several else problems[0]))
+    several_problems = len(set(problems)) > 1
+    measures = [measure] if isinstance(measure, str) else measure
+    panels = []
+    for name in measures:
+        curves = {}
+        for place, study in enumerate(studies):
+            curve = error_curve(study, name)
+            label = f"{curve.scheme}: {curve.order_text}"
+            if several_problems:
+                label = f"{problems[place]}, {label}"
+            curves[place] = label, curve
+        panel = convergence_chart(curves, name, refined_axis(studies[0]))
+        panels.append(styled(sized(panel, 540, 420), title="" if several_problems else problems[0]))
     if len(panels) == 1:
         return panels[0]
     return styled(hv.Layout(panels).cols(len(panels)), mpl={"sublabel_format": ""})

@@ -1,7 +1,7 @@
 """The density of the velocity at a point: each noise's joint one, and the marginals."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import holoviews as hv
 import numpy as np
@@ -20,30 +20,47 @@ from .styling import Line, Sketch, sized, styled
 
 KEY = "Rings hold 50% and 90%."
 HEIGHT = hv.Dimension("height", label="density / its peak")
-MARGIN, LEAST_SHARE = 0.18, 0.45  # beside the densities, and of an axis that they must fill
-Axes = list[tuple[float, float]]
-Densities = dict[str, Density]
+MARGIN = 0.18  # on each side of the densities, as a share of their extent
+LEAST_SHARE = 0.45  # of an axis: densities that fill less get new axes
+Axes = list[tuple[float, float]]  # the ends of the u axis, and of the v axis
+Densities = dict[str, Density]  # by noise
 
 
 def pooled_time(now: float, window: float | None) -> float:
-    """By default the second half of the time so far, which leaves out the start from rest."""
+    """The length of the time before `now` whose snapshots a density pools.
+
+    By default it is the second half of the time so far, which leaves out the start from rest.
+    """
     return now / 2 if window is None else window
 
 
 def pooled_times(run: RunOverview, snapshot: int, window: float) -> str:
-    """Which times those are, in words."""
+    """The times that a density pools, as text for its title."""
     first, now = run.snapshots[[0, snapshot]]
-    return f"{max(now - window, first):.3g} ≤ t ≤ {now:.3g}" if window else f"t = {now:.3g}"
+    if not window:
+        return f"t = {now:.3g}"
+    return f"{max(now - window, first):.3g} ≤ t ≤ {now:.3g}"
 
 
 def _common_axes(densities: Iterable[Density], before: Axes | None) -> Axes:
-    """Those from `before` stay while they serve, so that a probe can be compared with the last."""
-    parts = (part for d in densities for part in (d.dots, *d.rings.get(0.9, ())))
-    points = np.vstack([np.empty((0, 2)), *parts])
-    low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else np.zeros((2, 2))
+    """Axes that hold all the densities.
+
+    The axes from `before` stay while the densities fit them well, so that a probe can be compared
+    with the last one.
+    """
+    outermost = [np.empty((0, 2))]
+    for one in densities:
+        outermost += [one.dots, *one.rings.get(0.9, ())]
+    points = np.vstack(outermost)
+    if len(points):
+        low, high = points.min(axis=0), points.max(axis=0)
+    else:
+        low = high = np.zeros(2)
     if before is not None:
         start, end = np.transpose(before)
-        if ((start < low) & (high < end) & (high - low > LEAST_SHARE * (end - start))).all():
+        inside = (start < low) & (high < end)
+        large_enough = high - low > LEAST_SHARE * (end - start)
+        if inside.all() and large_enough.all():
             return before
     margin = np.maximum(MARGIN * (high - low), 0.02 * np.maximum(abs(low), abs(high)))
     margin = np.where(margin > 0, margin, 1)
@@ -51,83 +68,129 @@ def _common_axes(densities: Iterable[Density], before: Axes | None) -> Axes:
 
 
 def _ellipses(centres: Array, axes: Axes) -> list[Array]:
-    """Dots as outlines, so that a panel is one element, which is quick to draw again."""
+    """The outline of a dot at each centre (dot, 2), which looks round on these axes.
+
+    With dots as outlines a panel is one element, which is quick to draw again.
+    """
     turn = np.linspace(0, 2 * np.pi, 13)
     dot = 0.018 * np.column_stack([np.cos(turn), np.sin(turn)]) * np.ptp(axes, axis=1)
     return [centre + dot for centre in centres]
 
 
-def _inset(density: Density, axes: Axes) -> tuple[int, Array, Array] | None:
-    """For a density too small to read: how much to enlarge it, its middle, and where that goes."""
+class _Inset(NamedTuple):
+    """An enlarged copy of a small density, in a corner of its chart. Each array is a (u, v)."""
+
+    factor: int
+    middle: Array  # of the density
+    centre: Array  # of the inset
+    half_size: Array
+
+    def background(self) -> Array:
+        """The inset's corners (4, 2)."""
+        return self.centre + self.half_size * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+
+    def enlarged(self, points: Array) -> Array:
+        """Where points (point, 2) lie in the inset."""
+        return self.centre + self.factor * (points - self.middle)
+
+    def visible(self, points: Array) -> Array:
+        """The points (point, 2) that lie within the inset once they are enlarged."""
+        return points[(abs(self.factor * (points - self.middle)) < self.half_size).all(axis=1)]
+
+
+def _inset(density: Density, axes: Axes) -> _Inset | None:
+    """The inset for a density that is too small to read on these axes; else None."""
     if not density.rings.get(0.9):
         return None
-    points, (low, high) = np.vstack(density.rings[0.9]), np.transpose(axes)
-    room = 0.42 / (np.ptp(points, axis=0) / (high - low)).max()
-    factor = max(
-        (k * 10**p for p in range(7) for k in (1, 2, 3, 5) if k * 10**p <= room), default=0
-    )
+    points = np.vstack(density.rings[0.9])
+    low, high = np.transpose(axes)
+    largest_factor = 0.42 / (np.ptp(points, axis=0) / (high - low)).max()
+    round_factors = [digit * 10**power for power in range(7) for digit in (1, 2, 3, 5)]
+    factor = max((k for k in round_factors if k <= largest_factor), default=0)
+    if factor < 3:
+        return None
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
-    corner = np.where(middle > (low + high) / 2, 0.25, 0.75)
-    return (factor, middle, low + corner * (high - low)) if factor >= 3 else None
+    far_corner = np.where(middle > (low + high) / 2, 0.25, 0.75)
+    return _Inset(factor, middle, low + far_corner * (high - low), 0.245 * (high - low))
 
 
 def _joint(noise: str, densities: Densities, pins: Densities, axes: Axes) -> Sketch:
-    own, colour, dims = densities[noise], NOISES[noise].colour, ["u", "v"]
+    """The joint density of one noise as filled rings, with the flow without noise as a dot."""
+    colour = NOISES[noise].colour
+    title = NOISES[noise].label
     shades = {0.9: paler(colour, 0.35), 0.5: colour}
-    rings = [(ring, shades[p]) for p, some in own.rings.items() for ring in some]
-    dots = {n: densities[n].dots for n in (noise, "none") if n in densities}
-    parts, title = list(rings), NOISES[noise].label
-    if inset := _inset(own, axes):
-        factor, middle, place = inset
-        half = 0.245 * np.ptp(axes, axis=1)
-        parts.append((place + half * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]), "#eef1f4"))
-        parts += [(place + factor * (ring - middle), shade) for ring, shade in rings]
-        moved = {name: factor * (points - middle) for name, points in dots.items()}
-        dots = {name: place + m[(abs(m) < half).all(axis=1)] for name, m in moved.items()}
-        title += f", inset × {factor}"
-    parts += [(dot, NOISES[n].colour) for n, some in dots.items() for dot in _ellipses(some, axes)]
-    before = pins[noise].rings.values() if noise in pins else ()
-    dashed = [(joined(some), "#333333", 1.0) for some in before] if pins else None
-    return Sketch(dims, title, axes[0], axes[1], parts, dashed, "dashed")
+    rings = [
+        (ring, shades[probability])
+        for probability, outlines in densities[noise].rings.items()
+        for ring in outlines
+    ]
+    dots = {name: densities[name].dots for name in (noise, "none") if name in densities}
+
+    areas = list(rings)
+    if inset := _inset(densities[noise], axes):
+        areas.append((inset.background(), "#eef1f4"))
+        areas += [(inset.enlarged(ring), shade) for ring, shade in rings]
+        dots = {name: inset.enlarged(inset.visible(points)) for name, points in dots.items()}
+        title += f", inset × {inset.factor}"
+    for name, points in dots.items():
+        areas += [(outline, NOISES[name].colour) for outline in _ellipses(points, axes)]
+
+    dashed = None
+    if pins:
+        pinned_rings = pins[noise].rings if noise in pins else {}
+        dashed = [(joined(outlines), "#333333", 1.0) for outlines in pinned_rings.values()]
+    return Sketch(["u", "v"], title, axes[0], axes[1], areas, dashed, "dashed")
 
 
-def _marginal(name: str, densities: Densities, ends: tuple[float, float]) -> Sketch:
-    """Each curve has the same height: their widths can differ tenfold."""
+def _marginal(component: str, densities: Densities, ends: tuple[float, float]) -> Sketch:
+    """The density of "u" or "v" under each noise. One that is a single value is a thin spike.
+
+    Each curve is scaled to the height 1, since their widths can differ tenfold.
+    """
     parts: list[Line] = []
-    for noise, own in densities.items():
-        curve, dots = getattr(own, name), own.dots[:1, "uv".index(name)]
-        spike = np.column_stack([np.repeat(dots, 2), np.tile([0, 1], len(dots))])
-        scaled = curve / [1, curve[:, 1].max()] if len(curve) else spike
-        parts.append((scaled, NOISES[noise].colour, 2 if len(curve) else 1))
-    return Sketch([name, HEIGHT], f"Density of {name}", ends, (0, 1.05), lines=parts)
+    for noise, one in densities.items():
+        colour = NOISES[noise].colour
+        curve = getattr(one, component)
+        if len(curve):
+            parts.append((curve / [1, curve[:, 1].max()], colour, 2))
+        elif len(one.dots):
+            value = one.dots[0, "uv".index(component)]
+            parts.append((np.array([[value, 0], [value, 1]], float), colour, 1))
+        else:
+            parts.append((np.empty((0, 2)), colour, 1))
+    return Sketch([component, HEIGHT], f"Density of {component}", ends, (0, 1.05), lines=parts)
 
 
 def density_sketches(
     densities: Densities, pins: Densities, before: Axes | None = None
 ) -> dict[str, Sketch]:
-    """On common axes: one for each noise, where no noise is a dot; then "u" and "v"."""
+    """The density charts on common axes: a joint one for each noise, and then "u" and "v".
+
+    The flow without noise is a dot in each joint chart, and has its own only if it is alone.
+    `pins` are drawn dashed, and `before` are the axes of the charts that these replace.
+    """
     axes = _common_axes([*densities.values(), *pins.values()], before)
     noises = [noise for noise in densities if noise != "none"] or list(densities)
-    joint = {noise: _joint(noise, densities, pins, axes) for noise in noises}
-    return joint | {
-        name: _marginal(name, densities, ends) for name, ends in zip("uv", axes, strict=True)
-    }
+    sketches = {noise: _joint(noise, densities, pins, axes) for noise in noises}
+    for component, ends in zip("uv", axes, strict=True):
+        sketches[component] = _marginal(component, densities, ends)
+    return sketches
 
 
 def density_layout(
     runs: Runs, probe: tuple[float, float], snapshot: int, window: float | None
 ) -> Any:
-    """Those charts, under one title."""
+    """The joint and marginal densities at a probe as one HoloViews layout, with a title."""
     first = next(iter(runs.values()))
     window = pooled_time(first.snapshots[snapshot], window)
-    charts = density_sketches(
-        {n: run.density(probe, snapshot, window) for n, run in runs.items()}, {}
-    )
-    title = f"Velocity at ({probe[0]:g}, {probe[1]:g}), {pooled_times(first, snapshot, window)}. "
-    title += KEY + " Black: no noise." * ("none" in runs)
-    layout = hv.Layout([sized(one.view(), 250, 250) for one in charts.values()]).cols(
-        max(len(charts) - 2, 3)
-    )
+    densities = {noise: run.density(probe, snapshot, window) for noise, run in runs.items()}
+    panels = [sized(sketch.view(), 250, 250) for sketch in density_sketches(densities, {}).values()]
+    times = pooled_times(first, snapshot, window)
+    title = f"Velocity at ({probe[0]:g}, {probe[1]:g}), {times}. {KEY}"
+    if "none" in runs:
+        title += " Black: no noise."
+    joint_charts = len(panels) - 2
+    layout = hv.Layout(panels).cols(max(joint_charts, 3))
     return styled(layout, mpl={"sublabel_format": ""}, title=title)
 
 
@@ -143,6 +206,9 @@ def density(
 
     It pools the snapshots in `window` before `time`: by default, the second half of that time.
     """
-    runs, point = overviews(result), SETTINGS["probes"].read(probe)[0]
-    window = None if window is None else max(read_real("window", window), 0)
-    return density_layout(runs, point, next(iter(runs.values())).snapshot_at(time), window)
+    runs = overviews(result)
+    point = SETTINGS["probes"].read(probe)[0]
+    if window is not None:
+        window = max(read_real("window", window), 0)
+    first_run = next(iter(runs.values()))
+    return density_layout(runs, point, first_run.snapshot_at(time), window)

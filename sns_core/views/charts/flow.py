@@ -13,16 +13,17 @@ from ...analysis.stats.overview import overviews
 from ...arrays import Array
 from ...noise import NOISES
 from ..colours import COLOUR_MAPS, INK, Scale
-from ..geometry.flow_layout import FlowLayout
+from ..geometry.flow_layout import Cell, FlowLayout
 from ..geometry.overlays import lattice_lines, lid_speed
 from ..geometry.shown_fields import FIELDS, read_fields, read_path
 from ..geometry.streamlines import AXIS, joined
 from ..notebook import shown_in_notebooks
 from .styling import Line, lines, on_canvas, run_label, styled
 
-LID = 0.05  # the room above the box
+LID = 0.05  # the height above the box that is left for the lid's arrows
 _BOX = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
-_OPEN_BOX = joined(np.linspace(_BOX[:-1], _BOX[1:], 26, axis=1).reshape(-1, 2, 2))
+# The outline of the torus, which has no walls: 13 dashes on each side.
+_DASHED_BOX = joined(np.linspace(_BOX[:-1], _BOX[1:], 26, axis=1).reshape(-1, 2, 2))
 _BOKEH_PANEL = {
     "frame_width": 180,
     "frame_height": 189,
@@ -32,78 +33,128 @@ _BOKEH_PANEL = {
 }
 
 
-def _chevrons(arrows: Array, size: float) -> Array:
-    """For each (x, y, angle), an arrow's head."""
+def _arrowheads(arrows: Array, size: float) -> Array:
+    """An open arrowhead for each row (x, y, angle), as points (point, 2) with NaN between them."""
     x, y, angle = arrows.T
-    heads = x + 1j * y + size * np.exp(1j * angle) * np.array([[-1 + 0.7j], [0.5], [-1 - 0.7j]])
+    pointing_right = np.array([[-1 + 0.7j], [0.5], [-1 - 0.7j]])  # its corners, as x + iy
+    heads = x + 1j * y + size * np.exp(1j * angle) * pointing_right
     return joined(np.stack([heads.T.real, heads.T.imag], axis=-1))
 
 
-def _lid(speed: float) -> list[Line]:
-    x = np.linspace(0.1, 0.9, 5)
-    arrows = np.column_stack([x, 0 * x + 1 + 0.55 * LID, 0 * x + np.pi * (speed < 0)])
-    shafts = joined([[(a - 0.09 * np.sign(speed), b), (a, b)] for a, b, _ in arrows])
-    marks = np.vstack([shafts, _chevrons(arrows, 0.018)])
-    return [(np.array([[0, 1], [1, 1]]), INK, 2.5), (marks, INK, 1.3)] if speed else []
+def _lid_lines(speed: float) -> list[Line]:
+    """A moving lid as a thick line under five arrows. A lid at rest is not drawn."""
+    if not speed:
+        return []
+    height = 1 + 0.55 * LID
+    angle = np.pi if speed < 0 else 0.0
+    tips = np.linspace(0.1, 0.9, 5)
+    shafts = joined([[(x - 0.09 * np.sign(speed), height), (x, height)] for x in tips])
+    heads = _arrowheads(np.array([(x, height, angle) for x in tips]), 0.018)
+    return [(np.array([[0, 1], [1, 1]]), INK, 2.5), (np.vstack([shafts, heads]), INK, 1.3)]
 
 
 @lru_cache(maxsize=16)
-def _palette(scale: Scale) -> list[str]:
-    """Bokeh's scale is linear, so the colours are spaced unevenly along it."""
-    shades = scale.shade(np.linspace(scale.low, scale.top, 128 if scale.knee > scale.top else 768))
-    return list(map(to_hex, COLOUR_MAPS[scale.colours](shades)))
+def _bokeh_palette(scale: Scale) -> list[str]:
+    """The scale's colours at evenly spaced values, since Bokeh maps values to colours linearly."""
+    nearly_linear = scale.knee > scale.top
+    values = np.linspace(scale.low, scale.top, 128 if nearly_linear else 768)
+    return [to_hex(colour) for colour in COLOUR_MAPS[scale.colours](scale.shade(values))]
 
 
 def _inset_bar(scale: Scale, label: str, plot: Any, _element: Any) -> None:
-    """HoloViews' own bar is placed by hand, which a constrained layout would undo."""
+    """A hook that puts a colour bar beside a Matplotlib panel.
+
+    HoloViews' own bar is placed by hand, which a constrained layout would undo.
+    """
     axes = plot.handles["axis"]
-    if not axes.child_axes:
+    if not axes.child_axes:  # else an earlier frame has added the bar
         place = axes.inset_axes((1.04, 0, 0.05, 1 / (1 + LID)))
         bar = axes.figure.colorbar(axes.images[0], place, label=label)
         bar.set_ticks(scale.ticks, labels=[f"{tick:g}" for tick in scale.ticks])
         bar.minorticks_off()
 
 
-class Stills:
-    """The panels of a programme. A path's films are worked out once, and serve all times."""
+def _image(values: Array, dimension: Any, scale: Scale, has_bar: bool, bar_label: str) -> Any:
+    """A colour field (y, x) as a HoloViews image. In Matplotlib, `_inset_bar` adds the bar."""
+    image = hv.Image((AXIS, AXIS, values.astype(np.float32)), ["x", "y"], dimension)
+    ends = scale.low, scale.top
+    bokeh = {
+        "cmap": _bokeh_palette(scale),
+        "clim": ends,
+        "tools": ["hover"],
+        "colorbar": has_bar,
+        "clabel": bar_label,
+        "colorbar_opts": {"width": 10, "padding": 4},
+    }
+    mpl = {
+        "cmap": COLOUR_MAPS[scale.colours],
+        "norm": AsinhNorm(scale.knee, *ends),
+        "interpolation": "bilinear",
+        "clim": ends,
+    }
+    return styled(image, bokeh, mpl, framewise=True)
 
-    def __init__(self, show: FlowLayout) -> None:
-        self.show, self._first = show, next(iter(show.runs.values()))
-        self._lid = _lid(lid_speed(self._first.settings))
-        self._rows = lru_cache(2)(lambda k: {n: show._replace(path=k).row(n) for n in show.fields})
+
+class Stills:
+    """Draws the panels of a `FlowLayout` at any time, for any path.
+
+    A panel is named by its field (`name`) and its noise. A path's frames and colour scales are
+    worked out once, and serve all times.
+    """
+
+    def __init__(self, layout: FlowLayout) -> None:
+        self.layout = layout
+        self._first_run = next(iter(layout.runs.values()))
+        self._lid = _lid_lines(lid_speed(self._first_run.settings))
+
+        @lru_cache(maxsize=2)
+        def cells(path: int) -> dict[str, dict[str, Cell]]:
+            """The cells of one path, by field and then by noise."""
+            return {name: layout._replace(path=path).row(name) for name in layout.fields}
+
+        self._cells = cells
 
     def contents(
         self, name: str, noise: str, time: float, path: int
     ) -> tuple[Array, list[Line], str]:
-        """The colour field, lines and title of a panel, at the snapshot nearest to this time."""
-        (run, film, _), colour = self._rows(path)[name][noise], NOISES[noise].colour
-        values, streamlines = film.frame(snapshot := run.nearest(time))
-        parts = [(streamlines.main, INK, 0.8), (streamlines.eddies, INK, 0.45)]
-        parts += [(_chevrons(streamlines.arrows, 0.016), INK, 1.1)]
-        parts += [(lattice_lines(run.settings), colour, 1)] if self.show.lattice else []
-        parts += [(_OPEN_BOX if run.series.periodic else _BOX, colour, 1.6), *self._lid]
-        title = f"{run_label(self.show.runs[noise])}, t = {run.snapshots[snapshot]:#.3g}"
-        title = title * (name == self.show.fields[0]) + " (no data)" * bool(np.isnan(values).all())
+        """The colour field (y, x), lines and title of a panel, at the snapshot nearest `time`."""
+        run, frames, _ = self._cells(path)[name][noise]
+        snapshot = run.nearest(time)
+        values, streamlines = frames.frame(snapshot)
+
+        colour = NOISES[noise].colour
+        parts = [
+            (streamlines.main, INK, 0.8),
+            (streamlines.eddies, INK, 0.45),
+            (_arrowheads(streamlines.arrows, 0.016), INK, 1.1),
+        ]
+        if self.layout.lattice:
+            parts.append((lattice_lines(run.settings), colour, 1))
+        parts.append((_DASHED_BOX if run.series.periodic else _BOX, colour, 1.6))
+        parts += self._lid
+
+        title = ""
+        if name == self.layout.fields[0]:  # the top row's titles serve the whole column
+            title = f"{run_label(self.layout.runs[noise])}, t = {run.snapshots[snapshot]:#.3g}"
+        if np.isnan(values).all():
+            title += " (no data)"
         return values, parts, title
 
     def panel(self, name: str, noise: str, time: float, path: int) -> Any:
-        """Those, drawn."""
+        """One flow as a HoloViews overlay: its colours, streamlines and walls."""
         values, parts, title = self.contents(name, noise, time, path)
-        run, _, scale = self._rows(path)[name][noise]
+        run, _, scale = self._cells(path)[name][noise]
         quantity = FIELDS[name].caption(run.spectral)
-        value = hv.Dimension(f"{name}_{noise}", label=quantity)
-        image = hv.Image((AXIS, AXIS, values.astype(np.float32)), ["x", "y"], value)
-        last = noise == self.show.noises[-1]
-        bar, ends = last or not self.show.shared, (scale.low, scale.top)
-        bokeh = {"cmap": _palette(scale), "clim": ends, "tools": ["hover"], "colorbar": bar}
-        bokeh |= {"clabel": quantity * last, "colorbar_opts": {"width": 10, "padding": 4}}
-        mpl = {"cmap": COLOUR_MAPS[scale.colours], "norm": AsinhNorm(scale.knee, *ends)}
-        mpl |= {"interpolation": "bilinear", "clim": ends}
-        panel = styled(image, bokeh, mpl, framewise=True) * lines(parts, ["x", "y"])
+        ends_the_row = noise == self.layout.noises[-1]
+        has_bar = ends_the_row or not self.layout.shared
+        bar_label = quantity if ends_the_row else ""
+        dimension = hv.Dimension(f"{name}_{noise}", label=quantity)
+        image = _image(values, dimension, scale, has_bar, bar_label)
+        hooks = [partial(_inset_bar, scale, bar_label)] if has_bar else []
         return styled(
-            panel,
+            image * lines(parts, ["x", "y"]),
             _BOKEH_PANEL,
-            {"hooks": [partial(_inset_bar, scale, quantity * last)] * bar, "aspect": "equal"},
+            {"hooks": hooks, "aspect": "equal"},
             title=title,
             xlim=(-0.005, 1.005),
             ylim=(-0.005, 1 + LID),
@@ -114,24 +165,24 @@ class Stills:
         )
 
     def view(self, snapshot: int) -> Any:
-        """With sliders, which start at this snapshot and the programme's path."""
-        times, paths = self._first.snapshots, max(len(run.done) for run in self.show.runs.values())
-        self._rows(
-            path := self.show.path
-        )  # what cannot be drawn is refused now, and not when shown
+        """All panels, with sliders that start at this snapshot and at the layout's path."""
+        path = self.layout.path
+        self._cells(path)  # so that what cannot be drawn is refused now, and not when it is shown
+        times = self._first_run.snapshots
+        paths = max(len(run.done) for run in self.layout.runs.values())
         sliders = [
             hv.Dimension("time", values=times.tolist(), default=times[snapshot].item()),
             hv.Dimension("path", values=list(range(paths)), default=min(path, paths - 1)),
         ]
         panels = [
             hv.DynamicMap(partial(self.panel, name, noise), kdims=sliders, cache_size=1)
-            for name in self.show.fields
-            for noise in self.show.noises
+            for name in self.layout.fields
+            for noise in self.layout.noises
         ]
         if len(panels) == 1:
             return panels[0]
         tight = {"sublabel_format": "", "hspace": 0.05, "vspace": 0.1}
-        return styled(hv.Layout(panels).cols(len(self.show.noises)), mpl=tight, title="")
+        return styled(hv.Layout(panels).cols(len(self.layout.noises)), mpl=tight, title="")
 
 
 @shown_in_notebooks
@@ -155,6 +206,8 @@ def flow(
     lattice : bool
         Draw the noise's vortices over the flow.
     """
-    runs, fields = overviews(result), read_fields(field)
-    place, snapshot = read_path(path, result), next(iter(runs.values())).snapshot_at(time)
-    return Stills(FlowLayout(list(runs), fields, place, shared, lattice, runs)).view(snapshot)
+    runs = overviews(result)
+    fields = read_fields(field)
+    layout = FlowLayout(list(runs), fields, read_path(path, result), shared, lattice, runs)
+    first_run = next(iter(runs.values()))
+    return Stills(layout).view(first_run.snapshot_at(time))

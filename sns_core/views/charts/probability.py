@@ -3,35 +3,41 @@
 from typing import Any
 
 import holoviews as hv
-import numpy as np
 import xarray as xr
 
 from ...analysis.studies import probability
 from ...analysis.studies.error_curves import error_curve
 from ..notebook import shown_in_notebooks
 from .convergence import curve_colour, step_axis, step_dimension
-from .styling import chart, lines, sized, styled
+from .styling import chart, error_bars, lines, sized, styled
 
 SHARE = hv.Dimension("share", label="share of paths beyond the bound")
 
 
 def bound_text(found: xr.Dataset) -> str:
-    """What an error is held against."""
+    """The bound of a result of `analysis.error_in_probability`, as a formula."""
     return f"{found.attrs['constant']:.2g} × step^{found.attrs['order']:g}"
 
 
 def probability_chart(curves: dict[int, tuple[str, xr.Dataset]]) -> Any:
-    """Labelled results of `error_in_probability`, each under the place that gives its colour."""
-    dims, layers, bars = [step_dimension("steps"), SHARE], [], []
+    """The shares of paths beyond their bounds, with intervals, as one chart.
+
+    `curves` holds a label and a result of `analysis.error_in_probability` under each place, which
+    picks the colour.
+    """
+    dims = [step_dimension("steps"), SHARE]  # for a chart that has no curve yet
+    layers, bars = [], []
     for place, (label, found) in curves.items():
-        dims[0], step = step_dimension(str(found["share"].dims[0])), found["step_size"].values
-        upright = np.column_stack([found["share_low"], found["share_high"], np.nan * step]).ravel()
-        bars.append((np.column_stack([np.repeat(step, 3), upright]), curve_colour(place), 1.5))
+        dims = [step_dimension(str(found["share"].dims[0])), SHARE]
+        colour = curve_colour(place)
+        step = found["step_size"].values
+        intervals = error_bars(step, found["share_low"].values, found["share_high"].values)
+        bars.append((intervals, colour, 1.5))
         line = hv.Curve((step, found["share"].values), *dims, label=label)
-        layers.append(styled(line, {"tools": ["hover"]}, color=curve_colour(place), line_width=2))
-    along = step_axis(found["step_size"].values for _, found in curves.values())
+        layers.append(styled(line, {"tools": ["hover"]}, color=colour, line_width=2))
+    x_axis = step_axis(found["step_size"].values for _, found in curves.values())
     overlay = hv.Overlay([*layers, lines(bars, dims)])
-    return chart(overlay, {"legend_position": "top_left"}, ylim=(-0.02, 1.02), **along)
+    return chart(overlay, {"legend_position": "top_left"}, ylim=(-0.02, 1.02), **x_axis)
 
 
 @shown_in_notebooks
@@ -44,5 +50,6 @@ def error_in_probability(
     curves = {}
     for place, study in enumerate(studies):
         found = probability.error_in_probability(study, order, constant)
-        curves[place] = f"{error_curve(study, 'velocity').scheme}: {bound_text(found)}", found
+        scheme = error_curve(study, "velocity").scheme
+        curves[place] = f"{scheme}: {bound_text(found)}", found
     return sized(probability_chart(curves), 540, 380)

@@ -16,39 +16,52 @@ from .styling import chart, lines, log_axis, sized, styled
 
 SHARE = hv.Dimension("share", label="share of the time below")
 KEY = "A curve for each window of time, the last one darkest."
+_HEADINGS = {"settled": "Settled", "moving": "Still moving", "unknown": "Too few paths to tell"}
 
 
-def _named(noise: str, one: xr.Dataset) -> str:
-    """A wide distribution can hide a large change, so "settled" comes with what it allows."""
+def _noise_label(noise: str, one: xr.Dataset) -> str:
+    """A noise's name in a verdict, from its part of `long_times` for one observed quantity.
+
+    A wide distribution can hide a large change. So a noise that has settled is named with the
+    change that would have gone unnoticed, as a share of the quantity's mean size.
+    """
+    label = NOISES[noise].label
     size = float(abs(one["quantiles"].isel(window=-1)).mean())
-    if one["verdict"] != "settled" or noise == "none" or not size:
-        return NOISES[noise].label
-    return f"{NOISES[noise].label} (to {math.ceil(100 * float(one['allowed']) / size)}%)"
+    if one["verdict"] == "settled" and noise != "none" and size:
+        label += f" (to {math.ceil(100 * float(one['allowed']) / size)}%)"
+    return label
 
 
 def verdicts(found: dict[str, xr.Dataset], observed: str) -> list[str]:
     """Which noises have settled, in a sentence for each verdict."""
-    words = {"settled": "Settled", "moving": "Still moving", "unknown": "Too few paths to tell"}
-    parts = {noise: one.sel(observed=observed) for noise, one in found.items()}
-    groups = {
-        word: [_named(noise, one) for noise, one in parts.items() if one["verdict"] == verdict]
-        for verdict, word in words.items()
-    }
-    return [f"{word}: {', '.join(some)}." for word, some in groups.items() if some]
+    by_noise = {noise: one.sel(observed=observed) for noise, one in found.items()}
+    sentences = []
+    for verdict, heading in _HEADINGS.items():
+        labels = [
+            _noise_label(noise, one) for noise, one in by_noise.items() if one["verdict"] == verdict
+        ]
+        if labels:
+            sentences.append(f"{heading}: {', '.join(labels)}.")
+    return sentences
 
 
 def settling_chart(found: dict[str, xr.Dataset], observed: str) -> Any:
-    """The quantiles of one of the OBSERVED, for each noise's part of `long_times`."""
-    parts, values = [], []
+    """The quantiles of "energy", "u" or "v", as a curve for each noise and window of time.
+
+    `found` holds each noise's part of `analysis.long_times`.
+    """
+    curves, heights = [], []
     for noise, one in found.items():
-        rows = one["quantiles"].sel(observed=observed).values
-        values += rows[1:, [2, -3]].ravel().tolist()  # the first window has the start from rest
-        for row, share in zip(rows, np.linspace(0.25, 1, len(rows)), strict=True):
+        quantiles = one["quantiles"].sel(observed=observed).values  # (window, probability)
+        # The axis leaves out the outermost quantiles, and the first window with its start at rest.
+        heights += quantiles[1:, [2, -3]].ravel().tolist()
+        for row, darkness in zip(quantiles, np.linspace(0.25, 1, len(quantiles)), strict=True):
             points = np.column_stack([settling.PROBABILITIES, row])
-            parts.append((points, paler(NOISES[noise].colour, share), 1 + 1.2 * share))
-    axis = log_axis(values) if observed == "energy" else {}
-    name = hv.Dimension(observed, label="kinetic energy" if axis else observed)
-    return chart(lines(parts, [SHARE, name]), xlim=(0, 1), **axis)
+            curves.append((points, paler(NOISES[noise].colour, darkness), 1 + 1.2 * darkness))
+    if observed == "energy":
+        dims = [SHARE, hv.Dimension(observed, label="kinetic energy")]
+        return chart(lines(curves, dims), xlim=(0, 1), **log_axis(heights))
+    return chart(lines(curves, [SHARE, hv.Dimension(observed)]), xlim=(0, 1))
 
 
 @shown_in_notebooks
@@ -57,16 +70,12 @@ def long_times(
 ) -> Any:
     """`analysis.long_times`: the quantiles of the energy, and of u and v, window by window."""
     whole = settling.long_times(result, probe, windows=windows)
-    found = {
-        str(n): whole.sel(noise=n) if whole["noise"].ndim else whole
-        for n in np.ravel(whole["noise"])
-    }
-    panels = [
-        styled(
-            sized(settling_chart(found, name), 320, 320),
-            {"fontsize": {"title": "8pt"}},
-            title="\n".join(textwrap.fill(said, 46) for said in verdicts(found, name)),
-        )
-        for name in settling.OBSERVED
-    ]
+    if "noise" not in whole.dims:
+        whole = whole.expand_dims("noise")
+    found = {str(noise): whole.sel(noise=noise) for noise in whole["noise"].values}
+    panels = []
+    for observed in settling.OBSERVED:
+        title = "\n".join(textwrap.fill(sentence, 46) for sentence in verdicts(found, observed))
+        panel = sized(settling_chart(found, observed), 320, 320)
+        panels.append(styled(panel, {"fontsize": {"title": "8pt"}}, title=title))
     return styled(hv.Layout(panels).cols(3), mpl={"sublabel_format": ""}, title=KEY)

@@ -16,35 +16,41 @@ DIMS = [
     hv.Dimension("shell_energy", label="mean energy"),
 ]
 KEY = "Mean ± two standard errors. The mean flow is left out."
-DECADES = 7
+DECADES = 7  # the most that the energy axis spans
 
 
 def spectrum_chart(found: dict[str, xr.Dataset]) -> Any:
-    """For each noise's part of `spectrum`."""
+    """The spectra as one chart. `found` holds each noise's part of `analysis.spectrum`."""
     shells = {noise: one.isel(wavenumber=slice(1, None)) for noise, one in found.items()}
     means = np.concatenate([one["mean"] for one in shells.values()])
     top = np.nanmax(means, initial=0) or 1.0
-    axis, bands, curves = log_axis(np.maximum(means, top / 10**DECADES)), [], []
-    floor = axis["ylim"][0] / 10
+    y_axis = log_axis(np.maximum(means, top / 10**DECADES))
+    floor = y_axis["ylim"][0] / 10  # out of sight, where a logarithm cannot reach 0
+
+    bands, curves = [], []
     for noise, one in shells.items():
-        k, mean, colour = one["wavenumber"].values, one["mean"].values, NOISES[noise].colour
+        colour = NOISES[noise].colour
+        k = one["wavenumber"].values
+        mean = one["mean"].values
         error = 2 * np.nan_to_num(one["error"].values)
-        ends = np.fmax(np.append(mean - error, (mean + error)[::-1]), floor)
-        bands.append((np.column_stack([np.append(k, k[::-1]), ends]), colour))
+        # The band's outline runs along its lower edge, and back along the upper one.
+        edges = np.fmax(np.append(mean - error, (mean + error)[::-1]), floor)
+        bands.append((np.column_stack([np.append(k, k[::-1]), edges]), colour))
         curve = hv.Curve((k, np.maximum(mean, floor)), *DIMS, label=NOISES[noise].label)
         curves.append(styled(curve, {"tools": ["hover"]}, color=colour, line_width=2.2))
+
     last = max(int(one["wavenumber"][-1]) for one in found.values())
     ticks = [(k, str(k)) for k in (1, 2, 3, 5, 10, 20, 30, 50, 100) if k <= last]
-    along: Options = {"logx": True, "xlim": (1, max(last, 2)), "xticks": ticks}
+    x_axis: Options = {"logx": True, "xlim": (1, max(last, 2)), "xticks": ticks}
     overlay = hv.Overlay([areas(bands, DIMS, alpha=0.16), *curves])
-    return chart(overlay, {"legend_position": "right"}, title=KEY, **axis | along)
+    return chart(overlay, {"legend_position": "right"}, title=KEY, **x_axis, **y_axis)
 
 
 @shown_in_notebooks
 def spectrum(result: xr.Dataset, *, time: float | None = None, window: float = 0) -> Any:
     """`analysis.spectrum` of a flow on the torus, on logarithmic axes."""
     whole = spectra.spectrum(result, time=time, window=window)
-    whole = whole if "noise" in whole.dims else whole.expand_dims("noise")
-    return sized(
-        spectrum_chart({str(n): whole.sel(noise=n) for n in whole["noise"].values}), 640, 380
-    )
+    if "noise" not in whole.dims:
+        whole = whole.expand_dims("noise")
+    found = {str(noise): whole.sel(noise=noise) for noise in whole["noise"].values}
+    return sized(spectrum_chart(found), 640, 380)

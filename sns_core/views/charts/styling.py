@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import holoviews as hv
-import holoviews.plotting.bokeh  # these two register their options, and choose nothing
+import holoviews.plotting.bokeh  # importing a backend registers its options, but does not select it
 import holoviews.plotting.mpl
 import numpy as np
 from matplotlib.ticker import NullLocator
@@ -16,9 +16,10 @@ from ...noise import NOISES
 
 Options = dict[str, Any]
 Line = tuple[Array, str, float]  # points (point, 2) with NaN at gaps, a colour and a width
-# HoloViews' streams and options, and Matplotlib's options and parser, are shared by all threads.
+# Whatever draws holds this lock. HoloViews' streams and options, and Matplotlib's options and
+# parser, are shared by all threads.
 DRAWING = threading.RLock()
-_MATPLOTLIBS_WORDS = {
+_MATPLOTLIB_NAMES = {
     "line_width": "linewidth",
     "line_dash": "linestyle",
     "line_color": "edgecolor",
@@ -27,42 +28,60 @@ _MATPLOTLIBS_WORDS = {
 
 
 def styled(view: Any, bokeh: Options | None = None, mpl: Options | None = None, **both: Any) -> Any:
-    """The view with these options. Those for both are in Bokeh's words."""
-    translated = {_MATPLOTLIBS_WORDS.get(name, name): value for name, value in both.items()}
+    """The view with options for Bokeh, for Matplotlib, and for both.
+
+    The options for both are given under Bokeh's names.
+    """
+    translated = {_MATPLOTLIB_NAMES.get(name, name): value for name, value in both.items()}
     with DRAWING:
         view = view.opts(backend="bokeh", **both | (bokeh or {}))
         return view.opts(backend="matplotlib", **translated | (mpl or {}))
 
 
 def lines(parts: Iterable[Line], dims: list[Any], **options: Any) -> Any:
-    """Many lines as one element."""
+    """Many lines as one HoloViews element, since each element costs a set of Bokeh models."""
     x, y = (hv.Dimension(dim).name for dim in dims)
-    rows = [{(x, y): p, "colour": colour, "width": w} for p, colour, w in parts if len(p)]
+    rows = [
+        {(x, y): points, "colour": colour, "width": width}
+        for points, colour, width in parts
+        if len(points)
+    ]
+    if rows:  # HoloViews fails to look up a column of an empty element
+        options = {"color": "colour", "line_width": "width"} | options
     element = hv.Contours(rows, dims, ["colour", "width"])
-    looks: Options = (
-        {"color": "colour", "line_width": "width"} if rows else {}
-    )  # else HoloViews fails
-    return styled(element, show_legend=False, framewise=True, **looks | options)
+    return styled(element, show_legend=False, framewise=True, **options)
 
 
 def areas(parts: Iterable[tuple[Array, str]], dims: list[Any], **options: Any) -> Any:
-    """Many filled outlines as one element, each with its points and colour."""
+    """Many filled outlines as one element. Each has its points (point, 2) and its colour."""
     x, y = (hv.Dimension(dim).name for dim in dims)
     rows = [{(x, y): points, "colour": colour} for points, colour in parts if len(points)]
+    if rows:  # HoloViews fails to look up a column of an empty element
+        options = {"color": "colour"} | options
     element = hv.Polygons(rows, dims, ["colour"])
-    looks: Options = {"color": "colour"} if rows else {}
-    return styled(element, line_width=0, show_legend=False, framewise=True, **looks | options)
+    return styled(element, line_width=0, show_legend=False, framewise=True, **options)
+
+
+def error_bars(x: Array, low: Array, high: Array) -> Array:
+    """An upright bar from `low` to `high` at each x, as points (point, 2) with NaN between bars."""
+    heights = np.column_stack([low, high, np.full(len(x), np.nan)]).ravel()
+    return np.column_stack([np.repeat(x, 3), heights])
 
 
 def on_canvas(plot: Any, _element: Any) -> None:
-    """HoloViews asks for WebGL, which is slow or blank without a graphics card."""
+    """A hook that has Bokeh draw on a canvas.
+
+    HoloViews asks for WebGL, which is slow or blank without a graphics card.
+    """
     plot.state.output_backend = "canvas"
 
 
 def _quiet_bokeh(plot: Any, _element: Any) -> None:
+    """A hook that gives a Bokeh chart a pale grid and pale axes, and no outline."""
     figure = plot.state
-    if figure.outline_line_color is not None:  # not again for each frame
-        figure.outline_line_color, figure.grid.grid_line_color = None, "#ececec"
+    if figure.outline_line_color is not None:  # else an earlier frame has done it
+        figure.outline_line_color = None
+        figure.grid.grid_line_color = "#ececec"
         for axis in figure.axis:
             axis.update(axis_label_text_font_style="normal", axis_label_standoff=2)
             axis.update(axis_line_color="#b5bcc4", major_tick_line_color="#b5bcc4")
@@ -70,6 +89,7 @@ def _quiet_bokeh(plot: Any, _element: Any) -> None:
 
 
 def _quiet_matplotlib(plot: Any, _element: Any) -> None:
+    """A hook that gives a Matplotlib chart a pale grid, and only its left and lower edges."""
     axes = plot.handles["axis"]
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#e8e8e8", linewidth=0.6)
@@ -79,10 +99,11 @@ def _quiet_matplotlib(plot: Any, _element: Any) -> None:
 
 
 def chart(view: Any, bokeh: Options | None = None, mpl: Options | None = None, **both: Any) -> Any:
-    """With light axes that follow its data."""
+    """The view styled as a chart: with a pale grid, and axes that follow its data."""
     bokeh = {"hooks": [on_canvas, _quiet_bokeh], **(bokeh or {})}
     mpl = {"hooks": [_quiet_matplotlib], **(mpl or {})}
-    return styled(view, bokeh, mpl, **{"show_grid": True, "framewise": True, "title": ""} | both)
+    both = {"show_grid": True, "framewise": True, "title": ""} | both
+    return styled(view, bokeh, mpl, **both)
 
 
 class Sketch(NamedTuple):
@@ -92,36 +113,61 @@ class Sketch(NamedTuple):
     title: str
     xlim: tuple[float, float]
     ylim: tuple[float, float]
-    areas: list[tuple[Array, str]] | None = None
+    areas: list[tuple[Array, str]] | None = None  # outlines (point, 2), each with its colour
     lines: list[Line] | None = None
     dash: str = "solid"
 
     def view(self) -> Any:
-        """The areas, and over them the lines."""
-        layers = [] if self.areas is None else [areas(self.areas, self.dims)]
-        layers += [] if self.lines is None else [lines(self.lines, self.dims, line_dash=self.dash)]
+        """The sketch as a HoloViews chart, with the lines over the areas."""
+        layers = []
+        if self.areas is not None:
+            layers.append(areas(self.areas, self.dims))
+        if self.lines is not None:
+            layers.append(lines(self.lines, self.dims, line_dash=self.dash))
         view = hv.Overlay(layers) if len(layers) > 1 else layers[0]
         return chart(view, title=self.title, xlim=self.xlim, ylim=self.ylim)
 
 
 def sized(view: Any, width: int, height: int) -> Any:
-    """A chart with this many pixels. HoloViews cannot take a size back, so the page's get none."""
+    """The chart with a width and height in pixels, and in Matplotlib with their ratio.
+
+    HoloViews cannot take a size back, so the dashboard's charts, which stretch, are given none.
+    """
     return styled(view, {"width": width, "height": height}, {"aspect": width / height})
 
 
 def log_axis(values: Iterable[float]) -> Options:
-    """A y axis for these values, of at least a decade, so that what is nearly flat looks flat."""
-    good = [value for value in values if 0 < value < np.inf] or [0.01, 1.0]
-    low, high = max(min(good), 1e-12 * max(good)) / 1.3, 1.3 * max(good)
+    """The options of a logarithmic y axis for these values.
+
+    It spans at least a decade, so that what is nearly flat looks flat.
+    """
+    positive = [value for value in values if 0 < value < np.inf] or [0.01, 1.0]
+    low = max(min(positive), 1e-12 * max(positive)) / 1.3
+    high = 1.3 * max(positive)
+    decades = np.log10(high / low)
     widening = max(10 * low / high, 1) ** 0.5
-    low, high, decades = float(low / widening), float(high * widening), np.log10(high / low)
-    digits = (1, 2, 5) if decades < 2 else (1, 3) if decades < 3.5 else (1,)
-    powers = range(int(np.log10(low)) - 1, int(np.log10(high)) + 1, 1 + int(decades // 8))
-    ticks = [tick for p in powers for d in digits if low <= (tick := float(f"{d}e{p}")) <= high]
-    labels = [f"{tick:g}" if 1e-3 <= tick < 1e5 else f"{tick:.0e}" for tick in ticks]
-    return {"logy": True, "ylim": (low, high), "yticks": list(zip(ticks, labels, strict=True))}
+    low, high = float(low / widening), float(high * widening)
+    return {"logy": True, "ylim": (low, high), "yticks": _log_ticks(low, high, decades)}
+
+
+def _log_ticks(low: float, high: float, decades: float) -> list[tuple[float, str]]:
+    """Labelled round values from `low` to `high`: the more `decades` the data span, the sparser."""
+    if decades < 2:
+        digits = [1, 2, 5]
+    elif decades < 3.5:
+        digits = [1, 3]
+    else:
+        digits = [1]
+    stride = 1 + int(decades // 8)
+    powers = range(int(np.log10(low)) - 1, int(np.log10(high)) + 1, stride)
+    round_values = [float(f"{digit}e{power}") for power in powers for digit in digits]
+    ticks = [value for value in round_values if low <= value <= high]
+    return [(tick, f"{tick:g}" if 1e-3 <= tick < 1e5 else f"{tick:.0e}") for tick in ticks]
 
 
 def run_label(run: RunOverview) -> str:
-    """The noise's name, and any paths that failed."""
-    return NOISES[run.noise].label + f" ({run.failed} of {len(run.done)} failed)" * bool(run.failed)
+    """The name of a run's noise, with the number of failed paths if there are any."""
+    label = NOISES[run.noise].label
+    if run.failed:
+        label += f" ({run.failed} of {len(run.done)} failed)"
+    return label

@@ -7,45 +7,49 @@ import numpy as np
 import xarray as xr
 
 from ...analysis.studies.sweeps import swept_rows
+from ...arrays import Array
 from ...noise import NOISES
 from ...settings.formats import as_fraction
 from ..notebook import shown_in_notebooks
-from .styling import chart, lines, log_axis, sized, styled
+from .styling import Options, chart, error_bars, lines, log_axis, sized, styled
 
 ENERGY = hv.Dimension("energy", label="mean energy in the second half")
 
 
-def sweep_chart(setting: str, rows: xr.Dataset) -> Any:
-    """Of `mean` and `error` (noise, setting). A point that is still to come is NaN."""
-    values = rows[setting].values
-    x = values.astype(float) if values.dtype.kind in "iuf" else np.arange(len(values), dtype=float)
-    bars, curves, dots, heights = [], [], [], []
-    for noise, mean, error in zip(
-        rows["noise"].values, rows["mean"].values, rows["error"].values, strict=True
-    ):
-        term, error = NOISES[noise], np.nan_to_num(error)
-        ends = np.column_stack([np.maximum(mean - error, mean / 100), mean + error, np.nan * x])
-        bars.append((np.column_stack([np.repeat(x, 3), ends.ravel()]), term.colour, 2))
-        curve = hv.Curve((x, mean, error), setting, [ENERGY, "standard error"], label=term.label)
-        curves.append(styled(curve, color=term.colour, line_width=2))
-        marks = {"size": 7, "tools": ["hover"]}
-        dots.append(
-            styled(
-                hv.Scatter(curve, label=term.label),
-                marks,
-                {"s": 30},
-                color=term.colour,
-                show_legend=False,
-            )
-        )
-        heights += ends.ravel().tolist()
-    log = setting == "viscosity"
-    margin = max(np.ptp(x), 1) / 20
-    xlim = (x.min() / 1.2, x.max() * 1.2) if log else (x.min() - margin, x.max() + margin)
+def _setting_axis(setting: str, x: Array, values: Array) -> Options:
+    """The options of an x axis that has a tick at each x, labelled with the setting's value."""
     ticks = list(zip(x.tolist(), map(as_fraction, values.tolist()), strict=True))
+    if setting == "viscosity":
+        return {"logx": True, "xlim": (x.min() / 1.2, x.max() * 1.2), "xticks": ticks}
+    margin = max(np.ptp(x), 1) / 20
+    return {"logx": False, "xlim": (x.min() - margin, x.max() + margin), "xticks": ticks}
+
+
+def sweep_chart(setting: str, rows: xr.Dataset) -> Any:
+    """The late energy of each noise against a setting, as one chart.
+
+    `rows` has `mean` and `error` (noise, setting). A point that is still to come is NaN.
+    """
+    values = rows[setting].values
+    numeric = values.dtype.kind in "iuf"
+    x = values.astype(float) if numeric else np.arange(len(values), dtype=float)
+    bars, curves, dots = [], [], []
+    heights: list[float] = []  # all that the y axis must hold
+    errors = np.nan_to_num(rows["error"].values)
+    for noise, mean, error in zip(rows["noise"].values, rows["mean"].values, errors, strict=True):
+        label, colour = NOISES[noise].label, NOISES[noise].colour
+        low = np.maximum(mean - error, mean / 100)  # a logarithmic axis cannot show 0
+        high = mean + error
+        bars.append((error_bars(x, low, high), colour, 2))
+        heights += [*low.tolist(), *high.tolist()]
+        curve = hv.Curve((x, mean, error), setting, [ENERGY, "standard error"], label=label)
+        curves.append(styled(curve, color=colour, line_width=2))
+        scatter = hv.Scatter(curve, label=label)
+        bokeh = {"size": 7, "tools": ["hover"]}
+        dots.append(styled(scatter, bokeh, {"s": 30}, color=colour, show_legend=False))
     overlay = hv.Overlay([*curves, *dots, lines(bars, [setting, ENERGY])])
-    legend = {"legend_position": "right"}
-    return chart(overlay, legend, logx=log, xlim=xlim, xticks=ticks, **log_axis(heights))
+    x_axis = _setting_axis(setting, x, values)
+    return chart(overlay, {"legend_position": "right"}, **x_axis, **log_axis(heights))
 
 
 @shown_in_notebooks
