@@ -102,7 +102,7 @@ class BatchCache:
 
     def _content(self, paths: range, arrays: Arrays) -> bytes | memoryview:
         if template := self._templates.get(len(paths)):
-            return template.cast(arrays | {"sample": np.array(paths)})
+            return template.filled(arrays | {"sample": np.array(paths)})
         content = netcdf_bytes(self.work.dataset(arrays, paths.start))
         if paths.stop + len(paths) <= self.work.samples:
             self._templates[len(paths)] = NetcdfTemplate(content, [*arrays, "sample"])

@@ -1,6 +1,6 @@
 """The cache on disk: a folder for each key, and in it an immutable file for each batch of paths.
 
-    <cache>/<key>/settings.json                        what it is; its time is that of the last use
+    <cache>/<key>/settings.json                        the description; its time is the last use
     <cache>/<key>/paths-<first>-<stop>-<checksum>.nc
     <cache>/<key>/keep                                 present unless only the dashboard used it
 
@@ -26,16 +26,19 @@ from ..settings.formats import as_text
 from ..settings.kinds import read_size
 from .files import UNFINISHED, write_bytes
 
-DEFAULT_LIMIT = 10e9
+DEFAULT_LIMIT = 10e9  # bytes
+_ABANDONED_SECONDS = 3600  # a temporary file of this age was left by a run that was killed
 
 _KEY = re.compile(r"[0-9a-f]{24}")
 _PART = re.compile(r"paths-(\d+)-(\d+)-([0-9a-f]{8})\.nc")
 _TEMPORARY = re.compile(rf"\.[0-9a-f]{{32}}\.{UNFINISHED}")
-_SETTINGS, _KEEP, _LIMIT = "settings.json", "keep", "sns-size-limit"
+_SETTINGS = "settings.json"
+_KEEP = "keep"
+_LIMIT = "sns-size-limit"  # this file is in the cache's own folder
 
 
 def cache_folder(chosen: bool | str | os.PathLike[str] = True) -> Path:
-    """`chosen` if that is a folder, else `SNS_CACHE_DIR`, else the platform's cache folder."""
+    """The cache's folder: `chosen` if it is a path, else `SNS_CACHE_DIR`, else the platform's."""
     if isinstance(chosen, str | os.PathLike):
         return Path(chosen).expanduser().absolute()
     if chosen is not True:
@@ -54,18 +57,23 @@ class Entry:
     """The stored paths of one key."""
 
     def __init__(self, root: Path, key: str) -> None:
-        self.key, self.folder = key, root / key
+        self.key = key
+        self.folder = root / key
 
     def _names(self) -> list[str]:
+        """The sorted names of all files in the entry's folder, which need not exist."""
         try:
             return sorted(os.listdir(self.folder))
         except OSError:
             return []
 
     def parts(self) -> list[Part]:
-        """The files that are there now, by their first path. They may overlap."""
-        found = filter(None, map(_PART.fullmatch, self._names()))
-        return [Part(range(int(m[1]), int(m[2])), self.folder / m[0]) for m in found]
+        """The entry's files of paths as they are now, by their first path. Ranges may overlap."""
+        parts = []
+        for name in self._names():
+            if match := _PART.fullmatch(name):
+                parts.append(Part(range(int(match[1]), int(match[2])), self.folder / name))
+        return parts
 
     def paths_in_a_row(self) -> int:
         """How many paths are stored, counted from path 0 to the first gap."""
@@ -76,6 +84,7 @@ class Entry:
         return reached
 
     def _file(self, paths: range, content: bytes | memoryview) -> Path:
+        """The file in which these paths belong. Its name ends in the checksum of `content`."""
         # The checksum covers the name too, so a file that was moved here is not believed.
         stem = f"paths-{paths.start:08d}-{paths.stop:08d}"
         checksum = zlib.crc32(content, zlib.crc32(f"{self.key}/{stem}".encode()))
@@ -86,9 +95,9 @@ class Entry:
         return self._file(part.paths, part.file.read_bytes()) == part.file
 
     def write(self, paths: range, content: bytes | memoryview) -> Part:
-        """Store a batch. Raises OSError."""
+        """Store the NetCDF content of a batch of paths. Raises OSError."""
         part = Part(paths, self._file(paths, content))
-        # Another process may have been quicker, and Windows does not replace what that one reads.
+        # Another process may have stored this batch, and Windows cannot replace a file in use.
         if not (part.file.exists() and self.is_intact(part)):
             write_bytes(part.file, content)
         return part
@@ -101,13 +110,17 @@ class Entry:
         if self.description() is None:
             write_bytes(self.folder / _SETTINGS, json.dumps(description).encode())
         os.utime(self.folder / _SETTINGS)
+        self._remove_abandoned_files()
+
+    def _remove_abandoned_files(self) -> None:
         for name in filter(_TEMPORARY.fullmatch, self._names()):
+            file = self.folder / name
             with contextlib.suppress(OSError):
-                if (self.folder / name).stat().st_mtime < time.time() - 3600:
-                    (self.folder / name).unlink()
+                if file.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
+                    file.unlink()
 
     def description(self) -> dict[str, Any] | None:
-        """What `mark_used` stored, or None if this folder is not the cache's."""
+        """The description that `mark_used` stored, or None if this folder is not the cache's."""
         with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
             description = json.loads((self.folder / _SETTINGS).read_bytes())
             if description["key"] == self.key:
@@ -115,46 +128,50 @@ class Entry:
         return None
 
     def label(self) -> str:
-        """What it is, in a line."""
+        """The entry in one line: its kind, problem and noise, and each setting that was changed."""
         description = self.description() or {}
         settings = description.get("settings", {})
         problem = settings.get("problem")
         if problem not in PROBLEMS:
             return f"{description.get('kind')} {problem}, which is not registered here"
-        shown = [
-            f"{name}={as_text(value)}"
-            for name, value in settings.items()
-            if name in SETTINGS
-            and name not in ("problem", "noise", "samples")
-            and json.dumps(value) != json.dumps(default(name, problem, settings.get("scheme")))
-        ]
-        return " ".join([description["kind"], problem, settings["noise"], *shown])
+        words = [description["kind"], problem, settings["noise"]]
+        for name, value in settings.items():
+            if name not in SETTINGS or name in ("problem", "noise", "samples"):
+                continue
+            # Compared as JSON, in which the stored lists equal the defaults' tuples.
+            if json.dumps(value) != json.dumps(default(name, problem, settings.get("scheme"))):
+                words.append(f"{name}={as_text(value)}")
+        return " ".join(words)
 
     @property
     def kept(self) -> bool:
-        """Whether it stays until the user removes it."""
+        """Whether the entry stays until the user removes it, whatever the size limit."""
         return (self.folder / _KEEP).exists()
 
     def _status(self, name: str, field: str) -> float:
+        """One field of a file's `os.stat`, or 0 if the file is missing."""
         try:
             return float(getattr((self.folder / name).stat(), field))
         except OSError:  # another process has just removed it
             return 0.0
 
     def last_used(self) -> float:
-        """Seconds since the epoch."""
+        """The time of the entry's last use, in seconds since the epoch."""
         return self._status(_SETTINGS, "st_mtime")
 
     def _own_names(self) -> list[str]:
-        data = [n for n in self._names() if _PART.fullmatch(n) or _TEMPORARY.fullmatch(n)]
+        """The names of the files that the cache may have written. A user's files are left out."""
+        data = [
+            name for name in self._names() if _PART.fullmatch(name) or _TEMPORARY.fullmatch(name)
+        ]
         return [*data, _KEEP, _SETTINGS]
 
     def size(self) -> float:
-        """Bytes in the cache's own files."""
+        """The number of bytes in the files that the cache wrote for this entry."""
         return sum(self._status(name, "st_size") for name in self._own_names())
 
     def remove(self) -> None:
-        """Delete the cache's own files, and the folder if nothing else is in it."""
+        """Delete the files that the cache wrote, and the folder if nothing else is in it."""
         for name in self._own_names():
             (self.folder / name).unlink(missing_ok=True)
         with contextlib.suppress(OSError):
@@ -162,14 +179,14 @@ class Entry:
 
 
 def entries(root: Path) -> list[Entry]:
-    """All entries, the least recently used first."""
+    """All entries of the cache in `root`, the least recently used first."""
     folders = [f for f in root.glob("*") if _KEY.fullmatch(f.name) and not f.is_symlink()]
     found = [Entry(root, folder.name) for folder in folders]
     return sorted((entry for entry in found if entry.description()), key=Entry.last_used)
 
 
 def size_limit(root: Path) -> float:
-    """`SNS_CACHE_LIMIT`, else what `set_size_limit` stored, else 10 GB."""
+    """The cache's limit in bytes: `SNS_CACHE_LIMIT`, else the stored limit, else 10 GB."""
     if text := os.environ.get("SNS_CACHE_LIMIT"):
         return read_size("SNS_CACHE_LIMIT", text)
     try:

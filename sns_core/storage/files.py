@@ -9,27 +9,31 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-UNFINISHED = "sns-unfinished"
+UNFINISHED = "sns-unfinished"  # the ending of a file that is still being written
 
-# What keeps a file open for a lazy result. Each has its `path`, and can `let_go` of it.
-holders: "weakref.WeakSet[Any]" = weakref.WeakSet()
+# The files that lazy results keep open. Each has a `path`, and a method `close`.
+open_files: "weakref.WeakSet[Any]" = weakref.WeakSet()
 
 
 def _replace(temporary: Path, path: Path) -> None:
-    """Windows does not replace a file that is open, be it for a moment by a virus scanner."""
-    for pause in (0.05, 0.2, 0.5, None):
-        try:
+    """Rename `temporary` to `path`, and try again a few times if that is not permitted.
+
+    Windows does not replace a file that is open, be it by a lazy result or, for a moment, by a
+    virus scanner.
+    """
+    for pause in (0.05, 0.2, 0.5):
+        with contextlib.suppress(PermissionError):
             temporary.replace(path)
             return
-        except PermissionError as error:
-            if pause is None:
-                remedy = "close the program that has it open, or choose another name"
-                raise PermissionError(
-                    error.errno, f"{error.strerror}: {remedy}", str(path)
-                ) from None
-            for holder in [holder for holder in holders if holder.path == path.resolve()]:
-                holder.let_go()
-            time.sleep(pause)
+        for file in list(open_files):
+            if file.path == path.resolve():
+                file.close()
+        time.sleep(pause)
+    try:
+        temporary.replace(path)
+    except PermissionError as error:
+        remedy = "close the program that has it open, or choose another name"
+        raise PermissionError(error.errno, f"{error.strerror}: {remedy}", str(path)) from None
 
 
 @contextlib.contextmanager

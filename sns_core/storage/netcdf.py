@@ -1,13 +1,13 @@
-"""Writes NetCDF in this process, and keeps a full disk from HDF5, which does not survive one.
+"""Reads and writes NetCDF in this process, even while a Dask client is alive.
 
-`Dataset.to_netcdf` would take a Dask client's locks, and send lazy variables to its workers.
+HDF5 does not survive a write that fails, so a full disk is hidden from it until it has closed the
+file.
 """
 
 import io
-import itertools
 import sys
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,78 +17,78 @@ import numpy as np
 import xarray as xr
 
 from ..arrays import Array
+from .xarray_internals import write_all_but_lazy_values
 
-hdf5_lock = threading.RLock()
+hdf5_lock = threading.RLock()  # whatever calls HDF5 holds this lock
 
 
 def read_values(file: Path, name: str, index: Any) -> Array:
-    """A part of one variable, as it is stored."""
+    """The values of one variable of a file at an index, as they are stored."""
     with hdf5_lock, h5py.File(file, "r", locking=False) as source:
         return np.asarray(source[name][index])
 
 
 def read_rows(file: Path, names: Iterable[str], rows: slice) -> dict[str, Array]:
-    """Some paths of several variables."""
+    """A slice of the paths of several variables of a file, by the variables' names."""
     with hdf5_lock, h5py.File(file, "r", locking=False) as source:
         return {name: np.asarray(source[name][rows]) for name in names}
 
 
-class _Writer:
-    """Takes each variable from xarray. A lazy one is put aside."""
+class _ErrorHidingFile(io.RawIOBase):
+    """A file whose writes always seem to succeed, so that HDF5 can close it in good order.
 
-    def __init__(self) -> None:
-        self.lazy: list[tuple[Any, Any]] = []
+    The first failure is kept as `error`, and nothing is written after it. HDF5 reads its own
+    records again, so small writes are from then on kept in memory.
+    """
 
-    def add(self, source: Any, target: Any, region: Any = None) -> None:
-        if hasattr(source, "dask"):
-            self.lazy.append((source, target))
-        else:
-            target[region or ...] = source
-
-
-class _Unfailing(io.RawIOBase):
-    """A file that keeps its first `error` to itself, so that HDF5 can close it in good order."""
-
-    _MOST_KEPT = 2**25  # bytes of what could not be written; HDF5 reads its own records again
+    _LARGEST_RECORD = 2**16  # bytes; a larger write holds values, which HDF5 does not read again
+    _MOST_UNWRITTEN = 2**25  # bytes that are kept in memory
 
     def __init__(self, file: io.FileIO) -> None:
         self._file = file
         self.error: OSError | None = None
-        self._kept: list[tuple[int, bytes]] = []
-        self._kept_size = self._place = self._size = 0
+        self._position = 0
+        self._size = 0  # that the file would have if all writes had succeeded
+        self._unwritten: list[tuple[int, bytes]] = []  # each record with its position
+        self._unwritten_size = 0
 
-    def seek(self, offset: int, whence: int = 0) -> int:
-        self._place = offset + (0, self._place, self._size)[whence]
-        return self._place
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        origins = {io.SEEK_SET: 0, io.SEEK_CUR: self._position, io.SEEK_END: self._size}
+        self._position = origins[whence] + offset
+        return self._position
 
     def write(self, data: Any) -> int:
-        whole = rest = memoryview(data).cast("B")
+        content = memoryview(data).cast("B")
         try:
-            self._file.seek(self._place)
+            self._file.seek(self._position)
+            rest = content
             while rest and not self.error:
-                rest = rest[self._file.write(rest) :]
+                written = self._file.write(rest)
+                rest = rest[written:]
         except OSError as error:
             self.error = error
-        if self.error and len(whole) <= 2**16 and self._kept_size < self._MOST_KEPT:
-            self._kept.append((self._place, bytes(whole)))
-            self._kept_size += len(whole)
-        self._place += len(whole)
-        self._size = max(self._size, self._place)
-        return len(whole)
+        is_record = len(content) <= self._LARGEST_RECORD
+        if self.error and is_record and self._unwritten_size < self._MOST_UNWRITTEN:
+            self._unwritten.append((self._position, bytes(content)))
+            self._unwritten_size += len(content)
+        self._position += len(content)
+        self._size = max(self._size, self._position)
+        return len(content)
 
-    def readinto(self, room: Any) -> int:
-        room = memoryview(room).cast("B")
-        self._file.seek(self._place)
-        room[:] = self._file.read(len(room)).ljust(len(room), b"\0")
-        for place, data in self._kept:
-            low, high = max(place, self._place), min(place + len(data), self._place + len(room))
-            if low < high:
-                room[low - self._place : high - self._place] = data[low - place : high - place]
-        self._place += len(room)
-        return len(room)
+    def readinto(self, buffer: Any) -> int:
+        buffer = memoryview(buffer).cast("B")
+        start, end = self._position, self._position + len(buffer)
+        self._file.seek(start)
+        buffer[:] = self._file.read(len(buffer)).ljust(len(buffer), b"\0")
+        for position, record in self._unwritten:
+            low, high = max(position, start), min(position + len(record), end)
+            if low < high:  # the record overlaps what is read
+                buffer[low - start : high - start] = record[low - position : high - position]
+        self._position = end
+        return len(buffer)
 
     def truncate(self, size: int | None = None) -> int:
-        self._size = self._place if size is None else size
+        self._size = self._position if size is None else size
         try:
             self._file.truncate(self._size)
         except OSError as error:
@@ -97,33 +97,38 @@ class _Unfailing(io.RawIOBase):
 
 
 def _computed(block: Any) -> Array:
-    """Here, unless it is held by a cluster."""
-    from dask.local import get_sync  # if it is named, an older Dask warns while a client is alive
+    """The values of a Dask array, computed in this thread unless a cluster holds its data."""
+    import dask
 
     distributed = sys.modules.get("distributed")
-    remote = distributed is not None and distributed.futures_of(block)
-    return np.asarray(block.compute(**{} if remote else {"scheduler": get_sync}))
+    if distributed is not None and distributed.futures_of(block):
+        return np.asarray(block.compute())
+    # Given the name "synchronous" instead, an older Dask warns while a client is alive.
+    return np.asarray(block.compute(scheduler=dask.get))
 
 
-def _dump(dataset: xr.Dataset, sink: Any) -> None:
-    writer = _Writer()
+def _blocks(array: Any) -> Iterator[tuple[tuple[slice, ...], Any]]:
+    """Each block of a Dask array, after the slices that say where it lies in the whole."""
+    edges = [np.cumsum([0, *sizes]).tolist() for sizes in array.chunks]
+    for index in np.ndindex(array.numblocks):
+        region = tuple(slice(along[k], along[k + 1]) for along, k in zip(edges, index, strict=True))
+        yield region, array.blocks[index]
+
+
+def _write_dataset(dataset: xr.Dataset, sink: io.BytesIO | _ErrorHidingFile) -> None:
+    """Write a dataset to a file object. Lazy variables go block by block, to spare memory."""
     with hdf5_lock:
         file = h5netcdf.File(sink, "w")
     try:
         with hdf5_lock:
-            dataset.dump_to_store(
-                xr.backends.H5NetCDFStore(file, mode="w", lock=False), writer=writer
-            )
-        for source, target in writer.lazy:
-            edges = [np.cumsum([0, *sizes]).tolist() for sizes in source.chunks]
-            for index in np.ndindex(source.numblocks):
-                if getattr(sink, "error", None):
+            lazy_variables = write_all_but_lazy_values(dataset, file)
+        for array, target in lazy_variables:
+            for region, block in _blocks(array):
+                if isinstance(sink, _ErrorHidingFile) and sink.error:
                     return
-                values = _computed(source.blocks[index])
+                values = _computed(block)  # without the lock, which reading the block may need
                 with hdf5_lock:
-                    target[
-                        tuple(slice(*e[k : k + 2]) for e, k in zip(edges, index, strict=True))
-                    ] = values
+                    target[region] = values
     finally:
         with hdf5_lock:
             file.close()
@@ -131,34 +136,41 @@ def _dump(dataset: xr.Dataset, sink: Any) -> None:
 
 def netcdf_bytes(dataset: xr.Dataset) -> memoryview:
     """A dataset as the content of a NetCDF file."""
-    _dump(dataset, content := io.BytesIO())
+    content = io.BytesIO()
+    _write_dataset(dataset, content)
     return content.getbuffer()
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
-    """Write a new file, piece by piece. Raises OSError."""
+    """Write a dataset to a new file, piece by piece. Raises OSError."""
     with io.FileIO(path, "w+") as file:
-        _dump(dataset, sink := _Unfailing(file))
+        sink = _ErrorHidingFile(file)
+        _write_dataset(dataset, sink)
     if sink.error:
         raise sink.error
 
 
 class NetcdfTemplate:
-    """A NetCDF file less the values of some variables, from which files of the same shape are cast.
+    """A NetCDF file with gaps for the values of some variables, to make files of the same shape.
 
-    Describing the variables takes h5netcdf a tenth of a second, whatever their size.
+    Filling the gaps is far quicker than writing anew: describing the variables takes h5netcdf a
+    tenth of a second, whatever their size.
     """
 
     def __init__(self, content: memoryview, names: Iterable[str]) -> None:
+        """`content` is a whole file, and `names` are the variables whose values are cut out."""
         with hdf5_lock, h5py.File(io.BytesIO(content)) as file:
-            spans = sorted((file[n].id.get_offset(), file[n].nbytes, n) for n in names)
-        self._names = [name for *_, name in spans]
-        ends = [0, *(start + size for start, size, _ in spans)]
-        starts = [*(start for start, *_ in spans), len(content)]
-        self._between = [bytes(content[a:b]) for a, b in zip(ends, starts, strict=True)]
+            gaps = sorted((file[name].id.get_offset(), file[name].nbytes, name) for name in names)
+        self._before_gaps: dict[str, bytes] = {}  # by the gap's variable, in the file's order
+        position = 0
+        for start, size, name in gaps:
+            self._before_gaps[name] = bytes(content[position:start])
+            position = start + size
+        self._after_gaps = bytes(content[position:])
 
-    def cast(self, arrays: Mapping[str, Array]) -> bytes:
-        """The file with these values, which have the shapes and types of the first."""
-        values = (np.ascontiguousarray(arrays[name]).data for name in self._names)
-        pairs: Iterable[Any] = zip(values, self._between[1:], strict=True)
-        return b"".join([self._between[0], *itertools.chain.from_iterable(pairs)])
+    def filled(self, arrays: Mapping[str, Array]) -> bytes:
+        """The content of a file with these values, of the shapes and types that were cut out."""
+        pieces: list[Any] = []
+        for name, before in self._before_gaps.items():
+            pieces += [before, np.ascontiguousarray(arrays[name]).data]
+        return b"".join([*pieces, self._after_gaps])

@@ -14,18 +14,21 @@ from ..arrays import Array
 from ..settings.experiment import Experiment
 from ..settings.rounding import even_points
 from ..version import FORMAT, __version__
-from .files import check_destination, holders, replacing
+from .files import check_destination, open_files, replacing
 from .layout import marks, stored_settings
 from .lazy import LAZY_BYTES, lazy_array
 from .netcdf import hdf5_lock, write_netcdf
 
-_STATISTICS = {"mean", "deviation", "error", "paths"}  # 0.1.0 saved sweeps without attributes
+# Version 0.1.0 saved sweeps without attributes, so they are known by these variables.
+_STATISTICS = {"mean", "deviation", "error", "paths"}
+_LAZY_CHUNKS = {"sample": 16, "noise": 1}  # other dimensions are not divided
 
 
 def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
     """Write a result, a study, statistics or a part of any as NetCDF.
 
-    It replaces a file only when whole. Raises OSError, and then leaves the old file as it was.
+    An earlier file is replaced only once the new one is whole. If writing fails, this raises
+    OSError and leaves the earlier file as it was.
     """
     path = Path(path).expanduser()
     check_destination(path)
@@ -51,15 +54,17 @@ def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
 
 
 class _OpenFile:
-    """Stays open, so that a lazy result outlives the file's being replaced."""
+    """A saved file that stays open, so that a lazy result can still be read if it is replaced."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self._identity = path.resolve(), self._identify(path)
+        self.path = path.resolve()
+        self._identity = self._identify(path)
         self._dataset: xr.Dataset | None = None
-        holders.add(self)
+        open_files.add(self)
 
     @staticmethod
     def _identify(path: Path) -> tuple[int, int]:
+        """The file's size and time of change, by which another file of the same name is told."""
         return path.stat().st_size, path.stat().st_mtime_ns
 
     def __getstate__(self) -> dict[str, Any]:
@@ -67,6 +72,7 @@ class _OpenFile:
 
     @property
     def dataset(self) -> xr.Dataset:
+        """The file's dataset. If the file is closed, this opens it, unless it was replaced."""
         if self._dataset is None:
             if self._identify(self.path) != self._identity:
                 raise OSError(
@@ -80,16 +86,20 @@ class _OpenFile:
                 self._close = weakref.finalize(self, stack.pop_all().close)
         return self._dataset
 
-    def let_go(self) -> None:
+    def close(self) -> None:
+        """Close the file, until `dataset` is next asked for."""
         with hdf5_lock:
             if self._dataset is not None:
                 self._close()
                 self._dataset = None
 
 
-class _Variable:
+class _VariableReader:
+    """Reads pieces of one variable of an open file, for `lazy_array`."""
+
     def __init__(self, file: _OpenFile, name: Any) -> None:
-        self.file, self.name = file, name
+        self.file = file
+        self.name = name
 
     def __getitem__(self, index: Any) -> Array:
         with hdf5_lock:
@@ -97,46 +107,71 @@ class _Variable:
 
 
 def _contents(file: _OpenFile) -> xr.Dataset:
-    """In memory, but for the paths of a large result."""
+    """The file's dataset in memory, except that the paths of a large result stay on disk."""
     stored = file.dataset
-    lazy, variables = stored.nbytes > LAZY_BYTES and "sample" in stored.dims, {}
-    for name, v in stored.variables.items():
-        if lazy and name in stored.data_vars and "sample" in v.dims:
-            chunks = tuple({"sample": 16, "noise": 1}.get(str(d), v.sizes[d]) for d in v.dims)
-            variables[name] = (
-                v.dims,
-                lazy_array(_Variable(file, name), v.shape, v.dtype, chunks),
-                v.attrs,
-            )
+    is_large = stored.nbytes > LAZY_BYTES and "sample" in stored.dims
+    variables = {}
+    for name, variable in stored.variables.items():
+        if is_large and name in stored.data_vars and "sample" in variable.dims:
+            chunks = tuple(_LAZY_CHUNKS.get(str(dim), size) for dim, size in variable.sizes.items())
+            values = lazy_array(_VariableReader(file, name), variable.shape, variable.dtype, chunks)
         else:
-            variables[name] = v.dims, v.values, v.attrs
-    if not lazy:
-        file.let_go()
+            values = variable.values
+        variables[name] = variable.dims, values, variable.attrs
+    if not is_large:
+        file.close()
     coords = {name: variables.pop(name) for name in stored.coords}
     return xr.Dataset(variables, coords, stored.attrs)
 
 
-def _as_of_today(result: xr.Dataset) -> xr.Dataset:
-    """Version 0.1.0 wrote times and nodes a rounding off, and without their `marks`."""
+def _on_even_points(values: Array, end: float, count: int) -> Array:
+    """The values, with each that is one of the `even_points` but for rounding put on that point."""
+    places = np.clip(np.rint(values / end * count), 0, count).astype(int)
+    nearest = even_points(end, count)[places]
+    return np.where(np.isclose(nearest, values, rtol=1e-14, atol=0), nearest, values)
+
+
+def _upgraded(result: xr.Dataset) -> xr.Dataset:
+    """A result of version 0.1.0 as later versions write it. Any other is left as it is.
+
+    That version wrote times and nodes a rounding off, and without their `marks`.
+    """
     if result.attrs.get("package_version") != "0.1.0" or "increments" not in result.attrs:
         return result
-    e = Experiment.param.values() | json.loads(result.attrs["settings"])
+    settings = Experiment.param.values() | json.loads(result.attrs["settings"])
+    # The end of each axis, and its number of intervals.
+    times = settings["end_time"], settings["steps"]
+    nodes = 1, 2 * settings["cells"]
+    vertices = 1, settings["cells"]
     axes = {
-        "time": (e["end_time"], e["steps"]),
-        "x": (1, 2 * e["cells"]),
-        "x_vertex": (1, e["cells"]),
+        "time": times,
+        "snapshot": times,
+        "x": nodes,
+        "y": nodes,
+        "x_vertex": vertices,
+        "y_vertex": vertices,
     }
-    axes |= {"snapshot": axes["time"], "y": axes["x"], "y_vertex": axes["x_vertex"]}
     for name in axes.keys() & result.coords.keys():
-        old, (end, count) = result[name].variable, axes[name]
-        new = even_points(end, count)[
-            np.clip(np.rint(old.values / end * count), 0, count).astype(int)
-        ]
-        values = np.where(np.isclose(new, old.values, rtol=1e-14, atol=0), new, old.values)
-        result = result.assign_coords({name: (old.dims, values, old.attrs | marks(name, e))})
+        old = result[name].variable
+        values = _on_even_points(old.values, *axes[name])
+        result = result.assign_coords({name: (old.dims, values, old.attrs | marks(name, settings))})
     if "noise" in result.dims and "noise" in result.coords:
         result.attrs.setdefault("noises", ",".join(result["noise"].values))
     return result
+
+
+def _why_unreadable(stored: xr.Dataset) -> str | None:
+    """Why this version cannot read a NetCDF dataset, with the remedy; or None if it can."""
+    version = stored.attrs.get("format_version")
+    if version is None:
+        is_old_sweep = set(stored) >= _STATISTICS
+        return None if is_old_sweep else "is not a result of SNS Explorer: open it with xarray"
+    if version > FORMAT:
+        return (
+            f"has format {version}, and version {__version__} reads up to {FORMAT}: "
+            "upgrade SNS Explorer"
+        )
+    return None
 
 
 def load(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -152,13 +187,7 @@ def load(path: str | os.PathLike[str]) -> xr.Dataset:
             raise ValueError(
                 f"{path} is damaged or not NetCDF-4 ({error}): export the result again"
             ) from None
-        version = stored.attrs.get("format_version", 1 if set(stored) >= _STATISTICS else None)
-        if version is None or version > FORMAT:
-            file.let_go()
-            raise ValueError(
-                f"{path} is not a result of SNS Explorer: open it with xarray"
-                if version is None
-                else f"{path} has format {version}, and version {__version__} reads up to "
-                f"{FORMAT}: upgrade SNS Explorer"
-            )
-        return _as_of_today(_contents(file))
+        if problem := _why_unreadable(stored):
+            file.close()
+            raise ValueError(f"{path} {problem}")
+        return _upgraded(_contents(file))
