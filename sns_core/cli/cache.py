@@ -15,7 +15,7 @@ app = typer.Typer(help="List, size and remove cached results.", rich_markup_mode
 
 @app.callback(invoke_without_command=True)
 def _by_default(context: typer.Context) -> None:
-    if context.invoked_subcommand is None:
+    if context.invoked_subcommand is None:  # `sns cache` alone
         list_entries()
 
 
@@ -43,10 +43,19 @@ def set_limit(
     limit: Annotated[str, typer.Argument(help="Such as 500MB or 20GB.")], cache_dir: CacheDir = None
 ) -> None:
     """Set the size beyond which the dashboard's least recently used results are removed."""
-    root, count = disk.cache_folder(cache_dir or True), read_size("limit", limit)
-    disk.set_size_limit(root, count)
-    disk.trim(root, count)
+    root = disk.cache_folder(cache_dir or True)
+    limit_in_bytes = read_size("limit", limit)
+    disk.set_size_limit(root, limit_in_bytes)
+    disk.trim(root, limit_in_bytes)
     show_size(cache_dir)
+
+
+def _entry_named(key: str, entries: list[disk.Entry]) -> disk.Entry:
+    """The one entry whose key begins with `key`."""
+    found = [entry for entry in entries if key and entry.key.startswith(key)]
+    if len(found) != 1:
+        raise ValueError(f"key {key!r} fits {len(found)} results: copy one from `sns cache list`")
+    return found[0]
 
 
 @app.command("remove")
@@ -60,15 +69,11 @@ def remove(
     if not (keys or dashboard or everything):
         raise ValueError("nothing is named: give keys from `sns cache list`, --dashboard or --all")
     entries = disk.entries(disk.cache_folder(cache_dir or True))
-    chosen = {e.key: e for e in entries if everything or (dashboard and not e.kept)}
-    for key in keys or ():
-        found = [entry for entry in entries if key and entry.key.startswith(key)]
-        if len(found) != 1:
-            raise ValueError(
-                f"key {key!r} fits {len(found)} results: copy one from `sns cache list`"
-            )
-        chosen[found[0].key] = found[0]
-    freed = sum(entry.size() for entry in chosen.values())
-    for entry in chosen.values():
+    named = [_entry_named(key, entries) for key in keys or ()]
+    chosen = [
+        entry for entry in entries if everything or (dashboard and not entry.kept) or entry in named
+    ]
+    freed = sum(entry.size() for entry in chosen)
+    for entry in chosen:
         entry.remove()
     print(f"Removed {len(chosen)} results, {size(freed)}.")

@@ -10,8 +10,8 @@ from ..settings.experiment import Experiment
 from ..storage.layout import stored_settings
 from ..storage.saved import load
 from .options import CacheDir, NoCache, Plugins, Scheduler, Workers, computing, load_plugins
-from .run import Outputs, VtkPath, check_outputs, deliver
-from .terminal import outliving
+from .outputs import Outputs, VtkPath, check_outputs, deliver
+from .terminal import ignoring_hangups
 
 
 def command(
@@ -31,7 +31,7 @@ def command(
     load_plugins(plugins)
     result = load(file)
     check_outputs(output, vtk_path, result.sizes.get("sample", 1))
-    with outliving(bool(output)):
+    with ignoring_hangups(bool(output)):
         with computing(workers, no_cache, cache_dir, scheduler) as options:
             longer = extend(result, end_time, **options)  # type: ignore[arg-type]
         deliver(longer, Experiment(**stored_settings(longer)), output, vtk_path)

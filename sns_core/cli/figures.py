@@ -13,22 +13,33 @@ from ..settings.presets import study_settings
 from ..storage.files import replacing
 from ..storage.layout import stored_settings
 from ..storage.saved import load
-from .options import CacheDir, NoCache, Plugins, Workers, computing, load_plugins
-from .run import Noises, PresetName, SettingsFile, experiment_from, noises_from
-from .terminal import outliving
+from .options import (
+    CacheDir,
+    NoCache,
+    Noises,
+    Plugins,
+    PresetName,
+    SettingsFile,
+    Workers,
+    computing,
+    experiment_from,
+    load_plugins,
+    noises_from,
+)
+from .terminal import ignoring_hangups
 
-_SPLITTING = [("additive_general", "chorin"), ("additive_general", "corrected_chorin")]
-_CARRIED = [
+_CHORIN_CASES = [("additive_general", "chorin"), ("additive_general", "corrected_chorin")]
+_TRANSPORT_CASES = [
     (name, "modified_crank_nicolson") for name in ("transport_constant", "transport_linear")
 ]
-# Each figure's benchmarks and schemes, and what it shows of them.
+# For each figure: its cases, each a benchmark and a scheme, and the measures that it shows.
 STUDIES = {
-    "chorin_orders": (_SPLITTING, ["velocity", "pressure_integral"]),
+    "chorin_orders": (_CHORIN_CASES, ["velocity", "pressure_integral"]),
     "pressure_norms": (
         [("additive_general", "chorin"), ("additive_solenoidal", "chorin")],
         ["pressure_norm", "pressure_integral_norm"],
     ),
-    "transport_orders": (_CARRIED, ["velocity", "pressure_integral"]),
+    "transport_orders": (_TRANSPORT_CASES, ["velocity", "pressure_integral"]),
     "strong_and_weak": (
         [("multiplicative_nonlinear", "implicit_euler")],
         ["velocity", "weak_energy"],
@@ -37,7 +48,8 @@ STUDIES = {
 
 
 def _flow_figures(result: xr.Dataset) -> Iterator[tuple[str, Any]]:
-    from .. import plots
+    """Each figure of a result, after its name."""
+    from .. import plots  # only here, so that other commands start without the plotting libraries
 
     yield "streamlines", plots.flow(result, "path")
     yield "mean", plots.flow(result, "mean")
@@ -50,21 +62,32 @@ def _flow_figures(result: xr.Dataset) -> Iterator[tuple[str, Any]]:
     if "enstrophy" in result:
         yield "enstrophy", plots.enstrophy(result)
         yield "spectrum", plots.spectrum(result)
+    second_half = float(result["snapshot"].max()) / 2
     for x, y in stored_settings(result)["probes"]:
-        yield (
-            f"density_{x:g}_{y:g}",
-            plots.density(result, (x, y), window=float(result["snapshot"].max()) / 2),
-        )
+        yield f"density_{x:g}_{y:g}", plots.density(result, (x, y), window=second_half)
 
 
 def _study_figures(options: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Each figure of the STUDIES, after its name. `options` go to `convergence`."""
     from .. import plots
 
     for name, (cases, measures) in STUDIES.items():
-        studies = [convergence(p, scheme=s, **study_settings(p), **options) for p, s in cases]
+        studies = [
+            convergence(problem, scheme=scheme, **study_settings(problem), **options)
+            for problem, scheme in cases
+        ]
         yield name, plots.convergence(*studies, measure=measures)
         if name == "strong_and_weak":
             yield "error_in_probability", plots.error_in_probability(*studies)
+
+
+def _write(figures: Iterator[tuple[str, Any]], folder: Path, ending: str) -> None:
+    """Write each named figure as an image file, and print the file's name."""
+    for name, figure in figures:
+        target = folder / f"{name}.{ending}"
+        with replacing(target) as temporary:
+            figure.savefig(temporary, format=ending, dpi=160)
+        print(target)
 
 
 def command(
@@ -85,23 +108,16 @@ def command(
 ) -> None:
     """Write each of the paper's kinds of figure as an image file."""
     load_plugins(plugins)
-    if (ending := ending.strip(". ").lower()) not in ("png", "pdf", "svg"):
+    ending = ending.strip(". ").lower()
+    if ending not in ("png", "pdf", "svg"):
         raise ValueError(f"--format {ending} is unknown: choose png, pdf or svg")
     if result and (file or preset or noises or settings):
         raise ValueError("--result brings its own settings: leave out the others")
     experiment = experiment_from(preset, file, settings)
     names = noises_from(noises, preset, experiment)
     output.mkdir(parents=True, exist_ok=True)
-
-    def write(figures: Iterator[tuple[str, Any]]) -> None:
-        for name, figure in figures:
-            with replacing(target := output / f"{name}.{ending}") as temporary:
-                figure.savefig(temporary, format=ending, dpi=160)
-            print(target)
-
-    with outliving(), computing(workers, no_cache, cache_dir) as options:
-        write(
-            _flow_figures(load(result) if result else compare(experiment, noises=names, **options))
-        )
+    with ignoring_hangups(), computing(workers, no_cache, cache_dir) as options:
+        flows = load(result) if result else compare(experiment, noises=names, **options)
+        _write(_flow_figures(flows), output, ending)
         if studies:
-            write(_study_figures(options))
+            _write(_study_figures(options), output, ending)

@@ -7,9 +7,20 @@ import typer
 
 from ..ensemble.api import compare
 from ..storage.saved import load
-from .options import CacheDir, NoCache, Plugins, Workers, computing, load_plugins
-from .run import Noises, PresetName, SettingsFile, experiment_from, noises_from
-from .terminal import outliving
+from .options import (
+    CacheDir,
+    NoCache,
+    Noises,
+    Plugins,
+    PresetName,
+    SettingsFile,
+    Workers,
+    computing,
+    experiment_from,
+    load_plugins,
+    noises_from,
+)
+from .terminal import ignoring_hangups
 
 
 def command(
@@ -32,6 +43,7 @@ def command(
     **settings: Any,
 ) -> None:
     """Write a film of the noises side by side."""
+    # Imported only here, so that other commands start without the plotting libraries.
     from ..views.geometry.shown_fields import read_fields
     from ..views.player.film_files import film, film_file
 
@@ -42,7 +54,7 @@ def command(
     fields = read_fields([name.strip() for name in field.split(",")])
     experiment = experiment_from(preset, file, settings)
     names = noises_from(noises, preset, experiment)
-    with outliving(), computing(workers, no_cache, cache_dir) as options:
+    with ignoring_hangups(), computing(workers, no_cache, cache_dir) as options:
         flows = load(result) if result else compare(experiment, noises=names, **options)
         choices: dict[str, Any] = {"path": path, "lattice": lattice, "frames": frames}
         for target in targets:

@@ -1,4 +1,7 @@
-"""Options that several commands share. Each setting of `Experiment` becomes a flag."""
+"""The options that several commands share, and what they stand for.
+
+Each setting of `Experiment` becomes a flag.
+"""
 
 import contextlib
 import inspect
@@ -10,9 +13,21 @@ from typing import Annotated, Any
 
 import typer
 
-from ..settings.experiment import SETTINGS
-from ..settings.formats import as_text
+from ..noise import COMPARED
+from ..settings import presets
+from ..settings.experiment import SETTINGS, Experiment, read_settings
+from ..settings.formats import as_text, read_toml
 
+SettingsFile = Annotated[
+    Path | None, typer.Argument(help="A TOML file of settings. Flags override it.")
+]
+PresetName = Annotated[
+    str | None, typer.Option("--preset", metavar="NAME", help="Start from a dashboard preset.")
+]
+Noises = Annotated[
+    str | None,
+    typer.Option(metavar="A,B", help="The noises to compare. [default: none and the three usual]"),
+]
 Workers = Annotated[
     str | None, typer.Option(metavar="N", help="Batches computed at once. [default: every core]")
 ]
@@ -32,29 +47,71 @@ Plugins = Annotated[
 ]
 
 
-def with_settings(command: Callable[..., None], but: tuple[str, ...] = ()) -> Callable[..., None]:
-    """Give a command that takes `**settings` a flag for each setting. It gets the used ones."""
-    own = [p for p in inspect.signature(command).parameters.values() if p.kind != p.VAR_KEYWORD]
-    flags = []
-    for name, setting in SETTINGS.items():
-        if name not in but:
-            choices = (
-                f" One of {', '.join(setting.options)}." if hasattr(setting, "options") else ""
-            )
-            text = f"{setting.doc}{choices} [cavity: {as_text(setting.default)}]"
-            spellings = dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}"])
-            kind = Annotated[str | None, typer.Option(*spellings, metavar="VALUE", help=text)]
-            keyword = inspect.Parameter.KEYWORD_ONLY
-            flags.append(inspect.Parameter(name, keyword, default=None, annotation=kind))
+def _flag_of(name: str, setting: Any) -> inspect.Parameter:
+    """The parameter from which Typer makes a setting's flag. It is None if the flag is not used."""
+    text = setting.doc
+    if hasattr(setting, "options"):
+        text += f" One of {', '.join(setting.options)}."
+    text += f" [cavity: {as_text(setting.default)}]"
+    spellings = [f"--{name.replace('_', '-')}"]
+    if "_" in name:
+        spellings.append(f"--{name}")
+    annotation = Annotated[str | None, typer.Option(*spellings, metavar="VALUE", help=text)]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
+
+
+def with_settings(
+    command: Callable[..., None], without: tuple[str, ...] = ()
+) -> Callable[..., None]:
+    """A command that takes `**settings`, with a flag for each setting but those in `without`.
+
+    The command is passed only the settings whose flags were used.
+    """
+    parameters = inspect.signature(command).parameters.values()
+    own = [parameter for parameter in parameters if parameter.kind != parameter.VAR_KEYWORD]
+    flags = [_flag_of(name, setting) for name, setting in SETTINGS.items() if name not in without]
 
     def wrapped(**arguments: Any) -> None:
         unused = {flag.name for flag in flags if arguments[flag.name] is None}
         command(**{name: value for name, value in arguments.items() if name not in unused})
 
+    # Typer reads a command's help and options from these.
     wrapped.__doc__ = command.__doc__
     wrapped.__signature__ = inspect.Signature(own + flags)  # type: ignore[attr-defined]
     wrapped.__annotations__ = {parameter.name: parameter.annotation for parameter in own + flags}
     return wrapped
+
+
+def experiment_from(preset: str | None, file: Path | None, flags: dict[str, Any]) -> Experiment:
+    """The experiment of the preset, overridden by the file, overridden by the flags."""
+    settings = read_toml(file) if file else {}
+    settings |= read_settings(flags.items())
+    if preset is not None:
+        chosen = presets.preset(preset)
+        if "benchmark" in chosen.view:
+            remedy = f"use `sns convergence {chosen.view['benchmark']}`"
+            raise ValueError(f"preset={preset!r} is a convergence study: {remedy}")
+        settings = chosen.settings_for(settings.get("scheme") == "spectral") | settings
+    return Experiment(**settings)
+
+
+def noises_from(flag: str | None, preset: str | None, experiment: Experiment) -> list[str]:
+    """The noises to compare: those of `--noises`, if it is given.
+
+    Otherwise they are the usual four, unless the preset or the setting `noise` asks for another.
+    """
+    if flag is not None:
+        return [SETTINGS["noise"].read(name) for name in flag.split(",")]
+    names = ["none"]
+    if preset:
+        names = presets.preset(preset).view.get("noises", "none").split(",")
+    if "noise" in experiment._given:
+        names.append(experiment.noise)
+    if set(names) <= set(COMPARED):
+        return list(COMPARED)
+    return list(dict.fromkeys(names))
 
 
 def load_plugins(files: list[Path] | None) -> None:
@@ -74,8 +131,14 @@ def load_plugins(files: list[Path] | None) -> None:
 def computing(
     workers: str | None, no_cache: bool, cache_dir: Path | None, scheduler: str | None = None
 ) -> Iterator[dict[str, Any]]:
-    """The keyword arguments of `run` that these options stand for."""
-    options = {"workers": workers, "cache": False if no_cache else cache_dir or True}
+    """The keyword arguments of `run` that these options stand for.
+
+    With a `scheduler`, they hold a Dask client, which is closed at the end of the block.
+    """
+    cache: Path | bool = cache_dir or True
+    if no_cache:
+        cache = False
+    options = {"workers": workers, "cache": cache}
     if scheduler is None:
         yield options
         return

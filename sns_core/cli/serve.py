@@ -4,7 +4,7 @@ import errno
 import os
 import webbrowser
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,7 +12,29 @@ from sns_app.computing.opened import offer
 
 from ..storage.saved import load
 from .options import CacheDir, Plugins, load_plugins
-from .run import dashboard_link
+from .outputs import dashboard_link
+
+
+def _offer_file(result: Path) -> str:
+    """Make a saved result known to the dashboard, and give the link that shows it."""
+    experiments = offer(load(result), result.name)
+    # Of a comparison with Itô calculus, only the multiplicative run records the calculus.
+    multiplicative = [one for one in experiments if one.noise == "multiplicative"]
+    linked = multiplicative[0] if multiplicative else experiments[0]
+    return dashboard_link(linked, [one.noise for one in experiments])
+
+
+def _server(address: str, port: int, origins: list[str]) -> Any:
+    """The dashboard's server, not yet started. Raises ValueError if the port is taken."""
+    from sns_app.server import make_server
+
+    try:
+        return make_server(address, port, origins)
+    except OSError as error:
+        if error.errno != errno.EADDRINUSE:
+            raise
+        remedy = f"stop what uses it, or add --port {port + 1}"
+        raise ValueError(f"port {port} is taken: {remedy}") from None
 
 
 def command(
@@ -37,33 +59,29 @@ def command(
 ) -> None:
     """Start the dashboard."""
     load_plugins(plugins)
-    given = {"MAX_CELLS": max_cells, "MAX_STEPS": max_steps, "MAX_SAMPLES": max_samples}
-    given |= {"MAX_MODES": max_modes, "MAX_LIVE": max_live}
-    for name, value in (given | {"CACHE_DIR": cache_dir}).items():
+    environment = {
+        "SNS_MAX_CELLS": max_cells,
+        "SNS_MAX_STEPS": max_steps,
+        "SNS_MAX_SAMPLES": max_samples,
+        "SNS_MAX_MODES": max_modes,
+        "SNS_MAX_LIVE": max_live,
+        "SNS_CACHE_DIR": cache_dir,
+    }
+    for name, value in environment.items():
         if value is not None:
-            os.environ[f"SNS_{name}"] = str(value)
-    link = "/app"
-    if result:
-        experiments = offer(load(result), result.name)
-        # Of a comparison with Itô calculus, only the multiplicative run records it.
-        main = next((e for e in experiments if e.noise == "multiplicative"), experiments[0])
-        link = dashboard_link(main, [e.noise for e in experiments])
+            os.environ[name] = str(value)
+    link = _offer_file(result) if result else "/app"
 
+    # Imported only here, so that other commands start without Panel.
     from sns_app.computing.process import tune_process
     from sns_app.preparation import prepare_presets
-    from sns_app.server import make_server
 
-    try:
-        server = make_server(address, port, origins or [])
-    except OSError as error:
-        if error.errno != errno.EADDRINUSE:
-            raise
-        raise ValueError(
-            f"port {port} is taken: stop what uses it, or add --port {port + 1}"
-        ) from None
-    for line in prepare_presets() if prepare else ():
-        print(line, flush=True)
-    url = f"http://{'localhost' if address in ('127.0.0.1', '0.0.0.0') else address}:{server.port}"
+    server = _server(address, port, origins or [])
+    if prepare:
+        for line in prepare_presets():
+            print(line, flush=True)
+    host = "localhost" if address in ("127.0.0.1", "0.0.0.0") else address
+    url = f"http://{host}:{server.port}"
     print(f"The dashboard is at {url}{link} (Ctrl-C stops it)", flush=True)
     if show:
         server.io_loop.add_callback(webbrowser.open, url + link)

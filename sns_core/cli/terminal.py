@@ -1,4 +1,4 @@
-"""Keeps what becomes of the terminal from ending a command."""
+"""Lets a command finish its work when its terminal or its pipe has been closed."""
 
 import contextlib
 import errno
@@ -8,16 +8,17 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-_GONE = errno.EPIPE, errno.EIO, errno.EBADF, errno.EINVAL  # the last is a closed pipe on Windows
+# The errors that mean that nobody reads any more. The last is a closed pipe on Windows.
+_NO_READER = errno.EPIPE, errno.EIO, errno.EBADF, errno.EINVAL
 
 
-class Forgiving:
+class ForgivingStream:
     """A text stream that falls silent when it cannot be written.
 
     Attributes
     ----------
     error : OSError or None
-        Why, unless it is only that nobody reads any more.
+        Why the stream fell silent, unless it is only that nobody reads any more.
     """
 
     def __init__(self, stream: Any) -> None:
@@ -30,10 +31,11 @@ class Forgiving:
 
     @contextlib.contextmanager
     def _forgiven(self) -> Iterator[None]:
+        """If writing fails, note the error and send all further output to the null device."""
         try:
             yield
         except OSError as error:
-            self.error = None if error.errno in _GONE else error
+            self.error = None if error.errno in _NO_READER else error
             os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
 
     def write(self, text: str) -> int:
@@ -47,12 +49,15 @@ class Forgiving:
 
 
 @contextlib.contextmanager
-def outliving(wanted: bool = True) -> Iterator[None]:
+def ignoring_hangups(wanted: bool = True) -> Iterator[None]:
     """Go on when the terminal closes, as under `nohup`, for a command that is to write a file."""
     possible = hasattr(signal, "SIGHUP") and threading.current_thread() is threading.main_thread()
-    before = signal.signal(signal.SIGHUP, signal.SIG_IGN) if wanted and possible else None
+    if not (wanted and possible):
+        yield
+        return
+    handler_before = signal.signal(signal.SIGHUP, signal.SIG_IGN)
     try:
         yield
     finally:
-        if before is not None:
-            signal.signal(signal.SIGHUP, before)
+        if handler_before is not None:  # None is a handler that Python did not install
+            signal.signal(signal.SIGHUP, handler_before)

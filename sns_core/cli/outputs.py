@@ -1,0 +1,98 @@
+"""What a command hands over of a result: its files, a printed summary, and a link to see it."""
+
+import warnings
+from pathlib import Path
+from typing import Annotated
+from urllib.parse import urlencode
+
+import typer
+import xarray as xr
+
+from ..analysis import late_energy
+from ..analysis.stats.moments import tail_note
+from ..settings.experiment import SETTINGS, Experiment
+from ..settings.formats import as_text, to_query
+from ..storage.files import check_destination
+from ..storage.saved import save
+
+Outputs = Annotated[
+    list[Path] | None,
+    typer.Option("--output", "-o", help="Write NetCDF (.nc), or VTK for ParaView (.pvd)."),
+]
+VtkPath = Annotated[int, typer.Option(help="The path whose fields go into VTK.")]
+
+
+def check_outputs(output: list[Path] | None, vtk_path: int, samples: int) -> None:
+    """Raise ValueError for a file that could not be written: before the work, not after it."""
+    for target in output or ():
+        if target.suffix.lower() not in (".nc", ".pvd"):
+            raise ValueError(f"--output {target} has an unknown ending: use .nc or .pvd")
+        if target.suffix.lower() == ".pvd" and not 0 <= vtk_path < samples:
+            raise ValueError(f"--vtk-path {vtk_path} is no path: choose 0 to {samples - 1}")
+        check_destination(target)
+
+
+def _summary_row(noise: str, run: xr.Dataset, late: xr.Dataset) -> str:
+    """One noise's row of the summary, from its run and its `late_energy`."""
+    rescued = int(((run.rescued > 0) & ~run.failed).sum())
+    counts = f"{run.sizes['sample']:7}{int(run.failed.sum()):8}{rescued:9}"
+    energy = f"{float(late['mean']):.6g}"
+    if noise != "none" and int(late.paths) > 1:
+        energy += f" +- {float(late['error']):.2g}"
+    return f"{noise:16}{counts}   {energy}"
+
+
+def _heavy_tail_remark(noise: str, late: xr.Dataset) -> str:
+    """The remark that a few paths carry a noise's mean energy, with the median and quartiles."""
+    median, lower, upper = (float(late[name]) for name in ("median", "q25", "q75"))
+    return (
+        f"{noise}: {tail_note(float(late.top_tenth))}. "
+        f"It is {median:.3g}, and half the paths lie between {lower:.3g} and {upper:.3g}."
+    )
+
+
+def _summary(result: xr.Dataset, experiment: Experiment) -> list[str]:
+    """The lines of a table of each noise's paths and late energy, and any remarks below it."""
+    if "noise" not in result.dims:
+        result = result.drop_vars("noise", errors="ignore").expand_dims(noise=[experiment.noise])
+    with warnings.catch_warnings(action="ignore"):  # the run has told of its failed paths
+        energies = late_energy(result)
+    rows = [f"{'noise':16}{'paths':>7}{'failed':>8}{'rescued':>9}   mean energy, second half"]
+    remarks = []
+    for noise in result["noise"].values:
+        late = energies.sel(noise=noise)
+        rows.append(_summary_row(noise, result.sel(noise=noise), late))
+        if late.heavy_tail:
+            remarks.append(_heavy_tail_remark(noise, late))
+    return rows + remarks
+
+
+def deliver(
+    result: xr.Dataset, experiment: Experiment, output: list[Path] | None, vtk_path: int
+) -> None:
+    """Write the files, and print a summary. The files come first, since printing may block."""
+    try:
+        for target in output or ():
+            if target.suffix.lower() == ".pvd":
+                from .vtk import save_vtk  # only here, since meshio is slow to import
+
+                save_vtk(result, target, vtk_path)
+            else:
+                save(result, target)
+            typer.echo(f"Wrote {target}", err=True)
+    finally:
+        print(experiment, *_summary(result, experiment), sep="\n", flush=True)
+
+
+def dashboard_link(experiment: Experiment, noises: list[str] | None) -> str:
+    """The path and query under which the dashboard shows this experiment."""
+    query = to_query(experiment) | {"cells": experiment.cells, "steps": experiment.steps}
+    query.pop("noise", None)
+    # The link names no noise, so it must state an amplitude that is only this noise's default.
+    if experiment.amplitude != SETTINGS["amplitude"].default:
+        query["amplitude"] = as_text(experiment.amplitude)
+    if experiment.scheme != "spectral":  # in a link, `modes` would select that scheme
+        query.pop("modes", None)
+    if noises:
+        query["noises"] = ",".join(dict.fromkeys(["none", *noises]))
+    return "/app?" + urlencode(query, safe=",")
