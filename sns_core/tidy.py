@@ -1,7 +1,7 @@
-"""Puts a result that was cut, turned or joined back in order, or says why that cannot be done.
+"""Puts a result back in order after a user has sliced, transposed or joined it, or says why not.
 
-Coordinates are believed, since they follow such operations. Attributes say only of which whole
-the coordinates were a part.
+The coordinates are believed, since xarray keeps them right through such operations. Their
+attributes are used only to learn how large the whole mesh or series was.
 """
 
 from collections.abc import Hashable, Iterable
@@ -10,11 +10,13 @@ from typing import Any, TypeVar
 import numpy as np
 import xarray as xr
 
+from .arrays import Array
+
 Data = TypeVar("Data", xr.Dataset, xr.DataArray)
 
 
 def variable(result: Any, name: str, purpose: str) -> xr.DataArray:
-    """One of a result's variables."""
+    """The variable `name` of a result. If it is missing, the error says that `purpose` needs it."""
     if not isinstance(result, xr.Dataset):
         raise ValueError(
             f"{purpose} needs a whole dataset, not a {type(result).__name__}: give the result"
@@ -27,7 +29,7 @@ def variable(result: Any, name: str, purpose: str) -> xr.DataArray:
 
 
 def restored(data: Data, *dims: str) -> Data:
-    """With each of these that was cut down to one value as a dimension again."""
+    """The data, with each of `dims` that was cut down to one value made a dimension again."""
     for dim in dims:
         if dim in data.coords and data[dim].ndim == 0:
             data = data.expand_dims(dim)
@@ -35,7 +37,7 @@ def restored(data: Data, *dims: str) -> Data:
 
 
 def ordered(data: Data, *dims: str) -> Data:
-    """With these dimensions, each labelled, rising and without repeats."""
+    """The data, sorted along each of `dims`. Each must have labels, and none of them twice."""
     data = restored(data, *dims)
     for dim in dims:
         if dim not in data.dims or dim not in data.coords:
@@ -46,7 +48,8 @@ def ordered(data: Data, *dims: str) -> Data:
         labels = data[dim].values
         if not len(labels):
             raise ValueError(f"this holds no {dim}: select at least one")
-        if len(distinct := np.unique(labels)) < len(labels):
+        distinct = np.unique(labels)
+        if len(distinct) < len(labels):
             raise ValueError(
                 f"this holds some {dim} twice: use drop_duplicates({dim!r}), or take the joined "
                 "parts one at a time"
@@ -57,13 +60,14 @@ def ordered(data: Data, *dims: str) -> Data:
 
 
 def only(data: xr.DataArray, *dims: str) -> xr.DataArray:
-    """With just these dimensions, in this order."""
+    """The array with just the dimensions `dims`, in that order. Any other must have length 1."""
     if other := [dim for dim in data.dims if dim not in dims and data.sizes[dim] > 1]:
         raise ValueError(
             f"{data.name} has a further dimension {other[0]!r}: choose one of it, as with "
             f"isel({other[0]}=0)"
         )
-    data = restored(data.squeeze([dim for dim in data.dims if dim not in dims]), *dims)
+    data = data.squeeze([dim for dim in data.dims if dim not in dims])
+    data = restored(data, *dims)
     if lacking := [dim for dim in dims if dim not in data.dims]:
         raise ValueError(
             f"{data.name} has lost its dimension {lacking[0]!r}: select without drop=True"
@@ -71,7 +75,8 @@ def only(data: xr.DataArray, *dims: str) -> xr.DataArray:
     return data.transpose(*dims)
 
 
-def _whole(data: xr.DataArray, dims: Iterable[str], wanted: Any, remedy: str) -> xr.DataArray:
+def _check_labels(data: xr.DataArray, dims: Iterable[str], wanted: Array, remedy: str) -> None:
+    """Raise ValueError unless the labels of each of `dims` are the `wanted` ones."""
     for dim in dims:
         labels = data[dim].values
         if len(labels) != len(wanted) or not np.allclose(labels, wanted, rtol=0, atol=1e-6):
@@ -79,25 +84,32 @@ def _whole(data: xr.DataArray, dims: Iterable[str], wanted: Any, remedy: str) ->
                 f"this holds {len(labels)} values of {dim}, from {labels[0]:g} to {labels[-1]:g}, "
                 f"which are not its field's {len(wanted)}: {remedy}"
             )
-    return data
 
 
-def _mark(data: xr.DataArray, dims: Iterable[Hashable], name: str) -> int | None:
-    return next((int(data[dim].attrs[name]) for dim in dims if name in data[dim].attrs), None)
+def _stated_size(data: xr.DataArray, dims: Iterable[Hashable], attribute: str) -> int | None:
+    """The size of the whole, from an attribute of the first of `dims` that still has it."""
+    for dim in dims:
+        if attribute in data[dim].attrs:
+            return int(data[dim].attrs[attribute])
+    return None
 
 
 def whole_square(field: xr.DataArray, dims: tuple[str, str], nodes_a_cell: int) -> xr.DataArray:
-    """A field on all the nodes of its mesh, in order."""
+    """A field on the mesh, sorted along its two `dims`. It is refused unless it has every node.
+
+    `nodes_a_cell` is 2 for a P2 field and 1 for a P1 field.
+    """
     field = ordered(field, *dims)
-    cells = (
-        _mark(field, dims, "cells") or max(field.sizes[dims[0]] - 1, nodes_a_cell) // nodes_a_cell
-    )
+    cells = _stated_size(field, dims, "cells")
+    if not cells:  # the attribute was dropped, so the nodes are counted
+        cells = max((field.sizes[dims[0]] - 1) // nodes_a_cell, 1)
     remedy = "give the whole square, and crop or thin out what you get"
-    return _whole(field, dims, np.linspace(0, 1, nodes_a_cell * cells + 1), remedy)
+    _check_labels(field, dims, np.linspace(0, 1, nodes_a_cell * cells + 1), remedy)
+    return field
 
 
 def whole_velocity(velocity: xr.DataArray) -> xr.DataArray:
-    """The same of a velocity, with both components."""
+    """A velocity on the mesh, sorted. It is refused unless it has every node, and u and v."""
     velocity = ordered(whole_square(velocity, ("y", "x"), 2), "component")
     if velocity["component"].values.tolist() != ["u", "v"]:
         raise ValueError("this needs both components, u and v: select one of what you get instead")
@@ -105,15 +117,16 @@ def whole_velocity(velocity: xr.DataArray) -> xr.DataArray:
 
 
 def whole_series(field: xr.DataArray, dims: tuple[str, ...]) -> xr.DataArray:
-    """A field with all its coefficients, in order."""
+    """A field's coefficients, sorted along `dims`. They are refused unless all are there."""
     field = ordered(field, *dims)
-    count = _mark(field, dims, "count") or field.sizes[dims[0]]
-    return _whole(field, dims, np.arange(count), "keep every degree or wave")
+    count = _stated_size(field, dims, "count") or field.sizes[dims[0]]
+    _check_labels(field, dims, np.arange(count), "keep every degree or wave")
+    return field
 
 
 def by_noise(result: xr.Dataset) -> list[xr.Dataset]:
-    """The runs of a comparison, in its order; or the one run."""
+    """The runs of a comparison, in its order. A single run gives a list of one."""
     if "noise" not in result.dims:
         return [result]
-    ordered(result, "noise")
+    ordered(result, "noise")  # only to refuse labels that are lost or repeated
     return [result.isel(noise=k) for k in range(result.sizes["noise"])]

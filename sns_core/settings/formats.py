@@ -8,7 +8,8 @@ from typing import Any
 
 from .experiment import Experiment, changed, read_settings
 
-_MARKS = (
+# The mark of UTF-32 begins with that of UTF-16, and so comes first.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -16,17 +17,29 @@ _MARKS = (
 )
 
 
+def _encoding_of(content: bytes) -> str:
+    """The encoding that a file's byte order mark or its zero bytes show; else UTF-8."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    if b"\0" in content:  # UTF-16 without its mark, in which an ASCII letter's high byte is 0
+        little_endian = content[1::2].count(0) > content[::2].count(0)
+        return "utf-16-le" if little_endian else "utf-16-be"
+    return "utf-8-sig"
+
+
 def _decode(content: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in content:  # UTF-16 without its mark
-        encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+    """The text of a settings file."""
     # Names and numbers are ASCII, so a legacy code page can only garble a comment, or a value that
     # is then refused by name.
-    return content.decode(encoding, errors="replace")
+    return content.decode(_encoding_of(content), errors="replace")
 
 
 def _quoted(line: str) -> str:
-    """`viscosity = 1/500` and `noise = transport` are not TOML, but their meaning is plain."""
+    """A line of a settings file, with its value in quotes if TOML needs them.
+
+    `viscosity = 1/500` and `noise = transport` are not TOML, but their meaning is plain.
+    """
     try:
         tomllib.loads(line)
     except tomllib.TOMLDecodeError:
@@ -40,7 +53,8 @@ def _quoted(line: str) -> str:
 def read_toml(path: Path) -> dict[str, Any]:
     """The settings in a file of `name = value` lines, however its editor encoded it."""
     try:
-        text = _decode(path.read_bytes()).replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
+        text = _decode(path.read_bytes()).replace("\N{NO-BREAK SPACE}", " ")
+        text = text.rstrip("\x1a")  # some Windows programs end a file with Ctrl-Z
         if not text.strip():
             raise ValueError("the file is empty: write settings into it, or leave it out")
         # Floats stay text, so that the count 1.000 is seen to be ambiguous.
@@ -61,7 +75,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def to_toml(experiment: Experiment) -> str:
-    """Every setting, as `read_toml` reads them."""
+    """Every setting of an experiment, as text that `read_toml` reads."""
     return "".join(
         f"{name} = {json.dumps(value)}\n" for name, value in experiment.to_dict().items()
     )
@@ -70,16 +84,21 @@ def to_toml(experiment: Experiment) -> str:
 def as_text(value: Any) -> str:
     """A setting's value as a link or a flag holds it."""
     if isinstance(value, tuple | list):
-        return (";" if value and isinstance(value[0], tuple | list) else ",").join(
-            map(as_text, value)
-        )
-    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+        nested = len(value) > 0 and isinstance(value[0], tuple | list)
+        separator = ";" if nested else ","
+        return separator.join(as_text(item) for item in value)
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return str(value)
 
 
 def as_fraction(value: Any) -> str:
-    """The same, but 0.002 as 1/500."""
-    whole = isinstance(value, float) and 1e-6 <= value < 0.5 and 1 / round(1 / value) == value
-    return f"1/{round(1 / value)}" if whole else as_text(value)
+    """A setting's value as `as_text` writes it, except that 0.002 is written as 1/500."""
+    if isinstance(value, float) and 1e-6 <= value < 0.5:
+        denominator = round(1 / value)
+        if 1 / denominator == value:
+            return f"1/{denominator}"
+    return as_text(value)
 
 
 def to_query(experiment: Experiment) -> dict[str, str]:
@@ -88,7 +107,7 @@ def to_query(experiment: Experiment) -> dict[str, str]:
 
 
 def to_python(experiment: Experiment, noises: list[str]) -> str:
-    """Lines that compute this experiment under these noises."""
+    """Python source that computes this experiment under these noises."""
     settings = {name: value for name, value in changed(experiment).items() if name != "noise"}
     arguments = "".join(f"    {name}={value!r},\n" for name, value in settings.items())
     return (

@@ -1,7 +1,8 @@
-"""The field's own words for our settings."""
+"""Advice for those who call a setting by another name that is usual in the field."""
 
 from ..registry import plain_name
 
+# Each piece of advice, and the names that get it.
 _WORDS = {
     "use viscosity, which is 1/Re": "re reynolds reynolds_number",
     "use viscosity, with the same value": "nu mu ν μ visc kinematic_viscosity",
@@ -26,5 +27,5 @@ _HINTS = {word: remedy for remedy, words in _WORDS.items() for word in words.spl
 
 
 def hint(word: str) -> str | None:
-    """How to say this word in our settings, if it is one of the field's."""
+    """Which setting to use in place of this name, or None if the name is not a usual one."""
     return _HINTS.get(plain_name(word))

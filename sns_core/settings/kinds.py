@@ -15,13 +15,32 @@ from ..registry import plain_name, suggestion
 from .rounding import ROUNDING
 
 _DECIMAL = r"[+-]?(?:\d+(?:_\d+)*(?:\.(?:\d+(?:_\d+)*)?)?|\.\d+)(?:e[+-]?\d{1,4})?"
+_LONGEST_NUMBER = 200  # characters
+# Every setting is read-only, and its declaration is shared by all experiments.
 _COMMON: dict[str, Any] = {"constant": True, "per_instance": False}
 
 
 def refusal(name: str, value: Any, problem: str) -> ValueError:
     """An error that names the setting and its value, and goes on with `problem`."""
     shown = repr(value.item() if isinstance(value, np.generic) else value)
-    return ValueError(f"{name}={shown if len(shown) <= 60 else shown[:57] + '...'} {problem}")
+    if len(shown) > 60:
+        shown = shown[:57] + "..."
+    return ValueError(f"{name}={shown} {problem}")
+
+
+def _decimal_or_fraction(text: str) -> Decimal | None:
+    """The number that plain text such as "2e-3" or "1/500" spells, or None if it spells none."""
+    if len(text) > _LONGEST_NUMBER:
+        return None
+    match = re.fullmatch(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", text)
+    if not match:
+        return None
+    numerator, denominator = match.groups()
+    if denominator is None:
+        return Decimal(numerator)
+    if Decimal(denominator) == 0:
+        return None
+    return Decimal(numerator) / Decimal(denominator)
 
 
 def _exact(name: str, value: Any) -> Decimal:
@@ -36,14 +55,14 @@ def _exact(name: str, value: Any) -> Decimal:
     if re.fullmatch(r"[+-]?[\d.]+(,[\d.]+)+", text):
         problem = "is ambiguous, since a comma may mark decimals or thousands"
         raise refusal(name, value, f"{problem}: write it like 0.002 or 1000")
-    match = re.fullmatch(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", text[:200])
-    if not match or len(text) > 200 or (match[2] and not Decimal(match[2])):
+    number = _decimal_or_fraction(text)
+    if number is None:
         raise refusal(name, value, "is not a finite number: write one like 16, 0.002 or 1/500")
-    return Decimal(match[1]) / Decimal(match[2]) if match[2] else Decimal(match[1])
+    return number
 
 
 def read_real(name: str, value: Any) -> float:
-    """A finite float."""
+    """A value as a finite float. `name` is what an error calls it."""
     number = float(_exact(name, value))
     if not math.isfinite(number):
         raise refusal(name, value, "is too large for a floating-point number: choose a smaller one")
@@ -51,7 +70,7 @@ def read_real(name: str, value: Any) -> float:
 
 
 def read_count(name: str, value: Any) -> int:
-    """A whole number; 16.0 is one."""
+    """A value as a whole number; 16.0 is one. `name` is what an error calls it."""
     if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", value.strip()):
         problem = "is ambiguous, since the point may mark decimals or thousands"
         raise refusal(name, value, f"{problem}: write it like 1 or 1000")
@@ -61,26 +80,32 @@ def read_count(name: str, value: Any) -> int:
     slack = 1e-6 if getattr(value, "dtype", None) == np.float32 else ROUNDING
     if abs(number - nearest) > min(Decimal(slack) * abs(nearest), Decimal("0.01")):
         raise refusal(name, value, "is not a whole number: round it")
-    if number.adjusted() > 40:
+    if number.adjusted() > 40:  # its power of ten
         raise refusal(name, value, "is far too large: choose a smaller number")
     return int(nearest)
 
 
 def _bounded(setting: Any, value: Any, number: Any) -> Any:
+    """The `number` that was read from `value`, if it is within the setting's bounds.
+
+    A number that exceeds the upper bound by rounding alone becomes that bound.
+    """
     low, high = setting.bounds or (None, None)
-    open_below = not setting.inclusive_bounds[0]
+    low_is_allowed = setting.inclusive_bounds[0]
     if high is not None and high < number <= high * (1 + ROUNDING):
         number = type(number)(high)
-    too_low = low is not None and (number <= low if open_below else number < low)
-    if too_low or (high is not None and number > high):
-        remedy = f"{'above' if open_below else 'of at least'} {low:g}"
-        remedy += "" if high is None else f" and at most {high:g}"
+    too_low = low is not None and (number < low or (number == low and not low_is_allowed))
+    too_high = high is not None and number > high
+    if too_low or too_high:
+        remedy = f"of at least {low:g}" if low_is_allowed else f"above {low:g}"
+        if high is not None:
+            remedy += f" and at most {high:g}"
         raise refusal(setting.name, value, f"is out of range: choose a value {remedy}")
     return number
 
 
 class Real(param.Number):
-    """A number."""
+    """A setting that is a real number."""
 
     def __init__(self, default: float, **options: Any) -> None:
         super().__init__(default, **_COMMON, **options)
@@ -90,7 +115,7 @@ class Real(param.Number):
 
 
 class Count(param.Integer):
-    """A whole number."""
+    """A setting that is a whole number."""
 
     def __init__(self, default: int, **options: Any) -> None:
         super().__init__(default, **_COMMON, **options)
@@ -100,7 +125,7 @@ class Count(param.Integer):
 
 
 class Choice(param.String):
-    """One of some names, which may grow as users register their own."""
+    """A setting that is one of some names, to which users may add by registering their own."""
 
     __slots__ = ["name_of", "options"]
 
@@ -114,7 +139,8 @@ class Choice(param.String):
         self.options = options.keys() if isinstance(options, dict) else options
 
     def read(self, value: Any) -> str:
-        name = self.name_of(value) if self.name_of and callable(value) else plain_name(str(value))
+        is_function = self.name_of is not None and callable(value)
+        name = self.name_of(value) if is_function else plain_name(str(value))
         if name not in self.options:
             raise refusal(str(self.name), value, f"is unknown: {suggestion(name, self.options)}")
         return name
@@ -134,12 +160,12 @@ def _pairs(name: str, value: Any, example: str) -> tuple[tuple[float, float], ..
 
 
 def in_the_box(coordinates: Any) -> bool:
-    """Whether all are between 0 and 1, but for rounding."""
+    """Whether all the coordinates are between 0 and 1, but for rounding."""
     return bool((abs(np.asarray(coordinates, float) - 0.5) <= 0.5 + ROUNDING).all())
 
 
 class Points(param.Parameter):
-    """Points in the unit square."""
+    """A setting that is one or more points in the unit square."""
 
     def __init__(self, default: Any, **options: Any) -> None:
         super().__init__(default, **_COMMON, **options)
@@ -149,11 +175,11 @@ class Points(param.Parameter):
         if not in_the_box(points):
             problem = "has a point outside the box: keep x and y between 0 and 1"
             raise refusal(str(self.name), value, problem)
-        return tuple(map(tuple, np.clip(points, 0, 1).tolist()))
+        return tuple((x, y) for x, y in np.clip(points, 0, 1).tolist())
 
 
 class Direction(Points):
-    """One vector."""
+    """A setting that is one vector (x, y), of any length."""
 
     def read(self, value: Any) -> Any:
         vector, *others = _pairs(str(self.name), value, "1,0.5")
@@ -162,13 +188,14 @@ class Direction(Points):
         return vector
 
 
-_UNITS = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
+_PREFIXES = ("", "k", "m", "g", "t")
 
 
 def read_size(name: str, text: str) -> float:
-    """Bytes, from text such as "500 MB" or "2GiB"."""
+    """A number of bytes, from text such as "500 MB" or "2GiB"."""
     match = re.fullmatch(rf"({_DECIMAL})\s*([kmgt]?)(i?)b?", text.strip().lower())
     if not match or float(match[1]) < 0:
         raise refusal(name, text, "is not a size: write one like 500MB or 20GB")
-    unit = 1024 ** list(_UNITS).index(match[2]) if match[3] else _UNITS[match[2]]
-    return float(match[1]) * unit
+    number, prefix, binary = match.groups()
+    base = 1024 if binary else 1000
+    return float(number) * base ** _PREFIXES.index(prefix)

@@ -10,7 +10,7 @@ from .kinds import read_size
 
 @dataclass(frozen=True)
 class Limits:
-    """The most of each setting."""
+    """The largest value that is accepted for each setting of a run's size."""
 
     cells: int = 256
     steps: int = 2**20
@@ -19,19 +19,20 @@ class Limits:
 
 
 def memory_limit() -> float:
-    """`SNS_MEMORY_LIMIT`, else four fifths of the memory that this process may use."""
+    """The bytes that a run may take: `SNS_MEMORY_LIMIT`, else 80% of the usable memory."""
     text = os.environ.get("SNS_MEMORY_LIMIT")
     return read_size("SNS_MEMORY_LIMIT", text) if text else 0.8 * usable_memory()
 
 
 def size(count: float) -> str:
-    """A number of bytes, for people."""
-    power = min(int(math.log10(max(count, 1)) // 3), 5)
-    return f"{count / 1000**power:.3g} {('B', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"
+    """A number of bytes as text, such as "1.5 GB"."""
+    units = "B", "kB", "MB", "GB", "TB", "PB"
+    power = min(int(math.log10(max(count, 1)) // 3), len(units) - 1)
+    return f"{count / 1000**power:.3g} {units[power]}"
 
 
 def duration(seconds: float) -> str:
-    """A time, for people."""
+    """A length of time as text, such as "12 min"."""
     for unit, length in (("years", 3.156e7), ("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * length:
             return f"{round(seconds / length):.4g} {unit}"

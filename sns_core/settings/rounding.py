@@ -1,4 +1,4 @@
-"""Numbers that are off by rounding alone, and times that are not."""
+"""Recovers the numbers that rounded floats stand for, and makes grids without rounding errors."""
 
 from fractions import Fraction
 
@@ -19,17 +19,19 @@ def meant(number: float) -> Fraction:
 
 
 def even_points(end: float, count: int, beyond: int | None = None) -> Array:
-    """0 to `end` in `count` equal steps, or on for `beyond` of them, each the nearest float.
+    """The points from 0 to `end` in `count` equal steps, each the float nearest to its true value.
 
-    So the time 0.3 is `0.3`, whatever the steps that lead to it.
+    So the time 0.3 is `0.3`, whatever the steps that lead to it. If `beyond` is given, there are
+    that many steps of the same size instead.
     """
-    top, bottom = (meant(end) / count).as_integer_ratio()
+    numerator, denominator = (meant(end) / count).as_integer_ratio()
     last = beyond or count
-    if max(top * last, bottom) < 2**53:
-        return np.arange(last + 1) * top / bottom
-    return np.array([n * top / bottom for n in range(last + 1)])
+    if max(numerator * last, denominator) < 2**53:  # a float holds such whole numbers exactly
+        return np.arange(last + 1) * numerator / denominator
+    return np.array([n * numerator / denominator for n in range(last + 1)])
 
 
 def whole(number: float) -> int | None:
-    """The whole number that this is but for rounding, if any."""
-    return round(number) if abs(number - round(number)) <= ROUNDING * abs(number) else None
+    """The whole number from which `number` differs by rounding alone, or None."""
+    nearest = round(number)
+    return nearest if abs(number - nearest) <= ROUNDING * abs(number) else None

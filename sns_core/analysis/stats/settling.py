@@ -1,5 +1,6 @@
 """Distributions over long times, and whether they have settled on an invariant measure."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -12,61 +13,84 @@ from .overview import RunOverview, overviews
 
 PROBABILITIES = (np.arange(200) + 0.5) / 200
 OBSERVED = ("energy", "u", "v")
-HALVINGS, MOST_TIMES = 40, 64  # the latter of a window
-FEWEST_PATHS = 8
+HALVINGS = 40  # how often the paths are split at random into two halves
+MOST_TIMES = 64  # in a window; more are thinned out
+FEWEST_PATHS = 8  # that are split into halves
 STEADY = 0.01  # the relative change below which a flow without noise is steady
 WIDEST = 0.25  # of the mean size: paths that would hide a larger change cannot show that it settled
 
 
 def _quantiles(values: Array) -> Array:
+    """The quantiles at the PROBABILITIES of all the values together, whatever their shape."""
     ordered = np.sort(values, axis=None)
     return ordered[(PROBABILITIES * len(ordered)).astype(int)]
 
 
 def _distance(first: Array, second: Array) -> Array:
-    """Wasserstein's, from the quantiles along the last axis."""
+    """The Wasserstein distance of two distributions, from their quantiles along the last axis."""
     return abs(first - second).mean(axis=-1)
 
 
 def _windows(values: Array, times: Array, edges: Array) -> list[Array]:
-    """Of values (path, time), thinned. A path that has failed or is under way is left out."""
+    """Values (path, time) cut at the `edges` into windows (path, time), each thinned out.
+
+    A path that has failed or is under way is left out.
+    """
     complete = values[np.isfinite(values).all(axis=1)]
-    inside = [np.flatnonzero((times > a) & (times <= b)) for a, b in pairwise(edges)]
-    if not all(map(len, inside)):
-        raise refusal("windows", len(inside), "leaves one without a stored time: choose fewer")
-    return [complete[:, some[:: -(-len(some) // MOST_TIMES)]] for some in inside]
+    windows = []
+    for start, end in pairwise(edges):
+        inside = np.flatnonzero((times > start) & (times <= end))
+        if not len(inside):
+            count = len(edges) - 1
+            raise refusal("windows", count, "leaves one without a stored time: choose fewer")
+        stride = math.ceil(len(inside) / MOST_TIMES)
+        windows.append(complete[:, inside[::stride]])
+    return windows
 
 
 def _between_halves(window: Array) -> float:
-    """A distance that two random halves of the paths exceed one time in twenty."""
+    """The distance that two random halves of a window's paths exceed one time in twenty."""
     if len(window) < FEWEST_PATHS:
         return np.nan
     random = np.random.default_rng(0)
-    pairs = (np.array_split(random.permutation(window), 2) for _ in range(HALVINGS))
-    return float(np.quantile([_distance(*map(_quantiles, pair)) for pair in pairs], 0.95))
+    distances = []
+    for _ in range(HALVINGS):
+        first, second = np.array_split(random.permutation(window), 2)
+        distances.append(_distance(_quantiles(first), _quantiles(second)))
+    return float(np.quantile(distances, 0.95))
 
 
 def settling_of(run: RunOverview, probe: tuple[float, float], count: int = 4) -> xr.Dataset:
-    """`long_times` of one run."""
-    edges, at_probe = np.linspace(run.time[0], run.time[-1], count + 1), run.at_point(probe)
-    series = [(run.energies, run.time), *((at_probe[..., c], run.snapshots) for c in range(2))]
-    pooled = [_windows(values, times, edges) for values, times in series]
+    """The result of `long_times` for one run, with `count` windows of time."""
+    edges = np.linspace(run.time[0], run.time[-1], count + 1)
+    velocity = run.at_point(probe)  # (path, snapshot, component)
+    pooled = [  # the windows of each of the OBSERVED
+        _windows(run.energies, run.time, edges),
+        _windows(velocity[..., 0], run.snapshots, edges),
+        _windows(velocity[..., 1], run.snapshots, edges),
+    ]
+    paths = min(len(windows[0]) for windows in pooled)
     quantiles = np.full((len(OBSERVED), count, len(PROBABILITIES)), np.nan)
-    if paths := min(len(windows[0]) for windows in pooled):
-        quantiles[:] = [list(map(_quantiles, windows)) for windows in pooled]
-    change = np.insert(_distance(quantiles[:, 1:], quantiles[:, :-1]), 0, np.nan, axis=1)
-    allowed = np.array([_between_halves(windows[-1]) for windows in pooled])
+    if paths:
+        quantiles[:] = [[_quantiles(window) for window in windows] for windows in pooled]
+    change = np.full((len(OBSERVED), count), np.nan)  # the first window has none before it
+    change[:, 1:] = _distance(quantiles[:, 1:], quantiles[:, :-1])
+
     size = abs(quantiles[:, -1]).mean(axis=1)
     if run.noise == "none":
-        size[1:] = np.hypot(*size[1:])
+        size[1:] = np.hypot(size[1], size[2])  # u or v may be near 0, so both go by the speed
         allowed = STEADY * size
-    cases = [change[:, -1] > allowed, allowed <= WIDEST * size]
+    else:
+        allowed = np.array([_between_halves(windows[-1]) for windows in pooled])
+    moving = change[:, -1] > allowed
+    enough_paths = allowed <= WIDEST * size
+    verdict = np.select([moving, enough_paths], ["moving", "settled"], "unknown")
     return xr.Dataset(
         {
             "quantiles": (("observed", "window", "probability"), quantiles),
             "change": (("observed", "window"), change),
             "allowed": ("observed", allowed),
-            "verdict": ("observed", np.select(cases, ["moving", "settled"], "unknown")),
+            "verdict": ("observed", verdict),
             "paths": paths,
         },
         {"observed": list(OBSERVED), "window": edges[1:], "probability": PROBABILITIES},
@@ -87,8 +111,10 @@ def long_times(
         the paths. Otherwise it is "settled", or "unknown" if the `paths` are too few to show a
         change of a quarter of the mean size.
     """
-    runs, point = overviews(result), SETTINGS["probes"].read(probe)[0]
-    if (count := read_count("windows", windows)) < 2:
+    runs = overviews(result)
+    point = SETTINGS["probes"].read(probe)[0]
+    count = read_count("windows", windows)
+    if count < 2:
         raise refusal("windows", windows, "is out of range: choose 2 or more")
     found = xr.concat([settling_of(run, point, count) for run in runs.values()], "noise")
     found = found.assign_coords(noise=list(runs)).assign_attrs(probe=point)

@@ -1,6 +1,6 @@
 """The measures of a convergence study, as curves with their orders and guide slopes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -12,7 +12,11 @@ from ...settings.kinds import refusal
 from ...storage.layout import stored_settings
 from .orders import refined_axis
 
-# What a convergence plot can show: its label, and where a study has it.
+_WITH_INTERVAL = ("", "_low", "_high")  # the endings of the variables of a value and its interval
+
+# What a convergence plot can show. Each measure has a label; the prefix of the study's variables
+# `error`, `order`, `fitted` and `note`, or None for a norm of the pressure, which is no error;
+# and the selection that gives its row.
 MEASURES = {
     "velocity": ("Velocity error", "", {"quantity": "velocity"}),
     "velocity_gradient": ("Velocity gradient error", "", {"quantity": "velocity_gradient"}),
@@ -26,69 +30,95 @@ MEASURES = {
 
 
 class ErrorCurve(NamedTuple):
-    """One measure of one study, for each level."""
+    """One measure of one study. Each array has a value for each level."""
 
-    scheme: str
+    scheme: str  # its label
     step: Array
     value: Array
-    low: Array
+    low: Array  # the ends of the value's 95% interval
     high: Array
-    fitted: Array
-    order: tuple[float, float, float]  # with its interval
+    fitted: Array  # whether the level entered the fit of the order
+    order: tuple[float, float, float]  # the fitted order, and the ends of its interval
     note: str
     hidden: int = 0  # levels of the fit that have been cut away since
 
     @property
     def order_text(self) -> str:
-        """The fitted order, for people."""
+        """The fitted order with its interval, as text for a legend."""
         order, low, high = self.order
         if np.isnan(order):
             return "no order"
-        text = f"{order:.2f}" + f" ({low:.2f} to {high:.2f})" * (high - low >= 0.005)
-        return text + f", over all {len(self.step) + self.hidden} levels" * bool(self.hidden)
+        text = f"{order:.2f}"
+        if high - low >= 0.005:
+            text += f" ({low:.2f} to {high:.2f})"
+        if self.hidden:
+            text += f", over all {len(self.step) + self.hidden} levels"
+        return text
+
+
+def _row_of(study: xr.Dataset, measure: str, axis: str, levels: list[int]) -> xr.Dataset:
+    """The part of a study that holds a measure, sorted along the refined `axis`.
+
+    `levels` are those that the study had when it was made.
+    """
+    selection = MEASURES[measure][2]
+    ((dim, label),) = selection.items()
+    study = tidy.ordered(study, axis, dim)
+    if label not in study[dim]:
+        problem = f"is not in this part of the study: keep its {dim} {label!r}"
+        raise refusal("measure", measure, problem)
+    if not set(study[axis].values.tolist()) <= set(levels):
+        raise ValueError("this joins several studies: give each as an argument of its own")
+    return study.sel(selection)
+
+
+def _for_each_level(row: xr.Dataset, name: str, axis: str) -> Array:
+    """The values (level,) of a variable in a measure's row."""
+    return tidy.only(tidy.variable(row, name, "this picture"), axis).values
+
+
+def _for_all_levels(row: xr.Dataset, name: str, axis: str) -> Any:
+    """The single value of a variable in a measure's row, such as the order."""
+    values = tidy.variable(row, name, "this picture")
+    if axis in values.dims:  # joining along the levels has repeated it
+        values = values.isel({axis: 0})
+    return tidy.only(values).item()
 
 
 def error_curve(study: xr.Dataset, measure: str) -> ErrorCurve:
-    """A measure of a result of `convergence`."""
+    """One of the MEASURES of a result of `convergence`, as a curve against the step size."""
     if measure not in MEASURES:
         raise refusal("measure", measure, f"is unknown: choose from {', '.join(MEASURES)}")
-    _, prefix, where = MEASURES[measure]
-    ((dim, label),) = where.items()
-    name, levels = (
-        stored_settings(study)["scheme"],
-        stored_settings(study)[axis := refined_axis(study)],
-    )
-    study = tidy.ordered(study, axis, dim)
-    if label not in study[dim]:
-        raise refusal(
-            "measure", measure, f"is not in this part of the study: keep its {dim} {label!r}"
-        )
-    if not set(study[axis].values.tolist()) <= set(levels):
-        raise ValueError("this joins several studies: give each as an argument of its own")
-    row = study.sel(where)
+    settings = stored_settings(study)
+    name = settings["scheme"]
+    axis = refined_axis(study)
+    row = _row_of(study, measure, axis, settings[axis])
 
-    def read(variable: str, *dims: str) -> Array:
-        values = tidy.variable(row, variable, "this picture")
-        if not dims and axis in values.dims:  # joining along the levels has repeated it
-            values = values.isel({axis: 0})
-        return tidy.only(values, *dims).values
+    prefix = MEASURES[measure][1]
+    is_norm = prefix is None
+    value_name = "pressure_norm" if is_norm else f"{prefix}error"
+    order_name = "pressure_norm_order" if is_norm else f"{prefix}order"
+    value, low, high = (_for_each_level(row, value_name + end, axis) for end in _WITH_INTERVAL)
+    order, least, most = (_for_all_levels(row, order_name + end, axis) for end in _WITH_INTERVAL)
+    if is_norm:
+        fitted = value > 0
+        note = ""
+    else:
+        fitted = _for_each_level(row, f"{prefix}fitted", axis).astype(bool)
+        note = str(_for_all_levels(row, f"{prefix}note", axis))
 
-    names = (f"{prefix}error", f"{prefix}order")
-    if prefix is None:
-        names = ("pressure_norm", "pressure_norm_order")
-    value, low, high = (read(names[0] + end, axis) for end in ("", "_low", "_high"))
-    order, least, most = (float(read(names[1] + end)) for end in ("", "_low", "_high"))
-    length = stored_settings(study)["end_time"] if axis == "steps" else 1
+    label = SCHEMES[name].label if name in SCHEMES else ""
+    length = settings["end_time"] if axis == "steps" else 1
     return ErrorCurve(
-        (SCHEMES[name].label if name in SCHEMES else "") or name,
-        length / row[axis].values,
-        value,
-        low,
-        high,
-        value > 0 if prefix is None else read(f"{prefix}fitted", axis).astype(bool),
-        (order, least, most),
-        "" if prefix is None else str(read(f"{prefix}note").item()),
-        len(levels) - len(value),
+        scheme=label or name,
+        step=length / row[axis].values,
+        value=value,
+        low=low,
+        high=high,
+        fitted=fitted,
+        order=(float(order), float(least), float(most)),
+        note=note,
+        hidden=len(settings[axis]) - len(value),
     )
 
 
@@ -98,22 +128,30 @@ class Guide(NamedTuple):
     line: Array  # (2, (step, value))
     label: str
     spot: Array  # near the finest step, where curves are furthest apart
-    align: str
+    align: str  # of the label: "left" or "right"
+
+
+def _guide_above(curve: ErrorCurve, slope: float) -> Guide:
+    """The line of this slope that lies just above the fitted points of a curve."""
+    step = curve.step[[0, -1]]
+    factor = 1.3 * (curve.value / curve.step**slope)[curve.fitted].max()
+    line = np.column_stack([step, factor * step**slope])
+    number = "½" if slope == 0.5 else f"{slope:g}".replace("-", "−")
+    spot = line[0] ** 0.15 * line[1] ** 0.85
+    return Guide(line, f"slope {number}", spot, "right" if slope > 0 else "left")
 
 
 def guide_slopes(curves: list[ErrorCurve]) -> list[Guide]:
-    """A line just above the curves for each half-integer slope that is nearest to a fitted one."""
+    """A guide for each multiple of ½, but 0, that is the nearest to some curve's fitted order.
+
+    Each guide lies just above the last curve that has its slope.
+    """
     guides: dict[float, Guide] = {}
     for curve in curves:
-        if (
-            np.isfinite(curve.order[0])
-            and curve.fitted.any()
-            and (slope := round(2 * curve.order[0]) / 2)
-        ):
-            step = curve.step[[0, -1]]
-            factor = 1.3 * (curve.value / curve.step**slope)[curve.fitted].max()
-            line = np.column_stack([step, factor * step**slope])
-            label = "slope " + ("½" if slope == 0.5 else f"{slope:g}".replace("-", "−"))
-            spot = line[0] ** 0.15 * line[1] ** 0.85
-            guides[slope] = Guide(line, label, spot, "right" if slope > 0 else "left")
+        order = curve.order[0]
+        if not np.isfinite(order) or not curve.fitted.any():
+            continue
+        slope = round(2 * order) / 2
+        if slope != 0:
+            guides[slope] = _guide_above(curve, slope)
     return list(guides.values())

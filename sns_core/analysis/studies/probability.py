@@ -5,11 +5,39 @@ import xarray as xr
 from scipy.stats import binomtest
 
 from ... import tidy
+from ...arrays import Array
 from ...settings.kinds import read_real, refusal
 from .errors import QUANTITIES
 from .orders import RESAMPLES, refined_axis, slopes, with_interval
 
-PROBABILITIES = (0.5, 0.9)
+PROBABILITIES = (0.5, 0.9)  # of the quantiles of the error
+
+
+def _checked_study(study: xr.Dataset, quantity: str) -> xr.Dataset:
+    """The study, sorted. It is refused unless it has each path's error in this quantity."""
+    if quantity not in QUANTITIES:
+        raise refusal("quantity", quantity, f"is unknown: choose from {', '.join(QUANTITIES)}")
+    if "error" in getattr(study, "data_vars", ()) and "path_error" not in study:
+        raise ValueError(
+            "this study lacks 'path_error', which was dropped or is older than that variable: "
+            "call convergence again, which takes the paths from the cache"
+        )
+    tidy.variable(study, "path_error", "an error in probability")
+    study = tidy.ordered(study, refined_axis(study), "quantity", "sample")
+    if quantity not in study["quantity"]:
+        raise refusal("quantity", quantity, "is not in this part of the study: keep it")
+    return study
+
+
+def _resampled_quantiles(errors: Array) -> Array:
+    """The quantiles (resample, probability, level) of errors (path, level), for a bootstrap.
+
+    Resample 0 is the paths as they are.
+    """
+    paths = len(errors)
+    draws = np.random.default_rng(0).integers(paths, size=(RESAMPLES + 1, paths))
+    draws[0] = np.arange(paths)
+    return np.quantile(errors[draws], PROBABILITIES, axis=1).swapaxes(0, 1)
 
 
 def error_in_probability(
@@ -31,31 +59,25 @@ def error_in_probability(
         of the paths that did not fail, with its `quantile_order`. The ends of 95% intervals have
         `_low` and `_high`.
     """
-    if quantity not in QUANTITIES:
-        raise refusal("quantity", quantity, f"is unknown: choose from {', '.join(QUANTITIES)}")
-    if "error" in getattr(study, "data_vars", ()) and "path_error" not in study:
-        raise ValueError(
-            "this study lacks 'path_error', which was dropped or is older than that variable: "
-            "call convergence again, which takes the paths from the cache"
-        )
-    tidy.variable(study, "path_error", "an error in probability")
+    study = _checked_study(study, quantity)
     axis = refined_axis(study)
-    study = tidy.ordered(study, axis, "quantity", "sample")
-    if quantity not in study["quantity"]:
-        raise refusal("quantity", quantity, "is not in this part of the study: keep it")
-    each = tidy.only(study["path_error"].sel(quantity=quantity), "sample", axis).values
-    step, power = study["step_size"].values, read_real("order", order)
+    errors = tidy.only(study["path_error"].sel(quantity=quantity), "sample", axis).values
+    step = study["step_size"].values
+    power = read_real("order", order)
     if constant is None:
-        factor = float(np.median(each[:, 0]) / step[0] ** power)
-    elif (factor := read_real("constant", constant)) <= 0:
-        raise refusal("constant", constant, "is out of range: choose a positive number")
-    threshold, failed = factor * step**power, int(study.attrs.get("failed_paths", 0))
-    counts, total = (each > threshold).sum(axis=0) + failed, len(each) + failed
-    low, high = np.transpose([binomtest(int(k), total).proportion_ci() for k in counts])
+        factor = float(np.median(errors[:, 0]) / step[0] ** power)
+    else:
+        factor = read_real("constant", constant)
+        if factor <= 0:
+            raise refusal("constant", constant, "is out of range: choose a positive number")
 
-    draws = np.random.default_rng(0).integers(len(each), size=(RESAMPLES + 1, len(each)))
-    draws[0] = np.arange(len(each))
-    quantiles = np.quantile(each[draws], PROBABILITIES, axis=1).swapaxes(0, 1)
+    threshold = factor * step**power
+    failed = int(study.attrs.get("failed_paths", 0))
+    total = len(errors) + failed
+    counts = (errors > threshold).sum(axis=0) + failed
+    low, high = np.transpose([binomtest(int(count), total).proportion_ci() for count in counts])
+
+    quantiles = _resampled_quantiles(errors)
     fitted = study["fitted"].sel(quantity=quantity).values.astype(bool)
     orders = slopes(step, quantiles, np.tile(fitted, (len(PROBABILITIES), 1)))
     shares = {"share": counts / total, "share_low": low, "share_high": high, "threshold": threshold}

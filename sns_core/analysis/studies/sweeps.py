@@ -15,23 +15,28 @@ from ..stats.moments import late_energy
 
 
 def variations(experiment: Experiment, setting: str, values: Iterable[Any]) -> list[Experiment]:
-    """The experiment at each value. A sweep needs the energy alone, so it stores few fields."""
-    return [experiment.replace(**{"snapshots": 2} | {setting: value}) for value in values]
+    """The experiment at each value of a setting, with two snapshots: a sweep needs no fields."""
+    changes = ({"snapshots": 2, setting: value} for value in values)
+    return [experiment.replace(**change) for change in changes]
 
 
 def swept_rows(result: xr.Dataset) -> tuple[str, xr.Dataset]:
-    """The setting of a sweep, however it was cut, and its `mean` and `error` (noise, setting)."""
+    """The name of a sweep's setting, and the sweep's `mean` and `error` (noise, setting).
+
+    The user may have sliced or transposed the sweep.
+    """
     means = tidy.variable(result, "mean", "a sweep")
     varied = [str(name) for name in means.coords if name in SETTINGS and name != "noise"]
     if not varied:
         raise ValueError(
             "this has lost the coordinate of its setting: give a result of analysis.sweep"
         )
-    setting = max(varied, key=lambda name: means[name].ndim)
+    setting = max(varied, key=lambda name: means[name].ndim)  # a dimension before a single value
     tidy.variable(result, "error", "a sweep")
     result = tidy.restored(result[["mean", "error"]], setting, "noise")
-    tidy.ordered(result, "noise")
-    if result[setting].dtype.kind in "iuf" or setting not in result.dims:
+    tidy.ordered(result, "noise")  # only to refuse labels that are lost or repeated
+    numeric = result[setting].dtype.kind in "iuf"  # names stay in the order that the user gave
+    if numeric or setting not in result.dims:
         result = tidy.ordered(result, setting)
     return setting, result.map(tidy.only, args=("noise", setting))
 
@@ -47,9 +52,12 @@ def sweep(
     """The `late_energy` of each noise at each value of a setting. `options` go to `compare`."""
     if isinstance(values, str) or not len(values):
         raise refusal("values", values, "is not a list of values: write it like [0, 1, 2]")
-    (name,) = read_settings([(setting, values[0])])
-    clean = [SETTINGS[name].read(value) for value in values]
-    runs = (compare(e, noises=noises, **options) for e in variations(experiment, name, clean))
-    swept = xr.concat(list(map(late_energy, runs)), xr.DataArray(clean, dims=name))
-    stated = attributes(experiment.to_dict() | {name: clean})
+    (name,) = read_settings([(setting, values[0])])  # the setting's name as it is declared
+    values = [SETTINGS[name].read(value) for value in values]
+    energies = [
+        late_energy(compare(varied, noises=noises, **options))
+        for varied in variations(experiment, name, values)
+    ]
+    swept = xr.concat(energies, xr.DataArray(values, dims=name))
+    stated = attributes(experiment.to_dict() | {name: values})
     return swept.assign_attrs(stated, title="SNS Explorer: sweep")
