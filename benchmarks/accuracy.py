@@ -20,11 +20,15 @@ BASE = Experiment(end_time=2.5, steps=64, samples=16, snapshots=9)
 INCREMENTS = brownian_increments(0, range(16), 64, 9, 2.5)
 ELEMENTS = ((8, 1), (12, 1), (16, 1), (24, 2), (32, 2), (48, 4))  # cells, and cuts of a step
 MODES = (8, 12, 16, 24, 32, 48)
-GOALS = (0.1, 0.03, 0.01, 0.003)
+GOALS = (0.1, 0.03, 0.01, 0.003)  # relative errors
 
 
 def measure(experiment: Experiment, cuts: int, truth: Array) -> tuple[float, float]:
-    """Milliseconds a path, and the root mean square of the energy's relative error after 1.25."""
+    """A run's milliseconds for each path, and its error against the energy `truth` (path, time).
+
+    Each of the 64 steps is cut into `cuts`. The error is the root mean square of the energy's
+    relative error after t = 1.25.
+    """
     experiment = experiment.replace(steps=64 * cuts)
     warm_up(experiment)
     taken, result = timed_run(experiment, increments=np.repeat(INCREMENTS, cuts, axis=1) / cuts)
@@ -33,13 +37,35 @@ def measure(experiment: Experiment, cuts: int, truth: Array) -> tuple[float, flo
 
 
 def time_to_reach(goal: float, points: list[tuple[float, float]]) -> str:
-    """Between the first run that reaches it and the one before, on logarithmic axes."""
+    """The milliseconds that an error of `goal` takes, from the (time, error) of ever finer runs.
+
+    It is interpolated, on logarithmic axes, between the first run that reaches the goal and the run
+    before that.
+    """
     for k, (taken, error) in enumerate(points):
         if error <= goal:
-            before = points[max(k - 1, 0)]
-            ends = np.log([error, before[1]]), np.log([taken, before[0]])
-            return f"{np.exp(np.interp(np.log(goal), *ends)) if k else taken:.0f}"
+            if k == 0:
+                return f"{taken:.0f}"
+            taken_before, error_before = points[k - 1]
+            log_errors = np.log([error, error_before])
+            log_times = np.log([taken, taken_before])
+            return f"{np.exp(np.interp(np.log(goal), log_errors, log_times)):.0f}"
     return f"over {points[-1][0]:.0f}"
+
+
+def measure_both_methods(noise: str) -> dict[str, dict[str, tuple[float, float]]]:
+    """The time and error of each run, by method and then by resolution, against 64 modes."""
+    elements = BASE.replace(noise=noise)
+    spectral = elements.replace(scheme="spectral")
+    finest = spectral.replace(modes=64, tolerance=1e-3)
+    truth = run(finest, increments=INCREMENTS, cache=False, progress=False).energy.values
+    return {
+        "elements": {
+            f"{cells} cells, {64 * cuts} steps": measure(elements.replace(cells=cells), cuts, truth)
+            for cells, cuts in ELEMENTS
+        },
+        "modes": {f"{n} modes": measure(spectral.replace(modes=n), 1, truth) for n in MODES},
+    }
 
 
 def main() -> None:
@@ -47,24 +73,13 @@ def main() -> None:
     warnings.simplefilter("ignore", ResultWarning)  # the coarse runs are under-resolved on purpose
     summary: list[list[Any]] = []
     for noise in NOISES:
-        e = BASE.replace(noise=noise)
-        spectral = e.replace(scheme="spectral")
-        finest = spectral.replace(modes=64, tolerance=1e-3)
-        truth = run(finest, increments=INCREMENTS, cache=False, progress=False).energy.values
-        runs = {
-            "elements": {
-                f"{cells} cells, {64 * cuts} steps": measure(e.replace(cells=cells), cuts, truth)
-                for cells, cuts in ELEMENTS
-            },
-            "modes": {f"{n} modes": measure(spectral.replace(modes=n), 1, truth) for n in MODES},
-        }
+        runs = measure_both_methods(noise)
         rows = [[name, *point] for points in runs.values() for name, point in points.items()]
         table([noise, "ms a path", "Error"], rows)
         for method, points in runs.items():
-            summary.append(
-                [noise, method, *(time_to_reach(g, list(points.values())) for g in GOALS)]
-            )
-    table(["Noise", "GalerkinSystem", *(f"ms to {goal:.1%}" for goal in GOALS)], summary)
+            times = [time_to_reach(goal, list(points.values())) for goal in GOALS]
+            summary.append([noise, method, *times])
+    table(["Noise", "Method", *(f"ms to {goal:.1%}" for goal in GOALS)], summary)
 
 
 if __name__ == "__main__":

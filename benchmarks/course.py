@@ -15,13 +15,20 @@ from scripts.course import LESSONS, execute
 from .tools import describe_machine, seconds, table
 
 
+def seconds_of_children() -> float:
+    """The CPU time of all child processes that have ended, such as a notebook's kernel."""
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def row(number: int) -> list[Any]:
-    """Seconds on the clock, and of all cores together."""
-    lesson, before = LESSONS[number - 1], os.times()
+    """Run a lesson, and give its name, its seconds on the clock, and its CPU seconds."""
+    lesson = LESSONS[number - 1]
+    before = seconds_of_children()
     with tempfile.TemporaryDirectory() as cache:
         os.environ["SNS_CACHE_DIR"] = cache
         taken = seconds(execute, nbformat.read(lesson, 4))
-    busy = sum(os.times()[2:4]) - sum(before[2:4])
+    busy = seconds_of_children() - before
     return [lesson.stem, f"{taken:.0f}", f"{busy:.0f}"]
 
 

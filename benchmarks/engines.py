@@ -15,21 +15,21 @@ from .tools import NOISES, describe_machine, firedrake_seconds, spread, table, t
 
 
 def race(noise: str, rounds: int) -> list[Any]:
-    """Median costs, their ratio, and how far the two engines' energies are apart."""
+    """A row for one noise: both engines' median costs, their ratio, and their energies' gap."""
     native = Experiment(noise=noise, samples=lane_count())
     warm_up(native)
-    ours, theirs = [], []
+    native_costs, firedrake_costs = [], []  # milliseconds for each step and path
     for _ in range(rounds):
         taken, result = timed_run(native)
-        ours.append(1000 * taken / native.steps / native.samples)
+        native_costs.append(1000 * taken / native.steps / native.samples)
         taken, other = firedrake_seconds(native)
-        theirs.append(1000 * taken / native.steps)
-    ratios = [b / a for a, b in zip(ours, theirs, strict=True)]
+        firedrake_costs.append(1000 * taken / native.steps)
+    ratios = [slow / fast for slow, fast in zip(firedrake_costs, native_costs, strict=True)]
     gap = (abs(result.energy[0] - other.energy[0]) / other.energy[0].max()).values
     return [
         noise,
-        statistics.median(theirs),
-        statistics.median(ours),
+        statistics.median(firedrake_costs),
+        statistics.median(native_costs),
         spread(ratios, 0),
         f"{gap[:65].max():.0e}",
         f"{gap.max():.0e}",

@@ -15,16 +15,20 @@ CASES: dict[str, dict[str, Any]] = {
 
 
 def counts() -> Iterator[list[Any]]:
-    """A path is saved if it needed the fallback and reached the end."""
+    """A row for each case and noise, with the paths that Newton solved, were saved, and failed.
+
+    A path is saved if it needed the fallback and reached the end.
+    """
     for noise in ("additive", "multiplicative"):
         usual = Experiment(noise=noise, cells=12, steps=256, samples=32, snapshots=2)
         warm_up(usual)
-        yardstick, _ = timed_run(usual, None)
+        usual_seconds, _ = timed_run(usual, None)
         for name, changes in CASES.items():
             taken, result = timed_run(usual.replace(**changes), None)
-            failed, helped = result.failed, result.rescued > 0
+            failed = result.failed
+            helped = result.rescued > 0
             kinds = ~helped & ~failed, helped & ~failed, failed
-            yield [name, noise, *(int(kind.sum()) for kind in kinds), taken / yardstick]
+            yield [name, noise, *(int(kind.sum()) for kind in kinds), taken / usual_seconds]
 
 
 def main() -> None:

@@ -12,13 +12,18 @@ from .tools import NOISES, answer, describe_machine, start, table, without_avx51
 QUARTER = "steps=128, end_time=5"  # of the default run
 
 
+def least_cost(settings: str) -> str:
+    """An expression for `start`: the lesser of two timings of a step with these settings."""
+    return f"min(step_cost(Experiment({settings})) for _ in range(2))"
+
+
 def meshes() -> Iterator[list[Any]]:
-    """Each in a process of its own, which also gives its memory."""
+    """A row for each mesh. Each runs in a process of its own, whose peak memory is measured too."""
     before = None
     for cells in (8, 16, 32, 64):
         settings = {"cells": cells, "scale": 1, "steps": 64, "end_time": 1.25, "snapshots": 2}
-        own = f"Experiment(**{settings})"
-        cost, memory = answer(start(f"[min(step_cost({own}) for _ in 'ab'), peak_memory()]"))
+        timing = least_cost(f"**{settings}")
+        cost, memory = answer(start(f"[{timing}, peak_memory()]"))
         power = f"{math.log2(cost / before):.2f}" if before else ""
         expected = estimate(Experiment(**settings)).memory
         yield [cells, cost, power, f"{memory / 1e6:.0f}", f"{expected / 1e6:.0f}"]
@@ -26,13 +31,12 @@ def meshes() -> Iterator[list[Any]]:
 
 
 def widths() -> Iterator[list[Any]]:
-    """The same runs, compiled without AVX-512."""
+    """A row for each noise, with the cost of a step when compiled with AVX-512 and without."""
     for noise in NOISES:
-        own = (
-            f"[lane_count(), min(step_cost(Experiment(noise={noise!r}, {QUARTER})) for _ in 'ab')]"
-        )
-        _, full = answer(start(own))
-        lanes, cost = answer(start(own, **without_avx512()))
+        settings = f"noise={noise!r}, {QUARTER}"
+        expression = f"[lane_count(), {least_cost(settings)}]"
+        _, full = answer(start(expression))
+        lanes, cost = answer(start(expression, **without_avx512()))
         yield [noise, full, f"{cost:.3g} ({lanes} lanes)", cost / full]
 
 

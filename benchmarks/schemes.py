@@ -38,18 +38,17 @@ def main() -> None:
         return [f"`{scheme}`", *(f"{cost:.2f} ({cost / coupled:.2f})" for cost, coupled in pairs)]
 
     print("Milliseconds for each step and path, and the ratio to Crank-Nicolson:")
-    table(["Scheme", *NOISES], (row(n) for n in SCHEMES if SCHEMES[n] not in SPECIALISED))
+    general = [name for name, scheme in SCHEMES.items() if scheme not in SPECIALISED]
+    table(["Scheme", *NOISES], map(row, general))
     lu = scipy_step(16)
     print(
         f"\nSciPy's LU alone takes {lu:.1f} ms a step: "
         f"{lu / max(costs['crank_nicolson']):.0f} times the dearest whole Crank-Nicolson step."
     )
 
-    study: dict[str, Any] = {"scheme": "chorin", "cache": False} | study_settings(
-        "additive_general"
-    )
-    convergence("additive_general", scheme="chorin", steps=[1, 2], cache=False)
-    taken = seconds(convergence, "additive_general", **study)
+    convergence("additive_general", scheme="chorin", steps=[1, 2], cache=False)  # to compile
+    settings = study_settings("additive_general")
+    taken = seconds(convergence, "additive_general", scheme="chorin", cache=False, **settings)
     print(f"The Chorin study on additive_general takes {taken:.1f} s: {taken / 10:.2f} of 10 s.")
 
 

@@ -41,10 +41,11 @@ def refusal(**settings: Any) -> float:
 
 
 def waits() -> Iterator[tuple[str, float, float]]:
-    """What is waited for, the seconds, and the most that is meant to be."""
+    """For each wait: its name, the seconds that it took, and the most that it should take."""
     with tempfile.TemporaryDirectory() as kernels:
 
         def process(noises: tuple[str, ...], scheme: str = "crank_nicolson") -> float:
+            """Seconds for a new process to import the package and take two steps of each noise."""
             steps = f"[warm_up(Experiment(noise=noise, scheme={scheme!r})) for noise in {noises}]"
             return seconds(lambda: answer(start(steps, NUMBA_CACHE_DIR=kernels)))
 
@@ -61,12 +62,8 @@ def waits() -> Iterator[tuple[str, float, float]]:
         {"cells": 256, "steps": 10**6, "snapshots": 10**6},
     )
     yield "Slowest refusal by `run`", max(refusal(**settings) for settings in beyond), 1
-    command = [*SNS_RUN, "--cells", "100000"]
-    yield (
-        "Refusal by `sns run`, with Python's start",
-        seconds(subprocess.run, command, capture_output=True),
-        1,
-    )
+    taken = seconds(subprocess.run, [*SNS_RUN, "--cells", "100000"], capture_output=True)
+    yield "Refusal by `sns run`, with Python's start", taken, 1
 
 
 def main() -> None:

@@ -12,15 +12,21 @@ ROUNDS = 7
 
 
 def gains(noise: str) -> list[str]:
-    """The processes share nothing but the machine, and so show what it can give."""
+    """A row for one noise: how many times as fast as one are two workers, and two processes.
+
+    The processes share nothing but the machine, and so show the most that it can give.
+    """
     experiment = Experiment(noise=noise, samples=4 * lane_count(), **QUARTER)
-    alone = f"step_cost(Experiment(noise={noise!r}, **{QUARTER}))"
+    step_cost = f"step_cost(Experiment(noise={noise!r}, **{QUARTER}))"
     warm_up(experiment)
     threads, processes = [], []
     for _ in range(ROUNDS):
-        threads.append(timed_run(experiment, 1)[0] / timed_run(experiment, 2)[0])
-        one = answer(start(alone))
-        processes.append(sum(one / answer(process) for process in [start(alone), start(alone)]))
+        with_one, _ = timed_run(experiment, 1)
+        with_two, _ = timed_run(experiment, 2)
+        threads.append(with_one / with_two)
+        cost_alone = answer(start(step_cost))
+        side_by_side = [start(step_cost), start(step_cost)]
+        processes.append(sum(cost_alone / answer(process) for process in side_by_side))
     return [noise, spread(threads, 2), spread(processes, 2)]
 
 

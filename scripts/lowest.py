@@ -9,10 +9,17 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
 def constraints() -> list[str]:
-    """Of the package and its extras. A constraint cannot name an extra itself."""
-    wanted = sum(PROJECT["optional-dependencies"].values(), PROJECT["dependencies"])
-    bounds = (re.fullmatch(r"([\w-]+)(?:\[.*\])?>=([\d.]+)", line) for line in wanted)
-    return [f"{bound[1]}=={bound[2]}" for bound in bounds if bound]
+    """A line `name==version` for each lower bound of the package and its extras."""
+    requirements = list(PROJECT["dependencies"])
+    for of_an_extra in PROJECT["optional-dependencies"].values():
+        requirements += of_an_extra
+    lines = []
+    for requirement in requirements:
+        # A constraint cannot name an extra, so the brackets of "dask[array]" are left out.
+        if match := re.fullmatch(r"([\w-]+)(?:\[.*\])?>=([\d.]+)", requirement):
+            name, version = match.groups()
+            lines.append(f"{name}=={version}")
+    return lines
 
 
 if __name__ == "__main__":

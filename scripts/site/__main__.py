@@ -10,11 +10,15 @@ from ..course import LESSONS, published
 from .gallery import write_gallery
 from .links import faults
 
-SOURCE, SITE = ROOT / "build" / "source", ROOT / "build" / "site"
+SOURCE = ROOT / "build" / "source"
+SITE = ROOT / "build" / "site"
 
 
 def gather() -> None:
-    """In the checkout's own layout, so that a link works there and on the site alike."""
+    """Copy and write the site's sources into SOURCE.
+
+    They keep the checkout's layout, so that a link works there and on the site alike.
+    """
     shutil.copytree(ROOT / "docs" / "site", SOURCE)
     shutil.copytree(ROOT / "docs", SOURCE / "docs", ignore=shutil.ignore_patterns("site"))
     for name in ("README.md", "CONTRIBUTING.md", "CITATION.cff"):
@@ -28,6 +32,7 @@ def gather() -> None:
 
 
 def main() -> None:
+    """Build the site anew, and exit with a message if Sphinx warns or a link is broken."""
     for folder in (SOURCE, SITE):
         shutil.rmtree(folder, ignore_errors=True)
     gather()

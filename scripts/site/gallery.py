@@ -20,84 +20,113 @@ from .. import ROOT
 
 FIRST_PATHS = 32  # of the paper's 1000
 _TEMPLATES = ROOT / "docs" / "site" / "templates"
+# A preset's card shows its last noise. Presets that share a run would then look alike.
+_CARD_NOISES = {"three_noises": "additive", "long_times": "multiplicative", "spectrum": "additive"}
 
 
 class Exhibit(NamedTuple):
-    """`chart` is a Matplotlib figure, and `remark` says how the film differs from the preset."""
+    """What the page of one preset shows."""
 
-    show: FlowLayout
-    chart: Any
-    remark: str = ""
+    layout: FlowLayout  # of the film
+    chart: Any  # a Matplotlib figure
+    remark: str = ""  # how the film differs from the preset
 
 
-def _programme(result: Any, fields: tuple[str, ...], pinned: Any = None) -> FlowLayout:
-    runs, pins = overviews(result), {} if pinned is None else overviews(pinned)
-    return with_replays(FlowLayout(list(runs), fields, 0, True, False, runs, pins=pins))
+def _film_layout(result: Any, fields: tuple[str, ...], pinned: Any = None) -> FlowLayout:
+    """The layout of a film of path 0 under each noise of a result, on a shared colour scale."""
+    runs = overviews(result)
+    pins = {} if pinned is None else overviews(pinned)
+    layout = FlowLayout(
+        list(runs), fields, path=0, shared=True, lattice=False, runs=runs, pins=pins
+    )
+    return with_replays(layout)
 
 
 def _comparison(state: PageState) -> Exhibit:
-    e, view = state.experiment, state.view
-    paths = FIRST_PATHS if state.preset == "paper" else e.samples
-    result = compare(e.replace(samples=paths), noises=view.noises)
-    show = _programme(result, view.fields, view.pin and compare(view.pin, noises=view.noises))
-    if view.chart == "energy":
-        chart = render(energy_chart(show.runs, show.pins, True), (8, 3.8))
+    """Compute the exhibit of a preset that compares noises."""
+    experiment, view = state.experiment, state.view
+    paths = FIRST_PATHS if state.preset == "paper" else experiment.samples
+    result = compare(experiment.replace(samples=paths), noises=view.noises)
+    pinned = compare(view.pin, noises=view.noises) if view.pin else None
+    layout = _film_layout(result, view.fields, pinned)
+    if view.chart == "energy":  # `plots.energy` would not draw the pinned runs
+        chart = render(energy_chart(layout.runs, layout.pins, True), (8, 3.8))
     else:
         chart = getattr(plots, view.chart)(result)
-    return Exhibit(show, chart, f"These are its first {paths} paths." * (paths < e.samples))
+    remark = f"These are its first {paths} paths." if paths < experiment.samples else ""
+    return Exhibit(layout, chart, remark)
 
 
 def _study(state: PageState) -> Exhibit:
+    """Compute the exhibit of a preset that is a convergence study."""
     problem, schemes = state.view.benchmark, state.view.schemes
     settings = study_settings(problem)
     studies = [convergence(problem, scheme=scheme, **settings) for scheme in schemes]
-    settings = settings | {"steps": settings["steps"][-1], "samples": 1}
-    settings.pop("reference", None)
-    path = run(Experiment(problem=problem, scheme=schemes[-1], **settings))
+    finest = settings | {"steps": settings["steps"][-1], "samples": 1}
+    finest.pop("reference", None)
+    path = run(Experiment(problem=problem, scheme=schemes[-1], **finest))
     remark = f"The film is one path of `{problem}`, at the study's finest step."
-    return Exhibit(_programme(path, ("path",)), plots.convergence(*studies), remark)
+    return Exhibit(_film_layout(path, ("path",)), plots.convergence(*studies), remark)
 
 
-def _write_film(show: FlowLayout, file: Path) -> None:
-    """With the site's own style sheet after the player's."""
+def _write_film(layout: FlowLayout, file: Path) -> None:
+    """Write a film as a web page, with the site's own style sheet after the player's."""
     link = (_TEMPLATES / "film_head.html").read_text("utf-8")
-    page = page_of(show).replace("<body", f'{link}<body id="{file.stem}"', 1)
+    page = page_of(layout).replace("<body", f'{link}<body id="{file.stem}"', 1)
     file.write_text(page, "utf-8")
 
 
+def _write_card(layout: FlowLayout, noise: str, time: float | None, file: Path) -> None:
+    """Write the picture of a preset's card: one flow, without a title or a colour bar."""
+    if not time:
+        time = next(iter(layout.runs.values())).snapshots[-1]
+    panel = Stills(layout).panel(layout.fields[-1], noise, time, path=0)
+    figure: Any = render(panel, (2.6, 2.6))
+    figure.axes[0].set_title("")
+    for bar in figure.axes[0].child_axes:
+        bar.set_visible(False)
+    figure.savefig(file, dpi=130, bbox_inches="tight", pad_inches=0)
+
+
+def _write_preset(name: str, pages: Path, films: Path, template: jinja2.Template) -> None:
+    """Compute a preset, and write its film, its chart, its card and its page."""
+    preset = PRESETS[name]
+    state = PageState.of_preset(name)
+    compute = _study if "benchmark" in preset.view else _comparison
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        layout, chart, remark = compute(state)
+    messages = [str(warning.message) for warning in caught if warning.category is ResultWarning]
+    _write_film(layout, films / f"{name}.html")
+    chart.savefig(pages / f"{name}_chart.png", dpi=130)
+    noise = _CARD_NOISES.get(name, layout.noises[-1])
+    _write_card(layout, noise, state.view.time, pages / f"{name}.png")
+    page = template.render(
+        name=name,
+        preset=preset,
+        remark=remark,
+        cautions=dict.fromkeys(messages),
+        link=state.to_search(),
+    )
+    (pages / f"{name}.md").write_text(page, "utf-8")
+
+
+def _write_first_screen(file: Path) -> None:
+    """Write the film of the site's first screen: the three noises, from t = 10 on."""
+    opening = PageState.of_preset("three_noises")
+    result = compare(opening.experiment, noises=opening.view.noises[1:])
+    _write_film(_film_layout(result.sel(snapshot=slice(10, None)), ("path",)), file)
+
+
 def write_gallery(source: Path) -> None:
-    """Into the folders gallery and static/films of Sphinx's source."""
-    pages, films = source / "gallery", source / "static" / "films"
-    for folder in (pages, films):
-        folder.mkdir()
+    """Write the gallery into the folders gallery and static/films of Sphinx's source."""
+    pages = source / "gallery"
+    films = source / "static" / "films"
+    pages.mkdir()
+    films.mkdir()
     templates = jinja2.Environment(loader=jinja2.FileSystemLoader(_TEMPLATES))
-    for name, preset in PRESETS.items():
+    for name in PRESETS:
         print(f"Computing {name}", flush=True)
-        state = PageState.of_preset(name)
-        with warnings.catch_warnings(record=True, action="always") as warned:
-            show, chart, remark = (_study if "benchmark" in preset.view else _comparison)(state)
-        cautions = dict.fromkeys(str(w.message) for w in warned if w.category is ResultWarning)
-        _write_film(show, films / f"{name}.html")
-        chart.savefig(pages / f"{name}_chart.png", dpi=130)
-        last = next(iter(show.runs.values())).snapshots[-1]
-        time = state.view.time or last
-        panel = Stills(show).panel(show.fields[-1], _face(name, show), time, 0)
-        figure: Any = render(panel, (2.6, 2.6))
-        figure.axes[0].set_title("")
-        for bar in figure.axes[0].child_axes:
-            bar.set_visible(False)
-        figure.savefig(pages / f"{name}.png", dpi=130, bbox_inches="tight", pad_inches=0)
-        words = {"name": name, "preset": preset, "remark": remark, "cautions": cautions}
-        page = templates.get_template("preset.md").render(link=state.to_search(), **words)
-        (pages / f"{name}.md").write_text(page, "utf-8")
+        _write_preset(name, pages, films, templates.get_template("preset.md"))
     index = templates.get_template("gallery.md").render(presets=PRESETS)
     (pages / "index.md").write_text(index, "utf-8")
-    opening = PageState.of_preset("three_noises")
-    late = compare(opening.experiment, noises=opening.view.noises[1:]).sel(snapshot=slice(10, None))
-    _write_film(_programme(late, ("path",)), films / "first_screen.html")
-
-
-def _face(name: str, show: FlowLayout) -> str:
-    """The noise on a preset's card. Presets that share a run get different ones."""
-    own = {"three_noises": "additive", "long_times": "multiplicative", "spectrum": "additive"}
-    return own.get(name, show.noises[-1])
+    _write_first_screen(films / "first_screen.html")
