@@ -27,7 +27,7 @@ def test_back_and_forward_restore_the_view_and_playing_leaves_no_entries(visit):
     visitor.slide("viscosity", 1)
     visitor.link_has("viscosity=0.1")
     visitor.click("Play")
-    visitor.lid_viscous_term("none", (0.2, 0.5), (0.8, 0.5))
+    visitor.drag("none", (0.2, 0.5), (0.8, 0.5))
     page.mouse.wheel(0, -200)
     for fraction in (0.2, 0.8, 0.5):
         visitor.slide("time", fraction)

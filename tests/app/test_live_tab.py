@@ -23,7 +23,7 @@ def test_sliders_and_drags_change_the_running_flows_and_it_stops_unwatched(visit
     visitor = visit(f"{server.url}/app?{LIVE}")
     run_on(visitor, 1)
     calm, entries = visitor.player(ENERGIES), visitor.page.evaluate("history.length")
-    visitor.lid_viscous_term("transport", (0.2, 0.3), (0.8, 0.3))
+    visitor.drag("transport", (0.2, 0.3), (0.8, 0.3))
     stirred_at = run_on(visitor, 0.5)
     stirred = visitor.player(ENERGIES)
     assert stirred == pytest.approx([stirred[0]] * 4, rel=0.02)

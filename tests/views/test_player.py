@@ -97,7 +97,7 @@ def test_hover_zoom_and_dye_need_no_server(watch):
     left, bottom, side = visitor.player("player.sight.zoom")
     centre = velocity_at(last, left + side / 2, bottom + side / 2).values
     assert visitor.pictures()[1, 48, 48] == pytest.approx(np.hypot(*centre), rel=1e-3)
-    visitor.lid_viscous_term("none", (0.2, 0.5), (0.8, 0.5))
+    visitor.drag("none", (0.2, 0.5), (0.8, 0.5))
     dyed = visitor.player("player.stage.panels.map((panel) => panel.particles.dyed)")
     assert len(set(dyed)) == 1 and dyed[0] > 100
 

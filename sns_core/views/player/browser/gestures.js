@@ -60,7 +60,7 @@ export function listen(canvas, on) {
       const side = (on.zoom()[2] * apart(before, other)) / Math.max(apart(now, other), 0.01);
       on.setZoom(holding(point(middle(before)), middle(now), side));
     } else if (event.shiftKey) on.setZoom(holding(point(before), now, on.zoom()[2]));
-    else on.lid_viscous_term(point(before), point(now));
+    else on.drag(point(before), point(now));
   });
   canvas.addEventListener("pointerup", (event) => {
     if (down.delete(event.pointerId) && !dragged) on.tap(point(share(event)));
