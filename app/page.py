@@ -162,8 +162,8 @@ def served_page() -> Any:
     context = document.session_context
     if isinstance(context, BokehSessionContext):
         page.connections = lambda: context.session.connection_count if context.session else 0
-    document.template = read("page.html")
-    document.template_variables.update(script=read("connection.js"), style=read("page.css"))
+    document.template = read("page/page.html")
+    document.template_variables.update(script=read("page/connection.js"), style=read("page/page.css"))
     page.later = lambda callback, seconds: document.add_timeout_callback(callback, 1000 * seconds)
 
     def drawn() -> None:  # Panel drops what is sent before this

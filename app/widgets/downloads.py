@@ -20,7 +20,7 @@ class Downloads(JSComponent):
 
     markup = param.String(str(parts.downloads(EXPORTS)))
     obstacles = param.List([], doc="For each export, why it cannot be had now.")
-    _esm, _stylesheets = script("downloads.js"), [read("downloads.css")]
+    _esm, _stylesheets = script("components/downloads.js"), [read("components/downloads.css")]
 
     def __init__(self, scene: Callable[[], Scene]) -> None:
         super().__init__(margin=0)

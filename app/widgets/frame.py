@@ -6,7 +6,7 @@ import param
 from panel.custom import Child
 
 from ..state.view import TABS
-from .component import Component
+from .panel_internals import Component
 from .static import parts, read, script
 
 # Without animations: on a laptop that is computing, they take the time that pictures need.
@@ -37,7 +37,7 @@ class PageFrame(Component):
     address = param.Dict({}, doc="The address's `search`, and whether it is a new `entry`.")
     visited = param.Dict({}, doc="The `search` to which Back or Forward has led.")
     sidebar, messages, main = Child(), Child(), Child()
-    _esm, _stylesheets = script("frame.js"), [read("frame.css")]
+    _esm, _stylesheets = script("components/frame.js"), [read("components/frame.css")]
 
     def _handle_msg(self, data: Any) -> None:
         self._send_msg("alive")

@@ -5,7 +5,7 @@ from typing import Any
 import param
 from panel.custom import Child
 
-from .component import Component
+from .panel_internals import Component
 from .static import read, script
 
 
@@ -21,8 +21,8 @@ class FlowPlayer(Component):
     choices = Child(doc="Further controls for its toolbar.")
     time = param.Number(None, allow_None=True, doc="None follows the computation.")
     probe, zoom = param.List([]), param.List([0, 0, 1])
-    _esm = script("flows.js")
-    _stylesheets = [read("player.css"), read("flows.css")]  # noqa: RUF012 (Panel's own)
+    _esm = script("components/flows.js")
+    _stylesheets = [read("player.css"), read("components/flows.css")]  # noqa: RUF012 (Panel's own)
 
     def __init__(self, **options: Any) -> None:
         super().__init__(margin=0, sizing_mode="stretch_width", **options)

@@ -5,7 +5,7 @@ from typing import Any
 import param
 from panel.custom import Children
 
-from .component import Component
+from .panel_internals import Component
 from .static import parts, read, script
 
 SMALL: dict[str, Any] = {"size": "small", "align": "center", "margin": (0, 6)}
@@ -15,7 +15,7 @@ class Text(Component):
     """HTML from `parts`. A change to an ordinary pane would make Bokeh lay out the whole page."""
 
     markup = param.String()
-    _esm, _stylesheets = script("text.js"), [read("text.css")]
+    _esm, _stylesheets = script("components/text.js"), [read("components/text.css")]
 
     def __init__(self, **options: Any) -> None:
         super().__init__(margin=0, sizing_mode="stretch_width", **options)
@@ -34,7 +34,7 @@ class Layout(Component):
 
     markup, names = param.String(), param.List(item_type=str)
     widgets = Children()
-    _esm, _stylesheets = script("layout.js"), [read("layouts.css")]
+    _esm, _stylesheets = script("components/layout.js"), [read("components/layout.css")]
     arrangement = param.Dict({}, doc="Data attributes of the outermost element, for its CSS.")
 
     def __init__(self, markup: str, **widgets: Any) -> None:

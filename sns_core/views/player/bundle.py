@@ -18,7 +18,8 @@ def bundled(entry: Path) -> str:
     def add(file: Path) -> None:
         text = file.read_text("utf-8")
         for name in _IMPORT.findall(text):
-            other = PLAYER / Path(name).name if "/player/" in name else file.parent / name
+            inside = name.partition("/player/browser/")[2]
+            other = PLAYER / inside if inside else file.parent / name
             if other not in sources:
                 add(other)
         sources[file] = _IMPORT.sub("", text)

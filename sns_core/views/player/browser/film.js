@@ -2,7 +2,7 @@
 
 import { find } from "./labels.js";
 import { Player } from "./player.js";
-import { readReel } from "./film_data.js";
+import { readReel } from "./numerics/film_data.js";
 
 const letters = atob(find(document, "#reel").textContent ?? "");
 const bytes = new Uint8Array(letters.length);

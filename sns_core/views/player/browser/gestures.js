@@ -1,6 +1,6 @@
 // What the mouse and fingers do on a panel.
 
-import { clamp } from "./film_data.js";
+import { clamp } from "./numerics/film_data.js";
 
 /** @typedef {object} Handlers
  * @property {() => Zoom} zoom

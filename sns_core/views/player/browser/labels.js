@@ -1,7 +1,7 @@
 // The lines above a flow, and the colour bar below it.
 
 import { shade } from "./panel.js";
-import { nearest } from "./film_data.js";
+import { nearest } from "./numerics/film_data.js";
 
 /** @param {ParentNode} parent @param {string} selector */
 export function find(parent, selector) {

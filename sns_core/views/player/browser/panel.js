@@ -1,9 +1,9 @@
 // One field under one noise, on a canvas.
 
-import { colourField, Frames, sample, WHOLE } from "./fields.js";
-import { nearest } from "./film_data.js";
-import { streamlines } from "./streamlines.js";
-import { Particles } from "./tracers.js";
+import { colourField, Frames, sample, WHOLE } from "./numerics/fields.js";
+import { nearest } from "./numerics/film_data.js";
+import { streamlines } from "./numerics/streamlines.js";
+import { Particles } from "./numerics/tracers.js";
 
 const [INK, PINNED, DYE] = ["#1c2530", "#cc3399", "#e6194b"];
 const SHADES = 4096; // even steps of the value, each with its colour

@@ -1,8 +1,8 @@
 // The player: its clock and controls. It needs an element that holds player.html, and a reel.
 
-import { WHOLE } from "./fields.js";
+import { WHOLE } from "./numerics/fields.js";
 import { find, write } from "./labels.js";
-import { clamp, nearest } from "./film_data.js";
+import { clamp, nearest } from "./numerics/film_data.js";
 import { Stage } from "./stage.js";
 
 /** @typedef {object} Listeners

@@ -1,6 +1,6 @@
 // The panels of a reel, with their captions and colour bars, and what they all look at.
 
-import { WHOLE } from "./fields.js";
+import { WHOLE } from "./numerics/fields.js";
 import { listen } from "./gestures.js";
 import { digits, energyLine, fillBar, find, write } from "./labels.js";
 import { Panel } from "./panel.js";

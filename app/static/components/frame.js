@@ -1,6 +1,6 @@
 // The header, the drawer, the address bar, and the watch on the connection.
 
-import { find } from "../../sns_core/views/player/browser/labels.js";
+import { find } from "../../../sns_core/views/player/browser/labels.js";
 
 /** @typedef {Rendering<{tab: string, badge: string, opening: string, address: {search?: string, entry?: boolean},
  *   visited: object}, string>} FrameRendering */

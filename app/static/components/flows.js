@@ -1,8 +1,8 @@
 // Ties the player to the page.
 
-import { find } from "../../sns_core/views/player/browser/labels.js";
-import { Player } from "../../sns_core/views/player/browser/player.js";
-import { readReel } from "../../sns_core/views/player/browser/film_data.js";
+import { find } from "../../../sns_core/views/player/browser/labels.js";
+import { Player } from "../../../sns_core/views/player/browser/player.js";
+import { readReel } from "../../../sns_core/views/player/browser/numerics/film_data.js";
 
 /** @typedef {Rendering<{live: boolean, reel: ArrayBuffer | null, verdicts: Record<string, Verdict>,
  *   time: number | null, probe: number[], zoom: number[], document: BokehDocument},

@@ -1,6 +1,6 @@
 // Fetches a file from the server a piece at a time, and saves it.
 
-import { find } from "../../sns_core/views/player/browser/labels.js";
+import { find } from "../../../sns_core/views/player/browser/labels.js";
 
 /** @param {Rendering<{obstacles: string[]},
  *   {piece: ArrayBuffer, size: number, filename: string, error?: string}>} rendering */

@@ -19,8 +19,8 @@ from sns_core.settings.formats import as_fraction, as_text
 from sns_core.settings.presets import PRESETS, resolution
 from sns_core.storage.cache import cache_folder, entries
 
-from ..state.link import PageState
-from ..state.session import Session
+from ...state.link import PageState
+from ...state.session import Session
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (7, 12), "size": "small"}
 REYNOLDS = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
