@@ -1,6 +1,6 @@
 """The way to the dashboard through a Jupyter server, as on JupyterHub or Binder.
 
-Jupyter imports this when it starts, so it imports little itself.
+Jupyter imports this module when it starts, so this module imports little itself.
 """
 
 import importlib.util
@@ -11,7 +11,7 @@ from typing import Any
 
 
 def launcher() -> dict[str, Any]:
-    """For jupyter-server-proxy: the entry in JupyterLab's launcher."""
+    """The dashboard's entry in JupyterLab's launcher, as jupyter-server-proxy wants it."""
     icon = Path(__file__).with_name("static") / "icon.svg"
     return {
         "command": [sys.executable, "-m", "sns_core.cli", "serve", "--port", "{port}"],
@@ -27,7 +27,7 @@ def launcher() -> dict[str, Any]:
 
 
 def jupyter_prefix() -> str | None:
-    """The base URL of the Jupyter server that started this kernel, if that can be a proxy."""
+    """The base URL of the Jupyter server that started this kernel, or None if it is no proxy."""
     if prefix := os.environ.get("JUPYTERHUB_SERVICE_PREFIX"):
         return prefix
     if importlib.util.find_spec("jupyter_server_proxy") is None:
@@ -36,5 +36,7 @@ def jupyter_prefix() -> str | None:
     from jupyter_server.serverapp import list_running_servers
 
     parents = {parent.pid for parent in psutil.Process().parents()}
-    ours = (server for server in list_running_servers() if server.get("pid") in parents)
-    return next((str(server["base_url"]) for server in ours), None)
+    for server in list_running_servers():
+        if server.get("pid") in parents:
+            return str(server["base_url"])
+    return None

@@ -4,5 +4,5 @@ from sns_app.computing.process import tune_process
 from sns_app.page import served_page
 
 tune_process()
-# The page needs no Location, and two threads that make one at once can fail.
+# The page needs no Location model of Panel's, and two threads that make one at once can fail.
 served_page().servable(title="SNS Explorer", location=False)

@@ -15,16 +15,17 @@ from typing import Any
 
 from .computing.process import tune_threads
 from .hub import jupyter_prefix
-from .server import make_server
+from .server import make_server, page_path
 from .state.link import PageState
 from .widgets.static import parts
 
 
 @dataclass(frozen=True)
 class NotebookFrame:
-    """Shows itself in a notebook. `url` opens the same page in any browser on this machine.
+    """The dashboard as the output of a notebook cell.
 
-    `proxied` is its path on the Jupyter server, if that passes it on.
+    `url` opens the same page in any browser on this machine. `proxied` is the page's path on the
+    Jupyter server, or None if that server is no proxy.
     """
 
     url: str
@@ -36,34 +37,38 @@ class NotebookFrame:
 
 @functools.cache
 def _server(proxied: bool) -> tuple[int, str]:
-    """Start the kernel's one server, on a free port of localhost. Gives that, and the page's path.
-
-    Behind a proxy its origin cannot be known. It then takes any, under a path that none can guess.
-    """
+    """Start the kernel's one server on localhost. Gives its port, and the page's path."""
     tune_threads()
-    secret = secrets.token_hex(16) * proxied
+    if proxied:
+        # The proxy's origin cannot be known. So any is taken, under a path that none can guess.
+        origins = ["*"]
+        secret = secrets.token_hex(16)
+    else:
+        origins = []
+        secret = ""
     port: Future[int] = Future()
 
     async def serve() -> None:
         try:
-            server = make_server("127.0.0.1", 0, ["*"] * proxied, secret)
+            server = make_server("127.0.0.1", 0, origins, secret)
             server.start()
-        except Exception as error:  # raised in the cell
+        except Exception as error:  # `port.result()` raises it in the cell
             port.set_exception(error)
         else:
             port.set_result(server.port)
-            await asyncio.Event().wait()
+            await asyncio.Event().wait()  # for as long as the kernel lives
 
     threading.Thread(target=asyncio.run, args=[serve()], name="sns-server", daemon=True).start()
-    return port.result(), f"/{secret}" * proxied + "/app"
+    return port.result(), page_path(secret)
 
 
 def frame(query: Mapping[str, Any]) -> NotebookFrame:
-    """The page of this link. Raises ValueError for a bad parameter."""
+    """The page with these link parameters, for a cell. Raises ValueError for a bad parameter."""
     state, problems = PageState.from_query(query)
     if problems:
         raise ValueError(problems[0])
     prefix = jupyter_prefix()
-    port, path = _server(prefix is not None)
+    port, path = _server(proxied=prefix is not None)
     page = f"{port}{path}{state.to_search()}"
-    return NotebookFrame(f"http://localhost:{page}", prefix and f"{prefix}proxy/{page}")
+    proxied = f"{prefix}proxy/{page}" if prefix else None
+    return NotebookFrame(f"http://localhost:{page}", proxied)

@@ -9,18 +9,21 @@ from .page import Page
 from .state.link import PageState
 
 
+def _final_status(preset: str) -> str:
+    """Open a preset as the menu does, and give the status line once the page has come to rest."""
+    page = Page(PageState.of_preset(preset).to_query())
+    try:
+        while seconds := page.tick():
+            time.sleep(seconds)
+        return page.status()
+    finally:
+        page.close()
+
+
 def prepare_presets() -> Iterator[str]:
-    """Open each as the menu does, with its film and its resolution check. Yields how it ended."""
+    """Compute each preset, with its film and its resolution check. Yields a line on each."""
     for name in PRESETS:
-        page = Page(PageState.of_preset(name).to_query())
-        try:
-            while seconds := page.tick():
-                time.sleep(seconds)
-            said = page.status()
-        finally:
-            page.close()
-        yield f"{name}: " + (
-            f"left out, as it is long. `sns run --preset {name}` computes it."
-            if "Start" in said
-            else said
-        )
+        status = _final_status(name)
+        if "Start" in status:  # the page waits for a click
+            status = f"left out, as it is long. `sns run --preset {name}` computes it."
+        yield f"{name}: {status}"

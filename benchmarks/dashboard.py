@@ -33,18 +33,18 @@ WATCH = """(root, condition) => {
     const chart = () => [...Bokeh.documents[0].all_models]
         .findLast((model) => model.name == "density_additive")?.renderers[0]
     const source = chart()?.data_source
-    const [time, reel, density] = [player.sight.time, player.reel, source?.data.xs]
-    const reels = new Set()
+    const [time, film, density] = [player.view.time, player.film, source?.data.xs]
+    const films = new Set()
     const newFlows = (count) => {
         const lit = player.stage.panels.every(({values}) => values.some((value) => value > 0))
-        if (lit && player.reel != reel && player.reel.reached) reels.add(player.reel)
-        return reels.size >= count
+        if (lit && player.film != film && player.film.reached) films.add(player.film)
+        return films.size >= count
     }
     const holds = {
-        time: () => player.sight.time != time,
+        time: () => player.view.time != time,
         density: () => source.data.xs != density,
         moving: () => newFlows(2),
-        shown: () => newFlows(1) && player.reel.reached == player.reel.end,
+        shown: () => newFlows(1) && player.film.reached == player.film.end,
     }[condition]
     window.pressed = null
     addEventListener("pointerdown", () => { window.pressed ??= performance.now() }, {capture: true})

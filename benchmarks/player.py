@@ -34,7 +34,7 @@ CHANGED = """{
 
 def playing(visitor: Visitor, server: Server) -> list[Any]:
     """Frames a second, the share of its own speed at which it plays, and the server's load."""
-    look = "[player.draws, player.sight.time / player.reel.rate, performance.now() / 1000]"
+    look = "[player.draws, player.view.time / player.film.rate, performance.now() / 1000]"
     before, load, after = visitor.player(look), server.busy(SECONDS), visitor.player(look)
     frames, played, seconds = (b - a for a, b in zip(before, after, strict=True))
     return [frames / seconds, f"{played / seconds:.0%}", f"{load:.1%}"]

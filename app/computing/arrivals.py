@@ -8,46 +8,54 @@ from collections import deque
 from collections.abc import Iterator
 from time import monotonic
 
-CROWD, CROWD_SECONDS = 3, 5  # so many arrivals within this time are a class
+# A crowd is so many arrivals within so many seconds.
+CROWD = 3
+CROWD_SECONDS = 5
 LOADING_SECONDS = 20  # after which a page is taken never to connect
-BREATH_SECONDS = 0.1  # between two pages' building, in which the server hears the others
+PAUSE_SECONDS = 0.1  # after each page's building, so that the server can answer the others
 
 
 class Arrivals:
-    """Safe to use from any thread."""
+    """Says when a page has to put off building its controls and charts. Safe on any thread."""
 
     def __init__(self) -> None:
-        self._latest: deque[float] = deque(maxlen=CROWD)
-        self._hurried: dict[int, float] = {}
-        self._rested_at = 0.0
+        self._latest_arrivals: deque[float] = deque(maxlen=CROWD)
+        # By the id of a page, or of a piece of work: the time until which it goes first.
+        self._deadlines: dict[int, float] = {}
+        self._paused_until = 0.0
 
     def begin(self) -> bool:
-        """A page has been asked for. Says whether it is one of a crowd."""
-        self._latest.append(now := monotonic())
-        return len(self._latest) == CROWD and now < self._latest[0] + CROWD_SECONDS
+        """Note that a page has been asked for, and say whether it is one of a crowd."""
+        now = monotonic()
+        self._latest_arrivals.append(now)
+        if len(self._latest_arrivals) < CROWD:
+            return False
+        return now < self._latest_arrivals[0] + CROWD_SECONDS
 
     def hurry(self, page: object) -> None:
-        """Nothing else is to be built until this page has its flows."""
-        self._hurried[id(page)] = monotonic() + LOADING_SECONDS
+        """Let nothing else be built until this page has its flows."""
+        self._deadlines[id(page)] = monotonic() + LOADING_SECONDS
 
     def end(self, page: object) -> None:
-        """It has been drawn, or given up."""
-        if self._hurried.pop(id(page), None):
-            self._rested_at = monotonic() + 5 * BREATH_SECONDS
+        """Note that a page has been drawn or closed, so that nobody waits for it any longer."""
+        if self._deadlines.pop(id(page), None) is not None:
+            self._paused_until = monotonic() + 5 * PAUSE_SECONDS
 
     def are_waiting(self) -> bool:
-        """Whether others come first."""
-        return monotonic() < max([self._rested_at, *list(self._hurried.values())])
+        """Whether other pages come first, so that the caller should build nothing now."""
+        deadlines = list(self._deadlines.values())  # a copy, as other threads change the dict
+        return monotonic() < max([self._paused_until, *deadlines])
 
     @contextlib.contextmanager
     def building(self) -> Iterator[None]:
-        """Around what keeps the server from all else."""
-        self.hurry(work := object())
+        """A context for building controls or charts. Other pages wait until just after its end."""
+        work = object()
+        self.hurry(work)
         try:
             yield
         finally:
-            self._rested_at = monotonic() + BREATH_SECONDS
-            del self._hurried[id(work)]
+            self._paused_until = monotonic() + PAUSE_SECONDS
+            del self._deadlines[id(work)]
 
 
 ARRIVALS = Arrivals()

@@ -25,66 +25,85 @@ from sns_core.views.player.film_files import write_film
 from ..state.link import PageState
 
 MOST_BYTES = 2e9  # a browser has to hold a download whole
-PIECE = 4_000_000  # bytes of a variable that are written at once
+PIECE_BYTES = 4_000_000  # of a variable, that are written at once
 _filming = threading.Lock()  # a video takes a core for some time, so visitors take turns
 
 
 class Scene(NamedTuple):
-    """What is on the screen. The programme's runs may have one more, for a difference."""
+    """What the Explore tab shows: the visitor's choices, the flows, and the snapshot in view."""
 
     state: PageState
-    show: FlowLayout
+    layout: FlowLayout
     snapshot: int
 
     @property
     def runs(self) -> Runs:
-        """Those of the chosen noises."""
-        return {n: run for n, run in self.show.runs.items() if n in self.show.noises}
+        """The runs of the chosen noises. For a difference, the layout may have one more."""
+        layout = self.layout
+        return {noise: run for noise, run in layout.runs.items() if noise in layout.noises}
 
 
 def finished_paths(scene: Scene) -> int:
     """How many paths, from the first on, are complete under every noise."""
-    samples = scene.state.experiment.samples
     if not scene.runs or len(scene.runs) < len(scene.state.view.noises):
         return 0
+    samples = scene.state.experiment.samples
+    # Resizing repeats the one path of the run without noise.
     done = np.min([np.resize(run.done, samples) for run in scene.runs.values()], axis=0)
-    return int(np.argmax(np.append(done, 0) < 1))
+    unfinished = np.flatnonzero(done < 1)
+    return int(unfinished[0]) if unfinished.size else samples
 
 
 def _dataset_obstacle(scene: Scene) -> str:
-    """Why the dataset cannot be downloaded now, if it cannot."""
+    """Why the dataset cannot be downloaded now, or "" if it can."""
     paths = finished_paths(scene)
     if not paths:
         return "No path is complete yet"
     total = paths * sum(run.result.nbytes / len(run.done) for run in scene.runs.values())
-    return f"{size(total)} is too much for a download: use the Python lines" * (total > MOST_BYTES)
+    if total > MOST_BYTES:
+        return f"{size(total)} is too much for a download: use the Python lines"
+    return ""
 
 
 def _picture_obstacle(scene: Scene) -> str:
-    missing = len(scene.runs) < len(scene.show.noises) or not scene.runs
-    lacks_none = "difference" in scene.show.fields and "none" not in scene.show.runs
-    return "Nothing is computed yet" * (missing or lacks_none)
+    """Why the figure and the energy cannot be downloaded now, or "" if they can."""
+    layout = scene.layout
+    lacks_a_noise = not scene.runs or len(scene.runs) < len(layout.noises)
+    lacks_the_reference = "difference" in layout.fields and "none" not in layout.runs
+    if lacks_a_noise or lacks_the_reference:
+        return "Nothing is computed yet"
+    return ""
 
 
 def _film_obstacle(scene: Scene) -> str:
-    return _picture_obstacle(scene) or "The path is not complete yet" * (
-        scene.show.reached() < len(next(iter(scene.runs.values())).snapshots) - 1
-    )
+    """Why a film cannot be downloaded now, or "" if it can."""
+    if obstacle := _picture_obstacle(scene):
+        return obstacle
+    first_run = next(iter(scene.runs.values()))
+    if scene.layout.reached() < len(first_run.snapshots) - 1:
+        return "The path is not complete yet"
+    return ""
 
 
 def _in_pieces(values: xr.DataArray, paths: int) -> xr.Variable:
-    """So that joining the noises copies nothing, and the file is written a piece at a time."""
-    own = values.variable[:paths]
-    if own.chunks:
-        return own if len(own) == paths else own[[0] * paths]
-    data = np.broadcast_to(own.data, (paths, *own.shape[1:]))  # without noise there is one path
-    chunks = max(PIECE // data[0].nbytes, 1), *data.shape[1:]
-    return xr.Variable(own.dims, lazy_array(data, data.shape, data.dtype, chunks), own.attrs)
+    """The first paths of a variable (sample, ...), as a lazy array in chunks.
+
+    Joining the noises then copies nothing, and the file is written a chunk at a time. The one path
+    of a run without noise is repeated.
+    """
+    variable = values.variable[:paths]
+    if variable.chunks:
+        return variable if len(variable) == paths else variable[[0] * paths]
+    data = np.broadcast_to(variable.data, (paths, *variable.shape[1:]))
+    paths_in_a_chunk = max(PIECE_BYTES // data[0].nbytes, 1)
+    lazy = lazy_array(data, data.shape, data.dtype, (paths_in_a_chunk, *data.shape[1:]))
+    return xr.Variable(variable.dims, lazy, variable.attrs)
 
 
 def netcdf(scene: Scene, file: Path) -> None:
-    """All finished paths."""
-    paths, results = finished_paths(scene), {}
+    """Write the comparison of all finished paths."""
+    paths = finished_paths(scene)
+    results = {}
     for noise, run in scene.runs.items():
         sample = "sample", np.arange(paths), run.result["sample"].attrs
         pieces = {name: _in_pieces(values, paths) for name, values in run.result.items()}
@@ -93,45 +112,50 @@ def netcdf(scene: Scene, file: Path) -> None:
 
 
 def curves(scene: Scene, file: Path) -> None:
-    """The energy's statistics: a row for each noise and time."""
+    """Write the energy's statistics as CSV: a row for each noise and each time that has paths."""
     with file.open("w", newline="") as out:
         writer = csv.writer(out)
         writer.writerow(["noise", "time", "mean_energy", "deviation", "standard_error", "paths"])
         for noise, run in scene.runs.items():
-            e = run.energy
-            columns = (c.tolist() for c in (run.time, e.mean, e.deviation, e.error, e.paths))
-            rows = (row for row in zip(*columns, strict=True) if row[-1])
-            writer.writerows([noise, *("" if np.isnan(v) else v for v in row)] for row in rows)
+            energy = run.energy
+            columns = run.time, energy.mean, energy.deviation, energy.error, energy.paths
+            for *numbers, paths in zip(*(column.tolist() for column in columns), strict=True):
+                if paths:
+                    cells = ["" if np.isnan(number) else number for number in numbers]
+                    writer.writerow([noise, *cells, paths])
 
 
 def figure(scene: Scene, file: Path) -> None:
-    """The panels, the energy and the densities in one picture."""
-    view, heights = scene.state.view, (2.7 * len(scene.show.fields) + 0.4, 4.6)
+    """Write the flows, the energy and the densities as one PNG picture."""
+    view = scene.state.view
+    heights = (2.7 * len(scene.layout.fields) + 0.4, 4.6)  # inches, of the flows and the charts
     picture: Any = Picture(13, sum(heights))
     top, bottom = picture.subfigures(2, 1, height_ratios=heights)
     left, right = bottom.subfigures(1, 2)
-    draw(Stills(scene.show).view(scene.snapshot), top)
+    draw(Stills(scene.layout).view(scene.snapshot), top)
     draw(energy_chart(scene.runs, {}, view.log), left)
     draw(density_layout(scene.runs, view.probe, scene.snapshot, view.window), right)
     picture.savefig(file, format="png", dpi=150)
 
 
 def python(scene: Scene, file: Path) -> None:
-    """The lines that reproduce the run."""
+    """Write the lines of Python that reproduce the run."""
     file.write_text(to_python(scene.state.experiment, list(scene.state.view.noises)), "utf-8")
 
 
 def film(scene: Scene, file: Path) -> None:
-    """In the format of the file's ending."""
+    """Write a film of the flows, without pinned ones, in the format of the file's ending."""
     with _filming:
-        write_film(scene.show._replace(pins={}), file, file.suffix)
+        write_film(scene.layout._replace(pins={}), file, file.suffix)
 
 
 class Export(NamedTuple):
+    """One entry of the Download menu."""
+
     label: str
     filename: str
     write: Callable[[Scene, Path], None]
-    obstacle: Callable[[Scene], str]  # why it cannot be had now, if it cannot
+    obstacle: Callable[[Scene], str]  # why the file cannot be had now, or ""
 
 
 EXPORTS = [

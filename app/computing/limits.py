@@ -15,29 +15,54 @@ from .opened import is_opened
 _DEFAULTS = {"cells": 32, "steps": 4096, "samples": 1024, "modes": 64}
 
 
+def _from_environment(variable: str, default: int) -> int:
+    return read_count(variable, os.environ.get(variable, default))
+
+
 def server_limits() -> Limits:
-    """SNS_MAX_CELLS and its like, or their defaults."""
-    names = {name: f"SNS_MAX_{name.upper()}" for name in _DEFAULTS}
-    return Limits(**{k: read_count(v, os.environ.get(v, _DEFAULTS[k])) for k, v in names.items()})
+    """The limits that SNS_MAX_CELLS, _STEPS, _SAMPLES and _MODES set, or else their defaults."""
+    limits = {
+        name: _from_environment(f"SNS_MAX_{name.upper()}", default)
+        for name, default in _DEFAULTS.items()
+    }
+    return Limits(**limits)
 
 
 def most_live() -> int:
-    """SNS_MAX_LIVE, or by default as many live visitors as one process keeps moving."""
-    return read_count("SNS_MAX_LIVE", os.environ.get("SNS_MAX_LIVE", 4))
+    """How many may be on the Live tab: SNS_MAX_LIVE, or as many as one process keeps moving."""
+    return _from_environment("SNS_MAX_LIVE", 4)
 
 
 def _is_stored(experiment: Experiment) -> bool:
-    """Found without the key, which takes long to work out for a run far beyond the limits."""
+    """Whether the cache has all paths of an experiment.
+
+    This compares settings, since the key of a run far beyond the limits takes long to work out.
+    """
     names = [*deciding_settings(experiment), "extended_from", "snapshots", "probes"]
+    wanted = [as_text(getattr(experiment, name)) for name in names]
     for entry in entries(cache_folder()):
         description = entry.description() or {}
-        stored = description.get("settings", {})
-        if description.get("kind") == "run" and all(
-            as_text(stored.get(name, SETTINGS[name].default)) == as_text(getattr(experiment, name))
-            for name in names
-        ):
+        if description.get("kind") != "run":
+            continue
+        settings = description.get("settings", {})
+        if [as_text(settings.get(name, SETTINGS[name].default)) for name in names] == wanted:
             return entry.paths_in_a_row() >= experiment.samples
     return False
+
+
+def _check_path_size(experiment: Experiment, allowed: Limits) -> None:
+    """Raise ValueError if one path takes more disk than one of the largest usual run.
+
+    This bounds the snapshots and the probes, which have no limit of their own.
+    """
+    largest = Experiment(noise="none", cells=allowed.cells, steps=allowed.steps)
+    most = estimate(largest).disk
+    needed = estimate(experiment.replace(samples=1)).disk
+    if needed > most:
+        raise ValueError(
+            f"one path would take {size(needed)}, above the limit of {size(most)}: lower "
+            f"snapshots (usually {SETTINGS['snapshots'].default}) or give fewer probes"
+        )
 
 
 def check(experiment: Experiment) -> None:
@@ -45,14 +70,7 @@ def check(experiment: Experiment) -> None:
     allowed = server_limits()
     try:
         check_limits(experiment, allowed)
-        # Snapshots and probes have no limit of their own: they must fit the largest usual run.
-        largest = Experiment(noise="none", cells=allowed.cells, steps=allowed.steps)
-        room = estimate(largest).disk
-        if (needed := estimate(experiment.replace(samples=1)).disk) > room:
-            raise ValueError(
-                f"one path would take {size(needed)}, above the limit of {size(room)}: lower "
-                f"snapshots (usually {SETTINGS['snapshots'].default}) or give fewer probes"
-            )
+        _check_path_size(experiment, allowed)
     except ValueError as error:
         if not (is_opened(experiment) or _is_stored(experiment)):
             raise ValueError(f"{error}, or compute it with `sns run` and open it here") from None

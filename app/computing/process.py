@@ -10,21 +10,28 @@ import sys
 from tornado.websocket import WebSocketClosedError
 
 _M_ARENA_MAX = -8  # from glibc's malloc.h
-_FULL = 2  # the generation of a full collection
+_FULL_COLLECTION = 2  # the oldest generation of Python's collector
 
 
-def _is_news(record: logging.LogRecord) -> bool:
-    """A tab may close with a frame on its way. Panel then leaves the failed writes unawaited."""
-    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """False for a write to a browser tab that has closed, which Panel leaves unawaited."""
+    if not record.exc_info:
+        return True
+    _, error, _ = record.exc_info
+    return not isinstance(error, WebSocketClosedError)
 
 
 def _return_freed_memory() -> None:
-    """glibc would keep it, in a heap for each thread. Panel collects after tabs have closed."""
+    """Have glibc give freed memory back to the system after each full collection.
+
+    It would otherwise keep that memory, in a heap for each thread. Panel starts such a collection
+    after tabs have closed.
+    """
     libc = ctypes.CDLL(None)
     libc.mallopt(_M_ARENA_MAX, 1)
 
     def trim(phase: str, details: dict[str, int]) -> None:
-        if phase == "stop" and details["generation"] == _FULL:
+        if phase == "stop" and details["generation"] == _FULL_COLLECTION:
             libc.malloc_trim(0)
 
     gc.callbacks.append(trim)
@@ -32,15 +39,18 @@ def _return_freed_memory() -> None:
 
 @functools.cache
 def tune_threads() -> None:
-    """All that is changed in a notebook's kernel, whose memory is its user's."""
-    logging.getLogger("asyncio").addFilter(_is_news)
+    """Let pages answer quickly beside computing threads, and keep closed tabs out of the log.
+
+    Nothing more is changed in a notebook's kernel, whose memory is its user's.
+    """
+    logging.getLogger("asyncio").addFilter(_is_worth_logging)
     # After each NumPy call or message, a page waits this long for a computing thread's GIL.
     sys.setswitchinterval(min(sys.getswitchinterval(), 1e-3))
 
 
 @functools.cache
 def tune_process() -> None:
-    """For one that does nothing but serve, once the page's modules are imported."""
+    """Tune the threads and memory of a process that only serves. Call it after the imports."""
     tune_threads()
     gc.freeze()  # a full collection would walk through all that is imported, for half a second
     if platform.libc_ver()[0] == "glibc":

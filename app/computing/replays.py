@@ -1,4 +1,4 @@
-"""Computes the path on show again with many more frames, once the run itself has it."""
+"""Computes the path on show again with many more frames, once the run itself has that path."""
 
 from sns_core.analysis.stats.overview import RunOverview, Runs
 from sns_core.ensemble.api import with_noise
@@ -7,78 +7,97 @@ from sns_core.settings.experiment import Experiment
 
 from .shared import COMPUTATIONS, Computation
 
-AT_ONCE_SECONDS = 1  # a dearer one waits until nobody waits for anything else
-MOST_SECONDS = 60
+AT_ONCE_SECONDS = 1  # a replay that takes longer is computed in the background
+MOST_SECONDS = 60  # a replay that takes longer is not computed
+
+
+def _has_finished(run: RunOverview, path: int) -> bool:
+    """Whether a path of a run is complete. Without noise, the one path stands for all."""
+    return bool(run.done[min(path, len(run.done) - 1)] == 1)
 
 
 class Replays:
-    """For one visitor.
+    """The replays of the path that one visitor looks at.
 
     Attributes
     ----------
     results : dict
-        By noise: for all of them, or for none.
+        A replay for each noise. It is empty until all noises have theirs.
     note : str
-        Why there are none, if that was not to be expected.
+        For the visitor: why there are no replays, if they were needed and could not be had.
     """
 
     def __init__(self) -> None:
         self.results: Runs = {}
         self.note = ""
-        self._path: int | None = None
-        self._shares: dict[str, Computation] = {}
+        self._path: int | None = None  # None until the replays have been started
+        self._computations: dict[str, Computation] = {}
 
     @property
     def running(self) -> bool:
         """Whether results are still to come."""
-        return bool(self._shares) and not self.results
-
-    def _start(self, experiment: Experiment, runs: Runs, path: int) -> None:
-        if (settings := replayed(experiment)) is None:
-            return
-        works = {noise: Replay(with_noise(settings, noise), path) for noise in runs}
-        if (seconds := max(map(COMPUTATIONS.seconds_needed, works.values()))) > MOST_SECONDS:
-            raise ValueError("more would take too long here")
-        self._shares = {
-            n: COMPUTATIONS.join(w, seconds > AT_ONCE_SECONDS) for n, w in works.items()
-        }
+        return bool(self._computations) and not self.results
 
     def keep_only(self, path: int) -> None:
-        """Forget those of another path."""
+        """Forget the replays, unless they are of this path."""
         if path != self._path:
             self.reset()
 
     def poll(self, experiment: Experiment, runs: Runs, path: int) -> bool:
-        """Start or go on, with all runs of this experiment. Says whether anything is new."""
+        """Start the replays or collect them. Says whether `results` or `note` has changed.
+
+        `runs` must have a run of the experiment for every noise on show.
+        """
         try:
-            if self._path is None and all(
-                r.done[min(path, len(r.done) - 1)] == 1 for r in runs.values()
-            ):
+            if self._path is None and all(_has_finished(run, path) for run in runs.values()):
                 self._path = path
                 self._start(experiment, runs, path)
-            if not self.running or not all(share.ended for share in self._shares.values()):
+            if not self.running or not all(one.ended for one in self._computations.values()):
                 return False
-            found = {
-                n: s.latest for n, s in self._shares.items() if isinstance(s.latest, RunOverview)
-            }
-            if not all(n in found and found[n].shows_path(run, path) for n, run in runs.items()):
-                raise ValueError("this machine does not give the same path again")
-            self.results = found
+            self.results = self._checked_results(runs, path)
         except ValueError as error:
             self._leave()
             self.note = f"The film fades between the stored snapshots, as {error}."
         return True
 
-    def _leave(self) -> None:
-        while self._shares:
-            COMPUTATIONS.leave(self._shares.popitem()[1])
-
     def stop(self) -> None:
-        """Do without what is still to come."""
+        """Give up the replays if they are still being computed."""
         if self.running:
             self._leave()
 
     def reset(self) -> None:
-        """Forget all."""
+        """Give up the replays and forget them, so that the next `poll` starts anew."""
         self._leave()
-        self.results, self.note, self._path = {}, "", None
+        self.results = {}
+        self.note = ""
+        self._path = None
+
+    def _start(self, experiment: Experiment, runs: Runs, path: int) -> None:
+        settings = replayed(experiment)
+        if settings is None:  # the runs have stored as many snapshots as a replay would have
+            return
+        works = {noise: Replay(with_noise(settings, noise), path) for noise in runs}
+        seconds = max(COMPUTATIONS.seconds_needed(work) for work in works.values())
+        if seconds > MOST_SECONDS:
+            raise ValueError("more would take too long here")
+        self._computations = {
+            noise: COMPUTATIONS.join(work, in_background=seconds > AT_ONCE_SECONDS)
+            for noise, work in works.items()
+        }
+
+    def _checked_results(self, runs: Runs, path: int) -> Runs:
+        """The ended replays. Raises ValueError unless each passes through its run's snapshots."""
+        replays = {
+            noise: computation.latest
+            for noise, computation in self._computations.items()
+            if isinstance(computation.latest, RunOverview)
+        }
+        for noise, run in runs.items():
+            if noise not in replays or not replays[noise].shows_path(run, path):
+                raise ValueError("this machine does not give the same path again")
+        return replays
+
+    def _leave(self) -> None:
+        while self._computations:
+            _, computation = self._computations.popitem()
+            COMPUTATIONS.leave(computation)

@@ -1,5 +1,6 @@
-"""One tab's request for work: its share in the computations, and how far they are."""
+"""One tab's request for work: the computations that it has joined, and how far they are."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Hashable
@@ -18,9 +19,12 @@ from .replays import Replays
 from .resolution_check import ResolutionCheck
 from .shared import COMPUTATIONS, LONG_SECONDS, Computation
 
+CACHED_SECONDS = 0.5  # what is done within this time is taken to have come from the cache
+MEASURING_SECONDS = 1  # of computing, before its pace is trusted
+
 
 def allowed_paths(experiment: Experiment, noise: str) -> RunWork:
-    """The work for one noise, if this server allows it."""
+    """The work of an experiment under one noise. Raises ValueError beyond the server's limits."""
     experiment = with_noise(experiment, noise)
     if noise == "none":
         experiment = experiment.replace(samples=1)
@@ -29,14 +33,42 @@ def allowed_paths(experiment: Experiment, noise: str) -> RunWork:
 
 
 class Status(NamedTuple):
+    """What the status line, the progress bar and the button beside them show."""
+
     text: str
     progress: float | None  # None while nothing has been started
-    button: str
-    usable: bool
+    button_label: str
+    button_enabled: bool
+
+
+class TimeLeft:
+    """Gives the estimate that was made beforehand, until the real pace has been measured."""
+
+    def __init__(self, estimated_seconds: float) -> None:
+        self._estimated_seconds = estimated_seconds
+        self._first_asked_at: float | None = None
+        self._cached_progress = 0.0
+
+    def text(self, progress: float) -> str:
+        """Words like "about 3 s left", when this fraction is done."""
+        seconds = max(round(self._seconds(progress)), 1)
+        return f"about {duration(seconds).replace('.0', '')} left"
+
+    def _seconds(self, progress: float) -> float:
+        now = time.monotonic()
+        if self._first_asked_at is None:
+            self._first_asked_at = now
+        computing_seconds = now - self._first_asked_at - CACHED_SECONDS
+        if computing_seconds < 0:
+            self._cached_progress = progress
+        computed = progress - self._cached_progress
+        if computed > 0 and computing_seconds > MEASURING_SECONDS:
+            return computing_seconds * (1 - progress) / computed
+        return self._estimated_seconds
 
 
 class Request:
-    """Asks for works, and follows them.
+    """Has the works of one tab computed, and collects their results.
 
     Parameters
     ----------
@@ -46,170 +78,186 @@ class Request:
     Attributes
     ----------
     results : dict
-        The latest of each work that has something to show. It holds still after Stop.
+        By the work's key: the latest result of each work that has one. Stop keeps them.
+    problems : list of (kind, text)
+        The notes, warnings and errors of the works.
     replays : Replays
     check : ResolutionCheck
-        For the tab to drive. They end with the request, or with Stop.
+        The tab polls these two itself. They end with the request, or with Stop.
     """
 
     def __init__(self, side_by_side: bool) -> None:
-        self._side_by_side = side_by_side
-        self._request: Hashable = None
-        self._works: dict[Any, Work] = {}
-        self._shares: dict[Any, Computation] = {}
-        self._ended: set[Computation] = set()
-        self._first_seen: tuple[float, float] | None = None
-        self._estimate = 0.0
-        self._rest = ""  # the status while nothing runs
         self.results: dict[Any, Any] = {}
         self.problems: list[tuple[str, str]] = []
-        self.replays, self.check = Replays(), ResolutionCheck()
+        self.replays = Replays()
+        self.check = ResolutionCheck()
+        self._side_by_side = side_by_side
+        self._name: Hashable = None
+        self._works: dict[Any, Work] = {}
+        self._computations: dict[Any, Computation] = {}  # empty before Start and after Stop
+        self._ended: set[Computation] = set()  # as of the last `poll`
+        self._estimated_seconds = 0.0
+        self._time_left = TimeLeft(0.0)
+        self._idle_text = ""  # the status before Start and after Stop
 
     def ask(self, name: Hashable, plan: Callable[[], dict[Any, Work]]) -> None:
-        """Make the works that `plan` gives the current ones, unless `name` is as before."""
-        if name == self._request:
+        """Replace the works by those that `plan` gives, unless `name` is that of the last call.
+
+        They start at once, unless they would take long.
+        """
+        if name == self._name:
             return
         self.check.reset()
         self.replays.reset()
-        # The old shares go last, so that what both requests have in common goes on undisturbed.
-        old, self._shares = self._shares, {}
-        self._request, self._works, self.results, self.problems = name, {}, {}, []
+        old_computations = self._computations
+        self._name = name
+        self._computations = {}
+        self.results = {}
+        self.problems = []
+        self._works = {}
         try:
-            self._works, self._rest = plan(), "Nothing is chosen."
-            self._estimate = (
-                sum(map(COMPUTATIONS.seconds_needed, self._works.values())) / usable_cores()
-            )
-            if self._estimate > LONG_SECONDS:
-                self._rest = f"This will take about {duration(self._estimate)}. Press Start."
+            self._works = plan()
+            core_seconds = sum(COMPUTATIONS.seconds_needed(work) for work in self._works.values())
+            self._estimated_seconds = core_seconds / usable_cores()
+            if self._is_long:
+                needed = duration(self._estimated_seconds)
+                self._idle_text = f"This will take about {needed}. Press Start."
             else:
+                self._idle_text = "Nothing is chosen."  # shows only if there are no works
                 self._start()
         except ValueError as error:
-            self._works, self._rest, self.problems = {}, "Nothing runs.", [("error", str(error))]
-        for share in old.values():
-            COMPUTATIONS.leave(share)
+            self._works = {}
+            self._idle_text = "Nothing runs."
+            self.problems = [("error", str(error))]
+        # The old ones are left last, so that what both requests have in common goes on undisturbed.
+        for computation in old_computations.values():
+            COMPUTATIONS.leave(computation)
 
-    def _start(self) -> None:
-        cores, random = usable_cores(), sum(work.samples > 1 for work in self._works.values())
-        options: dict[str, Any] = {"slots": threading.Semaphore(cores)}
-        if self._side_by_side:
-            # Spectral noises differ in cost, so the dearest is to have every core at the end.
-            uneven = any(work.models[0].spectral for work in self._works.values())
-            options = {"workers": cores if uneven else -(-cores // max(random, 1))}
-        self._first_seen = None
-        for key, work in self._works.items():
-            self._shares[key] = COMPUTATIONS.join(
-                work, long=self._estimate > LONG_SECONDS, **options
-            )
-
-    def _leave(self) -> None:
-        shares, self._shares, self._ended = self._shares, {}, set()
-        for share in shares.values():
-            COMPUTATIONS.leave(share)
-
-    def release(self) -> None:
-        """Give up the work and its results."""
-        self._leave()
-        self.check.reset()
-        self.replays.reset()
-        self._request, self._works, self.results = None, {}, {}
+    def poll(self) -> bool:
+        """Take over new results and problems, and say whether there were any."""
+        # This comes first, so that "Done." is never said before the last results are taken.
+        self._ended = {one for one in self._computations.values() if one.ended}
+        changed = False
+        for key, computation in self._computations.items():
+            new_problems = [one for one in computation.problems() if one not in self.problems]
+            self.problems += new_problems
+            latest = computation.latest
+            if new_problems or latest is not self.results.get(key):
+                changed = True
+            if latest is not None:
+                self.results[key] = latest
+        return changed
 
     def start_or_stop(self) -> None:
-        """What the one button does."""
+        """Answer a click on the button: Start, Stop or Continue."""
         if self.complete:
             self.replays.stop()
             self.check.stop()
-        elif self._shares:
-            self._rest = f"Stopped at {self.progress:.0%}. Finished batches are kept."
+        elif self.started:
+            self._idle_text = f"Stopped at {self.progress:.0%}. Finished batches are kept."
             self._leave()
             self.replays.reset()
         else:
             self._start()
 
+    def release(self) -> None:
+        """Give up the works and their results."""
+        self._leave()
+        self.check.reset()
+        self.replays.reset()
+        self._name = None
+        self._works = {}
+        self.results = {}
+
+    def status(self) -> Status:
+        """How the works stood at the last `poll`."""
+        busy = self.running or self.replays.running or self.check.running
+        if self.started:
+            return Status(self._text_since_start(), self.progress, "Stop", busy)
+        label = "Continue" if self.results else "Start"
+        return Status(self._idle_text, None, label, busy or bool(self._works))
+
     @property
     def keys(self) -> list[Any]:
-        """The names of the requested works, in their order."""
+        """The keys of the requested works, in their order."""
         return list(self._works)
 
     @property
     def started(self) -> bool:
         """Whether the works were started, and not stopped."""
-        return bool(self._shares)
+        return bool(self._computations)
 
     @property
     def stored(self) -> bool:
-        """Whether the cache had all of it, or another visitor."""
-        return not self._estimate
+        """Whether all works were in the cache, or under way for another visitor, when asked for."""
+        return self._estimated_seconds == 0
 
     @property
     def running(self) -> bool:
         """Whether anything was still being computed at the last `poll`."""
-        return not self._ended.issuperset(self._shares.values())
+        return not self._ended.issuperset(self._computations.values())
 
     @property
     def complete(self) -> bool:
         """Whether `results` has all that was asked for."""
-        shares = self._shares.values()
-        return bool(shares) and not self.running and not any(share.error for share in shares)
+        if not self.started or self.running:
+            return False
+        return not any(computation.error for computation in self._computations.values())
 
     @property
     def placeholder(self) -> str:
-        """Why a result may be missing, in a few words."""
-        if self._shares:
-            return "computing…" if self.running else "no result"
-        return "press Start, below" if self._works else "no result"
+        """A few words for a panel whose result is missing, which say why."""
+        if self.running:
+            return "computing…"
+        if self._works and not self.started:
+            return "press Start, below"
+        return "no result"
 
     @property
     def progress(self) -> float:
-        """The fraction done."""
-        jobs = [share.job for share in self._shares.values()]
+        """The fraction of all paths that is done."""
+        jobs = [computation.job for computation in self._computations.values()]
         total = sum(job.work.samples for job in jobs)
         return sum(job.progress * job.work.samples for job in jobs) / max(total, 1)
 
-    def _time_left(self, progress: float) -> str:
-        """From the pace since the first new paths appeared, which leaves out the cached ones."""
-        if compiling():
-            self._first_seen = None
-            return "compiling the solver, which happens once"
-        if self._first_seen is None or time.monotonic() - self._first_seen[0] < 0.5:
-            started = self._first_seen[0] if self._first_seen else time.monotonic()
-            self._first_seen = started, progress
-        elapsed, gained = (
-            time.monotonic() - self._first_seen[0] - 0.5,
-            progress - self._first_seen[1],
-        )
-        seconds = (
-            elapsed * (1 - progress) / gained if gained > 0 and elapsed > 1 else self._estimate
-        )
-        return f"about {duration(max(round(seconds), 1)).replace('.0', '')} left"
+    @property
+    def _is_long(self) -> bool:
+        return self._estimated_seconds > LONG_SECONDS
 
-    def status(self) -> Status:
-        """As of the last `poll`."""
-        text, progress = self._rest, self.progress if self._shares else None
+    def _job_options(self) -> dict[str, Any]:
+        """The arguments of `Job` that divide the cores among the works."""
+        cores = usable_cores()
+        if not self._side_by_side:
+            return {"slots": threading.Semaphore(cores)}
+        # Spectral noises differ in cost, so the dearest is to have every core at the end.
+        if any(work.models[0].spectral for work in self._works.values()):
+            return {"workers": cores}
+        ensembles = [work for work in self._works.values() if work.samples > 1]
+        return {"workers": math.ceil(cores / max(len(ensembles), 1))}
+
+    def _start(self) -> None:
+        options = self._job_options()
+        self._time_left = TimeLeft(self._estimated_seconds)
+        for key, work in self._works.items():
+            self._computations[key] = COMPUTATIONS.join(work, long=self._is_long, **options)
+
+    def _leave(self) -> None:
+        computations, self._computations = self._computations, {}
+        self._ended = set()
+        for computation in computations.values():
+            COMPUTATIONS.leave(computation)
+
+    def _text_since_start(self) -> str:
+        """The status line of works that have been started."""
         if self.running:
-            text = f"Computing: {self.progress:.0%}, {self._time_left(self.progress)}"
-        elif self._shares:
-            text = "Done." if self.complete else "Ended with an error."
-            text += " Filling in the film." * self.replays.running
-            text += " Checking the resolution." * self.check.running
-        label = "Stop" if self._shares else "Continue" if self.results else "Start"
-        busy = self.running or self.replays.running or self.check.running
-        return Status(text, progress, label, busy or bool(self._works and not self._shares))
-
-    def poll(self) -> bool:
-        """Take over what is new, and say whether there was any."""
-        changed = False
-        # First, so that "Done." never comes before the last results.
-        self._ended = {share for share in self._shares.values() if share.ended}
-        for key, share in self._shares.items():
-            said = [("warning", note) for note in share.job.notes] + [("error", share.error)]
-            if share.file:
-                said.append(
-                    ("note", f"The paths of {share.file} are shown as that file holds them.")
-                )
-            new = [problem for problem in said if problem[1] and problem not in self.problems]
-            self.problems += new
-            latest = share.latest
-            changed |= bool(new) or latest is not self.results.get(key)
-            if latest is not None:
-                self.results[key] = latest
-        return changed
+            progress = self.progress
+            if compiling():
+                self._time_left = TimeLeft(self._estimated_seconds)  # this wait is not their pace
+                return f"Computing: {progress:.0%}, compiling the solver, which happens once"
+            return f"Computing: {progress:.0%}, {self._time_left.text(progress)}"
+        text = "Done." if self.complete else "Ended with an error."
+        if self.replays.running:
+            text += " Filling in the film."
+        if self.check.running:
+            text += " Checking the resolution."
+        return text

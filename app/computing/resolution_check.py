@@ -1,6 +1,6 @@
 """Repeats a finished comparison more finely, one run at a time, while nobody waits for another."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from weakref import WeakKeyDictionary
 
 from sns_core.analysis.stats.overview import RunOverview
@@ -15,11 +15,12 @@ from sns_core.settings.experiment import Experiment
 from . import limits
 from .shared import COMPUTATIONS, Computation
 
-MOST_SECONDS = 120  # for one noise; beyond this it takes fewer paths, and below FEWEST none
-FEWEST = 16
+MOST_SECONDS = 120  # for one noise; a check that would take longer repeats fewer paths
+FEWEST_PATHS = 16  # a check that could afford only fewer is not made
 WAITING = Verdict("waiting", "resolution not checked yet", "The check follows the computation.")
 CHECKING = Verdict("waiting", "checking the resolution…", "Some paths are repeated more finely.")
-_FOUND: WeakKeyDictionary[RunOverview, Verdict] = WeakKeyDictionary()  # for all who see this run
+# A verdict serves every visitor who sees the same run.
+_VERDICTS: WeakKeyDictionary[RunOverview, Verdict] = WeakKeyDictionary()
 
 
 def _unchecked(reason: str) -> Verdict:
@@ -27,84 +28,105 @@ def _unchecked(reason: str) -> Verdict:
 
 
 def _affordable(experiment: Experiment) -> tuple[dict[str, Experiment], dict[str, RunWork]]:
-    """The repeats, and the works of the finer ones. Raises ValueError."""
-    runs = repeats(experiment)
+    """The experiments that a check compares, and the works of the finer ones among them.
+
+    Their paths are halved until they fit MOST_SECONDS. Raises ValueError if they never do, or if
+    they are beyond the server's limits.
+    """
+    compared = repeats(experiment)
     while True:
         for name in REFINEMENTS:
-            limits.check(runs[name])
-        works = {name: work_of(runs[name]) for name in REFINEMENTS}
-        if sum(map(COMPUTATIONS.seconds_needed, works.values())) <= MOST_SECONDS * usable_cores():
-            return runs, works
-        if (fewer := runs["as_is"].samples // 2) < FEWEST:
+            limits.check(compared[name])
+        works = {name: work_of(compared[name]) for name in REFINEMENTS}
+        core_seconds = sum(COMPUTATIONS.seconds_needed(work) for work in works.values())
+        if core_seconds <= MOST_SECONDS * usable_cores():
+            return compared, works
+        fewer = compared["as_is"].samples // 2
+        if fewer < FEWEST_PATHS:
             raise ValueError("it would take too long here")
-        runs = repeats(experiment, fewer)
+        compared = repeats(experiment, fewer)
 
 
 class ResolutionCheck:
-    """For one visitor.
+    """The resolution check of the runs that one visitor sees.
+
+    The check is a generator that yields wherever it has to wait, and each `poll` resumes it.
 
     Attributes
     ----------
     verdicts : dict
-        By noise, for those that the check has come to.
+        By noise. It is empty until the check begins.
     pending : Verdict
-        What stands for the others.
+        What is shown for a noise that is not in `verdicts`.
     """
 
     def __init__(self) -> None:
         self.verdicts: dict[str, Verdict] = {}
-        self._course: Iterator[None] | None = None
-        self._share: Computation | None = None
         self.pending = WAITING
+        self._steps: Iterator[None] | None = None
+        self._computation: Computation | None = None
 
     @property
     def running(self) -> bool:
-        """Whether it has begun and not ended, be it between two of its runs."""
+        """Whether the check has begun and not ended, even if it is between two of its runs."""
         return CHECKING in self.verdicts.values()
 
     def poll(self, experiment: Experiment, runs: dict[str, RunOverview]) -> None:
-        """Start or go on, with the complete runs of this experiment."""
-        self._course = self._course or self._check(experiment, runs)
-        next(self._course, None)
+        """Start the check or carry it on. `runs` are the experiment's, and are complete."""
+        if self._steps is None:
+            self._steps = self._check_all(experiment, runs)
+        next(self._steps, None)
 
-    def _check(self, experiment: Experiment, runs: dict[str, RunOverview]) -> Iterator[None]:
+    def stop(self) -> None:
+        """End the check. The noises that have no verdict yet stay unchecked."""
+        self._leave()
+        self._steps = iter(())  # not None, or the next `poll` would start again
+        self.pending = _unchecked("The check was stopped.")
+        for noise, verdict in self.verdicts.items():
+            if verdict == CHECKING:
+                self.verdicts[noise] = self.pending
+
+    def reset(self) -> None:
+        """End the check and forget its verdicts, for another experiment."""
+        self._leave()
+        self._steps = None
+        self.verdicts = {}
+        self.pending = WAITING
+
+    def _check_all(self, experiment: Experiment, runs: dict[str, RunOverview]) -> Iterator[None]:
         self.verdicts |= dict.fromkeys(runs, CHECKING)
         for noise, run in runs.items():
-            if run in _FOUND:
-                self.verdicts[noise] = _FOUND[run]
+            if run in _VERDICTS:
+                self.verdicts[noise] = _VERDICTS[run]
                 continue
             yield  # so that the finished picture is drawn first
             try:
-                repeated, works = _affordable(with_noise(experiment, noise))
-                energies: dict[str, Array] = {"as_is": run.energies[: repeated["as_is"].samples]}
-                for name, work in works.items():
-                    self._share = share = COMPUTATIONS.join(work, in_background=True)
-                    while not share.ended:
-                        yield
-                    self._leave()
-                    if share.error or not isinstance(share.latest, RunOverview):
-                        raise ValueError(share.error)
-                    energies[name] = share.latest.energies
-                found = assess(repeated, energies, noise != "none")
-                words = (found[name].item() for name in ("verdict", "summary", "details"))
-                self.verdicts[noise] = _FOUND[run] = Verdict(*words)
+                verdict = yield from self._check_one(with_noise(experiment, noise), run)
+                _VERDICTS[run] = verdict
             except ValueError as error:
                 remedy = "`sns run --check-resolution` does it"
-                self.verdicts[noise] = _unchecked(f"Not checked, as {error}. {remedy}.")
+                verdict = _unchecked(f"Not checked, as {error}. {remedy}.")
+            self.verdicts[noise] = verdict
+
+    def _check_one(
+        self, experiment: Experiment, run: RunOverview
+    ) -> Generator[None, None, Verdict]:
+        """Compute the finer repeats of one run, and return the verdict. Raises ValueError."""
+        compared, works = _affordable(experiment)
+        energies: dict[str, Array] = {"as_is": run.energies[: compared["as_is"].samples]}
+        for name, work in works.items():
+            computation = COMPUTATIONS.join(work, in_background=True)
+            self._computation = computation
+            while not computation.ended:
+                yield
+            self._leave()
+            if computation.error or not isinstance(computation.latest, RunOverview):
+                raise ValueError(computation.error)
+            energies[name] = computation.latest.energies
+        found = assess(compared, energies, experiment.noise != "none")
+        return Verdict(found["verdict"].item(), found["summary"].item(), found["details"].item())
 
     def _leave(self) -> None:
-        share, self._share = self._share, None
-        if share is not None:
-            COMPUTATIONS.leave(share)
-
-    def stop(self) -> None:
-        """Leave the rest unchecked."""
-        self._leave()
-        self._course, stopped = iter(()), _unchecked("The check was stopped.")
-        self.verdicts = {n: stopped if v == CHECKING else v for n, v in self.verdicts.items()}
-        self.pending = stopped
-
-    def reset(self) -> None:
-        """Forget all, for another experiment."""
-        self._leave()
-        self._course, self.verdicts, self.pending = None, {}, WAITING
+        computation, self._computation = self._computation, None
+        if computation is not None:
+            COMPUTATIONS.leave(computation)

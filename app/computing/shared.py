@@ -3,7 +3,7 @@
 import contextlib
 import threading
 from time import monotonic, sleep
-from typing import Any
+from typing import Any, NamedTuple
 
 import xarray as xr
 
@@ -20,128 +20,186 @@ from sns_core.storage.tracing import UntraceableCodeError
 from .opened import OPENED
 from .turns import TURNS
 
-REFRESH_SECONDS = 0.2
-SUMS_SECONDS = 1  # for the first pictures, before the sums that a mean would need
+REFRESH_SECONDS = 0.2  # between two results of a growing run
+SUMS_DELAY_SECONDS = 1  # left to the first pictures, before the sums for a mean field are made
 LONG_SECONDS = 45  # a run that is estimated to take longer waits for a click, and gives way
+GIVEN_UP_SHARE = 0.8  # of each second, for which a long run gives way to short ones
+
+
+class WorkId(NamedTuple):
+    """What two works must have in common to share a computation."""
+
+    cache_key: str
+    samples: int
+
+
+def _id_of(work: Work) -> WorkId:
+    try:
+        return WorkId(work.key(), work.samples)
+    except UntraceableCodeError:  # without a key, a work is shared with no other
+        return WorkId(str(id(work)), work.samples)
 
 
 class Computation:
-    """A job, and a thread that publishes what it has so far. Visitors only read from it.
+    """A job, and a thread that publishes what the job has so far. Visitors only read from it.
 
     Attributes
     ----------
     latest : RunOverview or Dataset or None
-        Of a run, growing; or a study's result or a replay, at the end.
+        A run's overview, which is replaced as the run grows. A study's result and a replay's
+        overview appear only at the end.
+    users : int
+        How many have joined the computation and not left it.
     in_background : bool
-        Nobody waits for it.
+        Whether nobody waits for the result.
+    long : bool
+        Whether the work was estimated to take more than LONG_SECONDS.
     file : str
-        The name of the opened file whose paths these are, if any.
+        The name of the opened file that the paths come from, if any.
+    error : str
+        Why the job failed, if it did.
     """
 
     def __init__(
-        self, work: Work, name: Any, in_background: bool, long: bool, **options: Any
+        self, work: Work, work_id: WorkId, in_background: bool, long: bool, **options: Any
     ) -> None:
-        self.work, self.name, self.users = work, name, 1
-        self.in_background, self.long, self.file = in_background, long, ""
-        if opened := OPENED.get(name[0]):
-            self.file, options["held"] = opened.name, opened.held.arrays
-        lazy = None if isinstance(work, RunWork) else False
-        options |= {"in_turns": TURNS.taken, "gives_way": self.gives_way}
-        self.job = Job(work, for_dashboard=True, lazy=lazy, **options)
+        self.work = work
+        self.work_id = work_id
+        self.users = 1
+        self.in_background = in_background
+        self.long = long
         self.latest: RunOverview | xr.Dataset | None = None
-        self.ended, self.error = False, ""
+        self.ended = False
+        self.error = ""
+        self.file = ""
+        if opened := OPENED.get(work_id.cache_key):
+            self.file = opened.name
+            options["held"] = opened.held.arrays
+        self.job = Job(
+            work,
+            for_dashboard=True,
+            lazy=None if isinstance(work, RunWork) else False,
+            in_turns=TURNS.taken,
+            gives_way=self.gives_way,
+            **options,
+        )
         threading.Thread(target=self._publish, name="sns-publish", daemon=True).start()
 
     def gives_way(self) -> bool:
-        """While anyone waits for a short run, background work rests, and a long run mostly does."""
-        yields = self.in_background or (self.long and monotonic() % 1 < 0.8)
-        return yields and COMPUTATIONS.is_short_run_awaited()
+        """Whether the job should pause now, because somebody waits for a short run.
+
+        Background work then pauses altogether, and a long run for most of each second.
+        """
+        long_run_pauses = self.long and monotonic() % 1 < GIVEN_UP_SHARE
+        return (self.in_background or long_run_pauses) and COMPUTATIONS.is_short_run_awaited()
+
+    def problems(self) -> list[tuple[str, str]]:
+        """What visitors are to be told so far, as pairs of a kind and a text."""
+        problems = [("warning", note) for note in self.job.notes if note]
+        if self.error:
+            problems.append(("error", self.error))
+        if self.file:
+            problems.append(
+                ("note", f"The paths of {self.file} are shown as that file holds them.")
+            )
+        return problems
 
     def _publish(self) -> None:
+        """The thread's task: keep `latest` up to date until the job ends or all have left."""
         try:
             ended = False
             while not ended and self.users:
                 ended = self.job.wait(REFRESH_SECONDS)
                 if self.job.error:
                     raise self.job.error
-                self._update()
+                if isinstance(self.work, RunWork):
+                    self._publish_growing_run()
+                else:
+                    self._publish_if_complete()
         except Exception as error:  # shown on the page of everyone who waits for it
             self.error = str(error) or repr(error)
         self.ended = True
-        if isinstance(self.work, RunWork) and isinstance(self.latest, RunOverview):
-            sleep(SUMS_SECONDS)
-            with contextlib.suppress(OSError):  # a page that needs them will say why
-                if self.users:
-                    self.latest.sum_finished_paths()
+        self._prepare_sums()
 
-    def _update(self) -> None:
-        done, before = self.job.results.done.copy(), self.latest
-        if not isinstance(self.work, RunWork):
-            if done.min() == 1:
-                result, work = self.job.dataset(), self.work
-                self.latest = (
-                    conclude(work, result) if isinstance(work, Study) else RunOverview(result)
-                )
-        elif not isinstance(before, RunOverview):
+    def _publish_growing_run(self) -> None:
+        done = self.job.results.done.copy()
+        before = self.latest
+        if not isinstance(before, RunOverview):
             self.latest = RunOverview(self.job.dataset(), done)
         elif (before.done != done).any():
             # Arrays in memory are views that go on filling; a lazy result needs its new files.
             result = self.job.dataset() if self.job.results.lazy else before.result
-            before.sum_finished_paths()  # here, so that no page waits for more than the newest
+            before.sum_finished_paths()  # here, so that a page has only the newest paths to sum
             self.latest = RunOverview(result, done, before)
 
+    def _publish_if_complete(self) -> None:
+        if self.job.results.done.min() != 1:
+            return
+        if isinstance(self.work, Study):
+            self.latest = conclude(self.work, self.job.dataset())
+        else:
+            self.latest = RunOverview(self.job.dataset())
 
-def _name(work: Work) -> tuple[str, int]:
-    try:
-        return work.key(), work.samples
-    except UntraceableCodeError:
-        return str(id(work)), work.samples
+    def _prepare_sums(self) -> None:
+        """Sum an ended run's paths, so that whoever chooses the mean field need not wait."""
+        if isinstance(self.work, RunWork) and isinstance(self.latest, RunOverview):
+            sleep(SUMS_DELAY_SECONDS)
+            with contextlib.suppress(OSError):  # a page that needs the sums will say why
+                if self.users:
+                    self.latest.sum_finished_paths()
 
 
 class SharedComputations:
-    """Safe to use from any thread."""
+    """The computations that have users, one for each distinct work. Safe on any thread."""
 
     def __init__(self) -> None:
-        self._running: dict[Any, Computation] = {}
+        self._running: dict[WorkId, Computation] = {}
         self._lock = threading.Lock()
 
     def seconds_needed(self, work: Work) -> float:
-        """An estimate, on one core, for what is neither cached nor under way."""
-        name = _name(work)
-        if name in self._running:
+        """An estimate, on one core, for the part of a work that is neither stored nor under way."""
+        work_id = _id_of(work)
+        if work_id in self._running:
             return 0.0
-        stored = Entry(cache_folder(), name[0]).paths_in_a_row()
-        stored = len(OPENED[name[0]].held.numbers) if name[0] in OPENED else stored
-        missing = max(1 - stored / work.samples, 0)
+        if opened := OPENED.get(work_id.cache_key):
+            stored_paths = len(opened.held.numbers)
+        else:
+            stored_paths = Entry(cache_folder(), work_id.cache_key).paths_in_a_row()
+        missing = max(1 - stored_paths / work.samples, 0)
         if isinstance(work, ExtendedWork):
             missing *= 1 - work.known_steps(cache_folder()) / work.experiment.steps
         return missing * sum(estimate(model.experiment).seconds for model in work.models)
 
     def is_short_run_awaited(self) -> bool:
         """Whether anyone waits for a short run."""
-        return any(not (c.in_background or c.long or c.ended) for c in list(self._running.values()))
+        computations = list(self._running.values())  # a copy, as other threads change the dict
+        return any(not (one.in_background or one.long or one.ended) for one in computations)
 
     def join(
         self, work: Work, in_background: bool = False, long: bool = False, **options: Any
     ) -> Computation:
-        """The computation of this work, started if nobody else has it."""
-        name = _name(work)
+        """Become a user of a work's computation. A new one gets `options` for its `Job`."""
+        work_id = _id_of(work)
         with self._lock:
-            if name in self._running and not self._running[name].error:
-                self._running[name].users += 1
-                self._running[name].in_background &= in_background
+            computation = self._running.get(work_id)
+            if computation is None or computation.error:
+                computation = Computation(work, work_id, in_background, long, **options)
+                self._running[work_id] = computation
             else:
-                self._running[name] = Computation(work, name, in_background, long, **options)
-            return self._running[name]
+                computation.users += 1
+                if not in_background:
+                    computation.in_background = False
+            return computation
 
     def leave(self, computation: Computation) -> None:
-        """Give up a share in a computation."""
+        """Cease to be a user of a computation. The last user's leaving cancels it."""
         with self._lock:
             computation.users -= 1
-            if not computation.users:
+            if computation.users == 0:
                 computation.job.cancel()
-                if self._running.get(computation.name) is computation:
-                    del self._running[computation.name]
+                # A computation that failed may have been replaced by a new attempt.
+                if self._running.get(computation.work_id) is computation:
+                    del self._running[computation.work_id]
 
 
 COMPUTATIONS = SharedComputations()

@@ -12,59 +12,80 @@ from collections.abc import Iterator
 from sns_core.machine import usable_cores
 
 TURN_SECONDS = 0.03  # at least, since a step is not interrupted
-HEAD_START = 0.1  # of its time, for the first batch, which has the path on show
+HEAD_START = 0.1  # of the whole time, for a run's first batch, which has the path on show
+
+
+def _advance_for_a_turn(steps: Iterator[float], fraction: float) -> tuple[float, bool]:
+    """Take steps for TURN_SECONDS. Gives the new fraction done, and whether the steps ran out."""
+    until = time.monotonic() + TURN_SECONDS
+    for fraction in steps:
+        if time.monotonic() > until:
+            return fraction, False
+    return fraction, True
 
 
 class Turns:
-    """The batch that is least far on goes first, so that flows side by side grow together."""
+    """Lets one batch run on each core.
+
+    The batch that is least far on goes first, so that flows side by side grow together.
+    """
 
     def __init__(self) -> None:
-        self._changed, self._cores = threading.Condition(), usable_cores()
-        self._waiting: list[float] = []
-        self._running = self._answering = 0
+        self._cores = usable_cores()
+        self._changed = threading.Condition()  # guards the three below
+        self._waiting_ranks: list[float] = []
+        self._running_batches = 0
+        self._answering_pages = 0
 
     @contextlib.contextmanager
     def answering(self) -> Iterator[None]:
-        """Meanwhile one core is left to the pages, unless it is the only one."""
+        """A context for a page's callback. Batches leave it one core, unless there is only one."""
         with self._changed:
-            self._answering += 1
+            self._answering_pages += 1
         try:
             yield
         finally:
             with self._changed:
-                self._answering -= 1
-                self._changed.notify_all()
-
-    @contextlib.contextmanager
-    def _turn(self, rank: float) -> Iterator[None]:
-        def is_due() -> bool:
-            room = max(self._cores - bool(self._answering), 1) - self._running
-            return room > sum(other < rank for other in self._waiting)
-
-        with self._changed:
-            self._waiting.append(rank)
-            self._changed.wait_for(is_due)
-            self._waiting.remove(rank)
-            self._running += 1
-        try:
-            yield
-        finally:
-            with self._changed:
-                self._running -= 1
+                self._answering_pages -= 1
                 self._changed.notify_all()
 
     def taken(self, steps: Iterator[float], paths: range) -> Iterator[float]:
-        """A batch's steps, in turns. Yields the fraction done after each turn."""
-        fraction, ended = 0.0, False
-        yield fraction  # a job that is to rest does so before its first turn
+        """Take the steps of the batch of these paths in turns.
+
+        `steps` yields the fraction done after each step, and this yields it after each turn.
+        """
+        handicap = 0.0 if paths.start == 0 else HEAD_START
+        fraction = 0.0
+        yield fraction  # so that a job that has to give way does so before its first turn
+        ended = False
         while not ended:
-            with self._turn(fraction + HEAD_START * bool(paths.start)):
-                until, ended = time.monotonic() + TURN_SECONDS, True
-                for fraction in steps:  # noqa: B007 (the last one is kept)
-                    if time.monotonic() > until:
-                        ended = False
-                        break
+            with self._turn(rank=fraction + handicap):
+                fraction, ended = _advance_for_a_turn(steps, fraction)
             yield fraction
+
+    def _free_cores(self) -> int:
+        for_batches = max(self._cores - 1, 1) if self._answering_pages else self._cores
+        return for_batches - self._running_batches
+
+    @contextlib.contextmanager
+    def _turn(self, rank: float) -> Iterator[None]:
+        """Hold a core, as soon as one is free that no batch of a lower rank waits for."""
+
+        def is_due() -> bool:
+            ahead = [other for other in self._waiting_ranks if other < rank]
+            return self._free_cores() > len(ahead)
+
+        with self._changed:
+            self._waiting_ranks.append(rank)
+            self._changed.wait_for(is_due)
+            self._waiting_ranks.remove(rank)
+            self._running_batches += 1
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._running_batches -= 1
+                self._changed.notify_all()
 
 
 TURNS = Turns()

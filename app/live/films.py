@@ -1,47 +1,69 @@
-"""The reels of live flows, one for each stretch."""
+"""The film data of live flows, packed anew for each stretch of steps."""
 
 import numpy as np
 
-from sns_core.views.colours import scales
+from sns_core.views.colours import Scale, scales
 from sns_core.views.geometry.frames import StreamFrames, rounded_up
 from sns_core.views.geometry.overlays import carrying_flow, stirring
 from sns_core.views.geometry.shown_fields import FIELDS
-from sns_core.views.player.film_data import FilmData, playing_rate
+from sns_core.views.player.film_data import FilmData, Header, playing_rate
 
 from .flows import Stretch
 
-FADING = 0.99  # of a colour bar's end, from one stretch to the next
+FADING = 0.99  # the factor by which a colour bar's end may sink from one stretch to the next
 
 
-class LiveReels:
-    """Their colour bars rise with the flows at once, and sink slowly."""
+def _panel(
+    data: FilmData, stretch: Stretch, frames: StreamFrames, scale: Scale, lattice: bool
+) -> Header:
+    """Add one flow's arrays to the film data, and give the header of its panel."""
+    model, times = stretch.model, stretch.times
+    clip = data.clip(frames, times)
+    carrying = carrying_flow(model, stretch.psi, stretch.small)
+    if carrying is stretch.psi:
+        tracers_flow = clip
+    else:
+        tracers_flow = data.clip(StreamFrames(carrying, frames.series), times)
+    one_path = {"mean": stretch.energy, "error": np.zeros(len(times)), "paths": np.ones(len(times))}
+    moving_parts = {
+        "clip": clip,
+        "flow": tracers_flow,
+        "energy": data.series(times, one_path),
+        "stirring": data.stirring(stirring(model, stretch.increments, times[0])),
+    }
+    return data.panel(model.experiment.to_dict(), scale, lattice) | moving_parts
+
+
+class LivePacker:
+    """Packs one visitor's stretches. Colour bars rise with the flows at once, and sink slowly."""
 
     def __init__(self) -> None:
-        self._reach: dict[str, float] = {}
+        self._reach: dict[str, float] = {}  # by noise: the speed that its colour bar has to cover
 
-    def of(self, stretches: dict[str, Stretch], shared: bool, lattice: bool) -> bytes:
-        """There must be at least one."""
-        reel, field, panels = FilmData(), FIELDS["path"], []
-        films = {noise: StreamFrames(s.psi, s.model.series) for noise, s in stretches.items()}
-        self._reach = {n: max(f.reach(), FADING * self._reach.get(n, 0)) for n, f in films.items()}
-        ends = scales(field.colours, list(map(rounded_up, self._reach.values())), shared)
-        for stretch, film, scale in zip(stretches.values(), films.values(), ends, strict=True):
-            model, times, settings = (
-                stretch.model,
-                stretch.times,
-                stretch.model.experiment.to_dict(),
-            )
-            clip, none = reel.clip(film, times), np.zeros(len(times))
-            columns = {"mean": stretch.energy, "error": none, "paths": none + 1}
-            whole = carrying_flow(model, stretch.psi, stretch.small)
-            flow = (
-                clip if whole is stretch.psi else reel.clip(StreamFrames(whole, film.series), times)
-            )
-            more = {"clip": clip, "flow": flow, "energy": reel.series(times, columns)}
-            carried = reel.stirring(stirring(model, stretch.increments, times[0]))
-            panels.append(reel.panel(settings, scale, lattice) | more | {"stirring": carried})
-        rows = [{"label": field.label, "quantity": field.quantity, "panels": panels}]
-        span = {"start": times[0], "reached": times[-1], "end": times[-1]}
-        return reel.packed(
-            rows=rows, shared=shared, placeholder="", rate=playing_rate(settings), **span
+    def pack(self, stretches: dict[str, Stretch], shared: bool, lattice: bool) -> bytes:
+        """The film data of a stretch for each noise. There must be at least one noise."""
+        field = FIELDS["path"]
+        frames = {
+            noise: StreamFrames(stretch.psi, stretch.model.series)
+            for noise, stretch in stretches.items()
+        }
+        self._reach = {
+            noise: max(frames[noise].reach(), FADING * self._reach.get(noise, 0))
+            for noise in stretches
+        }
+        limits = [rounded_up(reach) for reach in self._reach.values()]
+        data = FilmData()
+        panels = [
+            _panel(data, stretches[noise], frames[noise], scale, lattice)
+            for noise, scale in zip(stretches, scales(field.colours, limits, shared), strict=True)
+        ]
+        any_stretch = next(iter(stretches.values()))  # all have the same times
+        return data.packed(
+            rows=[{"label": field.label, "quantity": field.quantity, "panels": panels}],
+            shared=shared,
+            placeholder="",
+            rate=playing_rate(any_stretch.model.experiment.to_dict()),
+            start=any_stretch.times[0],
+            reached=any_stretch.times[-1],
+            end=any_stretch.times[-1],
         )

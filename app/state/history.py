@@ -4,9 +4,9 @@ import time
 
 from .link import PageState
 
-PASSING = {"time", "zoom"}  # these change as one plays or drags
-SLIDERS = {"amplitude", "viscosity", "scale"}  # on the Live tab, so do these
-DRAG_SECONDS = 1.5
+TRANSIENT = {"time", "zoom"}  # these change all the time as one plays or drags, and get no entry
+LIVE_SLIDERS = {"amplitude", "viscosity", "scale"}  # on the Live tab, these change during a drag
+DRAG_SECONDS = 1.5  # changes of a live slider that are closer than this are one drag, and one entry
 
 
 def _choices(state: PageState) -> dict[str, object]:
@@ -14,16 +14,20 @@ def _choices(state: PageState) -> dict[str, object]:
 
 
 class History:
-    """Follows one visitor's states."""
+    """Decides which of one visitor's states get an entry in the browser's history."""
 
     def __init__(self, state: PageState) -> None:
-        self.state, self._slid_at = state, -DRAG_SECONDS
+        self.state = state  # the one in the address bar
+        self._slid_at = -DRAG_SECONDS
 
     def is_new_entry(self, state: PageState) -> bool:
-        """Take the next state, and say whether it gets an entry or replaces the last."""
-        before, self.state = _choices(self.state), state
+        """Take the next state, and say whether it gets an entry or replaces the last one."""
+        before = _choices(self.state)
+        self.state = state
         changed = {name for name, value in _choices(state).items() if value != before[name]}
-        if state.view.tab == "live" and changed and changed <= SLIDERS:
-            last, self._slid_at = self._slid_at, time.monotonic()
-            return self._slid_at > last + DRAG_SECONDS
-        return bool(changed - PASSING)
+        if state.view.tab == "live" and changed and changed <= LIVE_SLIDERS:
+            now = time.monotonic()
+            is_new_drag = now > self._slid_at + DRAG_SECONDS
+            self._slid_at = now
+            return is_new_drag
+        return bool(changed - TRANSIENT)

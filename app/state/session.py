@@ -14,11 +14,13 @@ from sns_core.settings.formats import as_text
 from .link import PageState
 from .view import READERS
 
-SOON, LATER = 0.1, 0.5  # seconds until a tab looks again, at work that is waited for and at other
+# Seconds until a tab's next `tick`.
+SOON = 0.1  # while the visitor waits for a result
+LATER = 0.5  # while only background work is under way
 
 
 class Tab(Protocol):
-    """A page of the dashboard."""
+    """What `Page` needs of each of its tabs. `panel` is the Panel object that shows the tab."""
 
     panel: Any
 
@@ -26,40 +28,50 @@ class Tab(Protocol):
         """Bring the work and the pictures in line with the state."""
 
     def tick(self) -> float | None:
-        """Take over what is new. Gives the seconds until the next look, or None if all rests."""
+        """Draw new results. Gives the seconds until the next tick, or None if none is needed."""
 
     def release(self) -> None:
         """Give up all work."""
 
 
 class Session:
-    """Every change goes through `change` or `open`, and then reaches all that follows the state.
+    """One visitor's state, and the widgets that are tied to it.
+
+    Every change goes through `change` or `open`, and then reaches all that follows the state.
 
     Attributes
     ----------
+    errors : list of str
+        What is wrong with the link, or with the settings last entered.
     refused : dict
         Settings that the visitor has entered, but that do not fit together yet.
-    answering : function
-        Gives the context in which each callback runs.
-    hurried : bool
-        Whether the page is sent without its controls, which are `postponed`.
     more : bool
         Whether the visitor has opened More settings, which shows the rarer choices everywhere.
+    hurried : bool
+        Whether the page is sent without its controls, because a crowd is arriving.
+    postponed : list
+        For each group of controls that is left out so far: its place, and a function to build it.
+    answering : function
+        Gives the context in which each callback runs.
+    after_change, after_input, after_failure : function
+        The page's hooks. They are called after each `refresh`, after each input of the visitor,
+        and with the error of a callback that failed.
     """
 
     def __init__(self, state: PageState, errors: list[str]) -> None:
-        self.state, self.errors = state, errors
+        self.state = state
+        self.errors = errors
         self.refused: dict[str, Any] = {}
         self.more = False
-        self._followers: list[Callable[[], object]] = []
-        self._lock = threading.RLock()  # newer Bokeh servers run callbacks on threads
-        self._updating = False
-        self.answering: Callable[[], Any] = contextlib.nullcontext
         self.hurried = False
         self.postponed: list[tuple[Any, Callable[[], Any]]] = []
+        self.answering: Callable[[], Any] = contextlib.nullcontext
         self.after_change: Callable[[], None] = lambda: None
         self.after_input: Callable[[], None] = lambda: None
         self.after_failure: Callable[[Exception], None] = lambda _error: None
+        self._followers: list[Callable[[], object]] = []
+        self._lock = threading.RLock()  # newer Bokeh servers run callbacks on threads
+        self._in_callback = False
 
     def value(self, name: str) -> Any:
         """A setting or a choice of view, as the visitor has entered it."""
@@ -68,51 +80,61 @@ class Session:
         return self.refused.get(name, getattr(self.state.experiment, name))
 
     def guarded(self, callback: Callable[..., object]) -> Callable[..., None]:
-        """A callback that runs alone, sends its changes at once, and ignores their echoes."""
+        """Wrap a callback so that it runs alone, and sends all its changes in one message.
+
+        A guarded callback that is set off by another one does nothing: the widget was then changed
+        by the page, and not by the visitor.
+        """
 
         @functools.wraps(callback)
         def run(*arguments: Any) -> None:
             with self._lock:
-                if not self._updating:
-                    self._updating = True
-                    try:
-                        with self.answering(), pn.io.hold():
-                            callback(*arguments)
-                    except Exception as error:
-                        self.after_failure(error)
-                        raise
-                    finally:
-                        self._updating = False
+                if self._in_callback:
+                    return
+                self._in_callback = True
+                try:
+                    with self.answering(), pn.io.hold():
+                        callback(*arguments)
+                except Exception as error:
+                    self.after_failure(error)
+                    raise
+                finally:
+                    self._in_callback = False
 
         return run
 
     def when_there_is_time(self, build: Callable[[], Any], *meanwhile: Any, **options: Any) -> Any:
-        """Some controls; or if `hurried`, a place for them with these options."""
+        """The controls that `build` gives; or on a hurried page, a column to hold them later.
+
+        That column has these `options`, and shows `meanwhile` until `catch_up` fills it.
+        """
         if not self.hurried:
             return build()
-        self.postponed.append((pn.Column(*meanwhile, margin=0, **options), build))
-        return self.postponed[-1][0]
+        place = pn.Column(*meanwhile, margin=0, **options)
+        self.postponed.append((place, build))
+        return place
 
     def catch_up(self) -> None:
-        """Build what was postponed."""
+        """Build the postponed controls, and put them in their places."""
         built = [(place, build()) for place, build in self.postponed]
-        self.hurried, self.postponed = False, []
-        self.refresh()
+        self.hurried = False
+        self.postponed = []
+        self.refresh()  # first, so that the controls are sent with their values
         for place, controls in built:
             place.objects = [controls]
 
     def follow(self, follower: Callable[[], object]) -> None:
-        """Call this after every change."""
+        """Have `follower` called after every change of the state."""
         self._followers.append(follower)
 
-    def on(self, widget: Any, callback: Callable[[Any], object], event: str = "value") -> None:
-        """Call this with the widget's new value, when the visitor changes it."""
+    def on(self, widget: Any, callback: Callable[[Any], object], parameter: str = "value") -> None:
+        """Have `callback` called with a widget's new value, when the visitor changes that."""
 
         def handle(change: Any) -> None:
             callback(change.new)
             self.after_input()
 
-        widget.param.watch(self.guarded(handle), event)
+        widget.param.watch(self.guarded(handle), parameter)
 
     def bind(
         self,
@@ -121,36 +143,47 @@ class Session:
         show: Callable[[Any], Any] = lambda value: value,
         read: Callable[[Any], Any] = lambda value: value,
     ) -> Any:
-        """Tie a widget's value to a setting or a choice of view."""
+        """Tie a widget's value to a setting or a choice of view, and give the widget back.
+
+        `show` turns the state's value into the widget's, and `read` does the reverse.
+        """
         self.follow(lambda: widget.param.update(value=show(self.value(name))))
         self.on(widget, lambda value: self.change(**{name: read(value)}))
         return widget
 
     def change(self, **changes: Any) -> None:
-        """Change settings or the view."""
-        view = {name: changes.pop(name) for name in READERS if name in changes}
-        state = dataclasses.replace(self.state, view=dataclasses.replace(self.state.view, **view))
-        if changes:
-            self.refused |= changes
+        """Change settings or choices of view. Settings that clash are kept in `refused`."""
+        choices = {name: value for name, value in changes.items() if name in READERS}
+        settings = {name: value for name, value in changes.items() if name not in READERS}
+        view = dataclasses.replace(self.state.view, **choices)
+        state = dataclasses.replace(self.state, view=view)
+        if settings:
+            self.refused |= settings  # the new settings may mend those refused before
             try:
-                state, self.refused, self.errors = state.with_settings(self.refused), {}, []
+                state = state.with_settings(self.refused)
             except ValueError as error:
                 self.errors = [f"{error}. The pictures are still those of the last good settings."]
+            else:
+                self.refused = {}
+                self.errors = []
         self.state = state
         self.refresh()
 
     def read(self, **choices: Any) -> None:
-        """Change the view to what the browser has sent, which is checked as a link is."""
+        """Change the view to what the browser has sent. What a link may not hold is ignored."""
         with contextlib.suppress(ValueError):
-            self.change(**{name: READERS[name](name, as_text(v)) for name, v in choices.items()})
+            checked = {name: READERS[name](name, as_text(sent)) for name, sent in choices.items()}
+            self.change(**checked)
 
     def open(self, state: PageState, errors: list[str] | None = None) -> None:
         """Replace the whole state."""
-        self.state, self.refused, self.errors = state, {}, errors or []
+        self.state = state
+        self.refused = {}
+        self.errors = errors or []
         self.refresh()
 
     def refresh(self) -> None:
-        """Let everything follow the state."""
+        """Bring the widgets, and then the page, in line with the state."""
         for follower in self._followers:
             follower()
         self.after_change()  # last, so that no widget is sent and at once changed or removed
@@ -159,5 +192,6 @@ class Session:
         """Let go of everything that follows the state."""
         self._followers.clear()
         self.postponed.clear()
-        self.after_change = self.after_input = lambda: None
+        self.after_change = lambda: None
+        self.after_input = lambda: None
         self.after_failure = lambda _error: None

@@ -27,15 +27,17 @@ CHARTS = {  # below the flows, on the left
     "enstrophy": "Enstrophy",
     "spectrum": "Spectrum",
 }
-OF_THE_TORUS = ("enstrophy", "spectrum")
+OF_THE_TORUS = ("enstrophy", "spectrum")  # the charts that need a periodic boundary
+# Gives the value of a parameter from its name and its text in a link, or raises ValueError.
 Reader = Callable[[str, str], Any]
 
 
 def one_of(options: Collection[str]) -> Reader:
-    """Reads one of these names."""
+    """A reader of one of these names."""
 
     def read(name: str, text: str) -> str:
-        if (plain := plain_name(text)) not in options:
+        plain = plain_name(text)
+        if plain not in options:
             raise refusal(name, text, f"is unknown: {suggestion(plain, options)}")
         return plain
 
@@ -43,7 +45,7 @@ def one_of(options: Collection[str]) -> Reader:
 
 
 def some_of(options: Collection[str]) -> Reader:
-    """Reads several, with commas between."""
+    """A reader of several of these names, with commas between. It gives them in this order."""
 
     def read(name: str, text: str) -> tuple[str, ...]:
         chosen = {one_of(options)(name, part) for part in text.split(",") if part.strip()}
@@ -52,9 +54,10 @@ def some_of(options: Collection[str]) -> Reader:
     return read
 
 
-def _from_zero(read_number: Reader) -> Reader:
+def _not_negative(read_number: Reader) -> Reader:
     def read(name: str, text: str) -> Any:
-        if (number := read_number(name, text)) < 0:
+        number = read_number(name, text)
+        if number < 0:
             raise refusal(name, text, "is negative: choose 0 or more")
         return number
 
@@ -62,7 +65,8 @@ def _from_zero(read_number: Reader) -> Reader:
 
 
 def _flag(name: str, text: str) -> bool:
-    return one_of(("yes", "no", "true", "false", "1", "0"))(name, text) in ("yes", "true", "1")
+    word = one_of(("yes", "no", "true", "false", "1", "0"))(name, text)
+    return word in ("yes", "true", "1")
 
 
 def _point(name: str, text: str) -> Any:
@@ -73,13 +77,18 @@ def _point(name: str, text: str) -> Any:
     return point
 
 
+def _is_square_in_the_box(left: float, bottom: float, side: float) -> bool:
+    # A link has three digits of each number, so their sum may be a little above 1.
+    return min(left, bottom) >= 0 and 0 < side <= 1.001 - max(left, bottom)
+
+
 def _zoom(name: str, text: str) -> tuple[float, ...]:
-    box = tuple(read_real(name, part) for part in text.split(","))
-    if len(box) != 3 or min(box) < 0 or not 0 < box[2] <= 1.001 - max(box[:2]):
+    square = tuple(read_real(name, part) for part in text.split(","))
+    if len(square) != 3 or not _is_square_in_the_box(*square):
         raise refusal(
             name, text, "is not a square in the box: give left,bottom,side like 0.5,0,0.5"
         )
-    return box
+    return square
 
 
 def _pin(name: str, text: str) -> Experiment:
@@ -91,36 +100,41 @@ def _pin(name: str, text: str) -> Experiment:
     return pinned
 
 
-def _setting(value: Any, read: Reader) -> Any:
-    return dataclasses.field(default=value, metadata={"read": read})
+def _choice(default: Any, read: Reader) -> Any:
+    """A field of `View`, with the reader of its parameter in a link."""
+    return dataclasses.field(default=default, metadata={"read": read})
 
 
 @dataclass(frozen=True)
 class View:
     """The choices that are not settings of the experiment. Each is a URL parameter."""
 
-    tab: str = _setting("explore", one_of(TABS))
-    noises: tuple[str, ...] = _setting(COMPARED, some_of(NOISES))
-    field: str = _setting("path", one_of([*FIELDS, "overview"]))
-    path: int = _setting(0, _from_zero(read_count))
-    time: float | None = _setting(None, _from_zero(read_real))  # None follows the computation
-    probe: tuple[float, float] = _setting((0.875, 0.875), _point)
-    window: float | None = _setting(None, _from_zero(read_real))  # None: half of the time
-    log: bool = _setting(True, _flag)
-    shared: bool = _setting(True, _flag)
-    lattice: bool = _setting(False, _flag)
-    chart: str = _setting("energy", one_of(CHARTS))
-    zoom: tuple[float, float, float] = _setting((0.0, 0.0, 1.0), _zoom)
-    pin: Experiment | None = _setting(None, _pin)  # noqa: RUF009 (it is a dataclasses.field)
-    sweep: str = _setting("viscosity", one_of(SWEEPS))
-    benchmark: str = _setting("additive_general", one_of(BENCHMARKS))
-    schemes: tuple[str, ...] = _setting(("chorin", "corrected_chorin"), some_of(SCHEMES))
-    measure: str = _setting("velocity", one_of([*MEASURES, "probability"]))
+    tab: str = _choice("explore", one_of(TABS))
+    noises: tuple[str, ...] = _choice(COMPARED, some_of(NOISES))
+    field: str = _choice("path", one_of([*FIELDS, "overview"]))
+    path: int = _choice(0, _not_negative(read_count))
+    time: float | None = _choice(None, _not_negative(read_real))  # None follows the computation
+    probe: tuple[float, float] = _choice((0.875, 0.875), _point)
+    window: float | None = _choice(None, _not_negative(read_real))  # None: half of the time
+    log: bool = _choice(True, _flag)
+    shared: bool = _choice(True, _flag)
+    lattice: bool = _choice(False, _flag)
+    chart: str = _choice("energy", one_of(CHARTS))
+    zoom: tuple[float, float, float] = _choice((0.0, 0.0, 1.0), _zoom)
+    pin: Experiment | None = _choice(None, _pin)  # noqa: RUF009 (it is a dataclasses.field)
+    sweep: str = _choice("viscosity", one_of(SWEEPS))
+    benchmark: str = _choice("additive_general", one_of(BENCHMARKS))
+    schemes: tuple[str, ...] = _choice(("chorin", "corrected_chorin"), some_of(SCHEMES))
+    measure: str = _choice("velocity", one_of([*MEASURES, "probability"]))
 
     @property
     def fields(self) -> tuple[str, ...]:
-        """A field for each row of panels."""
-        return ("path", "mean", "deviation") if self.field == "overview" else (self.field,)
+        """The name of the field in each row of panels."""
+        if self.field == "overview":
+            return ("path", "mean", "deviation")
+        return (self.field,)
 
 
-READERS: dict[str, Reader] = {f.name: f.metadata["read"] for f in dataclasses.fields(View)}
+READERS: dict[str, Reader] = {
+    choice.name: choice.metadata["read"] for choice in dataclasses.fields(View)
+}

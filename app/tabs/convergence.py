@@ -18,70 +18,88 @@ from ..widgets.static import parts
 from ..widgets.text import Text
 from .one_chart import OneChartTab
 
+Orders = dict[str, tuple[str, str]]  # by scheme: the fitted order as text, and a note on the fit
+
+
+def _remark(benchmark: str, schemes: tuple[str, ...]) -> str:
+    """The settings of a benchmark's study, in words."""
+    settings = study_settings(benchmark)
+    in_space = f"{settings['cells']} cells"
+    if "spectral" in schemes:
+        in_space += " or modes"
+    clauses = [
+        f"Up to t = {as_fraction(settings['end_time'])}",
+        f"on {in_space}",
+        f"with {settings['samples']} paths",
+    ]
+    if "noise_strength" in settings:
+        clauses.append(f"λ = {settings['noise_strength']}")
+    if "reference" in settings:
+        clauses.append(f"against {settings['reference']} steps")
+    return ", ".join(clauses) + ". Hollow points are not fitted."
+
+
+def _label(scheme: str) -> str:
+    return SCHEMES[scheme].label or scheme
+
 
 class ConvergenceTab(OneChartTab):
+    """Runs a benchmark's study for each chosen scheme. A table of the orders is below the chart."""
+
     def __init__(self, session: Session) -> None:
         self._table = Text()
         super().__init__(session, Chart("convergence"), table=self._table)
 
     def _ask(self) -> None:
-        view = self.session.state.view
-        benchmark, settings = view.benchmark, study_settings(view.benchmark)
+        benchmark = self.session.state.view.benchmark
+        schemes = self.session.state.view.schemes
 
         def plan() -> dict[Any, Any]:
             return {
                 name: plan_study(benchmark, scheme=name, **study_settings(benchmark, name))
-                for name in view.schemes
+                for name in schemes
             }
 
-        self.request.ask((benchmark, view.schemes), plan)
-        extras = f", λ = {settings['noise_strength']}" if "noise_strength" in settings else ""
-        extras += f", against {settings['reference']} steps" if "reference" in settings else ""
-        modes = " or modes" * ("spectral" in view.schemes)
-        remark = (
-            f"Up to t = {as_fraction(settings['end_time'])}, on {settings['cells']} cells{modes}, "
-            f"with {settings['samples']} paths{extras}. Hollow points are not fitted."
-        )
-        self._title.write(parts.heading(PROBLEMS[benchmark].description, remark))
+        self.request.ask((benchmark, schemes), plan)
+        title = PROBLEMS[benchmark].description
+        self._title.write(parts.heading(title, _remark(benchmark, schemes)))
 
     def _draw(self) -> None:
-        view, studies = self.session.state.view, self.request.results
+        view = self.session.state.view
+        studies = self.request.results
+        # A scheme's place among all schemes sets its colour, whichever others are chosen.
         places = {name: place for place, name in enumerate(SCHEMES) if name in studies}
         if view.measure == "probability":
-            self._draw_shares(places)
+            chart, orders = self._in_probability(places)
         else:
-            self._draw_errors(places, view.measure)
-        failed = [
-            ("warning", f"{count} paths of {name} failed, and are left out.")
-            for name, study in studies.items()
-            if (count := study.attrs["failed_paths"])
-        ]
-        self._problems.show_problems(self.request.problems + failed)
-
-    def _draw_errors(self, places: dict[str, int], measure: str) -> None:
-        curves = {name: error_curve(self.request.results[name], measure) for name in places}
-        labelled = {places[name]: (curve.scheme, curve) for name, curve in curves.items()}
-        self._chart.show(convergence_chart(labelled, measure, "steps"), self._kind())
-        self._list(places, {name: (c.order_text, c.note) for name, c in curves.items()})
-
-    def _draw_shares(self, places: dict[str, int]) -> None:
-        found = {name: error_in_probability(self.request.results[name]) for name in places}
-        labelled = {places[name]: (SCHEMES[name].label or name, one) for name, one in found.items()}
-        self._chart.show(probability_chart(labelled), self._kind())
-        rows = {}
-        for name, one in found.items():
-            orders = " and ".join(f"{order:.2f}" for order in one["quantile_order"].values)
-            note = f"Of the median and the 90% quantile. The bound is {bound_text(one)}."
-            rows[name] = orders.replace("nan", "none"), note
-        self._list(places, rows)
-
-    def _kind(self) -> tuple[str, str]:
-        return self.session.state.view.benchmark, self.session.state.view.measure
-
-    def _list(self, places: dict[str, int], orders: dict[str, tuple[str, str]]) -> None:
-        known = {name: self.request.results[name].attrs["known"] for name in places}
+            chart, orders = self._errors(places, view.measure)
+        self._chart.show(chart, kind=(view.benchmark, view.measure))
         rows = [
-            (SCHEMES[n].label or n, curve_colour(k), *orders[n], known[n])
-            for n, k in places.items()
+            (_label(name), curve_colour(place), *orders[name], studies[name].attrs["known"])
+            for name, place in places.items()
         ]
         self._table.write(parts.orders(rows))
+        problems = list(self.request.problems)
+        for name, study in studies.items():
+            if failed := study.attrs["failed_paths"]:
+                problems.append(("warning", f"{failed} paths of {name} failed, and are left out."))
+        self._problems.show_problems(problems)
+
+    def _errors(self, places: dict[str, int], measure: str) -> tuple[Any, Orders]:
+        """The chart of the errors against the step, and the fitted orders."""
+        curves = {name: error_curve(self.request.results[name], measure) for name in places}
+        labelled = {places[name]: (curve.scheme, curve) for name, curve in curves.items()}
+        orders = {name: (curve.order_text, curve.note) for name, curve in curves.items()}
+        return convergence_chart(labelled, measure, "steps"), orders
+
+    def _in_probability(self, places: dict[str, int]) -> tuple[Any, Orders]:
+        """The chart of the shares of paths beyond a bound, and the orders of two quantiles."""
+        labelled = {}
+        orders = {}
+        for name, place in places.items():
+            found = error_in_probability(self.request.results[name])
+            labelled[place] = (_label(name), found)
+            fitted = " and ".join(f"{order:.2f}" for order in found["quantile_order"].values)
+            note = f"Of the median and the 90% quantile. The bound is {bound_text(found)}."
+            orders[name] = (fitted.replace("nan", "none"), note)
+        return probability_chart(labelled), orders

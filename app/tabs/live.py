@@ -1,4 +1,8 @@
-"""The Live tab: one path for each noise, without end. The browser asks for every stretch."""
+"""The Live tab: one path for each noise, without end.
+
+The flows are computed in stretches of a few steps, and each only when the browser asks for it. So
+they stop when nobody watches.
+"""
 
 import asyncio
 import time
@@ -8,6 +12,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 
+from sns_core.arrays import Array
 from sns_core.engines.model import cautions
 from sns_core.ensemble.api import with_noise
 from sns_core.linalg.compiler import compiling
@@ -18,22 +23,26 @@ from sns_core.views.charts.styling import DRAWING
 from sns_core.views.player.film_data import playing_rate
 
 from ..computing import limits
-from ..live.films import LiveReels
+from ..live.films import LivePacker
 from ..live.flows import LiveFlows, Stretch
 from ..live.seats import SEATS
 from ..state.link import PageState
 from ..state.session import LATER, Session
 from ..widgets.chart import Chart
-from ..widgets.player import FlowPlayer
+from ..widgets.layout import Layout
+from ..widgets.player import FlowPlayer, bind_zoom, drawing_switches
 from ..widgets.static import parts
-from ..widgets.text import Layout, Text
-from .explore import colour_choices, follow_zoom
+from ..widgets.text import Text
 
 STRETCH_SECONDS = 0.12  # of playing. A change shows after one or two of them
 SHOWN_SECONDS = 20  # of playing, on the energy's axis
-CHART_SECONDS = 0.3
-MOST_STEPS, MOST_STROKES = 32, 64  # in a stretch
+CHART_SECONDS = 0.3  # at least, between two drawings of the energy
+MOST_STEPS = 32  # in a stretch
+MOST_STROKES = 64  # of a drag, in a stretch
 WARNING_SECONDS = 8
+# A change of one of these starts the flows again. Any other applies to them as they run.
+RESTARTING = ("problem", "boundary", "initial_scale", "seed", "modes")
+TOO_FAST = "{} noise has made the flow too fast to follow, so it starts again. Lower amplitude."
 FULL = (
     "This server has room for {} on the Live tab, and all places are taken. "
     "Your flows start when one is free. The other tabs work meanwhile."
@@ -45,130 +54,196 @@ STOPPED = (
 
 
 def live_settings(state: PageState) -> Experiment:
-    """The state's, on the spectral scheme and with no end in view. Raises ValueError."""
+    """The state's experiment as one path on the spectral scheme. Raises ValueError."""
     given = original(state.experiment).to_dict() | {"engine": "native", "samples": 1}
     del given["element"]
-    if not state.spectral:
+    if not state.spectral:  # the spectral scheme is to take its own defaults for these
         del given["tolerance"], given["modes"]
     experiment = Experiment(**given | {"scheme": "spectral", "cells": 2})
     limits.check(experiment)
     return experiment
 
 
+def _steps_in_a_stretch(experiment: Experiment, speed: float) -> int:
+    """How many steps play for STRETCH_SECONDS, at the speed that the visitor has chosen."""
+    seconds = STRETCH_SECONDS * min(max(speed, 0.25), 4)
+    tau = experiment.end_time / experiment.steps
+    steps = round(seconds * playing_rate(experiment.to_dict()) / tau)
+    return min(max(steps, 1), MOST_STEPS)
+
+
+def _checked_strokes(sent: list[Any]) -> list[list[float]]:
+    """The strokes (x₀, y₀, x₁, y₁) that a browser has sent: not too many, and inside the box."""
+    strokes = np.array(sent[:MOST_STROKES], float)
+    return np.clip(np.nan_to_num(strokes), 0, 1).tolist()
+
+
+def _times_of(stretches: dict[str, Stretch]) -> Array:
+    """The times (step + 1,) that the stretches of all noises share."""
+    return next(iter(stretches.values())).times
+
+
+class RecentEnergy:
+    """The chart of the live flows' energy, over their last stretches."""
+
+    def __init__(self) -> None:
+        self.chart = Chart("live_energy")
+        self.recent: deque[dict[str, Stretch]] = deque()
+        self._drawn_at = 0.0
+
+    def clear(self) -> None:
+        """Forget the stretches so far. The chart stays as it is until the next one comes."""
+        self.recent = deque()
+
+    def add(self, stretches: dict[str, Stretch], span: float) -> None:
+        """Take the next stretch of each noise, and draw the last `span` of time if that is due."""
+        self.recent.append(stretches)
+        while _times_of(self.recent[0])[-1] < _times_of(stretches)[-1] - span:
+            self.recent.popleft()
+        if time.monotonic() <= self._drawn_at + CHART_SECONDS:
+            return
+        # This is the server's own thread: to wait for another's chart would halt every live flow.
+        if not DRAWING.acquire(blocking=False):
+            return
+        try:
+            self._drawn_at = time.monotonic()
+            # A stretch begins with the last time of the one before, which is left out.
+            times = np.concatenate([_times_of(some)[1:] for some in self.recent])
+            energies = {noise: self._energy_of(noise) for noise in stretches}
+            self.chart.show(recent_energy(times, energies, span))
+        finally:
+            DRAWING.release()
+
+    def _energy_of(self, noise: str) -> Array:
+        """One noise's energy (time,) over the recent stretches; NaN where it was not chosen."""
+        pieces = []
+        for stretches in self.recent:
+            if noise in stretches:
+                pieces.append(stretches[noise].energy[1:])
+            else:
+                pieces.append(np.full(len(_times_of(stretches)) - 1, np.nan))
+        return np.concatenate(pieces)
+
+
 class LiveTab:
+    """A `Tab` whose flows follow the sliders and the visitor's drags as they run."""
+
     def __init__(self, session: Session) -> None:
-        self.session, self._messages, self._title = session, Text(), Text()
-        self._player = FlowPlayer(live=True, choices=pn.Row(*colour_choices(session)))
-        self._player.on_msg(self._answer)
-        follow_zoom(session, self._player)
-        self._chart = Chart("live_energy")
-        self._experiment: Experiment | None = None
+        self.session = session
+        self._experiment: Experiment | None = None  # None if the settings cannot run
         self._flows: LiveFlows | None = None
-        self._reels = LiveReels()
-        self._recent: deque[dict[str, Stretch]] = deque()
-        self._problems: list[tuple[str, str]] = []
-        self._passing: dict[tuple[str, str], float] = {}  # until when each is said
-        self._loaded, self._busy, self._charted_at = False, False, 0.0
+        self._packer = LivePacker()
+        self._problems: list[tuple[str, str]] = []  # shown until the next change
+        self._brief_problems: dict[tuple[str, str], float] = {}  # each with the time when it goes
+        self._page_has_loaded = False
+        self._computing = False
+
+        self._messages = Text()
+        self._title = Text()
+        self._energy = RecentEnergy()
+        self._player = FlowPlayer(live=True, choices=pn.Row(*drawing_switches(session)))
+        self._player.on_msg(self._answer)
+        bind_zoom(session, self._player)
         self.panel = Layout(
             parts.live(),
             problems=self._messages,
             player=self._player,
             energy_title=self._title,
-            energy=self._chart.panel,
+            energy=self._energy.chart.panel,
         )
 
     def show(self) -> None:
-        before, noises = self._experiment, self.session.state.view.noises
+        noises = self.session.state.view.noises
         try:
-            self._experiment = now = live_settings(self.session.state)
-            notes = dict.fromkeys(note for n in noises for note in cautions(with_noise(now, n)))
-            self._problems = [("warning", note) for note in notes]
-            kept = "problem", "boundary", "initial_scale", "seed", "modes"
-            if not before or any(getattr(before, name) != getattr(now, name) for name in kept):
-                self._flows, self._recent = LiveFlows(now.seed), deque()
-            remark = f"One path each, on {now.modes} modes: its resolution is not checked."
-            self._title.write(parts.heading("Energy", f"{remark} Drag to stir, or move a slider."))
+            self._take_settings(live_settings(self.session.state), noises)
         except ValueError as error:
-            self._experiment, self._problems = None, [("error", str(error))]
+            self._experiment = None
+            self._problems = [("error", str(error))]
         self.panel.arrangement = {"rows": 1, "columns": len(noises) or 1}
-        self._say()
+        self._show_problems()
 
-    def _say(self, *passing: tuple[str, str], seconds: float = WARNING_SECONDS) -> None:
+    def tick(self) -> float | None:
+        if not self._page_has_loaded:  # before the first tick, Panel would drop an answer
+            self._page_has_loaded = True
+            self._player.send({"wait": 0})
+        if compiling():
+            self._say_briefly("note", "Compiling the solver, which happens once.", seconds=1)
+        self._show_problems()
+        if self._brief_problems or not self._energy.recent:
+            return LATER
+        return None
+
+    def release(self) -> None:
+        SEATS.leave(self)
+        self._experiment = None
+        self._flows = None
+        self._energy.clear()
+
+    def _take_settings(self, experiment: Experiment, noises: tuple[str, ...]) -> None:
+        """Let the flows go on under these settings, or start them again. Raises ValueError."""
+        before = self._experiment
+        self._experiment = experiment
+        notes = [note for noise in noises for note in cautions(with_noise(experiment, noise))]
+        self._problems = [("warning", note) for note in dict.fromkeys(notes)]
+        if before is None or any(
+            getattr(before, name) != getattr(experiment, name) for name in RESTARTING
+        ):
+            self._flows = LiveFlows(experiment.seed)
+            self._energy.clear()
+        remark = f"One path each, on {experiment.modes} modes: its resolution is not checked."
+        self._title.write(parts.heading("Energy", f"{remark} Drag to stir, or move a slider."))
+
+    def _say_briefly(self, kind: str, text: str, seconds: float = WARNING_SECONDS) -> None:
+        """Have `_show_problems` show a message for the next seconds."""
+        self._brief_problems[kind, text] = time.monotonic() + seconds
+
+    def _show_problems(self) -> None:
         now = time.monotonic()
-        self._passing |= dict.fromkeys(passing, now + seconds)
-        self._passing = {problem: until for problem, until in self._passing.items() if until > now}
-        self._messages.show_problems([*self._problems, *self._passing])
+        self._brief_problems = {
+            problem: until for problem, until in self._brief_problems.items() if until > now
+        }
+        self._messages.show_problems([*self._problems, *self._brief_problems])
 
     async def _answer(self, event: Any) -> None:
-        """Nothing is computed but what a browser asks for, so it stops when nobody watches."""
+        """Answer the browser's request for a stretch. An error stops the flows, and is shown."""
         try:
             await self._send_stretch(event.data)
         except Exception as error:  # the browser would ask for the same again, without end
             self.release()
             self._problems = [("error", STOPPED.format(error))]
-            self._say()
+            self._show_problems()
             raise
 
     async def _send_stretch(self, asked: dict[str, Any]) -> None:
-        experiment, flows, view = self._experiment, self._flows, self.session.state.view
-        if self._busy or not self._loaded:  # the browser asks again
-            return None
-        if not (experiment and flows and view.noises and view.tab == "live"):
-            return self._player.send({"wait": 0.2})
+        if self._computing or not self._page_has_loaded:
+            return  # the browser asks again
+        # These may be replaced while the stretch is computed.
+        experiment = self._experiment
+        flows = self._flows
+        view = self.session.state.view
+        if experiment is None or flows is None or not view.noises or view.tab != "live":
+            self._player.send({"wait": 0.2})
+            return
         if not SEATS.take(self):
-            self._say(("note", FULL.format(limits.most_live())), seconds=1.5)
-            return self._player.send({"wait": 1})
-        seconds = STRETCH_SECONDS * min(max(float(asked["speed"]), 0.25), 4)
-        rate, tau = playing_rate(experiment.to_dict()), experiment.end_time / experiment.steps
-        steps = min(max(round(seconds * rate / tau), 1), MOST_STEPS)
-        strokes = np.clip(np.nan_to_num(np.array(asked["strokes"][:MOST_STROKES], float)), 0, 1)
+            self._say_briefly("note", FULL.format(limits.most_live()), seconds=1.5)
+            self._show_problems()
+            self._player.send({"wait": 1})
+            return
+        steps = _steps_in_a_stretch(experiment, float(asked["speed"]))
+        strokes = _checked_strokes(asked["strokes"])
 
         def compute() -> tuple[dict[str, Stretch], bytes]:
-            stretches = flows.advance(experiment, view.noises, steps, strokes.tolist())
-            return stretches, self._reels.of(stretches, view.shared, view.lattice)
+            stretches = flows.advance(experiment, view.noises, steps, strokes)
+            return stretches, self._packer.pack(stretches, view.shared, view.lattice)
 
-        self._busy = True
+        self._computing = True
         try:
-            stretches, reel = await asyncio.to_thread(compute)
+            stretches, film_data = await asyncio.to_thread(compute)
         finally:
-            self._busy = False
-        self._player.send({"reel": reel})
-        lost = "noise has made the flow too fast to follow, so it starts again. Lower amplitude."
-        self._say(*(("warning", f"{NOISES[noise].label} {lost}") for noise in flows.restarted))
+            self._computing = False
+        self._player.send({"film_data": film_data})
+        for noise in flows.restarted:
+            self._say_briefly("warning", TOO_FAST.format(NOISES[noise].label))
+        self._show_problems()
         if flows is self._flows:
-            self._draw_energy(stretches, SHOWN_SECONDS * rate)
-
-    def _draw_energy(self, stretches: dict[str, Stretch], span: float) -> None:
-        self._recent.append(stretches)
-        ends = [next(iter(some.values())).times for some in self._recent]
-        while ends[0][-1] < ends[-1][-1] - span:
-            del ends[0], self._recent[0]
-        due = time.monotonic() > self._charted_at + CHART_SECONDS
-        # This is the server's own thread: to wait for another's chart would halt every live flow.
-        if not (due and DRAWING.acquire(blocking=False)):
-            return
-        try:
-            self._charted_at = time.monotonic()
-            energies = {
-                noise: np.concatenate(
-                    [
-                        some[noise].energy[1:] if noise in some else np.nan * times[1:]
-                        for some, times in zip(self._recent, ends, strict=True)
-                    ]
-                )
-                for noise in stretches
-            }
-            self._chart.show(recent_energy(np.concatenate([t[1:] for t in ends]), energies, span))
-        finally:
-            DRAWING.release()
-
-    def tick(self) -> float | None:
-        if not self._loaded:  # until the first look, Panel would drop an answer
-            self._loaded = True
-            self._player.send({"wait": 0})
-        self._say(*[("note", "Compiling the solver, which happens once.")] * compiling(), seconds=1)
-        return LATER if self._passing or not self._recent else None
-
-    def release(self) -> None:
-        SEATS.leave(self)
-        self._experiment, self._flows, self._recent = None, None, deque()
+            self._energy.add(stretches, span=SHOWN_SECONDS * playing_rate(experiment.to_dict()))

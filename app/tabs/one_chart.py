@@ -6,18 +6,25 @@ from typing import Any
 from ..computing.request import Request
 from ..state.session import SOON, Session
 from ..widgets.chart import Chart
+from ..widgets.layout import Layout
 from ..widgets.progress import Progress
 from ..widgets.static import parts
-from ..widgets.text import Layout, Text
+from ..widgets.text import Text
 
 
 class OneChartTab(ABC):
-    """`slots` are the further parts of the layout."""
+    """A `Tab` that has its works computed one after another, and draws them in one chart.
+
+    `slots` are further widgets for the layout `parts.one_chart`.
+    """
 
     def __init__(self, session: Session, chart: Chart, **slots: Any) -> None:
-        self.session, self.request, self._chart = session, Request(False), chart
+        self.session = session
+        self.request = Request(side_by_side=False)
+        self._chart = chart
         self._progress = Progress(session, self.request)
-        self._problems, self._title = Text(), Text()
+        self._problems = Text()
+        self._title = Text()
         self.panel = Layout(
             parts.one_chart(),
             problems=self._problems,

@@ -128,7 +128,7 @@ class Statistics:
 
     def _draw_energy(self, scene: Scene) -> None:
         (experiment, view), runs = (scene.state.experiment, scene.state.view), scene.runs
-        pins = {noise: run for noise, run in scene.show.pins.items() if noise in runs}
+        pins = {noise: run for noise, run in scene.layout.pins.items() if noise in runs}
         if not self._is_new("energy", runs, pins, view.log, scene.snapshot, view.chart):
             return
         chart = OVER_TIME[view.chart](runs, pins, view.log, MOST_TIMES, scene.snapshot)
@@ -149,7 +149,7 @@ class Statistics:
         """Unless they show this scene already."""
         view, runs = scene.state.view, scene.runs
         if not self._is_new(
-            "density", runs, scene.show.pins, view.probe, view.window, scene.snapshot
+            "density", runs, scene.layout.pins, view.probe, view.window, scene.snapshot
         ):
             return
         first = next(iter(runs.values()))
@@ -157,7 +157,7 @@ class Statistics:
         window = density_view.pooled_time(now, view.window)
         pins = {
             noise: pin.density(view.probe, pin.nearest(now), window)
-            for noise, pin in scene.show.pins.items()
+            for noise, pin in scene.layout.pins.items()
             if noise in runs and now <= pin.time[-1]
         }
         found = {n: run.density(view.probe, scene.snapshot, window) for n, run in runs.items()}

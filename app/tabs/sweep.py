@@ -21,23 +21,36 @@ from .one_chart import OneChartTab
 
 
 class SweepTab(OneChartTab):
+    """Runs the experiment at several values of one setting, under each chosen noise."""
+
     def __init__(self, session: Session) -> None:
-        choice = pmui.RadioButtonGroup(options={n.title(): n for n in SWEEPS}, size="small")
-        chart, self._drawn = Chart("sweep", legend_position="top"), b""
+        options = {name.title(): name for name in SWEEPS}
+        choice = pmui.RadioButtonGroup(options=options, size="small")
+        chart = Chart("sweep", legend_position="top")
+        self._drawn: Any = None  # what the chart on show was made from
         super().__init__(session, chart, choice=session.bind(choice, "sweep"))
 
     def _values(self) -> list[Any]:
-        experiment, setting = self.session.state.experiment, self.session.state.view.sweep
+        """The values of the swept setting, less the scales that are too fine for the resolution."""
+        experiment = self.session.state.experiment
+        setting = self.session.state.view.sweep
+        if setting != "scale":
+            return list(SWEEPS[setting])
         across = getattr(experiment, resolved_by(experiment.scheme))
-        return [v for v in SWEEPS[setting] if setting != "scale" or 2 * v + 2 <= across]
+        return [scale for scale in SWEEPS["scale"] if 2 * scale + 2 <= across]
 
     def _ask(self) -> None:
-        experiment, view = self.session.state.experiment, self.session.state.view
+        experiment = self.session.state.experiment
+        view = self.session.state.view
 
         def plan() -> dict[Any, Any]:
             values = self._values()
-            pairs = zip(values, variations(experiment, view.sweep, values), strict=True)
-            return {(value, n): allowed_paths(e, n) for value, e in pairs for n in view.noises}
+            varied = variations(experiment, view.sweep, values)
+            return {
+                (value, noise): allowed_paths(one, noise)
+                for value, one in zip(values, varied, strict=True)
+                for noise in view.noises
+            }
 
         self.request.ask((experiment, view.sweep, view.noises), plan)
         title = f"Energy over {experiment.end_time / 2:g} < t ≤ {experiment.end_time:g}"
@@ -45,18 +58,26 @@ class SweepTab(OneChartTab):
         self._title.write(parts.heading(title, f"{experiment.samples} paths a point. {remark}"))
 
     def _draw(self) -> None:
-        view, problems = self.session.state.view, list(self.request.problems)
+        view = self.session.state.view
         values = sorted(self._values())
-        table = np.full((2, len(view.noises), len(values)), np.nan)
+        means = np.full((len(view.noises), len(values)), np.nan)
+        errors = np.full_like(means, np.nan)
+        problems = list(self.request.problems)
         for (value, noise), run in sorted(self.request.results.items()):
             late = Moments().add(late_means(run.energies, run.time))
-            table[:, view.noises.index(noise), values.index(value)] = late.mean, late.error
+            place = view.noises.index(noise), values.index(value)
+            means[place] = late.mean
+            errors[place] = late.error
             where = f"At {view.sweep} {as_fraction(value)}: "
             problems += [("warning", where + note) for note in run.notes]
-        if self._drawn != (drawn := repr((view.noises, values)).encode() + table.tobytes()):
-            self._drawn, dims = drawn, {"noise": list(view.noises), view.sweep: values}
-            rows = xr.Dataset(
-                {"mean": (list(dims), table[0]), "error": (list(dims), table[1])}, dims
+        # As bytes, since NaN is not equal to itself.
+        made_from = (view.noises, values, means.tobytes(), errors.tobytes())
+        if made_from != self._drawn:
+            self._drawn = made_from
+            dims = ("noise", view.sweep)
+            table = xr.Dataset(
+                {"mean": (dims, means), "error": (dims, errors)},
+                {"noise": list(view.noises), view.sweep: values},
             )
-            self._chart.show(sweep_chart(view.sweep, rows), (view.sweep, len(values)))
+            self._chart.show(sweep_chart(view.sweep, table), kind=(view.sweep, len(values)))
         self._problems.show_problems(problems)

@@ -1,8 +1,8 @@
-"""A view on the page, fed by a stream."""
+"""A HoloViews chart on the page, which gets new data without being built again."""
 
 import functools
 import weakref
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import holoviews as hv
@@ -10,105 +10,146 @@ import panel as pn
 
 from sns_core.views.charts.styling import DRAWING, Sketch
 
-_TYPE = {"title": "9pt", "labels": "9pt", "ticks": "8pt", "legend": "9pt"}
-_PLAIN = {"responsive": True, "fontsize": _TYPE, "toolbar": None}
+from .panel_internals import DrawingColumn
+
+_FONT_SIZES = {"title": "9pt", "labels": "9pt", "ticks": "8pt", "legend": "9pt"}
+_PLAIN = {"responsive": True, "fontsize": _FONT_SIZES, "toolbar": None}
 _NO_TOOLS: dict[str, Any] = {"default_tools": [], "active_tools": []}
+_FILLING: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
+
+# One layer of a sketch: its areas as (points, colour), or its lines as (points, colour, width).
+# The points are an array (point, 2).
+Layer = list[Any]
 
 
-def _columns(parts: list[Any], old: dict[str, Any]) -> dict[str, Any]:
-    """Those that HoloViews makes of `styling.lines`, or of `areas`, which have no width."""
-    points, colours, *widths = zip(*parts, strict=True)
-    found = {}
-    for k, name in enumerate(("xs", "ys")):
-        values = [p[:, k].tolist() for p in points]  # each array would be a message of its own
-        found[name] = values if widths else [[[outline]] for outline in values]
-    looks = {name: list(widths[0] if "width" in name else colours) for name in old.keys() - found}
-    return found | looks
+def _layers_of(sketch: Sketch) -> list[Layer]:
+    """The layers that a sketch has, in the order of their glyphs, without shapes that are empty."""
+    layers: list[Any] = [layer for layer in (sketch.areas, sketch.lines) if layer is not None]
+    return [[shape for shape in layer if len(shape[0])] for layer in layers]
 
 
-def _alike(parts: list[Any]) -> list[Any]:
-    """A colour or width that all parts share is set on the glyph, and has no column."""
-    return [
-        set(some) if len(set(some)) == 1 else None for some in list(zip(*parts, strict=True))[1:]
-    ]
+def _shared_styles(layer: Layer) -> list[Any]:
+    """The colour, and for lines the width, if all shapes of a layer share it; otherwise None.
 
-
-def _when_drawn(chart: "weakref.ref[Chart]", plot: Any, view: Any) -> None:
-    """HoloViews keeps a hook for as long as its view lives, and the chart keeps the view.
-
-    So a hook that held the chart would keep the whole page for ever.
+    HoloViews sets a shared style on the glyph and gives it no column, so new data cannot change it.
     """
-    if own := chart():
-        own._figure, plot.state.name = plot.state, own._name
-        for hook in own._hooks:
-            hook(plot, view)
+    styles = zip(*(style for _points, *style in layer), strict=True)
+    return [values[0] if len(set(values)) == 1 else None for values in styles]
 
 
-class _DrawnAlone(pn.Column):
-    """Panel draws a view when this joins a page, on that visitor's thread."""
+def _columns(layer: Layer, names: Iterable[str]) -> dict[str, Any]:
+    """A layer as the columns of these names, which HoloViews has given to its data source."""
+    outlines, colours, *widths = zip(*layer, strict=True)
+    are_lines = bool(widths)
+    columns = {}
+    for name in names:
+        if name in ("xs", "ys"):
+            axis = ("xs", "ys").index(name)
+            # As lists, since each array would be a message of its own.
+            coordinates = [points[:, axis].tolist() for points in outlines]
+            # For Bokeh an area is a list of polygons, and a polygon a list of rings.
+            columns[name] = coordinates if are_lines else [[[ring]] for ring in coordinates]
+        elif "width" in name:
+            columns[name] = list(widths[0])
+        else:
+            columns[name] = list(colours)
+    return columns
 
-    def _get_model(self, *arguments: Any, **keywords: Any) -> Any:
-        with DRAWING:
-            return super()._get_model(*arguments, **keywords)
+
+def _structure(view: Any) -> Hashable:
+    """Which layers a view has, and which of them have data. A plot cannot change in these."""
+    if isinstance(view, hv.Overlay):
+        return tuple((key, len(layer) > 0) for key, layer in view.items())
+    return len(view) > 0
+
+
+def _when_drawn(reference: "weakref.ref[Chart]", plot: Any, view: Any) -> None:
+    """The hook by which HoloViews tells a chart that it has drawn.
+
+    HoloViews keeps a hook for as long as its view lives, and the chart keeps the view. So a hook
+    that held the chart itself would keep the whole page for ever.
+    """
+    chart = reference()
+    if chart is not None:
+        chart._take_plot(plot, view)
 
 
 class Chart:
-    """Each new view goes down a pipe, so that the browser keeps its plot and gets only data."""
+    """Sends each new view down a pipe, so that the browser keeps its plot and gets only data.
+
+    Parameters
+    ----------
+    name : str
+        For the Bokeh figure, so that scripts in the browser can find it.
+    *hooks
+        HoloViews hooks, which are called after each drawing.
+    **options
+        HoloViews options for every view.
+    """
 
     def __init__(self, name: str, *hooks: Any, **options: Any) -> None:
-        self._name, self._hooks, self._options = name, hooks, options
+        self._name = name
+        self._hooks = hooks
+        self._options = options
         self._pipe: Any = None
-        self._kind: Hashable = None
-        self._figure: Any = None
-        self._frame: Any = None  # of the sketch on show: all but its data, title and axes
-        filling: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
-        self._pane = pn.pane.HoloViews(backend="bokeh", linked_axes=False, **filling)
-        # A new plot replaces the pane's model, and its parent is then drawn again.
-        self.panel = _DrawnAlone(self._pane, **filling)
+        self._kind: Hashable = None  # of the view on show, with its structure
+        self._figure: Any = None  # Bokeh's, once HoloViews has drawn
+        self._sketch_styles: Any = None  # with its options, if the view on show is a sketch's
+        self._pane = pn.pane.HoloViews(backend="bokeh", linked_axes=False, **_FILLING)
+        # A new plot replaces the pane's model, and Bokeh then lays out only this parent again.
+        self.panel = DrawingColumn(self._pane, **_FILLING)
 
     def show(self, view: Any, kind: Hashable = (), **options: Any) -> None:
-        """HoloViews cannot add layers or change an axis's kind, so a new `kind` builds it anew."""
-        self._frame = None
-        own = view.opts.get("plot", "bokeh").kwargs.get("hooks", [])
-        hooks = [*own, functools.partial(_when_drawn, weakref.ref(self))]
-        options |= {"hooks": hooks, "shared_axes": False}
-        layers = (
-            tuple((key, bool(len(layer))) for key, layer in view.items())
-            if isinstance(view, hv.Overlay)
-            else bool(len(view))
-        )
+        """Show a view. The plot is built anew if `kind` differs from the last.
+
+        HoloViews cannot add layers to a plot or change the type of an axis, so the caller tells
+        such a change by `kind`.
+        """
+        self._sketch_styles = None
+        views_hooks = view.opts.get("plot", "bokeh").kwargs.get("hooks", [])
+        options["hooks"] = [*views_hooks, functools.partial(_when_drawn, weakref.ref(self))]
+        options["shared_axes"] = False
+        kind = (kind, _structure(view))
         with DRAWING:
             view = view.opts(backend="bokeh", **_PLAIN | _NO_TOOLS | self._options | options)
-            if (kind, layers) == self._kind:
+            if kind == self._kind:
                 self._pipe.send(view)
                 return
-            self._kind, self._figure, self._pipe = (kind, layers), None, hv.streams.Pipe(view)
+            self._kind = kind
+            self._figure = None
+            self._pipe = hv.streams.Pipe(view)
             self._pane.object = hv.DynamicMap(lambda data: data, streams=[self._pipe], cache_size=1)
 
     def sketch(self, sketch: Sketch, **options: Any) -> None:
-        """Show its view. If it has the glyphs of the last one, its numbers go straight to those.
+        """Show a sketch. If it has the glyphs of the last one, its numbers go straight to Bokeh.
 
         That takes a twentieth of the time of HoloViews' own update, which looks at every option.
         """
-        layers = [
-            [part for part in parts if len(part[0])]
-            for parts in (sketch.areas, sketch.lines)
-            if parts is not None
-        ]
-        frame = list(map(_alike, layers)), options
-        if frame != self._frame or self._figure is None:
+        layers = _layers_of(sketch)
+        styles = ([_shared_styles(layer) for layer in layers], options)
+        if styles != self._sketch_styles or self._figure is None:
             self.show(sketch.view(), **options)
-            self._frame = frame
+            self._sketch_styles = styles
             return
-        self._figure.title.text = sketch.title
-        for axis, (start, end) in zip(
-            (self._figure.x_range, self._figure.y_range), (sketch.xlim, sketch.ylim), strict=True
-        ):
-            axis.update(start=start, end=end)
-        for renderer, parts in zip(self._figure.renderers, layers, strict=True):
-            if parts:
-                renderer.data_source.data = _columns(parts, renderer.data_source.data)
+        figure = self._figure
+        figure.title.text = sketch.title
+        figure.x_range.update(start=sketch.xlim[0], end=sketch.xlim[1])
+        figure.y_range.update(start=sketch.ylim[0], end=sketch.ylim[1])
+        for renderer, layer in zip(figure.renderers, layers, strict=True):
+            if layer:
+                source = renderer.data_source
+                source.data = _columns(layer, source.data.keys() | {"xs", "ys"})
 
     def clear(self) -> None:
-        """Show nothing, and hold nothing."""
-        self._kind = self._frame = self._figure = self._pipe = self._pane.object = None
+        """Show nothing, and let go of the last view."""
+        self._kind = None
+        self._sketch_styles = None
+        self._figure = None
+        self._pipe = None
+        self._pane.object = None
+
+    def _take_plot(self, plot: Any, view: Any) -> None:
+        self._figure = plot.state
+        self._figure.name = self._name
+        for hook in self._hooks:
+            hook(plot, view)

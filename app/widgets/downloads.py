@@ -7,62 +7,81 @@ from pathlib import Path
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
-from ..computing.exports import EXPORTS, Scene
+from ..computing.exports import EXPORTS, Export, Scene
+from .panel_internals import Component
 from .static import parts, read, script
 
-PIECE = 2**20  # bytes; the browser asks for the next when it has the last
+PIECE_BYTES = 2**20  # the browser asks for the next piece when it has the last
 
 
-class Downloads(JSComponent):
-    """The pieces take the page's own connection, so they pass any proxy that the page does."""
+class Downloads(Component):
+    """The menu of the EXPORTS. It is made with a function that gives the scene on show.
+
+    The browser asks with the index of an `export` and an `offset` in its file, and is sent a
+    `piece` or an `error`. These take the page's own connection, so they pass any proxy that the
+    page does.
+    """
 
     markup = param.String(str(parts.downloads(EXPORTS)))
     obstacles = param.List([], doc="For each export, why it cannot be had now.")
-    _esm, _stylesheets = script("components/downloads.js"), [read("components/downloads.css")]
+
+    _esm = script("components/downloads.js")
+    _stylesheets = [read("components/downloads.css")]  # noqa: RUF012 (Panel's own)
 
     def __init__(self, scene: Callable[[], Scene]) -> None:
         super().__init__(margin=0)
-        self._scene, self._writing = scene, False
+        self._scene = scene
+        self._writing = False
         self._folder: tempfile.TemporaryDirectory[str] | None = None
+        self.on_msg(self._answer)
 
     def offer(self, scene: Scene) -> None:
-        """What there is."""
+        """Enable the exports that this scene can give, and disable the others."""
         self.obstacles = [export.obstacle(scene) for export in EXPORTS]
 
-    async def _handle_msg(self, data: Any) -> None:  # type: ignore[override]
-        if self._writing:
-            return
-        try:
-            export, offset = EXPORTS[int(data["export"])], int(data["offset"])
-            if not offset:
-                if obstacle := export.obstacle(scene := self._scene()):
-                    raise ValueError(obstacle)
-                self.discard()
-                self._folder, self._writing = tempfile.TemporaryDirectory(prefix="sns-"), True
-                await asyncio.to_thread(
-                    export.write, scene, Path(self._folder.name, export.filename)
-                )
-            if self._folder is None:
-                raise ValueError("the server has given the file up: try again")
-            file = Path(self._folder.name, export.filename)
-            with file.open("rb") as source:
-                source.seek(offset)
-                piece, size = source.read(PIECE), file.stat().st_size
-            if offset + PIECE >= size:
-                self.discard()
-            self._send_msg({"piece": piece, "size": size, "filename": export.filename})
-        except Exception as error:  # without an answer, the menu would stay locked
-            self.discard()
-            self._send_msg({"error": f"Not written: {str(error) or type(error).__name__}"})
-            if not isinstance(error, OSError | ValueError):
-                raise  # for the server's log
-        finally:
-            self._writing = False
-
     def discard(self) -> None:
-        """Remove the file, if there is one."""
+        """Remove the file that was written last, if it is still there."""
         folder, self._folder = self._folder, None
         if folder:
             folder.cleanup()
+
+    async def _answer(self, event: Any) -> None:
+        """Send the piece that the browser asks for. The file is written when that is its first."""
+        if self._writing:
+            return
+        try:
+            export = EXPORTS[int(event.data["export"])]
+            offset = int(event.data["offset"])
+            if offset == 0:
+                await self._write(export)
+            self._send_piece(export, offset)
+        except Exception as error:  # without an answer, the menu would stay locked
+            self.discard()
+            self.send({"error": f"Not written: {str(error) or type(error).__name__}"})
+            if not isinstance(error, OSError | ValueError):
+                raise  # for the server's log
+
+    async def _write(self, export: Export) -> None:
+        scene = self._scene()
+        if obstacle := export.obstacle(scene):
+            raise ValueError(obstacle)
+        self.discard()
+        self._folder = tempfile.TemporaryDirectory(prefix="sns-")
+        self._writing = True
+        try:
+            await asyncio.to_thread(export.write, scene, Path(self._folder.name, export.filename))
+        finally:
+            self._writing = False
+
+    def _send_piece(self, export: Export, offset: int) -> None:
+        if self._folder is None:
+            raise ValueError("the server has given the file up: try again")
+        file = Path(self._folder.name, export.filename)
+        size = file.stat().st_size
+        with file.open("rb") as source:
+            source.seek(offset)
+            piece = source.read(PIECE_BYTES)
+        if offset + PIECE_BYTES >= size:
+            self.discard()
+        self.send({"piece": piece, "size": size, "filename": export.filename})

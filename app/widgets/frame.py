@@ -29,15 +29,24 @@ THEME = {
 
 
 class PageFrame(Component):
-    """See static/frame.js."""
+    """The header, and the places of the sidebar, the messages and the tab in view."""
 
     markup = param.String(str(parts.frame(TABS)))
-    tab, badge = param.String(), param.String()
+    tab = param.String(doc="The name of the tab in view. The browser sets it on a click.")
+    badge = param.String(doc="The HTML that tells the resolution in the header.")
     opening = param.String(doc="The `search` that an address without one stands for.")
     address = param.Dict({}, doc="The address's `search`, and whether it is a new `entry`.")
     visited = param.Dict({}, doc="The `search` to which Back or Forward has led.")
-    sidebar, messages, main = Child(), Child(), Child()
-    _esm, _stylesheets = script("components/frame.js"), [read("components/frame.css")]
+    sidebar = Child()
+    messages = Child()
+    main = Child()
 
-    def _handle_msg(self, data: Any) -> None:
-        self._send_msg("alive")
+    _esm = script("components/frame.js")
+    _stylesheets = [read("components/frame.css")]  # noqa: RUF012 (Panel's own)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.on_msg(self._answer_heartbeat)
+
+    def _answer_heartbeat(self, _event: Any) -> None:
+        self.send("alive")

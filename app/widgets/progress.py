@@ -11,15 +11,16 @@ from .text import SMALL, Text
 
 
 def button(label: str, **options: Any) -> Any:
-    """One of those beside the progress bar."""
+    """A button for a tab's footer, beside the progress bar."""
     return pmui.Button(label=label, **SMALL | {"margin": 0, "variant": "outlined"} | options)
 
 
 class Progress:
-    """`slots` are for a layout with `parts.footer`."""
+    """Shows how far a request is. `slots` has its widgets, for a `Layout` with a footer."""
 
     def __init__(self, session: Session, request: Request) -> None:
-        self._request, self._status = request, Text()
+        self._request = request
+        self._status = Text()
         self._button = button("Stop", variant="contained")
         self.slots = {"status": self._status, "stop": self._button}
         session.on(self._button, self._pressed, "clicks")
@@ -29,7 +30,10 @@ class Progress:
         self.show()
 
     def show(self, drawing: bool = False) -> None:
-        """Say how it stands, and whether charts are still to come."""
-        status, drawing = self._request.status(), drawing and self._request.complete
-        self._status.write(parts.status(status.text + " Drawing." * drawing, status.progress))
-        self._button.param.update(label=status.button, disabled=not status.usable)
+        """Show the request's status. `drawing` says that the tab has pictures still to draw."""
+        status = self._request.status()
+        text = status.text
+        if drawing and self._request.complete:
+            text += " Drawing."
+        self._status.write(parts.status(text, status.progress))
+        self._button.param.update(label=status.button_label, disabled=not status.button_enabled)

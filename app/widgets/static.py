@@ -16,10 +16,11 @@ parts: Any = _TEMPLATES.get_template("parts.html").module
 
 @cache
 def read(name: str) -> str:
-    """A file of the dashboard or of the player."""
-    return (STATIC / name if (STATIC / name).exists() else PLAYER / name).read_text("utf-8")
+    """The text of a file in static/, or else in the player's folder."""
+    folder = STATIC if (STATIC / name).exists() else PLAYER
+    return (folder / name).read_text("utf-8")
 
 
 def script(name: str) -> str:
-    """A module, with all that it imports."""
+    """The text of a JavaScript module in static/, joined with all that it imports."""
     return bundled(STATIC / name)

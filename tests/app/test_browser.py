@@ -111,8 +111,8 @@ def test_probe_player_zoom_and_pin_all_travel_in_the_link(visit):
     np.testing.assert_array_equal(other.pictures(), visitor.pictures())
     assert other.data("energy", "ys")[-2] == visitor.data("energy", "ys")[-2]
     assert black_dot(other, "additive") == black_dot(visitor, "additive")
-    assert other.player("player.sight.probe") == probe
-    assert other.player("player.sight.zoom")[0] > 0.05
+    assert other.player("player.view.probe") == probe
+    assert other.player("player.view.zoom")[0] > 0.05
 
 
 @pytest.mark.slow

@@ -1,55 +1,75 @@
-// Fetches a file from the server a piece at a time, and saves it.
+// The script of Downloads in widgets/downloads.py: it fetches a file a piece at a time, and saves it.
 
-import { find } from "../../../sns_core/views/player/browser/labels.js";
+import { find } from "../../../sns_core/views/player/browser/dom.js";
+
+/** Has the browser save a file. @param {Blob[]} pieces @param {string} filename */
+function save(pieces, filename) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob(pieces));
+  link.download = filename;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
 
 /** @param {Rendering<{obstacles: string[]},
  *   {piece: ArrayBuffer, size: number, filename: string, error?: string}>} rendering */
 export function render({ model, el }) {
   el.innerHTML = model.markup;
   const menu = /** @type {HTMLDetailsElement} */ (find(el, "details"));
-  const [status, buttons] = [find(el, "[role=status]"), [...el.querySelectorAll("button")]];
-  /** @type {{export: number, offset: number, pieces: Blob[]} | null} */
-  let underWay = null;
+  const status = find(el, "[role=status]");
+  const buttons = [...el.querySelectorAll("button")];
+  /** The download under way, if any. @type {{export: number, offset: number, pieces: Blob[]} | null} */
+  let download = null;
 
-  function offer() {
+  /** Disables each entry that cannot be had now. Its tooltip says why. */
+  function updateButtons() {
     for (const [k, button] of buttons.entries()) {
-      button.title = underWay ? "Another download is under way" : (model.obstacles[k] ?? "");
-      button.disabled = Boolean(button.title);
+      button.title = download ? "Another download is under way" : (model.obstacles[k] ?? "");
+      button.disabled = button.title !== "";
     }
   }
 
-  for (const [k, button] of buttons.entries()) {
-    button.addEventListener("click", () => {
-      underWay = { export: k, offset: 0, pieces: [] };
-      [menu.open, status.textContent] = [false, "Writing the file…"];
-      model.send_msg({ export: k, offset: 0 });
-      offer();
-    });
+  /** @param {number} index Of the export. */
+  function begin(index) {
+    download = { export: index, offset: 0, pieces: [] };
+    menu.open = false;
+    status.textContent = "Writing the file…";
+    model.send_msg({ export: index, offset: 0 });
+    updateButtons();
   }
+
+  /** @param {string} message */
+  function end(message) {
+    download = null;
+    status.textContent = message;
+    updateButtons();
+  }
+
+  for (const [k, button] of buttons.entries()) button.addEventListener("click", () => begin(k));
 
   model.on("msg:custom", ({ piece, size, filename, error }) => {
-    if (!underWay) return;
-    if (!error) {
-      underWay.pieces.push(new Blob([piece]));
-      underWay.offset += piece.byteLength;
-      if (underWay.offset < size) {
-        status.textContent = `Fetching: ${Math.floor((100 * underWay.offset) / size)}%`;
-        return model.send_msg({ export: underWay.export, offset: underWay.offset });
-      }
-      const href = URL.createObjectURL(new Blob(underWay.pieces));
-      Object.assign(document.createElement("a"), { href, download: filename }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    if (!download) return;
+    if (error) {
+      end(error);
+      return;
     }
-    [underWay, status.textContent] = [null, error ?? ""];
-    offer();
+    download.pieces.push(new Blob([piece]));
+    download.offset += piece.byteLength;
+    if (download.offset < size) {
+      status.textContent = `Fetching: ${Math.floor((100 * download.offset) / size)}%`;
+      model.send_msg({ export: download.export, offset: download.offset });
+    } else {
+      save(download.pieces, filename);
+      end("");
+    }
   });
 
   /** @param {Event} event */
-  const closeOutside = (event) => {
-    menu.open &&= event.composedPath().includes(menu);
-  };
-  addEventListener("pointerdown", closeOutside);
-  model.on("remove", () => removeEventListener("pointerdown", closeOutside));
-  model.on("obstacles", offer);
-  offer();
+  function closeIfOutside(event) {
+    if (!event.composedPath().includes(menu)) menu.open = false;
+  }
+  addEventListener("pointerdown", closeIfOutside);
+  model.on("remove", () => removeEventListener("pointerdown", closeIfOutside));
+  model.on("obstacles", updateButtons);
+  updateButtons();
 }

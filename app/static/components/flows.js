@@ -1,112 +1,152 @@
-// Ties the player to the page.
+// The script of FlowPlayer in widgets/player.py: it ties the player to the page.
 
-import { find } from "../../../sns_core/views/player/browser/labels.js";
+import { find } from "../../../sns_core/views/player/browser/dom.js";
+import { readFilmData } from "../../../sns_core/views/player/browser/numerics/film_data.js";
 import { Player } from "../../../sns_core/views/player/browser/player.js";
-import { readReel } from "../../../sns_core/views/player/browser/numerics/film_data.js";
 
-/** @typedef {Rendering<{live: boolean, reel: ArrayBuffer | null, verdicts: Record<string, Verdict>,
- *   time: number | null, probe: number[], zoom: number[], document: BokehDocument},
- *   {reel?: ArrayBuffer, wait?: number}>} FlowsRendering */
+/** @typedef {Rendering<{live: boolean, film_data: ArrayBuffer | null,
+ *   verdicts: Record<string, Verdict>, time: number | null, probe: number[], zoom: number[],
+ *   document: BokehDocument}, {film_data?: ArrayBuffer, wait?: number}>} FlowsRendering */
+/** @typedef {FlowsRendering["model"]} FlowsModel */
 
-const ANSWER = 1000; // ms after which a live player asks again
-const CURSOR = 125; // ms between moves of the chart's cursor, each of which Bokeh has to paint
+const ASK_AGAIN = 1000; // ms after which a live player that has had no answer asks again
+const CURSOR_REST = 125; // ms between moves of the chart's cursor, each of which Bokeh has to paint
+const CHART_SEARCH = 250; // ms between searches for the chart, which arrives after the flows
 
 /** What the visitor has chosen, with as many digits as a link needs. @param {Player} player */
-function choices({ sight, wanted, playing }) {
-  const short = (/** @type {number} */ z) => Math.floor(z * 1000 + 1e-6) / 1000;
-  const time = playing ? sight.time : wanted;
+function choicesOf({ view, wantedTime, playing }) {
+  // Downwards, so that the square stays inside the box.
+  const roundDown = (/** @type {number} */ z) => Math.floor(z * 1000 + 1e-6) / 1000;
+  const time = playing ? view.time : wantedTime;
   return {
     time: time === null ? null : Number(time.toPrecision(6)),
-    probe: sight.probe?.map((z) => Number(z.toFixed(3))) ?? [],
-    zoom: sight.zoom.map(short),
+    probe: view.probe?.map((z) => Number(z.toFixed(3))) ?? [],
+    zoom: view.zoom.map(roundDown),
   };
 }
 
-/** @param {FlowsRendering["model"]} model @param {() => Player} player */
+/** Sends one of the visitor's choices to the server.
+ * @param {FlowsModel} model @param {Player} player @param {"time" | "zoom" | "probe"} what */
+function sendChoice(model, player, what) {
+  const choice = { [what]: choicesOf(player)[what] };
+  Object.assign(model, choice);
+  // The view takes the rounded numbers, so that it is just what the link will give.
+  if (what !== "time") Object.assign(player.view, choice);
+  if (what !== "probe") player.requestDraw();
+}
+
+/** The listeners by which a live player asks the server for each piece of its flows.
+ * @param {FlowsModel} model @param {() => Player} player */
 function liveListeners(model, player) {
-  /** @type {number[][]} */
+  /** The drags since the last request, each x₀, y₀, x₁, y₁. @type {number[][]} */
   let strokes = [];
   let quietUntil = 0;
-  model.on("msg:custom", ({ reel, wait }) => {
+  model.on("msg:custom", ({ film_data, wait }) => {
     quietUntil = performance.now() + 1000 * (wait ?? 0);
-    if (reel) player().enqueue(readReel(reel));
+    if (film_data) player().enqueue(readFilmData(film_data));
   });
   return {
     /** @param {Point} from @param {Point} to */
     dragged: (from, to) => {
       if (player().playing) strokes.push([...from, ...to]);
     },
-    hungry: () => {
+    needsData: () => {
       if (performance.now() < quietUntil) return;
       model.send_msg({ strokes, speed: Number(player().speed.value) });
-      [strokes, quietUntil] = [[], performance.now() + ANSWER];
+      strokes = [];
+      quietUntil = performance.now() + ASK_AGAIN;
     },
   };
+}
+
+/** The listener by which a player moves the time cursor on the energy's chart.
+ * @param {FlowsModel} model @param {() => Player} player */
+function cursorListeners(model, player) {
+  /** @type {{location: number} | null} */
+  let cursor = null;
+  let movedAt = 0;
+
+  function moveCursor() {
+    if (cursor && player().playing && performance.now() < movedAt + CURSOR_REST) return;
+    movedAt = performance.now();
+    cursor ??= model.document?.get_model_by_name("time_cursor");
+    if (cursor) cursor.location = player().view.time;
+  }
+
+  const search = setInterval(() => {
+    moveCursor();
+    if (cursor) clearInterval(search);
+  }, CHART_SEARCH);
+  model.on("remove", () => clearInterval(search));
+  return { drawn: moveCursor };
+}
+
+/** Has the player follow the model's parameters, from now on.
+ * @param {FlowsModel} model @param {Player} player */
+function followModel(model, player) {
+  function followProbeAndZoom() {
+    const { probe, zoom } = choicesOf(player);
+    const probeDiffers = model.probe.join() !== probe.join();
+    const zoomDiffers = model.zoom.join() !== zoom.join();
+    if (probeDiffers) player.view.probe = /** @type {Point} */ (model.probe);
+    if (zoomDiffers) player.view.zoom = /** @type {Zoom} */ (model.zoom);
+    if (probeDiffers || zoomDiffers) player.requestDraw();
+  }
+
+  function followVerdicts() {
+    player.stage.verdicts = model.verdicts;
+    player.requestDraw();
+  }
+
+  function followTime() {
+    if (model.time === choicesOf(player).time) return;
+    player.setPlaying(false);
+    player.seek(model.time);
+  }
+
+  function followFilmData() {
+    if (model.film_data?.byteLength) player.load(readFilmData(model.film_data));
+  }
+
+  model.on(["probe", "zoom"], followProbeAndZoom);
+  model.on("verdicts", followVerdicts);
+  model.on("time", followTime);
+  model.on("film_data", followFilmData);
+  followProbeAndZoom();
+  followVerdicts();
+  followTime();
+  followFilmData();
+}
+
+/** Before frame.js reloads a page that has lost its server, the player adds its choices to the link.
+ * @param {FlowsModel} model @param {Player} player */
+function keepChoicesOverReload(model, player) {
+  /** @param {Event} event */
+  function addChoices(event) {
+    const parameters = /** @type {CustomEvent} */ (event).detail;
+    const { time, probe, zoom } = choicesOf(player);
+    if (!model.live) {
+      parameters.time = `${time ?? ""}`;
+      parameters.probe = probe.join();
+    }
+    parameters.zoom = zoom.join();
+  }
+  addEventListener("sns-leaving", addChoices);
+  model.on("remove", () => removeEventListener("sns-leaving", addChoices));
 }
 
 /** @param {FlowsRendering} rendering */
 export function render({ model, el }) {
   el.innerHTML = model.markup;
   find(el, ".toolbar").append(model.get_child("choices"));
-  /** @type {{location: number} | null} */
-  let cursor = null;
-  let cursorMoved = 0;
-  const moveCursor = () => {
-    if (cursor && player.playing && performance.now() < cursorMoved + CURSOR) return true;
-    cursorMoved = performance.now();
-    cursor ??= model.document?.get_model_by_name("time_cursor");
-    if (cursor) cursor.location = player.sight.time;
-    return Boolean(cursor);
-  };
+  const makeListeners = model.live ? liveListeners : cursorListeners;
   /** @type {Player} */
   const player = new Player(find(el, ".player"), {
-    settled: (what) => {
-      const chosen = { [what]: choices(player)[what] };
-      Object.assign(model, chosen);
-      if (what !== "time") Object.assign(player.sight, chosen); // just what the link will give
-      if (what !== "probe") player.request();
-    },
-    ...(model.live ? liveListeners(model, () => player) : { drawn: moveCursor }),
+    chosen: (what) => sendChoice(model, player, what),
+    ...makeListeners(model, () => player),
   });
-  const awaitChart = setInterval(
-    () => (model.live || moveCursor()) && clearInterval(awaitChart),
-    250,
-  );
-
-  const look = () => {
-    const { probe, zoom } = choices(player);
-    if (`${[model.probe, model.zoom]}` === `${[probe, zoom]}`) return;
-    if (`${model.probe}` !== `${probe}`) player.sight.probe = /** @type {Point} */ (model.probe);
-    if (`${model.zoom}` !== `${zoom}`) player.sight.zoom = /** @type {Zoom} */ (model.zoom);
-    player.request();
-  };
-  const judge = () => {
-    player.stage.verdicts = model.verdicts;
-    player.request();
-  };
-  const seek = () => {
-    if (model.time === choices(player).time) return;
-    player.setPlaying(false);
-    player.seek(model.time);
-  };
-  const load = () => model.reel?.byteLength && player.load(readReel(model.reel));
-  model.on(["probe", "zoom"], look);
-  model.on("verdicts", judge);
-  model.on("time", seek);
-  model.on("reel", load);
-  for (const follow of [look, judge, seek, load]) follow();
+  followModel(model, player);
   if (model.live) player.setPlaying(true);
-
-  /** @param {Event} event */
-  const leaving = (event) => {
-    const made = Object.entries(choices(player)).filter(([name]) => !model.live || name === "zoom");
-    const { detail } = /** @type {CustomEvent} */ (event);
-    for (const [name, value] of made) detail[name] = `${value ?? ""}`;
-  };
-  addEventListener("sns-leaving", leaving);
-  model.on("remove", () => {
-    player.close();
-    clearInterval(awaitChart);
-    removeEventListener("sns-leaving", leaving);
-  });
+  keepChoicesOverReload(model, player);
+  model.on("remove", () => player.close());
 }

@@ -1,3 +1,5 @@
+// The script of Layout in widgets/layout.py: it puts each widget into its slot.
+
 /** @param {Rendering<{names: string[], arrangement: Record<string, number>}>} rendering */
 export function render({ model, el, view }) {
   el.innerHTML = model.markup;

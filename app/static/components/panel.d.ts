@@ -15,6 +15,18 @@ interface Rendering<Parameters, Message = never> {
   view: { compute_layout(): void };
 }
 
+/** What the scripts of PageFrame get. */
+type FrameRendering = Rendering<
+  {
+    tab: string;
+    badge: string;
+    opening: string;
+    address: { search?: string; entry?: boolean };
+    visited: object;
+  },
+  string
+>;
+
 /** The little of a Bokeh document that the player touches. */
 interface BokehDocument {
   get_model_by_name(name: string): { location: number } | null;

@@ -1,3 +1,5 @@
+// The script of Text in widgets/text.py: it shows the markup.
+
 /** @param {Rendering<{}>} rendering */
 export function render({ model, el }) {
   const show = () => {

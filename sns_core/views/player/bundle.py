@@ -7,21 +7,30 @@ PLAYER = Path(__file__).with_name("browser")
 _IMPORT = re.compile(r'^import \{[^}]*\} from "([^"]+)";\n', re.M)
 
 
-def bundled(entry: Path) -> str:
-    """The module, after all that it imports. Their top-level names must differ.
+def _imported_file(importer: Path, name: str) -> Path:
+    """The file that `importer` means by the name in one of its import statements.
 
-    The player's modules are found by their names alone: an installed dashboard has another path to
-    them than the checkout has.
+    An installed dashboard has another path to the player than the checkout has, so only the part of
+    a name that lies within the player's folder is used.
+    """
+    _, is_the_players, within = name.partition("/player/browser/")
+    file = PLAYER / within if is_the_players else importer.parent / name
+    return file.resolve()
+
+
+def bundled(entry: Path) -> str:
+    """The text of a module, after that of all modules that it imports.
+
+    They then share one scope, so their top-level names must differ.
     """
     sources: dict[Path, str] = {}
 
     def add(file: Path) -> None:
         text = file.read_text("utf-8")
         for name in _IMPORT.findall(text):
-            inside = name.partition("/player/browser/")[2]
-            other = PLAYER / inside if inside else file.parent / name
-            if other not in sources:
-                add(other)
+            imported = _imported_file(file, name)
+            if imported not in sources:
+                add(imported)
         sources[file] = _IMPORT.sub("", text)
 
     add(entry)

@@ -1,6 +1,7 @@
-"""A reel: all that the player draws, as one string of bytes. player/film_data.js reads it.
+"""Film data: all that the player draws, as one string of bytes.
 
-It is the length of a JSON header as 4 bytes, the header, and arrays that the header points to.
+The bytes are the length of a JSON header (4 bytes), the header, and the arrays that it points to.
+browser/numerics/film_data.js reads them, and browser/types.d.ts describes the header.
 """
 
 import hashlib
@@ -13,7 +14,7 @@ from ...analysis.stats.overview import RunOverview
 from ...arrays import Array
 from ...noise import NOISES
 from ..colours import COLOUR_MAPS, Scale
-from ..geometry.flow_layout import FlowLayout
+from ..geometry.flow_layout import Cell, FlowLayout
 from ..geometry.frames import Frames, StreamFrames, ripple
 from ..geometry.overlays import (
     Stirring,
@@ -29,58 +30,71 @@ from ..geometry.streamlines import EDDY_LEVELS, MAIN_LEVELS, PIXELS
 
 Header = dict[str, Any]
 STEPS_A_SECOND = 25.6  # at which the default run plays in 20 s
+MOST_SERIES_TIMES = 4097  # a caption needs no more
+_LARGEST_INT16 = 32767
 
 
 class FilmData:
-    """Takes arrays, each once, and gives the header's words for them."""
+    """Collects the arrays of a film, and `packed` joins them with a header.
+
+    Each other method adds some arrays, and gives the part of the header that points to them.
+    """
 
     def __init__(self) -> None:
-        self._places: dict[bytes, int] = {}
+        self._offsets: dict[bytes, int] = {}  # by an array's digest
         self._body = bytearray()
 
     def array(self, values: Array, dtype: str = "float32") -> Header:
-        """Where these numbers are."""
+        """Add an array, flattened. Equal arrays are stored once."""
         content = np.ascontiguousarray(values, np.dtype(dtype).newbyteorder("<")).tobytes()
-        if (digest := hashlib.blake2s(content).digest()) not in self._places:
-            self._places[digest] = len(self._body)
-            self._body += content + bytes(-len(content) % 8)
-        return {"dtype": dtype, "offset": self._places[digest], "length": int(np.size(values))}
+        digest = hashlib.blake2s(content).digest()
+        if digest not in self._offsets:
+            self._offsets[digest] = len(self._body)
+            padding = bytes(-len(content) % 8)  # JavaScript's typed arrays must be aligned
+            self._body += content + padding
+        return {"dtype": dtype, "offset": self._offsets[digest], "length": int(np.size(values))}
 
-    def clip(self, film: Frames, times: Array) -> Header:
-        """A film's first frames, for these times, in 16 bits.
+    def clip(self, frames: Frames, times: Array) -> Header:
+        """Add a clip: the first frames of a field, one for each of these times, in 16 bits.
 
-        A value is its number times a scale of its frame and a scale of its place. So a high
-        coefficient, and a flow that has decayed, keep their digits. A failed frame's scale is NaN.
-        A root would halve the digits, so what stands under one gets 32 bits.
+        values[frame, place] = numbers[frame, place] · ofFrame[frame] · ofPlace[place], where a
+        place is a coefficient or a node. So a high coefficient, and a flow that has decayed, keep
+        their digits. ofFrame is NaN for a frame that has failed.
         """
-        kind, values = film.coded()
+        kind, values = frames.coded()
         values = values[: len(times)]
         flat = values.reshape(len(values), -1)
         of_frame = abs(flat).max(axis=1).astype(np.float32)
         relative = np.nan_to_num(flat / np.where(of_frame > 0, of_frame, 1)[:, None])
-        of_place = abs(relative).max(axis=0).astype(np.float32) / np.float32(32767)
-        numbers, whole = relative / np.where(of_place > 1e-30, of_place, 1), kind != "root"
+        of_place = abs(relative).max(axis=0).astype(np.float32) / np.float32(_LARGEST_INT16)
+        numbers = relative / np.where(of_place > 1e-30, of_place, 1)
+        if kind == "root":  # the browser takes a square root, which would halve the digits
+            numbers_dtype = "float32"
+        else:
+            numbers_dtype = "int16"
+            numbers = np.rint(numbers)
+        # Only streamlines need the ripples. Zero times ofFrame keeps a failed frame's NaN.
+        ripples = ripple(frames.series, values) if kind == "stream" else 0 * of_frame
         return {
             "kind": kind,
             "side": values.shape[-1],
-            "periodic": film.series.periodic,
+            "periodic": frames.series.periodic,
             "times": self.array(times, "float64"),
-            "numbers": self.array(np.rint(numbers), "int16") if whole else self.array(numbers),
+            "numbers": self.array(numbers, numbers_dtype),
             "ofFrame": self.array(of_frame),
             "ofPlace": self.array(of_place),
-            "ripples": self.array(
-                ripple(film.series, values) if kind == "stream" else 0 * of_frame
-            ),
+            "ripples": self.array(ripples),
         }
 
     def series(self, times: Array, columns: dict[str, Array]) -> Header:
-        """Some numbers over time, thinned to what a caption needs."""
-        some = np.unique(np.linspace(0, len(times) - 1, min(len(times), 4097)).round().astype(int))
-        arrays = {name: self.array(values[some]) for name, values in columns.items()}
-        return arrays | {"times": self.array(times[some], "float64")}
+        """Add some arrays (time,) for a caption, thinned to MOST_SERIES_TIMES."""
+        count = min(len(times), MOST_SERIES_TIMES)
+        kept = np.unique(np.linspace(0, len(times) - 1, count).round().astype(int))
+        arrays = {name: self.array(values[kept]) for name, values in columns.items()}
+        return arrays | {"times": self.array(times[kept], "float64")}
 
     def stirring(self, noise: Stirring | None) -> Header | None:
-        """The motion of a noise that carries the fluid."""
+        """Add the motion of a noise that carries the fluid. None stands for any other noise."""
         if noise is None:
             return None
         return {
@@ -92,7 +106,7 @@ class FilmData:
         }
 
     def panel(self, settings: dict[str, Any], scale: Scale | None, lattice: bool) -> Header:
-        """What a panel has beside its clips."""
+        """Add a panel's colours, lid and lattice. Without a `scale` the panel is an empty one."""
         noise = NOISES[settings["noise"]]
         header = {name: getattr(noise, name) for name in ("name", "label", "gist", "colour")}
         if scale is None:
@@ -105,75 +119,108 @@ class FilmData:
         }
 
     def packed(self, **header: Any) -> bytes:
-        """The whole reel."""
+        """The bytes of the whole film: a header with these entries, and all arrays added so far."""
         levels = {"main": MAIN_LEVELS.tolist(), "eddies": EDDY_LEVELS.tolist()}
         text = json.dumps(header | {"pixels": PIXELS, "levels": levels}, allow_nan=False).encode()
-        text += b" " * (-(len(text) + 4) % 8)
+        text += b" " * (-(len(text) + 4) % 8)  # so that the arrays after the header are aligned
         return len(text).to_bytes(4, "little") + text + bytes(self._body)
 
 
-def _clip(reel: FilmData, show: FlowLayout, source: RunOverview, film: Frames) -> Header:
-    replayed = any(source is replay for replay in show.replays.values())
-    return reel.clip(film, source.snapshots[: None if replayed else show.reached() + 1])
+def _clip(data: FilmData, layout: FlowLayout, source: RunOverview, frames: Frames) -> Header:
+    """Add the clip of a replay whole, or that of a run as far as all runs have come."""
+    if any(source is replay for replay in layout.replays.values()):
+        return data.clip(frames, source.snapshots)
+    return data.clip(frames, source.snapshots[: layout.reached() + 1])
 
 
-def _tracers(reel: FilmData, show: FlowLayout, noise: str, clip: Header | None) -> Header:
-    """What moves them: the path's flow, and the noise if it carries. Nothing if that is unknown."""
-    run, source, carried = show.runs[noise], (show.replays or show.runs)[noise], None
+def _tracers(data: FilmData, layout: FlowLayout, noise: str, flow: Header | None) -> Header:
+    """Add what moves a panel's tracers: the path's flow, and the noise if that carries the fluid.
+
+    `flow` is the clip of the path's flow, if the panel has it already. The header is empty if the
+    noise's increments cannot be known.
+    """
+    run = layout.runs[noise]
+    source = (layout.replays or layout.runs)[noise]
+    noise_motion = None
     if NOISES[noise].carries:
         try:
-            number, model = path_number(run, show.path), model_of(run)
-            small = source.small_scales(show.path) if model.noise.relaxation else None
+            number = path_number(run, layout.path)
+            model = model_of(run)
+            small = source.small_scales(layout.path) if model.noise.relaxation else None
         except ValueError:
             return {}
-        carried = stirring(model, model.increments([number])[0])
+        noise_motion = stirring(model, model.increments([number])[0])
         if model.noise.relaxation or model.noise.drifts:
-            whole = carrying_flow(model, source.flow(show.path), small)
-            clip = _clip(reel, show, source, StreamFrames(whole, run.series))
-    flow = clip or _clip(reel, show, source, FIELDS["path"].film(source, None, show.path))
-    return {"flow": flow, "stirring": reel.stirring(carried)}
+            carrying = carrying_flow(model, source.flow(layout.path), small)
+            flow = _clip(data, layout, source, StreamFrames(carrying, run.series))
+    if flow is None:
+        flow = _clip(data, layout, source, FIELDS["path"].film(source, None, layout.path))
+    return {"flow": flow, "stirring": data.stirring(noise_motion)}
 
 
-def _energy(reel: FilmData, run: RunOverview) -> Header:
-    """For the line above a panel."""
+def _energy(data: FilmData, run: RunOverview) -> Header:
+    """Add the energy's statistics for the caption above a panel, if the result has the energy."""
     if "energy" not in run.result:
         return {}
     columns = {name: getattr(run.energy, name) for name in ("mean", "error", "paths")}
-    columns |= {"median": run.energy_quantiles["median"]} if run.skewed else {}
-    return {"energy": reel.series(run.time, columns), "failed": run.failed}
+    if run.skewed:
+        columns["median"] = run.energy_quantiles["median"]
+    return {"energy": data.series(run.time, columns), "failed": run.failed}
 
 
-def _row(reel: FilmData, show: FlowLayout, name: str) -> Header:
-    field, cells, panels = FIELDS[name], show.row(name), []
-    for noise in show.noises:
-        if noise not in cells:
-            panels.append(reel.panel({"noise": noise}, None, False))
-            continue
-        run, (source, film, scale) = show.runs[noise], cells[noise]
-        panel = reel.panel(run.settings, scale, show.lattice) | _energy(reel, run)
-        panel["clip"] = clip = _clip(reel, show, source, film)
-        if clip["kind"] in ("stream", "velocity") and (pinned := show.film(name, noise, show.pins)):
-            panel["pinned"] = reel.clip(pinned, show.pins[noise].snapshots)
-        if field.of_a_path:
-            panel |= _tracers(reel, show, noise, clip if name == "path" else None)
-        panels.append(panel)
-    quantity = field.caption(any(run.spectral for run in show.runs.values()))
+def _panel(data: FilmData, layout: FlowLayout, name: str, noise: str, cell: Cell) -> Header:
+    """Add the panel that shows the field of this name under one noise."""
+    run = layout.runs[noise]
+    source, frames, scale = cell
+    panel = data.panel(run.settings, scale, layout.lattice) | _energy(data, run)
+    clip = _clip(data, layout, source, frames)
+    panel["clip"] = clip
+    if clip["kind"] in ("stream", "velocity"):  # a pinned run shows only as its streamlines
+        pinned = layout.film(name, noise, layout.pins)
+        if pinned is not None:
+            panel["pinned"] = data.clip(pinned, layout.pins[noise].snapshots)
+    if FIELDS[name].of_a_path:
+        panel |= _tracers(data, layout, noise, clip if name == "path" else None)
+    return panel
+
+
+def _row(data: FilmData, layout: FlowLayout, name: str) -> Header:
+    """Add the row of the field of this name, with a panel for each noise."""
+    field = FIELDS[name]
+    cells = layout.row(name)
+    panels = []
+    for noise in layout.noises:
+        if noise in cells:
+            panels.append(_panel(data, layout, name, noise, cells[noise]))
+        else:
+            panels.append(data.panel({"noise": noise}, scale=None, lattice=False))
+    quantity = field.caption(any(run.spectral for run in layout.runs.values()))
     return {"label": field.label, "quantity": quantity, "panels": panels}
 
 
 def playing_rate(settings: dict[str, Any]) -> float:
-    """The flow's time in a second. A run plays for 4 to 20 s, and an extended one goes on so."""
-    lap = settings.get("extended_from") or settings["end_time"]
-    seconds = settings["steps"] * lap / settings["end_time"] / STEPS_A_SECOND
-    return float(lap / min(max(seconds, 4), 20))
+    """How much of the flow's time is played in a second.
+
+    A run plays for 4 to 20 s. An extended run keeps the rate that it had before it was extended.
+    """
+    first_end = settings.get("extended_from") or settings["end_time"]
+    seconds = settings["steps"] * first_end / settings["end_time"] / STEPS_A_SECOND
+    return float(first_end / min(max(seconds, 4), 20))
 
 
-def reel_of(show: FlowLayout) -> bytes:
-    """The reel of these runs, as far as all have come."""
-    reel, times = FilmData(), {"start": 0.0, "reached": 0.0, "end": 1.0, "rate": 1.0}
-    if run := next(iter(show.runs.values()), None):
-        start, reached, end = run.snapshots[[0, show.reached(), -1]].tolist()
-        rate = playing_rate(run.settings)
-        times = {"start": start, "reached": reached, "end": end, "rate": rate}
-    rows = [_row(reel, show, name) for name in show.fields]
-    return reel.packed(rows=rows, shared=show.shared, placeholder=show.placeholder, **times)
+def _timing(layout: FlowLayout) -> Header:
+    """The film's first and last time, the time that all runs have reached, and its rate."""
+    if not layout.runs:
+        return {"start": 0.0, "reached": 0.0, "end": 1.0, "rate": 1.0}
+    run = next(iter(layout.runs.values()))
+    start, reached, end = run.snapshots[[0, layout.reached(), -1]].tolist()
+    return {"start": start, "reached": reached, "end": end, "rate": playing_rate(run.settings)}
+
+
+def film_data_of(layout: FlowLayout) -> bytes:
+    """The packed film data of a layout, as far as all of its runs have come."""
+    data = FilmData()
+    rows = [_row(data, layout, name) for name in layout.fields]
+    return data.packed(
+        rows=rows, shared=layout.shared, placeholder=layout.placeholder, **_timing(layout)
+    )

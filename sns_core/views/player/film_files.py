@@ -1,4 +1,4 @@
-"""`film`: a page that plays by itself, the same in a notebook cell, and videos for slides."""
+"""`film`: a page that plays by itself, on disk or in a notebook cell, and videos for slides."""
 
 import base64
 import math
@@ -22,72 +22,84 @@ from ..geometry.flow_layout import FlowLayout
 from ..geometry.overlays import path_number
 from ..geometry.shown_fields import FIELDS, read_fields, read_path
 from .bundle import PLAYER, bundled
-from .film_data import reel_of
+from .film_data import film_data_of
 from .video import write_video
 
 ENDINGS = (".html", ".mp4", ".gif")
-ROOM = 440_000  # numbers in each flow, so that four make a page of under 5 MB
+MOST_NUMBERS = 440_000  # in each replay, so that four make a page of under 5 MB
 _TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(PLAYER), autoescape=True)
 
 
-def page_of(show: FlowLayout) -> str:
-    """One HTML page, which asks for nothing else."""
-    settings = next(iter(show.runs.values())).settings
+def page_of(layout: FlowLayout) -> str:
+    """The film as one HTML page, which needs no other file and no server."""
+    settings = next(iter(layout.runs.values())).settings
     return _TEMPLATES.get_template("film.html").render(
         settings=settings,
-        show=show,
+        layout=layout,
         script=bundled(PLAYER / "film.js"),
-        reel=base64.b64encode(reel_of(show)).decode(),
+        film_data=base64.b64encode(film_data_of(layout)).decode(),
     )
 
 
 def film_file(file: str | os.PathLike[str]) -> Path:
-    """The path, if a film can be written there. Raises ValueError."""
-    if (path := Path(file).expanduser()).suffix.lower() not in ENDINGS:
+    """The Path of a file for a film. Raises ValueError if a film cannot be written there."""
+    path = Path(file).expanduser()
+    if path.suffix.lower() not in ENDINGS:
         raise refusal("file", str(file), f"has an unknown ending: use {', '.join(ENDINGS)}")
     check_destination(path)
     return path
 
 
-def write_film(show: FlowLayout, file: Path, ending: str) -> None:
-    """Write it in the format of one of the ENDINGS."""
+def write_film(layout: FlowLayout, file: Path, ending: str) -> None:
+    """Write a film in the format of one of the ENDINGS."""
     if ending == ".html":
-        file.write_text(page_of(show), "utf-8")
+        file.write_text(page_of(layout), "utf-8")
     else:
-        write_video(show, file, ending)
+        write_video(layout, file, ending)
 
 
 @dataclass(frozen=True, repr=False)
 class Player:
-    """Shows itself in a notebook."""
+    """A film as the output of a notebook cell."""
 
-    show: FlowLayout
+    layout: FlowLayout
 
     def _repr_html_(self) -> str:
-        return _TEMPLATES.get_template("cell.html").render(page=page_of(self.show))
+        return _TEMPLATES.get_template("cell.html").render(page=page_of(self.layout))
 
     def __repr__(self) -> str:
         return "<a film: show it in a notebook, or give views.film a file>"
 
 
+def _replay_settings(run: RunOverview, frames: int | None) -> Experiment | None:
+    """The settings of a run's replay, or None if the run has stored as many snapshots."""
+    experiment = Experiment(**run.settings)
+    if frames is None:
+        return replayed(experiment, MOST_FRAMES, MOST_NUMBERS)
+    return replayed(experiment, frames, math.inf)
+
+
+def _finished_replay(job: Job, run: RunOverview, path: int) -> RunOverview:
+    """Wait for a replay, and cut it to the run's times. Raises ValueError if it is another path."""
+    while not job.wait(0.1):  # in short waits, so that Ctrl-C is heard everywhere
+        pass
+    if job.error:
+        raise job.error
+    first, last = run.snapshots[[0, -1]]
+    replay = RunOverview(job.dataset().sel(snapshot=slice(first, last)))
+    if not replay.shows_path(run, path):
+        raise ValueError("its settings give another path here")
+    return replay
+
+
 def _replays_of(runs: Runs, path: int, frames: int | None, cache: Cache) -> Runs:
-    """The path on show with more snapshots, for each noise; none if that cannot be had for all."""
-    jobs, most = {}, (frames, math.inf) if frames else (MOST_FRAMES, ROOM)
+    """One path with more snapshots, for each noise. If any fails, this warns and gives none."""
+    jobs = {}
     try:
         for noise, run in runs.items():
-            if settings := replayed(Experiment(**run.settings), *most):
+            if settings := _replay_settings(run, frames):
                 jobs[noise] = Job(Replay(settings, path_number(run, path)), cache=cache, lazy=False)
-        found = {}
-        for noise, job in jobs.items():
-            while not job.wait(0.1):  # in short waits, so that Ctrl-C is heard everywhere
-                pass
-            if job.error:
-                raise job.error
-            first, last = runs[noise].snapshots[[0, -1]]
-            found[noise] = RunOverview(job.dataset().sel(snapshot=slice(first, last)))
-            if not found[noise].shows_path(runs[noise], path):
-                raise ValueError("its settings give another path here")
-        return found
+        return {noise: _finished_replay(job, runs[noise], path) for noise, job in jobs.items()}
     except ValueError as error:
         warn(f"The film has only the stored snapshots. The path was not computed again: {error}.")
         return {}
@@ -96,11 +108,11 @@ def _replays_of(runs: Runs, path: int, frames: int | None, cache: Cache) -> Runs
             job.cancel()
 
 
-def with_replays(show: FlowLayout, frames: int | None = None, cache: Cache = True) -> FlowLayout:
-    """The same, with its path computed again if a field shows that."""
-    if not show.of_a_path:
-        return show
-    return show._replace(replays=_replays_of(show.runs, show.path, frames, cache))
+def with_replays(layout: FlowLayout, frames: int | None = None, cache: Cache = True) -> FlowLayout:
+    """The layout with replays of its path, if one of its fields shows a single path."""
+    if not layout.of_a_path:
+        return layout
+    return layout._replace(replays=_replays_of(layout.runs, layout.path, frames, cache))
 
 
 def film(
@@ -128,17 +140,19 @@ def film(
     cache : bool or folder
         As for `run`.
     """
-    runs, fields, place = overviews(result), read_fields(field), read_path(path, result)
+    runs = overviews(result)
+    fields = read_fields(field)
+    place = read_path(path, result)
     count = None if frames is None else read_count("frames", frames)
     if count is not None and count < 1:
         raise refusal("frames", frames, "is out of range: choose 1 or more")
     file = None if file is None else film_file(file)
     for name in fields:  # what cannot be drawn is refused before anything is computed
         FIELDS[name].film(next(iter(runs.values())), runs.get("none"), place)
-    show = FlowLayout(list(runs), fields, place, bool(shared), bool(lattice), runs)
-    show = with_replays(show, count, cache)
+    layout = FlowLayout(list(runs), fields, place, bool(shared), bool(lattice), runs)
+    layout = with_replays(layout, count, cache)
     if file is None:
-        return Player(show)
+        return Player(layout)
     with replacing(file) as temporary:
-        write_film(show, temporary, file.suffix.lower())
+        write_film(layout, temporary, file.suffix.lower())
     return file

@@ -2,65 +2,106 @@
 
 import contextlib
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import holoviews as hv
 import imageio_ffmpeg
 import numpy as np
 
+from ...arrays import Array
 from ..charts.flow import Stills
 from ..geometry.flow_layout import FlowLayout
 from ..matplotlib import render
 from .film_data import playing_rate
 
-# The most frames a second, the dots an inch, and how FFmpeg is to code them.
-_FORMATS: dict[str, Any] = {
-    ".mp4": (26, 128, {"codec": "libx264", "quality": 7}, ["-movflags", "+faststart"]),
-    ".gif": (
-        13,
-        72,
-        {"codec": "gif", "pix_fmt_out": "pal8", "quality": None},
-        ["-vf", "split[a][b];[a]palettegen=64[p];[b][p]paletteuse=none"],
+
+class VideoFormat(NamedTuple):
+    """How one kind of file is drawn and encoded."""
+
+    most_frames_a_second: int
+    dots_an_inch: int
+    encoding: dict[str, Any]  # arguments of imageio_ffmpeg.write_frames
+    flags: list[str]  # for FFmpeg itself
+
+
+_FORMATS = {
+    ".mp4": VideoFormat(
+        most_frames_a_second=26,
+        dots_an_inch=128,
+        encoding={"codec": "libx264", "quality": 7},
+        flags=["-movflags", "+faststart", "-f", "mp4"],
+    ),
+    ".gif": VideoFormat(
+        most_frames_a_second=13,
+        dots_an_inch=72,
+        encoding={"codec": "gif", "pix_fmt_out": "pal8", "quality": None},
+        flags=["-vf", "split[a][b];[a]palettegen=64[p];[b][p]paletteuse=none", "-f", "gif"],
     ),
 }
 
 
-def write_video(show: FlowLayout, file: Path, ending: str) -> None:
-    """It plays as long as the player does. Raises OSError if the encoder fails."""
-    stills = Stills(show)
-    run = next(iter((show.replays or show.runs).values()))
-    times, (most, dots, coding, flags) = run.snapshots, _FORMATS[ending]
+def _frame_times(layout: FlowLayout, most_a_second: int) -> tuple[Array, float]:
+    """The times (frame,) that a video shows, and the seconds for which it plays."""
+    run = next(iter((layout.replays or layout.runs).values()))
+    times = run.snapshots
     seconds = max((times[-1] - times[0]) / playing_rate(run.settings), 1)
-    times = times[:: max(int(np.ceil((len(times) - 1) / seconds / most)), 1)]
+    stride = max(int(np.ceil((len(times) - 1) / seconds / most_a_second)), 1)
+    return times[::stride], seconds
 
-    places = [(name, noise) for name in show.fields for noise in show.noises]
-    first = [stills.panel(*place, times[-1], show.path) for place in places]
-    size = (2.5 + 0.5 * (not show.shared), 2.6)
-    figure: Any = render(hv.Layout(first).cols(len(show.noises)), size, (0.8, 0.4))
-    figure.set_dpi(dots)
-    figure.canvas.draw()
-    figure.set_layout_engine("none")  # so that nothing shifts from frame to frame
-    height, width = (n // 2 * 2 for n in np.shape(figure.canvas.buffer_rgba())[:2])
-    options = {"macro_block_size": 1, "output_params": [*flags, "-f", ending[1:]]} | coding
+
+class VideoFigure:
+    """A Matplotlib figure of all panels, which is laid out once and then drawn at each time."""
+
+    def __init__(self, layout: FlowLayout, time: float, dots_an_inch: int) -> None:
+        self._stills = Stills(layout)
+        self._path = layout.path
+        self._places = [(field, noise) for field in layout.fields for noise in layout.noises]
+        panels = [self._stills.panel(*place, time, layout.path) for place in self._places]
+        inches_across = 2.5 if layout.shared else 3.0  # with a colour bar for each panel
+        grid = hv.Layout(panels).cols(len(layout.noises))
+        self._figure: Any = render(grid, (inches_across, 2.6), (0.8, 0.4))
+        self._figure.set_dpi(dots_an_inch)
+        self._figure.canvas.draw()
+        self._figure.set_layout_engine("none")  # so that nothing shifts from frame to frame
+        rows, columns, _ = np.shape(self._figure.canvas.buffer_rgba())
+        # H.264 needs even sides.
+        self.height = rows // 2 * 2
+        self.width = columns // 2 * 2
+
+    def pixels_at(self, time: float) -> Array:
+        """The picture (height, width, RGBA) of the flows at a time."""
+        for axes, place in zip(self._figure.axes, self._places, strict=True):
+            # HoloViews would take several times as long to update the same three artists.
+            values, lines, title = self._stills.contents(*place, time, self._path)
+            axes.images[0].set_data(values[::-1])
+            axes.collections[0].set(
+                segments=[points for points, _, _ in lines],
+                color=[colour for _, colour, _ in lines],
+                linewidth=[width for _, _, width in lines],
+            )
+            axes.title.set_text(title)
+        self._figure.canvas.draw()
+        pixels = np.asarray(self._figure.canvas.buffer_rgba())
+        return np.ascontiguousarray(pixels[: self.height, : self.width])
+
+
+def write_video(layout: FlowLayout, file: Path, ending: str) -> None:
+    """Write a video that plays for as long as the player does. Raises OSError if FFmpeg fails."""
+    video_format = _FORMATS[ending]
+    times, seconds = _frame_times(layout, video_format.most_frames_a_second)
+    figure = VideoFigure(layout, times[-1], video_format.dots_an_inch)
     encoder = imageio_ffmpeg.write_frames(
-        str(file), (width, height), "rgba", fps=len(times) / seconds, **options
+        str(file),
+        (figure.width, figure.height),
+        "rgba",
+        fps=len(times) / seconds,
+        macro_block_size=1,
+        output_params=list(video_format.flags),
+        **video_format.encoding,
     )
     with contextlib.closing(encoder):
-        encoder.send(None)
+        encoder.send(None)  # starts FFmpeg
         for time in times:
-            for axes, place in zip(figure.axes, places, strict=True):
-                # HoloViews would take several times as long to update the same three artists.
-                values, parts, title = stills.contents(*place, time, show.path)
-                axes.images[0].set_data(values[::-1])
-                axes.collections[0].set(
-                    segments=[p for p, _, _ in parts],
-                    color=[c for _, c, _ in parts],
-                    linewidth=[w for _, _, w in parts],
-                )
-                axes.title.set_text(title)
-            figure.canvas.draw()
-            encoder.send(
-                np.ascontiguousarray(np.asarray(figure.canvas.buffer_rgba())[:height, :width])
-            )
+            encoder.send(figure.pixels_at(time))
     if not file.exists() or not file.stat().st_size:
         raise OSError(f"FFmpeg wrote no {ending} file: check the free space, or write .html")

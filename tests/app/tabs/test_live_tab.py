@@ -13,8 +13,8 @@ ENERGIES = "player.stage.panels.map(({data}) => data.energy.mean.at(-1))"
 def run_on(visitor, time):
     """Wait until the flows have come so much further."""
     visitor.page.locator("figure").first.wait_for()
-    until = visitor.player("player.sight.time") + time
-    while visitor.player("player.sight.time") < until:
+    until = visitor.player("player.view.time") + time
+    while visitor.player("player.view.time") < until:
         visitor.page.wait_for_timeout(20)
     return until
 
@@ -47,9 +47,9 @@ def test_sliders_and_drags_change_the_running_flows_and_it_stops_unwatched(visit
     hide = "Object.defineProperty(document, 'hidden', {value: true}) && 0"
     visitor.page.evaluate(hide)
     assert server.comes_to_rest()
-    reached = visitor.player("player.reel.reached + player.queue.length")
+    reached = visitor.player("player.film.reached + player.queue.length")
     visitor.page.wait_for_timeout(500)
-    assert visitor.player("player.reel.reached + player.queue.length") == reached
+    assert visitor.player("player.film.reached + player.queue.length") == reached
 
 
 @pytest.mark.slow

@@ -94,7 +94,7 @@ def test_hover_zoom_and_dye_need_no_server(watch):
     assert value == pytest.approx(np.hypot(*velocity_at(last, 0.3, 0.6).values), rel=0.02)
     visitor.page.mouse.wheel(0, -300)
     visitor.until("!document.querySelector('.unzoom').hidden")
-    left, bottom, side = visitor.player("player.sight.zoom")
+    left, bottom, side = visitor.player("player.view.zoom")
     centre = velocity_at(last, left + side / 2, bottom + side / 2).values
     assert visitor.pictures()[1, 48, 48] == pytest.approx(np.hypot(*centre), rel=1e-3)
     visitor.drag("none", (0.2, 0.5), (0.8, 0.5))
@@ -167,7 +167,7 @@ def test_they_go_the_way_in_which_the_solver_moves_a_small_vortex(watch):
 
 def test_keys_speed_loop_labels_and_rest(watch):
     visitor = watch(run(small()))
-    page, now = visitor.page, "document.querySelector('.player').player.sight.time"
+    page, now = visitor.page, "document.querySelector('.player').player.view.time"
     page.get_by_role("img", name="Additive. One path, coloured by speed").wait_for()
     page.get_by_role("application").focus()
     for key, time in (("Home", 0), ("ArrowRight", 1 / 16), ("End", 0.5), ("ArrowLeft", 7 / 16)):
@@ -195,5 +195,5 @@ def test_keys_speed_loop_labels_and_rest(watch):
     page.get_by_label("Speed", exact=True).select_option("4")
     second = """{ player.moveTo(0); player.setPlaying(true);
         for (let k = 0; k <= 10; k++) player.tick(1 + k / 20);
-        player.setPlaying(false); return player.sight.time }"""
+        player.setPlaying(false); return player.view.time }"""
     assert visitor.player(second) == pytest.approx(0.25)  # half a second, of a film of 4 s

@@ -1,17 +1,22 @@
 // Starts the player of film.html.
 
-import { find } from "./labels.js";
+import { find } from "./dom.js";
+import { readFilmData } from "./numerics/film_data.js";
 import { Player } from "./player.js";
-import { readReel } from "./numerics/film_data.js";
 
-const letters = atob(find(document, "#reel").textContent ?? "");
-const bytes = new Uint8Array(letters.length);
-for (let k = 0; k < bytes.length; k++) bytes[k] = letters.charCodeAt(k);
-const film = new Player(find(document, ".player"));
-film.load(readReel(bytes.buffer));
-if (!matchMedia("(prefers-reduced-motion: reduce)").matches) film.toggle();
+/** The bytes that a text in base 64 stands for. @param {string} text */
+function decodeBase64(text) {
+  const letters = atob(text);
+  const bytes = new Uint8Array(letters.length);
+  for (let k = 0; k < bytes.length; k++) bytes[k] = letters.charCodeAt(k);
+  return bytes.buffer;
+}
 
-// In a notebook's cell, the frame takes the film's height.
+const player = new Player(find(document, ".player"));
+player.load(readFilmData(decodeBase64(find(document, "#film-data").textContent ?? "")));
+if (!matchMedia("(prefers-reduced-motion: reduce)").matches) player.toggle();
+
+// In a notebook's cell, the iframe takes the film's height.
 new ResizeObserver(() => {
   window.frameElement?.setAttribute("height", `${document.documentElement.offsetHeight}`);
 }).observe(document.body);

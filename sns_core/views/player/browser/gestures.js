@@ -1,76 +1,104 @@
-// What the mouse and fingers do on a panel.
+// What the mouse and fingers do on a panel: tap, drag, pan, zoom and hover.
+//
+// A "point" is in the flow's unit square. A "position" is on the canvas, as shares of its width and
+// height, from the lower left. The two differ when the panel is zoomed.
 
 import { clamp } from "./numerics/film_data.js";
 
 /** @typedef {object} Handlers
- * @property {() => Zoom} zoom
+ * @property {() => Zoom} zoom Gives the square in view.
  * @property {(zoom: Zoom) => void} setZoom
  * @property {(point: Point) => void} tap
  * @property {(from: Point, to: Point) => void} drag
- * @property {(point: Point | null) => void} hover */
+ * @property {(point: Point | null) => void} hover Null when nothing is hovered over. */
 
-const SLACK = 4; // pixels that a tap may slip
+const TAP_SLIP = 4; // pixels that a pointer may move, and still tap
+const SMALLEST_SIDE = 0.02; // of the square in view
+const WHEEL_LINE = 30; // pixels, for a wheel that counts in lines
 
-/** The square of this side that has `point` at this share of its width and height.
- * @param {Point} point @param {Point} share @param {number} wanted @returns {Zoom} */
-function holding(point, share, wanted) {
-  const side = clamp(wanted, 0.02, 1);
-  const [left, bottom] = [0, 1].map((c) => clamp(point[c] - share[c] * side, 0, 1 - side));
+/** The square of about this side that shows `point` at `position`, kept inside the box.
+ * @param {Point} point @param {Point} position @param {number} wantedSide @returns {Zoom} */
+function zoomShowing(point, position, wantedSide) {
+  const side = clamp(wantedSide, SMALLEST_SIDE, 1);
+  const left = clamp(point[0] - position[0] * side, 0, 1 - side);
+  const bottom = clamp(point[1] - position[1] * side, 0, 1 - side);
   return [left, bottom, side];
 }
 
-/** A drag goes to `drag`, unless Shift or a second finger makes it pan.
+/** @param {Point} a @param {Point} b */
+function distance(a, b) {
+  return Math.hypot(a[0] - b[0], a[1] - b[1]);
+}
+
+/** @param {Point} a @param {Point} b @returns {Point} */
+function midpoint(a, b) {
+  return [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2];
+}
+
+/** Turns a canvas's pointer events into calls of the handlers. A drag goes to `drag`, unless Shift
+ * or a second finger makes it pan.
  * @param {HTMLElement} canvas @param {Handlers} on */
 export function listen(canvas, on) {
-  /** Each pointer's place, as a share of the canvas. @type {Map<number, Point>} */
-  const down = new Map();
-  let dragged = false;
+  /** The position of each pointer that is down, by its id. @type {Map<number, Point>} */
+  const pressed = new Map();
+  let isDrag = false;
 
   /** @param {MouseEvent} event @returns {Point} */
-  function share(event) {
+  function positionOf(event) {
     const box = canvas.getBoundingClientRect();
     return [(event.clientX - box.left) / box.width, (box.bottom - event.clientY) / box.height];
   }
 
-  /** @param {Point} at @returns {Point} */
-  function point(at) {
+  /** @param {Point} position @returns {Point} */
+  function pointAt(position) {
     const [left, bottom, side] = on.zoom();
-    return [clamp(left + at[0] * side, 0, 1), clamp(bottom + at[1] * side, 0, 1)];
+    return [clamp(left + position[0] * side, 0, 1), clamp(bottom + position[1] * side, 0, 1)];
   }
 
-  const apart = (/** @type {Point} */ a, /** @type {Point} */ b) =>
-    Math.hypot(a[0] - b[0], a[1] - b[1]);
+  const sideInView = () => on.zoom()[2];
+
+  /** Zooms and pans as one finger moves from `before` to `now`, while the `other` rests.
+   * @param {Point} before @param {Point} now @param {Point} other */
+  function pinch(before, now, other) {
+    const side = (sideInView() * distance(before, other)) / Math.max(distance(now, other), 0.01);
+    on.setZoom(zoomShowing(pointAt(midpoint(before, other)), midpoint(now, other), side));
+  }
 
   canvas.addEventListener("pointerdown", (event) => {
-    if (event.button) return;
-    down.set(event.pointerId, share(event));
-    dragged = down.size > 1;
+    if (event.button !== 0) return;
+    pressed.set(event.pointerId, positionOf(event));
+    isDrag = pressed.size > 1;
     canvas.setPointerCapture(event.pointerId);
   });
   canvas.addEventListener("pointermove", (event) => {
-    const [before, now] = [down.get(event.pointerId), share(event)];
-    on.hover(before ? null : point(now));
-    if (!before || (!dragged && apart(before, now) * canvas.clientWidth < SLACK)) return;
-    dragged = true;
-    const other = [...down].find(([id]) => id !== event.pointerId)?.[1];
-    down.set(event.pointerId, now);
-    if (other) {
-      /** @param {Point} at @returns {Point} */
-      const middle = (at) => [(at[0] + other[0]) / 2, (at[1] + other[1]) / 2];
-      const side = (on.zoom()[2] * apart(before, other)) / Math.max(apart(now, other), 0.01);
-      on.setZoom(holding(point(middle(before)), middle(now), side));
-    } else if (event.shiftKey) on.setZoom(holding(point(before), now, on.zoom()[2]));
-    else on.drag(point(before), point(now));
+    const before = pressed.get(event.pointerId);
+    const now = positionOf(event);
+    if (!before) {
+      on.hover(pointAt(now));
+      return;
+    }
+    on.hover(null);
+    if (!isDrag && distance(before, now) * canvas.clientWidth < TAP_SLIP) return;
+    isDrag = true;
+    pressed.set(event.pointerId, now);
+    const otherFinger = [...pressed].find(([id]) => id !== event.pointerId)?.[1];
+    if (otherFinger) pinch(before, now, otherFinger);
+    else if (event.shiftKey) on.setZoom(zoomShowing(pointAt(before), now, sideInView()));
+    else on.drag(pointAt(before), pointAt(now));
   });
   canvas.addEventListener("pointerup", (event) => {
-    if (down.delete(event.pointerId) && !dragged) on.tap(point(share(event)));
+    const wasPressed = pressed.delete(event.pointerId);
+    if (wasPressed && !isDrag) on.tap(pointAt(positionOf(event)));
   });
-  canvas.addEventListener("pointercancel", (event) => down.delete(event.pointerId));
+  canvas.addEventListener("pointercancel", (event) => pressed.delete(event.pointerId));
   canvas.addEventListener("pointerleave", () => on.hover(null));
   canvas.addEventListener("wheel", (event) => {
-    if (on.zoom()[2] === 1 && event.deltaY > 0) return; // the page scrolls instead
+    if (sideInView() === 1 && event.deltaY > 0) return; // the page scrolls instead
     event.preventDefault();
-    const factor = Math.exp(clamp(event.deltaY * (event.deltaMode ? 30 : 1), -300, 300) / 600);
-    on.setZoom(holding(point(share(event)), share(event), on.zoom()[2] * factor));
+    const inPixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL;
+    const pixels = inPixels ? event.deltaY : event.deltaY * WHEEL_LINE;
+    const factor = Math.exp(clamp(pixels, -300, 300) / 600);
+    const position = positionOf(event);
+    on.setZoom(zoomShowing(pointAt(position), position, sideInView() * factor));
   });
 }

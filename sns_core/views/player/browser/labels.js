@@ -1,63 +1,69 @@
-// The lines above a flow, and the colour bar below it.
+// The caption above a flow, and the colour bar below it.
 
-import { shade } from "./panel.js";
+import { find, write } from "./dom.js";
 import { nearest } from "./numerics/film_data.js";
+import { placeOnBar } from "./panel.js";
 
-/** @param {ParentNode} parent @param {string} selector */
-export function find(parent, selector) {
-  return /** @type {HTMLElement} */ (parent.querySelector(selector));
-}
+const GRADIENT_STOPS = 17; // colours in a bar's CSS gradient
 
-/** @param {HTMLElement} element @param {string} text */
-export function write(element, text) {
-  if (element.textContent !== text) element.textContent = text;
-}
-
-/** @param {number} value */
+/** A number with `count` significant digits, and a real minus sign. @param {number} value */
 export function digits(value, count = 3) {
   const tiny = value !== 0 && Math.abs(value) < 1e-3;
   const rounded = Number(value.toPrecision(count));
   return (tiny ? rounded.toExponential() : `${rounded}`).replace(/^-/, "−");
 }
 
-/** The mean, to the first digit of its error. @param {number} mean @param {number} error */
+/** "mean ± error", both to the error's first digit. An error that is tiny or NaN is left out.
+ * @param {number} mean @param {number} error */
 function withError(mean, error) {
   if (!(error > 1e-4 * mean)) return digits(mean);
-  const places = -Math.floor(Math.log10(error));
-  const after = Math.max(Math.floor(Math.log10(mean)) + places, 1);
-  if (places < 0 || places > 5) return `${mean.toExponential(after)} ± ${error.toExponential(0)}`;
-  return `${mean.toFixed(places)} ± ${error.toFixed(places)}`;
+  const decimals = -Math.floor(Math.log10(error));
+  if (decimals < 0 || decimals > 5) {
+    const mantissaDecimals = Math.max(Math.floor(Math.log10(mean)) + decimals, 1);
+    return `${mean.toExponential(mantissaDecimals)} ± ${error.toExponential(0)}`;
+  }
+  return `${mean.toFixed(decimals)} ± ${error.toFixed(decimals)}`;
 }
 
-/** @param {PanelData} data @param {number} time @param {boolean} roomy */
-export function energyLine({ energy, name }, time, roomy) {
-  const k = energy ? nearest(energy.times, time) : 0;
-  if (!energy?.paths[k]) return "";
+/** The caption's line on the energy at a time, or "" if no path has come so far.
+ * @param {PanelData} data @param {number} time @param {boolean} isWide Whether words fit. */
+export function energyLine({ energy, name }, time, isWide) {
+  if (!energy) return "";
+  const k = nearest(energy.times, time);
   const paths = energy.paths[k];
-  const parts = [`${roomy ? "energy" : "E"} ${withError(energy.mean[k], energy.error[k])}`];
+  if (!paths) return "";
+  const parts = [`${isWide ? "energy" : "E"} ${withError(energy.mean[k], energy.error[k])}`];
   if (energy.median) parts.push(`median ${digits(energy.median[k], 2)}`);
   if (name !== "none") parts.push(`${paths} ${paths > 1 ? "paths" : "path"}`);
   return parts.join(", ");
 }
 
-/** @param {HTMLElement} bar @param {PanelData | undefined} data @param {string} quantity
- * @param {boolean} allTicks */
+/** A tick of a colour bar. One at an end says that the colour stands for all values beyond it.
+ * @param {Scale} scale @param {number} value */
+function makeTick(scale, value) {
+  let sign = "";
+  if (value === scale.top) sign = "≥ ";
+  else if (value === scale.low && value !== 0) sign = "≤ ";
+  const tick = document.createElement("span");
+  tick.textContent = sign + digits(value);
+  tick.style.setProperty("--at", `${100 * placeOnBar(scale, value)}%`);
+  return tick;
+}
+
+/** Gives a colour bar the colours and ticks of a panel. Without a panel that has any, it is blank.
+ * @param {HTMLElement} bar @param {PanelData | undefined} data @param {string} quantity
+ * @param {boolean} allTicks Otherwise only the two ends get one. */
 export function fillBar(bar, data, quantity, allTicks) {
   const { scale, palette } = data ?? {};
   bar.classList.toggle("blank", !scale);
   if (!scale || !palette) return;
-  const stops = Array.from({ length: 17 }, (_, k) => {
-    const n = 4 * Math.round((k / 16) * (palette.length / 4 - 1));
-    return `rgb(${palette.subarray(n, n + 3)})`;
+  const lastColour = palette.length / 4 - 1; // the palette has four bytes for each
+  const stops = Array.from({ length: GRADIENT_STOPS }, (_, k) => {
+    const start = 4 * Math.round((k / (GRADIENT_STOPS - 1)) * lastColour);
+    return `rgb(${palette.subarray(start, start + 3)})`;
   });
   bar.style.setProperty("--colours", stops.join());
   write(find(bar, ".quantity"), quantity);
-  const ticks = (allTicks ? scale.ticks : [scale.low, scale.top]).map((value) => {
-    const tick = document.createElement("span");
-    const beyond = value === scale.top ? "≥ " : value === scale.low && value ? "≤ " : "";
-    tick.textContent = beyond + digits(value);
-    tick.style.setProperty("--at", `${100 * shade(scale, value)}%`);
-    return tick;
-  });
-  find(bar, ".ticks").replaceChildren(...ticks);
+  const values = allTicks ? scale.ticks : [scale.low, scale.top];
+  find(bar, ".ticks").replaceChildren(...values.map((value) => makeTick(scale, value)));
 }

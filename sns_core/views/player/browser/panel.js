@@ -1,244 +1,302 @@
 // One field under one noise, on a canvas.
+//
+// A line is an array x, y, x, y, …, and so is a set of points.
 
-import { colourField, Frames, sample, WHOLE } from "./numerics/fields.js";
+import { find, write } from "./dom.js";
+import { ClipSampler, colourField, sample, WHOLE } from "./numerics/fields.js";
 import { nearest } from "./numerics/film_data.js";
 import { streamlines } from "./numerics/streamlines.js";
 import { Particles } from "./numerics/tracers.js";
 
-const [INK, PINNED, DYE] = ["#1c2530", "#cc3399", "#e6194b"];
+const INK = "#1c2530";
+const FAINT_INK = `${INK}80`;
+const PINNED_COLOUR = "#cc3399";
+const DYE_COLOUR = "#e6194b";
 const SHADES = 4096; // even steps of the value, each with its colour
-const ROOM = 160; // square pixels that a tracer needs, so that a small flow is not covered
-
-/** @typedef {{time: number, zoom: Zoom, probe: Point | null, tracers: boolean}} Sight */
+const AREA_PER_TRACER = 160; // square pixels, so that tracers do not cover a small flow
 
 /** Where a value lies on the colour bar, from 0 to 1. @param {Scale} scale @param {number} value */
-export function shade({ low, top, knee }, value) {
+export function placeOnBar({ low, top, knee }, value) {
   const start = Math.asinh(low / knee);
   return (Math.asinh(value / knee) - start) / (Math.asinh(top / knee) - start);
 }
 
+/** The canvas's pixels for each pixel of the page. */
+export function pixelRatio() {
+  return Math.min(devicePixelRatio, 2);
+}
+
+/** @param {Zoom} zoom */
+function isZoomed([_left, _bottom, side]) {
+  return side < 1;
+}
+
+/** The arrowhead at the point after the k-th of a line, as a line of three points.
+ * @param {number[]} line @param {number} k @param {number} length */
+function arrowhead(line, k, length) {
+  const [x0, y0, x, y, x2, y2] = line.slice(2 * k, 2 * k + 6);
+  const factor = length / Math.hypot(x2 - x0, y2 - y0);
+  const dx = (x2 - x0) * factor;
+  const dy = (y2 - y0) * factor;
+  return [x - dx + dy / 2, y - dy - dx / 2, x, y, x - dx - dy / 2, y - dy + dx / 2];
+}
+
+/** Draws the colours, streamlines, tracers and dye of one flow. */
 export class Panel {
   particles = new Particles();
-  pixels = document.createElement("canvas");
+  /** Holds the colour field at one pixel for each sample, to be scaled onto the canvas. */
+  smallCanvas = document.createElement("canvas");
+  /** The RGBA colour of each of the SHADES. */
   colours = new Uint32Array(SHADES);
-  /** @type {Map<string, Frames>} */
-  frames = new Map();
-  /** The colour field last drawn. @type {Float32Array} */
+  /** @type {Map<string, ClipSampler>} */
+  samplers = new Map();
+  /** The colour field last drawn, by rows from the bottom. @type {Float32Array} */
   values = new Float32Array(0);
 
-  /** @param {HTMLElement} element @param {PanelData} data @param {FilmData} reel */
-  constructor(element, data, reel) {
+  /** @param {HTMLElement} element @param {PanelData} data @param {FilmData} film */
+  constructor(element, data, film) {
     this.element = element;
-    this.canvas = /** @type {HTMLCanvasElement} */ (element.querySelector("canvas"));
-    this.pen = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
-    this.lid = /** @type {HTMLElement} */ (element.querySelector(".lid"));
-    this.note = /** @type {HTMLElement} */ (element.querySelector(".note"));
-    this.probe = /** @type {HTMLElement} */ (element.querySelector(".probe"));
+    this.canvas = /** @type {HTMLCanvasElement} */ (find(element, "canvas"));
+    this.context = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
+    this.lid = find(element, ".lid");
+    this.note = find(element, ".note");
+    this.probe = find(element, ".probe");
     this.data = data;
-    this.reel = reel;
-    this.pixels.width = this.pixels.height = reel.pixels;
-    this.image = new ImageData(reel.pixels, reel.pixels);
+    this.film = film;
+    this.smallCanvas.width = film.pixels;
+    this.smallCanvas.height = film.pixels;
+    this.image = new ImageData(film.pixels, film.pixels);
   }
 
-  /** @param {PanelData} data @param {FilmData} reel */
-  load(data, reel) {
-    [this.data, this.reel] = [data, reel];
-    this.frames.clear();
+  /** Takes new data. The tracers and the dye stay. @param {PanelData} data @param {FilmData} film */
+  load(data, film) {
+    this.data = data;
+    this.film = film;
+    this.samplers.clear();
     this.element.classList.toggle("torus", Boolean(data.clip?.periodic));
     const { scale, palette } = data;
     if (!scale || !palette) return;
-    const words = new Uint32Array(palette.buffer, palette.byteOffset, palette.length / 4);
+    const rgba = new Uint32Array(palette.buffer, palette.byteOffset, palette.length / 4);
     for (let k = 0; k < SHADES; k++) {
       const value = scale.low + ((scale.top - scale.low) * k) / (SHADES - 1);
-      this.colours[k] = words[Math.round(shade(scale, value) * (words.length - 1))];
+      this.colours[k] = rgba[Math.round(placeOnBar(scale, value) * (rgba.length - 1))];
     }
   }
 
-  /** @param {Clip} clip @param {Zoom} zoom */
-  framesOf(clip, zoom) {
-    const key = `${clip.numbers.byteOffset} ${clip.ofFrame.byteOffset} ${zoom[2] < 1}`;
-    let frames = this.frames.get(key);
-    if (!frames || `${frames.zoom}` !== `${zoom}`)
-      frames = new Frames(clip, zoom, this.reel.pixels);
-    this.frames.set(key, frames);
-    return frames;
+  /** The sampler of a clip on a square. Each clip keeps two: the whole box, and the last zoom.
+   * @param {Clip} clip @param {Zoom} zoom */
+  samplerOf(clip, zoom) {
+    // Equal clips have their arrays at the same offsets, and so share a sampler.
+    const key = `${clip.numbers.byteOffset} ${clip.ofFrame.byteOffset} ${isZoomed(zoom)}`;
+    let sampler = this.samplers.get(key);
+    if (!sampler || sampler.zoom.join() !== zoom.join()) {
+      sampler = new ClipSampler(clip, zoom, this.film.pixels);
+      this.samplers.set(key, sampler);
+    }
+    return sampler;
   }
 
   /** The colour field at a point, in the nearest frame. @param {Point} point @param {number} time */
   valueAt([x, y], time) {
     const { clip } = this.data;
-    return clip ? colourField(sample(clip, nearest(clip.times, time), [x, y, 0], 1))[0] : NaN;
+    if (!clip) return NaN;
+    return colourField(sample(clip, nearest(clip.times, time), [x, y, 0], 1))[0];
   }
 
-  /** @param {number} from @param {number} to @param {boolean} tracers */
-  advance(from, to, tracers) {
+  /** Lets the flow carry the dye, and the tracers if asked, from one time to a later one.
+   * @param {number} from @param {number} to @param {boolean} withTracers */
+  advance(from, to, withTracers) {
     const { flow, stirring } = this.data;
-    if (flow) this.particles.advance(this.framesOf(flow, WHOLE), stirring, from, to, tracers);
+    if (flow) this.particles.advance(this.samplerOf(flow, WHOLE), stirring, from, to, withTracers);
   }
 
-  /** @param {Sight} sight */
-  draw(sight) {
-    const { canvas, pen, data } = this;
-    const { clip, scale, pinned } = data;
-    const { time, zoom } = sight;
-    this.placeProbe(sight);
-    pen.clearRect(0, 0, canvas.width, canvas.height);
-    this.lid.dataset.way = zoom[1] + zoom[2] < 0.999 ? "0" : `${Math.sign(data.lid ?? 0)}`;
-    this.lid.style.backgroundPositionX = `${((data.lid ?? 0) * time * this.width()) / zoom[2]}px`;
+  /** The canvas's width in the page's pixels. */
+  width() {
+    return this.canvas.width / pixelRatio();
+  }
+
+  /** @param {View} view */
+  draw(view) {
+    const { canvas, context, data } = this;
+    const { clip, scale } = data;
+    this.placeProbe(view);
+    this.moveLid(view);
+    context.clearRect(0, 0, canvas.width, canvas.height);
     if (!clip || !scale) {
       this.values = new Float32Array(0);
-      return this.say(this.reel.placeholder);
+      write(this.note, this.film.placeholder);
+      return;
     }
-    this.values = colourField(this.framesOf(clip, zoom).at(time));
-    if (Number.isNaN(this.values[0])) return this.say("no data: failed");
-    this.say(this.values.some((value) => value !== 0) ? "" : "zero everywhere");
-    this.paint(scale);
-    pen.lineJoin = "bevel";
-    if (data.lattice) this.drawLattice(data.lattice, zoom);
-    const moving = sight.tracers && Boolean(data.flow);
-    if (pinned && time <= pinned.times[pinned.times.length - 1]) {
-      const { main } = this.linesOf(pinned, pinned.times[nearest(pinned.times, time)], zoom);
-      this.stroke(main, PINNED, 1.3, [5, 4]);
+    this.values = colourField(this.samplerOf(clip, view.zoom).at(view.time));
+    if (Number.isNaN(this.values[0])) {
+      write(this.note, "no data: failed");
+      return;
     }
-    const { main, eddies } = this.linesOf(clip, time, zoom);
-    this.stroke(main, moving ? `${INK}80` : INK, 1);
-    this.stroke(eddies, moving ? `${INK}80` : INK, 0.6);
-    if (!moving) this.drawArrows([...main, ...eddies]);
-    if (data.flow) this.drawParticles(zoom, moving);
+    write(this.note, this.values.some((value) => value !== 0) ? "" : "zero everywhere");
+    this.drawColours(scale);
+    context.lineJoin = "bevel";
+    if (data.lattice) this.drawLattice(data.lattice, view.zoom);
+    if (data.pinned) this.drawPinned(data.pinned, view);
+    const withTracers = view.tracers && Boolean(data.flow);
+    this.drawStreamlines(clip, view, withTracers);
+    if (withTracers) this.drawTracers(view.zoom);
+    if (data.flow && this.particles.dyed > 0)
+      this.fillDots(this.particles.dye, DYE_COLOUR, view.zoom);
   }
 
-  /** In the page's pixels. */
-  width() {
-    return this.canvas.width / this.density();
+  /** The probe's marker lies over the canvas, so that moving it draws no flow. @param {View} view */
+  placeProbe({ probe, zoom: [left, bottom, side] }) {
+    if (!probe) {
+      this.probe.hidden = true;
+      return;
+    }
+    const x = (probe[0] - left) / side;
+    const y = (probe[1] - bottom) / side;
+    const isInView = Math.min(x, y) >= 0 && Math.max(x, y) <= 1;
+    this.probe.hidden = !(this.data.clip && isInView);
+    this.probe.style.left = `${100 * x}%`;
+    this.probe.style.bottom = `${100 * y}%`;
   }
 
-  density() {
-    return Math.min(devicePixelRatio, 2);
+  /** Slides the lid's pattern with the time, if the top wall is in view. @param {View} view */
+  moveLid({ time, zoom: [_left, bottom, side] }) {
+    const speed = this.data.lid ?? 0;
+    const showsTop = bottom + side >= 0.999;
+    this.lid.dataset.way = showsTop ? `${Math.sign(speed)}` : "0";
+    this.lid.style.backgroundPositionX = `${(speed * time * this.width()) / side}px`;
   }
 
-  /** @param {string} text */
-  say(text) {
-    if (this.note.textContent !== text) this.note.textContent = text;
-  }
-
-  /** @param {Scale} scale */
-  paint({ low, top }) {
-    const [count, factor] = [this.reel.pixels, (SHADES - 1) / (top - low)];
+  /** Paints `values` over the whole canvas. @param {Scale} scale */
+  drawColours({ low, top }) {
     const { values, colours } = this;
-    const words = new Uint32Array(this.image.data.buffer);
+    const count = this.film.pixels;
+    const shadesPerUnit = (SHADES - 1) / (top - low);
+    const rgba = new Uint32Array(this.image.data.buffer);
     for (let j = 0; j < count; j++) {
       for (let i = 0; i < count; i++) {
-        const k = Math.round((values[j * count + i] - low) * factor);
-        words[(count - 1 - j) * count + i] = colours[Math.min(Math.max(k, 0), SHADES - 1)];
+        const shade = Math.round((values[j * count + i] - low) * shadesPerUnit);
+        // An image's rows run from the top.
+        rgba[(count - 1 - j) * count + i] = colours[Math.min(Math.max(shade, 0), SHADES - 1)];
       }
     }
-    this.pixels.getContext("2d")?.putImageData(this.image, 0, 0);
+    this.smallCanvas.getContext("2d")?.putImageData(this.image, 0, 0);
     const size = this.canvas.width;
-    this.pen.drawImage(this.pixels, 0.5, 0.5, count - 1, count - 1, 0, 0, size, size);
+    // The outer samples lie on the edges of the square, so half of their pixels is cut off.
+    this.context.drawImage(this.smallCanvas, 0.5, 0.5, count - 1, count - 1, 0, 0, size, size);
   }
 
-  /** In the canvas's pixels. @param {Clip} clip @param {number} time @param {Zoom} zoom */
+  /** A clip's streamlines, in the canvas's pixels. A scalar field has none.
+   * @param {Clip} clip @param {number} time @param {Zoom} zoom */
   linesOf(clip, time, zoom) {
     if (clip.kind !== "stream" && clip.kind !== "velocity") return { main: [], eddies: [] };
-    const whole = this.framesOf(clip, WHOLE).at(time);
-    const found = streamlines(
-      whole,
-      zoom[2] < 1 ? this.framesOf(clip, zoom).at(time) : whole,
-      this.reel,
-    );
-    const [size, cell] = [this.canvas.width, this.canvas.width / (this.reel.pixels - 1)];
+    const whole = this.samplerOf(clip, WHOLE).at(time);
+    const inView = isZoomed(zoom) ? this.samplerOf(clip, zoom).at(time) : whole;
+    const found = streamlines(whole, inView, this.film);
+    const size = this.canvas.width;
+    const cell = size / (this.film.pixels - 1);
     for (const line of [...found.main, ...found.eddies]) {
-      for (let n = 0; n < line.length; n++)
-        line[n] = n % 2 ? size - line[n] * cell : line[n] * cell;
+      for (let n = 0; n < line.length; n += 2) {
+        line[n] *= cell;
+        line[n + 1] = size - line[n + 1] * cell;
+      }
     }
     return found;
   }
 
-  /** @param {number} x @param {number} y @param {Zoom} zoom @returns {Point} */
-  place(x, y, [left, bottom, side]) {
-    const size = this.canvas.width;
-    return [((x - left) / side) * size, (1 - (y - bottom) / side) * size];
+  /** Beside tracers the lines are faint, and need no arrows.
+   * @param {Clip} clip @param {View} view @param {boolean} withTracers */
+  drawStreamlines(clip, { time, zoom }, withTracers) {
+    const { main, eddies } = this.linesOf(clip, time, zoom);
+    const colour = withTracers ? FAINT_INK : INK;
+    this.stroke(main, colour, 1);
+    this.stroke(eddies, colour, 0.6);
+    if (!withTracers) this.drawArrows([...main, ...eddies]);
   }
 
-  /** @param {number[][]} lines @param {string} colour @param {number} width
-   * @param {number[]} dash */
-  stroke(lines, colour, width, dash = []) {
-    const { pen } = this;
-    [pen.strokeStyle, pen.lineWidth] = [colour, width * this.density()];
-    pen.setLineDash(dash);
-    pen.beginPath();
-    for (const line of lines) {
-      pen.moveTo(line[0], line[1]);
-      for (let n = 2; n < line.length; n += 2) pen.lineTo(line[n], line[n + 1]);
-    }
-    pen.stroke();
+  /** The dashed streamlines of a pinned run, up to its end. @param {Clip} pinned @param {View} view */
+  drawPinned(pinned, { time, zoom }) {
+    const { times } = pinned;
+    if (time > times[times.length - 1]) return;
+    const { main } = this.linesOf(pinned, times[nearest(times, time)], zoom);
+    this.stroke(main, PINNED_COLOUR, 1.3, [5, 4]);
   }
 
-  /** @param {Float32Array} points NaN ends a line. @param {Zoom} zoom */
+  /** The outlines of the noise's vortices. @param {Float32Array} points NaN ends a line.
+   * @param {Zoom} zoom */
   drawLattice(points, zoom) {
     /** @type {number[][]} */
     const lines = [[]];
     for (let n = 0; n < points.length; n += 2) {
       if (Number.isNaN(points[n])) lines.push([]);
-      else lines[lines.length - 1].push(...this.place(points[n], points[n + 1], zoom));
+      else lines[lines.length - 1].push(...this.onCanvas(points[n], points[n + 1], zoom));
     }
     this.stroke(lines, "#ffffffb0", 3);
     this.stroke(lines, this.data.colour, 1.2);
   }
 
-  /** @param {number[][]} lines */
+  /** Arrowheads along some lines: none on a short line, and more on a long one.
+   * @param {number[][]} lines */
   drawArrows(lines) {
     const heads = [];
     for (const [k, line] of lines.entries()) {
       const points = line.length / 2;
-      const count = Number(points > 30) + Math.floor(points / 165);
+      if (points <= 30) continue;
+      const count = 1 + Math.floor(points / 165);
       for (let m = 0; m < count; m++) {
-        const n = 2 * Math.floor(((m / count + 0.382 * k + 0.1) % 1) * (points - 3));
-        const [x, y, dx, dy] = [
-          line[n + 2],
-          line[n + 3],
-          line[n + 4] - line[n],
-          line[n + 5] - line[n + 1],
-        ];
-        const unit = (5 * this.density()) / Math.hypot(dx, dy);
-        const [a, b] = [dx * unit, dy * unit];
-        heads.push([x - a + b / 2, y - b - a / 2, x, y, x - a - b / 2, y - b + a / 2]);
+        // The golden section shifts each line's arrows, so that those of neighbours do not touch.
+        const along = (m / count + 0.382 * k + 0.1) % 1;
+        heads.push(arrowhead(line, Math.floor(along * (points - 3)), 5 * pixelRatio()));
       }
     }
     this.stroke(heads, INK, 1.5);
   }
 
-  /** @param {Zoom} zoom @param {boolean} withTracers */
-  drawParticles(zoom, withTracers) {
-    const { pen, particles } = this;
-    const { tracers, tails, dye } = particles;
-    const dot = 2.4 * this.density();
-    /** @param {Float64Array} points @param {string} colour */
-    const dots = (points, colour) => {
-      pen.fillStyle = colour;
-      for (let n = 0; n < points.length; n += 2) {
-        if (Number.isNaN(points[n])) continue;
-        const [x, y] = this.place(points[n], points[n + 1], zoom);
-        pen.fillRect(x - dot / 2, y - dot / 2, dot, dot);
-      }
-    };
-    if (withTracers) {
-      const streaks = [];
-      const some = tracers.subarray(0, 2 * Math.round(this.width() ** 2 / ROOM));
-      for (let n = 0; n < some.length; n += 2) {
-        const head = this.place(tracers[n], tracers[n + 1], zoom);
-        streaks.push([...this.place(tails[n], tails[n + 1], zoom), ...head]);
-      }
-      this.stroke(streaks, INK, 1);
-      dots(some, INK);
+  /** As many tracers as the canvas has room for, each a dot with a tail. @param {Zoom} zoom */
+  drawTracers(zoom) {
+    const { tails, tracers } = this.particles;
+    const shown = tracers.subarray(0, 2 * Math.round(this.width() ** 2 / AREA_PER_TRACER));
+    const streaks = [];
+    for (let n = 0; n < shown.length; n += 2) {
+      const tail = this.onCanvas(tails[n], tails[n + 1], zoom);
+      const head = this.onCanvas(shown[n], shown[n + 1], zoom);
+      streaks.push([...tail, ...head]);
     }
-    if (particles.dyed) dots(dye, DYE);
+    this.stroke(streaks, INK, 1);
+    this.fillDots(shown, INK, zoom);
   }
 
-  /** It lies over the canvas, so that moving it draws no flow. @param {Sight} sight */
-  placeProbe({ probe, zoom }) {
-    const [x, y] = probe?.map((z, c) => (z - zoom[c]) / zoom[2]) ?? [NaN, NaN];
-    this.probe.hidden = !(this.data.clip && Math.min(x, y) >= 0 && Math.max(x, y) <= 1);
-    Object.assign(this.probe.style, { left: `${100 * x}%`, bottom: `${100 * y}%` });
+  /** Where a point of the flow lies on the canvas, in its pixels from the upper left.
+   * @param {number} x @param {number} y @param {Zoom} zoom @returns {Point} */
+  onCanvas(x, y, [left, bottom, side]) {
+    const size = this.canvas.width;
+    return [((x - left) / side) * size, (1 - (y - bottom) / side) * size];
+  }
+
+  /** @param {number[][]} lines In the canvas's pixels. @param {string} colour
+   * @param {number} width In the page's pixels. @param {number[]} dash */
+  stroke(lines, colour, width, dash = []) {
+    const { context } = this;
+    context.strokeStyle = colour;
+    context.lineWidth = width * pixelRatio();
+    context.setLineDash(dash);
+    context.beginPath();
+    for (const line of lines) {
+      context.moveTo(line[0], line[1]);
+      for (let n = 2; n < line.length; n += 2) context.lineTo(line[n], line[n + 1]);
+    }
+    context.stroke();
+  }
+
+  /** @param {Float64Array} points Of the flow. Those with NaN are left out. @param {string} colour
+   * @param {Zoom} zoom */
+  fillDots(points, colour, zoom) {
+    const { context } = this;
+    const dot = 2.4 * pixelRatio();
+    context.fillStyle = colour;
+    for (let n = 0; n < points.length; n += 2) {
+      if (Number.isNaN(points[n])) continue;
+      const [x, y] = this.onCanvas(points[n], points[n + 1], zoom);
+      context.fillRect(x - dot / 2, y - dot / 2, dot, dot);
+    }
   }
 }

@@ -1,217 +1,268 @@
-// The player: its clock and controls. It needs an element that holds player.html, and a reel.
+// The player: its clock and controls. It needs an element that holds player.html, and film data.
 
+import { find, write } from "./dom.js";
 import { WHOLE } from "./numerics/fields.js";
-import { find, write } from "./labels.js";
 import { clamp, nearest } from "./numerics/film_data.js";
 import { Stage } from "./stage.js";
 
 /** @typedef {object} Listeners
- * @property {(what: "time" | "zoom" | "probe") => void} [settled] The visitor has chosen this.
- * @property {(time: number) => void} [drawn]
- * @property {(from: Point, to: Point) => void} [dragged]
- * @property {() => void} [hungry] Makes it a live player, which asks for one reel after another. */
+ * @property {(what: "time" | "zoom" | "probe") => void} [chosen] The visitor has chosen this.
+ * @property {(time: number) => void} [drawn] A picture of this time has been drawn.
+ * @property {(from: Point, to: Point) => void} [dragged] The visitor has dragged over a flow.
+ * @property {() => void} [needsData] No further film data is queued. Giving this makes the player
+ *   a live one, which plays one piece of film data after another. */
 
-const SETTLING = 250; // ms without a further change
+const CHOICE_DELAY = 250; // ms without a further change, after which a choice is reported
 const LONGEST_FRAME = 0.1; // s; a slower browser shows a slower film
 const SHORTEST_FRAME = 0.012; // s, so that a fast screen costs no more than a usual one
 
+/** By how many frames a key moves the time, or 0 if it does not. @param {KeyboardEvent} event */
+function framesMovedBy({ key, shiftKey }) {
+  const step = shiftKey ? 10 : 1;
+  return { ArrowLeft: -step, ArrowRight: step, Home: -Infinity, End: Infinity }[key] ?? 0;
+}
+
+/** Plays film data on a `Stage`. Scripts find the player as the property `player` of its element. */
 export class Player {
   /** @type {FilmData | null} */
-  reel = null;
-  /** Live reels that wait their turn. @type {FilmData[]} */
+  film = null;
+  /** A live player's next pieces. @type {FilmData[]} */
   queue = [];
   /** The time that was asked for. Null follows the computation. @type {number | null} */
-  wanted = null;
+  wantedTime = null;
   playing = false;
-  inView = true;
-  /** The pictures drawn so far. */
+  isOnScreen = true;
+  /** The number of pictures drawn so far. */
   draws = 0;
-  requested = 0;
-  lastTick = 0;
-  /** @type {Record<string, number>} */
+  /** Whether the browser will call `tick` for its next picture. */
+  tickIsRequested = false;
+  /** The seconds on the browser's clock at the last tick of playing; null after a pause.
+   * @type {number | null} */
+  lastTick = null;
+  /** The timers of `reportChoice`. @type {Record<string, number>} */
   timers = {};
 
   /** @param {HTMLElement} root @param {Listeners} listeners */
   constructor(root, listeners = {}) {
     this.root = Object.assign(root, { player: this });
     this.listeners = listeners;
-    this.live = Boolean(listeners.hungry);
+    this.live = Boolean(listeners.needsData);
     root.classList.toggle("live", this.live);
     this.stage = new Stage(root, {
-      changed: (what) => {
-        if (what === "probe") listeners.settled?.(what);
-        else this.request();
-        if (what === "zoom") this.settle(what);
+      zoomed: () => {
+        this.requestDraw();
+        this.reportChoice("zoom");
       },
-      dragged: (from, to) => listeners.dragged?.(from, to),
+      probed: () => listeners.chosen?.("probe"),
+      dragged: (from, to) => {
+        listeners.dragged?.(from, to);
+        this.requestDraw();
+      },
     });
-    this.sight = this.stage.sight;
-    const input = (/** @type {string} */ name) =>
-      /** @type {HTMLInputElement} */ (find(root, name));
+    this.view = this.stage.view;
+
+    const input = (/** @type {string} */ selector) =>
+      /** @type {HTMLInputElement} */ (find(root, selector));
     this.slider = input(".time");
     this.speed = input(".speed");
     this.loop = input(".loop input");
     this.tracers = input(".tracers input");
     find(root, ".play").addEventListener("click", () => this.toggle());
-    find(root, ".unzoom").addEventListener("click", () => {
-      this.sight.zoom = WHOLE;
-      this.stage.reports.changed("zoom");
-    });
+    find(root, ".unzoom").addEventListener("click", () => this.stage.setZoom(WHOLE));
     this.slider.addEventListener("input", () => this.choose(Number(this.slider.value)));
-    this.tracers.addEventListener("change", () => this.request());
-    root.addEventListener("keydown", (event) => this.press(event));
-    this.wake = () => this.request();
-    document.addEventListener("visibilitychange", this.wake);
-    this.watcher = new IntersectionObserver((entries) => {
-      this.inView = entries[entries.length - 1].isIntersecting;
-      this.request();
+    this.tracers.addEventListener("change", () => this.requestDraw());
+    root.addEventListener("keydown", (event) => this.handleKey(event));
+
+    this.visibilityChanged = () => this.requestDraw();
+    document.addEventListener("visibilitychange", this.visibilityChanged);
+    this.intersections = new IntersectionObserver((entries) => {
+      this.isOnScreen = entries[entries.length - 1].isIntersecting;
+      this.requestDraw();
     });
-    this.watcher.observe(root);
+    this.intersections.observe(root);
   }
 
+  /** Stops playing, and removes all that would keep the player in memory. */
   close() {
     this.playing = false;
-    this.watcher.disconnect();
-    this.stage.sizes.disconnect();
-    document.removeEventListener("visibilitychange", this.wake);
+    this.intersections.disconnect();
+    this.stage.resizes.disconnect();
+    document.removeEventListener("visibilitychange", this.visibilityChanged);
   }
 
-  /** @param {FilmData} reel */
-  load(reel) {
-    this.reel = reel;
-    this.stage.load(reel);
-    [this.slider.min, this.slider.max] = [`${reel.start}`, `${reel.end}`];
+  /** Shows this film data in place of the last. @param {FilmData} film */
+  load(film) {
+    this.film = film;
+    this.stage.load(film);
+    this.slider.min = `${film.start}`;
+    this.slider.max = `${film.end}`;
     this.tracers.disabled = !this.stage.panels.some(({ data }) => data.flow);
-    if (this.live) this.sight.time = reel.start;
-    else if (this.playing) this.sight.time = clamp(this.sight.time, reel.start, reel.reached);
-    else this.seek(this.wanted);
-    this.request();
+    if (this.live) this.view.time = film.start;
+    else if (this.playing) this.view.time = clamp(this.view.time, film.start, film.reached);
+    else this.seek(this.wantedTime);
+    this.requestDraw();
   }
 
-  /** Takes the next reel of a live flow. @param {FilmData} reel */
-  enqueue(reel) {
-    if (this.reel) this.queue.push(reel);
-    else this.load(reel);
-    this.request();
+  /** Takes the next piece of a live flow. @param {FilmData} film */
+  enqueue(film) {
+    if (this.film) this.queue.push(film);
+    else this.load(film);
+    this.requestDraw();
   }
 
-  /** The times of the clip that has the most. */
+  /** The times of the clip that has the most frames; or the one time 0, if there is no clip. */
   frameTimes() {
-    const all = this.stage.panels.map(({ data }) => data.clip?.times ?? new Float64Array(1));
-    return all.reduce((a, b) => (b.length > a.length ? b : a), new Float64Array(1));
+    /** @type {Float64Array} */
+    let longest = new Float64Array(1);
+    for (const { data } of this.stage.panels) {
+      if (data.clip && data.clip.times.length > longest.length) longest = data.clip.times;
+    }
+    return longest;
   }
 
   /** Shows the frame nearest to this time, and so nothing that lies between two.
-   * @param {number | null} time */
+   * @param {number | null} time Null for the latest. */
   seek(time) {
-    this.wanted = time;
+    this.wantedTime = time;
     const times = this.frameTimes();
-    this.moveTo(times[nearest(times, Math.min(time ?? Infinity, this.reel?.reached ?? 0))]);
+    const reached = this.film?.reached ?? 0;
+    this.moveTo(times[nearest(times, Math.min(time ?? reached, reached))]);
   }
 
-  /** Tracers and dye go along over a short way forward, and begin anew after a jump.
+  /** Sets the time. Tracers and dye go along over a short way forward, and begin anew after a jump.
    * @param {number} time */
   moveTo(time) {
-    const [from, rate] = [this.sight.time, this.reel?.rate ?? 1];
+    const from = this.view.time;
     const times = this.frameTimes();
-    const frame = (times[1] ?? 0) - times[0];
+    const frameLength = (times[1] ?? 0) - times[0];
+    const longestStep = Math.max(this.film?.rate ?? 1, 1.5 * frameLength);
+    const isJump = time < from - frameLength || time > from + longestStep;
     for (const panel of this.stage.panels) {
-      if (time < from - frame || time > from + Math.max(rate, 1.5 * frame)) panel.particles.reset();
-      else if (time > from && (this.playing || panel.particles.moved || panel.particles.dyed)) {
+      const { particles } = panel;
+      if (isJump) {
+        particles.reset();
+      } else if (time > from && (this.playing || particles.moved || particles.dyed > 0)) {
         panel.advance(from, time, this.tracers.checked);
       }
     }
-    this.sight.time = time;
-    this.request();
+    this.view.time = time;
+    this.requestDraw();
   }
 
-  /** The visitor's own choice of a time. @param {number} time */
+  /** Pauses at a time that the visitor has chosen. @param {number} time */
   choose(time) {
     this.setPlaying(false);
     this.seek(time);
-    this.wanted = this.sight.time;
-    this.settle("time");
+    this.wantedTime = this.view.time;
+    this.reportChoice("time");
   }
 
-  /** @param {"time" | "zoom"} what */
-  settle(what) {
+  /** Tells the listener of a choice, once it has stopped changing. @param {"time" | "zoom"} what */
+  reportChoice(what) {
     clearTimeout(this.timers[what]);
-    this.timers[what] = window.setTimeout(() => this.listeners.settled?.(what), SETTLING);
+    this.timers[what] = window.setTimeout(() => this.listeners.chosen?.(what), CHOICE_DELAY);
   }
 
   /** @param {boolean} playing */
   setPlaying(playing) {
-    [this.playing, this.lastTick] = [playing, 0];
+    this.playing = playing;
+    this.lastTick = null;
     this.root.classList.toggle("playing", playing);
     write(find(this.root, ".play span"), playing ? "Pause" : "Play");
-    this.request();
+    this.requestDraw();
   }
 
+  /** Plays or pauses. A film that has ended starts again. */
   toggle() {
-    if (this.playing && !this.live) return this.choose(this.sight.time);
-    if (!this.live && this.reel && this.sight.time >= this.reel.end) this.moveTo(this.reel.start);
-    this.setPlaying(!this.playing);
+    if (this.live) {
+      this.setPlaying(!this.playing);
+    } else if (this.playing) {
+      this.choose(this.view.time);
+    } else {
+      if (this.film && this.view.time >= this.film.end) this.moveTo(this.film.start);
+      this.setPlaying(true);
+    }
   }
 
   /** @param {KeyboardEvent} event */
-  press(event) {
+  handleKey(event) {
     const target = /** @type {HTMLElement} */ (event.composedPath()[0]);
-    const ours = target === this.slider || target.matches(".rows, .play");
-    if (!ours || event.ctrlKey || event.altKey || event.metaKey) return;
-    const [times, far] = [this.frameTimes(), event.shiftKey ? 10 : 1];
-    const way = { ArrowLeft: -far, ArrowRight: far, Home: -Infinity, End: Infinity }[event.key];
-    if (event.key === " " && !target.matches(".play")) this.toggle();
-    else if (way && !this.live) {
-      this.choose(times[clamp(nearest(times, this.sight.time) + way, 0, times.length - 1)]);
-    } else return;
-    event.preventDefault();
+    const isOurs = target === this.slider || target.matches(".rows, .play");
+    if (!isOurs || event.ctrlKey || event.altKey || event.metaKey) return;
+    const frames = framesMovedBy(event);
+    // On the button, the browser makes a click of the space bar by itself.
+    if (event.key === " " && !target.matches(".play")) {
+      this.toggle();
+      event.preventDefault();
+    } else if (frames !== 0 && !this.live) {
+      const times = this.frameTimes();
+      this.choose(times[clamp(nearest(times, this.view.time) + frames, 0, times.length - 1)]);
+      event.preventDefault();
+    }
   }
 
-  /** Asks for a picture. A player that nobody can see rests. */
-  request() {
-    if (document.hidden || !this.inView) this.lastTick = 0;
-    else this.requested ||= requestAnimationFrame((now) => this.tick(now / 1000));
+  /** Asks the browser for a tick. A player that nobody can see asks for none, and so rests. */
+  requestDraw() {
+    if (document.hidden || !this.isOnScreen) {
+      this.lastTick = null;
+    } else if (!this.tickIsRequested) {
+      this.tickIsRequested = true;
+      requestAnimationFrame((milliseconds) => this.tick(milliseconds / 1000));
+    }
   }
 
-  /** @param {number} now */
+  /** Plays on to this moment, and draws. @param {number} now Seconds on the browser's clock. */
   tick(now) {
-    this.requested = 0;
+    this.tickIsRequested = false;
     if (this.playing) {
-      const seconds = this.lastTick ? now - this.lastTick : 0;
-      if (this.lastTick && seconds < SHORTEST_FRAME) return this.request();
+      const seconds = now - (this.lastTick ?? now);
+      if (this.lastTick !== null && seconds < SHORTEST_FRAME) {
+        this.requestDraw();
+        return;
+      }
       this.lastTick = now;
-      if (this.reel) this.run(Math.min(seconds, LONGEST_FRAME) * Number(this.speed.value));
-      if (this.live && !this.queue.length) this.listeners.hungry?.();
-      this.request();
+      if (this.film) this.playFor(Math.min(seconds, LONGEST_FRAME) * Number(this.speed.value));
+      if (this.live && this.queue.length === 0) this.listeners.needsData?.();
+      this.requestDraw();
     }
     this.draw();
   }
 
-  /** @param {number} seconds */
-  run(seconds) {
-    const { start, reached, end, rate } = /** @type {FilmData} */ (this.reel);
-    const time = this.sight.time + seconds * rate;
-    if (this.live || this.sight.time < end) this.moveTo(Math.min(time, reached));
+  /** Moves the time on by so many seconds of the film, into the next live piece if need be.
+   * @param {number} seconds */
+  playFor(seconds) {
+    const { start, reached, end, rate } = /** @type {FilmData} */ (this.film);
+    const time = this.view.time + seconds * rate;
+    if (this.live || this.view.time < end) this.moveTo(Math.min(time, reached));
     else if (this.loop.checked) this.moveTo(start);
     else this.choose(end);
-    const next = time > reached ? this.queue.shift() : undefined;
+    if (time <= reached) return;
+    const next = this.queue.shift();
     if (!next) return;
     this.load(next);
-    this.run((time - reached) / rate);
+    this.playFor((time - reached) / rate);
+  }
+
+  /** The clock's text. It has two decimals, or more if the film is short. */
+  clockText() {
+    const { film } = this;
+    let span = 1;
+    if (film) span = this.live ? film.rate : film.end - film.start;
+    const decimals = clamp(2 - Math.floor(Math.log10(span || 1)), 2, 8);
+    return `t = ${this.view.time.toFixed(decimals)}`;
   }
 
   draw() {
-    const { sight, reel } = this;
-    const moved = this.stage.panels.some(({ particles }) => particles.moved);
-    sight.tracers = this.tracers.checked && (this.playing || moved);
+    const { view } = this;
+    const tracersHaveMoved = this.stage.panels.some(({ particles }) => particles.moved);
+    view.tracers = this.tracers.checked && (this.playing || tracersHaveMoved);
     this.stage.draw();
-    const span = reel ? (this.live ? reel.rate : reel.end - reel.start) : 1;
-    const clock = `t = ${sight.time.toFixed(clamp(2 - Math.floor(Math.log10(span || 1)), 2, 8))}`;
+    const clock = this.clockText();
     write(find(this.root, ".clock"), clock);
-    this.slider.value = `${sight.time}`;
+    this.slider.value = `${view.time}`;
     if (!this.playing) this.slider.setAttribute("aria-valuetext", clock);
-    find(this.root, ".unzoom").hidden = sight.zoom[2] === 1;
+    find(this.root, ".unzoom").hidden = view.zoom[2] === 1;
     this.draws++;
-    this.listeners.drawn?.(sight.time);
+    this.listeners.drawn?.(view.time);
   }
 }

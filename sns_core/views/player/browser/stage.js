@@ -1,152 +1,177 @@
-// The panels of a reel, with their captions and colour bars, and what they all look at.
+// The grid of a film's panels, with their captions and colour bars.
 
-import { WHOLE } from "./numerics/fields.js";
+import { find, write } from "./dom.js";
 import { listen } from "./gestures.js";
-import { digits, energyLine, fillBar, find, write } from "./labels.js";
-import { Panel } from "./panel.js";
+import { digits, energyLine, fillBar } from "./labels.js";
+import { WHOLE } from "./numerics/fields.js";
+import { Panel, pixelRatio } from "./panel.js";
 
-/** @typedef {object} Reports
- * @property {(what: "zoom" | "probe" | "picture") => void} changed
+/** @typedef {object} StageListeners What the visitor has done on some panel.
+ * @property {() => void} zoomed
+ * @property {() => void} probed
  * @property {(from: Point, to: Point) => void} dragged */
 
+const WIDE_PANEL = 235; // pixels, above which a caption has room for whole words
+const DYE_WIDTH = 0.03; // of a stroke of dye, as a share of the square in view
+/** @type {Verdict} */
+const NO_VERDICT = ["", "", ""];
+
+/** Lays the panels out, and keeps the one `view` that all of them show. */
 export class Stage {
-  /** @type {Panel[]} */
+  /** Row after row. @type {Panel[]} */
   panels = [];
-  /** @type {import("./panel.js").Sight} */
-  sight = { time: 0, zoom: WHOLE, probe: null, tracers: false };
-  /** @type {Record<string, Verdict>} */
+  /** @type {View} */
+  view = { time: 0, zoom: WHOLE, probe: null, tracers: false };
+  /** By noise. @type {Record<string, Verdict>} */
   verdicts = {};
   /** @type {{panel: Panel, point: Point} | null} */
   hovered = null;
+  /** Describes the grid, so that a film with an equal one can keep the elements. */
   arrangement = "";
 
-  /** @param {HTMLElement} root @param {Reports} reports */
-  constructor(root, reports) {
+  /** @param {HTMLElement} root @param {StageListeners} listeners */
+  constructor(root, listeners) {
     this.root = root;
-    this.reports = reports;
-    this.sizes = new ResizeObserver((entries) => {
+    this.listeners = listeners;
+    this.resizes = new ResizeObserver((entries) => {
       for (const { target, contentRect } of entries) {
-        const panel = this.panels.find(({ canvas }) => canvas === target);
-        const size = Math.round(contentRect.width * (panel?.density() ?? 0));
-        if (panel && size) panel.canvas.width = panel.canvas.height = size;
+        const canvas = /** @type {HTMLCanvasElement} */ (target);
+        const size = Math.round(contentRect.width * pixelRatio());
+        if (size === 0) continue; // it is hidden
+        canvas.width = size;
+        canvas.height = size;
       }
       this.draw();
     });
   }
 
-  /** @param {string} name */
-  made(name) {
+  /** Gives each panel its data, its captions and its colour bar. @param {FilmData} film */
+  load(film) {
+    const noises = film.rows.map((row) => row.panels.map((data) => data.name));
+    const arrangement = `${film.shared} ${noises}`;
+    if (arrangement !== this.arrangement) this.arrange(film);
+    this.arrangement = arrangement;
+    const rowElements = find(this.root, ".rows").children;
+    let next = 0;
+    for (const [k, row] of film.rows.entries()) {
+      for (const data of row.panels) this.loadPanel(this.panels[next++], data, row, film);
+      if (film.shared && row.panels.length > 0) {
+        const withColours = row.panels.find((data) => data.scale);
+        fillBar(find(rowElements[k], ".bar"), withColours, row.quantity, true);
+      }
+    }
+  }
+
+  /** @param {Panel} panel @param {PanelData} data @param {Row} row @param {FilmData} film */
+  loadPanel(panel, data, { label, quantity }, film) {
+    const { element } = panel;
+    panel.load(data, film);
+    panel.canvas.setAttribute("aria-label", `${data.label}. ${label}, coloured by ${quantity}`);
+    write(find(element, ".name"), data.label);
+    const gist = find(element, ".gist");
+    write(gist, data.failed ? `${data.failed} failed` : data.gist);
+    gist.classList.toggle("failed", Boolean(data.failed));
+    if (!film.shared) fillBar(find(element, ".bar"), data, quantity, false);
+  }
+
+  /** A new element from one of the templates in player.html. @param {string} name */
+  fromTemplate(name) {
     const template = /** @type {HTMLTemplateElement} */ (find(this.root, `template.${name}`));
     return /** @type {HTMLElement} */ (template.content.children[0].cloneNode(true));
   }
 
-  /** @param {FilmData} reel */
-  arrange(reel) {
-    this.sizes.disconnect();
-    [this.panels, this.hovered] = [[], null];
-    const rows = reel.rows.map(({ panels }) => {
-      const row = this.made("row");
+  /** Makes the grid anew: a colour bar for each row if they are shared, or else for each panel.
+   * @param {FilmData} film */
+  arrange(film) {
+    this.resizes.disconnect();
+    this.panels = [];
+    this.hovered = null;
+    const rows = film.rows.map(({ panels }) => {
+      const row = this.fromTemplate("row");
       for (const data of panels) {
-        const panel = new Panel(this.made("flow"), data, reel);
+        const panel = new Panel(this.fromTemplate("flow"), data, film);
         panel.element.dataset.noise = data.name;
         panel.element.style.setProperty("--noise", data.colour);
-        if (!reel.shared) panel.element.append(this.made("bar"));
-        this.sizes.observe(panel.canvas);
+        if (!film.shared) panel.element.append(this.fromTemplate("bar"));
+        this.resizes.observe(panel.canvas);
         this.listenTo(panel);
         this.panels.push(panel);
         row.append(panel.element);
       }
-      if (reel.shared) row.append(this.made("bar"));
+      if (film.shared) row.append(this.fromTemplate("bar"));
       return row;
     });
     this.root.dataset.rows = `${rows.length}`;
-    this.root.style.setProperty("--columns", `${reel.rows[0].panels.length || 1}`);
+    this.root.style.setProperty("--columns", `${film.rows[0].panels.length || 1}`);
     find(this.root, ".rows").replaceChildren(...rows);
   }
 
-  /** @param {Panel} panel */
+  /** Lets a gesture on one panel act on all. @param {Panel} panel */
   listenTo(panel) {
-    const { sight, reports } = this;
+    const { view, listeners } = this;
     listen(panel.canvas, {
-      zoom: () => sight.zoom,
-      setZoom: (zoom) => {
-        sight.zoom = zoom;
-        reports.changed("zoom");
-      },
+      zoom: () => view.zoom,
+      setZoom: (zoom) => this.setZoom(zoom),
       tap: (point) => {
-        if (!sight.probe) return;
-        sight.probe = point;
-        for (const each of this.panels) each.placeProbe(sight);
-        reports.changed("probe");
+        if (!view.probe) return; // this player has none
+        view.probe = point;
+        for (const each of this.panels) each.placeProbe(view);
+        listeners.probed();
       },
       drag: (from, to) => {
-        for (const { particles } of this.panels) particles.release(from, to, 0.03 * sight.zoom[2]);
-        reports.dragged(from, to);
-        reports.changed("picture");
+        const width = DYE_WIDTH * view.zoom[2];
+        for (const { particles } of this.panels) particles.releaseDye(from, to, width);
+        listeners.dragged(from, to);
       },
       hover: (point) => {
-        this.hovered = point && { panel, point };
-        this.showValue();
+        this.hovered = point ? { panel, point } : null;
+        this.showHoveredValue();
       },
     });
   }
 
-  /** @param {FilmData} reel */
-  load(reel) {
-    const arrangement = `${reel.shared} ${reel.rows.map((row) => row.panels.map((p) => p.name))}`;
-    if (arrangement !== this.arrangement) this.arrange(reel);
-    this.arrangement = arrangement;
-    let k = 0;
-    for (const { label, quantity, panels } of reel.rows) {
-      for (const data of panels) {
-        const panel = this.panels[k++];
-        const { element } = panel;
-        panel.load(data, reel);
-        panel.canvas.setAttribute("aria-label", `${data.label}. ${label}, coloured by ${quantity}`);
-        write(find(element, ".name"), data.label);
-        write(find(element, ".gist"), data.failed ? `${data.failed} failed` : data.gist);
-        find(element, ".gist").classList.toggle("failed", Boolean(data.failed));
-        const bar = /** @type {HTMLElement} */ (
-          (reel.shared ? element.parentElement : element)?.lastElementChild
-        );
-        if (!reel.shared) fillBar(bar, data, quantity, false);
-        else if (data === panels[0])
-          fillBar(
-            bar,
-            panels.find((p) => p.scale),
-            quantity,
-            true,
-          );
-      }
-    }
+  /** Takes the visitor's choice of a square to look at. @param {Zoom} zoom */
+  setZoom(zoom) {
+    this.view.zoom = zoom;
+    this.listeners.zoomed();
   }
 
   draw() {
     for (const panel of this.panels) {
-      const { element, data } = panel;
-      const roomy = panel.width() > 235;
-      const numbers = energyLine(data, this.sight.time, roomy);
-      const [word, line, details] = (numbers && this.verdicts[data.name]) || ["", "", ""];
-      const verdict = find(element, ".verdict");
-      const lead = roomy && (word === "resolved" || word === "moves") ? "late energy " : "";
-      panel.draw(this.sight);
-      write(find(element, ".numbers"), numbers);
-      write(verdict, lead + line);
-      if (verdict.title !== details)
-        [verdict.className, verdict.title] = [`verdict ${word}`, details];
+      panel.draw(this.view);
+      this.writeCaption(panel);
     }
-    this.showValue();
+    this.showHoveredValue();
   }
 
-  showValue() {
+  /** The energy above a panel; and below that, the resolution check's verdict. @param {Panel} panel */
+  writeCaption(panel) {
+    const { element, data } = panel;
+    const isWide = panel.width() > WIDE_PANEL;
+    const numbers = energyLine(data, this.view.time, isWide);
+    write(find(element, ".numbers"), numbers);
+
+    const hasVerdict = numbers !== "" && data.name in this.verdicts;
+    const [word, line, details] = hasVerdict ? this.verdicts[data.name] : NO_VERDICT;
+    const isOfTheEnergy = word === "resolved" || word === "moves";
+    const verdict = find(element, ".verdict");
+    write(verdict, isWide && isOfTheEnergy ? `late energy ${line}` : line);
+    if (verdict.title !== details) {
+      verdict.className = `verdict ${word}`;
+      verdict.title = details;
+    }
+  }
+
+  /** Shows the value under the pointer on its panel, and none on the others. */
+  showHoveredValue() {
     for (const panel of this.panels) {
-      const point = this.hovered?.panel === panel ? this.hovered.point : null;
-      const value = point ? panel.valueAt(point, this.sight.time) : NaN;
-      const place = point?.map((z) => z.toFixed(2)).join(", ");
-      write(
-        find(panel.element, ".value"),
-        Number.isNaN(value) ? "" : `${digits(value)} at ${place}`,
-      );
+      let text = "";
+      if (this.hovered?.panel === panel) {
+        const [x, y] = this.hovered.point;
+        const value = panel.valueAt([x, y], this.view.time);
+        if (!Number.isNaN(value)) text = `${digits(value)} at ${x.toFixed(2)}, ${y.toFixed(2)}`;
+      }
+      write(find(panel.element, ".value"), text);
     }
   }
 }

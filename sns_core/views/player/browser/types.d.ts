@@ -1,29 +1,38 @@
-// A reel's header, as views/reel.py writes it, once film_data.js has put the arrays in.
+// The header of film data, as film_data.py writes it, once film_data.js has put the arrays in;
+// and the types that the player's modules share.
 
-type Numbers = Float32Array | Float64Array;
 /** The left and bottom edges and the side of a square in the box. */
 type Zoom = [number, number, number];
 type Point = [number, number];
 
+/** The frames of one field. `FilmData.clip` in film_data.py says how they are coded. */
 interface Clip {
+  /** The first three are coefficients: of a stream function, a scalar, and a scalar's square.
+   * The others are nodal values: of u, v and ψ, and of a scalar on elements of either degree. */
   kind: "stream" | "series" | "root" | "velocity" | "quadratic" | "linear";
+  /** The number of coefficients or nodes along one axis. */
   side: number;
   periodic: boolean;
   times: Float64Array;
   numbers: Int16Array | Float32Array;
   ofFrame: Float32Array;
   ofPlace: Float32Array;
+  /** For each frame, the size of ψ below which a streamline would show only truncation errors. */
   ripples: Float32Array;
 }
 
+/** A noise that carries the fluid, as `Stirring` in views/geometry/overlays.py. */
 interface Stirring {
   tiles: number;
   side: number;
+  /** (shape, component, y, x), on side × side points of one tile. */
   shapes: Float32Array;
   times: Float64Array;
+  /** (step, tile, shape) */
   increments: Float32Array;
 }
 
+/** A colour bar from `low` to `top`. It is linear up to about `knee`, and logarithmic beyond. */
 interface Scale {
   low: number;
   top: number;
@@ -39,7 +48,7 @@ interface Energy {
   median?: Float32Array;
 }
 
-/** A panel that has nothing to show yet has only its first four. */
+/** A panel that has nothing to show yet has only the first four of these. */
 interface PanelData {
   name: string;
   label: string;
@@ -51,8 +60,11 @@ interface PanelData {
   lattice?: Float32Array | null;
   energy?: Energy;
   failed?: number;
+  /** The field that is shown. */
   clip?: Clip;
+  /** The pinned run's flow. */
   pinned?: Clip;
+  /** The flow that carries tracers and dye. */
   flow?: Clip;
   stirring?: Stirring | null;
 }
@@ -65,15 +77,28 @@ interface Row {
 
 interface FilmData {
   rows: Row[];
+  /** Whether the panels of a row have one colour bar. */
   shared: boolean;
+  /** The text of a panel that has nothing to show. */
   placeholder: string;
   start: number;
+  /** The time up to which all panels have frames. */
   reached: number;
   end: number;
-  /** The flow's time in a second. */
+  /** How much of the flow's time is played in a second. */
   rate: number;
+  /** The number of points along each axis on which a field is sampled. */
   pixels: number;
+  /** Of streamlines, as shares of the extremes of ψ. */
   levels: { main: number[]; eddies: number[] };
+}
+
+/** What all panels show: one time, one square, and the probe if the player has one. */
+interface View {
+  time: number;
+  zoom: Zoom;
+  probe: Point | null;
+  tracers: boolean;
 }
 
 /** Fields on a grid of pixels, by rows from the bottom. A scalar has only `a`. */

@@ -1,192 +1,287 @@
-// From a clip's values to fields on pixels: the same sums as in analysis/films.py.
+// From a clip's values to fields on pixels: the same sums as in views/geometry/frames.py.
+//
+// Matrices and grids are flat arrays, row after row. A grid's first row is its lowest.
 
-import { clamp, frameValues, lastBefore } from "./film_data.js";
+import { frameValues, lastBefore } from "./film_data.js";
 
-/** @type {Zoom} */
+/** @typedef {"legendre" | "fourier" | "cubic"} Basis */
+/** The functions of a basis and their slopes at some points of an axis, each (point, function).
+ * @typedef {{values: Float64Array, slopes: Float64Array}} Table */
+
+/** The whole box. @type {Zoom} */
 export const WHOLE = [0, 0, 1];
-/** @type {Map<string, Float64Array[]>} */
+/** @type {Map<string, Table>} */
 const TABLES = new Map();
+const MOST_TABLES = 64;
+const KEPT_FRAMES = 4;
 
-/** The functions along one axis at `count` points, as matrices (point, function).
- * @param {"legendre" | "fourier" | "cubic"} basis A series and its slopes, or Catmull-Rom's.
- * @param {number} side @param {number} from @param {number} width @param {number} count */
-function tables(basis, side, from, width, count) {
-  const key = [basis, side, from, width, count].join();
-  const known = TABLES.get(key);
-  if (known) return known;
-  const [at, slope] = [new Float64Array(count * side), new Float64Array(count * side)];
-  for (let p = 0; p < count; p++) {
-    const [x, row] = [from + (width * p) / Math.max(count - 1, 1), p * side];
-    if (basis === "legendre") {
-      [at[row], at[row + 1], slope[row + 1]] = [1, 2 * x - 1, 2];
-      for (let k = 1, n = row + 1; k < side - 1; k++, n++) {
-        at[n + 1] = ((2 * k + 1) * (2 * x - 1) * at[n] - k * at[n - 1]) / (k + 1);
-        slope[n + 1] = slope[n - 1] + 2 * (2 * k + 1) * at[n];
-      }
-      continue;
-    }
-    if (basis === "fourier") {
-      [at[row], at[row + 1], slope[row + 1]] = [1, x - 0.5, 1];
-      for (let k = 2; k < side; k++) {
-        const rate = Math.PI * (k - (k % 2));
-        const angle = rate * (x - 0.5) - ((k % 2) * Math.PI) / 2;
-        [at[row + k], slope[row + k]] = [Math.cos(angle), -rate * Math.sin(angle)];
-      }
-      continue;
-    }
-    const i = Math.min(Math.floor(x * (side - 1)), side - 2);
-    const s = x * (side - 1) - i;
-    const [before, after] = [(-s * (1 - s) ** 2) / 2, (-s * s * (1 - s)) / 2];
-    const h = s * s * (3 - 2 * s);
-    [at[row + i], at[row + i + 1]] = [1 - h - after, h - before];
-    // Beyond a wall, the parabola through the last three nodes goes on.
-    for (const [node, weight, inward] of [
-      [i - 1, before, 1],
-      [i + 2, after, -1],
-    ]) {
-      if (node >= 0 && node < side) at[row + node] += weight;
-      else
-        for (const [k, c] of [3, -3, 1].entries()) at[row + node + inward * (k + 1)] += c * weight;
-    }
+/** Fills in the Legendre polynomials of [0, 1] at x, and their slopes, by their recurrences.
+ * @param {number} x @param {Float64Array} values @param {Float64Array} slopes */
+function legendreAt(x, values, slopes) {
+  values[0] = 1;
+  values[1] = 2 * x - 1;
+  slopes[1] = 2;
+  for (let k = 1; k < values.length - 1; k++) {
+    values[k + 1] = ((2 * k + 1) * (2 * x - 1) * values[k] - k * values[k - 1]) / (k + 1);
+    slopes[k + 1] = slopes[k - 1] + 2 * (2 * k + 1) * values[k];
   }
-  if (TABLES.size > 64) TABLES.clear();
-  TABLES.set(key, [at, slope]);
-  return [at, slope];
 }
 
-/** sign · a bᵀ, for matrices with rows of length `side`. Four sums at once hide each other's
- * waits. Where rows run out, the last one is done again.
+/** Fills in the torus's functions at x, and their slopes. With z = x − ½ they are 1, z (for a
+ * drift), cos 2πz, sin 2πz, cos 4πz, and so on.
+ * @param {number} x @param {Float64Array} values @param {Float64Array} slopes */
+function fourierAt(x, values, slopes) {
+  values[0] = 1;
+  values[1] = x - 0.5;
+  slopes[1] = 1;
+  for (let k = 2; k < values.length; k++) {
+    const isSine = k % 2 === 1;
+    const frequency = Math.PI * (isSine ? k - 1 : k);
+    const angle = frequency * (x - 0.5) - (isSine ? Math.PI / 2 : 0);
+    values[k] = Math.cos(angle);
+    slopes[k] = -frequency * Math.sin(angle);
+  }
+}
+
+/** Fills in the weights of evenly spaced nodes in Catmull-Rom's interpolation at x.
+ * @param {number} x @param {Float64Array} weights */
+function cubicAt(x, weights) {
+  const last = weights.length - 1;
+  const i = Math.min(Math.floor(x * last), last - 1); // x lies between the nodes i and i + 1
+  const s = x * last - i;
+  const before = (-s * (1 - s) ** 2) / 2;
+  const after = (-s * s * (1 - s)) / 2;
+  const smoothStep = s * s * (3 - 2 * s);
+  weights[i] = 1 - smoothStep - after;
+  weights[i + 1] = smoothStep - before;
+
+  /** @param {number} node @param {number} weight @param {1 | -1} inward */
+  function addOuterNode(node, weight, inward) {
+    if (node >= 0 && node <= last) {
+      weights[node] += weight;
+      return;
+    }
+    // Beyond a wall, the parabola through the last three nodes goes on.
+    weights[node + inward] += 3 * weight;
+    weights[node + 2 * inward] -= 3 * weight;
+    weights[node + 3 * inward] += weight;
+  }
+  addOuterNode(i - 1, before, 1);
+  addOuterNode(i + 2, after, -1);
+}
+
+/** The table of `side` functions at `count` even points, from `start` to `start + width`.
+ * The cubic basis has no slopes.
+ * @param {Basis} basis @param {number} side @param {number} start @param {number} width
+ * @param {number} count @returns {Table} */
+function tableOf(basis, side, start, width, count) {
+  const key = [basis, side, start, width, count].join();
+  const known = TABLES.get(key);
+  if (known) return known;
+  const table = { values: new Float64Array(count * side), slopes: new Float64Array(count * side) };
+  for (let p = 0; p < count; p++) {
+    const x = start + (width * p) / Math.max(count - 1, 1);
+    const values = table.values.subarray(p * side, (p + 1) * side);
+    const slopes = table.slopes.subarray(p * side, (p + 1) * side);
+    if (basis === "legendre") legendreAt(x, values, slopes);
+    else if (basis === "fourier") fourierAt(x, values, slopes);
+    else cubicAt(x, values);
+  }
+  if (TABLES.size > MOST_TABLES) TABLES.clear();
+  TABLES.set(key, table);
+  return table;
+}
+
+/** sign · a bᵀ, for matrices with rows of length `side`.
+ *
+ * It takes two rows of each at a time, since the processor can work on four sums at once. Where
+ * the number of rows is odd, the last one is done twice.
  * @param {Float64Array} a @param {Float64Array} b @param {number} side */
 function product(a, b, side, sign = 1) {
-  const [rows, columns] = [a.length / side, b.length / side];
+  const rows = a.length / side;
+  const columns = b.length / side;
   const out = new Float64Array(rows * columns);
-  for (let i = 0; i < rows; i += 2) {
-    const m = Math.min(i + 1, rows - 1);
-    for (let j = 0; j < columns; j += 2) {
-      const n = Math.min(j + 1, columns - 1);
-      let ij = 0;
-      let in_ = 0;
-      let mj = 0;
-      let mn = 0;
+  for (let i0 = 0; i0 < rows; i0 += 2) {
+    const i1 = Math.min(i0 + 1, rows - 1);
+    for (let j0 = 0; j0 < columns; j0 += 2) {
+      const j1 = Math.min(j0 + 1, columns - 1);
+      let sum00 = 0;
+      let sum01 = 0;
+      let sum10 = 0;
+      let sum11 = 0;
       for (let k = 0; k < side; k++) {
-        const ai = a[i * side + k];
-        const am = a[m * side + k];
-        const bj = b[j * side + k];
-        const bn = b[n * side + k];
-        ij += ai * bj;
-        in_ += ai * bn;
-        mj += am * bj;
-        mn += am * bn;
+        const a0 = a[i0 * side + k];
+        const a1 = a[i1 * side + k];
+        const b0 = b[j0 * side + k];
+        const b1 = b[j1 * side + k];
+        sum00 += a0 * b0;
+        sum01 += a0 * b1;
+        sum10 += a1 * b0;
+        sum11 += a1 * b1;
       }
-      out[i * columns + j] = sign * ij;
-      out[i * columns + n] = sign * in_;
-      out[m * columns + j] = sign * mj;
-      out[m * columns + n] = sign * mn;
+      out[i0 * columns + j0] = sign * sum00;
+      out[i0 * columns + j1] = sign * sum01;
+      out[i1 * columns + j0] = sign * sum10;
+      out[i1 * columns + j1] = sign * sum11;
     }
   }
   return out;
 }
 
-/** A finite-element field. Each square is cut from upper left to lower right.
- * @param {Float64Array} values @param {number} side @param {1 | 2} degree
- * @param {Zoom} zoom @param {number} count */
-function elements(values, side, degree, [left, bottom, width], count) {
-  const [out, cells] = [new Float32Array(count * count), (side - 1) / degree];
+/** A finite-element field on count × count points of a square. Each cell of the mesh is cut from
+ * upper left to lower right.
+ * @param {Float64Array} values At the side × side nodes. @param {number} side
+ * @param {1 | 2} degree @param {Zoom} zoom @param {number} count */
+function sampleElements(values, side, degree, [left, bottom, width], count) {
+  const out = new Float32Array(count * count);
+  const cells = (side - 1) / degree;
   const step = (width * cells) / Math.max(count - 1, 1);
   for (let n = 0; n < out.length; n++) {
+    // The point, measured in cells, lies in the cell (i, j).
     const x = left * cells + step * (n % count);
     const y = bottom * cells + step * Math.floor(n / count);
     const i = Math.min(Math.floor(x), cells - 1);
     const j = Math.min(Math.floor(y), cells - 1);
-    // The upper triangle is the lower one, turned about the square's centre.
-    const turn = x - i + y - j > 1 ? -1 : 1;
-    const s = turn < 0 ? 1 - x + i : x - i;
-    const t = turn < 0 ? 1 - y + j : y - j;
+    // r, s and t are its barycentric coordinates. `corner` is the node at the triangle's right
+    // angle, from which `across` and `up` lead to the next nodes along its legs.
+    let s = x - i;
+    let t = y - j;
+    let corner = degree * (j * side + i);
+    let across = 1;
+    if (x - i + y - j > 1) {
+      // The upper triangle is the lower one, turned about the cell's centre.
+      s = 1 - x + i;
+      t = 1 - y + j;
+      corner += degree * (side + 1);
+      across = -1;
+    }
     const r = 1 - s - t;
-    const o = degree * (j * side + i + (turn < 0 ? side + 1 : 0));
-    const up = turn * side;
-    out[n] =
-      degree === 1
-        ? r * values[o] + s * values[o + turn] + t * values[o + up]
-        : r * (2 * r - 1) * values[o] +
-          s * (2 * s - 1) * values[o + 2 * turn] +
-          t * (2 * t - 1) * values[o + 2 * up] +
-          4 * (r * s * values[o + turn] + r * t * values[o + up] + s * t * values[o + turn + up]);
+    const up = across * side;
+    if (degree === 1) {
+      out[n] = r * values[corner] + s * values[corner + across] + t * values[corner + up];
+    } else {
+      const ofVertices =
+        r * (2 * r - 1) * values[corner] +
+        s * (2 * s - 1) * values[corner + 2 * across] +
+        t * (2 * t - 1) * values[corner + 2 * up];
+      const ofMidpoints =
+        r * s * values[corner + across] +
+        r * t * values[corner + up] +
+        s * t * values[corner + across + up];
+      out[n] = ofVertices + 4 * ofMidpoints;
+    }
   }
   return out;
 }
 
-/** One frame on count × count points of a square.
+/** The elements' velocity, and its stream function, on count × count points of a square.
+ * @param {Float64Array} values u, v and ψ, each at the side × side nodes. @param {number} side
+ * @param {Zoom} zoom @param {number} count */
+function sampleVelocity(values, side, zoom, count) {
+  const [left, bottom, width] = zoom;
+  const [u, v, psi] = [0, 1, 2].map((k) => values.subarray(k * side ** 2, (k + 1) * side ** 2));
+  const x = tableOf("cubic", side, left, width, count);
+  const y = tableOf("cubic", side, bottom, width, count);
+  return {
+    a: sampleElements(u, side, 2, zoom, count),
+    v: sampleElements(v, side, 2, zoom, count),
+    psi: new Float32Array(product(y.values, product(x.values, psi, side), side)),
+  };
+}
+
+/** A spectral field on count × count points of a square. For a stream function, u = ∂ψ/∂y and
+ * v = −∂ψ/∂x.
+ * @param {Clip} clip @param {Float64Array} coefficients (y, x) @param {Zoom} zoom
+ * @param {number} count */
+function sampleSeries({ kind, side, periodic }, coefficients, [left, bottom, width], count) {
+  const basis = periodic ? "fourier" : "legendre";
+  const x = tableOf(basis, side, left, width, count);
+  const y = tableOf(basis, side, bottom, width, count);
+  const summedInX = product(x.values, coefficients, side);
+  const sum = new Float32Array(product(y.values, summedInX, side));
+  if (kind === "series") return { a: sum };
+  if (kind === "root") return { a: sum.map((square) => Math.sqrt(Math.max(square, 0))) };
+  return {
+    a: new Float32Array(product(y.slopes, summedInX, side)),
+    v: new Float32Array(product(y.values, product(x.slopes, coefficients, side), side, -1)),
+    psi: sum,
+  };
+}
+
+/** One frame of a clip on count × count points of a square.
  * @param {Clip} clip @param {number} frame @param {Zoom} zoom @param {number} count
  * @returns {Grids} */
 export function sample(clip, frame, zoom, count) {
-  const { kind, side } = clip;
-  const [values, ripple] = [frameValues(clip, frame), clip.ripples[frame]];
-  if (kind === "linear" || kind === "quadratic") {
-    return { a: elements(values, side, kind === "linear" ? 1 : 2, zoom, count), ripple };
+  const values = frameValues(clip, frame);
+  const ripple = clip.ripples[frame];
+  switch (clip.kind) {
+    case "linear":
+      return { a: sampleElements(values, clip.side, 1, zoom, count), ripple };
+    case "quadratic":
+      return { a: sampleElements(values, clip.side, 2, zoom, count), ripple };
+    case "velocity":
+      return { ...sampleVelocity(values, clip.side, zoom, count), ripple };
+    default:
+      return { ...sampleSeries(clip, values, zoom, count), ripple };
   }
-  const basis = kind === "velocity" ? "cubic" : clip.periodic ? "fourier" : "legendre";
-  const [x, dx] = tables(basis, side, zoom[0], zoom[2], count);
-  const [y, dy] = tables(basis, side, zoom[1], zoom[2], count);
-  const part = (/** @type {number} */ k) => values.subarray(k * side ** 2, (k + 1) * side ** 2);
-  /** @param {Float64Array} table @param {Float64Array} rows */
-  const alongY = (table, rows, sign = 1) => new Float32Array(product(table, rows, side, sign));
-  const rows = product(x, part(kind === "velocity" ? 2 : 0), side);
-  const psi = alongY(y, rows);
-  if (kind === "series") return { a: psi, ripple };
-  if (kind === "root") return { a: psi.map((square) => Math.sqrt(Math.max(square, 0))), ripple };
-  const [a, v] =
-    kind === "stream"
-      ? [alongY(dy, rows), alongY(y, product(dx, values, side), -1)]
-      : [0, 1].map((k) => elements(part(k), side, 2, zoom, count));
-  return { a, v, psi, ripple };
 }
 
-/** A clip's frames on one grid. It keeps the last few. */
-export class Frames {
+/** The grid at this share of the way from one grid to another.
+ * @param {Float32Array} from @param {Float32Array} to @param {number} share */
+function blend(from, to, share) {
+  const out = new Float32Array(from.length);
+  for (let n = 0; n < out.length; n++) out[n] = from[n] + share * (to[n] - from[n]);
+  return out;
+}
+
+/** Samples a clip's frames on count × count points of one square, and keeps the last few. */
+export class ClipSampler {
+  /** By the frame's number, the oldest first. @type {Map<number, Grids>} */
+  kept = new Map();
+  /** Kept, as colours and streamlines ask for one time. @type {{time: number, grids: Grids} | null} */
+  lastBlend = null;
+
   /** @param {Clip} clip @param {Zoom} zoom @param {number} count */
   constructor(clip, zoom, count) {
     this.clip = clip;
     this.zoom = zoom;
     this.count = count;
-    /** @type {Map<number, Grids>} */
-    this.kept = new Map();
-    /** Colours and streamlines ask for the same time. @type {{time: number, grids: Grids} | null} */
-    this.last = null;
   }
 
-  /** @param {number} frame */
-  get(frame) {
-    const grids = this.kept.get(frame) ?? sample(this.clip, frame, this.zoom, this.count);
-    this.kept.set(frame, grids);
-    if (this.kept.size > 4) this.kept.delete([...this.kept.keys()][0]);
+  /** The grids of the frame of this number. @param {number} number */
+  frame(number) {
+    const grids = this.kept.get(number) ?? sample(this.clip, number, this.zoom, this.count);
+    this.kept.set(number, grids);
+    if (this.kept.size > KEPT_FRAMES) {
+      const [oldest] = this.kept.keys();
+      this.kept.delete(oldest);
+    }
     return grids;
   }
 
-  /** At any time: between two frames, on the straight line through them.
+  /** The grids at any time. Between two frames they are interpolated linearly.
    * @param {number} time @returns {Grids} */
   at(time) {
     const { times } = this.clip;
     const k = lastBefore(times, time);
-    const share = clamp((time - times[k]) / (times[k + 1] - times[k]), 0, 1);
-    if (!(share > 0)) return this.get(k);
-    if (this.last?.time === time) return this.last.grids;
-    const [before, after] = [this.get(k), this.get(k + 1)];
-    const mixed = (/** @type {"a" | "v" | "psi"} */ name) => {
-      const [from, to] = [before[name], after[name]];
-      if (!from || !to) return undefined;
-      const out = new Float32Array(from.length);
-      for (let n = 0; n < out.length; n++) out[n] = from[n] + share * (to[n] - from[n]);
-      return out;
+    if (k === times.length - 1 || time <= times[k]) return this.frame(k);
+    if (this.lastBlend?.time === time) return this.lastBlend.grids;
+    const share = (time - times[k]) / (times[k + 1] - times[k]);
+    const before = this.frame(k);
+    const after = this.frame(k + 1);
+    /** @type {Grids} */
+    const grids = {
+      a: blend(before.a, after.a, share),
+      ripple: Math.max(before.ripple, after.ripple),
     };
-    const ripple = Math.max(before.ripple, after.ripple);
-    const grids = { a: mixed("a") ?? before.a, v: mixed("v"), psi: mixed("psi"), ripple };
-    this.last = { time, grids };
+    if (before.v && after.v) grids.v = blend(before.v, after.v, share);
+    if (before.psi && after.psi) grids.psi = blend(before.psi, after.psi, share);
+    this.lastBlend = { time, grids };
     return grids;
   }
 }
 
-/** What the colour shows: the scalar, or the speed. @param {Grids} grids */
+/** The grid that the colours show: a scalar itself, or a flow's speed. @param {Grids} grids */
 export function colourField({ a, v }) {
   if (!v) return a;
   const speed = new Float32Array(a.length);

@@ -1,4 +1,4 @@
-// Reads what views/reel.py packs.
+// Reads what film_data.py packs, and finds frames by their time.
 
 const ARRAYS = {
   int16: Int16Array,
@@ -7,29 +7,33 @@ const ARRAYS = {
   float64: Float64Array,
 };
 
-/** @param {ArrayBuffer} buffer @returns {FilmData} */
-export function readReel(buffer) {
-  const length = new DataView(buffer).getUint32(0, true);
-  const text = new TextDecoder().decode(new Uint8Array(buffer, 4, length));
+/** The header, with a view into the buffer for each array that it points to.
+ * @param {ArrayBuffer} buffer @returns {FilmData} */
+export function readFilmData(buffer) {
+  const headerLength = new DataView(buffer).getUint32(0, true);
+  const text = new TextDecoder().decode(new Uint8Array(buffer, 4, headerLength));
   return JSON.parse(text, (_key, value) => {
-    const Kind = ARRAYS[/** @type {keyof ARRAYS} */ (String(value?.dtype))];
-    return Kind ? new Kind(buffer, 4 + length + value.offset, value.length) : value;
+    if (!value?.dtype) return value;
+    const TypedArray = ARRAYS[/** @type {keyof ARRAYS} */ (value.dtype)];
+    return new TypedArray(buffer, 4 + headerLength + value.offset, value.length);
   });
 }
 
-/** The values of one frame. @param {Clip} clip @param {number} frame */
+/** The coefficients or nodal values of one frame. @param {Clip} clip @param {number} frame */
 export function frameValues({ numbers, ofFrame, ofPlace }, frame) {
   const size = ofPlace.length;
   const values = new Float64Array(size);
-  for (let k = 0; k < size; k++)
+  for (let k = 0; k < size; k++) {
     values[k] = numbers[frame * size + k] * ofPlace[k] * ofFrame[frame];
+  }
   return values;
 }
 
-/** The last of some rising times that is not after this one; else 0.
+/** The index of the last of some rising times that is not after `time`; or 0, if all are.
  * @param {Float64Array} times @param {number} time */
 export function lastBefore(times, time) {
-  let [low, high] = [0, times.length - 1];
+  let low = 0;
+  let high = times.length - 1;
   while (low < high) {
     const middle = (low + high + 1) >> 1;
     if (times[middle] <= time) low = middle;
@@ -38,10 +42,12 @@ export function lastBefore(times, time) {
   return low;
 }
 
-/** @param {Float64Array} times @param {number} time */
+/** The index of the nearest of some rising times.
+ * @param {Float64Array} times @param {number} time */
 export function nearest(times, time) {
   const k = lastBefore(times, time);
-  return k + 1 < times.length && times[k + 1] - time < time - times[k] ? k + 1 : k;
+  if (k === times.length - 1) return k;
+  return times[k + 1] - time < time - times[k] ? k + 1 : k;
 }
 
 /** @param {number} value @param {number} low @param {number} high */

@@ -3,128 +3,159 @@
 // The minus is the equation's. With du + (u·∇)u dt = (g·∇)u ∘ dβ + …, the fluid moves with
 // u − g dβ/dt. As in the spectral scheme, β is joined by straight lines between the steps.
 
-import { lastBefore } from "./film_data.js";
+import { clamp, lastBefore } from "./film_data.js";
 
-/** @typedef {import("./fields.js").Frames} FlowFrames */
+/** @typedef {import("./fields.js").ClipSampler} FlowSampler */
+/** Writes the velocity at a point and a time into `out`.
+ * @typedef {(x: number, y: number, time: number, out: Float64Array) => void} Velocity */
 
 const STRIDE = 0.03; // the longest substep of RK4, as a share of the box or of a noise's tile
 const MOST_SUBSTEPS = 200;
+const TRACERS = 240;
+const MOST_DYE = 2400; // drops
+const LONGEST_TAIL = 0.025; // as a share of the box
 
-/** Of a square grid that starts at `offset`, at a point of the unit square.
+/** Interpolates a grid of side × side values, which starts at `offset`, at a point of [0, 1]².
  * @param {Float32Array} grid @param {number} offset @param {number} side
  * @param {number} x @param {number} y */
 function bilinear(grid, offset, side, x, y) {
   const i = Math.min(Math.floor(x * (side - 1)), side - 2);
   const j = Math.min(Math.floor(y * (side - 1)), side - 2);
   const s = x * (side - 1) - i;
+  const t = y * (side - 1) - j;
   const n = offset + j * side + i;
   const below = grid[n] + s * (grid[n + 1] - grid[n]);
   const above = grid[n + side] + s * (grid[n + side + 1] - grid[n + side]);
-  return below + (y * (side - 1) - j) * (above - below);
+  return below + t * (above - below);
 }
 
-/** Moves points (x, y, x, y, …) over a time within one frame and one step of the noise.
- * @param {Float64Array} points @param {FlowFrames} flow @param {Stirring | null | undefined} noise
- * @param {number} from @param {number} to */
-function carryWithin(points, flow, noise, from, to) {
+/** Subtracts Σ g dβ/dt at a point from `out`, for one step of the noise. Only the shapes of the
+ * point's own tile reach it.
+ * @param {Stirring} noise @param {number} step @param {number} x @param {number} y
+ * @param {Float64Array} out */
+function subtractNoise({ tiles, side, shapes, times, increments }, step, x, y, out) {
+  const area = side * side;
+  const count = shapes.length / (2 * area);
+  const tau = times[step + 1] - times[step];
+  const i = Math.min(Math.floor(x * tiles), tiles - 1);
+  const j = Math.min(Math.floor(y * tiles), tiles - 1);
+  const xInTile = x * tiles - i;
+  const yInTile = y * tiles - j;
+  for (let k = 0; k < count; k++) {
+    const slope = increments[((step * tiles + j) * tiles + i) * count + k] / tau;
+    out[0] -= slope * bilinear(shapes, 2 * k * area, side, xInTile, yInTile);
+    out[1] -= slope * bilinear(shapes, (2 * k + 1) * area, side, xInTile, yInTile);
+  }
+}
+
+/** The velocity of the fluid, from the time `from` until the next frame or step of the noise.
+ * @param {FlowSampler} flow @param {Stirring | null | undefined} noise @param {number} from
+ * @returns {Velocity} */
+function velocityAfter(flow, noise, from) {
+  const { count } = flow;
   const { times, periodic } = flow.clip;
   const frame = lastBefore(times, from);
-  const [first, second] = [flow.get(frame), flow.get(frame + 1)];
-  const [u0, v0, u1, v1] = [first.a, first.v ?? first.a, second.a, second.v ?? second.a];
-  const [begin, span, count] = [times[frame], times[frame + 1] - times[frame], flow.count];
-  const [tiles, area] = [noise?.tiles ?? 1, (noise?.side ?? 1) ** 2];
-  const shapes = noise ? noise.shapes.length / (2 * area) : 0;
+  const begin = times[frame];
+  const span = times[frame + 1] - begin;
+  const { a: u0, v: v0 } = /** @type {Required<Grids>} */ (flow.frame(frame));
+  const { a: u1, v: v1 } = /** @type {Required<Grids>} */ (flow.frame(frame + 1));
   const step = noise ? lastBefore(noise.times, from) : 0;
-  const tau = noise ? noise.times[step + 1] - noise.times[step] : 1;
-  const rate = new Float64Array(2);
-
-  /** @param {number} px @param {number} py @param {number} time */
-  function velocity(px, py, time) {
-    const x = periodic ? px - Math.floor(px) : Math.min(Math.max(px, 0), 1);
-    const y = periodic ? py - Math.floor(py) : Math.min(Math.max(py, 0), 1);
+  return (anyX, anyY, time, out) => {
+    const x = periodic ? anyX - Math.floor(anyX) : clamp(anyX, 0, 1);
+    const y = periodic ? anyY - Math.floor(anyY) : clamp(anyY, 0, 1);
     const s = (time - begin) / span;
-    rate[0] = (1 - s) * bilinear(u0, 0, count, x, y) + s * bilinear(u1, 0, count, x, y);
-    rate[1] = (1 - s) * bilinear(v0, 0, count, x, y) + s * bilinear(v1, 0, count, x, y);
-    if (!noise) return;
-    const i = Math.min(Math.floor(x * tiles), tiles - 1);
-    const j = Math.min(Math.floor(y * tiles), tiles - 1);
-    for (let k = 0; k < shapes; k++) {
-      const beta = noise.increments[((step * tiles + j) * tiles + i) * shapes + k] / tau;
-      for (let c = 0; c < 2; c++) {
-        const offset = (2 * k + c) * area;
-        rate[c] -= beta * bilinear(noise.shapes, offset, noise.side, x * tiles - i, y * tiles - j);
-      }
-    }
-  }
+    out[0] = (1 - s) * bilinear(u0, 0, count, x, y) + s * bilinear(u1, 0, count, x, y);
+    out[1] = (1 - s) * bilinear(v0, 0, count, x, y) + s * bilinear(v1, 0, count, x, y);
+    if (noise) subtractNoise(noise, step, x, y, out);
+  };
+}
 
+/** Moves points (x, y, x, y, …) by RK4, over a time within one frame and one step of the noise.
+ * A point whose x is NaN is lost, and stays so.
+ * @param {Float64Array} points @param {FlowSampler} flow @param {Stirring | null | undefined} noise
+ * @param {number} from @param {number} to */
+function carryWithin(points, flow, noise, from, to) {
+  const velocity = velocityAfter(flow, noise, from);
+  const stride = STRIDE / (noise?.tiles ?? 1);
+  const shortest = (to - from) / MOST_SUBSTEPS;
+  const [k1, k2, k3, k4] = [1, 2, 3, 4].map(() => new Float64Array(2));
   for (let n = 0; n < points.length; n += 2) {
     let x = points[n];
     let y = points[n + 1];
-    for (let time = from; time < to && !Number.isNaN(x); ) {
-      velocity(x, y, time);
-      const speed = Math.abs(rate[0]) + Math.abs(rate[1]);
-      const h = Math.min(Math.max(STRIDE / tiles / speed, (to - from) / MOST_SUBSTEPS), to - time);
-      let dx = rate[0];
-      let dy = rate[1];
-      for (let stage = 0; stage < 3; stage++) {
-        const part = stage < 2 ? h / 2 : h;
-        velocity(x + part * rate[0], y + part * rate[1], time + part);
-        dx += (stage < 2 ? 2 : 1) * rate[0];
-        dy += (stage < 2 ? 2 : 1) * rate[1];
-      }
-      x += (h * dx) / 6;
-      y += (h * dy) / 6;
-      time = h < to - time ? time + h : to;
+    let time = from;
+    while (time < to && !Number.isNaN(x)) {
+      velocity(x, y, time, k1);
+      const speed = Math.abs(k1[0]) + Math.abs(k1[1]);
+      const h = Math.min(Math.max(stride / speed, shortest), to - time);
+      velocity(x + (h / 2) * k1[0], y + (h / 2) * k1[1], time + h / 2, k2);
+      velocity(x + (h / 2) * k2[0], y + (h / 2) * k2[1], time + h / 2, k3);
+      velocity(x + h * k3[0], y + h * k3[1], time + h, k4);
+      x += (h * (k1[0] + 2 * k2[0] + 2 * k3[0] + k4[0])) / 6;
+      y += (h * (k1[1] + 2 * k2[1] + 2 * k3[1] + k4[1])) / 6;
+      time = h < to - time ? time + h : to; // so that rounding leaves no last sliver
     }
-    if (periodic) [x, y] = [x - Math.floor(x), y - Math.floor(y)];
+    if (flow.clip.periodic) {
+      x -= Math.floor(x);
+      y -= Math.floor(y);
+    }
     // What has left through an open wall is lost.
-    points[n] = Math.max(Math.abs(x - 0.5), Math.abs(y - 0.5)) < 0.501 ? x : NaN;
+    const isInside = Math.max(Math.abs(x - 0.5), Math.abs(y - 0.5)) < 0.501;
+    points[n] = isInside ? x : NaN;
     points[n + 1] = y;
   }
 }
 
 /** Moves points from one time to a later one, through every frame and step between them.
- * @param {Float64Array} points @param {FlowFrames} flow @param {Stirring | null | undefined} noise
+ * @param {Float64Array} points @param {FlowSampler} flow @param {Stirring | null | undefined} noise
  * @param {number} from @param {number} to */
-export function carry(points, flow, noise, from, to) {
-  const grids = noise ? [flow.clip.times, noise.times] : [flow.clip.times];
-  for (let time = from; time < to; ) {
-    const next = Math.min(to, ...grids.map((times) => times[lastBefore(times, time) + 1]));
-    if (!(next > time)) return; // the end of the film
+function carry(points, flow, noise, from, to) {
+  const timeGrids = noise ? [flow.clip.times, noise.times] : [flow.clip.times];
+  let time = from;
+  while (time < to) {
+    let next = to;
+    for (const times of timeGrids) {
+      const following = lastBefore(times, time) + 1;
+      if (following === times.length) return; // the end of the film
+      next = Math.min(next, times[following]);
+    }
     carryWithin(points, flow, noise, time, next);
     time = next;
   }
 }
-
-const TRACERS = 240;
-const MOST_DYE = 2400;
 
 /** The k-th point of a sequence that fills the unit square evenly. @param {number} k */
 function evenPoint(k) {
   return [(0.5 + k * 0.754877666) % 1, (0.5 + k * 0.569840291) % 1];
 }
 
-/** A panel's tracers and dye. Every panel's begin alike. */
+/** A panel's tracers and dye, each as x, y, x, y, … The tracers start alike on every panel. */
 export class Particles {
   tracers = new Float64Array(2 * TRACERS);
+  /** The far end of each tracer's tail. */
   tails = new Float64Array(2 * TRACERS);
-  dye = new Float64Array(2 * MOST_DYE).fill(NaN);
+  dye = new Float64Array(2 * MOST_DYE);
+  /** The number of tracers placed so far, replacements included. */
   seeded = 0;
+  /** The number of drops of dye released so far. */
   dyed = 0;
+  /** Whether the tracers have left their first places. */
   moved = false;
 
   constructor() {
     this.reset();
   }
 
+  /** Removes the dye, and puts the tracers back in their first places. */
   reset() {
-    [this.seeded, this.dyed, this.moved] = [0, 0, false];
+    this.seeded = 0;
+    this.dyed = 0;
+    this.moved = false;
     this.dye.fill(NaN);
     this.tracers.fill(NaN);
-    this.replaceLost();
+    this.replaceLostTracers();
   }
 
-  replaceLost() {
+  replaceLostTracers() {
     for (let n = 0; n < this.tracers.length; n += 2) {
       if (!Number.isNaN(this.tracers[n])) continue;
       const point = evenPoint(this.seeded++);
@@ -133,34 +164,48 @@ export class Particles {
     }
   }
 
-  /** Dye along a stroke. The oldest makes room.
+  /** Scatters drops of dye along a stroke. Beyond MOST_DYE they replace the oldest.
    * @param {Point} from @param {Point} to @param {number} width */
-  release(from, to, width) {
-    const drops = Math.ceil((24 * Math.hypot(to[0] - from[0], to[1] - from[1])) / width);
+  releaseDye(from, to, width) {
+    const dx = to[0] - from[0];
+    const dy = to[1] - from[1];
+    const drops = Math.ceil((24 * Math.hypot(dx, dy)) / width);
     for (let k = 0; k < drops; k++) {
       const scatter = evenPoint(this.dyed);
-      const drop = [0, 1].map(
-        (c) => from[c] + ((to[c] - from[c]) * k) / drops + width * (scatter[c] - 0.5),
-      );
-      if (drop.every((z) => z > 0 && z < 1)) this.dye.set(drop, 2 * (this.dyed++ % MOST_DYE));
-      else this.dyed++;
+      const x = from[0] + (dx * k) / drops + width * (scatter[0] - 0.5);
+      const y = from[1] + (dy * k) / drops + width * (scatter[1] - 0.5);
+      if (x > 0 && x < 1 && y > 0 && y < 1) this.dye.set([x, y], 2 * (this.dyed % MOST_DYE));
+      this.dyed++;
     }
   }
 
-  /** @param {FlowFrames} flow @param {Stirring | null | undefined} noise
+  /** Carries the dye, and the tracers if asked, from one time to a later one.
+   * @param {FlowSampler} flow @param {Stirring | null | undefined} noise
    * @param {number} from @param {number} to @param {boolean} withTracers */
   advance(flow, noise, from, to, withTracers) {
-    if (this.dyed) carry(this.dye, flow, noise, from, to);
+    if (this.dyed > 0) carry(this.dye, flow, noise, from, to);
     if (!withTracers) return;
     carry(this.tracers, flow, noise, from, to);
     this.moved = true;
-    this.replaceLost();
+    this.replaceLostTracers();
+    this.shortenTails(flow.clip.periodic);
+  }
+
+  /** Draws the end of each tail a fifth of the way after its tracer, or more if it is too long.
+   * @param {boolean} periodic */
+  shortenTails(periodic) {
     const { tails, tracers } = this;
     for (let n = 0; n < tails.length; n += 2) {
-      let [dx, dy] = [tails[n] - tracers[n], tails[n + 1] - tracers[n + 1]];
-      if (flow.clip.periodic) [dx, dy] = [dx - Math.round(dx), dy - Math.round(dy)];
-      const kept = Math.min(0.8, 0.025 / Math.hypot(dx, dy));
-      [tails[n], tails[n + 1]] = [tracers[n] + kept * dx, tracers[n + 1] + kept * dy];
+      let dx = tails[n] - tracers[n];
+      let dy = tails[n + 1] - tracers[n + 1];
+      if (periodic) {
+        // The tail of a tracer that has come back on the other side goes with it.
+        dx -= Math.round(dx);
+        dy -= Math.round(dy);
+      }
+      const kept = Math.min(0.8, LONGEST_TAIL / Math.hypot(dx, dy));
+      tails[n] = tracers[n] + kept * dx;
+      tails[n + 1] = tracers[n + 1] + kept * dy;
     }
   }
 }
