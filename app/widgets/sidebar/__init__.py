@@ -1,0 +1,1 @@
+"""The sidebar's controls. Their ranges and help come from `Experiment`."""
