@@ -157,7 +157,16 @@ def check_save(cut, _original, folder):
 
 
 SPARE = {"pressure", "rescued", "failed", "probe_velocity", "top_share", "energy"}
-CHECKS = [value for name, value in list(globals().items()) if name.startswith("check_")]
+CHECKS = [
+    check_fields,
+    check_velocity_alone,
+    check_statistics,
+    check_late_energy,
+    check_energy_plot,
+    check_flow_pictures,
+    check_density_plot,
+    check_save,
+]
 SEEDS = [*range(4), *slow(*range(4, 32))]
 
 
@@ -298,9 +307,3 @@ def test_velocity_at_takes_arrays_and_dataarrays(kind):
     ):
         with pytest.raises(ValueError, match=said):
             analysis.velocity_at(result, x, [0.1, 0.2])
-
-
-def test_the_stream_function_allows_for_flow_through_the_walls():
-    x, y = np.meshgrid(axis := np.linspace(0, 1, 9), axis)
-    velocity = xr.DataArray([1 + 2 * x * y, 3 * x**2 - y**2], dims=["component", "y", "x"])
-    np.testing.assert_allclose(analysis.stream_function(velocity), y + x * y**2 - x**3, atol=1e-3)

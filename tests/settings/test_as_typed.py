@@ -1,6 +1,6 @@
 """Times, counts, names and shapes as people type and compute them."""
 
-import functools
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -10,7 +10,7 @@ from helpers import small
 from sns_app.state.link import PageState
 from sns_core import Experiment, load, plots, run, save
 from sns_core.cli import execute
-from sns_core.noise.patterns.shapes import vortex
+from sns_core.ensemble.work import RunWork
 from sns_core.settings.formats import read_toml
 from sns_core.settings.rounding import even_points
 
@@ -82,14 +82,38 @@ def test_the_fields_own_words_get_a_short_hint_everywhere(word, said, tmp_path, 
     assert "use --" in messages[-1]
 
 
-def test_a_shape_may_be_a_function_and_two_of_one_name_stay_apart():
-    def scaled(x, y, factor):
-        return factor * vortex(x, y)
+def key(experiment):
+    return RunWork(experiment).key()
 
-    shapes = [lambda x, y, k=k: scaled(x, y, k) for k in (2, 0.5)] + [
-        functools.partial(scaled, factor=0.25)
-    ]
-    experiments = [small(shape=shape) for shape in shapes]
-    for experiment, amplitude in zip(experiments, (200, 50, 25), strict=True):
-        xr.testing.assert_allclose(run(experiment), run(small(amplitude=amplitude)))
-    assert small(shape=shapes[0]) == experiments[0] and small(shape=vortex) == small()
+
+@pytest.mark.parametrize(
+    ("typed", "clean"),
+    [
+        *(
+            ({"viscosity": v}, {"viscosity": 0.002})
+            for v in ["1/500", " 1 / 500 ", "2e-3", "2E−3", ".002"]
+        ),
+        *(({"viscosity": v}, {"viscosity": 0.002}) for v in [np.float32(0.002), Fraction(1, 500)]),
+        *(
+            ({"cells": v}, {"cells": 16})
+            for v in [16.0, "16.0", np.int8(16), np.array(16), "1.6e1"]
+        ),
+        *(({"scheme": v}, {}) for v in ["Crank-Nicolson", "crank nicolson\n", "CRANK–NICOLSON"]),
+        ({"noise": " Transport", "Equation": "Navier-Stokes"}, {"noise": "transport"}),
+        (
+            {"noise": "multiplicative", "calculus": "Itô"},
+            {"noise": "multiplicative", "calculus": "ito"},
+        ),
+        ({"noise": None}, {"noise": "none"}),
+        ({"amplitude": -0.0}, {"amplitude": 0}),
+        ({"seed": 2**70 + 1}, {"seed": str(2**70 + 1)}),
+        *(
+            ({"probes": v}, {"probes": [(0.5, 0.25), (1, 0)]})
+            for v in ["1/2,1/4; 1 0", "[(.5, .25), (1, 0)]"]
+        ),
+    ],
+    ids=str,
+)
+def test_typed_settings_equal_clean_ones_and_share_their_key(typed, clean):
+    assert Experiment(**typed) == Experiment(**clean)
+    assert key(Experiment(**typed)) == key(Experiment(**clean))

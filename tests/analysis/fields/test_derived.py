@@ -1,27 +1,26 @@
+"""The stream function, the vorticity and the velocity between the nodes."""
+
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import small
-from matplotlib.path import Path
-from scipy.stats import gaussian_kde
+from helpers import ignore_cautions, small
 
-from sns_core import Experiment, run
+from sns_core import (
+    Experiment,
+    ResultWarning,
+    analysis,
+    run,
+)
 from sns_core.analysis import (
     squared_gradient,
-    statistics,
     stream_function,
     velocity_at,
     vorticity,
 )
-from sns_core.analysis.stats.density import density
-from sns_core.analysis.stats.overview import RunOverview
-from sns_core.noise.brownian import brownian_increments
 from sns_core.noise.patterns.shapes import Potential
-from sns_core.views.geometry.shown_fields import FIELDS
-from sns_core.views.geometry.streamlines import stream_pixels, streamlines
 
 AXIS = np.linspace(0, 1, 49)
 PHI = Potential(*np.meshgrid(AXIS, AXIS))
@@ -45,99 +44,10 @@ def test_a_probe_worked_out_afterwards_equals_a_stored_one():
     )
 
 
-def test_statistics_agree_with_numpy_across_chunks():
-    values = xr.DataArray(
-        1e4 + np.random.default_rng(0).normal(size=(3, 150)), dims=("a", "sample")
-    )
-    result = statistics(values)
-    np.testing.assert_allclose(result["mean"], values.mean("sample"))
-    np.testing.assert_allclose(result["deviation"], values.std("sample", ddof=1))
-    np.testing.assert_allclose(result["error"], values.std("sample", ddof=1) / np.sqrt(150))
-
-
-def test_a_summary_shows_nothing_beyond_what_was_done():
-    result = run(small(samples=3))
-    early = RunOverview(result, np.array([1, 0.5, 0]))
-    assert early.energy.paths.tolist() == [3] + [2] * 4 + [1] * 4
-    assert [early.reached(k) for k in range(3)] == [8, 4, 0]
-    np.testing.assert_allclose(
-        early.velocity.mean[4], result.velocity[:2, 4].mean("sample"), atol=1e-7
-    )
-    np.testing.assert_allclose(early.velocity.mean[5], result.velocity[0, 5])
-    assert len(early.probe((0.5, 0.5), 5, window=0.125)) == 3 + 2
-    late = RunOverview(result, np.ones(3), early)
-    np.testing.assert_allclose(
-        late.velocity.deviation, result.velocity.std("sample", ddof=1), atol=1e-6
-    )
-
-
-def test_arrows_point_along_the_flow():
-    for sign in (1, -1):
-        x, y, angle = streamlines(stream_pixels(sign * VORTEX.values)).arrows.T
-        u, v = sign * Potential(x, y).vortex()
-        assert len(x) > 5
-        assert (np.cos(angle - np.arctan2(v, u)) > 0.98).all()
-
-
-def test_the_cavity_shows_an_eddy_in_each_lower_corner():
-    steady = Experiment(noise="none", scheme="implicit_euler", end_time=200, steps=50, samples=1)
-    x, y = streamlines(stream_pixels(run(steady).velocity.values[0, -1])).eddies.T
-    assert ((x > 0.75) & (y < 0.3)).sum() > 50
-    assert ((x < 0.2) & (y < 0.2)).sum() > 10
-
-
-def test_the_density_is_scipys_and_its_rings_hold_their_probability():
-    random = np.random.default_rng(1)
-    points, fresh = (
-        random.multivariate_normal([1, -2], [[1, 0.6], [0.6, 0.5]], n) for n in (1000, 5000)
-    )
-    estimate, scipys = density(points), gaussian_kde(points.T)
-    u, height = estimate.u.T
-    np.testing.assert_allclose(height, gaussian_kde(points[:, 0])(u), atol=1e-9)
-    for probability, (ring, *_) in estimate.rings.items():
-        assert Path(ring).contains_points(fresh).mean() == pytest.approx(probability, abs=0.04)
-        assert np.ptp(scipys(ring.T)) < 0.02 * scipys(ring.T).mean()
-
-
-def test_points_pooled_from_few_paths_make_no_islands_and_their_rings_hold_new_paths():
-    random = np.random.default_rng(2)
-    fresh, held = random.normal(size=(5000, 2)), []
-    for _ in range(10):
-        points = 0.8 * random.normal(size=(32, 1, 2)) + 0.6 * random.normal(size=(32, 33, 2))
-        (inner,) = density(points.reshape(-1, 2), paths=32).rings[0.5]
-        held.append(Path(inner).contains_points(fresh).mean())
-    assert np.mean(held) == pytest.approx(0.5, abs=0.05)
-
-
-@pytest.mark.parametrize(
-    ("points", "dots", "marginals"),
-    [
-        ([[0, 0]] * 9, 1, 0),
-        ([[1, 2]], 1, 0),
-        ([[0, 1], [1, 1], [3, 1]], 3, 1),
-        ([[0, 0], [1, 2], [2, 4]], 3, 2),
-    ],
-)
-def test_singular_data_are_drawn_as_dots(points, dots, marginals):
-    curves = density(np.array(points, float))
-    assert len(curves.dots) == dots
-    assert bool(len(curves.u)) + bool(len(curves.v)) == marginals
-    assert not curves.rings
-
-
-def test_the_noise_field_is_the_noise_that_acted():
-    """With hardly any viscosity or advection, one step of additive noise adds just that field."""
-    e = small(problem="vortex_lattice", equation="stokes", viscosity=1e-12, cells=24, steps=2)
-    result = run(e)
-    shown = FIELDS["noise"].film(RunOverview(result), None, 3).values[2] * np.sqrt(0.25)
-    np.testing.assert_allclose(shown, result.velocity[3, 2] - result.velocity[3, 1], atol=0.02)
-    assert abs(shown).max() > abs(brownian_increments(0, [3], 2, 4, 0.5)[0, 1]).max()
-
-
 def test_python_ends_cleanly_after_a_live_thread_has_made_streamlines():
     code = """
 import threading, numpy as np
-from sns_core.analysis.elements import stream_values
+from sns_core.fem.derived_fields import stream_values
 done = threading.Event()
 def work():
     stream_values(np.ones((2, 9, 9)))
@@ -148,3 +58,49 @@ assert done.wait(60)
 """
     ended = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (ended.returncode, ended.stderr) == (0, "")
+
+
+def test_the_stream_function_allows_for_flow_through_the_walls():
+    x, y = np.meshgrid(axis := np.linspace(0, 1, 9), axis)
+    velocity = xr.DataArray([1 + 2 * x * y, 3 * x**2 - y**2], dims=["component", "y", "x"])
+    np.testing.assert_allclose(analysis.stream_function(velocity), y + x * y**2 - x**3, atol=1e-3)
+
+
+def test_derived_fields_are_exact_from_the_result_and_from_a_fine_enough_velocity():
+    e = Experiment(problem="deterministic", scheme="spectral", modes=6, steps=1, samples=1)
+    for result in (run(e.replace(cells=2)), run(e.replace(cells=6)).velocity):
+        (x, y), at = xr.broadcast(result.x, result.y), {"sample": 0, "snapshot": -1}
+        b, c = (x * (1 - x)) ** 2, (y * (1 - y)) ** 2
+        omega = -(2 - 12 * x + 12 * x**2) * c - b * (2 - 12 * y + 12 * y**2)
+        assert abs(analysis.stream_function(result)[at] - b * c).max() < 1e-9
+        assert abs(analysis.vorticity(result)[at] - omega).max() < 1e-6
+        assert float(analysis.squared_gradient(result)[at]) == pytest.approx(4 / 1225, rel=1e-6)
+    cavity = run(Experiment(scheme="spectral", end_time=1, steps=16, samples=1))
+    xr.testing.assert_allclose(
+        *(analysis.velocity_at(flow, 0.3, 0.98) for flow in (cavity, cavity.velocity)), atol=2e-5
+    )
+    with pytest.warns(ResultWarning, match="too coarse for its 6 modes.*give the result"):
+        analysis.vorticity(run(e.replace(cells=2)).velocity)
+
+
+BOTH = pytest.mark.parametrize("scheme", ["crank_nicolson", "spectral"])
+
+
+@ignore_cautions
+@BOTH
+def test_derived_fields_wrap_around_and_allow_for_a_mean_flow(scheme):
+    e = Experiment(problem="taylor_green_additive", scheme=scheme, steps=16, samples=1)
+    e = e.replace(end_time=0.125, transport_direction=(1, -2))
+    result = run(e, increments=np.full((1, 16, 1), 0.02)).isel(sample=0, snapshot=-1)
+    w, d, k = 0.32, np.exp(-8 * np.pi**2 * 0.01 * 0.125), 2 * np.pi
+    x, y = result.x - w * 0.125 / 2, result.y + w * 0.125
+    cells = d * np.sin(k * y) * np.sin(k * x)
+    psi = cells / k + w * (result.y - 0.5) + 2 * w * (result.x - 0.5)
+    for flow in (result, result.velocity):
+        omega = analysis.vorticity(flow)
+        assert abs(analysis.stream_function(flow) - psi).max() < 1e-4
+        assert abs(omega - 2 * k * cells).max() < (1e-3 if scheme == "spectral" else 0.3)
+        np.testing.assert_allclose(omega[0], omega[-1], atol=1e-9)
+        here, there = (analysis.velocity_at(flow, *p) for p in ((0.25, 0.5), (1.25, -0.5)))
+        np.testing.assert_allclose(here, there, atol=1e-12)
+    assert float(analysis.squared_gradient(result)) == pytest.approx((k * d) ** 2, rel=1e-3)

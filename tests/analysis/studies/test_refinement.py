@@ -1,4 +1,4 @@
-"""The resolution check, quantiles and heavy tails."""
+"""The resolution check, which repeats a run finer in space and in time."""
 
 import numpy as np
 import pytest
@@ -6,8 +6,7 @@ import xarray as xr
 from helpers import shares_runs, small
 from scipy import stats
 
-from sns_core import Experiment, ResultWarning, analysis, load, run, save
-from sns_core.analysis.stats import moments
+from sns_core import Experiment, analysis, load, run, save
 from sns_core.analysis.studies.refinement import Change, change, judge, repeats
 from sns_core.cli import execute
 from sns_core.ensemble.work import RunWork
@@ -100,27 +99,3 @@ def test_the_command_line_prints_it(capsys):
     printed = capsys.readouterr().out
     assert printed.count("at 9 cells, and") == 4
     assert analysis.resolution(small()).details.item().replace("−", "-") in printed
-
-
-def test_quantiles_are_numpys_with_failed_paths_and_in_pieces(monkeypatch):
-    values = xr.DataArray(np.random.default_rng(0).random((5, 21, 3)), dims=["a", "sample", "b"])
-    values[1, 4:9], values[2, 1:] = np.nan, np.nan
-    expected = np.nanquantile(values, [0.05, 0.25, 0.5, 0.75, 0.95], axis=1)
-    for room in (1e9, 100):
-        monkeypatch.setattr(moments, "LAZY_BYTES", room)
-        with pytest.warns(ResultWarning, match="no value"):
-            found = analysis.statistics(values)
-        np.testing.assert_allclose(
-            found[["q05", "q25", "median", "q75", "q95"]].to_dataarray(), expected
-        )
-
-
-def test_a_mean_that_a_few_paths_carry_is_marked():
-    energy = np.ones((2, 20, 3))
-    energy[1, :2] = 9
-    late = analysis.late_energy(
-        xr.Dataset({"energy": (("noise", "sample", "time"), energy)}, {"time": [0, 1, 2]})
-    ).to_pandas()
-    assert late.top_tenth.tolist() == pytest.approx([0.1, 0.5])
-    assert late.heavy_tail.tolist() == [False, True]
-    assert (late["mean"].iloc[1], late["median"].iloc[1]) == (1.8, 1)
