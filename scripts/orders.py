@@ -36,7 +36,10 @@ VARIANTS: dict[str, dict[str, Any]] = {
 
 
 class Case(NamedTuple):
-    """`order` is the velocity's, or None where the scheme is exact in time."""
+    """A row of the table: a benchmark, a scheme, and the order expected of the velocity's error.
+
+    `order` is None where the scheme is exact in time. `variant` is a key of `VARIANTS`.
+    """
 
     benchmark: str
     scheme: str
@@ -44,25 +47,26 @@ class Case(NamedTuple):
     variant: str = ""
 
     def measure(self, **changes: Any) -> xr.Dataset:
-        """Run the study."""
+        """This row's convergence study, with `changes` to its settings."""
         settings = study_settings(self.benchmark, self.scheme) | VARIANTS[self.variant] | changes
         return convergence(self.benchmark, scheme=self.scheme, **settings)
 
 
 def _each(benchmark: str, schemes: tuple[str, ...], order: float | None) -> list[Case]:
+    """A row for each of several schemes that have the same order on a benchmark."""
     return [Case(benchmark, scheme, order) for scheme in schemes]
 
 
 CASES = [
     *_each("deterministic", COUPLED, None),
     *_each("deterministic", SPLITTING, 1),
-    *_each("additive_solenoidal", COUPLED[1:], None),
-    *_each("additive_solenoidal", (COUPLED[0], *SPLITTING), 1),
+    *_each("additive_solenoidal", ("modified_crank_nicolson", "implicit_euler"), None),
+    *_each("additive_solenoidal", ("crank_nicolson", *SPLITTING), 1),
     *_each("additive_potential", COUPLED, None),
     Case("additive_potential", "projected_euler", None),
     Case("additive_potential", "chorin", 0.5),
     Case("additive_potential", "corrected_chorin", 1),
-    *_each("additive_general", COUPLED[1:], None),
+    *_each("additive_general", ("modified_crank_nicolson", "implicit_euler"), None),
     Case("additive_general", "crank_nicolson", 1),
     Case("additive_general", "chorin", 0.5),
     Case("additive_general", "corrected_chorin", 1),
@@ -82,7 +86,8 @@ CASES = [
     Case("transport_linear", "chorin", 0.5),
     Case("transport_linear", "modified_crank_nicolson", 1, "to t = 1/16, 128 paths"),
     *_each("taylor_green_additive", (*COUPLED, *SPLITTING, *EULERS, "spectral"), 1),
-    *_each("taylor_green_multiplicative", (*COUPLED, *SPLITTING, *EULERS[::2], "spectral"), 0.5),
+    *_each("taylor_green_multiplicative", COUPLED + SPLITTING, 0.5),
+    *_each("taylor_green_multiplicative", ("projected_euler", "ito_euler", "spectral"), 0.5),
     Case("taylor_green_multiplicative", "milstein", 1),
     *_each("taylor_green_transport", COUPLED + SPLITTING, 1),
     Case("taylor_green_transport", "ito_euler", 0.5),
@@ -91,22 +96,30 @@ CASES = [
 
 
 def _row(case: Case) -> str:
+    """Measure a case, and give its line of the Markdown table."""
     study = case.measure()
-    velocity, integral, weak = (
-        error_curve(study, measure) for measure in ("velocity", "pressure_integral", "weak_energy")
-    )
-    cells = [
-        f"`{case.benchmark}`" + f" {case.variant}" * bool(case.variant),
+    velocity = error_curve(study, "velocity")
+    other_orders = [
+        float(study.median_order[0]),
+        error_curve(study, "pressure_integral").order[0],
+        error_curve(study, "weak_energy").order[0],
+    ]
+    benchmark = f"`{case.benchmark}`"
+    if case.variant:
+        benchmark += f" {case.variant}"
+    columns = [
+        benchmark,
         f"`{case.scheme}`",
         {None: "exact", 0.5: "½"}.get(case.order, str(case.order)),
         velocity.order_text.replace("no order", "floor"),
         f"{velocity.value[-1]:.1e}",
-        *(f"{o:.2f}" for o in (float(study.median_order[0]), integral.order[0], weak.order[0])),
+        *(f"{order:.2f}" for order in other_orders),
     ]
-    return "| " + " | ".join(cells).replace("nan", "–") + " |\n"
+    return "| " + " | ".join(columns).replace("nan", "–") + " |\n"
 
 
 def main() -> None:
+    """Measure every case, and write the table between its two marks in the manual."""
     head = "Benchmark | Scheme | Expected | Velocity | Least error | Median path | P | Weak, energy"
     table = f"| {head} |\n" + "|---" * 8 + "|\n" + "".join(map(_row, CASES))
     between = re.compile(r"(?<=<!-- orders -->\n).*(?=<!-- /orders -->)", re.DOTALL)
