@@ -1,0 +1,88 @@
+"""The native engine against an independent solver and published values."""
+
+import numpy as np
+import pytest
+from helpers import (
+    NOISES,
+    check_reference_path,
+    ignore_cautions,
+    reference_paths,
+    shares_runs,
+)
+from scipy.interpolate import RectBivariateSpline
+
+from sns_core import Experiment, compare, run
+from sns_core.analysis import stream_function
+
+
+@ignore_cautions
+@pytest.mark.parametrize("line", reference_paths())
+def test_reference_path(line):
+    check_reference_path(line, "native")
+
+
+# Least stream function: Ghia, Ghia and Shin (1982) for Re = 100 and 400, Botella and Peyret (1998)
+# for 1000. The last column is what the solver behind data/paths.jsonl gives on the same mesh.
+@pytest.mark.parametrize(
+    ("reynolds", "cells", "published", "same_mesh"),
+    [
+        (100, 16, -0.103423, -0.10315),
+        (400, 16, -0.113909, -0.11184),
+        (1000, 16, -0.1189366, -0.11792),
+        (100, 32, -0.103423, -0.10349),
+        (400, 32, -0.113909, -0.11371),
+        (1000, 32, -0.1189366, -0.11819),
+    ],
+)
+def test_steady_cavity(reynolds, cells, published, same_mesh):
+    settings = {"noise": "none", "scheme": "implicit_euler", "end_time": 400, "steps": 100}
+    result = run(Experiment(viscosity=1 / reynolds, cells=cells, samples=1, **settings))
+    assert abs(result.energy[0, -1] - result.energy[0, -2]) < 1e-7
+    psi = stream_function(result.velocity[0, -1])
+    assert float(psi.min()) == pytest.approx(same_mesh, abs=1e-5)
+    assert float(psi.min()) == pytest.approx(published, rel=0.02 if cells == 16 else 0.007)
+    if reynolds == 1000:
+        assert float(result.energy[0, -1]) == pytest.approx(0.044503, rel=0.011)  # Bruneau and Saad
+        assert float(result.energy[0, -1]) == pytest.approx(0.044035, abs=1e-5)
+        fine = np.linspace(0.4, 0.7, 301)
+        values = RectBivariateSpline(psi.y, psi.x, psi)(fine, fine)
+        row, column = np.unravel_index(values.argmin(), values.shape)
+        assert (fine[column], fine[row]) == pytest.approx((0.5308, 0.5652), abs=0.01)
+
+
+# (mean, standard error) over 10 < t ≤ 20, from a few paths of an independent solver.
+LATE_ENERGIES = {
+    (12, 256): [(0.187, 0.007), (0.165, 0.007), (0.0194, 0.0004)],
+    (16, 512): [(0.269, 0.013), (0.28, 0.04), (0.0179, 0.0002)],
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("cells", "steps"), list(LATE_ENERGIES))
+@shares_runs
+def test_late_time_energies(cells, steps):
+    result = compare(Experiment(cells=cells, steps=steps, samples=32))
+    late = result.energy.where(result.time > 10).mean("time")
+    for noise, (expected, error) in zip(NOISES, LATE_ENERGIES[cells, steps], strict=True):
+        ours = late.sel(noise=noise)
+        combined = np.hypot(error, float(ours.std(ddof=1)) / np.sqrt(32))
+        assert float(ours.mean()) == pytest.approx(expected, abs=3 * combined), noise
+    if cells == 16:
+        assert float(result.energy.sel(noise="none")[0, -1]) == pytest.approx(0.0396, abs=5e-5)
+
+
+@pytest.mark.parametrize("noise", NOISES)
+def test_tolerance_bounds_the_error_left_in_a_step(noise, monkeypatch):
+    from sns_core.fem.solver import Solver
+
+    solve, worst = Solver.solve, []
+
+    def checked(self, *arguments):
+        velocity, pressure = solve(self, *arguments)
+        exact, _ = solve(Solver(self.ops, self.lanes, 1e-12, "nothing"), *arguments)
+        worst.append((abs(velocity - exact).max(axis=(0, 1)) / abs(exact).max(axis=(0, 1))).max())
+        return velocity, pressure
+
+    monkeypatch.setattr(Solver, "solve", checked)
+    run(Experiment(noise=noise, cells=12, steps=128, end_time=10, samples=16))
+    assert 1e-9 < max(worst) < 1e-6
