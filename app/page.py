@@ -9,6 +9,8 @@ import panel_material_ui as pmui
 from bokeh.document import Document
 from bokeh.server.contexts import BokehSessionContext
 
+from sns_core.settings.experiment import formulation_of
+
 from .computing.arrivals import ARRIVALS
 from .computing.turns import TURNS
 from .state.history import History
@@ -46,7 +48,8 @@ def _badge(state: PageState) -> str:
     if state.view.tab in ("live", "convergence"):  # these have resolutions of their own
         return ""
     experiment = state.experiment
-    in_space = f"{experiment.modes} modes" if state.spectral else f"{experiment.cells} cells"
+    discretisation = formulation_of(experiment).discretisation
+    in_space = f"{discretisation.size} {discretisation.setting}"
     return str(parts.badge(state.quality == "draft", in_space, experiment))
 
 

@@ -16,8 +16,8 @@ from sns_core.settings.limits import size
 from sns_core.storage.lazy import lazy_array
 from sns_core.storage.netcdf import write_netcdf
 from sns_core.views.charts.density import density_layout
-from sns_core.views.charts.energy import energy_chart
 from sns_core.views.charts.flow import Stills
+from sns_core.views.charts.over_time import observable_chart
 from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.matplotlib import Picture, draw
 from sns_core.views.player.film_files import write_film
@@ -133,7 +133,7 @@ def figure(scene: Scene, file: Path) -> None:
     top, bottom = picture.subfigures(2, 1, height_ratios=heights)
     left, right = bottom.subfigures(1, 2)
     draw(Stills(scene.layout).view(scene.snapshot), top)
-    draw(energy_chart(scene.runs, {}, view.log), left)
+    draw(observable_chart("energy", scene.runs, {}, view.log), left)
     draw(density_layout(scene.runs, view.probe, scene.snapshot, view.window), right)
     picture.savefig(file, format="png", dpi=150)
 

@@ -2,13 +2,13 @@
 
 import os
 
-from sns_core.engines.model import deciding_settings
 from sns_core.ensemble.costs import check_limits, estimate
 from sns_core.settings.experiment import SETTINGS, Experiment
 from sns_core.settings.formats import as_text
 from sns_core.settings.kinds import read_count
 from sns_core.settings.limits import Limits, size
 from sns_core.storage.cache import cache_folder, entries
+from sns_core.storage.keys import deciding_settings
 
 from .opened import is_opened
 

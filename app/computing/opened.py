@@ -44,7 +44,7 @@ def offer(result: xr.Dataset, name: str) -> list[Experiment]:
 
 
 def _opened_runs(experiment: Experiment) -> list[LoadedRun]:
-    """The opened runs that have all paths of an experiment, for all or the first part of its time."""
+    """The opened runs that have all paths of an experiment, for all or a part of its time."""
     first = deciding_settings(original(experiment))
     return [
         loaded

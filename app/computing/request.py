@@ -229,8 +229,8 @@ class Request:
         cores = usable_cores()
         if not self._side_by_side:
             return {"slots": threading.Semaphore(cores)}
-        # Spectral noises differ in cost, so the dearest is to have every core at the end.
-        if any(work.models[0].spectral for work in self._works.values()):
+        # With substeps, noises differ in cost, so the dearest is to have every core at the end.
+        if any(work.models[0].discretisation.continuous_in_time for work in self._works.values()):
             return {"workers": cores}
         ensembles = [work for work in self._works.values() if work.samples > 1]
         return {"workers": math.ceil(cores / max(len(ensembles), 1))}

@@ -113,7 +113,7 @@ class ResolutionCheck:
     ) -> Generator[None, None, Verdict]:
         """Compute the finer repeats of one run, and return the verdict. Raises ValueError."""
         compared, works = _affordable(experiment)
-        energies: dict[str, Array] = {"as_is": run.energies[: compared["as_is"].samples]}
+        energies: dict[str, Array] = {"as_is": run.energy.values[: compared["as_is"].samples]}
         for name, work in works.items():
             computation = COMPUTATIONS.join(work, in_background=True)
             self._computation = computation
@@ -122,7 +122,7 @@ class ResolutionCheck:
             self._leave()
             if computation.error or not isinstance(computation.latest, RunOverview):
                 raise ValueError(computation.error)
-            energies[name] = computation.latest.energies
+            energies[name] = computation.latest.energy.values
         found = assess(compared, energies, experiment.noise != "none")
         return Verdict(found["verdict"].item(), found["summary"].item(), found["details"].item())
 

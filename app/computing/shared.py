@@ -74,7 +74,7 @@ class Computation:
         self.file = ""
         if opened := OPENED.get(work_id.cache_key):
             self.file = opened.name
-            options["held"] = opened.held.arrays
+            options["loaded"] = opened.loaded.arrays
         self.job = Job(
             work,
             for_dashboard=True,
@@ -162,7 +162,7 @@ class SharedComputations:
         if work_id in self._running:
             return 0.0
         if opened := OPENED.get(work_id.cache_key):
-            stored_paths = len(opened.held.numbers)
+            stored_paths = len(opened.loaded.numbers)
         else:
             stored_paths = Entry(cache_folder(), work_id.cache_key).paths_in_a_row()
         missing = max(1 - stored_paths / work.samples, 0)

@@ -27,7 +27,7 @@ def _implied(changes: Mapping[str, Any], now: Experiment) -> dict[str, Any]:
 
 
 def for_scheme(settings: Mapping[str, Any], scheme: str) -> dict[str, Any]:
-    """The settings with this scheme. Those that suited only the last discretisation are left out."""
+    """The settings with this scheme. Those that suit only another discretisation are left out."""
     found = {**settings, "scheme": scheme}
     before, after = SCHEMES[settings["scheme"]], SCHEMES.get(plain_name(scheme), Scheme)
     if before.discretisation is not after.discretisation:

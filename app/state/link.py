@@ -76,7 +76,7 @@ def _preset_start(name: str, spectral: bool) -> tuple[Experiment, View]:
 
 
 def _as_many_as_fit(base: Experiment, settings: dict[str, Any]) -> tuple[Experiment, list[str]]:
-    """The base with these settings, but for those that clash with others; and a message for each."""
+    """The base with these settings, but for those that clash; and a message for each of those."""
     try:
         return base.replace(**settings), []
     except ValueError:

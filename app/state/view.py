@@ -8,10 +8,11 @@ from urllib.parse import parse_qsl
 
 from sns_core.analysis.studies.error_curves import MEASURES
 from sns_core.noise import COMPARED, NOISES
+from sns_core.observables import charted
 from sns_core.problems import BENCHMARKS, comparable
 from sns_core.registry import plain_name, suggestion
 from sns_core.schemes import SCHEMES
-from sns_core.settings.experiment import SETTINGS, Experiment
+from sns_core.settings.experiment import SETTINGS, Experiment, with_all_given
 from sns_core.settings.kinds import read_count, read_real, refusal
 from sns_core.views.geometry.shown_fields import FIELDS
 
@@ -21,15 +22,21 @@ SWEEPS = {  # the quickest value first
     "scale": (3, 2, 1, 0),
     "amplitude": (10.0, 25.0, 50.0, 75.0, 100.0),
 }
-CHARTS = {  # below the flows, on the left
-    "energy": "Energy",
-    "long_times": "Long times",
-    "enstrophy": "Enstrophy",
-    "spectrum": "Spectrum",
-}
-OF_THE_TORUS = ("enstrophy", "spectrum")  # the charts that need a periodic boundary
 # Gives the value of a parameter from its name and its text in a link, or raises ValueError.
 Reader = Callable[[str, str], Any]
+
+
+def charts() -> dict[str, str]:
+    """The titles of the charts that can stand below the flows on the left, by name."""
+    over_time = {name: observable.title for name, observable in charted().items()}
+    return {"energy": "Energy", "long_times": "Long times"} | over_time | {"spectrum": "Spectrum"}
+
+
+def has_chart(experiment: Experiment, chart: str) -> bool:
+    """Whether the chart of this name can be drawn of an experiment."""
+    if chart in charted():
+        return not charted()[chart].why_not_recorded(experiment.to_dict())
+    return chart != "spectrum" or experiment.boundary == "periodic"
 
 
 def one_of(options: Collection[str]) -> Reader:
@@ -100,6 +107,10 @@ def _pin(name: str, text: str) -> Experiment:
     return pinned
 
 
+def _chart(name: str, text: str) -> str:
+    return one_of(charts())(name, text)
+
+
 def _choice(default: Any, read: Reader) -> Any:
     """A field of `View`, with the reader of its parameter in a link."""
     return dataclasses.field(default=default, metadata={"read": read})
@@ -119,13 +130,17 @@ class View:
     log: bool = _choice(True, _flag)
     shared: bool = _choice(True, _flag)
     lattice: bool = _choice(False, _flag)
-    chart: str = _choice("energy", one_of(CHARTS))
+    chart: str = _choice("energy", _chart)
     zoom: tuple[float, float, float] = _choice((0.0, 0.0, 1.0), _zoom)
     pin: Experiment | None = _choice(None, _pin)  # noqa: RUF009 (it is a dataclasses.field)
     sweep: str = _choice("viscosity", one_of(SWEEPS))
     benchmark: str = _choice("additive_general", one_of(BENCHMARKS))
     schemes: tuple[str, ...] = _choice(("chorin", "corrected_chorin"), some_of(SCHEMES))
     measure: str = _choice("velocity", one_of([*MEASURES, "probability"]))
+
+    def __post_init__(self) -> None:
+        if self.pin is not None:  # so that equal values make equal views
+            object.__setattr__(self, "pin", with_all_given(self.pin))
 
     @property
     def fields(self) -> tuple[str, ...]:

@@ -13,12 +13,12 @@ import numpy as np
 import panel as pn
 
 from sns_core.arrays import Array
-from sns_core.engines.model import cautions
 from sns_core.ensemble.api import with_noise
 from sns_core.linalg.compiler import compiling
 from sns_core.noise import NOISES
+from sns_core.settings.cautions import cautions
 from sns_core.settings.experiment import Experiment, original
-from sns_core.views.charts.energy import recent_energy
+from sns_core.views.charts.over_time import recent_energy
 from sns_core.views.charts.styling import DRAWING
 from sns_core.views.player.film_data import playing_rate
 
@@ -26,6 +26,7 @@ from ..computing import limits
 from ..live.films import LivePacker
 from ..live.flows import LiveFlows, Stretch
 from ..live.seats import SEATS
+from ..state.changes import for_scheme
 from ..state.link import PageState
 from ..state.session import LATER, Session
 from ..widgets.chart import Chart
@@ -55,11 +56,9 @@ STOPPED = (
 
 def live_settings(state: PageState) -> Experiment:
     """The state's experiment as one path on the spectral scheme. Raises ValueError."""
-    given = original(state.experiment).to_dict() | {"engine": "native", "samples": 1}
-    del given["element"]
-    if not state.spectral:  # the spectral scheme is to take its own defaults for these
-        del given["tolerance"], given["modes"]
-    experiment = Experiment(**given | {"scheme": "spectral", "cells": 2})
+    settings = for_scheme(original(state.experiment).to_dict(), "spectral")
+    del settings["engine"], settings["element"]
+    experiment = Experiment(**settings | {"samples": 1, "cells": 2})
     limits.check(experiment)
     return experiment
 

@@ -187,7 +187,7 @@ class Statistics:
         self._window.value = float(f"{window:.3g}")
 
     def _show_densities(self, sketches: dict[str, Any], runs: Runs) -> None:
-        """Put the joint density of each run in the first row, and those of u and v in the second."""
+        """Put each run's joint density in the first row, and those of u and v in the second."""
         if list(sketches) != list(self._densities):
             self._densities = {
                 name: Chart(f"density_{name}", _on_top, xticks=3, border=3) for name in sketches

@@ -8,7 +8,7 @@ import xarray as xr
 
 from sns_core.analysis.stats.moments import Moments, late_means
 from sns_core.analysis.studies.sweeps import variations
-from sns_core.schemes import resolved_by
+from sns_core.settings.experiment import formulation_of
 from sns_core.settings.formats import as_fraction
 from sns_core.views.charts.sweep import sweep_chart
 
@@ -36,8 +36,9 @@ class SweepTab(OneChartTab):
         setting = self.session.state.view.sweep
         if setting != "scale":
             return list(SWEEPS[setting])
-        across = getattr(experiment, resolved_by(experiment.scheme))
-        return [scale for scale in SWEEPS["scale"] if 2 * scale + 2 <= across]
+        discretisation = formulation_of(experiment).discretisation
+        most_vortices = discretisation.size // discretisation.vortex_needs.least
+        return [scale for scale in SWEEPS["scale"] if scale + 1 <= most_vortices]
 
     def _ask(self) -> None:
         experiment = self.session.state.experiment
@@ -64,7 +65,7 @@ class SweepTab(OneChartTab):
         errors = np.full_like(means, np.nan)
         problems = list(self.request.problems)
         for (value, noise), run in sorted(self.request.results.items()):
-            late = Moments().add(late_means(run.energies, run.time))
+            late = Moments().add(late_means(run.energy.values, run.time))
             place = view.noises.index(noise), values.index(value)
             means[place] = late.mean
             errors[place] = late.error

@@ -10,8 +10,8 @@ from sns_app.state.link import PageState
 from sns_core import Experiment, ResultWarning, compare, convergence, plots, run
 from sns_core.analysis.stats.overview import overviews
 from sns_core.settings.presets import PRESETS, study_settings
-from sns_core.views.charts.energy import energy_chart
 from sns_core.views.charts.flow import Stills
+from sns_core.views.charts.over_time import observable_chart
 from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.matplotlib import render
 from sns_core.views.player.film_files import page_of, with_replays
@@ -50,7 +50,7 @@ def _comparison(state: PageState) -> Exhibit:
     pinned = compare(view.pin, noises=view.noises) if view.pin else None
     layout = _film_layout(result, view.fields, pinned)
     if view.chart == "energy":  # `plots.energy` would not draw the pinned runs
-        chart = render(energy_chart(layout.runs, layout.pins, True), (8, 3.8))
+        chart = render(observable_chart("energy", layout.runs, layout.pins, True), (8, 3.8))
     else:
         chart = getattr(plots, view.chart)(result)
     remark = f"These are its first {paths} paths." if paths < experiment.samples else ""

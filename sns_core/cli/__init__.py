@@ -8,10 +8,10 @@ from typing import Any
 
 import typer
 
-from ..ensemble.waiting import ResultWarning
 from ..settings.experiment import SETTINGS
 from ..settings.hints import hint
 from ..version import __version__
+from ..warning import ResultWarning
 from . import cache, extend, figures, film, run, serve, study
 from .options import with_settings
 from .terminal import ForgivingStream

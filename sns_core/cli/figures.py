@@ -9,6 +9,7 @@ import xarray as xr
 
 from ..analysis.studies.convergence import convergence
 from ..ensemble.api import compare
+from ..observables import charted
 from ..settings.presets import study_settings
 from ..storage.files import replacing
 from ..storage.layout import stored_settings
@@ -50,6 +51,7 @@ STUDIES = {
 def _flow_figures(result: xr.Dataset) -> Iterator[tuple[str, Any]]:
     """Each figure of a result, after its name."""
     from .. import plots  # only here, so that other commands start without the plotting libraries
+    from ..plots.figures import observable_figure
 
     yield "streamlines", plots.flow(result, "path")
     yield "mean", plots.flow(result, "mean")
@@ -59,8 +61,10 @@ def _flow_figures(result: xr.Dataset) -> Iterator[tuple[str, Any]]:
     yield "energy", plots.energy(result, log=True)
     if result.sizes["snapshot"] > 4:
         yield "long_times", plots.long_times(result)
-    if "enstrophy" in result:
-        yield "enstrophy", plots.enstrophy(result)
+    for name in charted():
+        if name != "energy" and name in result:
+            yield name, observable_figure(result, name, log=True)
+    if stored_settings(result).get("boundary") == "periodic":
         yield "spectrum", plots.spectrum(result)
     second_half = float(result["snapshot"].max()) / 2
     for x, y in stored_settings(result)["probes"]:

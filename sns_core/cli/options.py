@@ -15,7 +15,7 @@ import typer
 
 from ..noise import COMPARED
 from ..settings import presets
-from ..settings.experiment import SETTINGS, Experiment, read_settings
+from ..settings.experiment import SETTINGS, Experiment, given_settings, read_settings
 from ..settings.formats import as_text, read_toml
 
 SettingsFile = Annotated[
@@ -107,7 +107,7 @@ def noises_from(flag: str | None, preset: str | None, experiment: Experiment) ->
     names = ["none"]
     if preset:
         names = presets.preset(preset).view.get("noises", "none").split(",")
-    if "noise" in experiment._given:
+    if "noise" in given_settings(experiment):
         names.append(experiment.noise)
     if set(names) <= set(COMPARED):
         return list(COMPARED)

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..analysis import late_energy
 from ..analysis.stats.moments import tail_note
-from ..settings.experiment import SETTINGS, Experiment
+from ..settings.experiment import SETTINGS, Experiment, formulation_of
 from ..settings.formats import as_text, to_query
 from ..storage.files import check_destination
 from ..storage.saved import save
@@ -91,8 +91,8 @@ def dashboard_link(experiment: Experiment, noises: list[str] | None) -> str:
     # The link names no noise, so it must state an amplitude that is only this noise's default.
     if experiment.amplitude != SETTINGS["amplitude"].default:
         query["amplitude"] = as_text(experiment.amplitude)
-    if experiment.scheme != "spectral":  # in a link, `modes` would select that scheme
-        query.pop("modes", None)
+    for name in formulation_of(experiment).discretisation.ignored_settings:
+        query.pop(name, None)  # in a link, `modes` would select the spectral scheme
     if noises:
         query["noises"] = ",".join(dict.fromkeys(["none", *noises]))
     return "/app?" + urlencode(query, safe=",")

@@ -9,7 +9,7 @@ from ..analysis import resolution
 from ..ensemble.api import compare, gentle_enough, run, with_noise
 from ..noise import COMPARED
 from ..problems import comparable
-from ..settings.experiment import Experiment
+from ..settings.experiment import Experiment, given_settings
 from .options import (
     CacheDir,
     NoCache,
@@ -59,7 +59,7 @@ def command(
     experiment = experiment_from(preset, file, settings)
     check_outputs(output, vtk_path, experiment.samples)
     # A preset is a comparison, unless one noise is asked for.
-    whole_preset = preset is not None and "noise" not in experiment._given
+    whole_preset = preset is not None and "noise" not in given_settings(experiment)
     comparing = all_noises or noises is not None or whole_preset
     names = noises_from(noises, preset, experiment) if comparing else [experiment.noise]
     experiment = gentle_enough(experiment, names)

@@ -91,7 +91,7 @@ class Discretisation:
     # The noise's fields
 
     def discretise(self, fields: FieldsAt, tiles: int) -> Any:
-        """Fields that are smooth on `tiles` × `tiles` squares, as this space's engines take them."""
+        """Fields that are smooth on `tiles` × `tiles` squares, in the form for its engines."""
         raise NotImplementedError
 
     def key_arrays(self, discretised: Any) -> list[Array]:

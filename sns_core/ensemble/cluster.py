@@ -33,7 +33,7 @@ def _compute(packed: bytes, paths: range, start: Arrays) -> Arrays:
 
 
 def _pack(work: Work) -> bytes:
-    """The pickled work, with the code of a user's scheme or problem: the workers may lack its files."""
+    """The pickled work, with the code of a user's scheme or problem: workers may lack it."""
     modules = own_modules([work.models[0].scheme, work.models[0].problem.own_code])
     with _packing, contextlib.ExitStack() as stack:
         for module in modules:

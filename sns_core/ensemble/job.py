@@ -48,7 +48,7 @@ def _note(notes: list[str], text: str) -> None:
 
 
 class Job:
-    """Computes a work, starting at once. Its threads are daemons, and look at the stop flag each step.
+    """Computes a work, starting at once. Its threads are daemons, and can stop after any step.
 
     Parameters
     ----------

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import xarray as xr
 
 from .. import views
+from ..views.charts.over_time import observable_view
 from ..views.matplotlib import Picture, render
 from ..views.notebook import without_scripts
 
@@ -27,9 +28,14 @@ def flow(
     return render(view, panel=(width, 1.05 * side), margin=(0.8, 0.35))
 
 
+def observable_figure(result: xr.Dataset, name: str, log: bool) -> Picture:
+    """The observable of this name over time."""
+    return render(observable_view(result, name, log), (8, 3.8))
+
+
 def energy(result: xr.Dataset, *, log: bool = False) -> Picture:
     """Energy over time: the mean ± one standard deviation, and some single paths."""
-    return render(without_scripts(views.energy)(result, log=log), (8, 3.8))
+    return observable_figure(result, "energy", log)
 
 
 def density(
@@ -72,7 +78,7 @@ def long_times(
 
 def enstrophy(result: xr.Dataset, *, log: bool = True) -> Picture:
     """The enstrophy of a flow on the torus, drawn as the energy is."""
-    return render(without_scripts(views.enstrophy)(result, log=log), (8, 3.8))
+    return observable_figure(result, "enstrophy", log)
 
 
 def spectrum(result: xr.Dataset, *, time: float | None = None, window: float = 0) -> Picture:

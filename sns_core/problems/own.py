@@ -80,7 +80,7 @@ class OwnProblem(Problem):
         return components(name, at, x, y, (2, 3) if part == "solution" else (2,))
 
     def _over_time(self, part: str, x: Array, y: Array) -> Array:
-        """(time, component, *x.shape): a part's values at the `_TIMES`, or at one if it is steady."""
+        """(time, component, *x.shape): a part's values at the `_TIMES`, or once if it is steady."""
         times = _TIMES * self.end_time if self.takes[part].time else [0]
         return np.array([self.values(part, x, y, t) for t in times])
 

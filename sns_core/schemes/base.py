@@ -87,7 +87,7 @@ class Scheme:
         raise NotImplementedError(f"the scheme {self.name!r} needs a method advance(self, step)")
 
     def ufl(self, s: Any) -> UflSteps:
-        """The step of `advance` for Firedrake, in the words of `engines.firedrake.forms.UflContext`."""
+        """The step of `advance` for Firedrake. `s` is an `engines.firedrake.forms.UflContext`."""
         raise NotImplementedError
 
     @classmethod

@@ -43,7 +43,9 @@ def _shaped_like(values: xr.DataArray, points: xr.DataArray) -> xr.DataArray:
     try:
         values, places = xr.align(values, places, join="inner" if points.ndim else "exact")
         shared = {
-            dim: xr.Variable(dim, range(n)) for dim, n in places.sizes.items() if dim in values.dims
+            dim: xr.Variable([dim], np.arange(n))
+            for dim, n in places.sizes.items()
+            if dim in values.dims
         }
         return values.isel(shared | {"_point": places})
     except (IndexError, ValueError) as error:

@@ -32,7 +32,7 @@ class RunOverview:
     done : (sample,)
         The fraction computed of each path; by default all.
     earlier : RunOverview
-        An earlier overview of the same run. Its sums over finished paths are carried on, not repeated.
+        An earlier overview of the same run. Its sums over finished paths are carried on.
     """
 
     def __init__(

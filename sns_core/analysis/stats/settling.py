@@ -65,7 +65,7 @@ def settling_of(run: RunOverview, probe: tuple[float, float], count: int = 4) ->
     edges = np.linspace(run.time[0], run.time[-1], count + 1)
     velocity = run.at_point(probe)  # (path, snapshot, component)
     pooled = [  # the windows of each of the OBSERVED
-        _windows(run.energies, run.time, edges),
+        _windows(run.energy.values, run.time, edges),
         _windows(velocity[..., 0], run.snapshots, edges),
         _windows(velocity[..., 1], run.snapshots, edges),
     ]

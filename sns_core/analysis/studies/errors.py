@@ -90,7 +90,7 @@ class Error:
         )
 
     def functionals(self) -> Array:
-        """(functional, lane): the exact solution's functionals at the last time, less the track's."""
+        """(functional, lane): the exact functionals at the last time, less the track's."""
         norms, last = self.track.norms, len(self.exact.t) - 1
         energy = norms.of_values(self.exact.velocity(norms, last)[0]) / 2
         size = np.sqrt(norms.of_values(self.exact.pressures(norms, last, self.stride)[1]))

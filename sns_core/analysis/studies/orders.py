@@ -56,7 +56,7 @@ def slopes(step: Array, errors: Array, used: Array, fewest: int = 2) -> Array:
 
 
 def with_interval(name: str, dims: Any, values: Array, long_name: str) -> dict[str, Any]:
-    """Three variables: the value (resample 0), and the ends of the other resamples' 95% interval."""
+    """Three variables: the value (resample 0), and the ends of the others' 95% interval."""
     low, high = np.percentile(values[1:], [2.5, 97.5], axis=0)
     return _with_ends(name, dims, (values[0], low, high), long_name)
 

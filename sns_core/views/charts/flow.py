@@ -14,7 +14,7 @@ from ...arrays import Array
 from ...noise import NOISES
 from ..colours import COLOUR_MAPS, INK, Scale
 from ..geometry.flow_layout import Cell, FlowLayout
-from ..geometry.overlays import lattice_lines, lid_speed
+from ..geometry.overlays import lid_speed, pattern_outline
 from ..geometry.shown_fields import FIELDS, read_fields, read_path
 from ..geometry.streamlines import AXIS, joined
 from ..notebook import shown_in_notebooks
@@ -129,7 +129,7 @@ class Stills:
             (_arrowheads(streamlines.arrows, 0.016), INK, 1.1),
         ]
         if self.layout.lattice:
-            parts.append((lattice_lines(run.settings), colour, 1))
+            parts.append((pattern_outline(run.settings), colour, 1))
         parts.append((_DASHED_BOX if run.series.periodic else _BOX, colour, 1.6))
         parts += self._lid
 
@@ -144,7 +144,7 @@ class Stills:
         """One flow as a HoloViews overlay: its colours, streamlines and walls."""
         values, parts, title = self.contents(name, noise, time, path)
         run, _, scale = self._cells(path)[name][noise]
-        quantity = FIELDS[name].caption(run.spectral)
+        quantity = FIELDS[name].caption([run])
         ends_the_row = noise == self.layout.noises[-1]
         has_bar = ends_the_row or not self.layout.shared
         bar_label = quantity if ends_the_row else ""

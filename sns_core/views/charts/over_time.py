@@ -58,7 +58,7 @@ def how_to_read(shown: ByNoise) -> str:
 
 
 def _histograms(name: str, runs: Runs, snapshot: int, axis: Options, dims: list[Any]) -> Any:
-    """The distributions at one time, beside the end of the time axis. Outliers join the end bins."""
+    """The distributions at one time, beside the end of the time axis. Outliers join end bins."""
     low, high = axis["ylim"]
     edges = np.geomspace(low, high, 33) if axis["logy"] else np.linspace(low, high, 33)
     outlines = []

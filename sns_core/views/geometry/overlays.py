@@ -87,7 +87,7 @@ def _shapes_of_first_tile(model: Model) -> Array:
 
 
 def stirring(model: Model, increments: Array, first: float = 0) -> Stirring | None:
-    """The noise's motion for the Δβ (step, motion) from the time `first` on; None if it has none."""
+    """The noise's motion for the Δβ (step, motion) from the time `first` on; or None."""
     if not model.noise.carries:
         return None
     steps = len(increments)

@@ -19,10 +19,10 @@ from ..geometry.frames import Frames, StreamFrames, ripple
 from ..geometry.overlays import (
     Stirring,
     carrying_flow,
-    lattice_lines,
     lid_speed,
     model_of,
     path_number,
+    pattern_outline,
     stirring,
 )
 from ..geometry.shown_fields import FIELDS
@@ -115,7 +115,7 @@ class FilmData:
             "scale": {"low": scale.low, "top": scale.top, "knee": scale.knee, "ticks": scale.ticks},
             "palette": self.array(COLOUR_MAPS[scale.colours](range(128), bytes=True), "uint8"),
             "lid": lid_speed(settings),
-            "lattice": self.array(lattice_lines(settings)) if lattice else None,
+            "lattice": self.array(pattern_outline(settings)) if lattice else None,
         }
 
     def packed(self, **header: Any) -> bytes:
@@ -142,7 +142,7 @@ def _tracers(data: FilmData, layout: FlowLayout, noise: str, flow: Header | None
     run = layout.runs[noise]
     source = (layout.replays or layout.runs)[noise]
     noise_motion = None
-    if NOISES[noise].carries:
+    if NOISES[noise].stirs:
         try:
             number = path_number(run, layout.path)
             model = model_of(run)
@@ -150,11 +150,12 @@ def _tracers(data: FilmData, layout: FlowLayout, noise: str, flow: Header | None
         except ValueError:
             return {}
         noise_motion = stirring(model, model.increments([number])[0])
-        if model.noise.relaxation or model.noise.drifts:
-            carrying = carrying_flow(model, source.flow(layout.path), small)
+        own = source.flow(layout.path)
+        carrying = carrying_flow(model, own, small)
+        if carrying is not own:
             flow = _clip(data, layout, source, StreamFrames(carrying, run.series))
     if flow is None:
-        flow = _clip(data, layout, source, FIELDS["path"].film(source, None, layout.path))
+        flow = _clip(data, layout, source, FIELDS["path"].frames(source, None, layout.path))
     return {"flow": flow, "stirring": data.stirring(noise_motion)}
 
 
@@ -163,8 +164,8 @@ def _energy(data: FilmData, run: RunOverview) -> Header:
     if "energy" not in run.result:
         return {}
     columns = {name: getattr(run.energy, name) for name in ("mean", "error", "paths")}
-    if run.skewed:
-        columns["median"] = run.energy_quantiles["median"]
+    if run.energy.skewed:
+        columns["median"] = run.energy.quantiles["median"]
     return {"energy": data.series(run.time, columns), "failed": run.failed}
 
 
@@ -176,7 +177,7 @@ def _panel(data: FilmData, layout: FlowLayout, name: str, noise: str, cell: Cell
     clip = _clip(data, layout, source, frames)
     panel["clip"] = clip
     if clip["kind"] in ("stream", "velocity"):  # a pinned run shows only as its streamlines
-        pinned = layout.film(name, noise, layout.pins)
+        pinned = layout.frames(name, noise, layout.pins)
         if pinned is not None:
             panel["pinned"] = data.clip(pinned, layout.pins[noise].snapshots)
     if FIELDS[name].of_a_path:
@@ -194,7 +195,7 @@ def _row(data: FilmData, layout: FlowLayout, name: str) -> Header:
             panels.append(_panel(data, layout, name, noise, cells[noise]))
         else:
             panels.append(data.panel({"noise": noise}, scale=None, lattice=False))
-    quantity = field.caption(any(run.spectral for run in layout.runs.values()))
+    quantity = field.caption(layout.runs.values())
     return {"label": field.label, "quantity": quantity, "panels": panels}
 
 

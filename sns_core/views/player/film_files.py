@@ -14,10 +14,11 @@ from ...analysis.stats.overview import RunOverview, Runs, overviews
 from ...ensemble.caching import Cache
 from ...ensemble.job import Job
 from ...ensemble.replay import MOST_FRAMES, Replay, replayed
-from ...ensemble.waiting import warn
+from ...schemes import discretisation_of
 from ...settings.experiment import Experiment
 from ...settings.kinds import read_count, refusal
 from ...storage.files import check_destination, replacing
+from ...warning import warn
 from ..geometry.flow_layout import FlowLayout
 from ..geometry.overlays import path_number
 from ..geometry.shown_fields import FIELDS, read_fields, read_path
@@ -35,6 +36,7 @@ def page_of(layout: FlowLayout) -> str:
     settings = next(iter(layout.runs.values())).settings
     return _TEMPLATES.get_template("film.html").render(
         settings=settings,
+        discretisation=discretisation_of(settings),
         layout=layout,
         script=bundled(PLAYER / "film.js"),
         film_data=base64.b64encode(film_data_of(layout)).decode(),
@@ -148,7 +150,7 @@ def film(
         raise refusal("frames", frames, "is out of range: choose 1 or more")
     file = None if file is None else film_file(file)
     for name in fields:  # what cannot be drawn is refused before anything is computed
-        FIELDS[name].film(next(iter(runs.values())), runs.get("none"), place)
+        FIELDS[name].frames(next(iter(runs.values())), runs.get("none"), place)
     layout = FlowLayout(list(runs), fields, place, bool(shared), bool(lattice), runs)
     layout = with_replays(layout, count, cache)
     if file is None:
