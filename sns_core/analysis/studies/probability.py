@@ -2,7 +2,6 @@
 
 import numpy as np
 import xarray as xr
-from scipy.stats import binomtest
 
 from ... import tidy
 from ...arrays import Array
@@ -59,6 +58,8 @@ def error_in_probability(
         of the paths that did not fail, with its `quantile_order`. The ends of 95% intervals have
         `_low` and `_high`.
     """
+    from scipy.stats import binomtest  # only here, since it would slow every start of the package
+
     study = _checked_study(study, quantity)
     axis = refined_axis(study)
     errors = tidy.only(study["path_error"].sel(quantity=quantity), "sample", axis).values
