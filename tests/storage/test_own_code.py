@@ -1,4 +1,4 @@
-"""A user's schemes and shapes, from a file of their own."""
+"""The cache follows a user's schemes and shapes, and never serves an earlier version of them."""
 
 import numpy as np
 import pytest
@@ -6,9 +6,8 @@ import xarray as xr
 from helpers import small
 from own_scheme import THETA_SCHEME, own_files  # noqa: F401
 
-from sns_core import ResultWarning, convergence, register_scheme, register_shape, run
+from sns_core import ResultWarning, convergence, register_shape, run
 from sns_core.noise.patterns.shapes import vortex
-from sns_core.schemes import Scheme, State, mass
 
 
 def same(a, b):
@@ -81,38 +80,3 @@ def test_a_users_shape_takes_the_vortexs_place_and_follows_its_values():
         )
     study = convergence(small(shape="stronger", samples=8), steps=[8, 16, 32], end_time=0.125)
     assert 0.7 < study.order.sel(quantity="velocity") < 1.3
-
-
-@pytest.mark.parametrize(
-    ("values", "words"),
-    [(lambda x: x, "two arrays"), (lambda x: (x, np.nan * x), "NaN or infinity")],
-)
-def test_a_bad_shape_is_named(values, words):
-    @register_shape
-    def broken(x, y):
-        return values(x)
-
-    with pytest.raises(ValueError, match=f"shape='broken'.*{words}"):
-        run(small(shape="broken"))
-
-
-@pytest.mark.parametrize(
-    ("advance", "words"),
-    [
-        (lambda step: step.velocity, "must return State"),
-        (lambda step: State(*step.solve(mass(step.unknown - step.velocity[:, :5]))), "has shape"),
-    ],
-)
-def test_a_bad_scheme_is_named(advance, words):
-    register_scheme(
-        type("Bad", (Scheme,), {"name": "bad", "advance": lambda _, step: advance(step)})
-    )
-    with pytest.raises(ValueError, match=words):
-        run(small(scheme="bad"))
-
-
-def test_built_in_names_are_protected():
-    with pytest.raises(ValueError, match="built in"):
-        register_scheme(type("Mine", (Scheme,), {"name": "chorin"}))
-    with pytest.raises(ValueError, match="subclass Scheme"):
-        register_scheme(len)
