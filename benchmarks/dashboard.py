@@ -1,9 +1,5 @@
-"""How soon the dashboard answers in a real browser: python -m benchmarks.dashboard [ROUNDS].
+"""How soon the dashboard answers in a real browser: python -m benchmarks.dashboard [ROUNDS]."""
 
-The first release takes turns with it, from git and under its own benchmark.
-"""
-
-import collections
 import statistics
 import sys
 import tempfile
@@ -14,9 +10,9 @@ from pathlib import Path
 from scripts.browser import SNS_SERVE, Visitor, browsing, serving
 from sns_core import Experiment
 
-from .tools import describe_machine, in_release, spread, table, warm_up
+from .tools import describe_machine, spread, table, warm_up
 
-WAITS = (  # in the order of the release's table
+WAITS = (
     "The opening comparison complete, from entering the address",
     "The same from the cache, in a fresh browser tab",
     "A time step drawn",
@@ -63,7 +59,7 @@ def response(visitor: Visitor, action: Callable[[], None], condition: str) -> fl
     return float(visitor.page.evaluate("window.painted")) / 1000
 
 
-def todays_waits() -> list[float]:
+def waits() -> list[float]:
     """The medians of the WAITS."""
     with (
         tempfile.TemporaryDirectory() as cache,
@@ -112,29 +108,13 @@ def todays_waits() -> list[float]:
     return [cold, warm, *map(statistics.median, (steps, probes, moving, busy, cached))]
 
 
-def released_waits(folder: Path) -> list[float]:
-    """The same, from the release's own table."""
-    printed = in_release(folder, "-m", "benchmarks.dashboard")
-    return [float(row.split("|")[2]) for row in printed.splitlines()[-len(WAITS) :]]
-
-
 def main(rounds: int = 3) -> None:
     describe_machine()
     for noise in ("none", "additive", "multiplicative", "transport"):
         warm_up(Experiment(noise=noise, scheme="spectral"))
-    found = collections.defaultdict(list)
-    with tempfile.TemporaryDirectory() as folder:
-        for _ in range(rounds):
-            for name, *pair in zip(
-                WAITS, released_waits(Path(folder)), todays_waits(), strict=True
-            ):
-                found[name].append((*pair, pair[1] / pair[0]))
-    rows = (
-        [name, statistics.median(old), statistics.median(new), spread(ratios, 2)]
-        for name, turns in found.items()
-        for old, new, ratios in [zip(*turns, strict=True)]
-    )
-    table(["Wait", "The release, s", "Today, s", "Ratio"], rows)
+    turns = [waits() for _ in range(rounds)]
+    rows = ([name, spread([turn[k] for turn in turns], 3)] for k, name in enumerate(WAITS))
+    table(["Wait", "Seconds"], rows)
 
 
 if __name__ == "__main__":

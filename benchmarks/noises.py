@@ -1,15 +1,9 @@
-"""A path's cost under the rarer noises and on the torus: python -m benchmarks.noises [ROUNDS].
+"""A path's cost under the rarer noises and on the torus: python -m benchmarks.noises [ROUNDS]."""
 
-Then that of the first release's runs, against that release.
-"""
-
-import json
 import statistics
 import sys
-import tempfile
 import warnings
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from sns_core import Experiment
@@ -17,7 +11,7 @@ from sns_core.engines.model import Model
 from sns_core.engines.spectral.method import method_of
 
 from .spectral import profile
-from .tools import NOISES, answer, describe_machine, in_release, spread, start, step_cost, table
+from .tools import describe_machine, spread, step_cost, table
 
 CASES: dict[str, dict[str, Any]] = {
     "`transport`": {},
@@ -54,26 +48,12 @@ def work() -> Iterator[list[Any]]:
         yield [name, substeps, plan.multiply_adds, inside]
 
 
-def against_the_release(rounds: int) -> Iterator[list[Any]]:
-    """The default run's first half, in fresh processes that take turns."""
-    costs = f"[step_cost(Experiment(noise=n, steps=256, end_time=10)) for n in {NOISES}]"
-    with tempfile.TemporaryDirectory() as folder:
-        program = f"from benchmarks.tools import *; print({costs})"
-        turns = [
-            (json.loads(in_release(Path(folder), "-c", program)), answer(start(costs)))
-            for _ in range(rounds)
-        ]
-    for k, noise in enumerate(NOISES):
-        yield [noise, spread([new[k] / old[k] for old, new in turns], 2)]
-
-
 def main(rounds: int = 5) -> None:
     describe_machine()
     warnings.filterwarnings("ignore", ".*(under-resolved|too long for epsilon)")
     head = ["Scheme", "Noise", "A path, ms", "Against transport with walls"]
     table(head, (row for scheme in ("spectral", "crank_nicolson") for row in rows(scheme, rounds)))
     table(["Spectral", "Substeps a step", "Multiply-adds a rate", "Time in the kernel"], work())
-    table(["Crank-Nicolson", "Against the release"], against_the_release(rounds))
 
 
 if __name__ == "__main__":

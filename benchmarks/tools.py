@@ -1,14 +1,12 @@
 """Timing, fresh processes and tables."""
 
 import contextlib
-import io
 import json
 import os
 import platform
 import statistics
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 import warnings
@@ -23,7 +21,6 @@ from sns_core import Experiment, run
 from sns_core.linalg.lanes import lane_count
 from sns_core.machine import usable_cores
 
-RELEASE = "05801ad"
 NOISES = ("additive", "multiplicative", "transport")
 
 
@@ -97,21 +94,6 @@ def start(expression: str, module: str = "tools", **environment: str) -> "subpro
 def answer(process: "subprocess.Popen[str]") -> Any:
     """The value of the expression given to `start`."""
     return json.loads(process.communicate()[0])
-
-
-def in_release(folder: Path, *arguments: str) -> str:
-    """What Python prints for these arguments in the first release, which git puts in the folder."""
-    if not (folder / "sns_app").exists():
-        archive = subprocess.check_output(
-            ["git", "archive", RELEASE], cwd=Path(__file__).parents[1]
-        )
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(folder, filter="data")
-        (folder / "app").rename(folder / "sns_app")
-    environment = os.environ | {"PYTHONPATH": str(folder)}
-    return subprocess.check_output(
-        [sys.executable, *arguments], cwd=folder, env=environment, text=True
-    )
 
 
 def spread(values: Any, digits: int) -> str:
