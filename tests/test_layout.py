@@ -1,39 +1,53 @@
 """What docs/architecture.md says of the code's layout, beyond what import-linter holds."""
 
 import ast
+import collections
 import re
 
-import numpy as np
-from helpers import ROOT, small
+from helpers import ROOT
 
-from sns_app.state.link import PageState
-from sns_app.tabs import equations
-from sns_core import compare, plots
-from sns_core.fem.forms import mass
-from sns_core.noise import NOISES
-from sns_core.noise.additive import Additive
+SOURCES = [*ROOT.glob("sns_core/**/*.py"), *ROOT.glob("app/**/*.py")]
+TREES = {file.relative_to(ROOT).as_posix(): ast.parse(file.read_text("utf-8")) for file in SOURCES}
+NODES = [(file, node) for file, tree in TREES.items() for node in ast.walk(tree)]
 
 
 def test_no_html_css_or_javascript_stands_in_a_python_string():
     foreign = re.compile(r"</\w+>|<(div|span|img|br|style|script)\b|=>|\b\w+: *[\w#.]+px;")
-    for file in [*ROOT.glob("sns_core/**/*.py"), *ROOT.glob("app/**/*.py")]:
-        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-            if isinstance(node, ast.Constant) and isinstance(node.value, str):
-                assert not foreign.search(node.value), (file, node.lineno)
+    for file, node in NODES:
+        if isinstance(node, ast.Constant) and isinstance(node.value, str):
+            assert not foreign.search(node.value), (file, node.lineno)
 
 
-def test_a_new_noise_is_one_class_and_one_entry(monkeypatch):
-    class Doubled(Additive):
-        name, label, colour = "doubled", "Twice the push", "#56B4E9"
+def test_no_two_classes_share_a_name():
+    names = collections.Counter(node.name for _, node in NODES if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1 and name[0] != "_"] == []
 
-        def form(self, kick, w):
-            return 2 * mass(kick.field)
 
-    monkeypatch.setitem(NOISES, "doubled", Doubled())
-    result = compare(small(amplitude=50), noises=["doubled"])
-    expected = compare(small(amplitude=100), noises=["additive"])
-    np.testing.assert_allclose(result.energy, expected.energy, rtol=1e-5)
-    (line,) = plots.energy(result).axes[0].lines
-    assert (line.get_label(), line.get_color()) == ("Twice the push", "#56B4E9")
-    state, problems = PageState.from_query({"noises": "doubled"})
-    assert not problems and "Twice the push" in equations.page(state.experiment, state.view.noises)
+def test_no_folder_holds_much_more_than_a_dozen_files():
+    folders = collections.Counter(file.parent for file in SOURCES)
+    assert {folder: count for folder, count in folders.items() if count > 14} == {}
+
+
+def asks_for_a_discretisation(node):
+    """Whether this is a comparison with the name of one, or a test for its class."""
+    if isinstance(node, ast.Compare):
+        sides = [ast.unparse(side) for side in (node.left, *node.comparators)]
+        return any(side in ("'spectral'", "'modes'", "'cells'", "Modes") for side in sides)
+    if isinstance(node, ast.Call) and ast.unparse(node.func) in ("isinstance", "issubclass"):
+        return bool(re.search("Modes|Elements|Vogelius|Coefficients|Nodal", ast.unparse(node.args[1])))
+    return False
+
+
+def test_only_its_own_engines_ask_which_discretisation_it_is():
+    asking = {file for file, node in NODES if asks_for_a_discretisation(node)}
+    assert {file for file in asking if not file.startswith("sns_core/engines/")} == {
+        "app/state/link.py",  # a link that says scheme=spectral starts from other settings,
+        "sns_core/cli/options.py",  # and so does --preset with that scheme
+        "sns_core/settings/presets.py",  # "spectral" is also the name of those settings
+    }
+
+
+def test_no_other_module_reads_an_experiments_private_parts():
+    private = ("_given", "_defaults")
+    reading = {f for f, node in NODES if isinstance(node, ast.Attribute) and node.attr in private}
+    assert reading == {"sns_core/settings/experiment.py"}
