@@ -17,7 +17,7 @@ from sns_core.spectral import batch as paths
 from sns_core.spectral import pointwise
 from sns_core.spectral.bases.legendre import legendre
 from sns_core.spectral.bases.shen import shen
-from sns_core.spectral.stepper import _phi
+from sns_core.spectral.stepper.driver import _phi
 
 
 @numba.njit

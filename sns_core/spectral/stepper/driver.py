@@ -14,13 +14,13 @@ difference between the two sets h.
 import math
 from typing import Any, NamedTuple
 
-from ..arrays import Array
-from ..linalg.compiler import helper, kernel
-from ..linalg.lanes import Lanes
-from ..linalg.products import multiply
-from ..linalg.simd import numbers, splat, vectors
-from .plan import Places
-from .pointwise import (
+from ...arrays import Array
+from ...linalg.compiler import helper, kernel
+from ...linalg.lanes import Lanes
+from ...linalg.products import multiply
+from ...linalg.simd import numbers, splat, vectors
+from ..plan import Places
+from ..pointwise import (
     CARRIED,
     DEFORMED,
     LINEAR,
