@@ -15,33 +15,42 @@ from .tools import NOISES, describe_machine, seconds, table, timed_run, warm_up
 
 
 def shares(noise: str) -> list[Any]:
-    """The iteration is one kernel. Its time is split as that of its parts, called one by one."""
-    experiment = Experiment(noise=noise, samples=lane_count())
-    nothing, iterate, predict = np.zeros(lane_count()), Newton.iterate, Newton.predict
-    rows, predictions = [], []
+    """A row of the table: the corrections in a step, and the shares of its time.
 
-    def observed(newton: Newton, system: System, state: Any, *more: Any) -> Any:
+    Newton's iteration is one kernel. So its parts are timed again one by one after each solve, and
+    the kernel's time is split in their proportions.
+    """
+    experiment = Experiment(noise=noise, samples=lane_count())
+    zero_in_each_lane = np.zeros(lane_count())
+    iterate, predict = Newton.iterate, Newton.predict
+    solves, predictions = [], []
+
+    def timed_iterate(newton: Newton, system: System, state: Any, *more: Any) -> Any:
         started = time.perf_counter()
         answer = iterate(newton, system, state, *more)
         whole = time.perf_counter() - started
-        factor = seconds(newton.factor, system, state, nothing)
+        factor = seconds(newton.factor, system, state, zero_in_each_lane)
         residual = seconds(system.residual, state, newton.workspace.residual)
-        solve = seconds(newton.correct, system, state, nothing)
-        rows.append((newton.corrections, whole, factor, solve, residual))
+        substitution = seconds(newton.correct, system, state, zero_in_each_lane)
+        solves.append((newton.corrections, whole, factor, substitution, residual))
         return answer
 
-    def observed_guess(*arguments: Any) -> None:
+    def timed_predict(*arguments: Any) -> None:
         predictions.append(seconds(predict, *arguments))
 
-    with patch.multiple(Newton, iterate=observed, predict=observed_guess):
+    with patch.multiple(Newton, iterate=timed_iterate, predict=timed_predict):
         warm_up(experiment)
-        del rows[:], predictions[:]
+        solves.clear()
+        predictions.clear()
         taken, _ = timed_run(experiment)
-    count, whole, factor, solve, residual = np.array(rows).T
-    count += 2 * len(predictions) / len(rows)
-    inside = (whole.sum() + sum(predictions)) / (taken - (factor + solve + residual).sum())
-    parts = np.array([factor.sum(), count @ solve, count @ residual])
-    return [noise, count.mean(), *(f"{p:.0%}" for p in (*inside * parts / parts.sum(), 1 - inside))]
+
+    corrections, whole, factor, substitution, residual = np.array(solves).T
+    corrections += 2 * len(predictions) / len(solves)  # a prediction makes two
+    without_timing = taken - (factor + substitution + residual).sum()
+    in_kernels = (whole.sum() + sum(predictions)) / without_timing
+    parts = np.array([factor.sum(), corrections @ substitution, corrections @ residual])
+    all_shares = [*(in_kernels * parts / parts.sum()), 1 - in_kernels]
+    return [noise, corrections.mean(), *(f"{share:.0%}" for share in all_shares)]
 
 
 def main() -> None:

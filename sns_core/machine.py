@@ -12,19 +12,23 @@ _GROUPS, _MOUNT = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 def _folders(controller: str) -> Iterator[Path]:
-    """This process's control groups of either version, and those above, whose limits hold too."""
+    """The folders of this process's control groups for "cpu" or "memory", of either version.
+
+    The groups above them are included, since their limits hold too.
+    """
     lines = []
     with contextlib.suppress(OSError):
         lines = _GROUPS.read_text("utf-8").splitlines()
     for line in lines:
         _, controllers, name = line.split(":", 2)
-        if not controllers or controller in controllers.split(","):
+        is_version_2 = not controllers  # one group then serves all controllers
+        if is_version_2 or controller in controllers.split(","):
             group = Path(name.lstrip("/"))
             yield from (_MOUNT / controllers / folder for folder in (group, *group.parents))
 
 
 def _numbers(*files: Path) -> list[int]:
-    """What some files hold together; nothing where one is absent or says "no limit"."""
+    """The numbers in some files; none if a file is absent, or says "no limit" by "max" or -1."""
     try:
         found = [int(word) for file in files for word in file.read_text("ascii").split()]
     except (OSError, ValueError):
@@ -34,19 +38,24 @@ def _numbers(*files: Path) -> list[int]:
 
 def usable_cores() -> int:
     """The cores on which this process may run, or fewer if it has a quota."""
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
+    if hasattr(os, "sched_getaffinity"):
+        cores = len(os.sched_getaffinity(0))
+    else:
+        cores = os.cpu_count() or 1
     for folder in _folders("cpu"):
-        quota = _numbers(folder / "cpu.max")
-        quota = quota or _numbers(folder / "cpu.cfs_quota_us", folder / "cpu.cfs_period_us")
-        if len(quota) == 2:
-            cores = min(cores, math.ceil(quota[0] / quota[1]))
+        limit = _numbers(folder / "cpu.max")  # version 2
+        if not limit:
+            limit = _numbers(folder / "cpu.cfs_quota_us", folder / "cpu.cfs_period_us")
+        if len(limit) == 2:
+            quota, period = limit
+            cores = min(cores, math.ceil(quota / period))
     return cores
 
 
 def usable_memory() -> int:
     """The bytes of this machine, or fewer if this process has a limit."""
-    names = "memory.max", "memory.high", "memory.limit_in_bytes"
-    limits = (n for folder in _folders("memory") for name in names for n in _numbers(folder / name))
-    return int(min([psutil.virtual_memory().total, *limits]))
+    limits = [psutil.virtual_memory().total]
+    for folder in _folders("memory"):
+        for name in ("memory.max", "memory.high", "memory.limit_in_bytes"):
+            limits += _numbers(folder / name)
+    return int(min(limits))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -18,46 +19,61 @@ def cells_of(side: int) -> int:
 
 
 def _running_integral(values: Array) -> Array:
-    """Of a piecewise quadratic function on (0, 1), from its nodes along the last axis."""
-    a, b, c, h = (
-        values[..., :-1:2],
-        values[..., 1::2],
-        values[..., 2::2],
-        2 / (values.shape[-1] - 1),
-    )
-    halves = np.stack([5 * a + 8 * b - c, 5 * c + 8 * b - a], axis=-1) * h / 24
-    return np.insert(halves.reshape(*a.shape[:-1], -1).cumsum(axis=-1), 0, 0, axis=-1)
+    """The integral from 0 to each node of a piecewise quadratic function on (0, 1).
+
+    The last axis runs over the nodes, in `values` and in the result.
+    """
+    h = 2 / (values.shape[-1] - 1)
+    a, b, c = values[..., :-1:2], values[..., 1::2], values[..., 2::2]  # at each cell's three nodes
+    half_cells = np.stack([5 * a + 8 * b - c, 5 * c + 8 * b - a], axis=-1) * h / 24
+    return np.insert(half_cells.reshape(*a.shape[:-1], -1).cumsum(axis=-1), 0, 0, axis=-1)
 
 
 def _stream_on_walls(velocity: Array) -> Array:
-    """(..., y, x): ψ on the walls, from what crosses them, and 0 inside and at the origin."""
+    """(..., y, x): ψ on the walls, from the flow through them. It is 0 inside and at the origin."""
     u, v = np.moveaxis(velocity.astype(float), -3, 0)
-    psi, line = np.zeros(u.shape), np.linspace(0, 1, u.shape[-1])
+    psi = np.zeros(u.shape)
     psi[..., 0, :] = -_running_integral(v[..., 0, :])
     for side in (0, -1):
         psi[..., side] = psi[..., 0, side, None] + _running_integral(u[..., side])
     lid = psi[..., -1, :1] - _running_integral(v[..., -1, :])
-    psi[..., -1, :] = lid + line * (psi[..., -1, -1:] - lid[..., -1:])  # a net flux is spread
+    # With a net flux the two ways to the upper right corner disagree. The lid takes up the gap.
+    gap = psi[..., -1, -1:] - lid[..., -1:]
+    psi[..., -1, :] = lid + np.linspace(0, 1, u.shape[-1]) * gap
     return psi
+
+
+def _banded_cholesky(matrix: Any) -> tuple[Array, bool]:
+    """The factor of a sparse positive definite matrix, as `cho_solve_banded` takes it."""
+    # Banded, since a SuperLU object that outlives its thread makes Python exit with an error.
+    lower = sparse.tril(matrix)
+    band = np.zeros((np.max(lower.row - lower.col) + 1, matrix.shape[0]), order="F")
+    band[lower.row - lower.col, lower.col] = lower.data
+    return cholesky_banded(band, overwrite_ab=True, lower=True), True
 
 
 @lru_cache(maxsize=8)
 def _curl_solver(cells: int, of_stream: bool, periodic: bool) -> Callable[[Array, Array], Array]:
-    """Solves (∇ψ, ∇v) = (curl u, v) with ψ given on the walls, or else (ω, v) = (curl u, v)."""
+    """A function from a velocity to its ψ if `of_stream`, and else to its ω.
+
+    They solve (∇ψ, ∇v) = (curl u, v) and (ω, v) = (curl u, v). The function's second argument
+    (..., y, x) holds ψ's values on the walls and zeros elsewhere, and is overwritten.
+    """
     space = taylor_hood(cells, periodic)
     value, dx, dy = space.rule.velocity
     curl = sparse.hstack([-space.rule.integral(value, dy), space.rule.integral(value, dx)], "csr")
     matrix = space.stiffness if of_stream else space.mass
-    free = np.flatnonzero(~space.on_wall) if of_stream else np.arange(space.nodes)
-    if periodic:  # ψ is held at the origin, and the order keeps the band narrow
-        free = np.unique(space.node_originals)[of_stream:]
-        free = free[reverse_cuthill_mckee(matrix[free][:, free], True)]
-    # Banded, since a SuperLU object that outlives its thread makes Python exit with an error.
-    rows = matrix[free]
-    half = sparse.tril(rows[:, free])
-    band = np.zeros((np.max(half.row - half.col) + 1, len(free)), order="F")
-    band[half.row - half.col, half.col] = half.data
-    factor, curl = (cholesky_banded(band, overwrite_ab=True, lower=True), True), curl[free]
+    if periodic:
+        free = np.unique(space.node_originals)
+        if of_stream:  # ψ is held at the origin
+            free = free[1:]
+        free = free[reverse_cuthill_mckee(matrix[free][:, free], True)]  # for a narrow band
+    elif of_stream:
+        free = np.flatnonzero(~space.on_wall)
+    else:
+        free = np.arange(space.nodes)
+    rows, curl = matrix[free], curl[free]
+    factor = _banded_cholesky(rows[:, free])
 
     def solve(velocity: Array, known: Array) -> Array:
         flat = known.reshape(-1, space.nodes)
@@ -69,27 +85,31 @@ def _curl_solver(cells: int, of_stream: bool, periodic: bool) -> Callable[[Array
 
 
 def _zeros(velocity: Array) -> Array:
+    """(..., y, x): a scalar field of zeros for each velocity."""
     return np.zeros(velocity[..., 0, :, :].shape)
 
 
 def stream_values(velocity: Array, periodic: bool = False) -> Array:
     """(..., y, x): the stream function. On the torus its mean is 0, and a mean flow tilts it."""
     side = velocity.shape[-1]
-    solve = _curl_solver(cells_of(side), True, periodic)
+    solve = _curl_solver(cells_of(side), of_stream=True, periodic=periodic)
     if not periodic:
         return solve(velocity, _stream_on_walls(velocity))
     areas = taylor_hood(cells_of(side)).mass.sum(axis=0).reshape(side, side)
-    psi, line = solve(velocity, _zeros(velocity)), np.linspace(-0.5, 0.5, side)
-    u, v, mean = (
-        (field * areas).sum(axis=(-2, -1), keepdims=True)
-        for field in (*np.moveaxis(velocity, -3, 0), psi)
-    )
-    return psi - mean + u * line[:, None] - v * line
+
+    def mean(field: Array) -> Array:
+        return (field * areas).sum(axis=(-2, -1), keepdims=True)
+
+    psi = solve(velocity, _zeros(velocity))
+    u, v = np.moveaxis(velocity, -3, 0)
+    from_centre = np.linspace(-0.5, 0.5, side)
+    return psi - mean(psi) + mean(u) * from_centre[:, None] - mean(v) * from_centre
 
 
 def vorticity_values(velocity: Array, periodic: bool = False) -> Array:
     """(..., y, x): the vorticity, projected on the nodes."""
-    return _curl_solver(cells_of(velocity.shape[-1]), False, periodic)(velocity, _zeros(velocity))
+    solve = _curl_solver(cells_of(velocity.shape[-1]), of_stream=False, periodic=periodic)
+    return solve(velocity, _zeros(velocity))
 
 
 def gradient_squares(velocity: Array) -> Array:
@@ -100,7 +120,10 @@ def gradient_squares(velocity: Array) -> Array:
 
 
 def values_at(velocity: Array, x: Array, y: Array) -> Array:
-    """(..., component, point). Of a lazy array it reads only the cells between the points."""
+    """(..., component, point): the velocity at some points.
+
+    Of a lazy array, only the smallest rectangle of cells around the points is read.
+    """
     side = velocity.shape[-1]
     at = taylor_hood(cells_of(side)).velocity_at(x, y)
     rows, columns = np.divmod(at.indices.reshape(len(x), -1), side)

@@ -21,8 +21,10 @@ class Affine:
 
     def __add__(self, other: "Velocity") -> "Affine":
         other = affine(other)
-        if self.known is None or other.known is None:
-            known = other.known if self.known is None else self.known
+        if self.known is None:
+            known = other.known
+        elif other.known is None:
+            known = self.known
         else:
             known = self.known + other.known
         return Affine(self.weight + other.weight, known)
@@ -92,6 +94,7 @@ class Form:
 
 
 def _term(name: str, *operands: Any) -> Form:
+    """The form of a single term. `fem.system.System` gives each name its meaning."""
     return Form((Term(name, 1.0, operands),))
 
 

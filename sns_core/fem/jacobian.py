@@ -1,4 +1,9 @@
-"""A step's Jacobian in float32, assembled cell by cell while it is being factored."""
+"""A step's Jacobian in float32, assembled cell by cell while it is being factored.
+
+The helpers write the matrix of one element e into `out`, whose rows are `stride` apart. A row
+belongs to a test function v, and a column to a direction δ. Their argument `at_point` holds the
+system's `Terms`, the state x at which it is differentiated, and the extra mass.
+"""
 
 from typing import Any
 
@@ -10,6 +15,7 @@ from ..linalg.multifrontal import Factors, eliminate
 from ..linalg.simd import local, numbers, splat, sqrt, vectors
 from .kernels import (
     MAGNITUDE,
+    NO_FORCE,
     POINTS,
     Tables,
     Terms,
@@ -18,16 +24,18 @@ from .kernels import (
     gather_affine,
     transposed_gradient,
 )
+from .operators import MIXED, SCALAR
 
 
 @helper
 def _scalar_block(out: Any, stride: int, tables: Tables, at_point: Any, e: int, lanes: Any) -> None:
-    """The part that treats both components alike: mass, viscosity and b(advector; δ, v)."""
+    """Write the 6 × 6 block that both components share: mass, viscosity and b(advector; δ, v)."""
     terms, x, extra_mass = at_point
     weight = splat(out, terms.mass) + vectors(terms.lane_mass, lanes)[0]
     weight += vectors(extra_mass, lanes)[0]
     mass, stiffness = numbers(tables.mass), numbers(tables.stiffness)
-    table, w_e = numbers(tables.advection), local(out, 12)
+    table = numbers(tables.advection)
+    w_e = local(out, 12)
     gather_affine(w_e, terms.advector, x, tables, e, lanes)
     for i in range(6):
         for j in range(i + 1):
@@ -36,20 +44,25 @@ def _scalar_block(out: Any, stride: int, tables: Tables, at_point: Any, e: int, 
             skew = dot(w_e, table, 12 * at) + dot(w_e + 6, table, 12 * at + 6)
             out[i * stride + j] = symmetric + skew
             out[j * stride + i] = symmetric - skew
-    for k in range(36 if len(terms.spreading) else 0):
-        out[k // 6 * stride + k % 6] += splat(out, terms.spreading[e, k])
+    if len(terms.spreading):
+        for i in range(6):
+            for j in range(6):
+                out[i * stride + j] += splat(out, terms.spreading[e, 6 * i + j])
 
 
 @helper
 def _vector_block(out: Any, stride: int, tables: Tables, at_point: Any, e: int, lanes: Any) -> None:
-    """Spread the scalar block over both components, and add b(δ; advected, v)."""
+    """Repeat the scalar block for the second component, and add b(δ; advected, v): 12 × 12."""
     terms, x, _ = at_point
-    table, z_e = numbers(tables.advection), local(out, 12)
+    table = numbers(tables.advection)
+    z_e = local(out, 12)
     gather_affine(z_e, terms.advected, x, tables, e, lanes)
     for i in range(6):
         top, bottom = out + i * stride, out + (6 + i) * stride
         for k in range(6):
-            a00, a01, a10, a11 = top[k], splat(out, 0.0), splat(out, 0.0), top[k]
+            # aᵣₛ couples component r at node i to component s at node k.
+            a00 = a11 = top[k]
+            a01 = a10 = splat(out, 0.0)
             if terms.has_advected:
                 for j in range(6):
                     at = ((e % 2 * 6 + i) * 6 + j) * 12 + k
@@ -63,7 +76,8 @@ def _add_force(out: Any, stride: int, tables: Tables, at_point: Any, e: int, lan
     """Add the force's derivative. That of |w| is taken as 0 where w = 0."""
     terms, x, _ = at_point
     values, weighted = numbers(tables.values), numbers(tables.weighted)
-    g_e, w_e, slope = local(out, 12), local(out, 12), local(out, 28)
+    g_e, w_e = local(out, 12), local(out, 12)
+    slope = local(out, 28)  # (entry, point): the force's 2 × 2 derivative with respect to u
     gather(g_e, vectors(terms.g, lanes), tables, e)
     gather_affine(w_e, terms.forced, x, tables, e, lanes)
     for q in range(POINTS):
@@ -90,6 +104,16 @@ def _add_force(out: Any, stride: int, tables: Tables, at_point: Any, e: int, lan
             top[k], top[6 + k], bottom[k], bottom[6 + k] = a00, a01, a10, a11
 
 
+@helper
+def _pressure_blocks(out: Any, stride: int, tables: Tables, side: int) -> None:
+    """Write −(π, div v) and −(div δ, q) for the lower (side 0) or the upper triangle."""
+    for q in range(3):
+        for j in range(12):
+            entry = -tables.divergence[side, 12 * q + j]
+            out[(12 + q) * stride + j] = entry
+            out[j * stride + 12 + q] = entry
+
+
 @kernel
 def factor(
     tables: Tables,
@@ -102,26 +126,24 @@ def factor(
 ) -> None:
     """Factor the derivative at the state x, plus extra_mass (δ, v) with a weight for each lane.
 
-    `plan` says whether for one component, for both, or with the pressure.
+    The size of the plan's elements says which unknowns take part: SCALAR, VECTOR or MIXED.
     """
     at_point = terms, x, extra_mass
-    work, stride = vectors(factors.workspace, lanes), plan.element_stride
+    work = vectors(factors.workspace, lanes)
+    stride = plan.element_stride
     size = stride - 1
-    if size > 12:  # the pressure's rows and columns are the same in every cell
+    if size == MIXED:  # the pressure's rows and columns are the same in every cell
         for side in range(2):
-            out = work + plan.element_slots[side]
-            for q in range(3):
-                for j in range(12):
-                    entry = -tables.divergence[side, 12 * q + j]
-                    out[(12 + q) * stride + j] = entry
-                    out[j * stride + 12 + q] = entry
+            _pressure_blocks(work + plan.element_slots[side], stride, tables, side)
     for index in range(len(plan.fronts)):
         cell = plan.fronts[index, CELL]
-        for side in range(2 if cell >= 0 else 0):
-            out, e = work + plan.element_slots[side], 2 * cell + side
-            _scalar_block(out, stride, tables, at_point, e, lanes)
-            if size > 6:
-                _vector_block(out, stride, tables, at_point, e, lanes)
-                if terms.force:
-                    _add_force(out, stride, tables, at_point, e, lanes)
+        if cell >= 0:  # the front of a single cell is the sum of its two element matrices
+            for side in range(2):
+                out = work + plan.element_slots[side]
+                e = 2 * cell + side
+                _scalar_block(out, stride, tables, at_point, e, lanes)
+                if size != SCALAR:
+                    _vector_block(out, stride, tables, at_point, e, lanes)
+                    if terms.force != NO_FORCE:
+                        _add_force(out, stride, tables, at_point, e, lanes)
         eliminate(plan, index, factors, lanes)

@@ -2,6 +2,8 @@
 
 All lower triangles are translates of each other, and so are all upper ones, so two small tables
 of integrals serve the whole mesh. A velocity's local unknown 6c + i is component c at node i.
+A name such as `w_e` stands for the 12 local unknowns of the field w on the element e, which is a
+lower triangle if e is even.
 """
 
 from typing import Any, NamedTuple
@@ -15,13 +17,17 @@ from ..linalg.shared import add_product
 from ..linalg.simd import local, numbers, splat, sqrt, vectors
 from .space import Space
 
-POINTS = 7
+POINTS = 7  # of the quadrature rule on a triangle
 NO_FORCE, MAGNITUDE, STRETCHING = range(3)  # the forces that are taken point by point
 Field = tuple[float, Array]  # (weight, known) stands for weight · (the state's velocity) + known
 
 
 class Tables(NamedTuple):
-    """Integrals over the lower and the upper triangle (the first axis), and the mesh."""
+    """Integrals over a triangle, and the mesh.
+
+    Each table is (lower or upper triangle, entry), with the indices in brackets flattened. φ is a
+    velocity's shape function, and ψ a pressure's.
+    """
 
     mass: Array  # [i, j] = (φj, φi)
     stiffness: Array  # [i, j] = (∇φj, ∇φi)
@@ -31,32 +37,38 @@ class Tables(NamedTuple):
     weighted: Array  # [point, i] = weight · φi
     slopes: Array  # [point, 6c + i] = ∂c φi
     element_nodes: Array  # (element, 6)
-    nodes: int
+    nodes: int  # in the whole mesh
 
 
 def tabulate(space: Space, dtype: type) -> Tables:
     """The tables of `space` in this precision."""
     velocity, pressure = space.bases()
+    # The mesh's first two elements are a lower and an upper triangle.
     weights = velocity.dx[:2]
     phi = np.array([np.asarray(shape)[:2] for (shape,) in velocity.basis])
     grad = np.array([shape.grad[:, :2] for (shape,) in velocity.basis])
     psi = np.array([np.asarray(shape)[:2] for (shape,) in pressure.basis])
     convective = np.einsum("eq,keq,jdeq,ieq->eijdk", weights, phi, grad, phi)
-    tables = (
-        np.einsum("eq,ieq,jeq->eij", weights, phi, phi),
-        np.einsum("eq,ideq,jdeq->eij", weights, grad, grad),
-        np.einsum("eq,ieq,jdeq->eidj", weights, psi, grad),
-        (convective - convective.swapaxes(1, 2)) / 2,
-        np.einsum("ieq->eqi", phi),
-        np.einsum("eq,ieq->eqi", weights, phi),
-        np.einsum("ideq->eqdi", grad),
+
+    def flat(table: Array) -> Array:
+        return np.ascontiguousarray(table, dtype).reshape(2, -1)
+
+    return Tables(
+        mass=flat(np.einsum("eq,ieq,jeq->eij", weights, phi, phi)),
+        stiffness=flat(np.einsum("eq,ideq,jdeq->eij", weights, grad, grad)),
+        divergence=flat(np.einsum("eq,ieq,jdeq->eidj", weights, psi, grad)),
+        advection=flat((convective - convective.swapaxes(1, 2)) / 2),
+        values=flat(np.einsum("ieq->eqi", phi)),
+        weighted=flat(np.einsum("eq,ieq->eqi", weights, phi)),
+        slopes=flat(np.einsum("ideq->eqdi", grad)),
+        element_nodes=space.element_nodes,
+        nodes=space.nodes,
     )
-    flat: list[Any] = [np.ascontiguousarray(table, dtype).reshape(2, -1) for table in tables]
-    return Tables._make([*flat, space.element_nodes, space.nodes])
 
 
 @helper
 def gather(out: Any, field: Any, tables: Tables, e: int) -> None:
+    """Copy the 12 local unknowns of a velocity on element e into `out`."""
     own = numbers(tables.element_nodes)
     for i in range(6):
         out[i] = field[own[6 * e + i]]
@@ -65,15 +77,19 @@ def gather(out: Any, field: Any, tables: Tables, e: int) -> None:
 
 @helper
 def gather_affine(out: Any, field: Field, x: Array, tables: Tables, e: int, lanes: Any) -> None:
-    own, unknown, known = numbers(tables.element_nodes), vectors(x, lanes), vectors(field[1], lanes)
+    """Write the 12 local unknowns of a `Field` on element e, at the state x, into `out`."""
+    own = numbers(tables.element_nodes)
+    weight = field[0]
+    unknown, known = vectors(x, lanes), vectors(field[1], lanes)
     for i in range(6):
         for c in range(2):
             node = own[6 * e + i] + c * tables.nodes
-            out[6 * c + i] = unknown[node] * field[0] + known[node]
+            out[6 * c + i] = unknown[node] * weight + known[node]
 
 
 @helper
 def _scatter(out: Any, values: Any, tables: Tables, e: int) -> None:
+    """Add the 12 local `values` of element e to the global vector `out`."""
     own = numbers(tables.element_nodes)
     for i in range(6):
         out[own[6 * e + i]] += values[i]
@@ -82,6 +98,7 @@ def _scatter(out: Any, values: Any, tables: Tables, e: int) -> None:
 
 @helper
 def dot(field: Any, table: Any, start: int) -> Any:
+    """Σ field[k] · table[start + k] over the six nodes of an element."""
     total = field[0] * table[start]
     for k in range(1, 6):
         total += field[k] * table[start + k]
@@ -91,7 +108,8 @@ def dot(field: Any, table: Any, start: int) -> Any:
 @kernel
 def add_advection(tables: Tables, x: Array, w: Field, z: Field, out: Array, lanes: Lanes) -> None:
     """out += b(w; z, v) = ½[((w·∇)z, v) − ((w·∇)v, z)], at the state x."""
-    total, table = vectors(out, lanes), numbers(tables.advection)
+    total = vectors(out, lanes)
+    table = numbers(tables.advection)
     w_e, z_e, r_e = local(total, 12), local(total, 12), local(total, 12)
     for e in range(len(tables.element_nodes)):
         gather_affine(w_e, w, x, tables, e, lanes)
@@ -113,8 +131,9 @@ def add_advection(tables: Tables, x: Array, w: Field, z: Field, out: Array, lane
 
 @helper
 def transposed_gradient(g_e: Any, tables: Tables, at: int) -> Any:
-    """∂₁g₁, ∂₁g₂, ∂₂g₁ and ∂₂g₂, at the point whose values begin at `at`."""
-    slopes, x, y = numbers(tables.slopes), 2 * at, 2 * at + 6
+    """∂₁g₁, ∂₁g₂, ∂₂g₁ and ∂₂g₂, at the point whose row of `tables.values` begins at `at`."""
+    slopes = numbers(tables.slopes)
+    x, y = 2 * at, 2 * at + 6  # a row of `slopes` is twice as long
     return (
         dot(g_e, slopes, x),
         dot(g_e + 6, slopes, x),
@@ -127,7 +146,7 @@ def transposed_gradient(g_e: Any, tables: Tables, at: int) -> Any:
 def add_force(
     tables: Tables, x: Array, kind: int, g: Array, w: Field, out: Array, lanes: Lanes
 ) -> None:
-    """out += (g |w|, v) or ((∇g)ᵀw, v), at the state x."""
+    """out += (g |w|, v) for MAGNITUDE, or ((∇g)ᵀw, v) for STRETCHING, at the state x."""
     total = vectors(out, lanes)
     values, weighted = numbers(tables.values), numbers(tables.weighted)
     g_e, w_e, r_e = local(total, 12), local(total, 12), local(total, 12)
@@ -156,20 +175,21 @@ class Terms(NamedTuple):
 
     linear x + constant + lane_mass (u, v) + Σ b(w; z, v) + (force of g on `forced`, v).
 
-    Where a flag is off, the fields that it governs are zeros.
+    The arrays of a term that the system lacks are zeros, so that all systems have the same type
+    and share one compiled kernel.
     """
 
-    linear: Any  # the rows of mass (u, v) + viscous (∇u, ∇v) − (π, div v) − (div u, q)
+    linear: Any  # CSR arrays of mass (u, v) + viscous (∇u, ∇v) − (π, div v) − (div u, q)
     mass: float
     viscous: float
     spreading: Array  # (element, 36) in float32, or empty: a further part of `linear`
-    constant: Array
+    constant: Array  # (unknown, lane): the terms that do not depend on x
     has_lane_mass: bool
     lane_mass: Array  # (lane,)
-    mass_rows: Any  # of one component's mass matrix
+    mass_rows: Any  # CSR arrays of one component's mass matrix
     advection_count: int
     advections: tuple[tuple[Field, Field], ...]  # (w, z)
-    force: int
+    force: int  # NO_FORCE, MAGNITUDE or STRETCHING
     g: Array
     forced: Field
     # The derivative of the advections in the direction δ is b(advector; δ, v) + b(δ; advected, v).
@@ -178,18 +198,26 @@ class Terms(NamedTuple):
     advected: Field
 
 
+@helper
+def _add_lane_mass(tables: Tables, terms: Terms, x: Array, out: Array, lanes: Lanes) -> None:
+    """out += lane_mass (u, v), at the state x."""
+    factor = vectors(terms.lane_mass, lanes)[0]
+    scaled = np.empty((tables.nodes, len(lanes)))
+    for component in range(2):
+        first = component * tables.nodes
+        for i in range(tables.nodes):
+            vectors(scaled, lanes)[i] = vectors(x, lanes)[first + i] * factor
+        add_product(terms.mass_rows, scaled, out[first:], out[first:], lanes)
+
+
 @kernel
 def residual(tables: Tables, terms: Terms, x: Array, out: Array, lanes: Lanes) -> None:
     """Write the residual at the state x into `out`. Its entries on the walls mean nothing."""
     add_product(terms.linear, x, terms.constant, out, lanes)
-    for c in range(2 if terms.has_lane_mass else 0):
-        first, scaled = c * tables.nodes, np.empty((tables.nodes, len(lanes)))
-        factor = vectors(terms.lane_mass, lanes)[0]
-        for i in range(tables.nodes):
-            vectors(scaled, lanes)[i] = vectors(x, lanes)[first + i] * factor
-        add_product(terms.mass_rows, scaled, out[first:], out[first:], lanes)
+    if terms.has_lane_mass:
+        _add_lane_mass(tables, terms, x, out, lanes)
     for k in range(terms.advection_count):
         w, z = terms.advections[k]
         add_advection(tables, x, w, z, out, lanes)
-    if terms.force:
+    if terms.force != NO_FORCE:
         add_force(tables, x, terms.force, terms.g, terms.forced, out, lanes)

@@ -1,6 +1,7 @@
 """Newton's method for a batch of paths: factor in float32, correct in float64.
 
-Every decision is taken lane by lane, so a path's numbers never depend on its neighbours.
+Every decision is taken lane by lane, so a path's numbers never depend on its neighbours. Kernels
+take a choice of lanes as *flags*: an array with 1.0 in the chosen lanes, and 0.0 in the others.
 """
 
 from typing import NamedTuple
@@ -9,31 +10,45 @@ import numpy as np
 
 from ..arrays import Array
 from ..linalg import multifrontal
-from ..linalg.compiler import kernel
+from ..linalg.compiler import helper, kernel
 from ..linalg.dissection import EliminationPlan
 from ..linalg.lanes import Lanes, zeros
 from ..linalg.simd import larger_size, splat, vectors, where
 from . import kernels
 from .jacobian import factor
 from .operators import SCALAR, Operators
+from .stopping import CHANGE, GOING, SIZE, SLOW, SOLVED, judge, new_history
 from .system import System
 
-POOR_CONTRACTION = 0.35  # above this, a new factorisation costs less than the corrections it saves
 MOST_CORRECTIONS = 40
 STALE_AFTER = 5  # corrections in one solve, beyond which old factors are not used again
-# The true contraction was at most this many times the measured ratio in 20,000 cavity steps. The
-# first ratio flatters, since it follows a full Newton step; later, the worse of two is used.
-FIRST_MARGIN, LATER_MARGIN = 30.0, 4.0
-SOLVED, DIVERGED, GOING, SLOW = range(4)
+
+
+class Workspace(NamedTuple):
+    """All that the iteration needs beside the system and its state."""
+
+    tables: kernels.Tables
+    tables32: kernels.Tables
+    free: Array  # (unknown,): whether each unknown is solved for
+    plan: EliminationPlan
+    factors: multifrontal.Factors
+    residual: Array  # (unknown, lane)
+    delta: Array  # (unknown, lane) in float32: the correction
+    point: Array  # (unknown, lane): the state at which the Jacobian was taken
+    no_mass: Array  # (lane,): zeros
 
 
 @kernel
 def _subtract(
     state: Array, delta: Array, active: Array, free: Array, velocities: int, lanes: Lanes
 ) -> Array:
-    """state -= delta in the active lanes. Gives max|delta| and max|state| over the velocity."""
-    x, d, flag = vectors(state, lanes), vectors(delta, lanes), vectors(active, lanes)[0]
-    change, size = splat(x, 0.0), splat(x, 0.0)
+    """state -= delta in the free unknowns of the active lanes.
+
+    Gives the norms (CHANGE or SIZE, lane): max|delta| and max|state| over the velocity.
+    """
+    x, d = vectors(state, lanes), vectors(delta, lanes)
+    flag = vectors(active, lanes)[0]
+    change = size = splat(x, 0.0)
     for i in range(len(free)):
         if free[i]:
             x[i] = where(flag, x[i] - d[i], x[i])
@@ -42,92 +57,57 @@ def _subtract(
             if free[i]:
                 change = larger_size(change, d[i])
     norms = np.empty((2, len(lanes)))
-    vectors(norms, lanes)[0], vectors(norms, lanes)[1] = change, size
+    vectors(norms, lanes)[CHANGE] = change
+    vectors(norms, lanes)[SIZE] = size
     return norms
-
-
-@kernel
-def _judge(norms: Array, history: Array, verdicts: Array, tolerance: float) -> int:
-    """Update each lane's verdict and its history of (change, ratio). Gives the largest verdict."""
-    worst = SOLVED
-    for lane in range(len(verdicts)):
-        if verdicts[lane] >= GOING:
-            change, size = norms[0, lane], norms[1, lane]
-            ratio, last_ratio = change / history[0, lane], history[1, lane]  # NaN at first
-            left = change
-            if ratio >= 0:
-                bound = (
-                    LATER_MARGIN * max(ratio, last_ratio)
-                    if last_ratio >= 0
-                    else FIRST_MARGIN * ratio
-                )
-                left *= min(bound, 0.9) / (1 - min(bound, 0.9))
-            if left <= tolerance * size < np.inf:
-                verdicts[lane] = SOLVED
-            elif ratio > 2 or not size < np.inf:
-                verdicts[lane] = DIVERGED
-            else:
-                verdicts[lane] = SLOW if ratio > POOR_CONTRACTION else GOING
-            history[0, lane], history[1, lane] = change, np.nan if verdicts[lane] == SLOW else ratio
-        worst = max(worst, verdicts[lane])
-    return worst
-
-
-class Workspace(NamedTuple):
-    """All that the iteration needs beside the system and its state."""
-
-    tables: kernels.Tables
-    tables32: kernels.Tables
-    free: Array
-    plan: EliminationPlan
-    factors: multifrontal.Factors
-    residual: Array
-    delta: Array  # float32
-    point: Array  # a state: where the Jacobian was taken
-    no_mass: Array  # a zero for each lane
 
 
 @kernel
 def _copy(source: Array, target: Array, chosen: Array, lanes: Lanes) -> None:
     """target = source in the chosen lanes."""
-    new, old, flag = vectors(source, lanes), vectors(target, lanes), vectors(chosen, lanes)[0]
+    new, old = vectors(source, lanes), vectors(target, lanes)
+    flag = vectors(chosen, lanes)[0]
     for i in range(len(source)):
         old[i] = where(flag, new[i], old[i])
 
 
 @kernel
 def _correct(workspace: Workspace, state: Array, active: Array, lanes: Lanes) -> Array:
-    """Subtract J⁻¹ `workspace.residual` in the active lanes; give max|change| and max|velocity|."""
+    """Subtract J⁻¹ `workspace.residual` in the active lanes. Gives the norms of `_subtract`."""
+    plan, delta, nodes = workspace.plan, workspace.delta, workspace.tables.nodes
     for i in range(len(state)):
-        vectors(workspace.delta, lanes)[i] = vectors(workspace.residual, lanes)[i]
-    for c in range(2 if workspace.plan.element_stride - 1 == SCALAR else 1):
-        part = workspace.delta[c * workspace.tables.nodes :]
-        multifrontal.substitute(workspace.plan, workspace.factors, part, lanes)
-    return _subtract(
-        state, workspace.delta, active, workspace.free, 2 * workspace.tables.nodes, lanes
-    )
+        vectors(delta, lanes)[i] = vectors(workspace.residual, lanes)[i]
+    multifrontal.substitute(plan, workspace.factors, delta, lanes)
+    if plan.element_stride - 1 == SCALAR:  # the same factors serve the second component
+        multifrontal.substitute(plan, workspace.factors, delta[nodes:], lanes)
+    return _subtract(state, delta, active, workspace.free, 2 * nodes, lanes)
 
 
 @kernel
 def _predict(
     workspace: Workspace, terms: kernels.Terms, state: Array, active: Array, lanes: Lanes
 ) -> None:
-    _copy(state, workspace.point, active, lanes)
+    """Correct twice with the present factors. A lane that does not contract gets its guess back."""
+    guess = workspace.point
+    _copy(state, guess, active, lanes)
     kernels.residual(workspace.tables, terms, state, workspace.residual, lanes)
     first = _correct(workspace, state, active, lanes)
     kernels.residual(workspace.tables, terms, state, workspace.residual, lanes)
-    second, worse = _correct(workspace, state, active, lanes), np.empty(len(lanes))
+    second = _correct(workspace, state, active, lanes)
+
+    worse = np.empty(len(lanes))
     for lane in range(len(lanes)):
-        worse[lane] = active[lane] * (not second[0, lane] < first[0, lane])
-    _copy(workspace.point, state, worse, lanes)
+        contracts = second[CHANGE, lane] < first[CHANGE, lane]  # False for NaN
+        worse[lane] = 0.0 if contracts else active[lane]
+    _copy(guess, state, worse, lanes)
 
 
-@kernel
-def _having(verdicts: Array, low: int, high: int) -> Array:
-    """1.0 in the lanes whose verdict lies between these two, and 0.0 in the others."""
+@helper
+def _flags_from(verdicts: Array, least: int) -> Array:
+    """The flags of the lanes whose verdict is `least` or a later one."""
     flags = np.empty(len(verdicts))
     for lane in range(len(verdicts)):
-        flags[lane] = low <= verdicts[lane] <= high
+        flags[lane] = 1.0 if verdicts[lane] >= least else 0.0
     return flags
 
 
@@ -142,41 +122,44 @@ def _iterate(
     stale: bool,
     lanes: Lanes,
 ) -> int:
-    """One kernel for the whole loop, so that threads do not meet at the GIL. Counts corrections."""
-    _copy(state, workspace.point, _having(verdicts, SOLVED, SLOW), lanes)
+    """Correct until no lane is GOING or SLOW, and give the number of corrections.
+
+    With `stale`, it begins with new factors. The whole loop is one kernel, so that threads do not
+    meet at the GIL.
+    """
+    point, plan, factors = workspace.point, workspace.plan, workspace.factors
+    every_lane = _flags_from(verdicts, SOLVED)
+    _copy(state, point, every_lane, lanes)
     for corrections in range(1, MOST_CORRECTIONS + 1):
         if stale:
-            factor(
-                workspace.tables32,
-                terms,
-                workspace.point,
-                workspace.no_mass,
-                workspace.plan,
-                workspace.factors,
-                lanes,
-            )
+            factor(workspace.tables32, terms, point, workspace.no_mass, plan, factors, lanes)
         kernels.residual(workspace.tables, terms, state, workspace.residual, lanes)
-        norms = _correct(workspace, state, _having(verdicts, GOING, SLOW), lanes)
-        worst = _judge(norms, history, verdicts, tolerance)
+        norms = _correct(workspace, state, _flags_from(verdicts, GOING), lanes)
+        worst = judge(norms, history, verdicts, tolerance)
         if worst < GOING:
             return corrections
         stale = worst == SLOW
-        if stale:  # the other lanes keep their point, and get the same factors
-            _copy(state, workspace.point, _having(verdicts, SLOW, SLOW), lanes)
+        if stale:  # the other lanes keep their point, and so get the same factors again
+            _copy(state, point, _flags_from(verdicts, SLOW), lanes)
     return MOST_CORRECTIONS
 
 
 class Newton:
-    """The workspace and the factors for one kind of system (see `System.size`), for one thread."""
+    """The workspace and the factors for one kind of system (see `System.size`), for one thread.
+
+    In its methods a state is (unknown, lane), and `active` is (lane,), of bools.
+    """
 
     def __init__(self, ops: Operators, size: int, lanes: int, compact: bool) -> None:
-        self.ops, plan, shape = ops, ops.plan(size), (ops.unknowns, lanes)
+        self.ops = ops
+        plan = ops.plan(size)
+        shape = ops.unknowns, lanes
         self.workspace = Workspace(
-            ops.tables,
-            ops.tables32,
-            ops.free,
-            plan,
-            multifrontal.allocate(plan, lanes, compact),
+            tables=ops.tables,
+            tables32=ops.tables32,
+            free=ops.free,
+            plan=plan,
+            factors=multifrontal.allocate(plan, lanes, compact),
             residual=zeros(shape),
             delta=zeros(shape, np.float32),
             point=zeros(shape),
@@ -185,39 +168,36 @@ class Newton:
         self.corrections = 0  # in the last solve; with none so far, there are no factors
 
     def factor(self, system: System, state: Array, extra_mass: Array) -> None:
-        """Factor the Jacobian at `state`, plus extra_mass (δ, v)."""
-        workspace = self.workspace
-        factor(
-            workspace.tables32,
-            system.terms,
-            state,
-            extra_mass,
-            workspace.plan,
-            workspace.factors,
-            system.lanes,
-        )
+        """Factor the Jacobian at `state`, plus extra_mass (δ, v) with a weight for each lane."""
+        plan, factors = self.workspace.plan, self.workspace.factors
+        factor(self.ops.tables32, system.terms, state, extra_mass, plan, factors, system.lanes)
 
     def correct(self, system: System, state: Array, active: Array) -> Array:
-        """Subtract J⁻¹ `workspace.residual` in the active lanes; give max|change| and max|velocity|."""
-        return _correct(self.workspace, state, active * 1.0, system.lanes)
+        """Subtract J⁻¹ `workspace.residual` in the active lanes.
+
+        Gives two rows (lane,): the largest change of the velocity, and its largest new value.
+        """
+        return _correct(self.workspace, state, active.astype(float), system.lanes)
 
     def predict(self, system: System, state: Array, active: Array) -> None:
         """Improve a guess by two corrections with the factors that the last solve left.
 
         A Jacobian taken that much nearer to the solution saves about twice as many corrections.
         """
-        _predict(self.workspace, system.terms, state, active * 1.0, system.lanes)
+        _predict(self.workspace, system.terms, state, active.astype(float), system.lanes)
 
     def iterate(
         self, system: System, state: Array, active: Array, tolerance: float, reuse: bool = False
     ) -> Array:
-        """Solve the active lanes in place, and say which of them diverged.
+        """Solve the active lanes in place, and say which of them did not converge.
 
         A lane stops when the error that its contraction leaves, relative to its largest velocity,
         is below `tolerance`. With `reuse`, factors that served the last solve well are kept.
         """
-        verdicts, history = np.where(active, GOING, SOLVED), np.full((2, len(active)), np.nan)
-        stale = not (reuse and 0 < self.corrections <= STALE_AFTER)
+        verdicts = np.where(active, GOING, SOLVED)
+        history = new_history(len(active))
+        served_well = 0 < self.corrections <= STALE_AFTER
+        stale = not (reuse and served_well)
         self.corrections = _iterate(
             self.workspace, system.terms, state, verdicts, history, tolerance, stale, system.lanes
         )

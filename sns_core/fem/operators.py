@@ -18,9 +18,30 @@ SCALAR, VECTOR, MIXED = 6, 12, 15
 
 
 class Operators:
-    """Shared by all threads, and never changed.
+    """The matrices and orderings of one mesh. They are shared by all threads, and never changed.
 
     A *state* is an array (unknown, lane): both velocity components, then the pressure.
+
+    Attributes
+    ----------
+    velocities, unknowns : int
+        The rows of a state that hold the velocity, and all its rows.
+    mean, flux : SharedMatrix
+        Each has one row: a pressure's mean, and a state's net flux through the walls.
+    pinned : int
+        The vertex at which the pressure is held, to fix its constant.
+    inner_node : int
+        Some node that is not on a wall.
+    originals : (unknown,)
+        The unknown that each one repeats on the torus, or else itself.
+    copies : int array
+        The unknowns that repeat another.
+    free : (unknown,) bool
+        The unknowns that are solved for: not on a wall, pinned, or a copy.
+    zero : function of the number of lanes
+        A velocity of zeros.
+    plan, linear, linear_lu : functions
+        The methods of these names with an underscore, with their results kept.
     """
 
     def __init__(self, cells: int, periodic: bool) -> None:
@@ -28,48 +49,61 @@ class Operators:
         self.velocities = 2 * space.nodes
         self.unknowns = self.velocities + space.vertices
         self.tables, self.tables32 = tabulate(space, np.float64), tabulate(space, np.float32)
+
         self.mass, self.stiffness = SharedMatrix(space.mass), SharedMatrix(space.stiffness)
         self.divergence = SharedMatrix(space.divergence)
         self.gradient = SharedMatrix(-space.divergence.T)
         self.mean = SharedMatrix(space.vertex_areas[None])
-        self.flux = SharedMatrix(np.append(space.divergence.sum(0), 0 * space.vertex_areas)[None])
+        self.flux = SharedMatrix(np.append(space.divergence.sum(0), np.zeros(space.vertices))[None])
+
         # The centre vertex is eliminated last, so pinning it leaves no tiny pivot on the way.
         self.pinned = (cells // 2) * (cells + 2)
         self.inner_node = space.side + 1
+        self.originals = self._unknowns_at(space.node_originals, space.vertex_originals)
+        self.copies = np.flatnonzero(self.originals != np.arange(self.unknowns))
         self.free = np.concatenate(
             [~space.on_wall, ~space.on_wall, np.arange(space.vertices) != self.pinned]
         )
-        nodes, vertices = space.node_originals, space.vertex_originals
-        self.originals = np.concatenate([nodes, nodes + space.nodes, vertices + self.velocities])
-        self.copies = np.flatnonzero(self.originals != np.arange(self.unknowns))
         self.free[self.copies] = False
+
         self.zero = lru_cache(lambda lanes: zeros((2, space.nodes, lanes)))
         self.plan = lru_cache(self._plan)
         self.linear = lru_cache(32)(self._linear)
         self.linear_lu = lru_cache(32)(self._linear_lu)
 
+    def _unknowns_at(self, nodes: Array, vertices: Array) -> Array:
+        """The rows of a state for u and v at `nodes` and p at `vertices`, along the last axis."""
+        return np.hstack([nodes, nodes + self.space.nodes, vertices + self.velocities])
+
     def _plan(self, size: int) -> EliminationPlan:
+        """The order of elimination for a system of this size: SCALAR, VECTOR or MIXED."""
         space = self.space
-        nodes, vertices = space.element_nodes, space.element_vertices
-        own = np.hstack([nodes, nodes + space.nodes, vertices + self.velocities])[:, :size]
+        own = self._unknowns_at(space.element_nodes, space.element_vertices)[:, :size]
         return dissect(np.where(self.free[own], own, -1).reshape(space.cells, -1, 2, size))
 
     def _linear(
-        self, mass: float, viscous: float, size: int, *more: tuple[float, Spreading]
+        self, mass: float, viscous: float, size: int, *spreadings: tuple[float, Spreading]
     ) -> SharedMatrix:
-        """mass (u, v) + viscous (∇u, ∇v) on a state; if mixed, − (π, div v) − (div u, q) too."""
+        """The matrix on states of mass (u, v) + viscous (∇u, ∇v) and some weighted spreadings.
+
+        If the size is MIXED, it has − (π, div v) − (div u, q) too.
+        """
         block = mass * self.space.mass + viscous * self.space.stiffness
-        block = sum((weight * along.matrix for weight, along in more), block)
-        b = self.space.divergence * (-1.0 if size == MIXED else 0.0)
+        for weight, along in spreadings:
+            block = block + weight * along.matrix
+        b = -self.space.divergence
+        if size != MIXED:
+            b = sparse.csr_array(b.shape)
         return SharedMatrix(sparse.block_array([[sparse.block_diag([block] * 2), b.T], [b, None]]))
 
     def _linear_lu(
-        self, mass: float, viscous: float, size: int, *more: tuple[float, Spreading]
+        self, mass: float, viscous: float, size: int, *spreadings: tuple[float, Spreading]
     ) -> SharedLU:
+        """The factors of the matrix that `linear` gives for these arguments."""
         order = elimination_order(self.plan(size))
-        if size == SCALAR:
+        if size == SCALAR:  # that plan has only the first component
             order = np.concatenate([order, order + self.space.nodes])
-        return SharedLU(self.linear(mass, viscous, size, *more).matrix, order)
+        return SharedLU(self.linear(mass, viscous, size, *spreadings).matrix, order)
 
     @cached_property
     def at_points(self) -> SharedMatrix:
@@ -78,14 +112,15 @@ class Operators:
 
     @cached_property
     def slopes_at_points(self) -> list[SharedMatrix]:
-        """The same for ∂/∂x and ∂/∂y."""
+        """From a velocity's nodal values to its ∂/∂x, and to its ∂/∂y, at the quadrature points."""
         return [SharedMatrix(slope) for slope in self.space.rule.velocity[1:]]
 
     @cached_property
     def curls(self) -> SharedMatrix:
         """(curl u, curl v), for velocities that are flattened over their components."""
         _, dx, dy = self.space.rule.velocity
-        return SharedMatrix(self.space.rule.integral(*[sparse.hstack([-dy, dx], "csr")] * 2))
+        curl = sparse.hstack([-dy, dx], "csr")
+        return SharedMatrix(self.space.rule.integral(curl, curl))
 
     @cached_property
     def source(self) -> SharedMatrix:

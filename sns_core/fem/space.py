@@ -14,7 +14,7 @@ from scipy import sparse
 
 from ..arrays import Array
 
-STEP_DEGREE = 5
+STEP_DEGREE = 5  # of the polynomials that the time steps' quadrature integrates exactly
 
 
 class Samples(NamedTuple):
@@ -35,9 +35,9 @@ class Quadrature(NamedTuple):
     pressure: Samples
 
     def integral(self, test: Any, trial: Any) -> Any:
-        """The matrix of ∫ test · trial."""
+        """The matrix of ∫ test · trial, for two matrices of `Samples`."""
         matrix = sparse.csr_array(test.T @ sparse.diags_array(self.weights) @ trial)
-        matrix.data[abs(matrix.data) < 1e-13 * abs(matrix.data).max()] = 0
+        matrix.data[abs(matrix.data) < 1e-13 * abs(matrix.data).max()] = 0  # only rounding
         matrix.eliminate_zeros()
         return matrix
 
@@ -49,8 +49,10 @@ def grid(count: int) -> tuple[Array, Array]:
 
 
 def originals(count: int, periodic: bool) -> Array:
-    """For each point of such a grid, the one that it repeats, or itself."""
-    along = np.arange(count) % (count - periodic)
+    """For each point of a count × count grid, the point that it repeats on the torus, or itself."""
+    along = np.arange(count)
+    if periodic:
+        along[-1] = 0
     return (along[:, None] * count + along).ravel()
 
 
@@ -58,6 +60,18 @@ class Space:
     """P2 velocity and P1 pressure on `cells` × `cells` squares, cut from upper left to lower right.
 
     Element 2c is the lower triangle of cell c, and 2c + 1 the upper one.
+
+    Attributes
+    ----------
+    side, nodes, vertices : int
+        The nodes along one side, and the nodes and the vertices of the whole square.
+    x, y, on_wall : (node,)
+    wall : int array
+        The nodes on the walls. The torus has none.
+    node_originals, vertex_originals : (node,) and (vertex,)
+        See `originals`.
+    element_nodes, element_vertices : (element, 6) and (element, 3)
+        In scikit-fem's order: the corners, and then the midpoints of the edges.
     """
 
     def __init__(self, cells: int, periodic: bool = False) -> None:
@@ -65,16 +79,19 @@ class Space:
         self.side = 2 * cells + 1
         self.nodes, self.vertices = self.side**2, (cells + 1) ** 2
         self.x, self.y = grid(self.side)
-        self.on_wall = ((self.x % 1 == 0) | (self.y % 1 == 0)) & (not periodic)
+        on_edge = (self.x % 1 == 0) | (self.y % 1 == 0)
+        self.on_wall = np.zeros_like(on_edge) if periodic else on_edge
+        self.wall = np.flatnonzero(self.on_wall)
         self.node_originals = originals(self.side, periodic)
         self.vertex_originals = originals(cells + 1, periodic)
-        self.wall = np.flatnonzero(self.on_wall)
 
-        corner = np.arange(self.vertices).reshape(cells + 1, -1)[:-1, :-1].ravel()
+        lower_left = np.arange(self.vertices).reshape(cells + 1, -1)[:-1, :-1].ravel()
         offsets = np.array([[0, 1, cells + 1], [1, cells + 1, cells + 2]])
-        corners = (corner[:, None, None] + offsets).reshape(-1, 3)
+        corners = (lower_left[:, None, None] + offsets).reshape(-1, 3)
         self.element_vertices = self.vertex_originals[corners]
         self._mesh = skfem.MeshTri(np.array(grid(cells + 1)), np.ascontiguousarray(corners.T))
+
+        # scikit-fem numbers the nodes in its own way. Their positions give the grid's numbers.
         dofs = skfem.Basis(self._mesh, skfem.ElementTriP2(), intorder=1)
         column, row = np.rint(dofs.doflocs * 2 * cells).astype(int)
         numbers = self.node_originals[row * self.side + column]
@@ -159,13 +176,14 @@ class Space:
         return 2 * (row * self.cells + column) + upper, np.where(upper, [1 - s, s + t - 1], [s, t])
 
     def _evaluation(self, element: Any, unknowns: Array, width: int, x: Array, y: Array) -> Any:
+        """The sparse matrix (point, width) that evaluates a function of a scikit-fem element."""
         numbers, reference = self.locate(x, y)
         values = np.array([element.lbasis(reference, i)[0] for i in range(unknowns.shape[1])])
         return sparse_rows(values.T, unknowns[numbers], width)
 
 
 def sparse_rows(values: Array, columns: Array, width: int) -> Any:
-    """A sparse matrix with the same number of entries in every row."""
+    """A sparse matrix of `width` columns, from the `values` and `columns` (row, entry)."""
     starts = np.arange(len(columns) + 1) * columns.shape[1]
     return sparse.csr_array((values.flatten(), columns.flatten(), starts), (len(columns), width))
 

@@ -13,23 +13,31 @@ from .space import sparse_rows, taylor_hood
 
 
 def split_nodes(cells: int) -> Array:
-    """x and y of the further nodes."""
+    """(2, node): x and y of the nodes that the split adds to the usual grid."""
     space = taylor_hood(cells)
+    # (2, element, corner), in whole cells, so that only the last division rounds
     corners = np.rint(np.array([space.x, space.y])[:, space.element_nodes[:, :3]] * cells)
-    thrice = corners.sum(axis=2, keepdims=True)
-    return np.append(3 * corners + thrice, 2 * thrice, axis=2).reshape(2, -1) / (6 * cells)
+    corner_sum = corners.sum(axis=2, keepdims=True)
+    in_sixths = np.append(3 * corners + corner_sum, 2 * corner_sum, axis=2)
+    return in_sixths.reshape(2, -1) / (6 * cells)
 
 
 def split_velocity_at(cells: int, x: Array, y: Array) -> Any:
-    """The sparse matrix (point, node) that evaluates a component of such a velocity."""
+    """The sparse matrix (point, node) that evaluates a velocity component on the split mesh."""
     space = taylor_hood(cells)
     element, (s, t) = space.locate(x, y)
-    shares, point = np.array([1 - s - t, s, t]), np.arange(len(s))
-    # The point is in the third that lies opposite to the vertex of which it has the least.
-    far = shares.argmin(axis=0)
-    i, j, least = (far + 1) % 3, (far + 2) % 3, shares[far, point]
-    a, b, c = shares[i, point] - least, shares[j, point] - least, 3 * least
+    barycentric = np.array([1 - s - t, s, t])
+    point = np.arange(len(s))
+
+    # A point is in the third that lies opposite to the vertex with its least coordinate. That
+    # third has the vertices i and j and the barycentre, and in it the point is at (a, b, c).
+    far = barycentric.argmin(axis=0)
+    i, j = (far + 1) % 3, (far + 2) % 3
+    least = barycentric[far, point]
+    a, b, c = barycentric[i, point] - least, barycentric[j, point] - least, 3 * least
     values = [a * (2 * a - 1), b * (2 * b - 1), c * (2 * c - 1), 4 * a * b, 4 * a * c, 4 * b * c]
-    own, inner = space.element_nodes[element].T, space.nodes + 4 * element
-    columns = [own[i, point], own[j, point], inner + 3, own[3 + i, point], inner + i, inner + j]
+
+    own = space.element_nodes[element].T
+    added = space.nodes + 4 * element  # the first of the element's four further nodes
+    columns = [own[i, point], own[j, point], added + 3, own[3 + i, point], added + i, added + j]
     return sparse_rows(np.transpose(values), np.transpose(columns), space.nodes + 8 * cells**2)

@@ -1,54 +1,116 @@
 """A form as a system of equations, sorted into the terms that the kernels know."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import Array
 from ..linalg.lanes import lanes_of, zeros
 from . import kernels
 from .forms import Affine, Form
+from .kernels import MAGNITUDE, NO_FORCE, STRETCHING
 from .operators import MIXED, SCALAR, VECTOR, Operators
 from .spreading import Spreading
+
+
+class _Force(NamedTuple):
+    """A term that is taken point by point: (g |w|, v) or ((∇g)ᵀw, v)."""
+
+    kind: int
+    g: Array
+    w: Affine
 
 
 class System:
     """form(u; v) = 0 for all v; if `incompressible`, form(u; v) − (π, div v) = 0 = (div u, q).
 
     Terms that do not hold the unknown are summed once, here.
+
+    Parameters
+    ----------
+    start : (unknown, lane)
+        A state with the right values on the walls.
+
+    Attributes
+    ----------
+    size : int
+        The unknowns of an element that are coupled: SCALAR, VECTOR or MIXED.
+    nonlinear : bool
+    shared : bool
+        Whether the system is linear with the same matrix in all lanes.
+    coefficients : (float, float, int)
+        The weights of (u, v) and of (∇u, ∇v), and the size. With the `spreadings` they are the
+        arguments of `Operators.linear`.
+    terms : Terms
+        The system as the kernels take it.
     """
 
     def __init__(self, ops: Operators, form: Form, start: Array, incompressible: bool) -> None:
-        self.ops, self.lanes = ops, lanes_of(start)
+        self.ops, self.start = ops, start
+        self.lanes = lanes_of(start)
         self.zero = ops.zero(len(self.lanes))
-        self.start, self.constant = start, zeros(start.shape)
-        self.linear = {"mass": Affine(0.0), "viscous": Affine(0.0)}
-        self.lane_mass: Array | None = None
-        self.advections: list[tuple[Affine, Affine]] = []
-        self.force: tuple[int, Array, Affine] = kernels.NO_FORCE, self.zero, Affine(0.0)
-        self.spreadings: list[tuple[float, Spreading]] = []
-        for name, coefficient, operands in form.terms:
-            if name in self.linear:
-                self.linear[name] += coefficient * operands[0]
-            else:
-                getattr(self, "_add_" + name)(coefficient, *operands)
 
-        known = ops.velocity(self.constant)
-        for name, matrix in (("mass", ops.mass), ("viscous", ops.stiffness)):
-            if (field := self.linear[name].known) is not None:
-                for c in range(2):
-                    matrix.add_product(self._checked(field)[c], known[c])
+        self.constant = zeros(start.shape)  # the terms without the unknown, tested
+        self.mass = Affine(0.0)  # the sum of all u in terms (u, v)
+        self.viscous = Affine(0.0)  # the sum of all u in terms (∇u, ∇v)
+        self.lane_mass: Array | None = None  # (lane,): a further weight of (u, v)
+        self.advections: list[tuple[Affine, Affine]] = []  # the w and z of each b(w; z, v)
+        self.force = _Force(NO_FORCE, self.zero, Affine(0.0))
+        self.spreadings: list[tuple[float, Spreading]] = []  # each with its weight
+        self._add_terms(form)
         if incompressible:  # wall values with a net flux: spread it, as a mean-zero multiplier does
             self.constant[ops.velocities :] = ops.space.vertex_areas[:, None] * (ops.flux @ start)
 
+        has_force = self.force.kind != NO_FORCE
         quadratic = any(w.weight and z.weight for w, z in self.advections)
-        self.nonlinear = quadratic or self.force[0] == kernels.MAGNITUDE
-        couples = self.force[0] or any(w.weight for w, _ in self.advections)
-        self.size = MIXED if incompressible else VECTOR if couples else SCALAR
-        self.shared = not self.advections and not self.force[0] and self.lane_mass is None
-        self.coefficients = self.linear["mass"].weight, self.linear["viscous"].weight, self.size
+        self.nonlinear = quadratic or self.force.kind == MAGNITUDE
+        self.shared = not self.advections and not has_force and self.lane_mass is None
+        if incompressible:
+            self.size = MIXED
+        elif has_force or self._unknown_advects():
+            self.size = VECTOR
+        else:
+            self.size = SCALAR
+        self.coefficients = self.mass.weight, self.viscous.weight, self.size
         self.terms = self._for_kernels()
 
+    def residual(self, state: Array, out: Array) -> None:
+        """Write the residual at `state` into `out`. Its entries on the walls mean nothing."""
+        kernels.residual(self.ops.tables, self.terms, state, out, self.lanes)
+
+    def _unknown_advects(self) -> bool:
+        """Whether the unknown is part of the w in some b(w; z, v), which couples its components."""
+        return any(w.weight for w, _ in self.advections)
+
+    def _add_terms(self, form: Form) -> None:
+        """Sort each term of the form into the attribute for its kind, or into `constant`."""
+        adders: dict[str, Callable[..., None]] = {
+            "mass": self._add_mass,
+            "viscous": self._add_viscous,
+            "scaled_mass": self._add_scaled_mass,
+            "advection": self._add_advection,
+            "magnitude": self._add_magnitude,
+            "stretching": self._add_stretching,
+            "spreading": self._add_spreading,
+            "gradient": self._add_gradient,
+            "source": self._add_source,
+        }
+        for name, coefficient, operands in form.terms:
+            adders[name](coefficient, *operands)
+
+        constant = self.ops.velocity(self.constant)
+        for u, matrix in ((self.mass, self.ops.mass), (self.viscous, self.ops.stiffness)):
+            if u.known is not None:
+                known = self._checked(u.known)
+                for component in range(2):
+                    matrix.add_product(known[component], constant[component])
+
     def _checked(self, field: Array | None) -> Array:
-        """Kernels check no bounds, so every field that a scheme hands in passes through here."""
+        """A known velocity as kernels take it, or zeros for None.
+
+        Kernels check no bounds, so every field that a scheme hands in passes through here.
+        """
         if field is None:
             return self.zero
         if np.shape(field) != self.zero.shape:
@@ -59,11 +121,18 @@ class System:
         return np.ascontiguousarray(field, np.float64)
 
     def _pair(self, field: Affine) -> kernels.Field:
+        """An `Affine` as kernels take it."""
         return float(field.weight), self._checked(field.known)
+
+    def _add_mass(self, coefficient: float, u: Affine) -> None:
+        self.mass += coefficient * u
+
+    def _add_viscous(self, coefficient: float, u: Affine) -> None:
+        self.viscous += coefficient * u
 
     def _add_scaled_mass(self, coefficient: float, factor: Array, u: Affine) -> None:
         if u.known is not None:
-            self.linear["mass"] += coefficient * factor * u.known
+            self.mass += coefficient * factor * u.known
         if u.weight:
             before = 0.0 if self.lane_mass is None else self.lane_mass
             self.lane_mass = before + coefficient * u.weight * factor
@@ -84,22 +153,24 @@ class System:
         if not w.weight:
             fields = self._checked(g), self._pair(w)
             kernels.add_force(self.ops.tables, self.start, kind, *fields, self.constant, self.lanes)
-        elif not self.force[0]:
-            self.force = kind, self._checked(g), w
+        elif self.force.kind == NO_FORCE:
+            self.force = _Force(kind, self._checked(g), w)
         else:
             raise ValueError("a form may hold one implicit multiplicative noise term, not two")
 
     def _add_magnitude(self, coefficient: float, g: Array, w: Affine) -> None:
-        self._add_force(kernels.MAGNITUDE, coefficient * g, w)
+        self._add_force(MAGNITUDE, coefficient * g, w)
 
     def _add_stretching(self, coefficient: float, g: Array, w: Affine) -> None:
-        self._add_force(kernels.STRETCHING, coefficient * g, w)
+        self._add_force(STRETCHING, coefficient * g, w)
 
     def _add_spreading(self, coefficient: float, along: Spreading, u: Affine) -> None:
         self.spreadings.append((coefficient * u.weight, along))
-        for c in range(2 * (u.known is not None)):
-            known = along.matrix @ self._checked(u.known)[c]
-            self.ops.velocity(self.constant)[c] += coefficient * known
+        if u.known is not None:
+            known = self._checked(u.known)
+            constant = self.ops.velocity(self.constant)
+            for component in range(2):
+                constant[component] += coefficient * (along.matrix @ known[component])
 
     def _add_gradient(self, coefficient: float, p: Array) -> None:
         self.ops.gradient.add_product(coefficient * p, self.constant[: self.ops.velocities])
@@ -109,31 +180,39 @@ class System:
         self.ops.velocity(self.constant)[:] += coefficient * (self.ops.source @ values)
 
     def _for_kernels(self) -> kernels.Terms:
+        """The sorted terms, with zeros in place of those that the form lacks."""
+        # Numba compiles once for each length of a tuple, so all usual forms get two advections.
+        advections = [(self._pair(w), self._pair(z)) for w, z in self.advections]
         nothing = self._pair(Affine(0.0))
-        pairs = [(self._pair(w), self._pair(z)) for w, z in self.advections]
-        force, g, forced = self.force
-        spreading = sum(weight * along.elements for weight, along in self.spreadings)
-        mass, viscous, _ = self.coefficients
+        while len(advections) < 2:
+            advections.append((nothing, nothing))
+
+        spreading = np.empty((0, 36), np.float32)
+        if self.spreadings:
+            total = sum(weight * along.elements for weight, along in self.spreadings)
+            spreading = np.array(total, np.float32)
+
+        lane_mass = np.zeros(len(self.lanes))
+        if self.lane_mass is not None:
+            lane_mass += self.lane_mass
+
+        advector = sum((z.weight * w for w, z in self.advections), Affine(0.0))
+        advected = sum((w.weight * z for w, z in self.advections), Affine(0.0))
         return kernels.Terms(
             linear=self.ops.linear(*self.coefficients, *self.spreadings).rows,
-            mass=float(mass),
-            viscous=float(viscous),
-            spreading=np.array(spreading if self.spreadings else np.empty((0, 36)), np.float32),
+            mass=float(self.mass.weight),
+            viscous=float(self.viscous.weight),
+            spreading=spreading,
             constant=self.constant,
             has_lane_mass=self.lane_mass is not None,
-            lane_mass=np.zeros(len(self.lanes)) + (0 if self.lane_mass is None else self.lane_mass),
+            lane_mass=lane_mass,
             mass_rows=self.ops.mass.rows,
-            advection_count=len(pairs),
-            # Numba compiles once for each length of a tuple, so all usual ones get the same.
-            advections=(*pairs, *[(nothing, nothing)] * (2 - len(pairs))),
-            force=force,
-            g=g,
-            forced=self._pair(forced),
-            advector=self._pair(sum((z.weight * w for w, z in self.advections), Affine(0.0))),
-            has_advected=any(w.weight for w, _ in self.advections),
-            advected=self._pair(sum((w.weight * z for w, z in self.advections), Affine(0.0))),
+            advection_count=len(self.advections),
+            advections=tuple(advections),
+            force=self.force.kind,
+            g=self.force.g,
+            forced=self._pair(self.force.w),
+            advector=self._pair(advector),
+            has_advected=self._unknown_advects(),
+            advected=self._pair(advected),
         )
-
-    def residual(self, state: Array, out: Array) -> None:
-        """Write the residual at `state` into `out`. Its entries on the walls mean nothing."""
-        kernels.residual(self.ops.tables, self.terms, state, out, self.lanes)

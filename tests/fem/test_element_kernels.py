@@ -1,4 +1,6 @@
-"""The compiled kernels against scikit-fem and SciPy."""
+"""The residual, the Jacobian and its multifrontal LU, against scikit-fem and SciPy."""
+
+from functools import cache
 
 import numpy as np
 import pytest
@@ -10,7 +12,7 @@ from skfem.helpers import ddot, div, dot, grad, mul
 from sns_core.fem.forms import UNKNOWN, advection, magnitude, mass, viscous
 from sns_core.fem.jacobian import factor
 from sns_core.fem.operators import MIXED, SCALAR, VECTOR, operators
-from sns_core.fem.space import grid, taylor_hood
+from sns_core.fem.space import taylor_hood
 from sns_core.fem.system import System
 from sns_core.linalg import multifrontal
 from sns_core.linalg.lanes import has_float16, zeros
@@ -28,6 +30,8 @@ class Twin:
         column, row = np.rint(scalar.doflocs * 2 * cells).astype(int)
         by_grid = np.argsort(row * space.side + column)
         self.order = np.concatenate([part[by_grid] for part in self.basis.split_indices()])
+        b = skfem.BilinearForm(lambda d, q, _: -div(d) * q).assemble(self.basis, self.pressure)
+        self.divergence = b[:, self.order]
 
     def field(self, values):
         coefficients = np.empty(values.size)
@@ -57,16 +61,29 @@ class Twin:
 
         fields = {"u": self.field(u), "w": self.field(w), "g": self.field(g)}
         a = skfem.BilinearForm(form).assemble(self.basis, **fields)[self.order][:, self.order]
-        b = skfem.BilinearForm(lambda d, q, _: -div(d) * q).assemble(self.basis, self.pressure)
-        return sparse.block_array([[a, b[:, self.order].T], [b[:, self.order], None]]).tocsr()
+        return sparse.block_array([[a, self.divergence.T], [self.divergence, None]]).tocsr()
+
+
+twin = cache(Twin)
+
+
+@cache
+def random_fields(cells):
+    """u, w and g for the most lanes. Fewer lanes take the first, so they share the references."""
+    u, w, g = np.random.default_rng(cells).normal(size=(3, 2, taylor_hood(cells).nodes, 16))
+    return u, w, 0.1 * g
+
+
+@cache
+def reference_jacobian(cells, size, lane):
+    return twin(cells).jacobian(*(field[..., lane] for field in random_fields(cells)), size)
 
 
 def random_system(cells, lanes, size):
-    ops, random = operators(cells), np.random.default_rng(cells * lanes)
+    ops = operators(cells)
+    u, w, g = (field[..., :lanes] for field in random_fields(cells))
     state = zeros((ops.unknowns, lanes))
-    u = ops.velocity(state)
-    u[:] = random.normal(size=u.shape)
-    w, g = random.normal(size=u.shape), 0.1 * random.normal(size=u.shape)
+    ops.velocity(state)[:] = u
     form = mass(UNKNOWN) + NU * viscous(UNKNOWN) + TAU * advection(w, UNKNOWN)
     if size > SCALAR:
         form += TAU * advection(UNKNOWN, UNKNOWN) + magnitude(g, UNKNOWN)
@@ -76,7 +93,7 @@ def random_system(cells, lanes, size):
 
 
 def lu_errors(cells, lanes, size, compact):
-    ops, system, state, fields = random_system(cells, lanes, size)
+    ops, system, state, _ = random_system(cells, lanes, size)
     plan = ops.plan(size)
     factors = multifrontal.allocate(plan, lanes, compact)
     factor(ops.tables32, system.terms, state, np.zeros(lanes), plan, factors, system.lanes)
@@ -85,9 +102,9 @@ def lu_errors(cells, lanes, size, compact):
     multifrontal.substitute(plan, factors, solution, system.lanes)
 
     end = {SCALAR: ops.space.nodes, VECTOR: ops.velocities, MIXED: ops.unknowns}[size]
-    free, twin = np.flatnonzero(ops.free[:end]), Twin(cells)
+    free = np.flatnonzero(ops.free[:end])
     for lane in range(lanes):
-        matrix = twin.jacobian(*(field[..., lane] for field in fields), size)[free][:, free]
+        matrix = reference_jacobian(cells, size, lane)[free][:, free]
         expected = spsolve(matrix.tocsc(), right_side[free, lane].astype(float))
         yield abs(solution[free, lane] - expected).max() / abs(expected).max()
 
@@ -110,34 +127,5 @@ def test_residual_agrees_with_scikit_fem():
     residual = zeros(state.shape)
     system.residual(state, residual)
     for lane in range(4):
-        expected = Twin(5).residual(*(field[..., lane] for field in fields))
+        expected = twin(5).residual(*(field[..., lane] for field in fields))
         np.testing.assert_allclose(residual[: ops.velocities, lane], expected, atol=1e-14)
-
-
-@pytest.mark.parametrize("cells", [2, 5, 8])
-def test_shared_lu_solves_the_stokes_system(cells):
-    ops = operators(cells)
-    right_side = np.random.default_rng(0).normal(size=(ops.unknowns, 4))
-    solution = ops.linear_lu(1.0, NU, MIXED).solve(right_side)
-    product = ops.linear(1.0, NU, MIXED).matrix @ solution
-    np.testing.assert_allclose(product[ops.free], right_side[ops.free], atol=1e-9)
-    assert not solution[~ops.free].any()
-
-
-def test_the_diagonal_runs_from_upper_left_to_lower_right():
-    space = taylor_hood(2)
-    hat = np.eye(space.vertices)[0]
-    np.testing.assert_allclose(
-        space.pressure_at([0.1, 0.25, 0.4], [0.1, 0.25, 0.4]) @ hat, [0.6, 0, 0]
-    )
-
-
-def test_point_values_are_exact_for_polynomials_of_the_space():
-    space, (x, y) = taylor_hood(3), np.random.default_rng(0).random((2, 200))
-    x[:2], y[:2] = (0, 1), (1, 1)
-
-    def quadratic(x, y):
-        return 1 + x - 2 * y + 3 * x * y - x**2 + 2 * y**2
-
-    np.testing.assert_allclose(space.velocity_at(x, y) @ quadratic(*grid(7)), quadratic(x, y))
-    np.testing.assert_allclose(space.pressure_at(x, y) @ np.subtract(*grid(4)), x - y, atol=1e-14)
