@@ -1,45 +1,54 @@
-"""How many lanes this processor has, and arrays to fill them."""
+"""How many lanes this processor has, and arrays to fill them.
+
+A *lane* is one place in a SIMD vector. An instruction works on all lanes of a vector at once.
+"""
 
 import math
 import os
 from functools import cache
 
 import numpy as np
-from numba.core import registry
 from numpy.typing import DTypeLike
 
 from ..arrays import Array
+from .numba_internals import compilation_target
 
+# Only the length of this tuple counts. It is part of the type, and so a constant in a kernel.
 Lanes = tuple[int, ...]
-_CACHE_LINE = 64
+_CACHE_LINE = 64  # bytes
 
 
 def _target() -> tuple[str, list[str]]:
-    """What Numba compiles for, which under emulation is not this processor: triple and features."""
-    triple, _, features = registry.cpu_target.target_context.codegen().magic_tuple()
-    return str(triple), str(features).split(",")
+    """The triple and features that Numba compiles for. Under emulation they are not the host's."""
+    triple, features = compilation_target()
+    return triple, features.split(",")
 
 
 @cache
 def lane_count() -> int:
     """The float32 numbers in one vector register, or `SNS_LANES` where that is set."""
-    if chosen := os.environ.get("SNS_LANES", "").strip():
+    chosen = os.environ.get("SNS_LANES", "").strip()
+    if chosen:
         if chosen not in ("4", "8", "16"):
             raise ValueError(f"SNS_LANES={chosen!r} is not a lane count: use 4, 8 or 16")
         return int(chosen)
     _, features = _target()
-    return 16 if "+avx512f" in features else 8 if "+avx" in features else 4
+    if "+avx512f" in features:
+        return 16
+    if "+avx" in features:
+        return 8
+    return 4
 
 
 @cache
 def has_float16() -> bool:
-    """Whether the target converts between float16 and float32. Numba links no stand-in."""
+    """Whether the processor converts float16 to float32 and back. Numba cannot do so without."""
     triple, features = _target()
     return {"+f16c", "+avx"} <= set(features) or triple.startswith(("arm64", "aarch64"))
 
 
 def lanes_of(array: Array) -> Lanes:
-    """The argument that tells a kernel the length of the lane axis."""
+    """The argument that tells a kernel the length of an array's last axis, its lane axis."""
     return (0,) * array.shape[-1]
 
 

@@ -15,11 +15,17 @@ from .simd import numbers, splat, vectors
 
 @kernel
 def add_product(rows: Any, x: Array, base: Array, out: Array, lanes: Lanes) -> None:
-    """out = base + A x, row by row. On one array, with A strictly lower, a triangular solve."""
+    """out = base + A x, for A given by its CSR arrays in `rows`. The others are (index, lane).
+
+    The rows are taken in order. So if x, `base` and `out` are one array and A is strictly lower
+    triangular, this solves (1 − A) x = base in place.
+    """
     starts, columns, values = numbers(rows[0]), numbers(rows[1]), numbers(rows[2])
     source, target = vectors(x, lanes), vectors(out, lanes)
     for i in range(len(rows[0]) - 1):
-        even, odd = vectors(base, lanes)[i], splat(target, 0.0)
+        # Two running sums, so that a multiply-add need not wait for the one before it.
+        even = vectors(base, lanes)[i]
+        odd = splat(target, 0.0)
         first, last = np.int64(starts[i]), np.int64(starts[i + 1])
         for k in range(first, last - 1, 2):
             even += source[columns[k]] * values[k]
@@ -30,7 +36,7 @@ def add_product(rows: Any, x: Array, base: Array, out: Array, lanes: Lanes) -> N
 
 
 class SharedMatrix:
-    """A sparse matrix that multiplies arrays shaped (..., column, lane), or their flattening."""
+    """A sparse matrix that multiplies arrays shaped (..., column, lane), in all lanes alike."""
 
     def __init__(self, matrix: Any) -> None:
         self.matrix = sparse.csr_array(matrix, dtype=np.float64, copy=True)
@@ -43,7 +49,10 @@ class SharedMatrix:
         )
 
     def add_product(self, x: Array, out: Array, base: Array | None = None) -> None:
-        """out = (base or out) + A x, for contiguous float64 (column, lane) and (row, lane)."""
+        """out = base + A x, or without a `base`, out += A x.
+
+        The arrays are contiguous and in float64: x is (column, lane), and the others (row, lane).
+        """
         base = out if base is None else base
         if (
             (len(out), len(x)) != self._shape
@@ -77,6 +86,7 @@ class SharedLU:
         diagonal = lu.U.diagonal()
         unit_upper = sparse.csr_array(sparse.diags_array(1 / diagonal) @ lu.U)
         self._rows = order[np.argsort(lu.perm_r)]
+        # The factors are negated, since `add_product` solves with 1 − A.
         self._lower = SharedMatrix(-sparse.tril(lu.L, -1))
         # Read backwards, U is lower triangular too.
         self._scale = 1 / diagonal[::-1, None]

@@ -15,13 +15,13 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import intrinsic, lower_builtin, models, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from .numba_internals import array_data
 
 
 class Vector(types.Type):
-    """One floating-point number for each lane."""
+    """Numba's type of a vector: one floating-point number for each lane."""
 
     def __init__(self, dtype: Any, width: int) -> None:
         self.dtype, self.width = dtype, width
@@ -29,7 +29,7 @@ class Vector(types.Type):
 
 
 class Vectors(types.Type):
-    """A pointer to consecutive vectors."""
+    """Numba's type of a pointer to consecutive vectors, stored as `item` and read as `loaded`."""
 
     def __init__(self, item: Vector) -> None:
         self.item = item
@@ -39,6 +39,8 @@ class Vectors(types.Type):
 
 @register_model(Vector)
 class _VectorModel(models.PrimitiveModel):
+    """A `Vector` is an LLVM vector."""
+
     def __init__(self, manager: Any, kind: Vector) -> None:
         scalar = manager.lookup(kind.dtype).get_value_type()
         super().__init__(manager, kind, ir.VectorType(scalar, kind.width))
@@ -46,8 +48,23 @@ class _VectorModel(models.PrimitiveModel):
 
 @register_model(Vectors)
 class _VectorsModel(models.PrimitiveModel):
+    """A `Vectors` is an LLVM pointer."""
+
     def __init__(self, manager: Any, kind: Vectors) -> None:
         super().__init__(manager, kind, manager.lookup(kind.item).get_value_type().as_pointer())
+
+
+def broadcast(builder: Any, number: Any, vector_type: Any) -> Any:
+    """While lowering: an LLVM vector with `number` in every lane."""
+    index = ir.IntType(32)
+    first = builder.insert_element(vector_type(ir.Undefined), number, index(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(index, vector_type.count)(None))
+
+
+def stack_variable(builder: Any, llvm_type: Any) -> Any:
+    """While lowering: a pointer to an uninitialised variable on the function's stack."""
+    with builder.goto_entry_block():  # LLVM moves only the variables of that block into registers
+        return builder.alloca(llvm_type)
 
 
 def _convert(context: Any, builder: Any, value: Any, source: Any, target: Vector) -> Any:
@@ -58,31 +75,26 @@ def _convert(context: Any, builder: Any, value: Any, source: Any, target: Vector
     if isinstance(source, Vector):
         widen = source.dtype.bitwidth < target.dtype.bitwidth
         return builder.fpext(value, wanted) if widen else builder.fptrunc(value, wanted)
-    index = ir.IntType(32)
-    scalar = context.cast(builder, value, source, target.dtype)
-    first = builder.insert_element(wanted(ir.Undefined), scalar, index(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(index, target.width)(None))
-
-
-def _declare(function: Callable[..., Any], result: Callable[..., Any]) -> None:
-    """Give `function` the return type `result(*argument_types)`, where that is not None."""
-
-    class Template(AbstractTemplate):
-        def generic(self, arguments: Any, _keywords: Any) -> Any:
-            kind = result(*arguments)
-            return None if kind is None else kind(*arguments)
-
-    infer_global(function)(Template)
+    return broadcast(builder, context.cast(builder, value, source, target.dtype), wanted)
 
 
 def _arithmetic_type(a: Any, b: Any) -> Vector | None:
-    """The left-most vector sets the precision."""
-    if all(isinstance(kind, Vector | types.Number) for kind in (a, b)):
-        return next((kind for kind in (a, b) if isinstance(kind, Vector)), None)
+    """The type of a + b and the like, or None if it is no vector. The left vector's type wins."""
+    if isinstance(a, Vector) and isinstance(b, Vector | types.Number):
+        return a
+    if isinstance(a, types.Number) and isinstance(b, Vector):
+        return b
     return None
 
 
+def _declare(function: Callable[..., Any], result_type: Callable[..., Any]) -> None:
+    """Give `function` the type `result_type(*argument_types)`, where that is not None."""
+    type_callable(function)(lambda _context: result_type)
+
+
 def _define_arithmetic(function: Callable[..., Any], instruction: str) -> None:
+    """Let an operator take vectors, and vectors with numbers, by this LLVM instruction."""
+
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         a, b = (
             _convert(context, builder, value, kind, signature.return_type)
@@ -96,9 +108,14 @@ def _define_arithmetic(function: Callable[..., Any], instruction: str) -> None:
         lower_builtin(function, *pair)(lower)
 
 
-for _name in ("add", "sub", "mul", "truediv"):
-    for _function in (getattr(operator, _name), getattr(operator, "i" + _name)):
-        _define_arithmetic(_function, "f" + _name.removeprefix("true"))
+_define_arithmetic(operator.add, "fadd")
+_define_arithmetic(operator.iadd, "fadd")
+_define_arithmetic(operator.sub, "fsub")
+_define_arithmetic(operator.isub, "fsub")
+_define_arithmetic(operator.mul, "fmul")
+_define_arithmetic(operator.imul, "fmul")
+_define_arithmetic(operator.truediv, "fdiv")
+_define_arithmetic(operator.itruediv, "fdiv")
 
 _declare(operator.add, lambda a, _i: a if isinstance(a, Vectors) else None)
 _declare(operator.getitem, lambda a, _i: a.loaded if isinstance(a, Vectors) else None)
@@ -107,12 +124,14 @@ _declare(operator.setitem, lambda a, _i, _v: types.none if isinstance(a, Vectors
 
 @lower_builtin(operator.add, Vectors, types.Integer)
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """The code of `pointer + i`."""
     index = context.cast(builder, values[1], signature.args[1], types.intp)
     return builder.gep(values[0], [index], inbounds=True)
 
 
 @lower_builtin(operator.getitem, Vectors, types.Integer)
 def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """The code of `pointer[i]`."""
     pointer = signature.args[0]
     value = builder.load(_address(context, builder, signature, values), align=2)
     if pointer.loaded == pointer.item:
@@ -123,6 +142,7 @@ def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @lower_builtin(operator.setitem, Vectors, types.Integer, types.Any)
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """The code of `pointer[i] = value`."""
     pointer = signature.args[0]
     value = _convert(context, builder, values[2], signature.args[2], pointer.loaded)
     if pointer.loaded != pointer.item:
@@ -133,11 +153,15 @@ def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 def _view(array: Any, pointer: Any, *more: Any) -> Any:
+    """The signature and code of an intrinsic that views a C-contiguous array as a `pointer`."""
+    if array.layout != "C":
+        return None
+
     def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        data = context.make_array(array)(context, builder, values[0]).data
+        data = array_data(context, builder, array, values[0])
         return builder.bitcast(data, context.get_value_type(pointer))
 
-    return (pointer(array, *more), lower) if array.layout == "C" else None
+    return pointer(array, *more), lower
 
 
 @intrinsic
@@ -154,19 +178,21 @@ def numbers(_typing: Any, array: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def local(_typing: Any, like: Any, count: Any) -> Any:
-    """Uninitialised workspace on the stack for a constant number of vectors of the type in `like`."""
+    """A constant `count` of uninitialised vectors on the stack, of the type that `like` holds."""
+    if not isinstance(count, types.IntegerLiteral):
+        return None
 
     def lower(context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
         item = context.get_value_type(like.item)
-        workspace = cgutils.alloca_once(builder, ir.ArrayType(item, count.literal_value))
+        workspace = stack_variable(builder, ir.ArrayType(item, count.literal_value))
         return builder.bitcast(workspace, item.as_pointer())
 
-    return (like(like, count), lower) if isinstance(count, types.IntegerLiteral) else None
+    return like(like, count), lower
 
 
 @intrinsic
 def splat(_typing: Any, like: Any, value: Any) -> Any:
-    """A vector of the type in `like`, with `value` in every lane."""
+    """A vector of the type that the pointer `like` holds, with `value` in every lane."""
 
     def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         return _convert(context, builder, values[1], value, like.item)
@@ -174,10 +200,14 @@ def splat(_typing: Any, like: Any, value: Any) -> Any:
     return like.item(like, value), lower
 
 
-def _call_llvm(builder: Any, name: str, kind: Vector, value: Any) -> Any:
-    declared = ir.FunctionType(value.type, [value.type])
+def _call_llvm(builder: Any, name: str, kind: Vector, *values: Any) -> Any:
+    """Call one of LLVM's functions from vectors of one kind to such a vector, such as "sqrt"."""
     symbol = f"llvm.{name}.v{kind.width}f{kind.dtype.bitwidth}"
-    return builder.call(cgutils.get_or_insert_function(builder.module, declared, symbol), [value])
+    function = builder.module.globals.get(symbol)
+    if function is None:
+        signature = ir.FunctionType(values[0].type, [value.type for value in values])
+        function = ir.Function(builder.module, signature, symbol)
+    return builder.call(function, values)
 
 
 @intrinsic
@@ -191,18 +221,30 @@ def sqrt(_typing: Any, a: Any) -> Any:
 
 
 @intrinsic
+def multiply_add(_typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """a b + c for three vectors of one type, rounded only once where the processor can do so.
+
+    LLVM fuses a plain `a * b + c` by itself. But in `a * b + x * y` it may fuse either product,
+    and its choice can change with the code around it. This function fixes the choice.
+    """
+
+    def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return _call_llvm(builder, "fmuladd", a, *values)
+
+    return a(a, a, a), lower
+
+
+@intrinsic
 def larger_size(_typing: Any, largest: Any, a: Any) -> Any:
     """max(largest, |a|) in each lane; a NaN in either gives NaN."""
 
     def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         old = values[0]
-        new = _call_llvm(
-            builder, "fabs", largest, _convert(context, builder, values[1], a, largest)
-        )
-        keep = builder.or_(
-            builder.fcmp_ordered(">=", old, new), builder.fcmp_unordered("uno", old, old)
-        )
-        return builder.select(keep, old, new)
+        converted = _convert(context, builder, values[1], a, largest)
+        new = _call_llvm(builder, "fabs", largest, converted)
+        old_is_larger = builder.fcmp_ordered(">=", old, new)
+        old_is_nan = builder.fcmp_unordered("uno", old, old)
+        return builder.select(builder.or_(old_is_larger, old_is_nan), old, new)
 
     return largest(largest, a), lower
 

@@ -1,0 +1,32 @@
+"""The tiled products against NumPy's."""
+
+import numba
+import numpy as np
+import pytest
+
+from sns_core.linalg.products import Product, multiply, tiles, vector_width
+from sns_core.linalg.simd import numbers, vectors
+
+
+@numba.njit
+def multiplied(workspace, listed, lanes, register):
+    multiply(vectors(workspace, lanes), numbers(listed), 0, len(listed), register)
+
+
+@pytest.mark.parametrize(("register", "dtype"), [(4, "f4"), (8, "f8"), (16, "f4")])
+def test_products_of_every_shape_equal_numpys_and_touch_nothing_else(register, dtype):
+    rng, width = np.random.default_rng(0), vector_width(dtype, register)
+    for rows, wide in np.ndindex(16, 14):
+        workspace = rng.standard_normal((3, 20, 128)).astype(dtype)
+        depth, adds = rng.integers(1, 18), rows % 2
+        rows, columns = rows + 1, (wide + 1) * width
+        views = (
+            workspace[0, 1:, :columns][:rows],
+            workspace[1, :rows, 3 : 3 + depth],
+            workspace[2, :depth, :columns],
+        )
+        expected = workspace.astype(float)
+        expected[0, 1 : 1 + rows, :columns] = adds * views[0] + views[1].astype(float) @ views[2]
+        listed = tiles([Product(*views, bool(adds))], workspace, register)
+        multiplied(workspace, listed, (0,) * width, (0,) * register)
+        np.testing.assert_allclose(workspace, expected, rtol=0, atol=100 * np.finfo(dtype).eps)
