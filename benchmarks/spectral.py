@@ -20,8 +20,8 @@ from sns_core.engines.model import Model
 from sns_core.engines.spectral.method import method_of
 from sns_core.linalg.lanes import lane_count, zeros
 from sns_core.linalg.simd import local, vectors
-from sns_core.spectral import batch as paths
-from sns_core.spectral import stepper
+from sns_core.spectral import batch, stepper
+from sns_core.spectral.stepper.arguments import ALL_TRIES
 
 from .tools import (
     NOISES,
@@ -41,25 +41,31 @@ SAMPLES = 32
 
 
 def race(noise: str, rounds: int) -> list[Any]:
-    """Milliseconds for a default path with each, and the ratios."""
+    """A row of the table: the milliseconds of a default path with each scheme, and the ratios."""
     elements = Experiment(noise=noise, samples=SAMPLES)
-    both = elements, elements.replace(scheme="spectral")
-    for experiment in both:
-        warm_up(experiment)
+    spectral = elements.replace(scheme="spectral")
+    warm_up(elements)
+    warm_up(spectral)
     turns = []
     for _ in range(rounds):
-        turns.append([timed_run(experiment)[0] / SAMPLES for experiment in both])
-        turns[-1].append(firedrake_seconds(elements)[0] if firedrake.installed() else np.nan)
-    old, new, peer = 1000 * np.array(turns).T
-    beside = spread(peer / new, 0) if firedrake.installed() else "not installed"
-    medians = (f"{statistics.median(times):.0f}" for times in (old, new))
-    return [noise, lane_count(), *medians, spread(old / new, 1), beside]
+        turn = [timed_run(experiment)[0] / SAMPLES for experiment in (elements, spectral)]
+        turn.append(firedrake_seconds(elements)[0] if firedrake.installed() else np.nan)
+        turns.append(turn)
+    by_elements, by_spectral, by_firedrake = 1000 * np.array(turns).T
+
+    medians = (f"{statistics.median(times):.0f}" for times in (by_elements, by_spectral))
+    to_firedrake = "not installed"
+    if firedrake.installed():
+        to_firedrake = spread(by_firedrake / by_spectral, 0)
+    return [noise, lane_count(), *medians, spread(by_elements / by_spectral, 1), to_firedrake]
 
 
 @numba.njit
 def _only_multiply_adds(workspace: Any, turns: int, lanes: Any) -> None:
+    """Twelve independent multiply-adds in each turn, all in registers."""
     given = vectors(workspace, lanes)
-    sums, factor, term = local(given, 12), given[12], given[13]
+    sums = local(given, 12)
+    factor, term = given[12], given[13]
     for k in range(12):
         sums[k] = given[k]
     for _ in range(turns):
@@ -71,8 +77,9 @@ def _only_multiply_adds(workspace: Any, turns: int, lanes: Any) -> None:
 
 def peak() -> float:
     """Multiply-adds a second in float32, of a loop that does nothing else."""
-    workspace, lanes = zeros((14, lane_count()), np.float32), (0,) * lane_count()
-    _only_multiply_adds(workspace, 1, lanes)
+    workspace = zeros((14, lane_count()), np.float32)
+    lanes = (0,) * lane_count()
+    _only_multiply_adds(workspace, 1, lanes)  # compiles it
     return 12e6 * lane_count() / seconds(_only_multiply_adds, workspace, 10**6, lanes)
 
 
@@ -81,23 +88,27 @@ def profile(noise: str, **settings: Any) -> list[Any]:
     e = Experiment(noise=noise, scheme="spectral", samples=SAMPLES, **settings)
     warm_up(e)
     peak()
-    inside, peaks, tries, outside = [], [], {}, []
+    kernel_seconds, peak_seconds, peaks = [], [], []
+    clocks = {}  # of each batch; several calls share one array
 
-    def observed(*arguments: Any) -> bool:
+    def timed_advance(shared: Any, at: Any, control: Any, paths: Any, *more: Any) -> bool:
         started = time.perf_counter()
-        done = stepper.advance(*arguments)
-        inside.append(time.perf_counter() - started)
-        tries[id(arguments[3].clocks)] = arguments[3].clocks
-        outside.append(seconds(lambda: peaks.append(peak())))
+        done = stepper.advance(shared, at, control, paths, *more)
+        ended = time.perf_counter()
+        peaks.append(peak())
+        kernel_seconds.append(ended - started)
+        peak_seconds.append(time.perf_counter() - ended)
+        clocks[id(paths.clocks)] = paths.clocks
         return done
 
-    with patch.object(paths, "advance", observed):
-        whole = timed_run(e)[0] - sum(outside)
-    substeps = sum(clocks[:, stepper.ALL_TRIES].sum() for clocks in tries.values())
+    with patch.object(batch, "advance", timed_advance):
+        run_seconds = timed_run(e)[0] - sum(peak_seconds)
+    substeps = sum(of_batch[:, ALL_TRIES].sum() for of_batch in clocks.values())
     # The one more rate of each step, and of each rejected substep, is not counted.
-    speed = 4 * substeps * method_of(Model(e)).plan.multiply_adds / sum(inside)
-    shares = sum(inside) / whole, speed / statistics.median(peaks)
-    return [noise, substeps / SAMPLES / e.steps, speed / 1e9, *(f"{s:.0%}" for s in shares)]
+    speed = 4 * substeps * method_of(Model(e)).plan.multiply_adds / sum(kernel_seconds)
+    in_kernel = sum(kernel_seconds) / run_seconds
+    of_peak = speed / statistics.median(peaks)
+    return [noise, substeps / SAMPLES / e.steps, speed / 1e9, f"{in_kernel:.0%}", f"{of_peak:.0%}"]
 
 
 def time_errors() -> Iterator[list[Any]]:
@@ -123,8 +134,13 @@ def main() -> None:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
+    environments: list[dict[str, str]] = [{}]
+    if lane_count() > 8:
+        environments.append(without_avx512())
+
     def rows(call: str) -> Iterator[Any]:
-        for environment in ({}, without_avx512()) if lane_count() > 8 else ({},):
+        """The result of a call in this module, for each noise and in a process of its own."""
+        for environment in environments:
             for noise in NOISES:
                 yield answer(start(call.format(noise=repr(noise)), "spectral", **environment))
 

@@ -1,4 +1,4 @@
-"""A batch of paths on its way through the kernel."""
+"""The Python side of the stepper: the equation that all paths share, and a batch of paths."""
 
 from collections.abc import Iterator
 
@@ -6,75 +6,120 @@ import numpy as np
 
 from ..arrays import Array
 from ..linalg.lanes import zeros
-from . import stepper
 from .plan import RatePlan
+from .pointwise import SUM_SLOTS
 from .pressure import Pressure
 from .stepper import Batch, Control, Shared, advance
+from .stepper.arguments import (
+    CLOCK_SIZE,
+    CONSTANT,
+    FAILED,
+    INTEGRAL,
+    LEFT,
+    SOURCE_SLOTS,
+    STATE,
+    STATE_SLOTS,
+    SUBSTEP,
+)
 
-_CALL = 2e9  # multiply-adds in one kernel call, about a tenth of a second, so that Stop is heard
+# Both in multiply-adds. A kernel call takes about a tenth of a second, so that Stop is heard.
+_COST_OF_A_CALL = 2e9
+_OVERHEAD_OF_A_RATE = 1e4
 
 
 class GalerkinSystem:
-    """What all batches of one thread share.
+    """The equation in its basis: all that the batches of one thread share.
+
+    A state is an array (class, slot), as `RatePlan` describes it.
 
     Parameters
     ----------
     fields : (mode, component, j, i)
-        The noise's g, in the series. Unless the plan's products take them, they are additive
-        noise: for u, or where there is an η, for that.
+        The noise's g, in the series. If the plan's kind of term reads no fields on the grid, they
+        are additive noise: for η if there is one, and else for u.
     probes : (point, 2)
+        Where the velocity is recorded at every step.
     drifts : bool
-        The last field has no Brownian motion: it is steady.
+        Whether the last field is steady, and so has no Brownian motion.
 
     Attributes
     ----------
+    lid_viscous_term : state
+        The constant rate that the linear part gives, by acting on the lid's lift.
     least_energy_state : state
         The flow of least energy with the lid's values. All others differ from it orthogonally.
+    lift_at_probes : (point, component)
+        The velocity of the lid's lift, which is no part of a state.
     """
 
     def __init__(
         self, plan: RatePlan, control: Control, fields: Array, probes: Array, drifts: bool = False
     ) -> None:
-        self.plan, self.control, self.pressure, self.drifts = plan, control, Pressure(plan), drifts
+        self.plan, self.control, self.drifts = plan, control, drifts
+        self.pressure = Pressure(plan)
         self.basis = basis = plan.basis
+
         lift = plan.lid * basis.lift
-        on_lift = plan.linear.combine(basis.tested(basis.series.curl(lift)), basis.viscous(lift))
+        lift_velocity = basis.series.curl(lift)
+        on_lift = plan.linear.combine(basis.tested(lift_velocity), basis.viscous(lift))
         self.lid_viscous_term = self.whole(plan.state(-on_lift))
-        self.least_energy_state = -self.pushed(basis.series.curl(lift))
-        forms = basis.series.curl_at(probes[:, 0], probes[:, 1], basis.count)
-        self.at_rest = (forms * lift).sum(axis=(2, 3))
-        none, squares = np.empty((0, 0)), [plan.weight]
-        if basis.series.periodic:  # ‖ω‖²
-            squares.append(plan.in_slots(basis.mass * basis.damping))
-        kicks = none if plan.noise_fields else self.pushed(fields)
-        if plan.parts > 1:
-            kicks = -plan.relaxation * np.roll(kicks, 4, axis=-2)
-        arrays = (
-            plan.grid.values(fields) if plan.noise_fields else none,
-            kicks,
-            self.least_energy_state[None],
-            self.whole(np.array(squares)),
-            self.whole(plan.state(basis.restrict(forms)) * plan.weight).reshape(
-                -1, *self.least_energy_state.shape
-            ),
+        self.least_energy_state = -self.pushed(lift_velocity)
+
+        # (point, component, j, i): the velocity of each function of the series at the probes
+        at_probes = basis.series.curl_at(probes[:, 0], probes[:, 1], basis.count)
+        self.lift_at_probes = (at_probes * lift).sum(axis=(2, 3))
+        probe_forms = self.whole(plan.state(basis.restrict(at_probes)) * plan.weight)
+
+        on_grid, kicks = self._noise(fields)
+        self.shared = Shared(
+            workspace=plan.workspace,
+            tiles=plan.tiles,
+            fields=self._for_kernel(on_grid),
+            kicks=self._for_kernel(kicks),
+            least_energy_state=self._for_kernel(self.least_energy_state[None]),
+            squares=self._for_kernel(self._squares()),
+            probes=self._for_kernel(probe_forms.reshape(-1, *self.least_energy_state.shape)),
         )
-        self.shared = Shared(plan.workspace, plan.tiles, *(self._for_kernel(a) for a in arrays))
+
+    def _noise(self, fields: Array) -> tuple[Array, Array]:
+        """The noise's fields as values on the grid, and as states. One of the two is empty."""
+        plan = self.plan
+        empty = np.empty((0, 0))
+        if plan.noise_fields:
+            return plan.grid.values(fields), empty
+        kicks = self.pushed(fields)
+        if plan.parts > 1:  # they move from the four classes of u to those of η
+            kicks = -plan.relaxation * np.roll(kicks, 4, axis=-2)
+        return empty, kicks
+
+    def _squares(self) -> Array:
+        """(square, class, slot): the weights of each entry in ‖u‖² and, on the torus, ‖ω‖²."""
+        squares = [self.plan.weight]
+        if self.basis.series.periodic:
+            squares.append(self.plan.in_slots(self.basis.mass * self.basis.damping))
+        return self.whole(np.array(squares))
 
     def _for_kernel(self, rows: Array) -> Array:
+        """An aligned copy in the plan's precision, with all axes but the first flattened."""
         aligned = zeros((len(rows), rows[:1].size), self.plan.dtype)
         aligned[:] = rows.reshape(aligned.shape)
         return aligned
 
     def whole(self, state: Array) -> Array:
-        """A state of u, with zeros for η if there is one."""
-        return np.concatenate([state, 0 * state][: self.plan.parts], axis=-2)
+        """A whole state from the four classes of u: with zeros for η, if there is one."""
+        if self.plan.parts == 1:
+            return state
+        return np.concatenate([state, np.zeros_like(state)], axis=-2)
 
     def pushed(self, velocity: Array) -> Array:
         """The state whose u is nearest to a field (..., component, j, i), with still walls."""
         return self.whole(self.plan.state(self.basis.tested(velocity)))
 
     def state(self, psi: Array, small: Array | None = None) -> Array:
-        """The state nearest to a stream function with the lid's values, and to that of η."""
+        """The state nearest to stream functions (..., j, i): `psi` of u, and `small` of η.
+
+        `psi` has the lid's values.
+        """
         curl = self.basis.series.curl
         state = self.pushed(curl(psi - self.plan.lid * self.basis.lift))
         if small is not None and self.plan.parts > 1:
@@ -82,81 +127,105 @@ class GalerkinSystem:
         return state
 
     def psi(self, state: Array, part: int = 0) -> Array:
-        """A state's stream function in the series: that of u, or as part 1 that of η."""
+        """A state's stream function (..., j, i) in the series: that of u, or as part 1 of η."""
         c = self.plan.coefficients(state[..., 4 * part : 4 * part + 4, :])
-        return self.basis.expand(c, 0 if part else self.plan.lid)
+        return self.basis.expand(c, self.plan.lid if part == 0 else 0)
 
 
 class PathBatch:
-    """Paths that begin at one state, or each at its own.
+    """`count` paths that begin at one state (class, slot), or each at its own (path, class, slot).
+
+    The energy, the enstrophy and the probes are those of the steps last taken, or at first of the
+    start. They are NaN from where a path has failed.
 
     Attributes
     ----------
+    step : int
+        The number of steps taken.
     energy : (path, step)
-    enstrophy : (path, step)
-        On the torus.
+    enstrophy : (path, step), or None between walls
     at_probes : (path, step, point, component)
-        Of the steps last taken, or of the start. NaN from where a path has failed.
     source : (path, 3, class, slot)
-        The part of the rate that is given from outside, see `Batch`.
+        The part of the rate that is given from outside, as a parabola in time: see `Batch`.
     """
 
     def __init__(self, method: GalerkinSystem, start: Array, count: int) -> None:
-        self.method, self.step, self._summed_from = method, 0, 0
+        self.method = method
+        self.step = 0
+        self._summed_from = 0  # the step at which the pressure's integrals were last emptied
         plan = method.plan
-        self._states = zeros((count, 3, *start.shape[-2:]), plan.dtype)
-        self._states[:, 0] = start = np.broadcast_to(start, self._states[:, 0].shape)
-        self._sums = zeros((count, 5, *plan.grid.shape), plan.dtype)
-        self._clocks = np.zeros((count, len(stepper.CLOCK)))
-        self._clocks[:, stepper.LEFT] = 1
-        self._clocks[:, stepper.SUBSTEP] = 1 / np.ceil(1 / min(method.control.longest, 1))
-        self.source = zeros(self._states.shape, plan.dtype)
-        self.source[:, 0] = method.lid_viscous_term
-        self._clocks[:, stepper.FAILED] = np.isnan(start).any(axis=(1, 2))
-        away = (start - method.least_energy_state).reshape(count, 1, -1)
-        at_probes = start.reshape(count, 1, -1) @ method.shared.probes.T
-        self._take(np.concatenate([away**2 @ method.shared.squares.T, at_probes], axis=2))
+        state_shape = start.shape[-2:]
+        start = np.broadcast_to(start, (count, *state_shape))
 
-    def _take(self, readings: Array) -> None:
+        self._states = zeros((count, len(STATE_SLOTS), *state_shape), plan.dtype)
+        self._states[:, STATE] = start
+        self._sums = zeros((count, len(SUM_SLOTS), *plan.grid.shape), plan.dtype)
+        self.source = zeros((count, len(SOURCE_SLOTS), *state_shape), plan.dtype)
+        self.source[:, CONSTANT] = method.lid_viscous_term
+
+        self._clocks = np.zeros((count, CLOCK_SIZE))
+        self._clocks[:, LEFT] = 1
+        fewest_stable_substeps = np.ceil(1 / min(method.control.longest, 1))
+        self._clocks[:, SUBSTEP] = 1 / fewest_stable_substeps
+        self._clocks[:, FAILED] = np.isnan(start).any(axis=(1, 2))
+
+        # The kernel takes readings only after a step, so those of the start are taken here.
+        away = (start - method.least_energy_state).reshape(count, 1, -1)
+        squares = away**2 @ method.shared.squares.T
+        probes = start.reshape(count, 1, -1) @ method.shared.probes.T
+        self._set_readings(np.concatenate([squares, probes], axis=2))
+
+    def _set_readings(self, readings: Array) -> None:
+        """Set the energy, the enstrophy and the probes from (path, step, square + probe)."""
         squares, probes = np.split(readings, [len(self.method.shared.squares)], axis=2)
         self.energy = (squares[..., 0] + self.method.control.least_square) / 2
         self.enstrophy = squares[..., 1] / 2 if squares.shape[2] > 1 else None
-        self.at_probes = probes.reshape(*self.energy.shape, -1, 2) + self.method.at_rest
+        self.at_probes = probes.reshape(*self.energy.shape, -1, 2) + self.method.lift_at_probes
 
     @property
     def failed(self) -> Array:
-        """(path,): whether it has been given up."""
-        return self._clocks[:, stepper.FAILED] > 0
+        """(path,): whether each path has been given up."""
+        return self._clocks[:, FAILED] > 0
 
     def psi(self, part: int = 0) -> Array:
-        """(path, j, i): the stream functions now, of u or of η."""
-        psi = self.method.psi(self._states[:, 0], part)
+        """(path, j, i): the present stream functions of u, or as part 1 of η."""
+        psi = self.method.psi(self._states[:, STATE], part)
         psi[self.failed] = np.nan
         return psi
 
     def advance(self, beta: Array) -> Iterator[None]:
-        """Take the steps of these Δβ/τ (path, step, mode), with a pause now and then."""
-        method, plan = self.method, self.method.plan
-        if method.drifts:
+        """Take the steps of these Δβ/τ (path, step, mode). Yields whenever the kernel pauses."""
+        method, plan, shared = self.method, self.method.plan, self.method.shared
+        if method.drifts:  # the steady field has the strength 1 in every step
             beta = np.pad(beta, [(0, 0), (0, 0), (0, 1)], constant_values=1)
-        shape = *beta.shape[:2], len(method.shared.squares) + len(method.shared.probes), plan.width
-        readings, beta = np.full(shape, np.nan, plan.dtype), np.ascontiguousarray(beta, plan.dtype)
+        beta = np.ascontiguousarray(beta, plan.dtype)
+        paths, steps, _ = beta.shape
+        reading_count = len(shared.squares) + len(shared.probes)
+        readings = np.full((paths, steps, reading_count, plan.width), np.nan, plan.dtype)
         batch = Batch(self._states, self._sums, self._clocks, beta, self.source, readings)
-        budget, lanes = int(_CALL / (plan.cost + 1e4)) + 2, ((0,) * plan.width, (0,) * plan.lanes)
+
+        budget = int(_COST_OF_A_CALL / (plan.cost + _OVERHEAD_OF_A_RATE)) + 1
+        lanes, register = (0,) * plan.width, (0,) * plan.lanes
         while not advance(
-            method.shared, plan.places, method.control, batch, self.step, budget, *lanes
+            shared, plan.places, method.control, batch, self.step, budget, lanes, register
         ):
             yield
-        self.step += beta.shape[1]
-        self._take(readings.astype(float) @ np.ones(plan.width))
+        self.step += steps
+        self._set_readings(readings.astype(float) @ np.ones(plan.width))  # adds up the lanes
 
     def take_impulse(self, load: Array) -> Array:
-        """What P has gained since this was last asked for. `load` is as for `Pressure`."""
+        """(path, j, i): what P = ∫p dt has gained since the last call.
+
+        `load` holds the forces that the stepper does not integrate, as `Pressure` takes them.
+        """
         method, plan = self.method, self.method.plan
         elapsed = (self.step - self._summed_from) * method.control.tau
-        psi = method.basis.expand(plan.coefficients(self._states[:, 2, :4]), plan.lid * elapsed)
-        gain = method.pressure(self._sums, psi, load)
+        c_integral = plan.coefficients(self._states[:, INTEGRAL, :4])
+        psi_integral = method.basis.expand(c_integral, plan.lid * elapsed)
+        gain = method.pressure(self._sums, psi_integral, load)
         gain[self.failed] = np.nan
-        self._states[:, 2], self._sums[:, : len(method.pressure.tests)] = 0, 0
+
+        self._states[:, INTEGRAL] = 0
+        self._sums[:, : len(method.pressure.tests)] = 0  # the other slots are never written
         self._summed_from = self.step
         return gain

@@ -7,19 +7,26 @@ from .bases.series import Series
 
 
 def padded(count: int, width: int) -> int:
-    """The least whole number of vectors that holds `count` numbers, in numbers."""
+    """`count`, rounded up to a multiple of `width`."""
     return -(-count // width) * width
 
 
 def _both_sides(table: Array) -> Array:
+    """A table (side, point, k) as a matrix (side · point, k)."""
     return table.reshape(-1, table.shape[-1])
 
 
 class Grid:
-    """Values are arrays (..., side in y, y, side in x, x). Rows are filled up with weight 0."""
+    """The points of a series' quadrature rule: a quarter of the square, and its mirror images.
+
+    Values on the grid are arrays (..., side in y, y, side in x, x). Side 0 is the half nearer to
+    the origin, and side 1 its mirror image. The axis x is padded to whole vectors of `width`
+    numbers, with points of weight 0.
+    """
 
     def __init__(self, series: Series, modes: int, width: int) -> None:
-        self.series, (points, weights) = series, series.rule(series.point_count(modes))
+        self.series = series
+        points, weights = series.rule(series.point_count(modes))
         self.rows = rows = len(points) // 2
         self.columns = padded(rows, width)
         self.y = np.stack([points[:rows], 1 - points[:rows]])
@@ -29,34 +36,42 @@ class Grid:
         self.shape = 2, rows, 2, self.columns
 
     def along_y(self, count: int, order: int = 0, weighted: bool = False) -> Array:
-        """(side, y, k): derivatives of the series' functions."""
-        return self.series.at(self.y, count, order) * (self.y_weights[:, None] if weighted else 1)
+        """(side, y, k): a derivative of the series' functions, times the weights if `weighted`."""
+        values = self.series.at(self.y, count, order)
+        return values * self.y_weights[:, None] if weighted else values
 
     def along_x(self, count: int, order: int = 0, weighted: bool = False) -> Array:
-        """(side, x, k), likewise."""
+        """(side, x, k): a derivative of the series' functions, times the weights if `weighted`.
+
+        It is zero in the padding.
+        """
         weights = self.x_weights if weighted else self.x_weights > 0
         return self.series.at(self.x, count, order) * weights[:, None]
 
     def values(self, field: Array) -> Array:
-        """Of a field in the series."""
-        y, x = (along(field.shape[-1]) for along in (self.along_y, self.along_x))
-        values = _both_sides(y) @ field @ _both_sides(x).T
+        """(..., *shape): the values on the grid of a field (..., j, i) in the series."""
+        count = field.shape[-1]
+        values = _both_sides(self.along_y(count)) @ field @ _both_sides(self.along_x(count)).T
         return values.reshape(*field.shape[:-2], *self.shape)
 
     def points(self) -> tuple[Array, Array]:
-        """x and y, shaped like values."""
+        """x and y of all points, each an array of the grid's `shape`."""
         x, y = np.broadcast_arrays(self.x, self.y[:, :, None, None])
         return x, y
 
 
 class Test:
-    """Integrates values against ∂xᵃ ∂yᵇ of qⱼ(y) qᵢ(x), for q (k, function)."""
+    """Integrates values on a grid against the test functions ∂xᵃ ∂yᵇ qⱼ(y) qᵢ(x).
+
+    The q are given in the grid's series, as an array (k, function).
+    """
 
     def __init__(self, grid: Grid, q: Array, a: int, b: int, dtype: type = float) -> None:
-        self._y: Array = np.ascontiguousarray(
-            (_both_sides(grid.along_y(len(q), b, True)) @ q).T, dtype
-        )
-        self._x: Array = np.ascontiguousarray(_both_sides(grid.along_x(len(q), a, True)) @ q, dtype)
+        along_y = _both_sides(grid.along_y(len(q), b, weighted=True)) @ q
+        along_x = _both_sides(grid.along_x(len(q), a, weighted=True)) @ q
+        self._y: Array = np.ascontiguousarray(along_y.T, dtype)
+        self._x: Array = np.ascontiguousarray(along_x, dtype)
 
     def __call__(self, values: Array) -> Array:
+        """(..., j, i): the integrals, for values (..., *grid.shape)."""
         return self._y @ values.reshape(*values.shape[:-4], -1, len(self._x)) @ self._x

@@ -12,14 +12,27 @@ of the same shape. With G the step's noise field over τ, the kinds of term are:
     PUSHED    the force u × ω + G |u|
 
 For the Stokes equations `advects` is 0, which drops u ⊗ u and u × ω.
+
+The functions read and write these arrays of fields in the workspace `w`, whose places are `at`:
+
+    flow   u, v, and then ω for PUSHED, or η for PAIRED; as even and odd parts
+    noise  G₁, G₂, and for DEFORMED M₁₁, M₁₂, M₂₁, M₂₂; as values
+    terms  T₁₁ − T₂₂, T₁₂, T₂₁, and then the force, or for PAIRED the T of η; as even and odd parts
+
+In their loops a field has n vectors, i runs over the quarter, and s over a point's four images.
 """
 
 from typing import Any
 
-from ..linalg.compiler import helper
-from ..linalg.simd import local, sqrt
+from ..linalg.compiler import helper, subroutine
+from ..linalg.simd import local, multiply_add, sqrt
+from .places import Places
 
 LINEAR, PLAIN, CARRIED, PAIRED, DEFORMED, PUSHED = range(6)
+
+# The slots of a path's sums, which are the integrals in time that the pressure has to balance:
+# those of T₁₁, T₂₂, T₁₂ + T₂₁, and the two components of the noise's force.
+SUM_SLOTS = SUM_T11, SUM_T22, SUM_SHEAR, SUM_FORCE1, SUM_FORCE2 = range(5)
 
 
 @helper
@@ -31,27 +44,30 @@ def _mirror(a: Any, b: Any, c: Any, d: Any) -> Any:
 
 @helper
 def _unfold(parts: Any, images: Any, values: Any) -> None:
+    """Read a field's even and odd parts at one point, and write its four `values` there."""
     a, b, c, d = parts[0], parts[images[1]], parts[images[2]], parts[images[3]]
     values[0], values[1], values[2], values[3] = _mirror(a, b, c, d)
 
 
 @helper
 def _fold(values: Any, images: Any, parts: Any) -> None:
+    """The transpose of `_unfold`: from four `values` to the field's even and odd parts."""
     folded = _mirror(values[0], values[1], values[2], values[3])
     parts[0], parts[images[1]], parts[images[2]], parts[images[3]] = folded
 
 
 @helper
-def _sizes(at: Any) -> Any:
-    """The vectors of a field, and how far a point's mirror images are from it."""
+def _sizes(at: Places) -> Any:
+    """The number of vectors in a field, and the offsets from a point to its four images."""
     down = 2 * at.rows * at.columns
     return 2 * down, (0, at.columns, down, down + at.columns)
 
 
 @helper
-def stresses(w: Any, at: Any, advects: float) -> None:
-    """From (u, v) to the terms T₁₁ − T₂₂, T₁₂ and, unless it is the same, T₂₁."""
-    u, v, t = local(w, 4), local(w, 4), local(w, 12)
+def _stresses(w: Any, at: Places, advects: float) -> None:
+    """From (u, v) to the terms T₁₁ − T₂₂, T₁₂ and T₂₁. PLAIN needs no T₂₁, which is T₁₂."""
+    u, v = local(w, 4), local(w, 4)
+    normal, t12, t21 = local(w, 4), local(w, 4), local(w, 4)
     n, images = _sizes(at)
     for row in range(at.rows):
         for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
@@ -60,39 +76,41 @@ def stresses(w: Any, at: Any, advects: float) -> None:
             _unfold(flow + n, images, v)
             if at.kind == PLAIN:
                 for s in range(4):
-                    t[s], t[4 + s] = (u[s] + v[s]) * (u[s] - v[s]), u[s] * v[s]
+                    normal[s], t12[s] = (u[s] + v[s]) * (u[s] - v[s]), u[s] * v[s]
             else:
                 for s in range(4):
                     g = w + (at.noise + i + images[s])
-                    w1, w2 = u[s] * advects - g[0], v[s] * advects - g[n]
-                    t[s], t[4 + s], t[8 + s] = u[s] * w1 - v[s] * w2, u[s] * w2, v[s] * w1
-                _fold(t + 8, images, terms + 2 * n)
-            _fold(t, images, terms)
-            _fold(t + 4, images, terms + n)
+                    w1, w2 = u[s] * advects - g[0], v[s] * advects - g[n]  # u − G
+                    normal[s], t12[s], t21[s] = u[s] * w1 - v[s] * w2, u[s] * w2, v[s] * w1
+                _fold(t21, images, terms + 2 * n)
+            _fold(normal, images, terms)
+            _fold(t12, images, terms + n)
 
 
 @helper
-def paired_stresses(w: Any, at: Any) -> None:
-    """From u and η to the same three terms of each."""
-    f, t = local(w, 16), local(w, 12)
+def _paired_stresses(w: Any, at: Places) -> None:
+    """From u and η to the terms T₁₁ − T₂₂, T₁₂ and T₂₁ of each."""
+    f = local(w, 16)  # (u₁, u₂, η₁ or η₂; image)
+    t = local(w, 12)  # (term, image)
     n, images = _sizes(at)
     for row in range(at.rows):
         for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
             for k in range(4):
                 _unfold(w + (at.flow + k * n + i), images, f + 4 * k)
-            for part in range(2):
+            for part in range(2):  # u, and then η
                 for s in range(4):
                     a, b = f[8 * part + s], f[8 * part + 4 + s]
-                    w1, w2 = f[s] + f[8 + s], f[4 + s] + f[12 + s]
+                    w1, w2 = f[s] + f[8 + s], f[4 + s] + f[12 + s]  # u + η
                     t[s], t[4 + s], t[8 + s] = a * w1 - b * w2, a * w2, b * w1
                 for k in range(3):
                     _fold(t + 4 * k, images, w + (at.terms + (3 * part + k) * n + i))
 
 
 @helper
-def forces(w: Any, at: Any, advects: float) -> None:
+def _forces(w: Any, at: Places, advects: float) -> None:
     """From (u, v, ω) to the force of PUSHED or DEFORMED, which is the fourth and fifth term."""
-    u, v, omega, f = local(w, 4), local(w, 4), local(w, 4), local(w, 8)
+    u, v, omega = local(w, 4), local(w, 4), local(w, 4)
+    f1, f2 = local(w, 4), local(w, 4)
     n, images = _sizes(at)
     for row in range(at.rows):
         for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
@@ -103,19 +121,31 @@ def forces(w: Any, at: Any, advects: float) -> None:
                 _unfold(flow + 2 * n, images, omega)
                 for s in range(4):
                     g = w + (at.noise + i + images[s])
-                    speed, turn = sqrt(u[s] * u[s] + v[s] * v[s]), omega[s] * advects
-                    f[s], f[4 + s] = g[0] * speed + v[s] * turn, g[n] * speed - u[s] * turn
+                    speed = sqrt(u[s] * u[s] + v[s] * v[s])
+                    turn = omega[s] * advects
+                    f1[s], f2[s] = g[0] * speed + v[s] * turn, g[n] * speed - u[s] * turn
             else:
                 for s in range(4):
                     m = w + (at.noise + 2 * n + i + images[s])
-                    f[s], f[4 + s] = m[0] * u[s] + m[n] * v[s], m[2 * n] * u[s] + m[3 * n] * v[s]
-            _fold(f, images, terms)
-            _fold(f + 4, images, terms + n)
+                    f1[s], f2[s] = m[0] * u[s] + m[n] * v[s], m[2 * n] * u[s] + m[3 * n] * v[s]
+            _fold(f1, images, terms)
+            _fold(f2, images, terms + n)
+
+
+@subroutine
+def form_terms(w: Any, at: Places, advects: float) -> None:
+    """From `flow` and `noise` to all the `terms` of the plan's kind."""
+    if at.kind == PAIRED:
+        _paired_stresses(w, at)
+    elif at.kind != LINEAR and at.kind != PUSHED:
+        _stresses(w, at, advects)
+    if at.kind == DEFORMED or at.kind == PUSHED:
+        _forces(w, at, advects)
 
 
 @helper
-def deposit(w: Any, at: Any, advects: float, dt: float, sums: Any) -> None:
-    """Add dt times what the pressure has to balance: T₁₁, T₂₂, T₁₂ + T₂₁, and the noise's force."""
+def add_to_sums(w: Any, at: Places, advects: float, dt: float, sums: Any) -> None:
+    """Add dt times the stress and the noise's force to `sums` (SUM_SLOTS, point), as values."""
     u, v, eta = local(w, 4), local(w, 4), local(w, 8)
     n, images = _sizes(at)
     for row in range(at.rows):
@@ -126,19 +156,23 @@ def deposit(w: Any, at: Any, advects: float, dt: float, sums: Any) -> None:
                 _unfold(w + (at.flow + 2 * n + i), images, eta)
                 _unfold(w + (at.flow + 3 * n + i), images, eta + 4)
             for s in range(4):
-                g, total = w + (at.noise + i + images[s]), sums + (i + images[s])
-                a, b, w1, w2 = u[s] * dt, v[s] * dt, u[s] * advects, v[s] * advects
+                g = w + (at.noise + i + images[s])
+                total = sums + (i + images[s])
+                # T dt = (a, b) ⊗ (w1, w2), where w is the velocity that carries u.
+                a, b = u[s] * dt, v[s] * dt
+                w1, w2 = u[s] * advects, v[s] * advects
                 if at.kind == PUSHED:
                     speed = sqrt(u[s] * u[s] + v[s] * v[s]) * dt
-                    total[3 * n] += g[0] * speed
-                    total[4 * n] += g[n] * speed
+                    total[SUM_FORCE1 * n] += g[0] * speed
+                    total[SUM_FORCE2 * n] += g[n] * speed
                 elif at.kind == PAIRED:
                     w1, w2 = w1 + eta[s], w2 + eta[4 + s]
                 elif at.kind != PLAIN:
                     w1, w2 = w1 - g[0], w2 - g[n]
                 if at.kind == DEFORMED:
-                    total[3 * n] += g[2 * n] * a + g[3 * n] * b
-                    total[4 * n] += g[4 * n] * a + g[5 * n] * b
-                total[0] += a * w1
-                total[n] += b * w2
-                total[2 * n] += a * w2 + b * w1
+                    m = g + 2 * n
+                    total[SUM_FORCE1 * n] += m[0] * a + m[n] * b
+                    total[SUM_FORCE2 * n] += m[2 * n] * a + m[3 * n] * b
+                total[SUM_T11 * n] += a * w1
+                total[SUM_T22 * n] += b * w2
+                total[SUM_SHEAR * n] += multiply_add(a, w2, b * w1)

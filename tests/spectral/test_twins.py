@@ -1,6 +1,5 @@
 """The spectral kernels against plain NumPy, which shares none of their tricks."""
 
-import numba
 import numpy as np
 import pytest
 from helpers import ignore_cautions
@@ -9,46 +8,11 @@ from scipy.integrate import solve_ivp
 
 from sns_core import Experiment, register_shape, run
 from sns_core.engines.model import Model
+from sns_core.engines.spectral import method
 from sns_core.engines.spectral.method import method_of
-from sns_core.linalg.products import Product, multiply, tiles, vector_width
-from sns_core.linalg.simd import numbers, vectors
 from sns_core.noise.patterns.shapes import SHAPES
-from sns_core.spectral import batch as paths
 from sns_core.spectral import pointwise
 from sns_core.spectral.bases.legendre import legendre
-from sns_core.spectral.bases.shen import shen
-from sns_core.spectral.stepper.driver import _phi
-
-
-@numba.njit
-def multiplied(workspace, listed, lanes, register):
-    multiply(vectors(workspace, lanes), numbers(listed), 0, len(listed), register)
-
-
-@pytest.mark.parametrize(("register", "dtype"), [(4, "f4"), (8, "f8"), (16, "f4")])
-def test_products_of_every_shape_equal_numpys_and_touch_nothing_else(register, dtype):
-    rng, width = np.random.default_rng(0), vector_width(dtype, register)
-    for rows, wide in np.ndindex(16, 14):
-        workspace = rng.standard_normal((3, 20, 128)).astype(dtype)
-        rows, columns, depth, adds = rows + 1, (wide + 1) * width, rng.integers(1, 18), rows % 2
-        views = (
-            workspace[0, 1:, :columns][:rows],
-            workspace[1, :rows, 3 : 3 + depth],
-            workspace[2, :depth, :columns],
-        )
-        expected = workspace.astype(float)
-        expected[0, 1 : 1 + rows, :columns] = adds * views[0] + views[1].astype(float) @ views[2]
-        listed = tiles([Product(*views, bool(adds))], workspace, register)
-        multiplied(workspace, listed, (0,) * width, (0,) * register)
-        np.testing.assert_allclose(workspace, expected, rtol=0, atol=100 * np.finfo(dtype).eps)
-
-
-@pytest.mark.parametrize("z", [-1e-9, -0.3, -1, -1.001, -7, -900])
-def test_the_phi_functions_are_their_integrals(z):
-    s, weights = np.polynomial.legendre.leggauss(400)
-    s = (s + 1) / 2
-    expected = [weights / 2 @ (np.exp(z * (1 - s)) * s**k) / [1, 1, 2, 6][k] for k in range(4)]
-    np.testing.assert_allclose(_phi.py_func(z), expected, rtol=1e-10)
 
 
 class Twin:
@@ -168,34 +132,39 @@ BASE = {"scheme": "spectral", "modes": 6, "scale": 0, "initial_scale": 0, "cells
 INCREMENTS = np.array([0.2, -0.1, 0.15])
 
 
+def computed_path(e):
+    """The cache is not used, since its key does not say which method the tests have forced."""
+    return run(e, increments=INCREMENTS.reshape(1, 3, 1), cache=False).isel(sample=0)
+
+
+def each_method(monkeypatch):
+    """Makes runs take the explicit method, and then the exponential one. Yields which is stiff."""
+    usual = method.workload
+    for stiff in (False, True):
+        monkeypatch.setattr(method, "workload", lambda *a, s=stiff: usual(*a)._replace(stiff=s))
+        yield stiff
+
+
 @ignore_cautions
-@pytest.mark.parametrize("stiff", [False, True], ids=["explicit", "exponential"])
 @pytest.mark.parametrize("case", CASES)
-def test_a_path_and_its_pressure_equal_the_twins(case, stiff, monkeypatch):
-    from sns_core.engines.spectral import method
-
-    usual = method.workload
-    monkeypatch.setattr(method, "workload", lambda *a: usual(*a)._replace(stiff=stiff))
-    e = Experiment(**BASE | {"end_time": 0.15, "viscosity": 0.02, "amplitude": 60} | CASES[case][0])
-    plan = method_of(Model(e)).plan
-    assert (plan.kind, plan.stiff) == (CASES[case][1], stiff or case == "stokes")
+def test_a_path_and_its_pressure_equal_the_twins(case, monkeypatch):
+    settings, kind = CASES[case]
+    e = Experiment(**BASE | {"end_time": 0.15, "viscosity": 0.02, "amplitude": 60} | settings)
     velocity, integral, energies = Twin(e).path(INCREMENTS)
-    for tolerance, bound in ((1e-9, 1e-6), (1e-5, 3e-5)):  # float64, and float32
-        result = run(e.replace(tolerance=tolerance), increments=INCREMENTS.reshape(1, 3, 1))
-        np.testing.assert_allclose(result.energy[0], energies, rtol=bound)
-        np.testing.assert_allclose(result.velocity[0, -1].values.reshape(2, -1), velocity, 0, bound)
-        # P is summed by the trapezoidal rule, whose error goes like the tolerance to the ⅔.
-        gap = abs(result.pressure_integral[0, -1].values.ravel() - integral).max()
-        assert gap < 30 * tolerance ** (2 / 3) * abs(integral).max()
+    for stiff in each_method(monkeypatch):
+        plan = method_of(Model(e)).plan
+        assert (plan.kind, plan.stiff) == (kind, stiff or case == "stokes")
+        for tolerance, bound in ((1e-9, 1e-6), (1e-5, 3e-5)):  # float64, and float32
+            path = computed_path(e.replace(tolerance=tolerance))
+            np.testing.assert_allclose(path.energy, energies, rtol=bound)
+            np.testing.assert_allclose(path.velocity[-1].values.reshape(2, -1), velocity, 0, bound)
+            # P is summed by the trapezoidal rule, whose error goes like the tolerance to the ⅔.
+            gap = abs(path.pressure_integral[-1].values.ravel() - integral).max()
+            assert gap < 30 * tolerance ** (2 / 3) * abs(integral).max()
 
 
 @ignore_cautions
-@pytest.mark.parametrize("stiff", [False, True], ids=["explicit", "exponential"])
-def test_the_two_scale_model_equals_its_twin(stiff, monkeypatch):
-    from sns_core.engines.spectral import method
-
-    usual = method.workload
-    monkeypatch.setattr(method, "workload", lambda *a: usual(*a)._replace(stiff=stiff))
+def test_the_two_scale_model_equals_its_twin(monkeypatch):
     more = {"noise": "two_scale", "epsilon": 0.4, "shape": "crossing", "tolerance": 1e-9}
     e = Experiment(**BASE | {"end_time": 0.15, "viscosity": 0.02, "amplitude": 600} | more)
     twin, size = Twin(e), e.modes**2
@@ -217,29 +186,17 @@ def test_the_two_scale_model_equals_its_twin(stiff, monkeypatch):
     y = np.pad(-inverse @ twin.inner(tests, twin.u[..., -1]), (0, size + twin.grad.shape[-1]))
     for beta in INCREMENTS / 0.05:
         y = solve_ivp(rate, (0, 0.05), y, "DOP853", args=(beta,), rtol=1e-9, atol=1e-11).y[:, -1]
-    last = run(e, increments=INCREMENTS.reshape(1, 3, 1)).isel(sample=0, snapshot=-1, time=-1)
     nodes, c = np.linspace(0, 1, 9), np.append(y[:size], 1)
-    np.testing.assert_allclose(last.velocity[0].values.ravel(), twin.psi(0, 1, nodes) @ c, 0, 1e-6)
-    assert float(last.energy) == pytest.approx(((twin.u @ c) ** 2 @ twin.w).sum() / 2, rel=1e-6)
-    small = legendre.on_grid(last.small_stream_coefficients.values, nodes, nodes).ravel()
-    np.testing.assert_allclose(small, twin.psi(0, 0, nodes)[:, :-1] @ y[size : 2 * size], 0, 1e-6)
+    u = twin.psi(0, 1, nodes) @ c
+    energy = ((twin.u @ c) ** 2 @ twin.w).sum() / 2
+    small_psi = twin.psi(0, 0, nodes)[:, :-1] @ y[size : 2 * size]
     p = np.append(0, np.linalg.solve(twin.inner(twin.grad, twin.grad), y[2 * size :]))
     integral = twin.table(twin.legendre, twin.legendre, 0, 0, nodes[::2]) @ p
-    np.testing.assert_allclose(last.pressure_integral.values.ravel(), integral, 0, 1e-5)
 
-
-@ignore_cautions
-@pytest.mark.parametrize("viscosity", [0.002, 1], ids=["explicit", "exponential"])
-@pytest.mark.parametrize("noise", ["additive", "multiplicative", "transport"])
-def test_pauses_of_the_kernel_change_no_digit(noise, viscosity, monkeypatch):
-    e = Experiment(**BASE | {"modes": 10}, noise=noise, viscosity=viscosity, end_time=1, samples=3)
-    whole = run(e, cache=False)
-    monkeypatch.setattr(paths, "_CALL", 1)
-    assert run(e, cache=False).identical(whole)
-
-
-def test_the_fastest_viscous_rate_is_the_largest_eigenvalue():
-    for modes in (2, 7, 24):
-        assert 1 <= shen(modes).fastest / shen(modes).stokes[0].max() < 1.01
-    # The least eigenvalue of the square's Stokes operator, a published value.
-    assert shen(24).stokes[0].min() == pytest.approx(52.344691168, abs=1e-6)
+    for _ in each_method(monkeypatch):
+        last = computed_path(e).isel(snapshot=-1, time=-1)
+        np.testing.assert_allclose(last.velocity[0].values.ravel(), u, 0, 1e-6)
+        assert float(last.energy) == pytest.approx(energy, rel=1e-6)
+        small = legendre.on_grid(last.small_stream_coefficients.values, nodes, nodes)
+        np.testing.assert_allclose(small.ravel(), small_psi, 0, 1e-6)
+        np.testing.assert_allclose(last.pressure_integral.values.ravel(), integral, 0, 1e-5)

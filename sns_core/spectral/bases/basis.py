@@ -15,18 +15,26 @@ from .series import Series
 
 
 class Basis:
-    """Shared by all threads, and never changed.
+    """The functions b of some number of modes. It is shared by all threads, and never changed.
 
     Attributes
     ----------
     functions : (parity, k, function)
         The b, in the `series`.
     every : (k, function)
-        The even ones, and then the odd ones.
+        The even b, and then the odd b.
+    count, half : int
+        The series' functions a side, and the b of each parity.
+    lid_x, lid_y : (k,)
+        The factors of the lift, in the series.
+    lift : (j, i)
+        A stream function with the values of a lid of speed 1. On the torus it is zero.
     mass : like c
-        (curl φ, curl φ) for each φ = bⱼ(y) bᵢ(x), the only entries of the mass matrix. 0 for none.
+        (curl φ, curl φ) for each φ = bⱼ(y) bᵢ(x), which is all of the diagonal mass matrix.
+        It is 0 where an entry of c has no function.
     damping : like c
-        The diagonal part of the rate at which viscosity 1 damps each φ. On the torus it is all.
+        The diagonal part of the rate at which viscosity 1 damps each φ. On the torus there is no
+        other part.
     """
 
     series: Series
@@ -35,17 +43,20 @@ class Basis:
     def __init__(
         self, modes: int, functions: Array, mass: Array, lid_x: Array, lid_y: Array
     ) -> None:
-        self.modes, self.functions, (_, self.count, self.half) = modes, functions, functions.shape
-        self.mass, self.inverse_mass = mass, np.divide(1, mass, where=mass > 0, out=0 * mass)
+        self.modes, self.functions = modes, functions
+        _, self.count, self.half = functions.shape
         self.every = every = np.hstack(list(functions))
-        self.lid_x, self.lid_y, self.lift = lid_x, lid_y, np.outer(lid_y, lid_x)
+        self.mass = mass
+        self.inverse_mass = np.divide(1, mass, where=mass > 0, out=np.zeros_like(mass))
+        self.lid_x, self.lid_y = lid_x, lid_y
+        self.lift = np.outer(lid_y, lid_x)
         self._expansion: dict[type, list[Array]] = {
             dtype: [np.ascontiguousarray(a, dtype) for a in (every, every.T, self.lift)]
             for dtype in (np.float32, np.float64)
         }
 
     def expand(self, c: Array, lid: float = 0.0) -> Array:
-        """ψ in the series, in the precision of c."""
+        """(..., j, i): the ψ of c and a lid's speed, in the series and in the precision of c."""
         matrix = np.moveaxis(c, -4, -2).reshape(*c.shape[:-4], 2 * self.half, 2 * self.half)
         left, right, lift = self._expansion[c.dtype.type]
         return left @ matrix @ right + float(lid) * lift
@@ -56,25 +67,25 @@ class Basis:
         return np.moveaxis(matrix.reshape(*load.shape[:-2], 2, self.half, 2, self.half), -2, -4)
 
     def tested(self, vector: Array) -> Array:
-        """(f, curl φ), for f (..., component, j, i) in the series."""
+        """(f, curl φ), shaped like c, for a field f (..., component, j, i) in the series."""
         return self.restrict(self.series.against_curls(self.series.resized(vector, self.count)))
 
     def nearest(self, vector: Array) -> Array:
-        """The ψ, with still walls, whose curl is nearest to such an f: Leray's projection."""
+        """Leray's projection: the ψ, with still walls, whose curl is nearest to a vector field."""
         return self.expand(self.tested(vector) * self.inverse_mass)
 
     def viscous(self, psi: Array) -> Array:
-        """(∇ curl ψ, ∇ curl φ) = (Δψ, Δφ)."""
+        """(∇ curl ψ, ∇ curl φ) = (Δψ, Δφ), shaped like c, for a ψ (..., j, i) in the series."""
         series = self.series
-        load, second = -series.moments(series.vorticity(psi)), series.slope(self.count)
-        second = second @ second
+        load = -series.moments(series.vorticity(psi))
+        second = series.slope(self.count) @ series.slope(self.count)
         return self.restrict(second.T @ load + load @ second)
 
     @cached_property
     def least_square(self) -> float:
         """The least ‖u‖² of any flow with the values of a lid of speed 1."""
-        least_energy_state = self.lift - self.nearest(self.series.curl(self.lift))
-        return float(self.series.squared_norm(self.series.curl(least_energy_state)).sum())
+        psi = self.lift - self.nearest(self.series.curl(self.lift))
+        return float(self.series.squared_norm(self.series.curl(psi)).sum())
 
     @cached_property
     def fastest(self) -> float:

@@ -11,5 +11,5 @@ SERIES: dict[str, Series] = {"walls": legendre, "periodic": fourier}
 
 
 def basis_of(boundary: str, modes: int) -> Basis:
-    """With this many modes a side."""
+    """The basis for "walls" or "periodic", with this many modes a side."""
     return torus(modes) if boundary == "periodic" else shen(modes)

@@ -13,7 +13,11 @@ from .series import Series
 
 
 class Fourier(Series):
-    name, dims, periodic = "fourier", ("wave_y", "wave_x"), True
+    """The series of cosines and sines, with s for the mean flow."""
+
+    name = "fourier"
+    dims = "wave_y", "wave_x"
+    periodic = True
     meaning = "0 for 1, 1 for s = {z} − ½, 2k for cos 2πks, and 2k + 1 for sin 2πks"
 
     def count(self, modes: int) -> int:
@@ -44,7 +48,9 @@ class Fourier(Series):
         return np.append([1, 1 / 12], np.full(count - 2, 1 / 2))
 
     def duals(self, count: int) -> Array:
-        return (np.arange(count) != 1) / self.squares(count)
+        duals = 1 / self.squares(count)
+        duals[1] = 0  # no periodic field has a part f₁
+        return duals
 
     def _values(self, points: Array, count: int) -> Array:
         angles = 2 * np.pi * np.outer(points - 0.5, self.degrees(count))
@@ -53,25 +59,29 @@ class Fourier(Series):
         return values
 
     def _slope(self, count: int) -> Array:
-        slope, even = np.zeros((count, count)), np.arange(0, count, 2)
-        slope[even, even + 1], slope[even + 1, even] = np.pi * even, -np.pi * even
-        slope[0, 1] = 1
+        slope = np.zeros((count, count))
+        even = np.arange(0, count, 2)
+        slope[even, even + 1] = np.pi * even
+        slope[even + 1, even] = -np.pi * even
+        slope[0, 1] = 1  # f₁′ = f₀
         return slope
 
     def _neumann(self, count: int) -> tuple[Array, Array]:
         rates = (2 * np.pi * self.degrees(count)) ** 2
         total = rates[:, None] + rates
-        total[total == 0] = np.inf
+        total[total == 0] = np.inf  # the products of f₀ and f₁ get no part of a solution
         return np.diag(np.sqrt(self.duals(count))), 1 / total
 
     def is_solenoidal(self, fields: Array) -> bool:
-        load = self.against_gradients(fields) * self.neumann(fields.shape[-1])[1] ** 0.5
-        load[..., 1, :] = load[..., 1] = 0
+        _, inverse = self.neumann(fields.shape[-1])
+        load = self.against_gradients(fields) * inverse**0.5  # against gradients of about norm 1
+        load[..., 1, :] = load[..., 1] = 0  # f₁ is no periodic test function
         return bool(abs(load).max(initial=0) <= 1e-8 * abs(fields).max(initial=0))
 
     def stream(self, vector: Array) -> Array:
         psi = super().stream(vector)
-        psi[..., 1, 0], psi[..., 0, 1] = vector[..., 0, 0, 0], -vector[..., 1, 0, 0]
+        psi[..., 1, 0] = vector[..., 0, 0, 0]  # the mean flow U
+        psi[..., 0, 1] = -vector[..., 1, 0, 0]  # and V
         return psi
 
 

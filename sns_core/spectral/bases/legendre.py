@@ -1,5 +1,6 @@
 """Legendre's polynomials Lₖ(2x − 1), for the square with walls."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -9,11 +10,15 @@ from scipy.linalg import eigh
 from ...arrays import Array
 from .series import Series
 
-EXTRA = 4  # a stream function takes this many more of them than it has modes
+EXTRA = 4  # a stream function takes this many more polynomials than it has modes
 
 
 class Legendre(Series):
-    name, dims, periodic = "legendre", ("degree_y", "degree_x"), False
+    """The series of Legendre's polynomials, with Gauss's rule for its grid."""
+
+    name = "legendre"
+    dims = "degree_y", "degree_x"
+    periodic = False
     meaning = "degree of the Legendre polynomial in 2{z} − 1"
 
     @staticmethod
@@ -34,7 +39,8 @@ class Legendre(Series):
         return count - EXTRA
 
     def point_count(self, modes: int) -> int:
-        return 2 * -(-3 * (modes + EXTRA - 1) // 4)
+        degree = modes + EXTRA - 1
+        return 2 * math.ceil(3 * degree / 4)
 
     def exact_count(self, modes: int) -> int:
         return 2 * (self.point_count(modes) - (modes + EXTRA - 1)) + 1

@@ -12,11 +12,14 @@ from ...arrays import Array
 
 
 class Series:
-    """A family of functions fₖ. There is one object for each."""
+    """A family of functions fₖ, with one object for each family.
+
+    Throughout, `count` is the number of functions a side, unless a method says otherwise.
+    """
 
     name: str
-    dims: tuple[str, str]  # of stored coefficients
-    meaning: str  # of such a dimension, along the axis {z}
+    dims: tuple[str, str]  # the names of the axes j and i in a result
+    meaning: str  # describes such an axis, with {z} standing for x or y
     periodic: bool
 
     def __init__(self) -> None:
@@ -25,6 +28,7 @@ class Series:
         self._tables = lru_cache(128)(self._table)
 
     def __reduce__(self) -> str:
+        """Pickle a series as the object of its name in its module."""
         return self.name
 
     def count(self, modes: int) -> int:
@@ -32,19 +36,22 @@ class Series:
         raise NotImplementedError
 
     def modes(self, count: int) -> int:
-        """The reverse."""
+        """The modes of a stream function that has `count` functions a side."""
         raise NotImplementedError
 
     def point_count(self, modes: int) -> int:
-        """Points of `rule` a side, an even number: enough for a product of three fields."""
+        """The even number of points a side at which `rule` integrates products of three flows."""
         raise NotImplementedError
 
     def exact_count(self, modes: int) -> int:
-        """The functions a side that a third factor may have, for that rule to be still exact."""
+        """The most functions a side of a field whose product with two flows is integrated exactly.
+
+        This holds for the rule of `point_count` points.
+        """
         raise NotImplementedError
 
     def lower(self, count: int) -> int:
-        """So many are left without the highest quarter of the modes."""
+        """The functions a side that are left without the highest quarter of the modes."""
         raise NotImplementedError
 
     def degrees(self, count: int) -> Array:
@@ -52,22 +59,26 @@ class Series:
         raise NotImplementedError
 
     def rule(self, count: int) -> tuple[Array, Array]:
-        """So many points on (0, 1), and their weights."""
+        """The points on (0, 1) and the weights of a quadrature rule with `count` points."""
         raise NotImplementedError
 
     def points_on_a_tile(self, count: int, tiles: int) -> int:
-        """Of a Gauss rule that integrates a smooth field against so many functions."""
+        """The Gauss points that integrate a field against the fₖ, on each of `tiles` equal pieces.
+
+        The field is smooth on each piece.
+        """
         raise NotImplementedError
 
     def squares(self, count: int) -> Array:
-        """∫fₖ²."""
+        """(k,): ∫fₖ²."""
         raise NotImplementedError
 
     def duals(self, count: int) -> Array:
-        """What takes ∫ field · fₖ to the field's coefficient."""
+        """(k,): the factors that take ∫ field · fₖ to the field's coefficients."""
         return 1 / self.squares(count)
 
     def _values(self, points: Array, count: int) -> Array:
+        """(point, k): the values of each fₖ."""
         raise NotImplementedError
 
     def _slope(self, count: int) -> Array:
@@ -83,6 +94,7 @@ class Series:
         raise NotImplementedError
 
     def _table(self, points: bytes, count: int, order: int) -> Array:
+        """The result of `at`, read-only, for points given as bytes so that it can be cached."""
         values = self._values(np.frombuffer(points), count)
         if order:
             values = values @ np.linalg.matrix_power(self.slope(count), order)
@@ -105,11 +117,11 @@ class Series:
         return np.einsum("...jp,pj->...p", along_x, self.at(y, field.shape[-2]))
 
     def dx(self, field: Array) -> Array:
-        """∂/∂x."""
+        """The coefficients of ∂field/∂x."""
         return field @ self.slope(field.shape[-1]).T
 
     def dy(self, field: Array) -> Array:
-        """∂/∂y."""
+        """The coefficients of ∂field/∂y."""
         return self.slope(field.shape[-2]) @ field
 
     def curl(self, psi: Array) -> Array:
@@ -119,22 +131,23 @@ class Series:
     def curl_at(self, x: Array, y: Array, count: int) -> Array:
         """(point, component, j, i): the velocity of each fⱼ(y) fᵢ(x) at some points."""
         u = self.at(y, count, 1)[:, :, None] * self.at(x, count)[:, None]
-        return np.stack([u, -self.at(y, count)[:, :, None] * self.at(x, count, 1)[:, None]], axis=1)
+        v = -self.at(y, count)[:, :, None] * self.at(x, count, 1)[:, None]
+        return np.stack([u, v], axis=1)
 
     def vorticity(self, psi: Array) -> Array:
-        """−Δψ."""
+        """The coefficients of the vorticity −Δψ."""
         return -self.dx(self.dx(psi)) - self.dy(self.dy(psi))
 
     def moments(self, field: Array) -> Array:
-        """(field, fⱼ(y) fᵢ(x))."""
+        """(..., j, i): the integrals of the field against each fⱼ(y) fᵢ(x)."""
         return field * np.outer(*map(self.squares, field.shape[-2:]))
 
     def squared_norm(self, field: Array) -> Array:
-        """∫field²."""
+        """(...): ∫field² over the square."""
         return (field * self.moments(field)).sum(axis=(-2, -1))
 
     def resized(self, field: Array, count: int) -> Array:
-        """The best approximation by `count` functions a side. More of them change nothing."""
+        """The field, cut or padded with zeros to `count` functions a side."""
         field = field[..., :count, :count]
         more = [(0, count - n) for n in field.shape[-2:]]
         return np.pad(field, [(0, 0)] * (field.ndim - 2) + more)
@@ -159,6 +172,6 @@ class Series:
         return d.T @ f[..., 0, :, :] - f[..., 1, :, :] @ d
 
     def against_gradients(self, vector: Array) -> Array:
-        """(f, ∇q), likewise."""
+        """(f, ∇q) for each q = fⱼ(y) fᵢ(x), of a field f (..., component, j, i)."""
         f, d = self.moments(vector), self.slope(vector.shape[-1])
         return f[..., 0, :, :] @ d + d.T @ f[..., 1, :, :]

@@ -16,29 +16,48 @@ from .legendre import legendre
 
 
 def _gram(functions: Array, order: int) -> Array:
-    """The integrals of products of these polynomials' derivatives."""
+    """The matrix of integrals of products of a derivative of the polynomials (k, function)."""
     derived = np.linalg.matrix_power(legendre.slope(len(functions)), order) @ functions
     return derived.T * legendre.squares(len(functions)) @ derived
 
 
+def _rotated_functions(modes: int) -> tuple[Array, Array]:
+    """The b (parity, k, function), and their (b′, b′) as (parity, function).
+
+    They are the combinations of Shen's polynomials that are orthonormal and have orthogonal slopes.
+    """
+    count, half = legendre.count(modes), (modes + 1) // 2
+    k = np.arange(modes)
+    polynomials = np.zeros((count, modes))
+    polynomials[k, k] = 1
+    polynomials[k + 2, k] = -2 * (2 * k + 5) / (2 * k + 7)
+    polynomials[k + 4, k] = (2 * k + 3) / (2 * k + 7)
+    functions, stiffness = np.zeros((2, count, half)), np.zeros((2, half))
+    for parity in range(2):
+        of_parity = polynomials[:, parity::2]
+        eigenvalues, rotation = eigh(_gram(of_parity, 1), _gram(of_parity, 0))
+        rotation *= np.sign(rotation[0])  # LAPACK builds differ in the signs that they choose
+        functions[parity, :, : len(eigenvalues)] = of_parity @ rotation
+        stiffness[parity, : len(eigenvalues)] = eigenvalues
+    return functions, stiffness
+
+
 class Shen(Basis):
-    """`bending` (parity, function, function) is (b″, b″), and `twisting` (∂x∂y φ, ∂x∂y φ)."""
+    """The basis between walls.
+
+    Attributes
+    ----------
+    bending : (parity, function, function)
+        (b″, b″), the part of the viscous term that is not diagonal.
+    twisting : like c
+        (∂x∂y φ, ∂x∂y φ).
+    """
 
     series = legendre
 
     def __init__(self, modes: int) -> None:
-        count, half = legendre.count(modes), -(-modes // 2)
-        k, shen = np.arange(modes), np.zeros((count, modes))
-        shen[k, k] = 1
-        shen[k + 2, k] = -2 * (2 * k + 5) / (2 * k + 7)
-        shen[k + 4, k] = (2 * k + 3) / (2 * k + 7)
-        functions, stiffness = np.zeros((2, count, half)), np.zeros((2, half))
-        for parity in range(2):
-            some = shen[:, parity::2]
-            rates, turn = eigh(_gram(some, 1), _gram(some, 0))
-            turn *= np.sign(turn[0])  # LAPACK builds differ in the signs that they choose
-            functions[parity, :, : len(rates)] = some @ turn
-            stiffness[parity, : len(rates)] = rates
+        count = legendre.count(modes)
+        functions, stiffness = _rotated_functions(modes)
         along_y, along_x = stiffness[None, :, :, None], stiffness[:, None, None, :]
         self.twisting = along_y * along_x
         self.bending = np.array([_gram(b, 2) for b in functions])
@@ -53,25 +72,29 @@ class Shen(Basis):
     @cached_property
     def fastest(self) -> float:
         """The fastest rate at which viscosity 1 damps a mode."""
-        rate, vector = 0.0, np.ones_like(self.mass)
+        rate = 0.0
+        vector = np.ones_like(self.mass)
         for _ in range(40):  # the power method; the fastest modes lie close together
             vector = self.viscous(self.expand(vector)) * self.inverse_mass
             rate = np.sqrt((self.mass * vector**2).sum())
             vector /= rate
-        return 1.005 * float(rate)
+        return 1.005 * float(rate)  # the power method comes from below
 
     @cached_property
     def stokes(self) -> tuple[Array, Array]:
         """The Stokes operator's eigenvalues (class, n) and orthonormal modes (class, j · i, n)."""
-        size, same = self.half**2, np.eye(self.half)
+        size = self.half**2
+        identity = np.eye(self.half)
         rates, shapes = np.zeros((4, size)), np.zeros((4, size, size))
         for n, (px, py) in enumerate(np.ndindex(2, 2)):
-            matrix = np.kron(self.bending[py], same) + np.kron(same, self.bending[px])
+            matrix = np.kron(self.bending[py], identity) + np.kron(identity, self.bending[px])
             matrix += np.diag(2 * self.twisting[px, py].ravel())
             used = np.flatnonzero(self.mass[px, py])
             scale = self.mass[px, py].ravel()[used, None] ** -0.5
-            values, turn = np.linalg.eigh(scale * matrix[np.ix_(used, used)] * scale.T)  # no GIL
-            rates[n, : len(used)], shapes[n, used, : len(used)] = values, scale * turn
+            symmetric = scale * matrix[np.ix_(used, used)] * scale.T
+            eigenvalues, eigenvectors = np.linalg.eigh(symmetric)  # NumPy's releases the GIL
+            rates[n, : len(used)] = eigenvalues
+            shapes[n, used, : len(used)] = scale * eigenvectors
         return rates, shapes
 
 

@@ -12,6 +12,8 @@ from .fourier import fourier
 
 
 class Torus(Basis):
+    """The functions of the Fourier series themselves, with each wave scaled to norm 1."""
+
     series = fourier
 
     def __init__(self, modes: int) -> None:
@@ -21,8 +23,9 @@ class Torus(Basis):
         self.damping = np.tile(rates[:, None] + rates, (2, 2, 1, 1))
         mass = self.damping.copy()
         mass[1, :, :, 0] = mass[:, 1, 0, :] = 0  # x − ½ times a wave is not periodic
-        mass[1, 0, 0, 0] = mass[0, 1, 0, 0] = 1
-        functions, no_lid = np.stack([normal[:, ::2], normal[:, 1::2]]), np.zeros(count)
+        mass[1, 0, 0, 0] = mass[0, 1, 0, 0] = 1  # the mean flows
+        functions = np.stack([normal[:, ::2], normal[:, 1::2]])
+        no_lid = np.zeros(count)
         super().__init__(modes, functions, mass, no_lid, no_lid)
 
 

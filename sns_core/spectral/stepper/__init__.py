@@ -1,5 +1,17 @@
-"""The compiled time stepper."""
+"""The compiled time stepper: steps of many paths in one kernel call.
 
-from .driver import ALL_TRIES, CLOCK, FAILED, LEFT, SUBSTEP, Batch, Control, Shared, advance
+A *step* has one increment of the noise. Each path cuts it into as many *substeps* as it needs.
 
-__all__ = ["ALL_TRIES", "CLOCK", "FAILED", "LEFT", "SUBSTEP", "Batch", "Control", "Shared", "advance"]
+    driver       the loop over paths and substeps, and pausing it
+    arguments    the arrays and settings that the kernel takes, and the names of their slots
+    rate         the rate of change of a state
+    runge_kutta  the stages of a substep, and the estimate of its error
+    step_size    whether a substep is accepted, and the length of the next
+    integrals    integrals in time over the substeps, which the pressure needs
+    readings     what is recorded at the end of each step
+"""
+
+from .arguments import Batch, Control, Shared
+from .driver import advance
+
+__all__ = ["Batch", "Control", "Shared", "advance"]
