@@ -20,10 +20,18 @@ LEAVING = 25  # seconds after which Bokeh has discarded a closed tab's session
 
 
 def megabytes(server: Server) -> int:
+    """The server's resident memory."""
     return round(psutil.Process(server.pid).memory_info().rss / 1e6)
 
 
+def cpu_seconds(server: Server) -> float:
+    """The CPU time that the server has used so far."""
+    times = psutil.Process(server.pid).cpu_times()
+    return float(times.user + times.system)
+
+
 def until_flows(browser: Any, url: str) -> tuple[Visitor, float]:
+    """Open the page in a browser. Gives the tab, and the seconds until the flows were painted."""
     began = time.perf_counter()
     visitor = Visitor(browser, url)
     visitor.page.locator(".numbers", has_text="paths").nth(2).wait_for()
@@ -32,31 +40,27 @@ def until_flows(browser: Any, url: str) -> tuple[Visitor, float]:
 
 
 def classes(browser: Any, server: Server) -> Iterator[list[Any]]:
-    """The last to arrive is a real browser."""
-    url, process = f"{server.url}/app", psutil.Process(server.pid)
+    """A row of the table for each size of a class. The last to arrive is a real browser."""
+    url = f"{server.url}/app"
     for count in (1, 30, 100):
-        used = sum(process.cpu_times()[:2])
+        cpu_before = cpu_seconds(server)
         with ThreadPoolExecutor() as pool:
             others = pool.submit(crowd, url, count - 1, WITHIN)
-            time.sleep(WITHIN * (count > 1))
+            if count > 1:
+                time.sleep(WITHIN)
             visitor, last = until_flows(browser, url)
             flows, charts = zip(*others.result() or [(0.0, 0.0)], strict=True)
         visitor.settle()
-        used = (sum(process.cpu_times()[:2]) - used) / count
-        yield [
-            count,
-            last,
-            statistics.median(flows),
-            max(flows),
-            max(charts),
-            used,
-            megabytes(server),
-        ]
+        cpu_for_each = (cpu_seconds(server) - cpu_before) / count
+        waits = [last, statistics.median(flows), max(flows), max(charts)]
+        yield [count, *waits, cpu_for_each, megabytes(server)]
         visitor.page.close()
         time.sleep(LEAVING)
 
 
 def beside_a_long_run(browser: Any, server: Server) -> None:
+    """Print how much another visitor's long run slows a new comparison down."""
+
     def short_run(seed: int) -> float:
         began = time.perf_counter()
         visitor = Visitor(browser, f"{server.url}/app?scheme=spectral&seed={seed}")
@@ -64,20 +68,22 @@ def beside_a_long_run(browser: Any, server: Server) -> None:
         visitor.page.close()
         return time.perf_counter() - began
 
-    alone, greedy = short_run(1), Visitor(browser, f"{server.url}/app?preset=paper")
-    greedy.click("Start")
-    greedy.status("left")
+    alone = short_run(1)
+    other = Visitor(browser, f"{server.url}/app?preset=paper")
+    other.click("Start")
+    other.status("left")
     beside = short_run(2)
-    greedy.page.close()
+    other.page.close()
     print(f"\nA new comparison: {alone:.1f} s alone, {beside:.1f} s beside the paper's full study")
 
 
 def memory(cache: Path) -> None:
+    """Print whether a fresh server grows as visitors come and go."""
     sizes = []
     with serving(SNS_SERVE, cache) as server:
         for count in (5, 50, 50):
             for _ in range(count // 5):
-                crowd(f"{server.url}/app", 5, 1)
+                crowd(f"{server.url}/app", count=5, within=1)
             time.sleep(LEAVING)
             sizes.append(megabytes(server))
     print("MB after 5 tabs have come and gone, 50 more, and 50 more:", *sizes)

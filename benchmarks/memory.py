@@ -13,20 +13,30 @@ SCHEMES = {
 }
 
 
+def measured(scheme: str, samples: int) -> tuple[int, int, int]:
+    """The bytes of a run's result, the peak in computing it, and the peak after a mean over it.
+
+    It runs in a process of its own, since a process's peak never falls.
+    """
+    experiment = f"Experiment({SETTINGS}, samples={samples}, {SCHEMES[scheme]})"
+    # One expression, whose items are evaluated in turn.
+    expression = (
+        f"[(result := run({experiment})).nbytes, peak_memory(), "
+        "float(result.velocity.mean('sample').max()), peak_memory()]"
+    )
+    with tempfile.TemporaryDirectory() as cache:
+        result, computing, _mean, reading = answer(start(expression, SNS_CACHE_DIR=cache))
+    return result, computing, reading
+
+
 def sizes(scheme: str) -> Iterator[list[Any]]:
-    """Each in a process of its own: the run, and then a mean over all its paths."""
-    first = None
+    """A scheme's rows of the table. The ratio is to the peak with the fewest paths."""
+    peaks = []
     for samples in (1_000, 10_000):
-        steps = (
-            f"[(r := run(Experiment({SETTINGS}, samples={samples}, {SCHEMES[scheme]}))).nbytes, "
-            "peak_memory(), "
-            "float(r.velocity.mean('sample').max()), peak_memory()]"
-        )
-        with tempfile.TemporaryDirectory() as cache:
-            result, computing, _, reading = answer(start(steps, SNS_CACHE_DIR=cache))
-        first = first or computing
+        result, computing, reading = measured(scheme, samples)
+        peaks.append(computing)
         megabytes = (f"{count / 1e6:.0f}" for count in (result, computing, reading))
-        yield [scheme, samples, *megabytes, computing / first]
+        yield [scheme, samples, *megabytes, computing / peaks[0]]
 
 
 def main() -> None:

@@ -20,58 +20,80 @@ from playwright.sync_api import sync_playwright
 
 from . import ROOT
 
-PIXELS = 97
+PIXELS = 97  # along each side of a panel's colour field
+TIMEOUT = 240_000  # ms; a busy machine may have kernels to compile first
+WINDOW = (1366, 768)
 PANEL_SERVE = (sys.executable, "-m", "panel", "serve", str(ROOT / "app"), "--address", "127.0.0.1")
 SNS_SERVE = (sys.executable, "-m", "sns_core.cli", "serve")
 
 
 def chromium() -> str | None:
-    """SNS_CHROMIUM, or a Chromium on the PATH."""
+    """The path of the browser: SNS_CHROMIUM, or a Chromium on the PATH. None if there is none."""
     names = os.environ.get("SNS_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"
-    return next(filter(None, map(shutil.which, names)), None)
+    for name in names:
+        if path := shutil.which(name):
+            return path
+    return None
 
 
 class Server(NamedTuple):
+    """A running server: its address, its process, and the file that has its output."""
+
     url: str
     pid: int
     log: Path
 
     def busy(self, seconds: float = 1) -> float:
-        """The cores that it uses over this time."""
+        """How many cores the server uses over the next seconds."""
         return float(psutil.Process(self.pid).cpu_percent(seconds)) / 100
 
     def comes_to_rest(self) -> bool:
-        """Within a minute."""
+        """Whether the server all but stops computing within a minute."""
         return any(self.busy() < 0.1 for _ in range(60))
+
+
+def _free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
+def _wait_until_listening(process: subprocess.Popen[bytes], port: int, log: Path) -> None:
+    """Wait for up to two minutes. Raises RuntimeError, with the log, if the process ends."""
+    for _ in range(1200):
+        with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
+            return
+        if process.poll() is not None:
+            raise RuntimeError(f"the server ended:\n{log.read_text()}")
+        time.sleep(0.1)
+
+
+def _kill_with_children(process: subprocess.Popen[bytes]) -> None:
+    with contextlib.suppress(psutil.Error):  # a Jupyter server's kernels, say
+        for child in psutil.Process(process.pid).children(recursive=True):
+            child.kill()
+    process.kill()
+    process.wait()
 
 
 @contextlib.contextmanager
 def serving(
     command: Sequence[str], cache: Path, cwd: Path | None = None, port: int = 0
 ) -> Iterator[Server]:
-    """Run a server that takes --port, on a free port of this machine."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = port or probe.getsockname()[1]
+    """Run a server that takes --port, by default on a free port of this machine."""
+    port = port or _free_port()
     env = os.environ | {"SNS_CACHE_DIR": str(cache)}
-    with tempfile.TemporaryDirectory() as folder, (log := Path(folder, "log")).open("w") as out:
-        process = subprocess.Popen(
-            [*command, "--port", str(port)], env=env, cwd=cwd or folder, stdout=out, stderr=out
-        )
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "log")
+        with log.open("w") as out:
+            process = subprocess.Popen(
+                [*command, "--port", str(port)], env=env, cwd=cwd or folder, stdout=out, stderr=out
+            )
         try:
-            for _ in range(1200):
-                with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
-                    break
-                if process.poll() is not None:
-                    raise RuntimeError(f"the server ended:\n{log.read_text()}")
-                time.sleep(0.1)
+            _wait_until_listening(process, port, log)
             yield Server(f"http://localhost:{port}", process.pid, log)
         finally:
-            with contextlib.suppress(psutil.Error):  # a Jupyter server's kernels, say
-                for child in psutil.Process(process.pid).children(recursive=True):
-                    child.kill()
-            process.kill()
-            process.wait()
+            _kill_with_children(process)
 
 
 @contextlib.contextmanager
@@ -90,19 +112,23 @@ class Visitor:
     """A browser tab. `faults` collects console errors, and requests that leave the machine."""
 
     def __init__(
-        self, browser: Any, url: str, size: tuple[int, int] = (1366, 768), **device: Any
+        self, browser: Any, url: str, size: tuple[int, int] = WINDOW, **device: Any
     ) -> None:
-        self.page = page = browser.new_page(
-            viewport={"width": size[0], "height": size[1]}, **device
-        )
+        width, height = size
+        page = browser.new_page(viewport={"width": width, "height": height}, **device)
+        self.page = page
         self.faults: list[str] = []
-        page.set_default_timeout(240_000)  # a busy machine may have kernels to compile first
-        page.on("console", lambda m: self.faults.append(m.text) if m.type == "error" else None)
+        page.set_default_timeout(TIMEOUT)
+        page.on("console", self._check_message)
         page.on("pageerror", lambda error: self.faults.append(str(error)))
-        page.on("request", self._check)
+        page.on("request", self._check_request)
         page.goto(url)
 
-    def _check(self, request: Any) -> None:
+    def _check_message(self, message: Any) -> None:
+        if message.type == "error":
+            self.faults.append(message.text)
+
+    def _check_request(self, request: Any) -> None:
         address = urlsplit(request.url)
         local = (address.hostname or "").split(".")[-1] == "localhost"
         if address.scheme not in ("data", "blob", "file") and not local:
@@ -114,12 +140,22 @@ class Visitor:
         models = "[...window.Bokeh?.documents?.at(-1)?.all_models ?? []]"
         return f"{models}.findLast((m) => m.name == '{name}' && /Figure|Span/.test(m.type))"
 
+    def go_to(self, search: str) -> None:
+        """Go to another link of the page as Back and Forward do, which is without loading it."""
+        self.page.evaluate(
+            """(search) => {
+                history.pushState(null, "", search);
+                dispatchEvent(new PopStateEvent("popstate"));
+            }""",
+            search,
+        )
+
     def until(self, condition: str) -> None:
         """Wait for a JavaScript expression to be true."""
         self.page.wait_for_function(f"() => {condition}", polling=20)
 
     def comes_true(self, condition: Callable[[], bool], seconds: int) -> bool:
-        """Whether a condition in Python holds within about so long. The page runs meanwhile."""
+        """Whether a Python condition holds within about these seconds. The page runs meanwhile."""
         for _ in range(10 * seconds):
             self.page.wait_for_timeout(100)
             if condition():
@@ -127,7 +163,7 @@ class Visitor:
         return False
 
     def data(self, chart: str, column: str) -> list[Any]:
-        """A column of each layer of a chart that has it, as soon as the browser holds one."""
+        """A column of each layer of a chart that has it, as soon as the browser has any."""
         layers = f"{self.model(chart)}?.renderers.map((one) => one.data_source.data['{column}'])"
         self.until(f"{layers}.some(Boolean)")
         plain = "const plain = (v) => typeof v == 'object' ? Array.from(v, plain) : v;"
@@ -142,7 +178,7 @@ class Visitor:
         )
 
     def painted(self) -> None:
-        """Wait for the next picture but one."""
+        """Wait until the browser has painted all that is due now."""
         self.page.evaluate(
             "() => new Promise((r) => requestAnimationFrame(() => requestAnimationFrame(r)))"
         )
@@ -154,11 +190,12 @@ class Visitor:
         return np.reshape(np.array(values, float), (-1, PIXELS, PIXELS))
 
     def download(self, label: str, folder: Path) -> Path:
-        """Take a file from the Download menu."""
+        """Take a file from the Download menu into a folder, and give its path."""
         self.click("Download")
         with self.page.expect_download() as download:
             self.page.get_by_role("menuitem", name=label).click()
-        download.value.save_as(file := folder / download.value.suggested_filename)
+        file = folder / download.value.suggested_filename
+        download.value.save_as(file)
         return file
 
     def shows(self, text: str) -> None:
@@ -174,7 +211,7 @@ class Visitor:
         self.page.locator(".status", has_text=text).wait_for()
 
     def settle(self) -> None:
-        """Wait until all is computed and drawn."""
+        """Wait until all is computed and drawn. The resolution check may still go on."""
         self.page.locator(".status", has_text=re.compile(r"Done\.( Checking.*)?$")).wait_for()
         self.until("Bokeh.documents.at(-1).is_idle")
         self.page.wait_for_timeout(300)
@@ -195,7 +232,7 @@ class Visitor:
         self.page.locator(".MuiMenu-root").wait_for(state="detached")  # it takes the mouse
 
     def slide(self, slider: str, fraction: float) -> None:
-        """Click on a slider's rail."""
+        """Click on a slider's rail, at this fraction of its length."""
         rail = "input.time" if slider == "time" else f".{slider} .MuiSlider-root"
         box = self.page.locator(rail).bounding_box()
         x = box["x"] + min(max(fraction * box["width"], 1), box["width"] - 1)
@@ -204,12 +241,14 @@ class Visitor:
     def point(self, noise: str, x: float, y: float) -> tuple[float, float]:
         """Where a point of a flow panel is on the screen."""
         canvas = self.page.locator(f"[data-noise={noise}] canvas").first
-        while (box := canvas.bounding_box()) is None:  # a new choice of noises replaces it
+        box = canvas.bounding_box()
+        while box is None:  # a new choice of noises replaces the canvas
             canvas.wait_for()
+            box = canvas.bounding_box()
         return box["x"] + x * box["width"], box["y"] + (1 - y) * box["height"]
 
     def drag(self, noise: str, start: tuple[float, float], end: tuple[float, float]) -> None:
-        """With the mouse, over a flow."""
+        """Drag the mouse from one point of a noise's flow to another."""
         self.page.mouse.move(*self.point(noise, *start))
         self.page.mouse.down()
         self.page.mouse.move(*self.point(noise, *end), steps=6)

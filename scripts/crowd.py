@@ -18,47 +18,61 @@ READY = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
 
 
 class Guest:
-    """One tab.
+    """One visitor, who speaks Bokeh's protocol as a browser tab would.
 
     Attributes
     ----------
     flows, charts : asyncio.Event
-        Set when a reel with flows in it has come, and the last of the charts.
+        Set when film data with flows in it has come, and when the last of the charts has.
     """
 
     def __init__(self, url: str) -> None:
         if urlsplit(url).hostname != "localhost":
             raise ValueError(f"{url} is not on this machine: give an address on localhost")
-        self.url, self.flows, self.charts = url, asyncio.Event(), asyncio.Event()
+        self.url = url
+        self.flows = asyncio.Event()
+        self.charts = asyncio.Event()
         self._socket: Any = None
 
     def _send(self, kind: str, content: dict[str, Any]) -> None:
-        for part in ({"msgid": uuid.uuid4().hex, "msgtype": kind}, {}, content):
+        """Send a message of Bokeh's, which is three parts: a header, metadata and the content."""
+        header = {"msgid": uuid.uuid4().hex, "msgtype": kind}
+        for part in (header, {}, content):
             self._socket.write_message(json.dumps(part))
 
     def _receive(self, part: str | bytes | None) -> None:
+        """Take a part of a message. It is only searched, as parsing costs too much CPU."""
+        if part is None:  # the socket has closed
+            return
         if isinstance(part, bytes):
             if b'"clip"' in part[:100_000]:
                 self.flows.set()
-        elif part and '"ACK"' in part[:100]:
+        elif '"ACK"' in part[:100]:
             asyncio.get_running_loop().call_soon(self._send, "PULL-DOC-REQ", {})
-        elif part and '"PULL-DOC-REPLY"' in part[:100]:
+        elif '"PULL-DOC-REPLY"' in part[:100]:
+            # A browser says that it is ready when it has drawn the page.
             event = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": READY}
             asyncio.get_running_loop().call_later(0.5, self._send, "PATCH-DOC", {"events": [event]})
-        elif part and "density_v" in part:
+        elif "density_v" in part:
             self.charts.set()
 
-    async def arrive(self, with_scripts: bool = True) -> tuple[float, float]:
-        """Gives the seconds until the flows are there, and until the charts are."""
-        began = time.perf_counter()
+    async def _fetch_page(self, with_scripts: bool) -> str:
+        """Fetch the page, and its scripts if asked. Gives the session's token."""
         client = AsyncHTTPClient(
             force_instance=True, defaults={"request_timeout": 300, "connect_timeout": 300}
         )
         page = (await client.fetch(self.url)).body.decode()
-        scripts = re.findall(r'<script[^>]* src="(?!\w+:|//)([^"]+)"', page) * with_scripts
-        await asyncio.gather(*(client.fetch(urljoin(self.url, script)) for script in scripts))
+        if with_scripts:
+            scripts = re.findall(r'<script[^>]* src="(?!\w+:|//)([^"]+)"', page)
+            await asyncio.gather(*(client.fetch(urljoin(self.url, script)) for script in scripts))
         client.close()
         (token,) = re.findall(r'"token": ?"([^"]+)"', page)
+        return str(token)
+
+    async def arrive(self, with_scripts: bool = True) -> tuple[float, float]:
+        """Open the page. Gives the seconds until the flows are there, and until the charts are."""
+        began = time.perf_counter()
+        token = await self._fetch_page(with_scripts)
         self._socket = await websocket_connect(
             HTTPRequest(
                 f"ws://{urlsplit(self.url).netloc}/app/ws", request_timeout=300, connect_timeout=300
@@ -78,15 +92,19 @@ class Guest:
 
 
 def crowd(url: str, count: int, within: float, **options: bool) -> list[tuple[float, float]]:
-    """So many arrive evenly within these seconds, and leave when all have their charts."""
+    """Let `count` guests arrive evenly within some seconds, and leave when all have their charts.
+
+    Gives the seconds that each has waited for the flows, and for the charts.
+    """
 
     async def visit() -> list[tuple[float, float]]:
-        async def late(guest: Guest, delay: float) -> tuple[float, float]:
+        async def arrive_after(guest: Guest, delay: float) -> tuple[float, float]:
             await asyncio.sleep(delay)
             return await asyncio.wait_for(guest.arrive(**options), 400)
 
         guests = [Guest(url) for _ in range(count)]
-        waits = await asyncio.gather(*(late(g, within * k / count) for k, g in enumerate(guests)))
+        arrivals = [arrive_after(guest, within * k / count) for k, guest in enumerate(guests)]
+        waits = await asyncio.gather(*arrivals)
         for guest in guests:
             guest.leave()
         await asyncio.sleep(0.2)

@@ -26,6 +26,7 @@ def main() -> None:
             raise RuntimeError(visitor.faults)
         visitor.page.screenshot(path=PICTURE)
         opening = compare(Experiment(scheme="spectral"), cache=cache)
+        # The GIF leaves out the first quarter of the time.
         views.film(opening.sel(snapshot=slice(15, None)), FILM, cache=cache)
     print(f"Wrote {PICTURE} and {FILM}")
 

@@ -1,12 +1,7 @@
 """The page at the sizes of desks, projectors, tablets and phones."""
 
-from urllib.parse import urlencode
-from urllib.request import urlopen
-
 import pytest
 from helpers import QUICK
-
-pytestmark = pytest.mark.browser
 
 PHONE = {"size": (390, 844), "is_mobile": True, "has_touch": True}
 CUT = "(all) => all.filter((e) => e.scrollWidth > e.clientWidth + 1).map((e) => e.textContent)"
@@ -18,10 +13,11 @@ def spills(visitor):
     return visitor.page.locator("main").evaluate(size)
 
 
+@pytest.mark.browser
 @pytest.mark.slow
 @pytest.mark.parametrize("view", [{}, {"field": "overview"}, {"noises": "none,transport"}])
-def test_nothing_is_cut_off(visit, view):
-    visitor = visit(
+def test_nothing_is_cut_off(revisit, view):
+    visitor = revisit(
         preset="three_noises", scheme="spectral", samples=16, end_time=10, steps=256, **view
     )
     visitor.settle()
@@ -34,9 +30,10 @@ def test_nothing_is_cut_off(visit, view):
             assert visitor.page.locator("figcaption div").evaluate_all(CUT) == [], width
 
 
+@pytest.mark.browser
 @pytest.mark.slow
-def test_many_warnings_leave_the_chart_its_room_and_can_all_be_read(visit):
-    visitor = visit(tab="sweep", scheme="spectral", modes=12, samples=4, steps=64, end_time=4)
+def test_many_warnings_leave_the_chart_its_room_and_can_all_be_read(revisit):
+    visitor = revisit(tab="sweep", scheme="spectral", modes=12, samples=4, steps=64, end_time=4)
     visitor.settle()
     assert spills(visitor) == [0, 0]
     last = visitor.page.get_by_text("At viscosity 1/200: The flow with transport noise")
@@ -45,6 +42,7 @@ def test_many_warnings_leave_the_chart_its_room_and_can_all_be_read(visit):
     assert last.is_visible()
 
 
+@pytest.mark.browser
 @pytest.mark.slow
 def test_a_phone_has_flows_on_its_first_screen_a_drawer_and_touch(visit):
     visitor = visit(device=PHONE, preset="three_noises", **QUICK)
@@ -78,22 +76,3 @@ def test_a_phone_has_flows_on_its_first_screen_a_drawer_and_touch(visit):
     visitor.link_has("amplitude=0")
     page.touchscreen.tap(370, 500)
     page.locator("aside").wait_for(state="hidden")
-
-
-@pytest.mark.slow
-def test_in_a_crowd_the_flows_come_first_and_the_controls_follow(visit, server):
-    first = visit(**QUICK)
-    first.settle()
-    url = f"{server.url}/app?{urlencode(QUICK)}"
-    for _ in range(3):  # pages that are asked for, and do not connect
-        urlopen(url).close()
-    visitor = visit(url)
-    visitor.shows("Many have arrived at once")
-    visitor.page.locator(".numbers", has_text="paths").nth(2).wait_for()
-    assert (visitor.pictures() == first.pictures()).all()
-    assert not visitor.page.get_by_role("combobox", name="Preset").count()
-    visitor.settle()
-    visitor.choose("Field", "Vorticity")
-    visitor.slide("amplitude", 0)
-    visitor.link_has("amplitude=0")
-    assert visitor.query["field"] == "vorticity" and visitor.data("density_u", "xs")

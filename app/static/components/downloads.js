@@ -1,4 +1,4 @@
-// The script of Downloads in widgets/downloads.py: it fetches a file a piece at a time, and saves it.
+// The script of Downloads in widgets/downloads.py: it fetches a file in pieces, and saves it.
 
 import { find } from "../../../sns_core/views/player/browser/dom.js";
 
@@ -18,7 +18,8 @@ export function render({ model, el }) {
   const menu = /** @type {HTMLDetailsElement} */ (find(el, "details"));
   const status = find(el, "[role=status]");
   const buttons = [...el.querySelectorAll("button")];
-  /** The download under way, if any. @type {{export: number, offset: number, pieces: Blob[]} | null} */
+  /** The download under way, if any.
+   * @type {{export: number, offset: number, pieces: Blob[]} | null} */
   let download = null;
 
   /** Disables each entry that cannot be had now. Its tooltip says why. */

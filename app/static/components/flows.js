@@ -118,7 +118,7 @@ function followModel(model, player) {
   followFilmData();
 }
 
-/** Before frame.js reloads a page that has lost its server, the player adds its choices to the link.
+/** Adds the player's choices to the link, when heartbeat.js is about to reload the page.
  * @param {FlowsModel} model @param {Player} player */
 function keepChoicesOverReload(model, player) {
   /** @param {Event} event */

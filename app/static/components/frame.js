@@ -20,7 +20,8 @@ function setUpHeader({ model, el }) {
   update();
 }
 
-/** On a narrow screen the sidebar is a drawer, which the menu button opens. @param {HTMLElement} el */
+/** On a narrow screen the sidebar is a drawer, which the menu button opens.
+ * @param {HTMLElement} el */
 function setUpDrawer(el) {
   function toggle() {
     const isOpen = find(el, ".page").classList.toggle("open");

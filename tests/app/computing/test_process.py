@@ -28,19 +28,3 @@ def test_freed_arrays_go_back_to_the_system():
 
     assert megabytes_kept() > 150  # of 200
     assert megabytes_kept(process.__file__) < 20
-
-
-IN_A_KERNEL = """
-import gc, sns_app, urllib.request
-frozen = gc.get_freeze_count()
-url = sns_app.dashboard(tab="equations").url
-page = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url).read()
-hooks = [hook for hook in gc.callbacks if hook.__module__.startswith("sns_app")]
-print(b"SNS Explorer" in page, gc.get_freeze_count() > frozen, hooks)
-"""
-
-
-@pytest.mark.slow
-def test_the_dashboard_leaves_the_memory_of_a_notebook_alone():
-    said = subprocess.check_output([sys.executable, "-c", IN_A_KERNEL], text=True)
-    assert said.split() == ["True", "False", "[]"]

@@ -1,3 +1,5 @@
+"""Batches take turns on the cores."""
+
 import time
 from concurrent.futures import ThreadPoolExecutor
 

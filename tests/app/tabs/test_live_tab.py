@@ -1,10 +1,9 @@
-"""The Live tab, in Chromium."""
+"""The Live tab."""
+
+from types import SimpleNamespace
 
 import pytest
-
-from scripts.browser import SNS_SERVE, Visitor, serving
-
-pytestmark = pytest.mark.browser
+from page_helpers import on_a_loop
 
 LIVE = "tab=live&modes=16&viscosity=0.01&amplitude=0&scale=1"
 ENERGIES = "player.stage.panels.map(({data}) => data.energy.mean.at(-1))"
@@ -19,6 +18,7 @@ def run_on(visitor, time):
     return until
 
 
+@pytest.mark.browser
 def test_sliders_and_drags_change_the_running_flows_and_it_stops_unwatched(visit, server):
     visitor = visit(f"{server.url}/app?{LIVE}")
     run_on(visitor, 1)
@@ -52,16 +52,33 @@ def test_sliders_and_drags_change_the_running_flows_and_it_stops_unwatched(visit
     assert visitor.player("player.film.reached + player.queue.length") == reached
 
 
+@pytest.mark.browser
 @pytest.mark.slow
-def test_those_beyond_the_cap_are_told_and_get_the_next_place(browser, cache):
-    with serving([*SNS_SERVE, "--max-live", "1"], cache) as server:
-        run_on(first := Visitor(browser, f"{server.url}/app?{LIVE}"), 0.2)
-        second = Visitor(browser, f"{server.url}/app?{LIVE}")
-        second.shows("places are taken")
-        assert second.page.locator("figure").count() == 0
-        first.page.get_by_role("tab", name="Equations").click()
-        run_on(second, 0.2)
-        second.page.get_by_text("places are taken").wait_for(state="detached")
-        for visitor in (first, second):
-            visitor.page.close()
-        assert first.faults + second.faults == [] and "Traceback" not in server.log.read_text()
+def test_those_beyond_the_cap_are_told_and_get_the_next_place(visit_sns, sns_server):
+    first = visit_sns(f"{sns_server.url}/app?{LIVE}")
+    run_on(first, 0.2)
+    second = visit_sns(f"{sns_server.url}/app?{LIVE}")
+    second.shows("places are taken")
+    assert second.page.locator("figure").count() == 0
+    first.page.get_by_role("tab", name="Equations").click()
+    run_on(second, 0.2)
+    second.page.get_by_text("places are taken").wait_for(state="detached")
+
+
+def test_live_flows_that_fail_say_so_and_start_again_with_the_next_change(open_page, monkeypatch):
+    def ask():
+        on_a_loop(tab._answer(SimpleNamespace(data={"speed": 1, "strokes": []})))
+        return list(answers[-1])
+
+    def fail(*_):
+        raise RuntimeError("no water")
+
+    page, answers = open_page(tab="live", modes=16, noises="none"), []
+    tab = page._tabs["live"]
+    monkeypatch.setattr(tab._player, "send", answers.append)
+    monkeypatch.setattr(tab._flows, "advance", fail)
+    with pytest.raises(RuntimeError):
+        ask()
+    assert "no water" in tab._messages.markup and ask() == ["wait"]
+    page.session.change(amplitude=5)
+    assert ask() == ["film_data"] and "no water" not in tab._messages.markup

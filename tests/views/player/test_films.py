@@ -13,7 +13,7 @@ from sns_core.cli import execute
 @pytest.mark.parametrize("scheme", ["spectral", "chorin"])
 def test_the_film_has_every_step_of_the_path_itself(scheme):
     experiment = small(scheme=scheme, steps=32, snapshots=3)
-    replay = views.film(run(experiment), path=2).show.replays["additive"]
+    replay = views.film(run(experiment), path=2).layout.replays["additive"]
     expected = run(experiment.replace(snapshots=33))
     flow = expected.stream_coefficients if scheme == "spectral" else expected.velocity
     np.testing.assert_allclose(replay.flow(0), flow[2], atol=1e-6)
@@ -21,7 +21,7 @@ def test_the_film_has_every_step_of_the_path_itself(scheme):
 
 def test_the_film_of_an_extended_run_goes_through_its_snapshots():
     longer = extend(run(small(snapshots=3)), 1.25)
-    replay = views.film(longer, path=1).show.replays["additive"]
+    replay = views.film(longer, path=1).layout.replays["additive"]
     assert len(replay.snapshots) == 21
     np.testing.assert_allclose(replay.flow(0)[-1], longer.velocity[1, -1], atol=1e-6)
 
@@ -30,7 +30,7 @@ def test_a_result_that_its_settings_do_not_give_is_filmed_as_it_is():
     edited = run(small(snapshots=3)).copy(deep=True)
     edited.velocity.values *= 2
     with pytest.warns(ResultWarning, match="only the stored snapshots"):
-        assert not views.film(edited).show.replays
+        assert not views.film(edited).layout.replays
 
 
 @pytest.mark.slow

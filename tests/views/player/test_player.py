@@ -58,14 +58,12 @@ def solved(velocity, points, times):
 @pytest.mark.parametrize("flow", [{}, *slow(TORUS)], ids=["cavity", "torus"])
 def test_every_field_is_pythons(watch, scheme, flow):
     result = compare(small(scheme=scheme, snapshots=5, amplitude=30, **flow))
-    visitor, show = (
-        watch(result, list(FIELDS), path=1),
-        views.film(result, None, FIELDS, path=1).show,
-    )
+    visitor = watch(result, list(FIELDS), path=1)
+    layout = views.film(result, None, FIELDS, path=1).layout
     visitor.player("player.choose(0.25)")
-    cells = [cell for name in FIELDS for cell in show.row(name).values()]
-    for shown, (run_, film, _) in zip(visitor.pictures(), cells, strict=True):
-        expected = film.frame(run_.nearest(0.25))[0]
+    cells = [cell for name in FIELDS for cell in layout.row(name).values()]
+    for shown, (source, frames, _) in zip(visitor.pictures(), cells, strict=True):
+        expected = frames.frame(source.nearest(0.25))[0]
         np.testing.assert_allclose(shown, expected, atol=2e-3 * abs(expected).max() + 1e-9)
 
 

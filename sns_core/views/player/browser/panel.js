@@ -68,7 +68,8 @@ export class Panel {
     this.image = new ImageData(film.pixels, film.pixels);
   }
 
-  /** Takes new data. The tracers and the dye stay. @param {PanelData} data @param {FilmData} film */
+  /** Takes new data. The tracers and the dye stay.
+   * @param {PanelData} data @param {FilmData} film */
   load(data, film) {
     this.data = data;
     this.film = film;
@@ -96,7 +97,8 @@ export class Panel {
     return sampler;
   }
 
-  /** The colour field at a point, in the nearest frame. @param {Point} point @param {number} time */
+  /** The colour field at a point, in the nearest frame.
+   * @param {Point} point @param {number} time */
   valueAt([x, y], time) {
     const { clip } = this.data;
     if (!clip) return NaN;
@@ -144,7 +146,8 @@ export class Panel {
       this.fillDots(this.particles.dye, DYE_COLOUR, view.zoom);
   }
 
-  /** The probe's marker lies over the canvas, so that moving it draws no flow. @param {View} view */
+  /** The probe's marker lies over the canvas, so that moving it draws no flow.
+   * @param {View} view */
   placeProbe({ probe, zoom: [left, bottom, side] }) {
     if (!probe) {
       this.probe.hidden = true;
@@ -213,7 +216,8 @@ export class Panel {
     if (!withTracers) this.drawArrows([...main, ...eddies]);
   }
 
-  /** The dashed streamlines of a pinned run, up to its end. @param {Clip} pinned @param {View} view */
+  /** The dashed streamlines of a pinned run, up to its end.
+   * @param {Clip} pinned @param {View} view */
   drawPinned(pinned, { time, zoom }) {
     const { times } = pinned;
     if (time > times[times.length - 1]) return;

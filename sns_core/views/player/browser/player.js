@@ -22,7 +22,7 @@ function framesMovedBy({ key, shiftKey }) {
   return { ArrowLeft: -step, ArrowRight: step, Home: -Infinity, End: Infinity }[key] ?? 0;
 }
 
-/** Plays film data on a `Stage`. Scripts find the player as the property `player` of its element. */
+/** Plays film data on a `Stage`. Scripts find it as the property `player` of its element. */
 export class Player {
   /** @type {FilmData | null} */
   film = null;

@@ -144,7 +144,8 @@ export class Stage {
     this.showHoveredValue();
   }
 
-  /** The energy above a panel; and below that, the resolution check's verdict. @param {Panel} panel */
+  /** The energy above a panel; and below that, the resolution check's verdict.
+   * @param {Panel} panel */
   writeCaption(panel) {
     const { element, data } = panel;
     const isWide = panel.width() > WIDE_PANEL;

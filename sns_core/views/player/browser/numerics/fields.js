@@ -238,7 +238,8 @@ function blend(from, to, share) {
 export class ClipSampler {
   /** By the frame's number, the oldest first. @type {Map<number, Grids>} */
   kept = new Map();
-  /** Kept, as colours and streamlines ask for one time. @type {{time: number, grids: Grids} | null} */
+  /** Kept, as colours and streamlines ask for the same time.
+   * @type {{time: number, grids: Grids} | null} */
   lastBlend = null;
 
   /** @param {Clip} clip @param {Zoom} zoom @param {number} count */

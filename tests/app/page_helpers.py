@@ -1,0 +1,58 @@
+"""What several files of the dashboard's tests share."""
+
+import asyncio
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from helpers import small
+
+TINY = small(samples=8)._given
+
+
+def wait_for(condition):
+    for _ in range(6000):
+        if condition():
+            return
+        time.sleep(0.01)
+    pytest.fail("it did not happen within a minute")
+
+
+def tick_until(page, condition):
+    """Tick a page without a browser, as its server would, until the condition holds."""
+
+    def holds_after_a_tick():
+        page.tick()
+        return condition()
+
+    wait_for(holds_after_a_tick)
+
+
+def come_to_rest(page):
+    """Tick a page until it asks for no further tick."""
+    wait_for(lambda: page.tick() is None)
+
+
+def finished_scene(page):
+    """The scene of a page's Explore tab, once its runs are complete."""
+    tab = page._tabs["explore"]
+    tick_until(page, lambda: not tab.request.running)
+    return tab._scene()
+
+
+def no_thread_computes():
+    return not any(thread.name.startswith("sns-") for thread in threading.enumerate())
+
+
+def on_a_loop(coroutine):
+    """Run a coroutine on another thread, since Playwright may hold this thread's event loop."""
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(asyncio.run, coroutine).result()
+
+
+def assert_speeds(pictures, velocity):
+    """Film data has 16 bits of each number, and the slopes of ψ keep 11 of them."""
+    speed = np.hypot(*np.moveaxis(np.asarray(velocity), -3, 0))
+    np.testing.assert_allclose(pictures[..., ::6, ::6], speed, atol=1e-5 + speed.max() / 2**11)

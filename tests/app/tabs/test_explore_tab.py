@@ -1,0 +1,165 @@
+"""Real clicks in Chromium, on the Explore tab."""
+
+import numpy as np
+import pytest
+from helpers import QUICK, small
+from page_helpers import assert_speeds
+
+from scripts.browser import Visitor
+from sns_core import compare, extend
+from sns_core.analysis import velocity_at
+from sns_core.views.geometry.shown_fields import FIELDS
+
+LONG = {"cells": 8, "scale": 1, "steps": 2048, "samples": 1000, "noises": "transport"}
+
+
+def black_dot(visitor, noise):
+    """The middle of a joint density's last outline, which is the flow without noise."""
+    outlines = [visitor.data(f"density_{noise}", column)[0][-1][0][0] for column in ("xs", "ys")]
+    return [(min(values) + max(values)) / 2 for values in outlines]
+
+
+@pytest.mark.browser
+def test_a_new_viscosity_redraws_every_plot_with_the_numbers_that_python_gives(visit):
+    visitor = visit(**QUICK)
+    visitor.settle()
+    before, energies = visitor.pictures(), visitor.data("energy", "energy")
+    visitor.slide("viscosity", 1)
+    visitor.link_has("viscosity=0.1")
+    visitor.settle()
+    assert (abs(visitor.pictures() - before).max(axis=(1, 2)) > 0.05).all()
+    assert visitor.data("energy", "energy") != energies
+
+    expected = compare(small(**QUICK | {"viscosity": 0.1}))
+    assert_speeds(visitor.pictures(), expected.velocity[:, 0, -1])
+    shown = np.array(visitor.data("energy", "energy"))[:, -1]
+    np.testing.assert_allclose(shown, expected.energy[..., -1].mean("sample"))
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_axes_and_colours_follow_the_amplitude(revisit):
+    visitor = revisit(**QUICK, amplitude=10)
+
+    def ends():
+        visitor.settle()
+        u, energy = Visitor.model("density_additive"), Visitor.model("energy")
+        axes = visitor.page.evaluate(f"[{u}.x_range.end - {u}.x_range.start, {energy}.y_range.end]")
+        return np.array([*axes, visitor.player("player.stage.panels[1].data.scale.top")])
+
+    before = ends()
+    visitor.slide("amplitude", 2 / 3)
+    visitor.link_has("amplitude=200")
+    assert ((after := ends()) > 2 * before).all()
+    assert np.max(visitor.data("energy", "energy")) < after[1]
+    assert np.percentile(visitor.pictures(), 90) < after[2]
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_probe_player_zoom_and_pin_all_travel_in_the_link(visit):
+    visitor = visit(**QUICK)
+    visitor.settle()
+    visitor.page.mouse.click(*visitor.point("transport", 0.5, 0.75))
+    visitor.link_has("probe=")
+    probe = [float(z) for z in visitor.query["probe"].split(",")]
+    assert probe == pytest.approx([0.5, 0.75], abs=0.01)
+    still = compare(small(**QUICK)).velocity.sel(noise="none")[0, -1]
+    visitor.settle()
+    assert black_dot(visitor, "additive") == pytest.approx(velocity_at(still, *probe), abs=1e-5)
+
+    visitor.slide("time", 0)
+    visitor.shows("t = 0.00")
+    assert not visitor.pictures().any()
+    visitor.click("Play")
+    visitor.until(f"{Visitor.model('time_cursor')}.location > 0.5")
+    visitor.click("Pause")
+    clock = visitor.page.locator(".clock")
+    visitor.page.wait_for_timeout(100)
+    paused = clock.inner_text()
+    visitor.page.wait_for_timeout(700)
+    assert clock.inner_text() == paused
+
+    visitor.slide("time", 0.5)
+    visitor.link_has("time=1&")
+    visitor.click("Pin")
+    visitor.link_has("pin=")
+    visitor.choose("Scheme", "Implicit Euler")
+    visitor.choose("Field", "Mean")
+    visitor.page.mouse.move(*visitor.point("none", 0.8, 0.2))
+    visitor.page.mouse.wheel(0, -300)
+    visitor.link_has("zoom=")
+    visitor.settle()
+    assert len(visitor.data("energy", "ys")[-2]) == 4  # the pinned means
+    visitor.shows("Dashed: scheme=crank_nicolson")
+
+    other = visit(visitor.page.evaluate("location.href"))
+    other.settle()
+    np.testing.assert_array_equal(other.pictures(), visitor.pictures())
+    assert other.data("energy", "ys")[-2] == visitor.data("energy", "ys")[-2]
+    assert black_dot(other, "additive") == black_dot(visitor, "additive")
+    assert other.player("player.view.probe") == probe
+    assert other.player("player.view.zoom")[0] > 0.05
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_a_click_moves_the_probe_on_every_field_and_choice_of_noises(revisit):
+    visitor, places = revisit(**QUICK), iter(np.linspace(0.1, 0.9, 17))
+    visitor.page.set_default_timeout(60_000)
+
+    def click(noise):
+        visitor.settle()
+        before = visitor.data("density_u", "xs")
+        visitor.page.mouse.click(*visitor.point(noise, x := next(places), 0.6))
+        visitor.until(f"Math.abs(location.search.match(/probe=([\\d.]+)/)?.[1] - {x}) < 0.015")
+        visitor.shows(f"probe ({float(visitor.query['probe'].split(',')[0]):g},")
+        visitor.settle()
+        assert visitor.data("density_u", "xs") != before
+
+    def toggle(noise):
+        flows = visitor.page.locator("figure")
+        before = flows.count()
+        visitor.page.get_by_role("checkbox", name=noise).click()
+        assert visitor.comes_true(lambda: flows.count() != before, seconds=60)
+
+    for label in [*(field.label for field in FIELDS.values()), "Path, mean and deviation"]:
+        visitor.choose("Field", label)
+        click("additive")
+    for noise in ("No noise", "Additive", "Multiplicative", "No noise"):
+        toggle(noise)
+        click("transport")
+    visitor.page.get_by_role("checkbox", name="Transport").click()
+    click("none")
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_a_long_run_waits_for_a_click_stops_and_ends_with_its_tab(visit, server):
+    visitor = visit(**LONG)
+    visitor.status("This will take about")
+    assert server.comes_to_rest()
+    visitor.click("Start")
+    visitor.status("left")
+    visitor.page.locator(".numbers", has_text="paths").wait_for()
+    visitor.click("Stop")
+    visitor.status("Stopped at")
+    assert server.comes_to_rest()
+    visitor.click("Continue")
+    visitor.status("Computing")
+    assert any(server.busy() > 0.15 for _ in range(60))
+    visitor.page.close()
+    assert server.comes_to_rest()
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_longer_carries_the_same_paths_on(revisit):
+    visitor = revisit(**QUICK)
+    visitor.settle()
+    visitor.click("Longer")
+    visitor.shows("32 steps, carried on from t = 2")
+    visitor.shows("t = 4.00")
+    visitor.settle()
+    assert_speeds(visitor.pictures(), extend(compare(small(**QUICK)), 4).velocity[:, 0, -1])
+    visitor.link_has("extended_from=2")

@@ -1,0 +1,19 @@
+"""Filling the cache with the presets before a class."""
+
+from page_helpers import TINY, come_to_rest
+
+from sns_app.preparation import prepare_presets
+from sns_core.settings.presets import PRESETS
+
+
+def test_a_prepared_preset_needs_nothing_computed(open_page, computed, monkeypatch):
+    for name in PRESETS.keys() - {"stirring", "paper"}:
+        monkeypatch.delitem(PRESETS, name)
+    tiny = PRESETS["stirring"]._replace(spectral=TINY | {"scheme": "spectral", "modes": 12})
+    monkeypatch.setitem(PRESETS, "stirring", tiny)
+    said = dict(line.split(": ", 1) for line in prepare_presets())
+    assert said["stirring"] == "Done." and "sns run --preset paper" in said["paper"]
+    computed.clear()
+    page = open_page(preset="stirring", scheme="spectral")
+    come_to_rest(page)
+    assert not computed and len(page._tabs["explore"].request.check.verdicts) == 2

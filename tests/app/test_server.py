@@ -1,0 +1,82 @@
+"""The servers of the page: their origins, their plugins and their first start."""
+
+import pytest
+from helpers import QUICK
+
+from scripts.browser import PANEL_SERVE, Visitor, serving
+from sns_app.server import allowed_hosts
+from sns_core import load
+
+
+@pytest.mark.parametrize(
+    ("pasted", "hosts"),
+    [
+        ("https://Class.example.org/", [f"class.example.org:{p}" for p in (5006, 80, 443)]),
+        ("class.example.org", [f"class.example.org:{p}" for p in (5006, 80, 443)]),
+        ("http://192.0.2.7:8000/app?cells=8", ["192.0.2.7:8000"]),
+        ("a.example.org:1, b.example.org:2", ["a.example.org:1", "b.example.org:2"]),
+        ("*", ["*"]),
+    ],
+)
+def test_origins_as_people_paste_them(pasted, hosts):
+    assert allowed_hosts([pasted], 5006) == hosts
+
+
+@pytest.mark.parametrize("pasted", ["https://", "example.org:port", "example.org:99999"])
+def test_what_is_no_address_is_refused(pasted):
+    with pytest.raises(ValueError, match="is not an address: give"):
+        allowed_hosts([pasted], 5006)
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_an_origin_may_be_pasted_and_a_refused_visitor_is_told_why(browser, sns_server, proxy):
+    allowed = Visitor(browser, proxy.link("a"))
+    allowed.shows("yardstick")
+    assert not allowed.page.locator("#refused").is_visible()
+    allowed.page.close()
+    refused = Visitor(browser, proxy.link("b"))
+    refused.shows("--allow-origin b.localhost:")
+    assert refused.page.locator("#refused").is_visible()
+    refused.page.close()
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+@pytest.mark.parametrize("fixture", ["visit", "visit_sns"], ids=["panel", "sns"])
+def test_a_page_has_no_location_which_two_threads_cannot_make_at_once(request, fixture):
+    visitor = request.getfixturevalue(fixture)(**QUICK, noises="additive")
+    visitor.settle()
+    kinds = visitor.page.evaluate("[...Bokeh.documents[0].all_models].map((m) => m.type)")
+    assert "Figure" in kinds and not [kind for kind in kinds if "Location" in kind]
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_a_plugins_problem_is_on_the_page(visit_sns):
+    visitor = visit_sns(**QUICK)
+    visitor.choose("Experiment", "Pushed")
+    visitor.shows("t = 1.00")
+    visitor.settle()
+    assert (visitor.pictures().max(axis=(1, 2)) > 0.1).all()
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_the_first_start_says_that_it_compiles_and_stop_ends_the_check(
+    browser, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
+    with serving(PANEL_SERVE, tmp_path / "served") as server:
+        visitor = Visitor(browser, f"{server.url}/app")
+        visitor.page.set_default_timeout(300_000)
+        visitor.status("compiling the solver")
+        visitor.shows("24 modes, 512 steps")
+        visitor.status("Checking the resolution")
+        visitor.shows("late energy resolved")
+        visitor.click("Stop")
+        assert visitor.checked()[-1] == "resolution not checked"
+        assert server.comes_to_rest() and not visitor.faults
+        result = load(visitor.download("NetCDF", tmp_path))
+        assert result.stream_coefficients.shape == (4, 32, 65, 28, 28)
+        visitor.page.close()
