@@ -6,7 +6,7 @@ import weakref
 import panel as pn
 import pytest
 from bokeh.document import Document
-from helpers import QUICK, small
+from helpers import QUICK, shares_runs, small
 from page_helpers import TINY, assert_speeds, come_to_rest, no_thread_computes, wait_for
 
 from sns_app.page import Page
@@ -14,6 +14,7 @@ from sns_app.widgets.chart import Chart
 from sns_core import compare
 
 
+@shares_runs
 def test_a_page_that_fails_to_draw_says_so_and_recovers_with_the_next_change(
     open_page, monkeypatch
 ):
@@ -32,13 +33,14 @@ def test_a_page_that_fails_to_draw_says_so_and_recovers_with_the_next_change(
 
 
 def test_a_page_at_rest_asks_for_no_further_tick(open_page):
-    for field, replays in (("path", 4), ("mean", 0)):
-        page = open_page(**TINY, snapshots=3, field=field)
+    for field, replays in (("path", 2), ("mean", 0)):
+        page = open_page(**TINY, snapshots=3, field=field, noises="none,additive")
         come_to_rest(page)
         assert page.status() == "Done."
         assert len(page._tabs["explore"].request.replays.results) == replays
 
 
+@shares_runs
 def test_nothing_keeps_a_closed_page_or_its_charts(monkeypatch):
     charts, show = weakref.WeakSet(), Chart.show
     monkeypatch.setattr(Chart, "show", lambda c, *a, **k: charts.add(c) or show(c, *a, **k))

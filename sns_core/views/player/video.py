@@ -59,11 +59,12 @@ class VideoFigure:
         panels = [self._stills.panel(*place, time, layout.path) for place in self._places]
         inches_across = 2.5 if layout.shared else 3.0  # with a colour bar for each panel
         grid = hv.Layout(panels).cols(len(layout.noises))
-        self._figure: Any = render(grid, (inches_across, 2.6), (0.8, 0.4))
-        self._figure.set_dpi(dots_an_inch)
-        self._figure.canvas.draw()
-        self._figure.set_layout_engine("none")  # so that nothing shifts from frame to frame
-        rows, columns, _ = np.shape(self._figure.canvas.buffer_rgba())
+        figure: Any = render(grid, (inches_across, 2.6), (0.8, 0.4))
+        self._figure = figure
+        figure.set_dpi(dots_an_inch)
+        figure.canvas.draw()
+        figure.set_layout_engine("none")  # so that nothing shifts from frame to frame
+        rows, columns, _ = np.shape(figure.canvas.buffer_rgba())
         # H.264 needs even sides.
         self.height = rows // 2 * 2
         self.width = columns // 2 * 2
