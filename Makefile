@@ -4,8 +4,12 @@ VENV ?= .venv
 # With LOWEST=yes, a new environment gets each dependency at its lower bound.
 LOWEST ?=
 SNS_FIREDRAKE_DIR ?= $(HOME)/.local/share/sns-firedrake
+# The processes that share the tests. With 0, pytest runs them itself.
+WORKERS ?= 2
+# More arguments for pytest, such as files or folders in place of all the tests.
+TESTS ?=
 BIN := $(VENV)/bin
-PYTEST := $(BIN)/python -m pytest -n 2 --dist worksteal
+PYTEST := -m pytest -n $(WORKERS) --dist worksteal $(TESTS)
 # Packages are installed without bytecode, so Python must be free to keep it for what it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -15,18 +19,21 @@ serve: $(VENV)/.has-base
 	$(BIN)/sns serve --show
 
 test: $(VENV)/.has-test
-	$(PYTEST) -m "not slow and not firedrake"
+	$(BIN)/python $(PYTEST) -m "not slow and not firedrake"
 
 test-slow: $(VENV)/.has-dev
-	$(PYTEST) -m "slow and not firedrake and not site"
+	$(BIN)/python $(PYTEST) -m "slow and not firedrake and not site"
 
 test-site: $(VENV)/.has-dev site
-	$(PYTEST) tests/test_site.py -m site
+	$(BIN)/python $(PYTEST) tests/test_site.py -m site
+
+# Firedrake's Python cannot import every test file, so it gets only those that use the marker.
+FIREDRAKE_FILES = $(shell grep -rl --include='test_*.py' 'mark\.firedrake' tests)
 
 test-firedrake:
 	@test -e "$(SNS_FIREDRAKE_DIR)/done/project" || \
 		{ echo "No Firedrake in $(SNS_FIREDRAKE_DIR): run scripts/install-firedrake.sh"; exit 1; }
-	"$(SNS_FIREDRAKE_DIR)/venv/bin/python" -m pytest -n 2 tests/engines/test_firedrake.py
+	"$(SNS_FIREDRAKE_DIR)/venv/bin/python" $(PYTEST) -m firedrake $(FIREDRAKE_FILES)
 
 lint: $(VENV)/.has-dev node_modules
 	$(BIN)/ruff check .
