@@ -6,6 +6,7 @@ import pytest
 
 from sns_app.computing.opened import OPENED
 from sns_core.engines import firedrake
+from sns_core.ensemble.caching import BatchCache
 from sns_core.ensemble.restart.extended_work import ExtendedWork
 from sns_core.ensemble.work import RunWork
 from sns_core.noise.patterns.shapes import SHAPES
@@ -36,6 +37,16 @@ def common_cache(tmp_path_factory):
 @pytest.fixture
 def in_the_common_cache(cache, common_cache, monkeypatch):
     monkeypatch.setenv("SNS_CACHE_DIR", str(common_cache))
+
+
+@pytest.fixture
+def nothing_stored(request, monkeypatch):
+    """Runs write nothing to the cache, which takes several times as long as a small run itself.
+
+    A test that shares its runs, or that counts the computed paths, keeps its cache.
+    """
+    if not {"in_the_common_cache", "computed"} & set(request.fixturenames):
+        monkeypatch.setattr(BatchCache, "store", lambda self, paths, arrays: None)
 
 
 @pytest.fixture
@@ -91,3 +102,8 @@ def ncdump(need):
 def pytest_runtest_setup(item):
     if item.get_closest_marker("firedrake") and not firedrake.installed():
         pytest.skip("needs Firedrake: see docs/firedrake.md")
+
+
+def pytest_collection_modifyitems(items):
+    """The lessons are the longest tests, and others reuse their runs, so they come first."""
+    items.sort(key=lambda item: item.path.name != "test_course.py")

@@ -39,7 +39,9 @@ def anchors(page):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
-def test_examples(page, tmp_path, monkeypatch):
+def test_examples(page, tmp_path, monkeypatch, common_cache):
+    if page.name == "README.md":  # its comparison is the course's; other pages change the cache
+        monkeypatch.setenv("SNS_CACHE_DIR", str(common_cache))
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}
     for language, code in examples(page):

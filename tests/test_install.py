@@ -51,7 +51,7 @@ def wheel(repository):
     files = [*ROOT.glob("sns_core/**/*.*"), *ROOT.glob("app/**/*.*")]
     sources = [file for file in files if "__pycache__" not in file.parts and file.suffix != ".ts"]
     names = (source.relative_to(ROOT).as_posix() for source in sources)
-    assert packed == {"sns_" * name.startswith("app/") + name for name in names}
+    assert packed == {re.sub("^app/", "sns_app/", name) for name in names}
     return file, contents
 
 

@@ -36,7 +36,8 @@ def test_the_checker_finds_a_broken_link(markup, fault, tmp_path):
     (tmp_path / "in").mkdir()
     (tmp_path / "in" / "a.html").write_text(markup)
     (tmp_path / "b.html").write_text('<p id="there">')
-    assert [line.split(" ", 2)[2] for line in faults(tmp_path)] == [fault] * bool(fault)
+    expected = [fault] if fault else []
+    assert [line.split(" ", 2)[2] for line in faults(tmp_path)] == expected
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import DATA, slow, small
+from helpers import DATA, slow, small, uncached
 
 from sns_core import analysis, compare, convergence, load, plots, run, save
 from sns_core.analysis.stats.overview import overviews
@@ -221,6 +221,7 @@ def test_a_deviation_of_a_spectral_velocity_is_interpolated_and_not_fitted():
     np.testing.assert_allclose(analysis.velocity_at(spread, 0.3, 0.8), spread.sel(x=0.3, y=0.8))
 
 
+@uncached
 def test_joined_seeds_have_statistics_but_no_noise_field():
     both = xr.concat([run(small(seed=seed)) for seed in (0, 1)], "sample", data_vars="all")
     assert analysis.late_energy(both).paths == 8 and plots.flow(both, "mean").axes
@@ -228,6 +229,7 @@ def test_joined_seeds_have_statistics_but_no_noise_field():
         plots.flow(both, "noise", path=5)
 
 
+@uncached
 def test_labels_outlive_loading_joining_and_saving(tmp_path):
     parts = []
     for noise in ("none", "multiplicative"):
@@ -237,6 +239,7 @@ def test_labels_outlive_loading_joining_and_saving(tmp_path):
     assert load(tmp_path / "both.nc").noise.values.tolist() == ["none", "multiplicative"]
 
 
+@uncached
 def test_sweeps_and_statistics_are_saved_and_sweeps_drawn_however_cut(tmp_path):
     swept = analysis.sweep(small(), "amplitude", [20, 10, 30])
     for made in (swept, analysis.late_energy(run(small())), run(small()).mean("sample")):
@@ -257,6 +260,7 @@ def test_sweeps_and_statistics_are_saved_and_sweeps_drawn_however_cut(tmp_path):
             plots.sweep(broken)
 
 
+@uncached
 def test_a_study_is_drawn_however_cut():
     study = convergence(
         "additive_general", scheme="chorin", steps=[4, 8, 16], cells=8, end_time=1 / 16

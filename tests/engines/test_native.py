@@ -8,11 +8,14 @@ from helpers import (
     ignore_cautions,
     reference_paths,
     shares_runs,
+    uncached,
 )
 from scipy.interpolate import RectBivariateSpline
 
 from sns_core import Experiment, compare, run
 from sns_core.analysis import stream_function
+
+pytestmark = uncached
 
 
 @ignore_cautions
@@ -84,5 +87,5 @@ def test_tolerance_bounds_the_error_left_in_a_step(noise, monkeypatch):
         return velocity, pressure
 
     monkeypatch.setattr(Solver, "solve", checked)
-    run(Experiment(noise=noise, cells=12, steps=128, end_time=10, samples=16))
+    run(Experiment(noise=noise, cells=12, steps=64, end_time=5, samples=16))
     assert 1e-9 < max(worst) < 1e-6

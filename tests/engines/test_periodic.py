@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import ignore_cautions, small
+from helpers import ignore_cautions, small, uncached
 
 from sns_core import (
     Experiment,
@@ -16,7 +16,7 @@ from sns_core import (
     save,
 )
 
-pytestmark = ignore_cautions
+pytestmark = [ignore_cautions, uncached]
 TORUS = {"problem": "vortex_lattice", "boundary": "periodic"}
 BOTH = pytest.mark.parametrize("scheme", ["crank_nicolson", "spectral"])
 

@@ -38,8 +38,9 @@ def client():
 
 @pytest.mark.parametrize("given", [True, *slow(False)], ids=["on it", "beside it"])
 def test_runs_lazy_results_save_and_load_work(client, given, tmp_path, monkeypatch):
-    e, options = small(samples=20), {"client": client} if given else {}
-    expected = compare(e, cache=False)
+    e, noises = small(samples=20), ["none", "transport"]
+    expected = compare(e, noises=noises, cache=False)
+    options = {"noises": noises, "client": client if given else None}
     for module in (api, job, saved):
         monkeypatch.setattr(module, "LAZY_BYTES", 0)
     for _ in range(2):

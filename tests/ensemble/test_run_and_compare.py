@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import NOISES, ROOT, SCHEMES, small
+from helpers import NOISES, ROOT, SCHEMES, small, uncached
 
 from sns_core import Experiment, ResultWarning, compare, run
 from sns_core.engines import firedrake
@@ -34,6 +34,7 @@ def test_the_dataset_has_the_documented_layout():
     )
 
 
+@uncached
 def test_the_pressure_integral_sums_every_step():
     result = run(small())
     np.testing.assert_allclose(

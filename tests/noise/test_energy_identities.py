@@ -2,12 +2,15 @@
 
 import numpy as np
 import pytest
+from helpers import uncached
 
 from sns_core import Experiment, run
 from sns_core.engines.model import Model
 from sns_core.engines.native import NativeEngine
 from sns_core.fem.space import taylor_hood
 from sns_core.noise.brownian import brownian_increments
+
+pytestmark = uncached
 
 
 def all_states(experiment, increments):

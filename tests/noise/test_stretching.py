@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import small
+from helpers import small, uncached
 
 from sns_core import Experiment, ResultWarning, analysis, compare, extend, load, run, save
 from sns_core.settings.formats import to_toml
+
+pytestmark = uncached
 
 
 def test_stretching_has_a_gentler_default_which_a_comparison_takes_for_all():

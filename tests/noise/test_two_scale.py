@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import ignore_cautions
+from helpers import ignore_cautions, uncached
 
 from sns_core import Experiment, ResultWarning, compare, extend, load, run, save
 from sns_core.engines.model import Model
@@ -11,6 +11,8 @@ from sns_core.noise.patterns.shapes import Potential
 from sns_core.spectral.bases.legendre import legendre
 from sns_core.spectral.bases.shen import shen
 from sns_core.spectral.two_scale import limit_streams
+
+pytestmark = uncached
 
 MODEL = {"problem": "vortex_lattice", "scheme": "spectral", "noise": "two_scale"}
 SHORT = MODEL | {"end_time": 1 / 32, "steps": 32, "samples": 2, "modes": 16}

@@ -72,7 +72,9 @@ def test_a_taylor_green_solution_satisfies_the_navier_stokes_equations(problem):
     sigma = {"additive": g, "multiplicative": lam * u, "transport": g[0] * ux + g[1] * uy}
     assert list(g) == ([lam, lam] if problem.calculus == "ito" else [g1, g2])
     assert is_zero(u.diff(w) - sigma[problem.noise])
-    drift = u.diff(t) + w * u.diff(area) + u.diff(w, 2) / 2 * int(problem.calculus == "ito")
+    drift = u.diff(t) + w * u.diff(area)
+    if problem.calculus == "ito":
+        drift += u.diff(w, 2) / 2
     stokes = drift - mu * (u.diff(x, 2) + u.diff(y, 2)) + gradient(p)
     assert is_zero(stokes + u[0] * ux + u[1] * uy) and not is_zero(stokes)
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import small
+from helpers import small, uncached
 
 from sns_app.state.link import PageState
 from sns_app.tabs import equations as equations_tab
@@ -21,6 +21,8 @@ from sns_core import (
 from sns_core.cli import execute
 from sns_core.noise.patterns.shapes import Potential, vortex
 from sns_core.problems import PROBLEMS
+
+pytestmark = uncached
 
 BOTH = [{}, {"scheme": "spectral", "modes": 14}]
 

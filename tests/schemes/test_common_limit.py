@@ -6,10 +6,13 @@ from helpers import (
     SCHEMES,
     ignore_cautions,
     small,
+    uncached,
 )
 
 from sns_core import run
 from sns_core.noise.brownian import brownian_increments, coarsen
+
+pytestmark = uncached
 
 
 def final_velocities(step_counts, **settings):
@@ -37,11 +40,14 @@ def distance(a, b):
 )
 def test_schemes_approach_the_same_path(settings):
     """Self-convergence cannot see a wrong calculus, so each scheme is held against another."""
-    (limit,) = final_velocities([4096], **settings)
     stratonovich = settings["noise"] != "additive" and "calculus" not in settings
+    # With 512 steps, Stratonovich's multiplicative noise is not yet within the bounds below.
+    finest = 1024 if stratonovich and settings["noise"] == "multiplicative" else 512
+    (limit,) = final_velocities([4 * finest], **settings)
     for scheme in SCHEMES:
         stays = scheme == "chorin" and stratonovich
-        ends = final_velocities([256 if stays else 16, 1024], scheme=scheme, **settings)
+        coarsest = finest // 4 if stays else finest // 64
+        ends = final_velocities([coarsest, finest], scheme=scheme, **settings)
         coarse, fine = (distance(end, limit) for end in ends)
         if stays:
             assert fine > 0.9 * coarse > 0.03

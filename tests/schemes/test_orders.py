@@ -19,23 +19,57 @@ def as_parameter(case):
     return pytest.param(case, id=f"{case.benchmark}-{case.scheme}-{case.variant}", marks=marks)
 
 
+# The course or a preset has these very studies, so they keep their full size and share the runs.
+SHARED = {
+    Case("additive_solenoidal", "chorin", 1),
+    Case("additive_potential", "chorin", 0.5),
+    Case("additive_potential", "corrected_chorin", 1),
+    Case("additive_general", "chorin", 0.5),
+    Case("additive_general", "corrected_chorin", 1),
+    Case("additive_general", "implicit_euler", None),
+    Case("transport_constant", "modified_crank_nicolson", 1),
+    Case("taylor_green_multiplicative", "implicit_euler", 0.5),
+    Case("taylor_green_multiplicative", "milstein", 1),
+}
+# Even at full size these rows are near a bound of their test, and a smaller study crosses it.
+DELICATE = {
+    Case("multiplicative_nonlinear", "chorin", 0.5, "to t = 1/256"),
+    Case("transport_constant", "chorin", 1),
+    Case("transport_linear", "modified_crank_nicolson", 1, "to t = 1/16, 128 paths"),
+    Case("taylor_green_additive", "crank_nicolson", 1),
+}
+# Against a finer step the mesh's error cancels, so that a coarse mesh will do. Against an exact
+# solution the mesh must keep its floor below the error in time.
+SMALLER = {
+    "deterministic": {"steps": [8, 16, 32, 64]},
+    "additive_solenoidal": {"steps": [8, 16, 32, 64], "samples": 16},
+    "additive_general": {"steps": [8, 16, 32, 64], "samples": 16},
+    "multiplicative_linear": {"cells": 8, "steps": [8, 16, 32, 64]},
+    "multiplicative_nonlinear": {"samples": 16},
+    "transport_constant": {"cells": 4},
+    "transport_linear": {"cells": 4},
+    "taylor_green_additive": {"cells": 12, "samples": 16},
+    "taylor_green_multiplicative": {"cells": 8, "steps": [8, 16, 32, 64]},
+    "taylor_green_transport": {"cells": 12, "steps": [8, 16, 32, 64]},
+}
+
+
 def savings(case):
-    """Fewer paths where no order is fitted, and fewer cells where the floor stays out of sight."""
-    if case.variant or case.scheme in ("spectral", "milstein"):
+    """The settings in which the test's study is smaller than that of the manual's table."""
+    if case in SHARED | DELICATE or case.scheme == "spectral":
         return {}
+    if case.variant in ("in space", "λ = 1, to t = 1/16"):
+        return {}
+    if case.variant == "against 1024 steps":
+        return {"cells": 4}
     if case.order is None:
-        return {"samples": 8}
-    cells = {
-        "multiplicative_linear": 8,
-        "taylor_green_multiplicative": 8,
-        "taylor_green_transport": 12,
-    }
-    return {"cells": cells[case.benchmark]} if case.benchmark in cells else {}
+        return {"steps": [8, 16, 32], "samples": 8}
+    return SMALLER[case.benchmark]
 
 
 def test_the_table_covers_every_benchmark():
     assert {case.benchmark for case in CASES} == set(BENCHMARKS)
-    assert set(CASES) >= IN_EVERY_RUN
+    assert set(CASES) >= IN_EVERY_RUN | SHARED | DELICATE
 
 
 @pytest.mark.parametrize("case", list(map(as_parameter, CASES)))

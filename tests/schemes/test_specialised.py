@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import ignore_cautions, small
+from helpers import ignore_cautions, small, uncached
 
 from sns_core import Experiment, ResultWarning, compare, extend, run
 from sns_core.engines.model import Model
+
+pytestmark = uncached
 
 ITO = {"noise": "multiplicative", "calculus": "ito"}
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import small
+from helpers import small, uncached
 
 from sns_app.state.link import PageState
 from sns_core import Experiment, load, plots, run, save
@@ -17,6 +17,7 @@ from sns_core.settings.rounding import even_points
 TENTHS = small(cells=10, end_time=1, steps=10)
 
 
+@uncached
 def test_round_times_and_places_can_be_selected():
     result = run(TENTHS)
     assert result.time.values.tolist() == [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1]
@@ -33,6 +34,7 @@ def test_any_steps_meet_at_their_common_times(end):
     assert even_points(end, 21)[-1] == end
 
 
+@uncached
 def test_the_times_of_a_released_file_are_made_round(tmp_path):
     result = run(TENTHS)
     rough = {name: np.linspace(0, 1, result.sizes[name]) for name in ("time", "snapshot", "x", "y")}

@@ -4,12 +4,14 @@ import json
 
 import numpy as np
 import pytest
-from helpers import DATA, ignore_cautions, shares_runs
+from helpers import DATA, ignore_cautions, shares_runs, uncached
 
 from sns_core import Experiment, compare, convergence, run
 from sns_core.analysis import late_energy, squared_gradient, velocity_at
 from sns_core.noise.brownian import brownian_increments
 from sns_core.spectral.bases.legendre import legendre
+
+pytestmark = uncached
 
 FIELDS = ["velocity", "pressure_integral", "pressure"]
 SPECTRAL = Experiment(scheme="spectral")

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
-from helpers import ignore_cautions
+from helpers import ignore_cautions, uncached
 from scipy.integrate import solve_ivp, trapezoid
 
 from sns_core import Experiment, compare, register_problem, register_shape, run
 from sns_core.engines.spectral import method
+
+pytestmark = uncached
 
 TORUS = {"problem": "vortex_lattice", "boundary": "periodic", "scheme": "spectral"}
 POINTS, WAVES = 10, 3  # those of 6 modes

@@ -48,6 +48,8 @@ def test_python_ends_cleanly_after_a_live_thread_has_made_streamlines():
     code = """
 import threading, numpy as np
 from sns_core.fem.derived_fields import stream_values
+
+pytestmark = uncached
 done = threading.Event()
 def work():
     stream_values(np.ones((2, 9, 9)))

@@ -1,10 +1,12 @@
 """The overview of a run that is still being computed."""
 
 import numpy as np
-from helpers import small
+from helpers import small, uncached
 
 from sns_core import run
 from sns_core.analysis.stats.overview import RunOverview
+
+pytestmark = uncached
 
 
 def test_a_summary_shows_nothing_beyond_what_was_done():

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
-from helpers import small
+from helpers import small, uncached
 from scipy.stats import chi2, norm, wasserstein_distance
 
 from sns_core import Experiment, analysis, compare, plots, run
 from sns_core.noise.patterns.shapes import vortex
+
+pytestmark = uncached
 
 STOKES = Experiment(
     problem="vortex_lattice", equation="stokes", scheme="spectral", modes=8

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import ignore_cautions, small
+from helpers import ignore_cautions, small, uncached
 
 from sns_core import (
     Experiment,
@@ -11,6 +11,8 @@ from sns_core import (
     register_problem,
     run,
 )
+
+pytestmark = uncached
 
 BOTH = pytest.mark.parametrize("scheme", ["crank_nicolson", "spectral"])
 

@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import small
+from helpers import small, uncached
 
 from sns_core import convergence
 from sns_core.analysis.studies.study import Study
 
 
+@uncached
 def test_the_errors_of_a_known_case_are_those_worked_out_by_hand():
     """Implicit Euler gets p = tq right, so its P = τΣp is too large by τTq/2; and ‖q‖² = 8/45."""
     study = convergence("deterministic", scheme="implicit_euler", steps=[2, 4], cells=16)
@@ -17,6 +18,7 @@ def test_the_errors_of_a_known_case_are_those_worked_out_by_hand():
     np.testing.assert_allclose(study.weak_error.sel(functional="pressure_integral"), expected, 1e-3)
 
 
+@uncached
 def test_the_time_steps_floor_is_recognised_under_refinement_in_space():
     study = convergence("deterministic", cells=[4, 8, 16], steps=8, end_time=1 / 16)
     assert float(study.order.sel(quantity="velocity")) == pytest.approx(3, abs=0.05)
@@ -24,6 +26,7 @@ def test_the_time_steps_floor_is_recognised_under_refinement_in_space():
     assert np.isnan(integral.order) and "time step's error floor" in integral.note.item()
 
 
+@uncached
 def test_weak_errors_lost_in_monte_carlo_noise_get_no_order():
     settings = {"noise_strength": 4, "end_time": 1 / 64, "cells": 4, "reference": 64}
     study = convergence("multiplicative_linear", steps=[2, 4, 8], samples=16, **settings)
@@ -40,6 +43,7 @@ def test_weak_errors_lost_in_monte_carlo_noise_get_no_order():
         ("cavity", "transport", 0.5),
     ],
 )
+@uncached
 def test_experiments_converge_against_a_finer_step(problem, noise, order):
     experiment = small(problem=problem, noise=noise, end_time=0.25, samples=16, amplitude=30)
     study = convergence(experiment, steps=[16, 32, 64])

@@ -9,11 +9,13 @@ from sns_core.noise.brownian import brownian_increments
 STEPS = [16, 64, 256]
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def euler():
     """Without viscosity the vortex's strength is a geometric Brownian motion, by Euler's method."""
     settings = {"modes": 2, "cells": 2, "viscosity": 1e-12, "samples": 48, "end_time": 0.25}
-    return convergence("multiplicative_linear", scheme="spectral", steps=STEPS, **settings)
+    return convergence(
+        "multiplicative_linear", scheme="spectral", steps=STEPS, cache=False, **settings
+    )
 
 
 def test_the_share_is_that_of_the_scalar_recursion(euler):

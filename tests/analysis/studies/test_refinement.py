@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import shares_runs, small
+from helpers import shares_runs, small, uncached
 from scipy import stats
 
 from sns_core import Experiment, analysis, load, run, save
@@ -19,6 +19,7 @@ from sns_core.ensemble.work import RunWork
         ({"scheme": "spectral", "modes": 15}, {"modes": 20}),
     ],
 )
+@uncached
 def test_it_repeats_the_same_paths_finer_in_space_and_in_time_apart(settings, finer, tmp_path):
     e = small(samples=6, **settings)
     found = analysis.resolution(e)
@@ -82,9 +83,9 @@ def test_it_takes_the_runs_own_paths_from_the_cache(computed):
     ("settings", "noise", "verdict", "least", "most"),
     [
         ({"cells": 12, "steps": 256}, "additive", "moves", 0.4, 0.8),
-        ({"cells": 12, "steps": 256}, "multiplicative", "moves", 0.6, 1.4),
+        ({"cells": 12, "steps": 256, "samples": 16}, "multiplicative", "moves", 0.6, 1.4),
         ({"scheme": "spectral"}, "none", "resolved", -0.001, 0.001),
-        ({"scheme": "spectral"}, "transport", "moves", -0.02, 0),
+        ({"scheme": "spectral", "samples": 8}, "transport", "moves", -0.02, 0),
     ],
 )
 @shares_runs

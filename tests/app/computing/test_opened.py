@@ -30,8 +30,9 @@ def test_an_edited_file_is_shown_as_it_is_and_served_to_no_run(
     edited = honest.copy(deep=True)
     edited.velocity[:, -1] *= 2
     save(edited, tmp_path / "r.nc")
-    for module in (job, saved) * lazy:
-        monkeypatch.setattr(module, "LAZY_BYTES", 0)
+    if lazy:
+        for module in (job, saved):
+            monkeypatch.setattr(module, "LAZY_BYTES", 0)
     computed.clear()
     assert offer(load(tmp_path / "r.nc"), "r.nc") == [small(samples=20)]
     xr.testing.assert_identical(on_the_page(small(samples=20)), edited)

@@ -3,7 +3,7 @@
 import meshio
 import numpy as np
 import xarray as xr
-from helpers import small
+from helpers import small, uncached
 
 from sns_core import (
     analysis,
@@ -15,6 +15,8 @@ from sns_core.analysis.stats.overview import RunOverview
 from sns_core.cli import execute
 from sns_core.settings.formats import to_query
 from sns_core.views.geometry.shown_fields import FIELDS
+
+pytestmark = uncached
 
 SMALL = small(scheme="spectral", modes=14, cells=12, amplitude=50)
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import ignore_cautions, small
+from helpers import ignore_cautions, small, uncached
 
 from sns_core import (
     Experiment,
@@ -13,6 +13,8 @@ from sns_core import (
 )
 from sns_core.analysis.stats.overview import RunOverview
 from sns_core.views.geometry.shown_fields import FIELDS
+
+pytestmark = uncached
 
 SMALL = small(scheme="spectral", modes=14, cells=12, amplitude=50)
 

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import DATA, SCHEMES, ignore_cautions, small
+from helpers import DATA, SCHEMES, ignore_cautions, small, uncached
 
 from sns_core import (
     Experiment,
@@ -61,6 +61,7 @@ def steps_taken(monkeypatch):
 
 
 @pytest.mark.parametrize("case", CASES, ids=str)
+@uncached
 def test_the_past_stays_and_the_paths_go_on_from_their_true_state(case):
     result = run(small(**case, snapshots=3, tolerance=1e-9))
     longer = extend(result, end_time=1.375)
@@ -87,6 +88,7 @@ def test_the_paths_do_not_depend_on_the_cuts_or_on_the_cache(case, tmp_path):
 
 
 @pytest.mark.parametrize("scheme", ["implicit_euler", "spectral"])
+@uncached
 def test_a_benchmark_goes_on_along_its_exact_solution(scheme):
     e = Experiment(problem="additive_general", scheme=scheme, steps=4, end_time=0.25, samples=3)
     longer = extend(run(e), 0.625)
@@ -129,6 +131,7 @@ def test_it_resumes_streams_and_stays_lazy(computed, cache, monkeypatch):
     xr.testing.assert_identical(extend(again, 1.25).compute(), extend(last, 1.25).compute())
 
 
+@uncached
 def test_a_comparison_and_any_of_its_parts_in_any_order():
     result = compare(small(calculus="ito"))
     longer = extend(result, 0.75)
@@ -144,6 +147,7 @@ def test_a_comparison_and_any_of_its_parts_in_any_order():
     assert analysis.resolution(settings(longer)).finer.values.tolist() == [9, 24]
 
 
+@uncached
 def test_a_released_file_goes_on():
     released = load(DATA / "format_1" / "comparison.nc")
     longer = extend(released, 2 * released.time[-1])
@@ -175,6 +179,7 @@ def test_a_failed_path_stays_failed_and_leaves_the_others_alone():
         xr.testing.assert_equal(longer.drop_sel(sample=1), whole.drop_sel(sample=1))
 
 
+@uncached
 def test_a_users_scheme_with_a_memory_goes_on_from_that():
     @register_scheme
     class TwoStep(Scheme):
@@ -211,11 +216,13 @@ def test_a_users_scheme_with_a_memory_goes_on_from_that():
         (lambda r: compare(small()).sel(noise="transport", drop=True), 1, "which noise"),
     ],
 )
+@uncached
 def test_what_cannot_be_carried_on_says_why(change, end_time, said):
     with pytest.raises(ValueError, match=said):
         extend(change(run(small())), end_time)
 
 
+@uncached
 def test_a_time_that_is_off_by_rounding_is_taken():
     assert extend(run(small(end_time=0.1, steps=2)), 3 * 0.1).time[-1] == 0.3
     with pytest.raises(

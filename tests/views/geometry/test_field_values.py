@@ -1,7 +1,7 @@
 """The pictures of a field hold the values that they stand for."""
 
 import numpy as np
-from helpers import small
+from helpers import small, uncached
 
 from sns_core import (
     run,
@@ -9,6 +9,8 @@ from sns_core import (
 from sns_core.analysis.stats.overview import RunOverview
 from sns_core.noise.brownian import brownian_increments
 from sns_core.views.geometry.shown_fields import FIELDS
+
+pytestmark = uncached
 
 
 def test_the_noise_field_is_the_noise_that_acted():
