@@ -5,16 +5,7 @@ import pytest
 import xarray as xr
 from helpers import ignore_cautions, small, uncached
 
-from sns_core import (
-    Experiment,
-    ResultWarning,
-    extend,
-    load,
-    plots,
-    register_problem,
-    run,
-    save,
-)
+from sns_core import Experiment, ResultWarning, extend, load, plots, register_problem, run, save
 
 pytestmark = [ignore_cautions, uncached]
 TORUS = {"problem": "vortex_lattice", "boundary": "periodic"}

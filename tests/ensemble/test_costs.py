@@ -3,10 +3,7 @@
 import pytest
 from helpers import small
 
-from sns_core import (
-    Experiment,
-    run,
-)
+from sns_core import Experiment, run
 from sns_core.ensemble.costs import estimate
 
 

@@ -5,10 +5,7 @@ import functools
 import xarray as xr
 from helpers import small
 
-from sns_core import (
-    register_shape,
-    run,
-)
+from sns_core import register_shape, run
 from sns_core.ensemble.work import RunWork
 from sns_core.noise.patterns.shapes import vortex
 

@@ -2,12 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import (
-    SCHEMES,
-    ignore_cautions,
-    small,
-    uncached,
-)
+from helpers import SCHEMES, ignore_cautions, small, uncached
 
 from sns_core import run
 from sns_core.noise.brownian import brownian_increments, coarsen

@@ -3,12 +3,7 @@
 import pytest
 from helpers import small
 
-from sns_core import (
-    Experiment,
-    ResultWarning,
-    convergence,
-    run,
-)
+from sns_core import Experiment, ResultWarning, convergence, run
 from sns_core.ensemble.work import RunWork
 from sns_core.settings.formats import read_toml, to_query, to_toml
 

@@ -6,21 +6,13 @@ import sys
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import ignore_cautions, small
+from helpers import ignore_cautions, small, uncached
 
-from sns_core import (
-    Experiment,
-    ResultWarning,
-    analysis,
-    run,
-)
-from sns_core.analysis import (
-    squared_gradient,
-    stream_function,
-    velocity_at,
-    vorticity,
-)
+from sns_core import Experiment, ResultWarning, analysis, run
+from sns_core.analysis import squared_gradient, stream_function, velocity_at, vorticity
 from sns_core.noise.patterns.shapes import Potential
+
+pytestmark = uncached
 
 AXIS = np.linspace(0, 1, 49)
 PHI = Potential(*np.meshgrid(AXIS, AXIS))
@@ -48,8 +40,6 @@ def test_python_ends_cleanly_after_a_live_thread_has_made_streamlines():
     code = """
 import threading, numpy as np
 from sns_core.fem.derived_fields import stream_values
-
-pytestmark = uncached
 done = threading.Event()
 def work():
     stream_values(np.ones((2, 9, 9)))

@@ -5,9 +5,7 @@ import pytest
 import xarray as xr
 
 from sns_core import ResultWarning, analysis
-from sns_core.analysis import (
-    statistics,
-)
+from sns_core.analysis import statistics
 from sns_core.analysis.stats import moments
 
 

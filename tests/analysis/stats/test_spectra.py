@@ -4,13 +4,7 @@ import numpy as np
 import pytest
 from helpers import ignore_cautions, small, uncached
 
-from sns_core import (
-    Experiment,
-    analysis,
-    plots,
-    register_problem,
-    run,
-)
+from sns_core import Experiment, analysis, plots, register_problem, run
 
 pytestmark = uncached
 

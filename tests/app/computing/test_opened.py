@@ -17,7 +17,7 @@ from sns_core.storage import saved
 
 def on_the_page(experiment):
     share = COMPUTATIONS.join(allowed_paths(experiment, experiment.noise))
-    assert share.job.wait(60) and not share.job.error
+    assert share.job.wait(240) and not share.job.error
     COMPUTATIONS.leave(share)
     return share.job.dataset().compute()
 

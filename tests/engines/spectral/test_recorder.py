@@ -5,12 +5,7 @@ import numpy as np
 import xarray as xr
 from helpers import small, uncached
 
-from sns_core import (
-    analysis,
-    compare,
-    load,
-    run,
-)
+from sns_core import analysis, compare, load, run
 from sns_core.analysis.stats.overview import RunOverview
 from sns_core.cli import execute
 from sns_core.settings.formats import to_query

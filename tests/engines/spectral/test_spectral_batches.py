@@ -8,13 +8,7 @@ import pytest
 import xarray as xr
 from helpers import NOISES, small
 
-from sns_core import (
-    compare,
-    load,
-    plots,
-    run,
-    stream,
-)
+from sns_core import compare, load, plots, run, stream
 from sns_core.ensemble import job
 from sns_core.ensemble.work import RunWork
 from sns_core.settings.formats import to_query

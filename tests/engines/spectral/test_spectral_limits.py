@@ -5,12 +5,7 @@ import pytest
 import xarray as xr
 from helpers import ignore_cautions, small, uncached
 
-from sns_core import (
-    Experiment,
-    ResultWarning,
-    compare,
-    run,
-)
+from sns_core import Experiment, ResultWarning, compare, run
 from sns_core.analysis.stats.overview import RunOverview
 from sns_core.views.geometry.shown_fields import FIELDS
 

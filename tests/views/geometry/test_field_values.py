@@ -3,9 +3,7 @@
 import numpy as np
 from helpers import small, uncached
 
-from sns_core import (
-    run,
-)
+from sns_core import run
 from sns_core.analysis.stats.overview import RunOverview
 from sns_core.noise.brownian import brownian_increments
 from sns_core.views.geometry.shown_fields import FIELDS
