@@ -3,20 +3,11 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import ignore_cautions, small
+from helpers import ignore_cautions, small, uncached
 
-from sns_core import (
-    Experiment,
-    ResultWarning,
-    extend,
-    load,
-    plots,
-    register_problem,
-    run,
-    save,
-)
+from sns_core import Experiment, ResultWarning, extend, load, plots, register_problem, run, save
 
-pytestmark = ignore_cautions
+pytestmark = [ignore_cautions, uncached]
 TORUS = {"problem": "vortex_lattice", "boundary": "periodic"}
 BOTH = pytest.mark.parametrize("scheme", ["crank_nicolson", "spectral"])
 

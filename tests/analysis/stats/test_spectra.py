@@ -2,15 +2,11 @@
 
 import numpy as np
 import pytest
-from helpers import ignore_cautions, small
+from helpers import ignore_cautions, small, uncached
 
-from sns_core import (
-    Experiment,
-    analysis,
-    plots,
-    register_problem,
-    run,
-)
+from sns_core import Experiment, analysis, plots, register_problem, run
+
+pytestmark = uncached
 
 BOTH = pytest.mark.parametrize("scheme", ["crank_nicolson", "spectral"])
 
