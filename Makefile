@@ -28,7 +28,7 @@ test-site: $(VENV)/.has-dev site
 	$(BIN)/python $(PYTEST) tests/test_site.py -m site
 
 # Firedrake's Python cannot import every test file, so it gets only those that use the marker.
-FIREDRAKE_FILES = $(shell grep -rl --include='test_*.py' 'mark\.firedrake' tests)
+FIREDRAKE_FILES = $(shell grep -rl --include='test_*.py' -e 'mark\.firedrake' -e on_every_engine tests)
 
 test-firedrake:
 	@test -e "$(SNS_FIREDRAKE_DIR)/done/project" || \

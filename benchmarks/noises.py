@@ -8,7 +8,7 @@ from typing import Any
 
 from sns_core import Experiment
 from sns_core.engines.model import Model
-from sns_core.engines.spectral.method import method_of
+from sns_core.engines.spectral import SpectralEngine
 
 from .spectral import profile
 from .tools import describe_machine, spread, step_cost, table
@@ -44,7 +44,7 @@ def work() -> Iterator[list[Any]]:
     for name, changes in CASES.items():
         settings = {"problem": "vortex_lattice", "noise": "transport"} | changes
         _, substeps, _, inside, _ = profile(**settings)
-        plan = method_of(Model(Experiment(**settings, scheme="spectral"))).plan
+        plan = SpectralEngine(Model(Experiment(**settings, scheme="spectral"))).system.plan
         yield [name, substeps, plan.multiply_adds, inside]
 
 

@@ -17,10 +17,11 @@ import numpy as np
 from sns_core import Experiment, run
 from sns_core.engines import firedrake
 from sns_core.engines.model import Model
-from sns_core.engines.spectral.method import method_of
+from sns_core.engines.spectral import SpectralEngine
 from sns_core.linalg.lanes import lane_count, zeros
 from sns_core.linalg.simd import local, vectors
-from sns_core.spectral import batch, stepper
+from sns_core.spectral import batch, 
+from sns_core.spectral.stepper import driver
 from sns_core.spectral.stepper.arguments import ALL_TRIES
 
 from .tools import (
@@ -93,7 +94,7 @@ def profile(noise: str, **settings: Any) -> list[Any]:
 
     def timed_advance(shared: Any, at: Any, control: Any, paths: Any, *more: Any) -> bool:
         started = time.perf_counter()
-        done = stepper.advance(shared, at, control, paths, *more)
+        done = driver.advance(shared, at, control, paths, *more)
         ended = time.perf_counter()
         peaks.append(peak())
         kernel_seconds.append(ended - started)
@@ -105,7 +106,7 @@ def profile(noise: str, **settings: Any) -> list[Any]:
         run_seconds = timed_run(e)[0] - sum(peak_seconds)
     substeps = sum(of_batch[:, ALL_TRIES].sum() for of_batch in clocks.values())
     # The one more rate of each step, and of each rejected substep, is not counted.
-    speed = 4 * substeps * method_of(Model(e)).plan.multiply_adds / sum(kernel_seconds)
+    speed = 4 * substeps * SpectralEngine(Model(e)).system.plan.multiply_adds / sum(kernel_seconds)
     in_kernel = sum(kernel_seconds) / run_seconds
     of_peak = speed / statistics.median(peaks)
     return [noise, substeps / SAMPLES / e.steps, speed / 1e9, f"{in_kernel:.0%}", f"{of_peak:.0%}"]

@@ -67,7 +67,7 @@ def test_links(page):
 
 def test_the_table_of_settings_has_every_default():
     rows = dict(re.findall(r"^\| `([a-z_]+)` \| `([^`]+)` \|", text("interface.md"), re.M))
-    assert Experiment(**{name: rows[name] for name in SETTINGS}) == Experiment()
+    assert Experiment(**{name: rows[name] for name in SETTINGS}).to_dict() == Experiment().to_dict()
 
 
 def test_every_public_name_is_in_the_manual():

@@ -14,6 +14,7 @@ import xarray as xr
 from helpers import ROOT, small
 
 from scripts.browser import Visitor, browsing, chromium, serving
+from sns_core.settings.experiment import given_settings
 from sns_core import compare, load
 from sns_core.settings.formats import to_toml
 
@@ -79,7 +80,7 @@ def test_sns_run_and_sns_serve_work_from_any_folder(repository, tmp_path, need):
     # With a limit of one path, the page can show four only if it has taken them from the file.
     command = programs / "sns", "serve", tmp_path / "result.nc", "--max-samples", "1"
     with serving(command, tmp_path / "served") as server, browsing() as browser:
-        visitor = Visitor(browser, f"{server.url}/?{urlencode(experiment._given)}")
+        visitor = Visitor(browser, f"{server.url}/?{urlencode(given_settings(experiment))}")
         visitor.settle()
         assert visitor.page.locator(".numbers", has_text="4 paths").count() == 3
         assert visitor.pictures()[-1].max() > 0.5

@@ -24,9 +24,8 @@ Orders = dict[str, tuple[str, str]]  # by scheme: the fitted order as text, and 
 def _remark(benchmark: str, schemes: tuple[str, ...]) -> str:
     """The settings of a benchmark's study, in words."""
     settings = study_settings(benchmark)
-    in_space = f"{settings['cells']} cells"
-    if "spectral" in schemes:
-        in_space += " or modes"
+    units = dict.fromkeys(["cells", *(SCHEMES[name].discretisation.setting for name in schemes)])
+    in_space = f"{settings['cells']} {' or '.join(units)}"
     clauses = [
         f"Up to t = {as_fraction(settings['end_time'])}",
         f"on {in_space}",

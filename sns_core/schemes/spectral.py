@@ -17,7 +17,7 @@ from ..spectral import pointwise
 from ..spectral.bases.basis import Basis
 from ..spectral.batch import GalerkinSystem
 from ..spectral.plan import RatePlan
-from ..spectral.stepper import Control
+from ..spectral.stepper.arguments import Control
 from ..spectral.terms import SpectralTerm
 from ..spectral.workload import STABLE, Workload
 from .base import Known, Scheme

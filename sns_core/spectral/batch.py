@@ -9,7 +9,8 @@ from ..linalg.lanes import zeros
 from .plan import RatePlan
 from .pointwise import SUM_SLOTS
 from .pressure import Pressure
-from .stepper import Batch, Control, Shared, advance
+from .stepper.arguments import Batch, Control, Shared
+from .stepper.driver import advance
 from .stepper.arguments import (
     CLOCK_SIZE,
     CONSTANT,

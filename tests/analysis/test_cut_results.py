@@ -129,11 +129,11 @@ def check_energy_plot(cut, original, _folder):
 def check_flow_pictures(cut, original, _folder):
     for noise, one in overviews(cut).items():
         for name in ("path", "mean", "deviation", "vorticity", "pressure_integral", "noise"):
-            image = FIELDS[name].film(one, None, 0).frame(-1)[0]
+            image = FIELDS[name].frames(one, None, 0).frame(-1)[0]
             if "sample" in cut.coords and original.data_vars.keys() - cut.data_vars.keys() <= SPARE:
                 reference = overviews(held(original, cut, "sample"))[noise]
                 at = reference.nearest(float(cut.snapshot.max()))
-                expected = FIELDS[name].film(reference, None, 0).frame(at)[0]
+                expected = FIELDS[name].frames(reference, None, 0).frame(at)[0]
                 np.testing.assert_allclose(image**2, expected**2, rtol=1e-4, atol=1e-5)
 
 
@@ -144,7 +144,7 @@ def check_density_plot(cut, original, _folder):
             expected = held(original.sel(noise=noise), cut, "sample", "snapshot")
             expected = analysis.velocity_at(expected, 0.5, 0.75).mean(["sample", "snapshot"])
             found = one.probe((0.5, 0.75), -1, 9).mean(axis=0)
-            np.testing.assert_allclose(found, expected, atol=1e-5 if one.spectral else 0.02)
+            np.testing.assert_allclose(found, expected, atol=1e-5 if "stream_coefficients" in one.result else 0.02)
 
 
 def check_save(cut, _original, folder):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from helpers import small
 
-TINY = small(samples=8)._given
+TINY = given_settings(small(samples=8))
 
 
 def wait_for(condition):

@@ -149,7 +149,7 @@ from sns_core.engines.model import Model
 solvers, build = [], fd.NonlinearVariationalSolver
 fd.NonlinearVariationalSolver = lambda *a, **k: solvers.append(build(*a, **k)) or solvers[-1]
 forms.DIRECT["snes_view"] = None
-flow.Flow(Model(Experiment(cells=6, scale=1)))
+flow.FiredrakeFlow(Model(Experiment(cells=6, scale=1)))
 for solver in solvers:
     solver.solve()
 """

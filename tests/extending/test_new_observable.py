@@ -48,7 +48,7 @@ def test_it_is_not_measured_while_the_kernel_pauses_within_a_step(monkeypatch):
     add_the_one_line(monkeypatch)
     experiment = small(**SPECTRAL, noise="transport", samples=2)
     whole = run(experiment, cache=False)
-    monkeypatch.setattr(batch, "_CALL", 0)
+    monkeypatch.setattr(batch, "_COST_OF_A_CALL", 0)
     xr.testing.assert_equal(run(experiment, cache=False), whole)
 
 

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 import sympy as sp
 
+from sns_core.settings.experiment import default
+from sns_core.noise import NOISES
 from sns_core.noise.additive import Additive, NoNoise
 from sns_core.noise.multiplicative import Componentwise
 from sns_core.noise.patterns import shapes
@@ -35,6 +37,10 @@ def mean(f):
     return sp.integrate(sp.expand(f), (x, 0, 1), (y, 0, 1))
 
 
+def setting(problem, name):
+    return default(name, problem.name)
+
+
 @pytest.fixture
 def problem(request, monkeypatch):
     for name in ("exp", "sin", "cos"):
@@ -44,9 +50,8 @@ def problem(request, monkeypatch):
         shapes, "_BUMP", [np.rint(c).astype(int).astype(object) for c in shapes._BUMP]
     )
     kind = PROBLEMS[request.param]
-    settings = {"noise": "additive", "calculus": "stratonovich"} | kind.defaults
     symbols = {"viscosity": mu, "pressure_exponent": gamma, "noise_strength": lam}
-    return kind.of(settings | symbols | {"transport_direction": (g1, g2), "cells": 2}, "cells")
+    return kind.of(kind.defaults | symbols | {"transport_direction": (g1, g2)})
 
 
 def test_there_are_seven_with_walls_and_three_on_the_torus():
@@ -56,7 +61,7 @@ def test_there_are_seven_with_walls_and_three_on_the_torus():
 @pytest.mark.parametrize("problem", TAYLOR_GREEN, indirect=True)
 def test_a_taylor_green_solution_satisfies_the_navier_stokes_equations(problem):
     area = sp.Symbol("area", real=True)  # ∫W dt
-    path = np.array([[w], [area]], object) if problem.noise == "additive" else W
+    path = np.array([[w], [area]], object) if setting(problem, 'noise') == "additive" else W
 
     def is_zero(expression):
         return vanishes(sp.Matrix([expression]).applyfunc(lambda part: part.rewrite(sp.exp)))
@@ -68,12 +73,12 @@ def test_a_taylor_green_solution_satisfies_the_navier_stokes_equations(problem):
     assert all(is_zero(u - u.subs(z, z + 1)) for z in (x, y))
     assert all(mean(shape) == 0 for shape in symbolic(problem.pressure_shapes(X, Y)))
 
-    g = symbolic(next(problem.noise_fields(X, Y)))
+    g = symbolic(next(problem.own_pattern().fields(X, Y)))
     sigma = {"additive": g, "multiplicative": lam * u, "transport": g[0] * ux + g[1] * uy}
-    assert list(g) == ([lam, lam] if problem.calculus == "ito" else [g1, g2])
-    assert is_zero(u.diff(w) - sigma[problem.noise])
+    assert list(g) == ([lam, lam] if setting(problem, 'calculus') == "ito" else [g1, g2])
+    assert is_zero(u.diff(w) - sigma[setting(problem, 'noise')])
     drift = u.diff(t) + w * u.diff(area)
-    if problem.calculus == "ito":
+    if setting(problem, 'calculus') == "ito":
         drift += u.diff(w, 2) / 2
     stokes = drift - mu * (u.diff(x, 2) + u.diff(y, 2)) + gradient(p)
     assert is_zero(stokes + u[0] * ux + u[1] * uy) and not is_zero(stokes)
@@ -93,7 +98,8 @@ def test_the_solution_satisfies_its_equation(problem):
     rough = sp.S(0) if rough is None else symbolic(rough)[0]
     assert all(mean(shape) == 0 for shape in [*pressure_shapes, rough])
 
-    noise, g = problem.noise_term(), symbolic(next(problem.noise_fields(X, Y)))
+    noise = problem.own_noise() or NOISES[setting(problem, 'noise')]
+    g = symbolic(next(problem.own_pattern().fields(X, Y)))
     sigma = {
         NoNoise: lambda: 0 * g,
         Additive: lambda: g,
@@ -105,7 +111,7 @@ def test_the_solution_satisfies_its_equation(problem):
         assert vanishes(g[0].diff(x) + g[1].diff(y) - getattr(noise, "divergence", 0))
 
     # The chain rule for u(t, W): Itô's has a second derivative, and Stratonovich's has none.
-    drift = u.diff(t) + (u.diff(w, 2) / 2 if problem.calculus == "ito" else 0 * u)
+    drift = u.diff(t) + (u.diff(w, 2) / 2 if setting(problem, 'calculus') == "ito" else 0 * u)
     f = symbolic(problem.forcing(X, Y, t, W))
     assert vanishes(drift - mu * (u.diff(x, 2) + u.diff(y, 2)) + gradient(p) - f)
     assert vanishes(u.diff(w) + gradient(rough) - sigma)
@@ -121,4 +127,4 @@ def test_the_vortex_and_pressure_are_the_stated_ones(problem):
     assert vanishes(vortex - sp.Matrix([phi.diff(y), -phi.diff(x)]))
     assert mean(vortex.dot(vortex)) == sp.Rational(2, 33075)
     assert vanishes(symbolic(exact.q(X, Y))[0] - (x**2 + y**2 - sp.Rational(2, 3)))
-    assert vanishes(symbolic(next(problem.noise_fields(X, Y))) - vortex - gradient(phi))
+    assert vanishes(symbolic(next(problem.own_pattern().fields(X, Y))) - vortex - gradient(phi))

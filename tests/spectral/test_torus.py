@@ -6,7 +6,7 @@ from helpers import ignore_cautions, uncached
 from scipy.integrate import solve_ivp, trapezoid
 
 from sns_core import Experiment, compare, register_problem, register_shape, run
-from sns_core.engines.spectral import method
+from sns_core.engines.spectral import system
 
 pytestmark = uncached
 
@@ -75,8 +75,8 @@ CASES = [
 @pytest.mark.parametrize("stiff", [False, True], ids=["explicit", "exponential"])
 @pytest.mark.parametrize(("case", "shape"), CASES, ids=lambda c: getattr(c, "__name__", str(c)))
 def test_a_path_and_its_pressure_equal_the_twins(case, shape, stiff, monkeypatch):
-    usual = method.workload
-    monkeypatch.setattr(method, "workload", lambda *a: usual(*a)._replace(stiff=stiff))
+    usual = system.workload
+    monkeypatch.setattr(system, "workload", lambda *a: usual(*a)._replace(stiff=stiff))
     register_shape(shape)
     flow = register_problem("waves", start=start, boundary="periodic", end_time=0.15, steps=3)
     more = {"modes": 6, "cells": 20, "scale": 0, "amplitude": 1, "viscosity": 0.02}

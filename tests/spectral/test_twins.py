@@ -8,8 +8,8 @@ from scipy.integrate import solve_ivp
 
 from sns_core import Experiment, register_shape, run
 from sns_core.engines.model import Model
-from sns_core.engines.spectral import method
-from sns_core.engines.spectral.method import method_of
+from sns_core.engines.spectral import system
+from sns_core.engines.spectral import SpectralEngine
 from sns_core.noise.patterns.shapes import SHAPES
 from sns_core.spectral import pointwise
 from sns_core.spectral.bases.legendre import legendre
@@ -139,9 +139,9 @@ def computed_path(e):
 
 def each_method(monkeypatch):
     """Makes runs take the explicit method, and then the exponential one. Yields which is stiff."""
-    usual = method.workload
+    usual = system.workload
     for stiff in (False, True):
-        monkeypatch.setattr(method, "workload", lambda *a, s=stiff: usual(*a)._replace(stiff=s))
+        monkeypatch.setattr(system, "workload", lambda *a, s=stiff: usual(*a)._replace(stiff=s))
         yield stiff
 
 
@@ -152,7 +152,7 @@ def test_a_path_and_its_pressure_equal_the_twins(case, monkeypatch):
     e = Experiment(**BASE | {"end_time": 0.15, "viscosity": 0.02, "amplitude": 60} | settings)
     velocity, integral, energies = Twin(e).path(INCREMENTS)
     for stiff in each_method(monkeypatch):
-        plan = method_of(Model(e)).plan
+        plan = SpectralEngine(Model(e)).system.plan
         assert (plan.kind, plan.stiff) == (kind, stiff or case == "stokes")
         for tolerance, bound in ((1e-9, 1e-6), (1e-5, 3e-5)):  # float64, and float32
             path = computed_path(e.replace(tolerance=tolerance))

@@ -10,8 +10,3 @@ A *step* has one increment of the noise. Each path cuts it into as many *substep
     integrals    integrals in time over the substeps, which the pressure needs
     readings     what is recorded at the end of each step
 """
-
-from .arguments import Batch, Control, Shared
-from .driver import advance
-
-__all__ = ["Batch", "Control", "Shared", "advance"]

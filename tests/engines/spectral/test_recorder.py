@@ -24,7 +24,7 @@ def test_it_gives_the_elements_variables_and_cells_only_set_the_grid():
     np.testing.assert_allclose(coarse.velocity, fine.velocity[..., ::6, ::6], atol=1e-6)
     for name, field in FIELDS.items():
         frames = [
-            field.film(RunOverview(r), RunOverview(r), 1).frame(-1)[0] for r in (coarse, fine)
+            field.frames(RunOverview(r), RunOverview(r), 1).frame(-1)[0] for r in (coarse, fine)
         ]
         np.testing.assert_array_equal(*frames, name)
 

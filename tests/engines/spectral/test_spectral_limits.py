@@ -69,5 +69,5 @@ def test_every_corner_of_the_sliders_ends_in_a_picture_or_a_message(
     said = " ".join(str(warning.message) for warning in recwarn)
     assert all(warning.category is ResultWarning for warning in recwarn), said
     for noise in result.noise.values:
-        image = FIELDS["path"].film(RunOverview(result.sel(noise=noise)), None, 0).frame(-1)[0]
+        image = FIELDS["path"].frames(RunOverview(result.sel(noise=noise)), None, 0).frame(-1)[0]
         assert np.isfinite(image).all() or f"with {noise} noise failed" in said

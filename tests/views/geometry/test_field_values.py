@@ -15,7 +15,7 @@ def test_the_noise_field_is_the_noise_that_acted():
     """With hardly any viscosity or advection, one step of additive noise adds just that field."""
     e = small(problem="vortex_lattice", equation="stokes", viscosity=1e-12, cells=24, steps=2)
     result = run(e)
-    shown = FIELDS["noise"].film(RunOverview(result), None, 3).values[2] * np.sqrt(0.25)
+    shown = FIELDS["noise"].frames(RunOverview(result), None, 3).values[2] * np.sqrt(0.25)
     np.testing.assert_allclose(shown, result.velocity[3, 2] - result.velocity[3, 1], atol=0.02)
     assert abs(shown).max() > abs(brownian_increments(0, [3], 2, 4, 0.5)[0, 1]).max()
 
@@ -31,7 +31,7 @@ def test_pictures_of_the_mean_and_deviation_are_those_of_the_velocity():
             ("mean", paths.mean("sample")),
             ("deviation", paths.std("sample", ddof=1)),
         ):
-            image = FIELDS[name].film(summary, None, 0).frame(-1)[0]
+            image = FIELDS[name].frames(summary, None, 0).frame(-1)[0]
             np.testing.assert_allclose(
                 image[::4, ::4] ** 2, (expected**2).sum("component"), atol=2e-6
             )

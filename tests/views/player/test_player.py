@@ -11,7 +11,8 @@ from scripts.browser import Visitor
 from sns_core import compare, register_problem, run, views
 from sns_core.analysis import stream_function, velocity_at
 from sns_core.noise.brownian import brownian_increments
-from sns_core.noise.patterns.shapes import lattice, vortex
+from sns_core.noise.patterns.lattice import tiled
+from sns_core.noise.patterns.shapes import vortex
 from sns_core.views.geometry.shown_fields import FIELDS
 
 pytestmark = pytest.mark.browser
@@ -142,7 +143,7 @@ def test_transport_noise_carries_tracers_along_its_own_path(watch):
     (beta,) = brownian_increments(0, [2], 8, 4, 0.5)
 
     def velocity(x, y, step):
-        return -40 * np.tensordot(beta[step] * 16, list(lattice(vortex, 1, x, y)), 1)
+        return -40 * np.tensordot(beta[step] * 16, list(tiled(vortex, 1, x, y)), 1)
 
     expected = solved(velocity, POINTS, np.linspace(0, 0.5, 9))
     assert np.linalg.norm(expected - POINTS, axis=1).min() > 0.02
