@@ -20,7 +20,7 @@ from sns_core.engines.model import Model
 from sns_core.engines.spectral import SpectralEngine
 from sns_core.linalg.lanes import lane_count, zeros
 from sns_core.linalg.simd import local, vectors
-from sns_core.spectral import batch, 
+from sns_core.spectral import batch
 from sns_core.spectral.stepper import driver
 from sns_core.spectral.stepper.arguments import ALL_TRIES
 

@@ -14,8 +14,8 @@ import xarray as xr
 from helpers import ROOT, small
 
 from scripts.browser import Visitor, browsing, chromium, serving
-from sns_core.settings.experiment import given_settings
 from sns_core import compare, load
+from sns_core.settings.experiment import given_settings
 from sns_core.settings.formats import to_toml
 
 pytestmark = [pytest.mark.slow, pytest.mark.browser]

@@ -34,7 +34,9 @@ def asks_for_a_discretisation(node):
         sides = [ast.unparse(side) for side in (node.left, *node.comparators)]
         return any(side in ("'spectral'", "'modes'", "'cells'", "Modes") for side in sides)
     if isinstance(node, ast.Call) and ast.unparse(node.func) in ("isinstance", "issubclass"):
-        return bool(re.search("Modes|Elements|Vogelius|Coefficients|Nodal", ast.unparse(node.args[1])))
+        return bool(
+            re.search("Modes|Elements|Vogelius|Coefficients|Nodal", ast.unparse(node.args[1]))
+        )
     return False
 
 

@@ -9,8 +9,6 @@ from ..linalg.lanes import zeros
 from .plan import RatePlan
 from .pointwise import SUM_SLOTS
 from .pressure import Pressure
-from .stepper.arguments import Batch, Control, Shared
-from .stepper.driver import advance
 from .stepper.arguments import (
     CLOCK_SIZE,
     CONSTANT,
@@ -21,7 +19,11 @@ from .stepper.arguments import (
     STATE,
     STATE_SLOTS,
     SUBSTEP,
+    Batch,
+    Control,
+    Shared,
 )
+from .stepper.driver import advance
 
 # Both in multiply-adds. A kernel call takes about a tenth of a second, so that Stop is heard.
 _COST_OF_A_CALL = 2e9

@@ -144,7 +144,9 @@ def check_density_plot(cut, original, _folder):
             expected = held(original.sel(noise=noise), cut, "sample", "snapshot")
             expected = analysis.velocity_at(expected, 0.5, 0.75).mean(["sample", "snapshot"])
             found = one.probe((0.5, 0.75), -1, 9).mean(axis=0)
-            np.testing.assert_allclose(found, expected, atol=1e-5 if "stream_coefficients" in one.result else 0.02)
+            np.testing.assert_allclose(
+                found, expected, atol=1e-5 if "stream_coefficients" in one.result else 0.02
+            )
 
 
 def check_save(cut, _original, folder):

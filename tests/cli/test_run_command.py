@@ -8,10 +8,10 @@ import pytest
 import xarray as xr
 from helpers import small
 
-from sns_core.settings.experiment import given_settings
 from sns_app.state.link import PageState
 from sns_core import compare, load, run
 from sns_core.cli import execute
+from sns_core.settings.experiment import given_settings
 from sns_core.settings.formats import as_text
 
 
@@ -32,7 +32,9 @@ def test_flags_override_the_file_which_overrides_the_preset(tmp_path, capsys):
 
 def flags(experiment):
     return [
-        word for name, value in given_settings(experiment).items() for word in (f"--{name}", as_text(value))
+        word
+        for name, value in given_settings(experiment).items()
+        for word in (f"--{name}", as_text(value))
     ]
 
 

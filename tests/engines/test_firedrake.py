@@ -16,10 +16,41 @@ from helpers import (
 )
 
 from sns_core import analysis, extend, load, run, save, stream
+from sns_core.engines.elements import ElementEngine
+from sns_core.engines.firedrake import FiredrakeEngine
 from sns_core.engines.model import Model
 from sns_core.fem.split import split_velocity_at
 
 pytestmark = [pytest.mark.firedrake, ignore_cautions]
+
+
+@pytest.fixture(scope="module")
+def idle_engines():
+    """Engines whose runs have ended, but whose processes live on."""
+    idle = []
+    yield idle
+    for engine in idle:
+        engine.close()
+
+
+@pytest.fixture(autouse=True)
+def reused_processes(request, idle_engines, monkeypatch):
+    """A run takes over an idle process, since importing Firedrake is most of a small run."""
+    if request.node.name.startswith("test_paths_run_in_processes"):
+        while idle_engines:
+            idle_engines.pop().close()
+        return
+    start = FiredrakeEngine.__init__
+
+    def take_over(engine, model):
+        if not idle_engines:
+            return start(engine, model)
+        ElementEngine.__init__(engine, model)
+        idle = idle_engines.pop()
+        engine._process, engine._log, engine._unsent = idle._process, idle._log, [model]
+
+    monkeypatch.setattr(FiredrakeEngine, "__init__", take_over)
+    monkeypatch.setattr(FiredrakeEngine, "close", lambda engine: idle_engines.append(engine))
 
 
 @pytest.mark.parametrize("line", reference_paths())

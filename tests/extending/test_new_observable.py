@@ -1,7 +1,6 @@
 """A new observable is one file and one line."""
 
 import numpy as np
-import pytest
 import xarray as xr
 from every_engine import SPECTRAL, on_every_engine
 from helpers import small

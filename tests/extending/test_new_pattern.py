@@ -60,5 +60,7 @@ def test_pictures_and_the_page_know_it():
 
 
 def test_a_benchmark_keeps_its_own_pattern():
-    with pytest.raises(ValueError, match="pattern='shears' does not fit problem='additive_general'"):
+    with pytest.raises(
+        ValueError, match="pattern='shears' does not fit problem='additive_general'"
+    ):
         Experiment(problem="additive_general", pattern="shears")

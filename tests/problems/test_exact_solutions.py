@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from sns_core.settings.experiment import default
 from sns_core.noise import NOISES
 from sns_core.noise.additive import Additive, NoNoise
 from sns_core.noise.multiplicative import Componentwise
@@ -12,6 +11,7 @@ from sns_core.noise.patterns import shapes
 from sns_core.noise.transport import Dilating, Transport
 from sns_core.problems import BENCHMARKS, PROBLEMS, additive, exact
 from sns_core.problems.exact import ExactProblem
+from sns_core.settings.experiment import default
 
 x, y, w = sp.symbols("x y w", real=True)
 t, mu, gamma = sp.symbols("t mu gamma", positive=True)
@@ -61,7 +61,7 @@ def test_there_are_seven_with_walls_and_three_on_the_torus():
 @pytest.mark.parametrize("problem", TAYLOR_GREEN, indirect=True)
 def test_a_taylor_green_solution_satisfies_the_navier_stokes_equations(problem):
     area = sp.Symbol("area", real=True)  # ∫W dt
-    path = np.array([[w], [area]], object) if setting(problem, 'noise') == "additive" else W
+    path = np.array([[w], [area]], object) if setting(problem, "noise") == "additive" else W
 
     def is_zero(expression):
         return vanishes(sp.Matrix([expression]).applyfunc(lambda part: part.rewrite(sp.exp)))
@@ -75,10 +75,10 @@ def test_a_taylor_green_solution_satisfies_the_navier_stokes_equations(problem):
 
     g = symbolic(next(problem.own_pattern().fields(X, Y)))
     sigma = {"additive": g, "multiplicative": lam * u, "transport": g[0] * ux + g[1] * uy}
-    assert list(g) == ([lam, lam] if setting(problem, 'calculus') == "ito" else [g1, g2])
-    assert is_zero(u.diff(w) - sigma[setting(problem, 'noise')])
+    assert list(g) == ([lam, lam] if setting(problem, "calculus") == "ito" else [g1, g2])
+    assert is_zero(u.diff(w) - sigma[setting(problem, "noise")])
     drift = u.diff(t) + w * u.diff(area)
-    if setting(problem, 'calculus') == "ito":
+    if setting(problem, "calculus") == "ito":
         drift += u.diff(w, 2) / 2
     stokes = drift - mu * (u.diff(x, 2) + u.diff(y, 2)) + gradient(p)
     assert is_zero(stokes + u[0] * ux + u[1] * uy) and not is_zero(stokes)
@@ -98,7 +98,7 @@ def test_the_solution_satisfies_its_equation(problem):
     rough = sp.S(0) if rough is None else symbolic(rough)[0]
     assert all(mean(shape) == 0 for shape in [*pressure_shapes, rough])
 
-    noise = problem.own_noise() or NOISES[setting(problem, 'noise')]
+    noise = problem.own_noise() or NOISES[setting(problem, "noise")]
     g = symbolic(next(problem.own_pattern().fields(X, Y)))
     sigma = {
         NoNoise: lambda: 0 * g,
@@ -111,7 +111,7 @@ def test_the_solution_satisfies_its_equation(problem):
         assert vanishes(g[0].diff(x) + g[1].diff(y) - getattr(noise, "divergence", 0))
 
     # The chain rule for u(t, W): Itô's has a second derivative, and Stratonovich's has none.
-    drift = u.diff(t) + (u.diff(w, 2) / 2 if setting(problem, 'calculus') == "ito" else 0 * u)
+    drift = u.diff(t) + (u.diff(w, 2) / 2 if setting(problem, "calculus") == "ito" else 0 * u)
     f = symbolic(problem.forcing(X, Y, t, W))
     assert vanishes(drift - mu * (u.diff(x, 2) + u.diff(y, 2)) + gradient(p) - f)
     assert vanishes(u.diff(w) + gradient(rough) - sigma)

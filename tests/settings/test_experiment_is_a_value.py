@@ -53,7 +53,12 @@ def test_registering_a_name_again_does_not_change_an_experiment(setting):
     assert first != second and first.to_dict() == second.to_dict()
     assert abs(run(second).energy - before.energy).max() > 1e-4
 
-    copies = first, first.replace(samples=1), copy.deepcopy(first), pickle.loads(pickle.dumps(first))
+    copies = (
+        first,
+        first.replace(samples=1),
+        copy.deepcopy(first),
+        pickle.loads(pickle.dumps(first)),
+    )
     for same in copies:
         xr.testing.assert_equal(run(same), before)
     xr.testing.assert_equal(

@@ -8,8 +8,7 @@ from scipy.integrate import solve_ivp
 
 from sns_core import Experiment, register_shape, run
 from sns_core.engines.model import Model
-from sns_core.engines.spectral import system
-from sns_core.engines.spectral import SpectralEngine
+from sns_core.engines.spectral import SpectralEngine, system
 from sns_core.noise.patterns.shapes import SHAPES
 from sns_core.spectral import pointwise
 from sns_core.spectral.bases.legendre import legendre

@@ -1,8 +1,10 @@
-"""The Firedrake process: reads a model, then one path's increments at a time, and writes states."""
+"""The Firedrake process: reads a model, then the increments of its paths, and writes states."""
 
 import os
 import pickle
 import sys
+
+from ..model import Model
 
 
 def main() -> None:
@@ -11,9 +13,12 @@ def main() -> None:
     os.dup2(2, 1)  # what PETSc or a compiler prints must not land among the results
     from .flow import FiredrakeFlow
 
-    flow = FiredrakeFlow(pickle.load(sys.stdin.buffer))
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
-        for fields in flow.states(*pickle.load(sys.stdin.buffer)):
+        message = pickle.load(sys.stdin.buffer)
+        if isinstance(message, Model):
+            flow = FiredrakeFlow(message)
+            continue
+        for fields in flow.states(*message):
             pickle.dump(fields, results)
             results.flush()
 
