@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 from helpers import small
 
+from sns_core.settings.experiment import given_settings
+
 TINY = given_settings(small(samples=8))
 
 
