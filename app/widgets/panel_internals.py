@@ -18,7 +18,7 @@ class Component(JSComponent):
     """The base of our components in the browser: Panel's, without two of its delays."""
 
     # Panel holds any other change from the browser back for 50 ms, in case that more follow.
-    _priority_changes: ClassVar[list[str]] = ["data.probe", "data.time", "data.tab"]
+    _priority_changes: ClassVar[list[str]] = ["probe", "time", "tab"]
 
     def send(self, message: Any) -> None:
         """Send a message to the component's script, which gets it as the event "msg:custom"."""

@@ -62,6 +62,9 @@ def test_a_probe_move_is_not_held_back(monkeypatch):
 
 
 def test_a_sliders_move_is_not_held_back(monkeypatch):
+    assert is_held_back(pmui.IntSlider(start=0, end=3), "value", monkeypatch), changed(
+        "no slider's change is held back by a timer, so report_at_once may no longer be needed"
+    )
     slider = pmui.IntSlider(start=0, end=3)
     report_at_once(slider, "value")
     assert not is_held_back(slider, "value", monkeypatch), changed(
