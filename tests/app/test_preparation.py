@@ -1,11 +1,22 @@
 """Filling the cache with the presets before a class."""
 
+import pytest
 from page_helpers import TINY, come_to_rest
 
 from sns_app.preparation import prepare_presets
+from sns_app.state.link import PageState
 from sns_core.settings.presets import PRESETS
 
 
+@pytest.fixture
+def presets_read_anew():
+    """PageState remembers the presets, and would hide a changed one or hand it to later tests."""
+    PageState.of_preset.cache_clear()
+    yield
+    PageState.of_preset.cache_clear()
+
+
+@pytest.mark.usefixtures("presets_read_anew")
 def test_a_prepared_preset_needs_nothing_computed(open_page, computed, monkeypatch):
     for name in PRESETS.keys() - {"stirring", "paper"}:
         monkeypatch.delitem(PRESETS, name)
