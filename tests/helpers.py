@@ -49,3 +49,8 @@ def check_reference_path(line, engine):
     result = run(experiment, increments=[line["increments"]])
     np.testing.assert_allclose(result.energy[0], line["energy"], rtol=0, atol=1e-8)
     np.testing.assert_allclose(result.velocity[0, -1], line["final_velocity"], rtol=0, atol=1e-6)
+
+
+def same_values(*experiments):
+    """Whether they give one run. They need not be equal, which counts the given settings too."""
+    return all(each.to_dict() == experiments[0].to_dict() for each in experiments)

@@ -62,7 +62,7 @@ def is_opened(experiment: Experiment) -> bool:
     return any(loaded.experiment.steps == experiment.steps for loaded in _opened_runs(experiment))
 
 
-def shown_paths(experiment: Experiment) -> RunWork:
+def shown_work(experiment: Experiment) -> RunWork:
     """The work of a run on the page. One that carries an opened file on starts from that file."""
     if is_opened(experiment) or not (shorter := _opened_runs(experiment)):
         return work_of(experiment)

@@ -14,7 +14,7 @@ from sns_core.settings.experiment import Experiment
 from sns_core.settings.limits import duration
 
 from . import limits
-from .opened import shown_paths
+from .opened import shown_work
 from .replays import Replays
 from .resolution_check import ResolutionCheck
 from .shared import COMPUTATIONS, LONG_SECONDS, Computation
@@ -23,13 +23,13 @@ CACHED_SECONDS = 0.5  # what is done within this time is taken to have come from
 MEASURING_SECONDS = 1  # of computing, before its pace is trusted
 
 
-def allowed_paths(experiment: Experiment, noise: str) -> RunWork:
+def allowed_work(experiment: Experiment, noise: str) -> RunWork:
     """The work of an experiment under one noise. Raises ValueError beyond the server's limits."""
     experiment = with_noise(experiment, noise)
     if noise == "none":
         experiment = experiment.replace(samples=1)
     limits.check(experiment)
-    return shown_paths(experiment)
+    return shown_work(experiment)
 
 
 class Status(NamedTuple):
@@ -68,7 +68,7 @@ class TimeLeft:
 
 
 class Request:
-    """Has the works of one tab computed, and collects their results.
+    """Gets the works of one tab computed, and collects their results.
 
     Parameters
     ----------
@@ -150,7 +150,7 @@ class Request:
 
     def start_or_stop(self) -> None:
         """Answer a click on the button: Start, Stop or Continue."""
-        if self.complete:
+        if self.complete:  # only the film and the resolution check can still be running
             self.replays.stop()
             self.check.stop()
         elif self.started:
@@ -229,7 +229,8 @@ class Request:
         cores = usable_cores()
         if not self._side_by_side:
             return {"slots": threading.Semaphore(cores)}
-        # With substeps, noises differ in cost, so the dearest is to have every core at the end.
+        # With substeps, noises differ in cost. Each gets a worker for every core, so that the one
+        # that ends last can use them all.
         if any(work.models[0].discretisation.continuous_in_time for work in self._works.values()):
             return {"workers": cores}
         ensembles = [work for work in self._works.values() if work.samples > 1]

@@ -31,7 +31,9 @@ def for_scheme(settings: Mapping[str, Any], scheme: str) -> dict[str, Any]:
     found = {**settings, "scheme": scheme}
     before, after = SCHEMES[settings["scheme"]], SCHEMES.get(plain_name(scheme), Scheme)
     if before.discretisation is not after.discretisation:
-        del found["tolerance"], found["modes"]
+        for discretisation in (before.discretisation, after.discretisation):
+            for name in (*discretisation.defaults, *discretisation.ignored_settings):
+                found.pop(name, None)
     return found
 
 

@@ -29,7 +29,7 @@ from sns_core.settings.kinds import refusal
 from sns_core.settings.presets import PRESETS, preset, resolution
 
 from .changes import changed_experiment
-from .view import READERS, View, has_chart, one_of, some_of
+from .view import READERS, View, chart_needs, has_chart, one_of, some_of
 
 ON_A_MESH = (
     " That is said of the equations. This link has a coarse mesh, which may be far from them."
@@ -148,7 +148,7 @@ class _LinkReader:
         view = dataclasses.replace(self._start_view, **self._view)
         if not has_chart(experiment, view.chart):
             if "chart" in self._view:
-                clashes.append(f"chart={view.chart!r} needs the torus: add boundary=periodic")
+                clashes.append(f"chart={view.chart!r} {chart_needs(view.chart)}")
             view = dataclasses.replace(view, chart="energy")
         return PageState(experiment, view, self._preset), self._problems + clashes
 

@@ -52,7 +52,7 @@ class Session:
     postponed : list
         For each group of controls that is left out so far: its place, and a function to build it.
     answering : function
-        Gives the context in which each callback runs.
+        Gives the context in which each callback runs, so that computing makes way for it.
     after_change, after_input, after_failure : function
         The page's hooks. They are called after each `refresh`, after each input of the visitor,
         and with the error of a callback that failed.
@@ -170,7 +170,7 @@ class Session:
         self.refresh()
 
     def read(self, **choices: Any) -> None:
-        """Change the view to what the browser has sent. What a link may not hold is ignored."""
+        """Change the view to the choices that the browser has sent, unless one is invalid."""
         with contextlib.suppress(ValueError):
             checked = {name: READERS[name](name, as_text(sent)) for name, sent in choices.items()}
             self.change(**checked)

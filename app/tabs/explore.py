@@ -15,7 +15,7 @@ from sns_core.views.geometry.shown_fields import FIELDS
 from ..computing.arrivals import ARRIVALS
 from ..computing.exports import Scene
 from ..computing.films import shared_film_data
-from ..computing.request import Request, allowed_paths
+from ..computing.request import Request, allowed_work
 from ..computing.resolution_check import WAITING
 from ..state.session import LATER, SOON, Session
 from ..widgets.downloads import Downloads
@@ -175,7 +175,7 @@ class ExploreTab:
 
         def plan() -> dict[Any, Any]:
             return {
-                (role, noise): allowed_paths(one, noise)
+                (role, noise): allowed_work(one, noise)
                 for role, one in experiments.items()
                 for noise in noises
             }

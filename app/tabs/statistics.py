@@ -56,6 +56,11 @@ def _over_time_key(scene: Scene) -> str:
     return key
 
 
+def _window_of(typed: float | None) -> float | None:
+    """The time to pool, from its input. An empty one means the default."""
+    return None if typed is None else max(float(typed), 0.0)
+
+
 def _on_top(plot: Any, _view: Any) -> None:
     """Put a plot's glyphs on the overlay level, where Bokeh paints them without the axes."""
     for renderer in plot.state.renderers:
@@ -102,19 +107,19 @@ class Statistics:
             if cursor not in plot.state.center and session.state.view.chart in charted():
                 plot.state.add_layout(cursor)
 
-        self._energy = Chart("energy", add_cursor, title="", show_legend=False)
+        self._left = Chart("energy", add_cursor, title="", show_legend=False)
         self._densities: dict[str, Chart] = {}
         self._joints, self._marginals = (pn.Row(sizing_mode="stretch_both") for _ in range(2))
-        self._energy_title, self._density_title = Text(), Text()
+        self._left_title, self._density_title = Text(), Text()
         self._drawn: dict[str, Any] = {}
         self._axes: density_view.Axes | None = None
-        self._rested_at = 0.0
+        self._next_draw_at = 0.0
         self._window = pmui.FloatInput(label="Pool time", start=0, step=1, width=110, **SMALL)
-        session.on(self._window, lambda time: session.change(window=time and max(float(time), 0.0)))
+        session.on(self._window, lambda typed: session.change(window=_window_of(typed)))
         self.slots = {
-            "energy_title": self._energy_title,
+            "energy_title": self._left_title,
             "log": session.when_there_is_time(lambda: _choices(session)),
-            "energy": self._energy.panel,
+            "energy": self._left.panel,
             "density_title": self._density_title,
             "window": session.when_there_is_time(lambda: self._window),
             "joints": self._joints,
@@ -130,33 +135,33 @@ class Statistics:
     def _draw_settling(self, scene: Scene) -> None:
         """Draw the distributions over long times, on the left."""
         runs, probe = scene.runs, scene.state.view.probe
-        if self._is_new("energy", runs, probe):
+        if self._is_new("left", runs, probe):
             count = min(4, *(len(run.snapshots) - 1 for run in runs.values()))
             found = {noise: settling_of(run, probe, count) for noise, run in runs.items()}
-            self._energy.show(settling_chart(found, "energy"), "settling")
+            self._left.show(settling_chart(found, "energy"), "settling")
             said = [*verdicts(found, "energy"), "For u at the probe:", *verdicts(found, "u")]
             key = " ".join([KEY, *said])
-            self._energy_title.write(parts.heading("Energy over long times", key))
+            self._left_title.write(parts.heading("Energy over long times", key))
 
     def _draw_spectrum(self, scene: Scene) -> None:
         """Draw the spectrum on the left, pooled over the same times as the densities."""
         runs, view, snapshot = scene.runs, scene.state.view, scene.snapshot
-        if self._is_new("energy", runs, view.window, snapshot):
+        if self._is_new("left", runs, view.window, snapshot):
             first = next(iter(runs.values()))
             window = density_view.pooled_time(float(first.snapshots[snapshot]), view.window)
             found = {noise: spectrum_of(run, snapshot, window) for noise, run in runs.items()}
-            self._energy.show(spectrum_view.spectrum_chart(found), "spectrum")
-            title = f"Spectrum, {density_view.pooled_times(first, snapshot, window)}"
-            self._energy_title.write(parts.heading(title, spectrum_view.KEY))
+            self._left.show(spectrum_view.spectrum_chart(found), "spectrum")
+            title = f"Spectrum, {density_view.pooled_caption(first, snapshot, window)}"
+            self._left_title.write(parts.heading(title, spectrum_view.KEY))
 
     def _draw_over_time(self, scene: Scene) -> None:
         """Draw the chosen observable over time, on the left."""
         view, runs = scene.state.view, scene.runs
         pins = {noise: run for noise, run in scene.layout.pins.items() if noise in runs}
-        if self._is_new("energy", runs, pins, view.log, scene.snapshot, view.chart):
+        if self._is_new("left", runs, pins, view.log, scene.snapshot, view.chart):
             chart = observable_chart(view.chart, runs, pins, view.log, MOST_TIMES, scene.snapshot)
-            self._energy.show(chart, (view.log, view.chart))
-            self._energy_title.write(parts.heading(charts()[view.chart], _over_time_key(scene)))
+            self._left.show(chart, (view.log, view.chart))
+            self._left_title.write(parts.heading(charts()[view.chart], _over_time_key(scene)))
 
     def draw_densities(self, scene: Scene) -> None:
         """Draw the densities at the probe, unless they show this scene already."""
@@ -177,7 +182,7 @@ class Statistics:
         views = density_view.density_sketches(found, pins, self._axes)
         self._axes = [views[name].xlim for name in "uv"]
         self._show_densities(views, runs)
-        times = density_view.pooled_times(first, scene.snapshot, window)
+        times = density_view.pooled_caption(first, scene.snapshot, window)
         title = f"Velocity at probe ({view.probe[0]:g}, {view.probe[1]:g}), {times}"
         key = density_view.KEY
         if "none" in runs:
@@ -210,24 +215,24 @@ class Statistics:
         return bool(self._densities)
 
     def draw(self, scene: Scene, growing: bool) -> bool:
-        """Draw all charts, and say whether it did: while runs grow, they get most of the time."""
-        if growing and time.monotonic() < self._rested_at:
+        """Draw all charts, and say whether it did. While runs grow, it skips most calls."""
+        if growing and time.monotonic() < self._next_draw_at:
             return False
         began = time.monotonic()
         others = {"long_times": self._draw_settling, "spectrum": self._draw_spectrum}
         others.get(scene.state.view.chart, self._draw_over_time)(scene)
         self.draw_densities(scene)
-        self._rested_at = began + min(max((time.monotonic() - began) / BUSY_SHARE, 1), 3)
+        self._next_draw_at = began + min(max((time.monotonic() - began) / BUSY_SHARE, 1), 3)
         return True
 
     def forget(self) -> None:
-        """Hold no run. This touches no widget, so it is safe when the browser has gone."""
+        """Let go of the runs. This touches no widget, so it is safe when the browser has gone."""
         self._drawn = {}
 
     def clear(self) -> None:
         """Show nothing."""
-        self._energy.clear()
+        self._left.clear()
         self._drawn, self._densities = {}, {}
         self._joints.objects, self._marginals.objects = [], []
-        for title in (self._energy_title, self._density_title):
+        for title in (self._left_title, self._density_title):
             title.write("")

@@ -12,7 +12,7 @@ from sns_core.settings.experiment import formulation_of
 from sns_core.settings.formats import as_fraction
 from sns_core.views.charts.sweep import sweep_chart
 
-from ..computing.request import allowed_paths
+from ..computing.request import allowed_work
 from ..state.session import Session
 from ..state.view import SWEEPS
 from ..widgets.chart import Chart
@@ -48,7 +48,7 @@ class SweepTab(OneChartTab):
             values = self._values()
             varied = variations(experiment, view.sweep, values)
             return {
-                (value, noise): allowed_paths(one, noise)
+                (value, noise): allowed_work(one, noise)
                 for value, one in zip(values, varied, strict=True)
                 for noise in view.noises
             }

@@ -18,11 +18,11 @@ FieldsAt = Callable[[Array, Array], Iterable[Array]]
 
 
 class VortexNeeds(NamedTuple):
-    """The cells or modes across one vortex: not to be refused, to get no warning, to be good."""
+    """The cells or modes across one vortex of a lattice, at three levels of accuracy."""
 
-    least: int
-    fair: int
-    good: int
+    least: int  # fewer are refused
+    fair: int  # fewer get a warning
+    good: int  # the warning suggests so many
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Discretisation:
     boundary: str
 
     setting: ClassVar[str]  # the setting that gives `size`
-    ignored_settings: ClassVar[tuple[str, ...]] = ()  # those that only another discretisation reads
+    ignored_settings: ClassVar[dict[str, str]] = {}  # each with a scheme that does read it
     defaults: ClassVar[dict[str, Any]] = {}  # where they differ from those of Experiment
     vortex_needs: ClassVar[VortexNeeds]
     takes_any_walls: ClassVar[bool]  # and not only still ones, or a steady lid
@@ -52,9 +52,9 @@ class Discretisation:
     restart_variables: ClassVar[tuple[str, ...]]  # the stored fields from which a run goes on
 
     # For convergence studies.
-    owner_of_error: ClassVar[str]  # completes "at the ... error floor"
+    error_floor_name: ClassVar[str]  # such as "mesh's", in the note "at the mesh's error floor"
     space_orders: ClassVar[tuple[float, ...] | None]  # of u, ∇u, p and P; None for no fixed order
-    study_tolerance: ClassVar[float]  # the default where no exact solution is known
+    study_tolerance: ClassVar[float]  # the default `tolerance`, except on exact benchmarks
 
     @classmethod
     def of(cls, settings: Mapping[str, Any]) -> "Discretisation":
@@ -73,7 +73,7 @@ class Discretisation:
         raise NotImplementedError
 
     def element_objection(self, element: str) -> str:
-        """Why an `element` other than the default does not fit, and the remedy; else nothing."""
+        """Why an `element` other than the default does not fit, and the remedy; else ""."""
         return ""
 
     def highest_half_wave(self) -> int:
@@ -85,7 +85,7 @@ class Discretisation:
         raise NotImplementedError
 
     def rounding_gap(self, tolerance: float) -> float:
-        """By what share a path's first energies may differ between two processors."""
+        """The share by which a path's energy in its first steps may differ on another processor."""
         raise NotImplementedError
 
     # The noise's fields
@@ -120,7 +120,7 @@ class Discretisation:
         return {}
 
     def marks(self, coordinate: str) -> dict[str, int]:
-        """A coordinate's attributes, by which a field on its own still knows its whole grid."""
+        """A coordinate's attributes. They tell a field's whole grid, even after it is sliced."""
         found = {}
         if coordinate in ("x", "y", "x_vertex", "y_vertex"):
             found["cells"] = self.cells
@@ -139,7 +139,10 @@ class Discretisation:
     # Whether a run is resolved
 
     def add_to_resolution_sums(self, sums: Array, snapshots: Mapping[str, Array]) -> Array:
-        """Carry the sums (path, 2) behind `resolution_variables` on over some stored snapshots."""
+        """Add some snapshots to the sums (path, 2) of the energy in the finest scales, and in all.
+
+        Their ratio tells how well a run is resolved. A discretisation need not keep them.
+        """
         return sums
 
     def resolution_variables(self, sums: Array) -> dict[str, Array]:
@@ -147,7 +150,7 @@ class Discretisation:
         return {}
 
     def resolution_doubt(self, result: xr.Dataset) -> str:
-        """Why a result counts as under-resolved, and the remedy; nothing if it does not."""
+        """Why a result counts as under-resolved, and the remedy; "" if it does not."""
         return ""
 
     def norms(self) -> Norms:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import sparse
@@ -27,14 +27,14 @@ class Elements(Discretisation):
     """Taylor-Hood elements: quadratic velocities and continuous linear pressures."""
 
     setting = "cells"
-    ignored_settings = ("modes",)
+    ignored_settings: ClassVar[dict[str, str]] = {"modes": "spectral"}
     vortex_needs = VortexNeeds(least=2, fair=3, good=4)
     takes_any_walls = True
     continuous_in_time = False
     failure_cause = "a step could not be solved"
     failure_remedy = "Raise steps or lower amplitude"
     restart_variables = ("velocity", "split_velocity", "pressure_integral")
-    owner_of_error = "mesh's"
+    error_floor_name = "mesh's"
     space_orders = (3.0, 2.0, 2.0, 2.0)
     study_tolerance = 1e-10
 

@@ -34,7 +34,7 @@ class Modes(Discretisation):
         "small_stream_coefficients",
         "pressure_integral_coefficients",
     )
-    owner_of_error = "modes'"
+    error_floor_name = "modes'"
     space_orders = None
     study_tolerance = 1e-6  # each further digit costs nearly twice the substeps
 

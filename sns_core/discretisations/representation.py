@@ -36,6 +36,7 @@ class Representation:
 
     flow_variable: ClassVar[str]
     pressure_variable: ClassVar[str]  # of P = ∫p dt
+    small_scales_variable: ClassVar[str] = "small_stream_coefficients"  # η has no other form
     smooths_pictures: ClassVar[bool] = False  # whether ω and P are drawn without their ripples
     flow_dims: tuple[str, ...]
     pressure_dims: tuple[str, ...]

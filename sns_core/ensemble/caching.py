@@ -69,7 +69,7 @@ class BatchCache:
                     f"This result is not cached: a change to your code could go unseen, as {error}."
                 )
         if self.entry is None and results.lazy:
-            results.owner = _Scratch()
+            results.owner = _Scratch()  # the folder lasts as long as its arrays are in use
             self.entry = disk.Entry(results.owner.path, "scratch")
         self._alive.add(self)
 
@@ -79,7 +79,7 @@ class BatchCache:
         entry.mark_used({"key": entry.key} | self.work.description() | versions, self.keep)
 
     def fetch(self, paths: range, stopped: Callable[[], bool]) -> None:
-        """Take what the cache has of these paths, and is still missing."""
+        """Take from the cache those of these paths that the results still lack."""
         if self.entry is None:
             return
         parts = self.entry.parts()
@@ -108,7 +108,7 @@ class BatchCache:
         if template := self._templates.get(len(paths)):
             return template.filled(arrays | {"sample": np.array(paths)})
         content = netcdf_bytes(self.work.dataset(arrays, paths.start))
-        if paths.stop + len(paths) <= self.work.samples:
+        if paths.stop + len(paths) <= self.work.samples:  # another of this size may follow
             self._templates[len(paths)] = NetcdfTemplate(content, [*arrays, "sample"])
         return content
 
@@ -128,7 +128,7 @@ class BatchCache:
             )
 
     def trim(self) -> None:
-        """Hold the cache to its size limit, as far as the dashboard's results allow."""
+        """Hold the cache to its size limit, by removing entries that nobody has asked to `keep`."""
         if self.entry is None or self.limit is None or not self.wrote:
             return
         in_use = {other.entry.key for other in list(self._alive) if other.entry}

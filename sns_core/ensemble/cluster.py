@@ -34,12 +34,14 @@ def _compute(packed: bytes, paths: range, start: Arrays) -> Arrays:
 
 def _pack(work: Work) -> bytes:
     """The pickled work, with the code of a user's scheme or problem: workers may lack it."""
-    modules = own_modules([work.models[0].scheme, work.models[0].problem.own_code])
+    code = [work.models[0].scheme, work.models[0].problem.own_code]
+    modules = own_modules(code)
     with _packing, contextlib.ExitStack() as stack:
         for module in modules:
             if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
                 cloudpickle.register_pickle_by_value(module)
                 stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        cloudpickle.dumps(code)  # this raises where an Experiment's pickle would go by names
         return bytes(cloudpickle.dumps(work))
 
 

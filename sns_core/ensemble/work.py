@@ -136,7 +136,7 @@ class RunWork(Work):
     def key(self) -> str:
         stored = layout.lap_snapshots(self.experiment), self.experiment.probes
         model = self.models[0]
-        added = [observable.name for observable in model.observables if not observable.in_format_1]
+        added = [observable.name for observable in model.observables if not observable.by_default]
         return digest("run", model_key(model), stored, self.given, *added)
 
     def coordinates(self) -> dict[str, Any]:

@@ -35,7 +35,7 @@ class Workspace(NamedTuple):
     residual: Array  # (unknown, lane)
     delta: Array  # (unknown, lane) in float32: the correction
     point: Array  # (unknown, lane): the state at which the Jacobian was taken
-    no_mass: Array  # (lane,): zeros
+    no_mass: Array  # (lane,): zeros, for a Jacobian without the fallback's added mass
 
 
 @kernel
@@ -78,7 +78,8 @@ def _correct(workspace: Workspace, state: Array, active: Array, lanes: Lanes) ->
     for i in range(len(state)):
         vectors(delta, lanes)[i] = vectors(workspace.residual, lanes)[i]
     multifrontal.substitute(plan, workspace.factors, delta, lanes)
-    if plan.element_stride - 1 == SCALAR:  # the same factors serve the second component
+    unknowns_of_an_element = plan.element_stride - 1
+    if unknowns_of_an_element == SCALAR:  # one component's factors serve the second too
         multifrontal.substitute(plan, workspace.factors, delta[nodes:], lanes)
     return _subtract(state, delta, active, workspace.free, 2 * nodes, lanes)
 
@@ -104,7 +105,7 @@ def _predict(
 
 @helper
 def _flags_from(verdicts: Array, least: int) -> Array:
-    """The flags of the lanes whose verdict is `least` or a later one."""
+    """1 for each lane whose verdict is at least `least`, in the order of `fem.stopping`."""
     flags = np.empty(len(verdicts))
     for lane in range(len(verdicts)):
         flags[lane] = 1.0 if verdicts[lane] >= least else 0.0
@@ -182,7 +183,7 @@ class Newton:
     def predict(self, system: System, state: Array, active: Array) -> None:
         """Improve a guess by two corrections with the factors that the last solve left.
 
-        A Jacobian taken that much nearer to the solution saves about twice as many corrections.
+        A Jacobian taken that much nearer to the solution saves about four corrections.
         """
         _predict(self.workspace, system.terms, state, active.astype(float), system.lanes)
 

@@ -1,5 +1,6 @@
 """What a kind of noise is: its term N(w; v) on each engine, and how it is shown.
 
+Here w is a velocity and v a test function.
 A step sees one field, G = Σ g Δβ, where the g are those of a pattern.
 """
 
@@ -13,9 +14,9 @@ from ..fem.operators import Operators
 from ..spectral.terms import SpectralTerm
 from .patterns.base import Pattern
 
-# The methods that state the term. An engine needs one of its own, and its schemes may need more.
+# The methods that state the term. An engine needs any one of those listed for it.
 _NEEDED = {"native": ("form",), "firedrake": ("ufl", "ufl_force"), "spectral": ("spectral",)}
-_STATEMENTS = ("form", "values", "derivative", "ufl", "ufl_force", "spectral")
+_STATEMENTS = ("form", "values", "derivative", "ufl", "ufl_force", "spectral", "drift")
 _HOW_TO_CHOOSE = {
     "native": "engine=native with a scheme on the elements",
     "firedrake": "engine=firedrake",
@@ -55,16 +56,18 @@ class NoiseTerm:
 
     uses_velocity = True
     linear = False  # in the velocity
-    stirs = False  # whether it moves the fluid, be it through small scales
-    carries = False  # whether it does so with the velocity −G/τ, which tracers then follow
+    stirs = False  # whether it transports the fluid, itself or through small scales
+    carries = False  # whether it stirs with the velocity −G/τ itself, which tracers then follow
     relaxation = 0.0  # ε⁻², where it acts through small scales with a velocity η of their own
-    old_factors = "guessing"  # see fem.solver.Solver
+    # What the last step's LU factors are still good for: "solving", "guessing" or "nothing".
+    old_factors = "guessing"
 
     def __init_subclass__(cls) -> None:
-        if any(method in vars(cls) for method in _STATEMENTS):
-            for method in _STATEMENTS:
-                if method not in vars(cls):
-                    setattr(cls, method, vars(NoiseTerm)[method])
+        """Keep the term as the nearest class that states it has it, which may be a mixin."""
+        nearest = next(base for base in cls.__mro__ if vars(base).keys() & set(_STATEMENTS))
+        for method in _STATEMENTS:
+            if method not in vars(nearest):
+                setattr(cls, method, vars(NoiseTerm)[method])
 
     def with_settings(self, settings: Mapping[str, Any]) -> "NoiseTerm":
         """This noise, with the values that the settings give to its `parameters`."""
@@ -79,18 +82,19 @@ class NoiseTerm:
         )
 
     def objection(self, engine: str, advects: bool) -> str:
-        """Why it does not suit an engine and an equation, and the remedy; nothing if it does."""
+        """Why it does not suit an engine and an equation, and the remedy; "" if it does."""
         if self.is_stated_for(engine):
             return ""
         others = [words for name, words in _HOW_TO_CHOOSE.items() if self.is_stated_for(name)]
-        return f"states no term for the {engine} engine: use {' or '.join(others)}"
+        remedy = " or ".join(others) or "another noise"
+        return f"states no term for the {engine} engine: use {remedy}"
 
     def cautions(self, settings: Mapping[str, Any], pattern: Pattern) -> list[str]:
         """What a user should be told of this noise, with these settings and fields."""
         return []
 
     def regime(self, pattern: Pattern) -> str:
-        """Its key in `Scheme.known`, unless it is an Itô integral."""
+        """The key of this noise in `Scheme.known`. An Itô integral has "ito" instead."""
         return self.name
 
     def _lacks(self, what: str) -> ValueError:

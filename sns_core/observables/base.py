@@ -19,15 +19,16 @@ class ObservedFlow(NamedTuple):
 class Observable:
     """A variable (sample, time, ...) of a result. It is stored, cached and extended with the run.
 
-    A subclass sets `name` and `long_name`, and writes `measure`.
+    A subclass sets `name` and `long_name`, and writes `measure`. The setting `observables` can
+    then name it.
     """
 
     name: ClassVar[str]
     long_name: ClassVar[str]
     # Whether `measure` calls `velocity_at`. The spectral kernel then stops after every step.
     reads_the_field: ClassVar[bool] = True
-    # The first format's keys do not name their observables. Any other must enter the key.
-    in_format_1: ClassVar[bool] = False
+    # Whether runs have it without being asked. Stored runs lack a new one, so that leaves it False.
+    by_default: ClassVar[bool] = False
 
     # For a chart over time. One without a `title` has none.
     title: ClassVar[str] = ""
@@ -35,8 +36,10 @@ class Observable:
     never_negative: ClassVar[bool] = False  # so that a logarithmic axis suits it
 
     def why_not_recorded(self, settings: Mapping[str, Any]) -> str:
-        """Why a run with these settings lacks it, and the remedy; nothing if the run has it."""
-        return ""
+        """Why a run with these settings lacks it, and the remedy; "" if the run has it."""
+        if self.by_default or self.name in settings.get("observables", ()):
+            return ""
+        return f"the {self.name} was not recorded: add {self.name!r} to observables"
 
     def sizes(self, settings: Mapping[str, Any]) -> dict[str, int]:
         """Its dimensions after "sample" and "time"."""

@@ -9,7 +9,7 @@ class Energy(Observable):
 
     name, long_name = "energy", "kinetic energy"
     title, axis_label = "Energy", "kinetic energy"
-    never_negative = in_format_1 = True
+    never_negative = by_default = True
     reads_the_field = False
 
     def measure(self, flow: ObservedFlow) -> Array:

@@ -12,7 +12,7 @@ class Enstrophy(Observable):
 
     name, long_name = "enstrophy", "enstrophy, half the integral of the squared vorticity"
     title, axis_label = "Enstrophy", "enstrophy ½∫ω²"
-    never_negative = in_format_1 = True
+    never_negative = by_default = True
     reads_the_field = False
 
     def why_not_recorded(self, settings: Mapping[str, Any]) -> str:

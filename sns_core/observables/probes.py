@@ -14,7 +14,7 @@ class ProbeVelocity(Observable):
     """Both components at each probe."""
 
     name, long_name = "probe_velocity", "velocity at the probes"
-    in_format_1 = True
+    by_default = True
     reads_the_field = False
 
     def sizes(self, settings: Mapping[str, Any]) -> dict[str, int]:

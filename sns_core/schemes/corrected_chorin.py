@@ -51,15 +51,16 @@ class CorrectedChorin(Scheme):
         old, new = projected_velocity(step), step.unknown
         noise = step.noise((old + new) / 2)
         if step.explicit_noise:
-            s = step.noise_potential()
-            rest = noise - gradient(s)
+            potential = step.noise_potential()
+            rest = noise - gradient(potential)
         else:
-            stirred, s = step.solve(mass(new - old) - noise)
+            stirred, potential = step.solve(mass(new - old) - noise)
             rest = mass(stirred - old)
         state = split_step(step, rest)
-        return state._replace(pressure=state.pressure + s / step.tau)
+        return state._replace(pressure=state.pressure + potential / step.tau)
 
     def ufl(self, s: Any) -> UflSteps:
+        """Here `s` is the context, and the potential is called so."""
         from firedrake import Function, TestFunction, TestFunctions, grad, split
 
         old = Function(s.V)

@@ -85,7 +85,7 @@ class Spectral(Scheme):
             advects=float(advects),
             tolerance=tolerance,
             rounding=float(2 * np.finfo(dtype).eps),
-            least_square=lid**2 * basis.least_square,
+            least_squared_norm=lid**2 * basis.least_squared_norm,
             longest=longest,
             most_tries=float(expected.most),
             forced=float(forced),

@@ -18,11 +18,11 @@ def cautions(experiment: Experiment) -> list[str]:
             f"The scheme {experiment.scheme} with Stratonovich {experiment.noise} noise converges "
             f"to a different equation: {known.remark}."
         )
-    for name in discretisation.ignored_settings:
+    for name, scheme in discretisation.ignored_settings.items():
         value = getattr(experiment, name)
         if value != SETTINGS[name].default:
             notes.append(
                 f"{name}={value} has no effect on the scheme {experiment.scheme}, which goes by "
-                f"{discretisation.setting}. Choose the scheme spectral, or leave {name} out."
+                f"{discretisation.setting}. Choose the scheme {scheme}, or leave {name} out."
             )
     return notes

@@ -2,6 +2,8 @@
 
 import contextlib
 import pickle
+import uuid
+import weakref
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -40,41 +42,58 @@ def definition(setting: str, name: str, kept: Definitions) -> Definition:
     return Definition(name, REGISTRIES[setting][name])
 
 
-def _pickled(entry: Any) -> bytes | None:
-    """A class or function with its code, be it a lambda; None if it holds a lock or the like."""
-    try:
-        return bytes(cloudpickle.dumps(entry))
-    except Exception:  # a user's object can raise anything when it is pickled
-        return None
+class Packed(NamedTuple):
+    """A definition in a form that any pickler takes. A built-in one has its name alone."""
+
+    name: str
+    token: str = ""  # under which the process that packed it still finds the very entry
+    code: bytes | None = None  # for other processes; None if it holds a lock or the like
 
 
-def packed(definitions: Definitions) -> dict[str, tuple[str, bytes | None]]:
-    """Definitions in a form that any pickler takes. Built-in ones go by their names alone."""
-    found = {}
-    for setting, (name, entry) in definitions.items():
-        built_in = name in REGISTRIES[setting].built_in
-        found[setting] = name, None if built_in else _pickled(entry)
-    return found
+# Unpickling a class in the process that has it would overwrite that class with a frozen copy.
+_packed_here: "weakref.WeakValueDictionary[str, Any]" = weakref.WeakValueDictionary()
 
 
-def _unpacked_entry(setting: str, name: str, code: bytes | None) -> Any:
-    """The entry that `code` holds. Where that is of no use here, the one that has its name."""
-    registered = REGISTRIES[setting].get(name)
-    if code is not None and code != _pickled(registered):
+def _packed_entry(name: str, entry: Any) -> Packed:
+    """A user's class or function with its code, even if it is a lambda."""
+    token, code = uuid.uuid4().hex, None
+    with contextlib.suppress(TypeError):  # not every callable has weak references
+        _packed_here[token] = entry
+    with contextlib.suppress(Exception):  # a user's object can raise anything when it is pickled
+        code = cloudpickle.dumps(entry)
+    return Packed(name, token, code)
+
+
+def packed(definitions: Definitions) -> dict[str, Packed]:
+    """An experiment's definitions, for its pickle."""
+    return {
+        setting: Packed(name)
+        if name in REGISTRIES[setting].built_in
+        else _packed_entry(name, entry)
+        for setting, (name, entry) in definitions.items()
+    }
+
+
+def _unpacked_entry(setting: str, pack: Packed) -> Any:
+    """The entry that was packed. If this process cannot have it, the one registered by its name."""
+    if (entry := _packed_here.get(pack.token)) is not None:
+        return entry
+    if pack.code is not None:
         with contextlib.suppress(ImportError, AttributeError):  # this process lacks its module
-            return pickle.loads(code)
+            return pickle.loads(pack.code)
+    registered = REGISTRIES[setting].get(pack.name)
     # A worker gets a shape's values, and so can do without the function.
     if registered is None and setting != "shape":
         raise ValueError(
-            f"{setting}={name!r} could not be sent to this process: register it here, or write it "
-            "without open files, locks and the like"
+            f"{setting}={pack.name!r} could not be sent to this process: register it here, or "
+            "write it without open files, locks and the like"
         )
     return registered
 
 
-def unpacked(packs: Mapping[str, tuple[str, bytes | None]]) -> Definitions:
+def unpacked(packs: Mapping[str, Packed]) -> Definitions:
     """The definitions from a result of `packed`."""
     return {
-        setting: Definition(name, _unpacked_entry(setting, name, code))
-        for setting, (name, code) in packs.items()
+        setting: Definition(pack.name, _unpacked_entry(setting, pack))
+        for setting, pack in packs.items()
     }

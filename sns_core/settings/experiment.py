@@ -9,6 +9,7 @@ from ..noise import NOISES
 from ..noise.base import NoiseTerm
 from ..noise.patterns import PATTERNS
 from ..noise.patterns.shapes import SHAPES, name_of_shape
+from ..observables import OBSERVABLES
 from ..problems import PROBLEMS, Problem
 from ..registry import plain_name, suggestion
 from ..schemes import SCHEMES, Scheme
@@ -16,7 +17,7 @@ from ..spectral.bases.boundaries import SERIES
 from .definitions import REGISTRIES, Definitions, definition, packed, unpacked
 from .formulation import Formulation
 from .hints import hint
-from .kinds import Choice, Count, Direction, Points, Real, refusal
+from .kinds import Choice, Count, Direction, Names, Points, Real, refusal
 from .rounding import whole
 
 # No problem, scheme or noise has a default of its own for these.
@@ -99,6 +100,9 @@ class Experiment(param.Parameterized):
         ((0.875, 0.875), (0.5, 0.75), (0.125, 0.125)),
         doc="The points at which the velocity is stored in every step.",
     )
+    observables: Any = Names(
+        OBSERVABLES, doc="What to record in every step, beside the energy and the probes."
+    )
     tolerance: Any = Real(
         1e-6,
         bounds=(1e-13, 1e-2),
@@ -140,7 +144,9 @@ class Experiment(param.Parameterized):
         scheme = entry("scheme", given.get("scheme", SETTINGS["scheme"].default))
         noise = entry("noise", given.get("noise", _usual_noise(problem)))
         defaults = _defaults(problem, scheme, noise)
-        super().__init__(**defaults | dict(given))
+        values = defaults | dict(given)
+        # param takes time for each value that it is given, so it gets only those that it lacks.
+        super().__init__(**{n: v for n, v in values.items() if v != SETTINGS[n].default})
         self._definitions = {
             name: definition(name, getattr(self, name), kept) for name in REGISTRIES
         }
@@ -198,6 +204,10 @@ class Experiment(param.Parameterized):
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (self._given, packed(self._definitions))
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Read a pickle of an earlier release, which has names but not what they stood for."""
+        self._fill(read_settings(state["_given"].items()), {})
+
     def __copy__(self) -> "Experiment":
         return self
 
@@ -253,6 +263,8 @@ def given_settings(experiment: Experiment) -> dict[str, Any]:
 
 def with_all_given(experiment: Experiment) -> Experiment:
     """The experiment with no setting left out. Two of these are equal if their values are."""
+    if len(experiment._given) == len(SETTINGS):
+        return experiment
     return _unchecked(experiment.to_dict(), definitions_of(experiment))
 
 

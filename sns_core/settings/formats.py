@@ -84,7 +84,9 @@ def to_toml(experiment: Experiment) -> str:
 def as_text(value: Any) -> str:
     """A setting's value as a link or a flag holds it."""
     if isinstance(value, tuple | list):
-        nested = len(value) > 0 and isinstance(value[0], tuple | list)
+        if not value:
+            return "none"
+        nested = isinstance(value[0], tuple | list)
         separator = ";" if nested else ","
         return separator.join(as_text(item) for item in value)
     if isinstance(value, float):
@@ -102,7 +104,7 @@ def as_fraction(value: Any) -> str:
 
 
 def to_query(experiment: Experiment) -> dict[str, str]:
-    """URL parameters, from which ``Experiment(**query)`` gives the experiment back."""
+    """URL parameters, from which ``Experiment(**query)`` has the experiment's values."""
     return {name: as_text(value) for name, value in changed(experiment).items()}
 
 

@@ -74,6 +74,9 @@ class Formulation:
         if objection := self.noise.objection(self.engine, self.advects):
             raise ValueError(f"noise={self.settings['noise']!r} {objection}")
         self.pattern.check(self.discretisation)
+        for name in self.settings["observables"]:
+            if reason := OBSERVABLES[name].why_not_recorded(self.settings):
+                raise self._refusal("observables", f"cannot be had: {reason}")
 
     def _refusal(self, setting: str, cause: str) -> ValueError:
         return refusal(setting, self.settings[setting], cause)

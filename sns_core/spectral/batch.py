@@ -33,12 +33,13 @@ _OVERHEAD_OF_A_RATE = 1e4
 class GalerkinSystem:
     """The equation in its basis: all that the batches of one thread share.
 
-    A state is an array (class, slot), as `RatePlan` describes it.
+    A state is an array (class, slot): the four classes are even or odd in x and in y, and each has
+    its coefficients in slots. The two-scale model adds four classes for its small scales η.
 
     Parameters
     ----------
     fields : (mode, component, j, i)
-        The noise's g, in the series. If the plan's kind of term reads no fields on the grid, they
+        The coefficients of the noise's fields g. Where the plan's products do not take them, they
         are additive noise: for η if there is one, and else for u.
     probes : (point, 2)
         Where the velocity is recorded at every step.
@@ -66,7 +67,7 @@ class GalerkinSystem:
         lift_velocity = basis.series.curl(lift)
         on_lift = plan.linear.combine(basis.tested(lift_velocity), basis.viscous(lift))
         self.lid_viscous_term = self.whole(plan.state(-on_lift))
-        self.least_energy_state = -self.pushed(lift_velocity)
+        self.least_energy_state = -self.nearest_state(lift_velocity)
 
         # (point, component, j, i): the velocity of each function of the series at the probes
         at_probes = basis.series.curl_at(probes[:, 0], probes[:, 1], basis.count)
@@ -90,8 +91,8 @@ class GalerkinSystem:
         empty = np.empty((0, 0))
         if plan.noise_fields:
             return plan.grid.values(fields), empty
-        kicks = self.pushed(fields)
-        if plan.parts > 1:  # they move from the four classes of u to those of η
+        kicks = self.nearest_state(fields)
+        if plan.parts > 1:  # they drive η as −ε⁻² g, so they move from u's classes to η's
             kicks = -plan.relaxation * np.roll(kicks, 4, axis=-2)
         return empty, kicks
 
@@ -114,7 +115,7 @@ class GalerkinSystem:
             return state
         return np.concatenate([state, np.zeros_like(state)], axis=-2)
 
-    def pushed(self, velocity: Array) -> Array:
+    def nearest_state(self, velocity: Array) -> Array:
         """The state whose u is nearest to a field (..., component, j, i), with still walls."""
         return self.whole(self.plan.state(self.basis.tested(velocity)))
 
@@ -124,7 +125,7 @@ class GalerkinSystem:
         `psi` has the lid's values.
         """
         curl = self.basis.series.curl
-        state = self.pushed(curl(psi - self.plan.lid * self.basis.lift))
+        state = self.nearest_state(curl(psi - self.plan.lid * self.basis.lift))
         if small is not None and self.plan.parts > 1:
             state[..., 4:, :] = self.plan.state(self.basis.tested(curl(small)))
         return state
@@ -152,11 +153,11 @@ class PathBatch:
         The part of the rate that is given from outside, as a parabola in time: see `Batch`.
     """
 
-    def __init__(self, method: GalerkinSystem, start: Array, count: int) -> None:
-        self.method = method
+    def __init__(self, system: GalerkinSystem, start: Array, count: int) -> None:
+        self.system = system
         self.step = 0
         self._summed_from = 0  # the step at which the pressure's integrals were last emptied
-        plan = method.plan
+        plan = system.plan
         state_shape = start.shape[-2:]
         start = np.broadcast_to(start, (count, *state_shape))
 
@@ -164,26 +165,26 @@ class PathBatch:
         self._states[:, STATE] = start
         self._sums = zeros((count, len(SUM_SLOTS), *plan.grid.shape), plan.dtype)
         self.source = zeros((count, len(SOURCE_SLOTS), *state_shape), plan.dtype)
-        self.source[:, CONSTANT] = method.lid_viscous_term
+        self.source[:, CONSTANT] = system.lid_viscous_term
 
         self._clocks = np.zeros((count, CLOCK_SIZE))
         self._clocks[:, LEFT] = 1
-        fewest_stable_substeps = np.ceil(1 / min(method.control.longest, 1))
+        fewest_stable_substeps = np.ceil(1 / min(system.control.longest, 1))
         self._clocks[:, SUBSTEP] = 1 / fewest_stable_substeps
         self._clocks[:, FAILED] = np.isnan(start).any(axis=(1, 2))
 
         # The kernel takes readings only after a step, so those of the start are taken here.
-        away = (start - method.least_energy_state).reshape(count, 1, -1)
-        squares = away**2 @ method.shared.squares.T
-        probes = start.reshape(count, 1, -1) @ method.shared.probes.T
+        away = (start - system.least_energy_state).reshape(count, 1, -1)
+        squares = away**2 @ system.shared.squares.T
+        probes = start.reshape(count, 1, -1) @ system.shared.probes.T
         self._set_readings(np.concatenate([squares, probes], axis=2))
 
     def _set_readings(self, readings: Array) -> None:
         """Set the energy, the enstrophy and the probes from (path, step, square + probe)."""
-        squares, probes = np.split(readings, [len(self.method.shared.squares)], axis=2)
-        self.energy = (squares[..., 0] + self.method.control.least_square) / 2
+        squares, probes = np.split(readings, [len(self.system.shared.squares)], axis=2)
+        self.energy = (squares[..., 0] + self.system.control.least_squared_norm) / 2
         self.enstrophy = squares[..., 1] / 2 if squares.shape[2] > 1 else None
-        self.at_probes = probes.reshape(*self.energy.shape, -1, 2) + self.method.lift_at_probes
+        self.at_probes = probes.reshape(*self.energy.shape, -1, 2) + self.system.lift_at_probes
 
     @property
     def failed(self) -> Array:
@@ -192,14 +193,14 @@ class PathBatch:
 
     def psi(self, part: int = 0) -> Array:
         """(path, j, i): the present stream functions of u, or as part 1 of η."""
-        psi = self.method.psi(self._states[:, STATE], part)
+        psi = self.system.psi(self._states[:, STATE], part)
         psi[self.failed] = np.nan
         return psi
 
     def advance(self, beta: Array) -> Iterator[None]:
         """Take the steps of these Δβ/τ (path, step, mode). Yields whenever the kernel pauses."""
-        method, plan, shared = self.method, self.method.plan, self.method.shared
-        if method.drifts:  # the steady field has the strength 1 in every step
+        system, plan, shared = self.system, self.system.plan, self.system.shared
+        if system.drifts:  # the steady field has the strength 1 in every step
             beta = np.pad(beta, [(0, 0), (0, 0), (0, 1)], constant_values=1)
         beta = np.ascontiguousarray(beta, plan.dtype)
         paths, steps, _ = beta.shape
@@ -208,27 +209,29 @@ class PathBatch:
         batch = Batch(self._states, self._sums, self._clocks, beta, self.source, readings)
 
         budget = int(_COST_OF_A_CALL / (plan.cost + _OVERHEAD_OF_A_RATE)) + 1
+        # Only their lengths count, which Numba knows as it compiles: the numbers of the plan's
+        # precision in a vector, and the float32 numbers in a register.
         lanes, register = (0,) * plan.width, (0,) * plan.lanes
         while not advance(
-            shared, plan.places, method.control, batch, self.step, budget, lanes, register
+            shared, plan.places, system.control, batch, self.step, budget, lanes, register
         ):
             yield
         self.step += steps
         self._set_readings(readings.astype(float) @ np.ones(plan.width))  # adds up the lanes
 
-    def take_impulse(self, load: Array) -> Array:
+    def take_pressure_gain(self, load: Array) -> Array:
         """(path, j, i): what P = ∫p dt has gained since the last call.
 
         `load` holds the forces that the stepper does not integrate, as `Pressure` takes them.
         """
-        method, plan = self.method, self.method.plan
-        elapsed = (self.step - self._summed_from) * method.control.tau
+        system, plan = self.system, self.system.plan
+        elapsed = (self.step - self._summed_from) * system.control.tau
         c_integral = plan.coefficients(self._states[:, INTEGRAL, :4])
-        psi_integral = method.basis.expand(c_integral, plan.lid * elapsed)
-        gain = method.pressure(self._sums, psi_integral, load)
+        psi_integral = system.basis.expand(c_integral, plan.lid * elapsed)
+        gain = system.pressure(self._sums, psi_integral, load)
         gain[self.failed] = np.nan
 
         self._states[:, INTEGRAL] = 0
-        self._sums[:, : len(method.pressure.tests)] = 0  # the other slots are never written
+        self._sums[:, : len(system.pressure.tests)] = 0  # the other slots are never written
         self._summed_from = self.step
         return gain

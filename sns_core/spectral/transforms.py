@@ -154,7 +154,7 @@ class Transforms:
         first = 1 + parity * half
         if not with_lift:
             return functions, slice(first, first + half)
-        lift = (basis.lid_y * (np.arange(basis.count) % 2 == parity))[:, None]
+        lift = np.where(np.arange(basis.count) % 2 == parity, basis.lid_y, 0)[:, None]
         if parity == 0:
             return np.hstack([lift, functions]), slice(first - 1, first + half)
         return np.hstack([functions, lift]), slice(first, first + half + 1)

@@ -69,7 +69,7 @@ def model_key(model: Model) -> str:
     """The digest of all that decides a path's states. Raises UntraceableCodeError."""
     experiment = model.experiment
     parts: list[Any] = [FORMAT, NUMERICS, deciding_settings(experiment)]
-    if model.pattern.is_users:  # it acts through these values alone
+    if model.random and model.named_pattern().is_users:  # it acts through these values alone
         parts += model.discretisation.key_arrays(model.fields)
     if experiment.scheme not in SCHEMES.built_in:
         parts += [*trace(model.scheme, {}), _scheme_behaviour(experiment)]

@@ -13,10 +13,12 @@ from typing import Any
 
 import numpy as np
 
+from ..settings.experiment import Experiment, definitions_of
 from .released_names import released_name
 
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 _TRUSTED = ("sns_core", "numpy", "scipy", "numba")  # taken by name; their code is not the user's
+_CACHED_FUNCTION: Any = type(functools.cache(len))
 _BOOKKEEPING = ("__dict__", "__weakref__", "__module__", "__firstlineno__", "__slotnames__")
 
 
@@ -68,9 +70,11 @@ def _reached_by(thing: Any) -> list[Any]:
         return [thing.__bases__, own]
     if isinstance(thing, types.FunctionType):
         return _reached_by_function(thing)
+    if isinstance(thing, Experiment):
+        return [thing.to_dict(), *definitions_of(thing).values()]
     if isinstance(thing, types.CodeType):
         return [thing.co_code, thing.co_names, thing.co_consts]
-    if isinstance(thing, staticmethod | classmethod | functools._lru_cache_wrapper):
+    if isinstance(thing, staticmethod | classmethod | _CACHED_FUNCTION):
         return [thing.__wrapped__]
     if isinstance(thing, property):
         return [thing.fget]

@@ -4,16 +4,16 @@ import pytest
 from page_helpers import TINY, come_to_rest
 
 from sns_app.preparation import prepare_presets
-from sns_app.state.link import PageState
+from sns_app.state import link
 from sns_core.settings.presets import PRESETS
 
 
 @pytest.fixture
 def presets_read_anew():
     """PageState remembers the presets, and would hide a changed one or hand it to later tests."""
-    PageState.of_preset.cache_clear()
+    link._preset_start.cache_clear()
     yield
-    PageState.of_preset.cache_clear()
+    link._preset_start.cache_clear()
 
 
 @pytest.mark.usefixtures("presets_read_anew")

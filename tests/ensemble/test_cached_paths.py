@@ -6,7 +6,7 @@ import xarray as xr
 from helpers import NOISES, small
 
 from sns_core import compare, run
-from sns_core.ensemble import api
+from sns_core.ensemble import together
 
 
 @pytest.mark.parametrize("noise", NOISES)
@@ -46,7 +46,7 @@ def test_given_increments_have_their_own_cache_entries():
 def test_a_large_result_stays_on_disk_and_holds_the_same_numbers(monkeypatch, cached):
     e = small(samples=37)
     expected = compare(e, cache=False)
-    monkeypatch.setattr(api, "LAZY_BYTES", 0)
+    monkeypatch.setattr(together, "LAZY_BYTES", 0)
     compare(e.replace(samples=5), cache=cached)  # so that files and chunks do not line up
     result = compare(e, cache=cached)
     assert result.velocity.chunks and result.energy.chunks

@@ -19,7 +19,7 @@ from sns_core import (
     run,
     save,
 )
-from sns_core.ensemble import api, job
+from sns_core.ensemble import job, together
 from sns_core.storage import saved
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -41,7 +41,7 @@ def test_runs_lazy_results_save_and_load_work(client, given, tmp_path, monkeypat
     e, noises = small(samples=20), ["none", "transport"]
     expected = compare(e, noises=noises, cache=False)
     options = {"noises": noises, "client": client if given else None}
-    for module in (api, job, saved):
+    for module in (together, job, saved):
         monkeypatch.setattr(module, "LAZY_BYTES", 0)
     for _ in range(2):
         lazy = compare(e, **options)

@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import NOISES, ROOT, SCHEMES, small, uncached
+from helpers import NOISES, ROOT, SCHEMES, same_values, small, uncached
 
 from sns_core import Experiment, ResultWarning, compare, run
 from sns_core.engines import firedrake
@@ -27,7 +27,7 @@ def test_the_dataset_has_the_documented_layout():
     }
     assert (result.energy.dtype, result.velocity.dtype, result.failed.dtype) == ("f8", "f4", bool)
     np.testing.assert_allclose(result.snapshot, [0, 0.15, 0.35, 0.5])
-    assert Experiment(**json.loads(result.attrs["settings"])) == e
+    assert same_values(Experiment(**json.loads(result.attrs["settings"])), e)
     at_node = result.velocity.sel(x=0.5, y=0.25)
     np.testing.assert_allclose(
         result.probe_velocity.sel(time=result.snapshot)[:, :, 0], at_node, atol=1e-7

@@ -8,7 +8,7 @@ import xarray as xr
 from helpers import small
 
 from sns_core import run, stream
-from sns_core.ensemble import api, job
+from sns_core.ensemble import job, together
 from sns_core.linalg.lanes import lane_count
 
 
@@ -23,7 +23,7 @@ def test_progress_rises_to_one():
 def lazy(request, monkeypatch):
     if request.param == "lazy":
         monkeypatch.setattr(job, "LAZY_BYTES", 0)
-        monkeypatch.setattr(api, "LAZY_BYTES", 0)
+        monkeypatch.setattr(together, "LAZY_BYTES", 0)
     return request.param == "lazy"
 
 

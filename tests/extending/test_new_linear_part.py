@@ -18,7 +18,7 @@ from sns_core import run
 from sns_core.settings import formulation
 
 DECAYING = {"problem": "vortex_lattice", "equation": "stokes", "noise": "none", "samples": 1}
-DECAYING |= {"steps": 64, "end_time": 0.25}
+DECAYING |= {"steps": 128, "end_time": 0.25}
 DRAGGED = np.exp(-2 * DRAG * 0.25)  # the factor on the last energy
 
 
@@ -30,7 +30,7 @@ def with_drag(experiment):
 
 @pytest.mark.parametrize(
     ("settings", "accuracy"),
-    [({"scheme": scheme}, 1e-2) for scheme in SCHEMES]  # τα²t is 0.4%, at order 1
+    [({"scheme": scheme}, 1e-2) for scheme in SCHEMES]  # at order 1, τt(α² + 2αλ) is 0.6%
     + [(SPECTRAL, 1e-5), (SPECTRAL | {"boundary": "periodic"}, 1e-5)],
     ids=[*SCHEMES, "spectral", "spectral-torus"],
 )
@@ -63,7 +63,7 @@ from sns_core.engines.model import Model
 model, energies = Model(Experiment(**json.loads(sys.argv[1]))), []
 for linear in (model.linear, WithDrag(model.linear.viscosity)):
     model.linear = linear
-    *_, last = FiredrakeFlow(model).states(np.zeros((64, 0)), None)
+    *_, last = FiredrakeFlow(model).states(np.zeros((128, 0)), None)
     energies.append(last.energy[0])
 print(energies[1] / energies[0])
 """

@@ -34,14 +34,22 @@ def test_pictures_and_the_page_know_it():
     assert not problems and "Twice the push" in equations.page(state.experiment, state.view.noises)
 
 
-def test_a_noise_that_restates_one_term_does_not_run_as_its_base_elsewhere(monkeypatch):
-    class NativeOnly(Additive):
-        name = "native_only"
+class TwiceOnNative:
+    def form(self, kick, w):
+        return 2 * mass(kick.field)
 
-        def form(self, kick, w):
-            return 2 * mass(kick.field)
 
-    monkeypatch.setitem(NOISES, "native_only", NativeOnly())
+class Restated(Additive):
+    form = TwiceOnNative.form
+
+
+class Mixed(TwiceOnNative, Additive):
+    pass
+
+
+@pytest.mark.parametrize("kind", [Restated, Mixed])
+def test_a_noise_that_restates_one_term_does_not_run_as_its_base_elsewhere(kind, monkeypatch):
+    monkeypatch.setitem(NOISES, "native_only", kind())
     native_only, doubled = run(small(noise="native_only")), run(small(noise="doubled"))
     np.testing.assert_array_equal(native_only.energy, doubled.energy)
     for engine, settings in {"spectral": SPECTRAL, "firedrake": {"engine": "firedrake"}}.items():

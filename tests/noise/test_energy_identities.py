@@ -23,7 +23,7 @@ def test_transport_noise_keeps_the_energy_identity_on_every_path(equation):
         problem="vortex_lattice", noise="transport", equation=equation, cells=12, tolerance=1e-12
     ).replace(steps=32, end_time=1.25)
     states = all_states(e, brownian_increments(0, range(NativeEngine.batch_size()), 32, 9, 1.25))
-    u, stiffness = np.array([s.velocity for s in states]), taylor_hood(12).stiffness
+    u, stiffness = np.array([s.flow for s in states]), taylor_hood(12).stiffness
     dissipation = [sum((c * (stiffness @ c)).sum(axis=0) for c in m) for m in (u[1:] + u[:-1]) / 2]
     change = np.diff([s.energy for s in states], axis=0)
     assert change.std(axis=1).max() > 1e-4  # the noise does act

@@ -20,7 +20,7 @@ def test_a_shape_may_be_a_function_and_two_of_one_name_stay_apart():
     experiments = [small(shape=shape) for shape in shapes]
     for experiment, amplitude in zip(experiments, (200, 50, 25), strict=True):
         xr.testing.assert_allclose(run(experiment), run(small(amplitude=amplitude)))
-    assert small(shape=shapes[0]) == experiments[0] and small(shape=vortex) == small()
+    assert small(shape=shapes[0]) == experiments[0] and small(shape=vortex) == small(shape="vortex")
 
 
 SMALL = small(scheme="spectral", modes=14, cells=12, amplitude=50)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import small, uncached
+from helpers import same_values, small, uncached
 
 from sns_core import Experiment, ResultWarning, analysis, compare, extend, load, run, save
 from sns_core.settings.formats import to_toml
@@ -14,7 +14,7 @@ pytestmark = uncached
 def test_stretching_has_a_gentler_default_which_a_comparison_takes_for_all():
     gentle = Experiment(noise="stretching")
     assert (gentle.amplitude, Experiment(noise="salt").amplitude) == (20, 100)
-    assert Experiment(**gentle.to_dict()) == gentle and "amplitude" not in repr(gentle)
+    assert same_values(Experiment(**gentle.to_dict()), gentle) and "amplitude" not in repr(gentle)
     assert "amplitude = 100" in to_toml(gentle.replace(amplitude=100))
     both = compare(small(), noises=["additive", "stretching"])
     xr.testing.assert_identical(both, compare(small(amplitude=20), noises=both.noise.values))

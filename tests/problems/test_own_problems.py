@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import small, uncached
+from helpers import same_values, small, uncached
 
 from sns_app.state.link import PageState
 from sns_app.tabs import equations as equations_tab
@@ -191,11 +191,11 @@ def test_the_page_takes_its_defaults_and_a_scheme_that_suits_its_walls():
     register_problem("pushed", forcing=lambda x, y: (y, 0), viscosity=0.1, description="<b>")
     register_problem("rocking", walls=lambda x, y, t: (np.sin(t) * (y == 1), 0), steps=64)
     state = PageState.from_query({})[0].with_settings({"problem": "pushed"})
-    assert state.experiment == Experiment(problem="pushed", scheme="spectral")
+    assert same_values(state.experiment, Experiment(problem="pushed", scheme="spectral"))
     text = equations_tab.page(state.experiment, ("none",))
     assert r"= f\,\mathrm{d}t" in text and "&lt;b&gt;" in text and "<pre>" not in text
     other = state.with_settings({"problem": "rocking"})
-    assert other.experiment == Experiment(problem="rocking")
+    assert same_values(other.experiment, Experiment(problem="rocking"))
     for each in (state, other):
         assert PageState.from_query(each.to_query()) == (each, [])
     linked, problems = PageState.from_query({"problem": "rocking", "scheme": "spectral"})

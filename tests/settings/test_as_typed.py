@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import small, uncached
+from helpers import same_values, small, uncached
 
 from sns_app.state.link import PageState
 from sns_core import Experiment, load, plots, run, save
@@ -117,5 +117,5 @@ def key(experiment):
     ids=str,
 )
 def test_typed_settings_equal_clean_ones_and_share_their_key(typed, clean):
-    assert Experiment(**typed) == Experiment(**clean)
+    assert same_values(Experiment(**typed), Experiment(**clean))
     assert key(Experiment(**typed)) == key(Experiment(**clean))

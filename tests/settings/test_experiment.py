@@ -3,6 +3,7 @@
 import pickle
 
 import pytest
+from helpers import same_values
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from strategies import OPTIONAL, experiments, seeded
@@ -47,7 +48,8 @@ def test_an_experiment_is_an_immutable_value():
     with pytest.raises(TypeError, match="replace"):
         e.viscosity = 1
     assert e.replace(seed=1) != e
-    assert len({e, Experiment(**e.to_dict()), pickle.loads(pickle.dumps(e)), eval(repr(e))}) == 1
+    assert len({e, e.replace(), pickle.loads(pickle.dumps(e)), eval(repr(e))}) == 1
+    assert same_values(Experiment(**e.to_dict()), e)
 
 
 @pytest.mark.parametrize(
@@ -109,4 +111,4 @@ def test_the_key_changes_exactly_when_the_result_can(e, name, data):
         if min(e.snapshots, e.steps + 1) == min(other.snapshots, e.steps + 1)
         else set()
     )
-    assert (key(other) == key(e)) == (other == e or name in idle)
+    assert (key(other) == key(e)) == (same_values(other, e) or name in idle)

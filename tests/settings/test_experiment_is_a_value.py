@@ -1,8 +1,11 @@
 """Equal experiments behave alike, and an experiment keeps the functions that it was made with."""
 
 import copy
+import gc
 import itertools
 import pickle
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -21,6 +24,7 @@ from sns_core import (
 )
 from sns_core.ensemble.api import gentle_enough
 from sns_core.noise.patterns.shapes import SHAPES
+from sns_core.problems import PROBLEMS
 from sns_core.schemes import Scheme, State, mass, viscous
 
 
@@ -121,8 +125,35 @@ def test_a_shape_that_cannot_be_pickled_is_missed_only_where_it_is_needed():
             return y, 0
 
     packed = pickle.dumps(small(shape=locked))
-    del SHAPES["locked"]  # as in another process
+    del SHAPES["locked"], locked  # as in another process
+    gc.collect()
     arrived = pickle.loads(packed)
     assert arrived.shape == "locked"
     with pytest.raises(ValueError, match="shape='locked' could not be sent to this process"):
         run(arrived)
+
+
+def test_unpickling_leaves_the_registered_functions_alone():
+    register_problem("mine", forcing=lambda x, y: (y, 0))
+    pickled = pickle.dumps(Experiment(problem="mine"))
+    forcing = PROBLEMS["mine"].own_code["forcing"]
+    assert pickle.loads(pickled) == Experiment(problem="mine")
+    assert PROBLEMS["mine"].own_code["forcing"] is forcing
+
+
+def test_a_pickle_takes_its_functions_to_another_process():
+    register_problem("mine", start=lambda x, y: (np.sin(2 * np.pi * y), 0), boundary="periodic")
+    program = (
+        "import pickle, sys; from sns_core import run\n"
+        "print(float(run(pickle.load(sys.stdin.buffer), cache=False).energy[0, 0]))"
+    )
+    pickled = pickle.dumps(small(problem="mine", scheme="spectral", samples=1))
+    done = subprocess.run([sys.executable, "-c", program], input=pickled, capture_output=True)
+    assert float(done.stdout) == pytest.approx(0.25), done.stderr
+
+
+def test_a_pickle_of_an_earlier_release_is_read():
+    """Those held the given settings by name, in the state of a param.Parameterized."""
+    experiment = Experiment.__new__(Experiment)
+    experiment.__setstate__({"_given": {"noise": "transport"}, "_param__private": None})
+    assert experiment == Experiment(noise="transport")

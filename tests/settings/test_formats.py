@@ -3,6 +3,7 @@
 from urllib.parse import parse_qsl, urlencode
 
 import pytest
+from helpers import same_values
 from hypothesis import given
 from strategies import experiments, seeded
 
@@ -56,7 +57,7 @@ def test_round_trips_keep_the_experiment_and_its_key(tmp_path_factory, e):
     file = tmp_path_factory.getbasetemp() / "round_trip.toml"
     file.write_text(to_toml(e))
     for again in (read_toml(file), dict(parse_qsl(urlencode(to_query(e))))):
-        assert Experiment(**again) == e
+        assert same_values(Experiment(**again), e)
         assert key(Experiment(**again)) == key(e)
 
 

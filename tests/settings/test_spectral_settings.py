@@ -1,7 +1,7 @@
 """The settings whose meaning or default depends on the discretisation."""
 
 import pytest
-from helpers import small
+from helpers import same_values, small
 
 from sns_core import Experiment, ResultWarning, convergence, run
 from sns_core.ensemble.work import RunWork
@@ -29,4 +29,6 @@ def test_the_default_tolerance_follows_the_scheme_through_files_and_links(tmp_pa
     assert Experiment(scheme="spectral", problem="additive_general").tolerance == 1e-6
     for e in (SMALL, SMALL.replace(tolerance=1e-6)):
         (tmp_path / "s.toml").write_text(to_toml(e))
-        assert Experiment(**to_query(e)) == Experiment(**read_toml(tmp_path / "s.toml")) == e
+        assert same_values(
+            Experiment(**to_query(e)), Experiment(**read_toml(tmp_path / "s.toml")), e
+        )

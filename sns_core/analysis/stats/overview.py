@@ -1,6 +1,7 @@
 """What pictures need of one run, finished or not, each part worked out once.
 
-A part is put in order when it is first asked for, so a result need hold only what is shown.
+A variable is checked and sorted only when it is first needed, so a result need hold only those
+that are shown. An argument `snapshot` is an index into `RunOverview.snapshots`.
 """
 
 import threading
@@ -40,7 +41,7 @@ class RunOverview:
     ) -> None:
         self.settings = settings_of(result)
         self.noise: str = self.settings["noise"]
-        result = tidy.restored(result, "sample")
+        result = tidy.restored(result, "sample")  # one selected path has lost this dimension
         if not result.sizes.get("sample"):
             raise ValueError(
                 "this holds no paths: give a result with its dimension 'sample', or select from "
@@ -69,7 +70,7 @@ class RunOverview:
         return tidy.only(tidy.ordered(values, dim), "sample", dim, *more)
 
     def _stored_flow(self, name: str) -> xr.DataArray:
-        """A variable that is held as the flow is: (sample, snapshot, ...), whole and in order."""
+        """A variable like the flow, as (sample, snapshot, ...): sorted, and uncropped."""
         whole = self.representation.whole_flow(self._variable(name))
         return self._along("snapshot", whole, *self.representation.flow_dims)
 
@@ -128,7 +129,7 @@ class RunOverview:
 
     def small_scales(self, path: int) -> Array:
         """All snapshots of one path's η, in the two-scale model."""
-        return self._of_path(self._stored_flow("small_stream_coefficients"), path)
+        return self._of_path(self._stored_flow(self.representation.small_scales_variable), path)
 
     def pressure_integral(self, path: int) -> EncodedField:
         """All snapshots of one path's P, for drawing."""
@@ -201,7 +202,10 @@ class RunOverview:
         return density(self.probe(point, snapshot, window), len(self.done))
 
     def shows_path(self, run: "RunOverview", path: int) -> bool:
-        """Whether the first path of this replay is that `path` of `run`, where both have it."""
+        """Whether the first path here is that `path` of `run`, at the snapshots that both have.
+
+        It checks a replay, which is one path computed again with more snapshots.
+        """
         _, ours, theirs = np.intersect1d(
             self.snapshot_steps, run.snapshot_steps, return_indices=True
         )

@@ -23,7 +23,7 @@ class Track:
         self.stride = fine_increments.shape[1] // experiment.steps
         self._states: Iterator[Fields] = engine.states(coarsen(fine_increments, experiment.steps))
         self.fields = next(self._states)
-        self.integral = self.fields.pressure
+        self.integral = np.zeros_like(self.fields.pressure)  # P = ∫p dt
 
     def move_to(self, n: int) -> None:
         """Take a step, if one ends at the fine time n."""
@@ -42,7 +42,10 @@ class Track:
 
 
 class Gap:
-    """The difference between two tracks, at the times that both have."""
+    """The difference between two tracks, at the times that both have.
+
+    A `rough` pressure is white in time, so its means over the longer step are compared.
+    """
 
     def __init__(self, track: Track, other: Track, rough: bool) -> None:
         self.track, self.other, self.rough = track, other, rough
@@ -50,7 +53,7 @@ class Gap:
         self._before: Array | float = 0.0
 
     def measure(self, _n: int) -> Array:
-        """(quantity, lane): the squared gaps now. A rough p is P's difference quotient."""
+        """(quantity, lane): the squared gaps now."""
         norms = max(self.track.norms, self.other.norms, key=lambda one: one.size)
         u, p, integral = map(
             np.subtract, self.track.at_size(norms.size), self.other.at_size(norms.size)
@@ -59,7 +62,11 @@ class Gap:
             p = (integral - self._before) / max(self.track.tau, self.other.tau)
             self._before = integral
         return np.array(
-            [norms.velocity(u), norms.velocity(u, True), *map(norms.pressure, (p, integral))]
+            [
+                norms.velocity(u),
+                norms.velocity(u, gradient=True),
+                *map(norms.pressure, (p, integral)),
+            ]
         )
 
     def functionals(self) -> Array:

@@ -124,7 +124,7 @@ def _richardson(study: Study, time_order: float) -> Array:
 
 def _at_floor(study: Study) -> str:
     """The words for an error that belongs to the axis that is not refined."""
-    in_space = study.models[0].discretisation.owner_of_error
+    in_space = study.models[0].discretisation.error_floor_name
     owner = in_space if study.axis == "steps" else "time step's"
     return f"at the {owner} error floor"
 

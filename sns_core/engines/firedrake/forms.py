@@ -24,7 +24,8 @@ DIRECT = {
     "mat_mumps_icntl_14": 200,  # room for the pivoting that strong noise asks for
 }
 Solve = Callable[[], None]
-FINEST_DIVISION = 30  # every node's coordinates are whole multiples of a cell's width over this
+# Nodes lie at halves, thirds and fifths of a cell, so at whole multiples of its width over this.
+FINEST_DIVISION = 30
 
 
 def _point_of_each_node(nodes: Array) -> Array:
@@ -43,7 +44,11 @@ class UflContext:
     nonlinear_noise : bool
         Whether Newton's method is needed even where the advecting velocity is lagged.
     points : (2, point)
-        The velocity's nodes in the order in which results have them.
+        Where results store the velocity, in their order. A "node" is Firedrake's number for one.
+    by_point : (point,)
+        The node of each point.
+    split : bool
+        Whether each triangle is split in three, for Scott-Vogelius elements.
     """
 
     def __init__(self, model: Model) -> None:
@@ -174,11 +179,11 @@ class UflContext:
     def solver(
         self, form: Any, unknown: Any, nonlinear: bool, constant: bool = False, still: bool = False
     ) -> Solve:
-        """Build once what solves form = 0, with the wall values on the velocity, or `still` ones.
+        """A function that solves form = 0 for the unknown, with the walls' values on a velocity.
 
-        A `constant` matrix is factored once. Newton's method keeps one Jacobian for a whole step.
-        Where that diverges, the step is
-        tried again with a new Jacobian in each iteration and a line search.
+        With `still`, those are zero. A `constant` matrix is factored once. Newton's method keeps
+        one Jacobian for a whole step. Where that diverges, the step is tried again with a new
+        Jacobian in each iteration and a line search.
         """
         space = unknown.function_space()
         walls = []

@@ -85,7 +85,7 @@ class SpectralEngine(Engine):
         forces = self._forces
         steps_before = start.step if start else 0
         w = start.w.copy() if start else np.zeros(len(increments))
-        yield paths.take_impulse(forces.noise_load(increments[:, :0]))
+        yield paths.take_pressure_gain(forces.noise_load(increments[:, :0]))
 
         all_stops = sorted({*stops, *range(0, increments.shape[1], MOST_BETWEEN_STOPS)})
         for first, last in itertools.pairwise(all_stops):
@@ -101,7 +101,7 @@ class SpectralEngine(Engine):
                     w += first_motion(some)
                 yield from paths.advance(some / self.model.tau)
             with np.errstate(all="ignore"):
-                gain = paths.take_impulse(load)
+                gain = paths.take_pressure_gain(load)
             yield gain
 
     def states(self, increments: Array, start: Start | None = None) -> Iterator[Fields]:
@@ -145,7 +145,7 @@ class SpectralEngine(Engine):
             energies.append(path.energy[0, -1])
 
         note(PathBatch(system, state, 1))
-        path = PathBatch(system, state + system.pushed(push), 1)
+        path = PathBatch(system, state + system.nearest_state(push), 1)
         for n, beta in enumerate(increments[:, None, None], start=first):
             with np.errstate(all="ignore"):
                 if self._forces.each_step:

@@ -1,4 +1,4 @@
-"""The forces that are known at the start of a step, and what they ask of the pressure."""
+"""The forces that are known at the start of a step, and their part of the pressure."""
 
 from typing import Any
 
@@ -21,7 +21,8 @@ _SIMPSON = np.array([1, 4, 1]) / 6
 def _through_lid(system: GalerkinSystem, upward: Array) -> Array:
     """(motion, j, i): ∫ g₂ u₁ ∂q/∂x along the lid, from the coefficients `upward` of each g₂.
 
-    It is what integrating the transport term by parts leaves.
+    It is what integrating the transport term by parts leaves, for the pressure's test functions q.
+    Every Legendre polynomial of y is 1 at the lid, so all j have the same value.
     """
     basis = system.basis
     x, weights = legendre.gauss(basis.count + upward.shape[-1])
@@ -33,7 +34,7 @@ def _through_lid(system: GalerkinSystem, upward: Array) -> Array:
 class KnownForces:
     """The forcing and an Itô noise, which NumPy computes; and the noise's load on the pressure.
 
-    Loads are arrays (path, j, i), as `Pressure` takes them.
+    A load is a part of the right side of the pressure's Poisson equation, as an array (path, j, i).
 
     Attributes
     ----------
@@ -47,6 +48,7 @@ class KnownForces:
         self._x, self._y = (z.reshape(-1, 1) for z in grid.points())
         self._forced, self._ito = is_forced(model), term.ito
         self.each_step = self._forced or self._ito is not None
+        # From values on the grid to coefficients; the zeros are orders of derivatives.
         self._project = Test(grid, np.diag(model.series.duals(system.basis.count)), 0, 0)
         if self._ito:
             self._ito_fields = grid.values(self._ito.fields).reshape(model.motions, -1)
@@ -77,7 +79,7 @@ class KnownForces:
         return ito.force(g.swapaxes(0, 1), u.swapaxes(0, 1)).swapaxes(0, 1)
 
     def _forcing(self, t: float, w: Array) -> Array:
-        """(path or 1, component, *grid): f at the time t, with W = w."""
+        """(path or 1, component, *grid): f at the time t, where the first Brownian motion is w."""
         f: Any = self._model.problem.forcing(self._x, self._y, t, w)
         return np.moveaxis(f, -1, 0).reshape(-1, 2, *self._grid.shape)
 
@@ -94,7 +96,7 @@ class KnownForces:
                 force[:, k] += self._forcing((n + share) * tau, w + share * dw)
 
         force = self._project(force)
-        rates, mean = system.pushed(force), force[:, 0]
+        rates, mean = system.nearest_state(force), force[:, 0]
         if self._forced:
             rates = np.einsum("tk,pk...->pt...", _PARABOLA, rates)
             mean = np.einsum("k,pk...->p...", _SIMPSON, force)

@@ -70,4 +70,4 @@ def initial_state(model: Model, system: GalerkinSystem) -> Array:
         return [np.asarray(problem.initial_velocity(x, y))]
 
     (velocity,) = modes_of(model).discretise(given, problem.initial_tiles())
-    return system.least_energy_state + system.pushed(velocity)
+    return system.least_energy_state + system.nearest_state(velocity)

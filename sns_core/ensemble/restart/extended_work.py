@@ -1,4 +1,8 @@
-"""The work of an extended run: lap after lap, from the last one that is stored."""
+"""The work of an extended run: lap after lap, from the last one that is stored.
+
+A lap is as long as the original run. Each starts from the stored snapshot that ends the one before,
+so a path has the same digits whether its earlier laps were cached or computed just now.
+"""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -19,8 +23,8 @@ from .loaded_run import LoadedRun
 
 # `start` gives arrays under these names, which `fill` then finds beside the variables in `out`.
 _STEPS = "start_steps"  # (path, 2): where the last whole lap ends, and where the checkpoint does
-_RESCUED = "start_rescued"
-_RESOLUTION_SUMS = "start_resolution_sums"
+_RESCUED = "start_rescued"  # (path,): the solves so far that needed the fallback
+_RESOLUTION_SUMS = "start_resolution_sums"  # see `Discretisation.add_to_resolution_sums`
 _FIELD = "start_field_"  # followed by the name of a restart variable
 
 
@@ -30,8 +34,8 @@ class ExtendedWork(RunWork):
     Parameters
     ----------
     loaded : LoadedRun
-        Earlier steps that the cache does not have digit for digit. They are used in its place, and
-        the extended run then gets an entry of its own.
+        A user's result to go on from, where the cache does not have the very same numbers. The
+        extended run then gets a cache entry of its own.
     """
 
     def __init__(self, experiment: Experiment, loaded: LoadedRun | None = None) -> None:
@@ -44,9 +48,9 @@ class ExtendedWork(RunWork):
         self._numbers = np.arange(self.samples)  # of the paths
         self._loaded_digests = []
         if loaded is not None:
-            self.kind = "continuation"
+            self.kind = "continuation"  # its label in `sns cache list`
             self._numbers = loaded.numbers[: self.samples]
-            for first in range(0, self.samples, 16):
+            for first in range(0, self.samples, 16):  # the 16 enters the key, and must stay
                 self._loaded_digests.append(digest(*loaded.rows(range(first, first + 16)).values()))
 
     def __getstate__(self) -> dict[str, Any]:
@@ -159,17 +163,19 @@ class ExtendedWork(RunWork):
         for first in range(begin, steps, length):
             last = min(first + length, steps)
             start = Start(first, first_motion(increments[:, :first]), fields) if first else None
-            lap = out | self._between(out, first, last) | {"rescued": np.zeros_like(out["rescued"])}
+            lap_out = (
+                out | self._between(out, first, last) | {"rescued": np.zeros_like(out["rescued"])}
+            )
             snapshots = self._snapshots[self._snapshot_at(first) : self._snapshot_at(last) + 1]
             counted: Any = 0  # the rescues of this lap that the checkpoint has counted already
             for n in engines[0].record(
-                increments[:, first:last], (snapshots - first).tolist(), lap, start
+                increments[:, first:last], (snapshots - first).tolist(), lap_out, start
             ):
                 if first + n <= checkpoint_end:
-                    counted = lap["rescued"].copy()
+                    counted = lap_out["rescued"].copy()
                 yield (first + n) / (steps + 1)
 
-            rescued = rescued + lap["rescued"] - counted
+            rescued = rescued + lap_out["rescued"] - counted
             out["rescued"][:] = rescued
             sums = self._summed(sums, out, first, last)
             for name, values in model.discretisation.resolution_variables(sums).items():

@@ -82,7 +82,7 @@ class Basis:
         return self.restrict(second.T @ load + load @ second)
 
     @cached_property
-    def least_square(self) -> float:
+    def least_squared_norm(self) -> float:
         """The least ‖u‖² of any flow with the values of a lid of speed 1."""
         psi = self.lift - self.nearest(self.series.curl(self.lift))
         return float(self.series.squared_norm(self.series.curl(psi)).sum())

@@ -35,7 +35,7 @@ class Control(NamedTuple):
     advects: float  # the coefficient of (u·∇)u: 1, or 0 for the Stokes equations
     tolerance: float  # for the sum of a step's errors, relative to ‖u‖
     rounding: float  # a relative error that any substep may make
-    least_square: float  # ‖u‖² of the flow of least energy
+    least_squared_norm: float  # ‖u‖² of the flow of least energy
     longest: float  # the share of a step beyond which explicit viscosity is unstable
     most_tries: float  # in one step, before the path is given up
     forced: float  # 1 if the source changes within a step, or 0

@@ -139,7 +139,9 @@ def advance(
                 tabulated_share = share
             _take_stages(w, tiles, at, control, path, register)
             budget -= 4
-            norms = substep_norms(w, flat, at, path.state, least_energy_state, control.least_square)
+            norms = substep_norms(
+                w, flat, at, path.state, least_energy_state, control.least_squared_norm
+            )
             if not judge_substep(clock, control, relative_error(norms, h, control.tau, simpson)):
                 has_first_rate = on_grid = False
                 continue

@@ -1,11 +1,12 @@
-"""Integrals in time of functions of the flow, by a quadrature rule on each substep.
+"""Integrals in time of the products that the pressure needs, by a rule on each substep.
 
 The trapezoidal rule serves the classical method. Exponential substeps can be long against the
 flow's decay, and take Simpson's rule, with a₃ as the midpoint.
 
-The end of a substep is the start of the next, so that state is added once, with both weights. The
-clock's START_WEIGHT holds the second of them. If the next try is rejected, the shorter one that
-follows corrects it. At the end of a step nothing is added ahead, since the noise changes there.
+The end of a substep is the start of the next, so that state is added once, with both weights. A
+path's clock, its record of how far it has come, notes the second of them as START_WEIGHT. If the
+next try is rejected, the shorter one that follows takes back the excess, by a negative weight.
+At the end of a step nothing is added ahead, since the noise changes there.
 
 Every node of the rule passes through `add_node`, so a further integral needs a line only there.
 """
@@ -20,7 +21,7 @@ from .arguments import LEFT, START_WEIGHT, SUBSTEP, PathPointers
 
 @subroutine
 def add_node(w: Any, at: Places, advects: float, path: PathPointers, dt: float) -> None:
-    """Add dt times each integrand, at the state that is in `stage` and, as `flow`, on the grid."""
+    """Add each integrand with the weight dt. The workspace must hold the state's grid values."""
     if dt != 0 and at.kind != LINEAR:
         add_to_sums(w, at, advects, dt, path.sums)
 
@@ -49,7 +50,10 @@ def weigh_start(clock: Any, end_weight: float) -> float:
 
 @helper
 def weigh_end(clock: Any, share: float, end_weight: float) -> float:
-    """The weight of the end of an accepted substep of this share, and of the next one's start."""
+    """The weight of an accepted substep's end, plus that of the next one's start.
+
+    `share` is the substep's part of the step. The clock notes the second weight as given.
+    """
     if clock[LEFT] > 0:
         clock[START_WEIGHT] = clock[SUBSTEP] * end_weight
     else:

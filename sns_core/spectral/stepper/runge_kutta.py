@@ -10,7 +10,10 @@ Nₖ is the rate at aₖ, with a₁ = a. Where viscosity is mild it is part of N
 the classical method. N₅, the rate at the new state, is the next substep's N₁. Taking it for N₄
 gives a method of order 3, and the difference between the two sets h.
 
-In the loops, `rates` and `phi` point at entry i of their first slot, and a slot has n vectors.
+`w` points at the workspace, which is an array of SIMD vectors, and `at` says where its parts begin.
+Adding a number to a pointer moves it. Each rate and each φ has a slot of n vectors, so that with
+`rates = w + (at.rates + i)`, `rates[N3 * n]` is entry i of N₃. With λ = 0 all entries have the same
+φ, and `at.phi_stride` is 0 in place of 1.
 """
 
 import math
@@ -93,12 +96,12 @@ def set_stage(w: Any, at: Places, path: PathPointers, slot: int, h: float) -> No
 
 @helper
 def substep_norms(
-    w: Any, flat: Any, at: Places, a: Any, least_energy_state: Any, least_square: float
+    w: Any, flat: Any, at: Places, a: Any, least_energy_state: Any, least_squared_norm: float
 ) -> tuple[float, float, float]:
     """Three squared L² norms of the substep from `a`, once N₅ is known.
 
-    They are those of the gap between the methods of order 4 and 3 divided by h, of the new
-    velocity, and of the second difference a − 2a₃ + a₅.
+    They are those of (a₅ − the result of order 3)/h, of the new velocity, and of the second
+    difference a − 2a₃ + a₅, which tells whether the substep is too long for Simpson's rule.
     """
     n = at.size
     gaps = sizes = bends = splat(w, 0)
@@ -116,7 +119,7 @@ def substep_norms(
     # The lanes of a vector can be read only from memory.
     w[at.totals], w[at.totals + 1], w[at.totals + 2] = gaps, sizes, bends
     gap_square = bend_square = 0.0
-    size_square = least_square + 1e-300  # not 0 for a fluid at rest
+    size_square = least_squared_norm + 1e-300  # not 0 for a fluid at rest
     for k in range(at.totals * at.width, (at.totals + 1) * at.width):
         gap_square += flat[k]
         size_square += flat[k + at.width]

@@ -34,7 +34,7 @@ def pooled_time(now: float, window: float | None) -> float:
     return now / 2 if window is None else window
 
 
-def pooled_times(run: RunOverview, snapshot: int, window: float) -> str:
+def pooled_caption(run: RunOverview, snapshot: int, window: float) -> str:
     """The times that a density pools, as text for its title."""
     first, now = run.snapshots[[0, snapshot]]
     if not window:
@@ -185,7 +185,7 @@ def density_layout(
     window = pooled_time(first.snapshots[snapshot], window)
     densities = {noise: run.density(probe, snapshot, window) for noise, run in runs.items()}
     panels = [sized(sketch.view(), 250, 250) for sketch in density_sketches(densities, {}).values()]
-    times = pooled_times(first, snapshot, window)
+    times = pooled_caption(first, snapshot, window)
     title = f"Velocity at ({probe[0]:g}, {probe[1]:g}), {times}. {KEY}"
     if "none" in runs:
         title += " Black: no noise."

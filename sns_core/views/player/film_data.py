@@ -73,7 +73,8 @@ class FilmData:
         else:
             numbers_dtype = "int16"
             numbers = np.rint(numbers)
-        # Only streamlines need the ripples. Zero times ofFrame keeps a failed frame's NaN.
+        # No streamline is drawn below the ripples, the size of ψ's highest modes. Other clips get
+        # zeros, with a failed frame's NaN.
         ripples = ripple(frames.series, values) if kind == "stream" else 0 * of_frame
         return {
             "kind": kind,
@@ -127,7 +128,7 @@ class FilmData:
 
 
 def _clip(data: FilmData, layout: FlowLayout, source: RunOverview, frames: Frames) -> Header:
-    """Add the clip of a replay whole, or that of a run as far as all runs have come."""
+    """Add a clip: all frames of a path computed again, or a run's as far as all runs have come."""
     if any(source is replay for replay in layout.replays.values()):
         return data.clip(frames, source.snapshots)
     return data.clip(frames, source.snapshots[: layout.reached() + 1])

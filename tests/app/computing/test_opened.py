@@ -4,10 +4,10 @@ import json
 
 import pytest
 import xarray as xr
-from helpers import DATA, ignore_cautions, small
+from helpers import DATA, ignore_cautions, same_values, small
 
 from sns_app.computing.opened import offer
-from sns_app.computing.request import allowed_paths
+from sns_app.computing.request import allowed_work
 from sns_app.computing.shared import COMPUTATIONS
 from sns_core import Experiment, compare, extend, load, run, save
 from sns_core.cli import execute
@@ -16,7 +16,7 @@ from sns_core.storage import saved
 
 
 def on_the_page(experiment):
-    share = COMPUTATIONS.join(allowed_paths(experiment, experiment.noise))
+    share = COMPUTATIONS.join(allowed_work(experiment, experiment.noise))
     assert share.job.wait(240) and not share.job.error
     COMPUTATIONS.leave(share)
     return share.job.dataset().compute()
@@ -34,7 +34,8 @@ def test_an_edited_file_is_shown_as_it_is_and_served_to_no_run(
         for module in (job, saved):
             monkeypatch.setattr(module, "LAZY_BYTES", 0)
     computed.clear()
-    assert offer(load(tmp_path / "r.nc"), "r.nc") == [small(samples=20)]
+    (offered,) = offer(load(tmp_path / "r.nc"), "r.nc")
+    assert same_values(offered, small(samples=20))
     xr.testing.assert_identical(on_the_page(small(samples=20)), edited)
     assert not computed
     xr.testing.assert_equal(on_the_page(small(samples=24)).isel(sample=slice(20)), edited)
@@ -57,7 +58,8 @@ def test_a_released_file_opens_beyond_the_servers_limits(computed, monkeypatch):
 
 def test_one_noise_opens_as_that_noise():
     one = compare(small()).sel(noise="transport").isel(sample=slice(3))
-    assert offer(one, "r.nc") == [small(noise="transport", samples=3)]
+    (offered,) = offer(one, "r.nc")
+    assert same_values(offered, small(noise="transport", samples=3))
 
 
 @pytest.mark.parametrize("as_released", [False, True])

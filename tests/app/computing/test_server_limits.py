@@ -4,7 +4,7 @@ import pytest
 from helpers import small
 
 from sns_app.computing import limits
-from sns_app.computing.request import allowed_paths
+from sns_app.computing.request import allowed_work
 from sns_core import Experiment, run
 
 
@@ -17,4 +17,4 @@ def test_whoever_serves_sets_the_limits_but_stored_runs_open_anyway(monkeypatch)
     with pytest.raises(ValueError, match="samples=4 is beyond the limit of 2"):
         limits.check(small())
     run(small())
-    assert allowed_paths(small(), "additive").samples == 4
+    assert allowed_work(small(), "additive").samples == 4

@@ -3,6 +3,7 @@
 from urllib.parse import parse_qsl
 
 import pytest
+from helpers import same_values
 
 from sns_app.state.link import PageState
 from sns_core import Experiment
@@ -13,7 +14,8 @@ DRAFT = {"cells": 12, "steps": 256}
 
 def test_it_opens_on_the_spectral_scheme_with_all_noises():
     state, problems = PageState.from_query({})
-    assert (state.experiment, problems) == (Experiment(scheme="spectral", modes=24, steps=512), [])
+    assert same_values(state.experiment, Experiment(scheme="spectral", modes=24, steps=512))
+    assert problems == []
     assert (state.quality, len(state.view.noises)) == (None, 4)
 
 
@@ -45,7 +47,7 @@ def test_it_opens_on_the_spectral_scheme_with_all_noises():
 )
 def test_a_link_means_the_elements_unless_it_asks_for_modes(link, settings):
     state, problems = PageState.from_query(dict(parse_qsl(link)))
-    assert (state.experiment, problems) == (Experiment(**settings), [])
+    assert same_values(state.experiment, Experiment(**settings)) and problems == []
     assert PageState.from_query(state.to_query()) == (state, [])
 
 
@@ -60,8 +62,9 @@ def test_a_preset_survives_its_link(name):
 
 def test_a_change_of_scheme_takes_the_new_schemes_tolerance():
     state = PageState.from_query({"modes": 32})[0].with_settings({"scheme": "chorin"})
-    assert state.experiment == Experiment(scheme="chorin")
-    assert state.with_settings({"scheme": "spectral"}).experiment == Experiment(scheme="spectral")
+    assert same_values(state.experiment, Experiment(scheme="chorin"))
+    changed = state.with_settings({"scheme": "spectral"})
+    assert same_values(changed.experiment, Experiment(scheme="spectral"))
 
 
 @pytest.mark.parametrize(

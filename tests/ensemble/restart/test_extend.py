@@ -20,7 +20,7 @@ from sns_core import (
 )
 from sns_core.cli import execute
 from sns_core.engines.model import Model
-from sns_core.ensemble import api
+from sns_core.ensemble import together
 from sns_core.noise.brownian import coarsen
 from sns_core.schemes import Scheme, State, Step, mass, viscous
 from sns_core.storage.cache import entries
@@ -123,7 +123,7 @@ def test_it_resumes_streams_and_stays_lazy(computed, cache, monkeypatch):
     longer = extend(result, 1, workers=1)
     max(cache.glob("*/*.nc")).unlink()
     computed.clear()
-    monkeypatch.setattr(api, "LAZY_BYTES", 0)
+    monkeypatch.setattr(together, "LAZY_BYTES", 0)
     again = extend(result, 1)
     assert len(computed) == 1 and again.velocity.chunks
     xr.testing.assert_identical(again.compute(), longer)
