@@ -13,6 +13,9 @@ class FromSettings:
     def __init_subclass__(cls) -> None:
         dataclass(kw_only=True, eq=False)(cls)
 
+    def __post_init__(self) -> None:
+        """Set up whatever is no setting."""
+
     @classmethod
     def of(cls, settings: Mapping[str, Any]) -> Self:
         """The object with those of the settings that it has a field for."""

@@ -17,15 +17,21 @@ def plain_name(text: str) -> str:
     return re.sub(r"[\s\-‐-―]+", "_", letters.strip().lower())
 
 
+def misspelt(name: str, valid: Iterable[str]) -> str | None:
+    """The valid name that this one misspells, if any. Merely looking alike is not enough."""
+    nearest = difflib.get_close_matches(name, list(valid), n=1, cutoff=0.75)
+    return nearest[0] if nearest else None
+
+
 def suggestion(name: str, valid: Iterable[str]) -> str:
-    """The remedy for an unknown name: the nearest valid one, and the whole list."""
+    """The remedy for an unknown name: the valid one that it may stand for, and the whole list."""
     valid = list(valid)
     begun = [option for option in valid if name and option.startswith(name)]
     if len(begun) > 1:
         return f"it could mean {' or '.join(begun)}; write one of them in full"
-    nearest = begun or difflib.get_close_matches(name, valid, n=1)
+    meant = begun[0] if begun else misspelt(name, valid)
     choices = f"Choose from {', '.join(valid)}"
-    return f"did you mean {nearest[0]}? {choices}" if nearest else choices
+    return f"did you mean {meant}? {choices}" if meant else choices
 
 
 class Registry(dict[str, Entry], Generic[Entry]):

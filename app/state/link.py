@@ -5,7 +5,6 @@ starts from the spectral settings of its preset or problem, and any other from t
 """
 
 import dataclasses
-import difflib
 import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ from urllib.parse import urlencode
 from sns_core.engines.firedrake import NOT_INSTALLED, installed
 from sns_core.noise import NOISES
 from sns_core.problems import EXPERIMENTS, comparable
-from sns_core.registry import plain_name
+from sns_core.registry import misspelt, plain_name
 from sns_core.settings.experiment import (
     SETTINGS,
     Experiment,
@@ -91,8 +90,8 @@ def _as_many_as_fit(base: Experiment, settings: dict[str, Any]) -> tuple[Experim
 
 
 def _unknown_parameter(name: str, text: str) -> ValueError:
-    nearest = difflib.get_close_matches(name, [*SETTINGS, *READERS, "preset"], n=1)
-    remedy = f"did you mean {nearest[0]}?" if nearest else "remove it"
+    meant = misspelt(name, [*SETTINGS, *READERS, "preset"])
+    remedy = f"did you mean {meant}?" if meant else "remove it"
     return refusal(name[:40], text, f"is not a parameter: {hint(name) or remedy}")
 
 

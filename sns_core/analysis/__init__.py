@@ -2,6 +2,7 @@
 
 from .fields.derived import squared_gradient, stream_function, vorticity
 from .fields.points import velocity_at
+from .stats.increments import increments
 from .stats.moments import late_energy, statistics
 from .stats.settling import long_times
 from .stats.spectra import spectrum
@@ -11,6 +12,7 @@ from .studies.sweeps import sweep
 
 __all__ = [
     "error_in_probability",
+    "increments",
     "late_energy",
     "long_times",
     "resolution",

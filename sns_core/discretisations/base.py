@@ -15,6 +15,8 @@ from .norms import Norms
 
 # Takes points x and y, and gives some vector fields (component, point).
 FieldsAt = Callable[[Array, Array], Iterable[Array]]
+# Takes points x and y, and gives one vector field (component, *x.shape).
+FieldAt = Callable[[Array, Array], Array]
 
 
 class VortexNeeds(NamedTuple):
@@ -50,6 +52,8 @@ class Discretisation:
     failure_cause: ClassVar[str]  # why a path fails
     failure_remedy: ClassVar[str]
     restart_variables: ClassVar[tuple[str, ...]]  # the stored fields from which a run goes on
+
+    aliasing_tolerance: ClassVar[float]  # how far a `sampled` field may be from the best one
 
     # For convergence studies.
     error_floor_name: ClassVar[str]  # such as "mesh's", in the note "at the mesh's error floor"
@@ -96,6 +100,17 @@ class Discretisation:
 
     def key_arrays(self, discretised: Any) -> list[Array]:
         """The numbers of a result of `discretise`, for a cache key."""
+        raise NotImplementedError
+
+    def sampled(self, field: FieldAt, tiles: int | None) -> FieldAt:
+        """What an engine makes of a field, from its values at the engine's own points.
+
+        `tiles` is as for `discretise`, or None for a forcing.
+        """
+        raise NotImplementedError
+
+    def best_approximation(self, field: FieldAt) -> FieldAt:
+        """The nearest field that this space holds, with any wall values, by a far finer rule."""
         raise NotImplementedError
 
     # What is stored

@@ -11,7 +11,8 @@ from ..arrays import Array
 from ..fem.space import grid, taylor_hood
 from ..fem.split import split_nodes, split_velocity_at
 from ..variables import Coordinate, Variable
-from .base import Discretisation, FieldsAt, VortexNeeds
+from .base import Discretisation, FieldAt, FieldsAt, VortexNeeds
+from .element_projection import nearest_nodal_values
 from .norms import Norms, element_norms
 
 
@@ -37,6 +38,8 @@ class Elements(Discretisation):
     error_floor_name = "mesh's"
     space_orders = (3.0, 2.0, 2.0, 2.0)
     study_tolerance = 1e-10
+
+    aliasing_tolerance = 0.05  # interpolation errs by less for a wave that has three cells
 
     noise_degree = 2  # of the polynomials that interpolate the noise's fields
 
@@ -64,6 +67,21 @@ class Elements(Discretisation):
 
     def key_arrays(self, discretised: Any) -> list[Array]:
         return [discretised.data, discretised.indices, discretised.indptr]
+
+    def _field_of(self, nodal: Array) -> FieldAt:
+        """The quadratic field with these values (component, node)."""
+
+        def at(x: Array, y: Array) -> Array:
+            values = taylor_hood(self.cells).velocity_at(x.ravel(), y.ravel()) @ nodal.T
+            return values.T.reshape(-1, *x.shape)
+
+        return at
+
+    def sampled(self, field: FieldAt, tiles: int | None) -> FieldAt:
+        return self._field_of(field(*grid(2 * self.cells + 1)))
+
+    def best_approximation(self, field: FieldAt) -> FieldAt:
+        return self._field_of(nearest_nodal_values(self.cells, field))
 
     def numbers_in_a_frame(self) -> int:
         return 3 * (2 * self.cells + 1) ** 2  # u, v and ψ

@@ -13,7 +13,7 @@ from ..spectral.bases.boundaries import basis_of
 from ..spectral.bases.legendre import legendre
 from ..spectral.workload import USUAL_TOLERANCE
 from ..variables import Coordinate, Variable
-from .base import Discretisation, FieldsAt, VortexNeeds
+from .base import Discretisation, FieldAt, FieldsAt, VortexNeeds
 from .norms import Norms, mode_norms
 
 DOUBTFUL_SHARE = 0.007  # of the energy in the highest modes; see docs/mathematics.md
@@ -35,6 +35,7 @@ class Modes(Discretisation):
         "pressure_integral_coefficients",
     )
     error_floor_name = "modes'"
+    aliasing_tolerance = 1e-3
     space_orders = None
     study_tolerance = 1e-6  # each further digit costs nearly twice the substeps
 
@@ -84,6 +85,28 @@ class Modes(Discretisation):
 
     def key_arrays(self, discretised: Array) -> list[Array]:
         return [discretised]
+
+    def _field_of(self, coefficients: Array) -> FieldAt:
+        """The field with these coefficients (component, j, i), as far as the modes hold them."""
+        held = self.series.resized(coefficients, self.count)
+
+        def at(x: Array, y: Array) -> Array:
+            return self.series.at_points(held, x.ravel(), y.ravel()).reshape(-1, *x.shape)
+
+        return at
+
+    def _projected(self, field: FieldAt, points: Array, weights: Array) -> FieldAt:
+        values = field(*np.meshgrid(points, points))
+        return self._field_of(self.series.projected(values, points, weights, self.count))
+
+    def sampled(self, field: FieldAt, tiles: int | None) -> FieldAt:
+        if tiles is None:  # a forcing is taken on the kernels' grid
+            return self._projected(field, *self.series.rule(self.series.point_count(self.size)))
+        (coefficients,) = self.discretise(lambda x, y: [field(x, y)], tiles)
+        return self._field_of(coefficients)
+
+    def best_approximation(self, field: FieldAt) -> FieldAt:
+        return self._projected(field, *legendre.gauss(5, 127))  # no usual wave number divides 127
 
     def own_variables(self, snapshots: int, small_scales: bool) -> dict[str, Variable]:
         sizes = {"snapshot": snapshots} | dict.fromkeys(self.series.dims, self.count)

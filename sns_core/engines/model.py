@@ -28,8 +28,10 @@ class Model(Formulation):
         self._lap_time = experiment.extended_from or experiment.end_time
         self._lap_steps = first_steps(experiment)
         self.tau = self._lap_time / self._lap_steps
+        self.problem.prepare(self.discretisation)
         if fields is None:
-            fields = self.discretisation.discretise(self.pattern.fields, self.pattern.tiles)
+            sampled = self.pattern.fields_to_sample(self.discretisation)
+            fields = self.discretisation.discretise(sampled, self.pattern.tiles)
         self.fields: Any = fields
 
     def __reduce__(self) -> tuple[Any, ...]:

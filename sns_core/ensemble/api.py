@@ -17,6 +17,7 @@ from ..settings.experiment import (
 )
 from ..settings.kinds import refusal
 from .caching import Cache
+from .increments import in_order
 from .job import Job
 from .restart.extended_work import work_of
 from .together import run_all, side_by_side
@@ -33,6 +34,7 @@ def checked(experiment: Any) -> Experiment:
 
 def _work(experiment: Experiment, increments: Any) -> RunWork:
     """The work of `run`. Given increments set `samples`, if that was left out."""
+    increments = in_order(increments)
     if "samples" not in given_settings(checked(experiment)) and np.ndim(increments) == 3:
         experiment = experiment.replace(samples=len(increments))
     return work_of(experiment, increments)

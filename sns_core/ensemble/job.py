@@ -14,7 +14,6 @@ import xarray as xr
 
 from ..engines.base import Engine
 from ..machine import usable_cores
-from ..settings.cautions import cautions
 from ..settings.kinds import read_count, refusal
 from ..settings.limits import memory_limit, size
 from ..storage.lazy import LAZY_BYTES
@@ -85,7 +84,7 @@ class Job:
                 "client", client, "is not a Dask client: give distributed.Client(address)"
             )
         self.work = work
-        self.notes = cautions(work.experiment)
+        self.notes = work.cautions()
         self.error: BaseException | None = None
         self.cached = 0  # the paths that were there at the start
         self._workers = worker_count(workers, work)

@@ -5,20 +5,21 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
 import xarray as xr
 
-from ..arrays import Array
 from ..engines import engine_of
 from ..engines.base import Engine
 from ..engines.model import Model
+from ..settings.cautions import cautions
 from ..settings.experiment import Experiment
 from ..settings.limits import Limits, memory_limit, size
 from ..storage import layout
+from ..storage.code_signatures import signature_attributes
 from ..storage.keys import digest, model_key
 from ..variables import Variable
 from ..version import NUMERICS
 from .costs import check_limits, estimate, workers_that_fit
+from .increments import checked_increments, increments_cautions
 
 Arrays = dict[str, Any]  # by variable, each (path, ...)
 
@@ -61,6 +62,10 @@ class Work:
     def key(self) -> str:
         """The cache key. Raises UntraceableCodeError."""
         raise NotImplementedError
+
+    def cautions(self) -> list[str]:
+        """What a user should be told before trusting its result."""
+        return cautions(self.experiment)
 
     def description(self) -> dict[str, Any]:
         """What the cache writes in this work's settings.json."""
@@ -107,23 +112,6 @@ class Work:
             yield [stack.enter_context(contextlib.closing(self.engine(m))) for m in self.models]
 
 
-def _checked_increments(increments: Any, model: Model) -> Array:
-    """A user's increments as an array (sample, step, motion). Raises ValueError."""
-    experiment = model.experiment
-    wanted = experiment.samples, experiment.steps, model.motions
-    increments = np.array(increments, float)
-    if not model.random and increments.ndim == 3:
-        increments = increments[..., :0]
-    if increments.shape != wanted:
-        raise ValueError(
-            f"increments has shape {increments.shape}: this experiment needs "
-            f"(sample, step, mode) = {wanted}"
-        )
-    if not np.isfinite(increments).all():
-        raise ValueError("increments holds NaN or infinity: give finite numbers")
-    return increments
-
-
 class RunWork(Work):
     """The observables and snapshots of each path of an experiment."""
 
@@ -131,7 +119,13 @@ class RunWork(Work):
         super().__init__([experiment])
         self.variables = layout.variables(experiment)
         self.kind = "run" if increments is None else "given"
-        self.given = None if increments is None else _checked_increments(increments, self.models[0])
+        self.given = None if increments is None else checked_increments(increments, self.models[0])
+        self._signatures = signature_attributes(experiment)
+
+    def cautions(self) -> list[str]:
+        if self.given is None:
+            return super().cautions()
+        return super().cautions() + increments_cautions(self.given, self.models[0].tau)
 
     def key(self) -> str:
         stored = layout.lap_snapshots(self.experiment), self.experiment.probes
@@ -144,7 +138,7 @@ class RunWork(Work):
 
     def dataset(self, arrays: Arrays, first: int = 0) -> xr.Dataset:
         source = "seed" if self.given is None else "given"
-        return super().dataset(arrays, first).assign_attrs(increments=source)
+        return super().dataset(arrays, first).assign_attrs(self._signatures, increments=source)
 
     def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
         if self.given is None:

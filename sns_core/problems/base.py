@@ -47,6 +47,9 @@ class Problem(FromSettings):
     def check(self, discretisation: Discretisation) -> None:
         """Raise ValueError if the settings do not fit together."""
 
+    def prepare(self, discretisation: Discretisation) -> None:
+        """Get ready for a run. Raises ValueError if something fails at that run's times."""
+
     def cautions(self, discretisation: Discretisation) -> list[str]:
         """What a user should be told about this problem at this resolution."""
         return []
@@ -54,6 +57,10 @@ class Problem(FromSettings):
     def key_values(self) -> list[Any]:
         """Values of its `own_code`, which show a change in what that reads from elsewhere."""
         return []
+
+    def trial_values(self) -> dict[str, Array]:
+        """Values of each part of `own_code` at the run's times, by which a change is noticed."""
+        return {}
 
     def lid(self) -> float | None:
         """The lid's speed, or None where the walls move in any other way."""

@@ -12,6 +12,8 @@ def cautions(experiment: Experiment) -> list[str]:
         *formulation.problem.cautions(discretisation),
         *pattern.cautions(discretisation),
     ]
+    if formulation.noise.stirs:
+        notes += pattern.transport_cautions(discretisation.series.periodic)
     known = formulation.scheme.knowledge(formulation.regime())
     if known.status == "different_equation":
         notes.append(

@@ -22,6 +22,23 @@ _WORDS = {
     "use scheme": "method integrator solver",
     "use pressure_exponent for γ, or transport_direction for Γ": "gamma γ",
     "use seed, with the same value": "random_seed random_state rng",
+    "use problem for the flow, or equation for Stokes or Navier-Stokes": "model case flow",
+    "the equations have no such term: viscosity alone damps the flow": (
+        "friction drag damping hyperviscosity"
+    ),
+    "the lid's speed is 1: give another as register_problem(walls=...)": (
+        "speed lid lid_speed velocity u walls"
+    ),
+    "give it to register_problem, as start= or forcing=": (
+        "start initial initial_value initial_state initial_condition initial_velocity u0 forcing "
+        "force f source gravity"
+    ),
+    "the domain is the unit square, and the density is 1": (
+        "l length lx ly width height size dimension density rho ρ"
+    ),
+    "use amplitude for the noise's strength, or scale for the size of its vortices": (
+        "noise_scale noise_level noise_amplitude intensity variance"
+    ),
 }
 _HINTS = {word: remedy for remedy, words in _WORDS.items() for word in words.split()}
 

@@ -17,6 +17,11 @@ from .rounding import ROUNDING
 _DECIMAL = r"[+-]?(?:\d+(?:_\d+)*(?:\.(?:\d+(?:_\d+)*)?)?|\.\d+)(?:e[+-]?\d{1,4})?"
 _LONGEST_NUMBER = 200  # characters
 # Every setting is read-only, and its declaration is shared by all experiments.
+_HOW_TO_REGISTER = {
+    "problem": "call register_problem({!r}, ...)",
+    "shape": "call register_shape(function, name={!r})",
+    "scheme": "register its class with register_scheme",
+}
 _COMMON: dict[str, Any] = {"constant": True, "per_instance": False}
 
 
@@ -142,7 +147,11 @@ class Choice(param.String):
         is_function = self.name_of is not None and callable(value)
         name = self.name_of(value) if is_function else plain_name(str(value))
         if name not in self.options:
-            raise refusal(str(self.name), value, f"is unknown: {suggestion(name, self.options)}")
+            remedy = suggestion(name, self.options)
+            if self.name in _HOW_TO_REGISTER and name.isidentifier() and "did you" not in remedy:
+                how = _HOW_TO_REGISTER[self.name].format(name)
+                remedy += f". If it is your own, as in a saved run, first {how}, or use --plugin"
+            raise refusal(str(self.name), value, f"is unknown: {remedy}")
         return name
 
 

@@ -1,30 +1,40 @@
 """`register_problem`, which makes a problem of a user's functions."""
 
-from collections.abc import Callable
 from typing import Any
 
+from ..functions.adapters import as_function
+from ..functions.arguments import arguments_of
 from ..problems import PROBLEMS
-from ..problems.own import OwnProblem, arguments_of
+from ..problems.own import OwnProblem
 from .experiment import SAME_DEFAULT_EVERYWHERE, SETTINGS, Experiment, read_settings
 from .kinds import refusal
 
-Function = Callable[..., Any] | None
+
+def _functions(given: dict[str, Any], periodic: bool) -> dict[str, Any]:
+    """Each part of a problem that is given, as a function."""
+    return {
+        part: as_function(part, thing, periodic, timed=part != "start")
+        for part, thing in given.items()
+        if thing is not None
+    }
 
 
 def register_problem(
     name: str,
     *,
-    start: Function = None,
-    forcing: Function = None,
-    walls: Function = None,
-    solution: Function = None,
+    start: Any = None,
+    forcing: Any = None,
+    walls: Any = None,
+    solution: Any = None,
     description: str = "",
     **defaults: Any,
 ) -> str:
     """Make a flow on the unit square available as ``Experiment(problem=name)``. Gives the name.
 
     Each function gets arrays x and y, and gives (u, v) as arrays or numbers. One that does not
-    change in time may leave t out. One that has a parameter `viscosity` gets that too.
+    change in time may leave t out. Parameters called x, y, t or viscosity go by their names, and
+    others keep their defaults. In place of a function, give an array on a grid, a snapshot of a
+    result, SymPy expressions or one of SciPy's interpolators: see docs/your-own.md.
 
     Parameters
     ----------
@@ -43,15 +53,15 @@ def register_problem(
     """
     if not isinstance(name, str):
         raise refusal("name", name, "is not a name: write register_problem('my_flow', start=...)")
-    given = {"start": start, "forcing": forcing, "walls": walls, "solution": solution}
-    code = {part: function for part, function in given.items() if function is not None}
-    takes = {part: arguments_of(part, function) for part, function in code.items()}
     defaults = read_settings(defaults.items())
+    given = {"start": start, "forcing": forcing, "walls": walls, "solution": solution}
+    code = _functions(given, periodic=defaults.get("boundary") == "periodic")
+    takes = {part: arguments_of(part, code[part], timed=part != "start") for part in code}
     for setting, value in defaults.items():
         if setting in SAME_DEFAULT_EVERYWHERE:
             raise refusal(setting, value, "is not a problem's own: give it to Experiment")
     fixed = ["equation", "boundary"]  # the settings at which alone the solution is one
-    if not ("solution" in takes and takes["solution"].viscosity):
+    if not ("solution" in takes and takes["solution"].takes("viscosity")):
         fixed.append("viscosity")
     members = {
         "name": name,

@@ -54,9 +54,8 @@ def deciding_settings(experiment: Experiment) -> dict[str, Any]:
     return {name: getattr(experiment, name) for name in names}
 
 
-def _scheme_behaviour(experiment: Experiment) -> Any:
+def scheme_behaviour(experiment: Experiment, noise: str) -> Any:
     """Two steps on a tiny mesh, which show a change in what a user's scheme reads elsewhere."""
-    noise = "none" if experiment.noise == "none" else "additive"
     tiny = with_functions_of(
         experiment, scheme=experiment.scheme, noise=noise, cells=3, scale=0, steps=2, end_time=0.1
     )
@@ -72,7 +71,8 @@ def model_key(model: Model) -> str:
     if model.random and model.named_pattern().is_users:  # it acts through these values alone
         parts += model.discretisation.key_arrays(model.fields)
     if experiment.scheme not in SCHEMES.built_in:
-        parts += [*trace(model.scheme, {}), _scheme_behaviour(experiment)]
+        noise = "none" if experiment.noise == "none" else "additive"
+        parts += [*trace(model.scheme, {}), scheme_behaviour(experiment, noise)]
     if experiment.problem not in PROBLEMS.built_in:
         parts += [*trace(model.problem.own_code, {}), *model.problem.key_values()]
     return digest(*parts)

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from ..settings.experiment import Experiment, definitions_of
 from .released_names import released_name
@@ -70,6 +71,9 @@ def _reached_by(thing: Any) -> list[Any]:
         return [thing.__bases__, own]
     if isinstance(thing, types.FunctionType):
         return _reached_by_function(thing)
+    if isinstance(thing, xr.Dataset | xr.DataArray):
+        data = thing if isinstance(thing, xr.Dataset) else thing.to_dataset(name="values")
+        return [(name, v.dims, v.values, v.attrs) for name, v in data.variables.items()]
     if isinstance(thing, Experiment):
         return [thing.to_dict(), *definitions_of(thing).values()]
     if isinstance(thing, types.CodeType):

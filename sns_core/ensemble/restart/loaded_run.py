@@ -12,6 +12,7 @@ from ...engines import engine_of
 from ...engines.model import Model
 from ...settings.experiment import Experiment, first_steps
 from ...storage import layout
+from ...storage.code_signatures import check_same_code
 from ...version import NUMERICS
 
 FIRST_STEPS = 4  # which `check_origin` computes again
@@ -71,6 +72,7 @@ def loaded_run_of(result: Any) -> LoadedRun:
             "the coordinate 'sample' no longer holds the paths' numbers: keep it as it was"
         )
     experiment = Experiment(**settings | {"samples": len(numbers)})
+    check_same_code(experiment, result.attrs)
     result = _whole(result, experiment)
     arrays = {}
     for name, variable in layout.variables(experiment).items():

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import ClassVar, NamedTuple
 
 from ...arrays import Array
-from ...discretisations.base import Discretisation
+from ...discretisations.base import Discretisation, FieldsAt
 from ...from_settings import FromSettings
 
 
@@ -65,6 +65,14 @@ class Pattern(FromSettings):
     def cautions(self, discretisation: Discretisation) -> list[str]:
         """What a user should be told of these fields at this resolution."""
         return []
+
+    def transport_cautions(self, periodic: bool) -> list[str]:
+        """What a user should be told if these fields are to carry the fluid."""
+        return []
+
+    def fields_to_sample(self, discretisation: Discretisation) -> FieldsAt:
+        """The `fields`; or their best approximations, if the discretisation would alias them."""
+        return self.fields
 
     def outline(self) -> list[Array]:
         """Lines (point, 2) that show over a flow where the fields act."""

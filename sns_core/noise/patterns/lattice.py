@@ -4,27 +4,29 @@ g(x, y) = amplitude · U(kx − i, ky − j) on the tile (i, j), and 0 elsewhere
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from ...arrays import Array
-from ...discretisations.base import Discretisation
-from ...functions import components
+from ...discretisations.base import Discretisation, FieldsAt
+from ...functions.resolving import Resolution, resolution_of
+from ...functions.values import Field, check_repeatable, pointwise_cautions
 from .base import Pattern, PatternCard
-from .shapes import Shape, vortex
+from .carriers import carrier_cautions
+from .shapes import Shape, shape_field, vortex
 
 _FASTEST_RADIUS = 0.29  # of the vortex, as a share of its tile's width
 
 
-def tiled(shape: Shape, scale: int, x: Array, y: Array) -> Iterator[Array]:
+def tiled(shape: Field, scale: int, x: Array, y: Array) -> Iterator[Array]:
     """The fields shape(kx − i, ky − j) as (component, point), in the order j·k + i.
 
     A point on the edge between two tiles belongs to the upper or the right one.
     """
     k = scale + 1
     i, j = (np.minimum((k * z + 1e-9).astype(int), scale) for z in (x, y))
-    name = f"shape={getattr(shape, '__name__', shape)!r}"
-    values = components(name, shape, np.clip(k * x - i, 0, 1), np.clip(k * y - j, 0, 1))
+    values = shape(np.clip(k * x - i, 0, 1), np.clip(k * y - j, 0, 1))
     for tile in range(k * k):
         yield np.where(j * k + i == tile, values, 0.0)
 
@@ -66,13 +68,17 @@ class Lattice(Pattern):
     def count(self) -> int:
         return self.tiles**2
 
-    def fields(self, x: Array, y: Array) -> Iterator[Array]:
+    def _shape(self) -> Field:
+        """The shape, as a function whose values are checked."""
         if self.shape_function is None:
             raise ValueError(
                 f"shape={self.shape!r} could not be sent to this process: register it here, or "
                 "write it without open files, locks and the like"
             )
-        for field in tiled(self.shape_function, self.scale, x, y):
+        return shape_field(self.shape, self.shape_function)
+
+    def fields(self, x: Array, y: Array) -> Iterator[Array]:
+        for field in tiled(self._shape(), self.scale, x, y):
             yield self.amplitude * field
 
     @property
@@ -93,9 +99,46 @@ class Lattice(Pattern):
 
     def check(self, discretisation: Discretisation) -> None:
         check_vortices("scale", self.scale, discretisation)
+        if self.is_users and self.shape_function is not None:
+            check_repeatable(f"shape={self.shape!r}", self._shape())
+
+    def _resolution(self, discretisation: Discretisation) -> Resolution:
+        """How well a user's shape is resolved on its tiles, apart from any jumps between them."""
+        shape, k = self._shape(), self.tiles
+
+        def mirrored(x: Array, y: Array) -> Array:
+            return shape(1 - abs(k * x % 2 - 1), 1 - abs(k * y % 2 - 1))
+
+        return resolution_of([mirrored], discretisation, k)
 
     def cautions(self, discretisation: Discretisation) -> list[str]:
-        return vortex_cautions("scale", self.scale, discretisation)
+        notes = vortex_cautions("scale", self.scale, discretisation)
+        if self.is_users:
+            subject = f"The noise's shape={self.shape!r}"
+            notes += pointwise_cautions(subject, self._shape())
+            notes += self._resolution(discretisation).cautions(subject, discretisation)
+        return notes
+
+    def transport_cautions(self, periodic: bool) -> list[str]:
+        if not self.is_users:
+            return []
+        return carrier_cautions(self.shape, self._shape(), self.tiles, periodic)
+
+    def fields_to_sample(self, discretisation: Discretisation) -> FieldsAt:
+        if not (self.is_users and self._resolution(discretisation).aliased):
+            return self.fields
+        shape, k = self._shape(), self.tiles
+
+        def on_tile(i: int, j: int, x: Array, y: Array) -> Array:
+            s, t = k * x - i, k * y - j
+            inside = (s >= 0) & (s <= 1) & (t >= 0) & (t <= 1)
+            values = np.zeros((2, *x.shape))
+            values[:, inside] = self.amplitude * shape(s[inside], t[inside])
+            return values
+
+        tiles = [partial(on_tile, i, j) for j, i in np.ndindex(k, k)]
+        best = [discretisation.best_approximation(field) for field in tiles]
+        return lambda x, y: (field(x, y) for field in best)
 
     def outline(self) -> list[Array]:
         """The edges between the tiles, and a ring where each vortex is fastest."""

@@ -9,6 +9,9 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from ...arrays import Array
+from ...functions.adapters import adapted
+from ...functions.arguments import arguments_of
+from ...functions.values import Field, components
 from ...registry import Registry
 
 Shape = Callable[[Array, Array], Any]
@@ -46,13 +49,16 @@ def vortex(x: Array, y: Array) -> Array:
 SHAPES: Registry[Shape] = Registry({"vortex": vortex})
 
 
-def register_shape(shape: SomeShape) -> SomeShape:
+def register_shape(shape: SomeShape, *, name: str | None = None) -> SomeShape:
     """Make ``shape(x, y) -> (u, v)`` available as ``Experiment(shape="<its name>")``.
 
     It takes the vortex's place in the lattice: it gets arrays of points in the unit square, is
     repeated (scale + 1)² times with a Brownian motion each, and is multiplied by `amplitude`.
+    `name` takes the place of the function's own, as for the shape of a saved run.
     """
-    SHAPES.add(getattr(shape, "__name__", repr(shape)), shape)
+    if not callable(shape):
+        raise ValueError(f"shape={repr(shape)[:60]} is not a function: give one of x and y")
+    SHAPES.add(name or str(getattr(shape, "__name__", "shape")), shape)
     return shape
 
 
@@ -63,3 +69,18 @@ def name_of_shape(shape: Shape) -> str:
     name = next(name for name in names if SHAPES.get(name, shape) == shape)
     SHAPES[name] = shape
     return name
+
+
+def shape_field(name: str, shape: Shape) -> Field:
+    """A shape of this name, as a function whose values are checked. Raises ValueError."""
+    if shape is vortex:
+        return vortex
+    subject, function = f"shape={name!r}", adapted(shape)
+    arguments = arguments_of(subject, function, timed=False)
+    if arguments.takes("t") or arguments.takes("viscosity"):
+        raise ValueError(f"{subject} asks for the time or the viscosity: write it in (x, y) alone")
+
+    def call(x: Array, y: Array) -> Any:
+        return arguments.call(function, x=x, y=y)
+
+    return lambda x, y: components(subject, call, x, y)

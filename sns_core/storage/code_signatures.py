@@ -1,0 +1,64 @@
+"""A few numbers that a result keeps of a user's code, by which `extend` notices a change to it.
+
+A cache key would not do: it changes with Python's version, and with the last digit.
+"""
+
+import contextlib
+import json
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..functions.values import trial_points
+from ..schemes import SCHEMES
+from ..settings.experiment import Experiment, formulation_of
+from .keys import scheme_behaviour
+
+ATTRIBUTE = "own_code"
+
+
+def _condensed(values: Array) -> list[float]:
+    """The sum of some values' sizes, and three sums with weights that follow no pattern."""
+    flat = np.ravel(values).astype(float)
+    weights = np.cos(np.outer([1, 2, 3], np.arange(flat.size) ** 2 % 1009))
+    return [float(f"{number:.8g}") for number in (abs(flat).sum(), *weights @ flat)]
+
+
+def code_signatures(experiment: Experiment) -> dict[str, list[float]]:
+    """A signature of each function of a user's that an experiment has, by what it is."""
+    formulation = formulation_of(experiment)
+    values = {
+        f"the {part} of problem={experiment.problem!r}": found
+        for part, found in sorted(formulation.problem.trial_values().items())
+    }
+    pattern = formulation.named_pattern()
+    if pattern.is_users:  # even without noise, since a comparison keeps its first run's attributes
+        with contextlib.suppress(ValueError):  # a run that needs the shape has said why
+            values[f"shape={experiment.shape!r}"] = next(
+                pattern.fields(*(z / pattern.tiles for z in trial_points()))
+            )
+    if experiment.scheme not in SCHEMES.built_in:
+        with contextlib.suppress(Exception):  # it need not be written for that trial's problem
+            values[f"scheme={experiment.scheme!r}"] = scheme_behaviour(experiment, "additive")
+    return {name: _condensed(found) for name, found in values.items()}
+
+
+def signature_attributes(experiment: Experiment) -> dict[str, str]:
+    """The attribute of a result that holds the `code_signatures`, if it has any."""
+    signatures = code_signatures(experiment)
+    return {ATTRIBUTE: json.dumps(signatures)} if signatures else {}
+
+
+def check_same_code(experiment: Experiment, attributes: dict[Any, Any]) -> None:
+    """Raise ValueError if a result with these attributes came from other code than is here now."""
+    if ATTRIBUTE not in attributes:
+        return
+    then, now = json.loads(attributes[ATTRIBUTE]), code_signatures(experiment)
+    for name in sorted({*then, *now}):
+        is_in_both = name in then and name in now
+        if not is_in_both or not np.allclose(now[name], then[name], 0, 1e-6 * then[name][0]):
+            raise ValueError(
+                f"{name} has changed since this result was computed: register its code as it "
+                "was, or start a new run, perhaps from a snapshot of this one"
+            )
