@@ -52,7 +52,7 @@ def _flag_of(name: str, setting: Any) -> inspect.Parameter:
     text = setting.doc
     if hasattr(setting, "options"):
         text += f" One of {', '.join(setting.options)}."
-    text += f" [cavity: {as_text(setting.default)}]"
+    text += f" [cavity: {as_text(setting.default) or 'none'}]"
     spellings = [f"--{name.replace('_', '-')}"]
     if "_" in name:
         spellings.append(f"--{name}")

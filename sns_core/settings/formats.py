@@ -84,9 +84,7 @@ def to_toml(experiment: Experiment) -> str:
 def as_text(value: Any) -> str:
     """A setting's value as a link or a flag holds it."""
     if isinstance(value, tuple | list):
-        if not value:
-            return "none"
-        nested = isinstance(value[0], tuple | list)
+        nested = bool(value) and isinstance(value[0], tuple | list)
         separator = ";" if nested else ","
         return separator.join(as_text(item) for item in value)
     if isinstance(value, float):
