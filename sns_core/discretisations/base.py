@@ -53,7 +53,7 @@ class Discretisation:
     failure_remedy: ClassVar[str]
     restart_variables: ClassVar[tuple[str, ...]]  # the stored fields from which a run goes on
 
-    aliasing_tolerance: ClassVar[float]  # how far a `sampled` field may be from the best one
+    aliasing_tolerance: ClassVar[float]  # the relative error up to which a field is just `sampled`
 
     # For convergence studies.
     error_floor_name: ClassVar[str]  # such as "mesh's", in the note "at the mesh's error floor"

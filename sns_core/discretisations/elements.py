@@ -39,7 +39,7 @@ class Elements(Discretisation):
     space_orders = (3.0, 2.0, 2.0, 2.0)
     study_tolerance = 1e-10
 
-    aliasing_tolerance = 0.05  # interpolation errs by less for a wave that has three cells
+    aliasing_tolerance = 0.15  # interpolation errs by less for a vortex that has three cells
 
     noise_degree = 2  # of the polynomials that interpolate the noise's fields
 

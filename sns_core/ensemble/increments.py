@@ -49,30 +49,37 @@ def checked_increments(increments: Any, model: Model) -> Array:
     return increments
 
 
-def _variance_ratio(increments: Array, tau: float) -> tuple[float, int]:
-    """The mean of Δβ²/τ, and over how many numbers it is taken.
+def _variance_ratios(increments: Array, tau: float) -> list[tuple[float, int]]:
+    """The mean of Δβ²/τ, and over how many numbers it is taken, for two readings.
 
-    Equal increments in a row count as one longer step: they are a coarser path, cut into pieces.
+    In the second, equal increments in a row are one step of a coarser path, cut into pieces.
     A motion that stands still throughout has been switched off, and does not count.
     """
     by_motion = np.moveaxis(increments, 1, -1).reshape(-1, increments.shape[1])
     moving = by_motion[by_motion.any(axis=1)]
     if not moving.size:
-        return 1.0, 0
-    is_new = np.diff(moving, prepend=np.nan) != 0
-    starts = np.flatnonzero(is_new)
+        return [(1.0, 0)]
+    starts = np.flatnonzero(np.diff(moving, prepend=np.nan) != 0)
     lengths = np.diff(starts, append=moving.size)
     with np.errstate(over="ignore"):
-        return float(np.mean(moving.ravel()[starts] ** 2 * lengths) / tau), len(starts)
+        squares = moving.ravel() ** 2 / tau
+        coarser = squares[starts] * lengths
+        return [(float(squares.mean()), squares.size), (float(coarser.mean()), coarser.size)]
+
+
+def _is_plausible(ratio: float, count: int) -> bool:
+    """Whether a mean of so many squares of standard normal numbers may have this value."""
+    if 1 / FAR <= ratio <= FAR:
+        return True
+    return bool(min(chdtr(count, count * ratio), chdtrc(count, count * ratio)) > UNLIKELY)
 
 
 def increments_cautions(increments: Array, tau: float) -> list[str]:
     """A caution if increments (sample, step, motion) do not have the variance τ."""
-    ratio, count = _variance_ratio(increments, tau)
-    if 1 / FAR <= ratio <= FAR:
+    readings = _variance_ratios(increments, tau)
+    if any(_is_plausible(*reading) for reading in readings):
         return []
-    if min(chdtr(count, count * ratio), chdtrc(count, count * ratio)) > UNLIKELY:
-        return []
+    ratio, _ = readings[0]
     return [
         f"The increments have {ratio:.3g} times the variance of Brownian motion, which is the step "
         f"τ = {tau:.3g}. Multiply standard normal numbers by √τ, and give Δβ and not β itself."

@@ -105,7 +105,7 @@ def _covering(data: xr.DataArray, dim: str, periodic: bool) -> xr.DataArray:
 
 def _one_field(data: xr.Dataset | xr.DataArray, periodic: bool) -> StoredField | GriddedField:
     """The field of labelled data at one time."""
-    is_a_results = "x" in data.coords and "cells" in data["x"].attrs
+    is_a_results = "x" in data.coords and bool(data["x"].attrs.get("cells"))
     if is_a_results or (isinstance(data, xr.Dataset) and "velocity" in data):
         return StoredField(data)
     grid = _with_only(by_component(data), ("component", "y", "x"))

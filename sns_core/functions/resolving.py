@@ -53,5 +53,5 @@ def resolution_of(
         if _square(sampled - exact) > allowed:  # only then is the dear projection needed
             best = discretisation.best_approximation(field)(x, y) / size
             lost += _square(best - exact)
-            aliased |= _square(sampled - best) > allowed
+            aliased |= _square(sampled - best) > allowed / 4
     return Resolution(min(lost / whole, 1.0) if whole else 0.0, aliased)

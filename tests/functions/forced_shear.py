@@ -6,6 +6,7 @@ from sns_core import Experiment, register_problem, run
 
 VISCOSITY, END = 0.02, 0.5
 ON_THE_TORUS = {"boundary": "periodic", "scheme": "spectral", "modes": 12, "steps": 16}
+WITHOUT_NOISE = {"noise": "none", "scale": 0, "samples": 1}
 
 
 def wave(y, k=1):
@@ -13,9 +14,9 @@ def wave(y, k=1):
 
 
 def own(**parts):
-    """A short experiment with a user's problem, on the torus unless the settings say otherwise."""
+    """A short experiment with a user's problem, on the torus."""
     register_problem("own", boundary="periodic", viscosity=VISCOSITY, end_time=END, **parts)
-    return Experiment(problem="own", samples=1, **ON_THE_TORUS)
+    return Experiment(problem="own", **ON_THE_TORUS, **WITHOUT_NOISE)
 
 
 def last_energy(experiment):

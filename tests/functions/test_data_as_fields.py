@@ -42,14 +42,15 @@ def test_a_forcing_may_have_times_and_must_then_cover_the_run():
         run(experiment.replace(end_time=1))
 
 
-@pytest.mark.parametrize("boundary", ["no_slip", "periodic"])
+@pytest.mark.parametrize("boundary", ["walls", "periodic"])
 def test_a_run_goes_on_from_a_snapshot_as_the_longer_run_does(boundary):
     settings = {"boundary": boundary, "noise": "none", "viscosity": 0.01, "samples": 1}
+    settings |= {"equation": "navier_stokes", "scale": 0}
     settings |= {"scheme": "spectral", "modes": 16, "snapshots": 3, "tolerance": 1e-10}
     whole = run(Experiment(problem="vortex_lattice", end_time=0.02, steps=8, **settings))
     half = whole.isel(sample=0, snapshot=1)
     for start in (half, lambda x, y: analysis.velocity_at(half, x, y)):
-        register_problem("own", start=start, equation=whole.attrs["equation"], boundary=boundary)
+        register_problem("own", start=start, boundary=boundary)
         rest = run(Experiment(problem="own", end_time=0.01, steps=4, **settings))
         np.testing.assert_allclose(rest.energy[0], whole.energy[0, 4:], rtol=1e-5)
 

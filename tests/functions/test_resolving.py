@@ -39,7 +39,7 @@ def test_on_elements_a_fine_forcing_drives_no_more_than_it_does_in_truth():
     """A steady Stokes flow has ‖u‖ ≤ ‖f‖/(μλ), and this f has λ = (2πk)² but for the walls."""
     k, viscosity = 24, 1.0
     register_problem("own", forcing=lambda x, y: (np.sin(np.pi * x) * np.cos(2 * np.pi * k * y), 0))
-    experiment = Experiment(problem="own", cells=6, viscosity=viscosity, steps=4, samples=1)
+    experiment = Experiment(problem="own", cells=6, viscosity=viscosity, steps=4, noise="none")
     with pytest.warns(ResultWarning, match="forcing .* too fine for 6 cells"):
         energy = last_energy(experiment.replace(scheme="implicit_euler"))
     assert energy < (0.5 / (viscosity * (2 * np.pi * k) ** 2)) ** 2 * 10

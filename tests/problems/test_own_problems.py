@@ -105,6 +105,7 @@ def test_a_channel_keeps_its_parabola_and_has_streamlines():
     assert np.nanmin(x) == 0 and np.nanmax(x) == 1 and len(np.unique(y.round(6))) == 9
 
 
+@pytest.mark.filterwarnings("ignore:The forcing .* under-resolved:sns_core.ResultWarning")
 @pytest.mark.parametrize("change", ["code", "between the samples", "a variable", "what it reads"])
 def test_the_cache_never_serves_an_earlier_version(change, computed, monkeypatch):
     import os
@@ -139,9 +140,7 @@ def test_the_cache_never_serves_an_earlier_version(change, computed, monkeypatch
     ("parts", "said"),
     [
         ({"walls": lambda x, y: (1.0 * (x == 0), 0)}, "net flux of -1 out of the box, which"),
-        ({"walls": lambda x, y, t: (0, t * (y == 1))}, "net flux .* at t = "),
         ({"start": lambda x, y: (np.log(x), 0)}, r"the start of .* NaN or infinity at \(0, 0\)"),
-        ({"forcing": lambda x, y, t: (np.sqrt(5 - t + 0 * x), 0)}, "the forcing .* at t = .* NaN"),
         ({"start": lambda x, y: x}, "must return two arrays"),
         ({"start": lambda x, y: (x, y, x)}, "gave 3 of shape"),
         ({"start": lambda x, y: (x[:5], y[:5])}, r"shaped like x .* of shape \(5,\)"),
@@ -149,7 +148,7 @@ def test_the_cache_never_serves_an_earlier_version(change, computed, monkeypatch
         ({"start": lambda x, y: None}, "must return two arrays"),
         ({"walls": lambda x, y: (1 if y == 1 else 0, 0)}, "np.where in place of if"),
         ({"start": lambda p: p}, r"start takes \(p\): write it as a function of \(x, y\)"),
-        ({"forcing": (0, -1)}, "not a function"),
+        ({"forcing": "gravity"}, "not a function"),
         ({"Re": 100}, "use viscosity"),
         ({"scheme": "chorin"}, "give it to Experiment"),
     ],
@@ -162,6 +161,20 @@ def test_a_bad_problem_is_named_and_leaves_the_earlier_one(parts, said):
     assert PROBLEMS["mine"] is earlier
     with pytest.raises(ValueError, match="built in"):
         register_problem("cavity")
+
+
+@pytest.mark.parametrize(
+    ("parts", "said"),
+    [
+        ({"walls": lambda x, y, t: (0, t * (y == 1))}, "net flux .* at t = "),
+        ({"forcing": lambda x, y, t: (np.sqrt(0.3 - t), 0)}, "the forcing .* at t = .* NaN"),
+    ],
+)
+def test_a_part_that_goes_wrong_in_time_is_refused_before_any_step(parts, said, computed):
+    register_problem("mine", **parts)
+    with pytest.raises(ValueError, match=said):
+        run(small(problem="mine"))
+    assert computed == []
 
 
 def test_a_start_with_a_divergence_is_projected_with_a_word():

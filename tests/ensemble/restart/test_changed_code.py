@@ -10,7 +10,7 @@ from sns_core.noise.patterns.shapes import SHAPES
 
 def register_late_push(strength):
     """It acts only after the first steps, which `extend` computes again."""
-    register_problem("own", forcing=lambda x, y, t: (strength * y * (t > 0.4), 0))
+    register_problem("own", forcing=lambda x, y, t: (strength * y * (t > 0.4), 0), noise="none")
 
 
 def test_a_forcing_that_was_edited_is_noticed_even_through_a_file(tmp_path):
