@@ -1,5 +1,7 @@
 """Export for ParaView: a VTU file for each snapshot, and a PVD file that lists them."""
 
+import contextlib
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,7 +14,10 @@ import xarray as xr
 from ..analysis.stats.moments import moments_of
 from ..arrays import Array
 from ..fem.space import taylor_hood
-from ..storage.files import check_destination, replacing, write_bytes
+from ..storage.files import check_destination, replacing, write_bytes, writing_output
+from ..storage.unfinished import clear_abandoned, discard, unfinished_path
+
+_SNAPSHOT_NAME = re.compile(r"\d{5,}\.vtu")
 
 
 def _vectors(values: Array) -> Array:
@@ -38,15 +43,8 @@ def _fields(run: xr.Dataset, sample: int, to_nodes: Any) -> Iterator[dict[str, A
         }
 
 
-def save_vtk(result: xr.Dataset, path: Path, sample: int = 0) -> None:
-    """Write `path` (.pvd), and beside it a folder with a file for each snapshot.
-
-    Each holds the fields of the path `sample`, and the mean and the deviation of the velocity. In a
-    comparison, each field's name begins with its noise.
-    """
-    check_destination(path)
-    if not 0 <= sample < result.sizes["sample"]:
-        raise ValueError(f"sample={sample} is not stored: choose 0 to {result.sizes['sample'] - 1}")
+def _meshes(result: xr.Dataset, sample: int) -> Iterator[meshio.Mesh]:
+    """The mesh with its fields, for each snapshot in turn."""
     space = taylor_hood(result.sizes["x_vertex"] - 1)
     points = _vectors(np.array([space.x, space.y]))
     triangles = space.element_nodes.copy()
@@ -56,20 +54,74 @@ def save_vtk(result: xr.Dataset, path: Path, sample: int = 0) -> None:
         runs = {f"{noise}_": result.sel(noise=noise) for noise in result["noise"].values}
     to_nodes = space.pressure_at(space.x, space.y)
     fields = {prefix: _fields(run, sample, to_nodes) for prefix, run in runs.items()}
-
-    folder = path.with_name(f"{path.stem}_vtu")
-    folder.mkdir(exist_ok=True)
-    root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
-    collection = ElementTree.SubElement(root, "Collection")
-    for snapshot, time in enumerate(result["snapshot"].values):
+    for _ in range(result.sizes["snapshot"]):
         data = {
             prefix + name: values
             for prefix, snapshots in fields.items()
             for name, values in next(snapshots).items()
         }
-        file = folder / f"{snapshot:05d}.vtu"
-        with replacing(file) as temporary:
-            meshio.Mesh(points, [("triangle6", triangles)], data).write(temporary, "vtu")
-        name = f"{folder.name}/{file.name}"
-        ElementTree.SubElement(collection, "DataSet", timestep=str(time), file=name)
-    write_bytes(path, ElementTree.tostring(root, xml_declaration=True, encoding="utf-8"))
+        yield meshio.Mesh(points, [("triangle6", triangles)], data)
+
+
+def _collection(times: Array, files: list[str]) -> bytes:
+    """The content of a PVD file that lists a file for each time."""
+    root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
+    collection = ElementTree.SubElement(root, "Collection")
+    for time, file in zip(times, files, strict=True):
+        ElementTree.SubElement(collection, "DataSet", timestep=str(time), file=file)
+    return bytes(ElementTree.tostring(root, xml_declaration=True, encoding="utf-8"))
+
+
+@contextlib.contextmanager
+def _staging_in(folder: Path) -> Iterator[Path]:
+    """A temporary folder within `folder`, which is itself kept only if something is left in it."""
+    clear_abandoned(folder)
+    staging = unfinished_path(folder)
+    try:
+        staging.mkdir(parents=True)
+        yield staging
+    finally:
+        discard(staging)
+        with contextlib.suppress(OSError):
+            folder.rmdir()
+
+
+def _swap_snapshots(path: Path, folder: Path, staging: Path) -> None:
+    """Remove the series that `path` lists in `folder`, and move in the snapshots from `staging`.
+
+    Many files cannot be replaced at once. In this order, no two runs are ever side by side, and
+    no list names a file that is missing.
+    """
+    path.unlink(missing_ok=True)
+    try:
+        for file in list(folder.iterdir()):
+            if _SNAPSHOT_NAME.fullmatch(file.name):
+                file.unlink()
+        for file in sorted(staging.iterdir()):
+            file.replace(folder / file.name)
+    except OSError as error:
+        raise OSError(
+            f"{path} was not written, and the earlier series is gone ({error}): close the program "
+            "that has it open, and write it again"
+        ) from None
+
+
+def save_vtk(result: xr.Dataset, path: Path, sample: int = 0) -> None:
+    """Write `path` (.pvd), and beside it a folder with a file for each snapshot.
+
+    Each holds the fields of the path `sample`, and the mean and the deviation of the velocity. In a
+    comparison, each field's name begins with its noise. An earlier series stays as it is until all
+    files of the new one are on disk.
+    """
+    check_destination(path)
+    if not 0 <= sample < result.sizes["sample"]:
+        raise ValueError(f"sample={sample} is not stored: choose 0 to {result.sizes['sample'] - 1}")
+    folder = path.with_name(f"{path.stem}_vtu")
+    times = result["snapshot"].values
+    names = [f"{snapshot:05d}.vtu" for snapshot in range(len(times))]
+    with writing_output(path) as listing, _staging_in(folder) as staging:
+        for name, mesh in zip(names, _meshes(result, sample), strict=True):
+            with replacing(staging / name) as temporary:
+                mesh.write(temporary, "vtu")
+        write_bytes(listing, _collection(times, [f"{folder.name}/{name}" for name in names]))
+        _swap_snapshots(path, folder, staging)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..storage.cache import Part
+from ..storage.cache import Part, read_intact_values
 from ..storage.lazy import lazy_array
-from ..storage.netcdf import read_rows, read_values
+from ..storage.netcdf import read_rows
 from ..variables import Variable
 from .work import Arrays, Work
 
@@ -31,7 +31,7 @@ class _Stitched:
             if low < high:
                 rows = (slice(low - first, high - first), *index[1:])
                 values = (
-                    read_values(source, self.name, rows)
+                    read_intact_values(source, self.name, rows)
                     if isinstance(source, Path)
                     else source[self.name][rows]
                 )

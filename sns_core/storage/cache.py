@@ -14,24 +14,27 @@ import os
 import re
 import time
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import platformdirs
 
+from ..arrays import Array
 from ..problems import PROBLEMS
 from ..settings.experiment import SETTINGS, default
 from ..settings.formats import as_text
 from ..settings.kinds import read_size
-from .files import UNFINISHED, write_bytes
+from .files import write_bytes
+from .netcdf import read_values
+from .unfinished import UNFINISHED_NAME, clear_abandoned
 
 DEFAULT_LIMIT = 10e9  # bytes
-_ABANDONED_SECONDS = 3600  # a temporary file of this age was left by a run that was killed
+_CLOCK_SECONDS = 2  # the coarsest steps in which disks record the time of a change
+_MOST_REMEMBERED = 100_000  # intact files
 
 _KEY = re.compile(r"[0-9a-f]{24}")
 _PART = re.compile(r"paths-(\d+)-(\d+)-([0-9a-f]{8})\.nc")
-_TEMPORARY = re.compile(rf"\.[0-9a-f]{{32}}\.{UNFINISHED}")
 _SETTINGS = "settings.json"
 _KEEP = "keep"
 _LIMIT = "sns-size-limit"  # this file is in the cache's own folder
@@ -51,6 +54,61 @@ class Part(NamedTuple):
 
     paths: range
     file: Path
+
+
+def _with_checksum(stem: Path, content: Iterable[bytes | memoryview]) -> Path:
+    """The path of a part's file, from that path up to the checksum, and the content in pieces."""
+    # The checksum covers the key and the name too, so a file that was moved here is not believed.
+    checksum = zlib.crc32(f"{stem.parent.name}/{stem.name}".encode())
+    for piece in content:
+        checksum = zlib.crc32(piece, checksum)
+    return stem.with_name(f"{stem.name}-{checksum:08x}.nc")
+
+
+def _stamp(file: Path) -> tuple[int, ...]:
+    """Numbers that change whenever a file is written to or replaced. Raises OSError."""
+    status = file.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+# The stamp that each part's file had when its checksum was last found right.
+_intact_stamps: dict[Path, tuple[int, ...]] = {}
+
+
+def _has_its_checksum(file: Path) -> bool:
+    """Whether a part's file has the checksum in its name. This reads all of it. Raises OSError."""
+    if len(_intact_stamps) > _MOST_REMEMBERED:
+        _intact_stamps.clear()
+    _intact_stamps.pop(file, None)
+    stamp = _stamp(file)
+    # A file that has only just been written could change again and keep its stamp.
+    has_rested = file.stat().st_mtime < time.time() - _CLOCK_SECONDS
+    stem = file.with_name(file.name.rpartition("-")[0])
+    with file.open("rb") as source:
+        is_intact = _with_checksum(stem, iter(lambda: source.read(2**20), b"")) == file
+    if is_intact and has_rested:
+        _intact_stamps[file] = stamp
+    return is_intact
+
+
+def read_intact_values(file: Path, name: str, index: Any) -> Array:
+    """`read_values` of a part's file, for a lazy result. Raises OSError unless they are as written.
+
+    The checksum is worked out again only if the file has been touched since it was found right.
+    """
+    subject = f"this result is read from {file}, which"
+    remedy = "run its experiment again, which computes only the paths that are lost"
+    try:
+        stamp = _stamp(file)
+        if _intact_stamps.get(file) == stamp or _has_its_checksum(file):
+            values = read_values(file, name, index)
+            if _stamp(file) == stamp or _has_its_checksum(file):
+                return values
+    except FileNotFoundError:
+        raise FileNotFoundError(f"{subject} has been removed: {remedy}") from None
+    except OSError as error:
+        raise OSError(f"{subject} cannot be read ({error.strerror or error}): {remedy}") from None
+    raise OSError(f"{subject} has been damaged or replaced: {remedy}")
 
 
 class Entry:
@@ -85,14 +143,11 @@ class Entry:
 
     def _file(self, paths: range, content: bytes | memoryview) -> Path:
         """The file in which these paths belong. Its name ends in the checksum of `content`."""
-        # The checksum covers the name too, so a file that was moved here is not believed.
-        stem = f"paths-{paths.start:08d}-{paths.stop:08d}"
-        checksum = zlib.crc32(content, zlib.crc32(f"{self.key}/{stem}".encode()))
-        return self.folder / f"{stem}-{checksum:08x}.nc"
+        return _with_checksum(self.folder / f"paths-{paths.start:08d}-{paths.stop:08d}", [content])
 
     def is_intact(self, part: Part) -> bool:
         """Whether the file still has the checksum in its name. Raises OSError."""
-        return self._file(part.paths, part.file.read_bytes()) == part.file
+        return _has_its_checksum(part.file)
 
     def write(self, paths: range, content: bytes | memoryview) -> Part:
         """Store the NetCDF content of a batch of paths. Raises OSError."""
@@ -110,14 +165,7 @@ class Entry:
         if self.description() is None:
             write_bytes(self.folder / _SETTINGS, json.dumps(description).encode())
         os.utime(self.folder / _SETTINGS)
-        self._remove_abandoned_files()
-
-    def _remove_abandoned_files(self) -> None:
-        for name in filter(_TEMPORARY.fullmatch, self._names()):
-            file = self.folder / name
-            with contextlib.suppress(OSError):
-                if file.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
-                    file.unlink()
+        clear_abandoned(self.folder)
 
     def description(self) -> dict[str, Any] | None:
         """The description that `mark_used` stored, or None if this folder is not the cache's."""
@@ -161,9 +209,8 @@ class Entry:
 
     def _own_names(self) -> list[str]:
         """The names of the files that the cache may have written. A user's files are left out."""
-        data = [
-            name for name in self._names() if _PART.fullmatch(name) or _TEMPORARY.fullmatch(name)
-        ]
+        patterns = _PART, UNFINISHED_NAME
+        data = [name for name in self._names() if any(p.fullmatch(name) for p in patterns)]
         return [*data, _KEEP, _SETTINGS]
 
     def size(self) -> float:

@@ -3,13 +3,12 @@
 import contextlib
 import os
 import time
-import uuid
 import weakref
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-UNFINISHED = "sns-unfinished"  # the ending of a file that is still being written
+from .unfinished import clear_abandoned, discard, unfinished_path
 
 # The files that lazy results keep open. Each has a `path`, and a method `close`.
 open_files: "weakref.WeakSet[Any]" = weakref.WeakSet()
@@ -39,15 +38,35 @@ def _replace(temporary: Path, path: Path) -> None:
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary name to write to, which becomes `path` once the data are safely on disk."""
-    temporary = path.with_name(f".{uuid.uuid4().hex}.{UNFINISHED}")
+    temporary = unfinished_path(path.parent)
     try:
         yield temporary
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
         _replace(temporary, path)
     finally:
-        with contextlib.suppress(OSError):
-            temporary.unlink()
+        discard(temporary)
+
+
+@contextlib.contextmanager
+def writing_output(path: Path) -> Iterator[Path]:
+    """`replacing`, for a file that a user has asked for.
+
+    What killed writers have left beside the file is cleared first, and a failure of the disk is
+    raised as an OSError that names the file and the remedy.
+    """
+    clear_abandoned(path.parent)
+    try:
+        with replacing(path) as temporary:
+            yield temporary
+    except OSError as error:
+        if error.errno is None or isinstance(error, PermissionError):
+            raise
+        raise OSError(
+            error.errno,
+            f"{path} was not written ({error.strerror}). Any earlier file is as it was, and so is "
+            "the result: free some space, or save it elsewhere",
+        ) from None
 
 
 def write_bytes(path: Path, content: bytes | memoryview) -> None:

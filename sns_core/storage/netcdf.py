@@ -17,6 +17,7 @@ import numpy as np
 import xarray as xr
 
 from ..arrays import Array
+from .conventions import for_file
 from .xarray_internals import write_all_but_lazy_values
 
 hdf5_lock = threading.RLock()  # whatever calls HDF5 holds this lock
@@ -142,12 +143,14 @@ def netcdf_bytes(dataset: xr.Dataset) -> memoryview:
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
-    """Write a dataset to a new file, piece by piece. Raises OSError."""
+    """Write a dataset to a new file for users, piece by piece. Raises OSError."""
     with io.FileIO(path, "w+") as file:
         sink = _ErrorHidingFile(file)
-        _write_dataset(dataset, sink)
-    if sink.error:
-        raise sink.error
+        try:
+            _write_dataset(for_file(dataset), sink)
+        finally:
+            if sink.error:  # the cause of whatever HDF5 has raised since
+                raise sink.error
 
 
 class NetcdfTemplate:

@@ -12,9 +12,12 @@ import xarray as xr
 
 from ..arrays import Array
 from ..settings.experiment import Experiment
+from ..settings.kinds import read_count
 from ..settings.rounding import even_points
 from ..version import FORMAT, __version__
-from .files import check_destination, open_files, replacing
+from ..warning import warn
+from .conventions import from_file
+from .files import check_destination, open_files, writing_output
 from .layout import marks, stored_settings
 from .lazy import LAZY_BYTES, lazy_array
 from .netcdf import hdf5_lock, write_netcdf
@@ -36,21 +39,25 @@ def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
         result = result.to_dataset(name=result.name or "values")
     if not isinstance(result, xr.Dataset):
         raise ValueError(f"a {type(result).__name__} cannot be saved: give save(result, path)")
-    # An encoding describes the file that a variable came from, and would cut longer labels.
-    result = result.drop_encoding().assign_attrs({"format_version": FORMAT} | result.attrs)
-    if "settings" in result.attrs:
+    result = result.assign_attrs({"format_version": FORMAT} | result.attrs)
+    if _has_settings(result):
         result.attrs["settings"] = json.dumps(stored_settings(result))
+    with writing_output(path) as temporary:
+        write_netcdf(result, temporary)
+
+
+def _has_settings(result: xr.Dataset) -> bool:
+    """Whether a dataset has the attribute "settings", in a form that can be read."""
     try:
-        with replacing(path) as temporary:
-            write_netcdf(result, temporary)
-    except OSError as error:
-        if error.errno is None or isinstance(error, PermissionError):
-            raise
-        raise OSError(
-            error.errno,
-            f"{path} was not written ({error.strerror}). Any earlier file is as it was, and so is "
-            "the result: free some space, or save it elsewhere",
-        ) from None
+        stored_settings(result)
+    except (AttributeError, KeyError, TypeError, ValueError):
+        return False
+    return True
+
+
+def _identity(status: os.stat_result) -> tuple[int, int]:
+    """A file's size and time of change, by which other contents under the same name are told."""
+    return status.st_size, status.st_mtime_ns
 
 
 class _OpenFile:
@@ -58,33 +65,51 @@ class _OpenFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path.resolve()
-        self._identity = self._identify(path)
+        self._identity = _identity(path.stat())
         self._dataset: xr.Dataset | None = None
         open_files.add(self)
 
-    @staticmethod
-    def _identify(path: Path) -> tuple[int, int]:
-        """The file's size and time of change, by which another file of the same name is told."""
-        return path.stat().st_size, path.stat().st_mtime_ns
-
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_dataset": None, "_close": None}
+        return vars(self) | {"_dataset": None, "_close": None, "_handle": None}
+
+    def _check_unchanged(self) -> None:
+        """Raise OSError unless the open file is as it was when the result was loaded."""
+        if _identity(os.fstat(self._handle.fileno())) != self._identity:
+            raise OSError(
+                f"{self.path} was changed or replaced since this result was loaded: load it again"
+            )
 
     @property
     def dataset(self) -> xr.Dataset:
         """The file's dataset. If the file is closed, this opens it, unless it was replaced."""
         if self._dataset is None:
-            if self._identify(self.path) != self._identity:
-                raise OSError(
-                    f"{self.path} was replaced since this result was loaded: load it again"
+            if not self.path.exists():
+                raise FileNotFoundError(
+                    f"{self.path} was moved or removed since this result was loaded: put it back, "
+                    "or load it from where it is now"
                 )
             # Given a name, xarray would close the file when many are open, and later reopen it.
             with contextlib.ExitStack() as stack:
-                handle = stack.enter_context(self.path.open("rb"))
-                opened = xr.open_dataset(handle, engine="h5netcdf", cache=False)
+                self._handle = stack.enter_context(self.path.open("rb"))
+                self._check_unchanged()
+                opened = xr.open_dataset(self._handle, engine="h5netcdf", cache=False)
                 self._dataset = stack.enter_context(opened)
                 self._close = weakref.finalize(self, stack.pop_all().close)
         return self._dataset
+
+    def read(self, name: Any, index: Any) -> Array:
+        """A variable's values at an index. Raises OSError unless they are those that were saved."""
+        with hdf5_lock:
+            variable = self.dataset.variables[name]
+            self._check_unchanged()
+            try:
+                return variable[index].values
+            except OSError as error:  # as when a checksum fails
+                raise OSError(
+                    f"{self.path} is damaged in {name!r} ({error}): export the result again"
+                ) from None
+            finally:
+                self._check_unchanged()
 
     def close(self) -> None:
         """Close the file, until `dataset` is next asked for."""
@@ -102,8 +127,7 @@ class _VariableReader:
         self.name = name
 
     def __getitem__(self, index: Any) -> Array:
-        with hdf5_lock:
-            return self.file.dataset.variables[self.name][index].values
+        return self.file.read(self.name, index)
 
 
 def _contents(file: _OpenFile) -> xr.Dataset:
@@ -136,7 +160,8 @@ def _upgraded(result: xr.Dataset) -> xr.Dataset:
 
     That version wrote times and nodes a rounding off, and without their `marks`.
     """
-    if result.attrs.get("package_version") != "0.1.0" or "increments" not in result.attrs:
+    is_first_version = str(result.attrs.get("package_version")) == "0.1.0"
+    if not (is_first_version and "increments" in result.attrs and _has_settings(result)):
         return result
     settings = Experiment.param.values() | json.loads(result.attrs["settings"])
     # The end of each axis, and its number of intervals.
@@ -166,12 +191,33 @@ def _why_unreadable(stored: xr.Dataset) -> str | None:
     if version is None:
         is_old_sweep = set(stored) >= _STATISTICS
         return None if is_old_sweep else "is not a result of SNS Explorer: open it with xarray"
-    if version > FORMAT:
+    try:
+        number = read_count("format_version", version)
+    except ValueError:
+        return f"has {version!r} as its attribute format_version: set it back to a whole number"
+    if number > FORMAT:
         return (
             f"has format {version}, and version {__version__} reads up to {FORMAT}: "
             "upgrade SNS Explorer"
         )
     return None
+
+
+def _with_attributes_checked(result: xr.Dataset, path: Path) -> xr.Dataset:
+    """The result with its versions as numbers, which an editor may have turned into text.
+
+    Warns if its settings cannot be read.
+    """
+    for name in ("format_version", "numerics_version"):
+        if isinstance(result.attrs.get(name), str):
+            with contextlib.suppress(ValueError):
+                result.attrs[name] = read_count(name, result.attrs[name])
+    if "settings" in result.attrs and not _has_settings(result):
+        warn(
+            f"The attribute 'settings' or 'noises' of {path} has been edited, and cannot be read. "
+            "The values are all there, but analysis and plots need the attribute as it was."
+        )
+    return result
 
 
 def load(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -182,12 +228,12 @@ def load(path: str | os.PathLike[str]) -> xr.Dataset:
     with hdf5_lock:
         file = _OpenFile(path)
         try:
-            stored = file.dataset
-        except (OSError, ValueError, KeyError) as error:
-            raise ValueError(
-                f"{path} is damaged or not NetCDF-4 ({error}): export the result again"
-            ) from None
-        if problem := _why_unreadable(stored):
+            problem = _why_unreadable(file.dataset)
+            if problem is None:
+                contents = _contents(file)
+        except (OSError, ValueError, KeyError, RuntimeError) as error:
+            problem = f"is damaged or not NetCDF-4 ({error}): export the result again"
+        if problem:
             file.close()
             raise ValueError(f"{path} {problem}")
-        return _upgraded(_contents(file))
+    return _upgraded(_with_attributes_checked(from_file(contents), path))

@@ -17,7 +17,7 @@ from ...ensemble.replay import MOST_FRAMES, Replay, replayed
 from ...schemes import discretisation_of
 from ...settings.experiment import Experiment
 from ...settings.kinds import read_count, refusal
-from ...storage.files import check_destination, replacing
+from ...storage.files import check_destination, writing_output
 from ...warning import warn
 from ..geometry.flow_layout import FlowLayout
 from ..geometry.overlays import path_number
@@ -155,6 +155,6 @@ def film(
     layout = with_replays(layout, count, cache)
     if file is None:
         return Player(layout)
-    with replacing(file) as temporary:
+    with writing_output(file) as temporary:
         write_film(layout, temporary, file.suffix.lower())
     return file
