@@ -1,6 +1,10 @@
 """Films for slides: the stills of `flow`, one after another, through FFmpeg."""
 
-import contextlib
+import errno
+import signal
+import subprocess
+from collections.abc import Iterable
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,22 +24,20 @@ class VideoFormat(NamedTuple):
 
     most_frames_a_second: int
     dots_an_inch: int
-    encoding: dict[str, Any]  # arguments of imageio_ffmpeg.write_frames
-    flags: list[str]  # for FFmpeg itself
+    flags: str  # for FFmpeg's output
 
 
 _FORMATS = {
     ".mp4": VideoFormat(
         most_frames_a_second=26,
         dots_an_inch=128,
-        encoding={"codec": "libx264", "quality": 7},
-        flags=["-movflags", "+faststart", "-f", "mp4"],
+        flags="-vcodec libx264 -pix_fmt yuv420p -crf 15 -movflags +faststart -f mp4",
     ),
     ".gif": VideoFormat(
         most_frames_a_second=13,
         dots_an_inch=72,
-        encoding={"codec": "gif", "pix_fmt_out": "pal8", "quality": None},
-        flags=["-vf", "split[a][b];[a]palettegen=64[p];[b][p]paletteuse=none", "-f", "gif"],
+        flags="-vcodec gif -pix_fmt pal8 -f gif "
+        "-vf split[a][b];[a]palettegen=64[p];[b][p]paletteuse=none",
     ),
 }
 
@@ -86,23 +88,43 @@ class VideoFigure:
         return np.ascontiguousarray(pixels[: self.height, : self.width])
 
 
+def _run_ffmpeg(arguments: list[str], frames: Iterable[Array]) -> None:
+    """Run FFmpeg with these frames as its input. Raises OSError unless it ends well.
+
+    imageio-ffmpeg's own writer never reads the exit code, and so takes a cut file for a whole one.
+    """
+    command = [imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", "-xerror", *arguments]
+    pipe = subprocess.PIPE
+    # In a session of its own, FFmpeg does not hear a Ctrl-C that is meant for other work.
+    process: Any = subprocess.Popen(
+        command, stdin=pipe, stdout=subprocess.DEVNULL, stderr=pipe, start_new_session=True
+    )
+    took_all = True
+    try:
+        for frame in frames:
+            try:
+                process.stdin.write(frame.data)
+            except OSError:  # the pipe breaks if FFmpeg ends early
+                took_all = False
+                break
+    except BaseException:
+        process.kill()
+        raise
+    finally:
+        _, complaints = process.communicate()
+    code = process.returncode
+    if code or not took_all:
+        lines = complaints.decode(errors="replace").strip().splitlines()
+        ending = signal.strsignal(-code) if code < 0 else f"exit code {code}"
+        raise OSError(errno.EIO, f"FFmpeg failed: {lines[-1] if lines else ending}")
+
+
 def write_video(layout: FlowLayout, file: Path, ending: str) -> None:
     """Write a video that plays for as long as the player does. Raises OSError if FFmpeg fails."""
     video_format = _FORMATS[ending]
     times, seconds = _frame_times(layout, video_format.most_frames_a_second)
     figure = VideoFigure(layout, times[-1], video_format.dots_an_inch)
-    encoder = imageio_ffmpeg.write_frames(
-        str(file),
-        (figure.width, figure.height),
-        "rgba",
-        fps=len(times) / seconds,
-        macro_block_size=1,
-        output_params=list(video_format.flags),
-        **video_format.encoding,
-    )
-    with contextlib.closing(encoder):
-        encoder.send(None)  # starts FFmpeg
-        for time in times:
-            encoder.send(figure.pixels_at(time))
-    if not file.exists() or not file.stat().st_size:
-        raise OSError(f"FFmpeg wrote no {ending} file: check the free space, or write .html")
+    rate = Fraction(len(times) / seconds).limit_denominator()
+    source = f"-f rawvideo -pix_fmt rgba -s {figure.width}x{figure.height} -r {rate} -i -"
+    arguments = [*source.split(), *video_format.flags.split(), "-y", f"file:{file}"]
+    _run_ffmpeg(arguments, map(figure.pixels_at, times))
