@@ -11,7 +11,6 @@ from ..analysis.studies.convergence import convergence
 from ..ensemble.api import compare
 from ..observables import charted
 from ..settings.presets import study_settings
-from ..storage.files import replacing
 from ..storage.layout import stored_settings
 from ..storage.saved import load
 from .options import (
@@ -89,8 +88,7 @@ def _write(figures: Iterator[tuple[str, Any]], folder: Path, ending: str) -> Non
     """Write each named figure as an image file, and print the file's name."""
     for name, figure in figures:
         target = folder / f"{name}.{ending}"
-        with replacing(target) as temporary:
-            figure.savefig(temporary, format=ending, dpi=160)
+        figure.savefig(target, dpi=160)
         print(target)
 
 

@@ -1,6 +1,8 @@
 """A view, rendered by Matplotlib into a figure that needs no window."""
 
 import io
+import os
+from pathlib import Path
 from typing import Any
 
 import holoviews as hv
@@ -9,10 +11,12 @@ from matplotlib import pyplot
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from ..storage.files import writing_output
 from .charts.styling import DRAWING
 from .holoviews_internals import draw_on_axes
 
 _TEXT_STYLE: Any = {"axes.titlesize": 10, "legend.fontsize": 9, "legend.frameon": False}
+_ONE_FILE = ("eps", "jpeg", "jpg", "pdf", "png", "ps", "svg", "tif", "tiff", "webp")  # formats
 
 
 class Picture(Figure):
@@ -21,6 +25,21 @@ class Picture(Figure):
     def __init__(self, width: float, height: float) -> None:
         super().__init__(figsize=(width, height), dpi=110, layout="constrained")
         FigureCanvasAgg(self)
+
+    def savefig(self, fname: Any, **options: Any) -> None:
+        """As Matplotlib's, but an earlier image is replaced only once the new one is whole."""
+        if isinstance(fname, str | os.PathLike):
+            path = Path(os.path.realpath(fname))
+            ending = options.get("format") or Path(fname).suffix[1:].lower()
+            is_ordinary = path.is_file() or not path.exists()  # and not a device or a pipe
+            is_one_file = ending in _ONE_FILE and mpl.rcParams["svg.image_inline"]
+            if is_one_file and is_ordinary and os.access(path.parent, os.W_OK):
+                image = io.BytesIO()  # on a full disk, the PDF writer raises another kind of error
+                super().savefig(image, **options | {"format": ending})
+                with writing_output(path) as temporary:
+                    temporary.write_bytes(image.getbuffer())
+                return
+        super().savefig(fname, **options)
 
     def _repr_png_(self) -> bytes:
         buffer = io.BytesIO()
