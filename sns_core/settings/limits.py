@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from ..machine import usable_memory
 from .kinds import read_size
 
+MOST_VALUES = 100_000  # in a sweep
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -22,6 +24,15 @@ def memory_limit() -> float:
     """The bytes that a run may take: `SNS_MEMORY_LIMIT`, else 80% of the usable memory."""
     text = os.environ.get("SNS_MEMORY_LIMIT")
     return read_size("SNS_MEMORY_LIMIT", text) if text else 0.8 * usable_memory()
+
+
+def check_memory(subject: str, needed: float, remedy: str) -> None:
+    """Raise ValueError if what `subject` names would need more bytes than the memory limit."""
+    if needed > memory_limit():
+        raise ValueError(
+            f"{subject} would take {size(needed)}, and the memory limit is "
+            f"{size(memory_limit())}: {remedy}, or set SNS_MEMORY_LIMIT"
+        )
 
 
 def size(count: float) -> str:
