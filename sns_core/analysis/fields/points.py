@@ -1,12 +1,26 @@
 """`velocity_at`: a flow's velocity at any points."""
 
+import math
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ...settings.kinds import in_the_box, refusal
+from ...settings.limits import check_memory
 from .flow import Flow, mapped, read_flow
+
+_POINT_BYTES = 400  # that it takes to locate a point, whatever the number of flows
+
+
+def _check_size(points: int, flow: xr.DataArray, flow_dims: Any) -> None:
+    """Raise ValueError if the velocities of all these flows at so many points do not fit memory."""
+    held = dict(flow.sizes)
+    if flow.chunks:  # a lazy result is evaluated a chunk at a time
+        held = {dim: max(sizes) for dim, sizes in flow.chunksizes.items()}
+    flows = math.prod(size for dim, size in held.items() if dim not in flow_dims)
+    needed = points * (_POINT_BYTES + 32.0 * flows)  # u and v, and a copy of them
+    check_memory(f"x and y make {points} points, which", needed, "take fewer points or paths")
 
 
 def _labelled_points(x: Any, y: Any, model: xr.DataArray) -> tuple[xr.DataArray, ...]:
@@ -60,6 +74,7 @@ def velocity_at(velocity: Flow, x: Any, y: Any) -> xr.DataArray:
     """
     xs, ys = _points(x, y)
     flow, representation = read_flow(velocity)
+    _check_size(xs.size, flow, representation.flow_dims)
     flat = [z.values.ravel() for z in (xs, ys)]
     if representation.series.periodic and np.isfinite(flat).all():
         flat = [z % 1 for z in flat]

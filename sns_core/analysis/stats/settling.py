@@ -62,6 +62,8 @@ def _between_halves(window: Array) -> float:
 
 def settling_of(run: RunOverview, probe: tuple[float, float], count: int = 4) -> xr.Dataset:
     """The result of `long_times` for one run, with `count` windows of time."""
+    if count >= len(run.snapshots):
+        raise refusal("windows", count, "leaves one without a stored time: choose fewer")
     edges = np.linspace(run.time[0], run.time[-1], count + 1)
     velocity = run.at_point(probe)  # (path, snapshot, component)
     pooled = [  # the windows of each of the OBSERVED

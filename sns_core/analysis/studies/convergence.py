@@ -12,8 +12,9 @@ from ...ensemble.waiting import Progress, finish
 from ...problems.exact import ExactProblem
 from ...settings.experiment import SETTINGS, Experiment, formulation_of, given_settings
 from ...settings.kinds import read_count, refusal
+from ...settings.limits import check_memory
 from ...storage.layout import attributes
-from .orders import summarise
+from .orders import RESAMPLES, summarise
 from .study import Study
 
 DEFAULT_STEPS = (8, 16, 32, 64)
@@ -74,7 +75,11 @@ def plan_study(
         remedy = f"list {in_space}, or choose another scheme"
         raise refusal(axis, given[axis], f"does not refine {base.scheme}: {remedy}")
     finer = None if reference is None else read_count("reference", reference)
-    return Study(base, axis, counts[axis], finer)
+    study = Study(base, axis, counts[axis], finer)
+    # Every path's errors and bootstrap weights are in memory at once, with two copies.
+    needed = 3 * (study.nbytes + 8.0 * RESAMPLES * base.samples)
+    check_memory(f"a study of samples={base.samples}", needed, "lower samples or steps")
+    return study
 
 
 def conclude(study: Study, paths: xr.Dataset) -> xr.Dataset:

@@ -36,7 +36,7 @@ def _resampled_quantiles(errors: Array) -> Array:
     paths = len(errors)
     draws = np.random.default_rng(0).integers(paths, size=(RESAMPLES + 1, paths))
     draws[0] = np.arange(paths)
-    return np.quantile(errors[draws], PROBABILITIES, axis=1).swapaxes(0, 1)
+    return np.array([np.quantile(errors[draw], PROBABILITIES, axis=0) for draw in draws])
 
 
 def error_in_probability(

@@ -11,9 +11,10 @@ from ...ensemble.work import Arrays, Work
 from ...problems.exact import ExactProblem
 from ...settings.experiment import Experiment, formulation_of
 from ...settings.kinds import refusal
-from ...settings.limits import Limits
+from ...settings.limits import Limits, check_memory
 from ...storage.keys import digest, model_key
 from ...storage.layout import FAILED
+from ...storage.lazy import LAZY_BYTES
 from ...variables import Variable
 from .errors import FUNCTIONALS, QUANTITIES, Error, Gap, Track
 from .solutions import solution_of
@@ -61,6 +62,11 @@ class Study(Work):
             problem = f"need a common grid of {self.common_steps} steps"
             raise refusal("steps", levels, f"{problem}: take fewer, each twice the one before")
         super().__init__(experiments)
+        # The increments of a batch, with the copies made while they are drawn.
+        self.memory += 32.0 * self._fine_steps() * self.models[0].motions * self.engine.batch_size()
+        check_memory(
+            f"a study up to steps={self.common_steps}", self.memory + LAZY_BYTES, "lower steps"
+        )
 
         # Index 0 of "against" is the truth, and 1 the companion.
         both = {"against": 2 if self.exact else 1, "level": len(levels)}

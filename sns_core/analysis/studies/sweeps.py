@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from ... import tidy
@@ -10,6 +11,7 @@ from ...ensemble.api import compare
 from ...noise import COMPARED
 from ...settings.experiment import SETTINGS, Experiment, read_settings
 from ...settings.kinds import refusal
+from ...settings.limits import MOST_VALUES
 from ...storage.layout import attributes
 from ..stats.moments import late_energy
 
@@ -52,12 +54,16 @@ def sweep(
     """The `late_energy` of each noise at each value of a setting. `options` go to `compare`."""
     if isinstance(values, str) or not len(values):
         raise refusal("values", values, "is not a list of values: write it like [0, 1, 2]")
+    if len(values) > MOST_VALUES:
+        raise refusal("values", values, f"has over {MOST_VALUES} values, each a run: give fewer")
     (name,) = read_settings([(setting, values[0])])  # the setting's name as it is declared
     values = [SETTINGS[name].read(value) for value in values]
     energies = [
         late_energy(compare(varied, noises=noises, **options))
         for varied in variations(experiment, name, values)
     ]
-    swept = xr.concat(energies, xr.DataArray(values, dims=name))
+    is_huge = name == "seed" and max(values) >= 2**63  # NumPy might round such seeds to floats
+    labels = np.array(values, object) if is_huge else values
+    swept = xr.concat(energies, xr.DataArray(labels, dims=name))
     stated = attributes(experiment.to_dict() | {name: values})
     return swept.assign_attrs(stated, title="SNS Explorer: sweep")
