@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..discretisations.elements import Elements
 from ..observables.base import ObservedFlow
-from ..settings.experiment import Experiment
+from ..settings.experiment import Experiment, formulation_of
 from .base import Engine, Fields, Start, StepCost
 from .model import Model
 
@@ -41,6 +41,8 @@ class ElementEngine(Engine):
             seconds *= 0.3
         factors = 450 * cells**2 * max(math.log2(cells) - 2.2, 1)  # entries of L and U
         memory = lanes * (6 * factors + 6000 * cells**2) + 3e4 * cells**2
+        pattern = formulation_of(experiment).pattern  # whose fields each cover one tile
+        memory += 400 * cells**2 * pattern.count / pattern.tiles**2
         return StepCost(seconds, memory + cls.process_memory)
 
     def _observed(self, fields: Fields, at_probes: Any, count: int) -> ObservedFlow:
