@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tarfile
 import zipfile
 from urllib.parse import urlencode
 
@@ -32,12 +33,15 @@ def call(*command, cwd):
 def repository(tmp_path):
     """The working tree as a repository of its own, so that uncommitted changes are tested too."""
     copy = tmp_path / "repository"
-    for name in call("git", "ls-files", "-co", "--exclude-standard", cwd=ROOT).stdout.splitlines():
-        if (ROOT / name).exists():
+    call("git", "init", copy, cwd=tmp_path)
+    # Listed as the new repository sees them, since an unpacked source distribution has none.
+    listing = f"--git-dir={copy / '.git'}", "--work-tree=.", "ls-files", "-o", "--exclude-standard"
+    for name in call("git", *listing, cwd=ROOT).stdout.splitlines():
+        if (ROOT / name).is_file():
             (copy / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(ROOT / name, copy / name)
     identity = "-c", "user.name=test", "-c", "user.email=test@example.invalid"
-    for words in (["init"], ["add", "."], [*identity, "commit", "-m", "All"]):
+    for words in (["add", "."], [*identity, "commit", "-m", "All"]):
         call("git", *words, cwd=copy)
     return copy
 
@@ -45,6 +49,10 @@ def repository(tmp_path):
 def wheel(repository):
     """Its files and their bytes. RECORD is left out, as pip writes its own."""
     call(sys.executable, "-m", "build", cwd=repository)
+    (source,) = repository.glob("dist/*.tar.gz")  # from which the wheel was built
+    with tarfile.open(source) as archive:
+        shipped = {name.partition("/")[2] for name in archive.getnames()}
+    assert set(call("git", "ls-files", cwd=repository).stdout.splitlines()) <= shipped
     (file,) = repository.glob("dist/*.whl")
     with zipfile.ZipFile(file) as archive:
         contents = {n: archive.read(n) for n in archive.namelist() if not n.endswith("/RECORD")}
