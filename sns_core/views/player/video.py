@@ -116,7 +116,7 @@ def _run_ffmpeg(arguments: list[str], frames: Iterable[Array]) -> None:
     if code or not took_all:
         lines = complaints.decode(errors="replace").strip().splitlines()
         ending = signal.strsignal(-code) if code < 0 else f"exit code {code}"
-        raise OSError(errno.EIO, f"FFmpeg failed: {lines[-1] if lines else ending}")
+        raise OSError(errno.EIO, f"FFmpeg failed: {lines[0] if lines else ending}")
 
 
 def write_video(layout: FlowLayout, file: Path, ending: str) -> None:
