@@ -35,7 +35,8 @@ class Picture(Figure):
             is_one_file = ending in _ONE_FILE and mpl.rcParams["svg.image_inline"]
             if is_one_file and is_ordinary and os.access(path.parent, os.W_OK):
                 image = io.BytesIO()  # on a full disk, the PDF writer raises another kind of error
-                super().savefig(image, **options | {"format": ending})
+                options["format"] = ending
+                super().savefig(image, **options)
                 with writing_output(path) as temporary:
                     temporary.write_bytes(image.getbuffer())
                 return
