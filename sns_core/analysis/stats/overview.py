@@ -62,6 +62,10 @@ class RunOverview:
         self._observed: dict[str, TimeSeries] = {}
         self._last_point: tuple[tuple[float, float], Array] | None = None
 
+    def __reduce__(self) -> tuple[type, tuple[xr.Dataset, Array]]:
+        """A pickle holds the run alone, without the lock and what has been worked out."""
+        return RunOverview, (self.result, self.done)
+
     def _variable(self, name: str) -> xr.DataArray:
         return tidy.variable(self.result, name, "this picture")
 
