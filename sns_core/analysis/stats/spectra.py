@@ -5,11 +5,21 @@ import math
 import numpy as np
 import xarray as xr
 
+from ...schemes import discretisation_of
 from ...settings.kinds import read_real
 from .moments import Moments
 from .overview import RunOverview, overviews
 
 MOST_TIMES = 16  # of a window
+
+
+def _last_complete_shell(run: RunOverview, last_shell: int) -> int:
+    """K, where a run's waves fill the square |kx|, |ky| ≤ K, whose corners lie in `last_shell`."""
+    side = round(last_shell / math.sqrt(2))
+    discretisation = discretisation_of(run.settings)
+    if discretisation.setting == "modes":  # a result without its coefficients is read on its mesh
+        side = min(side, discretisation.size // 2)
+    return side
 
 
 def spectrum_of(run: RunOverview, snapshot: int, window: float) -> xr.Dataset:
@@ -24,13 +34,15 @@ def spectrum_of(run: RunOverview, snapshot: int, window: float) -> xr.Dataset:
         for path in range(len(run.done))
     ]
     moments = Moments().add(np.array(each))
+    shells = np.arange(len(moments.mean))
+    complete = shells <= _last_complete_shell(run, len(shells) - 1)
     return xr.Dataset(
         {
             "mean": ("wavenumber", moments.mean, {"long_name": "mean energy in the shell"}),
             "error": ("wavenumber", moments.error, {"long_name": "its standard error"}),
             "paths": int(moments.paths.min()),
         },
-        {"wavenumber": np.arange(len(moments.mean))},
+        {"wavenumber": shells, "complete": ("wavenumber", complete)},
     )
 
 
@@ -39,7 +51,8 @@ def spectrum(result: xr.Dataset, *, time: float | None = None, window: float = 0
 
     The wave exp(2πi k·x) belongs to the `wavenumber` nearest to |k|, and the mean flow to 0. It is
     taken at the snapshot nearest to `time` (by default the last), and averaged over up to 16 of
-    those in the `window` before that.
+    those in the `window` before that. The coordinate `complete` is false for the last shells, of
+    whose waves the resolution holds only a part.
     """
     runs, span = overviews(result), max(read_real("window", window), 0)
     each = [spectrum_of(run, run.snapshot_at(time), span) for run in runs.values()]

@@ -37,3 +37,16 @@ def test_walls_have_no_spectrum_and_no_enstrophy():
     for function in (analysis.spectrum, plots.enstrophy):
         with pytest.raises(ValueError, match="set boundary=periodic"):
             function(run(small()))
+
+
+@ignore_cautions
+@pytest.mark.parametrize(
+    ("resolution", "side"), [({"cells": 6}, 6), ({"scheme": "spectral", "modes": 11}, 5)]
+)
+def test_a_shell_is_complete_if_the_square_of_wave_numbers_has_all_its_waves(resolution, side):
+    result = run(small(problem="vortex_lattice", boundary="periodic", steps=2, **resolution))
+    found = analysis.spectrum(result)
+    kx, ky = np.mgrid[:30, :30]
+    lacking = np.rint(np.hypot(kx, ky))[np.maximum(kx, ky) > side]
+    np.testing.assert_array_equal(found.complete, ~np.isin(found.wavenumber, lacking))
+    assert not found.complete.all()
