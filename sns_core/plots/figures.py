@@ -1,12 +1,20 @@
-"""Each function renders its namesake in `views`, and takes the same arguments."""
+"""Each function renders its namesake in `views`, and takes the same arguments.
+
+A picture of one panel is drawn on the Matplotlib axes `ax` if they are given, and their figure is
+returned. A picture of several panels refuses them.
+"""
 
 from collections.abc import Sequence
 
 import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from .. import views
-from ..views.charts.over_time import observable_view
-from ..views.matplotlib import Picture, render
+from ..analysis.stats.overview import overviews
+from ..views.charts.over_time import enlarged_chart, observable_view
+from ..views.charts.spectrum import Slopes
+from ..views.matplotlib import render
 from ..views.notebook import without_scripts
 
 
@@ -18,24 +26,30 @@ def flow(
     path: int = 0,
     shared: bool = True,
     lattice: bool = False,
-) -> Picture:
+    ax: Axes | None = None,
+) -> Figure:
     """A row of panels for each field, at the snapshot nearest to `time` (by default the last)."""
     options = {"time": time, "path": path, "shared": shared, "lattice": lattice}
     view = without_scripts(views.flow)(result, field, **options)
     many_panels = result.sizes.get("noise", 1) > 2 or not isinstance(field, str)
     side = 2.5 if many_panels else 3.6  # inches
     width = side if shared else side + 0.5  # each panel then has a colour bar of its own
-    return render(view, panel=(width, 1.05 * side), margin=(0.8, 0.35))
+    return render(view, panel=(width, 1.05 * side), margin=(0.8, 0.35), ax=ax)
 
 
-def observable_figure(result: xr.Dataset, name: str, log: bool) -> Picture:
-    """The observable of this name over time."""
-    return render(observable_view(result, name, log), (8, 3.8))
+def observable_figure(result: xr.Dataset, name: str, log: bool, ax: Axes | None = None) -> Figure:
+    """The observable of this name over time. Curves that lie on a linear axis get an inset."""
+    view = observable_view(result, name, log)
+    inset = None if log else enlarged_chart(name, overviews(result))
+    return render(view, (8, 3.8), ax=ax, inset=inset)
 
 
-def energy(result: xr.Dataset, *, log: bool = False) -> Picture:
-    """Energy over time: the mean ± one standard deviation, and some single paths."""
-    return observable_figure(result, "energy", log)
+def energy(result: xr.Dataset, *, log: bool = False, ax: Axes | None = None) -> Figure:
+    """Energy over time: the mean ± one standard deviation, and some single paths.
+
+    Curves that lie on the linear axis are shown again in an inset.
+    """
+    return observable_figure(result, "energy", log, ax)
 
 
 def density(
@@ -44,43 +58,68 @@ def density(
     *,
     time: float | None = None,
     window: float | None = 0,
-) -> Picture:
-    """The density of (u, v) at a point, pooled over the snapshots in `window` before `time`."""
+    ax: Axes | None = None,
+) -> Figure:
+    """The density of (u, v) at a point, pooled over the snapshots in `window` before `time`.
+
+    It always has several panels, and so refuses `ax`.
+    """
     view = without_scripts(views.density)(result, probe, time=time, window=window)
-    return render(view, panel=(2.9, 2.7), margin=(0, 0.3))
+    return render(view, panel=(2.9, 2.7), margin=(0, 0.3), ax=ax)
 
 
-def sweep(result: xr.Dataset) -> Picture:
+def sweep(result: xr.Dataset, *, ax: Axes | None = None) -> Figure:
     """A result of `analysis.sweep`, with bars of one standard error."""
-    return render(without_scripts(views.sweep)(result), (6.5, 3.8))
+    return render(without_scripts(views.sweep)(result), (7.2, 3.8), ax=ax)
 
 
-def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity") -> Picture:
+def convergence(
+    *studies: xr.Dataset, measure: str | Sequence[str] = "velocity", ax: Axes | None = None
+) -> Figure:
     """Results of `convergence`, with 95% intervals and guide slopes, a panel for each measure."""
     view = without_scripts(views.convergence)(*studies, measure=measure)
-    return render(view, (5.4, 4.3 + 0.2 * len(studies)))  # the legend has a line for each study
+    return render(view, (5.4, 4.3 + 0.2 * len(studies)), ax=ax)  # a line of legend for each study
 
 
 def error_in_probability(
-    *studies: xr.Dataset, order: float = 0.25, constant: float | None = None
-) -> Picture:
+    *studies: xr.Dataset,
+    order: float = 0.25,
+    constant: float | None = None,
+    ax: Axes | None = None,
+) -> Figure:
     """The share of each study's paths whose error exceeds constant · τ^order."""
     view = without_scripts(views.error_in_probability)(*studies, order=order, constant=constant)
-    return render(view, (5.4, 4))
+    return render(view, (5.4, 4.1 + 0.2 * len(studies)), ax=ax)
 
 
 def long_times(
-    result: xr.Dataset, probe: tuple[float, float] = (0.875, 0.875), *, windows: int = 4
-) -> Picture:
-    """The quantiles of the energy, and of u and v at a point, in successive windows of time."""
-    return render(without_scripts(views.long_times)(result, probe, windows=windows), (4, 4))
+    result: xr.Dataset,
+    probe: tuple[float, float] = (0.875, 0.875),
+    *,
+    windows: int = 4,
+    ax: Axes | None = None,
+) -> Figure:
+    """The quantiles of the energy, and of u and v at a point, in successive windows of time.
+
+    It always has three panels, and so refuses `ax`.
+    """
+    view = without_scripts(views.long_times)(result, probe, windows=windows)
+    return render(view, (4, 4), ax=ax)
 
 
-def enstrophy(result: xr.Dataset, *, log: bool = True) -> Picture:
+def enstrophy(result: xr.Dataset, *, log: bool = True, ax: Axes | None = None) -> Figure:
     """The enstrophy of a flow on the torus, drawn as the energy is."""
-    return observable_figure(result, "enstrophy", log)
+    return observable_figure(result, "enstrophy", log, ax)
 
 
-def spectrum(result: xr.Dataset, *, time: float | None = None, window: float = 0) -> Picture:
-    """The mean energy in each shell of wave numbers, on the torus."""
-    return render(without_scripts(views.spectrum)(result, time=time, window=window), (6.5, 3.8))
+def spectrum(
+    result: xr.Dataset,
+    *,
+    time: float | None = None,
+    window: float = 0,
+    slopes: Slopes = (),
+    ax: Axes | None = None,
+) -> Figure:
+    """The mean energy in each shell of wave numbers, on the torus, with a guide for each slope."""
+    view = without_scripts(views.spectrum)(result, time=time, window=window, slopes=slopes)
+    return render(view, (7.2, 3.9), ax=ax)

@@ -6,9 +6,12 @@ from typing import Any
 import holoviews as hv
 import matplotlib as mpl
 from matplotlib import pyplot
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox, ScaledTranslation, blended_transform_factory
 
+from ..settings.kinds import refusal
 from .charts.styling import DRAWING
 from .holoviews_internals import draw_on_axes
 
@@ -44,27 +47,94 @@ def _shape(view: Any) -> tuple[int, int]:
     return view.shape if isinstance(view, hv.Layout) else (1, 1)
 
 
-def draw(view: Any, figure: Any) -> None:
-    """Draw each panel of the view on new axes of a Matplotlib figure or subfigure."""
+def _draw_panel(panel: Any, axes: Any) -> None:
+    """Draw one panel without sliders on these axes."""
     # HoloViews changes pyplot's interactive mode and Matplotlib's options. These put them back.
     with DRAWING, pyplot.ioff(), mpl.rc_context(_TEXT_STYLE):
+        draw_on_axes(panel, axes)
+    if not axes.images:  # a chart fills its place, while a flow stays square
+        axes.set_aspect("auto")
+
+
+def draw(view: Any, figure: Any) -> None:
+    """Draw each panel of the view on new axes of a Matplotlib figure or subfigure."""
+    with DRAWING, mpl.rc_context(_TEXT_STYLE):
         for place, panel in enumerate(_panels(view), start=1):
-            axes = figure.add_subplot(*_shape(view), place)
-            draw_on_axes(panel, axes)
-            if not axes.images:  # a chart fills its place, while a flow stays square
-                axes.set_aspect("auto")
+            _draw_panel(panel, figure.add_subplot(*_shape(view), place))
     if isinstance(view, hv.Layout):
         title = view.opts.get("plot", "matplotlib").kwargs.get("title", "")
         figure.suptitle(title, fontsize=10)
 
 
-def render(view: Any, panel: tuple[float, float], margin: tuple[float, float] = (0, 0)) -> Picture:
-    """The view as a new figure.
+def _draw_inset(view: Any, axes: Any) -> None:
+    """Draw a small chart to the right of these axes, under their legend, where it hides nothing."""
+    # Across in inches: a layout could not find room for what grows and shrinks with the axes.
+    from_the_edge = axes.figure.dpi_scale_trans + ScaledTranslation(1, 0, axes.transAxes)
+    place = blended_transform_factory(from_the_edge, axes.transAxes)
+    inset = axes.inset_axes((0.6, 0, 1.4, 0.42), transform=place)
+    _draw_panel(view, inset)
+    inset.tick_params(labelsize=8)
+    inset.title.set_fontsize(9)
 
-    `panel` is the width and height of each panel in inches, and `margin` is added once to the
-    width and height of the whole.
+
+def _make_room(axes: Any) -> None:
+    """Shrink a user's axes until their legend, inset and colour bar lie within their old place.
+
+    Without a layout engine, those would cover the neighbouring axes or fall off the figure.
     """
-    rows, columns = _shape(view)
-    figure = Picture(panel[0] * columns + margin[0], panel[1] * rows + margin[1])
-    draw(view, figure)
+    if axes.figure.figure.get_layout_engine() is not None:
+        return
+    to_pixels = axes.figure.transSubfigure
+    place = axes.get_position(original=True).transformed(to_pixels)
+    right = max([place.x1, *(child.get_tightbbox().x1 for child in axes.child_axes)])
+    bottom = place.y0
+    if legend := axes.get_legend():
+        extent = legend.get_window_extent()
+        right, bottom = max(right, extent.x1), min(bottom, extent.y0)
+    narrower = min(right - place.x1, 0.7 * place.width)
+    lower = min(place.y0 - bottom, 0.7 * place.height)
+    room = Bbox.from_extents(place.x0, place.y0 + lower, place.x1 - narrower, place.y1)
+    axes.set_position(room.transformed(to_pixels.inverted()))
+    axes.set_in_layout(True)  # which `set_position` turns off, and a later `tight_layout` needs
+
+
+def _check_axes(ax: Any, view: Any) -> None:
+    """Raise ValueError unless the view can be drawn on what a user gave as `ax`."""
+    if not isinstance(ax, Axes):
+        remedy = "give one, such as `ax` of `figure, ax = pyplot.subplots()`"
+        raise refusal("ax", ax, f"is not one set of Matplotlib axes: {remedy}")
+    if isinstance(view, hv.Layout):
+        raise ValueError(
+            f"ax= takes one panel, but this picture has {len(view)}: leave ax out, and adapt the "
+            "`axes` of the figure that you get. A flow is one panel for one field and one noise, "
+            "and a convergence plot for one measure"
+        )
+
+
+def render(
+    view: Any,
+    panel: tuple[float, float],
+    margin: tuple[float, float] = (0, 0),
+    *,
+    ax: Any = None,
+    inset: Any = None,
+) -> Figure:
+    """The view as a new figure, or on a user's axes `ax`, whose figure it then returns.
+
+    `panel` is the width and height of each panel of a new figure in inches, and `margin` is added
+    once to the width and height of the whole. `inset` is a small chart to go with a single panel.
+    """
+    figure: Figure
+    if ax is None:
+        rows, columns = _shape(view)
+        figure = Picture(panel[0] * columns + margin[0], panel[1] * rows + margin[1])
+        draw(view, figure)
+    else:
+        _check_axes(ax, view)
+        figure = ax.figure.figure  # `ax.figure` may be a subfigure
+        _draw_panel(still(view), ax)
+    if inset is not None:
+        _draw_inset(inset, ax or figure.axes[0])
+    if ax is not None:
+        _make_room(ax)
     return figure

@@ -1,12 +1,21 @@
 """HoloViews still has the undocumented parts that the package uses."""
 
 import inspect
+import pickle
 
 import holoviews as hv
+import panel as pn
 import pytest
+from bokeh.models import Plot
 from matplotlib.figure import Figure
 
-from sns_core.views.holoviews_internals import draw_on_axes, extension_is_loaded
+from sns_core.views.holoviews_internals import (
+    draw_on_axes,
+    extension_is_loaded,
+    pickled_with_options,
+    slider,
+    unlink_axes,
+)
 
 ADAPT = f"in HoloViews {hv.__version__}: adapt sns_core/views/holoviews_internals.py"
 
@@ -36,3 +45,35 @@ def test_a_plot_draws_on_the_axes_that_it_is_given():
         pytest.fail(f"Matplotlib plots are made differently ({error}) {ADAPT}")
     drawn = [list(line.get_ydata()) for line in axes.lines]
     assert drawn == [[3, 1, 2]], f"a plot no longer draws on its `axis` {ADAPT}"
+
+
+def test_unlinked_axes_are_shared_neither_by_holoviews_nor_by_panel():
+    unlinked = hv.Curve([1, 2]).opts(backend="bokeh", hooks=[unlink_axes])
+    root = pn.pane.HoloViews(unlinked + hv.Curve([5, 9]), backend="bokeh").get_root()
+    ranges = {plot.y_range.id for plot in root.select({"type": Plot})}
+    assert len(ranges) == 2, f"axes are linked differently {ADAPT}"
+
+
+def test_sliders_are_shared_only_where_they_start_alike_and_each_moves_its_own_maps():
+    def titled(start):
+        def curve(time):
+            return hv.Curve([1, 2]).opts(backend="bokeh", title=f"{start} at {time}")
+
+        return hv.DynamicMap(curve, kdims=[slider("time", [1, 2, 3], start)])
+
+    pane = pn.pane.HoloViews(titled(1) + titled(2) + titled(2), backend="bokeh")
+    root = pane.get_root()
+    assert [widget.value for widget in pane.widget_box] == [1, 2], f"sliders differ {ADAPT}"
+    pane.widget_box[1].value = 3
+    titles = sorted(plot.title.text for plot in root.select({"type": Plot}))
+    assert titles == ["1 at 1", "2 at 3", "2 at 3"], f"sliders are found differently {ADAPT}"
+    assert titled(1).select(time=3).opts.get("plot", "bokeh").kwargs["title"] == "1 at 3"
+    own_map = hv.HoloMap({time: hv.Curve([1, time]) for time in (1, 2, 3)}, kdims="time")
+    assert len((titled(2) * own_map).kdims) == 1
+
+
+def test_a_pickle_holds_options_and_labels():
+    curve = hv.Curve([1, 2], ("t", "time")).opts(backend="bokeh", color="red")
+    again = pickle.loads(pickle.dumps(pickled_with_options(curve)))
+    found = again.opts.get("style", "bokeh").kwargs["color"], again.kdims[0].label
+    assert found == ("red", "time"), f"views are pickled differently {ADAPT}"

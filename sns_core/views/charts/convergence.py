@@ -13,7 +13,9 @@ from ...arrays import Array
 from ...storage.layout import stored_settings
 from ..colours import MUTED, OTHER_COLOURS
 from ..notebook import shown_in_notebooks
-from .styling import Options, chart, error_bars, lines, log_axis, sized, styled
+from .composing import composable, in_columns
+from .labels import name_label, value_label
+from .styling import LEGEND_BELOW, Options, chart, error_bars, lines, log_axis, styled
 
 # Bokeh's names of the markers, and Matplotlib's.
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "plus": "P", "hex": "h"}
@@ -35,6 +37,12 @@ def step_axis(levels: Iterable[Array]) -> Options:
     steps = sorted({float(step) for of_a_curve in levels for step in of_a_curve}) or [0.01]
     ticks = [(step, f"1/{1 / step:.5g}" if step < 1 else f"{step:g}") for step in steps]
     return {"logx": True, "xlim": (steps[0] / 1.2, steps[-1] * 1.2), "xticks": ticks}
+
+
+def with_legend_below(view: Any, curves: int, width: int, height: int) -> Any:
+    """A chart of studies as a user gets it, with a line of legend below it for each curve."""
+    view = styled(view, {"legend_position": "bottom", "legend_cols": 1}, LEGEND_BELOW)
+    return composable(view, width, height + 20 + 23 * curves)
 
 
 def _line_and_markers(place: int, label: str, curve: ErrorCurve, dims: list[Any]) -> list[Any]:
@@ -78,14 +86,8 @@ def convergence_chart(curves: dict[int, tuple[str, ErrorCurve]], measure: str, a
         heights += guide.line[:, 1].tolist()
 
     x_axis = step_axis(curve.step for _, curve in curves.values())
-    legend_below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "frameon": False}
-    return chart(
-        hv.Overlay(layers),
-        bokeh={"legend_position": "bottom_right"},
-        mpl={"legend_opts": legend_below},
-        **x_axis,
-        **log_axis(heights),
-    )
+    bokeh = {"legend_position": "bottom_right"}
+    return chart(hv.Overlay(layers), bokeh, **x_axis, **log_axis(heights))
 
 
 @shown_in_notebooks
@@ -100,7 +102,7 @@ def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity")
     """
     if not studies or not all(isinstance(study, xr.Dataset) for study in studies):
         raise ValueError("this needs one or more results of sns_core.convergence")
-    problems = [stored_settings(study)["problem"] for study in studies]
+    problems = [value_label("problem", stored_settings(study)["problem"]) for study in studies]
     several_problems = len(set(problems)) > 1
     measures = [measure] if isinstance(measure, str) else measure
     panels = []
@@ -108,12 +110,13 @@ def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity")
         curves = {}
         for place, study in enumerate(studies):
             curve = error_curve(study, name)
-            label = f"{curve.scheme}: {curve.order_text}"
+            label = f"{name_label(curve.scheme)}: {curve.order_text}"
             if several_problems:
-                label = f"{problems[place]}, {label}"
+                label = f"{problems[place]}; {label}"
             curves[place] = label, curve
         panel = convergence_chart(curves, name, refined_axis(studies[0]))
-        panels.append(styled(sized(panel, 540, 420), title="" if several_problems else problems[0]))
+        panel = styled(panel, title="" if several_problems else problems[0])
+        panels.append(with_legend_below(panel, len(curves), 540, 420))
     if len(panels) == 1:
         return panels[0]
-    return styled(hv.Layout(panels).cols(len(panels)), mpl={"sublabel_format": ""})
+    return in_columns(panels, len(panels))

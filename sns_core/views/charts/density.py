@@ -16,7 +16,8 @@ from ...settings.kinds import read_real
 from ..colours import paler
 from ..geometry.streamlines import joined
 from ..notebook import shown_in_notebooks
-from .styling import Line, Sketch, sized, styled
+from .composing import composable, in_columns
+from .styling import Line, Sketch, styled
 
 KEY = "Rings hold 50% and 90%."
 HEIGHT = hv.Dimension("height", label="density / its peak")
@@ -184,14 +185,19 @@ def density_layout(
     first = next(iter(runs.values()))
     window = pooled_time(first.snapshots[snapshot], window)
     densities = {noise: run.density(probe, snapshot, window) for noise, run in runs.items()}
-    panels = [sized(sketch.view(), 250, 250) for sketch in density_sketches(densities, {}).values()]
+    point = f"({probe[0]:g}, {probe[1]:g})"
     times = pooled_caption(first, snapshot, window)
-    title = f"Velocity at ({probe[0]:g}, {probe[1]:g}), {times}. {KEY}"
+    panels = []
+    for name, sketch in density_sketches(densities, {}).items():
+        panel = sketch.view()
+        if name in ("u", "v"):  # a layout loses its title under `+` and `*`
+            panel = styled(panel, xlabel=f"{name} at {point},\n{times}")
+        panels.append(composable(panel, 250, 250))
+    title = f"Velocity at {point}, {times}. {KEY}"
     if "none" in runs:
         title += " Black: no noise."
     joint_charts = len(panels) - 2
-    layout = hv.Layout(panels).cols(max(joint_charts, 3))
-    return styled(layout, mpl={"sublabel_format": ""}, title=title)
+    return in_columns(panels, max(joint_charts, 3), title)
 
 
 @shown_in_notebooks

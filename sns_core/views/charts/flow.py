@@ -17,10 +17,14 @@ from ..geometry.flow_layout import Cell, FlowLayout
 from ..geometry.overlays import lid_speed, pattern_outline
 from ..geometry.shown_fields import FIELDS, read_fields, read_path
 from ..geometry.streamlines import AXIS, joined
+from ..holoviews_internals import pickled_with_options, slider
 from ..notebook import shown_in_notebooks
-from .styling import Line, lines, on_canvas, run_label, styled
+from .composing import in_columns
+from .styling import Line, Options, lines, on_canvas, run_label, styled
 
 LID = 0.05  # the height above the box that is left for the lid's arrows
+# HoloViews links axes by their labels: so all flows zoom together, but not with a plain x and y.
+_POSITION = [hv.Dimension("x", label="position x"), hv.Dimension("y", label="position y")]
 _BOX = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
 # The outline of the torus, which has no walls: 13 dashes on each side.
 _DASHED_BOX = joined(np.linspace(_BOX[:-1], _BOX[1:], 26, axis=1).reshape(-1, 2, 2))
@@ -69,14 +73,14 @@ def _inset_bar(scale: Scale, label: str, plot: Any, _element: Any) -> None:
     axes = plot.handles["axis"]
     if not axes.child_axes:  # else an earlier frame has added the bar
         place = axes.inset_axes((1.04, 0, 0.05, 1 / (1 + LID)))
-        bar = axes.figure.colorbar(axes.images[0], place, label=label)
+        bar = axes.figure.colorbar(axes.images[-1], place, label=label)
         bar.set_ticks(scale.ticks, labels=[f"{tick:g}" for tick in scale.ticks])
         bar.minorticks_off()
 
 
 def _image(values: Array, dimension: Any, scale: Scale, has_bar: bool, bar_label: str) -> Any:
     """A colour field (y, x) as a HoloViews image. In Matplotlib, `_inset_bar` adds the bar."""
-    image = hv.Image((AXIS, AXIS, values.astype(np.float32)), ["x", "y"], dimension)
+    image = hv.Image((AXIS, AXIS, values.astype(np.float32)), _POSITION, dimension)
     ends = scale.low, scale.top
     bokeh = {
         "cmap": _bokeh_palette(scale),
@@ -113,6 +117,9 @@ class Stills:
             return {name: layout._replace(path=path).row(name) for name in layout.fields}
 
         self._cells = cells
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Stills, (self.layout,)
 
     def contents(
         self, name: str, noise: str, time: float, path: int
@@ -151,18 +158,12 @@ class Stills:
         dimension = hv.Dimension(f"{name}_{noise}", label=quantity)
         image = _image(values, dimension, scale, has_bar, bar_label)
         hooks = [partial(_inset_bar, scale, bar_label)] if has_bar else []
-        return styled(
-            image * lines(parts, ["x", "y"]),
-            _BOKEH_PANEL,
-            {"hooks": hooks, "aspect": "equal"},
-            title=title,
-            xlim=(-0.005, 1.005),
-            ylim=(-0.005, 1 + LID),
-            xaxis=None,
-            yaxis=None,
-            show_frame=False,
-            show_legend=False,
-        )
+        mpl = {"hooks": hooks, "aspect": "equal"}
+        frame: Options = {"title": title, "xlim": (-0.005, 1.005), "ylim": (-0.005, 1 + LID)}
+        frame |= {"xaxis": None, "yaxis": None, "show_frame": False, "show_legend": False}
+        # `*` drops an overlay's options, and the new overlay then inherits those of its layers.
+        drawn_lines = styled(lines(parts, _POSITION), _BOKEH_PANEL, mpl, **frame)
+        return pickled_with_options(styled(image * drawn_lines, _BOKEH_PANEL, mpl, **frame))
 
     def view(self, snapshot: int) -> Any:
         """All panels, with sliders that start at this snapshot and at the layout's path."""
@@ -171,8 +172,8 @@ class Stills:
         times = self._first_run.snapshots
         paths = max(len(run.done) for run in self.layout.runs.values())
         sliders = [
-            hv.Dimension("time", values=times.tolist(), default=times[snapshot].item()),
-            hv.Dimension("path", values=list(range(paths)), default=min(path, paths - 1)),
+            slider("time", times.tolist(), times[snapshot].item()),
+            slider("path", range(paths), min(path, paths - 1)),
         ]
         panels = [
             hv.DynamicMap(partial(self.panel, name, noise), kdims=sliders, cache_size=1)
@@ -181,8 +182,7 @@ class Stills:
         ]
         if len(panels) == 1:
             return panels[0]
-        tight = {"sublabel_format": "", "hspace": 0.05, "vspace": 0.1}
-        return styled(hv.Layout(panels).cols(len(self.layout.noises)), mpl=tight, title="")
+        return in_columns(panels, len(self.layout.noises), hspace=0.05, vspace=0.1)
 
 
 @shown_in_notebooks

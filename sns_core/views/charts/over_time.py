@@ -14,10 +14,12 @@ from ...noise import NOISES
 from ...observables import OBSERVABLES
 from ..geometry.streamlines import joined
 from ..notebook import shown_in_notebooks
-from .styling import Options, areas, chart, lines, log_axis, run_label, sized, styled
+from .composing import composable
+from .styling import LEGEND_BESIDE, Options, areas, chart, lines, log_axis, run_label, styled
 
 PALE_PATHS = 8
 MARGIN = 0.12  # of the time axis, for the histograms
+FLAT = 0.04  # of a linear axis: a curve that stays below this lies on the time axis
 ByNoise = Mapping[str, TimeSeries]
 
 
@@ -158,7 +160,7 @@ def observable_chart(
     elif len(set(times)) > 1:
         ends["xlim"] = float(times.min()), float(times.max())
     options = {"title": how_to_read(shown), "ylabel": observable.axis_label} | axis | ends
-    return chart(hv.Overlay(layers), {"legend_position": "right"}, None, **options)
+    return chart(hv.Overlay(layers), {"legend_position": "right"}, LEGEND_BESIDE, **options)
 
 
 def recent_energy(times: Array, energies: dict[str, Array], span: float) -> Any:
@@ -176,9 +178,29 @@ def recent_energy(times: Array, energies: dict[str, Array], span: float) -> Any:
     return chart(lines(curves, dims), xlim=(-span, 0), **log_axis(decades))
 
 
+def _on_the_axis(name: str, runs: Runs) -> Runs:
+    """The runs whose mean is not 0, and yet cannot be told from 0 in their linear chart."""
+    shown = {noise: run.observed(name) for noise, run in runs.items()}
+    low, high = _vertical_axis(shown, {}, False, OBSERVABLES[name].never_negative)["ylim"]
+    sizes = {noise: np.nanmax(abs(series.mean), initial=0) for noise, series in shown.items()}
+    return {noise: runs[noise] for noise, size in sizes.items() if 0 < size < FLAT * (high - low)}
+
+
+def enlarged_chart(name: str, runs: Runs) -> Any:
+    """A chart of the runs that lie on the axis of their linear chart, or None if none does.
+
+    It is logarithmic if some would lie on its axis too.
+    """
+    flat = _on_the_axis(name, runs)
+    if not flat:
+        return None
+    view = observable_chart(name, flat, {}, log=bool(_on_the_axis(name, flat)))
+    return styled(view, title="Near the axis", xlabel="", ylabel="", show_legend=False)
+
+
 def observable_view(result: xr.Dataset, name: str, log: bool) -> Any:
     """The chart of a result's observable, at the size for a notebook."""
-    return sized(observable_chart(name, overviews(result), {}, log), 760, 360)
+    return composable(observable_chart(name, overviews(result), {}, log), 760, 360)
 
 
 @shown_in_notebooks

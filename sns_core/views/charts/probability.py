@@ -8,8 +8,9 @@ import xarray as xr
 from ...analysis.studies import probability
 from ...analysis.studies.error_curves import error_curve
 from ..notebook import shown_in_notebooks
-from .convergence import curve_colour, step_axis, step_dimension
-from .styling import chart, error_bars, lines, sized, styled
+from .convergence import curve_colour, step_axis, step_dimension, with_legend_below
+from .labels import name_label
+from .styling import chart, error_bars, lines, styled
 
 SHARE = hv.Dimension("share", label="share of paths beyond the bound")
 
@@ -50,6 +51,6 @@ def error_in_probability(
     curves = {}
     for place, study in enumerate(studies):
         found = probability.error_in_probability(study, order, constant)
-        scheme = error_curve(study, "velocity").scheme
+        scheme = name_label(error_curve(study, "velocity").scheme)
         curves[place] = f"{scheme}: {bound_text(found)}", found
-    return sized(probability_chart(curves), 540, 380)
+    return with_legend_below(probability_chart(curves), len(curves), 540, 380)

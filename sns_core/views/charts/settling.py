@@ -12,7 +12,8 @@ from ...analysis.stats import settling
 from ...noise import NOISES
 from ..colours import paler
 from ..notebook import shown_in_notebooks
-from .styling import chart, lines, log_axis, sized, styled
+from .composing import composable, in_columns
+from .styling import chart, lines, log_axis, styled
 
 SHARE = hv.Dimension("share", label="share of the time below")
 KEY = "A curve for each window of time, the last one darkest."
@@ -76,6 +77,6 @@ def long_times(
     panels = []
     for observed in settling.OBSERVED:
         title = "\n".join(textwrap.fill(sentence, 46) for sentence in verdicts(found, observed))
-        panel = sized(settling_chart(found, observed), 320, 320)
-        panels.append(styled(panel, {"fontsize": {"title": "8pt"}}, title=title))
-    return styled(hv.Layout(panels).cols(3), mpl={"sublabel_format": ""}, title=KEY)
+        panel = styled(settling_chart(found, observed), {"fontsize": {"title": "8pt"}}, title=title)
+        panels.append(composable(panel, 320, 320))
+    return in_columns(panels, 3, KEY)

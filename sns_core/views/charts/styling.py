@@ -19,6 +19,16 @@ Line = tuple[Array, str, float]  # points (point, 2) with NaN at gaps, a colour 
 # Whatever draws holds this lock. HoloViews' streams and options, and Matplotlib's options and
 # parser, are shared by all threads.
 DRAWING = threading.RLock()
+# Matplotlib's options for a legend outside the axes. Its padding is in units of the font's size.
+LEGEND_BESIDE: Options = {"legend_opts": {"loc": "upper left", "bbox_to_anchor": (1, 1)}}
+LEGEND_BELOW: Options = {
+    "legend_opts": {
+        "loc": "upper center",
+        "bbox_to_anchor": (0.5, 0),
+        "borderaxespad": 4.2,
+        "frameon": False,
+    }
+}
 _MATPLOTLIB_NAMES = {
     "line_width": "linewidth",
     "line_dash": "linestyle",
@@ -59,7 +69,10 @@ def areas(parts: Iterable[tuple[Array, str]], dims: list[Any], **options: Any) -
     if rows:  # HoloViews fails to look up a column of an empty element
         options = {"color": "colour"} | options
     element = hv.Polygons(rows, dims, ["colour"])
-    return styled(element, line_width=0, show_legend=False, framewise=True, **options)
+    mpl = {}
+    if len({row["colour"] for row in rows}) == 1:  # Matplotlib would take its cycle's next colour
+        mpl["facecolor"] = rows[0]["colour"]
+    return styled(element, mpl=mpl, line_width=0, show_legend=False, framewise=True, **options)
 
 
 def error_bars(x: Array, low: Array, high: Array) -> Array:
@@ -96,6 +109,8 @@ def _quiet_matplotlib(plot: Any, _element: Any) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_zorder(-1)
         axis.set_minor_locator(NullLocator())
+    # Under `*` this hook runs before the scales are set, which brings the minor ticks back.
+    axes.tick_params(which="minor", length=0, labelbottom=False, labelleft=False)
 
 
 def chart(view: Any, bokeh: Options | None = None, mpl: Options | None = None, **both: Any) -> Any:
@@ -128,14 +143,6 @@ class Sketch(NamedTuple):
         return chart(view, title=self.title, xlim=self.xlim, ylim=self.ylim)
 
 
-def sized(view: Any, width: int, height: int) -> Any:
-    """The chart with a width and height in pixels, and in Matplotlib with their ratio.
-
-    HoloViews cannot take a size back, so the dashboard's charts, which stretch, are given none.
-    """
-    return styled(view, {"width": width, "height": height}, {"aspect": width / height})
-
-
 def log_axis(values: Iterable[float]) -> Options:
     """The options of a logarithmic y axis for these values.
 
@@ -151,7 +158,10 @@ def log_axis(values: Iterable[float]) -> Options:
 
 
 def _log_ticks(low: float, high: float, decades: float) -> list[tuple[float, str]]:
-    """Labelled round values from `low` to `high`: the more `decades` the data span, the sparser."""
+    """Labelled round values around `low` to `high`: the more `decades` data span, the sparser.
+
+    They go on beyond both ends, for an axis that grows to hold a second chart.
+    """
     if decades < 2:
         digits = [1, 2, 5]
     elif decades < 3.5:
@@ -159,9 +169,10 @@ def _log_ticks(low: float, high: float, decades: float) -> list[tuple[float, str
     else:
         digits = [1]
     stride = 1 + int(decades // 8)
-    powers = range(int(np.log10(low)) - 1, int(np.log10(high)) + 1, stride)
+    beyond = 3 * stride
+    powers = range(int(np.log10(low)) - 1 - beyond, int(np.log10(high)) + 1 + beyond, stride)
     round_values = [float(f"{digit}e{power}") for power in powers for digit in digits]
-    ticks = [value for value in round_values if low <= value <= high]
+    ticks = [value for value in round_values if 0 < value < np.inf]
     return [(tick, f"{tick:g}" if 1e-3 <= tick < 1e5 else f"{tick:.0e}") for tick in ticks]
 
 

@@ -9,20 +9,25 @@ import xarray as xr
 from ...analysis.studies.sweeps import swept_rows
 from ...arrays import Array
 from ...noise import NOISES
-from ...settings.formats import as_fraction
 from ..notebook import shown_in_notebooks
-from .styling import Options, chart, error_bars, lines, log_axis, sized, styled
+from .composing import composable
+from .labels import setting_label, value_label
+from .styling import LEGEND_BESIDE, Options, chart, error_bars, lines, log_axis, styled
 
 ENERGY = hv.Dimension("energy", label="mean energy in the second half")
 
 
 def _setting_axis(setting: str, x: Array, values: Array) -> Options:
     """The options of an x axis that has a tick at each x, labelled with the setting's value."""
-    ticks = list(zip(x.tolist(), map(as_fraction, values.tolist()), strict=True))
+    labels = [value_label(setting, value) for value in values.tolist()]
+    ticks = list(zip(x.tolist(), labels, strict=True))
     if setting == "viscosity":
         return {"logx": True, "xlim": (x.min() / 1.2, x.max() * 1.2), "xticks": ticks}
     margin = max(np.ptp(x), 1) / 20
-    return {"logx": False, "xlim": (x.min() - margin, x.max() + margin), "xticks": ticks}
+    axis = {"logx": False, "xlim": (x.min() - margin, x.max() + margin), "xticks": ticks}
+    if len(labels) * max(map(len, labels)) > 60:  # characters, which would run into each other
+        axis["xrotation"] = 30
+    return axis
 
 
 def sweep_chart(setting: str, rows: xr.Dataset) -> Any:
@@ -33,6 +38,7 @@ def sweep_chart(setting: str, rows: xr.Dataset) -> Any:
     values = rows[setting].values
     numeric = values.dtype.kind in "iuf"
     x = values.astype(float) if numeric else np.arange(len(values), dtype=float)
+    swept = hv.Dimension(setting, label=setting_label(setting))
     bars, curves, dots = [], [], []
     heights: list[float] = []  # all that the y axis must hold
     errors = np.nan_to_num(rows["error"].values)
@@ -42,17 +48,19 @@ def sweep_chart(setting: str, rows: xr.Dataset) -> Any:
         high = mean + error
         bars.append((error_bars(x, low, high), colour, 2))
         heights += [*low.tolist(), *high.tolist()]
-        curve = hv.Curve((x, mean, error), setting, [ENERGY, "standard error"], label=label)
+        curve = hv.Curve((x, mean, error), swept, [ENERGY, "standard error"], label=label)
         curves.append(styled(curve, color=colour, line_width=2))
         scatter = hv.Scatter(curve, label=label)
         bokeh = {"size": 7, "tools": ["hover"]}
         dots.append(styled(scatter, bokeh, {"s": 30}, color=colour, show_legend=False))
-    overlay = hv.Overlay([*curves, *dots, lines(bars, [setting, ENERGY])])
+    overlay = hv.Overlay([*curves, *dots, lines(bars, [swept, ENERGY])])
     x_axis = _setting_axis(setting, x, values)
-    return chart(overlay, {"legend_position": "right"}, **x_axis, **log_axis(heights))
+    return chart(
+        overlay, {"legend_position": "right"}, LEGEND_BESIDE, **x_axis, **log_axis(heights)
+    )
 
 
 @shown_in_notebooks
 def sweep(result: xr.Dataset) -> Any:
     """A result of `analysis.sweep`, with bars of one standard error."""
-    return sized(sweep_chart(*swept_rows(result)), 680, 380)
+    return composable(sweep_chart(*swept_rows(result)), 680, 380)

@@ -50,7 +50,7 @@ def figures(view):
 @pytest.mark.parametrize("name", DRAWN_FROM)
 def test_a_view_takes_what_its_plot_takes_renders_twice_and_composes(name, request):
     view, plot = getattr(views, name), getattr(plots, name)
-    assert list(inspect.signature(view).parameters) == list(inspect.signature(plot).parameters)
+    assert [*inspect.signature(view).parameters, "ax"] == list(inspect.signature(plot).parameters)
     shown = view(request.getfixturevalue(DRAWN_FROM[name]))
     panels = len(shown) if isinstance(shown, hv.Layout) else 1
     mark = hv.Points([(0.123, 0.456)])
@@ -80,7 +80,7 @@ def test_the_energy_opens_on_a_logarithmic_axis_with_a_median_where_the_tail_is_
     result.energy[0, :2] *= 100
     (figure,) = figures(view := views.energy(result))
     assert isinstance(figure.y_scale, LogScale) and "Additive: median" in figure.title.text
-    median = list(view)[-1].dimension_values("energy")
+    median = list(view)[-2].dimension_values("energy")
     np.testing.assert_allclose(median[1:], result.energy[0].median("sample")[1:])
 
 
