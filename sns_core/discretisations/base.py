@@ -109,8 +109,11 @@ class Discretisation:
         """
         raise NotImplementedError
 
-    def best_approximation(self, field: FieldAt) -> FieldAt:
-        """The nearest field that this space holds, with any wall values, by a far finer rule."""
+    def best_approximation(self, field: FieldAt, pieces: int) -> FieldAt:
+        """The nearest field that this space holds, with any wall values.
+
+        Its quadrature rule has at least so many `pieces` along each side.
+        """
         raise NotImplementedError
 
     # What is stored

@@ -15,17 +15,17 @@ from ..spectral.bases.legendre import legendre
 
 
 @lru_cache(maxsize=2)
-def _least_squares(cells: int) -> tuple[Array, Array, Any, Any]:
+def _least_squares(cells: int, pieces: int) -> tuple[Array, Array, Any, Any]:
     """x and y of a fine rule, the matrix from values there to moments, and its mass matrix."""
-    axis, weights = legendre.gauss(4, cells * math.ceil(100 / cells))
+    axis, weights = legendre.gauss(3, cells * math.ceil(pieces / cells))
     x, y = (z.ravel() for z in np.meshgrid(axis, axis))
     at_points = taylor_hood(cells).velocity_at(x, y)
     moments = sparse.csr_array(at_points.T * np.outer(weights, weights).ravel())
     return x, y, moments, moments @ at_points
 
 
-def nearest_nodal_values(cells: int, field: Callable[[Array, Array], Array]) -> Array:
+def nearest_nodal_values(cells: int, field: Callable[[Array, Array], Array], pieces: int) -> Array:
     """(component, node): a field's L² projection on the quadratic elements, free on the walls."""
-    x, y, moments, mass = _least_squares(cells)
+    x, y, moments, mass = _least_squares(cells, pieces)
     scaling = sparse.diags_array(1 / mass.diagonal())
     return np.array([cg(mass, moments @ part, rtol=1e-10, M=scaling)[0] for part in field(x, y)])

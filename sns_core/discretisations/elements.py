@@ -80,8 +80,8 @@ class Elements(Discretisation):
     def sampled(self, field: FieldAt, tiles: int | None) -> FieldAt:
         return self._field_of(field(*grid(2 * self.cells + 1)))
 
-    def best_approximation(self, field: FieldAt) -> FieldAt:
-        return self._field_of(nearest_nodal_values(self.cells, field))
+    def best_approximation(self, field: FieldAt, pieces: int) -> FieldAt:
+        return self._field_of(nearest_nodal_values(self.cells, field, pieces))
 
     def numbers_in_a_frame(self) -> int:
         return 3 * (2 * self.cells + 1) ** 2  # u, v and ψ

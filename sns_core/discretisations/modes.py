@@ -105,8 +105,8 @@ class Modes(Discretisation):
         (coefficients,) = self.discretise(lambda x, y: [field(x, y)], tiles)
         return self._field_of(coefficients)
 
-    def best_approximation(self, field: FieldAt) -> FieldAt:
-        return self._projected(field, *legendre.gauss(5, 127))  # no usual wave number divides 127
+    def best_approximation(self, field: FieldAt, pieces: int) -> FieldAt:
+        return self._projected(field, *legendre.gauss(5, max(pieces, self.size)))
 
     def own_variables(self, snapshots: int, small_scales: bool) -> dict[str, Variable]:
         sizes = {"snapshot": snapshots} | dict.fromkeys(self.series.dims, self.count)

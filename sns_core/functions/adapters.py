@@ -3,12 +3,14 @@
 import functools
 import numbers
 import types
+from inspect import Parameter, Signature
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ..arrays import Array
+from .arguments import arguments_of
 from .gridded import field_of_data
 
 
@@ -67,13 +69,29 @@ class _Interpolated:
 
 
 class _Pair:
-    """Two components, each a number or a function of x and y."""
+    """Two components, each a number or a function, as one function."""
 
-    def __init__(self, parts: list[Any]) -> None:
+    def __init__(self, name: str, parts: list[Any], timed: bool) -> None:
         self.parts = parts
+        self.takes = [arguments_of(name, p, timed) if callable(p) else None for p in parts]
+        if doubtful := [takes.doubtful for takes in self.takes if takes and takes.doubtful]:
+            raise ValueError(
+                f"{name} has a default for {doubtful[0]}: if that is the time, call it t, and if "
+                "not, write * before it"
+            )
+        # It asks for the time and the viscosity only if one of its parts does.
+        asked = [r for r in ("t", "viscosity") if any(a and a.takes(r) for a in self.takes)]
+        self.__signature__ = Signature(
+            [Parameter(role, Parameter.KEYWORD_ONLY) for role in ("x", "y", *asked)]
+        )
 
-    def __call__(self, x: Array, y: Array) -> list[Any]:
-        return [part(x, y) if callable(part) else part for part in self.parts]
+    def __reduce__(self) -> tuple[Any, ...]:
+        timed = "t" in self.__signature__.parameters
+        return _Pair, ("a pair of functions", self.parts, timed)  # a cache key goes by these alone
+
+    def __call__(self, **values: Any) -> list[Any]:
+        pairs = zip(self.parts, self.takes, strict=True)
+        return [takes.call(part, **values) if takes else part for part, takes in pairs]
 
 
 def adapted(function: Any) -> Any:
@@ -98,7 +116,7 @@ def as_function(name: str, given: Any, periodic: bool, timed: bool) -> Any:
     if callable(given):
         return adapted(given)
     if len(parts) == 2 and all(callable(p) or isinstance(p, numbers.Real) for p in parts):
-        return _Pair([adapted(part) for part in parts])
+        return _Pair(name, [adapted(part) for part in parts], timed)
     if parts and all(isinstance(part, xr.DataArray) for part in parts):
         given = xr.concat(parts, "component", coords="minimal", compat="override")
     if isinstance(given, xr.Dataset | xr.DataArray | np.ndarray | tuple | list):

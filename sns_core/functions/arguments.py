@@ -16,6 +16,7 @@ import numpy as np
 _ROLES = {"x": "x", "X": "x", "y": "y", "Y": "y", "t": "t", "time": "t", "viscosity": "viscosity"}
 _VISCOSITY_IF_REQUIRED = ("nu", "mu", "ν", "μ")
 _TIME_IF_ZERO = ("s", "tau", "τ")  # as a third parameter whose default is 0
+_LIKE_TIME = (*_TIME_IF_ZERO, "T", "tt", "t_")
 _VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 
 
@@ -78,7 +79,7 @@ def _roles_by_name(parameters: list[Parameter], unnamed_space: bool) -> dict[str
         role = _ROLES.get(parameter.name)
         if parameter.name in _VISCOSITY_IF_REQUIRED and parameter.default is Parameter.empty:
             role = "viscosity"
-        if role and not (unnamed_space and role in "xy"):
+        if role and role not in roles.values() and not (unnamed_space and role in "xy"):
             roles[parameter.name] = role
     return roles
 
@@ -87,8 +88,8 @@ def _roles(parameters: list[Parameter], timed: bool) -> dict[str, str] | None:
     """The role of each parameter that gets a value; None if the parameters do not fit."""
     names = [parameter.name for parameter in parameters]
     required = [p.name for p in parameters if p.default is Parameter.empty]
-    if required == ["s", "t"]:  # two coordinates of a surface
-        return {"s": "x", "t": "y"}
+    if required[:2] == ["s", "t"] and len(required) <= 2 + timed:  # a surface's two coordinates
+        return dict(zip(required, ("x", "y", "t"), strict=False))
     named = {_ROLES.get(name) for name in names}
     others = [name for name in required if name not in _roles_by_name(parameters, False)]
     # In f(y, z) or f(x, z), one letter alone does not name an axis.
@@ -103,6 +104,8 @@ def _roles(parameters: list[Parameter], timed: bool) -> dict[str, str] | None:
     if len(others) > len(left):
         return None
     roles |= zip(others, left, strict=False)
+    if not roles and len(names) >= 2:  # each has a default, and no name says anything
+        roles = {names[0]: "x", names[1]: "y"}
     # An x without a y may be meant as the point (x, y), as other solvers have it.
     return None if "x" in roles.values() and "y" not in roles.values() else roles
 
@@ -134,6 +137,8 @@ def arguments_of(name: str, function: Any, timed: bool) -> Arguments:
 
     parameters = _free_parameters(described)
     roles = _roles(parameters, timed)
+    if not roles and described is not function:  # the wrapper may add arguments of its own
+        return _for_any_arguments(function, timed)
     if not roles:
         wanted = "x, y, t" if timed else "x, y"
         raise ValueError(f"{name} takes {signature}: write it as a function of ({wanted})")
@@ -143,7 +148,7 @@ def arguments_of(name: str, function: Any, timed: bool) -> Arguments:
         is_zero = isinstance(third.default, int | float) and third.default == 0
         if is_zero and third.name in _TIME_IF_ZERO:
             roles[third.name] = "t"
-        elif is_zero and third.kind != Parameter.KEYWORD_ONLY:
+        elif third.kind != Parameter.KEYWORD_ONLY and (is_zero or third.name in _LIKE_TIME):
             doubtful = third.name
 
     positional = []

@@ -73,8 +73,14 @@ def _axis(data: xr.DataArray, dim: str, periodic: bool) -> Array:
     """The points along x or y. Without labels they are even, from one side to the other."""
     if dim in data.coords:
         return np.asarray(data[dim].values, float)
-    first, last = data.isel({dim: 0}), data.isel({dim: -1})
-    repeats_first = abs(last - first).max() <= 1e-6 * abs(data).max()
+    gaps = abs(data - data.isel({dim: 0})) / (float(abs(data).max()) or 1)
+    repeats_first = gaps.isel({dim: -1}).max() <= 1e-6
+    is_flat_there = gaps.isel({dim: [1, -2]}).max() <= 1e-4 if data.sizes[dim] > 3 else False
+    if periodic and repeats_first and is_flat_there and gaps.max() > 1e-4:
+        raise ValueError(
+            f"its values do not show whether the last {dim} is 1 or one step less: give a "
+            "DataArray with the coordinates x and y"
+        )
     # On the torus the last point may be left out, as for an FFT.
     return np.linspace(0, 1, data.sizes[dim], endpoint=bool(repeats_first) or not periodic)
 

@@ -13,13 +13,15 @@ from ..arrays import Array
 from ..discretisations.base import Discretisation
 from .values import Field, trial_points
 
-LOST = 0.01  # the share of a field's square that may be lost without a word
+LOST = 0.01  # the share of a field's variance that may be lost without a word
+# The pieces along each side of a quadrature rule. No usual wave number divides these.
+FINE_RULE, QUICK_RULE = 127, 37
 
 
 class Resolution(NamedTuple):
     """How well a discretisation holds some fields."""
 
-    lost: float  # the share of their squared norm
+    lost: float  # the share of their variance over the square
     aliased: bool  # whether sampling them would give other fields than their best approximations
 
     def cautions(self, subject: str, discretisation: Discretisation) -> list[str]:
@@ -28,7 +30,7 @@ class Resolution(NamedTuple):
             return []
         unit = discretisation.setting
         return [
-            f"{subject} is under-resolved: {self.lost:.0%} of its mean square is too fine for "
+            f"{subject} is under-resolved: {self.lost:.0%} of its variance is too fine for "
             f"{discretisation.size} {unit}, and is left out. Raise {unit}, or make it smoother."
         ]
 
@@ -48,10 +50,25 @@ def resolution_of(
         size = abs(exact).max() or 1.0  # so that no square overflows
         sampled = discretisation.sampled(field, tiles)(x, y) / size
         exact = exact / size
-        allowed = discretisation.aliasing_tolerance**2 * _square(exact)
-        whole += _square(exact)
+        # A constant, such as gravity, may be large and still move nothing.
+        varying = max(_square(exact - exact.mean(axis=1, keepdims=True)), 1e-10 * _square(exact))
+        allowed = discretisation.aliasing_tolerance**2 * varying
+        whole += varying
         if _square(sampled - exact) > allowed:  # only then is the dear projection needed
-            best = discretisation.best_approximation(field)(x, y) / size
+            best = discretisation.best_approximation(field, FINE_RULE)(x, y) / size
             lost += _square(best - exact)
             aliased |= _square(sampled - best) > allowed / 4
     return Resolution(min(lost / whole, 1.0) if whole else 0.0, aliased)
+
+
+def sufficient_rule(fields: Iterable[Field], discretisation: Discretisation) -> int:
+    """The rule for a field that is projected in every step, from the field at several times."""
+    x, y = trial_points(1024)
+    for field in fields:
+        quick, fine = (
+            discretisation.best_approximation(field, pieces)(x, y)
+            for pieces in (QUICK_RULE, FINE_RULE)
+        )
+        if np.linalg.norm(quick - fine) > 0.02 * np.linalg.norm(fine.T - fine.mean(axis=1)):
+            return FINE_RULE
+    return QUICK_RULE

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..discretisations.base import Discretisation
 from ..functions.arguments import Arguments
-from ..functions.resolving import Resolution, resolution_of
+from ..functions.resolving import FINE_RULE, Resolution, resolution_of, sufficient_rule
 from ..functions.values import (
     Field,
     check_repeatable,
@@ -140,17 +140,19 @@ class OwnProblem(Problem):
         if part == "walls":
             self._check_net_flux()
 
+    def _trial_fields(self, part: str) -> list[Field]:
+        return [self._field(part, t) for t in self._step_times(part, most=4)]
+
     def _resolution(self, part: str, discretisation: Discretisation) -> Resolution:
-        fields = [self._field(part, t) for t in self._step_times(part, most=4)]
-        return resolution_of(
-            fields, discretisation, self.initial_tiles() if part == "start" else None
-        )
+        tiles = self.initial_tiles() if part == "start" else None
+        return resolution_of(self._trial_fields(part), discretisation, tiles)
 
     def _approximation(self, part: str, discretisation: Discretisation) -> Callable[[float], Field]:
         """The best approximation of a part, as a function of time."""
         if self._changes(part):
-            return lambda t: discretisation.best_approximation(self._field(part, t))
-        steady = discretisation.best_approximation(self._field(part, 0.0))
+            pieces = sufficient_rule(self._trial_fields(part), discretisation)
+            return lambda t: discretisation.best_approximation(self._field(part, t), pieces)
+        steady = discretisation.best_approximation(self._field(part, 0.0), FINE_RULE)
         return lambda _t: steady
 
     def _check_net_flux(self) -> None:
@@ -176,7 +178,7 @@ class OwnProblem(Problem):
             if arguments.doubtful:
                 notes.append(
                     f"The {part} of problem={self.name!r} keeps its default "
-                    f"{arguments.doubtful}=0. If that is the time, call it t. If not, write * "
+                    f"for {arguments.doubtful}. If that is the time, call it t. If not, write * "
                     "before it."
                 )
         share = self._gradient_share() if "start" in self.own_code else 0

@@ -65,7 +65,7 @@ def writing_output(path: Path) -> Iterator[Path]:
         raise OSError(
             error.errno,
             f"{path} was not written ({error.strerror}). Any earlier file is as it was, and so is "
-            "the result: free some space, or save it elsewhere",
+            "the result. If the disk is full, free some space, or save it elsewhere",
         ) from None
 
 

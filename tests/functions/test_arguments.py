@@ -32,6 +32,10 @@ def wrapped(function):
     return functools.wraps(function)(hidden(function))
 
 
+def with_a_two(function):
+    return lambda *arguments: function(*arguments, 2)
+
+
 class Callable:
     def __call__(self, t, x, y):
         return x + 2 * y, 4 * t
@@ -49,6 +53,12 @@ MEANT_ALIKE = {
     "time by keyword": lambda x, y, *, t: (x + 2 * y, 4 * t),
     "a default of its own": lambda x, y, slope=2: (x + slope * y, 1),
     "a default before the time": lambda x, y, slope=2, t=0: (x + slope * y, 4 * t),
+    "defaults that look like x and y": lambda x, y, X=2, Y=1: (x + X * y, Y),
+    "a default that looks like the time": lambda x, y, t, time=4: (x + 2 * y, time * t),
+    "the coordinates s and t": lambda s, t, tau: (s + 2 * t, 4 * tau),
+    "defaults throughout": lambda a=0, b=0: (a + 2 * b, 1),
+    "a wrapper that adds a value": with_a_two(lambda x, y, t, slope: (x + slope * y, 4 * t)),
+    "a pair that goes by names": (lambda y, x: x + 2 * y, lambda x, y, t=0: 4 * t),
     "the viscosity": lambda x, y, viscosity: (x + 2 * y, viscosity / VISCOSITY),
     "the viscosity as nu": lambda x, y, nu: (x + 2 * y, nu / VISCOSITY),
     "a bound viscosity": functools.partial(
@@ -97,7 +107,7 @@ def test_what_has_no_one_reading_is_refused(forcing, cause):
 
 
 def test_a_third_parameter_that_may_be_the_time_keeps_its_default_with_a_warning():
-    with pytest.warns(ResultWarning, match="keeps its default phase=0. If that is the time"):
+    with pytest.warns(ResultWarning, match="keeps its default for phase. If that is the time"):
         energy = last_energy(own(forcing=lambda x, y, phase=0: (wave(y + phase), 0)))
     assert energy == pytest.approx(driven_energy(), rel=1e-3)
 

@@ -68,6 +68,7 @@ def test_other_data_have_another_cache_key(computed):
         (SHEAR.isel(y=slice(20)), "its y runs from 0 to 0.475: cover 0 to 1"),
         (SHEAR.where(SHEAR.x < 0.9), "NaN or infinity: fill those in"),
         (SHEAR.rename(x="lon"), "41 values of 'lon'"),
+        (SHEAR.values * np.exp(-200 * (AXIS - 0.5) ** 2), "whether the last x is 1 or one step"),
         (np.zeros((5, 5)), r"shape \(5, 5\): give \(2, y, x\)"),
     ],
 )

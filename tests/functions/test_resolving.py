@@ -15,7 +15,26 @@ pytestmark = uncached
 @pytest.mark.parametrize("k", [11, 17, 19, 23, 37, 49, 63])
 def test_a_fine_wave_in_a_forcing_leaves_the_long_one_as_it_is(k):
     experiment = own(forcing=lambda x, y: (wave(y) + wave(y, k), 0))
-    with pytest.warns(ResultWarning, match=r"forcing .* under-resolved: (49|50|51)% of its mean"):
+    with pytest.warns(
+        ResultWarning, match=r"forcing .* under-resolved: (49|50|51)% of its variance"
+    ):
+        assert last_energy(experiment) == pytest.approx(driven_energy(), rel=1e-3)
+
+
+def test_gravity_does_not_hide_a_fine_wave():
+    def energy(forcing):
+        register_problem("own", forcing=forcing, boundary="periodic", noise="none")
+        return last_energy(Experiment(problem="own", cells=8, steps=4, end_time=0.1))
+
+    with pytest.warns(ResultWarning, match="forcing .* too fine for 8 cells"):
+        fine = energy(lambda x, y: (wave(y, 17), 9.81))
+    assert fine == pytest.approx(energy(lambda x, y: (0, 9.81)), rel=1e-4)
+
+
+@pytest.mark.parametrize("k", [17, 74])
+def test_a_forcing_that_changes_is_not_aliased_either(k):
+    experiment = own(forcing=lambda x, y, t: (wave(y) + (1 + t) * wave(y, k), 0))
+    with pytest.warns(ResultWarning, match="forcing .* under-resolved"):
         assert last_energy(experiment) == pytest.approx(driven_energy(), rel=1e-3)
 
 

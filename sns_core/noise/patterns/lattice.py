@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...discretisations.base import Discretisation, FieldsAt
-from ...functions.resolving import Resolution, resolution_of
+from ...functions.resolving import FINE_RULE, Resolution, resolution_of
 from ...functions.values import Field, check_repeatable, pointwise_cautions
 from .base import Pattern, PatternCard
 from .carriers import carrier_cautions
@@ -137,7 +137,7 @@ class Lattice(Pattern):
             return values
 
         tiles = [partial(on_tile, i, j) for j, i in np.ndindex(k, k)]
-        best = [discretisation.best_approximation(field) for field in tiles]
+        best = [discretisation.best_approximation(field, FINE_RULE) for field in tiles]
         return lambda x, y: (field(x, y) for field in best)
 
     def outline(self) -> list[Array]:
