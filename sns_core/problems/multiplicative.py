@@ -29,7 +29,7 @@ class LinearMultiplicative(ExactProblem):
     def growth(self, t: Any, w: Array) -> Array:
         """The geometric Brownian motion X."""
         strength = self.noise_strength
-        return np.exp(strength * w - strength**2 * t / 2)
+        return np.exp(strength * w - np.square(strength) * t / 2)
 
     def own_noise(self) -> NoiseTerm:
         return Componentwise(np.positive, np.ones_like)

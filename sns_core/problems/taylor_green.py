@@ -107,7 +107,7 @@ class TaylorGreenMultiplicative(_TaylorGreen):
         return Uniform(vector=(self.noise_strength, self.noise_strength))
 
     def parts(self, t: Any, w: Array) -> tuple[Pair, Any, Pair]:
-        growth = np.exp(self.noise_strength * w - self.noise_strength**2 * t / 2)
+        growth = np.exp(self.noise_strength * w - np.square(self.noise_strength) * t / 2)
         return (0, 0), self.decay(t) * growth, (0, 0)
 
 

@@ -63,7 +63,10 @@ def _exact(name: str, value: Any) -> Decimal:
 
 def read_real(name: str, value: Any) -> float:
     """A value as a finite float. `name` is what an error calls it."""
-    number = float(_exact(name, value))
+    exact = _exact(name, value)
+    number = float(exact)
+    if exact and not number:
+        raise refusal(name, value, "is too small for a floating-point number: choose a larger one")
     if not math.isfinite(number):
         raise refusal(name, value, "is too large for a floating-point number: choose a smaller one")
     return number + 0.0  # −0.0 becomes 0.0
