@@ -9,6 +9,7 @@ import panel_material_ui as pmui
 from bokeh.document import Document
 from bokeh.server.contexts import BokehSessionContext
 
+from sns_core.ensemble.notes import calculus_note
 from sns_core.settings.experiment import formulation_of
 
 from .computing.arrivals import ARRIVALS
@@ -175,6 +176,11 @@ class Page:
         if self._tab_place.objects != [tab.panel]:
             self._tab_place.objects = [tab.panel]
         messages = [("error", error) for error in self.session.errors]
+        if self.session.side_effects:
+            messages.append(("note", self.session.side_effects))
+        swapped = calculus_note(state.experiment.calculus, state.view.noises)
+        if swapped and name != "convergence":
+            messages.append(("warning", swapped))
         if state.note:
             messages.append(("note", state.note))
         self._messages.show_problems(messages)

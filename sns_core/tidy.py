@@ -94,23 +94,47 @@ def _stated_size(data: xr.DataArray, dims: Iterable[Hashable], attribute: str) -
     return None
 
 
-def whole_square(field: xr.DataArray, dims: tuple[str, str], nodes_a_cell: int) -> xr.DataArray:
+def with_repeated_edges(data: Data, *dims: str) -> Data:
+    """Sorted data on the torus, with the nodes at both 0 and 1 where one of the two was cut off."""
+    for dim in dims:
+        labels: Array = data[dim].values
+        count: int = len(labels)
+        whole = np.linspace(0, 1, count + 1)
+        if count < 2:
+            continue
+        if np.allclose(labels, whole[:-1], rtol=0, atol=1e-6):
+            places, labels = [*range(count), 0], np.append(labels, 1.0)
+        elif np.allclose(labels, whole[1:], rtol=0, atol=1e-6):
+            places, labels = [count - 1, *range(count)], np.append(0.0, labels)
+        else:
+            continue
+        data = data.isel({dim: places}).assign_coords({dim: (dim, labels, data[dim].attrs)})
+    return data
+
+
+def whole_square(
+    field: xr.DataArray, dims: tuple[str, str], nodes_a_cell: int, periodic: bool
+) -> xr.DataArray:
     """A field on the mesh, sorted along its two `dims`. It is refused unless it has every node.
 
     `nodes_a_cell` is 2 for a P2 field and 1 for a P1 field.
     """
     field = ordered(field, *dims)
+    if periodic:
+        field = with_repeated_edges(field, *dims)
     cells = _stated_size(field, dims, "cells")
+    remedy = "give the whole square, and crop or thin out what you get"
     if not cells:  # the attribute was dropped, so the nodes are counted
         cells = max((field.sizes[dims[0]] - 1) // nodes_a_cell, 1)
-    remedy = "give the whole square, and crop or thin out what you get"
+        if not periodic:
+            remedy += ". If it is on the torus, give its coordinate x the attribute periodic=1"
     _check_labels(field, dims, np.linspace(0, 1, nodes_a_cell * cells + 1), remedy)
     return field
 
 
-def whole_velocity(velocity: xr.DataArray) -> xr.DataArray:
+def whole_velocity(velocity: xr.DataArray, periodic: bool) -> xr.DataArray:
     """A velocity on the mesh, sorted. It is refused unless it has every node, and u and v."""
-    velocity = ordered(whole_square(velocity, ("y", "x"), 2), "component")
+    velocity = ordered(whole_square(velocity, ("y", "x"), 2, periodic), "component")
     if velocity["component"].values.tolist() != ["u", "v"]:
         raise ValueError("this needs both components, u and v: select one of what you get instead")
     return velocity

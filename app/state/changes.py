@@ -1,12 +1,13 @@
 """What a change to some settings does to the others, on the page."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from sns_core.problems import EXPERIMENTS, PROBLEMS, comparable
 from sns_core.registry import plain_name
 from sns_core.schemes import SCHEMES, Scheme
-from sns_core.settings.experiment import Experiment, default, formulation_of, original
+from sns_core.settings.experiment import Experiment, changed, default, formulation_of, original
+from sns_core.settings.formats import as_text
 from sns_core.settings.presets import resolution
 
 from .view import one_of
@@ -51,6 +52,21 @@ def _covers_walls(now: Experiment, problem: str) -> bool:
     if formulation_of(now).discretisation.takes_any_walls:
         return True
     return formulation_of(Experiment(problem=problem)).problem.lid() is not None
+
+
+def side_effects(before: Experiment, after: Experiment, entered: Collection[str]) -> str:
+    """A sentence on the settings that have changed along with those `entered`; "" for none.
+
+    One that was at its default, and has only followed that, is not named.
+    """
+    chosen = changed(before).keys() | changed(after).keys()
+    old = before.to_dict()
+    parts = [
+        f"{name} from {as_text(old[name])} to {as_text(value)}"
+        for name, value in after.to_dict().items()
+        if value != old[name] and name in chosen and name not in entered
+    ]
+    return f"This has also changed {', '.join(parts)}." if parts else ""
 
 
 def changed_experiment(now: Experiment, changes: Mapping[str, Any], quality: str) -> Experiment:

@@ -4,13 +4,14 @@ import contextlib
 import dataclasses
 import functools
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, Protocol
 
 import panel as pn
 
 from sns_core.settings.formats import as_text
 
+from .changes import side_effects
 from .link import PageState
 from .view import READERS
 
@@ -45,6 +46,8 @@ class Session:
         What is wrong with the link, or with the settings last entered.
     refused : dict
         Settings that the visitor has entered, but that do not fit together yet.
+    side_effects : str
+        Which other settings the visitor's last change of settings has changed.
     more : bool
         Whether the visitor has opened More settings, which shows the rarer choices everywhere.
     hurried : bool
@@ -62,6 +65,7 @@ class Session:
         self.state = state
         self.errors = errors
         self.refused: dict[str, Any] = {}
+        self.side_effects = ""
         self.more = False
         self.hurried = False
         self.postponed: list[tuple[Any, Callable[[], Any]]] = []
@@ -151,8 +155,11 @@ class Session:
         self.on(widget, lambda value: self.change(**{name: read(value)}))
         return widget
 
-    def change(self, **changes: Any) -> None:
-        """Change settings or choices of view. Settings that clash are kept in `refused`."""
+    def change(self, *, unasked: Collection[str] = (), **changes: Any) -> None:
+        """Change settings or choices of view. Settings that clash are kept in `refused`.
+
+        The visitor is told of the `unasked` ones among them, and of any that follow from them.
+        """
         choices = {name: value for name, value in changes.items() if name in READERS}
         settings = {name: value for name, value in changes.items() if name not in READERS}
         view = dataclasses.replace(self.state.view, **choices)
@@ -163,7 +170,11 @@ class Session:
                 state = state.with_settings(self.refused)
             except ValueError as error:
                 self.errors = [f"{error}. The pictures are still those of the last good settings."]
+                self.side_effects = ""
             else:
+                before, entered = self.state.experiment, self.refused.keys() - set(unasked)
+                if state.experiment != before:  # and not only a widget that has caught up
+                    self.side_effects = side_effects(before, state.experiment, entered)
                 self.refused = {}
                 self.errors = []
         self.state = state
@@ -180,6 +191,7 @@ class Session:
         self.state = state
         self.refused = {}
         self.errors = errors or []
+        self.side_effects = ""
         self.refresh()
 
     def refresh(self) -> None:

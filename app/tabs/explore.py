@@ -187,11 +187,14 @@ class ExploreTab:
     def _runs(self, wanted_role: str) -> Runs:
         """The runs so far of the current experiment ("now") or the pinned one ("pin"), by noise."""
         results = self.request.results
-        return {
+        runs = {
             noise: results[role, noise]
             for role, noise in self.request.keys
             if role == wanted_role and (role, noise) in results
         }
+        if self.session.state.experiment.calculus == "ito":
+            return {noise: run.among_ito_runs for noise, run in runs.items()}
+        return runs
 
     def _has_all_runs(self) -> bool:
         """Whether runs were requested, and each has a result, which may still be growing."""

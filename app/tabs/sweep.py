@@ -10,6 +10,7 @@ from sns_core.analysis.stats.moments import Moments, late_means
 from sns_core.analysis.studies.sweeps import variations
 from sns_core.settings.experiment import formulation_of
 from sns_core.settings.formats import as_fraction
+from sns_core.storage.layout import calculus_attributes
 from sns_core.views.charts.sweep import sweep_chart
 
 from ..computing.request import allowed_work
@@ -71,14 +72,16 @@ class SweepTab(OneChartTab):
             errors[place] = late.error
             where = f"At {view.sweep} {as_fraction(value)}: "
             problems += [("warning", where + note) for note in run.notes]
+        marks = calculus_attributes(self.session.state.experiment.calculus, view.noises)
         # As bytes, since NaN is not equal to itself.
-        made_from = (view.noises, values, means.tobytes(), errors.tobytes())
+        made_from = (view.noises, values, marks, means.tobytes(), errors.tobytes())
         if made_from != self._drawn:
             self._drawn = made_from
             dims = ("noise", view.sweep)
             table = xr.Dataset(
                 {"mean": (dims, means), "error": (dims, errors)},
                 {"noise": list(view.noises), view.sweep: values},
+                marks,
             )
             self._chart.show(sweep_chart(view.sweep, table), kind=(view.sweep, len(values)))
         self._problems.show_problems(problems)

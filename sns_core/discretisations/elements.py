@@ -31,7 +31,7 @@ class Elements(Discretisation):
     vortex_needs = VortexNeeds(least=2, fair=3, good=4)
     takes_any_walls = True
     continuous_in_time = False
-    failure_cause = "a step could not be solved"
+    failure_cause = "a step could not be solved, or overflowed"
     failure_remedy = "Raise steps or lower amplitude"
     restart_variables = ("velocity", "split_velocity", "pressure_integral")
     error_floor_name = "mesh's"

@@ -27,7 +27,7 @@ class Modes(Discretisation):
     vortex_needs = VortexNeeds(least=2, fair=5, good=8)
     takes_any_walls = False
     continuous_in_time = True
-    failure_cause = "they ran away, to speeds at which a step takes too many substeps"
+    failure_cause = "they ran away, to speeds that take too many substeps or overflow"
     failure_remedy = "Lower amplitude, or raise viscosity or steps"
     restart_variables = (
         "stream_coefficients",

@@ -18,10 +18,10 @@ class NodalValues(Representation):
     pressure_variable, pressure_dims = "pressure_integral", ("y_vertex", "x_vertex")
 
     def whole_flow(self, flow: xr.DataArray) -> xr.DataArray:
-        return tidy.whole_velocity(flow)
+        return tidy.whole_velocity(flow, self.series.periodic)
 
     def whole_pressure(self, pressure: xr.DataArray) -> xr.DataArray:
-        return tidy.whole_square(pressure, ("y_vertex", "x_vertex"), 1)
+        return tidy.whole_square(pressure, ("y_vertex", "x_vertex"), 1, self.series.periodic)
 
     def grid_of(
         self, flow: xr.DataArray, data: xr.Dataset | xr.DataArray

@@ -6,7 +6,9 @@ from .. import tidy
 from ..spectral.bases.boundaries import SERIES
 from ..spectral.bases.recovery import grid_suffices
 from ..spectral.bases.series import Series
+from ..warning import warn
 from .coefficients import Coefficients, RecoveredCoefficients
+from .edits import pressure_differs, series_of_coefficients, with_one_flow
 from .nodal_values import NodalValues
 from .representation import Representation
 
@@ -19,17 +21,15 @@ def flow_representation(result: xr.Dataset, series: Series) -> Representation:
 
 
 def pressure_representation(result: xr.Dataset, series: Series) -> Representation:
-    """The coefficients of a result's P if it has any, or else the nodal values."""
-    if Coefficients.pressure_variable in result:
+    """The coefficients of a result's P if it has any that still hold, or else the nodal values."""
+    if pressure_differs(result):
+        warn(
+            "pressure_integral and pressure_integral_coefficients are no longer one field, as one "
+            "of them was edited. This goes by pressure_integral. Drop the one that is stale."
+        )
+    elif Coefficients.pressure_variable in result:
         return Coefficients(series)
     return NodalValues(series)
-
-
-def _series_of_coefficients(result: xr.Dataset) -> Series:
-    """The series whose dimensions a result has."""
-    names = {*result.dims, *result.coords}
-    matching = (series for series in SERIES.values() if names & set(series.dims))
-    return next(matching, SERIES["walls"])
 
 
 def _velocity_representation(velocity: xr.DataArray) -> Representation:
@@ -57,9 +57,11 @@ def _velocity_representation(velocity: xr.DataArray) -> Representation:
 def stored_flow(data: xr.Dataset | xr.DataArray) -> tuple[xr.DataArray, Representation]:
     """The whole flow of a result or a labelled velocity, which need not have its settings."""
     if isinstance(data, xr.Dataset):
+        data = with_one_flow(data)
         if Coefficients.flow_variable in data:
-            coefficients = Coefficients(_series_of_coefficients(data))
+            coefficients = Coefficients(series_of_coefficients(data))
             return coefficients.whole_flow(data[coefficients.flow_variable]), coefficients
         data = tidy.variable(data, NodalValues.flow_variable, "a flow")
-    velocity = tidy.whole_velocity(data)
+    is_periodic = "x" in data.coords and bool(data["x"].attrs.get("periodic"))
+    velocity = tidy.whole_velocity(data, is_periodic)
     return velocity, _velocity_representation(velocity)

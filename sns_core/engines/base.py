@@ -3,9 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..arrays import Array
 from ..settings.experiment import Experiment
 from .model import Model
+from .number_range import LEAST_DOUBLE_ENERGY, SHORTEST_STEP, fail_overflows, refuse_underflows
 
 BLOWN_UP = 1e60  # beyond this energy, a velocity would not fit the stored float32
 
@@ -50,12 +53,19 @@ class StepCost(NamedTuple):
 class Engine:
     """Advances batches of paths of one model, for one thread."""
 
+    least_energy = LEAST_DOUBLE_ENERGY  # below it, a flow underflows
+
     def __init__(self, model: Model) -> None:
         self.model = model
 
     @classmethod
     def check(cls, experiment: Experiment) -> None:
         """Raise ValueError for what this engine does not cover."""
+        if experiment.end_time / experiment.steps < SHORTEST_STEP:
+            raise ValueError(
+                f"end_time={experiment.end_time:g} makes the step underflow: choose at least "
+                f"{SHORTEST_STEP * experiment.steps:g}"
+            )
 
     @classmethod
     def batch_size(cls) -> int:
@@ -85,8 +95,24 @@ class Engine:
     ) -> Iterator[int]:
         """Fill a run's variables `out` for these paths, and yield the steps done every so often.
 
-        Steps and `out` count from `start`, whose own time is left as it is.
+        Steps and `out` count from `start`, whose own time is left as it is. A path that overflows
+        is marked as failed, and a flow that underflows raises ValueError.
         """
+        steps = self._record(increments, snapshots, out, start)
+        done = 0
+        while done < increments.shape[1]:
+            with np.errstate(all="ignore"):  # not around the yield, where the caller's code runs
+                done = next(steps)
+            if done == increments.shape[1]:
+                fail_overflows(self.model, snapshots, out, resumed=start is not None)
+                if start is None:
+                    refuse_underflows(self.model, self.least_energy, out)
+            yield done
+
+    def _record(
+        self, increments: Array, snapshots: list[int], out: dict[str, Any], start: Start | None
+    ) -> Iterator[int]:
+        """The work of `record`, but for its checks. It yields the last step once, at the end."""
         raise NotImplementedError
 
     def close(self) -> None:

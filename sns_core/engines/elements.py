@@ -53,12 +53,8 @@ class ElementEngine(Engine):
         enstrophy = None if fields.enstrophy is None else fields.enstrophy[:count, None]
         return ObservedFlow(energy, enstrophy, _evaluated(at_probes, fields, count), velocity_at)
 
-    def record(
-        self,
-        increments: Array,
-        snapshots: list[int],
-        out: dict[str, Any],
-        start: Start | None = None,
+    def _record(
+        self, increments: Array, snapshots: list[int], out: dict[str, Any], start: Start | None
     ) -> Iterator[int]:
         model, count = self.model, len(increments)
         at_probes = self.elements.evaluation_matrix(*np.transpose(model.experiment.probes))

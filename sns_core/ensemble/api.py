@@ -16,8 +16,10 @@ from ..settings.experiment import (
     given_settings,
 )
 from ..settings.kinds import refusal
+from ..warning import warn
 from .caching import Cache
 from .job import Job
+from .notes import calculus_note
 from .restart.extended_work import work_of
 from .together import run_all, side_by_side
 from .waiting import Progress, Watch, finish
@@ -139,12 +141,21 @@ def with_noise(experiment: Experiment, noise: str) -> Experiment:
 def gentle_enough(experiment: Experiment, noises: Iterable[str]) -> Experiment:
     """The experiment for comparing these noises.
 
-    An amplitude that was left out becomes the least of their defaults.
+    An amplitude that was left out becomes the least of their defaults, with a warning if that
+    weakens another noise.
     """
     if "amplitude" in given_settings(experiment):
         return experiment
-    usual = (default_under(experiment, "amplitude", noise) for noise in noises)
-    return experiment.replace(amplitude=min(experiment.amplitude, *usual))
+    usual = {noise: default_under(experiment, "amplitude", noise) for noise in noises}
+    gentlest = min(usual, key=lambda noise: usual[noise])
+    least = min(experiment.amplitude, usual[gentlest])
+    weakened = [noise for noise in usual if noise != "none" and usual[noise] > least]
+    if least < experiment.amplitude and weakened:
+        warn(
+            f"amplitude is {least:g} for every noise here, and not {experiment.amplitude:g}, since "
+            f"that is the default of {gentlest} noise. Give amplitude to choose it yourself."
+        )
+    return experiment.replace(amplitude=least)
 
 
 def compare(
@@ -158,7 +169,8 @@ def compare(
 ) -> xr.Dataset:
     """Run an experiment under each noise, on the same Brownian paths; adds a `noise` dimension.
 
-    The flow without noise is computed once. The other arguments are those of `run`.
+    The flow without noise is computed once. Under calculus="ito", a noise that has no Itô form is
+    run as Stratonovich, with a warning. The other arguments are those of `run`.
     """
     if not formulation_of(checked(experiment)).problem.takes_any_noise():
         remedy = f"use run, or compare on {' or '.join(comparable())}"
@@ -169,5 +181,7 @@ def compare(
         raise refusal("noises", noises, f"is empty: choose from {', '.join(NOISES)}")
     experiment = gentle_enough(experiment, names)
     works = {name: work_of(with_noise(experiment, name)) for name in names}
+    if note := calculus_note(experiment.calculus, names):
+        warn(note)
     results = run_all(works, cache=cache, workers=workers, client=client, progress=progress)
     return side_by_side(results, experiment)

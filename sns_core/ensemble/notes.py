@@ -1,16 +1,28 @@
-"""What to say of a result whose paths have failed, or are not resolved."""
+"""What to say of a result whose paths have failed, are not resolved, or had another calculus."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import xarray as xr
 
 from ..noise import NOISES
 from ..schemes import discretisation_of
+from ..storage.layout import not_run_as_ito
 
 
 def _under(noise: str) -> str:
     return "without noise" if noise == "none" else f"with {noise} noise"
+
+
+def calculus_note(calculus: str, noises: Iterable[str]) -> str:
+    """What to say of a comparison that runs some noises under another calculus; else nothing."""
+    swapped = not_run_as_ito(calculus, dict.fromkeys(noises))
+    if not swapped:
+        return ""
+    return (
+        f"calculus=ito does not hold for {' and '.join(swapped)} noise, which has no Itô form here "
+        "and is run as Stratonovich. For Itô noise alone, leave it out of the noises."
+    )
 
 
 def failure_note(result: xr.Dataset, settings: Mapping[str, Any]) -> str:

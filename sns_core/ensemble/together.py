@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from ..settings.experiment import Experiment
-from ..storage.layout import attributes
+from ..storage.layout import attributes, calculus_attributes
 from ..storage.lazy import LAZY_BYTES
 from .job import Job, worker_count
 from .waiting import Progress, finish
@@ -29,4 +29,5 @@ def side_by_side(results: dict[str, xr.Dataset], experiment: Experiment) -> xr.D
     """The results of an experiment under several noises, as one with a `noise` dimension."""
     noise = xr.DataArray(list(results), dims="noise", attrs={"long_name": "kind of noise"})
     joined = xr.concat(list(results.values()), noise, data_vars="all", coords="minimal")
-    return joined.assign_attrs(attributes(experiment.to_dict()), noises=",".join(results))
+    stated = attributes(experiment.to_dict()) | calculus_attributes(experiment.calculus, results)
+    return joined.assign_attrs(stated, noises=",".join(results))

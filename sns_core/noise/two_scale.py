@@ -21,6 +21,7 @@ from .base import NoiseTerm
 from .patterns.base import Pattern
 
 LEAST_EPSILON = 1e-4
+MOST_EPSILON = 1e150
 LONGEST_STEP = 0.5  # of ε², the time for which η remembers
 
 
@@ -54,6 +55,11 @@ class TwoScale(NoiseTerm):
             raise ValueError(
                 f"epsilon={epsilon:g} is too small for any step to follow: choose at least "
                 f"{LEAST_EPSILON:g}, or 0 for the limit"
+            )
+        if epsilon > MOST_EPSILON:
+            raise ValueError(
+                f"epsilon={epsilon:g} is so large that ε⁻² underflows: choose at most "
+                f"{MOST_EPSILON:g}, or noise=none, which is the limit"
             )
         return TwoScale(epsilon**-2)
 

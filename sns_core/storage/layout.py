@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -19,6 +19,7 @@ from ..version import FORMAT, NUMERICS, __version__
 
 FAILED = Variable("whether a step could not be solved", {}, bool)
 RESCUED = Variable("solves that needed the fallback", {}, np.int32)
+AS_STRATONOVICH = "run_as_stratonovich"  # the attribute that lists the noises not run as Itô's
 
 
 def lap_snapshots(experiment: Experiment) -> int:
@@ -133,10 +134,40 @@ def stored_settings(result: xr.Dataset) -> dict[str, Any]:
         settings["noise"] = result["noise"].item()
     elif "noise" not in result.dims and any(compared):
         settings["noise"] = compared[0] if len(compared) == 1 else None
-    noise = NOISES.get(settings["noise"])
-    if noise and settings["calculus"] not in noise.calculi:
+    # A sweep has a list for each setting that it varies.
+    noise = NOISES.get(settings["noise"]) if isinstance(settings["noise"], str) else None
+    if noise and settings["calculus"] == "ito" and "ito" not in noise.calculi:
         settings["calculus"] = noise.calculi[0]
     return settings
+
+
+def not_run_as_ito(calculus: str, noises: Iterable[str]) -> list[str]:
+    """The noises that a comparison under this calculus runs as Stratonovich's instead."""
+    if calculus != "ito":
+        return []
+    return [noise for noise in noises if noise in NOISES and "ito" not in NOISES[noise].calculi]
+
+
+def calculus_attributes(calculus: str, noises: Iterable[str]) -> dict[str, str]:
+    """The attribute that names the noises `not_run_as_ito`, if there are any."""
+    swapped = not_run_as_ito(calculus, noises)
+    return {AS_STRATONOVICH: ",".join(swapped)} if swapped else {}
+
+
+def calculus_attributes_of(result: xr.Dataset) -> dict[str, str]:
+    """The `calculus_attributes` of a result. In an older file they follow from the settings."""
+    if AS_STRATONOVICH in result.attrs:
+        return {AS_STRATONOVICH: result.attrs[AS_STRATONOVICH]}
+    calculus = json.loads(result.attrs.get("settings", "{}")).get("calculus")
+    return calculus_attributes(calculus, result.attrs.get("noises", "").split(","))
+
+
+def noise_label(noise: str, result: xr.Dataset) -> str:
+    """A noise's name in a picture of a result, with its calculus if that is not the one asked."""
+    label = NOISES[noise].label
+    if noise in calculus_attributes_of(result).get(AS_STRATONOVICH, "").split(","):
+        return f"{label} (Stratonovich)"
+    return label
 
 
 def settings_of(result: xr.Dataset) -> dict[str, Any]:

@@ -44,7 +44,8 @@ def test_the_pressure_integral_sums_every_step():
 
 def test_compare_shares_the_brownian_paths_and_computes_no_noise_once(computed):
     e = small(calculus="ito")
-    result = compare(e)
+    with pytest.warns(ResultWarning, match="transport noise.*run as Stratonovich"):
+        result = compare(e)
     assert result["noise"].values.tolist() == ["none", *NOISES]
     assert sorted(map(len, computed)) == [1, 4, 4, 4]
     assert (result.energy.sel(noise="none").std("sample") == 0).all()

@@ -16,7 +16,8 @@ def test_stretching_has_a_gentler_default_which_a_comparison_takes_for_all():
     assert (gentle.amplitude, Experiment(noise="salt").amplitude) == (20, 100)
     assert same_values(Experiment(**gentle.to_dict()), gentle) and "amplitude" not in repr(gentle)
     assert "amplitude = 100" in to_toml(gentle.replace(amplitude=100))
-    both = compare(small(), noises=["additive", "stretching"])
+    with pytest.warns(ResultWarning, match="amplitude is 20 for every noise here, and not 100"):
+        both = compare(small(), noises=["additive", "stretching"])
     xr.testing.assert_identical(both, compare(small(amplitude=20), noises=both.noise.values))
 
 
@@ -56,7 +57,7 @@ def test_the_elements_and_the_modes_tend_to_one_path(noise):
 
 @pytest.mark.parametrize("scheme", ["spectral", "implicit_euler"])
 def test_they_are_saved_and_carried_on(scheme, tmp_path):
-    result = compare(small(scheme=scheme), noises=["stretching", "salt"])
+    result = compare(small(scheme=scheme, amplitude=20), noises=["stretching", "salt"])
     save(result, tmp_path / "both.nc")
     longer = extend(load(tmp_path / "both.nc"), 1)
     np.testing.assert_array_equal(longer.energy[..., :9], result.energy)

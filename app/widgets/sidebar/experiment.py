@@ -41,7 +41,8 @@ def _noise_checkbox(session: Session, noise: str) -> Any:
                 changes["amplitude"] = own_amplitude
         else:
             chosen.discard(noise)
-        session.change(noises=tuple(name for name in NOISES if name in chosen), **changes)
+        noises = tuple(name for name in NOISES if name in chosen)
+        session.change(noises=noises, unasked=changes.keys(), **changes)
 
     session.on(box, toggled)
     box.value = noise in session.value("noises")

@@ -24,6 +24,7 @@ class Density(NamedTuple):
     dots: Array  # the data themselves, where they lie on a point or a line
     u: Array  # (u, density)
     v: Array  # (v, density)
+    label: str = ""  # of the run, if it is a run's
 
 
 def _varies(values: Array) -> bool:

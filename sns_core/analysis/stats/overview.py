@@ -4,6 +4,7 @@ A variable is checked and sorted only when it is first needed, so a result need 
 that are shown. An argument `snapshot` is an index into `RunOverview.snapshots`.
 """
 
+import copy
 import threading
 from functools import cached_property
 
@@ -12,14 +13,15 @@ import xarray as xr
 
 from ... import tidy
 from ...arrays import Array
-from ...discretisations.representation import EncodedField
+from ...discretisations.edits import PRESSURE_COEFFICIENTS, with_one_flow
+from ...discretisations.representation import EncodedField, Representation
 from ...discretisations.stored import flow_representation, pressure_representation
 from ...ensemble.notes import doubt_note, failure_note
 from ...observables import OBSERVABLES
 from ...schemes import discretisation_of
 from ...settings.kinds import read_real, refusal
 from ...settings.rounding import ROUNDING
-from ...storage.layout import settings_of
+from ...storage.layout import calculus_attributes, noise_label, settings_of
 from .density import Density, density
 from .moments import FlowMoments, Moments
 from .time_series import TimeSeries
@@ -60,7 +62,24 @@ class RunOverview:
         self._sums: Moments = earlier._sums if earlier else FlowMoments(self.representation)
         self._summing = threading.Lock()
         self._observed: dict[str, TimeSeries] = {}
+        self._pressure_forms: dict[int, Representation] = {}  # by row
         self._last_point: tuple[tuple[float, float], Array] | None = None
+
+    @property
+    def label(self) -> str:
+        """The name of the run's noise in pictures."""
+        return noise_label(self.noise, self.result)
+
+    @cached_property
+    def among_ito_runs(self) -> "RunOverview":
+        """This overview as a part of an Itô comparison, whose `label` tells if the run is not."""
+        marks = calculus_attributes("ito", [self.noise])
+        if not marks:
+            return self
+        with self._summing:
+            marked = copy.copy(self)
+        marked.result = self.result.assign_attrs(marks)
+        return marked
 
     def _variable(self, name: str) -> xr.DataArray:
         return tidy.variable(self.result, name, "this picture")
@@ -131,9 +150,18 @@ class RunOverview:
         """All snapshots of one path's η, in the two-scale model."""
         return self._of_path(self._stored_flow(self.representation.small_scales_variable), path)
 
+    def _pressure_representation(self, row: int) -> Representation:
+        """The form in which one row's P is read, which depends on whether it was edited."""
+        if row not in self._pressure_forms:
+            of_row = self.result.isel(sample=[row])
+            if self.done[row] < 1 and PRESSURE_COEFFICIENTS in of_row:  # one form may be ahead
+                of_row = of_row[[PRESSURE_COEFFICIENTS]]
+            self._pressure_forms[row] = pressure_representation(of_row, self.series)
+        return self._pressure_forms[row]
+
     def pressure_integral(self, path: int) -> EncodedField:
         """All snapshots of one path's P, for drawing."""
-        representation = pressure_representation(self.result, self.series)
+        representation = self._pressure_representation(self.row_of(path))
         whole = representation.whole_pressure(self._variable(representation.pressure_variable))
         values = self._along("snapshot", whole, *representation.pressure_dims)
         return representation.drawn_pressure(self._of_path(values, path))
@@ -199,7 +227,8 @@ class RunOverview:
         """The density of the velocities that `probe` gives."""
         if self.noise == "none":  # pooled over time, its one value would look like a spread
             window = 0
-        return density(self.probe(point, snapshot, window), len(self.done))
+        found = density(self.probe(point, snapshot, window), len(self.done))
+        return found._replace(label=self.label)
 
     def shows_path(self, run: "RunOverview", path: int) -> bool:
         """Whether the first path here is that `path` of `run`, at the snapshots that both have.
@@ -215,6 +244,19 @@ class RunOverview:
         size = np.nan_to_num(abs(stored)).reshape(len(ours), -1).max(axis=1)
         gaps = np.nan_to_num(abs(again - stored)).reshape(len(ours), -1).max(axis=1)
         return bool((gaps <= 1e-3 * size).all() and (np.isnan(again) == np.isnan(stored)).all())
+
+    def shows_pressure(self, run: "RunOverview", path: int) -> bool:
+        """Whether the first path here has the P of that `path` of `run`, as `shows_path` asks."""
+        _, ours, theirs = np.intersect1d(
+            self.snapshot_steps, run.snapshot_steps, return_indices=True
+        )
+        again, stored = self.pressure_integral(0), run.pressure_integral(path)
+        if again.encoding != stored.encoding:
+            return False
+        gaps = np.nan_to_num(abs(again.values[ours] - stored.values[theirs]))
+        # In single precision P is far less accurate than the flow, and may be rounding alone.
+        rounding = 1e-5 * np.nan_to_num(abs(run.flow(path))).max()
+        return bool(gaps.max() <= 1e-2 * np.nan_to_num(abs(stored.values)).max() + rounding)
 
     def snapshot_at(self, time: float | None) -> int:
         """The snapshot nearest to a time that a user gave, or the last."""
@@ -234,8 +276,13 @@ class RunOverview:
 Runs = dict[str, RunOverview]  # by noise
 
 
-def overviews(result: xr.Dataset) -> Runs:
-    """An overview for each noise of a comparison, or for the one of a run."""
+def overviews(result: xr.Dataset, *, of_fields: bool = True) -> Runs:
+    """An overview for each noise of a comparison, or for the one of a run.
+
+    Unless they are `of_fields`, the snapshots are not read to see whether they were edited.
+    """
     if not isinstance(result, xr.Dataset):
         raise ValueError("this needs the dataset of run or compare, and not one of its variables")
+    if of_fields:
+        result = with_one_flow(result)
     return {run.noise: run for run in map(RunOverview, tidy.by_noise(result))}

@@ -9,6 +9,7 @@ import xarray as xr
 from ...arrays import Array
 from ...settings.experiment import SETTINGS
 from ...settings.kinds import read_count, refusal
+from ...storage.layout import calculus_attributes_of
 from .overview import RunOverview, overviews
 
 PROBABILITIES = (np.arange(200) + 0.5) / 200
@@ -94,6 +95,7 @@ def settling_of(run: RunOverview, probe: tuple[float, float], count: int = 4) ->
             "paths": paths,
         },
         {"observed": list(OBSERVED), "window": edges[1:], "probability": PROBABILITIES},
+        calculus_attributes_of(run.result),
     ).assign_coords(window_start=("window", edges[:-1]))
 
 

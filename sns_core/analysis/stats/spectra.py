@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ...settings.kinds import read_real
+from ...storage.layout import calculus_attributes_of
 from .moments import Moments
 from .overview import RunOverview, overviews
 
@@ -31,6 +32,7 @@ def spectrum_of(run: RunOverview, snapshot: int, window: float) -> xr.Dataset:
             "paths": int(moments.paths.min()),
         },
         {"wavenumber": np.arange(len(moments.mean))},
+        calculus_attributes_of(run.result),
     )
 
 

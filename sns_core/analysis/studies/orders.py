@@ -7,13 +7,17 @@ import xarray as xr
 from scipy.special import stdtrit
 
 from ...arrays import Array
+from ...problems.exact import ExactProblem
 from .errors import FUNCTIONALS, QUANTITIES
 from .study import NORMS, Study
 
 STEP_SIZES = {"steps": "time step", "cells": "cell width", "modes": "1 / modes"}
 RESAMPLES = 500
 ABOVE_FLOOR = 2.0  # an error is fitted only if it is this many times its floor
+# An error has stopped falling if its order between the two finest levels is below these.
+STALLED_IN_SPACE, STALLED_IN_TIME = 0.5, 0.1
 _GRADIENT = QUANTITIES.index("velocity_gradient")
+_PRESSURE, _INTEGRAL = QUANTITIES.index("pressure"), QUANTITIES.index("pressure_integral")
 
 
 def refined_axis(study: xr.Dataset) -> str:
@@ -122,6 +126,33 @@ def _richardson(study: Study, time_order: float) -> Array:
     return 1 / abs(study.companion_ratio**orders - 1)[:, None]
 
 
+def _has_rough_pressure(study: Study) -> bool:
+    """Whether p is compared with the difference quotient of the exact P."""
+    problem, point = study.models[0].problem, np.full((1, 1), 0.5)
+    return isinstance(problem, ExactProblem) and problem.rough_pressure(point, point) is not None
+
+
+def _stalled(study: Study, errors: Array, to_companion: Array, floored: Array) -> Array:
+    """(row, level): where errors against an exact solution are near one that has stopped falling.
+
+    Richardson's rule misses a floor that does not follow its order, such as that of a step which
+    is far too long. In time, a scheme that solves another equation stalls too, and its order 0 is
+    to be shown. So there the error must also lie within the gap to the companion, and be one
+    that is not `floored` by that rule already.
+    """
+    if not study.exact:
+        return np.zeros(errors.shape, bool)
+    last_two = np.zeros(errors.shape, bool)
+    last_two[:, -2:] = True
+    order = slopes(_step_sizes(study), errors, last_two)
+    if study.axis == "steps":
+        stalled = (abs(order) < STALLED_IN_TIME) & (errors[:, -1] < to_companion[:, -1])
+        stalled &= ~floored[:, -1]
+    else:
+        stalled = order < STALLED_IN_SPACE
+    return stalled[:, None] & (errors < ABOVE_FLOOR * errors[:, -1:]) & ~floored
+
+
 def _at_floor(study: Study) -> str:
     """The words for an error that belongs to the axis that is not refined."""
     in_space = study.models[0].discretisation.error_floor_name
@@ -135,17 +166,22 @@ def _strong_variables(
     """The strong errors and their orders. `unsolved` is the error that the steps' solver leaves."""
     end_time, squares = study.experiment.end_time, paths.squared.values
     errors, medians = _strong(squares[:, 0], weights, end_time)
-    floor = np.zeros_like(medians)
+    floor = to_companion = np.zeros_like(medians)
     if study.exact:
-        to_companion, _ = _strong(squares[:, 1], weights[:1], end_time)
-        floor = to_companion[0] * _richardson(study, time_order)
+        (to_companion,), _ = _strong(squares[:, 1], weights[:1], end_time)
+        floor = to_companion * _richardson(study, time_order)
+        if study.axis != "steps" and _has_rough_pressure(study):
+            # The errors of such a p add up to that of P, so the largest is at least their mean.
+            floor[_PRESSURE] = np.maximum(floor[_PRESSURE], floor[_INTEGRAL] / end_time)
 
     floored = errors[0] < ABOVE_FLOOR * floor
     if study.models[0].discretisation.continuous_in_time:
         floored &= floor > unsolved  # a smaller gap comes from the substeps, and not from space
+    unsettled = errors[0] <= unsolved
     reasons = {
         _at_floor(study): floored,
-        "at the solver's tolerance": (errors[0] <= unsolved) & ~floored,
+        "at the solver's tolerance": unsettled & ~floored,
+        "no longer falling": _stalled(study, errors[0], to_companion, floored) & ~unsettled,
         "no exact value given": np.isnan(errors[0]),
     }
     fit = _fit(study, "", "quantity", errors, reasons, fewest=2)
@@ -170,9 +206,10 @@ def _weak_variables(
     """The weak errors and their orders. `unsolved` is what the solver leaves in a functional."""
     weak, count = paths.weak.values.swapaxes(-1, -2), paths.sizes["sample"]
     errors = abs(np.tensordot(weights, weak[:, 0], 1))
-    floor = np.zeros_like(errors[0])
+    floor = to_companion = np.zeros_like(errors[0])
     if study.exact:  # the energy goes with the velocity, and ‖P‖ with P
-        floor = abs(weak[:, 1].mean(axis=0)) * _richardson(study, time_order)[[0, -1]]
+        to_companion = abs(weak[:, 1].mean(axis=0))
+        floor = to_companion * _richardson(study, time_order)[[0, -1]]
     if not study.models[0].random:
         half_width = np.zeros_like(floor)
     elif count == 1:
@@ -185,6 +222,7 @@ def _weak_variables(
     reasons = {
         "lost in Monte-Carlo noise": lost,
         _at_floor(study): floored & ~lost,
+        "no longer falling": _stalled(study, errors[0], to_companion, floored) & ~lost,
         "no exact value given": np.isnan(errors[0]),
     }
     ends = errors[0], np.maximum(errors[0] - half_width, 0), errors[0] + half_width

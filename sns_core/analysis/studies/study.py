@@ -105,9 +105,11 @@ class Study(Work):
         levels, measures = tracks[: len(self.levels)], self._measures(tracks, increments)
 
         out["norms"][:] = out["size"][:] = 0
+        failed = np.zeros(count, bool)
         for n in range(0, fine + 1, fine // self.common_steps):
             for track in tracks:
                 track.move_to(n)
+                failed |= ~np.isfinite(track.fields.energy[:count])
             for against, level in np.ndindex(len(measures), len(levels)):
                 measure = measures[against][level]
                 if n % measure.stride == 0:
@@ -126,5 +128,5 @@ class Study(Work):
             out["norms"][:, level, 1] = gradient[:count]
             for against, row in enumerate(measures):
                 out["weak"][:, against, level] = row[level].functionals().T[:count]
-        out["failed"][:] = np.isnan([track.fields.energy[:count] for track in tracks]).any(axis=0)
+        out["failed"][:] = failed
         yield 1.0

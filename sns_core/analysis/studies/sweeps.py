@@ -1,5 +1,6 @@
 """Late-time energy as one setting varies."""
 
+import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -10,7 +11,7 @@ from ...ensemble.api import compare
 from ...noise import COMPARED
 from ...settings.experiment import SETTINGS, Experiment, read_settings
 from ...settings.kinds import refusal
-from ...storage.layout import attributes
+from ...storage.layout import attributes, calculus_attributes_of
 from ..stats.moments import late_energy
 
 
@@ -38,7 +39,17 @@ def swept_rows(result: xr.Dataset) -> tuple[str, xr.Dataset]:
     numeric = result[setting].dtype.kind in "iuf"  # names stay in the order that the user gave
     if numeric or setting not in result.dims:
         result = tidy.ordered(result, setting)
-    return setting, result.map(tidy.only, args=("noise", setting))
+    rows = result.map(tidy.only, args=("noise", setting))
+    return setting, rows.assign_attrs(calculus_attributes_of(result))
+
+
+def _common_settings(each: list[dict[str, Any]]) -> dict[str, Any]:
+    """The settings that some comparisons ran with. One in which they differ is a list."""
+    by_name = {name: [settings[name] for settings in each] for name in each[0]}
+    return {
+        name: values[0] if values.count(values[0]) == len(values) else values
+        for name, values in by_name.items()
+    }
 
 
 def sweep(
@@ -50,14 +61,24 @@ def sweep(
     **options: Any,
 ) -> xr.Dataset:
     """The `late_energy` of each noise at each value of a setting. `options` go to `compare`."""
-    if isinstance(values, str) or not len(values):
+    if isinstance(values, xr.DataArray):
+        values = values.values.tolist()
+    if isinstance(values, str | float | int) or not len(values):
         raise refusal("values", values, "is not a list of values: write it like [0, 1, 2]")
     (name,) = read_settings([(setting, values[0])])  # the setting's name as it is declared
     values = [SETTINGS[name].read(value) for value in values]
-    energies = [
-        late_energy(compare(varied, noises=noises, **options))
-        for varied in variations(experiment, name, values)
-    ]
+    if name == "noise":
+        raise refusal("setting", setting, "is a dimension of every sweep: list them as noises=")
+    noises = [noises] if isinstance(noises, str) else list(noises)
+    energies, settings = [], []
+    calculus: dict[str, str] = {}
+    for varied in variations(experiment, name, values):
+        comparison = compare(varied, noises=noises, **options)
+        energies.append(late_energy(comparison))
+        settings.append(json.loads(comparison.attrs["settings"]))
+        calculus |= calculus_attributes_of(comparison)
     swept = xr.concat(energies, xr.DataArray(values, dims=name))
-    stated = attributes(experiment.to_dict() | {name: values})
+    # The snapshots do not bear on the energy, so the user's own are stated.
+    used = _common_settings(settings) | {"snapshots": experiment.snapshots, name: values}
+    stated = attributes(used) | calculus
     return swept.assign_attrs(stated, title="SNS Explorer: sweep")

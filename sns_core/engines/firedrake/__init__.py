@@ -62,6 +62,7 @@ class FiredrakeEngine(ElementEngine):
 
     @classmethod
     def check(cls, experiment: Experiment) -> None:
+        super().check(experiment)
         check_coverage(experiment)
         if experiment.boundary == "periodic" and experiment.cells < 3:
             raise ValueError("cells=2 is too few for Firedrake's torus: choose 3 or more")

@@ -14,6 +14,7 @@ from ...spectral.batch import PathBatch
 from ..base import Engine, Fields, Start, StepCost
 from ..firedrake import check_coverage
 from ..model import Model
+from ..number_range import LEAST_SINGLE_ENERGY
 from .forces import KnownForces
 from .recorder import Recorder
 from .system import initial_state, system_of, term_of, workload_of
@@ -27,13 +28,17 @@ class SpectralEngine(Engine):
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        term = term_of(model)
-        self.system = system_of(model, term)
-        self._initial = initial_state(model, self.system)
-        self._forces = KnownForces(model, self.system, term)
+        with np.errstate(all="ignore"):  # a path that overflows is reported as failed
+            term = term_of(model)
+            self.system = system_of(model, term)
+            self._initial = initial_state(model, self.system)
+            self._forces = KnownForces(model, self.system, term)
+        if self.system.plan.dtype == np.float32:
+            self.least_energy = LEAST_SINGLE_ENERGY
 
     @classmethod
     def check(cls, experiment: Experiment) -> None:
+        super().check(experiment)
         if experiment.engine == "firedrake":
             check_coverage(experiment)  # which refuses the spectral scheme
 
@@ -112,12 +117,8 @@ class SpectralEngine(Engine):
                 pressure = np.moveaxis(gain, 0, -1).astype(float) / self.model.tau
                 yield Fields(psi, pressure, paths.energy[:, -1], np.zeros(len(gain), int))
 
-    def record(
-        self,
-        increments: Array,
-        snapshots: list[int],
-        out: dict[str, Any],
-        start: Start | None = None,
+    def _record(
+        self, increments: Array, snapshots: list[int], out: dict[str, Any], start: Start | None
     ) -> Iterator[int]:
         paths = self._batch(len(increments), start)
         recorder = Recorder(self.model, snapshots, out, self.system.plan.dtype, start)

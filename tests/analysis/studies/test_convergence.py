@@ -59,3 +59,25 @@ def test_a_study_is_cached_and_more_paths_add_to_it(monkeypatch):
     assert ranges == [range(3), range(3, 4)]
     fresh = convergence("additive_general", samples=4, cache=False, **settings)
     xr.testing.assert_identical(last, fresh)
+
+
+@uncached
+def test_a_rough_pressure_has_the_time_steps_floor_too():
+    """p = tq is compared with its mean over a step, which is less by τq/2; and ‖q‖² = 8/45."""
+    study = convergence(
+        "additive_general", cells=[4, 8], steps=8, scheme="implicit_euler", samples=2
+    )
+    pressure = study.sel(quantity="pressure")
+    np.testing.assert_allclose(pressure.floor, np.sqrt(8 / 45) / 16, rtol=0.02)
+    assert np.isnan(pressure.order) and "time step's error floor" in pressure.note.item()
+    assert float(study.order.sel(quantity="velocity")) == pytest.approx(3, abs=0.15)
+
+
+@uncached
+def test_the_error_of_a_far_too_long_step_gets_no_order_in_space():
+    """Chorin's splitting error is nearly the same at 4 and at 8 steps, so its floor is missed."""
+    study = convergence("deterministic", scheme="chorin", cells=[4, 8, 16], steps=8)
+    velocity = study.sel(quantity="velocity")
+    assert velocity.error[-1] > 0.9 * velocity.error[0] > 2 * velocity.floor.max()
+    assert "no longer falling" in velocity.note.item()
+    assert np.isnan(study.order).all() and np.isnan(study.weak_order).all()

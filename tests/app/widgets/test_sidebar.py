@@ -71,10 +71,11 @@ def test_the_rarer_noises_schemes_and_statistics_are_under_more_settings(visit):
     page.get_by_text("More settings").click()
     page.get_by_role("checkbox", name="Stretching").click()
     visitor.link_has("amplitude=20")
+    visitor.shows("also changed amplitude from 100 to 20")
     visitor.choose("Chart", "Long times")
     visitor.shows("Energy over long times")
     visitor.settle()
-    expected = compare(small(**QUICK), noises=["none", *NOISES, "stretching"])
+    expected = compare(small(**QUICK, amplitude=20), noises=["none", *NOISES, "stretching"])
     assert_speeds(visitor.pictures(), expected.velocity[:, 0, -1])
     assert len(visitor.data("energy", "ys")[0]) == 5 * 4
     visitor.choose("Scheme", "Itô-Euler")

@@ -131,6 +131,7 @@ def test_it_resumes_streams_and_stays_lazy(computed, cache, monkeypatch):
     xr.testing.assert_identical(extend(again, 1.25).compute(), extend(last, 1.25).compute())
 
 
+@pytest.mark.filterwarnings("ignore:.*run as Stratonovich")
 @uncached
 def test_a_comparison_and_any_of_its_parts_in_any_order():
     result = compare(small(calculus="ito"))
