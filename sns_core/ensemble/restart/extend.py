@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ...discretisations.edits import pressure_differs
 from ...settings.experiment import Experiment, original
 from ...settings.kinds import read_real, refusal
 from ...settings.rounding import meant, whole
 from ...storage.cache import Entry, cache_folder
-from ...storage.layout import stored_settings
+from ...storage.layout import snapshot_steps, stored_settings, times
 from ...storage.tracing import UntraceableCodeError
 from ...tidy import by_noise, variable
 from ...warning import warn
@@ -68,11 +69,22 @@ def _work(loaded: LoadedRun, end_time: Any, cache: Cache) -> ExtendedWork:
     return ExtendedWork(work.experiment, loaded)
 
 
+def _keeps_the_fields(loaded: LoadedRun, longer: xr.Dataset) -> bool:
+    """Whether the longer run has the loaded one's fields, at the last snapshot that both have."""
+    stored = times(loaded.experiment)[snapshot_steps(loaded.experiment)]
+    last = np.flatnonzero(np.isin(stored, longer["snapshot"]))[-1]
+    now = longer.sel(snapshot=stored[last])
+    return all(
+        np.array_equal(np.asarray(loaded.arrays[name][:, last]), now[name].values, equal_nan=True)
+        for name in ("velocity", "pressure_integral")
+    )
+
+
 def _warn_if_changed(loaded: LoadedRun, longer: xr.Dataset, resumes: bool) -> None:
     """Warn if steps that were computed again have not come out as the loaded run has them."""
     before = np.asarray(loaded.arrays["energy"])
     now = longer.energy[:, : loaded.experiment.steps + 1].values
-    if np.array_equal(before, now, equal_nan=True):
+    if np.array_equal(before, now, equal_nan=True) and _keeps_the_fields(loaded, longer):
         return
     since = "the start, as its scheme's state is not stored"
     if resumes:
@@ -105,6 +117,11 @@ def extend(
         but all their times and variables.
     """
     variable(result, "energy", "extend")
+    if pressure_differs(result):
+        raise ValueError(
+            "pressure_integral and pressure_integral_coefficients are no longer one field, as one "
+            "of them was edited: extend the original, and edit what you get"
+        )
     runs = {loaded.experiment.noise: loaded for loaded in map(loaded_run_of, by_noise(result))}
     works = {noise: _work(loaded, end_time, cache) for noise, loaded in runs.items()}
     longer = run_all(works, cache=cache, workers=workers, client=client, progress=progress)

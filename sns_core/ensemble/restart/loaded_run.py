@@ -8,6 +8,7 @@ import xarray as xr
 
 from ... import tidy
 from ...arrays import Array
+from ...discretisations.edits import PSI, with_one_flow
 from ...engines import engine_of
 from ...engines.model import Model
 from ...settings.experiment import Experiment, first_steps
@@ -46,6 +47,8 @@ def _whole(result: xr.Dataset, experiment: Experiment) -> xr.Dataset:
     wanted = layout.coordinates(experiment)
     dims = [name for name, (dim, _, _) in wanted.items() if name == dim]
     result = _with_probes_in_order(tidy.ordered(result, *dims), experiment)
+    if experiment.boundary == "periodic":
+        result = tidy.with_repeated_edges(result, "y", "x", "y_vertex", "x_vertex")
     for name, (_, values, _) in wanted.items():
         found = result[name].values if name in result.coords else np.empty(0)
         same_size = found.shape == np.shape(values)
@@ -54,6 +57,17 @@ def _whole(result: xr.Dataset, experiment: Experiment) -> xr.Dataset:
                 f"this is only a part of a run, which lacks some {name}: give all of it"
             )
     return result
+
+
+def _with_edits(result: xr.Dataset) -> xr.Dataset:
+    """The result with an edited velocity in its coefficients too. Raises ValueError."""
+    edited = with_one_flow(result)
+    if PSI in result and PSI not in edited:
+        raise ValueError(
+            f"its velocity was edited, and the grid does not give {PSI} for it: edit those too. "
+            "An edit that is free of divergence and fits the modes needs only more cells"
+        )
+    return edited
 
 
 def loaded_run_of(result: Any) -> LoadedRun:
@@ -71,7 +85,7 @@ def loaded_run_of(result: Any) -> LoadedRun:
             "the coordinate 'sample' no longer holds the paths' numbers: keep it as it was"
         )
     experiment = Experiment(**settings | {"samples": len(numbers)})
-    result = _whole(result, experiment)
+    result = _with_edits(_whole(result, experiment))
     arrays = {}
     for name, variable in layout.variables(experiment).items():
         values = tidy.only(tidy.variable(result, name, "this"), "sample", *variable.sizes)
