@@ -117,7 +117,7 @@ def _inset(density: Density, axes: Axes) -> _Inset | None:
 def _joint(noise: str, densities: Densities, pins: Densities, axes: Axes) -> Sketch:
     """The joint density of one noise as filled rings, with the flow without noise as a dot."""
     colour = NOISES[noise].colour
-    title = NOISES[noise].label
+    title = densities[noise].label or NOISES[noise].label
     shades = {0.9: paler(colour, 0.35), 0.5: colour}
     rings = [
         (ring, shades[probability])

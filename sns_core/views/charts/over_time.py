@@ -178,7 +178,7 @@ def recent_energy(times: Array, energies: dict[str, Array], span: float) -> Any:
 
 def observable_view(result: xr.Dataset, name: str, log: bool) -> Any:
     """The chart of a result's observable, at the size for a notebook."""
-    return sized(observable_chart(name, overviews(result), {}, log), 760, 360)
+    return sized(observable_chart(name, overviews(result, of_fields=False), {}, log), 760, 360)
 
 
 @shown_in_notebooks

@@ -10,6 +10,7 @@ import xarray as xr
 
 from ...analysis.stats import settling
 from ...noise import NOISES
+from ...storage.layout import noise_label
 from ..colours import paler
 from ..notebook import shown_in_notebooks
 from .styling import chart, lines, log_axis, sized, styled
@@ -25,7 +26,7 @@ def _noise_label(noise: str, one: xr.Dataset) -> str:
     A wide distribution can hide a large change. So a noise that has settled is named with the
     change that would have gone unnoticed, as a share of the quantity's mean size.
     """
-    label = NOISES[noise].label
+    label = noise_label(noise, one)
     size = float(abs(one["quantiles"].isel(window=-1)).mean())
     if one["verdict"] == "settled" and noise != "none" and size:
         label += f" (to {math.ceil(100 * float(one['allowed']) / size)}%)"

@@ -8,6 +8,7 @@ import xarray as xr
 
 from ...analysis.stats import spectra
 from ...noise import NOISES
+from ...storage.layout import noise_label
 from ..notebook import shown_in_notebooks
 from .styling import Options, areas, chart, log_axis, sized, styled
 
@@ -36,7 +37,7 @@ def spectrum_chart(found: dict[str, xr.Dataset]) -> Any:
         # The band's outline runs along its lower edge, and back along the upper one.
         edges = np.fmax(np.append(mean - error, (mean + error)[::-1]), floor)
         bands.append((np.column_stack([np.append(k, k[::-1]), edges]), colour))
-        curve = hv.Curve((k, np.maximum(mean, floor)), *DIMS, label=NOISES[noise].label)
+        curve = hv.Curve((k, np.maximum(mean, floor)), *DIMS, label=noise_label(noise, one))
         curves.append(styled(curve, {"tools": ["hover"]}, color=colour, line_width=2.2))
 
     last = max(int(one["wavenumber"][-1]) for one in found.values())

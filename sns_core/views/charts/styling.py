@@ -12,7 +12,6 @@ from matplotlib.ticker import NullLocator
 
 from ...analysis.stats.overview import RunOverview
 from ...arrays import Array
-from ...noise import NOISES
 
 Options = dict[str, Any]
 Line = tuple[Array, str, float]  # points (point, 2) with NaN at gaps, a colour and a width
@@ -167,7 +166,7 @@ def _log_ticks(low: float, high: float, decades: float) -> list[tuple[float, str
 
 def run_label(run: RunOverview) -> str:
     """The name of a run's noise, with the number of failed paths if there are any."""
-    label = NOISES[run.noise].label
+    label = run.label
     if run.failed:
         label += f" ({run.failed} of {len(run.done)} failed)"
     return label

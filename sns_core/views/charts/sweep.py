@@ -10,6 +10,7 @@ from ...analysis.studies.sweeps import swept_rows
 from ...arrays import Array
 from ...noise import NOISES
 from ...settings.formats import as_fraction
+from ...storage.layout import noise_label
 from ..notebook import shown_in_notebooks
 from .styling import Options, chart, error_bars, lines, log_axis, sized, styled
 
@@ -37,7 +38,7 @@ def sweep_chart(setting: str, rows: xr.Dataset) -> Any:
     heights: list[float] = []  # all that the y axis must hold
     errors = np.nan_to_num(rows["error"].values)
     for noise, mean, error in zip(rows["noise"].values, rows["mean"].values, errors, strict=True):
-        label, colour = NOISES[noise].label, NOISES[noise].colour
+        label, colour = noise_label(noise, rows), NOISES[noise].colour
         low = np.maximum(mean - error, mean / 100)  # a logarithmic axis cannot show 0
         high = mean + error
         bars.append((error_bars(x, low, high), colour, 2))

@@ -175,6 +175,7 @@ def _panel(data: FilmData, layout: FlowLayout, name: str, noise: str, cell: Cell
     run = layout.runs[noise]
     source, frames, scale = cell
     panel = data.panel(run.settings, scale, layout.lattice) | _energy(data, run)
+    panel["label"] = run.label
     clip = _clip(data, layout, source, frames)
     panel["clip"] = clip
     if clip["kind"] in ("stream", "velocity"):  # a pinned run shows only as its streamlines

@@ -114,7 +114,13 @@ def with_replays(layout: FlowLayout, frames: int | None = None, cache: Cache = T
     """The layout with replays of its path, if one of its fields shows a single path."""
     if not layout.of_a_path:
         return layout
-    return layout._replace(replays=_replays_of(layout.runs, layout.path, frames, cache))
+    replays = _replays_of(layout.runs, layout.path, frames, cache)
+    if "pressure_integral" in layout.fields and not all(
+        replay.shows_pressure(layout.runs[noise], layout.path) for noise, replay in replays.items()
+    ):
+        warn("The film has only the stored snapshots, as its settings give another pressure here.")
+        return layout
+    return layout._replace(replays=replays)
 
 
 def film(
