@@ -40,7 +40,7 @@ def flow(
 def observable_figure(result: xr.Dataset, name: str, log: bool, ax: Axes | None = None) -> Figure:
     """The observable of this name over time. Curves that lie on a linear axis get an inset."""
     view = observable_view(result, name, log)
-    inset = None if log else enlarged_chart(name, overviews(result))
+    inset = None if log else enlarged_chart(name, overviews(result, of_fields=False))
     return render(view, (8, 3.8), ax=ax, inset=inset)
 
 

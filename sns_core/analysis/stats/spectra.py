@@ -7,6 +7,7 @@ import xarray as xr
 
 from ...schemes import discretisation_of
 from ...settings.kinds import read_real
+from ...storage.layout import calculus_attributes_of
 from .moments import Moments
 from .overview import RunOverview, overviews
 
@@ -43,6 +44,7 @@ def spectrum_of(run: RunOverview, snapshot: int, window: float) -> xr.Dataset:
             "paths": int(moments.paths.min()),
         },
         {"wavenumber": shells, "complete": ("wavenumber", complete)},
+        calculus_attributes_of(run.result),
     )
 
 

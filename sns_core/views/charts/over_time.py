@@ -200,7 +200,7 @@ def enlarged_chart(name: str, runs: Runs) -> Any:
 
 def observable_view(result: xr.Dataset, name: str, log: bool) -> Any:
     """The chart of a result's observable, at the size for a notebook."""
-    return composable(observable_chart(name, overviews(result), {}, log), 760, 360)
+    return composable(observable_chart(name, overviews(result, of_fields=False), {}, log), 760, 360)
 
 
 @shown_in_notebooks

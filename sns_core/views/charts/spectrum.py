@@ -13,6 +13,7 @@ from ...analysis.stats import spectra
 from ...arrays import Array
 from ...noise import NOISES
 from ...settings.kinds import read_real, refusal
+from ...storage.layout import noise_label
 from ..colours import MUTED
 from ..notebook import shown_in_notebooks
 from .composing import composable
@@ -84,7 +85,7 @@ def spectrum_chart(
         # The band's outline runs along its lower edge, and back along the upper one.
         edges = np.fmax(np.append(mean - error, (mean + error)[::-1]), floor)
         bands.append((np.column_stack([np.append(k, k[::-1]), edges]), colour))
-        curve = hv.Curve((k, np.maximum(mean, floor)), *DIMS, label=NOISES[noise].label)
+        curve = hv.Curve((k, np.maximum(mean, floor)), *DIMS, label=noise_label(noise, one))
         curves.append(styled(curve, {"tools": ["hover"]}, color=colour, line_width=2.2))
     for (slope, line), dash in zip(guides.items(), cycle(["dashed", "dotted", "dashdot"])):
         guide = hv.Curve(line, *DIMS, label=_slope_label(slope))
