@@ -1,5 +1,6 @@
 """What a discretisation in space is: its resolution, its stored variables, and its limits."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
@@ -101,6 +102,10 @@ class Discretisation:
     def key_arrays(self, discretised: Any) -> list[Array]:
         """The numbers of a result of `discretise`, for a cache key."""
         raise NotImplementedError
+
+    def highest_wave_number(self) -> float:
+        """The number beyond which its fields on the torus have no waves along an axis."""
+        return math.inf
 
     def sampled(self, field: FieldAt, tiles: int | None) -> FieldAt:
         """What an engine makes of a field, from its values at the engine's own points.

@@ -86,6 +86,9 @@ class Modes(Discretisation):
     def key_arrays(self, discretised: Array) -> list[Array]:
         return [discretised]
 
+    def highest_wave_number(self) -> float:
+        return self.size // 2
+
     def _field_of(self, coefficients: Array) -> FieldAt:
         """The field with these coefficients (component, j, i), as far as the modes hold them."""
         held = self.series.resized(coefficients, self.count)

@@ -14,10 +14,10 @@ from ..settings.cautions import cautions
 from ..settings.experiment import Experiment
 from ..settings.limits import Limits, memory_limit, size
 from ..storage import layout
-from ..storage.code_signatures import signature_attributes
 from ..storage.keys import digest, model_key
 from ..variables import Variable
 from ..version import NUMERICS
+from .code_signatures import signature_attributes
 from .costs import check_limits, estimate, workers_that_fit
 from .increments import checked_increments, increments_cautions
 

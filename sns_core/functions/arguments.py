@@ -74,7 +74,7 @@ def _free_parameters(function: Any) -> list[Parameter]:
 
 def _roles_by_name(parameters: list[Parameter], unnamed_space: bool) -> dict[str, str]:
     """The role of each parameter whose name says it. With `unnamed_space`, x and y say nothing."""
-    roles = {}
+    roles: dict[str, str] = {}
     for parameter in parameters:
         role = _ROLES.get(parameter.name)
         if parameter.name in _VISCOSITY_IF_REQUIRED and parameter.default is Parameter.empty:

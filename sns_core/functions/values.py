@@ -35,7 +35,7 @@ def _parts(result: Any, points: int, counts: tuple[int, ...]) -> list[Array]:
     """The components of a function's result for so many points, each (point,) or (1,)."""
     if isinstance(result, xr.Dataset) or "component" in getattr(result, "dims", ()):
         result = by_component(result).values
-    elif np.shape(getattr(result, "shape", None)) == (2,):  # a table, of any array library
+    elif len(getattr(result, "shape", ())) == 2:  # a table, of any array library
         rows, columns = result.shape
         if rows == points and columns in counts and rows not in counts:
             result = np.transpose(result)  # its components are last

@@ -113,3 +113,12 @@ def test_labelled_arrays_go_by_the_names_of_their_dimensions():
     np.testing.assert_allclose(found.transpose("a", "b"), points**2)
     with pytest.raises(ValueError, match="torus, give its coordinate x the attribute periodic=1"):
         analysis.vorticity(shear.assign_coords(x=z.values, y=z.values).isel(x=slice(-1)))
+
+
+def test_an_edited_velocity_counts_with_a_warning_where_the_records_leave_a_doubt():
+    result = on_the_torus()
+    for doubtful in (result.mean("sample", keep_attrs=True), result.drop_vars("probe_velocity")):
+        doubled = doubtful.assign(velocity=2 * doubtful.velocity)
+        with pytest.warns(ResultWarning, match="goes by the velocity"):
+            found = analysis.squared_gradient(doubled)
+        np.testing.assert_allclose(found, 4 * analysis.squared_gradient(doubtful), rtol=1e-3)

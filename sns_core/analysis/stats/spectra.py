@@ -17,10 +17,8 @@ MOST_TIMES = 16  # of a window
 def _last_complete_shell(run: RunOverview, last_shell: int) -> int:
     """K, where a run's waves fill the square |kx|, |ky| ≤ K, whose corners lie in `last_shell`."""
     side = round(last_shell / math.sqrt(2))
-    discretisation = discretisation_of(run.settings)
-    if discretisation.setting == "modes":  # a result without its coefficients is read on its mesh
-        side = min(side, discretisation.size // 2)
-    return side
+    # A result without its coefficients is read on its mesh, which has waves that the run lacked.
+    return int(min(side, discretisation_of(run.settings).highest_wave_number()))
 
 
 def spectrum_of(run: RunOverview, snapshot: int, window: float) -> xr.Dataset:

@@ -13,8 +13,8 @@ from ...engines import engine_of
 from ...engines.model import Model
 from ...settings.experiment import Experiment, first_steps
 from ...storage import layout
-from ...storage.code_signatures import check_same_code
 from ...version import NUMERICS
+from ..code_signatures import check_same_code
 
 FIRST_STEPS = 4  # which `check_origin` computes again
 

@@ -13,7 +13,7 @@ from ..arrays import Array
 from ..functions.values import trial_points
 from ..schemes import SCHEMES
 from ..settings.experiment import Experiment, formulation_of
-from .keys import scheme_behaviour
+from ..storage.keys import scheme_behaviour
 
 ATTRIBUTE = "own_code"
 
