@@ -204,6 +204,11 @@ def _with_psi_of_velocity(result: xr.Dataset) -> xr.Dataset:
             refitted = sorted_result.assign({PSI: fitted.variable})
             if not _velocity_differs(refitted):
                 return refitted
+        else:
+            warn(
+                f"The grid of this edited velocity is too coarse for its {modes} modes, and is "
+                f"interpolated. For exact values, raise cells, or edit {PSI} alike."
+            )
     return result.drop_vars(PSI)
 
 

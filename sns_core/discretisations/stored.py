@@ -50,7 +50,7 @@ def _velocity_representation(velocity: xr.DataArray) -> Representation:
     return NodalValues(
         series,
         f"The grid of this velocity is too coarse for its {modes} modes, and is interpolated. "
-        "For exact values, give the result itself in place of result.velocity.",
+        "For exact values, raise cells, or give the result itself with its coefficients.",
     )
 
 

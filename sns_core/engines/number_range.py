@@ -52,6 +52,12 @@ def fail_overflows(model: Model, snapshots: list[int], out: dict[str, Any], resu
         out[name][lost[:, -1]] = np.nan
 
 
+def _has_faint_part(model: Model) -> bool:
+    """Whether a user's start, forcing or walls are so faint that they may leave no trace."""
+    sizes = [abs(values).max() for values in model.problem.trial_values().values()]
+    return 0 < max(sizes, default=0) < _FAINT_PRESSURE
+
+
 def refuse_underflows(model: Model, least_energy: float, out: dict[str, Any]) -> None:
     """Raise ValueError if a path of a recorded run moves, but never reaches the `least_energy`.
 
@@ -61,7 +67,8 @@ def refuse_underflows(model: Model, least_energy: float, out: dict[str, Any]) ->
     is_pushed = model.random and not model.noise.uses_velocity
     faintly_pushed = is_pushed and 0 < amplitude < _FAINT_AMPLITUDE
     for path in np.flatnonzero(out["energy"].max(axis=1) < least_energy):
-        moves = faintly_pushed or out["energy"][path].any() or out["velocity"][path].any()
+        is_recorded = out["energy"][path].any() or out["velocity"][path].any()
+        moves = faintly_pushed or is_recorded or _has_faint_part(model)
         if moves and abs(out["pressure_integral"][path]).max() < _FAINT_PRESSURE:
             what = f"amplitude={amplitude:g}" if faintly_pushed else "its start or its forcing"
             raise ValueError(

@@ -119,7 +119,8 @@ def as_function(name: str, given: Any, periodic: bool, timed: bool) -> Any:
         return _Pair(name, [adapted(part) for part in parts], timed)
     if parts and all(isinstance(part, xr.DataArray) for part in parts):
         given = xr.concat(parts, "component", coords="minimal", compat="override")
-    if isinstance(given, xr.Dataset | xr.DataArray | np.ndarray | tuple | list):
+    is_text = any(isinstance(part, str) for part in parts)
+    if isinstance(given, xr.Dataset | xr.DataArray | np.ndarray | tuple | list) and not is_text:
         return field_of_data(name, given, periodic, timed)
     raise ValueError(
         f"{name}={repr(given)[:60]} is not a function: give one of x and y, or an array on a grid"

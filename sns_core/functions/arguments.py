@@ -26,6 +26,7 @@ class Arguments(NamedTuple):
     positional: tuple[str, ...]  # the roles of its first arguments
     keywords: dict[str, str]  # the role of each further parameter that gets a value
     doubtful: str = ""  # a parameter that keeps its default, but may have been meant for the time
+    guessed: str = ""  # a parameter that gets the time, but may have been meant for another value
 
     def takes(self, role: str) -> bool:
         """Whether the function gets this value."""
@@ -151,6 +152,11 @@ def arguments_of(name: str, function: Any, timed: bool) -> Arguments:
         elif third.kind != Parameter.KEYWORD_ONLY and (is_zero or third.name in _LIKE_TIME):
             doubtful = third.name
 
+    # Whoever calls the coordinates x and y would call the time by one of its usual names.
+    timed_name = next((name for name, role in roles.items() if role == "t"), "t")
+    is_usual = timed_name.strip("_") in ("", "t", "time", *_LIKE_TIME)
+    guessed = timed_name if {"x", "y"} <= roles.keys() and not is_usual else ""
+
     positional = []
     for parameter in parameters:
         by_keyword = parameter.kind == Parameter.KEYWORD_ONLY or parameter.name == "viscosity"
@@ -160,4 +166,4 @@ def arguments_of(name: str, function: Any, timed: bool) -> Arguments:
     takes_more = any(p.kind == Parameter.VAR_POSITIONAL for p in signature.parameters.values())
     if timed and takes_more and len(parameters) == 2 and "t" not in (*positional, *roles.values()):
         positional.append("t")  # f(x, y, *rest)
-    return Arguments(tuple(positional), roles, doubtful)
+    return Arguments(tuple(positional), roles, doubtful, guessed)

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ..arrays import Array
 from ..discretisations.stored import stored_flow
-from .values import by_component
+from .values import MissingDataError, by_component
 
 _TIME_DIMS = ("time", "snapshot", "t")
 _WRAPPED = 6  # points added on each side of a periodic grid, so that its spline is periodic too
@@ -52,7 +52,9 @@ class FieldOverTime:
         first, last = self._times[[0, -1]]
         slack = 1e-9 * (last - first)
         if not first - slack <= t <= last + slack:
-            raise ValueError(f"its data cover only the times from {first:g} to {last:g}")
+            raise MissingDataError(
+                f"its data cover only the times from {first:g} to {last:g}. Add more, or end sooner"
+            )
         k = int(np.clip(np.searchsorted(self._times, t) - 1, 0, len(self._times) - 2))
         share = (t - self._times[k]) / (self._times[k + 1] - self._times[k])
         before, after = (np.asarray(field(x, y)) for field in self._fields[k : k + 2])

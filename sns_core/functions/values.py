@@ -11,6 +11,10 @@ from ..arrays import Array
 Field = Callable[[Array, Array], Array]  # checked values (component, *x.shape) at points x and y
 
 
+class MissingDataError(ValueError):
+    """A field that was given as data is asked for where it has none."""
+
+
 def trial_points(count: int = 4096) -> tuple[Array, Array]:
     """x and y of points that fill the square evenly, on no grid that a wave could slip through."""
     plastic = 1.324717957244746  # the real root of z³ = z + 1, as in Roberts' sequence
@@ -40,6 +44,8 @@ def _parts(result: Any, points: int, counts: tuple[int, ...]) -> list[Array]:
         if rows == points and columns in counts and rows not in counts:
             result = np.transpose(result)  # its components are last
     parts = [np.atleast_1d(np.squeeze(part)) for part in result]
+    if len(parts) == points and parts[0].size == 1:
+        raise ValueError("it gave one: for a stream function ψ, give (∂ψ/∂y, −∂ψ/∂x)")
     if len(parts) not in counts or any(part.shape not in ((1,), (points,)) for part in parts):
         raise ValueError(f"it gave {len(parts)} of shape {parts[0].shape if parts else ()}")
     return parts
@@ -58,6 +64,8 @@ def components(
     try:
         with np.errstate(all="ignore"):
             result = function(flat_x, flat_y)
+    except MissingDataError as error:
+        raise ValueError(f"{name} is not known: {error}") from None
     except Exception as error:
         raise ValueError(
             f"{name} raised {error!r}. It gets whole arrays x and y: use NumPy's functions, "

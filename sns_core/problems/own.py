@@ -181,6 +181,11 @@ class OwnProblem(Problem):
                     f"for {arguments.doubtful}. If that is the time, call it t. If not, write * "
                     "before it."
                 )
+            if arguments.guessed:
+                notes.append(
+                    f"The {part} of problem={self.name!r} gets the time as {arguments.guessed}. If "
+                    "that is right, call it t. If not, give it a default."
+                )
         share = self._gradient_share() if "start" in self.own_code else 0
         if share > DIVERGENCE:
             notes.append(
@@ -199,7 +204,8 @@ class OwnProblem(Problem):
         if self.boundary == "periodic":
             u = self._at_times(part, *coarse_grid(), times)
             jumps = np.append(u[..., 0] - u[..., -1], u[..., 0, :] - u[..., -1, :])
-            if abs(jumps).max() > JUMP * abs(u).max():
+            size = abs(self._at_times(part, *trial_points(1024), times)).max()
+            if abs(jumps).max() > JUMP * size:
                 return [
                     f"{subject} differs between opposite sides, so on the torus it has a jump. "
                     "Make it periodic, or leave boundary out."

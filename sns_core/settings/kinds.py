@@ -148,6 +148,9 @@ class Choice(param.String):
 
     def read(self, value: Any) -> str:
         is_function = self.name_of is not None and callable(value)
+        if self.name_of is not None and not is_function and not isinstance(value, str):
+            cause = "is neither a name nor a function: give a function of x and y"
+            raise refusal(str(self.name), type(value).__name__, cause)
         name = self.name_of(value) if is_function else plain_name(str(value))
         if name not in self.options:
             remedy = suggestion(name, self.options)

@@ -33,12 +33,12 @@ def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
     An earlier file is replaced only once the new one is whole. If writing fails, this raises
     OSError and leaves the earlier file as it was.
     """
-    path = Path(path).expanduser()
-    check_destination(path)
     if isinstance(result, xr.DataArray):
         result = result.to_dataset(name=result.name or "values")
     if not isinstance(result, xr.Dataset):
         raise ValueError(f"a {type(result).__name__} cannot be saved: give save(result, path)")
+    path = Path(path).expanduser()
+    check_destination(path)
     result = result.assign_attrs({"format_version": FORMAT} | result.attrs)
     if _has_settings(result):
         result.attrs["settings"] = json.dumps(stored_settings(result))

@@ -122,3 +122,9 @@ def test_an_edited_velocity_counts_with_a_warning_where_the_records_leave_a_doub
         with pytest.warns(ResultWarning, match="goes by the velocity"):
             found = analysis.squared_gradient(doubled)
         np.testing.assert_allclose(found, 4 * analysis.squared_gradient(doubtful), rtol=1e-3)
+
+
+def test_an_edited_velocity_on_too_coarse_a_grid_is_interpolated_with_a_warning():
+    result = run(small(**SPECTRAL | TORUS | {"cells": 4}))
+    with pytest.warns(ResultWarning, match="edited velocity is too coarse for its 8 modes"):
+        analysis.spectrum(result.assign(velocity=2 * result.velocity))

@@ -98,7 +98,8 @@ def test_each_way_to_write_a_forcing_gives_its_values(way):
         (lambda x, t: (x[0], x[1]), r"takes \(x, t\): write it as a function of \(x, y, t\)"),
         (lambda x, y, t, strength: (x, y), r"takes \(x, y, t, strength\)"),
         (sympy.Matrix([sympy.Symbol("a") * x_, 0]), "the symbol a: substitute"),
-        ("sin(x)", "is not a function"),
+        (("sin(x)", "0"), "is not a function"),
+        (lambda x, y: x * y, "it gave one: for a stream function"),
     ],
 )
 def test_what_has_no_one_reading_is_refused(forcing, cause):
@@ -110,6 +111,21 @@ def test_a_third_parameter_that_may_be_the_time_keeps_its_default_with_a_warning
     with pytest.warns(ResultWarning, match="keeps its default for phase. If that is the time"):
         energy = last_energy(own(forcing=lambda x, y, phase=0: (wave(y + phase), 0)))
     assert energy == pytest.approx(driven_energy(), rel=1e-3)
+
+
+def test_a_required_parameter_that_does_not_sound_like_the_time_gets_it_with_a_warning():
+    with pytest.warns(ResultWarning, match="gets the time as Re. If that is right, call it t"):
+        run(own(forcing=lambda x, y, Re: (Re * wave(y), 0)))
+
+
+def test_a_start_that_underflows_to_nothing_is_refused():
+    with pytest.raises(ValueError, match="too faint for floating-point numbers"):
+        run(own(start=lambda x, y: (1e-200 * wave(y), 0)))
+
+
+def test_a_shape_that_is_no_function_is_told_so():
+    with pytest.raises(ValueError, match="neither a name nor a function"):
+        Experiment(shape=(y_, 0))
 
 
 def test_a_shape_goes_by_its_names_too():

@@ -8,6 +8,7 @@ from forced_shear import driven_energy, last_energy, own, wave
 from helpers import uncached
 
 from sns_core import Experiment, ResultWarning, register_problem, run
+from sns_core.settings.cautions import cautions
 
 pytestmark = uncached
 
@@ -19,6 +20,12 @@ def test_a_fine_wave_in_a_forcing_leaves_the_long_one_as_it_is(k):
         ResultWarning, match=r"forcing .* under-resolved: (49|50|51)% of its variance"
     ):
         assert last_energy(experiment) == pytest.approx(driven_energy(), rel=1e-3)
+
+
+def test_a_wave_that_vanishes_on_the_grid_of_the_checks_is_not_taken_for_a_jump():
+    experiment = own(start=lambda x, y: (wave(y, 17), 0))
+    (caution,) = cautions(experiment)
+    assert "100% of its variance is too fine" in caution
 
 
 def test_gravity_does_not_hide_a_fine_wave():

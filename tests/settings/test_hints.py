@@ -12,7 +12,7 @@ from sns_core import Experiment
         ("sampels", "samples"),
         ("friction", "viscosity alone damps the flow"),
         ("speed", "register_problem(walls=...)"),
-        ("forcing", "give it to register_problem"),
+        ("forcing", "register_problem's start= and forcing="),
         ("density", "the density is 1"),
     ],
 )

@@ -42,7 +42,7 @@ def composable(chart: Any, width: int, height: int) -> Any:
     labels = {"xlabel": x.label, "ylabel": y.label}  # else the lowest layer names the axes
     hooks = [*bokeh["hooks"], unlink_axes, _keep_frame_size]
     bokeh = labels | bokeh | {"width": width, "height": height, "hooks": hooks}
-    mpl = labels | mpl | {"aspect": width / height}
+    mpl = labels | mpl | {"aspect": width / height, "fig_inches": width / 100}
     chart = styled(chart, bokeh, mpl)
     if is_overlay:
         layers.append(_frame_layer(chart, x, y))

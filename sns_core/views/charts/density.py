@@ -118,7 +118,8 @@ def _inset(density: Density, axes: Axes) -> _Inset | None:
 def _joint(noise: str, densities: Densities, pins: Densities, axes: Axes) -> Sketch:
     """The joint density of one noise as filled rings, with the flow without noise as a dot."""
     colour = NOISES[noise].colour
-    title = densities[noise].label or NOISES[noise].label
+    label = densities[noise].label or NOISES[noise].label
+    title = label.replace("Stratonovich", "Strat.")  # the dashboard's panels are narrow
     shades = {0.9: paler(colour, 0.35), 0.5: colour}
     rings = [
         (ring, shades[probability])
