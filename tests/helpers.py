@@ -22,6 +22,9 @@ QUICK = {"cells": 8, "scale": 1, "steps": 16, "end_time": 2, "viscosity": 0.01, 
 ignore_cautions = pytest.mark.filterwarnings(
     "ignore:.*(different equation|under-resolved):sns_core.ResultWarning"
 )
+ignore_divergence = pytest.mark.filterwarnings(
+    "ignore:The noise's shape.* has a divergence:sns_core.ResultWarning"
+)
 uncached = pytest.mark.usefixtures("nothing_stored")
 shares_runs = pytest.mark.usefixtures("in_the_common_cache")
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import ignore_cautions, uncached
+from helpers import ignore_cautions, ignore_divergence, uncached
 from scipy.integrate import solve_ivp, trapezoid
 
 from sns_core import Experiment, compare, register_problem, register_shape, run
@@ -74,6 +74,7 @@ CASES = [
 @ignore_cautions
 @pytest.mark.parametrize("stiff", [False, True], ids=["explicit", "exponential"])
 @pytest.mark.parametrize(("case", "shape"), CASES, ids=lambda c: getattr(c, "__name__", str(c)))
+@ignore_divergence
 def test_a_path_and_its_pressure_equal_the_twins(case, shape, stiff, monkeypatch):
     usual = system.workload
     monkeypatch.setattr(system, "workload", lambda *a: usual(*a)._replace(stiff=stiff))

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import ignore_cautions
+from helpers import ignore_cautions, ignore_divergence
 from numpy.polynomial import Legendre, Polynomial
 from scipy.integrate import solve_ivp
 
@@ -146,6 +146,7 @@ def each_method(monkeypatch):
 
 @ignore_cautions
 @pytest.mark.parametrize("case", CASES)
+@ignore_divergence
 def test_a_path_and_its_pressure_equal_the_twins(case, monkeypatch):
     settings, kind = CASES[case]
     e = Experiment(**BASE | {"end_time": 0.15, "viscosity": 0.02, "amplitude": 60} | settings)
