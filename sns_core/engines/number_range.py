@@ -55,7 +55,7 @@ def fail_overflows(model: Model, snapshots: list[int], out: dict[str, Any], resu
 def _has_faint_part(model: Model) -> bool:
     """Whether a user's start, forcing or walls are so faint that they may leave no trace."""
     sizes = [abs(values).max() for values in model.problem.trial_values().values()]
-    return 0 < max(sizes, default=0) < _FAINT_PRESSURE
+    return bool(0 < max(sizes, default=0) < _FAINT_PRESSURE)
 
 
 def refuse_underflows(model: Model, least_energy: float, out: dict[str, Any]) -> None:
