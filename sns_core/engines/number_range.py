@@ -66,9 +66,11 @@ def refuse_underflows(model: Model, least_energy: float, out: dict[str, Any]) ->
     amplitude = model.experiment.amplitude
     is_pushed = model.random and not model.noise.uses_velocity
     faintly_pushed = is_pushed and 0 < amplitude < _FAINT_AMPLITUDE
-    for path in np.flatnonzero(out["energy"].max(axis=1) < least_energy):
+    faint_paths = np.flatnonzero(out["energy"].max(axis=1) < least_energy)
+    has_faint_part = faint_paths.size > 0 and _has_faint_part(model)
+    for path in faint_paths:
         is_recorded = out["energy"][path].any() or out["velocity"][path].any()
-        moves = faintly_pushed or is_recorded or _has_faint_part(model)
+        moves = faintly_pushed or is_recorded or has_faint_part
         if moves and abs(out["pressure_integral"][path]).max() < _FAINT_PRESSURE:
             what = f"amplitude={amplitude:g}" if faintly_pushed else "its start or its forcing"
             raise ValueError(

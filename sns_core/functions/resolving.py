@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..discretisations.base import Discretisation
-from .values import Field, trial_points
+from ..discretisations.base import Discretisation, FieldAt
+from .values import trial_points
 
 LOST = 0.01  # the share of a field's variance that may be lost without a word
 # The pieces along each side of a quadrature rule. No usual wave number divides these.
@@ -40,7 +40,7 @@ def _square(values: Array) -> float:
 
 
 def resolution_of(
-    fields: Iterable[Field], discretisation: Discretisation, tiles: int | None
+    fields: Iterable[FieldAt], discretisation: Discretisation, tiles: int | None
 ) -> Resolution:
     """Of one field, or of one at several times. `tiles` is as for `Discretisation.sampled`."""
     x, y = trial_points()
@@ -61,7 +61,7 @@ def resolution_of(
     return Resolution(min(lost / whole, 1.0) if whole else 0.0, aliased)
 
 
-def sufficient_rule(fields: Iterable[Field], discretisation: Discretisation) -> int:
+def sufficient_rule(fields: Iterable[FieldAt], discretisation: Discretisation) -> int:
     """The rule for a field that is projected in every step, from the field at several times."""
     x, y = trial_points(1024)
     for field in fields:

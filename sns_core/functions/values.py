@@ -7,8 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ..arrays import Array
-
-Field = Callable[[Array, Array], Array]  # checked values (component, *x.shape) at points x and y
+from ..discretisations.base import FieldAt
 
 
 class MissingDataError(ValueError):
@@ -95,7 +94,7 @@ def coarse_grid() -> tuple[Array, Array]:
     return x, y
 
 
-def check_repeatable(name: str, field: Field) -> None:
+def check_repeatable(name: str, field: FieldAt) -> None:
     """Raise ValueError if a function gives other values when it is called again."""
     x, y = coarse_grid()
     first, second = field(x, y), field(x, y)
@@ -108,7 +107,7 @@ def check_repeatable(name: str, field: Field) -> None:
         )
 
 
-def pointwise_cautions(name: str, field: Field) -> list[str]:
+def pointwise_cautions(name: str, field: FieldAt) -> list[str]:
     """A caution if a function's value at a point depends on the other points that it gets."""
     x, y = coarse_grid()
     some = np.ix_([17, 9, 4, 0], [17, 12, 3, 0])  # with the walls, which it may find by x.max()

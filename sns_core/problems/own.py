@@ -8,11 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..arrays import Array
-from ..discretisations.base import Discretisation
+from ..discretisations.base import Discretisation, FieldAt
 from ..functions.arguments import Arguments
 from ..functions.resolving import FINE_RULE, Resolution, resolution_of, sufficient_rule
 from ..functions.values import (
-    Field,
     check_repeatable,
     coarse_grid,
     components,
@@ -54,7 +53,7 @@ class OwnProblem(Problem):
 
     def __post_init__(self) -> None:
         # For a start or a forcing that would be aliased: its best approximation, by time.
-        self._approximated: dict[str, Callable[[float], Field]] = {}
+        self._approximated: dict[str, Callable[[float], FieldAt]] = {}
 
     def _subject(self, part: str) -> str:
         return f"the {part} of problem={self.name!r}"
@@ -78,7 +77,7 @@ class OwnProblem(Problem):
         found = components(name, at, x, y, (2, 3) if is_solution else (2,))
         return found if part == "solution" else found[:2]
 
-    def _field(self, part: str, t: float) -> Field:
+    def _field(self, part: str, t: float) -> FieldAt:
         return partial(self.values, part, t=t)
 
     def _step_times(self, part: str, most: int = 16) -> Array:
@@ -140,14 +139,16 @@ class OwnProblem(Problem):
         if part == "walls":
             self._check_net_flux()
 
-    def _trial_fields(self, part: str) -> list[Field]:
+    def _trial_fields(self, part: str) -> list[FieldAt]:
         return [self._field(part, t) for t in self._step_times(part, most=4)]
 
     def _resolution(self, part: str, discretisation: Discretisation) -> Resolution:
         tiles = self.initial_tiles() if part == "start" else None
         return resolution_of(self._trial_fields(part), discretisation, tiles)
 
-    def _approximation(self, part: str, discretisation: Discretisation) -> Callable[[float], Field]:
+    def _approximation(
+        self, part: str, discretisation: Discretisation
+    ) -> Callable[[float], FieldAt]:
         """The best approximation of a part, as a function of time."""
         if self._changes(part):
             pieces = sufficient_rule(self._trial_fields(part), discretisation)

@@ -3,14 +3,15 @@
 import numpy as np
 
 from ...arrays import Array
-from ...functions.values import Field, trial_points
+from ...discretisations.base import FieldAt
+from ...functions.values import trial_points
 
 DIVERGENCE = 0.02  # of the size of the shape's gradient
 JUMP = 0.01  # of the shape's largest value
 _SHIFT = 1e-4  # of central differences; large enough for values that were stored in float32
 
 
-def _divergence_share(shape: Field) -> float:
+def _divergence_share(shape: FieldAt) -> float:
     """‖div g‖/‖∇g‖ within a tile."""
     x, y = (_SHIFT + (1 - 2 * _SHIFT) * z for z in trial_points())
     dx = shape(x + _SHIFT, y) - shape(x - _SHIFT, y)
@@ -19,7 +20,7 @@ def _divergence_share(shape: Field) -> float:
     return float(np.linalg.norm(dx[0] + dy[1]) / gradient) if gradient else 0.0
 
 
-def _jumps(shape: Field, tiles: int, periodic: bool) -> tuple[Array, Array]:
+def _jumps(shape: FieldAt, tiles: int, periodic: bool) -> tuple[Array, Array]:
     """By how much the normal and the tangential component jump along the edges of a tile."""
     along = np.linspace(0, 1, 65)
     zeros, ones = np.zeros_like(along), np.ones_like(along)
@@ -33,7 +34,7 @@ def _jumps(shape: Field, tiles: int, periodic: bool) -> tuple[Array, Array]:
     return np.append(upright[:, 0], level[:, 1]), np.append(upright[:, 1], level[:, 0])
 
 
-def carrier_cautions(name: str, shape: Field, tiles: int, periodic: bool) -> list[str]:
+def carrier_cautions(name: str, shape: FieldAt, tiles: int, periodic: bool) -> list[str]:
     """Cautions if a shape, on `tiles` × `tiles` tiles, has a divergence or jumps between them."""
     notes = []
     share = _divergence_share(shape)

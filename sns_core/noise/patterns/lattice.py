@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from ...arrays import Array
-from ...discretisations.base import Discretisation, FieldsAt
+from ...discretisations.base import Discretisation, FieldAt, FieldsAt
 from ...functions.resolving import FINE_RULE, Resolution, resolution_of
-from ...functions.values import Field, check_repeatable, pointwise_cautions
+from ...functions.values import check_repeatable, pointwise_cautions
 from .base import Pattern, PatternCard
 from .carriers import carrier_cautions
 from .shapes import Shape, shape_field, vortex
@@ -19,7 +19,7 @@ from .shapes import Shape, shape_field, vortex
 _FASTEST_RADIUS = 0.29  # of the vortex, as a share of its tile's width
 
 
-def tiled(shape: Field, scale: int, x: Array, y: Array) -> Iterator[Array]:
+def tiled(shape: FieldAt, scale: int, x: Array, y: Array) -> Iterator[Array]:
     """The fields shape(kx − i, ky − j) as (component, point), in the order j·k + i.
 
     A point on the edge between two tiles belongs to the upper or the right one.
@@ -68,7 +68,7 @@ class Lattice(Pattern):
     def count(self) -> int:
         return self.tiles**2
 
-    def _shape(self) -> Field:
+    def _shape(self) -> FieldAt:
         """The shape, as a function whose values are checked."""
         if self.shape_function is None:
             raise ValueError(

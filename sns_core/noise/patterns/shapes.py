@@ -9,9 +9,10 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from ...arrays import Array
+from ...discretisations.base import FieldAt
 from ...functions.adapters import adapted
 from ...functions.arguments import arguments_of
-from ...functions.values import Field, components
+from ...functions.values import components
 from ...registry import Registry
 
 Shape = Callable[[Array, Array], Any]
@@ -71,7 +72,7 @@ def name_of_shape(shape: Shape) -> str:
     return name
 
 
-def shape_field(name: str, shape: Shape) -> Field:
+def shape_field(name: str, shape: Shape) -> FieldAt:
     """A shape of this name, as a function whose values are checked. Raises ValueError."""
     if shape is vortex:
         return vortex
