@@ -13,7 +13,7 @@ from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.geometry.shown_fields import FIELDS
 
 from ..computing.arrivals import ARRIVALS
-from ..computing.exports import Scene
+from ..pictures.exports import Scene
 from ..computing.films import shared_film_data
 from ..computing.request import Request, allowed_work
 from ..computing.resolution_check import WAITING

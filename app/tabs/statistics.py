@@ -20,7 +20,7 @@ from sns_core.views.charts import spectrum as spectrum_view
 from sns_core.views.charts.over_time import how_to_read, observable_chart
 from sns_core.views.charts.settling import KEY, settling_chart, verdicts
 
-from ..computing.exports import Scene
+from ..pictures.exports import Scene
 from ..state.session import Session
 from ..state.view import charts, has_chart
 from ..widgets.chart import Chart

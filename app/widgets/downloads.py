@@ -8,7 +8,7 @@ from typing import Any
 
 import param
 
-from ..computing.exports import EXPORTS, Export, Scene
+from ..pictures.exports import EXPORTS, Export, Scene
 from .panel_internals import Component
 from .static import parts, read, script
 

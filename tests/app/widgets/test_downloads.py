@@ -15,7 +15,7 @@ from matplotlib.image import imread
 from page_helpers import TINY, finished_scene, on_a_loop
 
 from scripts.browser import SNS_SERVE, Visitor, serving
-from sns_app.computing import exports
+from sns_app.pictures import exports
 from sns_app.widgets import downloads
 from sns_core import compare, load
 

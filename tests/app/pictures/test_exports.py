@@ -5,7 +5,7 @@ import xarray as xr
 from helpers import small
 from page_helpers import TINY, finished_scene
 
-from sns_app.computing import exports
+from sns_app.pictures import exports
 from sns_core import compare, load
 
 
