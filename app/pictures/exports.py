@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from sns_core.analysis.stats.overview import Runs
 from sns_core.ensemble.api import side_by_side
 from sns_core.settings.formats import to_python
 from sns_core.settings.limits import size
@@ -18,29 +17,14 @@ from sns_core.storage.netcdf import write_netcdf
 from sns_core.views.charts.density import density_layout
 from sns_core.views.charts.flow import Stills
 from sns_core.views.charts.over_time import observable_chart
-from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.matplotlib import Picture, draw
 from sns_core.views.player.film_files import write_film
 
-from ..state.link import PageState
+from .scene import Scene
 
 MOST_BYTES = 2e9  # a browser has to hold a download whole
 PIECE_BYTES = 4_000_000  # of a variable, that are written at once
 _filming = threading.Lock()  # a video takes a core for some time, so visitors take turns
-
-
-class Scene(NamedTuple):
-    """What the Explore tab shows: the visitor's choices, the flows, and the snapshot in view."""
-
-    state: PageState
-    layout: FlowLayout
-    snapshot: int
-
-    @property
-    def runs(self) -> Runs:
-        """The runs of the chosen noises. For a difference, the layout may have one more."""
-        layout = self.layout
-        return {noise: run for noise, run in layout.runs.items() if noise in layout.noises}
 
 
 def finished_paths(scene: Scene) -> int:

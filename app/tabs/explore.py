@@ -13,10 +13,10 @@ from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.geometry.shown_fields import FIELDS
 
 from ..computing.arrivals import ARRIVALS
-from ..pictures.exports import Scene
 from ..computing.films import shared_film_data
 from ..computing.request import Request, allowed_work
 from ..computing.resolution_check import WAITING
+from ..pictures.exports import Scene
 from ..state.session import LATER, SOON, Session
 from ..widgets.downloads import Downloads
 from ..widgets.layout import Layout
