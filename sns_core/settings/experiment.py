@@ -36,7 +36,7 @@ class Experiment(param.Parameterized):
     have the same functions, were given the same settings, and so behave alike in every way.
     """
 
-    problem: Any = Choice("cavity", PROBLEMS, doc="The flow: an experiment or a benchmark.")
+    problem: Any = Choice("cavity", PROBLEMS, label="Experiment", doc="The flow: an experiment or a benchmark.")
     equation: Any = Choice(
         "navier_stokes", ("navier_stokes", "stokes"), doc="Stokes drops the advection (u·∇)u."
     )
@@ -60,7 +60,7 @@ class Experiment(param.Parameterized):
         "vortex", SHAPES, name_of_shape, doc="The field that the noise's lattice repeats."
     )
     epsilon: Any = Real(
-        1 / 16, bounds=(0, None), doc="two_scale: ε. Its eddies forget within ε². 0 is the limit."
+        1 / 16, bounds=(0, None), label="Two-scale ε", doc="two_scale: ε. Its eddies forget within ε². 0 is the limit."
     )
     viscosity: Any = Real(
         1 / 500,
@@ -81,7 +81,7 @@ class Experiment(param.Parameterized):
     end_time: Any = Real(20.0, bounds=(0, None), doc="The time at which the run ends.", **_POSITIVE)
     steps: Any = Count(512, bounds=(1, None), doc="Time steps. Doubling refines the same paths.")
     extended_from: Any = Real(
-        0.0, bounds=(0, None), doc="The end_time of the run that this one carries on; 0 for none."
+        0.0, bounds=(0, None), label="Carried on from", doc="The end_time of the run that this one carries on; 0 for none."
     )
     initial_scale: Any = Count(
         1,
@@ -89,7 +89,7 @@ class Experiment(param.Parameterized):
         softbounds=(0, 3),
         doc="vortex_lattice starts from (initial_scale + 1)² vortices.",
     )
-    samples: Any = Count(32, bounds=(1, None), doc="The number of Monte-Carlo paths.")
+    samples: Any = Count(32, bounds=(1, None), label="Paths", doc="The number of Monte-Carlo paths.")
     seed: Any = Count(0, bounds=(0, None), doc="With a path's number, it decides the path's noise.")
     snapshots: Any = Count(
         65,
@@ -114,6 +114,7 @@ class Experiment(param.Parameterized):
     element: Any = Choice(
         "taylor_hood",
         ("taylor_hood", "scott_vogelius"),
+        label="Elements",
         doc="Firedrake's elements. Scott-Vogelius are exactly free of divergence.",
     )
     pressure_exponent: Any = Real(

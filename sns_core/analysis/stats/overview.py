@@ -22,7 +22,7 @@ from ...settings.kinds import read_real, refusal
 from ...settings.rounding import ROUNDING
 from ...storage.layout import calculus_attributes, noise_label, settings_of
 from .density import Density, density
-from .moments import FlowMoments, Moments
+from .moments import FlowMoments, Moments, late_means
 from .time_series import TimeSeries
 
 
@@ -129,6 +129,10 @@ class RunOverview:
         """The row that holds a path. A run with fewer paths shows its last."""
         return min(path, len(self.done) - 1)
 
+    def has_begun(self, path: int) -> bool:
+        """Whether anything of this path has been computed."""
+        return bool(self.done[self.row_of(path)] > 0)
+
     def reached(self, path: int) -> int:
         """The last snapshot that this path has come to."""
         return int((self.snapshot_steps <= self._steps_done[self.row_of(path)]).sum()) - 1
@@ -199,6 +203,12 @@ class RunOverview:
     def energy(self) -> TimeSeries:
         """The energy over time."""
         return self.observed("energy")
+
+    @cached_property
+    def late_energy(self) -> tuple[float, float]:
+        """The mean energy over the second half of the run, and its standard error."""
+        late = Moments().add(late_means(self.energy.values, self.time))
+        return float(late.mean), float(late.error)
 
     @cached_property
     def notes(self) -> list[str]:

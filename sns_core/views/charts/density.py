@@ -1,7 +1,7 @@
 """The density of the velocity at a point: each noise's joint one, and the marginals."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 import holoviews as hv
 import numpy as np
@@ -13,17 +13,16 @@ from ...arrays import Array
 from ...noise import NOISES
 from ...settings.experiment import SETTINGS
 from ...settings.kinds import read_real
-from ..colours import paler
+from ..colours import MUTED, paler
 from ..geometry.streamlines import joined
 from ..notebook import shown_in_notebooks
 from .composing import composable, in_columns
+from .inset import Axes, inset_of
 from .styling import Line, Sketch, styled
 
 KEY = "Rings hold 50% and 90%."
 HEIGHT = hv.Dimension("height", label="density / its peak")
 MARGIN = 0.18  # on each side of the densities, as a share of their extent
-LEAST_SHARE = 0.45  # of an axis: densities that fill less get new axes
-Axes = list[tuple[float, float]]  # the ends of the u axis, and of the v axis
 Densities = dict[str, Density]  # by noise
 
 
@@ -43,12 +42,8 @@ def pooled_caption(run: RunOverview, snapshot: int, window: float) -> str:
     return f"{max(now - window, first):.3g} ≤ t ≤ {now:.3g}"
 
 
-def _common_axes(densities: Iterable[Density], before: Axes | None) -> Axes:
-    """Axes that hold all the densities.
-
-    The axes from `before` stay while the densities fit them well, so that a probe can be compared
-    with the last one.
-    """
+def _common_axes(densities: Iterable[Density]) -> Axes:
+    """Axes that hold all the densities."""
     outermost = [np.empty((0, 2))]
     for one in densities:
         outermost += [one.dots, *one.rings.get(0.9, ())]
@@ -57,12 +52,6 @@ def _common_axes(densities: Iterable[Density], before: Axes | None) -> Axes:
         low, high = points.min(axis=0), points.max(axis=0)
     else:
         low = high = np.zeros(2)
-    if before is not None:
-        start, end = np.transpose(before)
-        inside = (start < low) & (high < end)
-        large_enough = high - low > LEAST_SHARE * (end - start)
-        if inside.all() and large_enough.all():
-            return before
     margin = np.maximum(MARGIN * (high - low), 0.02 * np.maximum(abs(low), abs(high)))
     margin = np.where(margin > 0, margin, 1)
     return list(zip((low - margin).tolist(), (high + margin).tolist(), strict=True))
@@ -76,43 +65,6 @@ def _ellipses(centres: Array, axes: Axes) -> list[Array]:
     turn = np.linspace(0, 2 * np.pi, 13)
     dot = 0.018 * np.column_stack([np.cos(turn), np.sin(turn)]) * np.ptp(axes, axis=1)
     return [centre + dot for centre in centres]
-
-
-class _Inset(NamedTuple):
-    """An enlarged copy of a small density, in a corner of its chart. Each array is a (u, v)."""
-
-    factor: int
-    middle: Array  # of the density
-    centre: Array  # of the inset
-    half_size: Array
-
-    def background(self) -> Array:
-        """The inset's corners (4, 2)."""
-        return self.centre + self.half_size * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
-
-    def enlarged(self, points: Array) -> Array:
-        """Where points (point, 2) lie in the inset."""
-        return self.centre + self.factor * (points - self.middle)
-
-    def visible(self, points: Array) -> Array:
-        """The points (point, 2) that lie within the inset once they are enlarged."""
-        return points[(abs(self.factor * (points - self.middle)) < self.half_size).all(axis=1)]
-
-
-def _inset(density: Density, axes: Axes) -> _Inset | None:
-    """The inset for a density that is too small to read on these axes; else None."""
-    if not density.rings.get(0.9):
-        return None
-    points = np.vstack(density.rings[0.9])
-    low, high = np.transpose(axes)
-    largest_factor = 0.42 / (np.ptp(points, axis=0) / (high - low)).max()
-    round_factors = [digit * 10**power for power in range(7) for digit in (1, 2, 3, 5)]
-    factor = max((k for k in round_factors if k <= largest_factor), default=0)
-    if factor < 3:
-        return None
-    middle = (points.min(axis=0) + points.max(axis=0)) / 2
-    far_corner = np.where(middle > (low + high) / 2, 0.25, 0.75)
-    return _Inset(factor, middle, low + far_corner * (high - low), 0.245 * (high - low))
 
 
 def _joint(noise: str, densities: Densities, pins: Densities, axes: Axes) -> Sketch:
@@ -129,11 +81,14 @@ def _joint(noise: str, densities: Densities, pins: Densities, axes: Axes) -> Ske
     dots = {name: densities[name].dots for name in (noise, "none") if name in densities}
 
     areas = list(rings)
-    if inset := _inset(densities[noise], axes):
+    labels = None
+    if inset := inset_of(densities[noise], axes):
         areas.append((inset.background(), "#eef1f4"))
         areas += [(inset.enlarged(ring), shade) for ring, shade in rings]
         dots = {name: inset.enlarged(inset.visible(points)) for name, points in dots.items()}
-        title += f", inset × {inset.factor}"
+        marks, labels = inset.ticks()
+        areas += [(mark, MUTED) for mark in marks]
+        labels.append(inset.factor_label())
     for name, points in dots.items():
         areas += [(outline, NOISES[name].colour) for outline in _ellipses(points, axes)]
 
@@ -141,7 +96,7 @@ def _joint(noise: str, densities: Densities, pins: Densities, axes: Axes) -> Ske
     if pins:
         pinned_rings = pins[noise].rings if noise in pins else {}
         dashed = [(joined(outlines), "#333333", 1.0) for outlines in pinned_rings.values()]
-    return Sketch(["u", "v"], title, axes[0], axes[1], areas, dashed, "dashed")
+    return Sketch(["u", "v"], title, axes[0], axes[1], areas, dashed, "dashed", labels)
 
 
 def _marginal(component: str, densities: Densities, ends: tuple[float, float]) -> Sketch:
@@ -163,15 +118,13 @@ def _marginal(component: str, densities: Densities, ends: tuple[float, float]) -
     return Sketch([component, HEIGHT], f"Density of {component}", ends, (0, 1.05), lines=parts)
 
 
-def density_sketches(
-    densities: Densities, pins: Densities, before: Axes | None = None
-) -> dict[str, Sketch]:
+def density_sketches(densities: Densities, pins: Densities) -> dict[str, Sketch]:
     """The density charts on common axes: a joint one for each noise, and then "u" and "v".
 
     The flow without noise is a dot in each joint chart, and has its own only if it is alone.
-    `pins` are drawn dashed, and `before` are the axes of the charts that these replace.
+    `pins` are drawn dashed.
     """
-    axes = _common_axes([*densities.values(), *pins.values()], before)
+    axes = _common_axes([*densities.values(), *pins.values()])
     noises = [noise for noise in densities if noise != "none"] or list(densities)
     sketches = {noise: _joint(noise, densities, pins, axes) for noise in noises}
     for component, ends in zip("uv", axes, strict=True):

@@ -15,7 +15,7 @@ from ...observables import OBSERVABLES
 from ..geometry.streamlines import joined
 from ..notebook import shown_in_notebooks
 from .composing import composable
-from .styling import LEGEND_BESIDE, Options, areas, chart, lines, log_axis, run_label, styled
+from .styling import LEGEND_BESIDE, Options, Sketch, areas, chart, lines, log_axis, run_label, styled
 
 PALE_PATHS = 8
 MARGIN = 0.12  # of the time axis, for the histograms
@@ -141,9 +141,6 @@ def observable_chart(
             pale.append((paths, colour, 0.6))
         if series.skewed:
             medians.append((_points(series, series.quantiles["median"], most), colour, 2))
-        elif snapshot is not None:
-            # An unseen line: on the page, a layer that came only later would rebuild the chart.
-            medians.append((_points(series, series.mean, most)[:1], colour, 0))
     layers = [areas(bands, dims, alpha=0.16), lines(pale, dims, alpha=0.25), *means]
     layers.append(lines(medians, dims, line_dash="dotted"))
     if pinned:
@@ -163,7 +160,7 @@ def observable_chart(
     return chart(hv.Overlay(layers), {"legend_position": "right"}, LEGEND_BESIDE, **options)
 
 
-def recent_energy(times: Array, energies: dict[str, Array], span: float) -> Any:
+def recent_energy(times: Array, energies: dict[str, Array], span: float) -> Sketch:
     """The energy of single paths, by noise, over the last `span` of time, which ends at 0."""
     dims = [hv.Dimension("time", label="time before now"), _dimension("energy")]
     before_now = times - times[-1] if len(times) else times
@@ -172,10 +169,11 @@ def recent_energy(times: Array, energies: dict[str, Array], span: float) -> Any:
         positive = np.where(values > 0, values, np.nan)
         curves.append((np.column_stack([before_now, positive]), NOISES[noise].colour, 2.0))
         sizes = np.append(sizes, values[values > 1e-5 * np.nanmax(values, initial=0)])
-    decades = []  # whole ones, so that the axis seldom moves
+    decades = (0.01, 1.0)  # whole ones, so that the axis seldom moves
     if len(sizes):
-        decades = [10.0 ** np.floor(np.log10(sizes.min())), 10.0 ** np.ceil(np.log10(sizes.max()))]
-    return chart(lines(curves, dims), xlim=(-span, 0), **log_axis(decades))
+        lowest, highest = np.log10([sizes.min(), sizes.max()])
+        decades = (float(10 ** np.floor(lowest)), float(10 ** np.ceil(highest)))
+    return Sketch(dims, "", (-span, 0), decades, lines=curves, log=True)
 
 
 def _on_the_axis(name: str, runs: Runs) -> Runs:

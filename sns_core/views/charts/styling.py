@@ -12,6 +12,7 @@ from matplotlib.ticker import NullLocator
 
 from ...analysis.stats.overview import RunOverview
 from ...arrays import Array
+from ..colours import INK
 
 Options = dict[str, Any]
 Line = tuple[Array, str, float]  # points (point, 2) with NaN at gaps, a colour and a width
@@ -120,6 +121,26 @@ def chart(view: Any, bokeh: Options | None = None, mpl: Options | None = None, *
     return styled(view, bokeh, mpl, **both)
 
 
+class Label(NamedTuple):
+    """A few characters in a chart. The point is at the `align`ed side of the text's middle line."""
+
+    x: float
+    y: float
+    text: str
+    align: str = "center"  # or "left", or "right"
+
+
+def labels(parts: Iterable[Label], dims: list[Any]) -> Any:
+    """Small texts as one element."""
+    element = hv.Labels(list(parts), dims, ["text", "align"])
+    bokeh = {"text_font_size": "9px", "text_color": INK}
+    mpl: Options = {"size": 7, "color": INK}
+    if len(element):  # HoloViews fails to look up a column of an empty element
+        bokeh["text_align"] = "align"
+        mpl["horizontalalignment"] = hv.dim("align")
+    return styled(element, bokeh, mpl, framewise=True)
+
+
 class Sketch(NamedTuple):
     """A chart as plain arrays, which are far quicker to make and compare than its `view`."""
 
@@ -130,16 +151,21 @@ class Sketch(NamedTuple):
     areas: list[tuple[Array, str]] | None = None  # outlines (point, 2), each with its colour
     lines: list[Line] | None = None
     dash: str = "solid"
+    labels: list[Label] | None = None
+    log: bool = False  # whether the y axis is logarithmic
 
     def view(self) -> Any:
-        """The sketch as a HoloViews chart, with the lines over the areas."""
+        """The sketch as a HoloViews chart, with the lines over the areas, and the labels on top."""
         layers = []
         if self.areas is not None:
             layers.append(areas(self.areas, self.dims))
         if self.lines is not None:
             layers.append(lines(self.lines, self.dims, line_dash=self.dash))
+        if self.labels is not None:
+            layers.append(labels(self.labels, self.dims))
         view = hv.Overlay(layers) if len(layers) > 1 else layers[0]
-        return chart(view, title=self.title, xlim=self.xlim, ylim=self.ylim)
+        y_axis = log_axis(self.ylim) if self.log else {"ylim": self.ylim}
+        return chart(view, title=self.title, xlim=self.xlim, **y_axis)
 
 
 def log_axis(values: Iterable[float]) -> Options:

@@ -34,6 +34,8 @@ class FlowLayout(NamedTuple):
         Runs to draw dashed over these.
     placeholder : str
         What the empty panel of a noise without a run says.
+    refusals : dict
+        By noise: why it has no run, which its panel says in place of the placeholder.
     """
 
     noises: Sequence[str]
@@ -45,6 +47,7 @@ class FlowLayout(NamedTuple):
     replays: Runs = NO_RUNS
     pins: Runs = NO_RUNS
     placeholder: str = ""
+    refusals: dict[str, str] = {}  # noqa: RUF012 (a NamedTuple's default)
 
     @property
     def of_a_path(self) -> bool:
@@ -58,8 +61,11 @@ class FlowLayout(NamedTuple):
 
     def frames(self, name: str, noise: str, runs: Runs) -> Frames | None:
         """The field of this name under a noise; None if `runs` do not have it yet."""
-        awaits_no_noise = self.placeholder and name == "difference" and "none" not in runs
-        if noise not in runs or awaits_no_noise:
+        path = self.path if FIELDS[name].of_a_path else 0
+        if noise not in runs or not runs[noise].has_begun(path):
+            return None
+        has_no_noise = "none" in runs and runs["none"].has_begun(0)
+        if name == "difference" and self.placeholder and not has_no_noise:
             return None
         return FIELDS[name].frames(runs[noise], runs.get("none"), self.path)
 

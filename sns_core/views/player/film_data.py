@@ -54,15 +54,15 @@ class FilmData:
             self._body += content + padding
         return {"dtype": dtype, "offset": self._offsets[digest], "length": int(np.size(values))}
 
-    def clip(self, frames: Frames, times: Array) -> Header:
-        """Add a clip: the first frames of a field, one for each of these times, in 16 bits.
+    def clip(self, frames: Frames, times: Array, first: int = 0) -> Header:
+        """Add a clip: a field's frames from the `first` on, one for each of the times, in 16 bits.
 
         values[frame, place] = numbers[frame, place] · ofFrame[frame] · ofPlace[place], where a
         place is a coefficient or a node. So a high coefficient, and a flow that has decayed, keep
         their digits. ofFrame is NaN for a frame that has failed.
         """
         kind, values = frames.coded()
-        values = values[: len(times)]
+        values = values[first : first + len(times)]
         flat = values.reshape(len(values), -1)
         of_frame = abs(flat).max(axis=1).astype(np.float32)
         relative = np.nan_to_num(flat / np.where(of_frame > 0, of_frame, 1)[:, None])
@@ -106,13 +106,14 @@ class FilmData:
             "increments": self.array(noise.increments),
         }
 
-    def panel(self, settings: dict[str, Any], scale: Scale | None, lattice: bool) -> Header:
-        """Add a panel's colours, lid and lattice. Without a `scale` the panel is an empty one."""
-        noise = NOISES[settings["noise"]]
-        header = {name: getattr(noise, name) for name in ("name", "label", "gist", "colour")}
-        if scale is None:
-            return header
-        return header | {
+    def empty_panel(self, noise: str, refusal: str = "") -> Header:
+        """The header of a panel that has nothing to show, and perhaps the reason."""
+        words = {name: getattr(NOISES[noise], name) for name in ("name", "label", "gist", "colour")}
+        return words | {"refusal": refusal}
+
+    def panel(self, settings: dict[str, Any], scale: Scale, lattice: bool) -> Header:
+        """Add a panel's colours, lid and lattice."""
+        return self.empty_panel(settings["noise"]) | {
             "scale": {"low": scale.low, "top": scale.top, "knee": scale.knee, "ticks": scale.ticks},
             "palette": self.array(COLOUR_MAPS[scale.colours](range(128), bytes=True), "uint8"),
             "lid": lid_speed(settings),
@@ -170,33 +171,54 @@ def _energy(data: FilmData, run: RunOverview) -> Header:
     return {"energy": data.series(run.time, columns), "failed": run.failed}
 
 
-def _panel(data: FilmData, layout: FlowLayout, name: str, noise: str, cell: Cell) -> Header:
-    """Add the panel that shows the field of this name under one noise."""
-    run = layout.runs[noise]
-    source, frames, scale = cell
-    panel = data.panel(run.settings, scale, layout.lattice) | _energy(data, run)
-    panel["label"] = run.label
-    clip = _clip(data, layout, source, frames)
-    panel["clip"] = clip
-    if clip["kind"] in ("stream", "velocity"):  # a pinned run shows only as its streamlines
-        pinned = layout.frames(name, noise, layout.pins)
-        if pinned is not None:
-            panel["pinned"] = data.clip(pinned, layout.pins[noise].snapshots)
+def _pinned_frames(layout: FlowLayout, name: str, noise: str, clip: Header) -> Frames | None:
+    """The pinned run's field, if a panel with this clip shows it: as streamlines, or not at all."""
+    if clip["kind"] not in ("stream", "velocity"):
+        return None
+    return layout.frames(name, noise, layout.pins)
+
+
+def _film(data: FilmData, layout: FlowLayout, name: str, noise: str, cell: Cell) -> Header:
+    """Add all frames of a panel, and what moves its tracers."""
+    clip = _clip(data, layout, cell.source, cell.frames)
+    header = {"clip": clip}
+    if pinned := _pinned_frames(layout, name, noise, clip):
+        header["pinned"] = data.clip(pinned, layout.pins[noise].snapshots)
     if FIELDS[name].of_a_path:
-        panel |= _tracers(data, layout, noise, clip if name == "path" else None)
-    return panel
+        header |= _tracers(data, layout, noise, clip if name == "path" else None)
+    return header
 
 
-def _row(data: FilmData, layout: FlowLayout, name: str) -> Header:
+def _still(
+    data: FilmData, layout: FlowLayout, name: str, noise: str, cell: Cell, snapshot: int
+) -> Header:
+    """Add the one frame of a panel at a snapshot."""
+    time = cell.source.snapshots[[snapshot]]
+    header = {"clip": data.clip(cell.frames, time, snapshot)}
+    if pinned := _pinned_frames(layout, name, noise, header["clip"]):
+        pin = layout.pins[noise]
+        if time[0] <= pin.snapshots[-1]:
+            header["pinned"] = data.clip(pinned, time, pin.nearest(time[0]))
+    return header
+
+
+def _row(data: FilmData, layout: FlowLayout, name: str, snapshot: int | None) -> Header:
     """Add the row of the field of this name, with a panel for each noise."""
     field = FIELDS[name]
     cells = layout.row(name)
     panels = []
     for noise in layout.noises:
-        if noise in cells:
-            panels.append(_panel(data, layout, name, noise, cells[noise]))
+        if noise not in cells:
+            panels.append(data.empty_panel(noise, layout.refusals.get(noise, "")))
+            continue
+        run, cell = layout.runs[noise], cells[noise]
+        panel = data.panel(run.settings, cell.scale, layout.lattice) | _energy(data, run)
+        panel["label"] = run.label
+        if snapshot is None:
+            panel |= _film(data, layout, name, noise, cell)
         else:
-            panels.append(data.panel({"noise": noise}, scale=None, lattice=False))
+            panel |= _still(data, layout, name, noise, cell, snapshot)
+        panels.append(panel)
     quantity = field.caption(layout.runs.values())
     return {"label": field.label, "quantity": quantity, "panels": panels}
 
@@ -220,10 +242,19 @@ def _timing(layout: FlowLayout) -> Header:
     return {"start": start, "reached": reached, "end": end, "rate": playing_rate(run.settings)}
 
 
-def film_data_of(layout: FlowLayout) -> bytes:
-    """The packed film data of a layout, as far as all of its runs have come."""
+def film_data_of(layout: FlowLayout, snapshot: int | None = None) -> bytes:
+    """The packed film data of a layout, as far as all of its runs have come.
+
+    With a `snapshot` it is a still: that one frame of the runs, which is quick to send.
+    """
+    is_still = snapshot is not None
+    if is_still:
+        layout = layout._replace(replays={})
     data = FilmData()
-    rows = [_row(data, layout, name) for name in layout.fields]
     return data.packed(
-        rows=rows, shared=layout.shared, placeholder=layout.placeholder, **_timing(layout)
+        rows=[_row(data, layout, name, snapshot) for name in layout.fields],
+        shared=layout.shared,
+        placeholder=layout.placeholder,
+        isStill=is_still,
+        **_timing(layout),
     )

@@ -38,6 +38,13 @@ export function energyLine({ energy, name }, time, isWide) {
   return parts.join(", ");
 }
 
+/** The caption's line on the late energy, or "" while that is not known.
+ * @param {Verdict} verdict @param {boolean} isWide Whether words fit. */
+export function lateEnergyLine({ late }, isWide) {
+  if (!late) return "";
+  return `late ${isWide ? "energy" : "E"} ${withError(late.mean, late.error ?? NaN)}`;
+}
+
 /** A tick of a colour bar. One at an end says that the colour stands for all values beyond it.
  * @param {Scale} scale @param {number} value */
 function makeTick(scale, value) {

@@ -75,6 +75,7 @@ export class Panel {
     this.film = film;
     this.samplers.clear();
     this.element.classList.toggle("torus", Boolean(data.clip?.periodic));
+    this.element.classList.toggle("refused", Boolean(data.refusal));
     const { scale, palette } = data;
     if (!scale || !palette) return;
     const rgba = new Uint32Array(palette.buffer, palette.byteOffset, palette.length / 4);
@@ -126,7 +127,7 @@ export class Panel {
     context.clearRect(0, 0, canvas.width, canvas.height);
     if (!clip || !scale) {
       this.values = new Float32Array(0);
-      write(this.note, this.film.placeholder);
+      write(this.note, data.refusal || this.film.placeholder);
       return;
     }
     this.values = colourField(this.samplerOf(clip, view.zoom).at(view.time));

@@ -39,8 +39,8 @@ export class Player {
   /** The seconds on the browser's clock at the last tick of playing; null after a pause.
    * @type {number | null} */
   lastTick = null;
-  /** The timers of `reportChoice`. @type {Record<string, number>} */
-  timers = {};
+  /** The choices that `reportChoice` holds back, each with its timer. @type {Map<string, number>} */
+  unreported = new Map();
 
   /** @param {HTMLElement} root @param {Listeners} listeners */
   constructor(root, listeners = {}) {
@@ -73,8 +73,7 @@ export class Player {
     this.tracers.addEventListener("change", () => this.requestDraw());
     root.addEventListener("keydown", (event) => this.handleKey(event));
 
-    this.visibilityChanged = () => this.requestDraw();
-    document.addEventListener("visibilitychange", this.visibilityChanged);
+    document.addEventListener("visibilitychange", () => this.requestDraw());
     this.intersections = new IntersectionObserver((entries) => {
       this.isOnScreen = entries[entries.length - 1].isIntersecting;
       this.requestDraw();
@@ -82,24 +81,18 @@ export class Player {
     this.intersections.observe(root);
   }
 
-  /** Stops playing, and removes all that would keep the player in memory. */
-  close() {
-    this.playing = false;
-    this.intersections.disconnect();
-    this.stage.resizes.disconnect();
-    document.removeEventListener("visibilitychange", this.visibilityChanged);
-  }
-
   /** Shows this film data in place of the last. @param {FilmData} film */
   load(film) {
+    const wasStill = this.film?.isStill;
     this.film = film;
     this.stage.load(film);
     this.slider.min = `${film.start}`;
     this.slider.max = `${film.end}`;
-    this.tracers.disabled = !this.stage.panels.some(({ data }) => data.flow);
+    if (!film.isStill) this.tracers.disabled = !this.stage.panels.some(({ data }) => data.flow);
     if (this.live) this.view.time = film.start;
-    else if (this.playing) this.view.time = clamp(this.view.time, film.start, film.reached);
-    else this.seek(this.wantedTime);
+    else if (!this.playing || film.isStill) this.seek(this.wantedTime);
+    else if (wasStill) this.playFromWantedTime();
+    else this.view.time = clamp(this.view.time, film.start, film.reached);
     this.requestDraw();
   }
 
@@ -153,14 +146,24 @@ export class Player {
   choose(time) {
     this.setPlaying(false);
     this.seek(time);
-    this.wantedTime = this.view.time;
+    // A still stays at its own time, and the film that follows it opens at the chosen one.
+    if (!this.film?.isStill) this.wantedTime = this.view.time;
     this.reportChoice("time");
   }
 
   /** Tells the listener of a choice, once it has stopped changing. @param {"time" | "zoom"} what */
   reportChoice(what) {
-    clearTimeout(this.timers[what]);
-    this.timers[what] = window.setTimeout(() => this.listeners.chosen?.(what), CHOICE_DELAY);
+    clearTimeout(this.unreported.get(what));
+    this.unreported.set(
+      what,
+      window.setTimeout(() => this.reportNow(what), CHOICE_DELAY),
+    );
+  }
+
+  /** Tells the listener of a choice that is still unreported. @param {"time" | "zoom"} what */
+  reportNow(what) {
+    clearTimeout(this.unreported.get(what));
+    if (this.unreported.delete(what)) this.listeners.chosen?.(what);
   }
 
   /** @param {boolean} playing */
@@ -179,9 +182,22 @@ export class Player {
     } else if (this.playing) {
       this.choose(this.view.time);
     } else {
-      if (this.film && this.view.time >= this.film.end) this.moveTo(this.film.start);
+      this.rewindIfAtEnd();
       this.setPlaying(true);
     }
+  }
+
+  /** Goes from a film's end to its start. Dye that was drawn there stays, to be carried along. */
+  rewindIfAtEnd() {
+    if (!this.film || this.film.isStill || this.view.time < this.film.end) return;
+    for (const { particles } of this.stage.panels) particles.resetTracers();
+    this.view.time = this.film.start;
+  }
+
+  /** Begins the playing that was asked for while only a still was there. */
+  playFromWantedTime() {
+    this.seek(this.wantedTime);
+    this.rewindIfAtEnd();
   }
 
   /** @param {KeyboardEvent} event */
@@ -221,7 +237,8 @@ export class Player {
         return;
       }
       this.lastTick = now;
-      if (this.film) this.playFor(Math.min(seconds, LONGEST_FRAME) * Number(this.speed.value));
+      const played = Math.min(seconds, LONGEST_FRAME) * Number(this.speed.value);
+      if (this.film && !this.film.isStill) this.playFor(played);
       if (this.live && this.queue.length === 0) this.listeners.needsData?.();
       this.requestDraw();
     }
@@ -259,7 +276,8 @@ export class Player {
     this.stage.draw();
     const clock = this.clockText();
     write(find(this.root, ".clock"), clock);
-    this.slider.value = `${view.time}`;
+    const awaitedTime = this.film?.isStill ? this.wantedTime : null;
+    this.slider.value = `${awaitedTime ?? view.time}`;
     if (!this.playing) this.slider.setAttribute("aria-valuetext", clock);
     find(this.root, ".unzoom").hidden = view.zoom[2] === 1;
     this.draws++;

@@ -2,7 +2,7 @@
 
 import { find, write } from "./dom.js";
 import { listen } from "./gestures.js";
-import { digits, energyLine, fillBar } from "./labels.js";
+import { digits, energyLine, fillBar, lateEnergyLine } from "./labels.js";
 import { WHOLE } from "./numerics/fields.js";
 import { Panel, pixelRatio } from "./panel.js";
 
@@ -14,7 +14,7 @@ import { Panel, pixelRatio } from "./panel.js";
 const WIDE_PANEL = 235; // pixels, above which a caption has room for whole words
 const DYE_WIDTH = 0.03; // of a stroke of dye, as a share of the square in view
 /** @type {Verdict} */
-const NO_VERDICT = ["", "", ""];
+const NO_VERDICT = { word: "", short: "", long: "" };
 
 /** Lays the panels out, and keeps the one `view` that all of them show. */
 export class Stage {
@@ -144,22 +144,20 @@ export class Stage {
     this.showHoveredValue();
   }
 
-  /** The energy above a panel; and below that, the resolution check's verdict.
+  /** The energy above a panel; and below that, the late energy and the check's verdict on it.
    * @param {Panel} panel */
   writeCaption(panel) {
     const { element, data } = panel;
     const isWide = panel.width() > WIDE_PANEL;
-    const numbers = energyLine(data, this.view.time, isWide);
-    write(find(element, ".numbers"), numbers);
+    write(find(element, ".numbers"), energyLine(data, this.view.time, isWide));
 
-    const hasVerdict = numbers !== "" && data.name in this.verdicts;
-    const [word, line, details] = hasVerdict ? this.verdicts[data.name] : NO_VERDICT;
-    const isOfTheEnergy = word === "resolved" || word === "moves";
-    const verdict = find(element, ".verdict");
-    write(verdict, isWide && isOfTheEnergy ? `late energy ${line}` : line);
-    if (verdict.title !== details) {
-      verdict.className = `verdict ${word}`;
-      verdict.title = details;
+    const verdict = (data.energy && this.verdicts[data.name]) || NO_VERDICT;
+    write(find(element, ".late"), lateEnergyLine(verdict, isWide));
+    const line = find(element, ".verdict");
+    write(line, verdict.short);
+    if (line.title !== verdict.long) {
+      line.className = `verdict ${verdict.word}`;
+      line.title = verdict.long;
     }
   }
 

@@ -48,12 +48,14 @@ interface Energy {
   median?: Float32Array;
 }
 
-/** A panel that has nothing to show yet has only the first four of these. */
+/** A panel that has nothing to show yet has only the first five of these. */
 interface PanelData {
   name: string;
   label: string;
   gist: string;
   colour: string;
+  /** Why this noise cannot run, if it cannot. */
+  refusal: string;
   scale?: Scale;
   palette?: Uint8Array;
   lid?: number;
@@ -81,6 +83,8 @@ interface FilmData {
   shared: boolean;
   /** The text of a panel that has nothing to show. */
   placeholder: string;
+  /** Whether this has only the frame on show, until the whole film arrives. */
+  isStill?: boolean;
   start: number;
   /** The time up to which all panels have frames. */
   reached: number;
@@ -110,5 +114,11 @@ interface Grids {
   ripple: number;
 }
 
-/** What the resolution check says of a noise: a word, a line, and the details. */
-type Verdict = [string, string, string];
+/** What the page knows of a noise's late energy: its value once the run is complete, and what the
+ * resolution check says of it, in a word, in a line and in detail. */
+interface Verdict {
+  late?: { mean: number; error: number | null };
+  word: string;
+  short: string;
+  long: string;
+}

@@ -147,10 +147,15 @@ export class Particles {
 
   /** Removes the dye, and puts the tracers back in their first places. */
   reset() {
-    this.seeded = 0;
     this.dyed = 0;
-    this.moved = false;
     this.dye.fill(NaN);
+    this.resetTracers();
+  }
+
+  /** Puts the tracers back in their first places. */
+  resetTracers() {
+    this.seeded = 0;
+    this.moved = false;
     this.tracers.fill(NaN);
     this.replaceLostTracers();
   }
