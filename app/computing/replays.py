@@ -43,8 +43,8 @@ class Replays:
         if path != self._path:
             self.reset()
 
-    def poll(self, experiment: Experiment, runs: Runs, path: int) -> bool:
-        """Start the replays or collect them. Says whether `results` or `note` has changed.
+    def poll(self, experiment: Experiment, runs: Runs, path: int) -> None:
+        """Start the replays or collect them.
 
         `runs` must have a run of the experiment for every noise on show.
         """
@@ -52,13 +52,11 @@ class Replays:
             if self._path is None and all(_has_finished(run, path) for run in runs.values()):
                 self._path = path
                 self._start(experiment, runs, path)
-            if not self.running or not all(one.ended for one in self._computations.values()):
-                return False
-            self.results = self._checked_results(runs, path)
+            if self.running and all(one.ended for one in self._computations.values()):
+                self.results = self._checked_results(runs, path)
         except ValueError as error:
             self._leave()
             self.note = f"The film fades between the stored snapshots, as {error}."
-        return True
 
     def stop(self) -> None:
         """Give up the replays if they are still being computed."""

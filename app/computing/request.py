@@ -3,8 +3,8 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Hashable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any
 
 from sns_core.ensemble.api import with_noise
 from sns_core.ensemble.work import RunWork, Work
@@ -18,9 +18,9 @@ from .opened import shown_work
 from .replays import Replays
 from .resolution_check import ResolutionCheck
 from .shared import COMPUTATIONS, LONG_SECONDS, Computation
+from .time_left import TimeLeft
 
-CACHED_SECONDS = 0.5  # what is done within this time is taken to have come from the cache
-MEASURING_SECONDS = 1  # of computing, before its pace is trusted
+Plans = Mapping[Any, Callable[[], Work]]  # by a key: what gives a work, or raises ValueError
 
 
 def allowed_work(experiment: Experiment, noise: str) -> RunWork:
@@ -32,41 +32,6 @@ def allowed_work(experiment: Experiment, noise: str) -> RunWork:
     return shown_work(experiment)
 
 
-class Status(NamedTuple):
-    """What the status line, the progress bar and the button beside them show."""
-
-    text: str
-    progress: float | None  # None while nothing has been started
-    button_label: str
-    button_enabled: bool
-
-
-class TimeLeft:
-    """Gives the estimate that was made beforehand, until the real pace has been measured."""
-
-    def __init__(self, estimated_seconds: float) -> None:
-        self._estimated_seconds = estimated_seconds
-        self._first_asked_at: float | None = None
-        self._cached_progress = 0.0
-
-    def text(self, progress: float) -> str:
-        """Words like "about 3 s left", when this fraction is done."""
-        seconds = max(round(self._seconds(progress)), 1)
-        return f"about {duration(seconds).replace('.0', '')} left"
-
-    def _seconds(self, progress: float) -> float:
-        now = time.monotonic()
-        if self._first_asked_at is None:
-            self._first_asked_at = now
-        computing_seconds = now - self._first_asked_at - CACHED_SECONDS
-        if computing_seconds < 0:
-            self._cached_progress = progress
-        computed = progress - self._cached_progress
-        if computed > 0 and computing_seconds > MEASURING_SECONDS:
-            return computing_seconds * (1 - progress) / computed
-        return self._estimated_seconds
-
-
 class Request:
     """Gets the works of one tab computed, and collects their results.
 
@@ -74,82 +39,90 @@ class Request:
     ----------
     side_by_side : bool
         Start all works at once, so that they grow together; otherwise one after another.
+    only_stored : bool
+        Leave out the works that would have to be computed.
 
     Attributes
     ----------
     results : dict
         By the work's key: the latest result of each work that has one. Stop keeps them.
+    refusals : dict
+        By the work's key: why it does not run, or why it has ended in an error.
     problems : list of (kind, text)
-        The notes, warnings and errors of the works.
+        The notes and warnings of the works.
     replays : Replays
     check : ResolutionCheck
         The tab polls these two itself. They end with the request, or with Stop.
     """
 
-    def __init__(self, side_by_side: bool) -> None:
+    def __init__(self, side_by_side: bool, only_stored: bool = False) -> None:
         self.results: dict[Any, Any] = {}
+        self.refusals: dict[Any, str] = {}
         self.problems: list[tuple[str, str]] = []
         self.replays = Replays()
         self.check = ResolutionCheck()
         self._side_by_side = side_by_side
+        self._only_stored = only_stored
         self._name: Hashable = None
         self._works: dict[Any, Work] = {}
         self._computations: dict[Any, Computation] = {}  # empty before Start and after Stop
         self._ended: set[Computation] = set()  # as of the last `poll`
+        self._serials: dict[Any, int] = {}  # of the results
+        self._most_workers = 1
         self._estimated_seconds = 0.0
         self._time_left = TimeLeft(0.0)
         self._idle_text = ""  # the status before Start and after Stop
 
-    def ask(self, name: Hashable, plan: Callable[[], dict[Any, Work]]) -> None:
-        """Replace the works by those that `plan` gives, unless `name` is that of the last call.
+    def ask(self, name: Hashable, plans: Plans) -> None:
+        """Replace the works by those of the `plans`, unless `name` is that of the last call.
 
-        They start at once, unless they would take long.
+        Those that can run start at once, unless they would take long.
         """
         if name == self._name:
             return
-        self.check.reset()
-        self.replays.reset()
-        old_computations = self._computations
-        self._name = name
-        self._computations = {}
-        self.results = {}
-        self.problems = []
-        self._works = {}
+        old_computations, self._computations = self._computations, {}
         try:
-            self._works = plan()
-            core_seconds = sum(COMPUTATIONS.seconds_needed(work) for work in self._works.values())
-            self._estimated_seconds = core_seconds / usable_cores()
+            self.release()
+            self._plan(plans)
+            self._name = name
             if self._is_long:
                 needed = duration(self._estimated_seconds)
                 self._idle_text = f"This will take about {needed}. Press Start."
             else:
-                self._idle_text = "Nothing is chosen."  # shows only if there are no works
-                self._start()
-        except ValueError as error:
-            self._works = {}
-            self._idle_text = "Nothing runs."
-            self.problems = [("error", str(error))]
-        # The old ones are left last, so that what both requests have in common goes on undisturbed.
-        for computation in old_computations.values():
-            COMPUTATIONS.leave(computation)
+                self._idle_text = "Nothing runs." if plans else "Nothing is chosen."
+                self.start()
+        finally:
+            # They are left last, so that what both requests have in common goes on undisturbed.
+            for computation in old_computations.values():
+                COMPUTATIONS.leave(computation)
 
-    def poll(self) -> bool:
-        """Take over new results and problems, and say whether there were any."""
+    def poll(self) -> None:
+        """Take over new results and problems."""
         # This comes first, so that "Done." is never said before the last results are taken.
         self._ended = {one for one in self._computations.values() if one.ended}
-        changed = False
         for key, computation in self._computations.items():
-            new_problems = [one for one in computation.problems() if one not in self.problems]
-            self.problems += new_problems
-            latest = computation.latest
-            if new_problems or latest is not self.results.get(key):
-                changed = True
-            if latest is not None:
-                self.results[key] = latest
-        return changed
+            self.problems += [one for one in computation.problems() if one not in self.problems]
+            if computation.error:
+                self.refusals[key] = computation.error
+                self.results.pop(key, None)
+            elif published := computation.published:
+                self._serials[key], self.results[key] = published
 
-    def start_or_stop(self) -> None:
-        """Answer a click on the button: Start, Stop or Continue."""
+    def start(self) -> None:
+        """Start the works, or carry them on after Stop."""
+        if self.started:
+            return
+        options = self._job_options()
+        self._time_left = TimeLeft(self._estimated_seconds)
+        for key, work in self._works.items():
+            self.refusals.pop(key, None)
+            try:
+                self._computations[key] = COMPUTATIONS.join(work, long=self._is_long, **options)
+            except ValueError as error:
+                self.refusals[key] = str(error)
+
+    def stop(self) -> None:
+        """Stop what is being computed, and keep the results so far."""
         if self.complete:  # only the film and the resolution check can still be running
             self.replays.stop()
             self.check.stop()
@@ -157,8 +130,6 @@ class Request:
             self._idle_text = f"Stopped at {self.progress:.0%}. Finished batches are kept."
             self._leave()
             self.replays.reset()
-        else:
-            self._start()
 
     def release(self) -> None:
         """Give up the works and their results."""
@@ -167,19 +138,42 @@ class Request:
         self.replays.reset()
         self._name = None
         self._works = {}
+        self._serials = {}
         self.results = {}
+        self.refusals = {}
+        self.problems = []
 
-    def status(self) -> Status:
-        """How the works stood at the last `poll`."""
-        busy = self.running or self.replays.running or self.check.running
-        if self.started:
-            return Status(self._text_since_start(), self.progress, "Stop", busy)
-        label = "Continue" if self.results else "Start"
-        return Status(self._idle_text, None, label, busy or bool(self._works))
+    def status(self) -> str:
+        """How the works stood at the last `poll`, for the status line."""
+        if not self.started:
+            return self._idle_text
+        if self.running:
+            progress = self.progress
+            if compiling():
+                self._time_left = TimeLeft(self._estimated_seconds)  # this wait is not their pace
+                return f"Computing: {progress:.0%}, compiling the solver, which happens once"
+            return f"Computing: {progress:.0%}, {self._time_left.text(progress)}"
+        has_failed = any(computation.error for computation in self._computations.values())
+        text = "Ended with an error." if has_failed else "Done."
+        if self.replays.running:
+            text += " Filling in the film."
+        if self.check.running:
+            text += " Checking the resolution."
+        return text
+
+    def edition(self, seconds: float = 0) -> Hashable:
+        """A value that tells these results from all others, and that all visitors share.
+
+        While the results grow, it changes only every so many `seconds`.
+        """
+        if self.running and seconds:
+            works = [self._computations[key].work_id for key in self.results]
+            return (tuple(works), int(time.monotonic() / seconds))
+        return (tuple(self._serials[key] for key in self._works if key in self.results), "still")
 
     @property
     def keys(self) -> list[Any]:
-        """The keys of the requested works, in their order."""
+        """The keys of the works that may run, in their order."""
         return list(self._works)
 
     @property
@@ -198,19 +192,27 @@ class Request:
         return not self._ended.issuperset(self._computations.values())
 
     @property
+    def is_busy(self) -> bool:
+        """Whether the works, their film or their resolution check are being computed."""
+        return self.running or self.replays.running or self.check.running
+
+    @property
     def complete(self) -> bool:
-        """Whether `results` has all that was asked for."""
-        if not self.started or self.running:
-            return False
-        return not any(computation.error for computation in self._computations.values())
+        """Whether each work has its whole result, or else a refusal."""
+        return self.started and not self.running
+
+    @property
+    def has_every_result(self) -> bool:
+        """Whether each work that is not refused has a result, which may still be growing."""
+        return all(key in self.results or key in self.refusals for key in self._works)
 
     @property
     def placeholder(self) -> str:
-        """A few words for a panel whose result is missing, which say why."""
+        """A few words for the place of a missing result, which say why it is missing."""
         if self.running:
             return "computing…"
         if self._works and not self.started:
-            return "press Start, below"
+            return "press Continue, below" if self.results else "press Start, below"
         return "no result"
 
     @property
@@ -224,41 +226,52 @@ class Request:
     def _is_long(self) -> bool:
         return self._estimated_seconds > LONG_SECONDS
 
+    def _plan(self, plans: Plans) -> None:
+        """Set the works, the refusals and the estimate."""
+        seconds = {}
+        for key, plan in plans.items():
+            try:
+                work = plan()
+                seconds[key] = COMPUTATIONS.seconds_needed(work)
+            except ValueError as error:
+                self.refusals[key] = str(error)
+                continue
+            if not (self._only_stored and seconds[key]):
+                self._works[key] = work
+        self._refuse_what_does_not_fit()
+        self._estimated_seconds = sum(seconds[key] for key in self._works) / usable_cores()
+
+    def _refuse_what_does_not_fit(self) -> None:
+        """Refuse the last runs, until the others fit the server's memory and disk together."""
+        runs = {
+            key: work.experiment
+            for key, work in self._works.items()
+            if isinstance(work, RunWork) and not COMPUTATIONS.has(work)
+        }
+        self._most_workers = usable_cores()
+        while runs:
+            try:
+                self._most_workers = limits.check_together(runs.values(), self._side_by_side)
+                return
+            except ValueError as error:
+                key, _ = runs.popitem()
+                del self._works[key]
+                self.refusals[key] = str(error)
+
     def _job_options(self) -> dict[str, Any]:
         """The arguments of `Job` that divide the cores among the works."""
-        cores = usable_cores()
+        most = self._most_workers
         if not self._side_by_side:
-            return {"slots": threading.Semaphore(cores)}
+            return {"slots": threading.Semaphore(most)}
         # With substeps, noises differ in cost. Each gets a worker for every core, so that the one
         # that ends last can use them all.
         if any(work.models[0].discretisation.continuous_in_time for work in self._works.values()):
-            return {"workers": cores}
+            return {"workers": most}
         ensembles = [work for work in self._works.values() if work.samples > 1]
-        return {"workers": math.ceil(cores / max(len(ensembles), 1))}
-
-    def _start(self) -> None:
-        options = self._job_options()
-        self._time_left = TimeLeft(self._estimated_seconds)
-        for key, work in self._works.items():
-            self._computations[key] = COMPUTATIONS.join(work, long=self._is_long, **options)
+        return {"workers": min(math.ceil(usable_cores() / max(len(ensembles), 1)), most)}
 
     def _leave(self) -> None:
         computations, self._computations = self._computations, {}
         self._ended = set()
         for computation in computations.values():
             COMPUTATIONS.leave(computation)
-
-    def _text_since_start(self) -> str:
-        """The status line of works that have been started."""
-        if self.running:
-            progress = self.progress
-            if compiling():
-                self._time_left = TimeLeft(self._estimated_seconds)  # this wait is not their pace
-                return f"Computing: {progress:.0%}, compiling the solver, which happens once"
-            return f"Computing: {progress:.0%}, {self._time_left.text(progress)}"
-        text = "Done." if self.complete else "Ended with an error."
-        if self.replays.running:
-            text += " Filling in the film."
-        if self.check.running:
-            text += " Checking the resolution."
-        return text

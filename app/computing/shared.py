@@ -1,7 +1,13 @@
-"""The computations of all visitors. Equal requests share one, and the last to leave stops it."""
+"""The computations of all visitors. Equal requests share one, and the last to leave stops it.
+
+The latest finished ones stay in memory, so that the next visitor need not read them from the cache.
+"""
 
 import contextlib
+import itertools
 import threading
+import weakref
+from pathlib import Path
 from time import monotonic, sleep
 from typing import Any, NamedTuple
 
@@ -24,6 +30,8 @@ REFRESH_SECONDS = 0.2  # between two results of a growing run
 SUMS_DELAY_SECONDS = 1  # left to the first pictures, before the sums for a mean field are made
 LONG_SECONDS = 45  # a run that is estimated to take longer waits for a click, and gives way
 GIVEN_UP_SHARE = 0.8  # of each second, for which a long run gives way to short ones
+KEPT_BYTES = 400e6  # of finished results that have no users
+_SERIALS = itertools.count()
 
 
 class WorkId(NamedTuple):
@@ -31,13 +39,35 @@ class WorkId(NamedTuple):
 
     cache_key: str
     samples: int
+    source: Path | int  # the cache's folder, or the `id` of the opened file's run
+
+
+class Published(NamedTuple):
+    """A result, with a number that no other result of this process has."""
+
+    serial: int
+    result: RunOverview | xr.Dataset
+
+
+_KEYS: weakref.WeakKeyDictionary[Work, str] = weakref.WeakKeyDictionary()
 
 
 def _id_of(work: Work) -> WorkId:
-    try:
-        return WorkId(work.key(), work.samples)
-    except UntraceableCodeError:  # without a key, a work is shared with no other
-        return WorkId(str(id(work)), work.samples)
+    if work not in _KEYS:
+        try:
+            _KEYS[work] = work.key()
+        except UntraceableCodeError:  # without a key, a work is shared with no other
+            _KEYS[work] = f"untraceable-{next(_SERIALS)}"
+    key = _KEYS[work]
+    return WorkId(key, work.samples, id(OPENED[key]) if key in OPENED else cache_folder())
+
+
+def stored_paths(work: Work) -> int:
+    """How many of a work's first paths are in an opened file, or else in the cache."""
+    key = _id_of(work).cache_key
+    if opened := OPENED.get(key):
+        return len(opened.loaded.numbers)
+    return Entry(cache_folder(), key).paths_in_a_row()
 
 
 class Computation:
@@ -45,9 +75,11 @@ class Computation:
 
     Attributes
     ----------
-    latest : RunOverview or Dataset or None
+    published : Published or None
         A run's overview, which is replaced as the run grows. A study's result and a replay's
         overview appear only at the end.
+    is_whole : bool
+        Whether the job has ended by itself, and all of its result is published.
     users : int
         How many have joined the computation and not left it.
     in_background : bool
@@ -68,8 +100,9 @@ class Computation:
         self.users = 1
         self.in_background = in_background
         self.long = long
-        self.latest: RunOverview | xr.Dataset | None = None
+        self.published: Published | None = None
         self.ended = False
+        self.is_whole = False
         self.error = ""
         self.file = ""
         if opened := OPENED.get(work_id.cache_key):
@@ -85,6 +118,11 @@ class Computation:
         )
         threading.Thread(target=self._publish, name="sns-publish", daemon=True).start()
 
+    @property
+    def latest(self) -> RunOverview | xr.Dataset | None:
+        """The result that was published last."""
+        return self.published.result if self.published else None
+
     def gives_way(self) -> bool:
         """Whether the job should pause now, because somebody waits for a short run.
 
@@ -96,8 +134,6 @@ class Computation:
     def problems(self) -> list[tuple[str, str]]:
         """What visitors are to be told so far, as pairs of a kind and a text."""
         problems = [("warning", note) for note in self.job.notes if note]
-        if self.error:
-            problems.append(("error", self.error))
         if self.file:
             problems.append(
                 ("note", f"The paths of {self.file} are shown as that file holds them.")
@@ -105,7 +141,7 @@ class Computation:
         return problems
 
     def _publish(self) -> None:
-        """The thread's task: keep `latest` up to date until the job ends or all have left."""
+        """The thread's task: keep `published` up to date until the job ends or all have left."""
         try:
             ended = False
             while not ended and self.users:
@@ -116,29 +152,33 @@ class Computation:
                     self._publish_growing_run()
                 else:
                     self._publish_if_complete()
+            self.is_whole = ended and self.job.progress == 1
         except Exception as error:  # shown on the page of everyone who waits for it
             self.error = str(error) or repr(error)
         self.ended = True
         self._prepare_sums()
 
+    def _set_latest(self, result: RunOverview | xr.Dataset) -> None:
+        self.published = Published(next(_SERIALS), result)
+
     def _publish_growing_run(self) -> None:
         done = self.job.results.done.copy()
         before = self.latest
         if not isinstance(before, RunOverview):
-            self.latest = RunOverview(self.job.dataset(), done)
+            self._set_latest(RunOverview(self.job.dataset(), done))
         elif (before.done != done).any():
             # Arrays in memory are views that go on filling; a lazy result needs its new files.
             result = self.job.dataset() if self.job.results.lazy else before.result
             before.sum_finished_paths()  # here, so that a page has only the newest paths to sum
-            self.latest = RunOverview(result, done, before)
+            self._set_latest(RunOverview(result, done, before))
 
     def _publish_if_complete(self) -> None:
         if self.job.results.done.min() != 1:
             return
         if isinstance(self.work, Study):
-            self.latest = conclude(self.work, self.job.dataset())
+            self._set_latest(conclude(self.work, self.job.dataset()))
         else:
-            self.latest = RunOverview(self.job.dataset())
+            self._set_latest(RunOverview(self.job.dataset()))
 
     def _prepare_sums(self) -> None:
         """Sum an ended run's paths, so that whoever chooses the mean field need not wait."""
@@ -150,22 +190,24 @@ class Computation:
 
 
 class SharedComputations:
-    """The computations that have users, one for each distinct work. Safe on any thread."""
+    """The computations of this process, one for each distinct work. Safe on any thread."""
 
     def __init__(self) -> None:
-        self._running: dict[WorkId, Computation] = {}
+        self._running: dict[WorkId, Computation] = {}  # those that have users
+        self._kept: dict[WorkId, Computation] = {}  # finished, and the last to be left comes last
         self._lock = threading.Lock()
+
+    def has(self, work: Work) -> bool:
+        """Whether a work is under way, or its result is in memory."""
+        work_id = _id_of(work)
+        with self._lock:
+            return work_id in self._running or work_id in self._kept
 
     def seconds_needed(self, work: Work) -> float:
         """An estimate, on one core, for the part of a work that is neither stored nor under way."""
-        work_id = _id_of(work)
-        if work_id in self._running:
+        if self.has(work):
             return 0.0
-        if opened := OPENED.get(work_id.cache_key):
-            stored_paths = len(opened.loaded.numbers)
-        else:
-            stored_paths = Entry(cache_folder(), work_id.cache_key).paths_in_a_row()
-        missing = max(1 - stored_paths / work.samples, 0)
+        missing = max(1 - stored_paths(work) / work.samples, 0)
         if isinstance(work, ExtendedWork):
             missing *= 1 - work.known_steps(cache_folder()) / work.experiment.steps
         return missing * sum(estimate(model.experiment).seconds for model in work.models)
@@ -181,6 +223,8 @@ class SharedComputations:
         """Become a user of a work's computation. A new one gets `options` for its `Job`."""
         work_id = _id_of(work)
         with self._lock:
+            if work_id in self._kept:
+                self._running[work_id] = self._kept.pop(work_id)
             computation = self._running.get(work_id)
             if computation is None or computation.error:
                 computation = Computation(work, work_id, in_background, long, **options)
@@ -200,6 +244,15 @@ class SharedComputations:
                 # A computation that failed may have been replaced by a new attempt.
                 if self._running.get(computation.work_id) is computation:
                     del self._running[computation.work_id]
+                    self._keep(computation)
+
+    def _keep(self, computation: Computation) -> None:
+        """Keep a whole result that is in memory, in place of the oldest ones if need be."""
+        if not computation.is_whole or computation.job.results.lazy:
+            return
+        self._kept[computation.work_id] = computation
+        while sum(one.work.nbytes for one in self._kept.values()) > KEPT_BYTES:
+            del self._kept[next(iter(self._kept))]
 
 
 COMPUTATIONS = SharedComputations()

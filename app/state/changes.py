@@ -7,10 +7,10 @@ from sns_core.problems import EXPERIMENTS, PROBLEMS, comparable
 from sns_core.registry import plain_name
 from sns_core.schemes import SCHEMES, Scheme
 from sns_core.settings.experiment import Experiment, changed, default, formulation_of, original
-from sns_core.settings.formats import as_text
 from sns_core.settings.presets import resolution
 
 from .view import one_of
+from .wording import differences, label_of
 
 
 def _implied(changes: Mapping[str, Any], now: Experiment) -> dict[str, Any]:
@@ -27,15 +27,25 @@ def _implied(changes: Mapping[str, Any], now: Experiment) -> dict[str, Any]:
     return found
 
 
+def _tied_to_discretisation(scheme: str, other: str) -> list[str]:
+    """The settings that start anew from one scheme to another: none, on one discretisation."""
+    both = [SCHEMES.get(plain_name(name), Scheme).discretisation for name in (scheme, other)]
+    if both[0] is both[1]:
+        return []
+    return [name for one in both for name in (*one.defaults, *one.ignored_settings)]
+
+
 def for_scheme(settings: Mapping[str, Any], scheme: str) -> dict[str, Any]:
     """The settings with this scheme. Those that suit only another discretisation are left out."""
-    found = {**settings, "scheme": scheme}
-    before, after = SCHEMES[settings["scheme"]], SCHEMES.get(plain_name(scheme), Scheme)
-    if before.discretisation is not after.discretisation:
-        for discretisation in (before.discretisation, after.discretisation):
-            for name in (*discretisation.defaults, *discretisation.ignored_settings):
-                found.pop(name, None)
-    return found
+    left_out = _tied_to_discretisation(settings["scheme"], scheme)
+    kept = {name: value for name, value in settings.items() if name not in left_out}
+    return kept | {"scheme": scheme}
+
+
+def discretisation_settings(before: Experiment, after: Experiment) -> dict[str, Any]:
+    """The settings of `before` that start anew with the scheme of `after`."""
+    names = _tied_to_discretisation(before.scheme, after.scheme)
+    return {name: getattr(before, name) for name in names}
 
 
 def _defaults_of_new_problem(now: Experiment, problem: str, quality: str) -> dict[str, Any]:
@@ -60,11 +70,10 @@ def side_effects(before: Experiment, after: Experiment, entered: Collection[str]
     One that was at its default, and has only followed that, is not named.
     """
     chosen = changed(before).keys() | changed(after).keys()
-    old = before.to_dict()
     parts = [
-        f"{name} from {as_text(old[name])} to {as_text(value)}"
-        for name, value in after.to_dict().items()
-        if value != old[name] and name in chosen and name not in entered
+        f"{label_of(name)} from {old} to {new}"
+        for name, (old, new) in differences(before, after).items()
+        if name in chosen and name not in entered
     ]
     return f"This has also changed {', '.join(parts)}." if parts else ""
 

@@ -19,6 +19,7 @@ from sns_core.settings.experiment import (
     SETTINGS,
     Experiment,
     first_steps,
+    original,
     read_settings,
     with_all_given,
 )
@@ -209,9 +210,22 @@ class PageState:
             view = dataclasses.replace(view, time=None)
         if not has_chart(experiment, view.chart):
             view = dataclasses.replace(view, chart="energy")
-        # A preset's note holds for any number of paths, and perhaps for nothing else.
-        same_flow = experiment.replace(samples=self.experiment.samples) == self.experiment
-        return PageState(experiment, view, self.preset if same_flow else None)
+        return PageState(experiment, view, self.preset if self._note_holds(experiment) else None)
+
+    def _note_holds(self, experiment: Experiment) -> bool:
+        """Whether the preset's note is true of another experiment.
+
+        It holds for any number of paths, and for the changes that it invites.
+        """
+        if self.preset is None:
+            return False
+        invited = PRESETS[self.preset].invites
+        old, new = self.experiment, experiment
+        if "extended_from" in invited:
+            old, new = original(old), original(new)
+        others = old.to_dict()
+        differing = {name for name, value in new.to_dict().items() if value != others[name]}
+        return differing <= {"samples", *invited}
 
     @property
     def _has_spectral_start(self) -> bool:

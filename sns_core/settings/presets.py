@@ -43,6 +43,7 @@ class Preset(NamedTuple):
 
     `spectral` changes the `settings` where the spectral scheme is asked for, as the dashboard's
     menu does. The note is then about that. A preset about other schemes has none.
+    `invites` names the settings that the note asks its reader to change.
     """
 
     label: str
@@ -50,6 +51,7 @@ class Preset(NamedTuple):
     settings: dict[str, Any]
     view: dict[str, str]
     spectral: dict[str, Any] | None = None
+    invites: tuple[str, ...] = ()
 
     def settings_for(self, spectral: bool) -> dict[str, Any]:
         """The preset's settings where the spectral scheme is asked for, or where it is not."""
@@ -112,6 +114,7 @@ PRESETS = {
         "the limit, on the same Brownian path. That limit is transport noise with a steady drift.",
         _TWO_SCALE | {"epsilon": 1 / 16},
         {"noises": "two_scale", "pin": urlencode(_TWO_SCALE | {"epsilon": 0})},
+        invites=("epsilon",),
     ),
     "long_times": Preset(
         "Long times",
@@ -120,6 +123,7 @@ PRESETS = {
         _DRAFT,
         {"chart": "long_times"},
         _SPECTRAL,
+        invites=("extended_from",),
     ),
     "lost_energy": Preset(
         "A scheme that loses energy",

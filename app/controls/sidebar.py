@@ -1,0 +1,144 @@
+"""The sidebar: the menu of presets, and below it the controls that suit the tab."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from sns_core.analysis.studies.error_curves import MEASURES
+from sns_core.engines import firedrake
+from sns_core.noise import COMPARED, NOISES
+from sns_core.problems import BENCHMARKS, PROBLEMS, comparable
+from sns_core.schemes import SCHEMES, SPECIALISED
+from sns_core.settings.experiment import SETTINGS
+from sns_core.settings.formats import as_fraction
+from sns_core.settings.presets import PRESETS
+from sns_core.views.colours import curve_colour
+
+from ..computing.stored import stored_runs
+from ..state.inputs import NO_PRESET
+from ..state.session import Session
+from ..state.wording import value_in_words
+from .kinds import Control, menu, slider, switch, text_box, ticks
+
+# The sliders' stops.
+SCALES = range(SETTINGS["scale"].softbounds[1] + 1)
+AMPLITUDES = range(0, SETTINGS["amplitude"].softbounds[1] + 1, 10)
+VISCOSITIES = tuple(1 / reynolds for reynolds in (5000, 2000, 1000, 500, 200, 100, 50, 20, 10))
+SAMPLES = (1, 8, 16, 32, 64, 128, 256, 512, 1000)
+EPSILONS = (0.0, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4)
+TYPED = ("viscosity", "modes", "cells", "steps", "end_time", "initial_scale", "seed", "tolerance")
+
+
+def _setting_menu(session: Session, name: str, values: Sequence[str] | None = None) -> Control:
+    """The menu of a setting, with these values or else with all that it declares."""
+    options = {one: value_in_words(name, one) for one in values or SETTINGS[name].options}
+    return menu(name, session.value(name), options)
+
+
+def _setting_slider(
+    session: Session, name: str, stops: Sequence[Any], label: Callable[[Any], str]
+) -> Control:
+    value = session.value(name)
+    if isinstance(value, str):  # typed, and refused
+        value = getattr(session.state.experiment, name)
+    # Running flows follow a slider before it is let go.
+    return slider(name, value, stops, label, sends_at_once=session.state.view.tab == "live")
+
+
+def _noises(session: Session) -> Control:
+    """A box for each usual noise. The rarer ones appear with More settings, or if one is chosen."""
+    chosen = session.value("noises")
+    shows_all = session.more or any(noise not in COMPARED for noise in chosen)
+    offered = NOISES if shows_all else COMPARED
+    labels = {noise: NOISES[noise].label for noise in offered}
+    return ticks("noises", chosen, labels, {noise: NOISES[noise].colour for noise in offered})
+
+
+def _epsilon_label(epsilon: float) -> str:
+    text = f"Two-scale ε = {as_fraction(epsilon)}"
+    return f"{text}, the limit" if epsilon == 0 else text
+
+
+def _of_the_flow(session: Session) -> list[Control]:
+    """The controls of every tab but Convergence."""
+    controls = [_setting_menu(session, "problem", list(comparable())), _noises(session)]
+    if any("epsilon" in NOISES[noise].parameters for noise in session.value("noises")):
+        controls.append(_setting_slider(session, "epsilon", EPSILONS, _epsilon_label))
+    return [
+        *controls,
+        _setting_slider(
+            session, "scale", SCALES, lambda k: f"Scale {k}: {k + 1} × {k + 1} vortices"
+        ),
+        _setting_slider(session, "amplitude", AMPLITUDES, lambda value: f"Amplitude {value:g}"),
+        _setting_slider(
+            session, "viscosity", VISCOSITIES, lambda value: f"Viscosity {as_fraction(value)}"
+        ),
+    ]
+
+
+def _of_the_ensemble(session: Session) -> list[Control]:
+    """The controls that the Live tab lacks, which has one path on the spectral scheme."""
+    schemes = [
+        name
+        for name, scheme in SCHEMES.items()
+        if session.more or scheme not in SPECIALISED or name == session.value("scheme")
+    ]
+    return [
+        _setting_slider(session, "samples", SAMPLES, lambda n: f"Paths: {n} for each noise"),
+        _setting_menu(session, "scheme", schemes),
+        switch("paper", session.state.quality == "paper", "The paper's discretisation"),
+    ]
+
+
+def _engine_menus(session: Session) -> list[Control]:
+    """The menus of the engine and the elements. What needs a missing Firedrake is disabled."""
+    menus = [_setting_menu(session, "engine"), _setting_menu(session, "element")]
+    if not firedrake.installed():
+        for option in [*menus[0]["options"], *menus[1]["options"]]:
+            if option["value"] in ("firedrake", "scott_vogelius"):
+                option["isDisabled"] = True
+                option["label"] += " (not installed)"
+    return menus
+
+
+def _more_settings(session: Session) -> list[Control]:
+    """The rarer controls of the experiment."""
+    controls = [_setting_menu(session, name) for name in ("boundary", "equation", "calculus")]
+    if len(SETTINGS["shape"].options) > 1:
+        controls.append(_setting_menu(session, "shape"))
+    controls += _engine_menus(session)
+    controls += [text_box(name, value_in_words(name, session.value(name))) for name in TYPED]
+    if runs := stored_runs():  # visitors choose by label, and never name a file
+        options = {label: label for label in ("", *runs)}
+        controls.append(menu("stored_run", "", options, "Open a stored run", disabled=[""]))
+    return controls
+
+
+def _of_the_study(session: Session) -> list[Control]:
+    """The controls of the Convergence tab. A benchmark has its own settings."""
+    view = session.state.view
+    benchmarks = {name: PROBLEMS[name].label for name in BENCHMARKS}
+    measures = {name: label for name, (label, *_) in MEASURES.items()}
+    measures["probability"] = "Velocity error in probability"
+    schemes = {name: value_in_words("scheme", name) for name in SCHEMES}
+    colours = {name: curve_colour(place) for place, name in enumerate(SCHEMES)}
+    return [
+        menu("benchmark", view.benchmark, benchmarks),
+        menu("measure", view.measure, measures),
+        ticks("schemes", view.schemes, schemes, colours),
+    ]
+
+
+def sidebar(session: Session) -> list[Control]:
+    """All controls of the sidebar, for one visitor's state."""
+    presets = {NO_PRESET: "Your own settings"} | {name: one.label for name, one in PRESETS.items()}
+    controls = [menu("preset", session.state.preset or NO_PRESET, presets)]
+    tab = session.state.view.tab
+    if tab == "convergence":
+        return controls + _of_the_study(session)
+    controls += _of_the_flow(session)
+    if tab != "live":
+        controls += _of_the_ensemble(session)
+    controls.append(switch("more", session.more, "More settings"))
+    if session.more:
+        controls += _more_settings(session)
+    return controls

@@ -1,0 +1,89 @@
+"""The controls beside the pictures: above the flows, above each chart, and in the footer."""
+
+from sns_core.observables import charted
+from sns_core.settings.formats import as_text
+from sns_core.views.geometry.shown_fields import FIELDS
+
+from ..computing.limits import server_limits
+from ..computing.request import Request
+from ..state.link import PageState
+from ..state.session import Session
+from ..state.view import SWEEPS, View, charts, has_chart
+from ..state.wording import label_of
+from .kinds import Control, button, menu, number_box, switch, text_box
+from sns_core.settings.experiment import first_steps
+
+
+def drawing_switches(view: View) -> list[Control]:
+    """The switches for shared colours and for the lattice, which every player's toolbar has."""
+    return [
+        switch("shared", view.shared, hint="One colour bar for all flows"),
+        switch("lattice", view.lattice, hint="Draw the noise's vortices"),
+    ]
+
+
+def flow_controls(state: PageState) -> list[Control]:
+    """The Explore tab's own controls in the player's toolbar."""
+    view = state.view
+    fields = {name: field.label for name, field in FIELDS.items()}
+    fields["overview"] = "Path, mean and deviation"
+    # A link may name a path beyond the last, which the box must be able to hold.
+    last_path = max(state.experiment.samples - 1, view.path)
+    return [
+        menu("field", view.field, fields),
+        number_box("path", view.path, last_path, "Which of the paths is shown"),
+        *drawing_switches(view),
+    ]
+
+
+def chart_controls(session: Session) -> list[Control]:
+    """The Log switch, and the Chart menu, which shows on the torus and with More settings."""
+    experiment, view = session.state.experiment, session.state.view
+    controls = []
+    if view.chart in charted():
+        controls.append(switch("log", view.log, hint="A logarithmic axis"))
+    if session.more or experiment.boundary == "periodic" or view.chart != "energy":
+        lacking = [name for name in charts() if not has_chart(experiment, name)]
+        controls.append(menu("chart", view.chart, charts(), disabled=lacking))
+    return controls
+
+
+def density_controls(view: View) -> list[Control]:
+    """The box for the time that densities pool."""
+    typed = "" if view.window is None else as_text(view.window)
+    hint = "How much time the densities pool. Empty: the second half of the time so far"
+    return [text_box("window", typed, placeholder="half", hint=hint)]
+
+
+def sweep_controls(view: View) -> list[Control]:
+    """The menu of the swept setting."""
+    return [menu("sweep", view.sweep, {name: label_of(name) for name in SWEEPS}, "Against")]
+
+
+def start_or_stop(request: Request) -> Control:
+    """The button beside the status line."""
+    if request.started:
+        return button("stop", "Stop", is_enabled=request.is_busy, is_main=True)
+    label = "Continue" if request.results else "Start"
+    return button("start", label, is_enabled=bool(request.keys), is_main=True)
+
+
+def _unless_beyond(name: str, label: str, hint: str, obstacle: str) -> Control:
+    """A button that is disabled if there is an obstacle, which its hint then names."""
+    return button(name, label, obstacle or hint, is_enabled=not obstacle)
+
+
+def run_buttons(state: PageState) -> list[Control]:
+    """More paths, Longer and Pin. The first two end at the server's limits."""
+    experiment, allowed = state.experiment, server_limits()
+    too_many = too_long = ""
+    if experiment.samples >= allowed.samples:
+        too_many = f"This server computes at most {allowed.samples} paths"
+    if experiment.steps + first_steps(experiment) > allowed.steps:
+        too_long = f"This server computes at most {allowed.steps} steps"
+    pin = button("pin", "Pin", "Keep this result, and draw it dashed over the next")
+    return [
+        _unless_beyond("more_paths", "More paths", "Twice as many", too_many),
+        _unless_beyond("longer", "Longer", "Carry the same paths on, as long again", too_long),
+        button("unpin", "Unpin") if state.view.pin else pin,
+    ]

@@ -1,0 +1,24 @@
+"""The files in static/: scripts, style sheets, and the HTML that the page fills in."""
+
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from sns_core.views.player.bundle import PLAYER, bundled
+
+STATIC = Path(__file__).with_name("static")
+TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader([STATIC, PLAYER]), autoescape=True)
+# Each macro of parts.html is a function that gives HTML, with its arguments escaped.
+parts: Any = TEMPLATES.get_template("parts.html").module
+
+
+def script(name: str) -> str:
+    """The text of a JavaScript module in static/scripts/, joined with all that it imports."""
+    return bundled(STATIC / "scripts" / name)
+
+
+def styles() -> str:
+    """The text of all style sheets of the page. The player's comes first."""
+    files = [PLAYER / "player.css", *sorted((STATIC / "styles").glob("*.css"))]
+    return "\n".join(file.read_text("utf-8") for file in files)

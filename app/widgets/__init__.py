@@ -1,1 +1,0 @@
-"""The controls and panes that the tabs are made of."""

@@ -1,1 +1,0 @@
-"""The sidebar's controls. Their ranges and help come from `Experiment`."""
