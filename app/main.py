@@ -1,7 +1,7 @@
 """`panel serve app` runs this once for each visitor."""
 
 from sns_app.computing.process import tune_process
-from sns_app.page import served_page
+from sns_app.connection.component import served_page
 
 tune_process()
 # The page needs no Location model of Panel's, and two threads that make one at once can fail.

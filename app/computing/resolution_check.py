@@ -71,6 +71,10 @@ class ResolutionCheck:
         """Whether the check has begun and not ended, even if it is between two of its runs."""
         return CHECKING in self.verdicts.values()
 
+    def verdict(self, noise: str) -> Verdict:
+        """What is to be shown for a noise now."""
+        return self.verdicts.get(noise, self.pending)
+
     def poll(self, experiment: Experiment, runs: dict[str, RunOverview]) -> None:
         """Start the check or carry it on. `runs` are the experiment's, and are complete."""
         if self._steps is None:

@@ -8,6 +8,7 @@ from sns_core.views.geometry.overlays import carrying_flow, stirring
 from sns_core.views.geometry.shown_fields import FIELDS
 from sns_core.views.player.film_data import FilmData, Header, playing_rate
 
+from ..state.view import View
 from .flows import Stretch
 
 FADING = 0.99  # the factor by which a colour bar's end may sink from one stretch to the next
@@ -40,8 +41,8 @@ class LivePacker:
     def __init__(self) -> None:
         self._reach: dict[str, float] = {}  # by noise: the speed that its colour bar has to cover
 
-    def pack(self, stretches: dict[str, Stretch], shared: bool, lattice: bool) -> bytes:
-        """The film data of a stretch for each noise. There must be at least one noise."""
+    def pack(self, stretches: dict[str, Stretch], view: View, refusals: dict[str, str]) -> bytes:
+        """The film data of the view's noises. Each has a stretch or a refusal, and one a stretch."""
         field = FIELDS["path"]
         frames = {
             noise: StreamFrames(stretch.psi, stretch.model.series)
@@ -53,14 +54,16 @@ class LivePacker:
         }
         limits = [rounded_up(reach) for reach in self._reach.values()]
         data = FilmData()
-        panels = [
-            _panel(data, stretches[noise], frames[noise], scale, lattice)
-            for noise, scale in zip(stretches, scales(field.colours, limits, shared), strict=True)
-        ]
+        colour_scales = scales(field.colours, limits, view.shared)
+        drawn = {
+            noise: _panel(data, stretches[noise], frames[noise], scale, view.lattice)
+            for noise, scale in zip(stretches, colour_scales, strict=True)
+        }
+        panels = [drawn.get(n) or data.empty_panel(n, refusals[n]) for n in view.noises]
         any_stretch = next(iter(stretches.values()))  # all have the same times
         return data.packed(
             rows=[{"label": field.label, "quantity": field.quantity, "panels": panels}],
-            shared=shared,
+            shared=view.shared,
             placeholder="",
             rate=playing_rate(any_stretch.model.experiment.to_dict()),
             start=any_stretch.times[0],

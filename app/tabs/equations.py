@@ -9,15 +9,20 @@ from matplotlib import mathtext
 from matplotlib.font_manager import FontProperties
 
 from sns_core.ensemble.api import with_noise
+from sns_core.noise import NOISES
 from sns_core.settings.experiment import Experiment, formulation_of
 from sns_core.settings.formats import as_fraction
 from sns_core.settings.formulation import Formulation
 from sns_core.views.charts.styling import DRAWING
 from sns_core.views.colours import INK
 
+from ..computing import limits
+from ..markup import parts
+from ..pictures.embedding import packed
+from ..pictures.shared import Drawing, Offer, name_of
 from ..state.session import Session
-from ..widgets.static import parts
-from ..widgets.text import Text
+from ..state.wording import in_words
+from .screen import Screen
 
 _EQUATIONS = {
     "navier_stokes": (
@@ -116,32 +121,39 @@ def _scheme_card(formulation: Formulation, runs: list[Formulation]) -> str:
 
 def page(experiment: Experiment, noises: tuple[str, ...]) -> str:
     """The whole tab, as HTML."""
-    formulation, runs, refusals = formulation_of(experiment), [], []
+    formulation, runs, noise_cards = formulation_of(experiment), [], []
     for noise in noises:
         try:
             runs.append(formulation_of(with_noise(experiment, noise)))
+            noise_cards.append(_noise_card(runs[-1]))
         except ValueError as error:
-            refusals.append(("error", str(error)))
+            label, colour = NOISES[noise].label, NOISES[noise].colour
+            noise_cards.append(parts.refused_card(label, in_words(str(error)), colour))
     rows = [
         _equation_cards(formulation),
-        [_noise_card(run) for run in runs],
+        noise_cards,
         [_scheme_card(formulation, runs), _card(*formulation.named_pattern().card())],
     ]
-    return str(parts.boxes(refusals) + parts.equations(rows))
+    return str(parts.equations(rows))
 
 
 class EquationsTab:
-    """Shows `page` for the visitor's state."""
+    """A `Tab` that shows `page` for the visitor's state."""
 
     def __init__(self, session: Session) -> None:
         self.session = session
-        self.panel = Text()
 
-    def show(self) -> None:
-        self.panel.write(page(self.session.state.experiment, self.session.state.view.noises))
-
-    def tick(self) -> None:
-        """Nothing is computed here."""
+    def fill(self, screen: Screen) -> None:
+        experiment, noises = self.session.state.experiment, self.session.state.view.noises
+        name = name_of("equations", experiment, noises)
+        try:
+            limits.check_shown(experiment)
+        except ValueError as error:
+            screen.say("error", str(error))
+            screen.offers["equations"] = Offer(name)
+            return
+        drawing = Drawing(name, lambda: packed(below=page(experiment, noises)), is_slow=True)
+        screen.offers["equations"] = Offer(name, [drawing])
 
     def release(self) -> None:
         """Nothing is held here."""

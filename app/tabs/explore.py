@@ -1,314 +1,232 @@
 """The Explore tab: flows, energy and probe densities, side by side and growing."""
 
-import time
+import dataclasses
+import functools
+import math
 from typing import Any
 
-import panel as pn
-import panel_material_ui as pmui
-
 from sns_core.analysis.stats.overview import Runs
-from sns_core.ensemble.restart.extend import extended
-from sns_core.settings.experiment import original
+from sns_core.noise import NOISES
 from sns_core.views.geometry.flow_layout import FlowLayout
-from sns_core.views.geometry.shown_fields import FIELDS
 
-from ..computing.arrivals import ARRIVALS
-from ..computing.films import shared_film_data
 from ..computing.request import Request, allowed_work
 from ..computing.resolution_check import WAITING
-from ..pictures.exports import Scene
-from ..state.session import LATER, SOON, Session
-from ..widgets.downloads import Downloads
-from ..widgets.layout import Layout
-from ..widgets.player import FlowPlayer, bind_zoom, drawing_switches
-from ..widgets.progress import Progress, button
-from ..widgets.static import parts
-from ..widgets.text import SMALL, Text
-from .statistics import Statistics
+from ..computing.stored import stored_part
+from ..controls import toolbars
+from ..markup import parts
+from ..pictures.exports import EXPORTS
+from ..pictures.offers import chart_offer, densities_offer, flows_offer
+from ..pictures.scene import Scene
+from ..state.link import PageState
+from ..state.session import Session
+from ..state.wording import in_words, pin_in_words
+from .screen import LATER, SOON, Screen
 
-FLOWS_SECONDS = 0.35  # at least, between two sendings of growing flows
-FIRST_FLOWS_SECONDS = 4 * FLOWS_SECONDS  # after which flows are sent even if some have not begun
-CHARTS_SECONDS = 0.3  # the browser's time to paint new flows, before it is given charts
-FIRST_CHARTS_SECONDS = 1  # the longer time that it gets for flows that have just begun to grow
+
+def _needed_noises(state: PageState) -> tuple[str, ...]:
+    """The chosen noises; and for a difference, the flow without noise too."""
+    noises = state.view.noises
+    if noises and state.view.field == "difference" and "none" not in noises:
+        return (*noises, "none")
+    return noises
+
+
+def _ask(request: Request, state: PageState) -> None:
+    """Request the runs that a state needs, and take over what they have so far.
+
+    Their keys are ("now", noise), and ("pin", noise) for the pinned experiment.
+    """
+    noises = _needed_noises(state)
+    experiments = {"now": state.experiment, "pin": state.view.pin}
+    plans = {
+        (role, noise): functools.partial(allowed_work, experiment, noise)
+        for role, experiment in experiments.items()
+        if experiment is not None
+        for noise in noises
+    }
+    request.ask((state.experiment, state.view.pin, noises), plans)
+    request.poll()
+
+
+def _by_noise(found: dict[Any, Any], role: str) -> dict[str, Any]:
+    """The entries of a request's results or refusals whose keys have this role."""
+    return {noise: value for (its_role, noise), value in found.items() if its_role == role}
+
+
+def _runs(request: Request, state: PageState, role: str) -> Runs:
+    """The runs so far of the current experiment ("now") or the pinned one ("pin"), by noise."""
+    found = _by_noise(request.results, role)
+    runs = {noise: found[noise] for noise in _needed_noises(state) if noise in found}
+    if state.experiment.calculus == "ito":
+        return {noise: run.among_ito_runs for noise, run in runs.items()}
+    return runs
+
+
+def _path_on_show(state: PageState) -> int:
+    return min(state.view.path, state.experiment.samples - 1)
+
+
+def _late_energy(scene: Scene, noise: str) -> dict[str, Any]:
+    """A finished run's late energy for its caption. Empty while that is not known."""
+    run = scene.runs.get(noise)
+    if run is None or run.done.min() < 1:
+        return {}
+    mean, error = run.late_energy
+    if not math.isfinite(mean):
+        return {}
+    return {"late": {"mean": mean, "error": error if math.isfinite(error) else None}}
+
+
+def _what_is_stored(shown: PageState, wanted: PageState) -> str:
+    """A note on the part of the wanted runs that is on show until Start; "" if none is cut."""
+    clauses = []
+    if shown.experiment.samples != wanted.experiment.samples:
+        clauses.append(f"{shown.experiment.samples} of {wanted.experiment.samples} paths")
+    if shown.experiment.end_time != wanted.experiment.end_time:
+        clauses.append(f"up to t = {shown.experiment.end_time:g}")
+    if not clauses:
+        return ""
+    return f"Until you press Start, the pictures show what is stored: {', '.join(clauses)}."
 
 
 class ExploreTab:
     """A `Tab` that compares the noises on one experiment, and on a pinned one if there is any.
 
-    The works of its request have the keys ("now", noise) and ("pin", noise). New results are drawn
-    in an order that keeps the page quick: first the flows, and in a later tick the charts. Only
-    then come the replays and the resolution check.
+    Attributes
+    ----------
+    request : Request
+        Of the runs that the visitor has chosen.
+    scene : Scene or None
+        What the last screen showed. While the request waits for Start, that is its stored part.
     """
 
     def __init__(self, session: Session) -> None:
         self.session = session
         self.request = Request(side_by_side=True)
-        self._shown_layout: FlowLayout | None = None
-        self._shown_probe = session.state.view.probe
-        self._flows_move = False  # whether those on show have every run, and more than its start
-        self._flows_outdated = False
-        self._charts_outdated = False
-        self._flows_drawn_at = 0.0
-        self._charts_due_at = 0.0
+        self.scene: Scene | None = None
+        self._stored = Request(side_by_side=True, only_stored=True)
+        self._stored_part = functools.lru_cache(1)(stored_part)
 
-        self._progress = Progress(session, self.request)
-        self._statistics = Statistics(session)
-        self._downloads = Downloads(self._scene)
-        self._problems = Text()
-        self._player = FlowPlayer(choices=session.when_there_is_time(self._toolbar))
-        bind_zoom(session, self._player)
-        session.on(self._player, lambda time: session.read(time=time), "time")
-        session.on(self._player, lambda probe: session.read(probe=probe), "probe")
-        self._pin = button("Pin", description="Keep this result, and draw it dashed over the next")
-        more = button("More paths")
-        longer = button("Longer", description="Carry the same paths on, for the first time again")
-        session.on(self._pin, self._toggle_pin, "clicks")
-        session.on(more, self._double_paths, "clicks")
-        session.on(longer, self._extend, "clicks")
-        self.panel = Layout(
-            parts.explore(),
-            problems=self._problems,
-            player=self._player,
-            actions=session.when_there_is_time(
-                lambda: pn.Row(more, longer, self._pin, margin=0, styles={"gap": "8px"})
-            ),
-            downloads=self._downloads,
-            **self._statistics.slots | self._progress.slots,
-        )
+    def fill(self, screen: Screen) -> None:
+        state = self.session.state
+        _ask(self.request, state)
+        self.request.replays.keep_only(_path_on_show(state))
+        has_background_work = self._carry_on_in_background(state)
+        source, shown = self._source(state)
+        scene = self.scene = self._scene(source, shown)
 
-    def show(self) -> None:
-        view = self.session.state.view
-        if self._shown_layout is None:  # after `release`, the charts may be of other settings
-            self._statistics.clear()
-        self._ask()
-        self._player.param.update(time=view.time, probe=list(view.probe))
-        self.panel.arrangement = {"rows": len(view.fields), "columns": len(view.noises) or 1}
-        self._pin.label = "Unpin" if view.pin else "Pin"
-
-        scene = self._scene()
-        self._charts_outdated = True
-        probe_moved = view.probe != self._shown_probe
-        self._shown_probe = view.probe
-        is_loading = self.request.running and self.request.stored and not self._has_all_runs()
-        if probe_moved and self._statistics.built and self._has_all_runs():
-            self._statistics.draw_densities(scene)  # at once, and before any newer flows
-            self._flows_outdated = True
-            self._charts_due_at = time.monotonic() + CHARTS_SECONDS
-        elif is_loading and self._shown_layout is not None:
-            # Stored runs come in a moment, and empty panels in between would only flicker.
-            self._flows_outdated = True
-            self._flows_move = False
-            self._flows_drawn_at = time.monotonic()
-        else:
-            self._draw_flows(scene)
-        self._show_status()
-
-    def tick(self) -> float | None:
-        if self.request.poll():
-            self._flows_outdated = True
-            self._charts_outdated = True
-        others_first = ARRIVALS.are_waiting() or self.session.hurried
-        if self._has_all_runs() and self.request.started and not others_first:
-            self._poll_replays_and_check()
-        if self._flows_outdated and self._flows_are_due():
-            self._draw_flows(self._scene())
-        elif self._charts_outdated and not others_first and time.monotonic() > self._charts_due_at:
-            if self._statistics.built:
-                self._draw_charts(self._scene())
-            else:
-                with ARRIVALS.building():
-                    self._draw_charts(self._scene())
-        self._show_status()
-        return self._seconds_to_next_tick(others_first)
+        screen.show_progress(self.request)
+        screen.offers = {
+            "flows": flows_offer(scene, source),
+            "chart": chart_offer(scene, source),
+            "densities": densities_offer(scene, source),
+        }
+        self._add_messages(screen, scene)
+        self._add_controls(screen, scene)
+        if source.running:
+            screen.again = SOON / 3 if source.stored and not source.has_every_result else SOON
+        elif has_background_work:
+            screen.again = LATER
 
     def release(self) -> None:
         self.request.release()
-        self._statistics.forget()
-        self._downloads.discard()
-        self._shown_layout = None
+        self._stored.release()
+        self._stored_part.cache_clear()
+        self.scene = None
 
-    # The controls.
+    def _source(self, state: PageState) -> tuple[Request, PageState]:
+        """The request whose results are on show, and the state that they are of."""
+        request = self.request
+        noises = tuple(noise for role, noise in request.keys if role == "now")
+        if request.started or request.results or not noises:
+            self._stored.release()
+            self._stored_part.cache_clear()
+            return request, state
+        shown = dataclasses.replace(state, experiment=self._stored_part(state.experiment, noises))
+        _ask(self._stored, shown)
+        return self._stored, shown
 
-    def _toolbar(self) -> Any:
-        """The tab's own controls in the player's toolbar."""
-        session = self.session
-        fields = {field.label: name for name, field in FIELDS.items()}
-        fields["Path, mean and deviation"] = "overview"
-        field = pmui.Select(label="Field", options=fields, width=210, **SMALL)
-        path = pmui.IntInput(label="Path", start=0, width=84, **SMALL)
-
-        def follow_samples() -> None:
-            # A link may name a path beyond the last, which the input must be able to hold.
-            path.end = max(session.state.experiment.samples - 1, session.value("path"))
-
-        session.follow(follow_samples)
-        session.bind(path, "path", read=lambda number: max(number or 0, 0))
-        return pn.Row(session.bind(field, "field"), path, *drawing_switches(session))
-
-    def _double_paths(self, _clicks: int) -> None:
-        self.session.change(samples=2 * self.session.value("samples"))
-
-    def _extend(self, _clicks: int) -> None:
-        """Carry the paths on for as long again as they first ran."""
-        experiment = self.session.state.experiment
-        longer = extended(experiment, experiment.end_time + original(experiment).end_time)
-        self.session.change(
-            end_time=longer.end_time, steps=longer.steps, extended_from=longer.extended_from
-        )
-
-    def _toggle_pin(self, _clicks: int) -> None:
-        state = self.session.state
-        self.session.change(pin=None if state.view.pin else state.experiment)
-
-    # The runs.
-
-    def _ask(self) -> None:
-        """Request the runs that the state needs, and take over what they have already."""
-        experiment = self.session.state.experiment
-        view = self.session.state.view
-        noises = view.noises
-        if view.field == "difference" and "none" not in noises:
-            noises += ("none",)
-        experiments = {"now": experiment}
-        if view.pin:
-            experiments["pin"] = view.pin
-
-        def plan() -> dict[Any, Any]:
-            return {
-                (role, noise): allowed_work(one, noise)
-                for role, one in experiments.items()
-                for noise in noises
-            }
-
-        self.request.ask((experiment, view.pin, noises), plan)
-        self.request.replays.keep_only(self._path_on_show())
-        self.request.poll()
-
-    def _runs(self, wanted_role: str) -> Runs:
-        """The runs so far of the current experiment ("now") or the pinned one ("pin"), by noise."""
-        results = self.request.results
-        runs = {
-            noise: results[role, noise]
-            for role, noise in self.request.keys
-            if role == wanted_role and (role, noise) in results
-        }
-        if self.session.state.experiment.calculus == "ito":
-            return {noise: run.among_ito_runs for noise, run in runs.items()}
-        return runs
-
-    def _has_all_runs(self) -> bool:
-        """Whether runs were requested, and each has a result, which may still be growing."""
-        return 0 < len(self.request.results) == len(self.request.keys)
-
-    def _path_on_show(self) -> int:
-        return min(self.session.state.view.path, self.session.state.experiment.samples - 1)
-
-    def _scene(self) -> Scene:
-        state = self.session.state
+    def _scene(self, source: Request, state: PageState) -> Scene:
         view = state.view
-        runs = self._runs("now")
+        runs = _runs(source, state, "now")
+        refusals = _by_noise(self.request.refusals, "now")
         layout = FlowLayout(
             noises=view.noises,
             fields=view.fields,
-            path=self._path_on_show(),
+            path=_path_on_show(state),
             shared=view.shared,
             lattice=view.lattice,
-            runs=runs,
-            replays=self.request.replays.results,
-            pins=self._runs("pin"),
-            placeholder="" if self._has_all_runs() else self.request.placeholder,
+            runs={noise: run for noise, run in runs.items() if noise not in refusals},
+            replays=source.replays.results,
+            pins=_runs(source, state, "pin"),
+            placeholder=self.request.placeholder,
+            refusals={noise: in_words(reason) for noise, reason in refusals.items()},
         )
         snapshot = layout.reached()
-        if view.time is not None and runs:
-            first_run = next(iter(runs.values()))
+        if view.time is not None and layout.runs:
+            first_run = next(iter(layout.runs.values()))
             snapshot = min(snapshot, first_run.nearest(view.time))
         return Scene(state, layout, snapshot)
 
-    def _poll_replays_and_check(self) -> None:
-        """Carry on the replays once the flows are drawn, and the check once all else is done."""
+    def _carry_on_in_background(self, state: PageState) -> bool:
+        """Poll the replays, and after them the check. Says whether either has more to do.
+
+        They rest for the first screen after a change, so that they do not keep it waiting.
+        """
         request = self.request
-        state = self.session.state
-        runs = self._runs("now")
-        shows_a_path = any(FIELDS[name].of_a_path for name in state.view.fields)
-        if shows_a_path and not self._flows_outdated:
-            path = self._path_on_show()
-            self._flows_outdated = request.replays.poll(state.experiment, runs, path)
-        is_drawing = self._flows_outdated or self._charts_outdated
-        if request.complete and not is_drawing and not request.replays.running:
+        runs = _runs(request, state, "now")
+        if not (request.started and request.has_every_result and runs):
+            return False
+        last = self.scene
+        if last is None or last.state != state or last.layout.runs.keys() != runs.keys():
+            return True
+        if last.layout.of_a_path:
+            request.replays.poll(state.experiment, runs, last.layout.path)
+        if request.complete and not request.replays.running:
             request.check.poll(state.experiment, runs)
+        awaits_check = not request.check.verdicts and request.check.pending is WAITING
+        return request.is_busy or awaits_check
 
-    # When to draw.
+    def _add_messages(self, screen: Screen, scene: Scene) -> None:
+        """Add what bears on the pictures. A noise's own refusal stands in its panel."""
+        state = self.session.state
+        if not state.view.noises:
+            screen.say("note", "No noise is ticked: tick at least one among the settings.")
+        for noise, reason in scene.layout.refusals.items():
+            if noise not in state.view.noises:
+                screen.say("error", f"A difference needs the flow without noise. {reason}")
+        unpinned = _by_noise(self.request.refusals, "pin")
+        for reason in dict.fromkeys(unpinned.values()):
+            labels = [NOISES[noise].label for noise in unpinned if unpinned[noise] == reason]
+            screen.say("warning", f"The pin is left out ({', '.join(labels)}): {reason}")
+        for run in scene.runs.values():
+            for note in run.notes:
+                screen.say("warning", note)
+        if state.view.path > scene.layout.path:
+            absent = f"Path {state.view.path} is not among these"
+            screen.say("warning", f"{absent}: showing path {scene.layout.path}.")
+        for note in (_what_is_stored(scene.state, state), self.request.replays.note):
+            if note:
+                screen.say("note", note)
 
-    def _flows_are_due(self) -> bool:
-        """Whether outdated flows are to be sent now. Growing ones are sent only every so often."""
-        if not self.request.running:
-            return True
-        waited = time.monotonic() - self._flows_drawn_at
-        if self._flows_move:
-            return waited > FLOWS_SECONDS
-        if waited > FIRST_FLOWS_SECONDS:
-            return True
-        # The first flows that move are not kept waiting.
-        return self._has_all_runs() and self._scene().layout.reached() > 0
-
-    def _seconds_to_next_tick(self, others_first: bool) -> float | None:
-        request = self.request
-        check = request.check
-        if request.running or self._flows_outdated or (self._charts_outdated and not others_first):
-            return SOON if self._flows_move else SOON / 3
-        has_background_work = request.replays.running or check.running or not check.verdicts
-        if others_first and (self._charts_outdated or has_background_work):
-            return LATER
-        check_was_stopped = check.pending is not WAITING
-        if request.complete and has_background_work and not check_was_stopped:
-            return LATER
-        return None
-
-    # The drawing.
-
-    def _draw_flows(self, scene: Scene) -> None:
-        self._flows_outdated = False
-        self._downloads.offer(scene)
-        if scene.layout == self._shown_layout:
-            return
-        moved_before = self._flows_move
-        self._player.film_data = shared_film_data(scene.layout)
-        self._shown_layout = scene.layout
-        self._flows_drawn_at = time.monotonic()
-        self._flows_move = self._has_all_runs() and scene.layout.reached() > 0
-        if not self.request.running:
-            self._charts_due_at = self._flows_drawn_at + CHARTS_SECONDS
-        elif not moved_before:
-            self._charts_due_at = self._flows_drawn_at + FIRST_CHARTS_SECONDS
-
-    def _draw_charts(self, scene: Scene) -> None:
-        growing = self.request.running
-        if growing and not (self._has_all_runs() and self._flows_move):
-            return  # charts of only some of the runs would have to be built again for the rest
-        if scene.runs:
-            self._charts_outdated = not self._statistics.draw(scene, growing)
-        elif not growing:
-            self._charts_outdated = False
-            self._statistics.clear()
-
-    def _show_status(self) -> None:
-        """Show the verdicts of the check, the notes and warnings, and the progress."""
-        request = self.request
-        view = self.session.state.view
-        self._player.verdicts = {
-            noise: list(request.check.verdicts.get(noise, request.check.pending))
+    def _add_controls(self, screen: Screen, scene: Scene) -> None:
+        """Add the controls beside the pictures, and what the player and the Download menu need."""
+        state, check = self.session.state, self.request.check
+        view = state.view
+        screen.controls["actions"] += toolbars.run_buttons(state)
+        screen.controls |= {
+            "flows": toolbars.flow_controls(state),
+            "chart": toolbars.chart_controls(self.session),
+            "densities": toolbars.density_controls(view),
+        }
+        screen.html["pin"] = parts.pin(pin_in_words(view.pin, state.experiment) if view.pin else "")
+        screen.values["verdicts"] = {
+            noise: dict(zip(("word", "short", "long"), check.verdict(noise), strict=True))
+            | _late_energy(scene, noise)
             for noise in view.noises
         }
-        problems = list(request.problems)
-        for noise, run in self._runs("now").items():
-            if noise in view.noises:
-                problems += [("warning", note) for note in run.notes]
-        path = self._path_on_show()
-        if view.path > path:
-            problems.append(
-                ("warning", f"path={view.path} is not among these: showing path {path}.")
-            )
-        if request.replays.note:
-            problems.append(("note", request.replays.note))
-        self._problems.show_problems(problems)
-        self._progress.show(drawing=self._flows_outdated or self._charts_outdated)
+        screen.values["downloads"] = [
+            {"label": export.label, "obstacle": export.obstacle(scene)}
+            for export in EXPORTS
+            if export.offered(scene)
+        ]

@@ -1,87 +1,99 @@
 """The Sweep tab: late-time energy against one setting."""
 
+import functools
 from typing import Any
 
-import numpy as np
-import panel_material_ui as pmui
-import xarray as xr
-
-from sns_core.analysis.stats.moments import Moments, late_means
+from sns_core.analysis.stats.overview import RunOverview
 from sns_core.analysis.studies.sweeps import variations
-from sns_core.settings.experiment import formulation_of
-from sns_core.settings.formats import as_fraction
-from sns_core.storage.layout import calculus_attributes
-from sns_core.views.charts.sweep import sweep_chart
+from sns_core.ensemble.work import RunWork
+from sns_core.noise import NOISES
 
-from ..computing.request import allowed_work
+from ..computing.request import Request, allowed_work
+from ..controls.toolbars import sweep_controls
+from ..markup import parts
+from ..pictures.embedding import chart_plot, packed
+from ..pictures.shared import Drawing, Offer, name_of
+from ..pictures.studies import late_energy_chart, swept_values
+from ..state.link import PageState
 from ..state.session import Session
-from ..state.view import SWEEPS
-from ..widgets.chart import Chart
-from ..widgets.static import parts
-from .one_chart import OneChartTab
+from ..state.wording import in_words, label_of, value_in_words
+from .screen import Screen
+
+CHART_SECONDS = 1.5  # between two versions of the chart, while its runs grow
+Point = tuple[Any, str]  # a value of the swept setting, and a noise
 
 
-class SweepTab(OneChartTab):
-    """Runs the experiment at several values of one setting, under each chosen noise."""
+def _work_at(state: PageState, value: Any, noise: str) -> RunWork:
+    (experiment,) = variations(state.experiment, state.view.sweep, [value])
+    return allowed_work(experiment, noise)
+
+
+def _refusal_of(state: PageState, noise: str, refusals: dict[Point, str]) -> str:
+    """Where and why a noise's curve lacks points; "" if it lacks none."""
+    setting = state.view.sweep
+    refused = {value: reason for (value, its), reason in refusals.items() if its == noise}
+    if not refused:
+        return ""
+    reason = in_words(next(iter(refused.values())))
+    if len(refused) == len(swept_values(state)):
+        return reason
+    values = ", ".join(value_in_words(setting, value) for value in sorted(refused))
+    return f"No point at {label_of(setting)} {values}. {reason}"
+
+
+def _packed_chart(
+    state: PageState, runs: dict[Point, RunOverview], refusals: dict[Point, str]
+) -> bytes:
+    title, key, view = late_energy_chart(state, runs)
+    labels = {noise: run.label for (_, noise), run in runs.items()}
+    if state.experiment.calculus == "ito":
+        labels = {noise: run.among_ito_runs.label for (_, noise), run in runs.items()}
+    legend = [
+        (
+            labels.get(noise, NOISES[noise].label),
+            NOISES[noise].colour,
+            _refusal_of(state, noise, refusals),
+        )
+        for noise in state.view.noises
+    ]
+    return packed([chart_plot("sweep", view)], parts.heading(title, key), parts.legend(legend))
+
+
+class SweepTab:
+    """A `Tab` that runs the experiment at several values of one setting, under each noise."""
 
     def __init__(self, session: Session) -> None:
-        options = {name.title(): name for name in SWEEPS}
-        choice = pmui.RadioButtonGroup(options=options, size="small")
-        chart = Chart("sweep", legend_position="top")
-        self._drawn: Any = None  # what the chart on show was made from
-        super().__init__(session, chart, choice=session.bind(choice, "sweep"))
+        self.session = session
+        self.request = Request(side_by_side=False)
 
-    def _values(self) -> list[Any]:
-        """The values of the swept setting, less the scales that are too fine for the resolution."""
-        experiment = self.session.state.experiment
-        setting = self.session.state.view.sweep
-        if setting != "scale":
-            return list(SWEEPS[setting])
-        discretisation = formulation_of(experiment).discretisation
-        most_vortices = discretisation.size // discretisation.vortex_needs.least
-        return [scale for scale in SWEEPS["scale"] if scale + 1 <= most_vortices]
+    def fill(self, screen: Screen) -> None:
+        state, request = self.session.state, self.request
+        view = state.view
+        plans = {
+            (value, noise): functools.partial(_work_at, state, value, noise)
+            for value in swept_values(state)
+            for noise in view.noises
+        }
+        request.ask((state.experiment, view.sweep, view.noises), plans)
+        request.poll()
 
-    def _ask(self) -> None:
-        experiment = self.session.state.experiment
-        view = self.session.state.view
+        screen.show_progress(request)
+        screen.controls["sweep"] = sweep_controls(view)
+        runs, refusals = dict(request.results), dict(request.refusals)
+        for (value, _), run in sorted(runs.items()):
+            where = f"At {label_of(view.sweep)} {value_in_words(view.sweep, value)}"
+            for note in run.notes:
+                screen.say("warning", f"{where}: {note}")
+        of = name_of("sweep", state.experiment, view.sweep, view.noises)
+        if not view.noises:
+            screen.say("note", "No noise is ticked: tick at least one among the settings.")
+            screen.offers["sweep"] = Offer(of)
+        elif request.running and request.stored and not request.has_every_result:
+            screen.offers["sweep"] = Offer(of, is_awaited=True)
+        else:
+            name = name_of(of, request.edition(CHART_SECONDS), refusals)
+            drawing = Drawing(name, lambda: _packed_chart(state, runs, refusals), is_slow=True)
+            screen.offers["sweep"] = Offer(of, [drawing])
 
-        def plan() -> dict[Any, Any]:
-            values = self._values()
-            varied = variations(experiment, view.sweep, values)
-            return {
-                (value, noise): allowed_work(one, noise)
-                for value, one in zip(values, varied, strict=True)
-                for noise in view.noises
-            }
-
-        self.request.ask((experiment, view.sweep, view.noises), plan)
-        title = f"Energy over {experiment.end_time / 2:g} < t ≤ {experiment.end_time:g}"
-        remark = "Bars are one standard error, and leave out that of the resolution."
-        self._title.write(parts.heading(title, f"{experiment.samples} paths a point. {remark}"))
-
-    def _draw(self) -> None:
-        view = self.session.state.view
-        values = sorted(self._values())
-        means = np.full((len(view.noises), len(values)), np.nan)
-        errors = np.full_like(means, np.nan)
-        problems = list(self.request.problems)
-        for (value, noise), run in sorted(self.request.results.items()):
-            late = Moments().add(late_means(run.energy.values, run.time))
-            place = view.noises.index(noise), values.index(value)
-            means[place] = late.mean
-            errors[place] = late.error
-            where = f"At {view.sweep} {as_fraction(value)}: "
-            problems += [("warning", where + note) for note in run.notes]
-        marks = calculus_attributes(self.session.state.experiment.calculus, view.noises)
-        # As bytes, since NaN is not equal to itself.
-        made_from = (view.noises, values, marks, means.tobytes(), errors.tobytes())
-        if made_from != self._drawn:
-            self._drawn = made_from
-            dims = ("noise", view.sweep)
-            table = xr.Dataset(
-                {"mean": (dims, means), "error": (dims, errors)},
-                {"noise": list(view.noises), view.sweep: values},
-                marks,
-            )
-            self._chart.show(sweep_chart(view.sweep, table), kind=(view.sweep, len(values)))
-        self._problems.show_problems(problems)
+    def release(self) -> None:
+        self.request.release()

@@ -1,0 +1,95 @@
+"""The pictures that the Explore tab offers: the flows, the chosen chart and the densities."""
+
+import functools
+
+from sns_core.observables import charted
+from sns_core.views.player.film_data import film_data_of
+
+from ..computing.request import Request
+from ..markup import parts
+from .charts import chosen_chart, probe_densities
+from .embedding import chart_plot, packed, sketch_plot
+from .scene import Scene
+from .shared import Drawing, Offer, name_of
+
+# The seconds between two versions of a picture whose runs are growing.
+FLOWS_SECONDS = 0.4
+WHOLE_FILM_SECONDS = 4  # once it has every frame, and so is large
+DENSITIES_SECONDS = 1.5
+CHART_SECONDS = 2.5
+
+
+def _name_of_runs(scene: Scene, *choices: object) -> str:
+    """The name of the settings of a scene's runs, with some choices of view."""
+    state = scene.state
+    return name_of(state.experiment, state.view.pin, state.view.noises, *choices)
+
+
+def flows_offer(scene: Scene, request: Request) -> Offer:
+    """The flows: first the frame on show, then the stored snapshots, and then every frame."""
+    layout = scene.layout
+    of = _name_of_runs(scene, "flows", layout.fields, layout.path, layout.shared, layout.lattice)
+    if request.running and request.stored and not request.has_every_result:
+        # Stored runs come in a moment, and empty panels in between would only flicker.
+        return Offer(of, is_awaited=True)
+    edition = request.edition(WHOLE_FILM_SECONDS if layout.replays else FLOWS_SECONDS)
+    name = functools.partial(name_of, of, edition, layout.placeholder, layout.refusals)
+    stored = layout._replace(replays={})
+    drawings = [
+        Drawing(name(scene.snapshot), lambda: film_data_of(layout, scene.snapshot)),
+        Drawing(name("snapshots"), lambda: film_data_of(stored)),
+    ]
+    if layout.replays:
+        drawings.append(Drawing(name("every frame"), lambda: film_data_of(layout)))
+    return Offer(of, drawings)
+
+
+def _has_charts(scene: Scene, request: Request) -> bool:
+    """Whether there is something to chart. Growing runs must all have left their start."""
+    if request.running and not (request.has_every_result and scene.layout.reached() > 0):
+        return False
+    return bool(scene.runs)
+
+
+def _packed_chart(scene: Scene) -> bytes:
+    title, key, view = chosen_chart(scene)
+    is_over_time = scene.state.view.chart in charted()
+    return packed([chart_plot("chart", view)], parts.heading(title, key), isOverTime=is_over_time)
+
+
+def chart_offer(scene: Scene, request: Request) -> Offer:
+    """The chart that the Chart menu names."""
+    view = scene.state.view
+    depends_on = {"long_times": view.probe, "spectrum": view.window}.get(view.chart, view.log)
+    of = _name_of_runs(scene, "chart", view.chart, depends_on)
+    if not _has_charts(scene, request):
+        return Offer(of, is_awaited=request.running)
+    # The snapshot of growing runs moves on all the time, unless the visitor has chosen one.
+    moment = view.time if request.running else scene.snapshot
+    if view.chart == "long_times":
+        moment = None
+    name = name_of(of, request.edition(CHART_SECONDS), moment)
+    return Offer(of, [Drawing(name, lambda: _packed_chart(scene), is_slow=True)])
+
+
+def _packed_densities(scene: Scene) -> bytes:
+    title, key, sketches = probe_densities(scene)
+    plots = []
+    for place, (name, sketch) in enumerate(sketches.items()):
+        if name in scene.runs:
+            row, axis = "joints", {"yaxis": "bare" if place else "left", "yticks": 3}
+        else:
+            row, axis = "marginals", {"yaxis": None}
+        plots.append(sketch_plot(f"density_{name}", row, sketch, xticks=3, border=3, **axis))
+    return packed(plots, parts.heading(title, f"{key} Click a flow to move the probe."))
+
+
+def densities_offer(scene: Scene, request: Request) -> Offer:
+    """The densities of the velocity at the probe."""
+    view = scene.state.view
+    of = _name_of_runs(scene, "densities", view.probe, view.window)
+    if not _has_charts(scene, request):
+        return Offer(of, is_awaited=request.running)
+    moment = view.time if request.running else scene.snapshot
+    name = name_of(of, request.edition(DENSITIES_SECONDS), moment)
+    return Offer(of, [Drawing(name, lambda: _packed_densities(scene))])
