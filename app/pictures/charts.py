@@ -99,5 +99,7 @@ def probe_densities(scene: Scene) -> TitledDensities:
     if "none" in scene.runs:
         key += " Black: no noise."
     key += " Curves are scaled to one height."
+    if pinned:
+        key += " Dashed: pinned."
     title = f"Velocity at probe ({probe[0]:g}, {probe[1]:g}), {times}"
     return TitledDensities(title, key, density.density_sketches(found, pinned))

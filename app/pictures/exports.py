@@ -1,60 +1,62 @@
-"""The files that the Explore tab gives away."""
+"""The entries of the Download menu: what each writes, and when it can be had."""
 
-import csv
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-import xarray as xr
-
-from sns_core.ensemble.api import side_by_side
-from sns_core.settings.formats import to_python
+from sns_core.analysis.stats.overview import Runs
+from sns_core.observables import charted
+from sns_core.settings.experiment import Experiment
 from sns_core.settings.limits import size
-from sns_core.storage.lazy import lazy_array
-from sns_core.storage.netcdf import write_netcdf
-from sns_core.views.charts.density import density_layout
-from sns_core.views.charts.flow import Stills
-from sns_core.views.charts.over_time import observable_chart
-from sns_core.views.matplotlib import Picture, draw
-from sns_core.views.player.film_files import write_film
+from sns_core.views.player.film_files import page_of
+from sns_core.views.player.video import stop_if, write_video
 
+from .data_files import finished_paths, write_comparison, write_curves
+from .figure import caption, drawn_layout, figure_of
+from .python_lines import python_lines
 from .scene import Scene
 
 MOST_BYTES = 2e9  # a browser has to hold a download whole
-PIECE_BYTES = 4_000_000  # of a variable, that are written at once
+WAITING_SECONDS = 0.2  # after which a video that waits for its turn asks if it is still wanted
 _filming = threading.Lock()  # a video takes a core for some time, so visitors take turns
 
 
-def finished_paths(scene: Scene) -> int:
-    """How many paths, from the first on, are complete under every noise."""
-    if not scene.runs or len(scene.runs) < len(scene.state.view.noises):
-        return 0
-    samples = scene.state.experiment.samples
-    # Resizing repeats the one path of the run without noise.
-    done = np.min([np.resize(run.done, samples) for run in scene.runs.values()], axis=0)
-    unfinished = np.flatnonzero(done < 1)
-    return int(unfinished[0]) if unfinished.size else samples
+def _lacks_a_noise(scene: Scene) -> bool:
+    """Whether there is no run, or a noise that is not refused still has none."""
+    return not scene.runs or any(noise not in scene.runs for noise in scene.noises)
 
 
-def _dataset_obstacle(scene: Scene) -> str:
-    """Why the dataset cannot be downloaded now, or "" if it can."""
-    paths = finished_paths(scene)
+def _comparison_obstacle(experiment: Experiment, runs: Runs) -> str:
+    """Why these runs cannot be downloaded as a dataset now, or "" if they can."""
+    paths = finished_paths(experiment, runs)
     if not paths:
         return "No path is complete yet"
-    total = paths * sum(run.result.nbytes / len(run.done) for run in scene.runs.values())
+    total = paths * sum(run.result.nbytes / len(run.done) for run in runs.values())
     if total > MOST_BYTES:
         return f"{size(total)} is too much for a download: use the Python lines"
     return ""
 
 
+def _dataset_obstacle(scene: Scene) -> str:
+    """Why the dataset cannot be downloaded now, or "" if it can."""
+    if _lacks_a_noise(scene):
+        return "No path is complete yet"
+    return _comparison_obstacle(scene.state.experiment, scene.runs)
+
+
+def _pinned_dataset_obstacle(scene: Scene) -> str:
+    """Why the pinned dataset cannot be downloaded now, or "" if it can."""
+    if scene.state.view.pin is None:
+        return "Nothing is pinned"
+    return _comparison_obstacle(scene.state.view.pin, scene.pins)
+
+
 def _picture_obstacle(scene: Scene) -> str:
-    """Why the figure and the energy cannot be downloaded now, or "" if they can."""
+    """Why the figure and the curves cannot be downloaded now, or "" if they can."""
     layout = scene.layout
-    lacks_a_noise = not scene.runs or len(scene.runs) < len(layout.noises)
     lacks_the_reference = "difference" in layout.fields and "none" not in layout.runs
-    if lacks_a_noise or lacks_the_reference:
+    if _lacks_a_noise(scene) or lacks_the_reference:
         return "Nothing is computed yet"
     return ""
 
@@ -69,68 +71,66 @@ def _film_obstacle(scene: Scene) -> str:
     return ""
 
 
-def _in_pieces(values: xr.DataArray, paths: int) -> xr.Variable:
-    """The first paths of a variable (sample, ...), as a lazy array in chunks.
-
-    Joining the noises then copies nothing, and the file is written a chunk at a time. The one path
-    of a run without noise is repeated.
-    """
-    variable = values.variable[:paths]
-    if variable.chunks:
-        return variable if len(variable) == paths else variable[[0] * paths]
-    data = np.broadcast_to(variable.data, (paths, *variable.shape[1:]))
-    paths_in_a_chunk = max(PIECE_BYTES // data[0].nbytes, 1)
-    lazy = lazy_array(data, data.shape, data.dtype, (paths_in_a_chunk, *data.shape[1:]))
-    return xr.Variable(variable.dims, lazy, variable.attrs)
+def _shows_another_observable(scene: Scene) -> bool:
+    """Whether the chart on show is one over time, and not that of the energy."""
+    chart = scene.state.view.chart
+    return chart in charted() and chart != "energy"
 
 
 def netcdf(scene: Scene, file: Path) -> None:
     """Write the comparison of all finished paths."""
-    paths = finished_paths(scene)
-    results = {}
-    for noise, run in scene.runs.items():
-        sample = "sample", np.arange(paths), run.result["sample"].attrs
-        pieces = {name: _in_pieces(values, paths) for name, values in run.result.items()}
-        results[noise] = run.result.drop_dims("sample").assign_coords(sample=sample).assign(pieces)
-    write_netcdf(side_by_side(results, scene.state.experiment.replace(samples=paths)), file)
+    write_comparison(scene.state.experiment, scene.runs, file)
+
+
+def pinned_netcdf(scene: Scene, file: Path) -> None:
+    """Write the comparison of all finished paths of the pinned experiment."""
+    pin = scene.state.view.pin
+    if pin is None:
+        raise ValueError("nothing is pinned: press Pin first")
+    write_comparison(pin, scene.pins, file)
 
 
 def curves(scene: Scene, file: Path) -> None:
-    """Write the energy's statistics as CSV: a row for each noise and each time that has paths."""
-    with file.open("w", newline="") as out:
-        writer = csv.writer(out)
-        writer.writerow(["noise", "time", "mean_energy", "deviation", "standard_error", "paths"])
-        for noise, run in scene.runs.items():
-            energy = run.energy
-            columns = run.time, energy.mean, energy.deviation, energy.error, energy.paths
-            for *numbers, paths in zip(*(column.tolist() for column in columns), strict=True):
-                if paths:
-                    cells = ["" if np.isnan(number) else number for number in numbers]
-                    writer.writerow([noise, *cells, paths])
+    """Write the observable on show as CSV; or the energy, if the chart is not one over time."""
+    write_curves(
+        scene.state.view.chart if _shows_another_observable(scene) else "energy", scene, file
+    )
 
 
 def figure(scene: Scene, file: Path) -> None:
-    """Write the flows, the energy and the densities as one PNG picture."""
-    view = scene.state.view
-    heights = (2.7 * len(scene.layout.fields) + 0.4, 4.6)  # inches, of the flows and the charts
-    picture: Any = Picture(13, sum(heights))
-    top, bottom = picture.subfigures(2, 1, height_ratios=heights)
-    left, right = bottom.subfigures(1, 2)
-    draw(Stills(scene.layout).view(scene.snapshot), top)
-    draw(observable_chart("energy", scene.runs, {}, view.log), left)
-    draw(density_layout(scene.runs, view.probe, scene.snapshot, view.window), right)
-    picture.savefig(file, format="png", dpi=150)
+    """Write the flows, the chosen chart and the densities as one PNG picture."""
+    figure_of(scene).savefig(file, format="png", dpi=150)
 
 
 def python(scene: Scene, file: Path) -> None:
-    """Write the lines of Python that reproduce the run."""
-    file.write_text(to_python(scene.state.experiment, list(scene.state.view.noises)), "utf-8")
+    """Write the lines of Python that compute the numbers on show."""
+    file.write_text(python_lines(scene), "utf-8")
 
 
 def film(scene: Scene, file: Path) -> None:
-    """Write a film of the flows, without pinned ones, in the format of the file's ending."""
-    with _filming:
-        write_film(scene.layout._replace(pins={}), file, file.suffix)
+    """Write the film as a page that plays offline."""
+    file.write_text(page_of(drawn_layout(scene), scene.state.view.zoom, caption(scene)), "utf-8")
+
+
+def video(scene: Scene, file: Path) -> None:
+    """Write a video in the format of the file's ending.
+
+    Raises InterruptedError once the scene is abandoned, also while this waits for its turn.
+    """
+    while not _filming.acquire(timeout=WAITING_SECONDS):
+        stop_if(scene.abandoned)
+    try:
+        stop_if(scene.abandoned)
+        write_video(
+            drawn_layout(scene),
+            file,
+            file.suffix,
+            zoom=scene.state.view.zoom,
+            caption=caption(scene),
+            abandoned=scene.abandoned,
+        )
+    finally:
+        _filming.release()
 
 
 class Export(NamedTuple):
@@ -140,14 +140,35 @@ class Export(NamedTuple):
     filename: str
     write: Callable[[Scene, Path], None]
     obstacle: Callable[[Scene], str]  # why the file cannot be had now, or ""
+    offered: Callable[[Scene], bool] = lambda _scene: True  # whether the menu has this entry
 
 
 EXPORTS = [
     Export("Dataset (NetCDF)", "sns-result.nc", netcdf, _dataset_obstacle),
-    Export("Energy (CSV)", "sns-energy.csv", curves, _picture_obstacle),
+    Export(
+        "Pinned dataset (NetCDF)",
+        "sns-pinned.nc",
+        pinned_netcdf,
+        _pinned_dataset_obstacle,
+        offered=lambda scene: scene.state.view.pin is not None,
+    ),
+    Export(
+        "Energy (CSV)",
+        "sns-energy.csv",
+        curves,
+        _picture_obstacle,
+        offered=lambda scene: not _shows_another_observable(scene),
+    ),
+    Export(
+        "The chart's curves (CSV)",
+        "sns-curves.csv",
+        curves,
+        _picture_obstacle,
+        offered=_shows_another_observable,
+    ),
     Export("Figure (PNG)", "sns-figure.png", figure, _picture_obstacle),
     Export("Film that plays offline (HTML)", "sns-film.html", film, _film_obstacle),
-    Export("Video (MP4)", "sns-film.mp4", film, _film_obstacle),
-    Export("Animation (GIF)", "sns-film.gif", film, _film_obstacle),
+    Export("Video (MP4)", "sns-film.mp4", video, _film_obstacle),
+    Export("Animation (GIF)", "sns-film.gif", video, _film_obstacle),
     Export("Python lines", "sns_run.py", python, lambda _scene: ""),
 ]

@@ -1,5 +1,6 @@
 """What the Explore tab shows at one moment."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from sns_core.analysis.stats.overview import Runs
@@ -8,12 +9,25 @@ from sns_core.views.geometry.flow_layout import FlowLayout
 from ..state.link import PageState
 
 
+def _never() -> bool:
+    return False
+
+
 class Scene(NamedTuple):
-    """The choices that the pictures are of, the flows, and the snapshot nearest to the clock."""
+    """The choices that the pictures are of, the flows, and the snapshot nearest to the clock.
+
+    `abandoned` tells whether the visitor has left. A video asks it from another thread.
+    """
 
     state: PageState
     layout: FlowLayout
     snapshot: int
+    abandoned: Callable[[], bool] = _never
+
+    @property
+    def noises(self) -> list[str]:
+        """The chosen noises, less those that are refused and so will never have a run."""
+        return [noise for noise in self.layout.noises if noise not in self.layout.refusals]
 
     @property
     def runs(self) -> Runs:

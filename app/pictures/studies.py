@@ -1,19 +1,29 @@
-"""The chart and the table of the Convergence tab."""
+"""The charts of the Convergence and Sweep tabs. The page writes their legends."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
 import xarray as xr
 
-from sns_core.analysis.studies.error_curves import error_curve
+from sns_core.analysis.stats.moments import Moments, late_means
+from sns_core.analysis.stats.overview import RunOverview
+from sns_core.analysis.studies.error_curves import error_curve, is_at_floor
+from sns_core.analysis.studies.errors import QUANTITIES
 from sns_core.analysis.studies.probability import error_in_probability
 from sns_core.problems import PROBLEMS
 from sns_core.schemes import SCHEMES
+from sns_core.settings.experiment import formulation_of
 from sns_core.settings.formats import as_fraction
 from sns_core.settings.presets import study_settings
-from sns_core.views.charts.convergence import convergence_chart, curve_colour
+from sns_core.storage.layout import calculus_attributes
+from sns_core.views.charts.convergence import convergence_chart
 from sns_core.views.charts.probability import bound_text, probability_chart
+from sns_core.views.charts.sweep import sweep_chart
+from sns_core.views.colours import curve_colour
 
-from ..state.view import View
+from ..state.link import PageState
+from ..state.view import SWEEPS, View
 from .charts import TitledChart
 
 Studies = dict[str, xr.Dataset]  # by scheme
@@ -35,28 +45,72 @@ def scheme_label(scheme: str) -> str:
     return SCHEMES[scheme].label or scheme
 
 
-def _remark(benchmark: str, schemes: tuple[str, ...]) -> str:
-    """The settings of a benchmark's study, in words."""
-    settings = study_settings(benchmark)
-    units = dict.fromkeys(["cells", *(SCHEMES[name].discretisation.setting for name in schemes)])
-    in_space = f"{settings['cells']} {' or '.join(units)}"
+def _clauses(settings: dict[str, Any], unit: str = "cells") -> list[str]:
+    """The settings of a study, in words. `unit` is what its resolution in space counts."""
     clauses = [
-        f"Up to t = {as_fraction(settings['end_time'])}",
-        f"on {in_space}",
+        f"up to t = {as_fraction(settings['end_time'])}",
+        f"on {settings['cells']} {unit}",
         f"with {settings['samples']} paths",
     ]
     if "noise_strength" in settings:
         clauses.append(f"λ = {settings['noise_strength']}")
     if "reference" in settings:
         clauses.append(f"against {settings['reference']} steps")
-    return ", ".join(clauses) + ". Hollow points are not fitted."
+    return clauses
+
+
+def _own_settings(benchmark: str, scheme: str) -> str:
+    """Where a scheme's study differs from the benchmark's usual one, in words; else ""."""
+    usual = _clauses(study_settings(benchmark))
+    own = _clauses(study_settings(benchmark, scheme))
+    return ", ".join(clause for clause in own if clause not in usual)
+
+
+def _remark(benchmark: str, schemes: tuple[str, ...]) -> str:
+    """The settings of a benchmark's studies, in words."""
+    units = dict.fromkeys(["cells", *(SCHEMES[name].discretisation.setting for name in schemes)])
+    usual = ", ".join(_clauses(study_settings(benchmark), " or ".join(units)))
+    sentences = [f"Measured {usual}."]
+    for name in schemes:
+        if own := _own_settings(benchmark, name):
+            sentences.append(f"{scheme_label(name)} shows its order only {own}, and so runs there.")
+    return " ".join(sentences)
+
+
+def _is_exact(study: xr.Dataset, measure: str) -> bool:
+    """Whether the time step adds nothing to a measure's error.
+
+    An error can also hide below the floor. The `study_settings` are such that a velocity's does
+    not, so the floor is trusted only where the velocity is at its own.
+    """
+    if not is_at_floor(study, "velocity"):
+        return False
+    if measure in QUANTITIES:
+        return is_at_floor(study, measure)
+    return measure == "weak_energy"  # which depends on the velocity alone
+
+
+def _expected(study: xr.Dataset) -> str:
+    """What is known of a scheme's order on a study's benchmark."""
+    states_an_order = not np.isnan(study.attrs["expected_order"])
+    if states_an_order and _is_exact(study, "velocity"):
+        return f"Exact in time on this benchmark. On other flows: {study.attrs['known']}"
+    return str(study.attrs["known"])
 
 
 def _errors(studies: Studies, places: dict[str, int], measure: str) -> tuple[Any, Orders]:
     """The chart of the errors against the step, and the fitted orders."""
-    curves = {name: error_curve(studies[name], measure) for name in places}
-    labelled = {places[name]: (curve.scheme, curve) for name, curve in curves.items()}
-    orders = {name: (curve.order_text, curve.note) for name, curve in curves.items()}
+    labelled = {}
+    orders = {}
+    for name, place in places.items():
+        curve = error_curve(studies[name], measure)
+        labelled[place] = (curve.scheme, curve)
+        if curve.at_rounding_level.all():
+            orders[name] = ("exact", "Only rounding is left.")
+        elif _is_exact(studies[name], measure):
+            orders[name] = ("exact", "Only the mesh's error is left, which no step changes.")
+        else:
+            orders[name] = (curve.order_text, curve.note)
     return convergence_chart(labelled, measure, "steps"), orders
 
 
@@ -65,11 +119,22 @@ def _in_probability(studies: Studies, places: dict[str, int]) -> tuple[Any, Orde
     labelled = {}
     orders = {}
     for name, place in places.items():
-        found = error_in_probability(studies[name])
-        labelled[place] = (scheme_label(name), found)
-        fitted = " and ".join(f"{order:.2f}" for order in found["quantile_order"].values)
+        study = studies[name]
+        found = error_in_probability(study)
+        quantile_orders = found["quantile_order"].values
         note = f"Of the median and the 90% quantile. The bound is {bound_text(found)}."
-        orders[name] = (fitted.replace("nan", "none"), note)
+        if _is_exact(study, "velocity"):
+            # The floor is no error in time. It does not fall, and so would pass every bound.
+            failed = xr.full_like(
+                found["share"], study.attrs["failed_paths"] / found.attrs["paths"]
+            )
+            found = found.assign(share=failed, share_low=failed, share_high=failed)
+            orders[name] = ("exact", "No path has an error in time, so none exceeds a bound.")
+        elif np.isnan(quantile_orders).any():
+            orders[name] = ("no order", error_curve(study, "velocity").note)
+        else:
+            orders[name] = (" and ".join(f"{order:.2f}" for order in quantile_orders), note)
+        labelled[place] = (scheme_label(name), found)
     return probability_chart(labelled), orders
 
 
@@ -77,15 +142,54 @@ def study_chart(view: View, studies: Studies) -> tuple[TitledChart, dict[str, Or
     """The chart of the studies that have ended, and a row for each of their schemes."""
     # A scheme's place among all schemes sets its colour, whichever others are chosen.
     places = {name: place for place, name in enumerate(SCHEMES) if name in studies}
+    key = _remark(view.benchmark, view.schemes)
     if view.measure == "probability":
         chart, orders = _in_probability(studies, places)
     else:
         chart, orders = _errors(studies, places, view.measure)
+        key += " Hollow points are not fitted."
     rows = {
         name: OrderRow(
-            scheme_label(name), curve_colour(place), *orders[name], studies[name].attrs["known"]
+            scheme_label(name), curve_colour(place), *orders[name], _expected(studies[name])
         )
         for name, place in places.items()
     }
-    title = PROBLEMS[view.benchmark].description
-    return TitledChart(title, _remark(view.benchmark, view.schemes), chart), rows
+    return TitledChart(PROBLEMS[view.benchmark].description, key, chart), rows
+
+
+def swept_values(state: PageState) -> list[Any]:
+    """The values of the swept setting, the quickest first, less the scales that are too fine."""
+    if state.view.sweep != "scale":
+        return list(SWEEPS[state.view.sweep])
+    discretisation = formulation_of(state.experiment).discretisation
+    most_vortices = discretisation.size // discretisation.vortex_needs.least
+    fitting = [scale for scale in SWEEPS["scale"] if scale + 1 <= most_vortices]
+    return fitting or [0]  # whose refusal then says what the resolution lacks
+
+
+def late_energy_chart(state: PageState, runs: Mapping[tuple[Any, str], RunOverview]) -> TitledChart:
+    """The Sweep tab's chart, of the runs so far. Each run's key is a swept value and a noise.
+
+    A run may be missing or still growing. The x axis holds all `swept_values` from the start.
+    """
+    experiment, view = state.experiment, state.view
+    values = sorted(swept_values(state))
+    means = np.full((len(view.noises), len(values)), np.nan)
+    errors = np.full_like(means, np.nan)
+    for (value, noise), run in runs.items():
+        late = Moments().add(late_means(run.energy.values, run.time))
+        place = view.noises.index(noise), values.index(value)
+        means[place] = late.mean
+        errors[place] = late.error
+    dims = ("noise", view.sweep)
+    table = xr.Dataset(
+        {"mean": (dims, means), "error": (dims, errors)},
+        {"noise": list(view.noises), view.sweep: values},
+        calculus_attributes(experiment.calculus, view.noises),
+    )
+    title = f"Energy over {experiment.end_time / 2:g} < t ≤ {experiment.end_time:g}"
+    key = (
+        f"{experiment.samples} paths a point. "
+        "Bars are one standard error, and leave out that of the resolution."
+    )
+    return TitledChart(title, key, sweep_chart(view.sweep, table))

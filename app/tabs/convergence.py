@@ -9,8 +9,9 @@ from sns_core.problems import PROBLEMS
 from sns_core.schemes import SCHEMES
 from sns_core.settings.formats import as_fraction
 from sns_core.settings.presets import study_settings
-from sns_core.views.charts.convergence import convergence_chart, curve_colour
+from sns_core.views.charts.convergence import convergence_chart
 from sns_core.views.charts.probability import bound_text, probability_chart
+from sns_core.views.colours import curve_colour
 
 from ..state.session import Session
 from ..widgets.chart import Chart

@@ -3,10 +3,12 @@
 import codecs
 import json
 import tomllib
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from .experiment import Experiment, changed, read_settings
+from ..noise import NOISES
+from .experiment import Experiment, changed, default_under, read_settings
 
 # The mark of UTF-32 begins with that of UTF-16, and so comes first.
 _BYTE_ORDER_MARKS = (
@@ -106,12 +108,16 @@ def to_query(experiment: Experiment) -> dict[str, str]:
     return {name: as_text(value) for name, value in changed(experiment).items()}
 
 
-def to_python(experiment: Experiment, noises: list[str]) -> str:
-    """Python source that computes this experiment under these noises."""
-    settings = {name: value for name, value in changed(experiment).items() if name != "noise"}
+def to_python(experiment: Experiment, noises: Iterable[str]) -> str:
+    """A call of `Experiment`, as Python source, that has these values under each of the noises.
+
+    A setting is left out only if no noise has another default for it.
+    """
+    needed = set(changed(experiment))
+    for noise in noises:
+        for name in NOISES[noise].defaults:
+            if getattr(experiment, name) != default_under(experiment, name, noise):
+                needed.add(name)
+    settings = {name: value for name, value in experiment.to_dict().items() if name in needed}
     arguments = "".join(f"    {name}={value!r},\n" for name, value in settings.items())
-    return (
-        "from sns_core import Experiment, compare\n\n"
-        f"experiment = Experiment(\n{arguments})\n"
-        f"result = compare(experiment, noises={noises!r})\n"
-    ).replace("'", '"')
+    return f"Experiment(\n{arguments})".replace("'", '"')

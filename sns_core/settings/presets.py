@@ -20,7 +20,7 @@ def resolution(quality: str, problem: str) -> dict[str, Any]:
 
 
 def study_settings(benchmark: str, scheme: str = "") -> dict[str, Any]:
-    """Arguments of `convergence` that show a benchmark's orders within seconds."""
+    """Arguments of `convergence` that show a scheme's orders on a benchmark within seconds."""
     few: dict[str, Any] = {"steps": [8, 16, 32, 64], "cells": 8, "samples": 32}
     usual = {"steps": [8, 16, 32, 64, 128], "end_time": 1 / 16, "cells": 16, "samples": 32}
     # Over a short time, W stays small, and no single path rules the transport benchmarks' errors.
@@ -35,6 +35,12 @@ def study_settings(benchmark: str, scheme: str = "") -> dict[str, Any]:
         "taylor_green_multiplicative": periodic | {"noise_strength": 3},
         "taylor_green_transport": periodic | {"end_time": 1 / 64},
     }.get(benchmark, usual)
+    settings = settings | {
+        # With longer steps, the error of the splitting does not fall yet.
+        ("multiplicative_nonlinear", "chorin"): {"end_time": 1 / 256},
+        # Its error in time lies below the mesh's, which cancels against a finer step.
+        ("multiplicative_linear", "milstein"): {"reference": 1024, "cells": 8},
+    }.get((benchmark, scheme), {})
     return settings | {SCHEMES.get(scheme, Scheme).discretisation.setting: settings["cells"]}
 
 

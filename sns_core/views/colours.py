@@ -1,5 +1,6 @@
 """Colours, and the scale that takes a field's values to them."""
 
+import colorsys
 import math
 from typing import NamedTuple
 
@@ -12,8 +13,12 @@ from ..arrays import Array
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Each noise states one of them
 # as its `colour`, and no two share one. All seven are taken, so a new noise must add to the list.
 NOISE_PALETTE = ("#333333", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-# For curves that are not noises. Markers tell them apart too.
-OTHER_COLOURS = ("#333333", "#56B4E9", "#882255", "#E69F00", "#332288", "#44AA99")
+# For curves that are not noises: one for each built-in scheme. Markers tell them apart too.
+OTHER_COLOURS = (
+    *("#333333", "#56B4E9", "#882255", "#E69F00", "#332288"),
+    *("#44AA99", "#EE6677", "#117733", "#AA44DD"),
+)
+PINNED = "#cc3399"  # of a pinned run's streamlines, as in the player
 INK = "#1c2530"  # of streamlines and text
 MUTED = "#5a6572"  # of guide lines and their labels
 
@@ -29,6 +34,14 @@ COLOUR_MAPS = {
     "spread": _cropped_map("magma_r", 0, 0.8),
     "signed": _cropped_map("RdBu_r", 0.1, 0.9),
 }
+
+
+def curve_colour(place: int) -> str:
+    """The colour of the curve at this place in a chart's list of curves. Each has its own."""
+    if place < len(OTHER_COLOURS):
+        return OTHER_COLOURS[place]
+    hue = 0.618034 * place % 1  # steps of the golden section keep successive hues far apart
+    return to_hex(colorsys.hsv_to_rgb(hue, 0.8, 0.65))
 
 
 def paler(colour: str, share: float) -> str:

@@ -2,6 +2,7 @@
 
 import io
 import os
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -84,6 +85,21 @@ def draw(view: Any, figure: Any) -> None:
     if isinstance(view, hv.Layout):
         title = view.opts.get("plot", "matplotlib").kwargs.get("title", "")
         figure.suptitle(title, fontsize=10)
+
+
+def wrapped(text: str, inches: float) -> str:
+    """A text in lines that fit this width, at a size of 9 points."""
+    return textwrap.fill(text, int(14 * inches))
+
+
+def add_caption(figure: Any, caption: str) -> None:
+    """Write a text below a figure, which grows by as much as the text needs."""
+    if not caption:
+        return
+    width, height = figure.get_size_inches()
+    text = wrapped(caption, width - 0.2)
+    figure.set_size_inches(width, height + 0.16 * len(text.splitlines()))
+    figure.supxlabel(text, fontsize=9, parse_math=False)
 
 
 def _draw_inset(view: Any, axes: Any) -> None:

@@ -63,12 +63,5 @@ def test_round_trips_keep_the_experiment_and_its_key(tmp_path_factory, e):
 
 def test_the_python_lines_give_the_experiment():
     e = Experiment(viscosity=1 / 300, probes=[(0.5, 0.5)], scheme="chorin")
-    names = {}
-    exec(
-        to_python(e, ["none"])
-        .replace("result = compare", "result = dict")
-        .replace("(experiment, ", "("),
-        names,
-    )
-    assert (names["experiment"], names["result"]) == (e, {"noises": ["none"]})
+    assert eval(to_python(e, ["none"])) == e
     assert as_text(e.probes) == "0.5,0.5"

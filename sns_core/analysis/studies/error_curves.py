@@ -10,8 +10,9 @@ from ...arrays import Array
 from ...schemes import SCHEMES
 from ...settings.kinds import refusal
 from ...storage.layout import stored_settings
-from .orders import refined_axis
+from .orders import ABOVE_FLOOR, refined_axis
 
+ROUNDING_LEVEL = 1e-11  # an error below this is that of the arithmetic, or of the steps' solver
 _WITH_INTERVAL = ("", "_low", "_high")  # the endings of the variables of a value and its interval
 
 # What a convergence plot can show. Each measure has a label; the prefix of the study's variables
@@ -43,9 +44,16 @@ class ErrorCurve(NamedTuple):
     hidden: int = 0  # levels of the fit that have been cut away since
 
     @property
+    def at_rounding_level(self) -> Array:
+        """(level,): where the error, with all of its interval, cannot be told from 0."""
+        return ~self.fitted & (self.high < ROUNDING_LEVEL)
+
+    @property
     def order_text(self) -> str:
         """The fitted order with its interval, as text for a legend."""
         order, low, high = self.order
+        if self.at_rounding_level.all():
+            return "exact"
         if np.isnan(order):
             return "no order"
         text = f"{order:.2f}"
@@ -120,6 +128,15 @@ def error_curve(study: xr.Dataset, measure: str) -> ErrorCurve:
         note=note,
         hidden=len(settings[axis]) - len(value),
     )
+
+
+def is_at_floor(study: xr.Dataset, quantity: str) -> bool:
+    """Whether a strong error is at its floor on every level, so that the refined axis adds none."""
+    if "floor" not in study:  # a user has dropped it
+        return False
+    row = study[["error", "floor"]]
+    row = tidy.ordered(row, "quantity").sel(quantity=quantity)
+    return bool((row["error"] < ABOVE_FLOOR * row["floor"]).all())
 
 
 class Guide(NamedTuple):

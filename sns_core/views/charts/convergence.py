@@ -7,11 +7,17 @@ import holoviews as hv
 import numpy as np
 import xarray as xr
 
-from ...analysis.studies.error_curves import MEASURES, ErrorCurve, error_curve, guide_slopes
+from ...analysis.studies.error_curves import (
+    MEASURES,
+    ROUNDING_LEVEL,
+    ErrorCurve,
+    error_curve,
+    guide_slopes,
+)
 from ...analysis.studies.orders import STEP_SIZES, refined_axis
 from ...arrays import Array
 from ...storage.layout import stored_settings
-from ..colours import MUTED, OTHER_COLOURS
+from ..colours import MUTED, curve_colour
 from ..notebook import shown_in_notebooks
 from .composing import composable, in_columns
 from .labels import name_label, value_label
@@ -19,11 +25,8 @@ from .styling import LEGEND_BELOW, Options, chart, error_bars, lines, log_axis, 
 
 # Bokeh's names of the markers, and Matplotlib's.
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "plus": "P", "hex": "h"}
-
-
-def curve_colour(place: int) -> str:
-    """The colour of the curve at this place in a chart's list of curves."""
-    return OTHER_COLOURS[place % len(OTHER_COLOURS)]
+_MARKERS |= {"inverted_triangle": "v", "star": "*"}
+MOST_STEP_TICKS = 7  # whose labels fit side by side on a phone
 
 
 def step_dimension(axis: str) -> Any:
@@ -33,27 +36,39 @@ def step_dimension(axis: str) -> Any:
 
 
 def step_axis(levels: Iterable[Array]) -> Options:
-    """The options of a logarithmic x axis, with a tick at each step size of each curve."""
+    """The options of a logarithmic x axis, with a tick at each step size that has room for one."""
     steps = sorted({float(step) for of_a_curve in levels for step in of_a_curve}) or [0.01]
-    ticks = [(step, f"1/{1 / step:.5g}" if step < 1 else f"{step:g}") for step in steps]
+    least_ratio = (steps[-1] / steps[0]) ** (1 / MOST_STEP_TICKS)
+    marked = steps[:1]
+    for step in steps[1:]:
+        if step > least_ratio * marked[-1]:
+            marked.append(step)
+    ticks = [(step, f"1/{1 / step:.5g}" if step < 1 else f"{step:g}") for step in marked]
     return {"logx": True, "xlim": (steps[0] / 1.2, steps[-1] * 1.2), "xticks": ticks}
 
 
 def with_legend_below(view: Any, curves: int, width: int, height: int) -> Any:
     """A chart of studies as a user gets it, with a line of legend below it for each curve."""
-    view = styled(view, {"legend_position": "bottom", "legend_cols": 1}, LEGEND_BELOW)
+    bokeh = {"legend_position": "bottom", "legend_cols": 1}
+    view = styled(view, bokeh, LEGEND_BELOW, show_legend=True)
     return composable(view, width, height + 20 + 23 * curves)
 
 
-def _line_and_markers(place: int, label: str, curve: ErrorCurve, dims: list[Any]) -> list[Any]:
-    """One curve as two layers. The markers of levels that were not fitted are hollow."""
+def _line_and_markers(
+    place: int, label: str, curve: ErrorCurve, dims: list[Any], foot: float
+) -> list[Any]:
+    """One curve as two layers. The markers of levels that were not fitted are hollow.
+
+    Errors at rounding level are drawn at the height `foot`.
+    """
+    heights = np.where(curve.at_rounding_level, foot, curve.value)
     step, error = dims
     colour = curve_colour(place)
     marker = list(_MARKERS)[place % len(_MARKERS)]
-    line = hv.Curve((curve.step, curve.value), step, error, label=label)
+    line = hv.Curve((curve.step, heights), step, error, label=label)
     fill = np.where(curve.fitted, colour, "white")
-    markers = hv.Scatter((curve.step, curve.value, fill), step, [error, "fill"])
-    bokeh = {"marker": marker, "size": 10, "line_color": colour, "hover_tooltips": [error.name]}
+    markers = hv.Scatter((curve.step, heights, fill, curve.value), step, [error, "fill", "value"])
+    bokeh = {"marker": marker, "size": 10, "line_color": colour, "hover_tooltips": ["value"]}
     mpl = {"marker": _MARKERS[marker], "s": 40, "edgecolors": colour}
     return [
         styled(line, color=colour, line_width=2),
@@ -61,21 +76,36 @@ def _line_and_markers(place: int, label: str, curve: ErrorCurve, dims: list[Any]
     ]
 
 
+def _error_axis(heights: list[float], foot: float | None) -> Options:
+    """The options of the y axis. A `foot` is the height of a row for errors at rounding level."""
+    if foot is None:
+        return log_axis(heights)
+    axis = log_axis([foot, *heights])
+    above = [tick for tick in axis["yticks"] if tick[0] > 2 * foot] if heights else []
+    return axis | {"yticks": [(foot, f"< {ROUNDING_LEVEL:.0e}"), *above]}
+
+
 def convergence_chart(curves: dict[int, tuple[str, ErrorCurve]], measure: str, axis: str) -> Any:
     """Error curves with their intervals and guide slopes, as one chart.
 
     `curves` holds a label and a curve under each place, which picks the colour and the marker.
+    Errors at rounding level get a row of their own below the others, so that they squeeze none.
+    The chart has no legend, until `with_legend_below` gives it one.
     """
     dims = [step_dimension(axis), hv.Dimension(measure, label=MEASURES[measure][0])]
-    layers, bars = [], []
+    bars = []
     heights: list[float] = []  # all that the y axis must hold
-    for place, (label, curve) in curves.items():
-        layers += _line_and_markers(place, label, curve, dims)
+    for place, (_, curve) in curves.items():
+        real = ~curve.at_rounding_level
         # An interval may reach down to 0, which a logarithmic axis cannot show.
-        low = np.maximum(curve.low, curve.value / 30)
-        high = np.minimum(curve.high, 30 * curve.value)
-        bars.append((error_bars(curve.step, low, high), curve_colour(place), 1.5))
-        heights += [*low, *high, *curve.value]
+        low = np.maximum(curve.low, curve.value / 30)[real]
+        high = np.minimum(curve.high, 30 * curve.value)[real]
+        bars.append((error_bars(curve.step[real], low, high), curve_colour(place), 1.5))
+        heights += [*low, *high, *curve.value[real]]
+    foot = min((height for height in heights if height > 0), default=ROUNDING_LEVEL) / 3
+    layers = []
+    for place, (label, curve) in curves.items():
+        layers += _line_and_markers(place, label, curve, dims, foot)
     layers.append(lines(bars, dims))
 
     guides = guide_slopes([curve for _, curve in curves.values()])
@@ -86,8 +116,9 @@ def convergence_chart(curves: dict[int, tuple[str, ErrorCurve]], measure: str, a
         heights += guide.line[:, 1].tolist()
 
     x_axis = step_axis(curve.step for _, curve in curves.values())
-    bokeh = {"legend_position": "bottom_right"}
-    return chart(hv.Overlay(layers), bokeh, **x_axis, **log_axis(heights))
+    has_foot = any(curve.at_rounding_level.any() for _, curve in curves.values())
+    y_axis = _error_axis(heights, foot if has_foot else None)
+    return chart(hv.Overlay(layers), show_legend=False, **x_axis, **y_axis)
 
 
 @shown_in_notebooks

@@ -12,11 +12,14 @@ from matplotlib.colors import AsinhNorm, to_hex
 from ...analysis.stats.overview import overviews
 from ...arrays import Array
 from ...noise import NOISES
-from ..colours import COLOUR_MAPS, INK, Scale
+from ..colours import COLOUR_MAPS, INK, PINNED, Scale
 from ..geometry.flow_layout import Cell, FlowLayout
+from ..geometry.frames import Frames
+from ..geometry.marks import dashed, ring
 from ..geometry.overlays import lid_speed, pattern_outline
 from ..geometry.shown_fields import FIELDS, read_fields, read_path
 from ..geometry.streamlines import AXIS, joined
+from ..geometry.zoom import WHOLE, Zoom, on_panel, shows_top_wall, zoomed_frame
 from ..holoviews_internals import pickled_with_options, slider
 from ..notebook import shown_in_notebooks
 from .composing import in_columns
@@ -103,23 +106,53 @@ class Stills:
     """Draws the panels of a `FlowLayout` at any time, for any path.
 
     A panel is named by its field (`name`) and its noise. A path's frames and colour scales are
-    worked out once, and serve all times.
+    worked out once, and serve all times. Each panel shows the square `zoom`, and marks the
+    point `probe` if there is one.
     """
 
-    def __init__(self, layout: FlowLayout) -> None:
+    def __init__(
+        self, layout: FlowLayout, zoom: Zoom = WHOLE, probe: tuple[float, float] | None = None
+    ) -> None:
         self.layout = layout
+        self._zoom, self._probe = zoom, probe
         self._first_run = next(iter(layout.runs.values()))
-        self._lid = _lid_lines(lid_speed(self._first_run.settings))
+        self._lid = _lid_lines(lid_speed(self._first_run.settings) if shows_top_wall(zoom) else 0)
 
         @lru_cache(maxsize=2)
         def cells(path: int) -> dict[str, dict[str, Cell]]:
             """The cells of one path, by field and then by noise."""
             return {name: layout._replace(path=path).row(name) for name in layout.fields}
 
+        @lru_cache(maxsize=len(layout.fields) * len(layout.noises))
+        def pinned_frames(name: str, noise: str, path: int) -> Frames | None:
+            """One panel's field in the pinned run."""
+            return layout._replace(path=path).frames(name, noise, layout.pins)
+
         self._cells = cells
+        self._pinned_frames = pinned_frames
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Stills, (self.layout,)
+        return Stills, (self.layout, self._zoom, self._probe)
+
+    def _pinned_lines(self, name: str, noise: str, time: float, path: int) -> list[Line]:
+        """The dashed streamlines of a panel's pinned run, if it has one that reaches this time."""
+        pins = self.layout.pins
+        if noise not in pins or time > pins[noise].snapshots[-1]:
+            return []
+        frames = self._pinned_frames(name, noise, path)
+        if frames is None:
+            return []
+        _, streamlines = frames.frame(pins[noise].nearest(time))
+        return [(dashed(on_panel(streamlines.main, self._zoom)), PINNED, 1.1)]
+
+    def _probe_lines(self) -> list[Line]:
+        """The probe's mark, a dark ring on a white one, if there is a probe in view."""
+        if self._probe is None:
+            return []
+        (centre,) = on_panel(np.array([self._probe]), self._zoom)
+        if centre.min() < 0 or centre.max() > 1:
+            return []
+        return [(ring(centre, 0.018), "#ffffff", 4), (ring(centre, 0.018), INK, 1.5)]
 
     def contents(
         self, name: str, noise: str, time: float, path: int
@@ -127,18 +160,19 @@ class Stills:
         """The colour field (y, x), lines and title of a panel, at the snapshot nearest `time`."""
         run, frames, _ = self._cells(path)[name][noise]
         snapshot = run.nearest(time)
-        values, streamlines = frames.frame(snapshot)
+        values, streamlines = zoomed_frame(frames, snapshot, self._zoom)
 
         colour = NOISES[noise].colour
         parts = [
+            *self._pinned_lines(name, noise, run.snapshots[snapshot], path),
             (streamlines.main, INK, 0.8),
             (streamlines.eddies, INK, 0.45),
             (_arrowheads(streamlines.arrows, 0.016), INK, 1.1),
         ]
         if self.layout.lattice:
-            parts.append((pattern_outline(run.settings), colour, 1))
+            parts.append((on_panel(pattern_outline(run.settings), self._zoom), colour, 1))
         parts.append((_DASHED_BOX if run.series.periodic else _BOX, colour, 1.6))
-        parts += self._lid
+        parts += self._lid + self._probe_lines()
 
         title = ""
         if name == self.layout.fields[0]:  # the top row's titles serve the whole column
@@ -159,7 +193,8 @@ class Stills:
         image = _image(values, dimension, scale, has_bar, bar_label)
         hooks = [partial(_inset_bar, scale, bar_label)] if has_bar else []
         mpl = {"hooks": hooks, "aspect": "equal"}
-        frame: Options = {"title": title, "xlim": (-0.005, 1.005), "ylim": (-0.005, 1 + LID)}
+        top = 1 + LID if shows_top_wall(self._zoom) else 1.005  # else lines would run on above
+        frame: Options = {"title": title, "xlim": (-0.005, 1.005), "ylim": (-0.005, top)}
         frame |= {"xaxis": None, "yaxis": None, "show_frame": False, "show_legend": False}
         # `*` drops an overlay's options, and the new overlay then inherits those of its layers.
         drawn_lines = styled(lines(parts, _POSITION), _BOKEH_PANEL, mpl, **frame)

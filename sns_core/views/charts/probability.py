@@ -6,9 +6,10 @@ import holoviews as hv
 import xarray as xr
 
 from ...analysis.studies import probability
-from ...analysis.studies.error_curves import error_curve
+from ...analysis.studies.error_curves import error_curve, is_at_floor
+from ..colours import curve_colour
 from ..notebook import shown_in_notebooks
-from .convergence import curve_colour, step_axis, step_dimension, with_legend_below
+from .convergence import step_axis, step_dimension, with_legend_below
 from .labels import name_label
 from .styling import chart, error_bars, lines, styled
 
@@ -24,7 +25,7 @@ def probability_chart(curves: dict[int, tuple[str, xr.Dataset]]) -> Any:
     """The shares of paths beyond their bounds, with intervals, as one chart.
 
     `curves` holds a label and a result of `analysis.error_in_probability` under each place, which
-    picks the colour.
+    picks the colour. The chart has no legend, until `with_legend_below` gives it one.
     """
     dims = [step_dimension("steps"), SHARE]  # for a chart that has no curve yet
     layers, bars = [], []
@@ -38,7 +39,7 @@ def probability_chart(curves: dict[int, tuple[str, xr.Dataset]]) -> Any:
         layers.append(styled(line, {"tools": ["hover"]}, color=colour, line_width=2))
     x_axis = step_axis(found["step_size"].values for _, found in curves.values())
     overlay = hv.Overlay([*layers, lines(bars, dims)])
-    return chart(overlay, {"legend_position": "top_left"}, ylim=(-0.02, 1.02), **x_axis)
+    return chart(overlay, show_legend=False, ylim=(-0.02, 1.02), **x_axis)
 
 
 @shown_in_notebooks
@@ -52,5 +53,8 @@ def error_in_probability(
     for place, study in enumerate(studies):
         found = probability.error_in_probability(study, order, constant)
         scheme = name_label(error_curve(study, "velocity").scheme)
-        curves[place] = f"{scheme}: {bound_text(found)}", found
+        label = f"{scheme}: {bound_text(found)}"
+        if is_at_floor(study, "velocity"):  # such an error does not fall, and so passes any bound
+            label += " (only the error floor)"
+        curves[place] = label, found
     return with_legend_below(probability_chart(curves), len(curves), 540, 380)

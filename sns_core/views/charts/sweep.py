@@ -34,7 +34,8 @@ def _setting_axis(setting: str, x: Array, values: Array) -> Options:
 def sweep_chart(setting: str, rows: xr.Dataset) -> Any:
     """The late energy of each noise against a setting, as one chart.
 
-    `rows` has `mean` and `error` (noise, setting). A point that is still to come is NaN.
+    `rows` has `mean` and `error` (noise, setting). A point that is still to come is NaN. The
+    chart has no legend, since the dashboard writes its own.
     """
     values = rows[setting].values
     numeric = values.dtype.kind in "iuf"
@@ -56,12 +57,12 @@ def sweep_chart(setting: str, rows: xr.Dataset) -> Any:
         dots.append(styled(scatter, bokeh, {"s": 30}, color=colour, show_legend=False))
     overlay = hv.Overlay([*curves, *dots, lines(bars, [swept, ENERGY])])
     x_axis = _setting_axis(setting, x, values)
-    return chart(
-        overlay, {"legend_position": "right"}, LEGEND_BESIDE, **x_axis, **log_axis(heights)
-    )
+    return chart(overlay, show_legend=False, **x_axis, **log_axis(heights))
 
 
 @shown_in_notebooks
 def sweep(result: xr.Dataset) -> Any:
     """A result of `analysis.sweep`, with bars of one standard error."""
-    return composable(sweep_chart(*swept_rows(result)), 680, 380)
+    view = sweep_chart(*swept_rows(result))
+    view = styled(view, {"legend_position": "right"}, LEGEND_BESIDE, show_legend=True)
+    return composable(view, 680, 380)

@@ -45,6 +45,7 @@ class FlowLayout(NamedTuple):
     replays: Runs = NO_RUNS
     pins: Runs = NO_RUNS
     placeholder: str = ""
+    refusals: dict[str, str] = {}  # noqa: RUF012 (it is never changed)
 
     @property
     def of_a_path(self) -> bool:

@@ -22,6 +22,7 @@ from ...warning import warn
 from ..geometry.flow_layout import FlowLayout
 from ..geometry.overlays import path_number
 from ..geometry.shown_fields import FIELDS, read_fields, read_path
+from ..geometry.zoom import WHOLE, Zoom
 from .bundle import PLAYER, bundled
 from .film_data import film_data_of
 from .video import write_video
@@ -31,13 +32,15 @@ MOST_NUMBERS = 440_000  # in each replay, so that four make a page of under 5 MB
 _TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(PLAYER), autoescape=True)
 
 
-def page_of(layout: FlowLayout) -> str:
-    """The film as one HTML page, which needs no other file and no server."""
+def page_of(layout: FlowLayout, zoom: Zoom = WHOLE, caption: str = "") -> str:
+    """The film as one HTML page, which needs no other file and no server. It opens at `zoom`."""
     settings = next(iter(layout.runs.values())).settings
     return _TEMPLATES.get_template("film.html").render(
         settings=settings,
         discretisation=discretisation_of(settings),
         layout=layout,
+        zoom=zoom,
+        caption=caption,
         script=bundled(PLAYER / "film.js"),
         film_data=base64.b64encode(film_data_of(layout)).decode(),
     )

@@ -3,7 +3,7 @@
 import errno
 import signal
 import subprocess
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,7 +15,8 @@ import numpy as np
 from ...arrays import Array
 from ..charts.flow import Stills
 from ..geometry.flow_layout import FlowLayout
-from ..matplotlib import render
+from ..geometry.zoom import WHOLE, Zoom
+from ..matplotlib import add_caption, render
 from .film_data import playing_rate
 
 
@@ -54,8 +55,9 @@ def _frame_times(layout: FlowLayout, most_a_second: int) -> tuple[Array, float]:
 class VideoFigure:
     """A Matplotlib figure of all panels, which is laid out once and then drawn at each time."""
 
-    def __init__(self, layout: FlowLayout, time: float, dots_an_inch: int) -> None:
-        self._stills = Stills(layout)
+    def __init__(self, stills: Stills, caption: str, time: float, dots_an_inch: int) -> None:
+        layout = stills.layout
+        self._stills = stills
         self._path = layout.path
         self._places = [(field, noise) for field in layout.fields for noise in layout.noises]
         panels = [self._stills.panel(*place, time, layout.path) for place in self._places]
@@ -63,6 +65,7 @@ class VideoFigure:
         grid = hv.Layout(panels).cols(len(layout.noises))
         figure: Any = render(grid, (inches_across, 2.6), (0.8, 0.4))
         self._figure = figure
+        add_caption(figure, caption)
         figure.set_dpi(dots_an_inch)
         figure.canvas.draw()
         figure.set_layout_engine("none")  # so that nothing shifts from frame to frame
@@ -119,12 +122,36 @@ def _run_ffmpeg(arguments: list[str], frames: Iterable[Array]) -> None:
         raise OSError(errno.EIO, f"FFmpeg failed: {lines[0] if lines else ending}")
 
 
-def write_video(layout: FlowLayout, file: Path, ending: str) -> None:
-    """Write a video that plays for as long as the player does. Raises OSError if FFmpeg fails."""
+def stop_if(abandoned: Callable[[], bool]) -> None:
+    """Raise InterruptedError if nobody waits for a video any more."""
+    if abandoned():
+        raise InterruptedError("the video was given up, since nobody waits for it")
+
+
+def _frames(figure: VideoFigure, times: Array, abandoned: Callable[[], bool]) -> Iterator[Array]:
+    """The pictures of a video, for as long as somebody waits for it."""
+    for time in times:
+        stop_if(abandoned)
+        yield figure.pixels_at(time)
+
+
+def write_video(
+    layout: FlowLayout,
+    file: Path,
+    ending: str,
+    *,
+    zoom: Zoom = WHOLE,
+    caption: str = "",
+    abandoned: Callable[[], bool] = lambda: False,
+) -> None:
+    """Write a video that plays for as long as the player does. Raises OSError if FFmpeg fails.
+
+    `abandoned` is asked before each frame. If it is true, this raises InterruptedError.
+    """
     video_format = _FORMATS[ending]
     times, seconds = _frame_times(layout, video_format.most_frames_a_second)
-    figure = VideoFigure(layout, times[-1], video_format.dots_an_inch)
+    figure = VideoFigure(Stills(layout, zoom), caption, times[-1], video_format.dots_an_inch)
     rate = Fraction(len(times) / seconds).limit_denominator()
     source = f"-f rawvideo -pix_fmt rgba -s {figure.width}x{figure.height} -r {rate} -i -"
     arguments = [*source.split(), *video_format.flags.split(), "-y", f"file:{file}"]
-    _run_ffmpeg(arguments, map(figure.pixels_at, times))
+    _run_ffmpeg(arguments, _frames(figure, times, abandoned))

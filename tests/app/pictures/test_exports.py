@@ -1,21 +1,176 @@
-"""The files of the Download menu, without a browser."""
+"""The files of the Download menu hold what the page shows. None of this needs a browser."""
+
+import csv
+import dataclasses
+import threading
 
 import numpy as np
+import pytest
 import xarray as xr
 from helpers import small
-from page_helpers import TINY, finished_scene
+from matplotlib.colors import to_hex
+from PIL import Image
 
 from sns_app.pictures import exports
+from sns_app.pictures.charts import chosen_chart, probe_densities
+from sns_app.pictures.figure import figure_of
+from sns_app.pictures.scene import Scene
+from sns_app.state.link import PageState
+from sns_app.state.view import View
 from sns_core import compare, load
+from sns_core.analysis.stats.overview import overviews
+from sns_core.views.colours import PINNED
+from sns_core.views.geometry.flow_layout import FlowLayout
+from sns_core.views.player import video
+from sns_core.views.player.film_data import film_data_of
+from sns_core.views.player.film_files import page_of
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*under-resolved:sns_core.ResultWarning")
+NOISES = ("none", "additive")
+NOW = small(problem="vortex_lattice", boundary="periodic", scheme="spectral", modes=12)
+PIN = NOW.replace(viscosity=0.02, samples=3)
+ZOOM = (0.5, 0.25, 0.5)
 
 
-def test_downloads_hold_what_python_computes(open_page, tmp_path):
-    scene, expected = finished_scene(open_page(**TINY)), compare(small(samples=8), cache=False)
-    for write in (exports.netcdf, exports.curves, exports.python):
-        write(scene, tmp_path / write.__name__)
-    xr.testing.assert_identical(load(tmp_path / "netcdf"), expected)
-    rows = np.genfromtxt(tmp_path / "curves", delimiter=",", names=True)
-    np.testing.assert_allclose(rows["mean_energy"], expected.energy.mean("sample").values.ravel())
-    names = {}
-    exec((tmp_path / "python").read_text("utf-8"), names)
-    xr.testing.assert_identical(names["result"], expected)
+@pytest.fixture(scope="module")
+def results():
+    return [compare(experiment, noises=NOISES, cache=False) for experiment in (NOW, PIN)]
+
+
+@pytest.fixture(scope="module")
+def scene(results):
+    """A pinned and zoomed page, at the snapshot in the middle."""
+    runs, pins = map(overviews, results)
+    view = View(noises=NOISES, pin=PIN, zoom=ZOOM, probe=(0.75, 0.375), time=0.25)
+    return Scene(
+        PageState(NOW, view), FlowLayout(NOISES, ["path"], 1, True, False, runs, {}, pins), 4
+    )
+
+
+def choosing(scene, **choices):
+    view = dataclasses.replace(scene.state.view, **choices)
+    return scene._replace(state=dataclasses.replace(scene.state, view=view))
+
+
+def offered(scene):
+    return {export.filename: export for export in exports.EXPORTS if export.offered(scene)}
+
+
+def downloaded(scene, filename, folder):
+    export = offered(scene)[filename]
+    assert export.obstacle(scene) == ""
+    export.write(scene, folder / filename)
+    return folder / filename
+
+
+def test_the_datasets_are_those_that_python_computes(scene, results, tmp_path):
+    for filename, expected in zip(("sns-result.nc", "sns-pinned.nc"), results, strict=True):
+        xr.testing.assert_identical(load(downloaded(scene, filename, tmp_path)), expected)
+    assert "sns-pinned.nc" not in offered(choosing(scene, pin=None))
+
+
+@pytest.mark.parametrize(
+    ("chart", "name", "filename"),
+    [("enstrophy", "enstrophy", "sns-curves.csv"), ("spectrum", "energy", "sns-energy.csv")],
+)
+def test_the_csv_follows_the_chart_and_has_the_pin(scene, results, tmp_path, chart, name, filename):
+    scene = choosing(scene, chart=chart)
+    assert [one for one in offered(scene) if one.endswith(".csv")] == [filename]
+    rows = list(csv.DictReader(downloaded(scene, filename, tmp_path).read_text().splitlines()))
+    for pinned, result in zip("01", results, strict=True):
+        own = [row for row in rows if row["pinned"] == pinned]
+        for column, statistic in ((f"mean_{name}", "mean"), ("median", "median")):
+            expected = getattr(result[name], statistic)("sample").values.ravel()
+            np.testing.assert_allclose([float(row[column]) for row in own], expected, 1e-6)
+
+
+def lines_of(axes):
+    """The points of a flow's lines, by their colour."""
+    lines = axes.collections[0]
+    paths = [path.vertices for path in lines.get_paths()]
+    return dict(zip(map(to_hex, lines.get_edgecolors()), paths, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("chart", "y_label"),
+    [("enstrophy", "enstrophy"), ("long_times", "kinetic energy"), ("spectrum", "mean energy")],
+)
+def test_the_figure_has_the_pages_charts_with_their_words(scene, chart, y_label):
+    scene = choosing(scene, chart=chart)
+    picture = figure_of(scene)
+    left, right = picture.subfigs[1].subfigs
+    assert y_label in left.axes[0].get_ylabel()
+    for place, shown in ((left, chosen_chart(scene)), (right, probe_densities(scene))):
+        assert place.get_suptitle().split() == f"{shown.title} {shown.key}".split()
+    assert "pinned, with viscosity 1/50, samples 3." in picture.get_supxlabel()
+
+
+def test_the_figures_flows_have_the_time_zoom_probe_and_pin(scene, results):
+    axes = figure_of(scene).subfigs[0].axes[1]
+    assert axes.get_title() == "Additive, t = 0.250"
+    # Of the 13 × 13 nodes, those in the zoomed square lie on every 16th of the 97 × 97 pixels.
+    velocity = results[0].velocity.sel(noise="additive", sample=1, snapshot=0.25).values
+    speed = np.hypot(*velocity)[3:10, 6:]
+    np.testing.assert_allclose(axes.images[0].get_array()[::-16, ::16], speed, atol=1e-6)
+    lines = lines_of(axes)
+    np.testing.assert_allclose(lines["#ffffff"][:-1].mean(axis=0), (0.5, 0.25))
+
+    # The dashes lie on the pinned run's streamlines.
+    _, pinned = scene.layout.frames("path", "additive", scene.pins).frame(4)
+    dashes = lines[PINNED][~np.isnan(lines[PINNED][:, 0])][::20] * ZOOM[2] + ZOOM[:2]
+    gaps = np.linalg.norm(dashes[:, None] - pinned.main, axis=-1)
+    assert len(dashes) > 10 and np.nanmin(gaps, axis=1).max() < 0.008
+
+
+def test_a_refused_noise_blocks_nothing_but_one_that_is_still_to_come_does(scene):
+    layout = scene.layout._replace(noises=(*NOISES, "transport"))
+    waiting = scene._replace(layout=layout)
+    assert offered(waiting)["sns-figure.png"].obstacle(waiting)
+    refused = scene._replace(layout=layout._replace(refusals={"transport": "it is too fine"}))
+    assert not any(export.obstacle(refused) for export in offered(refused).values())
+    picture = figure_of(refused)
+    assert len(picture.subfigs[0].axes) == 2
+    assert "Transport is left out: it is too fine." in " ".join(picture.get_supxlabel().split())
+
+
+def test_the_offline_film_has_the_pin(scene, tmp_path):
+    page = downloaded(scene, "sns-film.html", tmp_path).read_text("utf-8")
+    assert b'"pinned"' in film_data_of(scene.layout)
+    assert max(page.splitlines(), key=len) in page_of(scene.layout)
+    assert max(page.splitlines(), key=len) not in page_of(scene.layout._replace(pins={}))
+
+
+def test_a_video_has_the_pin_and_the_zoom(scene, tmp_path, monkeypatch):
+    def spied(figure, time):
+        pixels = pixels_at(figure, time)
+        drawn[time] = figure._figure.axes[1].images[0].get_array(), lines_of(figure._figure.axes[1])
+        return pixels
+
+    drawn, pixels_at = {}, video.VideoFigure.pixels_at
+    monkeypatch.setattr(video.VideoFigure, "pixels_at", spied)
+    with Image.open(downloaded(scene, "sns-film.gif", tmp_path)) as gif:
+        assert gif.n_frames == 9
+    still = figure_of(scene).subfigs[0].axes[1]
+    colours, lines = drawn[0.25]
+    np.testing.assert_allclose(colours, still.images[0].get_array(), atol=1e-6)
+    np.testing.assert_allclose(lines[PINNED], lines_of(still)[PINNED])
+
+
+def test_a_video_stops_between_frames_when_its_visitor_leaves(scene, tmp_path, monkeypatch):
+    drawn, pixels_at = [], video.VideoFigure.pixels_at
+    monkeypatch.setattr(
+        video.VideoFigure, "pixels_at", lambda own, time: drawn.append(time) or pixels_at(own, time)
+    )
+    with pytest.raises(InterruptedError):
+        exports.video(scene._replace(abandoned=lambda: len(drawn) >= 2), tmp_path / "a.mp4")
+    assert len(drawn) == 2 and not exports._filming.locked()
+
+
+def test_a_video_stops_waiting_for_its_turn_when_its_visitor_leaves(scene, tmp_path, monkeypatch):
+    taken = threading.Lock()
+    monkeypatch.setattr(exports, "_filming", taken)
+    monkeypatch.setattr(exports, "WAITING_SECONDS", 0.001)
+    answers = iter([False, False, True])
+    with taken, pytest.raises(InterruptedError):
+        exports.video(scene._replace(abandoned=lambda: next(answers)), tmp_path / "a.mp4")
+    assert not (tmp_path / "a.mp4").exists()

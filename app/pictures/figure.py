@@ -1,0 +1,140 @@
+"""The Explore tab as one Matplotlib figure, and the caption that its films share."""
+
+import math
+from typing import Any
+
+import holoviews as hv
+
+from sns_core.ensemble.api import with_noise
+from sns_core.noise import NOISES
+from sns_core.observables import charted
+from sns_core.settings.experiment import Experiment, formulation_of
+from sns_core.storage.keys import deciding_settings
+from sns_core.views.charts.flow import Stills
+from sns_core.views.charts.labels import setting_label, value_label
+from sns_core.views.charts.styling import styled
+from sns_core.views.colours import MUTED
+from sns_core.views.geometry.flow_layout import FlowLayout
+from sns_core.views.geometry.shown_fields import FIELDS
+from sns_core.views.geometry.zoom import WHOLE
+from sns_core.views.matplotlib import Picture, add_caption, draw, wrapped
+
+from .charts import chosen_chart, probe_densities
+from .scene import Scene
+
+WIDTH = 13  # inches, as are all lengths here
+CHARTS_HEIGHT = 5.2
+MOST_JOINTS = 3  # in a row of densities
+
+
+def _in_words(experiment: Experiment, names: list[str]) -> str:
+    """Some settings of an experiment, with their values."""
+    values = experiment.to_dict()
+    return ", ".join(f"{setting_label(name)} {value_label(name, values[name])}" for name in names)
+
+
+def _pin_in_words(scene: Scene, pin: Experiment) -> str:
+    """The settings in which the pinned runs differ from the others, and that bear on them."""
+    deciding = {"samples"}
+    for noise in scene.pins:
+        deciding.update(deciding_settings(with_noise(pin, noise)))
+        deciding.update(deciding_settings(with_noise(scene.state.experiment, noise)))
+    deciding -= {"noise", "extended_from"}
+    ours = scene.state.experiment.to_dict()
+    names = [name for name, value in pin.to_dict().items() if value != ours[name]]
+    return _in_words(pin, [name for name in names if name in deciding]) or "the same settings"
+
+
+def caption(scene: Scene) -> str:
+    """What the flows alone do not tell: the pin's settings, the zoom, and the refused noises."""
+    view = scene.state.view
+    sentences = []
+    if view.pin is not None and scene.pins:
+        sentences.append(f"Dashed: pinned, with {_pin_in_words(scene, view.pin)}.")
+    if view.zoom != WHOLE:
+        left, bottom, side = view.zoom
+        across = f"{left:.3g} ≤ x ≤ {left + side:.3g}"
+        sentences.append(f"Zoomed to {across}, {bottom:.3g} ≤ y ≤ {bottom + side:.3g}.")
+    for noise, reason in scene.layout.refusals.items():
+        sentences.append(f"{NOISES[noise].label} is left out: {reason.rstrip('.')}.")
+    return " ".join(sentences)
+
+
+def drawn_layout(scene: Scene) -> FlowLayout:
+    """The scene's flows, without the panels of refused noises."""
+    layout = scene.layout._replace(noises=scene.noises)
+    if "difference" in layout.fields and "none" not in layout.pins:
+        return layout._replace(pins={})
+    return layout
+
+
+def _heading(scene: Scene) -> str:
+    """The fields on show, and the experiment's main settings."""
+    experiment, layout = scene.state.experiment, scene.layout
+    fields = ", ".join(FIELDS[name].label for name in layout.fields)
+    if layout.of_a_path:
+        fields += f" (path {layout.path})"
+    in_space = formulation_of(experiment).discretisation.setting
+    names = ["problem", "viscosity", "amplitude", "scheme", in_space, "steps"]
+    return f"{fields}: {_in_words(experiment, names)}"
+
+
+def _clock(scene: Scene) -> float:
+    """The time of the flows. With a replay, it may lie between two of the stored snapshots."""
+    snapshots = next(iter(scene.runs.values())).snapshots
+    if scene.state.view.time is None:
+        return float(snapshots[scene.snapshot])
+    return min(scene.state.view.time, float(snapshots[scene.layout.reached()]))
+
+
+def _draw_flows(scene: Scene, place: Any) -> None:
+    layout, view = drawn_layout(scene), scene.state.view
+    stills = Stills(layout, view.zoom, view.probe)
+    panels = [
+        stills.panel(name, noise, _clock(scene), layout.path)
+        for name in layout.fields
+        for noise in layout.noises
+    ]
+    draw(hv.Layout(panels).cols(len(layout.noises)), place)
+    place.suptitle(_heading(scene), fontsize=11)
+
+
+def _write_above(place: Any, title: str, key: str) -> None:
+    """Write a chart's title and key above its half of the figure."""
+    place.suptitle(f"{title}\n{wrapped(key, WIDTH / 2 - 0.3)}".strip(), fontsize=9)
+
+
+def _draw_chosen_chart(scene: Scene, place: Any) -> None:
+    title, key, chart = chosen_chart(scene)
+    draw(styled(chart, title=""), place)
+    if scene.state.view.chart in charted():
+        place.axes[0].axvline(_clock(scene), color=MUTED, linewidth=0.8)
+    _write_above(place, title, key)
+
+
+def _draw_densities(scene: Scene, place: Any) -> None:
+    title, key, sketches = probe_densities(scene)
+    *joints, u, v = (sketch.view() for sketch in sketches.values())
+    rows = math.ceil(len(joints) / MOST_JOINTS)
+    above, below = place.subfigures(2, 1, height_ratios=(rows, 1))
+    draw(hv.Layout(joints).cols(MOST_JOINTS), above)
+    draw(u + v, below)
+    for axes in (*above.axes, *below.axes):
+        axes.locator_params(nbins=3)
+        axes.tick_params(labelsize=8)
+        axes.title.set_fontsize(9)
+    _write_above(place, title, key)
+
+
+def figure_of(scene: Scene) -> Picture:
+    """The flows, the chosen chart and the densities. Each of `scene.noises` must have a run."""
+    panel_height = min(2.7, WIDTH / len(scene.noises))
+    heights = (panel_height * len(scene.layout.fields) + 0.7, CHARTS_HEIGHT)
+    picture: Any = Picture(WIDTH, sum(heights))
+    top, bottom = picture.subfigures(2, 1, height_ratios=heights)
+    left, right = bottom.subfigures(1, 2)
+    _draw_flows(scene, top)
+    _draw_chosen_chart(scene, left)
+    _draw_densities(scene, right)
+    add_caption(picture, caption(scene))
+    return picture
