@@ -7,7 +7,7 @@ from sns_core.analysis.stats.spectra import spectrum_of
 from sns_core.noise import NOISES
 from sns_core.views.charts import density, settling, spectrum
 from sns_core.views.charts.over_time import how_to_read, observable_chart
-from sns_core.views.charts.styling import Sketch
+from sns_core.views.charts.styling import Sketch, styled
 
 from ..state.view import charts
 from .scene import Scene
@@ -75,12 +75,15 @@ def _spectrum(scene: Scene) -> TitledChart:
 
 
 def chosen_chart(scene: Scene) -> TitledChart:
-    """The chart that the Chart menu names. The scene must have a run."""
-    if scene.state.view.chart == "long_times":
-        return _long_times(scene)
-    if scene.state.view.chart == "spectrum":
-        return _spectrum(scene)
-    return _over_time(scene)
+    """The chart that the Chart menu names. The scene must have a run.
+
+    Only Matplotlib gives it a legend. On the page, the flows above it tell the noises' colours.
+    """
+    make = {"long_times": _long_times, "spectrum": _spectrum}.get(
+        scene.state.view.chart, _over_time
+    )
+    title, key, view = make(scene)
+    return TitledChart(title, key, styled(view, {"show_legend": False}, title=""))
 
 
 def probe_densities(scene: Scene) -> TitledDensities:

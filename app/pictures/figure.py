@@ -12,7 +12,6 @@ from sns_core.settings.experiment import Experiment, formulation_of
 from sns_core.storage.keys import deciding_settings
 from sns_core.views.charts.flow import Stills
 from sns_core.views.charts.labels import setting_label, value_label
-from sns_core.views.charts.styling import styled
 from sns_core.views.colours import MUTED
 from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.geometry.shown_fields import FIELDS
@@ -106,7 +105,7 @@ def _write_above(place: Any, title: str, key: str) -> None:
 
 def _draw_chosen_chart(scene: Scene, place: Any) -> None:
     title, key, chart = chosen_chart(scene)
-    draw(styled(chart, title=""), place)
+    draw(chart, place)
     if scene.state.view.chart in charted():
         place.axes[0].axvline(_clock(scene), color=MUTED, linewidth=0.8)
     _write_above(place, title, key)

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from sns_core.analysis.stats.moments import Moments, late_means
 from sns_core.analysis.stats.overview import RunOverview
-from sns_core.analysis.studies.error_curves import error_curve, is_at_floor
+from sns_core.analysis.studies.error_curves import MEASURES, error_curve, is_at_floor
 from sns_core.analysis.studies.errors import QUANTITIES
 from sns_core.analysis.studies.probability import error_in_probability
 from sns_core.problems import PROBLEMS
@@ -90,12 +89,15 @@ def _is_exact(study: xr.Dataset, measure: str) -> bool:
     return measure == "weak_energy"  # which depends on the velocity alone
 
 
-def _expected(study: xr.Dataset) -> str:
-    """What is known of a scheme's order on a study's benchmark."""
+def _expected(study: xr.Dataset, measure: str) -> str:
+    """What is known of a scheme's order on a study's benchmark. It is of the velocity's error."""
+    known = str(study.attrs["known"])
     states_an_order = not np.isnan(study.attrs["expected_order"])
     if states_an_order and _is_exact(study, "velocity"):
-        return f"Exact in time on this benchmark. On other flows: {study.attrs['known']}"
-    return str(study.attrs["known"])
+        known = f"Exact in time on this benchmark. On other flows: {known}"
+    if measure == "velocity":
+        return known
+    return f"For the measure “{MEASURES['velocity'][0]}”: {known}"
 
 
 def _errors(studies: Studies, places: dict[str, int], measure: str) -> tuple[Any, Orders]:
@@ -150,7 +152,10 @@ def study_chart(view: View, studies: Studies) -> tuple[TitledChart, dict[str, Or
         key += " Hollow points are not fitted."
     rows = {
         name: OrderRow(
-            scheme_label(name), curve_colour(place), *orders[name], _expected(studies[name])
+            scheme_label(name),
+            curve_colour(place),
+            *orders[name],
+            _expected(studies[name], view.measure),
         )
         for name, place in places.items()
     }
@@ -177,10 +182,8 @@ def late_energy_chart(state: PageState, runs: Mapping[tuple[Any, str], RunOvervi
     means = np.full((len(view.noises), len(values)), np.nan)
     errors = np.full_like(means, np.nan)
     for (value, noise), run in runs.items():
-        late = Moments().add(late_means(run.energy.values, run.time))
         place = view.noises.index(noise), values.index(value)
-        means[place] = late.mean
-        errors[place] = late.error
+        means[place], errors[place] = run.late_energy
     dims = ("noise", view.sweep)
     table = xr.Dataset(
         {"mean": (dims, means), "error": (dims, errors)},

@@ -85,7 +85,7 @@ def _joint(noise: str, densities: Densities, pins: Densities, axes: Axes) -> Ske
     if inset := inset_of(densities[noise], axes):
         areas.append((inset.background(), "#eef1f4"))
         areas += [(inset.enlarged(ring), shade) for ring, shade in rings]
-        dots = {name: inset.enlarged(inset.visible(points)) for name, points in dots.items()}
+        dots = {name: inset.dots(points) for name, points in dots.items()}
         marks, labels = inset.ticks()
         areas += [(mark, MUTED) for mark in marks]
         labels.append(inset.factor_label())
@@ -95,7 +95,8 @@ def _joint(noise: str, densities: Densities, pins: Densities, axes: Axes) -> Ske
     dashed = None
     if pins:
         pinned_rings = pins[noise].rings if noise in pins else {}
-        dashed = [(joined(outlines), "#333333", 1.0) for outlines in pinned_rings.values()]
+        pinned = [joined(outlines) for outlines in pinned_rings.values() if outlines]
+        dashed = [(inset.with_copy(line) if inset else line, "#333333", 1.0) for line in pinned]
     return Sketch(["u", "v"], title, axes[0], axes[1], areas, dashed, "dashed", labels)
 
 

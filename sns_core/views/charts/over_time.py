@@ -15,7 +15,17 @@ from ...observables import OBSERVABLES
 from ..geometry.streamlines import joined
 from ..notebook import shown_in_notebooks
 from .composing import composable
-from .styling import LEGEND_BESIDE, Options, Sketch, areas, chart, lines, log_axis, run_label, styled
+from .styling import (
+    LEGEND_BESIDE,
+    Options,
+    Sketch,
+    areas,
+    chart,
+    lines,
+    log_axis,
+    run_label,
+    styled,
+)
 
 PALE_PATHS = 8
 MARGIN = 0.12  # of the time axis, for the histograms

@@ -4,6 +4,7 @@ import csv
 import dataclasses
 import threading
 
+import holoviews as hv
 import numpy as np
 import pytest
 import xarray as xr
@@ -103,6 +104,10 @@ def test_the_figure_has_the_pages_charts_with_their_words(scene, chart, y_label)
     for place, shown in ((left, chosen_chart(scene)), (right, probe_densities(scene))):
         assert place.get_suptitle().split() == f"{shown.title} {shown.key}".split()
     assert "pinned, with viscosity 1/50, samples 3." in picture.get_supxlabel()
+    on_the_page = hv.render(chosen_chart(scene).view, "bokeh")
+    assert not on_the_page.title.text
+    assert not any(legend.visible and legend.items for legend in on_the_page.legend)
+    assert bool(left.axes[0].get_legend()) == (chart != "long_times")
 
 
 def test_the_figures_flows_have_the_time_zoom_probe_and_pin(scene, results):

@@ -61,13 +61,14 @@ def test_the_key_names_a_scheme_that_runs_with_settings_of_its_own():
 def test_a_scheme_without_an_error_in_time_is_called_exact(studies, measure):
     _, rows = shown(studies, measure)
     assert [row.order == "exact" for row in rows.values()] == [True, False, True]
-    assert [row.known.startswith("Exact") for row in rows.values()] == [True, False, True]
+    assert ["Exact in time" in row.known for row in rows.values()] == [True, False, True]
     assert "none" not in rows["chorin"].order
 
 
 def test_an_exact_velocity_does_not_make_the_pressures_sum_exact(studies):
     _, rows = shown(studies, "pressure_integral")
     assert float(rows["implicit_euler"].order.split()[0]) == pytest.approx(1, abs=0.2)
+    assert rows["implicit_euler"].known.startswith("For the measure “Velocity error”: Exact")
 
 
 def test_no_path_of_an_exact_scheme_exceeds_the_bound(studies):
