@@ -147,6 +147,7 @@ def study_chart(view: View, studies: Studies) -> tuple[TitledChart, dict[str, Or
     key = _remark(view.benchmark, view.schemes)
     if view.measure == "probability":
         chart, orders = _in_probability(studies, places)
+        key += " A path's error is its largest over time, which can fall more slowly than the mean."
     else:
         chart, orders = _errors(studies, places, view.measure)
         key += " Hollow points are not fitted."

@@ -35,12 +35,13 @@ def study_settings(benchmark: str, scheme: str = "") -> dict[str, Any]:
         "taylor_green_multiplicative": periodic | {"noise_strength": 3},
         "taylor_green_transport": periodic | {"end_time": 1 / 64},
     }.get(benchmark, usual)
-    settings = settings | {
+    of_one_scheme: dict[tuple[str, str], dict[str, Any]] = {
         # With longer steps, the error of the splitting does not fall yet.
         ("multiplicative_nonlinear", "chorin"): {"end_time": 1 / 256},
         # Its error in time lies below the mesh's, which cancels against a finer step.
         ("multiplicative_linear", "milstein"): {"reference": 1024, "cells": 8},
-    }.get((benchmark, scheme), {})
+    }
+    settings = settings | of_one_scheme.get((benchmark, scheme), {})
     return settings | {SCHEMES.get(scheme, Scheme).discretisation.setting: settings["cells"]}
 
 
