@@ -3,10 +3,23 @@
 import time
 from collections.abc import Iterator
 
+from sns_core.ensemble.api import with_noise
 from sns_core.settings.presets import PRESETS
 
+from .computing import limits
 from .page import Page
 from .state.link import PageState
+
+
+def _check_limits(preset: str) -> None:
+    """Raise ValueError if a run of this preset is beyond the server's limits."""
+    state = PageState.of_preset(preset)
+    if state.view.tab == "convergence":  # its studies have settings of their own
+        return
+    for experiment in (state.experiment, state.view.pin):
+        if experiment is not None:
+            for noise in state.view.noises:
+                limits.check(with_noise(experiment, noise))
 
 
 def _final_status(preset: str) -> str:
@@ -23,6 +36,11 @@ def _final_status(preset: str) -> str:
 def prepare_presets() -> Iterator[str]:
     """Compute each preset, with its film and its resolution check. Yields a line on each."""
     for name in PRESETS:
+        try:
+            _check_limits(name)
+        except ValueError as error:
+            yield f"{name}: left out, as {error}."
+            continue
         status = _final_status(name)
         if "Start" in status:  # the page waits for a click
             status = f"left out, as it is long. `sns run --preset {name}` computes it."

@@ -1,5 +1,6 @@
 """The server behind `sns serve` and the notebook cell."""
 
+import ipaddress
 import re
 import socket
 from typing import Any
@@ -8,14 +9,28 @@ from urllib.parse import urlsplit
 from panel.io.server import get_server
 from tornado.web import RedirectHandler
 
+from sns_core.settings.limits import memory_limit
+from sns_core.storage.cache import cache_folder, size_limit
+
 from .computing.limits import most_live, server_limits
 from .page import served_page
+
+
+def host_name(address: str) -> str:
+    """An address as a browser writes it in a link: one of IPv6 is shortened, and in brackets."""
+    if ":" not in address:
+        return address
+    return f"[{ipaddress.IPv6Address(address.strip('[]')).compressed}]"
 
 
 def _name_and_port(origin: str) -> tuple[str, int | None]:
     """The host's name in an address as people paste it, and its port if it has one."""
     try:
+        if origin.count(":") > 1 and "[" not in origin and "/" not in origin:  # IPv6, and no port
+            return host_name(origin), None
         address = urlsplit(origin if "://" in origin else f"//{origin}")
+        if ":" in (address.hostname or ""):
+            return host_name(str(address.hostname)), address.port
         name = (address.hostname or "").encode("idna").decode()
         if re.fullmatch(r"[\w*.-]+", name):
             return name, address.port
@@ -40,7 +55,16 @@ def allowed_hosts(origins: list[str], port: int) -> list[str]:
         name, given_port = _name_and_port(origin)
         ports = [given_port] if given_port else [port, 80, 443]
         hosts += [f"{name}:{one}" for one in ports]
+        if name.startswith("[") and {80, 443} & set(ports):
+            hosts.append(name)  # a browser leaves these ports out, and Bokeh adds none to IPv6
     return hosts
+
+
+def _free_port(address: str) -> int:
+    """A port of this address that nothing uses now."""
+    family = socket.AF_INET6 if ":" in address else socket.AF_INET
+    with socket.create_server((address, 0), family=family) as probe:
+        return int(probe.getsockname()[1])
 
 
 def page_path(secret: str = "") -> str:
@@ -55,22 +79,28 @@ def make_server(address: str, port: int, origins: list[str], secret: str = "") -
     """
     # A bad limit is to be an error now, and not on each visitor's page.
     server_limits()
+    size_limit(cache_folder())
+    memory_limit()
     most_live()
+    address = address.strip("[]")
     if not port:  # Bokeh needs the number for its origins before it binds
-        with socket.create_server((address, 0)) as probe:
-            port = probe.getsockname()[1]
-    hosts = [f"{host}:{port}" for host in ("localhost", "127.0.0.1", address)]
+        port = _free_port(address)
+    own = [f"{host_name(host)}:{port}" for host in ("localhost", "127.0.0.1", "::1", address)]
+    hosts = own + allowed_hosts(origins, port)
     home = ("/", RedirectHandler, {"url": "app", "permanent": False})
-    return get_server(
+    server = get_server(
         {page_path(secret): served_page},
         address=address,
         port=port,
         title="SNS Explorer",
         # The page needs no Location model, and two threads that make one at once can fail.
         location=False,
-        websocket_origin=hosts + allowed_hosts(origins, port),
+        websocket_origin=[host for host in hosts if not host.startswith("[")],
         extra_patterns=[] if secret else [home],
         use_index=False,
         redirect_root=False,
         check_unused_sessions_milliseconds=2000,
     )
+    # Bokeh compares origins of IPv6 rightly, but refuses them as an argument.
+    server._tornado.websocket_origins.update(hosts)
+    return server

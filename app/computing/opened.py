@@ -12,7 +12,7 @@ import xarray as xr
 from sns_core.ensemble.restart.extended_work import ExtendedWork, work_of
 from sns_core.ensemble.restart.loaded_run import LoadedRun, check_origin, loaded_run_of
 from sns_core.ensemble.work import RunWork
-from sns_core.settings.experiment import Experiment, original
+from sns_core.settings.experiment import Experiment, formulation_of, original
 from sns_core.storage.keys import deciding_settings
 from sns_core.tidy import by_noise
 
@@ -46,12 +46,14 @@ def offer(result: xr.Dataset, name: str) -> list[Experiment]:
 def _opened_runs(experiment: Experiment) -> list[LoadedRun]:
     """The opened runs that have all paths of an experiment, for all or a part of its time."""
     first = deciding_settings(original(experiment))
+    observables = formulation_of(experiment).observables
     return [
         loaded
         for _, loaded in OPENED.values()
         if deciding_settings(original(loaded.experiment)) == first
         and (loaded.experiment.snapshots, loaded.experiment.probes)
         == (experiment.snapshots, experiment.probes)
+        and formulation_of(loaded.experiment).observables == observables
         and loaded.experiment.steps <= experiment.steps
         and loaded.experiment.samples >= experiment.samples
     ]

@@ -13,6 +13,7 @@ from sns_core.machine import usable_cores
 
 TURN_SECONDS = 0.03  # at least, since a step is not interrupted
 HEAD_START = 0.1  # of the whole time, for a run's first batch, which has the path on show
+WAIT_SECONDS = 5  # for which a batch at its end lets those at their start go first
 
 
 def _advance_for_a_turn(steps: Iterator[float], fraction: float) -> tuple[float, bool]:
@@ -27,7 +28,8 @@ def _advance_for_a_turn(steps: Iterator[float], fraction: float) -> tuple[float,
 class Turns:
     """Lets one batch run on each core.
 
-    The batch that is least far on goes first, so that flows side by side grow together.
+    The batch that is least far on goes first, so that flows side by side grow together. Waiting
+    counts too, so that a very slow batch neither halts the others nor keeps them from stopping.
     """
 
     def __init__(self) -> None:
@@ -59,7 +61,7 @@ class Turns:
         yield fraction  # so that a job that has to give way does so before its first turn
         ended = False
         while not ended:
-            with self._turn(rank=fraction + handicap):
+            with self._turn(rank=time.monotonic() + WAIT_SECONDS * (fraction + handicap)):
                 fraction, ended = _advance_for_a_turn(steps, fraction)
             yield fraction
 

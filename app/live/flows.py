@@ -1,5 +1,6 @@
 """One path for each noise, without end, whose settings may change as it runs."""
 
+import threading
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,8 @@ from sns_core.ensemble.api import with_noise
 from sns_core.settings.experiment import Experiment
 from sns_core.spectral.bases.boundaries import SERIES
 from sns_core.spectral.bases.series import Series
+
+from ..computing.limits import check_live
 
 STROKE_WIDTH = 0.07  # the width of the fluid that a stroke takes along
 STROKE_SPEED = 12.0  # the speed that it gives to that fluid, for each unit of its length
@@ -59,12 +62,18 @@ class LiveFlows:
         self._random = np.random.default_rng(seed)
         self._engines: dict[str, SpectralEngine] = {}
         self._psi: dict[str, Array] = {}  # (part, j, i), where each flow has come to
+        self._stop = threading.Event()
+
+    def stop(self) -> None:
+        """End these flows for good, from any thread. `advance` hears it even within a step."""
+        self._stop.set()
 
     def _engine(self, experiment: Experiment, noise: str) -> SpectralEngine:
         """The noise's engine of the last stretch, or a new one if the settings have changed."""
         wanted, engine = with_noise(experiment, noise), self._engines.get(noise)
         if engine is not None and engine.model.experiment == wanted:
             return engine
+        check_live(wanted)
         return SpectralEngine(Model(wanted))
 
     def advance(
@@ -74,8 +83,16 @@ class LiveFlows:
         steps: int,
         strokes: Sequence[Sequence[float]] = (),
     ) -> dict[str, Stretch]:
-        """Go on under these spectral settings. A new noise begins at the problem's start."""
-        self._engines = {noise: self._engine(experiment, noise) for noise in noises}
+        """Go on under these spectral settings. A new noise begins at the problem's start.
+
+        Gives no stretches after `stop`. Raises ValueError for what `check_live` refuses.
+        """
+        engines = {}
+        for noise in noises:
+            if self._stop.is_set():
+                return {}
+            engines[noise] = self._engine(experiment, noise)
+        self._engines = engines
         tau = experiment.end_time / experiment.steps
         times = self.time + tau * np.arange(steps + 1)
         series = SERIES[experiment.boundary]
@@ -88,7 +105,10 @@ class LiveFlows:
         for noise, engine in self._engines.items():
             own = increments[:, : engine.model.motions]
             before = series.resized(self._psi[noise], count) if noise in self._psi else None
-            psi, energy = engine.stirred_path(before, push, own, round(self.time / tau))
+            path = engine.stirred_path(before, push, own, round(self.time / tau), self._stop.is_set)
+            if path is None:
+                return {}
+            psi, energy = path
             small = psi[:, 1] if psi.shape[1] > 1 else None
             found[noise] = Stretch(engine.model, times, psi[:, 0], small, energy, own)
             ends[noise] = psi[-1]

@@ -1,7 +1,9 @@
 """`sns serve`."""
 
 import errno
+import ipaddress
 import os
+import socket
 import webbrowser
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,6 +16,10 @@ from ..storage.saved import load
 from .options import CacheDir, Plugins, load_plugins
 from .outputs import dashboard_link
 
+_NO_SUCH_ADDRESS = (errno.EADDRNOTAVAIL, errno.EAFNOSUPPORT)
+# What to open on this machine, for a server that listens at these addresses.
+_LOCAL_NAMES = {"127.0.0.1": "localhost", "0.0.0.0": "localhost", "[::]": "[::1]"}
+
 
 def _offer_file(result: Path) -> str:
     """Make a saved result known to the dashboard, and give the link that shows it."""
@@ -25,16 +31,22 @@ def _offer_file(result: Path) -> str:
 
 
 def _server(address: str, port: int, origins: list[str]) -> Any:
-    """The dashboard's server, not yet started. Raises ValueError if the port is taken."""
+    """The dashboard's server, not yet started. Raises ValueError if it cannot listen there."""
     from sns_app.server import make_server
 
     try:
         return make_server(address, port, origins)
-    except OSError as error:
-        if error.errno != errno.EADDRINUSE:
-            raise
-        remedy = f"stop what uses it, or add --port {port + 1}"
-        raise ValueError(f"port {port} is taken: {remedy}") from None
+    except (OSError, ipaddress.AddressValueError) as error:
+        number = getattr(error, "errno", None)
+        if number == errno.EADDRINUSE:
+            remedy = f"stop what uses it, or add --port {port + 1}"
+            raise ValueError(f"port {port} is taken: {remedy}") from None
+        if number in _NO_SUCH_ADDRESS or isinstance(error, socket.gaierror | ValueError):
+            raise ValueError(
+                f"--address {address} is not an address of this machine: give one without a "
+                "port, or 0.0.0.0 for all of IPv4, or :: for all of IPv6"
+            ) from None
+        raise
 
 
 def command(
@@ -75,13 +87,14 @@ def command(
     # Imported only here, so that other commands start without Panel.
     from sns_app.computing.process import tune_process
     from sns_app.preparation import prepare_presets
+    from sns_app.server import host_name
 
     server = _server(address, port, origins or [])
     if prepare:
         for line in prepare_presets():
             print(line, flush=True)
-    host = "localhost" if address in ("127.0.0.1", "0.0.0.0") else address
-    url = f"http://{host}:{server.port}"
+    host = host_name(address)
+    url = f"http://{_LOCAL_NAMES.get(host, host)}:{server.port}"
     print(f"The dashboard is at {url}{link} (Ctrl-C stops it)", flush=True)
     if show:
         server.io_loop.add_callback(webbrowser.open, url + link)

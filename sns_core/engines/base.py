@@ -68,6 +68,10 @@ class Engine:
             )
 
     @classmethod
+    def check_substeps(cls, experiment: Experiment, most: float) -> None:
+        """Raise ValueError if one step is expected to take more substeps than `most`."""
+
+    @classmethod
     def batch_size(cls) -> int:
         """The most paths that `states` takes at once."""
         raise NotImplementedError

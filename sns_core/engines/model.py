@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,7 @@ from ..settings.formulation import Formulation
 
 
 class Model(Formulation):
-    """An experiment's formulation, with its time step, discrete noise fields and increments.
-
-    Attributes
-    ----------
-    fields
-        The pattern's fields g, as `Discretisation.discretise` gives them.
-    """
+    """An experiment's formulation, with its time step, discrete noise fields and increments."""
 
     def __init__(self, experiment: Experiment, fields: Any = None) -> None:
         super().__init__(experiment.to_dict(), definitions_of(experiment))
@@ -29,10 +24,22 @@ class Model(Formulation):
         self._lap_steps = first_steps(experiment)
         self.tau = self._lap_time / self._lap_steps
         self.problem.prepare(self.discretisation)
-        if fields is None:
-            sampled = self.pattern.fields_to_sample(self.discretisation)
-            fields = self.discretisation.discretise(sampled, self.pattern.tiles)
-        self.fields: Any = fields
+        if fields is None and self.pattern.is_users:  # now, as what that code reads may change
+            fields = self._discretised_fields()
+        if fields is not None:
+            self.fields = fields
+
+    def _discretised_fields(self) -> Any:
+        sampled = self.pattern.fields_to_sample(self.discretisation)
+        return self.discretisation.discretise(sampled, self.pattern.tiles)
+
+    @cached_property
+    def fields(self) -> Any:
+        """The pattern's fields g, as `Discretisation.discretise` gives them.
+
+        They can take seconds, and a run that is only planned, or is in the cache, needs none.
+        """
+        return self._discretised_fields()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.experiment, self.fields)

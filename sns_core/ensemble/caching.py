@@ -8,7 +8,6 @@ import tempfile
 import weakref
 from collections.abc import Callable
 from pathlib import Path
-from typing import ClassVar
 
 import numpy as np
 
@@ -31,6 +30,36 @@ class _Scratch:
         weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
 
 
+class _Use:
+    """Keeps the size limit from removing the entry of a key, for as long as this object lives.
+
+    Attributes
+    ----------
+    trims_at_end : bool
+        Whether the cache was left above its limit during this use, and is trimmed again after it.
+    """
+
+    def __init__(self, root: Path, key: str) -> None:
+        self.root, self.key = root, key
+        self.trims_at_end = False
+        _USES.add(self)
+
+
+_USES: weakref.WeakSet[_Use] = weakref.WeakSet()
+
+
+def _trim_unused(root: Path, limit: float) -> float:
+    """Trim the cache, but for the entries in use. Those follow later. Gives the size left."""
+    uses = [use for use in list(_USES) if use.root == root]
+    total = disk.trim(root, limit, {use.key for use in uses})
+    if total > limit:
+        for use in uses:
+            if not use.trims_at_end and not disk.Entry(root, use.key).kept:
+                use.trims_at_end = True
+                weakref.finalize(use, _trim_unused, root, limit)
+    return total
+
+
 def true_ranges(mask: np.ndarray, offset: int = 0) -> list[range]:
     """The ranges of indices, counted from `offset`, over which `mask` is true."""
     edges = offset + np.flatnonzero(np.diff(mask, prepend=False, append=False))
@@ -46,8 +75,6 @@ class BatchCache:
         False lets the size limit remove the entry later, unless someone else has kept it.
     """
 
-    _alive: ClassVar["weakref.WeakSet[BatchCache]"] = weakref.WeakSet()
-
     def __init__(
         self, results: Results, cache: Cache, keep: bool, note: Callable[[str], None]
     ) -> None:
@@ -59,11 +86,15 @@ class BatchCache:
         self.limit: float | None = None
         self.wrote = False
         self._templates: dict[int, NetcdfTemplate] = {}
+        self._use: _Use | None = None
         if cache is not False:
             root = disk.cache_folder(cache)
             try:
                 self.entry, self.limit = disk.Entry(root, self.work.key()), disk.size_limit(root)
                 self.root = root
+                self._use = _Use(root, self.entry.key)
+                if results.lazy:
+                    results.owner = self._use  # its arrays are read from the entry's files
             except UntraceableCodeError as error:
                 note(
                     f"This result is not cached: a change to your code could go unseen, as {error}."
@@ -71,7 +102,6 @@ class BatchCache:
         if self.entry is None and results.lazy:
             results.owner = _Scratch()  # the folder lasts as long as its arrays are in use
             self.entry = disk.Entry(results.owner.path, "scratch")
-        self._alive.add(self)
 
     def _mark_used(self, entry: disk.Entry) -> None:
         """Create the entry with its description, or note that it is in use."""
@@ -129,13 +159,16 @@ class BatchCache:
 
     def trim(self) -> None:
         """Hold the cache to its size limit, by removing entries that nobody has asked to `keep`."""
-        if self.entry is None or self.limit is None or not self.wrote:
+        if self.root is None or self.limit is None or not self.wrote:
             return
-        in_use = {other.entry.key for other in list(self._alive) if other.entry}
-        total = disk.trim(self.entry.folder.parent, self.limit, in_use)
+        total = _trim_unused(self.root, self.limit)
         if total > self.limit and self.keep:
             self.note(
                 f"The cache holds {size(total)}, above its limit of {size(self.limit)}, and none "
                 "of your results was removed. See `sns cache list`, or raise it with "
                 "`sns cache limit`."
             )
+
+    def release(self) -> None:
+        """Let the size limit remove the entry: at once, or when no lazy result reads from it."""
+        self._use = None

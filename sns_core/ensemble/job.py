@@ -99,6 +99,7 @@ class Job:
         note = functools.partial(_note, self.notes)
         self._cache = BatchCache(self.results, False if loaded else cache, not for_dashboard, note)
         self._loaded = loaded
+        self._has_run = False
         self._spawn(self._run)
 
     @property
@@ -107,8 +108,13 @@ class Job:
         return float(self.results.done.mean())
 
     def cancel(self) -> None:
-        """Stop after the steps under way. Finished batches stay in the cache."""
+        """Stop after the steps under way. Finished batches stay in the cache.
+
+        Those of the dashboard stay only as far as the cache's size limit allows.
+        """
         self._stop.set()
+        if self._has_run:
+            self._cache.release()
 
     def wait(self, timeout: float | None = None) -> bool:
         """Whether the job has ended, in whatever way, within this time."""
@@ -128,6 +134,9 @@ class Job:
                 self.error = self.error or error
                 self.cancel()
             if target == self._run:
+                self._has_run = True
+                if self._stop.is_set():
+                    self._cache.release()
                 self._ended.set()
 
         thread = threading.Thread(target=guarded, name="sns-job", daemon=True)

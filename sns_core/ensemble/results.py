@@ -21,7 +21,7 @@ class _Stitched:
         self.name, self.variable = name, variable
         self.sources = sources  # each is (paths, the number of its first row, arrays or a file)
         self.shape = paths, *variable.sizes.values()
-        self.owner = owner  # a temporary folder lives as long as something reads from it
+        self.owner = owner  # the files stay for as long as this object lives
 
     def __getitem__(self, index: tuple[slice, ...]) -> Array:
         wanted = range(self.shape[0])[index[0]]

@@ -48,8 +48,8 @@ class Work:
         self.numerics = NUMERICS  # of the process that made it, for a worker to compare
         self.engine = engine_of(self.experiment)
         for experiment in experiments:
-            self.engine.check(experiment)
             check_limits(experiment, Limits())
+            self.engine.check(experiment)
         self.memory = sum(estimate(experiment).memory for experiment in experiments)
         if workers_that_fit(self.memory) < 1:
             raise ValueError(

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..discretisations.base import Discretisation
-from ..noise.patterns.lattice import check_vortices, tiled, vortex_cautions
+from ..noise.patterns.lattice import check_vortices, on_tiles, vortex_cautions
 from ..noise.patterns.shapes import vortex
 from .base import Problem
 
@@ -60,4 +60,5 @@ class VortexLattice(Problem):
         return self.initial_scale + 1
 
     def initial_velocity(self, x: Array, y: Array) -> Array:
-        return 100 * np.sum(list(tiled(vortex, self.initial_scale, x, y)), axis=0)
+        _, values = on_tiles(vortex, self.initial_scale, x, y)
+        return 100 * values

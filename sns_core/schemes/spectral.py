@@ -23,6 +23,8 @@ from ..spectral.workload import STABLE, Workload
 from .base import Known, Scheme
 
 SINGLE_PRECISION = 1e-5  # the least tolerance that float32 serves
+MOST_SUBSTEPS = 1e7  # a step that is expected to take more is refused: they are minutes of a core
+MOST_TRIES = 10 * MOST_SUBSTEPS  # in one step, however long it is. A path then fails
 
 
 class Spectral(Scheme):
@@ -87,7 +89,7 @@ class Spectral(Scheme):
             rounding=float(2 * np.finfo(dtype).eps),
             least_squared_norm=lid**2 * basis.least_squared_norm,
             longest=longest,
-            most_tries=float(expected.most),
+            most_tries=float(min(expected.most, MOST_TRIES)),
             forced=float(forced),
         )
         plan = RatePlan(basis, product, linear, lid, exponential, dtype, noise.relaxation)

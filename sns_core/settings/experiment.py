@@ -275,7 +275,7 @@ def with_functions_of(experiment: Experiment, /, **settings: Any) -> Experiment:
 
 def _first_lap(experiment: Experiment) -> int | None:
     """The steps up to `extended_from`, if that is a whole number."""
-    return whole(experiment.steps * experiment.extended_from / experiment.end_time)
+    return whole(experiment.steps * (experiment.extended_from / experiment.end_time))
 
 
 def first_steps(experiment: Experiment) -> int:

@@ -44,6 +44,8 @@ def size(count: float) -> str:
 
 def duration(seconds: float) -> str:
     """A length of time as text, such as "12 min"."""
+    if not math.isfinite(seconds):  # an estimate that has overflowed
+        return "countless years"
     for unit, length in (("years", 3.156e7), ("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * length:
             return f"{round(seconds / length):.4g} {unit}"

@@ -1,9 +1,8 @@
 """The variables, coordinates and attributes of a result."""
 
+import bisect
 import json
-import math
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -29,10 +28,16 @@ def lap_snapshots(experiment: Experiment) -> int:
 
 def snapshot_count(experiment: Experiment) -> int:
     """The number of stored times. For a run far beyond any limit, a bound on it."""
-    if experiment.extended_from and experiment.steps <= 2**24:
-        return len(snapshot_steps(experiment))
-    laps = math.ceil(Fraction(experiment.steps, first_steps(experiment)))
-    return 1 + (lap_snapshots(experiment) - 1) * laps
+    lap, in_a_lap = first_steps(experiment), lap_snapshots(experiment) - 1
+    whole_laps, further_steps = divmod(experiment.steps, lap)
+    if experiment.steps > 2**24:
+        further = min(further_steps, in_a_lap)
+    else:  # those of `snapshot_steps` before the last step, counted without its arrays
+        spacing = lap / in_a_lap
+        further = bisect.bisect_left(
+            range(in_a_lap), further_steps, key=lambda k: round(k * spacing)
+        )
+    return whole_laps * in_a_lap + further + 1
 
 
 def snapshot_steps(experiment: Experiment) -> Array:

@@ -28,3 +28,14 @@ def test_a_prepared_preset_needs_nothing_computed(open_page, computed, monkeypat
     page = open_page(preset="stirring", scheme="spectral")
     come_to_rest(page)
     assert not computed and len(page._tabs["explore"].request.check.verdicts) == 2
+
+
+def test_a_preset_beyond_the_limits_is_left_out_with_the_reason(computed, monkeypatch):
+    for name in PRESETS.keys() - {"three_noises", "two_scale"}:
+        monkeypatch.delitem(PRESETS, name)
+    monkeypatch.setenv("SNS_MAX_SAMPLES", "8")
+    monkeypatch.setenv("SNS_MAX_MODES", "24")
+    first, second = prepare_presets()
+    assert first.startswith("three_noises: left out, as samples=32 is beyond the limit of 8")
+    assert second.startswith("two_scale: left out, as modes=32 is beyond the limit of 24")
+    assert not computed

@@ -1,10 +1,14 @@
 """The servers of the page: their origins, their plugins and their first start."""
 
+import socket
+
 import pytest
+from bokeh.server.util import check_allowlist
 from helpers import QUICK
+from page_helpers import on_a_loop
 
 from scripts.browser import PANEL_SERVE, Visitor, serving
-from sns_app.server import allowed_hosts
+from sns_app.server import allowed_hosts, make_server
 from sns_core import load
 
 
@@ -16,16 +20,39 @@ from sns_core import load
         ("http://192.0.2.7:8000/app?cells=8", ["192.0.2.7:8000"]),
         ("a.example.org:1, b.example.org:2", ["a.example.org:1", "b.example.org:2"]),
         ("*", ["*"]),
+        ("http://[2001:DB8:0::7]:8000/app", ["[2001:db8::7]:8000"]),
+        ("2001:db8::7", [f"[2001:db8::7]{p}" for p in (":5006", ":80", ":443", "")]),
     ],
 )
 def test_origins_as_people_paste_them(pasted, hosts):
     assert allowed_hosts([pasted], 5006) == hosts
 
 
-@pytest.mark.parametrize("pasted", ["https://", "example.org:port", "example.org:99999"])
+@pytest.mark.parametrize("pasted", ["https://", "example.org:port", "example.org:99999", "a:b:c"])
 def test_what_is_no_address_is_refused(pasted):
     with pytest.raises(ValueError, match="is not an address: give"):
         allowed_hosts([pasted], 5006)
+
+
+def test_a_server_on_ipv6_lets_its_own_origin_in():
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        pytest.skip("needs IPv6 on the loopback")
+
+    async def serve():
+        server = make_server("::1", 0, ["https://[2001:db8::7]/"])
+        server.start()
+        try:
+            socket.create_connection(("::1", server.port)).close()
+            allowed = list(server._tornado.websocket_origins)
+            assert check_allowlist(f"[::1]:{server.port}", allowed)
+            assert check_allowlist("[2001:db8::7]", allowed)
+            assert not check_allowlist(f"[2001:db8::8]:{server.port}", allowed)
+        finally:
+            server.stop()
+
+    on_a_loop(serve())
 
 
 @pytest.mark.browser

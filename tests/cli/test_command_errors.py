@@ -28,6 +28,8 @@ from sns_core.cli import execute
         ("cache remove abc", "fits 0 results"),
         ("cache limit lots", "not a size"),
         ("serve --max-cells many", "SNS_MAX_CELLS='many'"),
+        ("serve --max-cells 1", "choose 2 or more"),
+        ("serve --address 127.0.0.1:80", "is not an address of this machine"),
         ("walk", "No such command"),
     ],
 )

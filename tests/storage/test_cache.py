@@ -3,6 +3,7 @@
 import errno
 import gc
 import os
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -107,6 +108,38 @@ def test_the_limit_removes_only_the_dashboards_least_recently_used(cache, monkey
     newest = as_the_dashboard(small(seed=5))
     assert {entry.key for entry in disk.entries(cache)} == {RunWork(small()).key(), a, b, d, newest}
     assert not (cache / c).exists()
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_results_above_the_limit_go_when_their_last_user_has_left(cache, lazy):
+    disk.set_size_limit(cache, 1000)
+    first, second = jobs = [
+        Job(RunWork(small(seed=seed)), for_dashboard=True, lazy=lazy) for seed in range(2)
+    ]
+    assert all(one.wait(60) for one in jobs) and len(disk.entries(cache)) == 2
+    result, key = first.dataset(), first.work.key()
+    first.cancel()
+    assert (cache / key).exists() == lazy
+    assert np.isfinite(result.velocity).all()
+    del first, jobs, result
+    gc.collect()
+    assert [entry.key for entry in disk.entries(cache)] == [second.work.key()]
+
+
+def test_a_job_that_is_left_half_done_leaves_the_cache_within_its_limit(cache):
+    disk.set_size_limit(cache, 1000)
+    work, second_batch = RunWork(small(samples=64)), threading.Event()
+
+    def rests_in_the_second_batch():
+        if any(cache.glob("*/paths-*.nc")):
+            second_batch.set()
+        return second_batch.is_set()
+
+    running = Job(work, for_dashboard=True, workers=1, gives_way=rests_in_the_second_batch)
+    assert second_batch.wait(60)
+    running.cancel()
+    assert running.wait(60) and 0 < running.progress < 1
+    assert disk.entries(cache) == []
 
 
 def test_kept_results_beyond_the_limit_warn_and_stay(cache):

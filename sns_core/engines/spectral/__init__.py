@@ -1,16 +1,18 @@
 """The spectral engine: many steps in each kernel call, and fields only where they are asked for."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Array
 from ...noise.brownian import first_motion
-from ...schemes.spectral import SINGLE_PRECISION
+from ...schemes.spectral import MOST_SUBSTEPS, SINGLE_PRECISION
 from ...settings.experiment import Experiment, formulation_of
 from ...spectral.batch import PathBatch
+from ...spectral.workload import USUAL_TOLERANCE
 from ..base import Engine, Fields, Start, StepCost
 from ..firedrake import check_coverage
 from ..model import Model
@@ -41,6 +43,27 @@ class SpectralEngine(Engine):
         super().check(experiment)
         if experiment.engine == "firedrake":
             check_coverage(experiment)  # which refuses the spectral scheme
+        formulation = formulation_of(experiment)
+        # Without products the exponential substep is exact, and may be of any length.
+        if formulation.advects or not formulation.explicit_noise:
+            cls.check_substeps(experiment, MOST_SUBSTEPS)
+
+    @classmethod
+    def check_substeps(cls, experiment: Experiment, most: float) -> None:
+        formulation = formulation_of(experiment)
+        substeps = workload_of(formulation).substeps
+        if substeps <= most:
+            return
+        remedies = ["lower end_time", "raise steps"]
+        if formulation.noise.stirs:
+            remedies.append("lower amplitude")
+        if experiment.tolerance < USUAL_TOLERANCE:
+            remedies.append("raise tolerance")
+        count = f"about {substeps:.2g}" if math.isfinite(substeps) else "countless"
+        raise ValueError(
+            f"a step of length {experiment.end_time / experiment.steps:.3g} would take {count} "
+            f"substeps, above the limit of {most:,.0f}: {', or '.join(remedies)}"
+        )
 
     @classmethod
     def batch_size(cls) -> int:
@@ -131,12 +154,18 @@ class SpectralEngine(Engine):
             yield paths.step
 
     def stirred_path(
-        self, psi: Array | None, push: Array, increments: Array, first: int
-    ) -> tuple[Array, Array]:
+        self,
+        psi: Array | None,
+        push: Array,
+        increments: Array,
+        first: int,
+        is_stopped: Callable[[], bool],
+    ) -> tuple[Array, Array] | None:
         """One path's ψ and energy now, and after each of the Δβ (step, motion) from step `first`.
 
         A ψ is (part, j, i): that of u, and of η if there is one. None stands for the problem's
         start. `push` is added to u in the first step, as far as an incompressible flow can take it.
+        Gives None as soon as `is_stopped()` holds, even within a step.
         """
         system, streams, energies = self.system, [], []
         state = self._initial if psi is None else system.state(*psi)
@@ -152,6 +181,9 @@ class SpectralEngine(Engine):
                 if self._forces.each_step:
                     self._forces.set_source(path, beta, n, np.zeros(1))
                 for _pause in path.advance(beta / self.model.tau):
-                    pass
+                    if is_stopped():
+                        return None
+            if is_stopped():
+                return None
             note(path)
         return np.array(streams), np.array(energies)

@@ -19,16 +19,21 @@ from .shapes import Shape, shape_field, vortex
 _FASTEST_RADIUS = 0.29  # of the vortex, as a share of its tile's width
 
 
-def tiled(shape: FieldAt, scale: int, x: Array, y: Array) -> Iterator[Array]:
-    """The fields shape(kx − i, ky − j) as (component, point), in the order j·k + i.
+def on_tiles(shape: FieldAt, scale: int, x: Array, y: Array) -> tuple[Array, Array]:
+    """Each point's tile j·k + i, and shape(kx − i, ky − j) there, as (component, point).
 
     A point on the edge between two tiles belongs to the upper or the right one.
     """
     k = scale + 1
     i, j = (np.minimum((k * z + 1e-9).astype(int), scale) for z in (x, y))
-    values = shape(np.clip(k * x - i, 0, 1), np.clip(k * y - j, 0, 1))
-    for tile in range(k * k):
-        yield np.where(j * k + i == tile, values, 0.0)
+    return j * k + i, shape(np.clip(k * x - i, 0, 1), np.clip(k * y - j, 0, 1))
+
+
+def tiled(shape: FieldAt, scale: int, x: Array, y: Array) -> Iterator[Array]:
+    """A field (component, point) for each tile, in the order j·k + i: the shape there, else 0."""
+    tiles, values = on_tiles(shape, scale, x, y)
+    for tile in range((scale + 1) ** 2):
+        yield np.where(tiles == tile, values, 0.0)
 
 
 def check_vortices(setting: str, scale: int, discretisation: Discretisation) -> None:

@@ -1,7 +1,10 @@
 """Batches take turns on the cores."""
 
+import itertools
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 from sns_app.computing import turns
 
@@ -30,3 +33,27 @@ def test_batches_share_the_cores_and_grow_together(monkeypatch):
     with shared.answering():
         all_batches()
     assert max(counts) == 1
+
+
+def test_a_batch_that_gets_nowhere_does_not_halt_one_that_is_further_on(monkeypatch):
+    ticks = itertools.count()
+    monkeypatch.setattr(turns, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
+    monkeypatch.setattr(turns, "usable_cores", lambda: 1)
+    shared, all_started, other_ended = turns.Turns(), threading.Barrier(3), threading.Event()
+
+    def stuck():
+        for _ in range(1000):
+            if other_ended.is_set():
+                return
+            time.sleep(0.001)
+            yield 0.0
+
+    def take(steps):
+        all_started.wait()
+        count = len(list(shared.taken(steps, range(1))))
+        other_ended.set()
+        return count
+
+    with ThreadPoolExecutor(3) as pool:
+        counts = list(pool.map(take, [stuck(), stuck(), iter([0.9] * 5)]))
+    assert max(counts) < 100

@@ -1,10 +1,13 @@
 """Flows without end."""
 
 import numpy as np
+import pytest
 from helpers import NOISES, small
 
 from sns_app.live.flows import LiveFlows
+from sns_app.live.seats import Seats
 from sns_core import run
+from sns_core.spectral import batch
 from sns_core.spectral.bases.legendre import legendre
 
 SETTINGS = small(scheme="spectral", modes=16, samples=1, tolerance=1e-6)
@@ -35,3 +38,43 @@ def test_a_stroke_pushes_all_flows_alike_and_its_own_way():
     speeds = np.array([np.einsum("cji,ji->c", at, s.psi[-1]) for s in stirred.values()])
     np.testing.assert_allclose(speeds, speeds[[0] * 4], atol=1e-4)
     assert speeds[0, 0] > 0.3 > 3 * abs(speeds[0, 1])
+
+
+def test_stop_is_heard_within_a_step(monkeypatch):
+    monkeypatch.setattr(batch, "_COST_OF_A_CALL", 1)  # the kernel pauses after each substep
+    flows, kernel, calls = LiveFlows(0), batch.advance, []
+
+    def advance_and_leave(*arguments):
+        calls.append(kernel(*arguments))
+        flows.stop()
+        return calls[-1]
+
+    monkeypatch.setattr(batch, "advance", advance_and_leave)
+    assert flows.advance(SETTINGS, NOISES, 4) == {}
+    assert flows.advance(SETTINGS, NOISES, 4) == {}
+    assert calls == [False]  # one call, which did not end the first step
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"end_time": 1e9, "steps": 1}, "substeps, above the limit of 10,000: lower end_time"),
+        ({"amplitude": 1e9}, "lower amplitude"),
+        ({"modes": 64, "end_time": 5, "steps": 1, "tolerance": 0.005}, "too slow to watch"),
+    ],
+)
+def test_steps_that_would_take_long_are_refused(changes, said):
+    with pytest.raises(ValueError, match=said):
+        LiveFlows(0).advance(SETTINGS.replace(**changes), ["transport"], 1)
+
+
+def test_a_place_stays_taken_while_its_thread_computes(monkeypatch):
+    monkeypatch.setenv("SNS_MAX_LIVE", "1")
+    places, slow, waiting = Seats(), object(), object()
+    assert places.take(slow)
+    with places.computing(slow):
+        monkeypatch.setattr("sns_app.live.seats.ABSENT_SECONDS", 0)
+        assert not places.take(waiting)
+        places.leave(slow)
+        assert not places.take(waiting)
+    assert places.take(waiting)

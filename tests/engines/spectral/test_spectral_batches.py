@@ -46,7 +46,7 @@ def test_a_stream_grows_and_can_be_left_within_a_single_long_step():
     partial, *_, last = stream(e, interval=0.02, cache=False)
     assert partial.steps_done.max() < 2048
     xr.testing.assert_identical(last, run(e))
-    endless = RunWork(SMALL.replace(steps=1, end_time=1e9, samples=1))
+    endless = RunWork(SMALL.replace(steps=1, end_time=1e5, samples=1))
     with endless.engines() as engines:
         pauses = endless.fill(engines, range(1), endless.blank(1))
         assert [next(pauses) for _ in range(4)] == [0] * 4

@@ -23,12 +23,27 @@ SMALL = small(scheme="spectral", modes=14, cells=12, amplitude=50)
         ({"modes": 5}, r"scale=2 needs at least 6 modes \(got 5\): raise modes"),
         ({"modes": 97}, "modes=97 is beyond the limit of 96, and would take"),
         ({"modes": 10**9}, "beyond the limit"),
+        ({"end_time": 1e25}, "substeps, above the limit.*: lower end_time, or raise steps$"),
+        ({"end_time": 1e308, "viscosity": 1e308, "steps": 1}, "countless substeps"),
+        ({"noise": "transport", "amplitude": 1e12}, "substeps.*or lower amplitude$"),
         ({"problem": "multiplicative_nonlinear", "modes": 2}, "truncation=3 .* 2 modes"),
     ],
 )
 def test_what_it_does_not_cover_is_refused(settings, said):
     with pytest.raises(ValueError, match=said):
         run(Experiment(scheme="spectral", **settings))
+
+
+def test_a_linear_flow_may_take_a_step_of_any_length():
+    e = SMALL.replace(equation="stokes", noise="none", samples=1, tolerance=1e-6)
+    steady = run(e.replace(end_time=100)).energy[0, -1]
+    np.testing.assert_allclose(run(e.replace(end_time=1e25)).energy[0, -1], steady, rtol=1e-6)
+
+
+def test_a_step_has_only_so_many_tries_however_long_it_is(monkeypatch):
+    monkeypatch.setattr("sns_core.schemes.spectral.MOST_TRIES", 100)
+    with pytest.warns(ResultWarning, match="1 of 1 paths .* too many substeps"):
+        run(SMALL.replace(noise="none", samples=1, steps=1, end_time=100))
 
 
 def test_vortices_and_flows_that_the_modes_cannot_hold_get_a_warning():

@@ -1,0 +1,110 @@
+"""A link with absurd values is refused with a message, or else its work is bounded."""
+
+import random
+import tracemalloc
+from urllib.parse import urlencode
+
+import numpy as np
+import pytest
+
+from sns_app.computing import limits
+from sns_app.state.link import PageState
+from sns_core import Experiment
+from sns_core.discretisations.modes import Modes
+from sns_core.engines import engine_of
+from sns_core.ensemble.api import with_noise
+from sns_core.ensemble.costs import estimate
+from sns_core.ensemble.restart.extended_work import work_of
+from sns_core.noise import NOISES
+from sns_core.problems import PROBLEMS
+from sns_core.settings.cautions import cautions
+from sns_core.settings.experiment import SETTINGS
+from sns_core.settings.kinds import Count, Real
+from sns_core.views.geometry.overlays import pattern_outline
+
+BASES = [
+    {"cells": 32},
+    {"scheme": "spectral", "modes": 64},
+    {"scheme": "spectral", "modes": 64, "problem": "vortex_lattice", "boundary": "periodic"},
+    {"scheme": "spectral", "steps": 2, "end_time": 2, "extended_from": 1},
+]
+VALUES = {
+    Count: [1, 15, 31, 2000, 2**24, "1e40"],
+    Real: [0, "1e-300", "1e-13", "1e4", "1e25", "1e308"],
+}
+EXTREMES = [
+    (name, value) for name, kind in SETTINGS.items() for value in VALUES.get(type(kind), [])
+]
+EXTREMES += [("probes", "0,0;" * 101)]
+KNOWN = [
+    {"noises": "none", "pin": "noise=none&scale=2000"},
+    {"scheme": "spectral", "modes": 64, "scale": 31, "snapshots": 2},
+    {"scheme": "spectral", "modes": 8, "scale": 1, "noises": "none", "steps": 1, "end_time": 1e9},
+    {"steps": "1e40", "extended_from": "1e300", "end_time": "1e301"},
+    {"steps": 2**24, "extended_from": 10},
+]
+
+
+def extreme_links(pairs):
+    """Each extreme value alone, and so many pairs of them; in the link itself, or in its pin."""
+    chance = random.Random(0)
+    singles = [[extreme] for extreme in EXTREMES]
+    for extremes in singles + [chance.sample(EXTREMES, 2) for _ in range(pairs)]:
+        settings, noise = chance.choice(BASES) | dict(extremes), chance.choice(list(NOISES))
+        if chance.random() < 0.5:
+            yield settings | {"noises": noise}
+        else:
+            yield {"pin": urlencode(settings | {"noise": noise}), "noises": noise}
+
+
+def is_planned(query):
+    """Do for a link what a page does before any work starts. False if that refuses it."""
+    state, _ = PageState.from_query(query)
+    try:
+        runs = [with_noise(state.view.pin or state.experiment, n) for n in state.view.noises]
+        for experiment in runs:
+            limits.check(experiment)
+        limits.check_together(runs)
+        works = [work_of(experiment) for experiment in runs]
+    except ValueError as error:
+        assert ": " in str(error), query  # a cause, and a remedy
+        return False
+    for work in works:
+        experiment, cost = work.experiment, estimate(work.experiment)
+        assert cost.seconds <= 2 * 86400 and cost.memory <= 4e9 and cost.disk <= 10e9, query
+        assert engine_of(experiment).step_cost(experiment, 1).seconds < 120, query
+        work.key()
+        cautions(experiment)
+        pattern_outline(experiment.to_dict() | {"noise": "additive"})
+    return True
+
+
+@pytest.fixture
+def peak_bytes():
+    """A function that gives the most memory that was allocated since it was last called."""
+
+    def since_last_call():
+        _, peak = tracemalloc.get_traced_memory()
+        tracemalloc.clear_traces()
+        return peak
+
+    tracemalloc.start()
+    yield since_last_call
+    tracemalloc.stop()
+
+
+def test_an_extreme_link_is_refused_or_bounded_and_its_planning_is_small(peak_bytes, monkeypatch):
+    monkeypatch.setattr(Modes, "discretise", None)  # it is the dear part of a model
+    planned = []
+    for query in [*KNOWN, *extreme_links(pairs=60)]:
+        planned.append(is_planned(query))
+        assert peak_bytes() < 3e6, query
+    assert not any(planned[: len(KNOWN)])
+    assert 0.2 < np.mean(planned) < 0.9
+
+
+def test_a_fine_lattice_of_initial_vortices_needs_no_array_for_each(peak_bytes):
+    settings = Experiment(problem="vortex_lattice", cells=32, initial_scale=15).to_dict()
+    x, y = np.random.default_rng(0).random((2, 2000))
+    PROBLEMS["vortex_lattice"].of(settings).initial_velocity(x, y)
+    assert peak_bytes() < 30 * x.nbytes
