@@ -12,14 +12,15 @@ from .state.link import PageState
 
 
 def _check_limits(preset: str) -> None:
-    """Raise ValueError if a run of this preset is beyond the server's limits."""
+    """Raise ValueError if this preset's runs are beyond the server's limits, alone or together."""
     state = PageState.of_preset(preset)
     if state.view.tab == "convergence":  # its studies have settings of their own
         return
-    for experiment in (state.experiment, state.view.pin):
-        if experiment is not None:
-            for noise in state.view.noises:
-                limits.check(with_noise(experiment, noise))
+    shown = [one for one in (state.experiment, state.view.pin) if one is not None]
+    runs = [with_noise(experiment, noise) for experiment in shown for noise in state.view.noises]
+    for run in runs:
+        limits.check(run)
+    limits.check_together(runs, side_by_side=state.view.tab != "sweep")
 
 
 def _final_status(preset: str) -> str:

@@ -25,7 +25,7 @@ from .opened import is_opened
 
 _DEFAULTS = Limits(cells=32, steps=4096, samples=1024, modes=64)
 # These hold under the default limits, and grow with any that is raised: see `_budget`.
-_PATH_BUDGET = 10e6  # bytes on disk, for one path
+_PATH_BUDGET = 12e6  # bytes on disk, for one path
 _RUN_BUDGET = 2 * 86400  # seconds of one core, for all paths of one run
 _PAGE_BUDGET = 4e9  # bytes of memory, for all runs of one page
 
@@ -33,7 +33,6 @@ MOST_SCALE = 15  # what 32 cells hold. On the modes, the noise's fields cost its
 MOST_PROBES = 100
 MOST_SUBSTEPS = 10_000  # in one step
 MOST_LIVE_STEP_SECONDS = 1
-LEAST_PAGE_DISK = 1e9  # bytes that a page may hold while it is open, under any cache limit
 MOST_LINK_PARAMETERS = 100
 MOST_LINK_CHARACTERS = 16_000
 
@@ -157,15 +156,13 @@ def _has_similar_entry(experiment: Experiment) -> bool:
     return False
 
 
-def _is_stored(experiment: Experiment) -> bool:
-    """Whether the cache, or an opened file, has all paths of an experiment."""
-    if is_opened(experiment):
-        return True
+def _complete_entry(experiment: Experiment) -> Entry | None:
+    """The cache's entry for an experiment, if it has all paths."""
     try:
-        key = work_of(experiment).key()
+        entry = Entry(cache_folder(), work_of(experiment).key())
     except (ValueError, UntraceableCodeError):  # such a run is not read from the cache
-        return False
-    return Entry(cache_folder(), key).paths_in_a_row() >= _path_count(experiment)
+        return None
+    return entry if entry.paths_in_a_row() >= _path_count(experiment) else None
 
 
 def _opens_anyway(experiment: Experiment) -> bool:
@@ -174,12 +171,14 @@ def _opens_anyway(experiment: Experiment) -> bool:
         check_shown(experiment)
     except ValueError:
         return False
+    if is_opened(experiment):
+        return True
     formulation = formulation_of(experiment)
     # The key of a user's functions needs their values at the resolution, which may be a huge one.
     has_own_code = formulation.pattern.is_users or formulation.problem.own_code
-    if has_own_code and not (is_opened(experiment) or _has_similar_entry(experiment)):
+    if has_own_code and not _has_similar_entry(experiment):
         return False
-    return _is_stored(experiment)
+    return _complete_entry(experiment) is not None
 
 
 def check(experiment: Experiment) -> None:
@@ -212,8 +211,8 @@ class _PageCost:
 
     results: float = 0.0  # in memory
     workers: float = 0.0  # in memory, with one worker for each run that is being computed
-    disk: float = 0.0
-    only_on_disk: float = 0.0  # the part of `disk` that is too large to be held in memory
+    cached: float = 0.0  # on disk, where the cache cannot remove them while the page is open
+    only_on_disk: float = 0.0  # still to be written, and too large to be held in memory
 
 
 def _page_cost(experiments: Iterable[Experiment], side_by_side: bool) -> _PageCost:
@@ -224,9 +223,13 @@ def _page_cost(experiments: Iterable[Experiment], side_by_side: bool) -> _PageCo
         is_in_memory = cost.disk <= LAZY_BYTES
         if is_in_memory:
             total.results += cost.disk
-        if not _is_stored(experiment):
+        if is_opened(experiment):
+            continue
+        entry = _complete_entry(experiment)
+        if entry is None or not entry.kept:  # a kept one stays whatever the page does
+            total.cached += cost.disk
+        if entry is None:
             workers.append(cost.memory)
-            total.disk += cost.disk
             if not is_in_memory:
                 total.only_on_disk += cost.disk
     total.workers = sum(workers) if side_by_side else max(workers, default=0.0)
@@ -255,10 +258,12 @@ def check_together(experiments: Iterable[Experiment], side_by_side: bool = True)
             f"together these runs would take {size(cost.results + cost.workers)} of memory, above "
             f"the limit of {size(most_memory)}: {remedy}"
         )
-    most_disk = max(size_limit(cache_folder()), LEAST_PAGE_DISK)
-    if cost.disk > most_disk:
+    if not cost.workers:  # all are stored, so nothing is written
+        return usable_cores()
+    most_disk = size_limit(cache_folder())
+    if cost.cached > most_disk:
         raise ValueError(
-            f"together these runs would take {size(cost.disk)} on disk, above the limit of "
+            f"together these runs would take {size(cost.cached)} on disk, above the limit of "
             f"{size(most_disk)}: {remedy}, or raise SNS_CACHE_LIMIT on the server"
         )
     if cost.only_on_disk and cost.only_on_disk > (free := _free_disk()):
@@ -266,6 +271,4 @@ def check_together(experiments: Iterable[Experiment], side_by_side: bool = True)
             f"together these runs would take {size(cost.only_on_disk)} on disk, and the server "
             f"has {size(free)} free: {remedy}"
         )
-    if not cost.workers:
-        return usable_cores()
     return max(min(int((most_memory - cost.results) // cost.workers), usable_cores()), 1)

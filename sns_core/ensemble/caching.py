@@ -5,6 +5,7 @@ import itertools
 import os
 import shutil
 import tempfile
+import threading
 import weakref
 from collections.abc import Callable
 from pathlib import Path
@@ -42,15 +43,18 @@ class _Use:
     def __init__(self, root: Path, key: str) -> None:
         self.root, self.key = root, key
         self.trims_at_end = False
-        _USES.add(self)
+        with _USES_LOCK:
+            _USES.add(self)
 
 
 _USES: weakref.WeakSet[_Use] = weakref.WeakSet()
+_USES_LOCK = threading.RLock()  # reentrant, as the garbage collector may start a trim anywhere
 
 
 def _trim_unused(root: Path, limit: float) -> float:
     """Trim the cache, but for the entries in use. Those follow later. Gives the size left."""
-    uses = [use for use in list(_USES) if use.root == root]
+    with _USES_LOCK:
+        uses = [use for use in _USES if use.root == root]
     total = disk.trim(root, limit, {use.key for use in uses})
     if total > limit:
         for use in uses:

@@ -9,6 +9,7 @@ import pytest
 
 from sns_app.computing import limits
 from sns_app.state.link import PageState
+from sns_app.state.view import READERS
 from sns_core import Experiment
 from sns_core.discretisations.modes import Modes
 from sns_core.engines import engine_of
@@ -17,6 +18,7 @@ from sns_core.ensemble.costs import estimate
 from sns_core.ensemble.restart.extended_work import work_of
 from sns_core.noise import NOISES
 from sns_core.problems import PROBLEMS
+from sns_core.schemes import SCHEMES
 from sns_core.settings.cautions import cautions
 from sns_core.settings.experiment import SETTINGS
 from sns_core.settings.kinds import Count, Real
@@ -27,15 +29,20 @@ BASES = [
     {"scheme": "spectral", "modes": 64},
     {"scheme": "spectral", "modes": 64, "problem": "vortex_lattice", "boundary": "periodic"},
     {"scheme": "spectral", "steps": 2, "end_time": 2, "extended_from": 1},
+    {"cells": 256, "scale": 127},  # the largest that `sns run` takes, so the cache is asked
+    {"scheme": "spectral", "modes": 96, "scale": 47},
+    {"scheme": "spectral", "equation": "stokes", "calculus": "ito"},
+    {"problem": "vortex_lattice", "element": "scott_vogelius"},
 ]
 VALUES = {
     Count: [1, 15, 31, 2000, 2**24, "1e40"],
-    Real: [0, "1e-300", "1e-13", "1e4", "1e25", "1e308"],
+    Real: [0, "1e-300", "1e-13", "1e4", "1e25", "1e308", "inf", "nan"],
 }
 EXTREMES = [
     (name, value) for name, kind in SETTINGS.items() for value in VALUES.get(type(kind), [])
 ]
-EXTREMES += [("probes", "0,0;" * 101)]
+EXTREMES += [("probes", "0,0;" * 101), ("transport_direction", "1e308,1e308")]
+EXTREMES += [("scheme", name) for name in SCHEMES] + [("problem", name) for name in PROBLEMS]
 KNOWN = [
     {"noises": "none", "pin": "noise=none&scale=2000"},
     {"scheme": "spectral", "modes": 64, "scale": 31, "snapshots": 2},
@@ -60,8 +67,12 @@ def extreme_links(pairs):
 def is_planned(query):
     """Do for a link what a page does before any work starts. False if that refuses it."""
     state, _ = PageState.from_query(query)
+    shown = state.view.pin or state.experiment
     try:
-        runs = [with_noise(state.view.pin or state.experiment, n) for n in state.view.noises]
+        limits.check_shown(shown)
+        cautions(shown)
+        pattern_outline(shown.to_dict() | {"noise": "additive"})
+        runs = [with_noise(shown, noise) for noise in state.view.noises]
         for experiment in runs:
             limits.check(experiment)
         limits.check_together(runs)
@@ -75,7 +86,6 @@ def is_planned(query):
         assert engine_of(experiment).step_cost(experiment, 1).seconds < 120, query
         work.key()
         cautions(experiment)
-        pattern_outline(experiment.to_dict() | {"noise": "additive"})
     return True
 
 
@@ -98,9 +108,20 @@ def test_an_extreme_link_is_refused_or_bounded_and_its_planning_is_small(peak_by
     planned = []
     for query in [*KNOWN, *extreme_links(pairs=60)]:
         planned.append(is_planned(query))
-        assert peak_bytes() < 3e6, query
+        # Python's own table of names takes 8 MB whenever it grows.
+        assert peak_bytes() < 20e6, query
     assert not any(planned[: len(KNOWN)])
     assert 0.2 < np.mean(planned) < 0.9
+
+
+def test_any_text_for_any_parameter_is_read_or_refused_in_little_memory(peak_bytes):
+    texts = ["", "-1", "nan", "1e999", "1e999999999", "9" * 5000, "1/0", "9**9**9", "pin=pin=1"]
+    for name in [*SETTINGS, *READERS, "preset"]:
+        for text in texts:
+            for query in ({name: text}, {"pin": urlencode({name: text})}):
+                state, _ = PageState.from_query(query)
+                assert PageState.from_query(state.to_query()) == (state, []), query
+                assert peak_bytes() < 20e6, query
 
 
 def test_a_fine_lattice_of_initial_vortices_needs_no_array_for_each(peak_bytes):

@@ -1,16 +1,22 @@
 """What a visitor may ask a server to compute."""
 
+import gc
+
 import pytest
 from helpers import small
 
 from sns_app.computing import limits
 from sns_app.computing.request import allowed_work
+from sns_app.computing.shared import COMPUTATIONS
 from sns_app.state.link import PageState
 from sns_core import Experiment, run
 from sns_core.ensemble.api import with_noise
+from sns_core.ensemble.costs import estimate
+from sns_core.ensemble.job import Job
+from sns_core.ensemble.work import RunWork
 from sns_core.noise import NOISES
 from sns_core.settings.presets import PRESETS
-from sns_core.storage.cache import Entry
+from sns_core.storage.cache import Entry, entries
 
 SPECTRAL = Experiment(scheme="spectral")
 
@@ -91,6 +97,37 @@ def test_runs_that_fit_alone_may_be_too_large_together(monkeypatch):
     monkeypatch.setattr(limits, "_free_disk", lambda: 1e9)
     with pytest.raises(ValueError, match="the server has 1 GB free"):
         limits.check_together(on_disk[:1])
+
+
+def test_a_comparison_must_fit_the_cache_unless_it_is_stored(monkeypatch):
+    first, second, kept = (small(seed=seed) for seed in range(3))
+    run(kept)
+    assert Job(RunWork(first), for_dashboard=True).wait(60)
+    monkeypatch.setenv("SNS_CACHE_LIMIT", str(int(1.5 * estimate(first).disk)))
+    assert limits.check_together([kept, second])
+    with pytest.raises(ValueError, match=r"on disk, above the limit.*raise SNS_CACHE_LIMIT"):
+        limits.check_together([first, second])  # as when a visitor ticks one more noise
+    monkeypatch.setenv("SNS_CACHE_LIMIT", "1kB")
+    assert limits.check_together([first, kept])
+
+
+def test_the_cache_is_within_its_limit_when_the_last_visitor_has_left(cache, monkeypatch):
+    monkeypatch.setenv("SNS_CACHE_LIMIT", "1kB")
+    first, second = (COMPUTATIONS.join(RunWork(small())) for _ in range(2))
+    assert first.job.wait(60)
+    COMPUTATIONS.leave(first)
+    gc.collect()
+    assert len(entries(cache)) == 1
+    COMPUTATIONS.leave(second)
+    assert entries(cache) == []
+
+
+@pytest.mark.parametrize("changes", [{"cells": 32}, {"modes": 62}, {"modes": 64}])
+def test_the_finest_spectral_runs_are_computed(changes):
+    brief = SPECTRAL.replace(**changes, steps=2, end_time=0.01, samples=1)
+    job = Job(allowed_work(brief, "additive"), cache=False)
+    assert job.wait(120) and job.error is None
+    assert job.dataset().energy[0, -1] > 0
 
 
 def test_a_link_that_is_too_long_is_refused():
