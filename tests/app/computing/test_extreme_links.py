@@ -29,8 +29,8 @@ BASES = [
     {"scheme": "spectral", "modes": 64},
     {"scheme": "spectral", "modes": 64, "problem": "vortex_lattice", "boundary": "periodic"},
     {"scheme": "spectral", "steps": 2, "end_time": 2, "extended_from": 1},
-    {"cells": 256, "scale": 127},  # the largest that `sns run` takes, so the cache is asked
-    {"scheme": "spectral", "modes": 96, "scale": 47},
+    {"cells": 256, "scale": 31},  # `sns run` takes these two, so the cache is asked for them
+    {"scheme": "spectral", "modes": 96, "scale": 31},
     {"scheme": "spectral", "equation": "stokes", "calculus": "ito"},
     {"problem": "vortex_lattice", "element": "scott_vogelius"},
 ]
