@@ -61,4 +61,4 @@ class VortexLattice(Problem):
 
     def initial_velocity(self, x: Array, y: Array) -> Array:
         _, values = on_tiles(vortex, self.initial_scale, x, y)
-        return 100 * values
+        return 100 * values + 0.0  # which turns −0 into 0, as a sum over the tiles would
