@@ -6,51 +6,106 @@ every widget: 55 MB in all, and more in one update than Jupyter's connection tak
 
 import asyncio
 import functools
+import logging
 import secrets
+import sys
 import threading
 from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
+
+import jinja2
+from tornado.web import RequestHandler
 
 from .computing.process import tune_threads
 from .hub import jupyter_prefix
 from .server import make_server, page_path
 from .state.link import PageState
-from .widgets.static import parts
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).with_name("static") / "cell"), autoescape=True
+)
+# Tells this kernel's server from that of an earlier kernel which had the same port.
+_KERNEL_ID = secrets.token_hex(8)
 
 
 @dataclass(frozen=True)
 class NotebookFrame:
     """The dashboard as the output of a notebook cell.
 
-    `url` opens the same page in any browser on this machine. `proxied` is the page's path on the
-    Jupyter server, or None if that server is no proxy.
+    `path` has the link's parameters. `prefix` is the base URL of the Jupyter server through which
+    the browser reaches the port, or None if it does so directly.
     """
 
-    url: str
-    proxied: str | None = None
+    port: int
+    path: str
+    prefix: str | None = None
+
+    @property
+    def url(self) -> str:
+        """The address of the same page, for any browser on the kernel's machine."""
+        return f"http://localhost:{self.port}{self.path}"
 
     def _repr_html_(self) -> str:
-        return str(parts.cell(self.proxied or self.url, self.proxied))
+        proxied = self.prefix is not None
+        server = f"{self.prefix}proxy/{self.port}" if proxied else f"http://localhost:{self.port}"
+        cell = _TEMPLATES.get_template("cell.html")
+        alive = f"{server}/alive/{_KERNEL_ID}"
+        return cell.render(page=server + self.path, alive=alive, proxied=proxied)
+
+
+class ColabFrame(NotebookFrame):
+    """The dashboard as the output of a cell on Colab, whose own frame leads to a kernel's port."""
+
+    def _ipython_display_(self) -> None:
+        from google.colab.output import serve_kernel_port_as_iframe
+        from IPython.display import publish_display_data
+
+        serve_kernel_port_as_iframe(self.port, path=self.path, height="800")
+        publish_display_data({"text/html": _TEMPLATES.get_template("colab.html").render()})
+
+
+class _AliveHandler(RequestHandler):
+    """Tells cell.js whether the kernel that made its cell is still the one that answers."""
+
+    def get(self, kernel_id: str) -> None:
+        self.set_header("Access-Control-Allow-Origin", "*")  # the notebook has another origin
+        # Not an error's status, of which Tornado would print a warning into the notebook.
+        self.write("running" if kernel_id == _KERNEL_ID else "ended")
+
+
+def _is_not_about_the_wildcard(record: logging.LogRecord) -> bool:
+    return "wildcard" not in record.getMessage()
+
+
+def _bound_server(secret: str) -> Any:
+    """A server on a free port of localhost. With a secret, it takes any origin.
+
+    A proxy's origin cannot be known. Bokeh's warning of that is left out, as the secret guards the
+    page in its place.
+    """
+    bokehs_log = logging.getLogger("bokeh.server.util")
+    bokehs_log.addFilter(_is_not_about_the_wildcard)
+    try:
+        origins = ["*"] if secret else []
+        alive = (r"/alive/(\w+)", _AliveHandler)
+        return make_server("127.0.0.1", 0, origins, secret, routes=[alive])
+    finally:
+        bokehs_log.removeFilter(_is_not_about_the_wildcard)
 
 
 @functools.cache
 def _server(proxied: bool) -> tuple[int, str]:
-    """Start the kernel's one server on localhost. Gives its port, and the page's path."""
+    """Start the kernel's one server. Gives its port, and the page's path."""
     tune_threads()
-    if proxied:
-        # The proxy's origin cannot be known. So any is taken, under a path that none can guess.
-        origins = ["*"]
-        secret = secrets.token_hex(16)
-    else:
-        origins = []
-        secret = ""
+    secret = secrets.token_hex(16) if proxied else ""
     port: Future[int] = Future()
 
     async def serve() -> None:
         try:
-            server = make_server("127.0.0.1", 0, origins, secret)
+            server = _bound_server(secret)
             server.start()
         except Exception as error:  # `port.result()` raises it in the cell
             port.set_exception(error)
@@ -67,8 +122,9 @@ def frame(query: Mapping[str, Any]) -> NotebookFrame:
     state, problems = PageState.from_query(query)
     if problems:
         raise ValueError(problems[0])
+    if "google.colab" in sys.modules:  # Colab's kernels import it when they start
+        port, path = _server(proxied=True)
+        return ColabFrame(port, path + state.to_search())
     prefix = jupyter_prefix()
     port, path = _server(proxied=prefix is not None)
-    page = f"{port}{path}{state.to_search()}"
-    proxied = f"{prefix}proxy/{page}" if prefix else None
-    return NotebookFrame(f"http://localhost:{page}", proxied)
+    return NotebookFrame(port, path + state.to_search(), prefix)

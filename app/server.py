@@ -2,6 +2,7 @@
 
 import re
 import socket
+from collections.abc import Sequence
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -48,10 +49,13 @@ def page_path(secret: str = "") -> str:
     return f"/{secret}/app" if secret else "/app"
 
 
-def make_server(address: str, port: int, origins: list[str], secret: str = "") -> Any:
+def make_server(
+    address: str, port: int, origins: list[str], secret: str = "", routes: Sequence[Any] = ()
+) -> Any:
     """A server that is bound, but not started. Port 0 stands for any free one.
 
-    With a `secret`, the page is at /secret/app, and nothing leads there.
+    With a `secret`, the page is at /secret/app, and nothing leads there. `routes` are further
+    paths, each with its Tornado handler.
     """
     # A bad limit is to be an error now, and not on each visitor's page.
     server_limits()
@@ -69,7 +73,7 @@ def make_server(address: str, port: int, origins: list[str], secret: str = "") -
         # The page needs no Location model, and two threads that make one at once can fail.
         location=False,
         websocket_origin=hosts + allowed_hosts(origins, port),
-        extra_patterns=[] if secret else [home],
+        extra_patterns=[*routes] if secret else [*routes, home],
         use_index=False,
         redirect_root=False,
         check_unused_sessions_milliseconds=2000,

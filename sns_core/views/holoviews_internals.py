@@ -3,7 +3,7 @@
 tests/views/test_holoviews_internals.py fails when a version of HoloViews changes any of it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -77,6 +77,28 @@ def slider(name: str, values: Sequence[float], start: float) -> Any:
     own_name = _SliderName(name)
     own_name.start = start
     return _SliderDimension(own_name, values=list(values), default=start)
+
+
+def has_sliders(view: Any) -> bool:
+    """Whether some part of a view has a dimension that `slider` has made."""
+    maps = view.traverse(specs=[hv.DynamicMap])
+    return any(isinstance(dim, _SliderDimension) for one in maps for dim in one.kdims)
+
+
+def amend_outputs(amend: Callable[[Any, dict[str, Any], dict[str, Any]], None]) -> None:
+    """Call `amend(view, data, metadata)` on each output that HoloViews makes for a notebook.
+
+    Call this after `hv.extension`, whose first call puts its own hook in place.
+    """
+    from holoviews.ipython.display_hooks import pprint_display
+
+    def amended(view: Any) -> Any:
+        output = pprint_display(view)
+        if isinstance(output, tuple):  # else HoloViews leaves the view to IPython
+            amend(view, *output)
+        return output
+
+    hv.Store.set_display_hook("html+js", hv.core.LabelledData, amended)
 
 
 # Pickles

@@ -1,4 +1,7 @@
-"""Gives a notebook the scripts that views need: once, compressed, and not from the internet."""
+"""Gives a notebook the scripts that views need: once, compressed, and not from the internet.
+
+A view with sliders also gets a hint, which shows when they have lost their kernel.
+"""
 
 import base64
 import functools
@@ -12,11 +15,17 @@ from pathlib import Path
 from typing import Any, ParamSpec
 
 import holoviews as hv
+import jinja2
 
-from .holoviews_internals import extension_is_loaded
+from .holoviews_internals import amend_outputs, extension_is_loaded, has_sliders
 
 Arguments = ParamSpec("Arguments")
 _JAVASCRIPT = "application/javascript"
+_HOLOVIEWS = "application/vnd.holoviews_exec.v0+json"
+_WIDGET = "application/vnd.jupyter.widget-view+json"  # what VS Code and Colab get instead
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).with_name("slider_hints")), autoescape=True
+)
 _LARGE_SCRIPT = 100_000  # characters; only the script with Bokeh and Panel themselves is longer
 _END_OF_PANEL = "/* END panel.min.js */"  # Bokeh writes this after Panel's inlined script
 _cell_with_scripts: str | None = None  # the id of the cell whose output holds the scripts
@@ -90,6 +99,20 @@ def _send_scripts_if_missing(kernel: Any) -> None:
         _send_scripts()
 
 
+def _add_slider_hint(view: Any, data: dict[str, Any], metadata: dict[str, Any]) -> None:
+    """Give the output of a view with sliders the advice to run its cell again if they fail."""
+    from IPython.display import publish_display_data
+
+    if not has_sliders(view):
+        return
+    if _WIDGET in data:
+        # A widget's output can hold nothing else, so the note is an output of its own.
+        note = _TEMPLATES.get_template("widget_note.html").render()
+        publish_display_data({"text/html": note})
+    elif view_id := metadata.get(_HOLOVIEWS, {}).get("id"):
+        data["text/html"] += _TEMPLATES.get_template("hint.html").render(view_id=view_id)
+
+
 def shown_in_notebooks(view: Callable[Arguments, Any]) -> Callable[Arguments, Any]:
     """Decorate a view's function, so that in a notebook it brings the scripts that it needs.
 
@@ -101,6 +124,7 @@ def shown_in_notebooks(view: Callable[Arguments, Any]) -> Callable[Arguments, An
         made = view(*arguments, **keywords)
         if kernel := _kernel():
             _send_scripts_if_missing(kernel)
+            amend_outputs(_add_slider_hint)
         return made
 
     return shown

@@ -1,21 +1,36 @@
 """Views, the player and the dashboard in a real JupyterLab, which has a base URL as on a hub."""
 
 import contextlib
+import json
 import os
-import re
 import secrets
+import subprocess
 import sys
+import time
 from pathlib import Path
+from urllib.parse import urlencode, urlsplit
 
+import psutil
 import pytest
-
-from scripts.browser import Visitor, serving
-from sns_core import Experiment, run
 
 pytestmark = [pytest.mark.slow, pytest.mark.browser]
 
 BASE = "/user/student/"
 TOKEN = secrets.token_hex()
+TIMEOUT = 100  # s; a busy machine may have kernels to compile first
+SMALL = dict(scheme="spectral", modes=16, scale=1, viscosity=1, samples=2, end_time=2, steps=4)
+CELLS = [
+    f"""from sns_core import Experiment, run, views
+result = run(Experiment(noise="transport", **{SMALL}))""",
+    "views.flow(result)",
+    "views.energy(result)",
+    "views.film(result)",
+    f"from sns_app import dashboard\ndashboard(noises='transport', **{SMALL})",
+]
+WINDOW = {"width": 1100, "height": 2400}  # JupyterLab draws only the cells that are in it
+HAS_TEXT = """(text) => window.Bokeh?.documents.some(
+    (view) => [...view.all_models].some((model) => model.text === text)
+)"""
 
 
 @pytest.fixture(scope="module")
@@ -23,97 +38,152 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("jupyter")
 
 
+def port_once_listening(server, folder):
+    """The port that a Jupyter server has chosen, from the file in which it announces itself."""
+    for _ in range(10 * TIMEOUT):
+        assert server.poll() is None, (folder / "log").read_text()
+        for file in folder.glob("RUNTIME/jpserver-*.json"):
+            with contextlib.suppress(json.JSONDecodeError):  # it is still being written
+                return json.loads(file.read_text())["port"]
+        time.sleep(0.1)
+    pytest.fail("JupyterLab has not started")
+
+
 @pytest.fixture(scope="module")
-def jupyter(folder, common_cache):
-    """One JupyterLab server for all of these tests."""
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", f"--ServerApp.base_url={BASE}"]
-    command += [f"--IdentityProvider.token={TOKEN}", "--ServerApp.allow_remote_access=True"]
+def lab(folder):
+    """The address of one JupyterLab for all of these tests, by a name that no kernel can know."""
+    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--port=0"]
+    command += [f"--ServerApp.base_url={BASE}", "--ServerApp.allow_remote_access=True"]
+    command += [f"--IdentityProvider.token={TOKEN}", "--ServerApp.ip=127.0.0.1"]
     command += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        command.append("--allow-root")
-    with contextlib.ExitStack() as stack:
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-            for name in ("CONFIG", "DATA", "RUNTIME"):
-                patch.setenv(f"JUPYTER_{name}_DIR", str(folder / name))
-            server = stack.enter_context(serving(command, common_cache, folder))
-        yield server
+    # The editor that runs these tests is not the notebook's.
+    env = {name: value for name, value in os.environ.items() if not name.startswith("VSCODE_")}
+    env |= {f"JUPYTER_{name}_DIR": str(folder / name) for name in ("CONFIG", "DATA", "RUNTIME")}
+    env["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), env["PATH"]])
+    env["SNS_CACHE_DIR"] = str(folder / "cache")
+    with (folder / "log").open("w") as log:
+        server = psutil.Popen(command, env=env, cwd=folder, stdout=log, stderr=subprocess.STDOUT)
+    try:
+        yield f"http://hub.localhost:{port_once_listening(server, folder)}{BASE}"
+    finally:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            for process in [*server.children(recursive=True), server]:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    process.kill()
+        server.wait()
 
 
-@pytest.fixture
-def lab(browser, jupyter, folder):
-    """Opens a notebook of some name and cells, and runs it; or without cells, the launcher.
+@pytest.fixture(scope="module")
+def page(browser):
+    """One tab for all of these tests, since JupyterLab takes seconds to load."""
+    context = browser.new_context(viewport=WINDOW)
+    context.set_default_timeout(1000 * TIMEOUT)
+    yield context.new_page()
+    context.close()
 
-    Each name has a workspace of its own, so that JupyterLab restores no other test's notebook.
-    """
+
+def watch_for_faults(page):
+    """A list that from now on collects errors of scripts, and requests that leave the machine."""
+    faults = []
+
+    def check_message(message):
+        if message.type == "error":
+            faults.append(message.text)
+
+    def check_request(request):
+        address = urlsplit(request.url)
+        if address.scheme.startswith("http") and not address.hostname.endswith("localhost"):
+            faults.append(f"a request to {request.url}")
+
+    page.on("console", check_message)
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("request", check_request)
+    return faults
+
+
+def open_and_run(page, lab, file):
     import nbformat
 
-    visitors = []
-    hub = jupyter.url.replace("localhost", "hub.localhost")  # a name that the kernel cannot know
-
-    def open_lab(name, *cells):
-        url = f"{hub}{BASE}lab/workspaces/{name}"
-        if cells:
-            notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
-            notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-            nbformat.write(notebook, folder / f"{name}.ipynb")
-            url += f"/tree/{name}.ipynb"
-        visitor = Visitor(browser, f"{url}?token={TOKEN}", (1366, 1400))
-        visitors.append(visitor)
-        if cells:
-            visitor.shows("| Idle")
-            visitor.page.locator(".jp-CodeCell .cm-content").first.click()
-            for _ in cells:
-                visitor.page.keyboard.press("Shift+Enter")
-        return visitor
-
-    yield open_lab
-    for visitor in visitors:
-        visitor.page.context.close()  # with the tab that the launcher opens
-    assert [fault for visitor in visitors for fault in visitor.faults] == []
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, CELLS)))
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, file)
+    page.goto(f"{lab}lab/tree/{file.name}?token={TOKEN}")
+    page.get_by_text("| Idle").wait_for()
+    page.locator(".jp-CodeCell .cm-content").first.click()
+    for _ in CELLS:
+        page.keyboard.press("Shift+Enter")
 
 
-def test_the_dashboard_is_alive_in_a_cell_under_the_prefix(lab):
-    code = "from sns_app import dashboard\ndashboard(cells=8, scale=1, steps=64, samples=8)"
-    page = lab("dashboard", code).page
-    assert page.locator("iframe").get_attribute("src").startswith(f"{BASE}proxy/")
-    cell = page.frame_locator("iframe")
-    cell.locator(".status", has_text="Done.").wait_for()
-    energy = float(run(Experiment(noise="none", cells=8, steps=64)).energy[0, -1])
-    assert float(cell.locator(".numbers").first.inner_text().split()[1]) == float(f"{energy:.3g}")
-
-    box = cell.locator("canvas").first.bounding_box()
-    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 4)
-    cell.get_by_text(re.compile(r"probe \(0\.(49|5)\d*, 0\.7[45]")).wait_for()
-    cell.get_by_role("button", name="Play").click()
-    cell.locator(".clock", has_text=re.compile(r"t = [1-9]\.")).wait_for()
-
-
-def test_the_launcher_opens_it(lab):
-    page = lab("launcher").page
-    with page.expect_popup() as opened:
-        page.locator(".jp-LauncherCard", has_text="SNS Explorer").click()
-    opened.value.locator(".numbers", has_text="paths").first.wait_for(timeout=240_000)
-    assert f"{BASE}sns-explorer/app" in opened.value.url
-
-
-def test_views_and_the_player_work_offline_and_the_notebook_stays_small(lab, folder):
-    start = """from sns_core import Experiment, compare, views
-result = compare(Experiment(scheme="spectral", samples=4, end_time=2, steps=32))"""
-    visitor = lab(
-        "views", start, "views.flow(result)", "views.energy(result)", "views.film(result)"
-    )
-    page = visitor.page
-    page.frame_locator("iframe").locator(".clock", has_text="t = 1.").wait_for()
-    titles = "Bokeh.documents.flatMap((d) => [...d.all_models]).map((model) => model.text).join()"
-    visitor.until(f"window.Bokeh && {titles}.includes('Transport, t = 2.00')")
+def check_the_views(page):
+    page.frame_locator("iframe[srcdoc]").locator("canvas").first.wait_for()
+    page.wait_for_function(HAS_TEXT, arg="Transport, t = 2.00", polling=100)
     page.locator(".noUi-handle").first.press("ArrowLeft")
-    visitor.until(f"{titles}.includes('Transport, t = 1.94')")
+    page.wait_for_function(HAS_TEXT, arg="Transport, t = 1.50", polling=100)
+    assert page.locator("sns-slider-hint").count() == 1  # the energy has no slider
+    assert page.locator("sns-slider-hint").is_hidden()
     box = page.locator(".bk-events").first.bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
     page.locator(".bk-tooltip-row-label", has_text="speed").wait_for()
+
+
+def check_the_dashboard(page):
+    frame = page.frame_locator(f"sns-dashboard iframe[src^='{BASE}proxy/']")
+    frame.locator("canvas").first.wait_for()
+    assert page.locator("sns-dashboard [role=status]:visible").count() == 0
+    assert page.get_by_text("wildcard").count() == 0
+
+
+def save(page):
     with page.expect_response(
-        lambda answer: answer.request.method == "PUT" and "views.ipynb" in answer.url
+        lambda answer: answer.request.method == "PUT" and ".ipynb" in answer.url
     ):
         page.locator('[data-command="docmanager:save"]').first.click()
-    assert 1e5 < (folder / "views.ipynb").stat().st_size < 3e6
+
+
+def end_the_kernel_and_reopen(page, lab):
+    page.evaluate(
+        """async ([api, token]) => {
+            const [session] = await (await fetch(`${api}?token=${token}`)).json();
+            await fetch(`${api}/${session.id}?token=${token}`, {method: "DELETE"});
+        }""",
+        [f"{lab}api/sessions", TOKEN],
+    )
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.reload()
+
+
+def test_a_notebook_works_offline_and_stays_small_and_asks_to_be_run_again_when_reopened(
+    page, lab, folder
+):
+    file = folder / "lesson.ipynb"
+    faults = watch_for_faults(page)
+    open_and_run(page, lab, file)
+    check_the_dashboard(page)
+    check_the_views(page)
+    save(page)
+    assert 1e5 < file.stat().st_size < 3e6
+    assert faults == []
+
+    end_the_kernel_and_reopen(page, lab)
+    page.get_by_text("Run this cell again to see the dashboard.").wait_for()
+    assert page.locator("sns-dashboard iframe").get_attribute("src") is None
+    slider = page.locator(".noUi-handle").first
+    slider.wait_for()
+    assert page.locator("sns-slider-hint").is_hidden()
+    slider.press("ArrowLeft")
+    page.get_by_text("run this cell again, after those above it").wait_for()
+
+
+def test_the_launcher_opens_the_dashboard(page, lab):
+    if not page.url.startswith(lab):
+        page.goto(f"{lab}lab?token={TOKEN}")
+    # The link alone would compute the opening comparison, so a small one is opened in its place.
+    address = f"{lab}sns-explorer/app"
+    page.context.route(address, lambda route: route.fulfill(body=""))
+    page.locator('[data-command="launcher:create"]').first.click()
+    with page.expect_popup() as opened:
+        page.locator(".jp-LauncherCard:visible", has_text="SNS Explorer").last.click()
+    tab = opened.value
+    tab.wait_for_url(address)
+    tab.goto(f"{address}?{urlencode(SMALL)}&noises=transport")
+    tab.locator("canvas").first.wait_for()

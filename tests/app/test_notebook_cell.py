@@ -1,11 +1,28 @@
-"""The dashboard in a notebook's kernel."""
+"""The dashboard and the views in kernels other than JupyterLab's, and the cell on its own."""
 
-import subprocess
+import functools
+import http.server
+import logging
+import os
 import sys
+import threading
+import types
+import urllib.error
+import urllib.request
+from unittest.mock import Mock
 
 import pytest
 
 import sns_app
+from sns_app import hub, notebook
+
+fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
+
+
+@pytest.fixture(autouse=True)
+def threads_left_alone(monkeypatch):
+    """The process is pytest's, and not a notebook's kernel."""
+    monkeypatch.setattr(notebook, "tune_threads", lambda: None)
 
 
 def test_a_notebook_gets_an_error_for_a_bad_keyword():
@@ -13,17 +30,81 @@ def test_a_notebook_gets_an_error_for_a_bad_keyword():
         sns_app.dashboard(viscosty=0.1)
 
 
-IN_A_KERNEL = """
-import gc, sns_app, urllib.request
+def test_on_colab_the_cell_asks_for_colabs_own_frame_and_warns_of_nothing(monkeypatch, caplog):
+    output = types.SimpleNamespace(serve_kernel_port_as_iframe=Mock())
+    monkeypatch.setitem(sys.modules, "google", types.SimpleNamespace())
+    monkeypatch.setitem(sys.modules, "google.colab", types.SimpleNamespace(output=output))
+    monkeypatch.setitem(sys.modules, "google.colab.output", output)
+    monkeypatch.setattr("IPython.display.publish_display_data", published := Mock())
+    monkeypatch.setattr(logging.getLogger("bokeh"), "handlers", [caplog.handler])
+    sns_app.dashboard(tab="equations")._ipython_display_()
+
+    (port,), keywords = output.serve_kernel_port_as_iframe.call_args
+    assert "tab=equations" in keywords["path"]
+    assert b"SNS Explorer" in fetch(f"http://localhost:{port}{keywords['path']}").read()
+    with pytest.raises(urllib.error.HTTPError, match="404"):  # any origin is let in, so it hides
+        fetch(f"http://localhost:{port}/app")
+    assert "run this cell again" in published.call_args.args[0]["text/html"]
+    assert "wildcard" not in caplog.text
+
+
+A_VIEW = """from sns_core import Experiment, run, views
+views.flow(run(Experiment(scheme="spectral", modes=8, scale=1, samples=2, steps=4), cache=False))"""
+THE_DASHBOARD = """import gc, sns_app, urllib.request
 frozen = gc.get_freeze_count()
 url = sns_app.dashboard(tab="equations").url
 page = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url).read()
 hooks = [hook for hook in gc.callbacks if hook.__module__.startswith("sns_app")]
-print(b"SNS Explorer" in page, gc.get_freeze_count() > frozen, hooks)
-"""
+b"SNS Explorer" in page, gc.get_freeze_count() > frozen, hooks"""
 
 
 @pytest.mark.slow
-def test_the_dashboard_leaves_the_memory_of_a_notebook_alone():
-    said = subprocess.check_output([sys.executable, "-c", IN_A_KERNEL], text=True)
-    assert said.split() == ["True", "False", "[]"]
+def test_in_vs_codes_kernel_a_flow_is_a_widget_and_the_dashboard_leaves_the_memory_alone(
+    monkeypatch,
+):
+    import nbformat
+
+    from scripts.course import execute
+
+    monkeypatch.setenv("VSCODE_PID", str(os.getpid()))
+    cells = [nbformat.v4.new_code_cell(code) for code in (A_VIEW, THE_DASHBOARD)]
+    execute(lesson := nbformat.v4.new_notebook(cells=cells))
+    view, dashboard = (cell.outputs[-1].data for cell in lesson.cells)
+    widget = view["application/vnd.jupyter.widget-view+json"]["model_id"]
+    (widgets,) = lesson.metadata.widgets.values()
+    assert "Slider" in widgets["state"][widget]["state"]["render_bundle"]
+    assert "run this cell again" in lesson.cells[0].outputs[-2].data["text/html"]
+    assert dashboard["text/plain"] == "(True, False, [])"
+
+
+@pytest.mark.slow
+@pytest.mark.browser
+def test_a_cell_frames_only_a_server_that_answers_and_else_says_what_to_do(
+    browser, tmp_path, monkeypatch
+):
+    """The hub is a server of files, which knows no proxy."""
+    monkeypatch.setattr(notebook, "jupyter_prefix", lambda: None)
+    running = sns_app.dashboard(tab="equations")
+    cells = {"running": running._repr_html_()}
+    with monkeypatch.context() as patch:
+        patch.setattr(notebook, "_KERNEL_ID", "earlier")  # a kernel that had the same port
+        cells["ended"] = running._repr_html_()
+    monkeypatch.setattr(notebook, "jupyter_prefix", hub.jupyter_prefix)
+    monkeypatch.setenv("JUPYTERHUB_SERVICE_PREFIX", "/user/student/")
+    cells["hub"] = sns_app.dashboard(tab="equations")._repr_html_()
+    sections = [f'<section id="{name}">{html}</section>' for name, html in cells.items()]
+    (tmp_path / "index.html").write_text("".join(sections))
+
+    files = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), files) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        page = browser.new_page()
+        page.route(running.url, lambda route: route.fulfill(body="The page"))
+        page.goto(f"http://localhost:{server.server_port}")
+        page.frame_locator("#running iframe").get_by_text("The page").wait_for()
+        page.locator("#ended").get_by_text("Run this cell again to see").wait_for()
+        page.locator("#hub").get_by_text("Install jupyter-server-proxy").wait_for()
+        assert page.locator("iframe:visible").count() == 1
+        assert page.locator("[role=status]:visible").count() == 2
+        page.close()
+        server.shutdown()

@@ -10,8 +10,10 @@ from bokeh.models import Plot
 from matplotlib.figure import Figure
 
 from sns_core.views.holoviews_internals import (
+    amend_outputs,
     draw_on_axes,
     extension_is_loaded,
+    has_sliders,
     pickled_with_options,
     slider,
     unlink_axes,
@@ -70,6 +72,20 @@ def test_sliders_are_shared_only_where_they_start_alike_and_each_moves_its_own_m
     assert titled(1).select(time=3).opts.get("plot", "bokeh").kwargs["title"] == "1 at 3"
     own_map = hv.HoloMap({time: hv.Curve([1, time]) for time in (1, 2, 3)}, kdims="time")
     assert len((titled(2) * own_map).kdims) == 1
+
+
+def test_an_output_for_a_notebook_is_amended_and_tells_whether_it_has_sliders(monkeypatch):
+    from holoviews.ipython import display_hooks, notebook_extension
+
+    own_hook = 'set_display_hook("html+js", LabelledData, pprint_display)'
+    assert own_hook in inspect.getsource(notebook_extension), f"outputs are made otherwise {ADAPT}"
+    monkeypatch.setattr(hv.Store, "_display_hooks", {"html+js": {}})
+    monkeypatch.setattr(display_hooks, "pprint_display", lambda view: ({}, {}))
+    amend_outputs(lambda view, data, metadata: data.update(sliders=has_sliders(view)))
+    curve = hv.Curve([1, 2])
+    for dimension, expected in ((slider("time", [1, 2], 1), True), (hv.Dimension("time"), False)):
+        view = hv.DynamicMap(lambda time: curve, kdims=[dimension]) * curve + curve
+        assert view._repr_mimebundle_() == ({"sliders": expected}, {}), f"no hook is called {ADAPT}"
 
 
 def test_a_pickle_holds_options_and_labels():

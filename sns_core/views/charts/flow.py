@@ -171,12 +171,14 @@ class Stills:
         self._cells(path)  # so that what cannot be drawn is refused now, and not when it is shown
         times = self._first_run.snapshots
         paths = max(len(run.done) for run in self.layout.runs.values())
-        sliders = [
-            slider("time", times.tolist(), times[snapshot].item()),
-            slider("path", range(paths), min(path, paths - 1)),
-        ]
+        sliders = [slider("time", times.tolist(), times[snapshot].item())]
+        draw: Any = self.panel
+        if self.layout.of_a_path:
+            sliders.append(slider("path", range(paths), min(path, paths - 1)))
+        else:  # means and deviations are the same for every path
+            draw = partial(self.panel, path=path)
         panels = [
-            hv.DynamicMap(partial(self.panel, name, noise), kdims=sliders, cache_size=1)
+            hv.DynamicMap(partial(draw, name, noise), kdims=sliders, cache_size=1)
             for name in self.layout.fields
             for noise in self.layout.noises
         ]

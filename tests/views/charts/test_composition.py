@@ -4,6 +4,7 @@ import inspect
 
 import holoviews as hv
 import numpy as np
+import panel as pn
 import pytest
 from bokeh.models import GlyphRenderer, HoverTool, LogScale, Plot
 from helpers import ignore_cautions, small
@@ -72,6 +73,20 @@ def test_flows_have_sliders_hover_values_and_one_zoom(two_noises):
     drawn = figures(layout)
     assert len({id(figure.x_range) for figure in drawn}) == 1
     assert all(figure.select({"type": HoverTool}) for figure in drawn)
+
+
+def test_a_flow_has_a_slider_for_the_path_only_where_it_shows_one(two_noises):
+    def sliders(view):
+        return [widget.name for widget in pn.pane.HoloViews(view, backend="bokeh").widget_box]
+
+    statistics = views.flow(two_noises, ["mean", "deviation"], path=2)
+    assert sliders(statistics) == ["time"]
+    assert sliders(views.flow(two_noises, ["mean", "path"])) == ["time", "path"]
+    beside_a_path = views.flow(two_noises, "mean", time=0) + views.flow(two_noises)
+    assert sorted(sliders(beside_a_path)) == ["path", "time", "time"]
+    assert len(figures(beside_a_path)) == 4
+    chosen = list(statistics)[1].select(time=0.25, path=1)
+    assert chosen.opts.get("plot", "bokeh").kwargs["title"].endswith("t = 0.250")
 
 
 def test_the_energy_opens_on_a_logarithmic_axis_with_a_median_where_the_tail_is_heavy():
