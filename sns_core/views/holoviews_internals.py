@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import holoviews as hv
+from holoviews.core.dimension import LabelledData
 
 _BACKENDS = ("bokeh", "matplotlib")
 _ByBackend = dict[str, dict[str, Any]]  # the options of a view
@@ -98,7 +99,7 @@ def amend_outputs(amend: Callable[[Any, dict[str, Any], dict[str, Any]], None]) 
             amend(view, *output)
         return output
 
-    hv.Store.set_display_hook("html+js", hv.core.LabelledData, amended)
+    hv.Store.set_display_hook("html+js", LabelledData, amended)
 
 
 # Pickles

@@ -112,6 +112,9 @@ def open_and_run(page, lab, file):
     page.locator(".jp-CodeCell .cm-content").first.click()
     for _ in CELLS:
         page.keyboard.press("Shift+Enter")
+    traceback = page.locator(".jp-OutputArea-output", has_text="Traceback")
+    page.locator("sns-dashboard").or_(traceback).first.wait_for(state="attached")
+    assert traceback.all_inner_texts() == []
 
 
 def check_the_views(page):
