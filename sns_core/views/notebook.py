@@ -1,4 +1,4 @@
-"""Gives a notebook the scripts that views need: once, compressed, and not from the internet.
+"""Gives a notebook the scripts that views need: once, and not from the internet.
 
 A view with sliders also gets a hint, which shows when they have lost their kernel.
 """
@@ -28,6 +28,7 @@ _TEMPLATES = jinja2.Environment(
 )
 _LARGE_SCRIPT = 100_000  # characters; only the script with Bokeh and Panel themselves is longer
 _END_OF_PANEL = "/* END panel.min.js */"  # Bokeh writes this after Panel's inlined script
+_DELAYED_START = "setTimeout(load_or_wait, 100)\n}(window)"  # how Panel's loader ends
 _cell_with_scripts: str | None = None  # the id of the cell whose output holds the scripts
 
 
@@ -69,23 +70,36 @@ def _compressed(script: str) -> str:
     return _script("unpack.js").replace("PACKED", packed)
 
 
+def _without_delay(script: str) -> str:
+    """The script of Bokeh and Panel, changed so that both are there as soon as it has run.
+
+    A view that is sent as a widget does not wait for them. So unpacking would be too late as well.
+    """
+    return script.replace(_DELAYED_START, "load_or_wait()\n}(window)")
+
+
 def _send_scripts() -> None:
-    """Call `hv.extension`, and put its scripts into the current cell's output, compressed.
+    """Call `hv.extension`, and put its scripts into the current cell's output.
 
     Left to itself, it would put 3 MB of scripts into the notebook, twice.
     """
+    import panel as pn
     from IPython.display import publish_display_data
     from IPython.utils.capture import capture_output
 
     # Panel 1.11 would else ask the Jupyter server for the scripts, and without a hub's prefix.
     os.environ.setdefault("PANEL_NOTEBOOK_RESOURCES", "cdn")
+    # Colab's outputs share no scripts, so HoloViews has each fetch its own from the internet.
+    on_colab = "google.colab" in sys.modules
     with capture_output(stdout=False, stderr=False) as captured:
-        hv.extension("bokeh", inline=True, logo=False)
+        hv.extension("bokeh", inline=not on_colab, logo=False)
     hv.Store.renderers["bokeh"].widget_location = "bottom"  # beside four flows there is no room
     for output in captured.outputs:
         data = output.data
         if len(data.get(_JAVASCRIPT, "")) > _LARGE_SCRIPT:
-            data = {_JAVASCRIPT: _compressed(_with_style_sheets(data[_JAVASCRIPT]))}
+            script = _with_style_sheets(data[_JAVASCRIPT])
+            sends_widgets = pn.config.comms != "default"  # as in VS Code
+            data = {_JAVASCRIPT: _without_delay(script) if sends_widgets else _compressed(script)}
         publish_display_data(data, output.metadata)
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import secrets
 import subprocess
 import sys
@@ -78,7 +79,9 @@ def page(browser):
     """One tab for all of these tests, since JupyterLab takes seconds to load."""
     context = browser.new_context(viewport=WINDOW)
     context.set_default_timeout(1000 * TIMEOUT)
-    yield context.new_page()
+    page = context.new_page()
+    page.on("dialog", lambda dialog: dialog.accept())  # whether to leave an unsaved notebook
+    yield page
     context.close()
 
 
@@ -101,27 +104,32 @@ def watch_for_faults(page):
     return faults
 
 
-def open_and_run(page, lab, file):
+def open_and_run(page, lab, file, cells, last_output):
+    """Run a new notebook, and wait for the selector `last_output` or for a cell's error."""
     import nbformat
 
-    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, CELLS)))
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
     nbformat.write(notebook, file)
-    page.goto(f"{lab}lab/tree/{file.name}?token={TOKEN}")
+    page.goto(f"{lab}lab/workspaces/{file.stem}/tree/{file.name}?token={TOKEN}")
     page.get_by_text("| Idle").wait_for()
     page.locator(".jp-CodeCell .cm-content").first.click()
-    for _ in CELLS:
+    for _ in cells:
         page.keyboard.press("Shift+Enter")
-    traceback = page.locator(".jp-OutputArea-output", has_text="Traceback")
-    page.locator("sns-dashboard").or_(traceback).first.wait_for(state="attached")
-    assert traceback.all_inner_texts() == []
+    errors = page.locator(".jp-OutputArea-output", has_text=re.compile("Traceback|script error"))
+    page.locator(last_output).or_(errors).first.wait_for(state="attached")
+    assert errors.all_text_contents() == []
+
+
+def check_the_time_slider(page):
+    page.wait_for_function(HAS_TEXT, arg="Transport, t = 2.00", polling=100)
+    page.locator(".noUi-handle").first.press("ArrowLeft")
+    page.wait_for_function(HAS_TEXT, arg="Transport, t = 1.50", polling=100)
 
 
 def check_the_views(page):
     page.frame_locator("iframe[srcdoc]").locator("canvas").first.wait_for()
-    page.wait_for_function(HAS_TEXT, arg="Transport, t = 2.00", polling=100)
-    page.locator(".noUi-handle").first.press("ArrowLeft")
-    page.wait_for_function(HAS_TEXT, arg="Transport, t = 1.50", polling=100)
+    check_the_time_slider(page)
     assert page.locator("sns-slider-hint").count() == 1  # the energy has no slider
     assert page.locator("sns-slider-hint").is_hidden()
     box = page.locator(".bk-events").first.bounding_box()
@@ -151,7 +159,6 @@ def end_the_kernel_and_reopen(page, lab):
         }""",
         [f"{lab}api/sessions", TOKEN],
     )
-    page.on("dialog", lambda dialog: dialog.accept())
     page.reload()
 
 
@@ -160,7 +167,7 @@ def test_a_notebook_works_offline_and_stays_small_and_asks_to_be_run_again_when_
 ):
     file = folder / "lesson.ipynb"
     faults = watch_for_faults(page)
-    open_and_run(page, lab, file)
+    open_and_run(page, lab, file, CELLS, "sns-dashboard")
     check_the_dashboard(page)
     check_the_views(page)
     save(page)
@@ -175,6 +182,17 @@ def test_a_notebook_works_offline_and_stays_small_and_asks_to_be_run_again_when_
     assert page.locator("sns-slider-hint").is_hidden()
     slider.press("ArrowLeft")
     page.get_by_text("run this cell again, after those above it").wait_for()
+
+
+def test_a_slider_works_in_vs_codes_kind_of_kernel(page, lab, folder):
+    """Such a kernel sends a view as a widget, which JupyterLab can draw too."""
+    as_in_vs_code = "import os\nos.environ['VSCODE_PID'] = str(os.getppid())"
+    faults = watch_for_faults(page)
+    cells = [as_in_vs_code, *CELLS[:2]]
+    open_and_run(page, lab, folder / "editor.ipynb", cells, ".noUi-handle")
+    page.get_by_text("If the picture is missing").wait_for()  # only a widget has this note
+    check_the_time_slider(page)
+    assert faults == []
 
 
 def test_the_launcher_opens_the_dashboard(page, lab):

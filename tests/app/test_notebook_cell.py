@@ -56,25 +56,59 @@ url = sns_app.dashboard(tab="equations").url
 page = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url).read()
 hooks = [hook for hook in gc.callbacks if hook.__module__.startswith("sns_app")]
 b"SNS Explorer" in page, gc.get_freeze_count() > frozen, hooks"""
+A_STAND_IN_FOR_COLAB = """import sys, types
+sys.modules["google.colab"] = types.ModuleType("google.colab")"""
 
 
-@pytest.mark.slow
-def test_in_vs_codes_kernel_a_flow_is_a_widget_and_the_dashboard_leaves_the_memory_alone(
-    monkeypatch,
-):
+def executed(*codes):
+    """A notebook with these cells, run by a kernel of its own."""
     import nbformat
 
     from scripts.course import execute
 
-    monkeypatch.setenv("VSCODE_PID", str(os.getpid()))
-    cells = [nbformat.v4.new_code_cell(code) for code in (A_VIEW, THE_DASHBOARD)]
-    execute(lesson := nbformat.v4.new_notebook(cells=cells))
-    view, dashboard = (cell.outputs[-1].data for cell in lesson.cells)
+    lesson = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, codes)))
+    execute(lesson)
+    return lesson
+
+
+def scripts_of(cell):
+    return [output.get("data", {}).get("application/javascript", "") for output in cell.outputs]
+
+
+def check_for_a_widget_with_sliders(lesson, cell):
+    note, view = (output.data for output in cell.outputs[-2:])
     widget = view["application/vnd.jupyter.widget-view+json"]["model_id"]
     (widgets,) = lesson.metadata.widgets.values()
     assert "Slider" in widgets["state"][widget]["state"]["render_bundle"]
-    assert "run this cell again" in lesson.cells[0].outputs[-2].data["text/html"]
-    assert dashboard["text/plain"] == "(True, False, [])"
+    assert "run this cell again" in note["text/html"]
+
+
+@pytest.mark.slow
+@pytest.mark.browser
+def test_in_vs_codes_kernel_a_flow_is_a_widget_and_the_dashboard_leaves_the_memory_alone(
+    browser, monkeypatch
+):
+    monkeypatch.setenv("VSCODE_PID", str(os.getpid()))
+    lesson = executed(A_VIEW, THE_DASHBOARD)
+    view, dashboard = lesson.cells
+    check_for_a_widget_with_sliders(lesson, view)
+    assert dashboard.outputs[-1].data["text/plain"] == "(True, False, [])"
+
+    # A widget does not wait, so Panel must be there in the very moment that its script ends.
+    page = browser.new_page()
+    run_and_look = "(script) => { window.eval(script); return Boolean(window.Bokeh?.Panel); }"
+    assert page.evaluate(run_and_look, max(scripts_of(view), key=len))
+    page.close()
+
+
+@pytest.mark.slow
+def test_on_colab_each_flow_is_a_widget_whose_output_fetches_its_own_scripts():
+    lesson = executed(A_STAND_IN_FOR_COLAB, A_VIEW, A_VIEW)
+    for cell in lesson.cells[1:]:
+        check_for_a_widget_with_sliders(lesson, cell)
+        scripts = "".join(scripts_of(cell))
+        assert "https://cdn.bokeh.org" in scripts
+        assert len(scripts) < 3e5  # so no second Bokeh is inside, which alone has 1 MB
 
 
 @pytest.mark.slow

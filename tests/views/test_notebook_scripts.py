@@ -1,4 +1,4 @@
-"""Panel and Bokeh still have what notebook.py needs to give a notebook its style sheets."""
+"""Panel and Bokeh still have what notebook.py needs to change their scripts for a notebook."""
 
 import re
 from importlib import resources
@@ -24,6 +24,12 @@ def test_the_end_of_panels_inlined_script_is_marked():
     scripts = bundle_for_objs_and_resources(None, INLINE).js_raw
     marked = any(notebook._END_OF_PANEL in script for script in scripts)
     assert marked, f"the script of Panel {pn.__version__} ends differently: {ADAPT}"
+
+
+def test_panels_loader_ends_with_the_delay_that_is_taken_out():
+    loader = Path(str(resources.files("panel")), "_templates/autoload_panel_js.js")
+    delayed = notebook._DELAYED_START in loader.read_text("utf-8")
+    assert delayed, f"the loader of Panel {pn.__version__} starts differently: {ADAPT}"
 
 
 def test_bokeh_makes_an_imported_style_sheet_in_the_method_that_is_patched():
