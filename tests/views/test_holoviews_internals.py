@@ -78,7 +78,8 @@ def test_an_output_for_a_notebook_is_amended_and_tells_whether_it_has_sliders(mo
     from holoviews.ipython import display_hooks, notebook_extension
 
     own_hook = 'set_display_hook("html+js", LabelledData, pprint_display)'
-    assert own_hook in inspect.getsource(notebook_extension), f"outputs are made otherwise {ADAPT}"
+    source = inspect.getsource(notebook_extension).replace("'", '"')  # versions differ in quotes
+    assert own_hook in source, f"outputs are made otherwise {ADAPT}"
     monkeypatch.setattr(hv.Store, "_display_hooks", {"html+js": {}})
     monkeypatch.setattr(display_hooks, "pprint_display", lambda view: ({}, {}))
     amend_outputs(lambda view, data, metadata: data.update(sliders=has_sliders(view)))
