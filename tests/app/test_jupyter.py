@@ -19,7 +19,15 @@ pytestmark = [pytest.mark.slow, pytest.mark.browser]
 BASE = "/user/student/"
 TOKEN = secrets.token_hex()
 TIMEOUT = 100  # s; a busy machine may have kernels to compile first
-SMALL = dict(scheme="spectral", modes=16, scale=1, viscosity=1, samples=2, end_time=2, steps=4)
+SMALL = {
+    "scheme": "spectral",
+    "modes": 16,
+    "scale": 1,
+    "viscosity": 1,
+    "samples": 2,
+    "end_time": 2,
+    "steps": 4,
+}
 CELLS = [
     f"""from sns_core import Experiment, run, views
 result = run(Experiment(noise="transport", **{SMALL}))""",
