@@ -27,9 +27,9 @@ def _final_status(preset: str) -> str:
     """Open a preset as the menu does, and give the status line once the page has come to rest."""
     page = Page(PageState.of_preset(preset).to_query())
     try:
-        while seconds := page.tick():
+        while seconds := page.screen().again:
             time.sleep(seconds)
-        return page.status()
+        return page.request.status() if page.request else "Done."
     finally:
         page.close()
 

@@ -3,6 +3,7 @@
 import ipaddress
 import re
 import socket
+from collections.abc import Sequence
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -13,7 +14,8 @@ from sns_core.settings.limits import memory_limit
 from sns_core.storage.cache import cache_folder, size_limit
 
 from .computing.limits import most_live, server_limits
-from .page import served_page
+from .connection.component import served_page
+from .connection.scripts import script_routes
 
 
 def host_name(address: str) -> str:
@@ -72,10 +74,13 @@ def page_path(secret: str = "") -> str:
     return f"/{secret}/app" if secret else "/app"
 
 
-def make_server(address: str, port: int, origins: list[str], secret: str = "") -> Any:
+def make_server(
+    address: str, port: int, origins: list[str], secret: str = "", routes: Sequence[Any] = ()
+) -> Any:
     """A server that is bound, but not started. Port 0 stands for any free one.
 
-    With a `secret`, the page is at /secret/app, and nothing leads there.
+    With a `secret`, the page is at /secret/app, and nothing leads there. `routes` are further
+    paths, each with its Tornado handler.
     """
     # A bad limit is to be an error now, and not on each visitor's page.
     server_limits()
@@ -96,7 +101,7 @@ def make_server(address: str, port: int, origins: list[str], secret: str = "") -
         # The page needs no Location model, and two threads that make one at once can fail.
         location=False,
         websocket_origin=[host for host in hosts if not host.startswith("[")],
-        extra_patterns=[] if secret else [home],
+        extra_patterns=[*routes, *script_routes(), *([] if secret else [home])],
         use_index=False,
         redirect_root=False,
         check_unused_sessions_milliseconds=2000,

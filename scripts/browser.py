@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import re
 import shutil
 import socket
 import subprocess
@@ -136,9 +135,8 @@ class Visitor:
 
     @staticmethod
     def model(name: str) -> str:
-        """JavaScript for the Bokeh model of this name: the newest, as replaced ones linger."""
-        models = "[...window.Bokeh?.documents?.at(-1)?.all_models ?? []]"
-        return f"{models}.findLast((m) => m.name == '{name}' && /Figure|Span/.test(m.type))"
+        """JavaScript for the Bokeh figure of the chart of this name, if that is drawn."""
+        return f"document.querySelector('[data-plot={name}]')?.plot.view?.model"
 
     def go_to(self, search: str) -> None:
         """Go to another link of the page as Back and Forward do, which is without loading it."""
@@ -173,7 +171,7 @@ class Visitor:
 
     def player(self, expression: str, argument: Any = None) -> Any:
         """The value of some JavaScript, which has the names `player` and `argument`."""
-        return self.page.locator(".player").evaluate(
+        return self.page.locator(".player:visible").evaluate(
             f"({{player}}, argument) => {expression}", argument
         )
 
@@ -200,7 +198,7 @@ class Visitor:
 
     def shows(self, text: str) -> None:
         """Wait for this text to be on the page."""
-        self.page.get_by_text(text).first.wait_for()
+        self.page.get_by_text(text).locator("visible=true").first.wait_for()
 
     def link_has(self, text: str) -> None:
         """Wait for this text to be in the address."""
@@ -210,16 +208,28 @@ class Visitor:
         """Wait for the status line to hold this text."""
         self.page.locator(".status", has_text=text).wait_for()
 
+    def catch_up(self) -> None:
+        """Wait until the server has answered all inputs, and all that it offers is drawn."""
+        self.page.locator("main[aria-busy=false]").wait_for()
+        self.painted()
+
     def settle(self) -> None:
         """Wait until all is computed and drawn. The resolution check may still go on."""
-        self.page.locator(".status", has_text=re.compile(r"Done\.( Checking.*)?$")).wait_for()
-        self.until("Bokeh.documents.at(-1).is_idle")
-        self.page.wait_for_timeout(300)
+        self.until(
+            """{
+                const main = document.querySelector("main[aria-busy=false]");
+                if (!main) return false;
+                const { timer, isAsking } = main.dashboard.screen;
+                const status = main.querySelector(".status")?.textContent ?? "";
+                return !(timer || isAsking) || status.startsWith("Done. Checking");
+            }"""
+        )
+        self.painted()
 
     def checked(self) -> list[str]:
         """Wait for the resolution check, and give what it says of each noise."""
         self.page.locator(".verdict.waiting").first.wait_for(state="detached")
-        return list(self.page.locator(".verdict").all_inner_texts())
+        return list(self.page.locator(".verdict:visible").all_inner_texts())
 
     def click(self, label: str) -> None:
         """Press a button."""
@@ -227,20 +237,32 @@ class Visitor:
 
     def choose(self, select: str, option: str) -> None:
         """Pick from a menu."""
-        self.page.get_by_role("combobox", name=select).click()
-        self.page.get_by_role("listbox").get_by_text(option, exact=True).click()
-        self.page.locator(".MuiMenu-root").wait_for(state="detached")  # it takes the mouse
+        self.page.get_by_role("combobox", name=select, exact=True).select_option(label=option)
+
+    def tick(self, label: str) -> None:
+        """Click on a check box or a switch."""
+        self.page.get_by_label(label, exact=True).locator("visible=true").click()
+
+    def enter(self, box: str, text: str) -> None:
+        """Type into a box in place of its text, and press Enter."""
+        found = self.page.locator(f":is(.is-text, .is-number)[data-name={box}] input")
+        found.fill(text)
+        found.press("Enter")
+
+    def open_tab(self, label: str) -> None:
+        """Click on a tab in the header."""
+        self.page.get_by_role("tab", name=label).click()
 
     def slide(self, slider: str, fraction: float) -> None:
         """Click on a slider's rail, at this fraction of its length."""
-        rail = "input.time" if slider == "time" else f".{slider} .MuiSlider-root"
-        box = self.page.locator(rail).bounding_box()
+        rail = "input.time" if slider == "time" else f".is-slider[data-name={slider}] input"
+        box = self.page.locator(f"{rail}:visible").bounding_box()
         x = box["x"] + min(max(fraction * box["width"], 1), box["width"] - 1)
         self.page.mouse.click(x, box["y"] + box["height"] / 2)
 
     def point(self, noise: str, x: float, y: float) -> tuple[float, float]:
         """Where a point of a flow panel is on the screen."""
-        canvas = self.page.locator(f"[data-noise={noise}] canvas").first
+        canvas = self.page.locator(f"[data-noise={noise}] canvas:visible").first
         box = canvas.bounding_box()
         while box is None:  # a new choice of noises replaces the canvas
             canvas.wait_for()

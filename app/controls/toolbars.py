@@ -1,6 +1,7 @@
 """The controls beside the pictures: above the flows, above each chart, and in the footer."""
 
 from sns_core.observables import charted
+from sns_core.settings.experiment import first_steps
 from sns_core.settings.formats import as_text
 from sns_core.views.geometry.shown_fields import FIELDS
 
@@ -11,7 +12,6 @@ from ..state.session import Session
 from ..state.view import SWEEPS, View, charts, has_chart
 from ..state.wording import label_of
 from .kinds import Control, button, menu, number_box, switch, text_box
-from sns_core.settings.experiment import first_steps
 
 
 def drawing_switches(view: View) -> list[Control]:

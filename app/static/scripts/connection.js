@@ -71,7 +71,10 @@ export class Connection {
       if (!channel.open.has("alive")) {
         askedAt = performance.now();
         channel.ask("alive");
-      } else if (performance.now() > Math.max(askedAt, this.heardAt) + LONGEST_SILENCE - HEARTBEAT) {
+      } else if (
+        performance.now() >
+        Math.max(askedAt, this.heardAt) + LONGEST_SILENCE - HEARTBEAT
+      ) {
         find(document, "#silent").hidden = false;
       }
     }, HEARTBEAT);

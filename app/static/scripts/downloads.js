@@ -72,10 +72,14 @@ export class Downloads {
     this.isFetching = true;
     let ending = "";
     try {
-      const parcel = await this.screen.channel.fetch("download", { label: this.chosen }, (_, share) => {
-        write(this.status, `Fetching: ${Math.floor(100 * share)}%`);
-        return true;
-      });
+      const parcel = await this.screen.channel.fetch(
+        "download",
+        { label: this.chosen },
+        (_, share) => {
+          write(this.status, `Fetching: ${Math.floor(100 * share)}%`);
+          return true;
+        },
+      );
       if (parcel) saveFile(parcel.blob, parcel.header.name ?? "");
     } catch (error) {
       ending = /** @type {Error} */ (error).message;

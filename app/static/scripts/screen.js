@@ -48,7 +48,8 @@ export class ScreenState {
   /** Asks for the screen after these seconds, unless a question is due anyway.
    * @param {number} seconds */
   askAfter(seconds) {
-    if (!this.timer && !this.isAsking) this.timer = window.setTimeout(() => this.ask(), 1000 * seconds);
+    if (!this.timer && !this.isAsking)
+      this.timer = window.setTimeout(() => this.ask(), 1000 * seconds);
   }
 
   /** Asks for the screen now, or else as soon as the open question has its answer. */

@@ -1,7 +1,10 @@
 // What the server sends, and the little of Panel and Bokeh that the page's scripts touch.
 
 interface BridgeModel {
-  on(event: "msg:custom", callback: (message: { text: string; content?: ArrayBuffer }) => void): void;
+  on(
+    event: "msg:custom",
+    callback: (message: { text: string; content?: ArrayBuffer }) => void,
+  ): void;
   send_msg(question: string): void;
 }
 

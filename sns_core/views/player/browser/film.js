@@ -13,7 +13,9 @@ function decodeBase64(text) {
 }
 
 const player = new Player(find(document, ".player"));
-player.load(readFilmData(decodeBase64(find(document, "#film-data").textContent ?? "")));
+const filmData = find(document, "#film-data");
+player.load(readFilmData(decodeBase64(filmData.textContent ?? "")));
+player.stage.setZoom(JSON.parse(filmData.getAttribute("data-zoom") ?? ""));
 if (!matchMedia("(prefers-reduced-motion: reduce)").matches) player.toggle();
 
 // In a notebook's cell, the iframe takes the film's height.
