@@ -42,7 +42,7 @@ class LivePacker:
         self._reach: dict[str, float] = {}  # by noise: the speed that its colour bar has to cover
 
     def pack(self, stretches: dict[str, Stretch], view: View, refusals: dict[str, str]) -> bytes:
-        """The film data of the view's noises. Each has a stretch or a refusal, and one a stretch."""
+        """The film data of the view's noises. At least one has a stretch, the others a refusal."""
         field = FIELDS["path"]
         frames = {
             noise: StreamFrames(stretch.psi, stretch.model.series)
