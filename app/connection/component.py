@@ -80,6 +80,7 @@ def _attach(bridge: Bridge, document: Document) -> None:
     document.template_variables["dist_url"] = LOCAL_DIST
     # static/scripts/connection.js deals with a lost connection.
     document.config.update(reconnect_session=False, notify_connection_status=False)
+    pn.config.browser_info = False  # for this session alone. It would cost seven messages
     pn.state.onload(bridge.note_loading)
 
 
