@@ -15,7 +15,6 @@ from sns_core.storage.cache import cache_folder, size_limit
 
 from .computing.limits import most_live, server_limits
 from .connection.component import served_page
-from .connection.scripts import script_routes
 
 
 def host_name(address: str) -> str:
@@ -101,7 +100,7 @@ def make_server(
         # The page needs no Location model, and two threads that make one at once can fail.
         location=False,
         websocket_origin=[host for host in hosts if not host.startswith("[")],
-        extra_patterns=[*routes, *script_routes(), *([] if secret else [home])],
+        extra_patterns=[*routes] if secret else [*routes, home],
         use_index=False,
         redirect_root=False,
         check_unused_sessions_milliseconds=2000,

@@ -48,7 +48,7 @@ class Guest:
         self._socket: Any = None
         self._bridge = ""  # the id of the page's one model
         self._answers: dict[str, asyncio.Future[dict[str, Any]]] = {}  # by lane
-        self._answer_before_bytes: dict[str, Any] = {}
+        self._awaiting_bytes: list[dict[str, Any]] = []  # answers, in the order of their bytes
 
     def _send(self, kind: str, content: dict[str, Any]) -> None:
         """Send a message of Bokeh's, which is three parts: a header, metadata and the content."""
@@ -68,7 +68,7 @@ class Guest:
             return
         self.largest_message = max(self.largest_message, len(part))
         if isinstance(part, bytes):
-            self._resolve(self._answer_before_bytes | {"received": len(part)})
+            self._resolve(self._awaiting_bytes.pop(0) | {"received": len(part)})
             return
         content = json.loads(part)
         if content.get("msgtype") == "ACK":
@@ -79,7 +79,7 @@ class Guest:
             if event["kind"] == "MessageSent":
                 data = dict(dict(event["msg_data"]["values"]["entries"])["data"]["entries"])
                 if "content" in data:
-                    self._answer_before_bytes = json.loads(data["text"])
+                    self._awaiting_bytes.append(json.loads(data["text"]))
                 else:
                     self._resolve(json.loads(data["text"]))
 
