@@ -1,6 +1,7 @@
 """The cores and the memory that this process may use: the host's, or a container's share."""
 
 import contextlib
+import functools
 import math
 import os
 import sys
@@ -53,6 +54,7 @@ def usable_cores() -> int:
     return cores
 
 
+@functools.cache
 def usable_memory() -> int:
     """The bytes of this machine, or fewer if this process has a limit."""
     limits = [psutil.virtual_memory().total]

@@ -43,4 +43,5 @@ def test_cores_and_memory_follow_the_control_group(groups, contents, cores, memo
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(32), raising=False)
     host = machine.psutil.virtual_memory()._replace(total=64 * 10**9)
     monkeypatch.setattr(machine.psutil, "virtual_memory", lambda: host)
+    monkeypatch.setattr("sns_core.settings.limits.usable_memory", machine.usable_memory.__wrapped__)
     assert (machine.usable_cores(), memory_limit()) == (cores, 0.8 * memory)

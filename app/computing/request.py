@@ -182,9 +182,9 @@ class Request:
         return bool(self._computations)
 
     @property
-    def stored(self) -> bool:
-        """Whether all works were in the cache, or under way for another visitor, when asked for."""
-        return self._estimated_seconds == 0
+    def is_loading(self) -> bool:
+        """Whether all results are stored, or under way for another visitor, and not here yet."""
+        return self._estimated_seconds == 0 and self.running and not self.has_every_result
 
     @property
     def running(self) -> bool:

@@ -2,6 +2,7 @@
 
 import functools
 
+from sns_core.noise import COMPARED
 from sns_core.observables import charted
 from sns_core.views.player.film_data import film_data_of
 
@@ -17,6 +18,7 @@ FLOWS_SECONDS = 0.4
 WHOLE_FILM_SECONDS = 4  # once it has every frame, and so is large
 DENSITIES_SECONDS = 1.5
 CHART_SECONDS = 2.5
+MOST_PANEL_CHARACTERS = 160
 
 
 def _name_of_runs(scene: Scene, *choices: object) -> str:
@@ -25,11 +27,23 @@ def _name_of_runs(scene: Scene, *choices: object) -> str:
     return name_of(state.experiment, state.view.pin, state.view.noises, *choices)
 
 
+def refusals_beyond_panels(scene: Scene) -> dict[str, str]:
+    """The refusals that have no room in their noise's panel, and so stand above the flows."""
+    layout = scene.layout
+    has_small_panels = len(layout.fields) > 1 or len(layout.noises) > len(COMPARED) + 1
+    return {
+        noise: reason
+        for noise, reason in layout.refusals.items()
+        if has_small_panels or len(reason) > MOST_PANEL_CHARACTERS or noise not in layout.noises
+    }
+
+
 def flows_offer(scene: Scene, request: Request) -> Offer:
     """The flows: first the frame on show, then the stored snapshots, and then every frame."""
-    layout = scene.layout
+    pointers = dict.fromkeys(refusals_beyond_panels(scene), "Cannot run: see above.")
+    layout = scene.layout._replace(refusals=scene.layout.refusals | pointers)
     of = _name_of_runs(scene, "flows", layout.fields, layout.path, layout.shared, layout.lattice)
-    if request.running and request.stored and not request.has_every_result:
+    if request.is_loading:
         # Stored runs come in a moment, and empty panels in between would only flicker.
         return Offer(of, is_awaited=True)
     edition = request.edition(WHOLE_FILM_SECONDS if layout.replays else FLOWS_SECONDS)

@@ -16,7 +16,9 @@ _VIEW_LABELS = {"window": "Pool time", "shared": "Same colours"}
 _FRACTIONS = ("viscosity", "epsilon")  # settings whose values are written like 1/100
 _QUOTES = "'\""
 _NAME_AND_VALUE = re.compile(r"""\b([a-z_]+)=('[^']*'|"[^"]*"|[\w./+-]*\w)""")
-_IDENTIFIER = re.compile(r"(?<![\w“=-])'?([a-z]+(?:_[a-z]+)+|samples)\b'?(?!=)")
+_IDENTIFIER = re.compile(
+    r"(?<![\w“=-])'?([a-z]+(?:_[a-z]+)+|samples|epsilon|chorin|milstein|(?<=, )spectral)\b'?(?!=)"
+)
 # What stays as it is: a command, and the spellings that a link may use.
 _LITERAL = re.compile(r"(`[^`]*`|(?:[Dd]id you mean|[Cc]hoose from).*)")
 
@@ -54,6 +56,8 @@ def _setting_in_words(match: re.Match[str]) -> str:
 
 def _identifier_in_words(match: re.Match[str]) -> str:
     name = match[1]
+    if name == "epsilon":
+        return "ε"
     if name in SETTINGS:
         return label_of(name)
     for registry in (SCHEMES, PROBLEMS, NOISES):
@@ -96,5 +100,5 @@ def pin_in_words(pinned: Experiment, current: Experiment) -> str:
     found = differences(pinned, current)
     if not found:
         return "Pinned. Now change a setting, and this result stays, dashed."
-    clauses = [f"{label_of(name)} {its}" for name, (its, _) in found.items()]
+    clauses = [f"{label_of(name)} = {its}" for name, (its, _) in found.items()]
     return f"Dashed: pinned, with {', '.join(clauses)}."

@@ -55,7 +55,7 @@ class ConvergenceTab:
         if not view.schemes:
             screen.say("note", "No scheme is ticked: tick at least one among the settings.")
             screen.offers["convergence"] = Offer(of)
-        elif request.running and request.stored and not request.has_every_result:
+        elif request.is_loading:
             screen.offers["convergence"] = Offer(of, is_awaited=True)
         else:
             missing = "" if request.has_every_result else request.placeholder

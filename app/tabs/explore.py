@@ -15,12 +15,12 @@ from ..computing.stored import stored_part
 from ..controls import toolbars
 from ..markup import parts
 from ..pictures.exports import EXPORTS
-from ..pictures.offers import chart_offer, densities_offer, flows_offer
+from ..pictures.offers import chart_offer, densities_offer, flows_offer, refusals_beyond_panels
 from ..pictures.scene import Scene
 from ..state.link import PageState
 from ..state.session import Session
 from ..state.wording import in_words, pin_in_words
-from .screen import LATER, SOON, Screen
+from .screen import LATER, NO_NOISE_TICKED, SOON, Screen
 
 
 def _needed_noises(state: PageState) -> tuple[str, ...]:
@@ -51,6 +51,14 @@ def _ask(request: Request, state: PageState) -> None:
 def _by_noise(found: dict[Any, Any], role: str) -> dict[str, Any]:
     """The entries of a request's results or refusals whose keys have this role."""
     return {noise: value for (its_role, noise), value in found.items() if its_role == role}
+
+
+def _by_reason(refusals: dict[str, str]) -> dict[str, str]:
+    """For each distinct reason, the labels of the noises that are refused for it."""
+    return {
+        reason: ", ".join(NOISES[noise].label for noise in refusals if refusals[noise] == reason)
+        for reason in refusals.values()
+    }
 
 
 def _runs(request: Request, state: PageState, role: str) -> Runs:
@@ -124,7 +132,7 @@ class ExploreTab:
         self._add_messages(screen, scene)
         self._add_controls(screen, scene)
         if source.running:
-            screen.again = SOON / 3 if source.stored and not source.has_every_result else SOON
+            screen.again = SOON / 3 if source.is_loading else SOON
         elif has_background_work:
             screen.again = LATER
 
@@ -191,14 +199,11 @@ class ExploreTab:
         """Add what bears on the pictures. A noise's own refusal stands in its panel."""
         state = self.session.state
         if not state.view.noises:
-            screen.say("note", "No noise is ticked: tick at least one among the settings.")
-        for noise, reason in scene.layout.refusals.items():
-            if noise not in state.view.noises:
-                screen.say("error", f"A difference needs the flow without noise. {reason}")
-        unpinned = _by_noise(self.request.refusals, "pin")
-        for reason in dict.fromkeys(unpinned.values()):
-            labels = [NOISES[noise].label for noise in unpinned if unpinned[noise] == reason]
-            screen.say("warning", f"The pin is left out ({', '.join(labels)}): {reason}")
+            screen.say("note", NO_NOISE_TICKED)
+        for reason, labels in _by_reason(refusals_beyond_panels(scene)).items():
+            screen.say("error", f"{labels}: {reason}")
+        for reason, labels in _by_reason(_by_noise(self.request.refusals, "pin")).items():
+            screen.say("warning", f"The pin is left out ({labels}): {reason}")
         for run in scene.runs.values():
             for note in run.notes:
                 screen.say("warning", note)

@@ -30,7 +30,7 @@ from ..state.changes import for_scheme
 from ..state.link import PageState
 from ..state.session import Session
 from ..state.wording import in_words
-from .screen import LATER, Screen
+from .screen import LATER, NO_NOISE_TICKED, Screen
 
 STRETCH_SECONDS = 0.12  # of playing. A change shows after one or two of them
 SHOWN_SECONDS = 20  # of playing, on the energy's axis
@@ -196,8 +196,7 @@ class LiveTab:
                 refusals[noise] = in_words(str(error))
         noises = [noise for noise in state.view.noises if noise not in refusals]
         if not noises:
-            nothing_ticked = "No noise is ticked: tick at least one among the settings."
-            raise ValueError(" ".join(dict.fromkeys(refusals.values())) or nothing_ticked)
+            raise ValueError(" ".join(dict.fromkeys(refusals.values())) or NO_NOISE_TICKED)
         self._problems = [("warning", note) for note in notes]
         before = self._plan
         if before is not None and all(

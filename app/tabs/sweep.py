@@ -17,7 +17,7 @@ from ..pictures.studies import late_energy_chart, swept_values
 from ..state.link import PageState
 from ..state.session import Session
 from ..state.wording import in_words, label_of, value_in_words
-from .screen import Screen
+from .screen import NO_NOISE_TICKED, Screen
 
 CHART_SECONDS = 1.5  # between two versions of the chart, while its runs grow
 Point = tuple[Any, str]  # a value of the swept setting, and a noise
@@ -86,9 +86,9 @@ class SweepTab:
                 screen.say("warning", f"{where}: {note}")
         of = name_of("sweep", state.experiment, view.sweep, view.noises)
         if not view.noises:
-            screen.say("note", "No noise is ticked: tick at least one among the settings.")
+            screen.say("note", NO_NOISE_TICKED)
             screen.offers["sweep"] = Offer(of)
-        elif request.running and request.stored and not request.has_every_result:
+        elif request.is_loading:
             screen.offers["sweep"] = Offer(of, is_awaited=True)
         else:
             name = name_of(of, request.edition(CHART_SECONDS), refusals)

@@ -123,9 +123,8 @@ def revisit(browser, server, idle_tabs):
     visitor = idle_tabs.pop() if idle_tabs else Visitor(browser, f"{server.url}/app{BETWEEN_TESTS}")
 
     def wait_until_idle():
-        visitor.page.locator(".equations").first.wait_for()
-        visitor.page.locator(".status").wait_for(state="detached")
-        visitor.until("Bokeh.documents.at(-1).is_idle")
+        visitor.page.locator("[data-tab=equations]").wait_for()
+        visitor.catch_up()
 
     def go_to(**query):
         wait_until_idle()
@@ -150,7 +149,7 @@ def open_page():
     def make(**query):
         page = Page(query)
         pages.append(page)
-        page.tick()
+        page.screen()
         return page
 
     yield make

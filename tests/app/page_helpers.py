@@ -1,6 +1,7 @@
 """What several files of the dashboard's tests share."""
 
 import asyncio
+import json
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -22,26 +23,36 @@ def wait_for(condition):
     pytest.fail("it did not happen within a minute")
 
 
-def tick_until(page, condition):
-    """Tick a page without a browser, as its server would, until the condition holds."""
+def poll_until(page, condition):
+    """Ask a page for screens, as its browser would, until the condition holds."""
 
-    def holds_after_a_tick():
-        page.tick()
+    def holds_after_a_screen():
+        page.screen()
         return condition()
 
-    wait_for(holds_after_a_tick)
+    wait_for(holds_after_a_screen)
 
 
 def come_to_rest(page):
-    """Tick a page until it asks for no further tick."""
-    wait_for(lambda: page.tick() is None)
+    """Ask a page for screens until it will change no more. Gives the last one."""
+    wait_for(lambda: page.screen().again is None)
+    return page.screen()
 
 
 def finished_scene(page):
     """The scene of a page's Explore tab, once its runs are complete."""
-    tab = page._tabs["explore"]
-    tick_until(page, lambda: not tab.request.running)
-    return tab._scene()
+    poll_until(page, lambda: not page.request.running)
+    return page.explore.scene
+
+
+def messages(page):
+    """All that a page says above its pictures now."""
+    return " ".join(text for _kind, text in page.screen().messages)
+
+
+def picture_of(screen, place):
+    """The JSON of the chart that a screen offers for a place."""
+    return json.loads(screen.offers[place].drawings[-1].make())
 
 
 def no_thread_computes():
@@ -51,7 +62,7 @@ def no_thread_computes():
 def on_a_loop(coroutine):
     """Run a coroutine on another thread, since Playwright may hold this thread's event loop."""
     with ThreadPoolExecutor(1) as pool:
-        pool.submit(asyncio.run, coroutine).result()
+        return pool.submit(asyncio.run, coroutine).result()
 
 
 def assert_speeds(pictures, velocity):

@@ -1,64 +1,51 @@
-"""The whole page: its ticks, its failures and its end, and several at once."""
+"""The whole page: its rest and its end, bad links, and several visitors at once."""
 
 import gc
 import weakref
 
-import panel as pn
 import pytest
-from bokeh.document import Document
 from helpers import QUICK, shares_runs, small
-from page_helpers import TINY, assert_speeds, come_to_rest, no_thread_computes, wait_for
+from page_helpers import TINY, assert_speeds, come_to_rest, messages, no_thread_computes, wait_for
 
 from sns_app.page import Page
-from sns_app.widgets.chart import Chart
 from sns_core import compare
 
 
-@shares_runs
-def test_a_page_that_fails_to_draw_says_so_and_recovers_with_the_next_change(
-    open_page, monkeypatch
-):
-    def fail(*_, **__):
-        raise RuntimeError("no ink")
-
-    page = open_page(**TINY)
-    come_to_rest(page)
-    change = page.session.guarded(lambda probe: page.session.change(probe=probe))
-    with monkeypatch.context() as broken, pytest.raises(RuntimeError):
-        broken.setattr(Chart, "sketch", fail)
-        change((0.5, 0.5))
-    assert "no ink" in page._messages.markup and "Reload" in page._messages.markup
-    change((0.25, 0.5))
-    assert not page._messages.markup
-
-
-def test_a_page_at_rest_asks_for_no_further_tick(open_page):
+def test_a_page_at_rest_asks_for_no_further_screen(open_page):
     for field, replays in (("path", 2), ("mean", 0)):
         page = open_page(**TINY, snapshots=3, field=field, noises="none,additive")
         come_to_rest(page)
-        assert page.status() == "Done."
-        assert len(page._tabs["explore"].request.replays.results) == replays
+        assert page.request.status() == "Done."
+        assert len(page.request.replays.results) == replays
 
 
 @shares_runs
-def test_nothing_keeps_a_closed_page_or_its_charts(monkeypatch):
-    charts, show = weakref.WeakSet(), Chart.show
-    monkeypatch.setattr(Chart, "show", lambda c, *a, **k: charts.add(c) or show(c, *a, **k))
-
+def test_nothing_keeps_a_closed_page():
     def come_and_go():
         page = Page(TINY)
-        root = page.panel.get_root(Document())
-        come_to_rest(page)
-        assert len(charts) >= 6
+        for offer in come_to_rest(page).offers.values():
+            assert offer.drawings[-1].make()
         page.close()
-        page.panel._cleanup(root)  # these two as Panel's server does
-        pn.state._views.pop(root.ref["id"], None)
         return weakref.ref(page.session)
 
     session = come_and_go()
     wait_for(no_thread_computes)
     gc.collect()
-    assert session() is None and not charts
+    assert session() is None
+
+
+@pytest.mark.parametrize(
+    ("link", "said"),
+    [
+        ({"noises": "none", "pin": "noise=none&scale=2000"}, "The pin is left out (No noise)"),
+        ({"tab": "equations", "noise": "none", "cells": 10**6}, "Cells"),
+        ({"tab": "live", "modes": 8, "scale": 1, "steps": 1, "end_time": 1e9}, "lower End time"),
+        ({"pin": "seed=1&" * 3000}, "characters, above the limit"),
+    ],
+)
+def test_a_link_that_would_harm_the_server_is_refused_in_words(open_page, link, said):
+    page = open_page(**({"cells": 6, "scale": 1, "steps": 4} | link))
+    assert said in messages(page)
 
 
 @pytest.mark.browser
@@ -67,15 +54,15 @@ def test_a_bad_link_is_shown_as_text_and_warnings_are_plain(visit):
     markup = "<b id=mine>bold</b>"
     visitor = visit(**QUICK | {"scale": 2, "scheme": "chorin", "field": markup, markup: 1})
     visitor.settle()
-    visitor.shows(f"field='{markup}' is unknown")
+    visitor.shows(f"Field “{markup}” is unknown")
     assert visitor.page.locator("#mine").count() == 0
     visitor.shows("under-resolved")
     visitor.shows("converges to a different equation")
     assert visitor.pictures().max(axis=(1, 2)).min() > 0.5
 
     visitor.page.get_by_text("More settings").click()
-    visitor.page.get_by_role("combobox", name="Engine").click()
-    assert visitor.page.locator("li", has_text="not installed").is_disabled()
+    missing = visitor.page.locator("[data-name=engine] option", has_text="not installed")
+    assert missing.evaluate("(option) => option.disabled")
 
 
 @pytest.mark.browser

@@ -27,7 +27,7 @@ def test_a_prepared_preset_needs_nothing_computed(open_page, computed, monkeypat
     computed.clear()
     page = open_page(preset="stirring", scheme="spectral")
     come_to_rest(page)
-    assert not computed and len(page._tabs["explore"].request.check.verdicts) == 2
+    assert not computed and len(page.request.check.verdicts) == 2
 
 
 def test_a_preset_beyond_the_limits_is_left_out_with_the_reason(computed, monkeypatch):

@@ -2,9 +2,9 @@
 
 import pytest
 from helpers import QUICK
+from legibility import assert_legible, resize
 
 PHONE = {"size": (390, 844), "is_mobile": True, "has_touch": True}
-CUT = "(all) => all.filter((e) => e.scrollWidth > e.clientWidth + 1).map((e) => e.textContent)"
 
 
 def spills(visitor):
@@ -16,18 +16,17 @@ def spills(visitor):
 @pytest.mark.browser
 @pytest.mark.slow
 @pytest.mark.parametrize("view", [{}, {"field": "overview"}, {"noises": "none,transport"}])
-def test_nothing_is_cut_off(revisit, view):
+def test_the_page_fits_its_window_and_can_be_read(revisit, view):
     visitor = revisit(
         preset="three_noises", scheme="spectral", samples=16, end_time=10, steps=256, **view
     )
     visitor.settle()
-    for width, height in ((1366, 768), (1920, 1080), (1024, 768), (820, 1180), (390, 844)):
-        visitor.page.set_viewport_size({"width": width, "height": height})
-        visitor.page.wait_for_timeout(1000)
+    tablets = ((1024, 768), (820, 1180))
+    for width, height in ((1366, 768), (1920, 1080), *tablets, (390, 844)):
+        resize(visitor, width, height)
         across, down = spills(visitor)
         assert across == 0 and (down == 0 or width < 1366), width
-        if width > 1024 or not view:
-            assert visitor.page.locator("figcaption div").evaluate_all(CUT) == [], width
+    assert_legible(visitor, tablets)
 
 
 @pytest.mark.browser
@@ -36,10 +35,11 @@ def test_many_warnings_leave_the_chart_its_room_and_can_all_be_read(revisit):
     visitor = revisit(tab="sweep", scheme="spectral", modes=12, samples=4, steps=64, end_time=4)
     visitor.settle()
     assert spills(visitor) == [0, 0]
-    last = visitor.page.get_by_text("At viscosity 1/200: The flow with transport noise")
+    last = visitor.page.get_by_text("At Viscosity 1/200: The flow with transport noise")
     assert not last.is_visible()
     visitor.page.get_by_text("more warnings").click()
     assert last.is_visible()
+    assert_legible(visitor)
 
 
 @pytest.mark.browser
@@ -71,8 +71,16 @@ def test_a_phone_has_flows_on_its_first_screen_a_drawer_and_touch(visit):
 
     assert not page.get_by_text("Amplitude 100").is_visible()
     page.get_by_role("button", name="Settings").tap()
-    rail = page.locator(".amplitude .MuiSlider-root")
+    rail = page.locator(".is-slider[data-name=amplitude] input")
     rail.tap(position={"x": 1, "y": rail.bounding_box()["height"] / 2})
     visitor.link_has("amplitude=0")
     page.touchscreen.tap(370, 500)
     page.locator("aside").wait_for(state="hidden")
+
+    main = page.locator("main")
+    main.evaluate("(main) => main.scrollTo(0, 300)")
+    assert main.evaluate("(main) => main.scrollTop") == 300
+    page.get_by_role("button", name="Settings").tap()
+    visitor.choose("Preset", "The paper's full study")
+    visitor.status("Press Start")
+    assert main.evaluate("(main) => main.scrollTop") == 0

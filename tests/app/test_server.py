@@ -75,7 +75,9 @@ def test_a_page_has_no_location_which_two_threads_cannot_make_at_once(request, f
     visitor = request.getfixturevalue(fixture)(**QUICK, noises="additive")
     visitor.settle()
     kinds = visitor.page.evaluate("[...Bokeh.documents[0].all_models].map((m) => m.type)")
-    assert "Figure" in kinds and not [kind for kind in kinds if "Location" in kind]
+    assert any("ESM" in kind for kind in kinds) and not [
+        kind for kind in kinds if "Location" in kind
+    ]
 
 
 @pytest.mark.browser
@@ -99,8 +101,10 @@ def test_the_first_start_says_that_it_compiles_and_stop_ends_the_check(
         visitor.page.set_default_timeout(300_000)
         visitor.status("compiling the solver")
         visitor.shows("24 modes, 512 steps")
+        visitor.shows("computing…")
+        assert not visitor.page.get_by_text("failed").count()
         visitor.status("Checking the resolution")
-        visitor.shows("late energy resolved")
+        visitor.shows("resolved: moves under")
         visitor.click("Stop")
         assert visitor.checked()[-1] == "resolution not checked"
         assert server.comes_to_rest() and not visitor.faults

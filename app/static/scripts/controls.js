@@ -100,15 +100,17 @@ class SliderWidget extends Widget {
       this.isBeingEdited = true;
       this.writeLabel(this.control.options[Number(this.input.value)].label);
       if (this.control.sendsAtOnce) send(this.control.name, this.text(), true);
+      else this.element.classList.add("is-dragged"); // which marks the pictures as old
     });
-    // A slider that is let go where it began has no event "change".
-    this.input.addEventListener("pointerup", () => {
-      setTimeout(() => {
-        if (!this.isBeingEdited) return;
-        this.isBeingEdited = false;
-        send(this.control.name, this.text());
-      });
-    });
+    this.input.addEventListener("change", () => this.element.classList.remove("is-dragged"));
+    // A slider that is let go where it began has no event "change" of its own.
+    for (const ending of ["pointerup", "touchend", "blur"]) {
+      this.input.addEventListener(ending, () => setTimeout(() => this.letGo()));
+    }
+  }
+
+  letGo() {
+    if (this.isBeingEdited) this.input.dispatchEvent(new Event("change", { bubbles: true }));
   }
 
   text() {

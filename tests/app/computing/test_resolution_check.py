@@ -1,7 +1,7 @@
 """The page's check of the resolution."""
 
 from helpers import small
-from page_helpers import TINY, finished_scene, tick_until
+from page_helpers import TINY, finished_scene, poll_until
 
 from sns_app.computing.resolution_check import WAITING
 from sns_core.analysis import resolution
@@ -9,20 +9,21 @@ from sns_core.analysis import resolution
 
 def test_the_check_follows_the_run_and_ends_with_a_change(open_page, computed):
     page = open_page(**TINY)
-    check = page._tabs["explore"].request.check
+    check = page.request.check
     finished_scene(page)
     assert sum(map(len, computed)) == 1 + 3 * 8
-    tick_until(page, lambda: check.verdicts.get("transport", WAITING).word != "waiting")
+    poll_until(page, lambda: check.verdicts.get("transport", WAITING).word != "waiting")
     for noise, verdict in check.verdicts.items():
         assert verdict.long == resolution(small(samples=8, noise=noise)).details
-        assert verdict.short in page._tabs["explore"]._player.verdicts[noise]
-    page.session.change(amplitude=50)
+        assert page.screen().values["verdicts"][noise]["short"] == verdict.short
+    page.take("amplitude", "50")
+    page.screen()
     assert not check.verdicts and not check.running
 
 
 def test_a_check_beyond_the_servers_limits_says_so(open_page, monkeypatch):
     monkeypatch.setenv("SNS_MAX_CELLS", "8")
     page = open_page(**TINY, noises="additive")
-    check = page._tabs["explore"].request.check
-    tick_until(page, lambda: check.verdicts.get("additive", WAITING).word != "waiting")
+    check = page.request.check
+    poll_until(page, lambda: check.verdicts.get("additive", WAITING).word != "waiting")
     assert "cells=9 is beyond the limit" in check.verdicts["additive"].long

@@ -24,6 +24,8 @@ def test_five_visitors_have_their_own_views_and_share_one_computation(open_page,
 def test_the_last_visitor_to_leave_stops_the_work_and_frees_its_memory(monkeypatch):
     monkeypatch.setattr("sns_app.computing.request.LONG_SECONDS", np.inf)
     first, second = (Page(TINY | {"samples": 1000, "steps": 4096}) for _ in range(2))
+    first.screen()
+    second.screen()
     jobs = [weakref.ref(share.job) for share in COMPUTATIONS._running.values()]
     assert len(jobs) == 4
     first.close()
@@ -45,6 +47,20 @@ def test_a_change_cancels_the_old_work_and_a_probe_move_solves_nothing(open_page
     page.session.change(probe=(0.3, 0.4), field="deviation", time=0.25)
     assert finished_scene(page).snapshot == 32
     assert not computed
+
+
+def test_finished_results_serve_the_next_visitor_from_memory_within_a_bound(open_page, monkeypatch):
+    def visit(seed):
+        page = open_page(**TINY, seed=seed, noises="additive", field="mean")
+        run = finished_scene(page).runs["additive"]
+        page.close()
+        return run
+
+    first = visit(1)
+    assert visit(1) is first
+    monkeypatch.setattr("sns_app.computing.shared.KEPT_BYTES", 1.5 * first.result.nbytes)
+    second = visit(2)
+    assert visit(2) is second and visit(1) is not first
 
 
 def test_the_dashboards_results_may_be_evicted(open_page, cache):

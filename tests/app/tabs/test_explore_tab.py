@@ -1,5 +1,7 @@
 """Real clicks in Chromium, on the Explore tab."""
 
+from urllib.parse import urlencode
+
 import numpy as np
 import pytest
 from helpers import QUICK, small
@@ -7,10 +9,13 @@ from page_helpers import assert_speeds
 
 from scripts.browser import Visitor
 from sns_core import compare, extend
-from sns_core.analysis import velocity_at
+from sns_core.analysis import late_energy, velocity_at
 from sns_core.views.geometry.shown_fields import FIELDS
 
 LONG = {"cells": 8, "scale": 1, "steps": 2048, "samples": 1000, "noises": "transport"}
+CURSOR_TIME = """((chart) => chart.plot.view.frame.x_scale.invert(
+    chart.querySelector(".cursor").getBoundingClientRect().left - chart.getBoundingClientRect().left
+))(document.querySelector("[data-plot=chart]"))"""
 
 
 def black_dot(visitor, noise):
@@ -23,16 +28,16 @@ def black_dot(visitor, noise):
 def test_a_new_viscosity_redraws_every_plot_with_the_numbers_that_python_gives(visit):
     visitor = visit(**QUICK)
     visitor.settle()
-    before, energies = visitor.pictures(), visitor.data("energy", "energy")
+    before, energies = visitor.pictures(), visitor.data("chart", "energy")
     visitor.slide("viscosity", 1)
     visitor.link_has("viscosity=0.1")
     visitor.settle()
     assert (abs(visitor.pictures() - before).max(axis=(1, 2)) > 0.05).all()
-    assert visitor.data("energy", "energy") != energies
+    assert visitor.data("chart", "energy") != energies
 
     expected = compare(small(**QUICK | {"viscosity": 0.1}))
     assert_speeds(visitor.pictures(), expected.velocity[:, 0, -1])
-    shown = np.array(visitor.data("energy", "energy"))[:, -1]
+    shown = np.array(visitor.data("chart", "energy"))[:, -1]
     np.testing.assert_allclose(shown, expected.energy[..., -1].mean("sample"))
 
 
@@ -43,7 +48,7 @@ def test_axes_and_colours_follow_the_amplitude(revisit):
 
     def ends():
         visitor.settle()
-        u, energy = Visitor.model("density_additive"), Visitor.model("energy")
+        u, energy = Visitor.model("density_additive"), Visitor.model("chart")
         axes = visitor.page.evaluate(f"[{u}.x_range.end - {u}.x_range.start, {energy}.y_range.end]")
         return np.array([*axes, visitor.player("player.stage.panels[1].data.scale.top")])
 
@@ -51,7 +56,7 @@ def test_axes_and_colours_follow_the_amplitude(revisit):
     visitor.slide("amplitude", 2 / 3)
     visitor.link_has("amplitude=200")
     assert ((after := ends()) > 2 * before).all()
-    assert np.max(visitor.data("energy", "energy")) < after[1]
+    assert np.max(visitor.data("chart", "energy")) < after[1]
     assert np.percentile(visitor.pictures(), 90) < after[2]
 
 
@@ -72,9 +77,9 @@ def test_probe_player_zoom_and_pin_all_travel_in_the_link(visit):
     visitor.shows("t = 0.00")
     assert not visitor.pictures().any()
     visitor.click("Play")
-    visitor.until(f"{Visitor.model('time_cursor')}.location > 0.5")
+    visitor.until(f"{CURSOR_TIME} > 0.5")
     visitor.click("Pause")
-    clock = visitor.page.locator(".clock")
+    clock = visitor.page.locator(".clock:visible")
     visitor.page.wait_for_timeout(100)
     paused = clock.inner_text()
     visitor.page.wait_for_timeout(700)
@@ -90,13 +95,13 @@ def test_probe_player_zoom_and_pin_all_travel_in_the_link(visit):
     visitor.page.mouse.wheel(0, -300)
     visitor.link_has("zoom=")
     visitor.settle()
-    assert len(visitor.data("energy", "ys")[-2]) == 4  # the pinned means
-    visitor.shows("Dashed: scheme=crank_nicolson")
+    assert len(visitor.data("chart", "ys")[-2]) == 4  # the pinned means
+    visitor.shows("Dashed: pinned, with Scheme = Crank-Nicolson.")
 
     other = visit(visitor.page.evaluate("location.href"))
     other.settle()
     np.testing.assert_array_equal(other.pictures(), visitor.pictures())
-    assert other.data("energy", "ys")[-2] == visitor.data("energy", "ys")[-2]
+    assert other.data("chart", "ys")[-2] == visitor.data("chart", "ys")[-2]
     assert black_dot(other, "additive") == black_dot(visitor, "additive")
     assert other.player("player.view.probe") == probe
     assert other.player("player.view.zoom")[0] > 0.05
@@ -163,3 +168,90 @@ def test_longer_carries_the_same_paths_on(revisit):
     visitor.settle()
     assert_speeds(visitor.pictures(), extend(compare(small(**QUICK)), 4).velocity[:, 0, -1])
     visitor.link_has("extended_from=2")
+
+
+@pytest.mark.browser
+def test_the_cursor_agrees_with_the_clock_after_another_chart(revisit):
+    visitor = revisit(**QUICK, chart="long_times", time=0.5)
+    visitor.settle()
+    assert not visitor.page.locator(".cursor").count()
+    visitor.go_to(f"?{urlencode(QUICK)}")
+    visitor.settle()
+    visitor.shows("t = 2.00")
+    assert visitor.page.evaluate(CURSOR_TIME) == pytest.approx(2, abs=0.02)
+
+
+@pytest.mark.browser
+def test_the_late_energy_is_the_one_that_python_and_the_sweep_give(revisit):
+    visitor = revisit(**QUICK, noises="additive")
+    visitor.settle()
+    expected = late_energy(compare(small(**QUICK), noises=["additive"]))["mean"].item()
+    _, _, shown, _, error = visitor.page.locator(".late:visible").inner_text().split()
+    assert float(shown) == pytest.approx(expected, abs=float(error) / 2)
+
+
+@pytest.mark.browser
+def test_boxes_take_keys_after_enter_and_the_server_never_types(revisit):
+    visitor = revisit(**QUICK)
+    visitor.settle()
+    assert "window" not in visitor.query
+    for box, texts in (("window", ("1", "0.5")), ("path", ("1", "2"))):
+        visitor.page.locator(f"[data-name={box}] input").click()
+        for text in texts:
+            visitor.page.keyboard.press("Control+a")
+            visitor.page.keyboard.type(text)
+            visitor.page.keyboard.press("Enter")
+            visitor.link_has(f"{box}={text}")
+    visitor.enter("window", "long")
+    visitor.shows("Pool time “long” is not")
+    visitor.enter("window", "0.25")
+    visitor.link_has("window=0.25")
+    assert not visitor.page.locator(".is-error:visible").count()
+
+
+@pytest.mark.browser
+def test_space_plays_a_fresh_page_and_dye_survives_the_jump_to_the_start(visit):
+    visitor = visit(**QUICK)
+    visitor.settle()
+    visitor.page.keyboard.press("Space")
+    assert visitor.player("player.playing")
+    visitor.page.keyboard.press("Space")
+    visitor.slide("time", 1)
+    visitor.drag("none", (0.2, 0.5), (0.8, 0.5))
+    dyed = visitor.player("player.stage.panels[0].particles.dyed")
+    visitor.click("Play")
+    visitor.painted()
+    time, left = visitor.player("[player.view.time, player.stage.panels[0].particles.dyed]")
+    assert time < 2 and left == dyed > 100
+
+
+@pytest.mark.browser
+def test_a_refused_noise_stands_in_its_panel_and_the_others_run(revisit):
+    visitor = revisit(**QUICK, noises="none,additive,two_scale", calculus="ito")
+    visitor.settle()
+    assert "elements lack" in visitor.page.locator("[data-noise=two_scale] .note").inner_text()
+    assert_speeds(visitor.pictures()[:2], compare(small(**QUICK)).velocity[:2, 0, -1])
+    assert len(visitor.data("chart", "energy")) == 2
+
+
+@pytest.mark.browser
+def test_a_noise_that_is_not_run_as_ito_says_so_on_its_panel(revisit):
+    visitor = revisit(**QUICK, noises="additive,transport", calculus="ito")
+    visitor.settle()
+    names = visitor.page.locator(".name:visible").all_inner_texts()
+    assert names == ["Additive", "Transport (Stratonovich)"]
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_the_paths_on_show_stay_until_start(revisit):
+    visitor = revisit(**LONG | {"samples": 2, "seed": 3})
+    visitor.settle()
+    before = visitor.pictures()
+    visitor.slide("samples", 1)
+    visitor.shows("Until you press Start, the pictures show what is stored: 2 of 1000 paths")
+    visitor.click("More paths")
+    visitor.shows("2 of 1024 paths")
+    visitor.settle()
+    assert visitor.pictures() == pytest.approx(before, abs=1e-3)
+    assert visitor.page.get_by_role("button", name="More paths").is_disabled()

@@ -1,9 +1,11 @@
 """The Live tab."""
 
-from types import SimpleNamespace
+import json
 
 import pytest
-from page_helpers import on_a_loop
+from page_helpers import messages
+
+from sns_app.live.flows import LiveFlows
 
 LIVE = "tab=live&modes=16&viscosity=0.01&amplitude=0&scale=1"
 ENERGIES = "player.stage.panels.map(({data}) => data.energy.mean.at(-1))"
@@ -30,7 +32,7 @@ def test_sliders_and_drags_change_the_running_flows_and_it_stops_unwatched(visit
     run_on(visitor, 0.5)
     assert min(map(max, visitor.data("live_energy", "ys")[0])) > 1.5 * calm[0]
 
-    rail = visitor.page.locator(".amplitude .MuiSlider-root").bounding_box()
+    rail = visitor.page.locator(".is-slider[data-name=amplitude] input").bounding_box()
     visitor.page.mouse.move(rail["x"] + 1, y := rail["y"] + rail["height"] / 2)
     visitor.page.mouse.down()
     visitor.page.mouse.move(rail["x"] + rail["width"] / 2, y, steps=3)  # and not yet let go
@@ -65,20 +67,44 @@ def test_those_beyond_the_cap_are_told_and_get_the_next_place(visit_sns, sns_ser
     second.page.get_by_text("places are taken").wait_for(state="detached")
 
 
-def test_live_flows_that_fail_say_so_and_start_again_with_the_next_change(open_page, monkeypatch):
-    def ask():
-        on_a_loop(tab._answer(SimpleNamespace(data={"speed": 1, "strokes": []})))
-        return list(answers[-1])
+@pytest.mark.browser
+def test_paused_flows_are_marked_as_old_after_a_change(visit, server):
+    visitor = visit(f"{server.url}/app?{LIVE}")
+    run_on(visitor, 0.2)
+    visitor.click("Pause")
+    visitor.slide("viscosity", 1)
+    old = visitor.page.locator("[data-tab=live] .flows.old")
+    old.wait_for()
+    visitor.click("Play")
+    old.wait_for(state="detached")
 
+
+def test_live_flows_that_fail_say_so_and_start_again_with_the_next_change(open_page, monkeypatch):
     def fail(*_):
         raise RuntimeError("no water")
 
-    page, answers = open_page(tab="live", modes=16, noises="none"), []
-    tab = page._tabs["live"]
-    monkeypatch.setattr(tab._player, "send", answers.append)
-    monkeypatch.setattr(tab._flows, "advance", fail)
-    with pytest.raises(RuntimeError):
-        ask()
-    assert "no water" in tab._messages.markup and ask() == ["wait"]
-    page.session.change(amplitude=5)
-    assert ask() == ["film_data"] and "no water" not in tab._messages.markup
+    page = open_page(tab="live", modes=16, noises="none")
+    with monkeypatch.context() as broken, pytest.raises(RuntimeError):
+        broken.setattr(LiveFlows, "advance", fail)
+        page.live.next_stretch(1, [])
+    assert "no water" in messages(page) and page.live.next_stretch(1, []) is None
+    page.take("amplitude", "5")
+    assert "no water" not in messages(page) and page.live.next_stretch(1, [])
+
+
+def test_a_noise_that_is_too_slow_to_watch_is_refused_in_its_panel_alone(open_page):
+    page = open_page(tab="live", modes=16, noises="none,transport", amplitude=1e9)
+    _, film = page.live.next_stretch(1, [])
+    header = json.loads(film[4 : 4 + int.from_bytes(film[:4], "little")])
+    none, transport = header["rows"][0]["panels"]
+    assert "clip" in none and "lower amplitude" in transport["refusal"].lower()
+
+
+def test_leaving_the_tab_stops_its_flows(open_page, monkeypatch):
+    stopped = []
+    monkeypatch.setattr(LiveFlows, "stop", lambda flows: stopped.append(flows))
+    page = open_page(tab="live", modes=16, noises="none")
+    for name, text in (("amplitude", "5"), ("seed", "1"), ("tab", "equations")):
+        page.take(name, text)
+        page.screen()
+    assert len(set(stopped)) == 2  # at the new seed, and at the other tab

@@ -41,8 +41,23 @@ export class Stage {
         canvas.width = size;
         canvas.height = size;
       }
-      this.draw();
+      for (const panel of this.panels) panel.draw(this.view);
+      requestAnimationFrame(() => this.fitCaptions());
     });
+    // A caption that has once needed another line keeps it, or the flows would jump as they play.
+    this.captionResizes = new ResizeObserver((entries) => {
+      for (const { target, contentRect } of entries) {
+        /** @type {HTMLElement} */ (target).style.minHeight = `${contentRect.height}px`;
+      }
+    });
+  }
+
+  /** Writes the captions for a new width, at which they may need fewer lines. */
+  fitCaptions() {
+    for (const panel of this.panels) {
+      find(panel.element, "figcaption").style.minHeight = "";
+      this.writeCaption(panel);
+    }
   }
 
   /** Gives each panel its data, its captions and its colour bar. @param {FilmData} film */
@@ -84,6 +99,7 @@ export class Stage {
    * @param {FilmData} film */
   arrange(film) {
     this.resizes.disconnect();
+    this.captionResizes.disconnect();
     this.panels = [];
     this.hovered = null;
     const rows = film.rows.map(({ panels }) => {
@@ -94,6 +110,7 @@ export class Stage {
         panel.element.style.setProperty("--noise", data.colour);
         if (!film.shared) panel.element.append(this.fromTemplate("bar"));
         this.resizes.observe(panel.canvas);
+        this.captionResizes.observe(find(panel.element, "figcaption"));
         this.listenTo(panel);
         this.panels.push(panel);
         row.append(panel.element);

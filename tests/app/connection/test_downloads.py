@@ -1,9 +1,7 @@
 """The Download menu."""
 
-import contextlib
 import csv
 import threading
-from types import SimpleNamespace
 from urllib.parse import urlencode
 
 import numpy as np
@@ -15,13 +13,13 @@ from matplotlib.image import imread
 from page_helpers import TINY, finished_scene, on_a_loop
 
 from scripts.browser import SNS_SERVE, Visitor, serving
+from sns_app.connection.visit import Visit
 from sns_app.pictures import exports
-from sns_app.widgets import downloads
 from sns_core import compare, load
 
 
 @pytest.mark.parametrize(
-    ("error", "said"), [(OSError("disk full"), "disk full"), (MemoryError(), "MemoryError")]
+    ("error", "said"), [(OSError("disk full"), "Disk full"), (MemoryError(), "MemoryError")]
 )
 def test_a_download_that_fails_answers_and_leaves_no_file(open_page, monkeypatch, error, said):
     def fail(_scene, file):
@@ -29,23 +27,46 @@ def test_a_download_that_fails_answers_and_leaves_no_file(open_page, monkeypatch
         file.write_text("half")
         raise error
 
-    files, answers = [], []
-    scene = finished_scene(open_page(**TINY, noises="additive"))
-    menu = downloads.Downloads(lambda: scene)
-    monkeypatch.setattr(downloads, "EXPORTS", [exports.EXPORTS[0]._replace(write=fail)])
-    monkeypatch.setattr(menu, "send", answers.append)
-    with contextlib.suppress(MemoryError):
-        on_a_loop(menu._answer(SimpleNamespace(data={"export": 0, "offset": 0})))
-    assert answers == [{"error": f"Not written: {said}"}]
-    assert not files[0].parent.exists()
+    files, visit = [], Visit()
+    visit.page = open_page(**TINY, noises="additive")
+    finished_scene(visit.page)
+    export = exports.EXPORTS[0]._replace(write=fail)
+    monkeypatch.setattr("sns_app.connection.visit.EXPORTS", [export])
+    answer, _ = on_a_loop(visit.answer({"lane": "download", "label": export.label, "bytes": 9}))
+    assert said in answer["error"] and not files[0].parent.exists()
 
 
 @pytest.mark.browser
-def test_a_second_click_downloads_again(revisit, tmp_path):
+def test_a_second_click_downloads_again_and_escape_closes_the_menu(revisit, tmp_path):
     visitor = revisit(**QUICK, noises="additive")
     visitor.settle()
     first, second = (visitor.download("CSV", tmp_path / name) for name in "ab")
     assert first.read_text() == second.read_text() != ""
+    visitor.click("Download")
+    visitor.page.get_by_role("menu").wait_for()
+    visitor.page.keyboard.press("Escape")
+    assert not visitor.page.get_by_role("menu").is_visible()
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_downloads_have_the_pin_the_latest_zoom_and_the_pages_amplitude(revisit, visit, tmp_path):
+    visitor = revisit(**QUICK, noises="none,stretching", amplitude=100)
+    visitor.click("Pin")
+    visitor.slide("viscosity", 1)
+    visitor.settle()
+    names = {}
+    exec(visitor.download("Python", tmp_path).read_text(), names)
+    assert_speeds(visitor.pictures(), names["result"].velocity[:, 0, -1])
+    pinned = load(visitor.download("Pinned dataset", tmp_path))
+    xr.testing.assert_equal(pinned, names["pinned_result"])
+
+    visitor.page.mouse.move(*visitor.point("none", 0.8, 0.2))
+    visitor.page.mouse.wheel(0, -300)
+    visitor.page.locator(".unzoom:visible").wait_for()  # the server has not heard of it yet
+    film = visit(visitor.download("HTML", tmp_path).as_uri(), {"reduced_motion": "reduce"})
+    assert film.player("player.view.zoom") == visitor.player("player.view.zoom") != [0, 0, 1]
+    assert film.player("Boolean(player.stage.panels[0].data.pinned)")
 
 
 @pytest.mark.browser

@@ -1,14 +1,11 @@
 """The sidebar's controls, in Chromium."""
 
-from contextlib import closing
-
 import numpy as np
 import pytest
-from helpers import NOISES, QUICK, ignore_cautions, small
+from helpers import NOISES, QUICK, small
 from page_helpers import assert_speeds
 
 from scripts.browser import Visitor
-from sns_app.page import Page
 from sns_app.state.link import PageState
 from sns_core import compare, run
 from sns_core.analysis import resolution, spectrum
@@ -20,7 +17,7 @@ from sns_core.settings.presets import PRESETS
 @pytest.mark.parametrize(
     ("slider", "at_the_left", "at_the_right", "settings"),
     [
-        ("scale", "scale=0", "scale=7 needs at least 16 cells", QUICK),
+        ("scale", "scale=0", "Scale 7 needs at least 16 cells", QUICK),
         ("amplitude", "amplitude=0", "amplitude=300", QUICK),
         ("viscosity", "viscosity=0.0002", "viscosity=0.1", QUICK),
         ("samples", "samples=1", "samples=1000", QUICK | {"cells": 4, "steps": 4, "scale": 0}),
@@ -55,10 +52,16 @@ def test_the_spectral_scheme_its_check_and_the_switch_to_the_papers(revisit):
     assert_speeds(visitor.pictures(), compare(small(**settings)).velocity[:, 0, -1])
     for noise, said in zip(("none", *NOISES), visitor.checked(), strict=True):
         assert said.endswith(resolution(small(**settings, noise=noise)).summary.item())
-    visitor.page.get_by_text("The paper's discretisation").click()
+    visitor.tick("The paper's discretisation")
     visitor.shows("16 cells, 512 steps")
     visitor.until("!location.search.includes('spectral')")
     assert not {"modes", "tolerance"} & visitor.query.keys()
+    visitor.tick("The paper's discretisation")
+    visitor.shows("16 modes, 16 steps")
+    visitor.choose("Scheme", "Crank-Nicolson")
+    visitor.shows("8 cells, 16 steps")
+    visitor.choose("Scheme", "Spectral")
+    visitor.shows("16 modes, 16 steps")
 
 
 @pytest.mark.browser
@@ -71,13 +74,13 @@ def test_the_rarer_noises_schemes_and_statistics_are_under_more_settings(visit):
     page.get_by_text("More settings").click()
     page.get_by_role("checkbox", name="Stretching").click()
     visitor.link_has("amplitude=20")
-    visitor.shows("also changed amplitude from 100 to 20")
+    visitor.shows("also changed Amplitude from 100 to 20. That holds for all noises")
     visitor.choose("Chart", "Long times")
     visitor.shows("Energy over long times")
     visitor.settle()
     expected = compare(small(**QUICK, amplitude=20), noises=["none", *NOISES, "stretching"])
     assert_speeds(visitor.pictures(), expected.velocity[:, 0, -1])
-    assert len(visitor.data("energy", "ys")[0]) == 5 * 4
+    assert len(visitor.data("chart", "ys")[0]) == 5 * 4
     visitor.choose("Scheme", "Itô-Euler")
     visitor.shows("leave this noise out")
     page.get_by_role("tab", name="Equations").click()
@@ -85,7 +88,6 @@ def test_the_rarer_noises_schemes_and_statistics_are_under_more_settings(visit):
     page.get_by_role("tab", name="Convergence").click()
     visitor.choose("Measure", "Velocity error in probability")
     visitor.link_has("measure=probability")
-    page.locator(".orders tr").nth(2).wait_for()
     visitor.settle()
     assert [shares[0] for shares in visitor.data("convergence", "share")] == [0.5, 0.5]
 
@@ -104,16 +106,17 @@ def test_the_torus_and_its_charts_are_under_more_settings(visit):
     experiment = PageState.from_query(visitor.query)[0].experiment
     result = run(experiment.replace(noise="none"))
     visitor.choose("Chart", "Enstrophy")
-    visitor.until(f"{Visitor.model('energy')}.left[0].axis_label.includes('enstrophy')")
+    visitor.until(f"{Visitor.model('chart')}?.left[0].axis_label.includes('enstrophy')")
     visitor.settle()
-    assert visitor.data("energy", "enstrophy")[0] == pytest.approx(result.enstrophy[0].values)
+    assert visitor.data("chart", "enstrophy")[0] == pytest.approx(result.enstrophy[0].values)
     visitor.choose("Chart", "Spectrum")
     visitor.shows("Spectrum, ")
     visitor.settle()
     expected = spectrum(result, window=experiment.end_time / 2)["mean"].values
-    assert max(visitor.data("energy", "shell_energy")[0]) == pytest.approx(expected.max())
+    assert max(visitor.data("chart", "shell_energy")[0]) == pytest.approx(expected.max())
     visitor.choose("Experiment", "Lid-driven cavity")
     visitor.until("!/periodic|spectrum/.test(location.search)")
+    visitor.shows("no chart “Spectrum”, so the energy is shown")
 
 
 @pytest.mark.browser
@@ -129,36 +132,7 @@ def test_a_preset_and_the_other_tabs(revisit):
 
     visitor.choose("Preset", "Rough pressure")
     visitor.shows(PRESETS["rough_pressure"].note)
-    visitor.page.locator(".orders tr").nth(2).wait_for()
+    visitor.settle()
     orders = visitor.page.locator(".orders td:nth-child(2) b").all_inner_texts()
     assert [float(text.split()[0]) for text in orders] == pytest.approx([0.5, 1], abs=0.15)
     assert visitor.query == {"preset": "rough_pressure", "scheme": "spectral"}
-
-
-@pytest.mark.browser
-@pytest.mark.slow
-@pytest.mark.parametrize("name", PRESETS)
-@ignore_cautions
-def test_every_preset_gives_pictures_or_its_estimate(revisit, name, common_cache, monkeypatch):
-    state = PageState.of_preset(name)
-    with closing(Page(state.to_query())) as on_an_empty_cache:
-        assert ("Start" in on_an_empty_cache.status()) == (name == "paper")
-    if name != "paper" and "benchmark" not in PRESETS[name].view:
-        # Here, since a browser that draws the growing flows would take much of the two cores.
-        monkeypatch.setenv("SNS_CACHE_DIR", str(common_cache))
-        for experiment in filter(None, (state.experiment, state.view.pin)):
-            compare(experiment, noises=state.view.noises)
-    visitor = revisit(**QUICK, tab="equations")
-    visitor.choose("Preset", PRESETS[name].label)
-    visitor.shows(PRESETS[name].note)
-    visitor.page.set_default_timeout(300_000)
-    if name == "paper":
-        visitor.status("This will take about")
-        return
-    visitor.settle()
-    view = PRESETS[name].view
-    if "benchmark" in view:
-        assert min(visitor.data("convergence", "velocity")[0]) > 0
-    else:
-        assert visitor.pictures()[-1].std() > 0.01
-    assert visitor.page.get_by_role("alert").count() == (1 if name == "lost_energy" else 0)

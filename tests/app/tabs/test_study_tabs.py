@@ -1,0 +1,44 @@
+"""The Sweep and Convergence tabs: what can run does, and each refusal stands by its curve."""
+
+import pytest
+from helpers import QUICK
+from page_helpers import TINY, come_to_rest, messages, picture_of
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_each_refused_scheme_has_its_row_and_the_others_their_curves(revisit):
+    schemes = "chorin,spectral,milstein"
+    visitor = revisit(tab="convergence", benchmark="transport_constant", schemes=schemes)
+    visitor.settle()
+    chorin, spectral, milstein = visitor.page.locator(".orders tr").all_inner_texts()[1:]
+    assert float(chorin.split()[1]) == pytest.approx(1, abs=0.3)
+    assert "does not cover" in spectral and "Itô integral" in milstein
+    assert min(visitor.data("convergence", "velocity")[0]) > 0
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_a_refused_noise_stands_in_the_sweeps_legend_and_the_others_run(revisit):
+    visitor = revisit(**QUICK, tab="sweep", noises="none,additive,two_scale")
+    visitor.settle()
+    assert [len(set(curve)) for curve in visitor.data("sweep", "energy")[:2]] == [5, 5]
+    assert "elements lack" in visitor.page.locator(".legend li").all_inner_texts()[2]
+
+
+def test_a_curve_that_lacks_some_points_says_where_and_why(open_page, monkeypatch):
+    def check(experiment):
+        if experiment.viscosity < 1 / 300:
+            raise ValueError("viscosity is too low here: raise it")
+
+    monkeypatch.setattr("sns_app.computing.limits.check", check)
+    page = open_page(**TINY, tab="sweep", noises="none")
+    legend = picture_of(come_to_rest(page), "sweep")["below"]
+    assert "No point at Viscosity 1/1000, 1/500. Viscosity is too low" in legend
+    assert len(page.request.results) == 3
+
+
+@pytest.mark.parametrize("tab", ["explore", "live", "sweep", "convergence"])
+def test_a_tab_with_nothing_ticked_says_so(open_page, tab):
+    page = open_page(tab=tab, noises="", schemes="")
+    assert "is ticked: tick at least one" in messages(page) and page.screen().again is None
