@@ -49,12 +49,10 @@ class Relay(socketserver.ThreadingTCPServer):
     def finish_request(self, request: Any, client_address: Any) -> None:
         """Carry one connection in both directions, until it ends."""
         self._connections.add(request)
-        with contextlib.suppress(OSError):
-            with socket.create_connection(("127.0.0.1", self._target)) as server:
-                upwards = threading.Thread(target=self._carry, args=(request, server, False))
-                upwards.daemon = True
-                upwards.start()
-                self._carry(server, request, True)
+        target = ("127.0.0.1", self._target)
+        with contextlib.suppress(OSError), socket.create_connection(target) as server:
+            threading.Thread(target=self._carry, args=(request, server, False), daemon=True).start()
+            self._carry(server, request, True)
         self._connections.discard(request)
 
     def _occupy_link(self, byte_count: int) -> None:

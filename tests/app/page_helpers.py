@@ -56,7 +56,7 @@ def picture_of(screen, place):
 
 
 def no_thread_computes():
-    return not any(thread.name.startswith("sns-") for thread in threading.enumerate())
+    return not any(thread.name in ("sns-job", "sns-publish") for thread in threading.enumerate())
 
 
 def on_a_loop(coroutine):

@@ -35,10 +35,10 @@ def test_a_preset_beyond_the_limits_is_left_out_with_the_reason(computed, monkey
         monkeypatch.delitem(PRESETS, name)
     monkeypatch.setenv("SNS_MAX_SAMPLES", "8")
     monkeypatch.setenv("SNS_MAX_MODES", "24")
-    first, second = prepare_presets()
+    first, second = sorted(prepare_presets())
     assert first.startswith("three_noises: left out, as samples=32 is beyond the limit of 8")
     assert second.startswith("two_scale: left out, as modes=32 is beyond the limit of 24")
     monkeypatch.delenv("SNS_MAX_SAMPLES")
     monkeypatch.setenv("SNS_CACHE_LIMIT", "20MB")
-    assert "on disk, above the limit of 20 MB" in next(prepare_presets())
+    assert "on disk, above the limit of 20 MB" in min(prepare_presets())
     assert not computed

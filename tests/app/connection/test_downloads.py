@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 from helpers import QUICK, small
 from matplotlib.image import imread
-from page_helpers import TINY, finished_scene, on_a_loop
+from page_helpers import TINY, assert_speeds, finished_scene, on_a_loop
 
 from scripts.browser import SNS_SERVE, Visitor, serving
 from sns_app.connection.visit import Visit

@@ -142,7 +142,7 @@ def test_the_offline_film_has_the_pin_and_the_zoom(scene, tmp_path):
     page = downloaded(scene, "sns-film.html", tmp_path).read_text("utf-8")
     assert 'data-zoom="[0.5, 0.25, 0.5]"' in page and "pinned, with viscosity 1/50" in page
     assert b'"pinned"' in film_data_of(scene.layout)
-    assert max(page.splitlines(), key=len) in page_of(scene.layout)
+    assert max(page.splitlines(), key=len) in page_of(scene.layout, scene.state.view.zoom)
     assert max(page.splitlines(), key=len) not in page_of(scene.layout._replace(pins={}))
 
 

@@ -73,8 +73,8 @@ def test_a_preset_that_removes_the_visitors_own_pin_says_so():
 def test_a_pin_is_told_in_the_words_of_the_controls():
     state = after(TINY, "pin", "longer", "viscosity=1/50", "scheme=chorin").state
     assert pin_in_words(state.view.pin, state.experiment) == (
-        "Dashed: pinned, with Viscosity = 1/100, End time = 0.5, Steps = 8, "
-        "Scheme = Crank-Nicolson."
+        "Dashed: pinned, with Viscosity = 1/100, Scheme = Crank-Nicolson, End time = 0.5, "
+        "Steps = 8."
     )
 
 
