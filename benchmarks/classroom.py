@@ -1,6 +1,5 @@
 """A class arrives, from this machine's loopback: python -m benchmarks.classroom."""
 
-import statistics
 import tempfile
 import time
 from collections.abc import Iterator
@@ -8,14 +7,18 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import psutil
 
-from scripts.browser import SNS_SERVE, Server, Visitor, browsing, serving
+from scripts.browser import PANEL_SERVE, SNS_SERVE, Server, Visitor, browsing, serving
 from scripts.crowd import crowd
+from scripts.relay import relaying
 
 from .tools import describe_machine, table
 
-WITHIN = 10  # seconds in which all arrive
+CLASSES = [(1, 0), (30, 10), (30, 1), (100, 10), (100, 1)]  # visitors, and the seconds they take
+ROUNDS = 3
+SLOW_LINK = {"bits_a_second": 800e3, "delay": 0.02}
 LEAVING = 25  # seconds after which Bokeh has discarded a closed tab's session
 
 
@@ -30,32 +33,65 @@ def cpu_seconds(server: Server) -> float:
     return float(times.user + times.system)
 
 
-def until_flows(browser: Any, url: str) -> tuple[Visitor, float]:
-    """Open the page in a browser. Gives the tab, and the seconds until the flows were painted."""
+def opened(browser: Any, url: str) -> tuple[Visitor, float, float]:
+    """Open the page in a browser with an empty cache.
+
+    Gives the tab, the seconds until it has painted the flows and the controls, and the charts.
+    """
     began = time.perf_counter()
     visitor = Visitor(browser, url)
-    visitor.page.locator(".numbers", has_text="paths").nth(2).wait_for()
+    visitor.until("document.querySelectorAll('.numbers')[3]?.textContent")
+    flows = time.perf_counter() - began
+    visitor.until(f"{Visitor.model('chart')} && {Visitor.model('density_v')}")
     visitor.painted()
-    return visitor, time.perf_counter() - began
+    return visitor, flows, time.perf_counter() - began
+
+
+def one_class(browser: Any, server: Server, count: int, within: float) -> list[float]:
+    """Let a class arrive. The last of it is a real browser, and the others are `crowd`'s guests.
+
+    Gives the browser's seconds for the flows and for everything, the slowest guest's for
+    everything, and the server's CPU seconds for each visitor.
+    """
+    url = f"{server.url}/app"
+    cpu_before = cpu_seconds(server)
+    with ThreadPoolExecutor() as pool:
+        others = pool.submit(crowd, url, count - 1, within)
+        time.sleep(within)
+        visitor, flows, everything = opened(browser, url)
+        slowest_guest = max((waits.charts for waits in others.result()), default=0.0)
+    visitor.settle()
+    visitor.page.close()
+    time.sleep(3)  # in which the server ends the sessions
+    server.comes_to_rest()
+    return [flows, everything, slowest_guest, (cpu_seconds(server) - cpu_before) / count]
 
 
 def classes(browser: Any, server: Server) -> Iterator[list[Any]]:
-    """A row of the table for each size of a class. The last to arrive is a real browser."""
-    url = f"{server.url}/app"
-    for count in (1, 30, 100):
-        cpu_before = cpu_seconds(server)
-        with ThreadPoolExecutor() as pool:
-            others = pool.submit(crowd, url, count - 1, WITHIN)
-            if count > 1:
-                time.sleep(WITHIN)
-            visitor, last = until_flows(browser, url)
-            flows, charts = zip(*others.result() or [(0.0, 0.0)], strict=True)
+    """A row of the table for each of the CLASSES, with medians of ROUNDS that take turns."""
+    rounds = [[one_class(browser, server, *size) for size in CLASSES] for _ in range(ROUNDS)]
+    medians = np.median(rounds, axis=0).tolist()
+    alone = medians[0][1]
+    for size, (flows, everything, slowest_guest, cpu) in zip(CLASSES, medians, strict=True):
+        yield [*size, flows, everything, slowest_guest, max(everything, slowest_guest) / alone, cpu]
+
+
+def on_a_slow_link(browser: Any, server: Server, command: str) -> None:
+    """Print the waits of one visitor whose link carries 800 kbit/s."""
+    with relaying(server.url, **SLOW_LINK) as relay:
+        began = time.perf_counter()
+        visitor, flows, charts = opened(browser, f"{relay.url}/app")
+        visitor.page.evaluate("window.isFirstLoad = true")
+        visitor.until("!document.querySelector('.player').player.film.isStill")
+        plays = time.perf_counter() - began
         visitor.settle()
-        cpu_for_each = (cpu_seconds(server) - cpu_before) / count
-        waits = [last, statistics.median(flows), max(flows), max(charts)]
-        yield [count, *waits, cpu_for_each, megabytes(server)]
+        whole = time.perf_counter() - began
+        reloaded = "no reload" if visitor.page.evaluate("window.isFirstLoad") else "a reload"
         visitor.page.close()
-        time.sleep(LEAVING)
+    print(
+        f"At 800 kbit/s from {command}: flows after {flows:.1f} s, charts {charts:.1f} s, "
+        f"a film {plays:.1f} s, every frame {whole:.1f} s, and {reloaded}"
+    )
 
 
 def beside_a_long_run(browser: Any, server: Server) -> None:
@@ -97,9 +133,13 @@ def main() -> None:
             lecturer.settle()
             lecturer.checked()
             lecturer.page.close()
-            head = ["Visitors", "The last sees the flows, s", "The others get them: median"]
-            head += ["Worst", "Worst for the charts", "Server's seconds for each", "Its memory, MB"]
+            head = ["Visitors", "Within, s", "The last sees flows and controls, s", "And charts, s"]
+            head += ["The slowest guest has all, s", "Times one alone", "Server's seconds for each"]
             table(head, classes(browser, server))
+            on_a_slow_link(browser, server, "sns serve")
+            with serving(PANEL_SERVE, Path(cache)) as panel_server:
+                crowd(f"{panel_server.url}/app", count=1, within=0)
+                on_a_slow_link(browser, panel_server, "panel serve")
             beside_a_long_run(browser, server)
         memory(Path(cache))
 

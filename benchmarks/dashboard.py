@@ -26,10 +26,9 @@ WAITS = (
 WATCH = """(root, condition) => {
     const frame = () => new Promise(requestAnimationFrame)
     const {player} = root
-    const chart = () => [...Bokeh.documents[0].all_models]
-        .findLast((model) => model.name == "density_additive")?.renderers[0]
-    const source = chart()?.data_source
-    const [time, film, density] = [player.view.time, player.film, source?.data.xs]
+    const plotted = () => document.querySelector("[data-plot=density_additive]")?.plot.view?.model
+        .renderers[0].data_source
+    const [time, film, density] = [player.view.time, player.film, plotted()?.data.xs]
     const films = new Set()
     const newFlows = (count) => {
         const lit = player.stage.panels.every(({values}) => values.some((value) => value > 0))
@@ -38,7 +37,7 @@ WATCH = """(root, condition) => {
     }
     const holds = {
         time: () => player.view.time != time,
-        density: () => source.data.xs != density,
+        density: () => plotted()?.data.xs != density,
         moving: () => newFlows(2),
         shown: () => newFlows(1) && player.film.reached == player.film.end,
     }[condition]
@@ -54,7 +53,7 @@ WATCH = """(root, condition) => {
 
 def response(visitor: Visitor, action: Callable[[], None], condition: str) -> float:
     """Seconds from the mouse going down to the painted picture."""
-    visitor.page.locator(".player").evaluate(WATCH, condition)
+    visitor.page.locator(".player:visible").evaluate(WATCH, condition)
     action()
     return float(visitor.page.evaluate("window.painted")) / 1000
 
@@ -71,7 +70,8 @@ def waits() -> list[float]:
             started = time.perf_counter()
             visitor = Visitor(browser, server.url + "/app")
             visitor.status("Done.")
-            visitor.until(f"{Visitor.model('density_v')} && Bokeh.documents[0].is_idle")
+            visitor.until(f"{Visitor.model('chart')} && {Visitor.model('density_v')}")
+            visitor.painted()
             return visitor, time.perf_counter() - started
 
         visitor, cold = opening()

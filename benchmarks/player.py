@@ -79,7 +79,7 @@ def main() -> None:
     ):
         rows = list(film_rows(browser, server))
         live = Visitor(browser, f"{server.url}/app?scheme=spectral&tab=live", LAPTOP)
-        live.page.locator("figure").first.wait_for()
+        live.page.locator("figure:visible").first.wait_for()
         time.sleep(3)
         rows.append(["Live", "{} × {}".format(*LAPTOP), *playing(live, server)])
         delays = live_delays(live)
