@@ -24,6 +24,8 @@ TIMEOUT = 240_000  # ms; a busy machine may have kernels to compile first
 WINDOW = (1366, 768)
 PANEL_SERVE = (sys.executable, "-m", "panel", "serve", str(ROOT / "app"), "--address", "127.0.0.1")
 SNS_SERVE = (sys.executable, "-m", "sns_core.cli", "serve")
+# JavaScript for the page's ScreenState, once all that the server offers is drawn.
+_SCREEN = "document.querySelector('main[aria-busy=false]')?.dashboard.screen"
 
 
 def chromium() -> str | None:
@@ -213,17 +215,15 @@ class Visitor:
         self.page.locator("main[aria-busy=false]").wait_for()
         self.painted()
 
+    def rest(self) -> None:
+        """Wait until the page will change no more by itself."""
+        self.until(f"{_SCREEN} && !{_SCREEN}.timer && !{_SCREEN}.isAsking")
+        self.painted()
+
     def settle(self) -> None:
         """Wait until all is computed and drawn. The resolution check may still go on."""
-        self.until(
-            """{
-                const main = document.querySelector("main[aria-busy=false]");
-                if (!main) return false;
-                const { timer, isAsking } = main.dashboard.screen;
-                const status = main.querySelector(".status")?.textContent ?? "";
-                return !(timer || isAsking) || status.startsWith("Done. Checking");
-            }"""
-        )
+        checks = "document.querySelector('.status')?.textContent.startsWith('Done. Checking')"
+        self.until(f"{_SCREEN} && ({checks} || !{_SCREEN}.timer && !{_SCREEN}.isAsking)")
         self.painted()
 
     def checked(self) -> list[str]:

@@ -18,7 +18,8 @@ FLOWS_SECONDS = 0.4
 WHOLE_FILM_SECONDS = 4  # once it has every frame, and so is large
 DENSITIES_SECONDS = 1.5
 CHART_SECONDS = 2.5
-MOST_PANEL_CHARACTERS = 160
+MOST_PANEL_CHARACTERS = 160  # of a refusal
+MOST_JOINTS_IN_ONE_ROW = 3  # as in static/styles/pictures.css
 
 
 def _name_of_runs(scene: Scene, *choices: object) -> str:
@@ -89,12 +90,14 @@ def chart_offer(scene: Scene, request: Request) -> Offer:
 def _packed_densities(scene: Scene) -> bytes:
     title, key, sketches = probe_densities(scene)
     plots = []
-    for place, (name, sketch) in enumerate(sketches.items()):
-        if name in scene.runs:
-            row, axis = "joints", {"yaxis": "bare" if place else "left", "yticks": 3}
+    joints = [name for name in sketches if name in scene.runs]
+    for name, sketch in sketches.items():
+        if name in joints:
+            shares_an_axis = name != joints[0] and len(joints) <= MOST_JOINTS_IN_ONE_ROW
+            row, axis = "joints", {"yaxis": "bare" if shares_an_axis else "left", "yticks": 3, "border": 6}
         else:
-            row, axis = "marginals", {"yaxis": None}
-        plots.append(sketch_plot(f"density_{name}", row, sketch, xticks=3, border=3, **axis))
+            row, axis = "marginals", {"yaxis": None, "border": 9}
+        plots.append(sketch_plot(f"density_{name}", row, sketch, xticks=3, **axis))
     return packed(plots, parts.heading(title, f"{key} Click a flow to move the probe."))
 
 

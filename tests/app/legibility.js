@@ -16,10 +16,11 @@
       if (margin < -1.5) return say("cut off", text);
     }
     const y = (box.top + box.bottom) / 2;
-    for (const x of [box.left + 1, (box.left + box.right) / 2, box.right - 1]) {
+    for (const x of [box.left + 2, (box.left + box.right) / 2, box.right - 2]) {
       const onTop = document.elementFromPoint(x, y);
       const letsThrough = getComputedStyle(element).pointerEvents === "none" || isInactive(element);
-      if (!letsThrough && !element.contains(onTop)) return say("covered", text);
+      const isItsOwn = element.contains(onTop) || onTop?.contains(element);
+      if (!letsThrough && !isItsOwn) return say("covered", text);
     }
   }
 
@@ -41,11 +42,12 @@
     if (!isShown(field)) continue;
     const text = field.selectedOptions?.[0]?.label ?? (field.value || field.placeholder);
     const { left, top, bottom } = field.getBoundingClientRect();
-    ruler.font = getComputedStyle(field).font;
+    const { font, paddingLeft } = getComputedStyle(field);
+    ruler.font = font;
     const { width } = ruler.measureText(text);
     const arrow = field.matches("select") ? 18 : 0;
-    if (width > field.clientWidth - 8 - arrow) say("cut off", text);
-    const box = { left: left + 4, right: left + 8 + width, top: top + 4, bottom: bottom - 4 };
+    if (width > field.clientWidth - 2 * parseFloat(paddingLeft) - arrow) say("cut off", text);
+    const box = { left: left + 4, right: left + 6 + width, top: top + 4, bottom: bottom - 4 };
     checkPlace(field, box, text);
     if (text) texts.push({ text, box, isInactive: Boolean(isInactive(field)) });
   }

@@ -69,14 +69,15 @@ def resize(visitor, width, height):
 
 def assert_legible(visitor, windows=WINDOWS):
     """Look at the page in each window. One that it scrolls in is made as high as the page."""
+    visitor.rest()
     faults = []
     for width, height in windows:
         resize(visitor, width, height)
         for _ in range(6):  # the flows grow with the window
             if not (spill := visitor.page.evaluate(SPILL)):
                 break
-            height += 2 * spill
+            height += 4 * spill
             resize(visitor, width, height)
         faults += [f"{width} px, {fault}" for fault in faults_on_screen(visitor)]
     resize(visitor, *WINDOW)
-    assert faults == []
+    assert not faults, "\n".join(faults)

@@ -3,6 +3,8 @@
 import { find } from "../../../sns_core/views/player/browser/dom.js";
 import { Place } from "./places.js";
 
+const UNTICKED_SHARE = 0.09; // at each end of a density's x axis
+
 /** Numbers from JSON, in lists at any depth, with NaN for null.
  * @param {unknown} value @returns {unknown} */
 function withNaN(value) {
@@ -14,6 +16,9 @@ function withNaN(value) {
 function fillPlot({ model }, { layers, title, xlim, ylim }) {
   if (model.title) model.title.text = title;
   model.x_range.setv({ start: xlim[0], end: xlim[1] });
+  // The label of a tick at the very end would be cut off.
+  const margin = UNTICKED_SHARE * (xlim[1] - xlim[0]);
+  if (title) model.below[0].bounds = [xlim[0] + margin, xlim[1] - margin];
   if (ylim) model.y_range.setv({ start: ylim[0], end: ylim[1] });
   for (const [k, columns] of layers.entries()) {
     const entries = Object.entries(columns).map(([name, column]) => [name, column.map(withNaN)]);

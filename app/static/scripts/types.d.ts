@@ -108,6 +108,7 @@ interface BokehPlotView {
     name: string;
     document: { clear(): void };
     title: { text: string } | null;
+    below: { bounds: [number, number] }[];
     x_range: BokehRange;
     y_range: BokehRange;
     renderers: { data_source: { data: Record<string, unknown[]> } }[];

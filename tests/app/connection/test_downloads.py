@@ -15,7 +15,7 @@ from page_helpers import TINY, assert_speeds, finished_scene, on_a_loop
 from scripts.browser import SNS_SERVE, Visitor, serving
 from sns_app.connection.visit import Visit
 from sns_app.pictures import exports
-from sns_core import compare, load
+from sns_core import ResultWarning, compare, load
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,8 @@ def test_downloads_have_the_pin_the_latest_zoom_and_the_pages_amplitude(revisit,
     visitor.slide("viscosity", 1)
     visitor.settle()
     names = {}
-    exec(visitor.download("Python", tmp_path).read_text(), names)
+    with pytest.warns(ResultWarning, match="Stretching noise of amplitude 100"):
+        exec(visitor.download("Python", tmp_path).read_text(), names)
     assert_speeds(visitor.pictures(), names["result"].velocity[:, 0, -1])
     pinned = load(visitor.download("Pinned dataset", tmp_path))
     xr.testing.assert_equal(pinned, names["pinned_result"])
