@@ -12,6 +12,8 @@ BIN := $(VENV)/bin
 PYTEST := -m pytest -n $(WORKERS) --dist worksteal $(TESTS)
 # Packages are installed without bytecode, so Python must be free to keep it for what it imports.
 unexport PYTHONDONTWRITEBYTECODE
+# After a product, OpenBLAS's threads would spin for a tenth of a second on another test's core.
+test test-slow test-site test-firedrake: export OPENBLAS_THREAD_TIMEOUT = 4
 
 .PHONY: serve test test-slow test-site test-firedrake lint notebooks site orders screenshot
 

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -37,6 +38,24 @@ def common_cache(tmp_path_factory):
 @pytest.fixture
 def in_the_common_cache(cache, common_cache, monkeypatch):
     monkeypatch.setenv("SNS_CACHE_DIR", str(common_cache))
+
+
+@pytest.fixture
+def own_cores():
+    """Keep a test, and the processes that it starts, on its pytest worker's share of the cores.
+
+    A run starts a thread for each core that it may use. On cores that other tests keep busy, those
+    threads gain nothing, and take turns for Python's lock.
+    """
+    if "PYTEST_XDIST_WORKER" not in os.environ or not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    worker = int(os.environ["PYTEST_XDIST_WORKER"].removeprefix("gw"))
+    workers = int(os.environ["PYTEST_XDIST_WORKER_COUNT"])
+    cores = sorted(os.sched_getaffinity(0))
+    os.sched_setaffinity(0, cores[worker::workers] or cores)
+    yield
+    os.sched_setaffinity(0, cores)
 
 
 @pytest.fixture
@@ -107,3 +126,8 @@ def pytest_runtest_setup(item):
 def pytest_collection_modifyitems(items):
     """The lessons are the longest tests, and others reuse their runs, so they come first."""
     items.sort(key=lambda item: item.path.name != "test_course.py")
+
+
+def pytest_collection_finish():
+    """All is imported by now, and the garbage collector need not walk through it again."""
+    gc.freeze()

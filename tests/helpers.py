@@ -27,6 +27,7 @@ ignore_divergence = pytest.mark.filterwarnings(
 )
 uncached = pytest.mark.usefixtures("nothing_stored")
 shares_runs = pytest.mark.usefixtures("in_the_common_cache")
+on_own_cores = pytest.mark.usefixtures("own_cores")
 
 
 def slow(*values):

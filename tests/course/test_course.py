@@ -4,7 +4,7 @@ import json
 
 import pytest
 from claims import LESSONS, SOLUTIONS
-from helpers import ROOT, shares_runs
+from helpers import ROOT, on_own_cores, shares_runs
 
 FOLDER = ROOT / "notebooks"
 
@@ -32,6 +32,7 @@ def check_outputs(notebook):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", LESSONS)
 @shares_runs
+@on_own_cores
 def test_lesson_and_solutions(name):
     import nbformat
 

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
-from helpers import shares_runs
+from helpers import on_own_cores, shares_runs
 
 from scripts.orders import CASES, Case
 from sns_core import convergence
 from sns_core.problems import BENCHMARKS
+
+pytestmark = on_own_cores
 
 IN_EVERY_RUN = {
     Case("additive_general", "implicit_euler", 3, "in space"),

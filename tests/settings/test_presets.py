@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from helpers import ignore_cautions, shares_runs
+from helpers import ignore_cautions, on_own_cores, shares_runs
 
 from sns_app.state.link import PageState
 from sns_core import compare, run
 from sns_core.analysis import late_energy, long_times, spectrum, squared_gradient, stream_function
 
-pytestmark = [pytest.mark.slow, shares_runs]
+pytestmark = [pytest.mark.slow, shares_runs, on_own_cores]
 
 
 def result_of(name, **changes):
