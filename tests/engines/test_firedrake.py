@@ -13,6 +13,7 @@ from helpers import (
     ignore_cautions,
     reference_paths,
     small,
+    uncached,
 )
 
 from sns_core import analysis, extend, load, run, save, stream
@@ -21,7 +22,7 @@ from sns_core.engines.firedrake import FiredrakeEngine
 from sns_core.engines.model import Model
 from sns_core.fem.split import split_velocity_at
 
-pytestmark = [pytest.mark.firedrake, ignore_cautions]
+pytestmark = [pytest.mark.firedrake, ignore_cautions, uncached]
 
 
 @pytest.fixture(scope="module")

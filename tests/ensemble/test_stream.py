@@ -5,13 +5,14 @@ import time
 
 import pytest
 import xarray as xr
-from helpers import small
+from helpers import small, uncached
 
 from sns_core import run, stream
 from sns_core.ensemble import job, together
 from sns_core.linalg.lanes import lane_count
 
 
+@uncached
 def test_progress_rises_to_one():
     seen = []
     run(small(samples=40, steps=64), progress=seen.append)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from every_engine import SPECTRAL, on_every_engine
-from helpers import small
+from helpers import small, uncached
 from new_noise import Doubled
 
 from sns_app.state.link import PageState
@@ -20,6 +20,7 @@ def the_one_line(monkeypatch):
 
 
 @on_every_engine
+@uncached
 def test_it_acts_as_it_says(engine):
     result = run(small(**engine, noise="doubled", amplitude=50, samples=2))
     expected = run(small(**engine, noise="additive", amplitude=100, samples=2))

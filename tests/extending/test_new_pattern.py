@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from every_engine import on_every_engine
-from helpers import small
+from helpers import small, uncached
 from new_pattern import Shears
 
 from sns_app.state.link import PageState
@@ -21,6 +21,7 @@ def the_one_line(monkeypatch):
 
 
 @on_every_engine
+@uncached
 def test_each_wave_follows_its_own_ornstein_uhlenbeck_process(engine):
     """In Stokes flow the noise adds Σ a g, with a′ = −4π²μa + Δβ/τ."""
     torus = {"problem": "vortex_lattice", "initial_scale": 0, "boundary": "periodic", "cells": 8}

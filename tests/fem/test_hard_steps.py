@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import small
+from helpers import small, uncached
 
 from sns_core import Experiment, ResultWarning, convergence, run
 from sns_core.analysis import statistics
@@ -44,6 +44,7 @@ def step_defects(experiment, result, increments):
 
 @pytest.mark.parametrize("noise", ["additive", "multiplicative"])
 @pytest.mark.parametrize("case", HARD, ids=["strong", "large"])
+@uncached
 def test_the_fallback_solves_the_same_equation_or_says_so(case, noise, monkeypatch):
     steps = 8 if "viscosity" in case else 48
     e = Experiment(noise=noise, cells=12, steps=steps, end_time=steps * 20 / 256, samples=8, **case)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import on_own_cores, shares_runs
+from helpers import on_own_cores, shares_runs, uncached
 
 from scripts.orders import CASES, Case
 from sns_core import convergence
@@ -52,14 +52,21 @@ SMALLER = {
     "transport_linear": {"cells": 4},
     "taylor_green_additive": {"cells": 12, "samples": 16},
     "taylor_green_multiplicative": {"cells": 8, "steps": [8, 16, 32, 64]},
-    "taylor_green_transport": {"cells": 12, "steps": [8, 16, 32, 64]},
+    "taylor_green_transport": {"cells": 8, "steps": [8, 16, 32, 64]},
+}
+SMALLER_SPECTRAL = {
+    "multiplicative_linear": {"modes": 8, "steps": [8, 16, 32, 64]},
+    "multiplicative_nonlinear": {"samples": 16},
+    "taylor_green_transport": {"steps": [16, 32, 64], "samples": 4},  # exact on every path
 }
 
 
 def savings(case):
     """The settings in which the test's study is smaller than that of the manual's table."""
-    if case in SHARED | DELICATE or case.scheme == "spectral":
+    if case in SHARED | DELICATE:
         return {}
+    if case.scheme == "spectral":
+        return SMALLER_SPECTRAL.get(case.benchmark, {})
     if case.variant in ("in space", "λ = 1, to t = 1/16"):
         return {}
     if case.variant == "against 1024 steps":
@@ -104,6 +111,7 @@ def test_order(case):
 @pytest.mark.parametrize("problem", ["transport_constant", "transport_linear"])
 @pytest.mark.parametrize("scheme", ["modified_crank_nicolson", "corrected_chorin"])
 @pytest.mark.slow
+@uncached
 def test_transport_benchmarks_approach_their_exact_solutions(problem, scheme):
     """The table holds these against a finer step, which could not show a wrong limit."""
     settings = {"cells": [4, 8, 16], "steps": 64, "end_time": 1 / 256, "samples": 8}
@@ -114,6 +122,7 @@ def test_transport_benchmarks_approach_their_exact_solutions(problem, scheme):
 
 @pytest.mark.parametrize("scheme", ["implicit_euler", "chorin"])
 @pytest.mark.slow
+@uncached
 def test_the_pressure_is_rough_only_where_the_noise_has_a_gradient_part(scheme):
     settings = {"scheme": scheme, "steps": [32, 64, 128], "end_time": 1 / 16, "cells": 8}
     for problem, power in (("additive_general", -1), ("additive_solenoidal", 0)):

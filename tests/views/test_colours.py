@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from helpers import shares_runs
 from matplotlib.colors import to_rgb
 
 from sns_core import Experiment, compare
@@ -14,8 +15,9 @@ from sns_core.views.geometry.flow_layout import FlowLayout
 
 
 @pytest.mark.slow
+@shares_runs
 def test_on_the_shared_scale_each_flow_takes_a_good_part_of_the_colours():
-    runs = overviews(compare(Experiment(scheme="spectral", samples=8), cache=False))
+    runs = overviews(compare(Experiment(scheme="spectral", samples=8)))
     layout = FlowLayout(list(runs), ["path", "deviation"], 0, True, False, runs)
     for field in layout.fields:
         for noise, (_, frames, scale) in layout.row(field).items():

@@ -3,11 +3,13 @@
 import imageio_ffmpeg
 import numpy as np
 import pytest
-from helpers import small
+from helpers import shares_runs, small, uncached
 from PIL import Image
 
 from sns_core import Experiment, ResultWarning, compare, extend, run, save, views
 from sns_core.cli import execute
+
+pytestmark = uncached
 
 
 @pytest.mark.parametrize("scheme", ["spectral", "chorin"])
@@ -34,6 +36,7 @@ def test_a_result_that_its_settings_do_not_give_is_filmed_as_it_is():
 
 
 @pytest.mark.slow
+@shares_runs
 def test_the_default_comparison_is_under_five_megabytes(tmp_path):
     for scheme in ("spectral", "crank_nicolson"):
         file = views.film(compare(Experiment(scheme=scheme, samples=2)), tmp_path / "flow.html")
