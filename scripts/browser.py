@@ -187,7 +187,8 @@ class Visitor:
         """The colour field of each panel (panel, y, x), as it was last drawn."""
         self.painted()
         values = self.player("player.stage.panels.map(({values}) => Array.from(values))")
-        return np.reshape(np.array(values, float), (-1, PIXELS, PIXELS))
+        filled = [one or [np.nan] * PIXELS**2 for one in values]  # an empty panel has no values
+        return np.reshape(np.array(filled, float), (-1, PIXELS, PIXELS))
 
     def download(self, label: str, folder: Path) -> Path:
         """Take a file from the Download menu into a folder, and give its path."""

@@ -94,7 +94,10 @@ def _packed_densities(scene: Scene) -> bytes:
     for name, sketch in sketches.items():
         if name in joints:
             shares_an_axis = name != joints[0] and len(joints) <= MOST_JOINTS_IN_ONE_ROW
-            row, axis = "joints", {"yaxis": "bare" if shares_an_axis else "left", "yticks": 3, "border": 6}
+            row, axis = (
+                "joints",
+                {"yaxis": "bare" if shares_an_axis else "left", "yticks": 3, "border": 6},
+            )
         else:
             row, axis = "marginals", {"yaxis": None, "border": 9}
         plots.append(sketch_plot(f"density_{name}", row, sketch, xticks=3, **axis))

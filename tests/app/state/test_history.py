@@ -12,6 +12,7 @@ def test_back_and_forward_restore_the_view_and_playing_leaves_no_entries(visit):
     page, first = visitor.page, visitor.pictures()
     entries = page.evaluate("history.length")
     visitor.choose("Field", "Vorticity")
+    visitor.link_has("vorticity")  # changes that reach the server together would be one entry
     visitor.slide("viscosity", 1)
     visitor.link_has("viscosity=0.1")
     visitor.click("Play")
