@@ -16,7 +16,7 @@ from tornado.websocket import websocket_connect
 
 PIECE_BYTES = 2**18
 PATIENCE = 300  # seconds
-_TIMEOUTS = {"request_timeout": PATIENCE, "connect_timeout": PATIENCE}
+_TIMEOUTS: dict[str, Any] = {"request_timeout": PATIENCE, "connect_timeout": PATIENCE}
 _STYLE_SHEETS = ("css/loading.css", "bundled/theme/default.css", "bundled/theme/native.css")
 
 
@@ -102,7 +102,7 @@ class Guest:
         """Ask for the screen. Gives the seconds after which it may have changed."""
         answer = await self._ask("screen", inputs=[], search=urlsplit(self.url).query)
         self.parts |= answer["parts"]
-        return answer["again"]  # type: ignore[no-any-return]
+        return answer["again"]
 
     async def _picture(self, place: str, level: int) -> None:
         answer = await self._ask(place, level=level, bytes=PIECE_BYTES // 4)
@@ -116,8 +116,11 @@ class Guest:
         page = (await client.fetch(self.url)).body.decode()
         files = re.findall(r'<script[^>]* src="(?!\w+:|//)([^"]+)"', page)
         files += [f"static/extensions/panel/{name}" for name in _STYLE_SHEETS]
-        compressed = {"headers": {"Accept-Encoding": "gzip"}, "decompress_response": False}
-        await asyncio.gather(*(client.fetch(urljoin(self.url, f), **compressed) for f in files))
+        gzip: dict[str, Any] = {
+            "headers": {"Accept-Encoding": "gzip"},
+            "decompress_response": False,
+        }
+        await asyncio.gather(*(client.fetch(urljoin(self.url, f), **gzip) for f in files))
         client.close()
         (token,) = re.findall(r'"token": ?"([^"]+)"', page)
         connection = self._next_answer("connection")

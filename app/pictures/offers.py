@@ -1,6 +1,7 @@
 """The pictures that the Explore tab offers: the flows, the chosen chart and the densities."""
 
 import functools
+from typing import Any
 
 from sns_core.noise import COMPARED
 from sns_core.observables import charted
@@ -92,15 +93,12 @@ def _packed_densities(scene: Scene) -> bytes:
     plots = []
     joints = [name for name in sketches if name in scene.runs]
     for name, sketch in sketches.items():
+        style: dict[str, Any] = {"row": "marginals", "yaxis": None, "border": 9}
         if name in joints:
             shares_an_axis = name != joints[0] and len(joints) <= MOST_JOINTS_IN_ONE_ROW
-            row, axis = (
-                "joints",
-                {"yaxis": "bare" if shares_an_axis else "left", "yticks": 3, "border": 6},
-            )
-        else:
-            row, axis = "marginals", {"yaxis": None, "border": 9}
-        plots.append(sketch_plot(f"density_{name}", row, sketch, xticks=3, **axis))
+            yaxis = "bare" if shares_an_axis else "left"
+            style = {"row": "joints", "yaxis": yaxis, "yticks": 3, "border": 6}
+        plots.append(sketch_plot(f"density_{name}", sketch=sketch, xticks=3, **style))
     return packed(plots, parts.heading(title, f"{key} Click a flow to move the probe."))
 
 

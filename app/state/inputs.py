@@ -127,7 +127,7 @@ ACTIONS: dict[str, Callable[[Session, str], None]] = {
 
 def _choose(session: Session, name: str, text: str) -> None:
     """Change a choice of view. Raises ValueError."""
-    value = None
+    value: Any = None
     if text.strip() or name not in _NONE_IF_EMPTY:
         value = READERS[name](name, text)
     if name == "chart" and not has_chart(session.state.experiment, str(value)):
