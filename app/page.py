@@ -49,7 +49,8 @@ class Page:
         )
         self._shown_experiment = session.state.experiment
         self._history = History(session.state)
-        self._address = {"search": session.state.to_search(), "action": "keep"}
+        self._address: dict[str, Any] = {"number": 0}
+        self._set_address("keep")
 
     @property
     def request(self) -> Request | None:
@@ -63,13 +64,14 @@ class Page:
             "stop": Request.stop,
         }
         if name in buttons:
-            self.screen()  # so that the request is that of the inputs before this one
+            # First the request has to follow the inputs before this one.
+            self._tabs[self.session.state.view.tab].fill(Screen())
             if self.request is not None:
                 buttons[name](self.request)
         elif name == "visit":
             self.session.open(*read_link(query_of(text)))
             self._history.state = self.session.state
-            self._address = {"search": self.session.state.to_search(), "action": "keep"}
+            self._set_address("keep")
         else:
             take_input(self.session, name, text)
 
@@ -106,12 +108,20 @@ class Page:
         for tab in self._tabs.values():
             tab.release()
 
-    def _next_address(self) -> dict[str, str]:
+    def _set_address(self, action: str) -> None:
+        """Set the link, and what to do with it. Its number makes it differ from the last."""
+        number = self._address["number"] + 1
+        self._address = {
+            "search": self.session.state.to_search(),
+            "action": action,
+            "number": number,
+        }
+
+    def _next_address(self) -> dict[str, Any]:
         """The state's link, and whether it is to get a new entry in the browser's history."""
         state = self.session.state
         if state != self._history.state:
-            action = "push" if self._history.is_new_entry(state) else "replace"
-            self._address = {"search": state.to_search(), "action": action}
+            self._set_address("push" if self._history.is_new_entry(state) else "replace")
         return self._address
 
     def _release_hidden_tabs(self) -> None:

@@ -15,6 +15,7 @@ from sns_core.storage.cache import cache_folder, size_limit
 
 from .computing.limits import most_live, server_limits
 from .connection.component import served_page
+from .connection.scripts import script_routes
 
 
 def host_name(address: str) -> str:
@@ -92,6 +93,7 @@ def make_server(
     own = [f"{host_name(host)}:{port}" for host in ("localhost", "127.0.0.1", "::1", address)]
     hosts = own + allowed_hosts(origins, port)
     home = ("/", RedirectHandler, {"url": "app", "permanent": False})
+    routes = [*routes, *script_routes()]
     server = get_server(
         {page_path(secret): served_page},
         address=address,
@@ -100,7 +102,7 @@ def make_server(
         # The page needs no Location model, and two threads that make one at once can fail.
         location=False,
         websocket_origin=[host for host in hosts if not host.startswith("[")],
-        extra_patterns=[*routes] if secret else [*routes, home],
+        extra_patterns=routes if secret else [*routes, home],
         use_index=False,
         redirect_root=False,
         check_unused_sessions_milliseconds=2000,

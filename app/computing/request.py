@@ -69,6 +69,7 @@ class Request:
         self._ended: set[Computation] = set()  # as of the last `poll`
         self._serials: dict[Any, int] = {}  # of the results
         self._most_workers = 1
+        self._is_stored = False  # whether all works were, when they were asked for
         self._estimated_seconds = 0.0
         self._time_left = TimeLeft(0.0)
         self._idle_text = ""  # the status before Start and after Stop
@@ -85,16 +86,17 @@ class Request:
             self.release()
             self._plan(plans)
             self._name = name
-            if self._is_long:
-                needed = duration(self._estimated_seconds)
-                self._idle_text = f"This will take about {needed}. Press Start."
-            else:
-                self._idle_text = "Nothing runs." if plans else "Nothing is chosen."
+            self._idle_text = "Nothing runs." if plans else "Nothing is chosen."
+            if not self._is_long:
                 self.start()
         finally:
             # They are left last, so that what both requests have in common goes on undisturbed.
             for computation in old_computations.values():
                 COMPUTATIONS.leave(computation)
+        if self._is_long:
+            self._estimate()  # again, since what was under way for this request has now stopped
+            needed = duration(self._estimated_seconds)
+            self._idle_text = f"This will take about {needed}. Press Start."
 
     def poll(self) -> None:
         """Take over new results and problems."""
@@ -183,8 +185,8 @@ class Request:
 
     @property
     def is_loading(self) -> bool:
-        """Whether all results are stored, or under way for another visitor, and not here yet."""
-        return self._estimated_seconds == 0 and self.running and not self.has_every_result
+        """Whether all results are stored, and will be here in a moment."""
+        return self._is_stored and self.running and not self.has_every_result
 
     @property
     def running(self) -> bool:
@@ -228,27 +230,27 @@ class Request:
 
     def _plan(self, plans: Plans) -> None:
         """Set the works, the refusals and the estimate."""
-        seconds = {}
         for key, plan in plans.items():
             try:
                 work = plan()
-                seconds[key] = COMPUTATIONS.seconds_needed(work)
+                if not self._only_stored or COMPUTATIONS.is_stored(work):
+                    self._works[key] = work
             except ValueError as error:
                 self.refusals[key] = str(error)
-                continue
-            if not (self._only_stored and seconds[key]):
-                self._works[key] = work
-        self._refuse_what_does_not_fit()
-        self._estimated_seconds = sum(seconds[key] for key in self._works) / usable_cores()
+        self._most_workers = usable_cores()
+        self._is_stored = all(map(COMPUTATIONS.is_stored, self._works.values()))
+        if not all(map(COMPUTATIONS.has, self._works.values())):  # or it takes no further room
+            self._refuse_what_does_not_fit()
+        self._estimate()
+
+    def _estimate(self) -> None:
+        core_seconds = sum(map(COMPUTATIONS.seconds_needed, self._works.values()))
+        self._estimated_seconds = core_seconds / usable_cores()
 
     def _refuse_what_does_not_fit(self) -> None:
         """Refuse the last runs, until the others fit the server's memory and disk together."""
-        runs = {
-            key: work.experiment
-            for key, work in self._works.items()
-            if isinstance(work, RunWork) and not COMPUTATIONS.has(work)
-        }
-        self._most_workers = usable_cores()
+        works = self._works.items()
+        runs = {key: work.experiment for key, work in works if isinstance(work, RunWork)}
         while runs:
             try:
                 self._most_workers = limits.check_together(runs.values(), self._side_by_side)

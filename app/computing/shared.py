@@ -203,6 +203,13 @@ class SharedComputations:
         with self._lock:
             return work_id in self._running or work_id in self._kept
 
+    def is_stored(self, work: Work) -> bool:
+        """Whether all of a work's result is in memory, in the cache, or in an opened file."""
+        work_id = _id_of(work)
+        with self._lock:
+            computation = self._running.get(work_id) or self._kept.get(work_id)
+        return bool(computation and computation.is_whole) or stored_paths(work) >= work.samples
+
     def seconds_needed(self, work: Work) -> float:
         """An estimate, on one core, for the part of a work that is neither stored nor under way."""
         if self.has(work):
@@ -239,12 +246,13 @@ class SharedComputations:
         """Cease to be a user of a computation. The last user's leaving cancels it."""
         with self._lock:
             computation.users -= 1
-            if computation.users == 0:
-                computation.job.cancel()
-                # A computation that failed may have been replaced by a new attempt.
-                if self._running.get(computation.work_id) is computation:
-                    del self._running[computation.work_id]
-                    self._keep(computation)
+            if computation.users > 0:
+                return
+            # A computation that failed may have been replaced by a new attempt.
+            if self._running.get(computation.work_id) is computation:
+                del self._running[computation.work_id]
+                self._keep(computation)
+        computation.job.cancel()  # without the lock, as this may trim the cache
 
     def _keep(self, computation: Computation) -> None:
         """Keep a whole result that is in memory, in place of the oldest ones if need be."""

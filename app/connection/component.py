@@ -3,6 +3,7 @@
 import asyncio
 import functools
 import json
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -63,11 +64,22 @@ class Bridge(Component):
         await self.visit.close()
 
 
+def _unused_scripts() -> re.Pattern[str]:
+    """Matches the tags of the large scripts that Panel adds, and that the page has no use for."""
+    names = ["bokeh-gl", "bokeh-mathjax", "datatabulator"]
+    major, minor = map(int, pn.__version__.split(".")[:2])
+    if (major, minor) >= (1, 11):  # before that, Panel's own script needs these
+        names.append("bokeh-tables")
+    return re.compile("|".join(names))
+
+
 @functools.cache
 def _template() -> jinja2.Template:
     """The whole HTML page, with our scripts and styles in it."""
     shared = {"script": script("main.js"), "styles": styles(), "tabs": TABS}
-    return TEMPLATES.get_template("page.html", globals=shared)
+    return TEMPLATES.get_template(
+        "page.html", globals=shared | {"unused_scripts": _unused_scripts()}
+    )
 
 
 def _attach(bridge: Bridge, document: Document) -> None:

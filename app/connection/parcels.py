@@ -8,6 +8,8 @@ import tempfile
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from sns_core.views.player.video import stop_if
+
 from ..pictures.exports import Export
 from ..pictures.scene import Scene
 
@@ -32,7 +34,11 @@ class Parcel:
 
     @classmethod
     def of_export(cls, export: Export, scene: Scene) -> "Parcel":
-        """A parcel of a download, which is first written to a temporary folder."""
+        """A parcel of a download, which is first written to a temporary folder.
+
+        Raises InterruptedError if the visitor has left meanwhile.
+        """
+        stop_if(scene.abandoned)
         folder = tempfile.TemporaryDirectory(prefix="sns-")
         file = Path(folder.name, export.filename)
         try:

@@ -23,25 +23,38 @@ import weakref
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from ..computing.limits import MOST_LINK_CHARACTERS
 from ..computing.turns import TURNS
 from ..page import Page
-from ..pictures.exports import EXPORTS
+from ..pictures.exports import EXPORTS, video
 from ..pictures.shared import PICTURES, Offer, deflated
 from ..state.inputs import query_of
 from ..state.wording import in_words
-from ..tabs.screen import Screen
+from ..tabs.screen import SOON, Screen
 from .parcels import Parcel
 
 Message = dict[str, Any]
+MOST_INPUTS = 100  # in one question
 WAITING_AT_FULL_PACE = 8  # with more visitors waiting for results, each asks less often
 _FAILED = (
     "The server could not do this ({!r}). Change a setting, or reload the page: the address holds "
     "your settings, and the server's log has the details."
 )
+_TOO_LONG = "These changes were too many or too long, and were not taken. Make them again."
 _LOG = logging.getLogger(__name__)
 _SCREEN_THREADS = ThreadPoolExecutor(4, "page-screens")
-_DOWNLOAD_THREADS = ThreadPoolExecutor(4, "page-downloads")
-_WAITING: "weakref.WeakSet[Visit]" = weakref.WeakSet()  # those whose screen changes by itself
+_DOWNLOAD_THREADS = ThreadPoolExecutor(2, "page-downloads")
+_VIDEO_THREAD = ThreadPoolExecutor(
+    1, "page-videos"
+)  # one takes a core for long, so they take turns
+_WAITING: "weakref.WeakSet[Visit]" = weakref.WeakSet()  # those who wait for a result
+
+
+def _is_too_long(inputs: list[Any]) -> bool:
+    """Whether a question has more inputs than a visitor makes, or longer ones than a link has."""
+    return len(inputs) > MOST_INPUTS or any(
+        len(str(one)) > 2 * MOST_LINK_CHARACTERS for one in inputs
+    )
 
 
 def flat_parts(screen: Screen) -> Message:
@@ -77,6 +90,8 @@ class Visit:
             if lane == "alive":
                 return {}, b""
             if lane == "screen":
+                if _is_too_long(question["inputs"]):
+                    return {"error": _TOO_LONG}, b""
                 return await self._next_screen(question), b""
             return await self._next_piece(lane, question)
         except InterruptedError:  # the visitor has left
@@ -110,9 +125,9 @@ class Visit:
         parts = flat_parts(screen)
         changed = {name: part for name, part in parts.items() if self._sent.get(name) != part}
         self._sent |= changed
-        if screen.again is None:
+        if screen.again is None or screen.again > SOON:
             _WAITING.discard(self)
-            return {"parts": changed, "again": None}
+            return {"parts": changed, "again": screen.again}
         _WAITING.add(self)
         slowing = max(len(_WAITING) / WAITING_AT_FULL_PACE, 1)
         return {"parts": changed, "again": screen.again * slowing}
@@ -174,5 +189,5 @@ class Visit:
         if obstacle := exports[label].obstacle(scene):
             raise ValueError(obstacle)
         scene = scene._replace(abandoned=lambda: self._has_ended)
-        writing = _DOWNLOAD_THREADS.submit(Parcel.of_export, exports[label], scene)
-        return await asyncio.wrap_future(writing)
+        threads = _VIDEO_THREAD if exports[label].write is video else _DOWNLOAD_THREADS
+        return await asyncio.wrap_future(threads.submit(Parcel.of_export, exports[label], scene))

@@ -29,8 +29,9 @@ class EnergyPiece:
 
 
 def with_next(recent: Sequence[EnergyPiece], piece: EnergyPiece, span: float) -> list[EnergyPiece]:
-    """The pieces with one more, less those that lie more than `span` before its end."""
-    return [*(one for one in recent if one.times[-1] >= piece.times[-1] - span), piece]
+    """The pieces with one more. Only those stay that end within the `span` before its end."""
+    now = piece.times[-1]
+    return [*(one for one in recent if now - span <= one.times[-1] < now), piece]
 
 
 def energy_sketch(recent: Sequence[EnergyPiece], span: float) -> Sketch:

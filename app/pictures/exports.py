@@ -1,6 +1,5 @@
 """The entries of the Download menu: what each writes, and when it can be had."""
 
-import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from sns_core.observables import charted
 from sns_core.settings.experiment import Experiment
 from sns_core.settings.limits import size
 from sns_core.views.player.film_files import page_of
-from sns_core.views.player.video import stop_if, write_video
+from sns_core.views.player.video import write_video
 
 from .data_files import finished_paths, write_comparison, write_curves
 from .figure import caption, drawn_layout, figure_of
@@ -18,8 +17,6 @@ from .python_lines import python_lines
 from .scene import Scene
 
 MOST_BYTES = 2e9  # a browser has to hold a download whole
-WAITING_SECONDS = 0.2  # after which a video that waits for its turn asks if it is still wanted
-_filming = threading.Lock()  # a video takes a core for some time, so visitors take turns
 
 
 def _lacks_a_noise(scene: Scene) -> bool:
@@ -113,24 +110,15 @@ def film(scene: Scene, file: Path) -> None:
 
 
 def video(scene: Scene, file: Path) -> None:
-    """Write a video in the format of the file's ending.
-
-    Raises InterruptedError once the scene is abandoned, also while this waits for its turn.
-    """
-    while not _filming.acquire(timeout=WAITING_SECONDS):
-        stop_if(scene.abandoned)
-    try:
-        stop_if(scene.abandoned)
-        write_video(
-            drawn_layout(scene),
-            file,
-            file.suffix,
-            zoom=scene.state.view.zoom,
-            caption=caption(scene),
-            abandoned=scene.abandoned,
-        )
-    finally:
-        _filming.release()
+    """Write a video in the format of the file's ending. Raises InterruptedError if abandoned."""
+    write_video(
+        drawn_layout(scene),
+        file,
+        file.suffix,
+        zoom=scene.state.view.zoom,
+        caption=caption(scene),
+        abandoned=scene.abandoned,
+    )
 
 
 class Export(NamedTuple):

@@ -64,6 +64,8 @@ class Session:
         self.state = dataclasses.replace(self.state, view=view)
         settings = {name: value for name, value in changes.items() if name in SETTINGS}
         if not settings:
+            if choices.keys() & {"pin", "chart"}:  # a note on the last one no longer holds
+                self.notes = []
             return
         self.refused |= settings  # the new settings may mend those refused before
         try:

@@ -98,6 +98,7 @@ class LiveTab:
         self.session = session
         self._planned_for = ""  # the name of a state
         self._plan: LivePlan | None = None  # None if nothing can run
+        self._is_computing = False
         self._packer = LivePacker()
         self._problems: list[tuple[str, str]] = []  # shown until the next change
         self._brief_problems: dict[tuple[str, str], float] = {}  # each with the time when it goes
@@ -119,7 +120,8 @@ class LiveTab:
         screen.values["live"] = {"of": self._planned_for, "canRun": self._plan is not None}
         # The chart is a record of the last seconds, and so is of no one choice of settings.
         screen.offers["live_energy"] = Offer("recent", self._energy_chart)
-        if brief or (self._plan and not self._energy_chart):
+        # The browser asks for a screen after each stretch, but the first may have to compile.
+        if brief or (self._plan and not self._energy_chart and self._is_computing):
             screen.again = LATER
 
     def release(self) -> None:
@@ -134,6 +136,7 @@ class LiveTab:
         if not SEATS.take(self):
             self._say_briefly("note", FULL.format(limits.most_live()), seconds=2)
             return None
+        self._is_computing = True
         try:
             with SEATS.computing(self):
                 return self._advance(plan, speed, _checked_strokes(strokes))
@@ -141,6 +144,8 @@ class LiveTab:
             self._end_flows()
             self._problems = [("error", STOPPED.format(error))]
             raise
+        finally:
+            self._is_computing = False
 
     def _advance(
         self, plan: LivePlan, speed: float, strokes: list[list[float]]
@@ -166,7 +171,8 @@ class LiveTab:
             plot = sketch_plot("live_energy", "chart", energy_sketch(recent, span))
             return packed([plot], parts.heading("Energy", remark))
 
-        self._energy_chart = [Drawing(name_of("live energy", next(_STRETCH_NUMBERS)), make)]
+        name = name_of("live energy", next(_STRETCH_NUMBERS))
+        self._energy_chart = [Drawing(name, make, is_shared=False)]
 
     def _end_flows(self) -> None:
         plan, self._plan = self._plan, None

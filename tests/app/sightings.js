@@ -3,8 +3,9 @@
 () => {
   const $ = (selector) => document.querySelector(selector);
   const { player } = $(".player");
+  // The test has set the delay of the dimming to 0.
   const isMarked = (place) =>
-    $(`[data-place=${place}]`).matches(".old, .awaiting *, .page:has(.is-dragged) *");
+    getComputedStyle($(`[data-place=${place}] :is(.row, [data-row])`)).opacity < 0.5;
   const model = (name) => $(`[data-plot=${name}]`)?.plot.view?.model;
 
   /** The last time that has a value, and that value. */
@@ -14,17 +15,21 @@
   }
 
   const pictures = {
-    flows: () =>
-      player.stage.panels.map(({ data: { name, energy, pinned } }) => ({
+    flows: () => ({
+      field: player.film.rows[0].label,
+      panels: player.stage.panels.map(({ data: { name, energy } }) => ({
         noise: name,
         point: energy ? lastPoint(energy.times, energy.mean) : null,
-        hasPin: Boolean(pinned),
       })),
+    }),
     chart: () =>
-      model("chart")
-        ?.renderers.map(({ data_source: { data } }) => data)
-        .filter((data) => data.energy)
-        .map((data) => lastPoint(data.time, data.energy)),
+      model("chart") && {
+        hasPin: $("[data-place=chart] .heading").textContent.includes("pinned"),
+        points: model("chart")
+          .renderers.map(({ data_source: { data } }) => data)
+          .filter((data) => data.energy)
+          .map((data) => lastPoint(data.time, data.energy)),
+      },
     densities: () =>
       model("density_u") && {
         title: $("[data-place=densities] .heading b").textContent,
@@ -39,6 +44,8 @@
       amplitude: $(".is-slider[data-name=amplitude] span").textContent.split(" ")[1],
       noises: [...document.querySelectorAll("[data-name=noises] :checked")].map((box) => box.value),
       probe: player.view.probe,
+      field: $("[data-name=field] select").selectedOptions[0].label,
+      hasPin: Boolean($("[data-name=unpin]")),
     };
     for (const [place, describe] of Object.entries(pictures)) {
       const picture = $("[data-tab=explore]").hidden || isMarked(place) ? null : describe();

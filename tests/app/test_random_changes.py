@@ -46,10 +46,13 @@ def check_sighting(seed, place, controls, picture):
         expected = [float(velocity_at(field, x, y)[0]) for field in fields]
         assert picture["spikes"] == pytest.approx(expected, rel=1e-4, abs=1e-7)
         return
-    points = picture
     if place == "flows":
-        assert [panel["noise"] for panel in picture] == controls["noises"]
-        points = [panel["point"] for panel in picture]
+        assert picture["field"] == controls["field"]
+        assert [panel["noise"] for panel in picture["panels"]] == controls["noises"]
+        points = [panel["point"] for panel in picture["panels"]]
+    else:
+        assert picture["hasPin"] == controls["hasPin"]
+        points = picture["points"]
     for result, point in zip(results, points, strict=True):
         if point:
             expected = result.energy[0].sel(time=point[0], method="nearest").item()
@@ -132,6 +135,7 @@ def test_pictures_are_of_the_settings_and_nothing_is_lost(browser, server, seed,
     with relaying(server.url, delay) as relay:
         visitor = Visitor(browser, f"{relay.url}/app?{urlencode(start)}")
         visitor.settle()
+        visitor.page.add_style_tag(content="main { --delay: 0s }")
         visitor.page.evaluate(Path(__file__).with_name("sightings.js").read_text())
         student = Student(visitor, seed)
         with slowed(server.pid) if is_slow else contextlib.nullcontext():

@@ -43,7 +43,8 @@ export class LivePlayer {
     this.isAsking = true;
     const question = { strokes: this.strokes, speed: Number(player.speed.value) };
     this.strokes = [];
-    // The next screen tells of an error.
+    screen.askAfter(LIVE_SCREEN_SECONDS); // it tells if the solver is being compiled
+    // The screen after this tells of an error, or that no place is free.
     const parcel = await screen.channel.fetch("live", question).catch(() => null);
     screen.askAfter(LIVE_SCREEN_SECONDS);
     if (parcel) {

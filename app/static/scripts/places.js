@@ -44,6 +44,7 @@ export class Place {
   /** Takes the server's latest offer, and marks a picture of other settings as old.
    * @param {Offer} offer @param {boolean} hasRefusedSettings */
   take(offer, hasRefusedSettings) {
+    if (offer !== this.offer) this.element.querySelector(".failed-picture")?.remove();
     this.offer = offer;
     if (this.shown && offer.names.length === 0 && !offer.isAwaited) {
       this.clear();
@@ -63,7 +64,10 @@ export class Place {
       const isWanted = (/** @type {Answer} */ header) => header.of === this.offer.of;
       const parcel = await channel.fetch(this.name, { level }, isWanted);
       if (parcel && isWanted(parcel.header)) {
-        await this.show(await inflated(parcel));
+        const bytes = await inflated(parcel);
+        // While one picture replaces another, the place is of neither's settings.
+        if (this.shown && this.shown.of !== parcel.header.of) this.shown = { lane: this.name };
+        await this.show(bytes);
         this.shown = parcel.header;
       } else {
         this.emptyAtScreen = screen;
@@ -78,7 +82,7 @@ export class Place {
   /** @param {string} text */
   showError(text) {
     const message = document.createElement("div");
-    message.className = "message is-error";
+    message.className = "message is-error failed-picture";
     message.role = "alert";
     message.textContent = text;
     this.clear();

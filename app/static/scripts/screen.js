@@ -4,12 +4,15 @@
 
 // These inputs leave the settings of every picture as they are.
 const HARMLESS_INPUTS = ["time", "zoom", "more", "start", "stop"];
+const MOST_RETRIES = 5; // of a question that fails, each after twice the time
 
 export class ScreenState {
   /** Null before the first answer. @type {Parts | null} */
   parts = null;
   /** Why the last question failed, if it did. */
   failure = "";
+  /** The number of questions in a row that have failed. */
+  failures = 0;
   /** The number of answers so far. */
   answers = 0;
   /** Inputs as pairs of a name and a text: not sent yet, and not answered yet.
@@ -65,9 +68,11 @@ export class ScreenState {
     this.inputs.sent = [];
     this.answers++;
     this.failure = error ?? "";
+    this.failures = error ? this.failures + 1 : 0;
     if (parts) this.parts = /** @type {Parts} */ ({ ...this.parts, ...parts });
     if (this.inputs.queued.length > 0) this.ask();
     else if (typeof again === "number") this.askAfter(again);
+    else if (error && this.failures <= MOST_RETRIES) this.askAfter(2 ** this.failures);
     this.changed();
   }
 }

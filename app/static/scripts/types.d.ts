@@ -33,7 +33,7 @@ interface Offer {
 /** As `Screen` in tabs/screen.py. A tab's own parts stay as they were while it is hidden. */
 interface Parts {
   tab: string;
-  address: { search: string; action: "keep" | "push" | "replace" };
+  address: { search: string; action: "keep" | "push" | "replace"; number: number };
   /** How often the whole state has been replaced. */
   openings: number;
   hasRefusedSettings: boolean;

@@ -1,6 +1,7 @@
 """The server's answers to a browser's questions, without a browser."""
 
 import asyncio
+import threading
 import zlib
 from urllib.parse import urlencode
 
@@ -110,3 +111,45 @@ def test_a_lane_has_one_open_question(arrive):
 
     (first, _), (second, _) = on_a_loop(ask_twice(arrive()))
     assert "parts" in first and "still open" in second["error"]
+
+
+@pytest.mark.parametrize("inputs", [[["seed", "1"]] * 101, [["probes", "0,0;" * 10_000]]])
+def test_inputs_that_are_too_many_or_too_long_are_refused_whole(arrive, inputs):
+    visit = arrive()
+    assert "too many or too long" in screen(visit, *inputs)["error"]
+    assert screen(visit)["parts"] == {}
+
+
+def test_each_batch_of_inputs_leaves_the_address_as_the_state(arrive):
+    visit = arrive()
+    first = screen(visit, ["log", "no"])["parts"]["address"]
+    again = screen(visit, ["visit", LINK], ["log", "no"])["parts"]["address"]
+    assert (again["search"], again["action"]) == (first["search"], "push")
+    later = screen(visit, ["log", "yes"], ["stop", ""], ["time", "0"])["parts"]["address"]
+    assert later["action"] == "push"
+
+
+def test_videos_take_turns_keep_no_other_download_waiting_and_end_with_their_visitor(
+    arrive, monkeypatch
+):
+    began, may_end = [], threading.Event()
+
+    def film(_layout, file, *_, **__):
+        began.append(file)
+        assert may_end.wait(60)
+        file.write_text("film")
+
+    async def download(visit, label):
+        return await visit.answer({"lane": "download", "label": label, "bytes": 1000})
+
+    async def class_downloads(*filming, other):
+        videos = [asyncio.create_task(download(one, "Video (MP4)")) for one in filming]
+        _, lines = await download(other, "Python lines")
+        for visit in filming[1:]:
+            await visit.close()
+        may_end.set()
+        return lines, [content for _, content in await asyncio.gather(*videos)]
+
+    monkeypatch.setattr("sns_app.pictures.exports.write_video", film)
+    lines, videos = on_a_loop(class_downloads(arrive(), arrive(), arrive(), other=arrive()))
+    assert b"Experiment" in lines and videos == [b"film", b"", b""] and len(began) == 1

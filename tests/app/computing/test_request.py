@@ -1,0 +1,32 @@
+"""A tab's request: what it counts against the limits, and what it takes for stored."""
+
+from page_helpers import TINY
+
+LONG = {"scheme": "spectral", "samples": 1000, "noises": "transport"}
+
+
+def test_runs_that_are_under_way_count_against_the_limits_of_their_page(open_page, monkeypatch):
+    monkeypatch.setenv("SNS_CACHE_LIMIT", "50MB")
+    page = open_page(scheme="spectral", noises="additive,multiplicative,transport")
+    for noises in ("none,additive,multiplicative,transport", "additive,multiplicative,transport"):
+        page.take("noises", noises)
+        page.screen()
+        assert {("now", "multiplicative"), ("now", "transport")} <= page.request.refusals.keys()
+
+
+def test_the_estimate_includes_work_that_the_change_has_stopped(open_page):
+    page = open_page(**LONG)
+    for name, text in (("start", ""), ("pin", ""), ("seed", "1")):
+        page.take(name, text)
+    page.screen()
+    fresh = open_page(**page.session.state.to_query())
+    assert "Press Start" in page.request.status() == fresh.request.status()
+
+
+def test_a_run_under_way_for_another_visitor_is_not_taken_for_stored(open_page):
+    slow = TINY | {"samples": 1000, "steps": 4096, "noises": "transport"}
+    open_page(**slow).take("start")
+    joined = open_page(**slow)
+    assert joined.request.running and not joined.request.is_loading
+    waiting = open_page(**slow | {"noises": "additive,transport"})
+    assert not waiting.request.started and not waiting.explore.scene.runs
