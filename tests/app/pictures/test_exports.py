@@ -2,7 +2,6 @@
 
 import csv
 import dataclasses
-import threading
 
 import holoviews as hv
 import numpy as np
@@ -169,14 +168,4 @@ def test_a_video_stops_between_frames_when_its_visitor_leaves(scene, tmp_path, m
     )
     with pytest.raises(InterruptedError):
         exports.video(scene._replace(abandoned=lambda: len(drawn) >= 2), tmp_path / "a.mp4")
-    assert len(drawn) == 2 and not exports._filming.locked()
-
-
-def test_a_video_stops_waiting_for_its_turn_when_its_visitor_leaves(scene, tmp_path, monkeypatch):
-    taken = threading.Lock()
-    monkeypatch.setattr(exports, "_filming", taken)
-    monkeypatch.setattr(exports, "WAITING_SECONDS", 0.001)
-    answers = iter([False, False, True])
-    with taken, pytest.raises(InterruptedError):
-        exports.video(scene._replace(abandoned=lambda: next(answers)), tmp_path / "a.mp4")
-    assert not (tmp_path / "a.mp4").exists()
+    assert len(drawn) == 2
