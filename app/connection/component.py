@@ -65,7 +65,7 @@ class Bridge(Component):
 
 
 def _unused_scripts() -> re.Pattern[str]:
-    """Matches the tags of the large scripts that Panel adds, and that the page has no use for."""
+    """Matches the names of the large scripts that Panel adds, and that the page has no use for."""
     names = ["bokeh-gl", "bokeh-mathjax", "datatabulator"]
     major, minor = map(int, pn.__version__.split(".")[:2])
     if (major, minor) >= (1, 11):  # before that, Panel's own script needs these

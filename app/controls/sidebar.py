@@ -25,7 +25,17 @@ AMPLITUDES = range(0, SETTINGS["amplitude"].softbounds[1] + 1, 10)
 VISCOSITIES = tuple(1 / reynolds for reynolds in (5000, 2000, 1000, 500, 200, 100, 50, 20, 10))
 SAMPLES = (1, 8, 16, 32, 64, 128, 256, 512, 1000)
 EPSILONS = (0.0, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4)
-TYPED = ("viscosity", "modes", "cells", "steps", "end_time", "initial_scale", "seed", "tolerance")
+TYPED = (
+    "amplitude",
+    "viscosity",
+    "modes",
+    "cells",
+    "steps",
+    "end_time",
+    "initial_scale",
+    "seed",
+    "tolerance",
+)
 
 
 def _setting_menu(session: Session, name: str, values: Sequence[str] | None = None) -> Control:

@@ -18,6 +18,7 @@ from sns_core.views.geometry.shown_fields import FIELDS
 from sns_core.views.geometry.zoom import WHOLE
 from sns_core.views.matplotlib import Picture, add_caption, draw, wrapped
 
+from ..state.wording import in_words
 from .charts import chosen_chart, probe_densities
 from .scene import Scene
 
@@ -26,7 +27,7 @@ CHARTS_HEIGHT = 5.2
 MOST_JOINTS = 3  # in a row of densities
 
 
-def _in_words(experiment: Experiment, names: list[str]) -> str:
+def _named_values(experiment: Experiment, names: list[str]) -> str:
     """Some settings of an experiment, with their values."""
     values = experiment.to_dict()
     return ", ".join(f"{setting_label(name)} {value_label(name, values[name])}" for name in names)
@@ -41,11 +42,11 @@ def _pin_in_words(scene: Scene, pin: Experiment) -> str:
     deciding -= {"noise", "extended_from"}
     ours = scene.state.experiment.to_dict()
     names = [name for name, value in pin.to_dict().items() if value != ours[name]]
-    return _in_words(pin, [name for name in names if name in deciding]) or "the same settings"
+    return _named_values(pin, [name for name in names if name in deciding]) or "the same settings"
 
 
 def caption(scene: Scene) -> str:
-    """What the flows alone do not tell: the pin's settings, the zoom, and the refused noises."""
+    """What the flows alone do not tell: the pin's settings, the zoom, refusals and warnings."""
     view = scene.state.view
     sentences = []
     if view.pin is not None and scene.pins:
@@ -56,7 +57,8 @@ def caption(scene: Scene) -> str:
         sentences.append(f"Zoomed to {across}, {bottom:.3g} ≤ y ≤ {bottom + side:.3g}.")
     for noise, reason in scene.layout.refusals.items():
         sentences.append(f"{NOISES[noise].label} is left out: {reason.rstrip('.')}.")
-    return " ".join(sentences)
+    warnings = [in_words(note) for run in scene.runs.values() for note in run.notes]
+    return " ".join([*sentences, *dict.fromkeys(warnings)])
 
 
 def drawn_layout(scene: Scene) -> FlowLayout:
@@ -75,7 +77,7 @@ def _heading(scene: Scene) -> str:
         fields += f" (path {layout.path})"
     in_space = formulation_of(experiment).discretisation.setting
     names = ["problem", "viscosity", "amplitude", "scheme", in_space, "steps"]
-    return f"{fields}: {_in_words(experiment, names)}"
+    return f"{fields}: {_named_values(experiment, names)}"
 
 
 def _clock(scene: Scene) -> float:

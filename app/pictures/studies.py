@@ -68,8 +68,10 @@ def _own_settings(benchmark: str, scheme: str) -> str:
 def _remark(benchmark: str, schemes: tuple[str, ...]) -> str:
     """The settings of a benchmark's studies, in words."""
     units = dict.fromkeys(["cells", *(SCHEMES[name].discretisation.setting for name in schemes)])
-    usual = ", ".join(_clauses(study_settings(benchmark), " or ".join(units)))
-    sentences = [f"Measured {usual}."]
+    settings = study_settings(benchmark)
+    if len(schemes) == 1:
+        settings = study_settings(benchmark, schemes[0])
+    sentences = [f"Measured {', '.join(_clauses(settings, ' or '.join(units)))}."]
     for name in schemes:
         if own := _own_settings(benchmark, name):
             sentences.append(f"{scheme_label(name)} shows its order only {own}, and so runs there.")

@@ -16,9 +16,8 @@ _VIEW_LABELS = {"window": "Pool time", "shared": "Same colours"}
 _FRACTIONS = ("viscosity", "epsilon")  # settings whose values are written like 1/100
 _QUOTES = "'\""
 _NAME_AND_VALUE = re.compile(r"""\b([a-z_]+)=('[^']*'|"[^"]*"|[\w./+-]*\w)""")
-_IDENTIFIER = re.compile(
-    r"(?<![\w“=-])'?([a-z]+(?:_[a-z]+)+|samples|epsilon|chorin|milstein|(?<=, )spectral)\b'?(?!=)"
-)
+_SINGLE_WORDS = "samples|epsilon|chorin|milstein|salt|(?<=, )spectral"
+_IDENTIFIER = re.compile(rf"(?<![\w“=-])'?([a-z]+(?:_[a-z]+)+|{_SINGLE_WORDS})\b'?(?!=)")
 # What stays as it is: a command, and the spellings that a link may use.
 _LITERAL = re.compile(r"(`[^`]*`|(?:[Dd]id you mean|[Cc]hoose from).*)")
 

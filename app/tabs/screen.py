@@ -13,7 +13,7 @@ from ..state.wording import in_words
 # Seconds until the browser is to ask for the next screen.
 SOON = 0.1  # while the visitor waits for a result
 LATER = 0.5  # while only background work is under way
-NO_NOISE_TICKED = "No noise is ticked: tick at least one among the settings."
+NO_NOISE_TICKED = "Nothing is ticked: tick at least one of the noises among the settings."
 
 
 @dataclass

@@ -96,7 +96,7 @@ class Chorin(Scheme):
         "transport": _FRICTION,
         "stretching": _FRICTION,
         "salt": _FRICTION,
-        "single_transport": Known("observed", 0.5, "or more, as this noise has no gradient part"),
+        "single_transport": Known("observed", 0.5, "at least, as this noise has no gradient part"),
     }
 
     def memory(self, step: Step) -> Array:

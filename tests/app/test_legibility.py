@@ -36,7 +36,7 @@ def test_the_survey_finds_each_kind_of_fault(revisit, style, fault):
         ({"noises": "additive,two_scale", "field": "overview"}, "Cannot run: see above"),
         ({"noises": ALL_NOISES, "amplitude": 20, "shared": "no"}, "Two-scale: "),
         ({"calculus": "ito"}, "Transport (Stratonovich)"),
-        ({"noises": ""}, "No noise is ticked"),
+        ({"noises": ""}, "Nothing is ticked"),
         ({"steps": 2048, "samples": 1000}, "Press Start"),
         ({"pin": "cells=8&scale=1&steps=16&end_time=2&samples=2"}, "Dashed: pinned, with"),
         ({"tab": "sweep", "noises": "none,additive,two_scale"}, "which the elements lack"),

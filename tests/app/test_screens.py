@@ -40,6 +40,9 @@ def test_many_warnings_leave_the_chart_its_room_and_can_all_be_read(revisit):
     visitor.page.get_by_text("more warnings").click()
     assert last.is_visible()
     assert_legible(visitor)
+    resize(visitor, 1366, 400)
+    footer = visitor.page.locator("footer").bounding_box()
+    assert spills(visitor)[1] > 0 and footer["y"] + footer["height"] <= 400.5
 
 
 @pytest.mark.browser

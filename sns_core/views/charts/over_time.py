@@ -166,7 +166,8 @@ def observable_chart(
         ends["xlim"] = 0, float(times.max()) * (1 + MARGIN)
     elif len(set(times)) > 1:
         ends["xlim"] = float(times.min()), float(times.max())
-    options = {"title": how_to_read(shown), "ylabel": observable.axis_label} | axis | ends
+    words = {"title": how_to_read(shown), "xlabel": "time", "ylabel": observable.axis_label}
+    options = words | axis | ends
     return chart(hv.Overlay(layers), {"legend_position": "right"}, LEGEND_BESIDE, **options)
 
 

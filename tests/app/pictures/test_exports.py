@@ -137,6 +137,15 @@ def test_a_refused_noise_blocks_nothing_but_one_that_is_still_to_come_does(scene
     assert "Transport is left out: it is too fine." in " ".join(picture.get_supxlabel().split())
 
 
+def test_the_figure_names_its_axes_and_has_the_pages_warnings():
+    rough = small(scheme="spectral", modes=8, scale=1, samples=1, viscosity=1e-4)
+    runs = overviews(compare(rough, noises=["additive"], cache=False))
+    layout = FlowLayout(("additive",), ["path"], 0, True, False, runs, {}, {})
+    picture = figure_of(Scene(PageState(rough, View(noises=("additive",))), layout, 4))
+    assert "under-resolved" in picture.get_supxlabel().replace("-\n", "-")
+    assert picture.subfigs[1].subfigs[0].axes[0].get_xlabel() == "time"
+
+
 def test_the_offline_film_has_the_pin_and_the_zoom(scene, tmp_path):
     page = downloaded(scene, "sns-film.html", tmp_path).read_text("utf-8")
     assert 'data-zoom="[0.5, 0.25, 0.5]"' in page and "pinned, with viscosity 1/50" in page

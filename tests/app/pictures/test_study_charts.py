@@ -55,6 +55,8 @@ def test_the_key_names_a_scheme_that_runs_with_settings_of_its_own():
     view = View(benchmark="multiplicative_nonlinear", schemes=("implicit_euler", "chorin"))
     key = study_chart(view, {})[0].key
     assert "Measured up to t = 1," in key and "Chorin shows its order only up to t = 1/256" in key
+    alone = study_chart(View(benchmark=view.benchmark, schemes=("chorin",)), {})[0].key
+    assert alone.startswith("Measured up to t = 1/256,")
 
 
 @pytest.mark.parametrize("measure", ["velocity", "velocity_gradient", "weak_energy", "probability"])

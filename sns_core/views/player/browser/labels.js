@@ -18,6 +18,7 @@ export function digits(value, count = 3) {
 function withError(mean, error) {
   if (!(error > 1e-4 * mean)) return digits(mean);
   const decimals = -Math.floor(Math.log10(error));
+  if (decimals < 0 && mean < 1e5) return `${mean.toFixed(0)} ± ${error.toFixed(0)}`;
   if (decimals < 0 || decimals > 5) {
     const mantissaDecimals = Math.max(Math.floor(Math.log10(mean)) + decimals, 1);
     return `${mean.toExponential(mantissaDecimals)} ± ${error.toExponential(0)}`;

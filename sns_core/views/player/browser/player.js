@@ -277,7 +277,7 @@ export class Player {
     const clock = this.clockText();
     write(find(this.root, ".clock"), clock);
     const awaitedTime = this.film?.isStill ? this.wantedTime : null;
-    this.slider.value = `${awaitedTime ?? view.time}`;
+    this.slider.value = `${Math.min(awaitedTime ?? view.time, this.film?.reached ?? 0)}`;
     if (!this.playing) this.slider.setAttribute("aria-valuetext", clock);
     find(this.root, ".unzoom").hidden = view.zoom[2] === 1;
     this.draws++;
