@@ -24,6 +24,7 @@ from .scene import Scene
 
 WIDTH = 13  # inches, as are all lengths here
 CHARTS_HEIGHT = 5.2
+HEADING_POINTS = 11
 MOST_JOINTS = 3  # in a row of densities
 
 
@@ -76,8 +77,8 @@ def _heading(scene: Scene) -> str:
     if layout.of_a_path:
         fields += f" (path {layout.path})"
     in_space = formulation_of(experiment).discretisation.setting
-    names = ["problem", "viscosity", "amplitude", "scheme", in_space, "steps"]
-    return f"{fields}: {_named_values(experiment, names)}"
+    names = ["problem", "viscosity", "scale", "amplitude", "scheme", in_space, "steps", "samples"]
+    return wrapped(f"{fields}: {_named_values(experiment, names)}", WIDTH * 9 / HEADING_POINTS)
 
 
 def _clock(scene: Scene) -> float:
@@ -97,7 +98,7 @@ def _draw_flows(scene: Scene, place: Any) -> None:
         for noise in layout.noises
     ]
     draw(hv.Layout(panels).cols(len(layout.noises)), place)
-    place.suptitle(_heading(scene), fontsize=11)
+    place.suptitle(_heading(scene), fontsize=HEADING_POINTS)
 
 
 def _write_above(place: Any, title: str, key: str) -> None:

@@ -194,8 +194,10 @@ def late_energy_chart(state: PageState, runs: Mapping[tuple[Any, str], RunOvervi
         calculus_attributes(experiment.calculus, view.noises),
     )
     title = f"Energy over {experiment.end_time / 2:g} < t ≤ {experiment.end_time:g}"
-    key = (
-        f"{experiment.samples} paths a point. "
-        "Bars are one standard error, and leave out that of the resolution."
-    )
+    key = "One path a point, so there are no error bars."
+    if experiment.samples > 1:
+        key = (
+            f"{experiment.samples} paths a point. "
+            "Bars are one standard error, and leave out that of the resolution."
+        )
     return TitledChart(title, key, sweep_chart(view.sweep, table))

@@ -71,7 +71,8 @@ class Session:
         try:
             state = self._state_with(self.refused)
         except ValueError as error:
-            self.errors = [f"{in_words(str(error))} The pictures are of the last good settings."]
+            reasons = _unreadable(self.refused) or [in_words(str(error))]
+            self.errors = [" ".join([*reasons, "The pictures are of the last good settings."])]
             self.notes = []
             return
         self.notes = _side_notes(self.state, state, self.refused.keys() - set(unasked))
@@ -98,6 +99,17 @@ class Session:
             self.before_paper = {}
         elif old != new:
             self._left_behind = {old: discretisation_settings(before, after)}
+
+
+def _unreadable(settings: Mapping[str, Any]) -> list[str]:
+    """A sentence for each of these values that its setting never takes, whatever the others are."""
+    sentences = []
+    for name, value in settings.items():
+        try:
+            SETTINGS[name].read(value)
+        except ValueError as error:
+            sentences.append(in_words(str(error)))
+    return sentences
 
 
 def _side_notes(before: PageState, after: PageState, entered: Collection[str]) -> list[str]:

@@ -17,7 +17,7 @@ from .composing import composable, in_columns
 from .styling import chart, lines, log_axis, styled
 
 SHARE = hv.Dimension("share", label="share of the time below")
-KEY = "A curve for each window of time, the last one darkest."
+KEY = "Quantiles in each window of time, the last darkest."
 _HEADINGS = {"settled": "Settled", "moving": "Still moving", "unknown": "Too few paths to tell"}
 
 

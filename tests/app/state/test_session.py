@@ -26,6 +26,11 @@ def test_settings_that_clash_wait_for_the_one_that_mends_them():
     assert (session.state.experiment.scale, session.errors) == (7, [])
 
 
+def test_every_box_with_a_bad_value_is_named():
+    (error,) = after(TINY, "viscosity=-1", "modes=3.5", "end_time=0").errors
+    assert all(words in error for words in ("Viscosity", "Modes", "End time"))
+
+
 def test_settings_that_change_along_with_another_are_named():
     (note,) = after(TINY, "boundary=periodic").notes
     assert "Experiment from Lid-driven cavity to Vortex lattice" in note and "Torus" not in note
