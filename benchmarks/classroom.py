@@ -138,7 +138,8 @@ def main() -> None:
             table(head, classes(browser, server))
             on_a_slow_link(browser, server, "sns serve")
             with serving(PANEL_SERVE, Path(cache)) as panel_server:
-                crowd(f"{panel_server.url}/app", count=1, within=0)
+                first, _, _ = opened(browser, f"{panel_server.url}/app")  # which loads the runs
+                first.page.close()
                 on_a_slow_link(browser, panel_server, "panel serve")
             beside_a_long_run(browser, server)
         memory(Path(cache))

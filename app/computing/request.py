@@ -21,6 +21,7 @@ from .shared import COMPUTATIONS, LONG_SECONDS, Computation
 from .time_left import TimeLeft
 
 Plans = Mapping[Any, Callable[[], Work]]  # by a key: what gives a work, or raises ValueError
+LONG_RUN_SLOWDOWN = 10  # by which the pictures of a long run are renewed less often
 
 
 def allowed_work(experiment: Experiment, noise: str) -> RunWork:
@@ -166,9 +167,12 @@ class Request:
     def edition(self, seconds: float = 0) -> Hashable:
         """A value that tells these results from all others, and that all visitors share.
 
-        While the results grow, it changes only every so many `seconds`.
+        While the results grow, it changes only every so many `seconds`, and for a long run less
+        often: its pictures are dear, and making them all the time would starve other runs.
         """
         if self.running and seconds:
+            if any(computation.long for computation in self._computations.values()):
+                seconds *= LONG_RUN_SLOWDOWN
             works = [self._computations[key].work_id for key in self.results]
             return (tuple(works), int(time.monotonic() / seconds))
         return (tuple(self._serials[key] for key in self._works if key in self.results), "still")

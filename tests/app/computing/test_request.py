@@ -1,6 +1,10 @@
 """A tab's request: what it counts against the limits, and what it takes for stored."""
 
+from types import SimpleNamespace
+
 from page_helpers import TINY
+
+from sns_app.computing import request
 
 LONG = {"scheme": "spectral", "samples": 1000, "noises": "transport"}
 
@@ -30,3 +34,14 @@ def test_a_run_under_way_for_another_visitor_is_not_taken_for_stored(open_page):
     assert joined.request.running and not joined.request.is_loading
     waiting = open_page(**slow | {"noises": "additive,transport"})
     assert not waiting.request.started and not waiting.explore.scene.runs
+
+
+def test_the_pictures_of_a_long_run_are_renewed_less_often(open_page, monkeypatch):
+    page = open_page(**LONG)
+    page.take("start")
+    page.screen()
+    editions = set()
+    for second in range(20):
+        monkeypatch.setattr(request, "time", SimpleNamespace(monotonic=lambda now=second: now))
+        editions.add(page.request.edition(seconds=1))
+    assert len(editions) == 2
