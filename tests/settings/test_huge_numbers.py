@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from helpers import ROOT
 
+from sns_core.settings import limits
 from sns_core.settings.limits import memory_limit
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits on memory")
@@ -23,4 +24,5 @@ def test_a_huge_number_works_or_is_refused_under_a_memory_cap(monkeypatch):
 
 def test_the_memory_limit_follows_ulimit(monkeypatch):
     monkeypatch.setattr("resource.getrlimit", lambda _kind: (10**8, 10**9))
+    monkeypatch.setattr(limits, "usable_memory", limits.usable_memory.__wrapped__)  # not cached
     assert memory_limit() == 0.8e8

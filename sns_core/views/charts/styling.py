@@ -130,6 +130,12 @@ class Label(NamedTuple):
     align: str = "center"  # or "left", or "right"
 
 
+def _align_texts(plot: Any, element: Any) -> None:
+    """Align each of Matplotlib's labels. Older HoloViews takes only one alignment for all."""
+    for text, align in zip(plot.handles["artist"], element["align"], strict=True):
+        text.set_horizontalalignment(align)
+
+
 def labels(parts: Iterable[Label], dims: list[Any]) -> Any:
     """Small texts as one element."""
     element = hv.Labels(list(parts), dims, ["text", "align"])
@@ -137,7 +143,7 @@ def labels(parts: Iterable[Label], dims: list[Any]) -> Any:
     mpl: Options = {"size": 7, "color": INK}
     if len(element):  # HoloViews fails to look up a column of an empty element
         bokeh["text_align"] = "align"
-        mpl["horizontalalignment"] = hv.dim("align")
+        mpl["hooks"] = [_align_texts]
     return styled(element, bokeh, mpl, framewise=True)
 
 
