@@ -3,6 +3,8 @@
 from .analysis.studies.convergence import convergence
 from .ensemble.api import compare, run, stream
 from .ensemble.restart.extend import extend
+from .noise import register_noise
+from .noise.patterns import register_pattern
 from .noise.patterns.shapes import register_shape
 from .schemes import register_scheme
 from .settings.experiment import Experiment
@@ -19,6 +21,8 @@ __all__ = [
     "convergence",
     "extend",
     "load",
+    "register_noise",
+    "register_pattern",
     "register_problem",
     "register_scheme",
     "register_shape",

@@ -10,6 +10,8 @@ from sns_core.engines import firedrake
 from sns_core.ensemble.caching import BatchCache
 from sns_core.ensemble.restart.extended_work import ExtendedWork
 from sns_core.ensemble.work import RunWork
+from sns_core.noise import NOISES
+from sns_core.noise.patterns import PATTERNS
 from sns_core.noise.patterns.shapes import SHAPES
 from sns_core.problems import PROBLEMS
 from sns_core.schemes import SCHEMES
@@ -87,7 +89,7 @@ def computed(monkeypatch):
 def nothing_left_registered():
     yield
     OPENED.clear()
-    for registry in (PROBLEMS, SCHEMES, SHAPES):
+    for registry in (NOISES, PATTERNS, PROBLEMS, SCHEMES, SHAPES):
         for name in registry.keys() - registry.built_in:
             del registry[name]
 

@@ -8,8 +8,8 @@ from sns_core.engines import firedrake
 from sns_core.noise import COMPARED, NOISES
 from sns_core.problems import BENCHMARKS, PROBLEMS, comparable
 from sns_core.schemes import SCHEMES, SPECIALISED
-from sns_core.settings.experiment import SETTINGS
-from sns_core.settings.formats import as_fraction
+from sns_core.settings.experiment import SETTINGS, formulation_of
+from sns_core.settings.formats import as_fraction, as_text
 from sns_core.settings.presets import PRESETS
 from sns_core.views.colours import curve_colour
 
@@ -25,17 +25,9 @@ AMPLITUDES = range(0, SETTINGS["amplitude"].softbounds[1] + 1, 10)
 VISCOSITIES = tuple(1 / reynolds for reynolds in (5000, 2000, 1000, 500, 200, 100, 50, 20, 10))
 SAMPLES = (1, 8, 16, 32, 64, 128, 256, 512, 1000)
 EPSILONS = (0.0, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4)
-TYPED = (
-    "amplitude",
-    "viscosity",
-    "modes",
-    "cells",
-    "steps",
-    "end_time",
-    "initial_scale",
-    "seed",
-    "tolerance",
-)
+TYPED_OF_THE_NOISE = ("amplitude", "wavenumbers", "slope", "correlation_time")
+TYPED_OF_THE_FLUID = ("viscosity", "drag", "hyperviscosity")
+TYPED_OF_THE_RUN = ("modes", "cells", "steps", "end_time", "initial_scale", "seed", "tolerance")
 
 
 def _setting_menu(session: Session, name: str, values: Sequence[str] | None = None) -> Control:
@@ -68,6 +60,41 @@ def _epsilon_label(epsilon: float) -> str:
     return f"{text}, the limit" if epsilon == 0 else text
 
 
+def _scale_slider(session: Session) -> list[Control]:
+    """The slider of the scale, unless the pattern has none."""
+    experiment = session.state.experiment
+    pattern = formulation_of(experiment).named_pattern()
+    if not pattern.scale_in_words(0):
+        return []
+    control = _setting_slider(
+        session, "scale", SCALES, lambda k: f"Scale {k}: {pattern.scale_in_words(k)}"
+    )
+    if "wavenumbers" in pattern.parameters:
+        low, high = experiment.wavenumbers
+        control["label"] = f"Scale: wave numbers {low:g} to {high:g}"
+    return [control]
+
+
+def _text_boxes(session: Session) -> list[Control]:
+    """A box for each setting that is typed, but for those that the experiment has no use for."""
+    formulation = formulation_of(session.state.experiment)
+    unused = set()
+    if "slope" not in formulation.named_pattern().parameters:
+        unused |= {"wavenumbers", "slope"}
+    if not formulation.discretisation.is_made_of_waves:
+        unused.add("hyperviscosity")
+    boxes = []
+    for name in (*TYPED_OF_THE_NOISE, *TYPED_OF_THE_FLUID, *TYPED_OF_THE_RUN):
+        value = session.value(name)
+        if name in unused and value == SETTINGS[name].default:
+            continue
+        if name == "wavenumbers":
+            boxes.append(text_box(name, as_text(value), placeholder="by scale"))
+        else:
+            boxes.append(text_box(name, value_in_words(name, value)))
+    return boxes
+
+
 def _of_the_flow(session: Session) -> list[Control]:
     """The controls of every tab but Convergence."""
     controls = [_setting_menu(session, "problem", list(comparable())), _noises(session)]
@@ -75,9 +102,8 @@ def _of_the_flow(session: Session) -> list[Control]:
         controls.append(_setting_slider(session, "epsilon", EPSILONS, _epsilon_label))
     return [
         *controls,
-        _setting_slider(
-            session, "scale", SCALES, lambda k: f"Scale {k}: {k + 1} × {k + 1} vortices"
-        ),
+        _setting_menu(session, "pattern"),
+        *_scale_slider(session),
         _setting_slider(session, "amplitude", AMPLITUDES, lambda value: f"Amplitude {value:g}"),
         _setting_slider(
             session, "viscosity", VISCOSITIES, lambda value: f"Viscosity {as_fraction(value)}"
@@ -116,7 +142,7 @@ def _more_settings(session: Session) -> list[Control]:
     if len(SETTINGS["shape"].options) > 1:
         controls.append(_setting_menu(session, "shape"))
     controls += _engine_menus(session)
-    controls += [text_box(name, value_in_words(name, session.value(name))) for name in TYPED]
+    controls += _text_boxes(session)
     if runs := stored_runs():  # visitors choose by label, and never name a file
         options = {label: label for label in ("", *runs)}
         controls.append(menu("stored_run", "", options, "Open a stored run", disabled=[""]))

@@ -1,7 +1,7 @@
 """The controls beside the pictures: above the flows, above each chart, and in the footer."""
 
 from sns_core.observables import charted
-from sns_core.settings.experiment import first_steps
+from sns_core.settings.experiment import first_steps, formulation_of
 from sns_core.settings.formats import as_text
 from sns_core.views.geometry.shown_fields import FIELDS
 
@@ -14,11 +14,12 @@ from ..state.wording import label_of
 from .kinds import Control, button, menu, number_box, switch, text_box
 
 
-def drawing_switches(view: View) -> list[Control]:
-    """The switches for shared colours and for the lattice, which every player's toolbar has."""
+def drawing_switches(state: PageState) -> list[Control]:
+    """The switches for shared colours and for the pattern's outline, in every player's toolbar."""
+    view, pattern = state.view, formulation_of(state.experiment).named_pattern()
     return [
         switch("shared", view.shared, hint="One colour bar for all flows"),
-        switch("lattice", view.lattice, hint="Draw the noise's vortices"),
+        switch("lattice", view.lattice, pattern.label, "Draw where the noise's fields act"),
     ]
 
 
@@ -32,7 +33,7 @@ def flow_controls(state: PageState) -> list[Control]:
     return [
         menu("field", view.field, fields),
         number_box("path", view.path, last_path, "Which of the paths is shown"),
-        *drawing_switches(view),
+        *drawing_switches(state),
     ]
 
 

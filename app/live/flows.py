@@ -10,6 +10,7 @@ from sns_core.arrays import Array
 from sns_core.engines.model import Model
 from sns_core.engines.spectral import SpectralEngine
 from sns_core.ensemble.api import with_noise
+from sns_core.noise.coloured import coloured
 from sns_core.settings.experiment import Experiment
 from sns_core.spectral.bases.boundaries import SERIES
 from sns_core.spectral.bases.series import Series
@@ -62,6 +63,7 @@ class LiveFlows:
         self._random = np.random.default_rng(seed)
         self._engines: dict[str, SpectralEngine] = {}
         self._psi: dict[str, Array] = {}  # (part, j, i), where each flow has come to
+        self._z = np.zeros(0)  # (motion,): where a coloured noise has come to
         self._stop = threading.Event()
 
     def stop(self) -> None:
@@ -99,7 +101,9 @@ class LiveFlows:
         count = series.count(experiment.modes)
         push = push_of(strokes, series, count)
         motions = max((engine.model.motions for engine in self._engines.values()), default=0)
-        increments = np.sqrt(tau) * self._random.standard_normal((steps, motions))
+        white = np.sqrt(tau) * self._random.standard_normal((steps, motions))
+        z = self._z if len(self._z) == motions else 0.0
+        increments, self._z = coloured(white, tau, experiment.correlation_time, z)
 
         found, ends = {}, {}
         for noise, engine in self._engines.items():

@@ -8,7 +8,7 @@ import holoviews as hv
 from sns_core.ensemble.api import with_noise
 from sns_core.noise import NOISES
 from sns_core.observables import charted
-from sns_core.settings.experiment import Experiment, formulation_of
+from sns_core.settings.experiment import Experiment, changed, formulation_of
 from sns_core.storage.keys import deciding_settings
 from sns_core.views.charts.flow import Stills
 from sns_core.views.charts.labels import setting_label, value_label
@@ -77,7 +77,12 @@ def _heading(scene: Scene) -> str:
     if layout.of_a_path:
         fields += f" (path {layout.path})"
     in_space = formulation_of(experiment).discretisation.setting
-    names = ["problem", "viscosity", "scale", "amplitude", "scheme", in_space, "steps", "samples"]
+    rarer = ("pattern", "wavenumbers", "slope", "correlation_time", "drag", "hyperviscosity")
+    names = ["problem", "viscosity", "amplitude"]
+    if "scale" in formulation_of(experiment).named_pattern().parameters:
+        names.append("scale")
+    names += [name for name in rarer if name in changed(experiment)]
+    names += ["scheme", in_space, "steps", "samples"]
     return wrapped(f"{fields}: {_named_values(experiment, names)}", WIDTH * 9 / HEADING_POINTS)
 
 

@@ -1,5 +1,6 @@
 """The charts of the Convergence and Sweep tabs. The page writes their legends."""
 
+import contextlib
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -170,8 +171,12 @@ def swept_values(state: PageState) -> list[Any]:
     if state.view.sweep != "scale":
         return list(SWEEPS[state.view.sweep])
     discretisation = formulation_of(state.experiment).discretisation
-    most_vortices = discretisation.size // discretisation.vortex_needs.least
-    fitting = [scale for scale in SWEEPS["scale"] if scale + 1 <= most_vortices]
+    fitting = []
+    for scale in SWEEPS["scale"]:
+        pattern = formulation_of(state.experiment).named_pattern(scale=scale)
+        with contextlib.suppress(ValueError):
+            pattern.check(discretisation)
+            fitting.append(scale)
     return fitting or [0]  # whose refusal then says what the resolution lacks
 
 

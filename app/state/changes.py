@@ -1,13 +1,24 @@
 """What a change to some settings does to the others, on the page."""
 
+import dataclasses
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from sns_core.noise.patterns import PATTERNS, Lattice
 from sns_core.problems import EXPERIMENTS, PROBLEMS, comparable
 from sns_core.registry import plain_name
 from sns_core.schemes import SCHEMES, Scheme
-from sns_core.settings.experiment import Experiment, changed, default, formulation_of, original
+from sns_core.settings.cautions import PATTERN_SETTINGS
+from sns_core.settings.experiment import (
+    SETTINGS,
+    Experiment,
+    changed,
+    default,
+    formulation_of,
+    original,
+)
 from sns_core.settings.presets import resolution
+from sns_core.spectral.bases.boundaries import SERIES
 
 from .view import one_of
 from .wording import differences, label_of
@@ -15,11 +26,15 @@ from .wording import differences, label_of
 
 def _implied(changes: Mapping[str, Any], now: Experiment) -> dict[str, Any]:
     """The settings that have to change with these, where there is only one way."""
-    found = {}
+    found: dict[str, Any] = {}
     if changes.get("boundary") == "periodic" and now.problem == "cavity":
         found["problem"] = "vortex_lattice"
     if changes.get("problem") == "cavity":
         found["boundary"] = "walls"
+    if "scale" in changes:
+        found["wavenumbers"] = ()
+    if changes.get("wavenumbers"):
+        found["scale"] = SETTINGS["scale"].default
     if changes.get("element") == "scott_vogelius":
         found["engine"] = "firedrake"
     if changes.get("engine") == "native":
@@ -44,7 +59,7 @@ def for_scheme(settings: Mapping[str, Any], scheme: str) -> dict[str, Any]:
 
 def discretisation_settings(before: Experiment, after: Experiment) -> dict[str, Any]:
     """The settings of `before` that start anew with the scheme of `after`."""
-    names = _tied_to_discretisation(before.scheme, after.scheme)
+    names = [*_tied_to_discretisation(before.scheme, after.scheme), "hyperviscosity"]
     return {name: getattr(before, name) for name in names}
 
 
@@ -78,6 +93,19 @@ def side_effects(before: Experiment, after: Experiment, entered: Collection[str]
     return f"This has also changed {', '.join(parts)}." if parts else ""
 
 
+def _no_longer_possible(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The defaults of the settings that a new pattern, scheme or boundary cannot use."""
+    after, names = {**settings, **changes}, []
+    if "pattern" in changes:
+        pattern = PATTERNS.get(changes["pattern"], Lattice)
+        read = {field.name for field in dataclasses.fields(pattern)}
+        names += [name for name in PATTERN_SETTINGS if name not in read]
+    discretisation = SCHEMES.get(plain_name(after["scheme"]), Scheme).discretisation
+    if after["boundary"] in SERIES and not discretisation(2, 2, after["boundary"]).is_made_of_waves:
+        names.append("hyperviscosity")
+    return {name: SETTINGS[name].default for name in names}
+
+
 def changed_experiment(now: Experiment, changes: Mapping[str, Any], quality: str) -> Experiment:
     """An experiment after a visitor's changes. Raises ValueError.
 
@@ -95,4 +123,5 @@ def changed_experiment(now: Experiment, changes: Mapping[str, Any], quality: str
         settings |= _defaults_of_new_problem(now, problem, quality)
         if not _covers_walls(now, problem):
             changes.setdefault("scheme", "crank_nicolson")
-    return Experiment(**for_scheme(settings, changes.get("scheme", now.scheme)) | changes)
+    settings = for_scheme(settings, changes.get("scheme", now.scheme))
+    return Experiment(**settings | _no_longer_possible(settings, changes) | changes)

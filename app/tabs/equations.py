@@ -38,6 +38,16 @@ _EQUATIONS = {
         "and dZ is the noise. The flow does not carry itself along, as in a slow or thick fluid.",
     ),
 }
+_FURTHER_DAMPING = {
+    "drag": ("α", r" + \alpha u", " Drag α slows all scales alike."),
+    "hyperviscosity": ("ν", r" + \nu\Delta^2 u", " Hyperviscosity ν damps only the finest."),
+}
+_COLOUR = (
+    r"\mathrm{d}\beta \to z\,\mathrm{d}t, \qquad"
+    r" \theta\,\mathrm{d}z = -z\,\mathrm{d}t + \mathrm{d}\beta, \qquad z(0) = 0",
+    "In every noise, z dt takes the place of dβ. It follows the same Brownian motion, but is "
+    "smooth over the time θ. As θ falls, it becomes Stratonovich noise.",
+)
 _TORUS = (
     "On the torus",
     r"u(x + 1, y) = u(x, y + 1) = u(x, y)",
@@ -80,18 +90,26 @@ def _equation_cards(formulation: Formulation) -> list[str]:
     settings, problem = formulation.settings, formulation.problem
     title, advection, words = _EQUATIONS[settings["equation"]]
     forcing = r"f\,\mathrm{d}t + " if "forcing" in problem.own_code else ""
+    linear, numbers = r"- \mu\Delta u", [f"μ = {as_fraction(settings['viscosity'])}"]
+    for name, (symbol, term, meaning) in _FURTHER_DAMPING.items():
+        if settings[name]:
+            linear += term
+            numbers.append(f"{symbol} = {settings[name]:g}")
+            words += meaning
     equation = (
-        rf"\mathrm{{d}}u + [\,{advection} - \mu\Delta u + \nabla p\,]\,\mathrm{{d}}t"
+        rf"\mathrm{{d}}u + [\,{advection} {linear} + \nabla p\,]\,\mathrm{{d}}t"
         rf" = {forcing}\mathrm{{d}}Z, \qquad \mathrm{{div}}\,u = 0"
     )
     cards = [
-        _card(f"{title}, μ = {as_fraction(settings['viscosity'])}", equation, words),
+        _card(", ".join([title, *numbers]), equation, words),
         _card(problem.label, "", problem.description),
     ]
     if settings["boundary"] == "periodic":
         cards.append(_card(*_TORUS))
     if settings["element"] == "scott_vogelius":
         cards.append(_card(*_SPLIT))
+    if theta := settings["correlation_time"]:
+        cards.append(_card(f"Coloured noise, θ = {theta:g}", *_COLOUR))
     return cards
 
 
@@ -101,7 +119,7 @@ def _noise_card(formulation: Formulation) -> str:
     title = noise.label
     if "epsilon" in noise.parameters:
         title += f" (ε = {as_fraction(formulation.settings['epsilon'])})"
-    elif noise.uses_velocity:
+    elif noise.uses_velocity and not formulation.is_coloured:
         title += " (Itô)" if formulation.ito else " (Stratonovich)"
     return _card(title, rf"\mathrm{{d}}Z = {latex}", noise.description, noise.colour)
 
@@ -115,8 +133,12 @@ def _scheme_card(formulation: Formulation, runs: list[Formulation]) -> str:
     if not formulation.advects:
         for term in _ADVECTION_TERMS:
             latex = latex.replace(term, "")
+    words = scheme.description
+    if formulation.linear.drag or formulation.linear.hyperviscosity:
+        latex = latex.replace(r"- \mu\Delta", "+ L")
+        words += " L stands for viscosity and the equation's further damping together."
     known = [(run.noise, scheme.knowledge(run.regime())) for run in runs]
-    return _card(scheme.label or scheme.name, latex, scheme.description, known=known)
+    return _card(scheme.label or scheme.name, latex, words, known=known)
 
 
 def page(experiment: Experiment, noises: tuple[str, ...]) -> str:

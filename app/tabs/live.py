@@ -116,7 +116,7 @@ class LiveTab:
         brief = [problem for problem, until in list(self._brief_problems.items()) if until > now]
         for kind, message in [*self._problems, *brief]:
             screen.say(kind, message)
-        screen.controls["live"] = drawing_switches(state.view)
+        screen.controls["live"] = drawing_switches(state)
         screen.values["live"] = {"of": self._planned_for, "canRun": self._plan is not None}
         # The chart is a record of the last seconds, and so is of no one choice of settings.
         screen.offers["live_energy"] = Offer("recent", self._energy_chart)

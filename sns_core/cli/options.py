@@ -16,7 +16,8 @@ import typer
 from ..noise import COMPARED
 from ..settings import presets
 from ..settings.experiment import SETTINGS, Experiment, given_settings, read_settings
-from ..settings.formats import as_text, read_toml
+from ..settings.formats import as_text, pattern_or_file, read_toml
+from ..settings.kinds import NETCDF_ENDINGS
 
 SettingsFile = Annotated[
     Path | None, typer.Argument(help="A TOML file of settings. Flags override it.")
@@ -42,7 +43,9 @@ Scheduler = Annotated[
 Plugins = Annotated[
     list[Path] | None,
     typer.Option(
-        "--plugin", help="A Python file that registers your own problems, schemes or shapes."
+        "--plugin",
+        help="A Python file that registers your own problems, noises and so on; or a NetCDF file "
+        "with a pattern, which gets the file's name.",
     ),
 ]
 
@@ -52,6 +55,8 @@ def _flag_of(name: str, setting: Any) -> inspect.Parameter:
     text = setting.doc
     if hasattr(setting, "options"):
         text += f" One of {', '.join(setting.options)}."
+    if name == "pattern":
+        text += " Or a NetCDF file of fields."
     text += f" [cavity: {as_text(setting.default) or 'none'}]"
     spellings = [f"--{name.replace('_', '-')}"]
     if "_" in name:
@@ -75,6 +80,8 @@ def with_settings(
 
     def wrapped(**arguments: Any) -> None:
         unused = {flag.name for flag in flags if arguments[flag.name] is None}
+        if "pattern" in arguments:
+            arguments["pattern"] = pattern_or_file(arguments["pattern"], Path())
         command(**{name: value for name, value in arguments.items() if name not in unused})
 
     # Typer reads a command's help and options from these.
@@ -119,6 +126,9 @@ def load_plugins(files: list[Path] | None) -> None:
     for file in files or ():
         if not file.is_file():
             raise ValueError(f"--plugin {file} is not a file: check its name")
+        if file.suffix.lower() in NETCDF_ENDINGS:
+            SETTINGS["pattern"].read(file)  # which registers it
+            continue
         sys.path.append(str(file.absolute().parent))
         try:
             runpy.run_path(str(file), run_name="sns_plugin")

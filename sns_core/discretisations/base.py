@@ -85,6 +85,15 @@ class Discretisation:
         """The largest k for which cos(πkx) can be held."""
         raise NotImplementedError
 
+    def sizes_for_waves(self, half_waves: int) -> tuple[int, int]:
+        """The least `size` for a noise with so many half waves along an axis, and a fair one."""
+        raise NotImplementedError
+
+    @property
+    def is_made_of_waves(self) -> bool:
+        """Whether its functions are the torus's waves, in which −Δ is diagonal."""
+        return False
+
     def finer_size(self) -> int:
         """The `size` of the resolution check, which costs about three times as much."""
         raise NotImplementedError

@@ -54,6 +54,9 @@ class Elements(Discretisation):
     def highest_half_wave(self) -> int:
         return 2 * self.size
 
+    def sizes_for_waves(self, half_waves: int) -> tuple[int, int]:
+        return half_waves // 2 + 1, half_waves  # with one node for each, a sine would vanish
+
     def finer_size(self) -> int:
         return math.ceil(1.5 * self.size)
 

@@ -61,6 +61,15 @@ class Modes(Discretisation):
     def highest_half_wave(self) -> int:
         return self.size
 
+    def sizes_for_waves(self, half_waves: int) -> tuple[int, int]:
+        if self.is_made_of_waves:
+            return half_waves, half_waves
+        return max(half_waves, 2), 2 * half_waves + 4  # polynomials need π/2 each, at the least
+
+    @property
+    def is_made_of_waves(self) -> bool:
+        return self.series.periodic
+
     def finer_size(self) -> int:
         return 2 * math.ceil(2 * self.size / 3)  # an even number of modes is the more accurate
 

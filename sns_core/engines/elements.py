@@ -39,9 +39,14 @@ class ElementEngine(Engine):
         seconds *= lanes * math.ceil(paths / lanes)
         if experiment.noise == "none":  # the factors of one step serve many
             seconds *= 0.3
+        formulation = formulation_of(experiment)
+        if (
+            formulation.noise.own_code and not formulation.ito
+        ):  # NumPy takes part in each correction
+            seconds *= 4
         factors = 450 * cells**2 * max(math.log2(cells) - 2.2, 1)  # entries of L and U
         memory = lanes * (6 * factors + 6000 * cells**2) + 3e4 * cells**2
-        pattern = formulation_of(experiment).pattern  # whose fields each cover one tile
+        pattern = formulation.pattern  # whose fields each cover one tile
         memory += 400 * cells**2 * pattern.count / pattern.tiles**2
         return StepCost(seconds, memory + cls.process_memory)
 

@@ -9,8 +9,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..noise.brownian import brownian_increments
+from ..noise.coloured import coloured
 from ..settings.experiment import Experiment, definitions_of, first_steps
 from ..settings.formulation import Formulation
+from ..spectral.waves import WaveLayers
 
 
 class Model(Formulation):
@@ -30,8 +32,16 @@ class Model(Formulation):
             self.fields = fields
 
     def _discretised_fields(self) -> Any:
+        if self.wave_layers:
+            return self.wave_layers.fields
         sampled = self.pattern.fields_to_sample(self.discretisation)
-        return self.discretisation.discretise(sampled, self.pattern.tiles)
+        return self.discretisation.discretise(sampled, self.pattern.pieces)
+
+    @cached_property
+    def wave_layers(self) -> WaveLayers | None:
+        """The waves, if the `fields` are their layers and not the single g."""
+        waves = self.pattern.plane_waves()
+        return WaveLayers(waves) if waves and self.has_wave_layers else None
 
     @cached_property
     def fields(self) -> Any:
@@ -45,7 +55,7 @@ class Model(Formulation):
         return Model, (self.experiment, self.fields)
 
     def increments(self, paths: Iterable[int], steps: int | None = None) -> Array:
-        """The Δβ (path, step, motion) of these paths, on the experiment's steps or on others."""
+        """The white Δβ (path, step, motion) of these paths, on its own steps or on others."""
         seed, numbers = self.experiment.seed, list(paths)
         steps = steps or self.experiment.steps
         in_a_lap = steps * self._lap_steps // self.experiment.steps
@@ -54,3 +64,8 @@ class Model(Formulation):
             for lap in range(math.ceil(steps / in_a_lap))
         ]
         return np.concatenate(laps, axis=1)[:, :steps]
+
+    def driving(self, increments: Array) -> Array:
+        """What an engine takes in place of the white Δβ (..., step, motion) from time 0 on."""
+        found, _ = coloured(increments, self.tau, self.experiment.correlation_time)
+        return found

@@ -53,8 +53,14 @@ class NativeEngine(ElementEngine):
             if model.random:
                 w = w + beta[0]
             with np.errstate(all="ignore"):  # a path that blows up is reported as failed
-                state = scheme.advance(self._step(solver, state, n * model.tau, w, beta))
+                step = self._step(solver, state, n * model.tau, w, beta)
+                state = scheme.advance(step)
                 fields = self._fields(state, solver)
+            if model.linear.drag and not step.has_given_linear_part:
+                raise ValueError(
+                    f"scheme={scheme.name!r} would leave the drag out: write step.linear(u) in "
+                    "place of step.viscosity * viscous(u), or set drag=0"
+                )
             yield fields
 
     def _walls(self, t: float, w: Array) -> Array:

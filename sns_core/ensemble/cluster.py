@@ -33,8 +33,10 @@ def _compute(packed: bytes, paths: range, start: Arrays) -> Arrays:
 
 
 def _pack(work: Work) -> bytes:
-    """The pickled work, with the code of a user's scheme or problem: workers may lack it."""
-    code = [work.models[0].scheme, work.models[0].problem.own_code]
+    """The pickled work, with a user's own code, which workers may lack."""
+    model = work.models[0]
+    code = [model.scheme, model.problem.own_code, model.noise.own_code]
+    code += [one for one in getattr(model.named_pattern(), "given", ()) if callable(one)]
     modules = own_modules(code)
     with _packing, contextlib.ExitStack() as stack:
         for module in modules:

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..functions.values import trial_points
 from ..schemes import SCHEMES
 from ..settings.experiment import Experiment, formulation_of
 from ..storage.keys import scheme_behaviour
 
 ATTRIBUTE = "own_code"
+NOISE_ATTRIBUTE = "own_noise_"  # followed by its name, since a comparison may hold several
 
 
 def _condensed(values: Array) -> list[float]:
@@ -32,33 +32,43 @@ def code_signatures(experiment: Experiment) -> dict[str, list[float]]:
         f"the {part} of problem={experiment.problem!r}": found
         for part, found in sorted(formulation.problem.trial_values().items())
     }
-    pattern = formulation.named_pattern()
-    if pattern.is_users:  # even without noise, since a comparison keeps its first run's attributes
-        with contextlib.suppress(ValueError):  # a run that needs the shape has said why
-            values[f"shape={experiment.shape!r}"] = next(
-                pattern.fields(*(z / pattern.tiles for z in trial_points()))
-            )
+    # Even without noise, since a comparison keeps its first run's attributes.
+    with contextlib.suppress(ValueError):  # a run that needs the fields has said why
+        values |= formulation.named_pattern().trial_values()
     if experiment.scheme not in SCHEMES.built_in:
         with contextlib.suppress(Exception):  # it need not be written for that trial's problem
             values[f"scheme={experiment.scheme!r}"] = scheme_behaviour(experiment, "additive")
     return {name: _condensed(found) for name, found in values.items()}
 
 
+def _noise_signatures(experiment: Experiment) -> dict[str, list[float]]:
+    """As `code_signatures`, for a user's noise."""
+    noise = formulation_of(experiment).noise
+    if not noise.own_code:
+        return {}
+    return {f"the force of noise={noise.name!r}": _condensed(noise.trial_values())}
+
+
+def _by_attribute(experiment: Experiment) -> dict[str, dict[str, list[float]]]:
+    return {
+        ATTRIBUTE: code_signatures(experiment),
+        NOISE_ATTRIBUTE + experiment.noise: _noise_signatures(experiment),
+    }
+
+
 def signature_attributes(experiment: Experiment) -> dict[str, str]:
-    """The attribute of a result that holds the `code_signatures`, if it has any."""
-    signatures = code_signatures(experiment)
-    return {ATTRIBUTE: json.dumps(signatures)} if signatures else {}
+    """The attributes of a result that hold the signatures, if it has any."""
+    return {name: json.dumps(found) for name, found in _by_attribute(experiment).items() if found}
 
 
 def check_same_code(experiment: Experiment, attributes: dict[Any, Any]) -> None:
     """Raise ValueError if a result with these attributes came from other code than is here now."""
-    if ATTRIBUTE not in attributes:
-        return
-    then, now = json.loads(attributes[ATTRIBUTE]), code_signatures(experiment)
-    for name in sorted({*then, *now}):
-        is_in_both = name in then and name in now
-        if not is_in_both or not np.allclose(now[name], then[name], 0, 1e-6 * then[name][0]):
-            raise ValueError(
-                f"{name} has changed since this result was computed: register its code as it "
-                "was, or start a new run, perhaps from a snapshot of this one"
-            )
+    for attribute, now in _by_attribute(experiment).items():
+        then = json.loads(attributes[attribute]) if attribute in attributes else now
+        for name in sorted({*then, *now}):
+            is_in_both = name in then and name in now
+            if not is_in_both or not np.allclose(now[name], then[name], 0, 1e-6 * then[name][0]):
+                raise ValueError(
+                    f"{name} has changed since this result was computed: register its code as it "
+                    "was, or start a new run, perhaps from a snapshot of this one"
+                )

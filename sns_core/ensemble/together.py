@@ -9,6 +9,7 @@ import xarray as xr
 from ..settings.experiment import Experiment
 from ..storage.layout import attributes, calculus_attributes
 from ..storage.lazy import LAZY_BYTES
+from .code_signatures import NOISE_ATTRIBUTE
 from .job import Job, worker_count
 from .waiting import Progress, finish
 from .work import Work
@@ -30,4 +31,8 @@ def side_by_side(results: dict[str, xr.Dataset], experiment: Experiment) -> xr.D
     noise = xr.DataArray(list(results), dims="noise", attrs={"long_name": "kind of noise"})
     joined = xr.concat(list(results.values()), noise, data_vars="all", coords="minimal")
     stated = attributes(experiment.to_dict()) | calculus_attributes(experiment.calculus, results)
+    for result in results.values():
+        stated |= {
+            key: text for key, text in result.attrs.items() if key.startswith(NOISE_ATTRIBUTE)
+        }
     return joined.assign_attrs(stated, noises=",".join(results))

@@ -146,5 +146,5 @@ class RunWork(Work):
         else:
             increments = self.given[paths.start : paths.stop]
         snapshots = layout.snapshot_steps(self.experiment).tolist()
-        for step in engines[0].record(increments, snapshots, out):
+        for step in engines[0].record(self.models[0].driving(increments), snapshots, out):
             yield step / self.experiment.steps

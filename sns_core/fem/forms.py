@@ -5,6 +5,7 @@ solved for, and mixes with known ones through + and −, and with numbers throug
 only a list of terms; `fem.solver.Solver` gives it values. The test function v is 0 on the walls.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -121,6 +122,11 @@ def advection(w: Velocity, u: Velocity) -> Form:
 def magnitude(g: Array, w: Velocity) -> Form:
     """(g |w|, v), with the Euclidean length taken at the quadrature points."""
     return _term("magnitude", g, affine(w))
+
+
+def pointwise(force: Callable[[Array], Array], w: Velocity) -> Form:
+    """(force(w), v), for a NumPy function of w's values (component, point, lane)."""
+    return _term("pointwise", force, affine(w))
 
 
 def stretching(g: Array, w: Velocity) -> Form:

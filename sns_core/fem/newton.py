@@ -21,6 +21,7 @@ from .stopping import CHANGE, GOING, SIZE, SLOW, SOLVED, judge, new_history
 from .system import System
 
 MOST_CORRECTIONS = 40
+MOST_LAGGED_CORRECTIONS = 200  # where the Jacobian lacks a term
 STALE_AFTER = 5  # corrections in one solve, beyond which old factors are not used again
 
 
@@ -203,3 +204,29 @@ class Newton:
             self.workspace, system.terms, state, verdicts, history, tolerance, stale, system.lanes
         )
         return verdicts != SOLVED
+
+    def iterate_lagged(
+        self, system: System, state: Array, active: Array, tolerance: float
+    ) -> Array:
+        """As `iterate`, for a system with `pointwise` terms, whose derivative is not known.
+
+        The Jacobian leaves them out. So each correction is about q times the last, where q is the
+        size of that derivative, and the error left after a correction δ is δ q/(1 − q).
+        """
+        going, diverged = active.copy(), np.zeros_like(active)
+        last_change = last_ratio = np.full(len(active), np.nan)
+        for count in range(MOST_LAGGED_CORRECTIONS):
+            if count == 0 or count % 8 == 2:  # whatever the lanes do, so that none sways another
+                self.factor(system, state, self.workspace.no_mass)
+            system.residual(state, self.workspace.residual)
+            change, size = self.correct(system, state, going)
+            ratio = change / last_change
+            q = np.minimum(np.maximum(ratio, last_ratio), 0.99)  # NaN until both are known
+            error = np.where(np.isnan(q), 100 * change, change * q / (1 - q))
+            going &= ~((error <= tolerance * size) & np.isfinite(size))
+            diverged |= going & (~np.isfinite(size) | (np.minimum(ratio, last_ratio) > 1.5))
+            going &= ~diverged
+            if not going.any():
+                break
+            last_change, last_ratio = change, ratio
+        return going | diverged

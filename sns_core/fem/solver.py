@@ -63,10 +63,13 @@ class Solver:
         newton = self._newton(system.size, self._float16_suffices(system))
         start = state.copy()
         alive = np.isfinite(state[self.ops.inner_node])  # a failed lane is NaN throughout
-        if self.old_factors == "guessing" and system.nonlinear and newton.corrections:
-            newton.predict(system, state, alive)
-        reuse = self.old_factors == "solving"
-        hard = newton.iterate(system, state, alive, self.tolerance, reuse)
+        if system.pointwise:
+            hard = newton.iterate_lagged(system, state, alive, self.tolerance)
+        else:
+            if self.old_factors == "guessing" and system.nonlinear and newton.corrections:
+                newton.predict(system, state, alive)
+            reuse = self.old_factors == "solving"
+            hard = newton.iterate(system, state, alive, self.tolerance, reuse)
         if hard.any():
             precise = self._newton(system.size, compact=False)
             failed = rescue(precise, system, state, start, hard, self.tolerance)

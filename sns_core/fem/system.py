@@ -37,6 +37,8 @@ class System:
     size : int
         The unknowns of an element that are coupled: SCALAR, VECTOR or MIXED.
     nonlinear : bool
+    pointwise : list
+        The terms that NumPy computes. They are in the `residual`, and not in the kernels' `terms`.
     shared : bool
         Whether the system is linear with the same matrix in all lanes.
     coefficients : (float, float, int)
@@ -58,6 +60,7 @@ class System:
         self.advections: list[tuple[Affine, Affine]] = []  # the w and z of each b(w; z, v)
         self.force = _Force(NO_FORCE, self.zero, Affine(0.0))
         self.spreadings: list[tuple[float, Spreading]] = []  # each with its weight
+        self.pointwise: list[tuple[float, Callable[[Array], Array], Affine]] = []
         self._add_terms(form)
         if incompressible:  # wall values with a net flux: spread it, as a mean-zero multiplier does
             self.constant[ops.velocities :] = ops.space.vertex_areas[:, None] * (ops.flux @ start)
@@ -66,6 +69,7 @@ class System:
         quadratic = any(w.weight and z.weight for w, z in self.advections)
         self.nonlinear = quadratic or self.force.kind == MAGNITUDE
         self.shared = not self.advections and not has_force and self.lane_mass is None
+        self.shared &= not self.pointwise
         if incompressible:
             self.size = MIXED
         elif has_force or self._unknown_advects():
@@ -78,6 +82,10 @@ class System:
     def residual(self, state: Array, out: Array) -> None:
         """Write the residual at `state` into `out`. Its entries on the walls mean nothing."""
         kernels.residual(self.ops.tables, self.terms, state, out, self.lanes)
+        ops = self.ops
+        for coefficient, force, w in self.pointwise:
+            nodal = w.weight * ops.velocity(state[ops.originals]) + self._checked(w.known)
+            ops.velocity(out)[:] += coefficient * (ops.source @ force(ops.at_points @ nodal))
 
     def _unknown_advects(self) -> bool:
         """Whether the unknown is part of the w in some b(w; z, v), which couples its components."""
@@ -91,6 +99,7 @@ class System:
             "scaled_mass": self._add_scaled_mass,
             "advection": self._add_advection,
             "magnitude": self._add_magnitude,
+            "pointwise": self._add_pointwise,
             "stretching": self._add_stretching,
             "spreading": self._add_spreading,
             "gradient": self._add_gradient,
@@ -160,6 +169,14 @@ class System:
 
     def _add_magnitude(self, coefficient: float, g: Array, w: Affine) -> None:
         self._add_force(MAGNITUDE, coefficient * g, w)
+
+    def _add_pointwise(
+        self, coefficient: float, force: Callable[[Array], Array], w: Affine
+    ) -> None:
+        if w.weight:
+            self.pointwise.append((coefficient, force, w))
+        else:
+            self._add_source(coefficient, force(self.ops.at_points @ self._checked(w.known)))
 
     def _add_stretching(self, coefficient: float, g: Array, w: Affine) -> None:
         self._add_force(STRETCHING, coefficient * g, w)

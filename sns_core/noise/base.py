@@ -54,6 +54,8 @@ class NoiseTerm:
     parameters: tuple[str, ...] = ()  # the further settings that its paths depend on
     defaults: ClassVar[dict[str, Any]] = {}  # where they differ from those of Experiment
 
+    own_code: Any = None  # a user's function
+
     uses_velocity = True
     linear = False  # in the velocity
     stirs = False  # whether it transports the fluid, itself or through small scales
@@ -72,6 +74,14 @@ class NoiseTerm:
     def with_settings(self, settings: Mapping[str, Any]) -> "NoiseTerm":
         """This noise, with the values that the settings give to its `parameters`."""
         return self
+
+    def with_pattern(self, pattern: Pattern) -> "NoiseTerm":
+        """This noise, in a simpler form if these fields allow one."""
+        return self
+
+    def trial_values(self) -> Array:
+        """Some values of its `own_code`, by which a change to that is noticed."""
+        raise NotImplementedError
 
     # Where it may be used
 
@@ -132,6 +142,13 @@ class NoiseTerm:
     def ufl_force(self, s: Any, w: Any) -> Any:
         """The σ with N(w; v) = (σ, v)."""
         raise self._lacks("its force in UFL")
+
+    def ufl_iterated(self, s: Any, g: Any, z: Any) -> tuple[Any, Any]:
+        """σ(uⁿ) and σ′(uⁿ)[z] for the single field g, for Milstein's scheme."""
+        from firedrake import derivative, replace
+
+        sigma = replace(self.ufl_force(s, s.u), {s.G: g})
+        return sigma, derivative(sigma, s.u, z)
 
     # The spectral engine. `fields` are the g, as `modes.discretise` gives them.
 

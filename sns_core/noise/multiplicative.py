@@ -29,7 +29,7 @@ class Multiplicative(NoiseTerm):
     )
 
     def regime(self, pattern: Pattern) -> str:
-        return "stratonovich"
+        return "overlapping" if pattern.overlaps else "stratonovich"
 
     def form(self, kick: Kick, w: Velocity) -> Form:
         return magnitude(kick.field, w)

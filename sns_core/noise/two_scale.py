@@ -15,7 +15,7 @@ import numpy as np
 from ..arrays import Array
 from ..discretisations.modes import Modes
 from ..spectral import pointwise
-from ..spectral.terms import SpectralTerm
+from ..spectral.terms import SpectralTerm, carried
 from ..spectral.two_scale import limit_streams
 from .base import NoiseTerm
 from .patterns.base import Pattern
@@ -49,6 +49,11 @@ class TwoScale(NoiseTerm):
 
     def with_settings(self, settings: Mapping[str, Any]) -> NoiseTerm:
         epsilon = settings["epsilon"]
+        if epsilon == 0 and settings["correlation_time"]:
+            raise ValueError(
+                "epsilon=0 with a correlation_time is coloured transport noise, and has no drift: "
+                "set noise=transport, or correlation_time=0"
+            )
         if epsilon == 0:
             return _Limit()
         if epsilon < LEAST_EPSILON:
@@ -99,12 +104,25 @@ class _Limit(TwoScale):
         r"r = -\frac{1}{2}\sum_k P[(g_k\cdot\nabla)g_k]"
     )
 
+    def with_pattern(self, pattern: Pattern) -> NoiseTerm:
+        return _LimitOfShears() if pattern.are_shears else self
+
     def spectral(self, modes: Modes, fields: Array, ito: bool) -> SpectralTerm:
         psi, drift = limit_streams(modes.basis, fields)
         # A field G carries the fluid with the velocity −G, so the steady one is −r.
         carriers = modes.series.curl(np.append(psi, -drift[None], axis=0))
         return SpectralTerm(carriers, pointwise.CARRIED, has_steady_field=True)
 
-    def drift(self, modes: Modes, fields: Array) -> Array:
+    def drift(self, modes: Modes, fields: Array) -> Array | None:
         _, drift = limit_streams(modes.basis, fields)
         return drift
+
+
+class _LimitOfShears(_Limit):
+    """The limit for fields with (g·∇)g = 0, which have no drift."""
+
+    def spectral(self, modes: Modes, fields: Array, ito: bool) -> SpectralTerm:
+        return carried(modes.series, fields, modes.size)
+
+    def drift(self, modes: Modes, fields: Array) -> None:
+        return None

@@ -3,11 +3,12 @@
 from ..registry import Registry
 from . import additive, multiplicative, taylor_green, transport
 from .base import Problem
-from .experiments import Cavity, VortexLattice
+from .experiments import AtRest, Cavity, VortexLattice
 
 _ALL: tuple[type[Problem], ...] = (
     Cavity,
     VortexLattice,
+    AtRest,
     additive.Deterministic,
     additive.Solenoidal,
     additive.Gradient,
@@ -21,7 +22,7 @@ _ALL: tuple[type[Problem], ...] = (
     taylor_green.TaylorGreenTransport,
 )
 PROBLEMS: Registry[type[Problem]] = Registry({problem.name: problem for problem in _ALL})
-EXPERIMENTS = (Cavity.name, VortexLattice.name)
+EXPERIMENTS = (Cavity.name, VortexLattice.name, AtRest.name)
 BENCHMARKS = tuple(name for name in PROBLEMS if name not in EXPERIMENTS)
 
 

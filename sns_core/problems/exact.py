@@ -12,6 +12,7 @@ from ..arrays import Array
 from ..noise.patterns.shapes import Potential, vortex
 from .base import Problem
 
+FIXED_IN_BENCHMARKS = ("noise", "pattern", "boundary", "correlation_time", "drag", "hyperviscosity")
 BENCHMARK_DEFAULTS = {
     "equation": "stokes",
     "viscosity": 1.0,
@@ -29,7 +30,7 @@ def q(x: Array, y: Array) -> Array:
 class ExactProblem(Problem):
     """A benchmark whose pressure is Σ aⱼ(t, W) qⱼ(x, y), plus a rough part ρ(x, y) dW/dt."""
 
-    fixed: ClassVar[tuple[str, ...]] = ("equation", "noise", "pattern", "boundary")
+    fixed: ClassVar[tuple[str, ...]] = ("equation", *FIXED_IN_BENCHMARKS)
     parameters: ClassVar[tuple[str, ...]] = ("pressure_exponent",)
     defaults: ClassVar[dict[str, Any]] = BENCHMARK_DEFAULTS
     # The solution holds integrals over time. They are summed on steps so many times finer.

@@ -1,4 +1,4 @@
-"""The two experiments: flows without forcing, under any noise."""
+"""The experiments: flows without forcing, under any noise."""
 
 from typing import Any, ClassVar
 
@@ -62,3 +62,15 @@ class VortexLattice(Problem):
     def initial_velocity(self, x: Array, y: Array) -> Array:
         _, values = on_tiles(vortex, self.initial_scale, x, y)
         return 100 * values + 0.0  # which turns −0 into 0, as a sum over the tiles would
+
+
+class AtRest(Problem):
+    """A fluid that only the noise moves."""
+
+    name = "rest"
+    label = "Fluid at rest"
+    description = (
+        "The fluid starts at rest, on a torus unless walls are chosen, and only the noise drives "
+        "it. Additive noise does. A noise that needs a flow to act on leaves it at rest."
+    )
+    defaults: ClassVar[dict[str, Any]] = {"boundary": "periodic", "end_time": 5.0, "steps": 128}

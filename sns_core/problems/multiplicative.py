@@ -10,7 +10,7 @@ from ..noise.multiplicative import Componentwise
 from ..noise.patterns.base import Pattern
 from ..noise.patterns.benchmarks import Cosines, Uniform
 from .base import Problem
-from .exact import BENCHMARK_DEFAULTS, ExactProblem
+from .exact import BENCHMARK_DEFAULTS, FIXED_IN_BENCHMARKS, ExactProblem
 
 _DEFAULTS = BENCHMARK_DEFAULTS | {"noise": "multiplicative", "calculus": "ito"}
 
@@ -64,7 +64,7 @@ class NonlinearMultiplicative(Problem):
         "Cosine modes times √(u² + 1) (Itô). No solution is known, so a finer step stands in."
     )
     defaults: ClassVar[dict[str, Any]] = _DEFAULTS | {"equation": "navier_stokes"}
-    fixed = ("noise", "pattern", "boundary")
+    fixed = FIXED_IN_BENCHMARKS
     parameters = ("regularity", "truncation")
 
     regularity: float

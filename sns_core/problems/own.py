@@ -50,6 +50,8 @@ class OwnProblem(Problem):
     equation: str = "navier_stokes"
     noise: str = "none"
     steps: int = 1
+    drag: float = 0.0
+    hyperviscosity: float = 0.0
 
     def __post_init__(self) -> None:
         # For a start or a forcing that would be aliased: its best approximation, by time.

@@ -57,7 +57,7 @@ class Scheme:
     `known` is keyed by the kind of noise: "none", "solenoidal" (additive and divergence-free),
     "additive" (with a gradient part), "ito" and "stratonovich" (multiplicative), "transport",
     "single_transport" (the benchmarks' one field, which keeps the flow divergence-free),
-    "stretching" and "salt".
+    "stretching", "salt" and "coloured" (any noise with a correlation time).
     `latex` holds one formula a line, in the LaTeX that Matplotlib knows.
     """
 
@@ -69,6 +69,7 @@ class Scheme:
     known: ClassVar[dict[str, Known]] = {}
     discretisation: ClassVar[type[Discretisation]] = Elements
     continuous_pressure: ClassVar[bool] = False  # whether it takes a pressure's gradient
+    assumes_white_noise: ClassVar[bool] = False  # wherever the noise depends on the velocity
     resumes: ClassVar[bool] = False  # whether `memory` can find all that a next step needs
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -101,4 +102,9 @@ class Scheme:
     @classmethod
     def knowledge(cls, regime: str) -> Known:
         """What is known for this kind of noise."""
+        if regime == "overlapping":
+            apart = cls.knowledge("stratonovich")
+            if apart.status == "different_equation":
+                return apart
+            return Known("unknown", remark="½ is expected where the noise's fields overlap")
         return cls.known.get(regime, Known("unknown"))

@@ -31,7 +31,7 @@ class ItoEuler(Scheme):
         r"C^n = \frac{\tau}{2}\sum_k (g_k\cdot\nabla)^2 u^{n+1}"
         r"\ \mathrm{for\ transport\ noise,\ with}\ \Delta Z^n\ \mathrm{at}\ u^n"
     )
-    resumes = True
+    resumes = assumes_white_noise = True
     known: ClassVar[dict[str, Known]] = ImplicitEuler.known | {
         "single_transport": Known("observed", 0.5, "for a constant field"),
         "transport": Known(

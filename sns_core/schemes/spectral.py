@@ -1,9 +1,10 @@
 """The stream-function Galerkin method. With u = curl ψ, for every φ of the same basis,
 
-    d/dt (u, curl φ) + μ(∇u, ∇ curl φ) + ((u·∇)u, curl φ) = (f, curl φ) + N(w; curl φ)/τ
+    d/dt (u, curl φ) + (Lu, curl φ) + ((u·∇)u, curl φ) = (f, curl φ) + N(w; curl φ)/τ
 
-on each step, where w = u for Stratonovich noise and w = uⁿ for Itô noise. That is the equation on
-the Brownian path joined by straight lines, and it is solved with as many substeps as it needs.
+on each step, where L is the linear part, w = u for Stratonovich noise and w = uⁿ for Itô noise.
+That is the equation on the Brownian path joined by straight lines, and it is solved with as many
+substeps as it needs.
 """
 
 from typing import ClassVar
@@ -19,6 +20,7 @@ from ..spectral.batch import GalerkinSystem
 from ..spectral.plan import RatePlan
 from ..spectral.stepper.arguments import Control
 from ..spectral.terms import SpectralTerm
+from ..spectral.waves import WaveLayers
 from ..spectral.workload import STABLE, Workload
 from .base import Known, Scheme
 
@@ -68,6 +70,7 @@ class Spectral(Scheme):
         tolerance: float,
         expected: Workload,
         probes: Array,
+        waves: WaveLayers | None = None,
     ) -> GalerkinSystem:
         """The equations above, with the precision and the kind of substep that suit them."""
         product = noise.product
@@ -81,7 +84,7 @@ class Spectral(Scheme):
             tolerance /= 4  # its estimate of the error can miss a layer in time
             longest = np.inf
         else:
-            longest = STABLE / ((linear.combine(1, basis.fastest) + noise.relaxation) * tau)
+            longest = STABLE / ((linear.decay(basis.fastest) + noise.relaxation) * tau)
         control = Control(
             tau=tau,
             advects=float(advects),
@@ -92,5 +95,7 @@ class Spectral(Scheme):
             most_tries=float(min(expected.most, MOST_TRIES)),
             forced=float(forced),
         )
-        plan = RatePlan(basis, product, linear, lid, exponential, dtype, noise.relaxation)
-        return GalerkinSystem(plan, control, noise.fields, probes, noise.has_steady_field)
+        plan = RatePlan(
+            basis, product, linear, lid, exponential, dtype, noise.relaxation, noise.force
+        )
+        return GalerkinSystem(plan, control, noise.fields, probes, noise.has_steady_field, waves)

@@ -27,6 +27,8 @@ class Step:
         (fⁿ⁺¹, v).
     explicit_noise : bool
         Whether the noise is additive or Itô, and so known at the start of the step.
+    has_given_linear_part : bool
+        Whether the scheme has asked for `linear`, and so has the drag.
     """
 
     unknown = forms.UNKNOWN
@@ -52,6 +54,7 @@ class Step:
         self.memory: Any = state[2]
         self.forcing = forcing
         self.explicit_noise = explicit_noise
+        self.has_given_linear_part = False
         self._solver = solver
         self._linear = linear
         self._advects = advects
@@ -62,7 +65,8 @@ class Step:
         self._guess = noise.guess(kick, self.velocity)
 
     def linear(self, u: Velocity) -> Form:
-        """(Lu, v), the equation's linear part: μ(∇u, ∇v)."""
+        """(Lu, v), the equation's linear part: μ(∇u, ∇v) + α(u, v)."""
+        self.has_given_linear_part = True
         form: Form = self._linear.combine(forms.mass(u), forms.viscous(u))
         return form
 

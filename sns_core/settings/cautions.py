@@ -1,6 +1,39 @@
 """What a user should be told before trusting an experiment."""
 
-from .experiment import SETTINGS, Experiment, formulation_of
+from .experiment import SETTINGS, Experiment, changed, formulation_of
+from .formats import as_text
+from .formulation import Formulation
+
+PATTERN_SETTINGS = ("scale", "shape", "wavenumbers", "slope")  # each is read by some patterns only
+_LONG_MEMORY = 10  # steps, beyond which a scheme no longer takes coloured noise for white
+
+
+def _unused_pattern_settings(experiment: Experiment, formulation: Formulation) -> list[str]:
+    """A caution for each setting that was chosen for another pattern."""
+    if not formulation.random or formulation.problem.own_pattern():
+        return []
+    subject = f"the pattern {experiment.pattern}"
+    if "wavenumbers" in formulation.pattern.parameters:
+        subject += " with wavenumbers"
+    return [
+        f"{name}={as_text(value)} has no effect on {subject}. Leave {name} out, or change the "
+        "pattern."
+        for name, value in changed(experiment).items()
+        if name in PATTERN_SETTINGS and name not in formulation.pattern.parameters
+    ]
+
+
+def _nearly_white(formulation: Formulation) -> list[str]:
+    """A caution if a scheme that mistreats white noise gets one whose memory is as short."""
+    settings, scheme = formulation.settings, formulation.scheme
+    needed = _LONG_MEMORY * settings["end_time"] / settings["correlation_time"]
+    known = scheme.knowledge(formulation.noise.regime(formulation.pattern))
+    if known.status != "different_equation" or settings["steps"] >= needed:
+        return []
+    return [
+        f"The scheme {scheme.name} loses energy with this noise until its step is far shorter than "
+        f"correlation_time. Raise steps to {needed:.3g}, or use crank_nicolson."
+    ]
 
 
 def cautions(experiment: Experiment) -> list[str]:
@@ -11,7 +44,10 @@ def cautions(experiment: Experiment) -> list[str]:
         *formulation.noise.cautions(formulation.settings, pattern),
         *formulation.problem.cautions(discretisation),
         *pattern.cautions(discretisation),
+        *_unused_pattern_settings(experiment, formulation),
     ]
+    if formulation.is_coloured:
+        notes += _nearly_white(formulation)
     if formulation.noise.stirs:
         notes += pattern.transport_cautions(discretisation.series.periodic)
     known = formulation.scheme.knowledge(formulation.regime())

@@ -7,7 +7,7 @@ import param
 
 from ..noise import NOISES
 from ..noise.base import NoiseTerm
-from ..noise.patterns import PATTERNS
+from ..noise.patterns import PATTERNS, name_of_pattern
 from ..noise.patterns.shapes import SHAPES, name_of_shape
 from ..observables import OBSERVABLES
 from ..problems import PROBLEMS, Problem
@@ -17,7 +17,7 @@ from ..spectral.bases.boundaries import SERIES
 from .definitions import REGISTRIES, Definitions, definition, packed, unpacked
 from .formulation import Formulation
 from .hints import hint
-from .kinds import Choice, Count, Direction, Names, Points, Real, refusal
+from .kinds import Band, Choice, Count, Direction, Names, Points, Real, refusal
 from .rounding import whole
 
 # No problem, scheme or noise has a default of its own for these.
@@ -51,15 +51,27 @@ class Experiment(param.Parameterized):
         ("stratonovich", "ito"),
         doc="The stochastic integral. It matters for multiplicative and stretching noise.",
     )
-    pattern: Any = Choice("lattice", PATTERNS, doc="The noise's fields in space.")
+    pattern: Any = Choice("lattice", PATTERNS, name_of_pattern, doc="The noise's fields in space.")
     scale: Any = Count(
-        2, bounds=(0, None), softbounds=(0, 7), doc="The noise has (scale + 1)² vortices."
+        2,
+        bounds=(0, None),
+        softbounds=(0, 7),
+        doc="The noise has (scale + 1)² vortices, or waves of a number near scale + 1.",
     )
     amplitude: Any = Real(
-        100.0, bounds=(0, None), softbounds=(0, 300), doc="The strength of each noise vortex."
+        100.0, bounds=(0, None), softbounds=(0, 300), doc="The strength of the noise's fields."
     )
     shape: Any = Choice(
         "vortex", SHAPES, name_of_shape, doc="The field that the noise's lattice repeats."
+    )
+    wavenumbers: Any = Band(
+        label="Wave numbers", doc="waves: the least and the largest wave number, in place of scale."
+    )
+    slope: Any = Real(
+        0.0, bounds=(-100, 100), doc="waves: each one's variance goes with k^(−slope)."
+    )
+    correlation_time: Any = Real(
+        0.0, bounds=(0, 1e12), doc="θ, the time for which the noise remembers. 0 is white noise."
     )
     epsilon: Any = Real(
         1 / 16,
@@ -73,6 +85,10 @@ class Experiment(param.Parameterized):
         softbounds=(2e-4, 0.1),
         doc="μ. In the cavity, 1/μ is the Reynolds number.",
         **_POSITIVE,
+    )
+    drag: Any = Real(0.0, bounds=(0, None), doc="α, in a friction −αu on the whole fluid.")
+    hyperviscosity: Any = Real(
+        0.0, bounds=(0, None), doc="ν, in −νΔ²u. It needs the spectral scheme on the torus."
     )
     scheme: Any = Choice("crank_nicolson", SCHEMES, doc="The time-stepping scheme.")
     cells: Any = Count(

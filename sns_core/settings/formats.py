@@ -9,6 +9,7 @@ from typing import Any
 
 from ..noise import NOISES
 from .experiment import Experiment, changed, default_under, read_settings
+from .kinds import NETCDF_ENDINGS
 
 # The mark of UTF-32 begins with that of UTF-16, and so comes first.
 _BYTE_ORDER_MARKS = (
@@ -52,6 +53,13 @@ def _quoted(line: str) -> str:
     return line
 
 
+def pattern_or_file(value: Any, folder: Path) -> Any:
+    """A flag's or a file's `pattern`, as a path from this folder if it names a NetCDF file."""
+    if isinstance(value, str) and value.lower().endswith(NETCDF_ENDINGS):
+        return folder / Path(value).expanduser()
+    return value
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """The settings in a file of `name = value` lines, however its editor encoded it."""
     try:
@@ -67,6 +75,8 @@ def read_toml(path: Path) -> dict[str, Any]:
                 raise ValueError(
                     f"[{key}] starts a table: remove that line, and list settings alone"
                 )
+        if "pattern" in table:
+            table["pattern"] = pattern_or_file(table["pattern"], path.parent)
         return read_settings(table.items())
     except OSError as error:
         raise ValueError(f"{path} cannot be read ({error.strerror}): check its name") from None

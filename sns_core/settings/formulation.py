@@ -33,12 +33,15 @@ class Formulation:
         self.problem: Problem = definitions["problem"].entry.of(settings)
         self.scheme: type[Scheme] = definitions["scheme"].entry
         self.discretisation: Discretisation = self.scheme.discretisation.of(settings)
-        self.linear = LinearPart(settings["viscosity"])
+        self.linear = LinearPart(
+            settings["viscosity"], settings["drag"], settings["hyperviscosity"]
+        )
         named_noise: NoiseTerm = definitions["noise"].entry
         self.noise = self.problem.own_noise() or named_noise.with_settings(settings)
         self.pattern: Pattern = NoFields()
         if settings["noise"] != "none":
             self.pattern = self.problem.own_pattern() or self.named_pattern()
+        self.noise = self.noise.with_pattern(self.pattern)
         self.observables = [o for o in OBSERVABLES.values() if not o.why_not_recorded(settings)]
 
         self.advects = settings["equation"] == "navier_stokes"
@@ -46,15 +49,27 @@ class Formulation:
         self.motions = self.pattern.count
         self.random = self.motions > 0
 
-    def named_pattern(self) -> Pattern:
+    def named_pattern(self, **changes: Any) -> Pattern:
         """The pattern that the settings name, even if the noise or the problem does not use it."""
         kind: type[Pattern] = self._definitions["pattern"].entry
-        return kind.of({**self.settings, "shape_function": self._definitions["shape"].entry})
+        return kind.of(
+            {**self.settings, **changes, "shape_function": self._definitions["shape"].entry}
+        )
 
     @property
     def explicit_noise(self) -> bool:
         """Whether the noise is additive or Itô, and so known at the start of a step."""
         return self.ito or not self.noise.uses_velocity
+
+    @property
+    def is_coloured(self) -> bool:
+        """Whether there is a noise, and it has a memory in time."""
+        return self.random and self.settings["correlation_time"] > 0
+
+    @property
+    def has_wave_layers(self) -> bool:
+        """Whether the noise's fields are functions of the discretisation's own basis."""
+        return self.discretisation.is_made_of_waves and self.pattern.plane_waves() is not None
 
     @property
     def engine(self) -> str:
@@ -63,11 +78,15 @@ class Formulation:
 
     def regime(self) -> str:
         """The noise, in the terms in which schemes state their orders (see `Scheme.known`)."""
+        if self.is_coloured:
+            return "coloured"
         return "ito" if self.ito else self.noise.regime(self.pattern)
 
     def check(self) -> None:
         """Raise ValueError if the settings do not fit together."""
         self._check_calculus()
+        self._check_colour()
+        self._check_hyperviscosity()
         self._check_scheme()
         self._check_element()
         self.problem.check(self.discretisation)
@@ -89,6 +108,24 @@ class Formulation:
         if calculus == "ito":
             cause += " (it is ill-posed once it outweighs the viscosity)"
         raise self._refusal("calculus", f"{cause}: use {self.noise.calculi[0]}")
+
+    def _check_colour(self) -> None:
+        if not (self.is_coloured and self.noise.uses_velocity):
+            return
+        if self.ito:
+            cause = "has no meaning for coloured noise, whose integral is an ordinary one"
+            raise self._refusal("calculus", f"{cause}: use stratonovich, or set correlation_time=0")
+        if self.scheme.assumes_white_noise:
+            cause = "has the corrector of white noise"
+            raise self._refusal("scheme", f"{cause}: use implicit_euler, or set correlation_time=0")
+
+    def _check_hyperviscosity(self) -> None:
+        if self.linear.hyperviscosity and not self.discretisation.is_made_of_waves:
+            raise self._refusal(
+                "hyperviscosity",
+                "needs waves, since Δ² is beyond the elements and asks for more than no slip at a "
+                "wall: set scheme=spectral and boundary=periodic, or raise viscosity instead",
+            )
 
     def _check_scheme(self) -> None:
         if cause := self.scheme.objection(self.noise, self.explicit_noise, self.motions):

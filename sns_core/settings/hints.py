@@ -23,9 +23,9 @@ _WORDS = {
     "use pressure_exponent for γ, or transport_direction for Γ": "gamma γ",
     "use seed, with the same value": "random_seed random_state rng",
     "use problem for the flow, or equation for Stokes or Navier-Stokes": "model case flow",
-    "the equations have no such term: viscosity alone damps the flow": (
-        "friction drag damping hyperviscosity"
-    ),
+    "use drag, with the same value": "friction damping alpha α ekman",
+    "use correlation_time, with the same value": "theta θ tau_c memory colour color",
+    "use wavenumbers, with pattern=waves": "k kf k_f band wave_numbers wavenumber",
     "the lid's speed is 1: give another as register_problem(walls=...)": (
         "speed lid lid_speed velocity u walls"
     ),

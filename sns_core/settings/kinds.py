@@ -15,11 +15,14 @@ from ..registry import plain_name, suggestion
 from .rounding import ROUNDING
 
 _DECIMAL = r"[+-]?(?:\d+(?:_\d+)*(?:\.(?:\d+(?:_\d+)*)?)?|\.\d+)(?:e[+-]?\d{1,4})?"
+NETCDF_ENDINGS = (".nc", ".nc4", ".cdf")
 _LONGEST_NUMBER = 200  # characters
 # Every setting is read-only, and its declaration is shared by all experiments.
 _HOW_TO_REGISTER = {
     "problem": "call register_problem({!r}, ...)",
     "shape": "call register_shape(function, name={!r})",
+    "pattern": "call register_pattern({!r}, fields)",
+    "noise": "call register_noise({!r}, force=...)",
     "scheme": "register its class with register_scheme",
 }
 _COMMON: dict[str, Any] = {"constant": True, "per_instance": False}
@@ -140,18 +143,19 @@ class Choice(param.String):
     def __init__(
         self, default: str, options: Collection[str], name_of: Any = None, **more: Any
     ) -> None:
-        """`name_of` gives a name to a function that is passed in place of one."""
+        """`name_of` gives a name to a function or data that are passed in place of one."""
         super().__init__(default, **_COMMON, **more)
         self.name_of = name_of
         # param would copy a registry, but not this live view of it.
         self.options = options.keys() if isinstance(options, dict) else options
 
     def read(self, value: Any) -> str:
-        is_function = self.name_of is not None and callable(value)
-        if self.name_of is not None and not is_function and not isinstance(value, str):
-            cause = "is neither a name nor a function: give a function of x and y"
-            raise refusal(str(self.name), type(value).__name__, cause)
-        name = self.name_of(value) if is_function else plain_name(str(value))
+        if self.name_of is not None and not isinstance(value, str):
+            return str(self.name_of(value))
+        name = plain_name(str(value))
+        if self.name == "pattern" and name.endswith(NETCDF_ENDINGS):
+            remedy = "give it to `sns` as --plugin, or call register_pattern(name, file)"
+            raise refusal("pattern", value, f"is a file and not a name: {remedy}")
         if name not in self.options:
             remedy = suggestion(name, self.options)
             if self.name in _HOW_TO_REGISTER and name.isidentifier() and "did you" not in remedy:
@@ -223,6 +227,30 @@ class Direction(Points):
         if others:
             raise refusal(str(self.name), value, "has several vectors: give one, like 1,0.5")
         return vector
+
+
+class Band(param.Parameter):
+    """A setting that is a lower and an upper end, or else () for the usual ones."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__((), **_COMMON, **options)
+
+    def read(self, value: Any) -> tuple[float, ...]:
+        name = str(self.name)
+        if isinstance(value, str):
+            value = re.split(r"\s*,\s*|\s+", value.strip(" ()[]"))
+            if value in ([""], ["none"]):
+                return ()
+        if value is None or (isinstance(value, list | tuple) and not value):
+            return ()
+        if not isinstance(value, list | tuple | np.ndarray) or np.shape(
+            np.array(value, object)
+        ) != (2,):
+            raise refusal(name, value, "is not a lower and an upper end: write it like 5.5,6.5")
+        low, high = (read_real(name, end) for end in value)
+        if not 0 <= low <= high:
+            raise refusal(name, (low, high), "is no band: give the lower end first, and from 0 on")
+        return low, high
 
 
 _PREFIXES = ("", "k", "m", "g", "t")

@@ -46,8 +46,8 @@ def register_problem(
         The velocity there. By default they are still.
     solution : function (x, y, t)
         The exact (u, v) or (u, v, p) without noise, against which `convergence` then measures. It
-        is taken to hold for this problem's `equation` and `boundary`, and unless it takes that, its
-        `viscosity`.
+        is taken to hold for this problem's `equation`, `boundary`, `drag` and `hyperviscosity`, and
+        unless it takes that, its `viscosity`.
     **defaults
         Settings whose defaults differ for this problem, such as ``end_time=2``.
     """
@@ -60,7 +60,8 @@ def register_problem(
     for setting, value in defaults.items():
         if setting in SAME_DEFAULT_EVERYWHERE:
             raise refusal(setting, value, "is not a problem's own: give it to Experiment")
-    fixed = ["equation", "boundary"]  # the settings at which alone the solution is one
+    # The settings at which alone the solution is one.
+    fixed = ["equation", "boundary", "drag", "hyperviscosity"]
     if not ("solution" in takes and takes["solution"].takes("viscosity")):
         fixed.append("viscosity")
     members = {

@@ -72,6 +72,8 @@ _SHORT = {"problem": "vortex_lattice", "cells": 12, "steps": 256, "end_time": 0.
 _TORUS = {"problem": "vortex_lattice", "boundary": "periodic", "steps": 64, "end_time": 2.5}
 _TWO_SCALE = _SHORT | {"scheme": "spectral", "steps": 4096, "samples": 1, "modes": 32}
 _TWO_SCALE |= {"scale": 1, "initial_scale": 0}
+_WAVES = {"problem": "rest", "scheme": "spectral", "pattern": "waves", "cells": 12, "steps": 128}
+_ROUGH = _WAVES | {"wavenumbers": "1,10", "modes": 48, "amplitude": 40, "samples": 16}
 
 PRESETS = {
     "three_noises": Preset(
@@ -114,6 +116,35 @@ PRESETS = {
         _TORUS | {"samples": 16, "amplitude": 60},
         {"noises": "none,additive,transport", "chart": "spectrum"},
         _SPECTRAL | {"steps": 64, "modes": 48},
+    ),
+    "rough_and_smooth": Preset(
+        "Rough against smooth noise",
+        "Both noises feed in energy at the same rate. The rough one (solid) has mostly short "
+        "waves, which viscosity soon removes. The smooth one (pinned, dashed) has Slope 4, and its "
+        "long waves build up far more. Try other slopes, under More settings.",
+        _ROUGH,
+        {"noises": "additive", "pin": urlencode(_ROUGH | {"slope": 4})},
+        invites=("slope",),
+    ),
+    "noise_as_viscosity": Preset(
+        "Noise as a viscosity",
+        "Short waves stir one large vortex in Stokes flow. In the mean it keeps its shape, and "
+        "fades as in a thicker fluid. SALT adds a viscosity about four times that of transport "
+        "noise.",
+        _WAVES
+        | {"problem": "vortex_lattice", "boundary": "periodic", "equation": "stokes"}
+        | {"initial_scale": 0, "wavenumbers": "5.5,6.5", "amplitude": 25, "viscosity": 1 / 100}
+        | {"modes": 48, "end_time": 2, "steps": 256, "samples": 16},
+        {"noises": "none,transport,salt", "field": "mean"},
+    ),
+    "inverse_cascade": Preset(
+        "The inverse cascade",
+        "The noise pushes only at the wave number 11. Yet its small vortices merge, and most of "
+        "the energy ends up in longer waves, until drag stops it. Press Play.",
+        _WAVES
+        | {"wavenumbers": "10.5,11.5", "amplitude": 15, "viscosity": 1e-6, "drag": 0.1}
+        | {"hyperviscosity": 1e-8, "modes": 64, "end_time": 30, "steps": 512, "samples": 4},
+        {"noises": "additive", "chart": "spectrum"},
     ),
     "two_scale": Preset(
         "Where transport noise comes from",

@@ -1,6 +1,8 @@
 """The Python side of the stepper: the equation that all paths share, and a batch of paths."""
 
-from collections.abc import Iterator
+import functools
+import sys
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -24,10 +26,12 @@ from .stepper.arguments import (
     Shared,
 )
 from .stepper.driver import advance
+from .waves import WaveLayers, WavesOnGrid, mixed
 
 # Both in multiply-adds. A kernel call takes about a tenth of a second, so that Stop is heard.
 _COST_OF_A_CALL = 2e9
 _OVERHEAD_OF_A_RATE = 1e4
+_MOST_MIXED = 2**15  # numbers of one path's noise that are mixed ahead of the kernel
 
 
 class GalerkinSystem:
@@ -45,6 +49,8 @@ class GalerkinSystem:
         Where the velocity is recorded at every step.
     drifts : bool
         Whether the last field is steady, and so has no Brownian motion.
+    waves : WaveLayers or None
+        The waves of which `fields` are the layers, if they are.
 
     Attributes
     ----------
@@ -54,10 +60,20 @@ class GalerkinSystem:
         The flow of least energy with the lid's values. All others differ from it orthogonally.
     lift_at_probes : (point, component)
         The velocity of the lid's lift, which is no part of a state.
+    mix : function or None
+        From Δβ/τ (..., mode) to a step's noise (..., entry), where the kernel does not mix it.
+    most_steps : int
+        How many steps a batch should take at once.
     """
 
     def __init__(
-        self, plan: RatePlan, control: Control, fields: Array, probes: Array, drifts: bool = False
+        self,
+        plan: RatePlan,
+        control: Control,
+        fields: Array,
+        probes: Array,
+        drifts: bool = False,
+        waves: WaveLayers | None = None,
     ) -> None:
         self.plan, self.control, self.drifts = plan, control, drifts
         self.pressure = Pressure(plan)
@@ -74,6 +90,13 @@ class GalerkinSystem:
         self.lift_at_probes = (at_probes * lift).sum(axis=(2, 3))
         probe_forms = self.whole(plan.state(basis.restrict(at_probes)) * plan.weight)
 
+        self.mix: Callable[[Array], Array] | None = None
+        self.most_steps = sys.maxsize
+        if waves is not None and len(fields):
+            self.mix = self._mixer(waves, fields)
+            entries = self.mix(np.zeros((1, waves.motions), plan.dtype)).size
+            self.most_steps = max(_MOST_MIXED // entries, 1)
+            fields = fields[:0]
         on_grid, kicks = self._noise(fields)
         self.shared = Shared(
             workspace=plan.workspace,
@@ -95,6 +118,16 @@ class GalerkinSystem:
         if plan.parts > 1:  # they drive η as −ε⁻² g, so they move from u's classes to η's
             kicks = -plan.relaxation * np.roll(kicks, 4, axis=-2)
         return empty, kicks
+
+    def _mixer(self, waves: WaveLayers, layers: Array) -> Callable[[Array], Array]:
+        """The function `mix` for waves. As additive noise, they are the basis itself."""
+        plan = self.plan
+        if plan.noise_fields:
+            return WavesOnGrid(waves, layers, plan.grid, plan.dtype)
+        _, kicks = self._noise(layers)
+        degrees: Array = np.indices(self.basis.mass.shape)[2:]
+        along_y, along_x = (np.tile(plan.in_slots(d), (plan.parts, 1)).astype(int) for d in degrees)
+        return functools.partial(mixed, waves.separated(kicks, (along_y, along_x), plan.dtype))
 
     def _squares(self) -> Array:
         """(square, class, slot): the weights of each entry in ‖u‖² and, on the torus, ‖ω‖²."""
@@ -206,7 +239,12 @@ class PathBatch:
         paths, steps, _ = beta.shape
         reading_count = len(shared.squares) + len(shared.probes)
         readings = np.full((paths, steps, reading_count, plan.width), np.nan, plan.dtype)
-        batch = Batch(self._states, self._sums, self._clocks, beta, self.source, readings)
+        noise = np.empty((paths, steps, 0), plan.dtype)
+        if system.mix:
+            unaligned = system.mix(beta)
+            noise = zeros(unaligned.shape, plan.dtype)
+            noise[:] = unaligned
+        batch = Batch(self._states, self._sums, self._clocks, beta, noise, self.source, readings)
 
         budget = int(_COST_OF_A_CALL / (plan.cost + _OVERHEAD_OF_A_RATE)) + 1
         # Only their lengths count, which Numba knows as it compiles: the numbers of the plan's
@@ -216,6 +254,8 @@ class PathBatch:
             shared, plan.places, system.control, batch, self.step, budget, lanes, register
         ):
             yield
+        if plan.callback:
+            plan.callback.raise_any_error()
         self.step += steps
         self._set_readings(readings.astype(float) @ np.ones(plan.width))  # adds up the lanes
 

@@ -26,6 +26,7 @@ class Places(NamedTuple):
     first_forward_tile: int  # the tiles before it are those of the backward transform
     tile_count: int
     phi_stride: int  # in `phi` and `decay`: 1, or 0 where λ = 0 and the first vector serves for all
+    callback: int  # the address of the function that gives PUSHED its force; 0 for G |u|
 
     # Arrays of the size of a state. The rate is scale · load − damping · stage + kick + source.
     stage: int  # the state whose rate is being taken

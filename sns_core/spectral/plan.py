@@ -4,11 +4,14 @@ A rate takes three passes: the backward transform from the state to the grid, th
 products there, and the forward transform to the basis again.
 """
 
+import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
+from ..linalg.callbacks import Callback
 from ..linalg.lanes import lane_count
 from ..linalg.products import Product, tiles, vector_width
 from ..linear_part import LinearPart
@@ -21,6 +24,7 @@ from .transforms import PlanMemory, Transforms
 
 # The fields of the noise that a kind of term reads on the grid: G, and for DEFORMED also M.
 _NOISE_FIELDS = {CARRIED: 2, PUSHED: 2, DEFORMED: 6}
+_COST_OF_A_CALLBACK = 5e5  # in multiply-adds
 
 
 class RatePlan:
@@ -40,6 +44,8 @@ class RatePlan:
         Whether the linear part is left out of the rate, for the exponential method to take.
     relaxation : float
         ε⁻², at which the η of a PAIRED term is damped. The four classes of η follow those of u.
+    force : function or None
+        σ(G, u) on values (component, point), for a PUSHED term in place of G |u|.
 
     Attributes
     ----------
@@ -64,11 +70,13 @@ class RatePlan:
         stiff: bool,
         dtype: Any,
         relaxation: float = 0,
+        force: Callable[[Array, Array], Array] | None = None,
     ) -> None:
         self.basis, self.kind, self.stiff, self.dtype = basis, kind, stiff, dtype
         self.linear, self.lid, self.relaxation = linear, lid, relaxation
         self.parts = 2 if kind == PAIRED else 1
         self.noise_fields = _NOISE_FIELDS.get(kind, 0)
+        self._noise_room = 6 if force else max(self.noise_fields, 3)  # fields, see `pointwise`
         self.lanes = lane_count()
         self.width = vector_width(dtype, self.lanes)
         self.grid = Grid(basis.series, basis.modes, self.width)
@@ -92,11 +100,20 @@ class RatePlan:
         self.workspace = memory.workspace
         backward_tiles = tiles(backward, self.workspace, self.lanes)
         self.tiles = np.vstack([backward_tiles, tiles(forward, self.workspace, self.lanes)])
+        self.callback = self._callback(force, memory.starts["noise"]) if force else None
         self.places = self._places(len(backward_tiles), memory.starts)
 
         self.multiply_adds = sum(p.left.size * p.right.shape[1] for p in backward + forward)
         # The products with eigenvectors wait for memory, and take about four times as long.
         self.cost = self.multiply_adds * (4 if self._stokes else 1)
+        if force:
+            self.cost += int(_COST_OF_A_CALLBACK)
+
+    def _callback(self, force: Callable[[Array, Array], Array], start: int) -> Callback:
+        """What writes σ(G, u) behind G and u, which begin at the workspace's vector `start`."""
+        size = 6 * math.prod(self.grid.shape)
+        g, u, out = self.workspace[start * self.width :][:size].reshape(3, 2, -1)
+        return Callback(lambda: np.copyto(out, force(g, u)), fallback=lambda: out.fill(np.nan))
 
     def in_slots(self, c: Array) -> Array:
         """An array shaped like c, padded and flattened to (..., class, slot)."""
@@ -140,6 +157,7 @@ class RatePlan:
             first_forward_tile=backward_tiles,
             tile_count=len(self.tiles),
             phi_stride=1 if self.stiff else 0,
+            callback=self.callback.address if self.callback else 0,
             **starts,
         )
 
@@ -158,7 +176,7 @@ class RatePlan:
         memory.named("totals", 3, self.width)
         flow = memory.named("flow", 2 + self.parts, *self.grid.shape)
         terms = memory.named("terms", 4 + self.parts, *self.grid.shape)
-        memory.named("noise", max(self.noise_fields, 3), *self.grid.shape)
+        memory.named("noise", self._noise_room, *self.grid.shape)
 
         transforms = Transforms(self.basis, self.grid, self.kind, memory)
         backward, forward = self._products(transforms, stage[0], flow, terms, load[0], self.lid)
@@ -179,10 +197,10 @@ class RatePlan:
         if self._stokes:
             eigenvalues, _ = self._stokes
             scale[:] = 1
-            linear[:] = self._padded_to_slots(self.linear.combine(1, eigenvalues))
+            linear[:] = self._padded_to_slots(self.linear.decay(eigenvalues))
         else:
             scale[:] = self.in_slots(self.basis.inverse_mass)
-            linear[:] = self.in_slots(self.linear.combine(1, self.basis.damping))
+            linear[:] = self.in_slots(self.linear.decay(self.basis.damping))
         weight[:] = self.weight
         if self.kind == PAIRED:
             linear[1] += self.relaxation

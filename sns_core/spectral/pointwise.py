@@ -9,14 +9,14 @@ of the same shape. With G the step's noise field over τ, the kinds of term are:
     CARRIED   the same with T = u ⊗ (u − G)
     PAIRED    T = u ⊗ (u + η) for u, and T = η ⊗ (u + η) for a second velocity η
     DEFORMED  CARRIED, and a force M u: M = (∇G)ᵀ stretches, and M = −½ div G keeps T's term skew
-    PUSHED    the force u × ω + G |u|
+    PUSHED    the force u × ω + G |u|; or with a `callback`, u × ω + σ(G, u)
 
 For the Stokes equations `advects` is 0, which drops u ⊗ u and u × ω.
 
 The functions read and write these arrays of fields in the workspace `w`, whose places are `at`:
 
     flow   u, v, and then ω for PUSHED, or η for PAIRED; as even and odd parts
-    noise  G₁, G₂, and for DEFORMED M₁₁, M₁₂, M₂₁, M₂₂; as values
+    noise  G₁, G₂, and for DEFORMED M₁₁, M₁₂, M₂₁, M₂₂, or for a callback u, v, σ₁, σ₂; as values
     terms  T₁₁ − T₂₂, T₁₂, T₂₁, and then the force, or for PAIRED the T of η; as even and odd parts
 
 In their loops a field has n vectors, i runs over the quarter, and s over a point's four images.
@@ -24,6 +24,7 @@ In their loops a field has n vectors, i runs over the quarter, and s over a poin
 
 from typing import Any
 
+from ..linalg.callbacks import call_back
 from ..linalg.compiler import helper, subroutine
 from ..linalg.simd import local, multiply_add, sqrt
 from .places import Places
@@ -133,13 +134,46 @@ def _forces(w: Any, at: Places, advects: float) -> None:
 
 
 @subroutine
+def _call_force(w: Any, at: Places) -> None:
+    """Write the values of u and v behind G, for the callback, which writes σ behind those."""
+    values = local(w, 4)
+    n, images = _sizes(at)
+    for k in range(2):
+        for row in range(at.rows):
+            for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
+                _unfold(w + (at.flow + k * n + i), images, values)
+                for s in range(4):
+                    w[at.noise + (2 + k) * n + i + images[s]] = values[s]
+    call_back(at.callback, w)
+
+
+@subroutine
+def _called_forces(w: Any, at: Places, advects: float) -> None:
+    """As `_forces` for PUSHED, with the callback's σ in place of G |u|."""
+    _call_force(w, at)
+    omega, f1, f2 = local(w, 4), local(w, 4), local(w, 4)
+    n, images = _sizes(at)
+    for row in range(at.rows):
+        for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
+            _unfold(w + (at.flow + 2 * n + i), images, omega)
+            for s in range(4):
+                u = w + (at.noise + 2 * n + i + images[s])
+                sigma, turn = u + 2 * n, omega[s] * advects
+                f1[s], f2[s] = sigma[0] + u[n] * turn, sigma[n] - u[0] * turn
+            _fold(f1, images, w + (at.terms + 3 * n + i))
+            _fold(f2, images, w + (at.terms + 4 * n + i))
+
+
+@subroutine
 def form_terms(w: Any, at: Places, advects: float) -> None:
     """From `flow` and `noise` to all the `terms` of the plan's kind."""
     if at.kind == PAIRED:
         _paired_stresses(w, at)
     elif at.kind != LINEAR and at.kind != PUSHED:
         _stresses(w, at, advects)
-    if at.kind == DEFORMED or at.kind == PUSHED:
+    if at.callback:
+        _called_forces(w, at, advects)
+    elif at.kind == DEFORMED or at.kind == PUSHED:
         _forces(w, at, advects)
 
 
@@ -148,6 +182,8 @@ def add_to_sums(w: Any, at: Places, advects: float, dt: float, sums: Any) -> Non
     """Add dt times the stress and the noise's force to `sums` (SUM_SLOTS, point), as values."""
     u, v, eta = local(w, 4), local(w, 4), local(w, 8)
     n, images = _sizes(at)
+    if at.callback:
+        _call_force(w, at)
     for row in range(at.rows):
         for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
             _unfold(w + (at.flow + i), images, u)
@@ -161,7 +197,10 @@ def add_to_sums(w: Any, at: Places, advects: float, dt: float, sums: Any) -> Non
                 # T dt = (a, b) ⊗ (w1, w2), where w is the velocity that carries u.
                 a, b = u[s] * dt, v[s] * dt
                 w1, w2 = u[s] * advects, v[s] * advects
-                if at.kind == PUSHED:
+                if at.callback:
+                    total[SUM_FORCE1 * n] += g[4 * n] * dt
+                    total[SUM_FORCE2 * n] += g[5 * n] * dt
+                elif at.kind == PUSHED:
                     speed = sqrt(u[s] * u[s] + v[s] * v[s]) * dt
                     total[SUM_FORCE1 * n] += g[0] * speed
                     total[SUM_FORCE2 * n] += g[n] * speed

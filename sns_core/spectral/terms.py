@@ -33,6 +33,8 @@ class SpectralTerm(NamedTuple):
         ε⁻², where they drive a second velocity η.
     has_steady_field : bool
         The last field has no Brownian motion, and enters with the factor 1.
+    force : function or None
+        σ(G, u) in NumPy, which the kernel calls in place of G |u|.
     """
 
     fields: Array
@@ -40,6 +42,7 @@ class SpectralTerm(NamedTuple):
     relaxation: float = 0.0
     has_steady_field: bool = False
     ito: ItoForce | None = None
+    force: Callable[[Array, Array], Array] | None = None
 
     @property
     def is_additive(self) -> bool:
@@ -60,6 +63,11 @@ def added(fields: Array) -> SpectralTerm:
 def times_speed(fields: Array) -> SpectralTerm:
     """(G |u|, v)."""
     return SpectralTerm(fields, pointwise.PUSHED)
+
+
+def called(fields: Array, force: Callable[[Array, Array], Array]) -> SpectralTerm:
+    """(force(G, u), v), for which the kernel calls NumPy in every rate."""
+    return SpectralTerm(fields, pointwise.PUSHED, force=force)
 
 
 def at_start_of_step(fields: Array, force: Callable[[Array, Array], Array]) -> SpectralTerm:

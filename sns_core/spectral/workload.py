@@ -39,7 +39,7 @@ def workload(
     finer = max(USUAL_TOLERANCE / tolerance, 1) ** (1 / 3)
     for_motion = 1 + finer * modes * (1.2 * tau + 0.025 * stirring * math.sqrt(tau))
     largest_eigenvalue = 2 * (math.pi * modes) ** 2 if periodic else 0.113 * (modes + 4) ** 4
-    for_stability = (linear.combine(1, largest_eigenvalue) + relaxation) * tau / STABLE
+    for_stability = (linear.decay(largest_eigenvalue) + relaxation) * tau / STABLE
     exponential_cost = 2 if periodic else max(modes / 10, 2)  # of a rate, against a classical one
 
     stiff = for_stability > for_motion * exponential_cost

@@ -19,7 +19,7 @@ _ALWAYS = (
     *("cells", "end_time", "steps", "tolerance", "engine"),
 )
 # These count only where they are in use, so that runs stored before they existed keep their keys.
-_UNLESS_DEFAULT = ("extended_from", "boundary", "element")
+_UNLESS_DEFAULT = ("extended_from", "boundary", "element", "drag", "hyperviscosity")
 
 
 def digest(*parts: Any) -> str:
@@ -45,7 +45,7 @@ def deciding_settings(experiment: Experiment) -> dict[str, Any]:
     unless_default = list(_UNLESS_DEFAULT)
     if formulation.random:
         names.append("seed")
-        unless_default.append("pattern")
+        unless_default += ["pattern", "correlation_time"]
     if formulation.noise.uses_velocity:
         names.append("calculus")
     names += [
@@ -67,9 +67,13 @@ def scheme_behaviour(experiment: Experiment, noise: str) -> Any:
 def model_key(model: Model) -> str:
     """The digest of all that decides a path's states. Raises UntraceableCodeError."""
     experiment = model.experiment
-    parts: list[Any] = [FORMAT, NUMERICS, deciding_settings(experiment)]
+    settings = deciding_settings(experiment)
+    parts: list[Any] = [FORMAT, NUMERICS, settings]
     if model.random and model.named_pattern().is_users:  # it acts through these values alone
+        settings.pop("pattern", None)
         parts += model.discretisation.key_arrays(model.fields)
+    if model.noise.own_code:
+        parts += [*trace(model.noise.own_code, {}), model.noise.trial_values().astype(np.float32)]
     if experiment.scheme not in SCHEMES.built_in:
         noise = "none" if experiment.noise == "none" else "additive"
         parts += [*trace(model.scheme, {}), scheme_behaviour(experiment, noise)]

@@ -178,7 +178,7 @@ def noise_label(noise: str, result: xr.Dataset) -> str:
 def settings_of(result: xr.Dataset) -> dict[str, Any]:
     """The `stored_settings` of a result. Raises ValueError if its noise is not known."""
     settings = stored_settings(result)
-    if settings["noise"] not in NOISES:
+    if settings["noise"] is None:
         raise ValueError(
             "this part of a comparison no longer says which noise it is: select it without "
             "drop=True, or name it as in assign_coords(noise='transport')"

@@ -12,6 +12,7 @@ from ..arrays import Array
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Each noise states one of them
 # as its `colour`, and no two share one. All seven are taken, so a new noise must add to the list.
+# Users' noises have `noise.OWN_COLOURS`.
 NOISE_PALETTE = ("#333333", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 # For curves that are not noises: one for each built-in scheme. Markers tell them apart too.
 OTHER_COLOURS = (

@@ -9,8 +9,9 @@ import xarray as xr
 from helpers import small
 
 from sns_app.state.link import PageState
-from sns_core import compare, load, run
+from sns_core import Experiment, compare, load, run
 from sns_core.cli import execute
+from sns_core.noise.patterns import PATTERNS
 from sns_core.settings.experiment import given_settings
 from sns_core.settings.formats import as_text
 
@@ -74,3 +75,25 @@ def test_the_torus_and_the_rarer_noises_from_flags(tmp_path, capsys):
     assert all(part in link for part in ("amplitude=20", "periodic", "none,stretching,two_scale"))
     assert execute(["figures", "--result", str(saved), "--no-studies", "-o", str(tmp_path)]) == 0
     assert {"spectrum", "enstrophy", "long_times"} < {file.stem for file in tmp_path.glob("*.png")}
+
+
+def test_a_pattern_comes_from_a_file_by_flag_by_settings_file_and_as_a_plugin(tmp_path, capsys):
+    axis = np.linspace(0, 1, 17)
+    shear = [[np.outer(np.sin(2 * np.pi * axis), np.ones(17)), np.zeros((17, 17))]]
+    fields = xr.DataArray(shear, {"x": axis, "y": axis}, ("mode", "component", "y", "x"))
+    (tmp_path / "data").mkdir()
+    fields.to_netcdf(tmp_path / "data/My EOFs.nc")
+    (tmp_path / "data/settings.toml").write_text('pattern = "My EOFs.nc"')
+    settings = {"problem": "rest", "amplitude": 1, "cells": 6, "steps": 32, "samples": 2}
+    flags = [f"--{name}={value}" for name, value in settings.items()]
+    assert execute(["run", *flags, "--pattern", "data/My EOFs.nc", "-o", "flag.nc"]) == 0
+    assert execute(["run", "data/settings.toml", *flags, "-o", "file.nc"]) == 0
+    expected = run(Experiment(**settings, pattern=fields))
+    assert load("flag.nc").equals(expected) and load("file.nc").equals(expected)
+
+    del PATTERNS["my_eofs"]
+    longer = ["extend", "flag.nc", "--end-time", "10", "-o", "longer.nc"]
+    assert execute(longer) == 2 and "--plugin" in capsys.readouterr().err
+    assert execute([*longer, "--plugin", "data/My EOFs.nc"]) == 0
+    assert execute(["run", "--pattern", "absent.nc"]) == 2
+    assert "absent.nc does not exist" in capsys.readouterr().err

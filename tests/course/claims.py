@@ -80,6 +80,12 @@ most = variance[1].isel(variance[1].argmax(...))
 assert most.x > 0.5 and most.y > 0.5, most
 assert abs(additive.order[0] - 1) < 0.2 and abs(multiplicative.order[0] - 0.5) < 0.15
 assert shortcut.error[0, -1] > 0.8 * shortcut.error[0, 0] and sound.order[0] > 0.5
+pushed, by_speed, saturating = forces.energy.sel(time=slice(2.5, None)).mean(["sample", "time"])
+assert 0.7 * by_speed < saturating < min(pushed, by_speed), (pushed, by_speed, saturating)
+""",
+    "10_viscosity": """
+assert abs(table.share.salt - 1) < 2 * table.error.salt < 0.15, table
+assert abs(table.share.transport - 0.27) < 0.03 and abs(predicted - 0.2746) < 1e-4, table
 """,
 }
 
@@ -120,5 +126,9 @@ assert abs(milstein.order[0] - 1) < 0.15 and milstein.error[0, -1] < euler.error
     "9_your_own": """
 assert abs(shortcut.order[0] - 0.5) < 0.15, shortcut.order
 assert gaps["spectral"] < 1e-4 and gaps["corrected_chorin"] < gaps["chorin"] / 3, gaps
+""",
+    "10_viscosity": """
+assert 0 < shares[0.1] < shares[0] / 2, shares
+assert abs(predicted[24] - 0.25) < 0.02 and abs(predicted[6] - 0.25) < 0.03, predicted
 """,
 }

@@ -11,7 +11,7 @@ FOLDER = ROOT / "notebooks"
 
 def test_each_lesson_has_a_question_a_prediction_exercises_and_solutions():
     for folder, claims in ((FOLDER, LESSONS), (FOLDER / "solutions", SOLUTIONS)):
-        assert sorted(file.stem for file in folder.glob("*.ipynb")) == list(claims) == list(LESSONS)
+        assert {file.stem for file in folder.glob("*.ipynb")} == claims.keys() == LESSONS.keys()
     for file in FOLDER.glob("**/*.ipynb"):
         cells = json.loads(file.read_text("utf-8"))["cells"]
         assert not any(cell.get("outputs") for cell in cells), f"store {file.name} without outputs"

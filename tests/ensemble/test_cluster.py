@@ -3,13 +3,14 @@
 import os
 import signal
 
+import numpy as np
 import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
 from helpers import ignore_cautions, small
 from own_scheme import THETA_SCHEME, own_files  # noqa: F401
 
-from sns_core import compare, convergence, extend, load, register_shape, run
+from sns_core import compare, convergence, extend, load, register_noise, register_shape, run
 from sns_core.cli import execute
 
 
@@ -83,5 +84,16 @@ def test_a_worker_killed_midway_loses_nothing(client):
 )
 def test_the_torus_and_the_rarer_noises_are_run_and_carried_on_there(client, settings):
     e = small(problem="vortex_lattice", boundary="periodic", **settings)
+    there = extend(run(e, client=client), 1, client=client)
+    xr.testing.assert_identical(there, extend(run(e, cache=False), 1, cache=False))
+
+
+@ignore_cautions
+@pytest.mark.parametrize("scheme", ["crank_nicolson", "spectral"])
+@pytest.mark.parametrize("pattern", ["waves", [lambda x, y: (np.sin(2 * np.pi * y) / 100, 0)]])
+def test_any_noise_is_run_and_carried_on_there(client, scheme, pattern):
+    noise = register_noise("damping", force=lambda g, u: g * u)
+    settings = {"pattern": pattern, "scale": 2, "amplitude": 20, "correlation_time": 0.1, "drag": 1}
+    e = small(problem="vortex_lattice", boundary="periodic", scheme=scheme, noise=noise, **settings)
     there = extend(run(e, client=client), 1, client=client)
     xr.testing.assert_identical(there, extend(run(e, cache=False), 1, cache=False))

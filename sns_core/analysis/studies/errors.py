@@ -21,7 +21,8 @@ class Track:
         self.norms = engine.model.discretisation.norms()
         self.tau = engine.model.tau
         self.stride = fine_increments.shape[1] // experiment.steps
-        self._states: Iterator[Fields] = engine.states(coarsen(fine_increments, experiment.steps))
+        increments = engine.model.driving(coarsen(fine_increments, experiment.steps))
+        self._states: Iterator[Fields] = engine.states(increments)
         self.fields = next(self._states)
         self.integral = np.zeros_like(self.fields.pressure)  # P = ∫p dt
 

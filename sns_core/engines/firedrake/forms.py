@@ -62,10 +62,13 @@ class UflContext:
         self.p = fd.Function(self.Q)
         self.dW = fd.Constant(0.0)  # the step's first Δβ
         self.rescued = 0
+        self._refreshers: dict[Any, Solve] = {}  # by each function that `pointwise` has given
 
         # As constants, numbers can change without the forms being compiled again.
         self.tau = fd.Constant(model.tau)
-        constants = {name: fd.Constant(value) for name, value in vars(model.linear).items()}
+        constants = {
+            name: fd.Constant(value) for name, value in vars(model.linear).items() if value
+        }
         self._linear = dataclasses.replace(model.linear, **constants)
         self.advects = model.advects
         self.term = model.noise
@@ -141,8 +144,29 @@ class UflContext:
         return self.tau * self.b(w, u, v) if self.advects else 0
 
     def linear(self, u: Any, v: Any) -> Any:
-        """τ(Lu, v), the equation's linear part: τμ(∇u, ∇v)."""
+        """τ(Lu, v), the equation's linear part: τμ(∇u, ∇v) + τα(u, v)."""
         return self.tau * self._linear.combine(inner(u, v), inner(grad(u), grad(v))) * self.dx
+
+    def pointwise(self, function: Callable[..., Array], *arguments: Any) -> Any:
+        """A NumPy function of some vector fields' values (component, point), for use in forms.
+
+        A solver computes it anew before each residual, and leaves it out of the Jacobian.
+        """
+        if self.split:
+            space = fd.VectorFunctionSpace(self.mesh, "DG", 3, variant="alfeld")
+        else:
+            element = fd.FiniteElement("Quadrature", "triangle", degree=5, quad_scheme="default")
+            space = fd.VectorFunctionSpace(self.mesh, element)
+        result, *values = (fd.Function(space) for _ in range(1 + len(arguments)))
+        interpolations = [fd.interpolate(argument, space) for argument in arguments]
+
+        def refresh() -> None:
+            for interpolation, target in zip(interpolations, values, strict=True):
+                fd.assemble(interpolation, tensor=target)
+            result.dat.data_wo[:] = function(*(one.dat.data_ro.T for one in values)).T
+
+        self._refreshers[result] = refresh
+        return result
 
     def explicit_force(self) -> Any:
         """The σ of an additive or Itô noise."""
@@ -192,9 +216,17 @@ class UflContext:
             values = fd.Function(self.V) if still else self.walls
             walls.append(fd.DirichletBC(velocity, values, "on_boundary"))
 
+        refreshers = [self._refreshers[f] for f in form.coefficients() if f in self._refreshers]
+
+        def refresh(_state: Any) -> None:
+            for one in refreshers:
+                one()
+
         def build(options: dict[str, Any]) -> Any:
             problem = fd.NonlinearVariationalProblem(form, unknown, bcs=walls)
-            return fd.NonlinearVariationalSolver(problem, solver_parameters=DIRECT | options)
+            return fd.NonlinearVariationalSolver(
+                problem, solver_parameters=DIRECT | options, pre_function_callback=refresh
+            )
 
         if not nonlinear:
             once = {"snes_lag_jacobian": -2, "snes_lag_jacobian_persists": True} if constant else {}

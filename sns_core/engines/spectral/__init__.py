@@ -82,7 +82,12 @@ class SpectralEngine(Engine):
             seconds *= 2
         if experiment.calculus == "ito":  # its force is computed by NumPy
             seconds += 1e-7 * points
-        memory = points * (6000 + 50 * formulation.motions)
+        elif formulation.noise.own_code:  # and so is this, in every rate
+            seconds += 5 * expected.substeps * (2e-5 + 5e-9 * points)
+        memory = points * 6000
+        if not formulation.has_wave_layers:
+            seconds += 2e-10 * points * formulation.motions
+            memory += points * 50 * formulation.motions
         if expected.stiff or not formulation.advects:  # the Stokes operator's eigenvectors
             memory += 10 * modes**4
         return StepCost(paths * seconds, memory)
@@ -118,11 +123,13 @@ class SpectralEngine(Engine):
         all_stops = sorted({*stops, *range(0, increments.shape[1], MOST_BETWEEN_STOPS)})
         for first, last in itertools.pairwise(all_stops):
             load = forces.noise_load(increments[:, first:last])
-            stride = 1 if forces.each_step or pause_each_step else last - first
+            stride = min(last - first, self.system.most_steps)
+            if forces.each_step or pause_each_step:
+                stride = 1
             for n in range(first, last, stride):
                 if n > first:
                     yield None
-                some = increments[:, n : n + stride]
+                some = increments[:, n : min(n + stride, last)]
                 if forces.each_step:
                     with np.errstate(all="ignore"):  # a path that blows up is reported as failed
                         load = load + forces.set_source(paths, some, steps_before + n, w)

@@ -1,5 +1,6 @@
 """The forces that are known at the start of a step, and their part of the pressure."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from ...spectral.bases.legendre import legendre
 from ...spectral.batch import GalerkinSystem, PathBatch
 from ...spectral.grid import Test
 from ...spectral.terms import ItoForce, SpectralTerm
+from ...spectral.waves import WavesOnGrid
 from ..model import Model
 from .system import is_forced
 
@@ -51,8 +53,16 @@ class KnownForces:
         # From values on the grid to coefficients; the zeros are orders of derivatives.
         self._project = Test(grid, np.diag(model.series.duals(system.basis.count)), 0, 0)
         if self._ito:
-            self._ito_fields = grid.values(self._ito.fields).reshape(model.motions, -1)
-        self._loads = self._load_of_each_motion(term)
+            self._mix_on_grid = self._mixer(self._ito.fields)
+        # Waves on the torus have no divergence, and no lid to cross.
+        self._loads = None if model.wave_layers else self._load_of_each_motion(term)
+
+    def _mixer(self, fields: Array) -> Callable[[Array], Array]:
+        """The function from β (..., motion) to Σ g β on the grid, as (..., component · point)."""
+        if self._model.wave_layers:
+            return WavesOnGrid(self._model.wave_layers, fields, self._grid, float)
+        on_grid = self._grid.values(fields).reshape(len(fields), -1)
+        return lambda beta: beta @ on_grid
 
     def _load_of_each_motion(self, term: SpectralTerm) -> Array:
         """(motion, j · i): the part of the noise's load that does not depend on the flow."""
@@ -68,12 +78,15 @@ class KnownForces:
 
     def noise_load(self, increments: Array) -> Array:
         """The load that depends on these Δβ (path, step, motion) alone."""
+        if self._loads is None:
+            count = self._system.basis.count
+            return np.zeros((len(increments), count, count), self._system.plan.dtype)
         total = increments.sum(axis=1, keepdims=True).astype(self._loads.dtype)
         return (total @ self._loads).reshape(len(total), self._system.basis.count, -1)
 
     def _ito_force(self, ito: ItoForce, paths: PathBatch, increments: Array) -> Array:
         """(path, component, *grid): σ(G, uⁿ)/τ."""
-        mixed = increments / self._model.tau @ self._ito_fields
+        mixed = self._mix_on_grid(increments / self._model.tau)
         g = mixed.reshape(len(increments), -1, *self._grid.shape)
         u = self._grid.values(self._model.series.curl(paths.psi()))
         return ito.force(g.swapaxes(0, 1), u.swapaxes(0, 1)).swapaxes(0, 1)

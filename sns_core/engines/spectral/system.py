@@ -57,6 +57,7 @@ def system_of(model: Model, term: SpectralTerm) -> GalerkinSystem:
         tolerance=model.experiment.tolerance,
         expected=workload_of(model),
         probes=np.array(model.experiment.probes),
+        waves=model.wave_layers,
     )
 
 

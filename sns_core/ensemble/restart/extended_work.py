@@ -151,7 +151,8 @@ class ExtendedWork(RunWork):
 
     def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
         model, steps = self.models[0], self.experiment.steps
-        increments = model.increments(self._numbers[paths.start : paths.stop].tolist())
+        numbers = self._numbers[paths.start : paths.stop].tolist()
+        increments = model.driving(model.increments(numbers))
         begin, checkpoint_end, fields = 0, 0, {}
         rescued, sums = np.zeros(len(paths), int), np.zeros((len(paths), 2))
         if _STEPS in out:

@@ -101,7 +101,7 @@ def _first_energies(model: Model, numbers: list[int], steps: int) -> Array:
     with contextlib.closing(engine_of(model.experiment)(model)) as engine:
         for first in range(0, len(numbers), engine.batch_size()):
             batch = numbers[first : first + engine.batch_size()]
-            states = engine.states(model.increments(batch)[:, :steps])
+            states = engine.states(model.driving(model.increments(batch)[:, :steps]))
             found.append(np.array([fields.energy[: len(batch)] for fields in states]).T)
     return np.vstack(found)
 

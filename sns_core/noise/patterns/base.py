@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from typing import ClassVar, NamedTuple
 
+import numpy as np
+
 from ...arrays import Array
 from ...discretisations.base import Discretisation, FieldsAt
 from ...from_settings import FromSettings
+from ...spectral.waves import PlaneWaves
 
 
 class PatternCard(NamedTuple):
@@ -20,7 +23,12 @@ class Pattern(FromSettings):
     """The fields g on the unit square. A subclass writes `count` and `fields`."""
 
     name: ClassVar[str]
-    parameters: ClassVar[tuple[str, ...]] = ()  # the settings that decide its fields
+    label: ClassVar[str] = "Fields"  # of the switch that draws its `outline`
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The settings that decide its fields."""
+        return ()
 
     @property
     def count(self) -> int:
@@ -38,6 +46,30 @@ class Pattern(FromSettings):
         The fields may have kinks between tiles, and nowhere else.
         """
         return 1
+
+    @property
+    def pieces(self) -> int:
+        """The pieces along a side on which a quadrature rule is to take the fields."""
+        return self.tiles
+
+    @property
+    def fineness(self) -> int:
+        """About how often its finest field repeats along a side, for pictures and tracers."""
+        return self.tiles
+
+    @property
+    def overlaps(self) -> bool:
+        """Whether several fields may act at one point."""
+        return self.count > self.tiles**2
+
+    def plane_waves(self) -> PlaneWaves | None:
+        """The fields as sums of plane waves, if they are such. Those are cheap to add up."""
+        return None
+
+    @property
+    def are_shears(self) -> bool:
+        """Whether each field is known to have (g·∇)g = 0."""
+        return False
 
     @property
     def is_solenoidal(self) -> bool:
@@ -59,6 +91,10 @@ class Pattern(FromSettings):
         """Whether a user's code or data decide the fields. Their values then enter cache keys."""
         return False
 
+    def trial_values(self) -> dict[str, Array]:
+        """Some values of a user's fields, under the words for them. A change shows in these."""
+        return {}
+
     def check(self, discretisation: Discretisation) -> None:
         """Raise ValueError if the discretisation cannot hold the fields."""
 
@@ -78,10 +114,25 @@ class Pattern(FromSettings):
         """Lines (point, 2) that show over a flow where the fields act."""
         return []
 
+    def scale_in_words(self, scale: int) -> str:
+        """What a value of the setting `scale` means for this pattern; "" if nothing."""
+        return ""
+
     def card(self) -> PatternCard:
         """The fields as a formula, and in words."""
         words = f"The pattern {self.name} has {self.count} fields g, each with its Brownian motion."
         return PatternCard("The noise's fields", "", words)
+
+
+def cell_outline(columns: int, rows: int, radius: float | None) -> list[Array]:
+    """The edges between equal cells, and a ring in each whose `radius` is a share of its width."""
+    lines = [np.array([(i / columns, 0), (i / columns, 1)]) for i in range(1, columns)]
+    lines += [np.array([(0, j / rows), (1, j / rows)]) for j in range(1, rows)]
+    if radius:
+        angles = np.linspace(0, 2 * np.pi, 25)
+        ring = radius * np.column_stack([np.cos(angles), np.sin(angles)])
+        lines += [(ring + cell + 0.5) / (columns, rows) for cell in np.ndindex(columns, rows)]
+    return lines
 
 
 class NoFields(Pattern):

@@ -1,4 +1,4 @@
-"""Whether a user's shape can carry an incompressible fluid."""
+"""Whether a user's shape or field can carry an incompressible fluid."""
 
 import numpy as np
 
@@ -34,13 +34,16 @@ def _jumps(shape: FieldAt, tiles: int, periodic: bool) -> tuple[Array, Array]:
     return np.append(upright[:, 0], level[:, 1]), np.append(upright[:, 1], level[:, 0])
 
 
-def carrier_cautions(name: str, shape: FieldAt, tiles: int, periodic: bool) -> list[str]:
-    """Cautions if a shape, on `tiles` × `tiles` tiles, has a divergence or jumps between them."""
+def carrier_cautions(subject: str, shape: FieldAt, tiles: int, periodic: bool) -> list[str]:
+    """Cautions if a shape, on `tiles` × `tiles` tiles, has a divergence or jumps between them.
+
+    `subject` names it, as the start of a sentence.
+    """
     notes = []
     share = _divergence_share(shape)
     if share > DIVERGENCE:
         notes.append(
-            f"The noise's shape={name!r} has a divergence, of {share:.0%} of its gradient, so this "
+            f"{subject} has a divergence, of {share:.0%} of its gradient, so this "
             "noise does not carry the fluid as the equations assume, at any resolution. Give "
             "(∂ψ/∂y, −∂ψ/∂x) of a stream function ψ."
         )
@@ -50,7 +53,7 @@ def carrier_cautions(name: str, shape: FieldAt, tiles: int, periodic: bool) -> l
         effect = "a divergence" if normal > allowed else "an infinite shear"
         remedy = "Make it periodic" if tiles == 1 else "Let it vanish on its edges, or set scale=0"
         notes.append(
-            f"The noise's shape={name!r} jumps at the edges of its tiles, where it then has "
+            f"{subject} jumps at the edges of its tiles, where it then has "
             f"{effect}. No resolution follows a fluid that is carried so. {remedy}."
         )
     return notes

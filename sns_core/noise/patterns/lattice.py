@@ -11,8 +11,8 @@ import numpy as np
 from ...arrays import Array
 from ...discretisations.base import Discretisation, FieldAt, FieldsAt
 from ...functions.resolving import FINE_RULE, Resolution, resolution_of
-from ...functions.values import check_repeatable, pointwise_cautions
-from .base import Pattern, PatternCard
+from ...functions.values import check_repeatable, pointwise_cautions, trial_points
+from .base import Pattern, PatternCard, cell_outline
 from .carriers import carrier_cautions
 from .shapes import Shape, shape_field, vortex
 
@@ -61,7 +61,7 @@ def vortex_cautions(setting: str, scale: int, discretisation: Discretisation) ->
 class Lattice(Pattern):
     """(scale + 1)² copies of the vortex, or of a user's shape."""
 
-    name = "lattice"
+    name, label = "lattice", "Lattice"
     parameters = ("scale", "amplitude", "shape")
 
     scale: int
@@ -102,6 +102,12 @@ class Lattice(Pattern):
     def is_users(self) -> bool:
         return self.shape_function is not vortex
 
+    def trial_values(self) -> dict[str, Array]:
+        if not self.is_users:
+            return {}
+        on_first_tile = (z / self.tiles for z in trial_points())
+        return {f"shape={self.shape!r}": next(self.fields(*on_first_tile))}
+
     def check(self, discretisation: Discretisation) -> None:
         check_vortices("scale", self.scale, discretisation)
         if self.is_users and self.shape_function is not None:
@@ -127,7 +133,8 @@ class Lattice(Pattern):
     def transport_cautions(self, periodic: bool) -> list[str]:
         if not self.is_users:
             return []
-        return carrier_cautions(self.shape, self._shape(), self.tiles, periodic)
+        subject = f"The noise's shape={self.shape!r}"
+        return carrier_cautions(subject, self._shape(), self.tiles, periodic)
 
     def fields_to_sample(self, discretisation: Discretisation) -> FieldsAt:
         if not (self.is_users and self._resolution(discretisation).aliased):
@@ -147,14 +154,11 @@ class Lattice(Pattern):
 
     def outline(self) -> list[Array]:
         """The edges between the tiles, and a ring where each vortex is fastest."""
-        k = self.tiles
-        upright = [np.array([(i / k, 0), (i / k, 1)]) for i in range(1, k)]
-        lines = upright + [edge[:, ::-1] for edge in upright]
-        if self.shape_function is vortex:
-            angles = np.linspace(0, 2 * np.pi, 25)
-            ring = _FASTEST_RADIUS * np.column_stack([np.cos(angles), np.sin(angles)])
-            lines += [(ring + tile + 0.5) / k for tile in np.ndindex(k, k)]
-        return lines
+        radius = _FASTEST_RADIUS if self.shape_function is vortex else None
+        return cell_outline(self.tiles, self.tiles, radius)
+
+    def scale_in_words(self, scale: int) -> str:
+        return f"{scale + 1} × {scale + 1} vortices"
 
     def card(self) -> PatternCard:
         k = self.tiles

@@ -65,6 +65,11 @@ def register_shape(shape: SomeShape, *, name: str | None = None) -> SomeShape:
 
 def name_of_shape(shape: Shape) -> str:
     """Register a function under its own name, or with a number added if another has that name."""
+    if not callable(shape):
+        raise ValueError(
+            f"shape={type(shape).__name__!r} is neither a name nor a function: give a function of "
+            "x and y"
+        )
     own = re.sub(r"[^a-z0-9_]|^[^a-z]+", "", getattr(shape, "__name__", "").lower()) or "shape"
     names = itertools.chain([own], (f"{own}_{k}" for k in itertools.count(2)))
     name = next(name for name in names if SHAPES.get(name, shape) == shape)
@@ -76,7 +81,11 @@ def shape_field(name: str, shape: Shape) -> FieldAt:
     """A shape of this name, as a function whose values are checked. Raises ValueError."""
     if shape is vortex:
         return vortex
-    subject, function = f"shape={name!r}", adapted(shape)
+    return checked_field(f"shape={name!r}", adapted(shape))
+
+
+def checked_field(subject: str, function: Any) -> FieldAt:
+    """A user's function of x and y, whose values are checked. `subject` names it in errors."""
     arguments = arguments_of(subject, function, timed=False)
     if arguments.takes("t") or arguments.takes("viscosity"):
         raise ValueError(f"{subject} asks for the time or the viscosity: write it in (x, y) alone")

@@ -60,6 +60,7 @@ class Batch(NamedTuple):
     sums: Array  # (path, SUM_SLOTS, point): see `pointwise.add_to_sums`
     clocks: Array  # (path, CLOCK_SIZE)
     beta: Array  # (path, step, mode): Δβ/τ
+    mixed: Array  # (path, step, entry): Σ g Δβ/τ where `Shared` has no g; else without entries
     source: Array  # (path, SOURCE_SLOTS, slot): the part of the rate that is given from outside
     readings: Array  # (path, step, square + probe, lane): see `readings`
 

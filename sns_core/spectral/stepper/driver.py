@@ -33,15 +33,23 @@ from .step_size import judge_substep, relative_error, suit_substep_to_noise
 
 
 @helper
-def _set_noise(
-    shared: Shared, at: Places, source: Any, beta: Any, modes: int, lanes: Lanes
-) -> None:
+def _set_noise(shared: Shared, at: Places, source: Any, beta: Any, lanes: Lanes) -> None:
     """Write `noise` and `kick`, which hold for the whole step with these Δβ/τ."""
     w, n = vectors(shared.workspace, lanes), at.size
-    combine_modes(w + at.noise, vectors(shared.fields, lanes), at.noise_size, beta, modes)
+    combine_modes(
+        w + at.noise, vectors(shared.fields, lanes), at.noise_size, beta, len(shared.fields)
+    )
     combine_modes(w + at.kick, vectors(shared.kicks, lanes), n, beta, len(shared.kicks))
     for i in range(n):
         w[at.kick + i] += source[CONSTANT * n + i]
+
+
+@helper
+def _add_mixed_noise(w: Any, at: Places, mixed: Any) -> None:
+    """Add a step's noise that has been mixed outside the kernel to `noise`, or else to `kick`."""
+    target, size = (at.noise, at.noise_size) if at.noise_size > 0 else (at.kick, at.size)
+    for i in range(size):
+        w[target + i] += mixed[i]
 
 
 @helper
@@ -124,7 +132,9 @@ def advance(
 
             if not has_first_rate:
                 beta = numbers(batch.beta[index, step])
-                _set_noise(shared, at, path.source, beta, modes, lanes)
+                _set_noise(shared, at, path.source, beta, lanes)
+                if batch.mixed.shape[2] > 0:
+                    _add_mixed_noise(w, at, vectors(batch.mixed[index, step], lanes))
                 if at.kind == CARRIED or at.kind == DEFORMED:
                     suit_substep_to_noise(clock, beta, modes, control.longest)
                 _restart(w, tiles, at, control, path, on_grid, register)

@@ -1,5 +1,6 @@
 """What drives a run, as geometry: its lid, the outline of its pattern, and the noise's motion."""
 
+import itertools
 import math
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ from .streamlines import joined
 
 TILE_POINTS = 49
 MOST_STIRRING_STEPS = 4096  # the increments of a longer run are summed in groups
+_FIELDS_AT_ONCE = 64
 _remembered_model = lru_cache(4)(Model)
 
 
@@ -57,23 +59,32 @@ def pattern_outline(settings: dict[str, Any]) -> Array:
     """(point, 2), with NaN between lines: the outline of a run's pattern, such as its lattice."""
     if settings["noise"] == "none" or settings["problem"] not in comparable():
         return joined([])
-    kind = PATTERNS[settings.get("pattern", SETTINGS["pattern"].default)]
+    kind = PATTERNS.get(settings.get("pattern", SETTINGS["pattern"].default))
+    if kind is None:  # a user's, which is not registered
+        return joined([])
     return joined(kind.of(settings | {"shape_function": SHAPES.get(settings["shape"])}).outline())
 
 
-def fields_on_grid(pattern: Pattern, side: int, width: float = 1) -> Array:
-    """(field, component, y, x): a pattern's g on side × side points, from the origin to `width`."""
-    x, y = grid(side)
-    return np.reshape(list(pattern.fields(x * width, y * width)), (-1, 2, side, side))
+def noise_on_grid(pattern: Pattern, beta: Array, side: int) -> Array:
+    """(time, component, y, x): Σ g β on side × side points, for β (time, motion)."""
+    total = np.zeros((len(beta), 2, side * side))
+    fields = pattern.fields(*grid(side))
+    for first in range(0, pattern.count, _FIELDS_AT_ONCE):
+        some = np.array(list(itertools.islice(fields, _FIELDS_AT_ONCE)))
+        total += np.tensordot(beta[:, first : first + len(some)], some, 1)
+    return total.reshape(-1, 2, side, side)
 
 
 class Stirring(NamedTuple):
     """A noise that carries the fluid, with the velocity −Σ g dβ/dt.
 
-    The square has `tiles` × `tiles` tiles, each with its own copies of the `shapes`.
+    The square has `tiles` × `tiles` tiles, each with its own copies of the `shapes`. Plane `waves`
+    are given by their formula instead, since there may be very many.
     """
 
     tiles: int
+    fineness: int  # as `Pattern` has it
+    waves: Array  # (motion, term, 5): the two entries of k, the two of a, and φ
     shapes: Array  # (shape, component, y, x): the g of the first tile, on a grid over that
     times: Array  # (step + 1,)
     increments: Array  # (step, tile · shape)
@@ -83,18 +94,26 @@ class Stirring(NamedTuple):
 def _shapes_of_first_tile(model: Model) -> Array:
     tiles = model.pattern.tiles
     width = (1 - 1e-7) / tiles  # an edge belongs to the next tile
-    return fields_on_grid(model.pattern, TILE_POINTS, width)[: model.motions // tiles**2]
+    x, y = grid(TILE_POINTS)
+    shapes = itertools.islice(model.pattern.fields(x * width, y * width), model.motions // tiles**2)
+    return np.reshape(list(shapes), (-1, 2, TILE_POINTS, TILE_POINTS))
 
 
 def stirring(model: Model, increments: Array, first: float = 0) -> Stirring | None:
-    """The noise's motion for the Δβ (step, motion) from the time `first` on; or None."""
+    """The noise's motion, or None, for its `driving` increments (step, motion) from `first` on."""
     if not model.noise.carries:
         return None
     steps = len(increments)
     edges = np.append(np.arange(0, steps, math.ceil(steps / MOST_STIRRING_STEPS)), steps)
     sums = np.add.reduceat(increments, edges[:-1])
     times = first + model.tau * edges
-    return Stirring(model.pattern.tiles, _shapes_of_first_tile(model), times, sums)
+    pattern = model.pattern
+    if plane := pattern.plane_waves():
+        waves = np.dstack([plane.vectors, plane.amplitudes, plane.phases])
+        shapes = np.empty((0, 2, TILE_POINTS, TILE_POINTS))
+    else:
+        waves, shapes = np.empty((0, 0, 5)), _shapes_of_first_tile(model)
+    return Stirring(pattern.tiles, pattern.fineness, waves, shapes, times, sums)
 
 
 def carrying_flow(model: Model, flow: Array, small: Array | None) -> Array:

@@ -11,7 +11,7 @@ from ...discretisations.representation import EncodedField
 from ...settings.kinds import read_count, refusal
 from ...storage.layout import snapshot_steps
 from .frames import Frames, frames_of
-from .overlays import fields_on_grid, model_of, path_number
+from .overlays import model_of, noise_on_grid, path_number
 
 # Each of these functions gets a run, the run without noise if there is one, and the path on show.
 
@@ -54,12 +54,11 @@ def _noise(run: RunOverview, _still: RunOverview | None, path: int) -> EncodedFi
             "field='noise' needs the snapshots of one run: draw joined runs one by one"
         )
     ends = np.maximum(np.searchsorted(own, run.snapshot_steps), 1)
-    (increments,) = model.increments([number])
+    (increments,) = model.driving(model.increments([number]))
     w = np.insert(increments.cumsum(axis=0), 0, 0, axis=0)[own]
     beta = (w[ends] - w[ends - 1]) / np.sqrt(model.tau * (own[ends] - own[ends - 1]))[:, None]
-    side = run.representation.noise_picture_side(model.experiment.cells, model.pattern.tiles)
-    mixed = np.tensordot(beta, fields_on_grid(model.pattern, side), 1)
-    return EncodedField("velocity", mixed, run.series)
+    side = run.representation.noise_picture_side(model.experiment.cells, model.pattern.fineness)
+    return EncodedField("velocity", noise_on_grid(model.pattern, beta, side), run.series)
 
 
 class ShownField(NamedTuple):

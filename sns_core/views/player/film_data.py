@@ -100,6 +100,8 @@ class FilmData:
             return None
         return {
             "tiles": noise.tiles,
+            "fineness": noise.fineness,
+            "waves": self.array(noise.waves),
             "side": noise.shapes.shape[-1],
             "shapes": self.array(noise.shapes),
             "times": self.array(noise.times, "float64"),
@@ -151,7 +153,7 @@ def _tracers(data: FilmData, layout: FlowLayout, noise: str, flow: Header | None
             small = source.small_scales(layout.path) if model.noise.relaxation else None
         except ValueError:
             return {}
-        noise_motion = stirring(model, model.increments([number])[0])
+        noise_motion = stirring(model, model.driving(model.increments([number])[0]))
         own = source.flow(layout.path)
         carrying = carrying_flow(model, own, small)
         if carrying is not own:

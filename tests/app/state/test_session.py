@@ -103,3 +103,27 @@ def test_the_page_says_which_noise_is_not_run_as_ito(open_page):
     labels = [run.label for run in finished_scene(page).runs.values()]
     assert labels == ["Multiplicative", "Transport (Stratonovich)"]
     assert "run as Stratonovich" in messages(page)
+
+
+def test_scale_and_a_typed_band_take_turns_and_say_so():
+    session = after(TINY, "pattern=waves", "wavenumbers=1,2")
+    assert session.notes == ["This has also changed Scale from 1 to 2."]
+    take_input(session, "scale", "0")
+    assert session.state.experiment.wavenumbers == () and "Wave numbers" in session.notes[0]
+    assert read_link(session.state.to_query()) == (session.state, [])
+
+
+def test_what_a_new_pattern_or_scheme_cannot_use_is_named_and_hyperviscosity_comes_back():
+    link = {"preset": "inverse_cascade", "scheme": "spectral"}
+    session = after(link, "pattern=lattice")
+    assert "Wave numbers from 10.5,11.5" in session.notes[0] and not session.errors
+    start = session.state.experiment
+    take_input(session, "scheme", "crank_nicolson")
+    assert "Hyperviscosity from 1e-08 to 0" in session.notes[0]
+    take_input(session, "scheme", "spectral")
+    assert session.state.experiment == start
+
+
+def test_a_link_names_no_file():
+    state, (problem,) = read_link({"pattern": "/data/fields.nc"})
+    assert state.experiment.pattern == "lattice" and "is a file and not a name" in problem

@@ -10,6 +10,7 @@ from scipy.integrate import solve_ivp
 from scripts.browser import Visitor
 from sns_core import compare, register_problem, run, views
 from sns_core.analysis import stream_function, velocity_at
+from sns_core.engines.model import Model
 from sns_core.noise.brownian import brownian_increments
 from sns_core.noise.patterns.lattice import tiled
 from sns_core.noise.patterns.shapes import vortex
@@ -148,6 +149,21 @@ def test_transport_noise_carries_tracers_along_its_own_path(watch):
     expected = solved(velocity, POINTS, np.linspace(0, 0.5, 9))
     assert np.linalg.norm(expected - POINTS, axis=1).min() > 0.02
     np.testing.assert_allclose(carried(watch(result, path=2), POINTS, 0.5), expected, atol=3e-3)
+
+
+@pytest.mark.parametrize("boundary", ["walls", "periodic"])
+def test_coloured_waves_carry_tracers_along_their_own_path(watch, boundary):
+    settings = {"problem": "rest", "boundary": boundary, "noise": "transport", "amplitude": 15}
+    experiment = small(**settings, pattern="waves", correlation_time=0.1, **STILL)
+    model = Model(experiment)
+    (beta,) = model.driving(model.increments([0]))
+
+    def velocity(x, y, step):
+        return -np.tensordot(beta[step] * 16, list(model.pattern.fields(x, y)), 1)
+
+    expected = solved(velocity, POINTS, np.linspace(0, 0.5, 9))
+    assert np.linalg.norm(expected - POINTS, axis=1).min() > 0.01
+    np.testing.assert_allclose(carried(watch(run(experiment)), POINTS, 0.5), expected, atol=3e-3)
 
 
 def test_they_go_the_way_in_which_the_solver_moves_a_small_vortex(watch):

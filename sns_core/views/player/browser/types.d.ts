@@ -24,6 +24,9 @@ interface Clip {
 /** A noise that carries the fluid, as `Stirring` in views/geometry/overlays.py. */
 interface Stirring {
   tiles: number;
+  fineness: number;
+  /** (motion, term, 5); empty if there are shapes. */
+  waves: Float32Array;
   side: number;
   /** (shape, component, y, x), on side × side points of one tile. */
   shapes: Float32Array;

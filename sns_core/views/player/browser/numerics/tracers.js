@@ -4,12 +4,13 @@
 // u − g dβ/dt. As in the spectral scheme, β is joined by straight lines between the steps.
 
 import { clamp, lastBefore } from "./film_data.js";
+import { noiseGrid } from "./stirring.js";
 
 /** @typedef {import("./fields.js").ClipSampler} FlowSampler */
 /** Writes the velocity at a point and a time into `out`.
  * @typedef {(x: number, y: number, time: number, out: Float64Array) => void} Velocity */
 
-const STRIDE = 0.03; // the longest substep of RK4, as a share of the box or of a noise's tile
+const STRIDE = 0.03; // the longest substep of RK4, as a share of the box or of a noise's vortex
 const MOST_SUBSTEPS = 200;
 const TRACERS = 240;
 const MOST_DYE = 2400; // drops
@@ -29,25 +30,6 @@ function bilinear(grid, offset, side, x, y) {
   return below + t * (above - below);
 }
 
-/** Subtracts Σ g dβ/dt at a point from `out`, for one step of the noise. Only the shapes of the
- * point's own tile reach it.
- * @param {Stirring} noise @param {number} step @param {number} x @param {number} y
- * @param {Float64Array} out */
-function subtractNoise({ tiles, side, shapes, times, increments }, step, x, y, out) {
-  const area = side * side;
-  const count = shapes.length / (2 * area);
-  const tau = times[step + 1] - times[step];
-  const i = Math.min(Math.floor(x * tiles), tiles - 1);
-  const j = Math.min(Math.floor(y * tiles), tiles - 1);
-  const xInTile = x * tiles - i;
-  const yInTile = y * tiles - j;
-  for (let k = 0; k < count; k++) {
-    const slope = increments[((step * tiles + j) * tiles + i) * count + k] / tau;
-    out[0] -= slope * bilinear(shapes, 2 * k * area, side, xInTile, yInTile);
-    out[1] -= slope * bilinear(shapes, (2 * k + 1) * area, side, xInTile, yInTile);
-  }
-}
-
 /** The velocity of the fluid, from the time `from` until the next frame or step of the noise.
  * @param {FlowSampler} flow @param {Stirring | null | undefined} noise @param {number} from
  * @returns {Velocity} */
@@ -59,14 +41,16 @@ function velocityAfter(flow, noise, from) {
   const span = times[frame + 1] - begin;
   const { a: u0, v: v0 } = /** @type {Required<Grids>} */ (flow.frame(frame));
   const { a: u1, v: v1 } = /** @type {Required<Grids>} */ (flow.frame(frame + 1));
-  const step = noise ? lastBefore(noise.times, from) : 0;
+  const stirred = noise && noiseGrid(noise, lastBefore(noise.times, from));
   return (anyX, anyY, time, out) => {
     const x = periodic ? anyX - Math.floor(anyX) : clamp(anyX, 0, 1);
     const y = periodic ? anyY - Math.floor(anyY) : clamp(anyY, 0, 1);
     const s = (time - begin) / span;
     out[0] = (1 - s) * bilinear(u0, 0, count, x, y) + s * bilinear(u1, 0, count, x, y);
     out[1] = (1 - s) * bilinear(v0, 0, count, x, y) + s * bilinear(v1, 0, count, x, y);
-    if (noise) subtractNoise(noise, step, x, y, out);
+    if (!stirred) return;
+    out[0] -= bilinear(stirred.values, 0, stirred.side, x, y);
+    out[1] -= bilinear(stirred.values, stirred.side ** 2, stirred.side, x, y);
   };
 }
 
@@ -76,7 +60,7 @@ function velocityAfter(flow, noise, from) {
  * @param {number} from @param {number} to */
 function carryWithin(points, flow, noise, from, to) {
   const velocity = velocityAfter(flow, noise, from);
-  const stride = STRIDE / (noise?.tiles ?? 1);
+  const stride = STRIDE / (noise?.fineness ?? 1);
   const shortest = (to - from) / MOST_SUBSTEPS;
   const [k1, k2, k3, k4] = [1, 2, 3, 4].map(() => new Float64Array(2));
   for (let n = 0; n < points.length; n += 2) {
