@@ -13,7 +13,7 @@ from nbclient import NotebookClient
 
 from . import ROOT
 
-LESSONS = sorted(ROOT.glob("notebooks/*.ipynb"))
+LESSONS = sorted(ROOT.glob("notebooks/*.ipynb"), key=lambda file: int(file.stem.split("_")[0]))
 KEPT = ROOT / "build" / "course"  # the lessons with their outputs, as the site shows them
 _INTERACTIVE_VIEW = "application/vnd.holoviews_exec.v0+json"
 # Sliders need a kernel, so the site shows the frame at which they start.
