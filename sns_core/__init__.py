@@ -6,6 +6,7 @@ from .ensemble.restart.extend import extend
 from .noise import register_noise
 from .noise.patterns import register_pattern
 from .noise.patterns.shapes import register_shape
+from .observables import register_observable
 from .schemes import register_scheme
 from .settings.experiment import Experiment
 from .settings.own_problems import register_problem
@@ -22,6 +23,7 @@ __all__ = [
     "extend",
     "load",
     "register_noise",
+    "register_observable",
     "register_pattern",
     "register_problem",
     "register_scheme",

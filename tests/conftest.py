@@ -13,6 +13,7 @@ from sns_core.ensemble.work import RunWork
 from sns_core.noise import NOISES
 from sns_core.noise.patterns import PATTERNS
 from sns_core.noise.patterns.shapes import SHAPES
+from sns_core.observables import OBSERVABLES
 from sns_core.problems import PROBLEMS
 from sns_core.schemes import SCHEMES
 
@@ -89,7 +90,7 @@ def computed(monkeypatch):
 def nothing_left_registered():
     yield
     OPENED.clear()
-    for registry in (NOISES, PATTERNS, PROBLEMS, SCHEMES, SHAPES):
+    for registry in (NOISES, OBSERVABLES, PATTERNS, PROBLEMS, SCHEMES, SHAPES):
         for name in registry.keys() - registry.built_in:
             del registry[name]
 

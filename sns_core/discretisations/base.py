@@ -160,6 +160,10 @@ class Discretisation:
             found["periodic"] = 1
         return found
 
+    def on_grid(self, flow: Array, cells: int) -> Array:
+        """(lane, component, y, x): an engine's flow, at the nodes of a mesh of so many cells."""
+        raise NotImplementedError
+
     def numbers_in_a_frame(self) -> int:
         """How many numbers a film holds of the flow at one time."""
         raise NotImplementedError

@@ -86,6 +86,13 @@ class Elements(Discretisation):
     def best_approximation(self, field: FieldAt, pieces: int) -> FieldAt:
         return self._field_of(nearest_nodal_values(self.cells, field, pieces))
 
+    def on_grid(self, flow: Array, cells: int) -> Array:
+        side = 2 * cells + 1
+        if cells != self.cells:
+            at_nodes = taylor_hood(self.cells).velocity_at(*grid(side))
+            flow = np.array([at_nodes @ component for component in flow])
+        return np.moveaxis(flow, -1, 0).reshape(-1, 2, side, side)
+
     def numbers_in_a_frame(self) -> int:
         return 3 * (2 * self.cells + 1) ** 2  # u, v and ψ
 

@@ -149,6 +149,11 @@ class Modes(Discretisation):
             found["modes"] = self.size
         return found
 
+    def on_grid(self, flow: Array, cells: int) -> Array:
+        nodes = np.linspace(0, 1, 2 * cells + 1)
+        velocity = self.series.curl(np.moveaxis(flow, -1, 0).astype(float))
+        return self.series.on_grid(velocity, nodes, nodes)
+
     def numbers_in_a_frame(self) -> int:
         return self.count**2
 

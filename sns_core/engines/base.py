@@ -27,6 +27,7 @@ class Fields(NamedTuple):
     rescued: Array  # (lane,): the solves so far that needed the fallback
     enstrophy: Array | None = None  # (lane,): of the elements, on the torus
     split: Array | None = None  # (component, node, lane): at the further nodes of a split mesh
+    work: Mapping[str, Array] = {}  # (lane, term) in the last step, for each of a model's budgets
 
     def mark_failed(self, lanes: Array) -> None:
         """Overwrite these lanes with NaN."""
@@ -40,7 +41,9 @@ class Start(NamedTuple):
 
     step: int
     w: Array  # (path,): the first Brownian motion
-    stored: Mapping[str, Array]  # (path, ...): the discretisation's `restart_variables`
+    stored: Mapping[
+        str, Array
+    ]  # (path, ...): the discretisation's `restart_variables`, and budgets
 
 
 class StepCost(NamedTuple):

@@ -11,6 +11,7 @@ from ..discretisations.elements import Elements
 from ..observables.base import ObservedFlow
 from ..settings.experiment import Experiment, formulation_of
 from .base import Engine, Fields, Start, StepCost
+from .ledger import Ledger
 from .model import Model
 
 
@@ -50,15 +51,21 @@ class ElementEngine(Engine):
         memory += 400 * cells**2 * pattern.count / pattern.tiles**2
         return StepCost(seconds, memory + cls.process_memory)
 
-    def _observed(self, fields: Fields, at_probes: Any, count: int) -> ObservedFlow:
+    def _observed(self, fields: Fields, at_probes: Any, count: int, ledger: Ledger) -> ObservedFlow:
         """The first `count` lanes, as observables see them."""
 
         def velocity_at(x: Array, y: Array) -> Array:
             return _evaluated(self.elements.evaluation_matrix(x, y), fields, count)
 
+        def velocity_on_grid() -> Array:
+            return self.elements.on_grid(fields.flow, self.elements.cells)[:count, None]
+
         energy = fields.energy[:count, None]
         enstrophy = None if fields.enstrophy is None else fields.enstrophy[:count, None]
-        return ObservedFlow(energy, enstrophy, _evaluated(at_probes, fields, count), velocity_at)
+        work = {quantity: values[:count, None] for quantity, values in fields.work.items()}
+        budgets = ledger.add(work, energy, enstrophy)
+        probed = _evaluated(at_probes, fields, count)
+        return ObservedFlow(energy, enstrophy, probed, velocity_at, velocity_on_grid, budgets)
 
     def _record(
         self, increments: Array, snapshots: list[int], out: dict[str, Any], start: Start | None
@@ -67,11 +74,12 @@ class ElementEngine(Engine):
         at_probes = self.elements.evaluation_matrix(*np.transpose(model.experiment.probes))
         snapshot_of = {step: k for k, step in enumerate(snapshots)}
         integral: Any = start.stored["pressure_integral"].reshape(count, -1).T if start else 0.0
+        ledger = Ledger(model, start)
         for n, fields in enumerate(self.states(increments, start)):
             if start and n == 0:
                 continue
             integral = integral + model.tau * fields.pressure[:, :count]
-            flow = self._observed(fields, at_probes, count)
+            flow = self._observed(fields, at_probes, count, ledger)
             for observable in model.observables:
                 out[observable.name][:, n : n + 1] = observable.measure(flow)
             if n in snapshot_of:

@@ -26,6 +26,9 @@ class Model(Formulation):
         self._lap_steps = first_steps(experiment)
         self.tau = self._lap_time / self._lap_steps
         self.problem.prepare(self.discretisation)
+        self.own_observables = [one for one in self.observables if one.own_code]
+        for observable in self.own_observables:  # so that a fault is named before any step
+            observable.trial_values(experiment.cells)
         if fields is None and self.pattern.is_users:  # now, as what that code reads may change
             fields = self._discretised_fields()
         if fields is not None:

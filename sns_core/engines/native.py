@@ -14,6 +14,7 @@ from ..schemes import State, Step
 from .base import BLOWN_UP, Fields, Start
 from .elements import ElementEngine
 from .model import Model
+from .native_work import NativeWork
 
 
 class NativeEngine(ElementEngine):
@@ -26,6 +27,7 @@ class NativeEngine(ElementEngine):
         self.ops = operators(model.experiment.cells, model.series.periodic)
         self.pattern = NodalPattern(self.ops, model.fields)
         self.lanes = self.batch_size()
+        self._work = NativeWork(model, self.ops) if model.budgets else None
 
     @classmethod
     def batch_size(cls) -> int:
@@ -56,7 +58,9 @@ class NativeEngine(ElementEngine):
                 step = self._step(solver, state, n * model.tau, w, beta)
                 state = scheme.advance(step)
                 fields = self._fields(state, solver)
-            if model.linear.drag and not step.has_given_linear_part:
+                if self._work:
+                    fields = fields._replace(work=self._work(step, scheme.carried_velocity(step)))
+            if model.linear.drag and step.linear_at is None:
                 raise ValueError(
                     f"scheme={scheme.name!r} would leave the drag out: write step.linear(u) in "
                     "place of step.viscosity * viscous(u), or set drag=0"

@@ -37,6 +37,7 @@ def _pack(work: Work) -> bytes:
     model = work.models[0]
     code = [model.scheme, model.problem.own_code, model.noise.own_code]
     code += [one for one in getattr(model.named_pattern(), "given", ()) if callable(one)]
+    code += [observable.own_code for observable in model.own_observables]
     modules = own_modules(code)
     with _packing, contextlib.ExitStack() as stack:
         for module in modules:

@@ -35,6 +35,10 @@ def code_signatures(experiment: Experiment) -> dict[str, list[float]]:
     # Even without noise, since a comparison keeps its first run's attributes.
     with contextlib.suppress(ValueError):  # a run that needs the fields has said why
         values |= formulation.named_pattern().trial_values()
+    for observable in formulation.observables:
+        if observable.own_code:
+            trials = np.nan_to_num(observable.trial_values(experiment.cells))
+            values[f"the observable {observable.name!r}"] = trials
     if experiment.scheme not in SCHEMES.built_in:
         with contextlib.suppress(Exception):  # it need not be written for that trial's problem
             values[f"scheme={experiment.scheme!r}"] = scheme_behaviour(experiment, "additive")

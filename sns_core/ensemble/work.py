@@ -14,7 +14,7 @@ from ..settings.cautions import cautions
 from ..settings.experiment import Experiment
 from ..settings.limits import Limits, memory_limit, size
 from ..storage import layout
-from ..storage.keys import digest, model_key
+from ..storage.keys import digest, model_key, observable_keys
 from ..variables import Variable
 from ..version import NUMERICS
 from .code_signatures import signature_attributes
@@ -130,7 +130,7 @@ class RunWork(Work):
     def key(self) -> str:
         stored = layout.lap_snapshots(self.experiment), self.experiment.probes
         model = self.models[0]
-        added = [observable.name for observable in model.observables if not observable.by_default]
+        added = observable_keys(model, [one for one in model.observables if not one.by_default])
         return digest("run", model_key(model), stored, self.given, *added)
 
     def coordinates(self) -> dict[str, Any]:

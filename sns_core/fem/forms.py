@@ -20,6 +20,12 @@ class Affine:
     known: Array | None = None
     __array_ufunc__ = None  # so that `array + affine` comes to __radd__
 
+    def at(self, unknown: Array) -> Array:
+        """Its value, once the unknown velocity has been solved for."""
+        if self.known is None:
+            return unknown if self.weight == 1 else self.weight * unknown
+        return self.weight * unknown + self.known if self.weight else self.known
+
     def __add__(self, other: "Velocity") -> "Affine":
         other = affine(other)
         if self.known is None:

@@ -14,6 +14,8 @@ class ObservedFlow(NamedTuple):
     enstrophy: Array | None  # (path, step): ½‖ω‖², on the torus
     at_probes: Array  # (path, step, probe, component)
     velocity_at: Callable[[Array, Array], Array]  # (path, step, point, component), from x and y
+    velocity_on_grid: Callable[[], Array]  # (path, step, component, y, x)
+    budgets: Mapping[str, Array]  # (path, step, term), for each `Observable.budget_of`
 
 
 class Observable:
@@ -23,16 +25,18 @@ class Observable:
     then name it.
     """
 
-    name: ClassVar[str]
-    long_name: ClassVar[str]
-    # Whether `measure` calls `velocity_at`. The spectral kernel then stops after every step.
+    name: str
+    long_name: str
+    # Whether `measure` asks for the velocity. The spectral kernel then stops after every step.
     reads_the_field: ClassVar[bool] = True
     # Whether runs have it without being asked. Stored runs lack a new one, so that leaves it False.
     by_default: ClassVar[bool] = False
+    budget_of: ClassVar[str] = ""  # the observable whose budget the engine has to keep for it
+    own_code: Any = None  # a user's function
 
     # For a chart over time. One without a `title` has none.
-    title: ClassVar[str] = ""
-    axis_label: ClassVar[str] = ""
+    title = ""
+    axis_label = ""
     never_negative: ClassVar[bool] = False  # so that a logarithmic axis suits it
 
     def why_not_recorded(self, settings: Mapping[str, Any]) -> str:
@@ -48,6 +52,10 @@ class Observable:
     def coordinates(self, settings: Mapping[str, Any]) -> dict[str, Coordinate]:
         """The coordinates of those dimensions."""
         return {}
+
+    def trial_values(self, cells: int) -> Array:
+        """Some values of its `own_code` on this mesh, which show a fault or a change in it."""
+        raise NotImplementedError
 
     def measure(self, flow: ObservedFlow) -> Array:
         """Its values (path, step, ...)."""

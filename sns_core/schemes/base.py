@@ -83,6 +83,10 @@ class Scheme:
         """
         return None
 
+    def carried_velocity(self, step: Step) -> Array:
+        """The velocity from which the scheme takes this step. It need not be the reported one."""
+        return step.velocity
+
     def advance(self, step: Step) -> State:
         """The state at the end of this step."""
         raise NotImplementedError(f"the scheme {self.name!r} needs a method advance(self, step)")

@@ -103,6 +103,9 @@ class Chorin(Scheme):
         projected, _ = project(step, step.velocity)
         return projected
 
+    def carried_velocity(self, step: Step) -> Array:
+        return projected_velocity(step)
+
     def advance(self, step: Step) -> State:
         return split_step(step, step.noise((projected_velocity(step) + step.unknown) / 2))
 

@@ -47,6 +47,9 @@ class CorrectedChorin(Scheme):
         projected, _ = project(step, step.velocity)
         return projected
 
+    def carried_velocity(self, step: Step) -> Array:
+        return projected_velocity(step)
+
     def advance(self, step: Step) -> State:
         old, new = projected_velocity(step), step.unknown
         noise = step.noise((old + new) / 2)

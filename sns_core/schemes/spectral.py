@@ -71,6 +71,7 @@ class Spectral(Scheme):
         expected: Workload,
         probes: Array,
         waves: WaveLayers | None = None,
+        takes_work: bool = False,
     ) -> GalerkinSystem:
         """The equations above, with the precision and the kind of substep that suit them."""
         product = noise.product
@@ -96,6 +97,14 @@ class Spectral(Scheme):
             forced=float(forced),
         )
         plan = RatePlan(
-            basis, product, linear, lid, exponential, dtype, noise.relaxation, noise.force
+            basis,
+            product,
+            linear,
+            lid,
+            exponential,
+            dtype,
+            noise.relaxation,
+            noise.force,
+            takes_work,
         )
         return GalerkinSystem(plan, control, noise.fields, probes, noise.has_steady_field, waves)

@@ -1,16 +1,24 @@
 """What a scheme may use in one time step."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 from ..fem import forms
-from ..fem.forms import Form, Velocity
+from ..fem.forms import Affine, Form, Velocity
 from ..fem.solver import Solver
 from ..linear_part import LinearPart
 from ..noise.base import Kick, NoiseTerm
 from ..noise.nodal_pattern import NodalPattern
+
+
+class Solve(NamedTuple):
+    """A form that a step has solved, and its solution."""
+
+    form: Form
+    velocity: Array
+    multiplier: Array | None  # π, if it was solved with the constraint
 
 
 class Step:
@@ -27,8 +35,9 @@ class Step:
         (fⁿ⁺¹, v).
     explicit_noise : bool
         Whether the noise is additive or Itô, and so known at the start of the step.
-    has_given_linear_part : bool
-        Whether the scheme has asked for `linear`, and so has the drag.
+    solves, linear_at, iterated
+        For the budget: each `Solve` so far, the argument of `linear` with the number of the solve
+        that follows it, and the `iterated_noise` if the scheme has asked for that.
     """
 
     unknown = forms.UNKNOWN
@@ -54,7 +63,9 @@ class Step:
         self.memory: Any = state[2]
         self.forcing = forcing
         self.explicit_noise = explicit_noise
-        self.has_given_linear_part = False
+        self.solves: list[Solve] = []
+        self.linear_at: tuple[Affine, int] | None = None
+        self.iterated = Form()
         self._solver = solver
         self._linear = linear
         self._advects = advects
@@ -66,7 +77,7 @@ class Step:
 
     def linear(self, u: Velocity) -> Form:
         """(Lu, v), the equation's linear part: μ(∇u, ∇v) + α(u, v)."""
-        self.has_given_linear_part = True
+        self.linear_at = forms.affine(u), len(self.solves)
         form: Form = self._linear.combine(forms.mass(u), forms.viscous(u))
         return form
 
@@ -93,7 +104,9 @@ class Step:
         projected, _ = self._solver.solve(
             forms.mass(self.unknown) - sigma, guess, still_walls, True
         )
-        return self._noise.derivative(self._pattern.kick((dw**2 - self.tau) / 2), u, projected)
+        kick = self._pattern.kick((dw**2 - self.tau) / 2)
+        self.iterated = self._noise.derivative(kick, u, projected)
+        return self.iterated
 
     def noise_potential(self) -> Array:
         """The s with (∇s, ∇q) = (σ, ∇q), for the field σ of an explicit noise."""
@@ -107,11 +120,13 @@ class Step:
         """u and π with form(u; v) − (π, div v) = 0 and (div u, q) = 0. Usually π is τp."""
         velocity, multiplier = self._solver.solve(form, self._guess, self._walls, True)
         self._guess = velocity
+        self.solves.append(Solve(form, velocity, multiplier))
         return velocity, multiplier
 
     def solve_velocity(self, form: Form) -> Array:
         """u with form(u; v) = 0, and no constraint."""
         self._guess, _ = self._solver.solve(form, self._guess, self._walls, False)
+        self.solves.append(Solve(form, self._guess, None))
         return self._guess
 
     def divergence_potential(self, u: Array) -> Array:

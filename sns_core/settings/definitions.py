@@ -12,6 +12,7 @@ import cloudpickle
 from ..noise import NOISES
 from ..noise.patterns import PATTERNS
 from ..noise.patterns.shapes import SHAPES
+from ..observables import OBSERVABLES
 from ..problems import PROBLEMS
 from ..registry import Registry
 from ..schemes import SCHEMES
@@ -32,14 +33,28 @@ class Definition(NamedTuple):
     entry: Any
 
 
-Definitions = Mapping[str, Definition]  # by setting
+Definitions = Mapping[str, Definition]  # by setting, or by `observable_key`
+
+
+def observable_key(name: str) -> str:
+    """The key of an observable among the definitions. Their setting may name several."""
+    return f"observables {name}"
+
+
+def setting_of(key: str) -> str:
+    """The setting that holds the name of the definition with this key."""
+    return key.partition(" ")[0]
+
+
+def _registry(key: str) -> Registry[Any]:
+    return OBSERVABLES if setting_of(key) == "observables" else REGISTRIES[key]
 
 
 def definition(setting: str, name: str, kept: Definitions) -> Definition:
     """The `kept` definition of this name if there is one, and else today's."""
     if setting in kept and kept[setting].name == name:
         return kept[setting]
-    return Definition(name, REGISTRIES[setting][name])
+    return Definition(name, _registry(setting)[name])
 
 
 class Packed(NamedTuple):
@@ -67,9 +82,7 @@ def _packed_entry(name: str, entry: Any) -> Packed:
 def packed(definitions: Definitions) -> dict[str, Packed]:
     """An experiment's definitions, for its pickle."""
     return {
-        setting: Packed(name)
-        if name in REGISTRIES[setting].built_in
-        else _packed_entry(name, entry)
+        setting: Packed(name) if name in _registry(setting).built_in else _packed_entry(name, entry)
         for setting, (name, entry) in definitions.items()
     }
 
@@ -81,12 +94,12 @@ def _unpacked_entry(setting: str, pack: Packed) -> Any:
     if pack.code is not None:
         with contextlib.suppress(ImportError, AttributeError):  # this process lacks its module
             return pickle.loads(pack.code)
-    registered = REGISTRIES[setting].get(pack.name)
+    registered = _registry(setting).get(pack.name)
     # A worker gets a shape's values, and so can do without the function.
     if registered is None and setting != "shape":
         raise ValueError(
-            f"{setting}={pack.name!r} could not be sent to this process: register it here, or "
-            "write it without open files, locks and the like"
+            f"{setting_of(setting)}={pack.name!r} could not be sent to this process: register it "
+            "here, or write it without open files, locks and the like"
         )
     return registered
 

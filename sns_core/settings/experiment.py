@@ -9,15 +9,23 @@ from ..noise import NOISES
 from ..noise.base import NoiseTerm
 from ..noise.patterns import PATTERNS, name_of_pattern
 from ..noise.patterns.shapes import SHAPES, name_of_shape
-from ..observables import OBSERVABLES
 from ..problems import PROBLEMS, Problem
 from ..registry import plain_name, suggestion
 from ..schemes import SCHEMES, Scheme
 from ..spectral.bases.boundaries import SERIES
-from .definitions import REGISTRIES, Definitions, definition, packed, unpacked
+from .definitions import (
+    REGISTRIES,
+    Definitions,
+    definition,
+    observable_key,
+    packed,
+    setting_of,
+    unpacked,
+)
 from .formulation import Formulation
 from .hints import hint
-from .kinds import Band, Choice, Count, Direction, Names, Points, Real, refusal
+from .kinds import Band, Choice, Count, Direction, Points, Real, refusal
+from .observed import Observed
 from .rounding import whole
 
 # No problem, scheme or noise has a default of its own for these.
@@ -126,8 +134,8 @@ class Experiment(param.Parameterized):
         ((0.875, 0.875), (0.5, 0.75), (0.125, 0.125)),
         doc="The points at which the velocity is stored in every step.",
     )
-    observables: Any = Names(
-        OBSERVABLES, doc="What to record in every step, beside the energy and the probes."
+    observables: Any = Observed(
+        doc="What to record in every step, beside the energy and the probes: budget, or your own."
     )
     tolerance: Any = Real(
         1e-6,
@@ -174,9 +182,9 @@ class Experiment(param.Parameterized):
         values = defaults | dict(given)
         # param takes time for each value that it is given, so it gets only those that it lacks.
         super().__init__(**{n: v for n, v in values.items() if v != SETTINGS[n].default})
-        self._definitions = {
-            name: definition(name, getattr(self, name), kept) for name in REGISTRIES
-        }
+        names = {name: getattr(self, name) for name in REGISTRIES}
+        names |= {observable_key(name): name for name in self.observables}
+        self._definitions = {key: definition(key, name, kept) for key, name in names.items()}
         self._defaults = defaults
         self._given = dict(given)
 
@@ -203,7 +211,9 @@ class Experiment(param.Parameterized):
         among the changes stands for what is registered now.
         """
         changes = read_settings(changes.items())
-        kept = {name: held for name, held in self._definitions.items() if name not in changes}
+        kept = {
+            key: held for key, held in self._definitions.items() if setting_of(key) not in changes
+        }
         return _checked(self._given | changes, kept)
 
     def to_dict(self) -> dict[str, Any]:

@@ -8,9 +8,10 @@ from ..linear_part import LinearPart
 from ..noise.base import NoiseTerm
 from ..noise.patterns.base import NoFields, Pattern
 from ..observables import OBSERVABLES
+from ..observables.base import Observable
 from ..problems import Problem
 from ..schemes import SCHEMES, SPECIALISED, Scheme
-from .definitions import Definitions
+from .definitions import Definitions, observable_key
 from .kinds import refusal
 
 
@@ -25,6 +26,8 @@ class Formulation:
         Whether the noise is an Itô integral of the velocity.
     motions : int
         The number of Brownian motions. With any, the paths are `random`.
+    budgets : tuple
+        The quantities whose budget is recorded: "energy", "enstrophy", both or none.
     """
 
     def __init__(self, settings: Mapping[str, Any], definitions: Definitions) -> None:
@@ -42,7 +45,13 @@ class Formulation:
         if settings["noise"] != "none":
             self.pattern = self.problem.own_pattern() or self.named_pattern()
         self.noise = self.noise.with_pattern(self.pattern)
-        self.observables = [o for o in OBSERVABLES.values() if not o.why_not_recorded(settings)]
+        usual = [one for one in OBSERVABLES.values() if one.by_default]
+        self._named = [definitions[observable_key(name)].entry for name in settings["observables"]]
+        added = [one for one in self._named if not one.by_default]
+        self.observables: list[Observable] = [
+            one for one in usual + added if not one.why_not_recorded(settings)
+        ]
+        self.budgets = tuple(one.budget_of for one in self.observables if one.budget_of)
 
         self.advects = settings["equation"] == "navier_stokes"
         self.ito = settings["calculus"] == "ito" and self.noise.uses_velocity
@@ -93,9 +102,22 @@ class Formulation:
         if objection := self.noise.objection(self.engine, self.advects):
             raise ValueError(f"noise={self.settings['noise']!r} {objection}")
         self.pattern.check(self.discretisation)
-        for name in self.settings["observables"]:
-            if reason := OBSERVABLES[name].why_not_recorded(self.settings):
-                raise self._refusal("observables", f"cannot be had: {reason}")
+        self._check_observables()
+
+    def why_no_budget(self) -> str:
+        """Why its engine or its scheme keeps no budget, and the remedy; "" if they do."""
+        if self.engine == "firedrake":
+            return "Firedrake keeps no budget: set engine=native"
+        if self.settings["scheme"] not in SCHEMES.built_in:
+            return "the terms of a scheme of your own are not known: use a built-in one"
+        return ""
+
+    def _check_observables(self) -> None:
+        reasons = [observable.why_not_recorded(self.settings) for observable in self._named]
+        if self.budgets:
+            reasons.append(self.why_no_budget())
+        for reason in filter(None, reasons):
+            raise self._refusal("observables", f"cannot be had: {reason}")
 
     def _refusal(self, setting: str, cause: str) -> ValueError:
         return refusal(setting, self.settings[setting], cause)

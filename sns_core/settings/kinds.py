@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from decimal import Decimal
 from typing import Any
 
@@ -163,28 +163,6 @@ class Choice(param.String):
                 remedy += f". If it is your own, as in a saved run, first {how}, or use --plugin"
             raise refusal(str(self.name), value, f"is unknown: {remedy}")
         return name
-
-
-class Names(param.Parameter):
-    """A setting that is any number of some names: by default none."""
-
-    __slots__ = ["options"]
-
-    def __init__(self, options: Mapping[str, Any], **more: Any) -> None:
-        super().__init__((), **_COMMON, **more)
-        self.options = options.keys()  # param would copy a registry, but not this live view of it
-
-    def read(self, value: Any) -> tuple[str, ...]:
-        """The names in the options' order, from a list or from text with commas."""
-        if isinstance(value, str):
-            value = value.split(",")
-        elif not isinstance(value, list | tuple):
-            raise refusal(str(self.name), value, "is not a list of names: give one, or none")
-        names = {plain_name(str(item)) for item in value} - {"", "none"}
-        for name in sorted(names):
-            if name not in self.options:
-                raise refusal(str(self.name), name, f"is unknown: {suggestion(name, self.options)}")
-        return tuple(name for name in self.options if name in names)
 
 
 def _pairs(name: str, value: Any, example: str) -> tuple[tuple[float, float], ...]:

@@ -26,12 +26,14 @@ from .stepper.arguments import (
     Shared,
 )
 from .stepper.driver import advance
+from .stepper.work import FIRST_MOMENT, TOTALS, WORK_SLOTS
 from .waves import WaveLayers, WavesOnGrid, mixed
 
 # Both in multiply-adds. A kernel call takes about a tenth of a second, so that Stop is heard.
 _COST_OF_A_CALL = 2e9
 _OVERHEAD_OF_A_RATE = 1e4
 _MOST_MIXED = 2**15  # numbers of one path's noise that are mixed ahead of the kernel
+_MOST_WORK = 2**16  # numbers of one path's integrals that the kernel gives at once
 
 
 class GalerkinSystem:
@@ -64,6 +66,8 @@ class GalerkinSystem:
         From Δβ/τ (..., mode) to a step's noise (..., entry), where the kernel does not mix it.
     most_steps : int
         How many steps a batch should take at once.
+    work_size : int
+        The numbers in a step's integrals of `stepper.work`; 0 if the plan takes none.
     """
 
     def __init__(
@@ -84,6 +88,8 @@ class GalerkinSystem:
         on_lift = plan.linear.combine(basis.tested(lift_velocity), basis.viscous(lift))
         self.lid_viscous_term = self.whole(plan.state(-on_lift))
         self.least_energy_state = -self.nearest_state(lift_velocity)
+        if plan.takes_work:
+            plan.set_lift(self.least_energy_state, self.psi(self.least_energy_state))
 
         # (point, component, j, i): the velocity of each function of the series at the probes
         at_probes = basis.series.curl_at(probes[:, 0], probes[:, 1], basis.count)
@@ -97,6 +103,11 @@ class GalerkinSystem:
             entries = self.mix(np.zeros((1, waves.motions), plan.dtype)).size
             self.most_steps = max(_MOST_MIXED // entries, 1)
             fields = fields[:0]
+        self.work_size = 0
+        if plan.takes_work:
+            slots = len(WORK_SLOTS) if control.forced else FIRST_MOMENT
+            self.work_size = len(TOTALS) * plan.width + slots * self.least_energy_state.size
+            self.most_steps = min(self.most_steps, max(_MOST_WORK // self.work_size, 1))
         on_grid, kicks = self._noise(fields)
         self.shared = Shared(
             workspace=plan.workspace,
@@ -182,6 +193,8 @@ class PathBatch:
     energy : (path, step)
     enstrophy : (path, step), or None between walls
     at_probes : (path, step, point, component)
+    last_taken : Batch
+        The kernel's arrays of the steps last taken, once there are any.
     source : (path, 3, class, slot)
         The part of the rate that is given from outside, as a parabola in time: see `Batch`.
     """
@@ -244,19 +257,23 @@ class PathBatch:
             unaligned = system.mix(beta)
             noise = zeros(unaligned.shape, plan.dtype)
             noise[:] = unaligned
-        batch = Batch(self._states, self._sums, self._clocks, beta, noise, self.source, readings)
+        work = zeros((paths, steps, system.work_size), plan.dtype)
+        batch = Batch(
+            self._states, self._sums, self._clocks, beta, noise, self.source, readings, work
+        )
 
-        budget = int(_COST_OF_A_CALL / (plan.cost + _OVERHEAD_OF_A_RATE)) + 1
+        rates = int(_COST_OF_A_CALL / (plan.cost + _OVERHEAD_OF_A_RATE)) + 1
         # Only their lengths count, which Numba knows as it compiles: the numbers of the plan's
         # precision in a vector, and the float32 numbers in a register.
         lanes, register = (0,) * plan.width, (0,) * plan.lanes
         while not advance(
-            shared, plan.places, system.control, batch, self.step, budget, lanes, register
+            shared, plan.places, system.control, batch, self.step, rates, lanes, register
         ):
             yield
         if plan.callback:
             plan.callback.raise_any_error()
         self.step += steps
+        self.last_taken = batch
         self._set_readings(readings.astype(float) @ np.ones(plan.width))  # adds up the lanes
 
     def take_pressure_gain(self, load: Array) -> Array:

@@ -24,6 +24,7 @@ class Places(NamedTuple):
     columns: int
     noise_size: int  # of the noise's fields on the grid; 0 for additive noise
     first_forward_tile: int  # the tiles before it are those of the backward transform
+    first_grid_tile: int  # the forward tiles before it give u's bending, which needs no grid
     tile_count: int
     phi_stride: int  # in `phi` and `decay`: 1, or 0 where λ = 0 and the first vector serves for all
     callback: int  # the address of the function that gives PUSHED its force; 0 for G |u|
@@ -48,3 +49,12 @@ class Places(NamedTuple):
     flow: int
     terms: int
     noise: int
+
+    # For `stepper.work`. The arrays are empty unless it `takes_work`.
+    takes_work: bool
+    bent_size: int  # of the part of `load` that holds a bending; 0 if there is none
+    powers: int  # the integrands at the stage of each of RATE_SLOTS
+    least_energy_state: int
+    lifted_terms: int  # the first field of `terms` that is tested with the lift
+    lift_tests: int  # the factors of those fields
+    lift_size: int  # of those factors; 0 without a lid

@@ -20,7 +20,8 @@ from .bases.shen import Shen
 from .grid import Grid, padded
 from .places import PHI_AT_ZERO, PHI_SLOTS, RATE_SLOTS, Places
 from .pointwise import CARRIED, DEFORMED, LINEAR, PAIRED, PUSHED
-from .transforms import PlanMemory, Transforms
+from .stepper.work import TOTALS
+from .transforms import PlanMemory, Transforms, tested_fields, tests_with
 
 # The fields of the noise that a kind of term reads on the grid: G, and for DEFORMED also M.
 _NOISE_FIELDS = {CARRIED: 2, PUSHED: 2, DEFORMED: 6}
@@ -46,6 +47,8 @@ class RatePlan:
         ε⁻², at which the η of a PAIRED term is damped. The four classes of η follow those of u.
     force : function or None
         σ(G, u) on values (component, point), for a PUSHED term in place of G |u|.
+    takes_work : bool
+        Whether the stepper takes the integrals of `stepper.work`.
 
     Attributes
     ----------
@@ -71,9 +74,11 @@ class RatePlan:
         dtype: Any,
         relaxation: float = 0,
         force: Callable[[Array, Array], Array] | None = None,
+        takes_work: bool = False,
     ) -> None:
         self.basis, self.kind, self.stiff, self.dtype = basis, kind, stiff, dtype
         self.linear, self.lid, self.relaxation = linear, lid, relaxation
+        self.takes_work = takes_work
         self.parts = 2 if kind == PAIRED else 1
         self.noise_fields = _NOISE_FIELDS.get(kind, 0)
         self._noise_room = 6 if force else max(self.noise_fields, 3)  # fields, see `pointwise`
@@ -87,6 +92,7 @@ class RatePlan:
         # operator's eigenvectors, and in c it takes products with the matrices of bending too.
         self._stokes = basis.stokes if isinstance(basis, Shen) and stiff else None
         self._bending = basis.bending if isinstance(basis, Shen) and not stiff else None
+        self._bending_products = 0  # with which the forward products begin
         if self._stokes:
             self.weight = self._padded_to_slots(np.ones((4, basis.half**2)))
         else:
@@ -98,10 +104,11 @@ class RatePlan:
         memory = PlanMemory(measured.used, dtype, self.width)
         backward, forward = self._lay_out(memory)
         self.workspace = memory.workspace
-        backward_tiles = tiles(backward, self.workspace, self.lanes)
-        self.tiles = np.vstack([backward_tiles, tiles(forward, self.workspace, self.lanes)])
+        groups = backward, forward[: self._bending_products], forward[self._bending_products :]
+        tile_groups = [tiles(group, self.workspace, self.lanes) for group in groups]
+        self.tiles = np.vstack(tile_groups)
         self.callback = self._callback(force, memory.starts["noise"]) if force else None
-        self.places = self._places(len(backward_tiles), memory.starts)
+        self.places = self._places(len(tile_groups[0]), len(tile_groups[1]), memory.starts)
 
         self.multiply_adds = sum(p.left.size * p.right.shape[1] for p in backward + forward)
         # The products with eigenvectors wait for memory, and take about four times as long.
@@ -120,6 +127,13 @@ class RatePlan:
         state = np.zeros((*c.shape[:-4], *self._c_shape))
         state[..., : self.basis.half] = c
         return state.reshape(*c.shape[:-4], 4, self.slots)
+
+    def diagonal(self, linear: LinearPart) -> Array:
+        """(class, slot): the rates at which a linear part damps u's state, but for any bending."""
+        if self._stokes:
+            eigenvalues, _ = self._stokes
+            return self._padded_to_slots(linear.decay(eigenvalues))
+        return self.in_slots(linear.decay(self.basis.damping))
 
     def _padded_to_slots(self, values: Array) -> Array:
         """An array (..., class, eigenvector), padded to (..., class, slot)."""
@@ -143,9 +157,10 @@ class RatePlan:
         _, eigenvectors = self._stokes
         return (eigenvectors @ state[..., : half**2, None]).reshape(*leading, 2, 2, half, -1)
 
-    def _places(self, backward_tiles: int, starts: dict[str, int]) -> Places:
+    def _places(self, backward_tiles: int, bending_tiles: int, starts: dict[str, int]) -> Places:
         """The sizes that the stepper needs, together with the `starts` of the named arrays."""
         rows, columns = self.grid.rows, self.grid.columns // self.width
+        field_size, lifted = 4 * rows * columns, self._lifted_fields()
         return Places(
             kind=self.kind,
             stiff=bool(self.stiff),
@@ -153,13 +168,28 @@ class RatePlan:
             size=4 * self.parts * self.slots // self.width,
             rows=rows,
             columns=columns,
-            noise_size=4 * rows * columns * self.noise_fields,
+            noise_size=field_size * self.noise_fields,
             first_forward_tile=backward_tiles,
+            first_grid_tile=backward_tiles + bending_tiles,
             tile_count=len(self.tiles),
             phi_stride=1 if self.stiff else 0,
             callback=self.callback.address if self.callback else 0,
+            takes_work=self.takes_work,
+            bent_size=4 * self.slots // self.width if bending_tiles else 0,
+            lifted_terms=starts["terms"] + lifted.start * field_size,
+            lift_size=len(lifted) * field_size,
             **starts,
         )
+
+    def _lifted_fields(self) -> range:
+        """The fields of `terms` that the stepper tests with the lid's lift."""
+        return tested_fields(self.kind) if self.takes_work and self.lid else range(0)
+
+    def set_lift(self, least_energy_state: Array, psi: Array) -> None:
+        """Give `stepper.work` its lift: the flow of least energy, as a state and as ψ (j, i)."""
+        self._least_energy_state[:] = least_energy_state
+        if self._lifted_fields():
+            self._lift_tests[:] = tests_with(psi, self.grid, self.kind)
 
     def _lay_out(self, memory: PlanMemory) -> tuple[list[Product], list[Product]]:
         """Put the arrays of `Places` into `memory`. Gives the backward and the forward products."""
@@ -184,7 +214,15 @@ class RatePlan:
             of_eta = self._products(transforms, stage[1], flow[2:], terms[3:], load[1], lid=0)
             backward += of_eta[0]
             forward += of_eta[1]
+        self._lay_out_work(memory)
         return backward, forward
+
+    def _lay_out_work(self, memory: PlanMemory) -> None:
+        """Put the arrays of `stepper.work` into `memory`."""
+        classes = 4 * self.parts if self.takes_work else 0
+        memory.named("powers", len(RATE_SLOTS), len(TOTALS) * self.width + classes * self.slots)
+        self._least_energy_state = memory.named("least_energy_state", classes, self.slots)
+        self._lift_tests = memory.named("lift_tests", len(self._lifted_fields()), *self.grid.shape)
 
     def _lay_out_diagonals(self, memory: PlanMemory, shape: tuple[int, int, int]) -> None:
         """Write the constant factors of each entry of a state (part, class, slot)."""
@@ -194,13 +232,8 @@ class RatePlan:
         decay = memory.named("decay", *shape)
 
         linear = decay if self.stiff else damping  # the other stays zero
-        if self._stokes:
-            eigenvalues, _ = self._stokes
-            scale[:] = 1
-            linear[:] = self._padded_to_slots(self.linear.decay(eigenvalues))
-        else:
-            scale[:] = self.in_slots(self.basis.inverse_mass)
-            linear[:] = self.in_slots(self.linear.decay(self.basis.damping))
+        linear[:] = self.diagonal(self.linear)
+        scale[:] = 1 if self._stokes else self.in_slots(self.basis.inverse_mass)
         weight[:] = self.weight
         if self.kind == PAIRED:
             linear[1] += self.relaxation
@@ -232,6 +265,7 @@ class RatePlan:
         c, tested = stage.reshape(self._c_shape), load.reshape(self._c_shape)
         if self._bending is not None:  # −μ (B c + c B); the rest of the viscous term is diagonal
             forward += transforms.bending(-self.linear.combine(0, self._bending), c, tested)
+            self._bending_products = len(forward)
         if self.kind != LINEAR:
             backward += transforms.to_grid(c, flow, lid)
             forward += transforms.from_grid(terms, tested, adds=self._bending is not None)

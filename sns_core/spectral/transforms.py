@@ -46,6 +46,28 @@ _TESTS = {
 }
 
 
+def tested_fields(kind: int) -> range:
+    """The fields of `terms` that the forward transform of this kind of term reads."""
+    fields = [field for field, _ in _TESTS[kind]]
+    return range(min(fields, default=0), max(fields, default=-1) + 1)
+
+
+def tests_with(psi: Array, grid: Grid, kind: int) -> Array:
+    """(field, *grid.shape): the factors of the `tested_fields` that test them with curl ψ.
+
+    ψ (j, i) is given in the series, and need not vanish at the walls.
+    """
+    fields, count = tested_fields(kind), len(psi)
+    tests = np.zeros((len(fields), *grid.shape))
+    for field, (a, b, sign) in _TESTS[kind]:
+        x = sign * grid.along_x(count, a, weighted=True)[0]
+        y = grid.along_y(count, b, weighted=True)[0]
+        for py, px in np.ndindex(2, 2):
+            part = y[:, py::2] @ psi[py::2, px::2] @ x[:, px::2].T
+            tests[field - fields.start, (py + b) % 2, :, (px + a) % 2] += part
+    return tests
+
+
 class PlanMemory:
     """Hands out consecutive pieces of one flat array, `workspace`.
 

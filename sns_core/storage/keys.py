@@ -2,12 +2,14 @@
 
 import hashlib
 import json
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from ..engines.model import Model
 from ..engines.native import NativeEngine
+from ..observables.base import Observable
 from ..problems import PROBLEMS
 from ..schemes import SCHEMES
 from ..settings.experiment import SETTINGS, Experiment, formulation_of, with_functions_of
@@ -80,3 +82,14 @@ def model_key(model: Model) -> str:
     if experiment.problem not in PROBLEMS.built_in:
         parts += [*trace(model.problem.own_code, {}), *model.problem.key_values()]
     return digest(*parts)
+
+
+def observable_keys(model: Model, observables: Iterable[Observable]) -> list[Any]:
+    """The parts of a digest for some observables of a model. Raises UntraceableCodeError."""
+    parts: list[Any] = []
+    for observable in observables:
+        parts.append(observable.name)
+        if observable.own_code:
+            trials = observable.trial_values(model.experiment.cells).astype(np.float32)
+            parts += [*trace(observable.own_code, {}), trials]
+    return parts

@@ -20,6 +20,7 @@ from ..number_range import LEAST_SINGLE_ENERGY
 from .forces import KnownForces
 from .recorder import Recorder
 from .system import initial_state, system_of, term_of, workload_of
+from .work import StepWork
 
 MOST_BETWEEN_STOPS = 32  # steps, so that the pressure's sums stay accurate
 RATE_SECONDS = 8e-6  # of one rate at 24 modes in float32, from docs/performance.md
@@ -35,6 +36,7 @@ class SpectralEngine(Engine):
             self.system = system_of(model, term)
             self._initial = initial_state(model, self.system)
             self._forces = KnownForces(model, self.system, term)
+            self._work = StepWork(model, self.system, term, self._forces) if model.budgets else None
         if self.system.plan.dtype == np.float32:
             self.least_energy = LEAST_SINGLE_ENERGY
 
@@ -151,7 +153,7 @@ class SpectralEngine(Engine):
         self, increments: Array, snapshots: list[int], out: dict[str, Any], start: Start | None
     ) -> Iterator[int]:
         paths = self._batch(len(increments), start)
-        recorder = Recorder(self.model, snapshots, out, self.system.plan.dtype, start)
+        recorder = Recorder(self.model, snapshots, out, self.system.plan.dtype, start, self._work)
         each_step = any(observable.reads_the_field for observable in self.model.observables)
         for gain in self._walk(paths, increments, recorder.stops, start, each_step):
             recorder.record_observables(paths)

@@ -1,7 +1,7 @@
 """The forces that are known at the start of a step, and their part of the pressure."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,6 +31,13 @@ def _through_lid(system: GalerkinSystem, upward: Array) -> Array:
     speed = system.plan.lid * legendre.at(x, basis.count) @ basis.lid_x
     flux = legendre.on_grid(upward, x, np.ones(1)) * speed * weights
     return np.repeat(flux @ legendre.at(x, basis.count, 1), basis.count, axis=1)
+
+
+class StepForce(NamedTuple):
+    """A force during one step."""
+
+    rates: Array  # (path, power, class, slot): as states, the factors of 1, and perhaps t and t²
+    mean: Array  # (path, component, j, i): over the step, in the series
 
 
 class KnownForces:
@@ -102,7 +109,8 @@ class KnownForces:
         times = len(_SHARES) if self._forced else 1
         force = np.zeros((len(w), times, 2, *self._grid.shape))
         if self._ito:
-            force += self._ito_force(self._ito, paths, increments)[:, None]
+            self._ito_values = self._ito_force(self._ito, paths, increments)[:, None]
+            force += self._ito_values
         if self._forced:
             dw = first_motion(increments)
             for k, share in enumerate(_SHARES):
@@ -113,6 +121,19 @@ class KnownForces:
         if self._forced:
             rates = np.einsum("tk,pk...->pt...", _PARABOLA, rates)
             mean = np.einsum("k,pk...->p...", _SIMPSON, force)
-        rates[:, 0] += system.lid_viscous_term
+        self._last = StepForce(rates, mean)
         paths.source[:, :times] = rates
+        paths.source[:, 0] = rates[:, 0] + system.lid_viscous_term
         return system.pressure.load(tau * self._model.series.against_gradients(mean))
+
+    def of_last_step(self) -> dict[str, StepForce]:
+        """The "noise" and the "forcing" that `set_source` has last set, where there are any."""
+        if not self._forced:
+            return {"noise": self._last}
+        if not self._ito:
+            return {"forcing": self._last}
+        coefficients = self._project(self._ito_values)
+        noise = StepForce(self._system.nearest_state(coefficients), coefficients[:, 0])
+        rates = self._last.rates.copy()
+        rates[:, :1] -= noise.rates
+        return {"noise": noise, "forcing": StepForce(rates, self._last.mean - noise.mean)}

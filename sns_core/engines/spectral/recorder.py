@@ -8,8 +8,10 @@ from ...arrays import Array
 from ...observables.base import ObservedFlow
 from ...spectral.batch import PathBatch
 from ..base import Start
+from ..ledger import Ledger
 from ..model import Model
 from .system import modes_of
+from .work import StepWork
 
 RESOLUTION_LOOKS = 16  # the times at which the highest modes' share of the energy is taken
 
@@ -38,7 +40,9 @@ class Recorder:
         out: dict[str, Any],
         dtype: Any,
         start: Start | None,
+        work: StepWork | None,
     ) -> None:
+        self._work, self._ledger = work, Ledger(model, start)
         self._model, self._out, self._dtype = model, out, dtype
         self._modes = modes = modes_of(model)
         self._snapshot_of = {step: k for k, step in enumerate(snapshots)}
@@ -70,7 +74,14 @@ class Recorder:
             values = series.at_points(series.curl(paths.psi().astype(float)), x, y)
             return values.swapaxes(1, 2)[:, None]
 
-        flow = ObservedFlow(paths.energy, paths.enstrophy, paths.at_probes, velocity_at)
+        def velocity_on_grid() -> Array:
+            return self._modes.on_grid(np.moveaxis(paths.psi(), 0, -1), self._modes.cells)[:, None]
+
+        work = self._work(paths) if self._work and paths.step else {}
+        budgets = self._ledger.add(work, paths.energy, paths.enstrophy)
+        flow = ObservedFlow(
+            paths.energy, paths.enstrophy, paths.at_probes, velocity_at, velocity_on_grid, budgets
+        )
         taken = slice(paths.step + 1 - paths.energy.shape[1], paths.step + 1)
         for observable in self._model.observables:
             self._out[observable.name][:, taken] = observable.measure(flow)

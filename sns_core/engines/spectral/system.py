@@ -58,6 +58,7 @@ def system_of(model: Model, term: SpectralTerm) -> GalerkinSystem:
         expected=workload_of(model),
         probes=np.array(model.experiment.probes),
         waves=model.wave_layers,
+        takes_work=bool(model.budgets),
     )
 
 

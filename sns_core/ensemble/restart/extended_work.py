@@ -120,13 +120,18 @@ class ExtendedWork(RunWork):
         return checkpoint.steps // self._lap * self._lap
 
     def _restart_names(self) -> list[str]:
-        wanted = self.models[0].discretisation.restart_variables
+        model = self.models[0]
+        budgets = [observable.name for observable in model.observables if observable.budget_of]
+        wanted = *model.discretisation.restart_variables, *budgets, *model.budgets
         return [name for name in wanted if name in self.variables]
 
     def _restart_fields(self, arrays: Arrays, step: int) -> Arrays:
-        """The stored fields after this step, from which an engine goes on."""
-        k = self._snapshot_at(step)
-        return {name: arrays[name][:, k].astype(float) for name in self._restart_names()}
+        """The stored values after this step, from which an engine goes on."""
+        found = {}
+        for name in self._restart_names():
+            k = step if "time" in self.variables[name].sizes else self._snapshot_at(step)
+            found[name] = arrays[name][:, k].astype(float)
+        return found
 
     def _summed(self, sums: Array, arrays: Arrays, first: int, last: int) -> Array:
         """The resolution sums, carried on over the snapshots after step `first` up to `last`."""

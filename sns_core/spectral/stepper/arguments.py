@@ -63,6 +63,7 @@ class Batch(NamedTuple):
     mixed: Array  # (path, step, entry): Σ g Δβ/τ where `Shared` has no g; else without entries
     source: Array  # (path, SOURCE_SLOTS, slot): the part of the rate that is given from outside
     readings: Array  # (path, step, square + probe, lane): see `readings`
+    work: Array  # (path, step, entry): the integrals of `work`; else without entries
 
 
 class PathPointers(NamedTuple):

@@ -30,6 +30,7 @@ from .rate import combine_modes, flow_from_stage, load_from_flow, rate_from_load
 from .readings import take_readings
 from .runge_kutta import NODES, accept_substep, set_stage, substep_norms, tabulate_phi
 from .step_size import judge_substep, relative_error, suit_substep_to_noise
+from .work import add_substep
 
 
 @helper
@@ -77,7 +78,7 @@ def _restart(
     if not on_grid:
         flow_from_stage(w, tiles, at, register)
     if not on_grid or at.noise_size > 0:  # additive noise is no part of the load
-        load_from_flow(w, tiles, at, control.advects, register)
+        load_from_flow(w, tiles, at, control.advects, N1, register)
     rate_from_load(w, at, path.source, 1 - path.clock[LEFT], control.forced > 0, N1)
 
 
@@ -90,7 +91,7 @@ def _take_stages(
     for slot in range(N2, N5 + 1):
         set_stage(w, at, path, slot, share * control.tau)
         flow_from_stage(w, tiles, at, register)
-        load_from_flow(w, tiles, at, control.advects, register)
+        load_from_flow(w, tiles, at, control.advects, slot, register)
         done = 1 - (path.clock[LEFT] - share * NODES[slot])
         rate_from_load(w, at, path.source, done, control.forced > 0, slot)
 
@@ -102,15 +103,15 @@ def advance(
     control: Control,
     batch: Batch,
     first: int,
-    budget: int,
+    rates_left: int,
     lanes: Lanes,
     register: Lanes,
 ) -> bool:
     """Take each path through the batch's steps, the first of which has the number `first`.
 
-    After about `budget` rates it pauses, and gives False. The next call then goes on, and ends with
-    the very same numbers. `lanes` is as long as a vector, and `register` as the processor's
-    register in float32.
+    After about `rates_left` rates it pauses, and gives False. The next call then goes on, and ends
+    with the very same numbers. `lanes` is as long as a vector, and `register` as the
+    processor's register in float32.
     """
     w, flat = vectors(shared.workspace, lanes), numbers(shared.workspace)
     tiles = numbers(shared.tiles)
@@ -126,7 +127,7 @@ def advance(
         has_first_rate = False  # whether `rates` holds N₁ of the path's state, in its step
         on_grid = False  # whether the grid holds the flow of the path's state
         while clock[STEP] < first + steps and not clock[FAILED]:
-            if budget <= 0:
+            if rates_left <= 0:
                 return False
             step = int(clock[STEP]) - first
 
@@ -139,7 +140,7 @@ def advance(
                     suit_substep_to_noise(clock, beta, modes, control.longest)
                 _restart(w, tiles, at, control, path, on_grid, register)
                 add_node(w, at, control.advects, path, weigh_start(clock, end_weight))
-                budget -= 1
+                rates_left -= 1
 
             # Try a substep.
             share = clock[SUBSTEP]
@@ -148,7 +149,7 @@ def advance(
                 tabulate_phi(flat, at, h)
                 tabulated_share = share
             _take_stages(w, tiles, at, control, path, register)
-            budget -= 4
+            rates_left -= 4
             norms = substep_norms(
                 w, flat, at, path.state, least_energy_state, control.least_squared_norm
             )
@@ -157,6 +158,8 @@ def advance(
                 continue
 
             # Accept it, and integrate over it.
+            if at.takes_work:
+                add_substep(w, at, control, path, share, vectors(batch.work[index, step], lanes))
             accept_substep(w, at, path)
             has_first_rate = on_grid = True
             add_node(w, at, control.advects, path, weigh_end(clock, share, end_weight))

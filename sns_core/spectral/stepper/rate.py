@@ -9,6 +9,7 @@ from ...linalg.simd import splat
 from ..places import Places
 from ..pointwise import form_terms
 from .arguments import CURVATURE, SLOPE
+from .work import note_bending, note_load
 
 
 @helper
@@ -39,10 +40,20 @@ def flow_from_stage(w: Any, tiles: Any, at: Places, register: Lanes) -> None:
 
 
 @outline
-def load_from_flow(w: Any, tiles: Any, at: Places, advects: float, register: Lanes) -> None:
-    """The pointwise products and the forward transform: from `flow` and `noise` to `load`."""
+def load_from_flow(
+    w: Any, tiles: Any, at: Places, advects: float, slot: int, register: Lanes
+) -> None:
+    """The pointwise products and the forward transform: from `flow` and `noise` to `load`.
+
+    `slot` is that of the rate for which the load is meant.
+    """
     form_terms(w, at, advects)
-    _multiply(w, tiles, at.first_forward_tile, at.tile_count, register)
+    _multiply(w, tiles, at.first_forward_tile, at.first_grid_tile, register)
+    if at.takes_work:
+        note_bending(w, at, slot)
+    _multiply(w, tiles, at.first_grid_tile, at.tile_count, register)
+    if at.takes_work:
+        note_load(w, at, slot)
 
 
 @helper
