@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from every_engine import on_every_engine
-from helpers import small
+from helpers import ignore_cautions, small
 from scipy.integrate import solve_ivp
 
 from sns_core import Experiment, ResultWarning, analysis, convergence, extend, run
@@ -28,6 +28,7 @@ def test_the_increments_are_those_of_the_ornstein_uhlenbeck_equation():
     assert last[0] == pytest.approx(z)
 
 
+@ignore_cautions
 @on_every_engine
 def test_every_engine_is_driven_by_the_same_white_paths(engine):
     white = small(**engine, noise="transport", amplitude=10, steps=4, samples=1)
@@ -75,29 +76,13 @@ def test_an_extended_run_keeps_its_memory(scheme):
 
 
 def test_a_study_colours_each_level():
-    study = convergence(
-        "cavity",
-        steps=[4, 8, 16],
-        cells=6,
-        scale=1,
-        samples=4,
-        end_time=0.25,
-        viscosity=0.05,
-        correlation_time=1e9,
+    """A noise with so long a memory never gets going, unless a level takes it for white."""
+    settings = {"cells": 6, "scale": 1, "samples": 4, "end_time": 0.25, "viscosity": 0.05}
+    slow, calm = (
+        convergence("cavity", steps=[4, 8, 16], **settings, **noise).error.sel(quantity="velocity")
+        for noise in ({"correlation_time": 1e9}, {"amplitude": 0})
     )
-    calm = convergence(
-        "cavity",
-        steps=[4, 8, 16],
-        cells=6,
-        scale=1,
-        samples=4,
-        end_time=0.25,
-        viscosity=0.05,
-        amplitude=0,
-    )
-    np.testing.assert_allclose(
-        study.error.sel(quantity="velocity"), calm.error.sel(quantity="velocity"), rtol=1e-4
-    )
+    np.testing.assert_allclose(slow, calm, rtol=1e-4)
 
 
 @pytest.mark.parametrize(
