@@ -40,9 +40,8 @@ class ElementEngine(Engine):
         if experiment.noise == "none":  # the factors of one step serve many
             seconds *= 0.3
         formulation = formulation_of(experiment)
-        if (
-            formulation.noise.own_code and not formulation.ito
-        ):  # NumPy takes part in each correction
+        calls_numpy_in_each_correction = formulation.noise.own_code and not formulation.ito
+        if calls_numpy_in_each_correction:
             seconds *= 4
         factors = 450 * cells**2 * max(math.log2(cells) - 2.2, 1)  # entries of L and U
         memory = lanes * (6 * factors + 6000 * cells**2) + 3e4 * cells**2

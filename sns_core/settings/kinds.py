@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -17,7 +17,6 @@ from .rounding import ROUNDING
 _DECIMAL = r"[+-]?(?:\d+(?:_\d+)*(?:\.(?:\d+(?:_\d+)*)?)?|\.\d+)(?:e[+-]?\d{1,4})?"
 NETCDF_ENDINGS = (".nc", ".nc4", ".cdf")
 _LONGEST_NUMBER = 200  # characters
-# Every setting is read-only, and its declaration is shared by all experiments.
 _HOW_TO_REGISTER = {
     "problem": "call register_problem({!r}, ...)",
     "shape": "call register_shape(function, name={!r})",
@@ -25,6 +24,7 @@ _HOW_TO_REGISTER = {
     "noise": "call register_noise({!r}, force=...)",
     "scheme": "register its class with register_scheme",
 }
+# Every setting is read-only, and its declaration is shared by all experiments.
 _COMMON: dict[str, Any] = {"constant": True, "per_instance": False}
 
 
@@ -154,7 +154,10 @@ class Choice(param.String):
             return str(self.name_of(value))
         name = plain_name(str(value))
         if self.name == "pattern" and name.endswith(NETCDF_ENDINGS):
-            remedy = "give it to `sns` as --plugin, or call register_pattern(name, file)"
+            remedy = (
+                "in Python, give it as a Path; for a link, start `sns serve --plugin FILE`, and "
+                "name it without its ending"
+            )
             raise refusal("pattern", value, f"is a file and not a name: {remedy}")
         if name not in self.options:
             remedy = suggestion(name, self.options)
@@ -229,6 +232,17 @@ class Direction(Points):
         return vector
 
 
+def _items(value: Any) -> list[Any]:
+    """The items of a sequence, or of text such as "5.5,6.5". Anything else is a single item."""
+    if isinstance(value, str):
+        text = value.strip(" ()[]")
+        return [] if text.lower() in ("", "none") else re.split(r"\s*,\s*|\s+", text)
+    if value is None:
+        return []
+    is_sequence = isinstance(value, Sequence) or getattr(value, "ndim", 0) > 0
+    return list(value) if is_sequence else [value]
+
+
 class Band(param.Parameter):
     """A setting that is a lower and an upper end, or else () for the usual ones."""
 
@@ -236,20 +250,14 @@ class Band(param.Parameter):
         super().__init__((), **_COMMON, **options)
 
     def read(self, value: Any) -> tuple[float, ...]:
-        name = str(self.name)
-        if isinstance(value, str):
-            value = re.split(r"\s*,\s*|\s+", value.strip(" ()[]"))
-            if value in ([""], ["none"]):
-                return ()
-        if value is None or (isinstance(value, list | tuple) and not value):
+        name, ends = str(self.name), _items(value)
+        if not ends:
             return ()
-        if not isinstance(value, list | tuple | np.ndarray) or np.shape(
-            np.array(value, object)
-        ) != (2,):
+        if len(ends) != 2:
             raise refusal(name, value, "is not a lower and an upper end: write it like 5.5,6.5")
-        low, high = (read_real(name, end) for end in value)
+        low, high = (read_real(name, end) for end in ends)
         if not 0 <= low <= high:
-            raise refusal(name, (low, high), "is no band: give the lower end first, and from 0 on")
+            raise refusal(name, value, "is no band: give the lower end first, and none below 0")
         return low, high
 
 

@@ -5,12 +5,14 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from helpers import DATA, ignore_cautions, small, uncached
+import xarray as xr
+from helpers import DATA, ignore_cautions, same_values, small, uncached
 
 from sns_core import Experiment, ResultWarning, analysis, register_problem, run
 from sns_core.engines.model import Model
 from sns_core.engines.spectral import SpectralEngine
 from sns_core.settings.experiment import formulation_of
+from sns_core.settings.formats import read_toml, to_query, to_toml
 from sns_core.spectral.bases.legendre import legendre
 
 pytestmark = uncached
@@ -151,6 +153,17 @@ def test_scale_stands_for_a_band():
     assert analysis.increments(by_band).sizes["mode"] == 12
 
 
+def test_a_band_is_read_as_it_is_typed_and_as_it_is_written(tmp_path):
+    for band in ("1.5,2", "(3/2, 2)", "1.5 2", np.array([1.5, 2]), xr.DataArray([1.5, 2])):
+        assert Experiment(wavenumbers=band).wavenumbers == (1.5, 2)
+    for band in ("", "None", None, []):
+        assert Experiment(wavenumbers=band).wavenumbers == ()
+    experiment = Experiment(**TORUS, wavenumbers=(1.5, 2), slope=-1, correlation_time=0.1, drag=1)
+    (tmp_path / "settings.toml").write_text(to_toml(experiment))
+    for settings in (read_toml(tmp_path / "settings.toml"), to_query(experiment)):
+        assert same_values(Experiment(**settings), experiment)
+
+
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
@@ -164,6 +177,7 @@ def test_scale_stands_for_a_band():
         ({"wavenumbers": (1, 1e9)}, "no resolution here can hold"),
         ({"wavenumbers": (3, 2)}, "give the lower end first"),
         ({"wavenumbers": 6}, "write it like 5.5,6.5"),
+        ({"wavenumbers": "5-6"}, "wavenumbers='5-6' is not a lower and an upper end"),
     ],
 )
 def test_a_band_that_cannot_be_had_is_refused(settings, words):
