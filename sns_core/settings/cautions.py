@@ -1,8 +1,11 @@
 """What a user should be told before trusting an experiment."""
 
+import math
+
 from .experiment import SETTINGS, Experiment, changed, formulation_of
 from .formats import as_text
 from .formulation import Formulation
+from .limits import Limits
 
 PATTERN_SETTINGS = ("scale", "shape", "wavenumbers", "slope")  # each is read by some patterns only
 _LONG_MEMORY = 10  # steps, beyond which a scheme no longer takes coloured noise for white
@@ -30,9 +33,12 @@ def _nearly_white(formulation: Formulation) -> list[str]:
     known = scheme.knowledge(formulation.noise.regime(formulation.pattern))
     if known.status != "different_equation" or settings["steps"] >= needed:
         return []
+    remedy = "Use crank_nicolson"
+    if needed <= Limits.steps:
+        remedy = f"Raise steps to {math.ceil(needed)}, or use crank_nicolson"
     return [
         f"The scheme {scheme.name} loses energy with this noise until its step is far shorter than "
-        f"correlation_time. Raise steps to {needed:.3g}, or use crank_nicolson."
+        f"correlation_time. {remedy}."
     ]
 
 

@@ -8,8 +8,9 @@ from every_engine import on_every_engine
 from helpers import ignore_cautions, small
 from scipy.integrate import solve_ivp
 
-from sns_core import Experiment, ResultWarning, analysis, convergence, extend, run
+from sns_core import Experiment, analysis, convergence, extend, run
 from sns_core.noise.coloured import coloured
+from sns_core.settings.cautions import cautions
 
 
 def test_the_increments_are_those_of_the_ornstein_uhlenbeck_equation():
@@ -100,5 +101,9 @@ def test_what_has_no_meaning_is_refused(settings, words):
 
 
 def test_chorins_loss_is_said_while_the_memory_is_short():
-    with pytest.warns(ResultWarning, match="loses energy.*Raise steps to 50"):
-        run(small(scheme="chorin", noise="transport", correlation_time=0.1))
+    chorin = small(scheme="chorin", noise="transport", correlation_time=0.0003)
+    (note,) = cautions(chorin)
+    assert "loses energy" in note and "Raise steps to 16667," in note
+    assert not cautions(chorin.replace(steps=16667))
+    (note,) = cautions(chorin.replace(correlation_time=1e-320))
+    assert note.endswith("Use crank_nicolson.")

@@ -21,6 +21,7 @@ from sns_core import (
 )
 from sns_core.noise.patterns import PATTERNS
 from sns_core.noise.patterns.shapes import vortex
+from sns_core.settings.cautions import cautions
 
 PLAIN = {"scale": 2, "amplitude": 2}  # such a pattern has no scale
 
@@ -110,6 +111,8 @@ def test_a_field_that_carries_the_fluid_is_checked_for_a_divergence():
     run(experiment)
     with pytest.warns(ResultWarning, match="Field 1 of .* has a divergence"):
         run(experiment.replace(noise="transport"))
+    (note,) = cautions(small(**PLAIN, problem="rest", noise="salt", pattern=[lambda x, y: (y, 0)]))
+    assert "jumps at the edges of the square" in note
 
 
 @pytest.mark.parametrize(
@@ -131,6 +134,12 @@ def test_a_field_that_carries_the_fluid_is_checked_for_a_divergence():
 def test_what_is_no_pattern_is_refused(fields, words):
     with pytest.raises(ValueError, match=words):
         Experiment(pattern=fields)
+
+
+@pytest.mark.parametrize(("stem", "name"), [("waves", "file_waves"), ("2024", "file_2024")])
+def test_a_file_may_have_any_name(tmp_path, stem, name):
+    DATA.to_netcdf(tmp_path / f"{stem}.nc")
+    assert Experiment(pattern=tmp_path / f"{stem}.nc").pattern == name
 
 
 def test_a_saved_run_is_drawn_without_its_pattern_and_extended_only_with_it(tmp_path):

@@ -168,6 +168,7 @@ def test_a_band_is_read_as_it_is_typed_and_as_it_is_written(tmp_path):
     ("settings", "words"),
     [
         ({"wavenumbers": (1.1, 1.3)}, "holds no wave.*nearest, which is 1.0000"),
+        ({"wavenumbers": (1.4142, 1.4142)}, r"as wavenumbers=\(1.41, 1.42\) does"),
         (
             {"wavenumbers": (10, 13)},
             "24 modes cannot hold: raise modes to 26, or lower wavenumbers",

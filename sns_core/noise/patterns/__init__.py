@@ -35,7 +35,7 @@ def register_pattern(name: str, fields: Any) -> str:
 def name_of_pattern(fields: Any) -> str:
     """Register fields that are given in place of a name, under one that follows from them."""
     if isinstance(fields, os.PathLike):
-        return register_pattern(name_of_file(Path(fields)), fields)
+        return register_pattern(name_of_file(Path(fields), PATTERNS.built_in), fields)
     given = single_fields(fields)
     name = name_by_values(given)
     if not are_same(given, getattr(PATTERNS.get(name), "given", ())):

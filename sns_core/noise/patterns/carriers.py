@@ -51,9 +51,11 @@ def carrier_cautions(subject: str, shape: FieldAt, tiles: int, periodic: bool) -
     allowed = JUMP * abs(shape(*trial_points())).max()
     if max(normal, tangential) > allowed:
         effect = "a divergence" if normal > allowed else "an infinite shear"
-        remedy = "Make it periodic" if tiles == 1 else "Let it vanish on its edges, or set scale=0"
+        edges, remedy = "its tiles", "Let it vanish on its edges, or set scale=0"
+        if tiles == 1:
+            edges, remedy = "the square", "Make it periodic"
         notes.append(
-            f"{subject} jumps at the edges of its tiles, where it then has "
+            f"{subject} jumps at the edges of {edges}, where it then has "
             f"{effect}. No resolution follows a fluid that is carried so. {remedy}."
         )
     return notes

@@ -4,7 +4,7 @@ import copy
 import hashlib
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -204,10 +204,13 @@ def name_by_values(given: tuple[Any, ...]) -> str:
     return "fields_" + hashlib.sha256(f"{size:.4g}".encode() + rounded.tobytes()).hexdigest()[:8]
 
 
-def name_of_file(path: Path) -> str:
-    """The name under which the pattern in a file is registered: the file's, without its ending."""
+def name_of_file(path: Path, taken: Container[str]) -> str:
+    """The name under which the pattern in a file is registered: the file's, without its ending.
+
+    It begins with "file_" if it would be among those `taken`, or not begin with a letter.
+    """
     name = re.sub(r"[^a-z0-9]+", "_", path.stem.lower()).strip("_")
-    return name if name[:1].isalpha() else f"file_{name}"
+    return name if name[:1].isalpha() and name not in taken else f"file_{name}"
 
 
 def are_same(given: tuple[Any, ...], others: tuple[Any, ...]) -> bool:

@@ -88,9 +88,10 @@ class Waves(Pattern):
             near = _pairs_within(low - 1, high + 1, self._periodic)
             k = _wave_numbers(near, self._periodic)
             nearest = k[np.argmin(abs(k - (low + high) / 2))]
+            around = math.floor(100 * nearest) / 100, math.ceil(100 * nearest) / 100
             raise ValueError(
                 f"{self._as_given} holds no wave, as only some numbers fit the square: widen it "
-                f"to take in the nearest, which is {nearest:.4f}"
+                f"to take in the nearest, which is {nearest:.4f}, as wavenumbers={around} does"
             )
         return np.repeat(pairs, 2, axis=0) if self._periodic else pairs
 
