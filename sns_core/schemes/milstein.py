@@ -38,7 +38,8 @@ class Milstein(Scheme):
         if noise.uses_velocity and motions > 1:
             return (
                 f"its term is that of one Brownian motion, and here are {motions}: "
-                "set scale=0, take the benchmark multiplicative_linear, or use implicit_euler"
+                "set scale=0 with the lattice, give a pattern of one field, take the benchmark "
+                "multiplicative_linear, or use implicit_euler"
             )
         return ""
 
