@@ -71,10 +71,12 @@ class OwnNoise(NoiseTerm):
         subject = f"the force of noise={self.name!r}"
         g, other, u = _trial_values()
         values = self.force(g, u)
-        if not np.isfinite([values, self.force(g, 0 * u)]).all():
+        single_g = g.astype(np.float32)  # as the spectral scheme usually has it
+        at_rest = [self.force(one, np.zeros_like(one)) for one in (g, single_g)]
+        if not np.isfinite([values, *at_rest]).all():
             raise ValueError(
                 f"{subject} gives NaN or infinity for some velocity, perhaps at rest: keep it "
-                "finite, as with u / (1e-12 + speed)"
+                "finite, in float32 too, as with u / (1e-12 + speed)"
             )
 
         def differ(one: Array, another: Array) -> bool:

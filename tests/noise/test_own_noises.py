@@ -92,6 +92,14 @@ def test_a_linear_noise_multiplies_stokes_flow_by_the_exponential_of_its_path(en
     np.testing.assert_allclose(result.energy[:, -1], expected, rtol=accuracy)
 
 
+@ignore_cautions
+@pytest.mark.parametrize("engine", [{}, SPECTRAL])
+def test_a_force_that_ignores_the_velocity_is_additive_noise_and_moves_a_fluid_at_rest(engine):
+    additive = small(**engine, problem="rest", steps=2, samples=1)
+    ours = run(additive.replace(noise=register_noise("mine", force=lambda g, u: g)))
+    np.testing.assert_allclose(ours.velocity, run(additive).velocity, atol=1e-6)
+
+
 @pytest.mark.parametrize("engine", [{}, SPECTRAL])
 def test_a_path_does_not_depend_on_its_neighbours(engine):
     experiment = small(**engine, noise=register_noise("mine", force=times_speed))
@@ -131,6 +139,7 @@ def test_an_error_within_a_run_reaches_the_user(engine):
         (lambda g, u: g**2 * u, "not linear in g"),
         (lambda g, u: u, "not linear in g"),
         (lambda g, u: g * u / np.hypot(*u), "NaN or infinity"),
+        (lambda g, u: g * u / (1e-300 + np.hypot(*u)), "finite, in float32 too"),
         (lambda g, u: g * np.linalg.norm(u), "mixes the values at different points"),
         (lambda g, u: (g * u).sum(axis=0), "two real components"),
         (lambda g, u: g * u * 1j, "two real components"),
