@@ -96,6 +96,16 @@ def test_the_cache_goes_by_the_values_and_an_experiment_keeps_its_own(computed):
     assert run(before, cache=False).energy.equals(first.energy)
 
 
+def test_fields_that_are_pairs_of_arrays_are_copied_too():
+    pairs = [(u, v) for u, v in DATA.values.copy()]
+    before = small(**PLAIN, pattern=pairs)
+    assert before == small(**PLAIN, pattern=[(u, v) for u, v in DATA.values])
+    pairs[0][0][:] = 0
+    torus = {"problem": "rest", "steps": 1}  # for which the data have not been read yet
+    expected = run(small(**PLAIN, **torus, pattern=DATA.values))
+    assert run(before.replace(**torus)).energy.equals(expected.energy)
+
+
 def test_a_function_that_reads_a_changed_value_is_computed_again():
     strength = [1.0]
     experiment = small(

@@ -1,10 +1,11 @@
 """A pattern made of a user's functions or data."""
 
-import copy
 import hashlib
+import numbers
 import os
 import re
 from collections.abc import Container, Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -38,14 +39,9 @@ class OwnPattern(Pattern):
     def _subject(self) -> str:
         return f"pattern={self.name!r}"
 
-    def _unit_fields(self) -> list[FieldAt]:
+    def _unit_fields(self) -> tuple[FieldAt, ...]:
         """The fields at amplitude 1, as functions whose values are checked. Raises ValueError."""
-        found = []
-        for number, given in enumerate(self.given):
-            subject = f"field {number} of {self._subject}"
-            function = as_function(subject, given, self.boundary == "periodic", timed=False)
-            found.append(checked_field(subject, function))
-        return found
+        return _as_functions(type(self), self.boundary == "periodic")
 
     @property
     def count(self) -> int:
@@ -123,6 +119,16 @@ class OwnPattern(Pattern):
         )
 
 
+@lru_cache(maxsize=4)  # a run asks many times, and data take a spline for each field
+def _as_functions(pattern: type[OwnPattern], periodic: bool) -> tuple[FieldAt, ...]:
+    """A pattern's given fields, as functions whose values are checked. Raises ValueError."""
+    found = []
+    for number, given in enumerate(pattern.given):
+        subject = f"field {number} of pattern={pattern.name!r}"
+        found.append(checked_field(subject, as_function(subject, given, periodic, timed=False)))
+    return tuple(found)
+
+
 def _read_file(path: Path) -> xr.Dataset:
     if not path.is_file():
         raise ValueError(f"the pattern's file {path} does not exist: check its name")
@@ -168,6 +174,17 @@ def _split(data: xr.DataArray) -> list[xr.DataArray]:
     return [data.isel({several[0]: k}) for k in range(data.sizes[several[0]])]
 
 
+def _with_data_copied(field: Any) -> Any:
+    """One of a user's fields, or a part of one, which a later edit of theirs cannot change."""
+    if isinstance(field, xr.DataArray | xr.Dataset):
+        return field.compute().copy(deep=True)
+    if isinstance(field, np.ndarray):
+        return field.copy()
+    if isinstance(field, list | tuple):  # such as the pair (u, v)
+        return tuple(map(_with_data_copied, field))
+    return field
+
+
 def single_fields(fields: Any) -> tuple[Any, ...]:
     """What a user gives as a pattern, as a function or a copied array for each field."""
     if isinstance(fields, str | os.PathLike):
@@ -177,8 +194,7 @@ def single_fields(fields: Any) -> tuple[Any, ...]:
     elif callable(fields):
         fields = [fields]
     elif isinstance(fields, list | tuple):
-        is_data = xr.DataArray | xr.Dataset | np.ndarray
-        fields = [copy.deepcopy(one) if isinstance(one, is_data) else one for one in fields]
+        fields = _with_data_copied(fields)
     else:
         raise ValueError(f"pattern={repr(fields)[:60]} is no list of fields: {_EXAMPLE}")
     if not fields:
@@ -213,16 +229,14 @@ def name_of_file(path: Path, taken: Container[str]) -> str:
     return name if name[:1].isalpha() and name not in taken else f"file_{name}"
 
 
-def are_same(given: tuple[Any, ...], others: tuple[Any, ...]) -> bool:
-    """Whether two results of `single_fields` are the same functions, or equal data."""
-
-    def is_same(one: Any, other: Any) -> bool:
-        if type(one) is not type(other):
-            return False
-        if isinstance(one, xr.DataArray | xr.Dataset):
-            return one.identical(other)
-        if isinstance(one, np.ndarray):
-            return np.array_equal(one, other)
-        return one is other
-
-    return len(given) == len(others) and all(map(is_same, given, others))
+def are_same(one: Any, other: Any) -> bool:
+    """Whether two results of `single_fields`, or parts of them, are equal functions or data."""
+    if type(one) is not type(other):
+        return False
+    if isinstance(one, tuple):
+        return len(one) == len(other) and all(map(are_same, one, other))
+    if isinstance(one, xr.DataArray | xr.Dataset):
+        return one.identical(other)
+    if isinstance(one, np.ndarray | numbers.Real):
+        return np.array_equal(one, other)
+    return one is other
