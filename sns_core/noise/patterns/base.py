@@ -1,7 +1,7 @@
 """What a pattern is: the number and values of its fields, their checks, and their picture."""
 
 from collections.abc import Iterator
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -85,6 +85,16 @@ class Pattern(FromSettings):
     def steepness(self) -> float:
         """The size of ∇g, in units of that of one vortex of amplitude 1; 0 if it is unknown."""
         return 0.0
+
+    @property
+    def relative_strength(self) -> float:
+        """√Σ‖g‖² over that of the lattice of the same amplitude, for estimates of a step's work."""
+        return 1.0
+
+    @property
+    def own_code(self) -> tuple[Any, ...]:
+        """A user's functions, where a worker on a cluster needs them."""
+        return ()
 
     @property
     def is_users(self) -> bool:

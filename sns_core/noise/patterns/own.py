@@ -1,7 +1,7 @@
 """A pattern made of a user's functions or data."""
 
 import hashlib
-import numbers
+import math
 import os
 import re
 from collections.abc import Container, Iterator
@@ -19,7 +19,7 @@ from ...functions.resolving import FINE_RULE, Resolution, resolution_of
 from ...functions.values import check_repeatable, pointwise_cautions, trial_points
 from .base import Pattern, PatternCard
 from .carriers import carrier_cautions
-from .shapes import checked_field
+from .shapes import VORTEX_SQUARE, checked_field
 
 _FIELD_DIMS = ("component", "y", "x")
 _EXAMPLE = "give a list of functions of (x, y), or a DataArray (mode, component, y, x)"
@@ -41,7 +41,8 @@ class OwnPattern(Pattern):
 
     def _unit_fields(self) -> tuple[FieldAt, ...]:
         """The fields at amplitude 1, as functions whose values are checked. Raises ValueError."""
-        return _as_functions(type(self), self.boundary == "periodic")
+        kind: type = type(self)  # which mypy then knows to be hashable
+        return _as_functions(kind, self.boundary == "periodic")
 
     @property
     def count(self) -> int:
@@ -58,6 +59,17 @@ class OwnPattern(Pattern):
     @property
     def fineness(self) -> int:
         return 4
+
+    @property
+    def relative_strength(self) -> float:
+        x, y = trial_points(256)
+        square = sum(np.sum(field(x, y) ** 2) / len(x) for field in self._unit_fields())
+        return math.sqrt(square / VORTEX_SQUARE)
+
+    @property
+    def own_code(self) -> tuple[Any, ...]:
+        parts = (part for one in self.given for part in (one if isinstance(one, tuple) else [one]))
+        return tuple(filter(callable, parts))
 
     @property
     def is_users(self) -> bool:
@@ -237,6 +249,6 @@ def are_same(one: Any, other: Any) -> bool:
         return len(one) == len(other) and all(map(are_same, one, other))
     if isinstance(one, xr.DataArray | xr.Dataset):
         return one.identical(other)
-    if isinstance(one, np.ndarray | numbers.Real):
+    if isinstance(one, np.ndarray | int | float):
         return np.array_equal(one, other)
     return one is other

@@ -18,6 +18,8 @@ from ...registry import Registry
 Shape = Callable[[Array, Array], Any]
 SomeShape = TypeVar("SomeShape", bound=Shape)
 
+VORTEX_SQUARE = 2 / 33075  # ‖U‖² of the vortex
+VORTEX_GRADIENT_SQUARE = 4 / 1225  # ‖∇U‖²
 # The coefficients of z²(1 − z)², and of its first three derivatives.
 _BUMP: list[Array] = [(Polynomial([0, 1, -1]) ** 2).deriv(order).coef[::-1] for order in range(4)]
 

@@ -15,10 +15,9 @@ from ...arrays import Array
 from ...discretisations.base import Discretisation
 from ...spectral.waves import PlaneWaves
 from .base import Pattern, PatternCard, cell_outline
+from .shapes import VORTEX_GRADIENT_SQUARE, VORTEX_SQUARE
 
 MOST_WAVE_NUMBER = 256  # no resolution within the limits holds a shorter wave
-VORTEX_SQUARE = 2 / 33075  # ‖U‖² of the lattice's vortex
-VORTEX_GRADIENT_SQUARE = 4 / 1225  # ‖∇U‖²
 _SLACK = 1e-9  # so that an end of a band that is given as √5 includes its waves
 
 
