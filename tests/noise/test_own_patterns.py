@@ -19,9 +19,11 @@ from sns_core import (
     run,
     save,
 )
+from sns_core.engines.spectral.system import workload_of
 from sns_core.noise.patterns import PATTERNS
 from sns_core.noise.patterns.shapes import vortex
 from sns_core.settings.cautions import cautions
+from sns_core.settings.experiment import formulation_of
 
 PLAIN = {"scale": 2, "amplitude": 2}  # such a pattern has no scale
 
@@ -114,6 +116,19 @@ def test_a_function_that_reads_a_changed_value_is_computed_again():
     first = run(experiment).energy
     strength[0] = 2.0
     np.testing.assert_allclose(run(experiment).energy, 4 * first, rtol=1e-9)
+
+
+def test_the_expected_substeps_go_by_the_fields_and_not_by_their_units():
+    def substeps(**noise):
+        experiment = small(scheme="spectral", noise="transport", **noise)
+        return workload_of(formulation_of(experiment)).substeps
+
+    def in_units(unit):
+        return [lambda x, y: unit * vortex(x, y)]
+
+    for unit in (1e-9, 1, 1e4):
+        own = substeps(pattern=in_units(unit), amplitude=100 / unit)
+        assert own == pytest.approx(substeps(amplitude=100), rel=0.02)
 
 
 def test_a_field_that_carries_the_fluid_is_checked_for_a_divergence():

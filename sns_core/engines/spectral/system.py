@@ -22,7 +22,9 @@ def workload_of(formulation: Formulation) -> Workload:
     """What a step is expected to take."""
     settings, noise, modes = formulation.settings, formulation.noise, modes_of(formulation)
     tau = settings["end_time"] / settings["steps"]
-    stirring = settings["amplitude"] if noise.stirs else 0.0
+    stirring = 0.0
+    if noise.stirs:
+        stirring = settings["amplitude"] * formulation.pattern.relative_strength
     return workload(
         float(modes.size),
         formulation.linear,
