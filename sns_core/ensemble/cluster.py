@@ -36,7 +36,7 @@ def _pack(work: Work) -> bytes:
     """The pickled work, with a user's own code, which workers may lack."""
     model = work.models[0]
     code = [model.scheme, model.problem.own_code, model.noise.own_code]
-    code += [one for one in getattr(model.named_pattern(), "given", ()) if callable(one)]
+    code += model.named_pattern().own_code
     modules = own_modules(code)
     with _packing, contextlib.ExitStack() as stack:
         for module in modules:
