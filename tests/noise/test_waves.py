@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 from helpers import DATA, ignore_cautions, same_values, small, uncached
 
-from sns_core import Experiment, ResultWarning, analysis, register_problem, run
+from sns_core import Experiment, ResultWarning, analysis, plots, register_problem, run
 from sns_core.engines.model import Model
 from sns_core.engines.spectral import SpectralEngine
 from sns_core.settings.experiment import formulation_of
@@ -151,6 +151,15 @@ def test_scale_stands_for_a_band():
     by_band = run(small(**TORUS, scale=2, wavenumbers="1.5, 2.5"))
     np.testing.assert_array_equal(by_scale.velocity, by_band.velocity)
     assert analysis.increments(by_band).sizes["mode"] == 12
+
+
+def test_bands_can_be_swept():
+    experiment = small(**TORUS, scale=2)
+    swept = analysis.sweep(experiment, "wavenumbers", [(1, 1), (1.5, 2.5)], noises="additive")
+    assert swept.wavenumbers.values.tolist() == ["1,1", "1.5,2.5"]
+    expected = analysis.late_energy(run(experiment.replace(scale=1)))["mean"]
+    assert swept["mean"].sel(wavenumbers="1.5,2.5").item() == pytest.approx(expected.item())
+    assert plots.sweep(swept).axes
 
 
 def test_a_band_is_read_as_it_is_typed_and_as_it_is_written(tmp_path):

@@ -11,6 +11,7 @@ from ... import tidy
 from ...ensemble.api import compare
 from ...noise import COMPARED
 from ...settings.experiment import SETTINGS, Experiment, read_settings
+from ...settings.formats import as_text
 from ...settings.kinds import refusal
 from ...settings.limits import MOST_VALUES
 from ...storage.layout import attributes, calculus_attributes_of
@@ -83,6 +84,8 @@ def sweep(
         calculus |= calculus_attributes_of(comparison)
     is_huge = name == "seed" and max(values) >= 2**63  # NumPy might round such seeds to floats
     labels = np.array(values, object) if is_huge else values
+    if isinstance(values[0], tuple):  # such as bands, which a coordinate can hold only as text
+        labels = [as_text(value) for value in values]
     swept = xr.concat(energies, xr.DataArray(labels, dims=name))
     # The snapshots do not bear on the energy, so the user's own are stated.
     used = _common_settings(settings) | {"snapshots": experiment.snapshots, name: values}
