@@ -65,6 +65,37 @@ def test_spectrum():
     assert start.sel(wavenumber=1).max() < 1e-9
 
 
+def test_rough_and_smooth():
+    state = PageState.of_preset("rough_and_smooth")
+    rough, smooth = (run(one) for one in (state.experiment, state.view.pin))
+    fed_in_a_step = state.experiment.amplitude**2 / 33075 * float(rough.time[1])
+    for result in (rough, smooth):
+        assert float(result.energy[:, 1].mean()) == pytest.approx(fed_in_a_step, rel=0.25)
+    assert late_energy(smooth)["mean"] > 5 * late_energy(rough)["mean"]
+    found = spectrum(smooth)["mean"]
+    assert found.sel(wavenumber=1) > 0.8 * found.sum()
+
+
+def test_noise_as_viscosity():
+    last = result_of("noise_as_viscosity").velocity.isel(snapshot=-1, x=slice(-1), y=slice(-1))
+    mean, space = last.mean("sample"), ["component", "y", "x"]
+    calm = mean.sel(noise="none", drop=True)
+    left = (mean * calm).sum(space) / (calm**2).sum(space)
+    of_another_shape = ((mean - left * calm) ** 2).sum(space) / (mean**2).sum(space)
+    assert of_another_shape.max() < 0.1
+    added = -np.log(left).to_series()  # in proportion to the viscosity that a noise adds
+    assert added.transport > 0.1 and added.salt / added.transport == pytest.approx(4, abs=0.5)
+
+
+def test_inverse_cascade():
+    result = result_of("inverse_cascade").sel(noise="additive")
+    early, late = (spectrum(result, time=t, window=t / 3)["mean"] for t in (1, 30))
+    assert early.sel(wavenumber=11) > 0.95 * early.sum()
+    assert late.sel(wavenumber=slice(10)).sum() > 0.8 * late.sum()
+    before, after = (result.energy.sel(time=slice(t, t + 5)).mean() for t in (20, 25))
+    assert float(after / before) == pytest.approx(1, abs=0.05)
+
+
 def test_two_scale():
     state = PageState.of_preset("two_scale")
     limit = run(state.view.pin.replace(noise="two_scale")).velocity[0, -1]
