@@ -19,8 +19,11 @@ from sns_core import (
     run,
     save,
 )
+from sns_core.engines.spectral.system import workload_of
 from sns_core.noise.patterns import PATTERNS
 from sns_core.noise.patterns.shapes import vortex
+from sns_core.settings.cautions import cautions
+from sns_core.settings.experiment import formulation_of
 
 PLAIN = {"scale": 2, "amplitude": 2}  # such a pattern has no scale
 
@@ -95,6 +98,16 @@ def test_the_cache_goes_by_the_values_and_an_experiment_keeps_its_own(computed):
     assert run(before, cache=False).energy.equals(first.energy)
 
 
+def test_fields_that_are_pairs_of_arrays_are_copied_too():
+    pairs = [(u, v) for u, v in DATA.values.copy()]
+    before = small(**PLAIN, pattern=pairs)
+    assert before == small(**PLAIN, pattern=[(u, v) for u, v in DATA.values])
+    pairs[0][0][:] = 0
+    torus = {"problem": "rest", "steps": 1}  # for which the data have not been read yet
+    expected = run(small(**PLAIN, **torus, pattern=DATA.values))
+    assert run(before.replace(**torus)).energy.equals(expected.energy)
+
+
 def test_a_function_that_reads_a_changed_value_is_computed_again():
     strength = [1.0]
     experiment = small(
@@ -105,11 +118,26 @@ def test_a_function_that_reads_a_changed_value_is_computed_again():
     np.testing.assert_allclose(run(experiment).energy, 4 * first, rtol=1e-9)
 
 
+def test_the_expected_substeps_go_by_the_fields_and_not_by_their_units():
+    def substeps(**noise):
+        experiment = small(scheme="spectral", noise="transport", **noise)
+        return workload_of(formulation_of(experiment)).substeps
+
+    def in_units(unit):
+        return [lambda x, y: unit * vortex(x, y)]
+
+    for unit in (1e-9, 1, 1e4):
+        own = substeps(pattern=in_units(unit), amplitude=100 / unit)
+        assert own == pytest.approx(substeps(amplitude=100), rel=0.02)
+
+
 def test_a_field_that_carries_the_fluid_is_checked_for_a_divergence():
     experiment = small(**PLAIN, pattern=[swirl, lambda x, y: (x * (1 - x), 0)], steps=1)
     run(experiment)
     with pytest.warns(ResultWarning, match="Field 1 of .* has a divergence"):
         run(experiment.replace(noise="transport"))
+    (note,) = cautions(small(**PLAIN, problem="rest", noise="salt", pattern=[lambda x, y: (y, 0)]))
+    assert "jumps at the edges of the square" in note
 
 
 @pytest.mark.parametrize(
@@ -131,6 +159,12 @@ def test_a_field_that_carries_the_fluid_is_checked_for_a_divergence():
 def test_what_is_no_pattern_is_refused(fields, words):
     with pytest.raises(ValueError, match=words):
         Experiment(pattern=fields)
+
+
+@pytest.mark.parametrize(("stem", "name"), [("waves", "file_waves"), ("2024", "file_2024")])
+def test_a_file_may_have_any_name(tmp_path, stem, name):
+    DATA.to_netcdf(tmp_path / f"{stem}.nc")
+    assert Experiment(pattern=tmp_path / f"{stem}.nc").pattern == name
 
 
 def test_a_saved_run_is_drawn_without_its_pattern_and_extended_only_with_it(tmp_path):

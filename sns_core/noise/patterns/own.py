@@ -1,10 +1,11 @@
 """A pattern made of a user's functions or data."""
 
-import copy
 import hashlib
+import math
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -18,7 +19,7 @@ from ...functions.resolving import FINE_RULE, Resolution, resolution_of
 from ...functions.values import check_repeatable, pointwise_cautions, trial_points
 from .base import Pattern, PatternCard
 from .carriers import carrier_cautions
-from .shapes import checked_field
+from .shapes import VORTEX_SQUARE, checked_field
 
 _FIELD_DIMS = ("component", "y", "x")
 _EXAMPLE = "give a list of functions of (x, y), or a DataArray (mode, component, y, x)"
@@ -38,14 +39,10 @@ class OwnPattern(Pattern):
     def _subject(self) -> str:
         return f"pattern={self.name!r}"
 
-    def _unit_fields(self) -> list[FieldAt]:
+    def _unit_fields(self) -> tuple[FieldAt, ...]:
         """The fields at amplitude 1, as functions whose values are checked. Raises ValueError."""
-        found = []
-        for number, given in enumerate(self.given):
-            subject = f"field {number} of {self._subject}"
-            function = as_function(subject, given, self.boundary == "periodic", timed=False)
-            found.append(checked_field(subject, function))
-        return found
+        kind: type = type(self)  # which mypy then knows to be hashable
+        return _as_functions(kind, self.boundary == "periodic")
 
     @property
     def count(self) -> int:
@@ -62,6 +59,17 @@ class OwnPattern(Pattern):
     @property
     def fineness(self) -> int:
         return 4
+
+    @property
+    def relative_strength(self) -> float:
+        x, y = trial_points(256)
+        square = sum(np.sum(field(x, y) ** 2) / len(x) for field in self._unit_fields())
+        return math.sqrt(square / VORTEX_SQUARE)
+
+    @property
+    def own_code(self) -> tuple[Any, ...]:
+        parts = (part for one in self.given for part in (one if isinstance(one, tuple) else [one]))
+        return tuple(filter(callable, parts))
 
     @property
     def is_users(self) -> bool:
@@ -123,6 +131,16 @@ class OwnPattern(Pattern):
         )
 
 
+@lru_cache(maxsize=4)  # a run asks many times, and data take a spline for each field
+def _as_functions(pattern: type[OwnPattern], periodic: bool) -> tuple[FieldAt, ...]:
+    """A pattern's given fields, as functions whose values are checked. Raises ValueError."""
+    found = []
+    for number, given in enumerate(pattern.given):
+        subject = f"field {number} of pattern={pattern.name!r}"
+        found.append(checked_field(subject, as_function(subject, given, periodic, timed=False)))
+    return tuple(found)
+
+
 def _read_file(path: Path) -> xr.Dataset:
     if not path.is_file():
         raise ValueError(f"the pattern's file {path} does not exist: check its name")
@@ -168,6 +186,17 @@ def _split(data: xr.DataArray) -> list[xr.DataArray]:
     return [data.isel({several[0]: k}) for k in range(data.sizes[several[0]])]
 
 
+def _with_data_copied(field: Any) -> Any:
+    """One of a user's fields, or a part of one, which a later edit of theirs cannot change."""
+    if isinstance(field, xr.DataArray | xr.Dataset):
+        return field.compute().copy(deep=True)
+    if isinstance(field, np.ndarray):
+        return field.copy()
+    if isinstance(field, list | tuple):  # such as the pair (u, v)
+        return tuple(map(_with_data_copied, field))
+    return field
+
+
 def single_fields(fields: Any) -> tuple[Any, ...]:
     """What a user gives as a pattern, as a function or a copied array for each field."""
     if isinstance(fields, str | os.PathLike):
@@ -177,8 +206,7 @@ def single_fields(fields: Any) -> tuple[Any, ...]:
     elif callable(fields):
         fields = [fields]
     elif isinstance(fields, list | tuple):
-        is_data = xr.DataArray | xr.Dataset | np.ndarray
-        fields = [copy.deepcopy(one) if isinstance(one, is_data) else one for one in fields]
+        fields = _with_data_copied(fields)
     else:
         raise ValueError(f"pattern={repr(fields)[:60]} is no list of fields: {_EXAMPLE}")
     if not fields:
@@ -204,22 +232,23 @@ def name_by_values(given: tuple[Any, ...]) -> str:
     return "fields_" + hashlib.sha256(f"{size:.4g}".encode() + rounded.tobytes()).hexdigest()[:8]
 
 
-def name_of_file(path: Path) -> str:
-    """The name under which the pattern in a file is registered: the file's, without its ending."""
+def name_of_file(path: Path, taken: Container[str]) -> str:
+    """The name under which the pattern in a file is registered: the file's, without its ending.
+
+    It begins with "file_" if it would be among those `taken`, or not begin with a letter.
+    """
     name = re.sub(r"[^a-z0-9]+", "_", path.stem.lower()).strip("_")
-    return name if name[:1].isalpha() else f"file_{name}"
+    return name if name[:1].isalpha() and name not in taken else f"file_{name}"
 
 
-def are_same(given: tuple[Any, ...], others: tuple[Any, ...]) -> bool:
-    """Whether two results of `single_fields` are the same functions, or equal data."""
-
-    def is_same(one: Any, other: Any) -> bool:
-        if type(one) is not type(other):
-            return False
-        if isinstance(one, xr.DataArray | xr.Dataset):
-            return one.identical(other)
-        if isinstance(one, np.ndarray):
-            return np.array_equal(one, other)
-        return one is other
-
-    return len(given) == len(others) and all(map(is_same, given, others))
+def are_same(one: Any, other: Any) -> bool:
+    """Whether two results of `single_fields`, or parts of them, are equal functions or data."""
+    if type(one) is not type(other):
+        return False
+    if isinstance(one, tuple):
+        return len(one) == len(other) and all(map(are_same, one, other))
+    if isinstance(one, xr.DataArray | xr.Dataset):
+        return one.identical(other)
+    if isinstance(one, np.ndarray | int | float):
+        return np.array_equal(one, other)
+    return one is other

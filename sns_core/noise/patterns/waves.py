@@ -15,10 +15,9 @@ from ...arrays import Array
 from ...discretisations.base import Discretisation
 from ...spectral.waves import PlaneWaves
 from .base import Pattern, PatternCard, cell_outline
+from .shapes import VORTEX_GRADIENT_SQUARE, VORTEX_SQUARE
 
 MOST_WAVE_NUMBER = 256  # no resolution within the limits holds a shorter wave
-VORTEX_SQUARE = 2 / 33075  # ‖U‖² of the lattice's vortex
-VORTEX_GRADIENT_SQUARE = 4 / 1225  # ‖∇U‖²
 _SLACK = 1e-9  # so that an end of a band that is given as √5 includes its waves
 
 
@@ -88,9 +87,10 @@ class Waves(Pattern):
             near = _pairs_within(low - 1, high + 1, self._periodic)
             k = _wave_numbers(near, self._periodic)
             nearest = k[np.argmin(abs(k - (low + high) / 2))]
+            around = math.floor(100 * nearest) / 100, math.ceil(100 * nearest) / 100
             raise ValueError(
                 f"{self._as_given} holds no wave, as only some numbers fit the square: widen it "
-                f"to take in the nearest, which is {nearest:.4f}"
+                f"to take in the nearest, which is {nearest:.4f}, as wavenumbers={around} does"
             )
         return np.repeat(pairs, 2, axis=0) if self._periodic else pairs
 
