@@ -13,6 +13,7 @@ from ..spectral.bases.boundaries import SERIES
 from ..spectral.bases.series import Series
 from ..variables import Coordinate, Variable
 from .norms import Norms
+from .representation import Representation
 
 # Takes points x and y, and gives some vector fields (component, point).
 FieldsAt = Callable[[Array, Array], Iterable[Array]]
@@ -128,6 +129,19 @@ class Discretisation:
 
         Its quadrature rule has at least so many `pieces` along each side.
         """
+        raise NotImplementedError
+
+    # Flows of other runs
+
+    def transferred(self, flows: Array, held_as: Representation) -> Array:
+        """(path, component, ...): the velocities of this space that are nearest to stored flows.
+
+        They are nodal values (y, x) or coefficients (j, i), with any wall values and divergence.
+        """
+        raise NotImplementedError
+
+    def without_mean_flow(self, flows: Array) -> Array:
+        """Stored flows (path, ...) on the torus, less their mean velocity."""
         raise NotImplementedError
 
     # What is stored

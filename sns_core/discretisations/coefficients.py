@@ -59,6 +59,9 @@ class Coefficients(Representation):
     def velocity_at(self, flow: Array, x: Array, y: Array) -> Array:
         return self.series.at_points(self.series.curl(flow.astype(float)), x, y)
 
+    def smooth_pieces(self, flow: Array) -> int:
+        return flow.shape[-1]
+
     def velocity_at_probe(self, flow: Array, x: float, y: float) -> Array:
         (forms,) = self.series.curl_at(np.array([x]), np.array([y]), flow.shape[-1])
         return np.asarray(np.einsum("psji,cji->psc", flow, forms.astype(np.float32)))

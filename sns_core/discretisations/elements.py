@@ -13,7 +13,9 @@ from ..fem.split import split_nodes, split_velocity_at
 from ..variables import Coordinate, Variable
 from .base import Discretisation, FieldAt, FieldsAt, VortexNeeds
 from .element_projection import nearest_nodal_values
+from .nodal_values import NodalValues
 from .norms import Norms, element_norms
+from .representation import Representation
 
 
 def as_columns(fields: Iterable[Array], points: int) -> Any:
@@ -86,6 +88,28 @@ class Elements(Discretisation):
     def best_approximation(self, field: FieldAt, pieces: int) -> FieldAt:
         return self._field_of(nearest_nodal_values(self.cells, field, pieces))
 
+    def transferred(self, flows: Array, held_as: Representation) -> Array:
+        side = 2 * self.cells + 1
+        if type(held_as) is NodalValues and flows.shape[-1] == side:
+            nodal = flows.astype(float)
+        else:
+            nodal = np.full((len(flows), 2, side * side), np.nan)
+            for path, flow in enumerate(flows):
+                if np.isfinite(flow).all():
+                    field, pieces = held_as.field_of(flow), held_as.smooth_pieces(flow)
+                    nodal[path] = nearest_nodal_values(self.cells, field, pieces)
+        nodal = nodal.reshape(len(flows), 2, -1)
+        originals = taylor_hood(self.cells, self.series.periodic).node_originals
+        return nodal[..., originals].reshape(len(flows), 2, side, side)
+
+    def without_mean_flow(self, flows: Array) -> Array:
+        areas = taylor_hood(self.cells).mass.sum(axis=0).reshape(flows.shape[-2:])
+        return flows - (flows * areas).sum(axis=(-2, -1), keepdims=True)
+
+    def at_all_nodes(self, on_grid: Array, split: Array | None) -> Array:
+        """(component, node): a velocity at all its nodes, from those of the grid and any others."""
+        return on_grid
+
     def on_grid(self, flow: Array, cells: int) -> Array:
         side = 2 * cells + 1
         if cells != self.cells:
@@ -132,6 +156,12 @@ class ScottVogelius(Elements):
             "split_x": Coordinate("split_node", x, "x of the split mesh's further nodes"),
             "split_y": Coordinate("split_node", y, "y of the split mesh's further nodes"),
         }
+
+    def at_all_nodes(self, on_grid: Array, split: Array | None) -> Array:
+        x, y = split_nodes(self.cells)
+        if split is None or split.shape[-1] != len(x):  # it comes from another mesh
+            split = self._field_of(on_grid)(x, y)
+        return np.append(on_grid, split, axis=1)
 
     def marks(self, coordinate: str) -> dict[str, int]:
         found = super().marks(coordinate)

@@ -14,7 +14,9 @@ from ..spectral.bases.legendre import legendre
 from ..spectral.workload import USUAL_TOLERANCE
 from ..variables import Coordinate, Variable
 from .base import Discretisation, FieldAt, FieldsAt, VortexNeeds
+from .coefficients import Coefficients
 from .norms import Norms, mode_norms
+from .representation import Representation
 
 DOUBTFUL_SHARE = 0.007  # of the energy in the highest modes; see docs/mathematics.md
 
@@ -119,6 +121,20 @@ class Modes(Discretisation):
 
     def best_approximation(self, field: FieldAt, pieces: int) -> FieldAt:
         return self._projected(field, *legendre.gauss(5, max(pieces, self.size)))
+
+    def transferred(self, flows: Array, held_as: Representation) -> Array:
+        if isinstance(held_as, Coefficients) and held_as.series is self.series:
+            return self.series.resized(self.series.curl(flows.astype(float)), self.count)
+        pieces = held_as.smooth_pieces(flows)
+        points, weights = legendre.gauss(4, pieces * math.ceil(self.count / pieces))
+        nodes = np.meshgrid(points, points)
+        values = (held_as.field_of(flow)(*nodes) for flow in flows)
+        return np.array([self.series.projected(u, points, weights, self.count) for u in values])
+
+    def without_mean_flow(self, flows: Array) -> Array:
+        psi = flows.copy()
+        psi[:, 1, 0] = psi[:, 0, 1] = 0
+        return psi
 
     def own_variables(self, snapshots: int, small_scales: bool) -> dict[str, Variable]:
         sizes = {"snapshot": snapshots} | dict.fromkeys(self.series.dims, self.count)

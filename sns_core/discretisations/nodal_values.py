@@ -40,6 +40,9 @@ class NodalValues(Representation):
     def velocity_at(self, flow: Array, x: Array, y: Array) -> Array:
         return derived_fields.values_at(flow, x, y)
 
+    def smooth_pieces(self, flow: Array) -> int:
+        return flow.shape[-1] - 1
+
     def velocity_at_probe(self, flow: Array, x: float, y: float) -> Array:
         return derived_fields.values_at(flow, np.array([x]), np.array([y]))[..., 0]
 

@@ -1,5 +1,6 @@
 """How a result holds a flow, and how values and derived fields follow from what it holds."""
 
+from collections.abc import Callable
 from typing import ClassVar, Literal, NamedTuple
 
 import xarray as xr
@@ -77,6 +78,14 @@ class Representation:
     def velocity_at(self, flow: Array, x: Array, y: Array) -> Array:
         """(..., component, point): the velocity at some points."""
         raise NotImplementedError
+
+    def smooth_pieces(self, flow: Array) -> int:
+        """The equal pieces of a side, on each of which a few points sample the flow well."""
+        raise NotImplementedError
+
+    def field_of(self, flow: Array) -> Callable[[Array, Array], Array]:
+        """One flow as a function from points x and y to (component, *x.shape)."""
+        return lambda x, y: self.velocity_at(flow, x.ravel(), y.ravel()).reshape(2, *x.shape)
 
     def velocity_at_probe(self, flow: Array, x: float, y: float) -> Array:
         """(path, snapshot, component): the velocity at one point, quickly. `flow` may be lazy."""

@@ -1,7 +1,7 @@
 """What an engine does: from a model and Brownian increments to states, or to a run's variables."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from .model import Model
 from .number_range import LEAST_DOUBLE_ENERGY, SHORTEST_STEP, fail_overflows, refuse_underflows
 
 BLOWN_UP = 1e60  # beyond this energy, a velocity would not fit the stored float32
+INITIAL = "initial"
 
 
 class Fields(NamedTuple):
@@ -37,13 +38,22 @@ class Fields(NamedTuple):
 
 
 class Start(NamedTuple):
-    """A snapshot from which some paths go on."""
+    """A snapshot from which some paths go on; or at step 0, the flows from which they begin.
+
+    Those are stored as INITIAL, in the form of `Discretisation.transferred`. An engine projects
+    them as it would a problem's initial velocity.
+    """
 
     step: int
     w: Array  # (path,): the first Brownian motion
     stored: Mapping[
         str, Array
     ]  # (path, ...): the discretisation's `restart_variables`, and budgets
+
+
+def resumes(start: Start | None) -> TypeGuard[Start]:
+    """Whether paths go on from a time that has been recorded already."""
+    return start is not None and start.step > 0
 
 
 class StepCost(NamedTuple):
@@ -102,8 +112,9 @@ class Engine:
     ) -> Iterator[int]:
         """Fill a run's variables `out` for these paths, and yield the steps done every so often.
 
-        Steps and `out` count from `start`, whose own time is left as it is. A path that overflows
-        is marked as failed, and a flow that underflows raises ValueError.
+        Steps and `out` count from `start`, whose own time is left as it is if the paths resume
+        there. A path that overflows is marked as failed, and a flow that underflows raises
+        ValueError.
         """
         steps = self._record(increments, snapshots, out, start)
         done = 0
@@ -111,8 +122,8 @@ class Engine:
             with np.errstate(all="ignore"):  # not around the yield, where the caller's code runs
                 done = next(steps)
             if done == increments.shape[1]:
-                fail_overflows(self.model, snapshots, out, resumed=start is not None)
-                if start is None:
+                fail_overflows(self.model, snapshots, out, resumed=resumes(start))
+                if not resumes(start):
                     refuse_underflows(self.model, self.least_energy, out)
             yield done
 

@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..discretisations.elements import Elements
 from ..observables.base import ObservedFlow
 from ..settings.experiment import Experiment, formulation_of
-from .base import Engine, Fields, Start, StepCost
+from .base import Engine, Fields, Start, StepCost, resumes
 from .ledger import Ledger
 from .model import Model
 
@@ -72,10 +72,12 @@ class ElementEngine(Engine):
         model, count = self.model, len(increments)
         at_probes = self.elements.evaluation_matrix(*np.transpose(model.experiment.probes))
         snapshot_of = {step: k for k, step in enumerate(snapshots)}
-        integral: Any = start.stored["pressure_integral"].reshape(count, -1).T if start else 0.0
+        integral: Any = 0.0
+        if resumes(start):
+            integral = start.stored["pressure_integral"].reshape(count, -1).T
         ledger = Ledger(model, start)
         for n, fields in enumerate(self.states(increments, start)):
-            if start and n == 0:
+            if resumes(start) and n == 0:
                 continue
             integral = integral + model.tau * fields.pressure[:, :count]
             flow = self._observed(fields, at_probes, count, ledger)

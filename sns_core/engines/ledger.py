@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..observables.budget import TERMS
-from .base import Start
+from .base import Start, resumes
 from .model import Model
 
 
@@ -17,7 +17,7 @@ class Ledger:
         self._quantities = model.budgets
         self._sums: dict[str, Array] = {}  # (path, term)
         self._last: dict[str, Array] = {}  # (path,): the quantity after the last step
-        if start:
+        if resumes(start):
             for observable in model.observables:
                 if quantity := observable.budget_of:
                     self._sums[quantity] = start.stored[observable.name]

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..noise.brownian import brownian_increments
 from ..noise.coloured import coloured
+from ..problems.nudge import unit_nudge
 from ..settings.experiment import Experiment, definitions_of, first_steps
 from ..settings.formulation import Formulation
 from ..spectral.waves import WaveLayers
@@ -18,9 +19,10 @@ from ..spectral.waves import WaveLayers
 class Model(Formulation):
     """An experiment's formulation, with its time step, discrete noise fields and increments."""
 
-    def __init__(self, experiment: Experiment, fields: Any = None) -> None:
+    def __init__(self, experiment: Experiment, fields: Any = None, restarts: int = 0) -> None:
+        """`restarts` counts the runs before this one, each of which was the start of the next."""
         super().__init__(experiment.to_dict(), definitions_of(experiment))
-        self.experiment = experiment
+        self.experiment, self.restarts = experiment, restarts
         self.series = self.discretisation.series
         self._lap_time = experiment.extended_from or experiment.end_time
         self._lap_steps = first_steps(experiment)
@@ -55,7 +57,11 @@ class Model(Formulation):
         return self._discretised_fields()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (self.experiment, self.fields)
+        return Model, (self.experiment, self.fields, self.restarts)
+
+    def nudge(self, x: Array, y: Array) -> Array:
+        """(component, point): what the setting `nudge` adds to the start."""
+        return float(self.experiment.nudge) * unit_nudge(x, y, self.series.periodic)
 
     def increments(self, paths: Iterable[int], steps: int | None = None) -> Array:
         """The white Δβ (path, step, motion) of these paths, on its own steps or on others."""
@@ -63,7 +69,9 @@ class Model(Formulation):
         steps = steps or self.experiment.steps
         in_a_lap = steps * self._lap_steps // self.experiment.steps
         laps = [
-            brownian_increments(seed, numbers, in_a_lap, self.motions, self._lap_time, lap)
+            brownian_increments(
+                seed, numbers, in_a_lap, self.motions, self._lap_time, lap, self.restarts
+            )
             for lap in range(math.ceil(steps / in_a_lap))
         ]
         return np.concatenate(laps, axis=1)[:, :steps]

@@ -11,7 +11,7 @@ from ..fem.solver import Solver
 from ..linalg.lanes import lane_count, zeros
 from ..noise.nodal_pattern import NodalPattern
 from ..schemes import State, Step
-from .base import BLOWN_UP, Fields, Start
+from .base import BLOWN_UP, INITIAL, Fields, Start, resumes
 from .elements import ElementEngine
 from .model import Model
 from .native_work import NativeWork
@@ -27,7 +27,7 @@ class NativeEngine(ElementEngine):
         self.ops = operators(model.experiment.cells, model.series.periodic)
         self.pattern = NodalPattern(self.ops, model.fields)
         self.lanes = self.batch_size()
-        self._work = NativeWork(model, self.ops) if model.budgets else None
+        self._work = NativeWork(model, self.ops, self.lanes) if model.budgets else None
 
     @classmethod
     def batch_size(cls) -> int:
@@ -38,9 +38,11 @@ class NativeEngine(ElementEngine):
         solver = Solver(self.ops, self.lanes, model.experiment.tolerance, model.noise.old_factors)
         # Spare lanes repeat the last path, and so ask for no correction that it does not need.
         paths = np.minimum(np.arange(self.lanes), len(increments) - 1)
-        if start is None:
+        if not resumes(start):
             first, w = 0, np.zeros(self.lanes)
-            state = self._initial_state(solver)
+            flows = np.moveaxis(start.stored[INITIAL][paths], 0, -1) if start else None
+            with np.errstate(all="ignore"):  # a path of the start may have failed
+                state = self._initial_state(solver, flows)
         else:
             first, w = start.step, start.w[paths]
             state = self._state_of(np.moveaxis(start.stored["velocity"][paths], 0, -1))
@@ -80,13 +82,19 @@ class NativeEngine(ElementEngine):
         aligned[:] = velocity.reshape(2, space.nodes, -1)
         return State(aligned, zeros((space.vertices, self.lanes)))
 
-    def _initial_state(self, solver: Solver) -> State:
-        """Rest, or the problem's start, projected on the divergence-free fields."""
-        space = self.ops.space
-        given = self.model.problem.initial_velocity(space.x, space.y)
-        if given is None:
-            return self._state_of(np.zeros((2, space.nodes)))
-        state, walls = self._state_of(given), self._walls(0.0, np.zeros(self.lanes))
+    def _initial_state(self, solver: Solver, flows: Array | None) -> State:
+        """Rest; or these flows or the problem's start, projected on the divergence-free fields."""
+        space, model = self.ops.space, self.model
+        given = model.problem.initial_velocity(space.x, space.y) if flows is None else flows
+        walls = self._walls(0.0, np.zeros(self.lanes))
+        if given is None:  # the walls have not begun to move either
+            state, walls = self._state_of(np.zeros((2, space.nodes))), 0 * walls
+        else:
+            state = self._state_of(given)
+        if model.experiment.nudge:
+            state.velocity[:] += model.nudge(space.x, space.y)[..., None]
+        elif given is None:
+            return state
         projected, _ = solver.solve(mass(UNKNOWN - state.velocity), state.velocity, walls, True)
         return state._replace(velocity=projected)
 

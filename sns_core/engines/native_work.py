@@ -12,9 +12,11 @@ from functools import lru_cache
 import numpy as np
 
 from ..arrays import Array
-from ..fem.forms import UNKNOWN, Form, gradient
+from ..fem.bilinear import Bilinear
+from ..fem.forms import Form
 from ..fem.operators import MIXED, Operators
-from ..fem.patch import Patch
+from ..fem.reaction import Reaction
+from ..fem.system import System
 from ..linalg.lanes import zeros
 from ..schemes import Step
 from .model import Model
@@ -28,10 +30,21 @@ def _dot(a: Array, b: Array) -> Array:
 class NativeWork:
     """Reads what a `Step` has noted of its solves."""
 
-    def __init__(self, model: Model, ops: Operators) -> None:
+    def __init__(self, model: Model, ops: Operators, lanes: int) -> None:
         self._model, self._ops = model, ops
-        self._whole = Patch(ops)
-        self._beside = lru_cache(4)(lambda nodes: Patch(ops, np.array(nodes)))
+        self._reaction_at = lru_cache(4)(lambda nodes: Reaction(ops, np.array(nodes), lanes))
+        self._mass, self._stiffness = Bilinear(ops.mass), Bilinear(ops.stiffness)
+        self._at_rest = zeros((ops.unknowns, lanes))
+
+    def _tested(self, form: Form, v: Array) -> Array | float:
+        """(lane,): a form of known velocities, at the test function v."""
+        if not form.terms:
+            return 0.0
+        (name, coefficient, operands), *others = form.terms
+        if name == "mass" and not others:  # additive noise, whose step may be very cheap
+            return coefficient * self._mass(operands[0].known, v)
+        load = System(self._ops, form, self._at_rest, incompressible=False).constant
+        return _dot(self._ops.velocity(load), v)
 
     def _stokes_operator(self, v: Array) -> Array:
         """The divergence-free z with (z, φ) = (curl v, curl φ) for every divergence-free φ."""
@@ -43,48 +56,37 @@ class NativeWork:
     def _of_walls(self, step: Step, w: Array) -> Array | float:
         """The residual of the step's momentum equation, tested with the wall values of w."""
         wall = self._ops.space.wall
-        moving = wall[np.nan_to_num(w[:, wall]).any(axis=(0, 2))]
+        moving = wall[(abs(w[:, wall]) > 0).any(axis=(0, 2))]  # a failed lane's NaN is not
         if not moving.size:
             return 0.0
-        patch = self._beside(tuple(moving.tolist()))
-        total: Array | float = 0.0
-        for form, velocity, multiplier in step.solves:
-            pressure = Form() if multiplier is None else gradient(multiplier)
-            load = patch.load(form + pressure, velocity)
-            total = total + _dot(load, w[:, moving])
-        return total
+        reaction = self._reaction_at(tuple(moving.tolist()))
+        return _dot(np.sum([reaction(system) for system in step.solves], axis=0), w[:, moving])
 
     def __call__(self, step: Step, before: Array) -> dict[str, Array]:
         """The work (lane, term) by quantity, of a step that began at the velocity `before`."""
         model, ops, tau = self._model, self._ops, step.tau
         assert step.linear_at is not None
         viscous, solve = step.linear_at
-        w = viscous.at(step.solves[solve].velocity)
+        w = viscous.at(ops.velocity(step.solves[solve].start))
         is_midpoint = viscous.weight == 0.5
-        m = w if is_midpoint else (before + step.solves[0].velocity) / 2
+        m = w if is_midpoint else (before + ops.velocity(step.solves[0].start)) / 2
         tests = {"energy": (m, w)}
         if "enstrophy" in model.budgets:
             of_m = self._stokes_operator(m)
             tests["enstrophy"] = of_m, of_m if is_midpoint else self._stokes_operator(w)
 
-        noise = step.noise(UNKNOWN) + step.iterated
-        of_noise = self._whole.load(noise, m) if noise.terms else None
-        of_forcing = self._whole.load(step.forcing, w) if step.forcing.terms else None
-        gradients = ops.stiffness @ w
-        masses = ops.mass @ w if model.linear.drag else None
-
-        def tested(load: Array | None, test: Array) -> Array | float:
-            return 0.0 if load is None else _dot(load, test)
-
+        noise, linear = step.noise(m) + step.iterated, model.linear
         work = {}
         for quantity in model.budgets:
             at_midpoint, at_w = tests[quantity]
             terms = (
-                tested(of_noise, at_midpoint),
-                tau * tested(of_forcing, at_w),
+                self._tested(noise, at_midpoint),
+                tau * self._tested(step.forcing, at_w),
                 self._of_walls(step, w),
-                -tau * model.linear.viscosity * _dot(gradients, at_w),
-                -tau * model.linear.drag * tested(masses, at_w),
+                -tau * linear.viscosity * self._stiffness(w, at_w),
+                -tau * linear.drag * self._mass(w, at_w) if linear.drag else 0.0,
             )
-            work[quantity] = np.stack(np.broadcast_arrays(*terms), axis=-1)
+            work[quantity] = np.empty((w.shape[-1], len(terms)))
+            for k, values in enumerate(terms):
+                work[quantity][:, k] = values
         return work

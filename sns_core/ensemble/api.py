@@ -22,6 +22,7 @@ from .increments import in_order
 from .job import Job
 from .notes import calculus_note
 from .restart.extended_work import work_of
+from .starting import paths_of, starting_flows
 from .together import run_all, side_by_side
 from .waiting import Progress, Watch, finish
 from .work import RunWork
@@ -34,12 +35,16 @@ def checked(experiment: Any) -> Experiment:
     return experiment
 
 
-def _work(experiment: Experiment, increments: Any) -> RunWork:
-    """The work of `run`. Given increments set `samples`, if that was left out."""
+def _work(experiment: Experiment, increments: Any, start: Any) -> RunWork:
+    """The work of `run`. Given increments or a start set `samples`, if that was left out."""
     increments = in_order(increments)
-    if "samples" not in given_settings(checked(experiment)) and np.ndim(increments) == 3:
-        experiment = experiment.replace(samples=len(increments))
-    return work_of(experiment, increments)
+    flows = None if start is None else starting_flows(start)
+    if "samples" not in given_settings(checked(experiment)):
+        if np.ndim(increments) == 3:
+            experiment = experiment.replace(samples=len(increments))
+        elif flows and paths_of(start) > 1:
+            experiment = experiment.replace(samples=paths_of(start))
+    return work_of(experiment, increments, flows)
 
 
 def run(
@@ -49,6 +54,7 @@ def run(
     workers: int | None = None,
     client: Any = None,
     increments: Any = None,
+    start: xr.Dataset | None = None,
     progress: Progress = None,
 ) -> xr.Dataset:
     """Compute an ensemble, taking from the cache every path that it has.
@@ -64,6 +70,11 @@ def run(
         Compute on this Dask cluster.
     increments : array (sample, step, mode)
         Use these in place of the random Δβ. They set `samples`, if that was left out.
+    start : xarray.Dataset
+        A result under any settings. Path k begins, at time 0, as the flow nearest to the last
+        snapshot of its path k. A start of one path serves all, and one of several sets `samples`
+        if that was left out. The noise is independent of the one that made the start, unless
+        `increments` say otherwise.
     progress : bool or function
         Show a bar (by default, in a terminal), or call this function with the fraction done.
 
@@ -72,7 +83,7 @@ def run(
     xarray.Dataset
         See docs/data.md. A result above 256 MB stays on disk, as Dask arrays.
     """
-    job = Job(_work(experiment, increments), cache=cache, workers=workers, client=client)
+    job = Job(_work(experiment, increments, start), cache=cache, workers=workers, client=client)
     return finish([job], progress)[0]
 
 
@@ -119,6 +130,7 @@ def stream(
     workers: int | None = None,
     client: Any = None,
     increments: Any = None,
+    start: xr.Dataset | None = None,
     interval: float = 0.5,
 ) -> Stream:
     """Start `run` in the background, and iterate over its partial results.
@@ -126,7 +138,7 @@ def stream(
     One comes every `interval` seconds. It holds NaN for what is not computed yet, and
     `steps_done(sample)`. The last one is what `run` returns. Leaving the loop cancels the work.
     """
-    job = Job(_work(experiment, increments), cache=cache, workers=workers, client=client)
+    job = Job(_work(experiment, increments, start), cache=cache, workers=workers, client=client)
     return Stream(job, interval)
 
 

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from ..engines import engine_of
-from ..engines.base import Engine
+from ..engines.base import Engine, Start
 from ..engines.model import Model
 from ..settings.cautions import cautions
 from ..settings.experiment import Experiment
+from ..settings.kinds import refusal
 from ..settings.limits import Limits, memory_limit, size
 from ..storage import layout
 from ..storage.keys import digest, model_key, observable_keys
@@ -20,6 +21,7 @@ from ..version import NUMERICS
 from .code_signatures import signature_attributes
 from .costs import check_limits, estimate, workers_that_fit
 from .increments import checked_increments, increments_cautions
+from .starting import StartingFlows
 
 Arrays = dict[str, Any]  # by variable, each (path, ...)
 
@@ -38,12 +40,14 @@ class Work:
     ----------
     experiments : list
         All that a worker runs side by side. The first one names the work.
+    restarts : int
+        As `Model` takes them.
     """
 
     kind: str
     variables: dict[str, Variable]
 
-    def __init__(self, experiments: list[Experiment]) -> None:
+    def __init__(self, experiments: list[Experiment], restarts: int = 0) -> None:
         self.experiment = experiments[0]
         self.numerics = NUMERICS  # of the process that made it, for a worker to compare
         self.engine = engine_of(self.experiment)
@@ -56,7 +60,7 @@ class Work:
                 f"this run would take {max(map(estimate, experiments))}, and the memory limit is "
                 f"{size(memory_limit())}: lower cells, steps or snapshots, or set SNS_MEMORY_LIMIT"
             )
-        self.models = [Model(experiment) for experiment in experiments]
+        self.models = [Model(experiment, restarts=restarts) for experiment in experiments]
         self.samples = self.experiment.samples if self.models[0].random else 1
 
     def key(self) -> str:
@@ -115,8 +119,18 @@ class Work:
 class RunWork(Work):
     """The observables and snapshots of each path of an experiment."""
 
-    def __init__(self, experiment: Experiment, increments: Any = None) -> None:
-        super().__init__([experiment])
+    def __init__(
+        self, experiment: Experiment, increments: Any = None, flows: StartingFlows | None = None
+    ) -> None:
+        """`increments` take the place of the seed's, and `flows` that of the problem's start."""
+        super().__init__([experiment], flows.restarts if flows else 0)
+        self.flows = flows
+        if flows and flows.count > 1:
+            if experiment.samples > flows.count:
+                remedy = "leave samples out, or give a start of one path, which all then share"
+                cause = f"is more than the {flows.count} paths of the start"
+                raise refusal("samples", experiment.samples, f"{cause}: {remedy}")
+            self.samples = experiment.samples  # even without noise
         self.variables = layout.variables(experiment)
         self.kind = "run" if increments is None else "given"
         self.given = None if increments is None else checked_increments(increments, self.models[0])
@@ -131,10 +145,20 @@ class RunWork(Work):
         stored = layout.lap_snapshots(self.experiment), self.experiment.probes
         model = self.models[0]
         added = observable_keys(model, [one for one in model.observables if not one.by_default])
+        if self.flows:
+            added.append(self.flows.key())
         return digest("run", model_key(model), stored, self.given, *added)
 
     def coordinates(self) -> dict[str, Any]:
-        return layout.coordinates(self.experiment)
+        coordinates = layout.coordinates(self.experiment)
+        if self.flows:
+            meaning = {"long_name": "runs before this one, each the start of the next"}
+            coordinates[layout.RESTARTS] = (), self.flows.restarts, meaning
+        return coordinates
+
+    def first_start(self, paths: range) -> Start | None:
+        """Where these paths begin, unless that is the problem's own start."""
+        return self.flows.start_of(paths, self.models[0].discretisation) if self.flows else None
 
     def dataset(self, arrays: Arrays, first: int = 0) -> xr.Dataset:
         source = "seed" if self.given is None else "given"
@@ -146,5 +170,6 @@ class RunWork(Work):
         else:
             increments = self.given[paths.start : paths.stop]
         snapshots = layout.snapshot_steps(self.experiment).tolist()
-        for step in engines[0].record(self.models[0].driving(increments), snapshots, out):
+        driving = self.models[0].driving(increments)
+        for step in engines[0].record(driving, snapshots, out, self.first_start(paths)):
             yield step / self.experiment.steps

@@ -21,6 +21,11 @@ class Solver:
     old_factors : str
         What the factors of the last step are still good for: "solving" (without noise, where all
         lanes are alike), "guessing" (where the noise changes the Jacobian little) or "nothing".
+
+    Attributes
+    ----------
+    last_system : System
+        That of the last `solve`. Its `start` has become the solution.
     """
 
     def __init__(self, ops: Operators, lanes: int, tolerance: float, old_factors: str) -> None:
@@ -41,7 +46,7 @@ class Solver:
         state = zeros((ops.unknowns, self.lanes))
         ops.velocity(state)[:] = guess
         ops.velocity(state)[:, ops.space.wall] = walls
-        system = System(ops, form, state, incompressible)
+        self.last_system = system = System(ops, form, state, incompressible)
         if system.shared:  # linear, so one correction with the shared factors solves it
             residual = zeros(state.shape)
             system.residual(state, residual)

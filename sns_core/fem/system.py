@@ -1,7 +1,7 @@
 """A form as a system of equations, sorted into the terms that the kernels know."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -79,10 +79,16 @@ class System:
         self.coefficients = self.mass.weight, self.viscous.weight, self.size
         self.terms = self._for_kernels()
 
-    def residual(self, state: Array, out: Array) -> None:
-        """Write the residual at `state` into `out`. Its entries on the walls mean nothing."""
-        kernels.residual(self.ops.tables, self.terms, state, out, self.lanes)
+    def residual(
+        self, state: Array, out: Array, tables: kernels.Tables | None = None, linear: Any = None
+    ) -> None:
+        """Write the residual at `state` into `out`. On the walls it is the force that holds them.
+
+        Who needs only a few rows gives the `tables` of their cells, and their `linear` rows.
+        """
         ops = self.ops
+        terms = self.terms if linear is None else self.terms._replace(linear=linear)
+        kernels.residual(tables or ops.tables, terms, state, out, self.lanes)
         for coefficient, force, w in self.pointwise:
             nodal = w.weight * ops.velocity(state[ops.originals]) + self._checked(w.known)
             ops.velocity(out)[:] += coefficient * (ops.source @ force(ops.at_points @ nodal))

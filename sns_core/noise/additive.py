@@ -20,6 +20,7 @@ class Additive(NoiseTerm):
         "On average this feeds in energy at a constant rate."
     )
     uses_velocity = False
+    keeps_mean_flow = True
 
     def regime(self, pattern: Pattern) -> str:
         return "solenoidal" if pattern.is_solenoidal else "additive"
@@ -49,6 +50,7 @@ class NoNoise(NoiseTerm):
         "Nothing random acts, so every run gives the same flow. It is the yardstick for the others."
     )
     uses_velocity = False
+    keeps_mean_flow = True
     old_factors = "solving"
 
     def form(self, kick: Kick, w: Velocity) -> Form:

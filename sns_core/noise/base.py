@@ -57,6 +57,7 @@ class NoiseTerm:
     own_code: Any = None  # a user's function
 
     uses_velocity = True
+    keeps_mean_flow = False  # whether, on the torus, it adds the same momentum to every flow
     linear = False  # in the velocity
     stirs = False  # whether it transports the fluid, itself or through small scales
     carries = False  # whether it stirs with the velocity −G/τ itself, which tracers then follow

@@ -7,11 +7,13 @@ import numpy as np
 from ..arrays import Array
 
 
-def _one_path(seed: int, number: int, lap: int, steps: int, motions: int, end_time: float) -> Array:
-    """The increments (step, motion) of the path with this number."""
+def _one_path(
+    seed: int, number: int, stretch: tuple[int, ...], steps: int, motions: int, end_time: float
+) -> Array:
+    """The increments (step, motion) of the path with this number, in one `stretch` of time."""
 
     def normal(level: int, count: int) -> Array:
-        key = (number, level, lap) if lap else (number, level)
+        key = number, level, *stretch
         stream = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key))
         return np.random.Generator(stream).standard_normal((count, motions))
 
@@ -29,15 +31,27 @@ def _one_path(seed: int, number: int, lap: int, steps: int, motions: int, end_ti
 
 
 def brownian_increments(
-    seed: int, paths: Iterable[int], steps: int, motions: int, end_time: float, lap: int = 0
+    seed: int,
+    paths: Iterable[int],
+    steps: int,
+    motions: int,
+    end_time: float,
+    lap: int = 0,
+    restarts: int = 0,
 ) -> Array:
     """Increments Δβ, shaped (path, step, motion). Doubling `steps` refines the same paths.
 
     With steps = odd · 2^levels, the odd number of steps is drawn first, and each level then halves
     every step by a Brownian bridge, from a random stream of its own. Each `lap` of an extended run
-    goes on from the one before, for the same time again.
+    goes on from the one before, for the same time again. A run that starts from another has one of
+    the `restarts` more, and so is independent of it.
     """
-    return np.stack([_one_path(seed, number, lap, steps, motions, end_time) for number in paths])
+    stretch: tuple[int, ...] = (lap,) if lap else ()
+    if restarts:
+        stretch = lap, restarts
+    return np.stack(
+        [_one_path(seed, number, stretch, steps, motions, end_time) for number in paths]
+    )
 
 
 def coarsen(increments: Array, steps: int) -> Array:

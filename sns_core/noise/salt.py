@@ -20,6 +20,7 @@ class Salt(Transport):
         "Transport and stretching together. The small vortices then carry the vorticity, and not "
         "the velocity: away from walls they keep ∫ω², and may add energy or remove it."
     )
+    keeps_mean_flow = False
 
     def form(self, kick: Kick, w: Velocity) -> Form:
         return super().form(kick, w) + Stretching().form(kick, w)

@@ -20,7 +20,7 @@ class Transport(NoiseTerm):
         "That adds no energy, but stirs it to small scales, where viscosity removes it."
     )
     calculi = ("stratonovich",)
-    linear = stirs = carries = True
+    linear = stirs = carries = keeps_mean_flow = True
     old_factors = "nothing"
 
     def regime(self, pattern: Pattern) -> str:

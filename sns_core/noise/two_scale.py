@@ -42,7 +42,7 @@ class TwoScale(NoiseTerm):
     )
     calculi = ("stratonovich",)
     parameters = ("epsilon",)
-    stirs = True
+    stirs = keeps_mean_flow = True
 
     def __init__(self, relaxation: float = 0.0) -> None:
         self.relaxation = relaxation

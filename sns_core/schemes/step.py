@@ -1,6 +1,6 @@
 """What a scheme may use in one time step."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -8,17 +8,10 @@ from ..arrays import Array
 from ..fem import forms
 from ..fem.forms import Affine, Form, Velocity
 from ..fem.solver import Solver
+from ..fem.system import System
 from ..linear_part import LinearPart
 from ..noise.base import Kick, NoiseTerm
 from ..noise.nodal_pattern import NodalPattern
-
-
-class Solve(NamedTuple):
-    """A form that a step has solved, and its solution."""
-
-    form: Form
-    velocity: Array
-    multiplier: Array | None  # π, if it was solved with the constraint
 
 
 class Step:
@@ -36,8 +29,8 @@ class Step:
     explicit_noise : bool
         Whether the noise is additive or Itô, and so known at the start of the step.
     solves, linear_at, iterated
-        For the budget: each `Solve` so far, the argument of `linear` with the number of the solve
-        that follows it, and the `iterated_noise` if the scheme has asked for that.
+        For the budget: the systems solved so far, the argument of `linear` with the number of the
+        solve that follows it, and the `iterated_noise` if the scheme has asked for that.
     """
 
     unknown = forms.UNKNOWN
@@ -63,7 +56,7 @@ class Step:
         self.memory: Any = state[2]
         self.forcing = forcing
         self.explicit_noise = explicit_noise
-        self.solves: list[Solve] = []
+        self.solves: list[System] = []
         self.linear_at: tuple[Affine, int] | None = None
         self.iterated = Form()
         self._solver = solver
@@ -120,13 +113,13 @@ class Step:
         """u and π with form(u; v) − (π, div v) = 0 and (div u, q) = 0. Usually π is τp."""
         velocity, multiplier = self._solver.solve(form, self._guess, self._walls, True)
         self._guess = velocity
-        self.solves.append(Solve(form, velocity, multiplier))
+        self.solves.append(self._solver.last_system)
         return velocity, multiplier
 
     def solve_velocity(self, form: Form) -> Array:
         """u with form(u; v) = 0, and no constraint."""
         self._guess, _ = self._solver.solve(form, self._guess, self._walls, False)
-        self.solves.append(Solve(form, self._guess, None))
+        self.solves.append(self._solver.last_system)
         return self._guess
 
     def divergence_potential(self, u: Array) -> Array:

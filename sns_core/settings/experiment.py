@@ -121,6 +121,11 @@ class Experiment(param.Parameterized):
         softbounds=(0, 3),
         doc="vortex_lattice starts from (initial_scale + 1)² vortices.",
     )
+    nudge: Any = Real(
+        0.0,
+        bounds=(-1e6, 1e6),
+        doc="The L² norm of a smooth flow that is added to the start, to make a twin.",
+    )
     samples: Any = Count(
         32, bounds=(1, None), label="Paths", doc="The number of Monte-Carlo paths."
     )

@@ -29,7 +29,7 @@ _WORDS = {
     "the lid's speed is 1: give another as register_problem(walls=...)": (
         "speed lid lid_speed velocity u walls"
     ),
-    "a flow's own fields are register_problem's start= and forcing=": (
+    "a flow's own fields are register_problem's start= and forcing=, and run has start=": (
         "start initial initial_value initial_state initial_condition initial_velocity u0 forcing "
         "force f source gravity"
     ),

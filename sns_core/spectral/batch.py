@@ -211,6 +211,8 @@ class PathBatch:
         self._states[:, STATE] = start
         self._sums = zeros((count, len(SUM_SLOTS), *plan.grid.shape), plan.dtype)
         self.source = zeros((count, len(SOURCE_SLOTS), *state_shape), plan.dtype)
+        # It is used again for all steps, since fresh memory would cost as much as the sums in it.
+        self._work = zeros((count * system.work_size * system.most_steps,), plan.dtype)
         self.source[:, CONSTANT] = system.lid_viscous_term
 
         self._clocks = np.zeros((count, CLOCK_SIZE))
@@ -257,7 +259,10 @@ class PathBatch:
             unaligned = system.mix(beta)
             noise = zeros(unaligned.shape, plan.dtype)
             noise[:] = unaligned
-        work = zeros((paths, steps, system.work_size), plan.dtype)
+        work = self._work[: paths * steps * system.work_size].reshape(
+            paths, steps, system.work_size
+        )
+        work.fill(0)
         batch = Batch(
             self._states, self._sums, self._clocks, beta, noise, self.source, readings, work
         )

@@ -21,7 +21,7 @@ _ALWAYS = (
     *("cells", "end_time", "steps", "tolerance", "engine"),
 )
 # These count only where they are in use, so that runs stored before they existed keep their keys.
-_UNLESS_DEFAULT = ("extended_from", "boundary", "element", "drag", "hyperviscosity")
+_UNLESS_DEFAULT = ("extended_from", "boundary", "element", "drag", "hyperviscosity", "nudge")
 
 
 def digest(*parts: Any) -> str:

@@ -18,6 +18,7 @@ from ..version import FORMAT, NUMERICS, __version__
 
 FAILED = Variable("whether a step could not be solved", {}, bool)
 RESCUED = Variable("solves that needed the fallback", {}, np.int32)
+RESTARTS = "restarts"  # the coordinate of a run that began at the flows of another
 AS_STRATONOVICH = "run_as_stratonovich"  # the attribute that lists the noises not run as Itô's
 
 
@@ -144,6 +145,11 @@ def stored_settings(result: xr.Dataset) -> dict[str, Any]:
     if noise and settings["calculus"] == "ito" and "ito" not in noise.calculi:
         settings["calculus"] = noise.calculi[0]
     return settings
+
+
+def restarts_of(data: xr.Dataset | xr.DataArray) -> int:
+    """How many runs came before this one, each of which was the `start` of the next."""
+    return int(data[RESTARTS].max()) if RESTARTS in data.coords else 0
 
 
 def not_run_as_ito(calculus: str, noises: Iterable[str]) -> list[str]:

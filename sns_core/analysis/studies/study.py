@@ -46,7 +46,8 @@ class Study(Work):
         self, base: Experiment, axis: str, levels: list[int], reference: int | None
     ) -> None:
         self.axis, self.levels = axis, levels
-        self.exact = reference is None and formulation_of(base).problem.is_exact()
+        has_solution = formulation_of(base).problem.is_exact() and not base.nudge
+        self.exact = reference is None and has_solution
         experiments = [base.replace(**{axis: level}) for level in levels]
         if self.exact:
             other = formulation_of(base).discretisation.setting if axis == "steps" else "steps"

@@ -12,13 +12,12 @@ import tempfile
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from ...arrays import Array
+from ...discretisations.elements import Elements
 from ...problems import EXPERIMENTS
 from ...schemes import SCHEMES
 from ...settings.experiment import Experiment
-from ..base import Fields, Start
+from ..base import INITIAL, Fields, Start, resumes
 from ..elements import ElementEngine
 from ..model import Model
 
@@ -46,12 +45,11 @@ def check_coverage(experiment: Experiment) -> None:
             )
 
 
-def _stored_velocity(start: Start) -> Array:
+def _stored_velocity(start: Start, elements: Elements) -> Array:
     """(component, node) of the one path: the grid's nodes, and then any of a split mesh."""
-    velocity = start.stored["velocity"][0].reshape(2, -1)
-    if "split_velocity" in start.stored:
-        velocity = np.append(velocity, start.stored["split_velocity"][0], axis=1)
-    return velocity
+    velocity = start.stored["velocity" if start.step else INITIAL][0].reshape(2, -1)
+    split = start.stored.get("split_velocity")
+    return elements.at_all_nodes(velocity, None if split is None else split[0])
 
 
 class FiredrakeEngine(ElementEngine):
@@ -89,9 +87,9 @@ class FiredrakeEngine(ElementEngine):
         self._unsent = [model]  # it goes with the first path
 
     def states(self, increments: Array, start: Start | None = None) -> Iterator[Fields]:
-        stored = _stored_velocity(start) if start else None
+        stored = _stored_velocity(start, self.elements) if start else None
         try:
-            for message in (*self._unsent, (increments[0], stored)):
+            for message in (*self._unsent, (increments[0], stored, resumes(start))):
                 pickle.dump(message, self._process.stdin)
             self._process.stdin.flush()
             self._unsent = []

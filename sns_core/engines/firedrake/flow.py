@@ -27,7 +27,11 @@ class FiredrakeFlow:
         self._mass = _matrix(s.mass(trial, test))
         self._curls = _matrix(s.mass(fd.curl(trial), fd.curl(test))) if s.periodic else None
         x, y = s.points
-        self._initial = self._projected(model.problem.initial_velocity(x, y))
+        self._nudge = model.nudge(x, y)
+        given = model.problem.initial_velocity(x, y)
+        if model.experiment.nudge:
+            given = self._nudge if given is None else given + self._nudge
+        self._initial = self._projected(given)
         s.fill(s.walls, model.problem.wall_velocity(x, y, model.tau, np.zeros(1)))
         self._steps = model.scheme().ufl(s)
 
@@ -75,17 +79,26 @@ class FiredrakeFlow:
             split=velocity[:, on_grid:] if s.split else None,
         )
 
-    def states(self, increments: Array, stored: Array | None) -> Iterator[Fields]:
-        """The fields at time 0 or of a `stored` velocity, and after each Δβ (step, motion)."""
+    def states(self, increments: Array, stored: Array | None, resumes: bool) -> Iterator[Fields]:
+        """The fields at time 0 or of a `stored` velocity, and after each Δβ (step, motion).
+
+        Unless the path `resumes` there, a stored velocity is its start, and is projected.
+        """
         s = self.s
         failed = stored is not None and not np.isfinite(stored).all()
         s.u.assign(self._initial)
         if stored is not None and not failed:
-            s.fill(s.u, stored)
+            if resumes:
+                s.fill(s.u, stored)
+            else:
+                s.u.assign(self._projected(stored + self._nudge))
         s.p.assign(0)
         s.rescued = 0
-        self._steps.start(stored is not None)
-        yield self._fields()
+        self._steps.start(resumes)
+        first = self._fields()
+        if failed:
+            first.mark_failed(np.ones(1, bool))
+        yield first
         for beta in increments:
             if not failed:
                 s.mix(s.G, beta)

@@ -13,13 +13,13 @@ from ...schemes.spectral import MOST_SUBSTEPS, SINGLE_PRECISION
 from ...settings.experiment import Experiment, formulation_of
 from ...spectral.batch import PathBatch
 from ...spectral.workload import USUAL_TOLERANCE
-from ..base import Engine, Fields, Start, StepCost
+from ..base import Engine, Fields, Start, StepCost, resumes
 from ..firedrake import check_coverage
 from ..model import Model
 from ..number_range import LEAST_SINGLE_ENERGY
 from .forces import KnownForces
 from .recorder import Recorder
-from .system import initial_state, system_of, term_of, workload_of
+from .system import initial_state, nudged, starting_states, system_of, term_of, workload_of
 from .work import StepWork
 
 MOST_BETWEEN_STOPS = 32  # steps, so that the pressure's sums stay accurate
@@ -34,7 +34,7 @@ class SpectralEngine(Engine):
         with np.errstate(all="ignore"):  # a path that overflows is reported as failed
             term = term_of(model)
             self.system = system_of(model, term)
-            self._initial = initial_state(model, self.system)
+            self._initial = nudged(model, self.system, initial_state(model, self.system))
             self._forces = KnownForces(model, self.system, term)
             self._work = StepWork(model, self.system, term, self._forces) if model.budgets else None
         if self.system.plan.dtype == np.float32:
@@ -98,6 +98,8 @@ class SpectralEngine(Engine):
         """So many paths, at the problem's initial state or at a snapshot."""
         if start is None:
             return PathBatch(self.system, self._initial, count)
+        if start.step == 0:
+            return PathBatch(self.system, starting_states(self.model, self.system, start), count)
         psi, small = (
             start.stored["stream_coefficients"],
             start.stored.get("small_stream_coefficients"),
@@ -157,7 +159,7 @@ class SpectralEngine(Engine):
         each_step = any(observable.reads_the_field for observable in self.model.observables)
         for gain in self._walk(paths, increments, recorder.stops, start, each_step):
             recorder.record_observables(paths)
-            at_stored_start = start is not None and paths.step == 0
+            at_stored_start = resumes(start) and paths.step == 0
             if gain is not None and not at_stored_start:
                 recorder.record_fields(paths, gain)
             yield paths.step

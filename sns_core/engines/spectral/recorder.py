@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Array
 from ...observables.base import ObservedFlow
 from ...spectral.batch import PathBatch
-from ..base import Start
+from ..base import Start, resumes
 from ..ledger import Ledger
 from ..model import Model
 from .system import modes_of
@@ -58,7 +58,7 @@ class Recorder:
 
         self._integral: Any = np.zeros(1)
         self._recorded = -1  # the last step whose observables are written
-        if start:
+        if resumes(start):
             self._integral = start.stored["pressure_integral_coefficients"]
             self._recorded = 0
         self._resolution_sums: Any = 0.0

@@ -9,6 +9,7 @@ from ...settings.formulation import Formulation
 from ...spectral.batch import GalerkinSystem
 from ...spectral.terms import SpectralTerm
 from ...spectral.workload import Workload, workload
+from ..base import INITIAL, Start
 from ..model import Model
 
 
@@ -62,6 +63,23 @@ def system_of(model: Model, term: SpectralTerm) -> GalerkinSystem:
         waves=model.wave_layers,
         takes_work=bool(model.budgets),
     )
+
+
+def nudged(model: Model, system: GalerkinSystem, state: Array) -> Array:
+    """A first state, with the model's nudge."""
+    if not model.experiment.nudge:
+        return state
+    (nudge,) = modes_of(model).discretise(lambda x, y: [model.nudge(x, y)], 1)
+    return state + system.nearest_state(nudge)
+
+
+def starting_states(model: Model, system: GalerkinSystem, start: Start) -> Array:
+    """(path, class, slot): the states nearest to the flows of a start at step 0."""
+    states = system.least_energy_state + system.nearest_state(start.stored[INITIAL])
+    small = start.stored.get("small_stream_coefficients")
+    if small is not None and system.plan.parts > 1:
+        states[:, 4:] = system.nearest_state(model.series.curl(small))[:, :4]
+    return nudged(model, system, states)
 
 
 def initial_state(model: Model, system: GalerkinSystem) -> Array:

@@ -5,6 +5,7 @@ The flow is u = a + lift, for the state a. A force F does the work ∫(F, u) dt.
 orthogonal to ℓ, so this is the momentum equation's residual, tested with that lift.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -55,7 +56,7 @@ class StepWork:
         self._add_viscosity()
         self._add_drag()
         self._add_products()
-        self._matrix = self._factors.reshape(system.work_size, -1).astype(plan.dtype)
+        self._forms = list(self._nonzero_forms())
 
         # (motion, term): the work for Δβ/τ = 1, as far as it does not depend on the state.
         self._of_motions = np.zeros((model.motions, len(COMPUTED_TERMS)))
@@ -78,6 +79,15 @@ class StepWork:
         """Where one of the WORK_SLOTS is among a step's integrals."""
         first = len(TOTALS) * self._system.plan.width + slot * self._least.size
         return slice(first, first + self._least.size)
+
+    def _nonzero_forms(self) -> Iterator[tuple[int, int, slice, Array]]:
+        """The `_factors` by quantity and term, each cut to the span in which it is not zero."""
+        for quantity, term in np.ndindex(self._constants.shape):
+            (used,) = self._factors[:, quantity, term].nonzero()
+            if used.size:
+                span = slice(used[0], used[-1] + 1)
+                factors = self._factors[span, quantity, term].astype(self._system.plan.dtype)
+                yield quantity, term, span, factors
 
     def _against_lift(self, force: Array) -> Array:
         """(F, lift), for forces (..., component, j, i) in the series."""
@@ -150,8 +160,9 @@ class StepWork:
     def __call__(self, paths: PathBatch) -> dict[str, Array]:
         """The work (path, step, term) in each of the steps last taken, by quantity."""
         taken = paths.last_taken
-        work = (taken.work @ self._matrix).reshape(*taken.work.shape[:2], *self._constants.shape)
-        work = work + self._constants
+        work = np.tile(self._constants, (*taken.work.shape[:2], 1, 1))
+        for quantity, term, span, factors in self._forms:
+            work[:, :, quantity, term] += taken.work[..., span] @ factors
         if self._system.plan.lid:
             work[:, :, 0] += taken.beta[..., : self._model.motions] @ self._of_motions
         if self._is_added:

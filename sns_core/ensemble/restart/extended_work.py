@@ -17,6 +17,7 @@ from ...noise.brownian import first_motion
 from ...settings.experiment import Experiment, first_steps, original
 from ...storage import layout
 from ...storage.keys import digest
+from ..starting import StartingFlows
 from ..work import Arrays, Checkpoint, RunWork
 from .checkpoint import ShorterRun, shorter_runs, stored_rows
 from .loaded_run import LoadedRun
@@ -38,12 +39,17 @@ class ExtendedWork(RunWork):
         extended run then gets a cache entry of its own.
     """
 
-    def __init__(self, experiment: Experiment, loaded: LoadedRun | None = None) -> None:
-        super().__init__(experiment)
+    def __init__(
+        self,
+        experiment: Experiment,
+        loaded: LoadedRun | None = None,
+        flows: StartingFlows | None = None,
+    ) -> None:
+        super().__init__(experiment, flows=flows)
         self.loaded = loaded
         self._lap = first_steps(experiment)
         self._snapshots = layout.snapshot_steps(experiment)
-        self._original = RunWork(original(experiment))
+        self._original = RunWork(original(experiment), flows=flows)
         self._find_shorter_runs = lru_cache(shorter_runs)
         self._numbers = np.arange(self.samples)  # of the paths
         self._loaded_digests = []
@@ -168,7 +174,11 @@ class ExtendedWork(RunWork):
         length = self._lap if self.resumes else steps
         for first in range(begin, steps, length):
             last = min(first + length, steps)
-            start = Start(first, first_motion(increments[:, :first]), fields) if first else None
+            start = (
+                Start(first, first_motion(increments[:, :first]), fields)
+                if first
+                else self.first_start(paths)
+            )
             lap_out = (
                 out | self._between(out, first, last) | {"rescued": np.zeros_like(out["rescued"])}
             )
@@ -190,8 +200,10 @@ class ExtendedWork(RunWork):
         yield 1.0
 
 
-def work_of(experiment: Experiment, increments: Any = None) -> RunWork:
+def work_of(
+    experiment: Experiment, increments: Any = None, flows: StartingFlows | None = None
+) -> RunWork:
     """The work of a run, extended or not."""
     if experiment.extended_from and increments is None:
-        return ExtendedWork(experiment)
-    return RunWork(experiment, increments)
+        return ExtendedWork(experiment, flows=flows)
+    return RunWork(experiment, increments, flows)

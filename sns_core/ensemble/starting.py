@@ -1,0 +1,103 @@
+"""The flows of an earlier result, from which the paths of a new run begin."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from .. import tidy
+from ..arrays import Array
+from ..discretisations.base import Discretisation
+from ..discretisations.representation import Representation
+from ..discretisations.stored import stored_flow
+from ..engines.base import INITIAL, Start
+from ..storage.keys import digest
+from ..storage.layout import restarts_of
+
+
+class StartingFlows(NamedTuple):
+    """A flow for each path, or one for all.
+
+    Attributes
+    ----------
+    beside : mapping
+        The stored small scales and split nodes (path, ...), for an engine that has the same.
+    restarts : int
+        How many runs came before the new one. Each count has Brownian paths of its own.
+    """
+
+    flows: Array  # (path, ...) in the representation
+    representation: Representation
+    beside: Mapping[str, Array]
+    restarts: int
+
+    @property
+    def count(self) -> int:
+        """The number of different flows."""
+        return len(self.flows)
+
+    def key(self) -> str:
+        """A digest of the values."""
+        kind = self.representation.flow_variable, self.representation.series.name
+        return digest(kind, self.restarts, self.flows, *self.beside.values())
+
+    def start_of(self, paths: range, discretisation: Discretisation) -> Start:
+        """What an engine takes, to begin the paths at these places."""
+        rows = np.minimum(paths, self.count - 1)
+        stored = {name: values[rows] for name, values in self.beside.items()}
+        stored[INITIAL] = discretisation.transferred(self.flows[rows], self.representation)
+        return Start(0, np.zeros(len(paths)), stored)
+
+
+def _last_snapshot(start: Any) -> xr.Dataset:
+    """A user's `start` at its last snapshot, with the dimension "sample". Raises ValueError."""
+    if isinstance(start, xr.DataArray):
+        start = start.to_dataset(name="velocity")
+    if not isinstance(start, xr.Dataset):
+        raise ValueError(
+            f"start is a {type(start).__name__}: give the result of a run, or make a problem of a "
+            "function or an array with register_problem(name, start=...)"
+        )
+    if "snapshot" in start.dims:
+        start = tidy.ordered(start, "snapshot").isel(snapshot=-1)
+    if "sample" in start.dims or "sample" in start.coords:
+        return tidy.ordered(start, "sample")
+    return start.expand_dims("sample")
+
+
+def starting_flows(start: Any, restarts: int | None = None) -> StartingFlows:
+    """The last snapshot of each path of a result. Raises ValueError.
+
+    The new run has one of the `restarts` more than that result, unless they are given.
+    """
+    for dim in ("noise", "case"):
+        if dim in getattr(start, "dims", ()):
+            example = f"start.sel({dim}={start[dim].values.tolist()[0]!r})"
+            raise ValueError(f"start holds a run for each {dim}: choose one, as in {example}")
+    last = _last_snapshot(tidy.by_noise(start)[0] if isinstance(start, xr.Dataset) else start)
+    flow, representation = stored_flow(last)
+    flows = tidy.only(flow, "sample", *representation.flow_dims).values
+    beside = {}
+    if representation.small_scales_variable in last and "stream_coefficients" in last:
+        small = representation.whole_flow(last[representation.small_scales_variable])
+        beside[str(small.name)] = tidy.only(small, "sample", *representation.flow_dims).values
+    if "split_velocity" in last:
+        split = tidy.only(last["split_velocity"], "sample", "component", "split_node")
+        beside["split_velocity"] = split.values
+
+    if not np.isfinite(flows).all(axis=tuple(range(1, flows.ndim))).any():
+        raise ValueError(
+            "start has no flow at its last snapshot, as its paths have failed or are not complete: "
+            "take an earlier one, as in start.isel(snapshot=10)"
+        )
+    if all((values == values[:1]).all() for values in (flows, *beside.values())):
+        flows, beside = flows[:1], {name: values[:1] for name, values in beside.items()}
+    if restarts is None:
+        restarts = restarts_of(start) + 1
+    return StartingFlows(np.array(flows), representation, beside, restarts)
+
+
+def paths_of(start: xr.Dataset | xr.DataArray) -> int:
+    """How many paths a valid `start` has."""
+    return int(start.sizes.get("sample", 1))
