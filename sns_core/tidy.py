@@ -5,14 +5,14 @@ attributes are used only to learn how large the whole mesh or series was.
 """
 
 from collections.abc import Hashable, Iterable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from .arrays import Array
-
-Data = TypeVar("Data", xr.Dataset, xr.DataArray)
+from .cases import as_run, case_of, has_cases, naming
+from .padding import Data, is_padding
 
 
 def variable(result: Any, name: str, purpose: str) -> xr.DataArray:
@@ -28,9 +28,21 @@ def variable(result: Any, name: str, purpose: str) -> xr.DataArray:
     return result[name]
 
 
+def _check_own(data: xr.Dataset | xr.DataArray, dim: str) -> None:
+    """Raise ValueError if a case has only padding where a user has selected along a dimension."""
+    label = case_of(data)
+    if label is not None and (is_padding(data, dim) or data.sizes.get(dim) == 0):
+        with naming(label):
+            raise ValueError(
+                f"it has no {dim} among those that were selected: select one that it has, or "
+                f"leave it out with drop_sel(case={label!r})"
+            )
+
+
 def restored(data: Data, *dims: str) -> Data:
     """The data, with each of `dims` that was cut down to one value made a dimension again."""
     for dim in dims:
+        _check_own(data, dim)
         if dim in data.coords and data[dim].ndim == 0:
             data = data.expand_dims(dim)
     return data
@@ -148,9 +160,17 @@ def whole_series(field: xr.DataArray, dims: tuple[str, ...]) -> xr.DataArray:
     return field
 
 
-def by_noise(result: xr.Dataset) -> list[xr.Dataset]:
-    """The runs of a comparison, in its order. A single run gives a list of one."""
-    if "noise" not in result.dims:
-        return [result]
-    ordered(result, "noise")  # only to refuse labels that are lost or repeated
-    return [result.isel(noise=k) for k in range(result.sizes["noise"])]
+def compared_along(data: xr.Dataset | xr.DataArray) -> str | None:
+    """The dimension along which runs are compared, "case" or "noise"; None for a single run."""
+    if has_cases(data):
+        return "case"
+    return "noise" if "noise" in data.dims else None
+
+
+def by_noise(result: Data) -> list[Data]:
+    """The runs of a comparison of noises or of cases, in its order. A single run gives one."""
+    dim = compared_along(result)
+    if dim is None:
+        return [as_run(result)]
+    ordered(xr.Dataset(coords=result.coords), dim)  # only to refuse lost or repeated labels
+    return [as_run(result.isel({dim: k})) for k in range(result.sizes[dim])]

@@ -4,14 +4,24 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+import xarray as xr
 
+from ..cases import has_cases
+from ..comparisons.runs import paths_in_all, runs_of
 from ..ensemble.restart.extend import extend
 from ..settings.experiment import Experiment
-from ..storage.layout import stored_settings
+from ..storage.layout import settings_of, stored_settings
 from ..storage.saved import load
-from .options import CacheDir, NoCache, Plugins, Scheduler, Workers, computing, load_plugins
+from .options import CacheDir, Cases, NoCache, Plugins, Scheduler, Workers, computing, load_plugins
 from .outputs import Outputs, VtkPath, check_outputs, deliver
 from .terminal import ignoring_hangups
+
+
+def _experiment_of(result: xr.Dataset) -> Experiment | Cases:
+    """The experiment that gives a result, or that of each of its cases."""
+    if has_cases(result):
+        return {label: Experiment(**settings_of(run)) for label, run in runs_of(result).items()}
+    return Experiment(**stored_settings(result))
 
 
 def command(
@@ -30,8 +40,8 @@ def command(
     """Carry a run's paths on to a later time. After an interruption, the same command resumes."""
     load_plugins(plugins)
     result = load(file)
-    check_outputs(output, vtk_path, result.sizes.get("sample", 1))
+    check_outputs(output, vtk_path, paths_in_all(result))
     with ignoring_hangups(bool(output)):
         with computing(workers, no_cache, cache_dir, scheduler) as options:
             longer = extend(result, end_time, **options)  # type: ignore[arg-type]
-        deliver(longer, Experiment(**stored_settings(longer)), output, vtk_path)
+        deliver(longer, _experiment_of(longer), output, vtk_path)

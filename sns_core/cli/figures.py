@@ -1,6 +1,7 @@
 """`sns figures`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,6 +9,8 @@ import typer
 import xarray as xr
 
 from ..analysis.studies.convergence import convergence
+from ..cases import has_cases
+from ..comparisons.runs import runs_of
 from ..ensemble.api import compare
 from ..observables import charted
 from ..settings.presets import study_settings
@@ -22,9 +25,8 @@ from .options import (
     SettingsFile,
     Workers,
     computing,
-    experiment_from,
     load_plugins,
-    noises_from,
+    to_compare,
 )
 from .terminal import ignoring_hangups
 
@@ -47,6 +49,18 @@ STUDIES = {
 }
 
 
+def _has(variable: str, run: xr.Dataset) -> bool:
+    return variable in run
+
+
+def _those_with(result: xr.Dataset, fits: Callable[[xr.Dataset], bool]) -> xr.Dataset | None:
+    """The result with only the runs that fit a figure; None if none does. Noises fit alike."""
+    names = [name for name, run in runs_of(result).items() if fits(run)]
+    if not names:
+        return None
+    return result.sel(case=names) if has_cases(result) else result
+
+
 def _flow_figures(result: xr.Dataset) -> Iterator[tuple[str, Any]]:
     """Each figure of a result, after its name."""
     from .. import plots  # only here, so that other commands start without the plotting libraries
@@ -58,16 +72,16 @@ def _flow_figures(result: xr.Dataset) -> Iterator[tuple[str, Any]]:
     if result.attrs.get("increments") != "given":
         yield "noise", plots.flow(result, "noise")
     yield "energy", plots.energy(result, log=True)
-    if result.sizes["snapshot"] > 4:
-        yield "long_times", plots.long_times(result)
+    if part := _those_with(result, lambda run: run.sizes["snapshot"] > 4):
+        yield "long_times", plots.long_times(part)
     for name in charted():
-        if name != "energy" and name in result:
-            yield name, observable_figure(result, name, log=True)
-    if stored_settings(result).get("boundary") == "periodic":
-        yield "spectrum", plots.spectrum(result)
-    second_half = float(result["snapshot"].max()) / 2
-    for x, y in stored_settings(result)["probes"]:
-        yield f"density_{x:g}_{y:g}", plots.density(result, (x, y), window=second_half)
+        if name != "energy" and (part := _those_with(result, partial(_has, name))):
+            yield name, observable_figure(part, name, log=True)
+    if part := _those_with(result, lambda run: stored_settings(run).get("boundary") == "periodic"):
+        yield "spectrum", plots.spectrum(part)
+    probes = [probe for run in runs_of(result).values() for probe in stored_settings(run)["probes"]]
+    for x, y in dict.fromkeys(map(tuple, probes)):
+        yield f"density_{x:g}_{y:g}", plots.density(result, (x, y), window=None)
 
 
 def _study_figures(options: dict[str, Any]) -> Iterator[tuple[str, Any]]:
@@ -115,11 +129,10 @@ def command(
         raise ValueError(f"--format {ending} is unknown: choose png, pdf or svg")
     if result and (file or preset or noises or settings):
         raise ValueError("--result brings its own settings: leave out the others")
-    experiment = experiment_from(preset, file, settings)
-    names = noises_from(noises, preset, experiment)
+    compared = to_compare(preset, file, noises, settings)
     output.mkdir(parents=True, exist_ok=True)
     with ignoring_hangups(), computing(workers, no_cache, cache_dir) as options:
-        flows = load(result) if result else compare(experiment, noises=names, **options)
+        flows = load(result) if result else compare(**compared, **options)
         _write(_flow_figures(flows), output, ending)
         if studies:
             _write(_study_figures(options), output, ending)

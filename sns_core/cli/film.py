@@ -16,9 +16,8 @@ from .options import (
     SettingsFile,
     Workers,
     computing,
-    experiment_from,
     load_plugins,
-    noises_from,
+    to_compare,
 )
 from .terminal import ignoring_hangups
 
@@ -42,7 +41,7 @@ def command(
     plugins: Plugins = None,
     **settings: Any,
 ) -> None:
-    """Write a film of the noises side by side."""
+    """Write a film of the noises or cases side by side."""
     # Imported only here, so that other commands start without the plotting libraries.
     from ..views.geometry.shown_fields import read_fields
     from ..views.player.film_files import film, film_file
@@ -52,10 +51,9 @@ def command(
         raise ValueError("--result brings its own settings: leave out the others")
     targets = [film_file(target) for target in output or [Path("flow.html")]]
     fields = read_fields([name.strip() for name in field.split(",")])
-    experiment = experiment_from(preset, file, settings)
-    names = noises_from(noises, preset, experiment)
+    compared = to_compare(preset, file, noises, settings)
     with ignoring_hangups(), computing(workers, no_cache, cache_dir) as options:
-        flows = load(result) if result else compare(experiment, noises=names, **options)
+        flows = load(result) if result else compare(**compared, **options)
         choices: dict[str, Any] = {"path": path, "lattice": lattice, "frames": frames}
         for target in targets:
             print(film(flows, target, fields, cache=options["cache"], **choices))

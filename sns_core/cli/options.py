@@ -13,14 +13,17 @@ from typing import Annotated, Any
 
 import typer
 
+from ..cases import naming
 from ..noise import COMPARED
 from ..settings import presets
 from ..settings.experiment import SETTINGS, Experiment, given_settings, read_settings
 from ..settings.formats import as_text, pattern_or_file, read_toml
 from ..settings.kinds import NETCDF_ENDINGS
 
+Cases = dict[str, Experiment]  # by label
 SettingsFile = Annotated[
-    Path | None, typer.Argument(help="A TOML file of settings. Flags override it.")
+    Path | None,
+    typer.Argument(help='A TOML file of settings, or of tables [case."label"]. Flags override it.'),
 ]
 PresetName = Annotated[
     str | None, typer.Option("--preset", metavar="NAME", help="Start from a dashboard preset.")
@@ -91,10 +94,8 @@ def with_settings(
     return wrapped
 
 
-def experiment_from(preset: str | None, file: Path | None, flags: dict[str, Any]) -> Experiment:
-    """The experiment of the preset, overridden by the file, overridden by the flags."""
-    settings = read_toml(file) if file else {}
-    settings |= read_settings(flags.items())
+def _experiment(preset: str | None, settings: dict[str, Any]) -> Experiment:
+    """The experiment of the preset, overridden by these settings."""
     if preset is not None:
         chosen = presets.preset(preset)
         if "benchmark" in chosen.view:
@@ -102,6 +103,44 @@ def experiment_from(preset: str | None, file: Path | None, flags: dict[str, Any]
             raise ValueError(f"preset={preset!r} is a convergence study: {remedy}")
         settings = chosen.settings_for(settings.get("scheme") == "spectral") | settings
     return Experiment(**settings)
+
+
+def experiment_from(
+    preset: str | None, file: Path | None, flags: dict[str, Any]
+) -> Experiment | Cases:
+    """The experiment of the preset, overridden by the file, overridden by the flags.
+
+    A file with cases gives one for each label. A case overrides what stands above the first.
+    """
+    common = read_toml(file) if file else {}
+    cases, flags = common.pop("case", None), read_settings(flags.items())
+    if cases is None:
+        return _experiment(preset, common | flags)
+    experiments = {}
+    for label, own in cases.items():
+        with naming(label):
+            experiments[label] = _experiment(preset, common | own | flags)
+    return experiments
+
+
+def check_no_noises(are_given: bool) -> None:
+    """Raise ValueError if noises to compare are given together with cases."""
+    if are_given:
+        raise ValueError(
+            "--noises and --compare do not go with a file of cases, which have their own noises: "
+            'leave the flag out, and write a line such as noise = "transport" into each case'
+        )
+
+
+def to_compare(
+    preset: str | None, file: Path | None, noises: str | None, flags: dict[str, Any]
+) -> dict[str, Any]:
+    """The arguments of `compare` for a command: the file's cases, or an experiment and noises."""
+    experiment = experiment_from(preset, file, flags)
+    if isinstance(experiment, dict):
+        check_no_noises(noises is not None)
+        return {"experiment": experiment}
+    return {"experiment": experiment, "noises": noises_from(noises, preset, experiment)}
 
 
 def noises_from(flag: str | None, preset: str | None, experiment: Experiment) -> list[str]:

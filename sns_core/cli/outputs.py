@@ -8,12 +8,16 @@ from urllib.parse import urlencode
 import typer
 import xarray as xr
 
+from .. import tidy
 from ..analysis import late_energy
 from ..analysis.stats.moments import tail_note
+from ..comparisons.runs import runs_of
 from ..settings.experiment import SETTINGS, Experiment, formulation_of
 from ..settings.formats import as_text, to_query
 from ..storage.files import check_destination
+from ..storage.layout import settings_of
 from ..storage.saved import save
+from .options import Cases
 
 Outputs = Annotated[
     list[Path] | None,
@@ -32,43 +36,43 @@ def check_outputs(output: list[Path] | None, vtk_path: int, samples: int) -> Non
         check_destination(target)
 
 
-def _summary_row(noise: str, run: xr.Dataset, late: xr.Dataset) -> str:
-    """One noise's row of the summary, from its run and its `late_energy`."""
+def _summary_row(run: xr.Dataset, late: xr.Dataset) -> str:
+    """A run's row of the summary after its name, from the run and its `late_energy`."""
     rescued = int(((run.rescued > 0) & ~run.failed).sum())
     counts = f"{run.sizes['sample']:7}{int(run.failed.sum()):8}{rescued:9}"
     energy = f"{float(late['mean']):.6g}"
-    if noise != "none" and int(late.paths) > 1:
+    if settings_of(run)["noise"] != "none" and int(late.paths) > 1:
         energy += f" +- {float(late['error']):.2g}"
-    return f"{noise:16}{counts}   {energy}"
+    return f"{counts}   {energy}"
 
 
-def _heavy_tail_remark(noise: str, late: xr.Dataset) -> str:
-    """The remark that a few paths carry a noise's mean energy, with the median and quartiles."""
-    median, lower, upper = (float(late[name]) for name in ("median", "q25", "q75"))
+def _heavy_tail_remark(name: str, late: xr.Dataset) -> str:
+    """The remark that a few paths carry a run's mean energy, with the median and quartiles."""
+    median, lower, upper = (float(late[key]) for key in ("median", "q25", "q75"))
     return (
-        f"{noise}: {tail_note(float(late.top_tenth))}. "
+        f"{name}: {tail_note(float(late.top_tenth))}. "
         f"It is {median:.3g}, and half the paths lie between {lower:.3g} and {upper:.3g}."
     )
 
 
-def _summary(result: xr.Dataset, experiment: Experiment) -> list[str]:
-    """The lines of a table of each noise's paths and late energy, and any remarks below it."""
-    if "noise" not in result.dims:
-        result = result.drop_vars("noise", errors="ignore").expand_dims(noise=[experiment.noise])
-    with warnings.catch_warnings(action="ignore"):  # the run has told of its failed paths
-        energies = late_energy(result)
-    rows = [f"{'noise':16}{'paths':>7}{'failed':>8}{'rescued':>9}   mean energy, second half"]
+def _summary(result: xr.Dataset) -> list[str]:
+    """The lines of a table of each run's paths and late energy, and any remarks below it."""
+    runs = runs_of(result)
+    heading = tidy.compared_along(result) or ("case" if "case" in result.coords else "noise")
+    width = max(16, *(len(name) + 1 for name in runs))
+    rows = [f"{heading:{width}}{'paths':>7}{'failed':>8}{'rescued':>9}   mean energy, second half"]
     remarks = []
-    for noise in result["noise"].values:
-        late = energies.sel(noise=noise)
-        rows.append(_summary_row(noise, result.sel(noise=noise), late))
+    for name, run in runs.items():
+        with warnings.catch_warnings(action="ignore"):  # the run has told of its failed paths
+            late = late_energy(run)
+        rows.append(f"{name:{width}}{_summary_row(run, late)}")
         if late.heavy_tail:
-            remarks.append(_heavy_tail_remark(noise, late))
+            remarks.append(_heavy_tail_remark(name, late))
     return rows + remarks
 
 
 def deliver(
-    result: xr.Dataset, experiment: Experiment, output: list[Path] | None, vtk_path: int
+    result: xr.Dataset, experiment: Experiment | Cases, output: list[Path] | None, vtk_path: int
 ) -> None:
     """Write the files, and print a summary. The files come first, since printing may block."""
     try:
@@ -76,12 +80,18 @@ def deliver(
             if target.suffix.lower() == ".pvd":
                 from .vtk import save_vtk  # only here, since meshio is slow to import
 
-                save_vtk(result, target, vtk_path)
+                written = save_vtk(result, target, vtk_path)
             else:
                 save(result, target)
-            typer.echo(f"Wrote {target}", err=True)
+                written = [target]
+            for file in written:
+                typer.echo(f"Wrote {file}", err=True)
     finally:
-        print(experiment, *_summary(result, experiment), sep="\n", flush=True)
+        if isinstance(experiment, dict):
+            settings = [f"{label}: {case}" for label, case in experiment.items()]
+        else:
+            settings = [str(experiment)]
+        print(*settings, *_summary(result), sep="\n", flush=True)
 
 
 def dashboard_link(experiment: Experiment, noises: list[str] | None) -> str:

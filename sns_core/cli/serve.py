@@ -12,6 +12,7 @@ import typer
 
 from sns_app.computing.opened import offer
 
+from ..cases import has_cases
 from ..storage.saved import load
 from .options import CacheDir, Plugins, load_plugins
 from .outputs import dashboard_link
@@ -22,8 +23,17 @@ _LOCAL_NAMES = {"127.0.0.1": "localhost", "0.0.0.0": "localhost", "[::]": "[::1]
 
 
 def _offer_file(result: Path) -> str:
-    """Make a saved result known to the dashboard, and give the link that shows it."""
-    experiments = offer(load(result), result.name)
+    """Make a saved result known to the dashboard, and give the link that shows it.
+
+    Of several cases that is the first one's, and the link of each is printed.
+    """
+    loaded = load(result)
+    experiments = offer(loaded, result.name)
+    if has_cases(loaded):
+        links = [dashboard_link(one, [one.noise]) for one in experiments]
+        for label, link in zip(loaded["case"].values, links, strict=True):
+            print(f"{label} is at {link}", flush=True)
+        return links[0]
     # Of a comparison with Itô calculus, only the multiplicative run records the calculus.
     multiplicative = [one for one in experiments if one.noise == "multiplicative"]
     linked = multiplicative[0] if multiplicative else experiments[0]

@@ -1,11 +1,13 @@
 """`run`, `stream` and `compare`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Self
 
 import numpy as np
 import xarray as xr
 
+from ..cases import naming
+from ..comparisons.of_cases import as_cases, check_labels, comparison_of
 from ..noise import COMPARED, NOISES
 from ..problems import comparable
 from ..settings.experiment import (
@@ -160,8 +162,32 @@ def gentle_enough(experiment: Experiment, noises: Iterable[str]) -> Experiment:
     return experiment.replace(amplitude=least)
 
 
+def checked_cases(cases: Mapping[Any, Any], noises: Any = COMPARED) -> dict[str, Experiment]:
+    """A user's mapping from labels to experiments, given with these `noises`. Raises ValueError."""
+    if noises is not COMPARED:
+        remedy = "leave noises out, and give a case for each, as with replace(noise='transport')"
+        raise refusal("noises", noises, f"does not go with cases, which have their own: {remedy}")
+    check_labels(cases)
+    for label, experiment in cases.items():
+        if not isinstance(experiment, Experiment):
+            raise ValueError(
+                f"case {label!r} is a {type(experiment).__name__}, and not an Experiment: give "
+                "its settings as Experiment(noise=...). What was run before comes from the cache"
+            )
+    return dict(cases)
+
+
+def _compare_cases(cases: Mapping[str, Experiment], **options: Any) -> xr.Dataset:
+    """The result of `compare` for cases. All are checked before the first one starts."""
+    works = {}
+    for label, experiment in cases.items():
+        with naming(label):
+            works[label] = work_of(experiment)
+    return comparison_of(as_cases(run_all(works, are_cases=True, **options)))
+
+
 def compare(
-    experiment: Experiment,
+    experiment: Experiment | Mapping[str, Experiment],
     *,
     noises: Iterable[str] = COMPARED,
     cache: Cache = True,
@@ -169,11 +195,30 @@ def compare(
     client: Any = None,
     progress: Progress = None,
 ) -> xr.Dataset:
-    """Run an experiment under each noise, on the same Brownian paths; adds a `noise` dimension.
+    """Run an experiment under each noise, on the same Brownian paths; or run any cases.
 
-    The flow without noise is computed once. Under calculus="ito", a noise that has no Itô form is
-    run as Stratonovich, with a warning. The other arguments are those of `run`.
+    The other arguments are those of `run`.
+
+    Parameters
+    ----------
+    experiment : Experiment or mapping
+        One experiment gives the dimension `noise`. The flow without noise is computed once. Under
+        calculus="ito", a noise that has no Itô form is run as Stratonovich, with a warning.
+
+        A mapping from labels to experiments gives the dimension `case`. Each is run just as it
+        is, and they may differ in any setting. Where their times, grids or paths differ, the
+        result has those of all, and is NaN where a case has none.
+    noises : list
+        For one experiment alone.
     """
+    options: dict[str, Any] = {
+        "cache": cache,
+        "workers": workers,
+        "client": client,
+        "progress": progress,
+    }
+    if isinstance(experiment, Mapping):
+        return _compare_cases(checked_cases(experiment, noises), **options)
     if not formulation_of(checked(experiment)).problem.takes_any_noise():
         remedy = f"use run, or compare on {' or '.join(comparable())}"
         raise refusal("problem", experiment.problem, f"has one noise of its own: {remedy}")
@@ -185,5 +230,4 @@ def compare(
     works = {name: work_of(with_noise(experiment, name)) for name in names}
     if note := calculus_note(experiment.calculus, names):
         warn(note)
-    results = run_all(works, cache=cache, workers=workers, client=client, progress=progress)
-    return side_by_side(results, experiment)
+    return side_by_side(run_all(works, **options), experiment)

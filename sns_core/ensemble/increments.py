@@ -8,6 +8,7 @@ from scipy.special import chdtr, chdtrc
 
 from ..arrays import Array
 from ..engines.model import Model
+from ..padding import unpadded
 
 DIMS = ("sample", "step", "mode")
 FAR = 1.5  # the factor by which their variance may differ from τ without a word,
@@ -24,6 +25,7 @@ def in_order(increments: Any) -> Any:
         raise ValueError(
             f"increments has the dimensions {increments.dims}: rename them to {', '.join(DIMS)}"
         )
+    increments = unpadded(increments)  # they may be those of one case of a comparison
     increments = increments.expand_dims([dim for dim in DIMS if dim not in increments.dims])
     labelled = [dim for dim in ("step", "mode") if dim in increments.coords]
     return increments.sortby(labelled).transpose(*DIMS).values

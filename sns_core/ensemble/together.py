@@ -6,6 +6,7 @@ from typing import Any
 
 import xarray as xr
 
+from ..cases import about
 from ..settings.experiment import Experiment
 from ..storage.layout import attributes, calculus_attributes
 from ..storage.lazy import LAZY_BYTES
@@ -16,14 +17,23 @@ from .work import Work
 
 
 def run_all(
-    works: Mapping[str, Work], *, workers: int | None, progress: Progress, **options: Any
+    works: Mapping[str, Work],
+    *,
+    workers: int | None,
+    progress: Progress,
+    are_cases: bool = False,
+    **options: Any,
 ) -> dict[str, xr.Dataset]:
-    """The results of several works, which share the workers. `options` go to each `Job`."""
+    """The results of several works, which share the workers. `options` go to each `Job`.
+
+    If they `are_cases`, each warning names its own, since their noises do not tell them apart.
+    """
     count = min(worker_count(workers, work) for work in works.values())
     slots = threading.Semaphore(count)
     lazy = sum(work.nbytes for work in works.values()) > LAZY_BYTES
     jobs = [Job(work, workers=count, slots=slots, lazy=lazy, **options) for work in works.values()]
-    return dict(zip(works, finish(jobs, progress), strict=True))
+    subjects = [about(label) for label in works] if are_cases else []
+    return dict(zip(works, finish(jobs, progress, subjects), strict=True))
 
 
 def side_by_side(results: dict[str, xr.Dataset], experiment: Experiment) -> xr.Dataset:

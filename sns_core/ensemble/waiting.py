@@ -14,17 +14,17 @@ Progress = bool | Callable[[float], object] | None
 
 
 class Watch:
-    """Passes on what a job has to say, each thing once."""
+    """Passes on what a job has to say, each thing once. Its warnings begin with `subject`."""
 
-    def __init__(self, job: Job) -> None:
-        self.job = job
+    def __init__(self, job: Job, subject: str = "") -> None:
+        self.job, self._subject = job, subject
         self._told = 0  # how many of its notes
 
     def relay(self) -> None:
         """Warn of new notes, and raise the job's error."""
         for note in self.job.notes[self._told :]:
             self._told += 1
-            warn(note)
+            warn(self._subject + note)
         if self.job.error:
             raise self.job.error
 
@@ -34,13 +34,18 @@ class Watch:
         result = self.job.dataset()
         for note in (failure_note, doubt_note):
             if text := note(result, self.job.work.experiment.to_dict()):
-                warn(text)
+                warn(self._subject + text)
         return result
 
 
-def finish(jobs: Sequence[Job], progress: Progress) -> list[xr.Dataset]:
-    """The jobs' results. Whatever interrupts the wait cancels them."""
-    watches = [Watch(job) for job in jobs]
+def finish(
+    jobs: Sequence[Job], progress: Progress, subjects: Sequence[str] = ()
+) -> list[xr.Dataset]:
+    """The jobs' results. Whatever interrupts the wait cancels them.
+
+    Each job's warnings begin with its entry of `subjects`, if there are any.
+    """
+    watches = list(map(Watch, jobs, subjects or [""] * len(jobs)))
     total = sum(job.work.samples for job in jobs)
     shown = progress is True or (progress is None and sys.stderr.isatty())
     layout = "{percentage:3.0f}%|{bar}| {n:.0f}/{total} paths, {remaining} left"

@@ -31,7 +31,8 @@ def flow(
     """A row of panels for each field, at the snapshot nearest to `time` (by default the last)."""
     options = {"time": time, "path": path, "shared": shared, "lattice": lattice}
     view = without_scripts(views.flow)(result, field, **options)
-    many_panels = result.sizes.get("noise", 1) > 2 or not isinstance(field, str)
+    columns = result.sizes.get("case", result.sizes.get("noise", 1))
+    many_panels = columns > 2 or not isinstance(field, str)
     side = 2.5 if many_panels else 3.6  # inches
     width = side if shared else side + 0.5  # each panel then has a colour bar of its own
     return render(view, panel=(width, 1.05 * side), margin=(0.8, 0.35), ax=ax)

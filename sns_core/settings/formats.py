@@ -2,11 +2,13 @@
 
 import codecs
 import json
+import re
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from ..cases import naming
 from ..noise import NOISES
 from .experiment import Experiment, changed, default_under, read_settings
 from .kinds import NETCDF_ENDINGS
@@ -41,11 +43,14 @@ def _decode(content: bytes) -> str:
 def _quoted(line: str) -> str:
     """A line of a settings file, with its value in quotes if TOML needs them.
 
-    `viscosity = 1/500` and `noise = transport` are not TOML, but their meaning is plain.
+    `viscosity = 1/500` and `noise = transport` are not TOML, but their meaning is plain. The same
+    goes for the label in `[case.Itô]`.
     """
     try:
         tomllib.loads(line)
     except tomllib.TOMLDecodeError:
+        if table := re.fullmatch(r"\s*\[\s*case\.([^\]\"']+)\]\s*(#.*)?", line):
+            return f"[case.{json.dumps(table[1].strip(), ensure_ascii=False)}]"
         key, equals, rest = line.partition("=")
         value = rest.partition("#")[0].strip().strip("“”‘’")
         if equals and value and value[0] not in "[{\"'" and "#" not in key:
@@ -60,8 +65,35 @@ def pattern_or_file(value: Any, folder: Path) -> Any:
     return value
 
 
+def _settings_in(table: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The settings in one table of a file, which lies in this folder."""
+    for key, value in table.items():
+        if isinstance(value, dict):
+            raise ValueError(
+                f"[{key}] starts a table: remove that line and list settings alone, or begin each "
+                'case of a comparison with [case."its label"]'
+            )
+    if "pattern" in table:
+        table["pattern"] = pattern_or_file(table["pattern"], folder)
+    return read_settings(table.items())
+
+
+def _cases_in(tables: dict[str, Any], folder: Path) -> dict[str, dict[str, Any]]:
+    """The settings in each table [case."label"] of a file, by the label."""
+    if not tables or not all(isinstance(table, dict) for table in tables.values()):
+        raise ValueError('[case] has no label: write it as [case."its label"]')
+    cases = {}
+    for label, table in tables.items():
+        with naming(label):
+            cases[label] = _settings_in(table, folder)
+    return cases
+
+
 def read_toml(path: Path) -> dict[str, Any]:
-    """The settings in a file of `name = value` lines, however its editor encoded it."""
+    """The settings in a file of `name = value` lines, however its editor encoded it.
+
+    If it has tables of cases, the entry "case" has the settings of each by its label.
+    """
     try:
         text = _decode(path.read_bytes()).replace("\N{NO-BREAK SPACE}", " ")
         text = text.rstrip("\x1a")  # some Windows programs end a file with Ctrl-Z
@@ -70,14 +102,10 @@ def read_toml(path: Path) -> dict[str, Any]:
         # Floats stay text, so that the count 1.000 is seen to be ambiguous.
         lines = "".join(_quoted(line) + "\n" for line in text.splitlines())
         table = tomllib.loads(lines, parse_float=str)
-        for key, value in table.items():
-            if isinstance(value, dict):
-                raise ValueError(
-                    f"[{key}] starts a table: remove that line, and list settings alone"
-                )
-        if "pattern" in table:
-            table["pattern"] = pattern_or_file(table["pattern"], path.parent)
-        return read_settings(table.items())
+        cases = {}
+        if isinstance(table.get("case"), dict):
+            cases["case"] = _cases_in(table.pop("case"), path.parent)
+        return _settings_in(table, path.parent) | cases
     except OSError as error:
         raise ValueError(f"{path} cannot be read ({error.strerror}): check its name") from None
     except tomllib.TOMLDecodeError as error:

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ..arrays import Array
+from ..cases import LABELS, case_of, lost_case, record_of
 from ..noise import NOISES
 from ..schemes import discretisation_of
 from ..settings.experiment import Experiment, first_steps, formulation_of
@@ -127,8 +128,13 @@ def assemble(
     return xr.Dataset(data, {"sample": sample} | coords)
 
 
-def stored_settings(result: xr.Dataset) -> dict[str, Any]:
-    """The stored settings, with the noise that was selected from a comparison; None if unknown."""
+def stored_settings(result: xr.Dataset | xr.DataArray) -> dict[str, Any]:
+    """The stored settings, with the noise that was selected from a comparison; None if unknown.
+
+    A selected case has its own. Several cases have a list for each setting in which they differ.
+    """
+    if case_of(result) is not None:
+        return dict(json.loads(record_of(result)["attributes"]["settings"]))
     if "settings" not in result.attrs:
         raise ValueError(
             "this dataset has lost its attribute 'settings': use assign_attrs(result.attrs)"
@@ -159,7 +165,7 @@ def calculus_attributes(calculus: str, noises: Iterable[str]) -> dict[str, str]:
     return {AS_STRATONOVICH: ",".join(swapped)} if swapped else {}
 
 
-def calculus_attributes_of(result: xr.Dataset) -> dict[str, str]:
+def calculus_attributes_of(result: xr.Dataset | xr.DataArray) -> dict[str, str]:
     """The `calculus_attributes` of a result. In an older file they follow from the settings."""
     if AS_STRATONOVICH in result.attrs:
         return {AS_STRATONOVICH: result.attrs[AS_STRATONOVICH]}
@@ -167,7 +173,7 @@ def calculus_attributes_of(result: xr.Dataset) -> dict[str, str]:
     return calculus_attributes(calculus, result.attrs.get("noises", "").split(","))
 
 
-def noise_label(noise: str, result: xr.Dataset) -> str:
+def noise_label(noise: str, result: xr.Dataset | xr.DataArray) -> str:
     """A noise's name in a picture of a result, with its calculus if that is not the one asked."""
     label = NOISES[noise].label
     if noise in calculus_attributes_of(result).get(AS_STRATONOVICH, "").split(","):
@@ -175,8 +181,10 @@ def noise_label(noise: str, result: xr.Dataset) -> str:
     return label
 
 
-def settings_of(result: xr.Dataset) -> dict[str, Any]:
-    """The `stored_settings` of a result. Raises ValueError if its noise is not known."""
+def settings_of(result: xr.Dataset | xr.DataArray) -> dict[str, Any]:
+    """The `stored_settings` of a result. Raises ValueError if its noise or case is not known."""
+    if LABELS in result.attrs and case_of(result) is None:
+        raise lost_case()
     settings = stored_settings(result)
     if settings["noise"] is None:
         raise ValueError(

@@ -24,7 +24,7 @@ from .netcdf import hdf5_lock, write_netcdf
 
 # Version 0.1.0 saved sweeps without attributes, so they are known by these variables.
 _STATISTICS = {"mean", "deviation", "error", "paths"}
-_LAZY_CHUNKS = {"sample": 16, "noise": 1}  # other dimensions are not divided
+_LAZY_CHUNKS = {"sample": 16, "noise": 1, "case": 1}  # other dimensions are not divided
 
 
 def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:

@@ -142,7 +142,7 @@ def _check_axes(ax: Any, view: Any) -> None:
     if isinstance(view, hv.Layout):
         raise ValueError(
             f"ax= takes one panel, but this picture has {len(view)}: leave ax out, and adapt the "
-            "`axes` of the figure that you get. A flow is one panel for one field and one noise, "
+            "`axes` of the figure that you get. A flow is one panel for one field and one run, "
             "and a convergence plot for one measure"
         )
 

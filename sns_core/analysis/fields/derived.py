@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from ...comparisons.runs import case_by_case
 from .flow import Flow, mapped, read_flow
 
 
@@ -16,6 +17,7 @@ def _on_grid(data: Flow, field: str) -> xr.DataArray:
     return found.rename(field)
 
 
+@case_by_case
 def stream_function(velocity: Flow) -> xr.DataArray:
     """ψ with u = (∂ψ/∂y, −∂ψ/∂x), and 0 at the origin. Its level sets are streamlines.
 
@@ -24,11 +26,13 @@ def stream_function(velocity: Flow) -> xr.DataArray:
     return _on_grid(velocity, "stream_function").assign_attrs(long_name="stream function")
 
 
+@case_by_case
 def vorticity(velocity: Flow) -> xr.DataArray:
     """ω = ∂v/∂x − ∂u/∂y on the velocity's grid. For the elements it is projected on their nodes."""
     return _on_grid(velocity, "vorticity").assign_attrs(long_name="vorticity")
 
 
+@case_by_case
 def squared_gradient(velocity: Flow) -> xr.DataArray:
     """‖∇u‖², integrated over the square. Viscosity removes energy at μ times this rate."""
     flow, representation = read_flow(velocity)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ...comparisons.runs import case_by_case
 from ...settings.kinds import in_the_box, refusal
 from ...settings.limits import check_memory
 from .flow import Flow, mapped, read_flow
@@ -66,6 +67,7 @@ def _shaped_like(values: xr.DataArray, points: xr.DataArray) -> xr.DataArray:
         raise ValueError(f"x and y do not fit the velocity's dimensions ({error})") from None
 
 
+@case_by_case
 def velocity_at(velocity: Flow, x: Any, y: Any) -> xr.DataArray:
     """The scheme's own velocity at any points of the square, or for the torus of the plane.
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 
 from ...arrays import Array
+from ...comparisons.looks import Look
 
 PROBABILITIES = (0.9, 0.5)  # that the rings enclose
 MOST_POINTS = 4000  # the rest are thinned out
@@ -24,7 +25,7 @@ class Density(NamedTuple):
     dots: Array  # the data themselves, where they lie on a point or a line
     u: Array  # (u, density)
     v: Array  # (v, density)
-    label: str = ""  # of the run, if it is a run's
+    look: Look | None = None  # of the run, if it is a run's
 
 
 def _varies(values: Array) -> bool:

@@ -3,17 +3,19 @@
 import xarray as xr
 
 from ... import tidy
+from ...comparisons.runs import case_by_case
 from ...engines.model import Model
 from ...ensemble.increments import DIMS
 from ...settings.experiment import Experiment
 from ...storage.layout import settings_of, times
 
 
+@case_by_case
 def increments(result: xr.Dataset) -> xr.DataArray:
     """The Δβ (sample, step, mode) of a result's paths. `run(increments=)` takes them back.
 
     They cover all steps of the run, and `time` is where each step ends. All noises of a comparison
-    have the same ones. A flow without noise has no `mode`.
+    have the same ones, and each case has its own. A flow without noise has no `mode`.
     """
     if not isinstance(result, xr.Dataset):
         raise ValueError("increments needs the dataset of run or compare: give the result itself")

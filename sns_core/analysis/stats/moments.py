@@ -8,7 +8,10 @@ import xarray as xr
 
 from ... import tidy
 from ...arrays import Array
+from ...cases import RECORD
+from ...comparisons.runs import case_by_case
 from ...discretisations.representation import Representation
+from ...padding import is_padding
 from ...settings.rounding import ROUNDING
 from ...storage.lazy import LAZY_BYTES
 from ...warning import warn
@@ -85,7 +88,7 @@ def moments_of(values: xr.DataArray) -> Moments:
     for first in range(0, len(values), 64):
         moments = moments.add(values[first : first + 64].values)
     missing = len(values) - int(np.min(moments.paths))
-    if missing:
+    if missing and not any(is_padding(values, name) for name in values.coords):
         warn(
             f"Up to {missing} of {len(values)} paths have no value, and are left out: see `paths`."
         )
@@ -113,6 +116,7 @@ def _quantiles_in_pieces(values: xr.DataArray) -> Array:
     return np.concatenate(parts, axis)
 
 
+@case_by_case
 def statistics(values: xr.DataArray) -> xr.Dataset:
     """Over `sample`: `mean`, `deviation`, the mean's standard `error`, the number of `paths`
     behind them, the `median`, and the quantiles `q05`, `q25`, `q75` and `q95`.
@@ -157,13 +161,9 @@ def late_means(energies: Array, times: Array) -> Array:
     return energies[..., times > times[-1] / 2].mean(axis=-1)
 
 
-def late_energy(result: xr.Dataset) -> xr.Dataset:
-    """The `statistics` of each path's mean energy over the second half of the run.
-
-    The run ends at the last time that the result holds. `top_tenth` is the share of the mean that
-    the largest tenth of the paths carry. Above a fifth, `heavy_tail` is true: the mean and its
-    error then depend on a few paths, and the median less so.
-    """
+@case_by_case
+def _late_energy(result: xr.Dataset) -> xr.Dataset:
+    """The `late_energy` of runs that have the same times."""
     energy = tidy.ordered(tidy.variable(result, "energy", "late_energy"), "time")
     times = energy["time"].values
     if len(times) < 2 or times[0] - np.diff(times).min() > times[-1] / 2 * (1 + ROUNDING):
@@ -177,3 +177,13 @@ def late_energy(result: xr.Dataset) -> xr.Dataset:
     share, heavy = tail(means.transpose(..., "sample").values)
     dims = found["mean"].dims
     return found.assign(top_tenth=(dims, share), heavy_tail=(dims, heavy))
+
+
+def late_energy(result: xr.Dataset) -> xr.Dataset:
+    """The `statistics` of each path's mean energy over the second half of the run.
+
+    The run ends at the last time that the result holds. `top_tenth` is the share of the mean that
+    the largest tenth of the paths carry. Above a fifth, `heavy_tail` is true: the mean and its
+    error then depend on a few paths, and the median less so.
+    """
+    return _late_energy(result).drop_vars(RECORD, errors="ignore")  # it is read as a table

@@ -5,13 +5,19 @@ that are shown. An argument `snapshot` is an index into `RunOverview.snapshots`.
 """
 
 import threading
+from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 import xarray as xr
 
 from ... import tidy
 from ...arrays import Array
+from ...cases import as_run, case_of, has_cases, naming
+from ...comparisons import of_cases
+from ...comparisons.looks import Look, look_of
+from ...comparisons.runs import runs_of
 from ...discretisations.edits import PRESSURE_COEFFICIENTS, with_one_flow
 from ...discretisations.representation import EncodedField, Representation
 from ...discretisations.stored import flow_representation, pressure_representation
@@ -20,10 +26,12 @@ from ...observables import OBSERVABLES
 from ...schemes import discretisation_of
 from ...settings.kinds import read_real, refusal
 from ...settings.rounding import ROUNDING
-from ...storage.layout import calculus_attributes, noise_label, settings_of
+from ...storage.layout import calculus_attributes, settings_of
 from .density import Density, density
 from .moments import FlowMoments, Moments, late_means
 from .time_series import TimeSeries
+
+Found = TypeVar("Found")
 
 
 class RunOverview:
@@ -40,6 +48,7 @@ class RunOverview:
     def __init__(
         self, result: xr.Dataset, done: Array | None = None, earlier: "RunOverview | None" = None
     ) -> None:
+        result = as_run(result)
         self.settings = settings_of(result)
         self.noise: str = self.settings["noise"]
         result = tidy.restored(result, "sample")  # one selected path has lost this dimension
@@ -68,19 +77,26 @@ class RunOverview:
         """A pickle holds the run alone, without the lock and what has been worked out."""
         return RunOverview, (self.result, self.done)
 
+    @cached_property
+    def look(self) -> Look:
+        """The run's label and colour in pictures: those of its case, or else of its noise."""
+        return look_of(self.noise, self.result)
+
     @property
     def label(self) -> str:
-        """The name of the run's noise in pictures."""
-        return noise_label(self.noise, self.result)
+        """The run's name in pictures."""
+        return self.look.label
+
+    def renamed(self, result: xr.Dataset) -> "RunOverview":
+        """An overview of the same run under other attributes, which keeps the sums so far."""
+        with self._summing:
+            return RunOverview(result, self.done, earlier=self)
 
     @cached_property
     def among_ito_runs(self) -> "RunOverview":
         """This overview as a part of an Itô comparison, whose `label` tells if the run is not."""
         marks = calculus_attributes("ito", [self.noise])
-        if not marks:
-            return self
-        with self._summing:
-            return RunOverview(self.result.assign_attrs(marks), self.done, earlier=self)
+        return self.renamed(self.result.assign_attrs(marks)) if marks else self
 
     def _variable(self, name: str) -> xr.DataArray:
         return tidy.variable(self.result, name, "this picture")
@@ -239,7 +255,7 @@ class RunOverview:
         if self.noise == "none":  # pooled over time, its one value would look like a spread
             window = 0
         found = density(self.probe(point, snapshot, window), len(self.done))
-        return found._replace(label=self.label)
+        return found._replace(look=self.look)
 
     def shows_path(self, run: "RunOverview", path: int) -> bool:
         """Whether the first path here is that `path` of `run`, at the snapshots that both have.
@@ -284,16 +300,34 @@ class RunOverview:
         return int(abs(self.snapshots - time).argmin())
 
 
-Runs = dict[str, RunOverview]  # by noise
+Runs = dict[str, RunOverview]  # by the name in their comparison: a noise, or a case's label
 
 
 def overviews(result: xr.Dataset, *, of_fields: bool = True) -> Runs:
-    """An overview for each noise of a comparison, or for the one of a run.
+    """An overview for each noise or case of a comparison, or for the one of a run.
 
     Unless they are `of_fields`, the snapshots are not read to see whether they were edited.
     """
     if not isinstance(result, xr.Dataset):
         raise ValueError("this needs the dataset of run or compare, and not one of its variables")
-    if of_fields:
-        result = with_one_flow(result)
-    return {run.noise: run for run in map(RunOverview, tidy.by_noise(result))}
+    if of_fields and not has_cases(result):  # all noises at once, so that an edit is told of once
+        result = with_one_flow(as_run(result))
+    runs = runs_of(result)
+    if of_fields and has_cases(result):
+        runs = {label: with_one_flow(run) for label, run in runs.items()}
+    return {name: RunOverview(run) for name, run in runs.items()}
+
+
+def for_each(runs: Runs, function: Callable[[RunOverview], Found]) -> dict[str, Found]:
+    """What a function gives for each run, by the run's name. An error names its case."""
+    found = {}
+    for name, run in runs.items():
+        with naming(case_of(run.result)):
+            found[name] = function(run)
+    return found
+
+
+def overviews_as_cases(runs: Mapping[str, RunOverview]) -> Runs:
+    """Any overviews, finished or not, as the cases of these labels, each with its own colour."""
+    cases = of_cases.as_cases({label: run.result for label, run in runs.items()})
+    return {label: run.renamed(cases[label]) for label, run in runs.items()}

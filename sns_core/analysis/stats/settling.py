@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 from ...arrays import Array
+from ...comparisons.runs import joined_like, named_like
 from ...settings.experiment import SETTINGS
 from ...settings.kinds import read_count, refusal
-from ...storage.layout import calculus_attributes_of
-from .overview import RunOverview, overviews
+from .overview import RunOverview, for_each, overviews
 
 PROBABILITIES = (np.arange(200) + 0.5) / 200
 OBSERVED = ("energy", "u", "v")
@@ -88,7 +88,7 @@ def settling_of(run: RunOverview, probe: tuple[float, float], count: int = 4) ->
     moving = change[:, -1] > allowed
     enough_paths = allowed <= WIDEST * size
     verdict = np.select([moving, enough_paths], ["moving", "settled"], "unknown")
-    return xr.Dataset(
+    found = xr.Dataset(
         {
             "quantiles": (("observed", "window", "probability"), quantiles),
             "change": (("observed", "window"), change),
@@ -97,8 +97,8 @@ def settling_of(run: RunOverview, probe: tuple[float, float], count: int = 4) ->
             "paths": paths,
         },
         {"observed": list(OBSERVED), "window": edges[1:], "probability": PROBABILITIES},
-        calculus_attributes_of(run.result),
-    ).assign_coords(window_start=("window", edges[:-1]))
+    )
+    return named_like(run.result, found.assign_coords(window_start=("window", edges[:-1])))
 
 
 def long_times(
@@ -120,6 +120,5 @@ def long_times(
     count = read_count("windows", windows)
     if count < 2:
         raise refusal("windows", windows, "is out of range: choose 2 or more")
-    found = xr.concat([settling_of(run, point, count) for run in runs.values()], "noise")
-    found = found.assign_coords(noise=list(runs)).assign_attrs(probe=point)
-    return found if "noise" in result.dims else found.isel(noise=0)
+    found = for_each(runs, lambda run: settling_of(run, point, count))
+    return joined_like(result, found).assign_attrs(probe=point)

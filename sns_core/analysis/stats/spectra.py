@@ -5,11 +5,11 @@ import math
 import numpy as np
 import xarray as xr
 
+from ...comparisons.runs import joined_like, named_like
 from ...schemes import discretisation_of
 from ...settings.kinds import read_real
-from ...storage.layout import calculus_attributes_of
 from .moments import Moments
-from .overview import RunOverview, overviews
+from .overview import RunOverview, for_each, overviews
 
 MOST_TIMES = 16  # of a window
 
@@ -35,15 +35,15 @@ def spectrum_of(run: RunOverview, snapshot: int, window: float) -> xr.Dataset:
     moments = Moments().add(np.array(each))
     shells = np.arange(len(moments.mean))
     complete = shells <= _last_complete_shell(run, len(shells) - 1)
-    return xr.Dataset(
+    found = xr.Dataset(
         {
             "mean": ("wavenumber", moments.mean, {"long_name": "mean energy in the shell"}),
             "error": ("wavenumber", moments.error, {"long_name": "its standard error"}),
             "paths": int(moments.paths.min()),
         },
         {"wavenumber": shells, "complete": ("wavenumber", complete)},
-        calculus_attributes_of(run.result),
     )
+    return named_like(run.result, found)
 
 
 def spectrum(result: xr.Dataset, *, time: float | None = None, window: float = 0) -> xr.Dataset:
@@ -55,6 +55,5 @@ def spectrum(result: xr.Dataset, *, time: float | None = None, window: float = 0
     whose waves the resolution holds only a part.
     """
     runs, span = overviews(result), max(read_real("window", window), 0)
-    each = [spectrum_of(run, run.snapshot_at(time), span) for run in runs.values()]
-    found = xr.concat(each, "noise").assign_coords(noise=list(runs))
-    return found if "noise" in result.dims else found.isel(noise=0)
+    found = for_each(runs, lambda run: spectrum_of(run, run.snapshot_at(time), span))
+    return joined_like(result, found)

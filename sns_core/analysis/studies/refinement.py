@@ -1,6 +1,7 @@
 """How far the late energy moves when the same paths are computed more finely."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,9 @@ import xarray as xr
 from scipy.special import stdtrit
 
 from ...arrays import Array
-from ...ensemble.api import checked
+from ...cases import RECORD, naming
+from ...comparisons.of_cases import as_cases, comparison_of
+from ...ensemble.api import checked, checked_cases
 from ...ensemble.caching import Cache
 from ...ensemble.restart.extended_work import work_of
 from ...ensemble.together import run_all
@@ -173,8 +176,18 @@ def assess(runs: dict[str, Experiment], energies: dict[str, Array], random: bool
     )
 
 
+def _check(experiment: Experiment, paths: int | None, **options: Any) -> xr.Dataset:
+    """The `resolution` of one experiment."""
+    runs = repeats(experiment, paths)
+    works = {name: work_of(e) for name, e in runs.items()}
+    results = run_all(works, **options)
+    random = works["as_is"].models[0].random
+    rows = slice(None) if random else slice(1)
+    return assess(runs, {name: r.energy[rows].values for name, r in results.items()}, random)
+
+
 def resolution(
-    experiment: Experiment,
+    experiment: Experiment | Mapping[str, Experiment],
     *,
     paths: int | None = None,
     cache: Cache = True,
@@ -190,6 +203,8 @@ def resolution(
 
     Parameters
     ----------
+    experiment : Experiment or mapping
+        A mapping from labels to experiments gives the dimension `case`.
     paths : int
         How many are repeated. By default 32, or a quarter of `samples` if that is more, but no
         more than `samples`. The other arguments are those of `run`.
@@ -200,9 +215,11 @@ def resolution(
         The relative `change(refinement)` with its 95% interval, `change_low` to `change_high`;
         and the `verdict` "resolved", "moves" or "unknown", with its `summary` and `details`.
     """
-    runs = repeats(checked(experiment), paths)
-    works = {name: work_of(e) for name, e in runs.items()}
-    results = run_all(works, cache=cache, workers=workers, client=client, progress=progress)
-    random = works["as_is"].models[0].random
-    rows = slice(None) if random else slice(1)
-    return assess(runs, {name: r.energy[rows].values for name, r in results.items()}, random)
+    options = {"cache": cache, "workers": workers, "client": client, "progress": progress}
+    if not isinstance(experiment, Mapping):
+        return _check(checked(experiment), paths, **options)
+    found = {}
+    for label, case in checked_cases(experiment).items():
+        with naming(label):
+            found[label] = _check(case, paths, **options)
+    return comparison_of(as_cases(found)).drop_vars(RECORD)  # it is read as a table

@@ -5,14 +5,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ...cases import case_of, has_cases, naming
+from ...comparisons.looks import look_of
+from ...comparisons.of_cases import as_case, comparison_of
+from ...comparisons.runs import runs_of
 from ...discretisations.edits import pressure_differs
 from ...settings.experiment import Experiment, original
 from ...settings.kinds import read_real, refusal
 from ...settings.rounding import meant, whole
 from ...storage.cache import Entry, cache_folder
-from ...storage.layout import snapshot_steps, stored_settings, times
+from ...storage.layout import settings_of, snapshot_steps, stored_settings, times
 from ...storage.tracing import UntraceableCodeError
-from ...tidy import by_noise, variable
+from ...tidy import variable
 from ...warning import warn
 from ..caching import Cache
 from ..together import run_all, side_by_side
@@ -95,6 +99,23 @@ def _warn_if_changed(loaded: LoadedRun, longer: xr.Dataset, resumes: bool) -> No
     )
 
 
+def _loaded(run: xr.Dataset) -> LoadedRun:
+    """One run of the result that is to be extended. Raises ValueError."""
+    if pressure_differs(run):
+        raise ValueError(
+            "pressure_integral and pressure_integral_coefficients are no longer one field, as one "
+            "of them was edited: extend the original, and edit what you get"
+        )
+    return loaded_run_of(run)
+
+
+def _short_runs(runs: dict[str, xr.Dataset], end_time: Any) -> dict[str, xr.Dataset]:
+    """The runs that do not end at this time already. If all do, they are left to be refused."""
+    time = meant(read_real("end_time", end_time))
+    short = {name: run for name, run in runs.items() if meant(settings_of(run)["end_time"]) != time}
+    return short or runs
+
+
 def extend(
     result: xr.Dataset,
     end_time: float,
@@ -113,22 +134,27 @@ def extend(
     Parameters
     ----------
     result : xarray.Dataset
-        Of `run`, `compare`, `extend` or `load`. It may hold only some of the paths and noises,
-        but all their times and variables.
+        Of `run`, `compare`, `extend` or `load`. It may hold only some of the paths, noises and
+        cases, but all their times and variables. A case that ends at `end_time` stays as it is.
     """
     variable(result, "energy", "extend")
-    if pressure_differs(result):
-        raise ValueError(
-            "pressure_integral and pressure_integral_coefficients are no longer one field, as one "
-            "of them was edited: extend the original, and edit what you get"
-        )
-    runs = {loaded.experiment.noise: loaded for loaded in map(loaded_run_of, by_noise(result))}
-    works = {noise: _work(loaded, end_time, cache) for noise, loaded in runs.items()}
-    longer = run_all(works, cache=cache, workers=workers, client=client, progress=progress)
-    for noise, loaded in runs.items():
-        sample = longer[noise]["sample"].copy(data=loaded.numbers).variable
-        longer[noise] = longer[noise].assign_coords(sample=sample)
-        _warn_if_changed(loaded, longer[noise], works[noise].resumes)
+    runs = runs_of(result)
+    loaded_runs, works = {}, {}
+    for name, run in _short_runs(runs, end_time).items():
+        with naming(case_of(run)):
+            loaded_runs[name] = _loaded(run)
+            works[name] = _work(loaded_runs[name], end_time, cache)
+    options = {"cache": cache, "client": client}
+    are_cases = has_cases(result)
+    longer = run_all(works, workers=workers, progress=progress, are_cases=are_cases, **options)
+    for name, loaded in loaded_runs.items():
+        sample = longer[name]["sample"].copy(data=loaded.numbers).variable
+        longer[name] = longer[name].assign_coords(sample=sample)
+        _warn_if_changed(loaded, longer[name], works[name].resumes)
+        if case_of(runs[name]) is not None:
+            longer[name] = as_case(longer[name], name, look_of(name, runs[name]).colour)
+    if are_cases:
+        return comparison_of(runs | longer)
     if "noise" not in result.dims:
         (only,) = longer.values()
         return only.assign_coords({n: c for n, c in result.coords.items() if n == "noise"})

@@ -8,6 +8,7 @@ import xarray as xr
 
 from ... import tidy
 from ...arrays import Array
+from ...cases import as_run
 from ...discretisations.edits import PSI, with_one_flow
 from ...engines import engine_of
 from ...engines.model import Model
@@ -72,8 +73,9 @@ def _with_edits(result: xr.Dataset) -> xr.Dataset:
 
 
 def loaded_run_of(result: Any) -> LoadedRun:
-    """A result of one noise, which may hold only some of the paths. Raises ValueError."""
+    """A single run, which may hold only some of the paths. Raises ValueError."""
     tidy.variable(result, "energy", "this")
+    result = as_run(result)
     if result.attrs.get("increments") == "given":
         raise ValueError("this run had given increments, and its seed does not decide its noise")
     settings = layout.settings_of(result)

@@ -1,4 +1,4 @@
-"""The density of the velocity at a point: each noise's joint one, and the marginals."""
+"""The density of the velocity at a point: each run's joint one, and the marginals."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from ...analysis.stats.density import Density
-from ...analysis.stats.overview import RunOverview, Runs, overviews
+from ...analysis.stats.overview import RunOverview, Runs, for_each, overviews
 from ...arrays import Array
-from ...noise import NOISES
+from ...comparisons.looks import Look, look_of
 from ...settings.experiment import SETTINGS
 from ...settings.kinds import read_real
 from ..colours import MUTED, paler
@@ -23,7 +23,7 @@ from .styling import Line, Sketch, styled
 KEY = "Rings hold 50% and 90%."
 HEIGHT = hv.Dimension("height", label="density / its peak")
 MARGIN = 0.18  # on each side of the densities, as a share of their extent
-Densities = dict[str, Density]  # by noise
+Densities = dict[str, Density]  # by the name of the run
 
 
 def pooled_time(now: float, window: float | None) -> float:
@@ -67,47 +67,56 @@ def _ellipses(centres: Array, axes: Axes) -> list[Array]:
     return [centre + dot for centre in centres]
 
 
-def _joint(noise: str, densities: Densities, pins: Densities, axes: Axes) -> Sketch:
-    """The joint density of one noise as filled rings, with the flow without noise as a dot."""
-    colour = NOISES[noise].colour
-    label = densities[noise].label or NOISES[noise].label
+def _look(name: str, densities: Densities) -> Look:
+    return densities[name].look or look_of(name)
+
+
+def _yardstick(densities: Densities) -> str | None:
+    """The name of the flow without noise, if there is just one, and others beside it."""
+    names = [name for name in densities if _look(name, densities).noise == "none"]
+    return names[0] if len(names) == 1 < len(densities) else None
+
+
+def _joint(name: str, densities: Densities, pins: Densities, axes: Axes) -> Sketch:
+    """The joint density of one run as filled rings, with the flow without noise as a dot."""
+    label, colour, _ = _look(name, densities)
     title = label.replace("Stratonovich", "Strat.")  # the dashboard's panels are narrow
     shades = {0.9: paler(colour, 0.35), 0.5: colour}
     rings = [
         (ring, shades[probability])
-        for probability, outlines in densities[noise].rings.items()
+        for probability, outlines in densities[name].rings.items()
         for ring in outlines
     ]
-    dots = {name: densities[name].dots for name in (noise, "none") if name in densities}
+    dots = {key: densities[key].dots for key in (name, _yardstick(densities)) if key is not None}
 
     areas = list(rings)
     labels = None
-    if inset := inset_of(densities[noise], axes):
+    if inset := inset_of(densities[name], axes):
         areas.append((inset.background(), "#eef1f4"))
         areas += [(inset.enlarged(ring), shade) for ring, shade in rings]
-        dots = {name: inset.dots(points) for name, points in dots.items()}
+        dots = {key: inset.dots(points) for key, points in dots.items()}
         marks, labels = inset.ticks()
         areas += [(mark, MUTED) for mark in marks]
         labels.append(inset.factor_label())
-    for name, points in dots.items():
-        areas += [(outline, NOISES[name].colour) for outline in _ellipses(points, axes)]
+    for key, points in dots.items():
+        areas += [(outline, _look(key, densities).colour) for outline in _ellipses(points, axes)]
 
     dashed = None
     if pins:
-        pinned_rings = pins[noise].rings if noise in pins else {}
+        pinned_rings = pins[name].rings if name in pins else {}
         pinned = [joined(outlines) for outlines in pinned_rings.values() if outlines]
         dashed = [(inset.with_copy(line) if inset else line, "#333333", 1.0) for line in pinned]
     return Sketch(["u", "v"], title, axes[0], axes[1], areas, dashed, "dashed", labels)
 
 
 def _marginal(component: str, densities: Densities, ends: tuple[float, float]) -> Sketch:
-    """The density of "u" or "v" under each noise. One that is a single value is a thin spike.
+    """The density of "u" or "v" for each run. One that is a single value is a thin spike.
 
     Each curve is scaled to the height 1, since their widths can differ tenfold.
     """
     parts: list[Line] = []
-    for noise, one in densities.items():
-        colour = NOISES[noise].colour
+    for name, one in densities.items():
+        colour = _look(name, densities).colour
         curve = getattr(one, component)
         if len(curve):
             parts.append((curve / [1, curve[:, 1].max()], colour, 2))
@@ -120,36 +129,56 @@ def _marginal(component: str, densities: Densities, ends: tuple[float, float]) -
 
 
 def density_sketches(densities: Densities, pins: Densities) -> dict[str, Sketch]:
-    """The density charts on common axes: a joint one for each noise, and then "u" and "v".
+    """The density charts on common axes: a joint one for each run, and then "u" and "v".
 
-    The flow without noise is a dot in each joint chart, and has its own only if it is alone.
+    The flow without noise is a dot in each joint chart, unless it is alone or one of several.
     `pins` are drawn dashed.
     """
     axes = _common_axes([*densities.values(), *pins.values()])
-    noises = [noise for noise in densities if noise != "none"] or list(densities)
-    sketches = {noise: _joint(noise, densities, pins, axes) for noise in noises}
+    sketches = {}
+    for name in densities:
+        if name != _yardstick(densities):
+            key = f"case {name}" if name in ("u", "v") else name
+            sketches[key] = _joint(name, densities, pins, axes)
     for component, ends in zip("uv", axes, strict=True):
         sketches[component] = _marginal(component, densities, ends)
     return sketches
 
 
+def _pooled(
+    run: RunOverview, probe: tuple[float, float], time: float | None, window: float | None
+) -> tuple[Density, str]:
+    """A run's density at the time and over the window that a user gave, and its times as text."""
+    snapshot = run.snapshot_at(time)
+    span = pooled_time(run.snapshots[snapshot], window)
+    return run.density(probe, snapshot, span), pooled_caption(run, snapshot, span)
+
+
 def density_layout(
-    runs: Runs, probe: tuple[float, float], snapshot: int, window: float | None
+    runs: Runs, probe: tuple[float, float], time: float | None, window: float | None
 ) -> Any:
     """The joint and marginal densities at a probe as one HoloViews layout, with a title."""
-    first = next(iter(runs.values()))
-    window = pooled_time(first.snapshots[snapshot], window)
-    densities = {noise: run.density(probe, snapshot, window) for noise, run in runs.items()}
+    pooled = for_each(runs, lambda run: _pooled(run, probe, time, window))
+    densities = {name: found for name, (found, _) in pooled.items()}
+    captions = {name: caption for name, (_, caption) in pooled.items()}
+    yardstick = _yardstick(densities)
+    times, *other_times = set(captions.values())
+    if other_times:
+        times = "each case at its own times"
     point = f"({probe[0]:g}, {probe[1]:g})"
-    times = pooled_caption(first, snapshot, window)
+
+    *joints, u, v = density_sketches(densities, {}).values()
     panels = []
-    for name, sketch in density_sketches(densities, {}).items():
+    for name, sketch in zip((name for name in runs if name != yardstick), joints, strict=True):
         panel = sketch.view()
-        if name in ("u", "v"):  # a layout loses its title under `+` and `*`
-            panel = styled(panel, xlabel=f"{name} at {point},\n{times}")
+        if other_times:
+            panel = styled(panel, xlabel=f"u, {captions[name]}")
+        panels.append(composable(panel, 250, 250))
+    for component, sketch in (("u", u), ("v", v)):  # a layout loses its title under `+` and `*`
+        panel = styled(sketch.view(), xlabel=f"{component} at {point},\n{times}")
         panels.append(composable(panel, 250, 250))
     title = f"Velocity at {point}, {times}. {KEY}"
-    if "none" in runs:
+    if any(run.look.colour == look_of("none").colour for run in runs.values()):
         title += " Black: no noise."
     joint_charts = len(panels) - 2
     return in_columns(panels, max(joint_charts, 3), title)
@@ -163,7 +192,7 @@ def density(
     time: float | None = None,
     window: float | None = None,
 ) -> Any:
-    """The density of (u, v) at a point for each noise, and those of u and of v.
+    """The density of (u, v) at a point for each noise or case, and those of u and of v.
 
     It pools the snapshots in `window` before `time`: by default, the second half of that time.
     """
@@ -171,5 +200,4 @@ def density(
     point = SETTINGS["probes"].read(probe)[0]
     if window is not None:
         window = max(read_real("window", window), 0)
-    first_run = next(iter(runs.values()))
-    return density_layout(runs, point, first_run.snapshot_at(time), window)
+    return density_layout(runs, point, time, window)

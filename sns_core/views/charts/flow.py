@@ -1,4 +1,4 @@
-"""Flow fields as stills, a column for each noise."""
+"""Flow fields as stills, a column for each noise or case."""
 
 from collections.abc import Sequence
 from functools import lru_cache, partial
@@ -11,7 +11,8 @@ from matplotlib.colors import AsinhNorm, to_hex
 
 from ...analysis.stats.overview import overviews
 from ...arrays import Array
-from ...noise import NOISES
+from ...comparisons.runs import fewest_paths
+from ...settings.kinds import read_real
 from ..colours import COLOUR_MAPS, INK, PINNED, Scale
 from ..geometry.flow_layout import Cell, FlowLayout
 from ..geometry.frames import Frames
@@ -105,9 +106,9 @@ def _image(values: Array, dimension: Any, scale: Scale, has_bar: bool, bar_label
 class Stills:
     """Draws the panels of a `FlowLayout` at any time, for any path.
 
-    A panel is named by its field (`name`) and its noise. A path's frames and colour scales are
-    worked out once, and serve all times. Each panel shows the square `zoom`, and marks the
-    point `probe` if there is one.
+    A panel is named by its field (`name`) and its column (`noise`). A path's frames and colour
+    scales are worked out once, and serve all times. Each panel shows the square `zoom`, and marks
+    the point `probe` if there is one.
     """
 
     def __init__(
@@ -115,8 +116,10 @@ class Stills:
     ) -> None:
         self.layout = layout
         self._zoom, self._probe = zoom, probe
-        self._first_run = next(iter(layout.runs.values()))
-        self._lid = _lid_lines(lid_speed(self._first_run.settings) if shows_top_wall(zoom) else 0)
+        self._lids = {
+            noise: _lid_lines(lid_speed(run.settings) if shows_top_wall(zoom) else 0)
+            for noise, run in layout.runs.items()
+        }
 
         @lru_cache(maxsize=2)
         def cells(path: int) -> dict[str, dict[str, Cell]]:
@@ -162,7 +165,7 @@ class Stills:
         snapshot = run.nearest(time)
         values, streamlines = zoomed_frame(frames, snapshot, self._zoom)
 
-        colour = NOISES[noise].colour
+        colour = self.layout.runs[noise].look.colour
         parts = [
             *self._pinned_lines(name, noise, run.snapshots[snapshot], path),
             (streamlines.main, INK, 0.8),
@@ -172,7 +175,7 @@ class Stills:
         if self.layout.lattice:
             parts.append((on_panel(pattern_outline(run.settings), self._zoom), colour, 1))
         parts.append((_DASHED_BOX if run.series.periodic else _BOX, colour, 1.6))
-        parts += self._lid + self._probe_lines()
+        parts += self._lids[noise] + self._probe_lines()
 
         title = ""
         if name == self.layout.fields[0]:  # the top row's titles serve the whole column
@@ -200,13 +203,14 @@ class Stills:
         drawn_lines = styled(lines(parts, _POSITION), _BOKEH_PANEL, mpl, **frame)
         return pickled_with_options(styled(image * drawn_lines, _BOKEH_PANEL, mpl, **frame))
 
-    def view(self, snapshot: int) -> Any:
-        """All panels, with sliders that start at this snapshot and at the layout's path."""
+    def view(self, time: float) -> Any:
+        """All panels, with sliders that start at this snapshot's time and at the layout's path."""
         path = self.layout.path
         self._cells(path)  # so that what cannot be drawn is refused now, and not when it is shown
-        times = self._first_run.snapshots
-        paths = max(len(run.done) for run in self.layout.runs.values())
-        sliders = [slider("time", times.tolist(), times[snapshot].item())]
+        runs = self.layout.runs.values()
+        times = np.unique(np.concatenate([run.snapshots for run in runs]))
+        paths = fewest_paths((run.noise, len(run.done)) for run in runs)
+        sliders = [slider("time", times.tolist(), time)]
         draw: Any = self.panel
         if self.layout.of_a_path:
             sliders.append(slider("path", range(paths), min(path, paths - 1)))
@@ -234,6 +238,8 @@ def flow(
 ) -> Any:
     """A row of panels for each field, at the snapshot nearest to `time` (by default the last).
 
+    Each panel's title has the time of its own snapshot, in which cases may differ.
+
     Parameters
     ----------
     field : str or list
@@ -246,5 +252,7 @@ def flow(
     runs = overviews(result)
     fields = read_fields(field)
     layout = FlowLayout(list(runs), fields, read_path(path, result), shared, lattice, runs)
-    first_run = next(iter(runs.values()))
-    return Stills(layout).view(first_run.snapshot_at(time))
+    layout.longest_run.snapshot_at(time)  # only to refuse a time that no run comes to
+    wanted = layout.longest_run.snapshots[-1] if time is None else read_real("time", time)
+    nearest = [float(run.snapshots[run.nearest(wanted)]) for run in runs.values()]
+    return Stills(layout).view(min(nearest, key=lambda near: abs(near - wanted)))

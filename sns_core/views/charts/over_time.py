@@ -7,7 +7,7 @@ import holoviews as hv
 import numpy as np
 import xarray as xr
 
-from ...analysis.stats.overview import Runs, overviews
+from ...analysis.stats.overview import Runs, for_each, overviews
 from ...analysis.stats.time_series import TimeSeries
 from ...arrays import Array
 from ...noise import NOISES
@@ -30,7 +30,7 @@ from .styling import (
 PALE_PATHS = 8
 MARGIN = 0.12  # of the time axis, for the histograms
 FLAT = 0.04  # of a linear axis: a curve that stays below this lies on the time axis
-ByNoise = Mapping[str, TimeSeries]
+ByRun = Mapping[str, TimeSeries]
 
 
 def _dimension(name: str) -> Any:
@@ -44,7 +44,7 @@ def _band(series: TimeSeries) -> tuple[Array, Array]:
     return series.mean - series.deviation, series.mean + series.deviation
 
 
-def _vertical_axis(shown: ByNoise, pinned: ByNoise, log: bool, never_negative: bool) -> Options:
+def _vertical_axis(shown: ByRun, pinned: ByRun, log: bool, never_negative: bool) -> Options:
     """An axis that holds every mean and band. A logarithmic one leaves out the rise from rest."""
     means = [series.mean[series.paths > 0] for series in (*shown.values(), *pinned.values())]
     bands = [_band(series) for series in shown.values()]
@@ -59,11 +59,15 @@ def _vertical_axis(shown: ByNoise, pinned: ByNoise, log: bool, never_negative: b
     return log_axis([top, *(value for mean in means for value in mean[len(mean) // 20 :])])
 
 
-def how_to_read(shown: ByNoise) -> str:
-    """A sentence on what the bands are; nothing where each run is a single path."""
+def how_to_read(shown: ByRun, runs: Runs | None = None) -> str:
+    """A sentence on what the bands are; nothing where each run is a single path.
+
+    Without their `runs`, the series are taken to be named by their noises.
+    """
     if all(len(series.values) == 1 for series in shown.values()):
         return ""
-    skewed = ", ".join(NOISES[noise].label for noise, series in shown.items() if series.skewed)
+    labels = {name: runs[name].label if runs else NOISES[name].label for name in shown}
+    skewed = ", ".join(labels[name] for name, series in shown.items() if series.skewed)
     if skewed:
         return f"Mean ± deviation. {skewed}: median (dotted) and middle 90%."
     return "Mean ± deviation."
@@ -74,14 +78,16 @@ def _histograms(name: str, runs: Runs, snapshot: int, axis: Options, dims: list[
     low, high = axis["ylim"]
     edges = np.geomspace(low, high, 33) if axis["logy"] else np.linspace(low, high, 33)
     outlines = []
-    for noise, run in runs.items():
+    now = next(iter(runs.values())).snapshots[snapshot]
+    end = max(run.observed(name).time[-1] for run in runs.values())
+    for run in runs.values():
         series = run.observed(name)
-        values = series.values[:, run.snapshot_steps[snapshot]]
+        values = series.values[:, run.snapshot_steps[run.nearest(now)]]
         counts, _ = np.histogram(np.clip(values[np.isfinite(values)], low, high), edges)
         if len(values) > 1 and counts.any():
             heights = np.pad(np.repeat(counts / counts.max(), 2), 1)
-            across = series.time[-1] * (1 + MARGIN * (0.1 + 0.9 * heights))
-            outlines.append((np.column_stack([across, np.repeat(edges, 2)]), NOISES[noise].colour))
+            across = end * (1 + MARGIN * (0.1 + 0.9 * heights))
+            outlines.append((np.column_stack([across, np.repeat(edges, 2)]), run.look.colour))
     return areas(outlines, dims, alpha=0.45)
 
 
@@ -121,7 +127,7 @@ def observable_chart(
     most: int | None = None,
     snapshot: int | None = None,
 ) -> Any:
-    """The observable of this name under each noise. Raises ValueError if a run lacks it.
+    """The observable of this name for each run. Raises ValueError if a run lacks it.
 
     Parameters
     ----------
@@ -130,21 +136,21 @@ def observable_chart(
     most : int
         The most points of a curve.
     snapshot : int
-        Add histograms of the paths at this snapshot.
+        Add histograms of the paths at this snapshot of the first run.
     """
     observable, dims = OBSERVABLES[name], [hv.Dimension("time"), _dimension(name)]
-    shown = {noise: run.observed(name) for noise, run in runs.items()}
+    shown = for_each(runs, lambda run: run.observed(name))
     pinned = {
-        noise: pin.observed(name)
-        for noise, pin in pins.items()
+        key: pin.observed(name)
+        for key, pin in pins.items()
         if not observable.why_not_recorded(pin.settings)
     }
     axis = _vertical_axis(shown, pinned, log, observable.never_negative)
 
     bands, pale, medians, means = [], [], [], []
-    for noise, series in shown.items():
-        colour = NOISES[noise].colour
-        means.append(_mean_curve(series, run_label(runs[noise]), colour, dims, most))
+    for key, series in shown.items():
+        colour = runs[key].look.colour
+        means.append(_mean_curve(series, run_label(runs[key]), colour, dims, most))
         if len(series.values) > 1:
             bands.append((_band_outline(series, axis, most), colour))
             paths = joined(_points(series, path, most) for path in series.values[:PALE_PATHS])
@@ -154,9 +160,7 @@ def observable_chart(
     layers = [areas(bands, dims, alpha=0.16), lines(pale, dims, alpha=0.25), *means]
     layers.append(lines(medians, dims, line_dash="dotted"))
     if pinned:
-        dashed = [
-            (_points(s, s.mean, most), NOISES[noise].colour, 2) for noise, s in pinned.items()
-        ]
+        dashed = [(_points(s, s.mean, most), pins[key].look.colour, 2) for key, s in pinned.items()]
         layers.append(lines(dashed, dims, line_dash="dashed"))
 
     times = np.concatenate([[], *(series.time for series in shown.values())])
@@ -166,7 +170,7 @@ def observable_chart(
         ends["xlim"] = 0, float(times.max()) * (1 + MARGIN)
     elif len(set(times)) > 1:
         ends["xlim"] = float(times.min()), float(times.max())
-    words = {"title": how_to_read(shown), "xlabel": "time", "ylabel": observable.axis_label}
+    words = {"title": how_to_read(shown, runs), "xlabel": "time", "ylabel": observable.axis_label}
     options = words | axis | ends
     return chart(hv.Overlay(layers), {"legend_position": "right"}, LEGEND_BESIDE, **options)
 
@@ -189,10 +193,10 @@ def recent_energy(times: Array, energies: dict[str, Array], span: float) -> Sket
 
 def _on_the_axis(name: str, runs: Runs) -> Runs:
     """The runs whose mean is not 0, and yet cannot be told from 0 in their linear chart."""
-    shown = {noise: run.observed(name) for noise, run in runs.items()}
+    shown = {key: run.observed(name) for key, run in runs.items()}
     low, high = _vertical_axis(shown, {}, False, OBSERVABLES[name].never_negative)["ylim"]
-    sizes = {noise: np.nanmax(abs(series.mean), initial=0) for noise, series in shown.items()}
-    return {noise: runs[noise] for noise, size in sizes.items() if 0 < size < FLAT * (high - low)}
+    sizes = {key: np.nanmax(abs(series.mean), initial=0) for key, series in shown.items()}
+    return {key: runs[key] for key, size in sizes.items() if 0 < size < FLAT * (high - low)}
 
 
 def enlarged_chart(name: str, runs: Runs) -> Any:

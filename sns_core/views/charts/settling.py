@@ -9,25 +9,26 @@ import numpy as np
 import xarray as xr
 
 from ...analysis.stats import settling
-from ...noise import NOISES
-from ...storage.layout import noise_label
+from ...cases import case_of
+from ...comparisons.looks import look_of
+from ...comparisons.runs import runs_of
 from ..colours import paler
 from ..notebook import shown_in_notebooks
 from .composing import composable, in_columns
-from .styling import chart, lines, log_axis, styled
+from .styling import LEGEND_BELOW, chart, lines, log_axis, styled
 
 SHARE = hv.Dimension("share", label="share of the time below")
 KEY = "Quantiles in each window of time, the last darkest."
 _HEADINGS = {"settled": "Settled", "moving": "Still moving", "unknown": "Too few paths to tell"}
 
 
-def _noise_label(noise: str, one: xr.Dataset) -> str:
-    """A noise's name in a verdict, from its part of `long_times` for one observed quantity.
+def _verdict_label(name: str, one: xr.Dataset) -> str:
+    """A run's label in a verdict, from its part of `long_times` for one observed quantity.
 
-    A wide distribution can hide a large change. So a noise that has settled is named with the
+    A wide distribution can hide a large change. So a run that has settled is named with the
     change that would have gone unnoticed, as a share of the quantity's mean size.
     """
-    label = noise_label(noise, one)
+    label, _, noise = look_of(name, one)
     size = float(abs(one["quantiles"].isel(window=-1)).mean())
     if one["verdict"] == "settled" and noise != "none" and size:
         label += f" (to {math.ceil(100 * float(one['allowed']) / size)}%)"
@@ -35,12 +36,12 @@ def _noise_label(noise: str, one: xr.Dataset) -> str:
 
 
 def verdicts(found: dict[str, xr.Dataset], observed: str) -> list[str]:
-    """Which noises have settled, in a sentence for each verdict."""
-    by_noise = {noise: one.sel(observed=observed) for noise, one in found.items()}
+    """Which runs have settled, in a sentence for each verdict."""
+    by_run = {name: one.sel(observed=observed) for name, one in found.items()}
     sentences = []
     for verdict, heading in _HEADINGS.items():
         labels = [
-            _noise_label(noise, one) for noise, one in by_noise.items() if one["verdict"] == verdict
+            _verdict_label(name, one) for name, one in by_run.items() if one["verdict"] == verdict
         ]
         if labels:
             sentences.append(f"{heading}: {', '.join(labels)}.")
@@ -48,22 +49,30 @@ def verdicts(found: dict[str, xr.Dataset], observed: str) -> list[str]:
 
 
 def settling_chart(found: dict[str, xr.Dataset], observed: str) -> Any:
-    """The quantiles of "energy", "u" or "v", as a curve for each noise and window of time.
+    """The quantiles of "energy", "u" or "v", as a curve for each run and window of time.
 
-    `found` holds each noise's part of `analysis.long_times`.
+    `found` holds each run's part of `analysis.long_times`. Cases get a legend, since their
+    colours are not known as those of the noises are.
     """
-    curves, heights = [], []
-    for noise, one in found.items():
+    quantity = hv.Dimension(observed, label="kinetic energy" if observed == "energy" else observed)
+    curves, heights, entries = [], [], []
+    for name, one in found.items():
+        label, colour, _ = look_of(name, one)
         quantiles = one["quantiles"].sel(observed=observed).values  # (window, probability)
         # The axis leaves out the outermost quantiles, and the first window with its start at rest.
         heights += quantiles[1:, [2, -3]].ravel().tolist()
         for row, darkness in zip(quantiles, np.linspace(0.25, 1, len(quantiles)), strict=True):
             points = np.column_stack([settling.PROBABILITIES, row])
-            curves.append((points, paler(NOISES[noise].colour, darkness), 1 + 1.2 * darkness))
-    if observed == "energy":
-        dims = [SHARE, hv.Dimension(observed, label="kinetic energy")]
-        return chart(lines(curves, dims), xlim=(0, 1), **log_axis(heights))
-    return chart(lines(curves, [SHARE, hv.Dimension(observed)]), xlim=(0, 1))
+            curves.append((points, paler(colour, darkness), 1 + 1.2 * darkness))
+        if case_of(one) is not None:
+            last = hv.Curve(points, SHARE, quantity, label=label)
+            entries.append(styled(last, color=colour, line_width=2.2))
+    view = lines(curves, [SHARE, quantity])
+    y_axis = log_axis(heights) if observed == "energy" else {}
+    if not entries:
+        return chart(view, xlim=(0, 1), **y_axis)
+    bokeh = {"legend_position": "bottom", "legend_cols": 2}
+    return chart(hv.Overlay([view, *entries]), bokeh, LEGEND_BELOW, xlim=(0, 1), **y_axis)
 
 
 @shown_in_notebooks
@@ -71,10 +80,7 @@ def long_times(
     result: xr.Dataset, probe: tuple[float, float] = (0.875, 0.875), *, windows: int = 4
 ) -> Any:
     """`analysis.long_times`: the quantiles of the energy, and of u and v, window by window."""
-    whole = settling.long_times(result, probe, windows=windows)
-    if "noise" not in whole.dims:
-        whole = whole.expand_dims("noise")
-    found = {str(noise): whole.sel(noise=noise) for noise in whole["noise"].values}
+    found = runs_of(settling.long_times(result, probe, windows=windows))
     panels = []
     for observed in settling.OBSERVED:
         title = "\n".join(textwrap.fill(sentence, 46) for sentence in verdicts(found, observed))

@@ -11,13 +11,13 @@ import xarray as xr
 
 from ...analysis.stats import spectra
 from ...arrays import Array
-from ...noise import NOISES
+from ...comparisons.looks import look_of
+from ...comparisons.runs import runs_of
 from ...settings.kinds import read_real, refusal
-from ...storage.layout import noise_label
 from ..colours import MUTED
 from ..notebook import shown_in_notebooks
 from .composing import composable
-from .styling import LEGEND_BESIDE, Options, areas, chart, log_axis, styled
+from .styling import LEGEND_BESIDE, Options, areas, chart, lines, log_axis, styled
 
 DIMS = [
     hv.Dimension("wavenumber", label="wave number"),
@@ -52,9 +52,10 @@ def _guide(slope: float, shells: list[xr.Dataset], least: float) -> Array:
     It spans the complete shells. A falling line starts at the peak, if shells lie beyond that.
     Energies below `least` are out of sight, and count as that.
     """
-    complete = shells[0]["complete"].values
-    k = shells[0]["wavenumber"].values[complete].astype(float)
-    highest = np.fmax.reduce([one["mean"].values[complete] for one in shells], initial=least)
+    complete = [one["mean"].isel(wavenumber=one["complete"].values) for one in shells]
+    complete = list(xr.align(*complete, join="outer"))  # cases may differ in their resolution
+    k = complete[0]["wavenumber"].values.astype(float)
+    highest = np.fmax.reduce([means.values for means in complete], initial=least)
     peak = int(highest.argmax())
     if slope < 0 and peak < len(k) - 1:
         k, highest = k[peak:], highest[peak:]
@@ -66,8 +67,12 @@ def _guide(slope: float, shells: list[xr.Dataset], least: float) -> Array:
 def spectrum_chart(
     found: dict[str, xr.Dataset], slopes: Sequence[float] = (), shade_incomplete: bool = False
 ) -> Any:
-    """The spectra as one chart. `found` holds each noise's part of `analysis.spectrum`."""
-    shells = {noise: one.isel(wavenumber=slice(1, None)) for noise, one in found.items()}
+    """The spectra as one chart. `found` holds each run's part of `analysis.spectrum`.
+
+    The shade begins where no run has complete shells. A coarser one's curve is dotted from its own.
+    """
+    shells = {name: one.isel(wavenumber=slice(1, None)) for name, one in found.items()}
+    finest = max(found.values(), key=lambda one: int(one["complete"].sum()))
     means = np.concatenate([one["mean"] for one in shells.values()])
     top = np.nanmax(means, initial=0) or 1.0
     least = top / 10**DECADES
@@ -76,16 +81,21 @@ def spectrum_chart(
     y_axis = log_axis([*np.maximum(means, least), *guide_tops])
     floor = y_axis["ylim"][0] / 10  # out of sight, where a logarithm cannot reach 0
 
-    bands, curves = [], []
-    for noise, one in shells.items():
-        colour = NOISES[noise].colour
+    bands, curves, dotted = [], [], []
+    for name, one in shells.items():
+        label, colour, _ = look_of(name, one)
         k = one["wavenumber"].values
         mean = one["mean"].values
         error = 2 * np.nan_to_num(one["error"].values)
         # The band's outline runs along its lower edge, and back along the upper one.
         edges = np.fmax(np.append(mean - error, (mean + error)[::-1]), floor)
         bands.append((np.column_stack([np.append(k, k[::-1]), edges]), colour))
-        curve = hv.Curve((k, np.maximum(mean, floor)), *DIMS, label=noise_label(noise, one))
+        points = np.column_stack([k, np.maximum(mean, floor)])
+        if found[name]["complete"].sum() < finest["complete"].sum():
+            solid = max(int(one["complete"].sum()), 1)
+            dotted.append((points[solid - 1 :], colour, 1.5))
+            points = points[:solid]
+        curve = hv.Curve(tuple(points.T), *DIMS, label=label)
         curves.append(styled(curve, {"tools": ["hover"]}, color=colour, line_width=2.2))
     for (slope, line), dash in zip(guides.items(), cycle(["dashed", "dotted", "dashdot"])):
         guide = hv.Curve(line, *DIMS, label=_slope_label(slope))
@@ -95,13 +105,15 @@ def spectrum_chart(
     ticks = [(k, str(k)) for k in (1, 2, 3, 5, 10, 20, 30, 50, 100) if k <= last]
     x_axis: Options = {"logx": True, "xlim": (1, max(last, 2)), "xticks": ticks}
     layers, title = [areas(bands, DIMS, alpha=0.16), *curves], KEY
-    first = next(iter(found.values()))
-    incomplete = first["wavenumber"].values[~first["complete"].values]
+    if dotted:
+        layers.append(lines(dotted, DIMS, line_dash="dotted"))
+    incomplete = finest["wavenumber"].values[~finest["complete"].values]
     if shade_incomplete and len(incomplete):
         left, right, ceiling = incomplete[0] - 0.5, last + 0.5, 1e3 * y_axis["ylim"][1]
         corners = np.array([(left, floor), (right, floor), (right, ceiling), (left, ceiling)])
         layers.append(areas([(corners, MUTED)], DIMS, alpha=0.13))
-        title += "\nGrey: incomplete shells, which lack some of their waves."
+        marks = "Grey or dotted" if dotted else "Grey"
+        title += f"\n{marks}: incomplete shells, which lack some of their waves."
     bokeh = {"legend_position": "right"}
     return chart(hv.Overlay(layers), bokeh, LEGEND_BESIDE, title=title, **x_axis, **y_axis)
 
@@ -118,8 +130,5 @@ def spectrum(
         A guide line for each of these powers of the wave number, such as [-3, -5/3].
     """
     powers = _read_slopes(slopes)
-    whole = spectra.spectrum(result, time=time, window=window)
-    if "noise" not in whole.dims:
-        whole = whole.expand_dims("noise")
-    found = {str(noise): whole.sel(noise=noise) for noise in whole["noise"].values}
+    found = runs_of(spectra.spectrum(result, time=time, window=window))
     return composable(spectrum_chart(found, powers, shade_incomplete=True), 640, 400)

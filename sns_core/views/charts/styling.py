@@ -208,7 +208,7 @@ def _log_ticks(low: float, high: float, decades: float) -> list[tuple[float, str
 
 
 def run_label(run: RunOverview) -> str:
-    """The name of a run's noise, with the number of failed paths if there are any."""
+    """A run's label, with the number of failed paths if there are any."""
     label = run.label
     if run.failed:
         label += f" ({run.failed} of {len(run.done)} failed)"

@@ -8,8 +8,8 @@ import xarray as xr
 
 from ...analysis.studies.sweeps import swept_rows
 from ...arrays import Array
-from ...noise import NOISES
-from ...storage.layout import noise_label
+from ...comparisons.looks import look_of
+from ...comparisons.runs import runs_of
 from ..notebook import shown_in_notebooks
 from .composing import composable
 from .labels import setting_label, value_label
@@ -32,10 +32,10 @@ def _setting_axis(setting: str, x: Array, values: Array) -> Options:
 
 
 def sweep_chart(setting: str, rows: xr.Dataset) -> Any:
-    """The late energy of each noise against a setting, as one chart.
+    """The late energy of each noise or case against a setting, as one chart.
 
-    `rows` has `mean` and `error` (noise, setting). A point that is still to come is NaN. The
-    chart has no legend, since the dashboard writes its own.
+    `rows` has `mean` and `error` (noise or case, setting). A point that is still to come is NaN.
+    The chart has no legend, since the dashboard writes its own.
     """
     values = rows[setting].values
     numeric = values.dtype.kind in "iuf"
@@ -43,9 +43,9 @@ def sweep_chart(setting: str, rows: xr.Dataset) -> Any:
     swept = hv.Dimension(setting, label=setting_label(setting))
     bars, curves, dots = [], [], []
     heights: list[float] = []  # all that the y axis must hold
-    errors = np.nan_to_num(rows["error"].values)
-    for noise, mean, error in zip(rows["noise"].values, rows["mean"].values, errors, strict=True):
-        label, colour = noise_label(noise, rows), NOISES[noise].colour
+    for name, row in runs_of(rows).items():
+        label, colour, _ = look_of(name, row)
+        mean, error = row["mean"].values, np.nan_to_num(row["error"].values)
         low = np.maximum(mean - error, mean / 100)  # a logarithmic axis cannot show 0
         high = mean + error
         bars.append((error_bars(x, low, high), colour, 2))

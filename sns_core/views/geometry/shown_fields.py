@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from ...analysis.stats.overview import RunOverview
+from ...analysis.stats.overview import RunOverview, Runs
+from ...cases import case_of
+from ...comparisons.runs import paths_in_all
 from ...discretisations.representation import EncodedField
+from ...schemes import discretisation_of
 from ...settings.kinds import read_count, refusal
 from ...storage.layout import snapshot_steps
 from .frames import Frames, frames_of
@@ -29,11 +32,41 @@ def _deviation(run: RunOverview, _still: RunOverview | None, _path: int) -> Enco
 
 
 def _difference(run: RunOverview, still: RunOverview | None, path: int) -> EncodedField:
+    if still is None and case_of(run.result) is not None:
+        raise ValueError(
+            f"field='difference' needs the flow of case {run.label!r} without noise: add a case "
+            "with noise='none' that has its boundary, its cells or modes, and its snapshots"
+        )
     if still is None:
         raise ValueError(
             "field='difference' needs the flow without noise: plot a result of compare"
         )
     return run.representation.drawn_flow(run.flow(path) - still.flow(0))
+
+
+def can_be_subtracted(still: RunOverview, run: RunOverview) -> bool:
+    """Whether two runs hold their flows in one form, at one resolution and at the same times."""
+    ours, theirs = discretisation_of(still.settings), discretisation_of(run.settings)
+    return (
+        still.representation.flow_dims == run.representation.flow_dims
+        and (ours.size, ours.boundary) == (theirs.size, theirs.boundary)
+        and np.array_equal(still.snapshots, run.snapshots)
+    )
+
+
+def without_noise(run: RunOverview, runs: Runs) -> str | None:
+    """The name of the flow without noise that a run's difference is taken from, if there is one.
+
+    Of several cases that would do, it is the one that differs from the run in the fewest settings.
+    """
+
+    def differences(name: str) -> int:
+        return sum(value != run.settings.get(key) for key, value in runs[name].settings.items())
+
+    names = [name for name, one in runs.items() if one.noise == "none"]
+    if case_of(run.result) is not None:
+        names = [name for name in names if can_be_subtracted(runs[name], run)]
+    return min(names, key=differences, default=None)
 
 
 def _vorticity(run: RunOverview, _still: RunOverview | None, path: int) -> EncodedField:
@@ -114,8 +147,9 @@ def read_fields(field: str | Sequence[str]) -> list[str]:
 
 def read_path(path: int, result: xr.Dataset) -> int:
     """The place of a path in a result, checked."""
-    paths = result.sizes.get("sample", 1)
+    paths = paths_in_all(result)
     place = read_count("path", path)
     if not 0 <= place < paths:
-        raise refusal("path", path, f"is not stored: choose 0 to {paths - 1}")
+        where = " in every case" if 0 <= place < result.sizes.get("sample", 1) else ""
+        raise refusal("path", path, f"is not stored{where}: choose 0 to {paths - 1}")
     return place

@@ -134,7 +134,7 @@ def _clip(data: FilmData, layout: FlowLayout, source: RunOverview, frames: Frame
     """Add a clip: all frames of a path computed again, or a run's as far as all runs have come."""
     if any(source is replay for replay in layout.replays.values()):
         return data.clip(frames, source.snapshots)
-    return data.clip(frames, source.snapshots[: layout.reached() + 1])
+    return data.clip(frames, source.snapshots[source.snapshots <= layout.time_reached()])
 
 
 def _tracers(data: FilmData, layout: FlowLayout, noise: str, flow: Header | None) -> Header:
@@ -144,9 +144,9 @@ def _tracers(data: FilmData, layout: FlowLayout, noise: str, flow: Header | None
     noise's increments cannot be known.
     """
     run = layout.runs[noise]
-    source = (layout.replays or layout.runs)[noise]
+    source = layout.replays.get(noise, run)
     noise_motion = None
-    if NOISES[noise].stirs:
+    if NOISES[run.noise].stirs:
         try:
             number = path_number(run, layout.path)
             model = model_of(run)
@@ -194,7 +194,8 @@ def _film(data: FilmData, layout: FlowLayout, name: str, noise: str, cell: Cell)
 def _still(
     data: FilmData, layout: FlowLayout, name: str, noise: str, cell: Cell, snapshot: int
 ) -> Header:
-    """Add the one frame of a panel at a snapshot."""
+    """Add the one frame of a panel at a snapshot of the first run, or at its own nearest one."""
+    snapshot = cell.source.nearest(next(iter(layout.runs.values())).snapshots[snapshot])
     time = cell.source.snapshots[[snapshot]]
     header = {"clip": data.clip(cell.frames, time, snapshot)}
     if pinned := _pinned_frames(layout, name, noise, header["clip"]):
@@ -204,8 +205,16 @@ def _still(
     return header
 
 
+def _label(layout: FlowLayout, run: RunOverview) -> str:
+    """A panel's label. That of a run which ends before the film says when, as it then stands."""
+    end = run.snapshots[-1]
+    if end < layout.longest_run.snapshots[-1]:
+        return f"{run.label} (to t = {end:g})"
+    return run.label
+
+
 def _row(data: FilmData, layout: FlowLayout, name: str, snapshot: int | None) -> Header:
-    """Add the row of the field of this name, with a panel for each noise."""
+    """Add the row of the field of this name, with a panel for each column."""
     field = FIELDS[name]
     cells = layout.row(name)
     panels = []
@@ -215,7 +224,7 @@ def _row(data: FilmData, layout: FlowLayout, name: str, snapshot: int | None) ->
             continue
         run, cell = layout.runs[noise], cells[noise]
         panel = data.panel(run.settings, cell.scale, layout.lattice) | _energy(data, run)
-        panel["label"] = run.label
+        panel |= {"name": noise, "label": _label(layout, run), "colour": run.look.colour}
         if snapshot is None:
             panel |= _film(data, layout, name, noise, cell)
         else:
@@ -239,9 +248,13 @@ def _timing(layout: FlowLayout) -> Header:
     """The film's first and last time, the time that all runs have reached, and its rate."""
     if not layout.runs:
         return {"start": 0.0, "reached": 0.0, "end": 1.0, "rate": 1.0}
-    run = next(iter(layout.runs.values()))
-    start, reached, end = run.snapshots[[0, layout.reached(), -1]].tolist()
-    return {"start": start, "reached": reached, "end": end, "rate": playing_rate(run.settings)}
+    longest = layout.longest_run
+    return {
+        "start": min(float(run.snapshots[0]) for run in layout.runs.values()),
+        "reached": layout.time_reached(),
+        "end": float(longest.snapshots[-1]),
+        "rate": playing_rate(longest.settings),
+    }
 
 
 def film_data_of(layout: FlowLayout, snapshot: int | None = None) -> bytes:

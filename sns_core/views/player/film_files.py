@@ -6,11 +6,13 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import jinja2
 import xarray as xr
 
 from ...analysis.stats.overview import RunOverview, Runs, overviews
+from ...cases import case_of
 from ...ensemble.caching import Cache
 from ...ensemble.job import Job
 from ...ensemble.replay import MOST_FRAMES, Replay, replayed
@@ -21,7 +23,7 @@ from ...storage.files import check_destination, writing_output
 from ...warning import warn
 from ..geometry.flow_layout import FlowLayout
 from ..geometry.overlays import path_number
-from ..geometry.shown_fields import FIELDS, read_fields, read_path
+from ..geometry.shown_fields import read_fields, read_path
 from ..geometry.zoom import WHOLE, Zoom
 from .bundle import PLAYER, bundled
 from .film_data import film_data_of
@@ -34,10 +36,12 @@ _TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(PLAYER), autoesca
 
 def page_of(layout: FlowLayout, zoom: Zoom = WHOLE, caption: str = "") -> str:
     """The film as one HTML page, which needs no other file and no server. It opens at `zoom`."""
-    settings = next(iter(layout.runs.values())).settings
+    # The settings of each case by its label, or under None those that all noises share.
+    described: dict[str | None, Any] = {}
+    for run in layout.runs.values():
+        described.setdefault(case_of(run.result), (run.settings, discretisation_of(run.settings)))
     return _TEMPLATES.get_template("film.html").render(
-        settings=settings,
-        discretisation=discretisation_of(settings),
+        described=described,
         layout=layout,
         zoom=zoom,
         caption=caption,
@@ -98,7 +102,7 @@ def _finished_replay(job: Job, run: RunOverview, path: int) -> RunOverview:
 
 
 def _replays_of(runs: Runs, path: int, frames: int | None, cache: Cache) -> Runs:
-    """One path with more snapshots, for each noise. If any fails, this warns and gives none."""
+    """One path with more snapshots, for each run. If any fails, this warns and gives none."""
     jobs = {}
     try:
         for noise, run in runs.items():
@@ -158,9 +162,10 @@ def film(
     if count is not None and count < 1:
         raise refusal("frames", frames, "is out of range: choose 1 or more")
     file = None if file is None else film_file(file)
-    for name in fields:  # what cannot be drawn is refused before anything is computed
-        FIELDS[name].frames(next(iter(runs.values())), runs.get("none"), place)
     layout = FlowLayout(list(runs), fields, place, bool(shared), bool(lattice), runs)
+    for name in fields:  # what cannot be drawn is refused before anything is computed
+        for column in runs:
+            layout.frames(name, column, runs)
     layout = with_replays(layout, count, cache)
     if file is None:
         return Player(layout)

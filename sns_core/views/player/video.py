@@ -45,9 +45,14 @@ _FORMATS = {
 
 def _frame_times(layout: FlowLayout, most_a_second: int) -> tuple[Array, float]:
     """The times (frame,) that a video shows, and the seconds for which it plays."""
-    run = next(iter((layout.replays or layout.runs).values()))
-    times = run.snapshots
-    seconds = max((times[-1] - times[0]) / playing_rate(run.settings), 1)
+    each = [layout.replays.get(name, run).snapshots for name, run in layout.runs.items()]
+    times = each[0]
+    if not all(np.array_equal(times, others) for others in each):
+        # Even times, as close as the finest case's. Each panel shows its own nearest snapshot.
+        start, end = min(own[0] for own in each), max(own[-1] for own in each)
+        spacing = min((np.diff(own).mean() for own in each if len(own) > 1), default=end - start)
+        times = np.linspace(start, end, round((end - start) / spacing) + 1)
+    seconds = max((times[-1] - times[0]) / playing_rate(layout.longest_run.settings), 1)
     stride = max(int(np.ceil((len(times) - 1) / seconds / most_a_second)), 1)
     return times[::stride], seconds
 

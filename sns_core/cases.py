@@ -1,0 +1,128 @@
+"""What a comparison keeps of each case, by which a selected case becomes its own run again.
+
+A dataset has one set of attributes, and cases need one each. So theirs are the coordinate
+`case_attributes`, which xarray keeps right under selecting and joining, and hands on to every
+variable. Each of its values is a JSON object with:
+
+    attributes   those of the run, with its settings
+    colour       the case's in pictures
+    marks        the attributes of each coordinate for which the cases' differ, such as `cells`
+    lacks        the variables and coordinates that only other cases have
+"""
+
+import contextlib
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .padding import Data, stacked, unpadded
+
+RECORD = "case_attributes"
+LABELS = "cases"  # the attribute of a comparison: the labels that it was made with, as JSON
+_VARIES = "varies_by_case"  # the attribute of a coordinate whose others are in the records
+
+
+def lost_case() -> ValueError:
+    """The error for a part of a comparison that has lost its record."""
+    return ValueError(
+        "this part of a comparison no longer says which case it is: select it without drop=True, "
+        f"and keep the coordinate {RECORD!r}"
+    )
+
+
+def has_cases(data: xr.Dataset | xr.DataArray) -> bool:
+    """Whether this has our dimension `case`, and not one that a user made under that name."""
+    return "case" in data.dims and RECORD in data.coords
+
+
+def case_of(data: xr.Dataset | xr.DataArray) -> str | None:
+    """The label, if this is one case that was selected from a comparison."""
+    if RECORD not in data.coords or "case" not in data.coords or data["case"].ndim:
+        return None
+    return str(data["case"].item())
+
+
+def record_of(case: xr.Dataset | xr.DataArray) -> dict[str, Any]:
+    """The record of one case."""
+    try:
+        return dict(json.loads(case[RECORD].item()))
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"the coordinate {RECORD!r} was edited, and cannot be read: keep it as it was"
+        ) from None
+
+
+def _text(record: Mapping[str, Any]) -> str:
+    return json.dumps(record, default=lambda value: np.asarray(value).tolist())
+
+
+def with_record(data: Data, label: str, record: Mapping[str, Any]) -> Data:
+    """A run, or what was derived from one, as the case with this label and record."""
+    return data.assign_coords({"case": label, RECORD: _text(record)})
+
+
+def as_run(data: Data) -> Data:
+    """A selected case as its run gave it: without padding, and with its own attributes.
+
+    It keeps its label and its colour. Anything that is no case stays as it is.
+    """
+    label = case_of(data)
+    if label is None:
+        if "case" not in data.dims and any(_VARIES in c.attrs for c in data.coords.values()):
+            raise lost_case()
+        return unpadded(data)
+    record = record_of(data)
+    data = unpadded(data).drop_vars(record.pop("lacks", []), errors="ignore")
+    for name, attributes in record.pop("marks", {}).items():
+        if name in data.coords:
+            data = data.assign_coords({name: (data[name].dims, data[name].values, attributes)})
+    data = with_record(data, label, record)
+    if isinstance(data, xr.Dataset):
+        others = {name: value for name, value in data.attrs.items() if name != LABELS}
+        data.attrs = others | record["attributes"]
+    return data
+
+
+def stacked_cases(cases: Sequence[xr.Dataset], most_bytes: float) -> xr.Dataset:
+    """Single cases along the dimension `case`. `as_run` gives each back. See `padding.stacked`."""
+    bare = [case.drop_vars(["case", RECORD]) for case in cases]
+    whole = stacked(bare, "case", most_bytes)
+    every_name = dict.fromkeys(name for case in bare for name in case.variables)
+    varying = {  # the coordinates that have lost some attributes, since the cases differ in them
+        name: None
+        for case in bare
+        for name in case.indexes
+        if len(case[name].attrs) > len(whole[name].attrs)
+    }
+    records = []
+    for case in cases:
+        marks = {name: case[name].attrs for name in varying if name in case.indexes}
+        lacks = [name for name in every_name if name not in case.variables]
+        records.append(record_of(case) | {"marks": marks, "lacks": lacks})
+    for name in varying:
+        whole.variables[name].attrs[_VARIES] = 1
+    return whole.assign_coords(
+        {
+            "case": ("case", [case_of(case) for case in cases], {"long_name": "label of the case"}),
+            RECORD: ("case", list(map(_text, records)), {"long_name": "its attributes, as JSON"}),
+        }
+    )
+
+
+@contextlib.contextmanager
+def naming(label: str | None) -> Iterator[None]:
+    """Begin the message of a ValueError with the case that it is about, if there is one."""
+    try:
+        yield
+    except ValueError as error:
+        if label is None or str(error).startswith(about(label)):
+            raise
+        raise ValueError(f"{about(label)}{error}") from None
+
+
+def about(label: str) -> str:
+    """The beginning of a message about one case."""
+    return f"case {label!r}: "

@@ -1,0 +1,1 @@
+"""The dimension along which runs are compared, `noise` or `case`, and how each run is shown."""
