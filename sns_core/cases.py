@@ -8,6 +8,7 @@ variable. Each of its values is a JSON object with:
     colour       the case's in pictures
     marks        the attributes of each coordinate for which the cases' differ, such as `cells`
     lacks        the variables and coordinates that only other cases have
+    names        the run's own names of the variables that have others in the comparison
 """
 
 import contextlib
@@ -76,6 +77,9 @@ def as_run(data: Data) -> Data:
         return unpadded(data)
     record = record_of(data)
     data = unpadded(data).drop_vars(record.pop("lacks", []), errors="ignore")
+    names = record.pop("names", {})
+    if isinstance(data, xr.Dataset):
+        data = data.rename_vars({name: own for name, own in names.items() if name in data})
     for name, attributes in record.pop("marks", {}).items():
         if name in data.coords:
             data = data.assign_coords({name: (data[name].dims, data[name].values, attributes)})
@@ -86,9 +90,25 @@ def as_run(data: Data) -> Data:
     return data
 
 
+def _names_apart(case: xr.Dataset, cases: Sequence[xr.Dataset]) -> dict[Any, str]:
+    """New names for a case's variables that have other dimensions in another case.
+
+    The coefficients of a flow with walls and of one on the torus cannot share a variable. They
+    become `stream_coefficients_by_degree` and `stream_coefficients_by_wave`.
+    """
+    names = {}
+    for name, values in case.items():
+        others = [other[name].dims for other in cases if name in other]
+        if own := [str(dim) for dim in values.dims if any(dim not in dims for dims in others)]:
+            names[name] = f"{name}_by_{own[0].partition('_')[0]}"
+    return names
+
+
 def stacked_cases(cases: Sequence[xr.Dataset], most_bytes: float) -> xr.Dataset:
     """Single cases along the dimension `case`. `as_run` gives each back. See `padding.stacked`."""
     bare = [case.drop_vars(["case", RECORD]) for case in cases]
+    new_names = [_names_apart(case, cases) for case in cases]
+    bare = [case.rename_vars(names) for case, names in zip(bare, new_names, strict=True)]
     whole = stacked(bare, "case", most_bytes)
     every_name = dict.fromkeys(name for case in bare for name in case.variables)
     varying = {  # the coordinates that have lost some attributes, since the cases differ in them
@@ -98,10 +118,13 @@ def stacked_cases(cases: Sequence[xr.Dataset], most_bytes: float) -> xr.Dataset:
         if len(case[name].attrs) > len(whole[name].attrs)
     }
     records = []
-    for case in cases:
-        marks = {name: case[name].attrs for name in varying if name in case.indexes}
-        lacks = [name for name in every_name if name not in case.variables]
-        records.append(record_of(case) | {"marks": marks, "lacks": lacks})
+    for case, part, names in zip(cases, bare, new_names, strict=True):
+        lost = {
+            "marks": {name: part[name].attrs for name in varying if name in part.indexes},
+            "lacks": [name for name in every_name if name not in part.variables],
+            "names": {new: own for own, new in names.items()},
+        }
+        records.append(record_of(case) | lost)
     for name in varying:
         whole.variables[name].attrs[_VARIES] = 1
     return whole.assign_coords(

@@ -36,9 +36,17 @@ def look_of(name: str, part: xr.Dataset | xr.DataArray | None = None) -> Look:
     return Look(label, record["colour"], json.loads(record["attributes"]["settings"])["noise"])
 
 
-def _spare_colours() -> Iterator[str]:
-    """The CASE_COLOURS, and then others without end."""
-    yield from CASE_COLOURS
+def _are_alike(first: str, second: str) -> bool:
+    """Whether two colours, of which neither is grey, have nearly one hue."""
+    hue, saturation, _ = colorsys.rgb_to_hsv(*bytes.fromhex(first[1:]))
+    other_hue, other_saturation, _ = colorsys.rgb_to_hsv(*bytes.fromhex(second[1:]))
+    turn = abs(hue - other_hue)
+    return min(saturation, other_saturation) > 0 and min(turn, 1 - turn) < 0.15
+
+
+def _spare_colours(taken: Collection[str]) -> Iterator[str]:
+    """The CASE_COLOURS, first those that are unlike all `taken`; and then others without end."""
+    yield from sorted(CASE_COLOURS, key=lambda spare: any(_are_alike(spare, c) for c in taken))
     for place in itertools.count():
         hue = 0.618034 * place % 1  # steps of the golden section keep successive hues far apart
         rgb = colorsys.hsv_to_rgb(hue, 0.8, 0.65 + 0.2 * (0.414214 * place % 1))
@@ -47,5 +55,5 @@ def _spare_colours() -> Iterator[str]:
 
 def free_colour(wanted: str, taken: Collection[str]) -> str:
     """The colour that a case wants, which is its noise's; or if that is taken, a spare one."""
-    choices = itertools.chain([wanted], _spare_colours())
+    choices = itertools.chain([wanted], _spare_colours(taken))
     return next(colour for colour in choices if colour not in taken)

@@ -106,6 +106,14 @@ def test_a_velocity_alone_still_knows_its_grid_and_its_boundary(cases, singles):
     xr.testing.assert_equal(bare(runs_of(found)["Itô"]), analysis.squared_gradient(singles["Itô"]))
 
 
+def test_coefficients_with_walls_and_on_the_torus_stay_apart(singles):
+    runs = {"torus": singles["none"], "walls": run(CASES["none"].replace(boundary="walls"))}
+    both = comparison_of(as_cases(runs))
+    assert "wave_x" in both.stream_coefficients_by_wave.dims
+    for label, case in runs_of(both).items():
+        xr.testing.assert_identical(bare(case), runs[label])
+
+
 def test_spectra_of_two_resolutions(cases, singles):
     on_torus = cases.sel(case=["torus", "none"])
     for label, found in runs_of(analysis.spectrum(on_torus)).items():
@@ -176,6 +184,13 @@ def test_flows_densities_and_long_times_show_each_case(cases, singles):
     assert titles_of(views.density(cases)) == [*CASES, "Density of u", "Density of v"]
     energy, *_ = views.long_times(cases, windows=2)
     assert [layer.label for layer in energy if type(layer) is hv.Curve] == list(CASES)
+
+
+def test_a_label_may_be_a_formula(cases):
+    formula = r"$\mu = 10^{-2}$"
+    case = cases.isel(case=[0]).assign_coords(case=[formula])
+    assert plots.flow(case).axes[0].get_title().startswith(formula)
+    assert plots.density(case).axes[0].get_title() == formula
 
 
 def test_a_difference_is_from_the_case_without_noise_that_is_most_alike(singles):

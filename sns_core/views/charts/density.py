@@ -80,7 +80,7 @@ def _yardstick(densities: Densities) -> str | None:
 def _joint(name: str, densities: Densities, pins: Densities, axes: Axes) -> Sketch:
     """The joint density of one run as filled rings, with the flow without noise as a dot."""
     label, colour, _ = _look(name, densities)
-    title = label.replace("Stratonovich", "Strat.")  # the dashboard's panels are narrow
+    title = label.replace("(Stratonovich)", "(Strat.)")  # the dashboard's panels are narrow
     shades = {0.9: paler(colour, 0.35), 0.5: colour}
     rings = [
         (ring, shades[probability])

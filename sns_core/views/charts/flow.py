@@ -24,7 +24,7 @@ from ..geometry.zoom import WHOLE, Zoom, on_panel, shows_top_wall, zoomed_frame
 from ..holoviews_internals import pickled_with_options, slider
 from ..notebook import shown_in_notebooks
 from .composing import in_columns
-from .styling import Line, Options, lines, on_canvas, run_label, styled
+from .styling import Line, Options, lines, literal, on_canvas, run_label, styled
 
 LID = 0.05  # the height above the box that is left for the lid's arrows
 # HoloViews links axes by their labels: so all flows zoom together, but not with a plain x and y.
@@ -197,7 +197,7 @@ class Stills:
         hooks = [partial(_inset_bar, scale, bar_label)] if has_bar else []
         mpl = {"hooks": hooks, "aspect": "equal"}
         top = 1 + LID if shows_top_wall(self._zoom) else 1.005  # else lines would run on above
-        frame: Options = {"title": title, "xlim": (-0.005, 1.005), "ylim": (-0.005, top)}
+        frame: Options = {"title": literal(title), "xlim": (-0.005, 1.005), "ylim": (-0.005, top)}
         frame |= {"xaxis": None, "yaxis": None, "show_frame": False, "show_legend": False}
         # `*` drops an overlay's options, and the new overlay then inherits those of its layers.
         drawn_lines = styled(lines(parts, _POSITION), _BOKEH_PANEL, mpl, **frame)

@@ -1,6 +1,6 @@
 """The words that a picture shows for settings and their values, in place of identifiers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...problems import PROBLEMS
@@ -25,6 +25,12 @@ def name_label(name: str) -> str:
     """A name in words. A label that is in words already stays as it is."""
     words = _PROPER_NAMES.get(name, name.replace("_", " "))
     return words[:1].upper() + words[1:]
+
+
+def listed(labels: Iterable[str]) -> str:
+    """Labels in a row, with semicolons between them if one has a comma of its own."""
+    labels = list(labels)
+    return ("; " if any("," in label for label in labels) else ", ").join(labels)
 
 
 def value_label(setting: str, value: Any) -> str:

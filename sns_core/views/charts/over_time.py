@@ -15,6 +15,7 @@ from ...observables import OBSERVABLES
 from ..geometry.streamlines import joined
 from ..notebook import shown_in_notebooks
 from .composing import composable
+from .labels import listed
 from .styling import (
     LEGEND_BESIDE,
     Options,
@@ -22,6 +23,7 @@ from .styling import (
     areas,
     chart,
     lines,
+    literal,
     log_axis,
     run_label,
     styled,
@@ -67,7 +69,7 @@ def how_to_read(shown: ByRun, runs: Runs | None = None) -> str:
     if all(len(series.values) == 1 for series in shown.values()):
         return ""
     labels = {name: runs[name].label if runs else NOISES[name].label for name in shown}
-    skewed = ", ".join(labels[name] for name, series in shown.items() if series.skewed)
+    skewed = listed(labels[name] for name, series in shown.items() if series.skewed)
     if skewed:
         return f"Mean ± deviation. {skewed}: median (dotted) and middle 90%."
     return "Mean ± deviation."
@@ -170,7 +172,8 @@ def observable_chart(
         ends["xlim"] = 0, float(times.max()) * (1 + MARGIN)
     elif len(set(times)) > 1:
         ends["xlim"] = float(times.min()), float(times.max())
-    words = {"title": how_to_read(shown, runs), "xlabel": "time", "ylabel": observable.axis_label}
+    title = literal(how_to_read(shown, runs))
+    words = {"title": title, "xlabel": "time", "ylabel": observable.axis_label}
     options = words | axis | ends
     return chart(hv.Overlay(layers), {"legend_position": "right"}, LEGEND_BESIDE, **options)
 

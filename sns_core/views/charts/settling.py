@@ -15,7 +15,8 @@ from ...comparisons.runs import runs_of
 from ..colours import paler
 from ..notebook import shown_in_notebooks
 from .composing import composable, in_columns
-from .styling import LEGEND_BELOW, chart, lines, log_axis, styled
+from .labels import listed
+from .styling import LEGEND_BELOW, chart, lines, literal, log_axis, styled
 
 SHARE = hv.Dimension("share", label="share of the time below")
 KEY = "Quantiles in each window of time, the last darkest."
@@ -44,7 +45,7 @@ def verdicts(found: dict[str, xr.Dataset], observed: str) -> list[str]:
             _verdict_label(name, one) for name, one in by_run.items() if one["verdict"] == verdict
         ]
         if labels:
-            sentences.append(f"{heading}: {', '.join(labels)}.")
+            sentences.append(f"{heading}: {listed(labels)}.")
     return sentences
 
 
@@ -84,6 +85,7 @@ def long_times(
     panels = []
     for observed in settling.OBSERVED:
         title = "\n".join(textwrap.fill(sentence, 46) for sentence in verdicts(found, observed))
-        panel = styled(settling_chart(found, observed), {"fontsize": {"title": "8pt"}}, title=title)
+        bokeh = {"fontsize": {"title": "8pt"}}
+        panel = styled(settling_chart(found, observed), bokeh, title=literal(title))
         panels.append(composable(panel, 320, 320))
     return in_columns(panels, 3, KEY)

@@ -48,6 +48,11 @@ def styled(view: Any, bokeh: Options | None = None, mpl: Options | None = None, 
         return view.opts(backend="matplotlib", **translated | (mpl or {}))
 
 
+def literal(title: str) -> str:
+    """A title with a user's words, whose braces HoloViews would take for fields to fill in."""
+    return title.replace("{", "{{").replace("}", "}}")
+
+
 def lines(parts: Iterable[Line], dims: list[Any], **options: Any) -> Any:
     """Many lines as one HoloViews element, since each element costs a set of Bokeh models."""
     x, y = (hv.Dimension(dim).name for dim in dims)
@@ -171,7 +176,7 @@ class Sketch(NamedTuple):
             layers.append(labels(self.labels, self.dims))
         view = hv.Overlay(layers) if len(layers) > 1 else layers[0]
         y_axis = log_axis(self.ylim) if self.log else {"ylim": self.ylim}
-        return chart(view, title=self.title, xlim=self.xlim, **y_axis)
+        return chart(view, title=literal(self.title), xlim=self.xlim, **y_axis)
 
 
 def log_axis(values: Iterable[float]) -> Options:
