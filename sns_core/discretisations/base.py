@@ -133,11 +133,17 @@ class Discretisation:
 
     # Flows of other runs
 
-    def transferred(self, flows: Array, held_as: Representation) -> Array:
-        """(path, component, ...): the velocities of this space that are nearest to stored flows.
+    @property
+    def representation(self) -> Representation:
+        """The form in which its results hold their flow."""
+        raise NotImplementedError
 
-        They are nodal values (y, x) or coefficients (j, i), with any wall values and divergence.
-        """
+    def nearest_values(self, field: FieldAt, pieces: int) -> Array:
+        """(component, ...): the `best_approximation`, as nodal values or as coefficients."""
+        raise NotImplementedError
+
+    def transferred(self, flows: Array, held_as: Representation) -> Array:
+        """(path, component, ...): the `nearest_values` of stored flows; NaN for a failed one."""
         raise NotImplementedError
 
     def without_mean_flow(self, flows: Array) -> Array:

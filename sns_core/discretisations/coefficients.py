@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
+from scipy.fft import next_fast_len
 
 from .. import tidy
 from ..arrays import Array
 from ..spectral.bases.recovery import where_it_fits
 from ..spectral.bases.series import Series
-from ..spectral.shells import in_shells
+from ..spectral.shells import flux_through_shells, in_shells
 from .nodal_values import NodalValues
 from .representation import EncodedField, Representation
 
@@ -52,6 +53,9 @@ class Coefficients(Representation):
     def vorticity(self, flow: Array, x: Array, y: Array) -> Array:
         return self.series.on_grid(self.series.vorticity(flow.astype(float)), x, y)
 
+    def squared_norm(self, flow: Array) -> Array:
+        return self.series.squared_norm(self.series.curl(flow.astype(float))).sum(axis=-1)
+
     def squared_gradient(self, flow: Array) -> Array:
         # ‖∇u‖ = ‖ω‖, as no fluid crosses a wall.
         return self.series.squared_norm(self.series.vorticity(flow.astype(float)))
@@ -70,6 +74,13 @@ class Coefficients(Representation):
         u, waves = self.series.curl(flow.astype(float)), self.series.degrees(flow.shape[-1])
         energies = (u * self.series.moments(u)).sum(axis=1) / 2
         return in_shells(energies, waves, round(np.sqrt(2) * waves[-1]))
+
+    def shell_fluxes(self, flow: Array) -> Array:
+        most = int(self.series.degrees(flow.shape[-1])[-1])
+        count = next_fast_len(3 * most + 1)
+        points = np.arange(count) / count
+        u = self.series.on_grid(self.series.curl(flow.astype(float)), points, points)
+        return flux_through_shells(u, most, round(np.sqrt(2) * most))
 
     def is_computed(self, flow: Array) -> Array:
         return ~np.isnan(flow[..., :1, :1])

@@ -88,19 +88,27 @@ class Elements(Discretisation):
     def best_approximation(self, field: FieldAt, pieces: int) -> FieldAt:
         return self._field_of(nearest_nodal_values(self.cells, field, pieces))
 
+    @property
+    def representation(self) -> Representation:
+        return NodalValues(self.series)
+
+    def _on_the_square(self, nodal: Array) -> Array:
+        """Values (..., node) as (..., y, x). On the torus, opposite sides become equal."""
+        space = taylor_hood(self.cells, self.series.periodic)
+        return nodal[..., space.node_originals].reshape(*nodal.shape[:-1], space.side, space.side)
+
+    def nearest_values(self, field: FieldAt, pieces: int) -> Array:
+        return self._on_the_square(nearest_nodal_values(self.cells, field, pieces))
+
     def transferred(self, flows: Array, held_as: Representation) -> Array:
         side = 2 * self.cells + 1
         if type(held_as) is NodalValues and flows.shape[-1] == side:
-            nodal = flows.astype(float)
-        else:
-            nodal = np.full((len(flows), 2, side * side), np.nan)
-            for path, flow in enumerate(flows):
-                if np.isfinite(flow).all():
-                    field, pieces = held_as.field_of(flow), held_as.smooth_pieces(flow)
-                    nodal[path] = nearest_nodal_values(self.cells, field, pieces)
-        nodal = nodal.reshape(len(flows), 2, -1)
-        originals = taylor_hood(self.cells, self.series.periodic).node_originals
-        return nodal[..., originals].reshape(len(flows), 2, side, side)
+            return self._on_the_square(flows.reshape(len(flows), 2, -1).astype(float))
+        values, pieces = np.full((len(flows), 2, side, side), np.nan), held_as.smooth_pieces(flows)
+        for path, flow in enumerate(flows):
+            if np.isfinite(flow).all():
+                values[path] = self.nearest_values(held_as.field_of(flow), pieces)
+        return values
 
     def without_mean_flow(self, flows: Array) -> Array:
         areas = taylor_hood(self.cells).mass.sum(axis=0).reshape(flows.shape[-2:])

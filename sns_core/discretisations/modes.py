@@ -122,14 +122,20 @@ class Modes(Discretisation):
     def best_approximation(self, field: FieldAt, pieces: int) -> FieldAt:
         return self._projected(field, *legendre.gauss(5, max(pieces, self.size)))
 
+    @property
+    def representation(self) -> Representation:
+        return Coefficients(self.series)
+
+    def nearest_values(self, field: FieldAt, pieces: int) -> Array:
+        points, weights = legendre.gauss(4, pieces * math.ceil(self.count / pieces))
+        values = field(*np.meshgrid(points, points))
+        return self.series.projected(values, points, weights, self.count)
+
     def transferred(self, flows: Array, held_as: Representation) -> Array:
         if isinstance(held_as, Coefficients) and held_as.series is self.series:
             return self.series.resized(self.series.curl(flows.astype(float)), self.count)
         pieces = held_as.smooth_pieces(flows)
-        points, weights = legendre.gauss(4, pieces * math.ceil(self.count / pieces))
-        nodes = np.meshgrid(points, points)
-        values = (held_as.field_of(flow)(*nodes) for flow in flows)
-        return np.array([self.series.projected(u, points, weights, self.count) for u in values])
+        return np.array([self.nearest_values(held_as.field_of(flow), pieces) for flow in flows])
 
     def without_mean_flow(self, flows: Array) -> Array:
         psi = flows.copy()

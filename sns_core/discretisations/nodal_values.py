@@ -7,8 +7,20 @@ from .. import tidy
 from ..arrays import Array
 from ..fem import derived_fields
 from ..fem.space import grid, taylor_hood
-from ..spectral.shells import in_shells
+from ..spectral.shells import flux_through_shells, in_shells
 from .representation import EncodedField, Representation
+
+
+def _on_finer_grid(flow: Array) -> tuple[int, Array]:
+    """The cells of flows (snapshot, ...) on the torus, and their values without a repeated edge.
+
+    With twice as many points as nodes, the elements' kinks are not taken for long waves.
+    """
+    cells = derived_fields.cells_of(flow.shape[-1])
+    side = 4 * cells + 1
+    at_points = taylor_hood(cells).velocity_at(*grid(side))
+    u = (at_points @ flow.reshape(2 * len(flow), -1).T).T.reshape(-1, 2, side, side)
+    return cells, u[..., :-1, :-1]
 
 
 class NodalValues(Representation):
@@ -34,6 +46,11 @@ class NodalValues(Representation):
     def vorticity(self, flow: Array, x: Array, y: Array) -> Array:
         return derived_fields.vorticity_values(flow, self.series.periodic)
 
+    def squared_norm(self, flow: Array) -> Array:
+        mass = taylor_hood(derived_fields.cells_of(flow.shape[-1])).mass
+        rows = flow.reshape(-1, mass.shape[0]).astype(float)
+        return (rows * (rows @ mass)).reshape(*flow.shape[:-3], -1).sum(axis=-1)
+
     def squared_gradient(self, flow: Array) -> Array:
         return derived_fields.gradient_squares(flow)
 
@@ -47,13 +64,14 @@ class NodalValues(Representation):
         return derived_fields.values_at(flow, np.array([x]), np.array([y]))[..., 0]
 
     def shell_energies(self, flow: Array) -> Array:
-        # Twice as many points as nodes, so that the elements' kinks are not taken for long waves.
-        cells = derived_fields.cells_of(flow.shape[-1])
-        count = 4 * cells
-        at_points = taylor_hood(cells).velocity_at(*grid(count + 1))
-        u = (at_points @ flow.reshape(2 * len(flow), -1).T).T.reshape(-1, 2, count + 1, count + 1)
-        energies = (abs(np.fft.fft2(u[..., :-1, :-1], norm="forward")) ** 2).sum(axis=1) / 2
+        cells, u = _on_finer_grid(flow)
+        energies = (abs(np.fft.fft2(u, norm="forward")) ** 2).sum(axis=1) / 2
+        count = u.shape[-1]
         return in_shells(energies, np.fft.fftfreq(count, 1 / count), round(np.sqrt(2) * cells))
+
+    def shell_fluxes(self, flow: Array) -> Array:
+        cells, u = _on_finer_grid(flow)
+        return flux_through_shells(u, cells, round(np.sqrt(2) * cells))
 
     def is_computed(self, flow: Array) -> Array:
         return ~np.isnan(flow)

@@ -71,6 +71,10 @@ class Representation:
         """(..., y, x): ω on the axes of `grid_of`."""
         raise NotImplementedError
 
+    def squared_norm(self, flow: Array) -> Array:
+        """(...): ‖u‖²."""
+        raise NotImplementedError
+
     def squared_gradient(self, flow: Array) -> Array:
         """(...): ‖∇u‖²."""
         raise NotImplementedError
@@ -93,6 +97,10 @@ class Representation:
 
     def shell_energies(self, flow: Array) -> Array:
         """(snapshot, shell): the energy in each shell of wave numbers, on the torus."""
+        raise NotImplementedError
+
+    def shell_fluxes(self, flow: Array) -> Array:
+        """(snapshot, shell): the energy's flux from the shells up to each one, to those beyond."""
         raise NotImplementedError
 
     # Moments over the paths

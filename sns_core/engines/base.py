@@ -41,7 +41,7 @@ class Start(NamedTuple):
     """A snapshot from which some paths go on; or at step 0, the flows from which they begin.
 
     Those are stored as INITIAL, in the form of `Discretisation.transferred`. An engine projects
-    them as it would a problem's initial velocity.
+    them as it would a problem's initial velocity. They hold any nudge already.
     """
 
     step: int

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..noise.brownian import brownian_increments
 from ..noise.coloured import coloured
+from ..observables.own import OwnObservable
 from ..problems.nudge import unit_nudge
 from ..settings.experiment import Experiment, definitions_of, first_steps
 from ..settings.formulation import Formulation
@@ -28,7 +29,7 @@ class Model(Formulation):
         self._lap_steps = first_steps(experiment)
         self.tau = self._lap_time / self._lap_steps
         self.problem.prepare(self.discretisation)
-        self.own_observables = [one for one in self.observables if one.own_code]
+        self.own_observables = [one for one in self.observables if isinstance(one, OwnObservable)]
         for observable in self.own_observables:  # so that a fault is named before any step
             observable.trial_values(experiment.cells)
         if fields is None and self.pattern.is_users:  # now, as what that code reads may change

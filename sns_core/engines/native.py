@@ -91,7 +91,7 @@ class NativeEngine(ElementEngine):
             state, walls = self._state_of(np.zeros((2, space.nodes))), 0 * walls
         else:
             state = self._state_of(given)
-        if model.experiment.nudge:
+        if model.experiment.nudge and flows is None:
             state.velocity[:] += model.nudge(space.x, space.y)[..., None]
         elif given is None:
             return state

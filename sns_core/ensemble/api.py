@@ -174,6 +174,24 @@ def gentle_enough(experiment: Experiment, noises: Iterable[str]) -> Experiment:
     return experiment.replace(amplitude=least)
 
 
+def under_each_noise(
+    experiment: Experiment, noises: Iterable[str]
+) -> tuple[Experiment, dict[str, Experiment]]:
+    """A user's experiment as a comparison states it, and as it is run under each of the noises."""
+    if not formulation_of(checked(experiment)).problem.takes_any_noise():
+        remedy = f"use run, or compare on {' or '.join(comparable())}"
+        raise refusal("problem", experiment.problem, f"has one noise of its own: {remedy}")
+    listed = [noises] if isinstance(noises, str) else noises
+    names = [SETTINGS["noise"].read(name) for name in listed]
+    if not names:
+        raise refusal("noises", noises, f"is empty: choose from {', '.join(NOISES)}")
+    experiment = gentle_enough(experiment, names)
+    by_noise = {name: with_noise(experiment, name) for name in names}
+    if note := calculus_note(experiment.calculus, names):
+        warn(note)
+    return experiment, by_noise
+
+
 def checked_cases(cases: Mapping[Any, Any], noises: Any = COMPARED) -> dict[str, Experiment]:
     """A user's mapping from labels to experiments, given with these `noises`. Raises ValueError."""
     if noises is not COMPARED:
@@ -231,15 +249,6 @@ def compare(
     }
     if isinstance(experiment, Mapping):
         return _compare_cases(checked_cases(experiment, noises), **options)
-    if not formulation_of(checked(experiment)).problem.takes_any_noise():
-        remedy = f"use run, or compare on {' or '.join(comparable())}"
-        raise refusal("problem", experiment.problem, f"has one noise of its own: {remedy}")
-    listed = [noises] if isinstance(noises, str) else noises
-    names = [SETTINGS["noise"].read(name) for name in listed]
-    if not names:
-        raise refusal("noises", noises, f"is empty: choose from {', '.join(NOISES)}")
-    experiment = gentle_enough(experiment, names)
-    works = {name: work_of(with_noise(experiment, name)) for name in names}
-    if note := calculus_note(experiment.calculus, names):
-        warn(note)
+    experiment, by_noise = under_each_noise(experiment, noises)
+    works = {name: work_of(one) for name, one in by_noise.items()}
     return side_by_side(run_all(works, **options), experiment)

@@ -11,6 +11,7 @@ from ..settings.experiment import Experiment, first_steps, formulation_of
 from ..storage import layout
 from ..storage.keys import digest
 from .restart.extended_work import work_of
+from .starting import StartingFlows
 from .work import Arrays, Work
 
 MOST_FRAMES = 512  # after the first, in the time of the original run
@@ -31,7 +32,9 @@ def replayed(
     snapshots = 1 + lap // steps_a_frame
     if snapshots <= layout.lap_snapshots(experiment):
         return None
-    return experiment.replace(samples=1, snapshots=snapshots, cells=discretisation.film_cells())
+    return experiment.replace(
+        samples=1, snapshots=snapshots, cells=discretisation.film_cells(), observables=()
+    )
 
 
 class Replay(Work):
@@ -39,10 +42,13 @@ class Replay(Work):
 
     kind = "film"
 
-    def __init__(self, experiment: Experiment, number: int) -> None:
-        super().__init__([experiment])
+    def __init__(
+        self, experiment: Experiment, number: int, flows: StartingFlows | None = None
+    ) -> None:
+        """`flows` holds that path's own start, if it had one."""
+        super().__init__([experiment], flows.restarts if flows else 0)
         self.number = number if self.models[0].random else 0
-        self._run = work_of(experiment.replace(samples=self.number + 1))
+        self._run = work_of(experiment.replace(samples=self.number + 1), flows=flows)
         self.variables = self._run.variables
 
     def key(self) -> str:

@@ -8,10 +8,10 @@ import xarray as xr
 
 from .. import tidy
 from ..arrays import Array
-from ..discretisations.base import Discretisation
 from ..discretisations.representation import Representation
 from ..discretisations.stored import stored_flow
 from ..engines.base import INITIAL, Start
+from ..engines.model import Model
 from ..storage.keys import digest
 from ..storage.layout import restarts_of
 
@@ -25,12 +25,15 @@ class StartingFlows(NamedTuple):
         The stored small scales and split nodes (path, ...), for an engine that has the same.
     restarts : int
         How many runs came before the new one. Each count has Brownian paths of its own.
+    is_own : bool
+        Whether they are the run's own first snapshot, and so hold its nudge already.
     """
 
     flows: Array  # (path, ...) in the representation
     representation: Representation
     beside: Mapping[str, Array]
     restarts: int
+    is_own: bool = False
 
     @property
     def count(self) -> int:
@@ -40,13 +43,16 @@ class StartingFlows(NamedTuple):
     def key(self) -> str:
         """A digest of the values."""
         kind = self.representation.flow_variable, self.representation.series.name
-        return digest(kind, self.restarts, self.flows, *self.beside.values())
+        return digest(kind, self.restarts, self.is_own, self.flows, *self.beside.values())
 
-    def start_of(self, paths: range, discretisation: Discretisation) -> Start:
+    def start_of(self, paths: range, model: Model) -> Start:
         """What an engine takes, to begin the paths at these places."""
         rows = np.minimum(paths, self.count - 1)
         stored = {name: values[rows] for name, values in self.beside.items()}
-        stored[INITIAL] = discretisation.transferred(self.flows[rows], self.representation)
+        stored[INITIAL] = model.discretisation.transferred(self.flows[rows], self.representation)
+        if model.experiment.nudge and not self.is_own:
+            stored[INITIAL] += model.discretisation.nearest_values(model.nudge, 1)
+            stored.pop("split_velocity", None)  # those nodes then follow from the grid's
         return Start(0, np.zeros(len(paths)), stored)
 
 
@@ -66,11 +72,8 @@ def _last_snapshot(start: Any) -> xr.Dataset:
     return start.expand_dims("sample")
 
 
-def starting_flows(start: Any, restarts: int | None = None) -> StartingFlows:
-    """The last snapshot of each path of a result. Raises ValueError.
-
-    The new run has one of the `restarts` more than that result, unless they are given.
-    """
+def starting_flows(start: Any) -> StartingFlows:
+    """The last snapshot of each path of a result. Raises ValueError."""
     for dim in ("noise", "case"):
         if dim in getattr(start, "dims", ()):
             example = f"start.sel({dim}={start[dim].values.tolist()[0]!r})"
@@ -93,9 +96,17 @@ def starting_flows(start: Any, restarts: int | None = None) -> StartingFlows:
         )
     if all((values == values[:1]).all() for values in (flows, *beside.values())):
         flows, beside = flows[:1], {name: values[:1] for name, values in beside.items()}
-    if restarts is None:
-        restarts = restarts_of(start) + 1
-    return StartingFlows(np.array(flows), representation, beside, restarts)
+    return StartingFlows(np.array(flows), representation, beside, restarts_of(start) + 1)
+
+
+def own_start(run: xr.Dataset) -> StartingFlows | None:
+    """The flows that give a run's paths again, but for rounding; None if it had no start."""
+    if not restarts_of(run):
+        return None
+    run = tidy.ordered(run, "snapshot")
+    if run["snapshot"][0] != 0:
+        raise ValueError("this run had a start, and has lost its snapshot at time 0: keep that")
+    return starting_flows(run.isel(snapshot=0))._replace(restarts=restarts_of(run), is_own=True)
 
 
 def paths_of(start: xr.Dataset | xr.DataArray) -> int:

@@ -158,7 +158,7 @@ class RunWork(Work):
 
     def first_start(self, paths: range) -> Start | None:
         """Where these paths begin, unless that is the problem's own start."""
-        return self.flows.start_of(paths, self.models[0].discretisation) if self.flows else None
+        return self.flows.start_of(paths, self.models[0]) if self.flows else None
 
     def dataset(self, arrays: Arrays, first: int = 0) -> xr.Dataset:
         source = "seed" if self.given is None else "given"

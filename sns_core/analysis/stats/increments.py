@@ -7,7 +7,7 @@ from ...comparisons.runs import case_by_case
 from ...engines.model import Model
 from ...ensemble.increments import DIMS
 from ...settings.experiment import Experiment
-from ...storage.layout import settings_of, times
+from ...storage.layout import restarts_of, settings_of, times
 
 
 @case_by_case
@@ -30,7 +30,7 @@ def increments(result: xr.Dataset) -> xr.DataArray:
     if numbers is None or numbers.dtype.kind not in "iu" or not numbers.size:
         raise ValueError("this has lost the numbers of its paths: select without drop=True")
     tidy.ordered(xr.Dataset(coords=result.coords), "sample")  # repeats mean joined seeds
-    model = Model(Experiment(**settings))
+    model = Model(Experiment(**settings | {"observables": ()}), restarts=restarts_of(result))
     values = model.increments(numbers.values.tolist())
     coords = {"sample": numbers.values, "time": ("step", times(model.experiment)[1:])}
     return xr.DataArray(values, coords, DIMS, "increments", {"long_name": "Brownian increments"})

@@ -12,6 +12,7 @@ from ...cases import RECORD
 from ...comparisons.runs import case_by_case
 from ...discretisations.representation import Representation
 from ...padding import is_padding
+from ...settings.kinds import refusal
 from ...settings.rounding import ROUNDING
 from ...storage.lazy import LAZY_BYTES
 from ...warning import warn
@@ -162,28 +163,33 @@ def late_means(energies: Array, times: Array) -> Array:
 
 
 @case_by_case
-def _late_energy(result: xr.Dataset) -> xr.Dataset:
+def _late_energy(result: xr.Dataset, of: str) -> xr.Dataset:
     """The `late_energy` of runs that have the same times."""
-    energy = tidy.ordered(tidy.variable(result, "energy", "late_energy"), "time")
+    energy = tidy.ordered(tidy.variable(result, of, "late_energy"), "time")
     times = energy["time"].values
     if len(times) < 2 or times[0] - np.diff(times).min() > times[-1] / 2 * (1 + ROUNDING):
         raise ValueError(
             f"the second half of a run to t = {times[-1]:g} begins at {times[-1] / 2:g}, and this "
-            f"holds times from {times[0]:g} only: keep them, or use statistics(result.energy)"
+            f"holds times from {times[0]:g} only: keep them, or use statistics(result.{of})"
         )
     means = tidy.restored(energy.isel(time=times > times[-1] / 2), "sample")
     means = means.mean("time", skipna=False).compute()
     found = statistics(means)
     share, heavy = tail(means.transpose(..., "sample").values)
+    is_signed = (means < 0).any("sample").values  # a share of such a mean says nothing
+    share, heavy = np.where(is_signed, np.nan, share), heavy & ~is_signed
     dims = found["mean"].dims
     return found.assign(top_tenth=(dims, share), heavy_tail=(dims, heavy))
 
 
-def late_energy(result: xr.Dataset) -> xr.Dataset:
+def late_energy(result: xr.Dataset, *, of: str = "energy") -> xr.Dataset:
     """The `statistics` of each path's mean energy over the second half of the run.
 
     The run ends at the last time that the result holds. `top_tenth` is the share of the mean that
     the largest tenth of the paths carry. Above a fifth, `heavy_tail` is true: the mean and its
-    error then depend on a few paths, and the median less so.
+    error then depend on a few paths, and the median less so. `of` names another observable, such as
+    the enstrophy or one of your own.
     """
-    return _late_energy(result).drop_vars(RECORD, errors="ignore")  # it is read as a table
+    if "time" not in tidy.variable(result, of, "late_energy").coords:
+        raise refusal("of", of, "is not recorded in every step: choose an observable")
+    return _late_energy(result, of).drop_vars(RECORD, errors="ignore")  # it is read as a table

@@ -22,11 +22,12 @@ from ...discretisations.edits import PRESSURE_COEFFICIENTS, with_one_flow
 from ...discretisations.representation import EncodedField, Representation
 from ...discretisations.stored import flow_representation, pressure_representation
 from ...ensemble.notes import doubt_note, failure_note
-from ...observables import OBSERVABLES
+from ...observables import observable_named
+from ...observables.own import OwnObservable
 from ...schemes import discretisation_of
 from ...settings.kinds import read_real, refusal
 from ...settings.rounding import ROUNDING
-from ...storage.layout import calculus_attributes, settings_of
+from ...storage.layout import calculus_attributes, restarts_of, settings_of
 from .density import Density, density
 from .moments import FlowMoments, Moments, late_means
 from .time_series import TimeSeries
@@ -57,7 +58,9 @@ class RunOverview:
                 "this holds no paths: give a result with its dimension 'sample', or select from "
                 "it without drop=True"
             )
-        if self.noise == "none":  # all paths are the same
+        # Without noise all paths are the same, unless each had a start of its own.
+        self.has_one_path = self.noise == "none" and not restarts_of(result)
+        if self.has_one_path:
             result = result.isel(sample=slice(1))
         self.result = result
         self.done = np.ones(result.sizes["sample"]) if done is None else done.copy()
@@ -118,6 +121,22 @@ class RunOverview:
     def time(self) -> Array:
         """The times of the energies."""
         return self._along("time", self._variable("energy"))["time"].values
+
+    @cached_property
+    def numbers(self) -> Array:
+        """The numbers of the paths, row by row. Raises ValueError if they are lost or repeated."""
+        tidy.ordered(xr.Dataset(coords=self.result.coords), "sample")
+        return self.result["sample"].values
+
+    @property
+    def own_observables(self) -> list[str]:
+        """The names of the further observables that it holds, with one number for each time."""
+        added = (observable_named(name) for name in self.settings.get("observables", ()))
+        return [
+            one.name
+            for one in added
+            if one.title and not one.by_default and one.name in self.result
+        ]
 
     @cached_property
     def snapshots(self) -> Array:
@@ -206,13 +225,16 @@ class RunOverview:
     def observed(self, name: str) -> TimeSeries:
         """An observable over time. Raises ValueError if the run has not recorded it."""
         if name not in self._observed:
-            observable = OBSERVABLES[name]
+            observable = observable_named(name)
             if reason := observable.why_not_recorded(self.settings):
                 raise ValueError(reason)
             stored = self._along("time", self._variable(name))
             time = stored["time"].values
             values = self._so_far(stored.values, slice(None), self.steps_at(time))
-            self._observed[name] = TimeSeries(values, time, observable.never_negative)
+            never_negative = observable.never_negative
+            if isinstance(observable, OwnObservable):  # of which only its values can tell
+                never_negative = not (values < 0).any()
+            self._observed[name] = TimeSeries(values, time, never_negative)
         return self._observed[name]
 
     @property
@@ -252,7 +274,7 @@ class RunOverview:
 
     def density(self, point: tuple[float, float], snapshot: int, window: float) -> Density:
         """The density of the velocities that `probe` gives."""
-        if self.noise == "none":  # pooled over time, its one value would look like a spread
+        if self.has_one_path:  # pooled over time, its one value would look like a spread
             window = 0
         found = density(self.probe(point, snapshot, window), len(self.done))
         return found._replace(look=self.look)

@@ -72,16 +72,19 @@ def settling_of(run: RunOverview, probe: tuple[float, float], count: int = 4) ->
         _windows(velocity[..., 0], run.snapshots, edges),
         _windows(velocity[..., 1], run.snapshots, edges),
     ]
-    paths = min(len(windows[0]) for windows in pooled)
-    quantiles = np.full((len(OBSERVED), count, len(PROBABILITIES)), np.nan)
-    if paths:
-        quantiles[:] = [[_quantiles(window) for window in windows] for windows in pooled]
-    change = np.full((len(OBSERVED), count), np.nan)  # the first window has none before it
+    paths, own = min(len(windows[0]) for windows in pooled), run.own_observables
+    # Time 0 is in no window, and an observable may have no value there.
+    pooled += [_windows(run.observed(name).values[:, 1:], run.time[1:], edges) for name in own]
+    quantiles = np.full((len(pooled), count, len(PROBABILITIES)), np.nan)
+    for row, windows in enumerate(pooled):
+        if paths and len(windows[0]):
+            quantiles[row] = [_quantiles(window) for window in windows]
+    change = np.full((len(pooled), count), np.nan)  # the first window has none before it
     change[:, 1:] = _distance(quantiles[:, 1:], quantiles[:, :-1])
 
     size = abs(quantiles[:, -1]).mean(axis=1)
-    if run.noise == "none":
-        size[1:] = np.hypot(size[1], size[2])  # u or v may be near 0, so both go by the speed
+    if run.has_one_path:
+        size[1:3] = np.hypot(size[1], size[2])  # u or v may be near 0, so both go by the speed
         allowed = STEADY * size
     else:
         allowed = np.array([_between_halves(windows[-1]) for windows in pooled])
@@ -96,7 +99,7 @@ def settling_of(run: RunOverview, probe: tuple[float, float], count: int = 4) ->
             "verdict": ("observed", verdict),
             "paths": paths,
         },
-        {"observed": list(OBSERVED), "window": edges[1:], "probability": PROBABILITIES},
+        {"observed": [*OBSERVED, *own], "window": edges[1:], "probability": PROBABILITIES},
     )
     return named_like(run.result, found.assign_coords(window_start=("window", edges[:-1])))
 
@@ -105,6 +108,8 @@ def long_times(
     result: xr.Dataset, probe: tuple[float, float] = (0.875, 0.875), *, windows: int = 4
 ) -> xr.Dataset:
     """The distributions of the energy, and of u and v at a point, in successive windows of time.
+
+    Those of a user's own observables follow.
 
     Returns
     -------

@@ -28,17 +28,22 @@ def spectrum_of(run: RunOverview, snapshot: int, window: float) -> xr.Dataset:
     pooled = np.flatnonzero(run.in_window(snapshot, window))
     stride = math.ceil(len(pooled) / MOST_TIMES)
     pooled = pooled[::-stride]  # backwards, so that the last is in
-    each = [
-        run.representation.shell_energies(run.flow(path)[pooled]).mean(axis=0)
-        for path in range(len(run.done))
-    ]
-    moments = Moments().add(np.array(each))
+    energies, fluxes = [], []
+    for path in range(len(run.done)):
+        flows = run.flow(path)[pooled]
+        energies.append(run.representation.shell_energies(flows).mean(axis=0))
+        fluxes.append(0 * energies[-1])  # the Stokes equations have no advection
+        if run.settings["equation"] == "navier_stokes":
+            fluxes[-1] = run.representation.shell_fluxes(flows).mean(axis=0)
+    moments, flux = Moments().add(np.array(energies)), Moments().add(np.array(fluxes))
     shells = np.arange(len(moments.mean))
     complete = shells <= _last_complete_shell(run, len(shells) - 1)
     found = xr.Dataset(
         {
             "mean": ("wavenumber", moments.mean, {"long_name": "mean energy in the shell"}),
             "error": ("wavenumber", moments.error, {"long_name": "its standard error"}),
+            "flux": ("wavenumber", flux.mean, {"long_name": "mean flux to the shells beyond"}),
+            "flux_error": ("wavenumber", flux.error, {"long_name": "its standard error"}),
             "paths": int(moments.paths.min()),
         },
         {"wavenumber": shells, "complete": ("wavenumber", complete)},
@@ -53,6 +58,10 @@ def spectrum(result: xr.Dataset, *, time: float | None = None, window: float = 0
     taken at the snapshot nearest to `time` (by default the last), and averaged over up to 16 of
     those in the `window` before that. The coordinate `complete` is false for the last shells, of
     whose waves the resolution holds only a part.
+
+    `flux`, with its `flux_error`, is the energy that the flow's own advection hands in unit time
+    from the shells up to each one, to those beyond. It is negative in an inverse cascade. What a
+    noise carries between the shells is no part of it.
     """
     runs, span = overviews(result), max(read_real("window", window), 0)
     found = for_each(runs, lambda run: spectrum_of(run, run.snapshot_at(time), span))

@@ -7,6 +7,7 @@ import xarray as xr
 
 from ... import tidy
 from ...arrays import Array
+from ...observables import OBSERVABLES
 from ...schemes import SCHEMES
 from ...settings.kinds import refusal
 from ...storage.layout import stored_settings
@@ -28,6 +29,14 @@ MEASURES = {
     "pressure_norm": ("Mean ‖∇p‖²", None, {"norm": "pressure"}),
     "pressure_integral_norm": ("Mean ‖∇P‖²", None, {"norm": "pressure_integral"}),
 }
+
+
+def measure_named(measure: str) -> tuple[str, str | None, dict[str, str]]:
+    """An entry of the MEASURES; or for "weak_<name>", the like for a user's observable."""
+    if measure in MEASURES:
+        return MEASURES[measure]
+    name = str(measure).removeprefix("weak_")
+    return f"Weak error of {name.replace('_', ' ')}", "weak_", {"functional": name}
 
 
 class ErrorCurve(NamedTuple):
@@ -69,7 +78,7 @@ def _row_of(study: xr.Dataset, measure: str, axis: str, levels: list[int]) -> xr
 
     `levels` are those that the study had when it was made.
     """
-    selection = MEASURES[measure][2]
+    selection = measure_named(measure)[2]
     ((dim, label),) = selection.items()
     study = tidy.ordered(study, axis, dim)
     if label not in study[dim]:
@@ -95,14 +104,16 @@ def _for_all_levels(row: xr.Dataset, name: str, axis: str) -> Any:
 
 def error_curve(study: xr.Dataset, measure: str) -> ErrorCurve:
     """One of the MEASURES of a result of `convergence`, as a curve against the step size."""
-    if measure not in MEASURES:
-        raise refusal("measure", measure, f"is unknown: choose from {', '.join(MEASURES)}")
     settings = stored_settings(study)
+    own = [name for name in settings.get("observables", ()) if name not in OBSERVABLES.built_in]
+    known = [*MEASURES, *(f"weak_{name}" for name in own)]
+    if measure not in known:
+        raise refusal("measure", measure, f"is unknown: choose from {', '.join(known)}")
     name = settings["scheme"]
     axis = refined_axis(study)
     row = _row_of(study, measure, axis, settings[axis])
 
-    prefix = MEASURES[measure][1]
+    prefix = measure_named(measure)[1]
     is_norm = prefix is None
     value_name = "pressure_norm" if is_norm else f"{prefix}error"
     order_name = "pressure_norm_order" if is_norm else f"{prefix}order"

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Array
+from ...discretisations.norms import Norms
 from ...engines.base import Engine, Fields
+from ...fem.space import grid
 from ...noise.brownian import coarsen
 from .solutions import ExactSolution, OwnSolution
 
@@ -13,11 +15,20 @@ QUANTITIES = ("velocity", "velocity_gradient", "pressure", "pressure_integral")
 FUNCTIONALS = ("energy", "pressure_integral")
 
 
+class Nodes(Norms):
+    """The nodes of a mesh, as points at which a solution is asked for its values."""
+
+    def __init__(self, cells: int) -> None:
+        self.x, self.y = (z[:, None] for z in grid(2 * cells + 1))
+
+
 class Track:
     """A batch of paths at one level of refinement, stepped along the finest grid of times."""
 
-    def __init__(self, engine: Engine, fine_increments: Array) -> None:
+    def __init__(self, engine: Engine, fine_increments: Array, cells: int) -> None:
+        """A user's observables get the velocity on a mesh of so many `cells`, at every level."""
         experiment = engine.model.experiment
+        self.model, self.cells = engine.model, cells
         self.norms = engine.model.discretisation.norms()
         self.tau = engine.model.tau
         self.stride = fine_increments.shape[1] // experiment.steps
@@ -37,9 +48,16 @@ class Track:
         return self.norms.refined(size, self.fields.flow, self.fields.pressure, self.integral)
 
     def functionals(self) -> Array:
-        """(functional, lane): the FUNCTIONALS now, which are the energy and ‖P‖."""
+        """(functional, lane): the FUNCTIONALS now, which are the energy and ‖P‖; and a user's."""
         size = np.sqrt(self.norms.pressure(self.integral))
-        return np.array([self.fields.energy, size])
+        rows = [self.fields.energy, size]
+        if self.model.own_observables:
+            rows += self.observed(self.model.discretisation.on_grid(self.fields.flow, self.cells))
+        return np.array(rows)
+
+    def observed(self, velocity: Array) -> list[Array]:
+        """Each of a user's observables (lane,), of a velocity (lane, component, y, x)."""
+        return [np.array([one.value(u) for u in velocity]) for one in self.model.own_observables]
 
 
 class Gap:
@@ -102,4 +120,8 @@ class Error:
         norms, last = self.track.norms, len(self.exact.t) - 1
         energy = norms.of_values(self.exact.velocity(norms, last)[0]) / 2
         size = np.sqrt(norms.of_values(self.exact.pressures(norms, last, self.stride)[1]))
-        return np.array(np.broadcast_arrays(energy, size)) - self.track.functionals()
+        rows, side = [energy, size], 2 * self.track.cells + 1
+        if self.track.model.own_observables:
+            velocity = self.exact.velocity(Nodes(self.track.cells), last)[0]
+            rows += self.track.observed(np.moveaxis(velocity, -1, 0).reshape(-1, 2, side, side))
+        return np.array(np.broadcast_arrays(*rows)) - self.track.functionals()

@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 
 from ...arrays import Array
 from ...problems.exact import ExactProblem
-from .errors import FUNCTIONALS, QUANTITIES
+from .errors import QUANTITIES
 from .study import NORMS, Study
 
 STEP_SIZES = {"steps": "time step", "cells": "cell width", "modes": "1 / modes"}
@@ -207,9 +207,10 @@ def _weak_variables(
     weak, count = paths.weak.values.swapaxes(-1, -2), paths.sizes["sample"]
     errors = abs(np.tensordot(weights, weak[:, 0], 1))
     floor = to_companion = np.zeros_like(errors[0])
-    if study.exact:  # the energy goes with the velocity, and ‖P‖ with P
+    if study.exact:  # ‖P‖ goes with P, and the others with the velocity
+        goes_with = [-1 if name == "pressure_integral" else 0 for name in study.functionals]
         to_companion = abs(weak[:, 1].mean(axis=0))
-        floor = to_companion * _richardson(study, time_order)[[0, -1]]
+        floor = to_companion * _richardson(study, time_order)[goes_with]
     if not study.models[0].random:
         half_width = np.zeros_like(floor)
     elif count == 1:
@@ -258,7 +259,7 @@ def summarise(study: Study, paths: xr.Dataset, time_order: float) -> xr.Dataset:
             "sample": paths["sample"],
             "step_size": (study.axis, _step_sizes(study), {"long_name": STEP_SIZES[study.axis]}),
             "quantity": list(QUANTITIES),
-            "functional": list(FUNCTIONALS),
+            "functional": study.functionals,
             "norm": list(NORMS),
         },
     )

@@ -12,7 +12,7 @@ from ...problems.exact import ExactProblem
 from ...settings.experiment import Experiment, formulation_of
 from ...settings.kinds import refusal
 from ...settings.limits import Limits, check_memory
-from ...storage.keys import digest, model_key
+from ...storage.keys import digest, model_key, observable_keys
 from ...storage.layout import FAILED
 from ...storage.lazy import LAZY_BYTES
 from ...variables import Variable
@@ -69,19 +69,21 @@ class Study(Work):
             f"a study up to steps={self.common_steps}", self.memory + LAZY_BYTES, "lower steps"
         )
 
+        self.functionals = [*FUNCTIONALS, *(one.name for one in self.models[0].own_observables)]
         # Index 0 of "against" is the truth, and 1 the companion.
         both = {"against": 2 if self.exact else 1, "level": len(levels)}
         times = max(e.steps for e in experiments[: len(levels)]) + 1
         self.variables = {
             "squared": Variable("squared error", both | {"quantity": len(QUANTITIES), "n": times}),
-            "weak": Variable("error of a functional", both | {"functional": len(FUNCTIONALS)}),
+            "weak": Variable("error of a functional", both | {"functional": len(self.functionals)}),
             "norms": Variable("squared gradient", {"level": len(levels), "norm": len(NORMS)}),
             "size": Variable("largest norm of the velocity", {}),
             "failed": FAILED,
         }
 
     def key(self) -> str:
-        return digest(self.kind, self.axis, self.exact, [model_key(m) for m in self.models])
+        own = observable_keys(self.models[0], self.models[0].own_observables)
+        return digest(self.kind, self.axis, self.exact, [model_key(m) for m in self.models], *own)
 
     def _fine_steps(self) -> int:
         """The steps on which the Brownian paths are drawn."""
@@ -108,7 +110,8 @@ class Study(Work):
         # Spare lanes repeat the last path.
         numbers = [paths[min(lane, count - 1)] for lane in range(self.engine.lanes_for(count))]
         increments = self.models[0].increments(numbers, fine)
-        tracks = [Track(engine, increments) for engine in engines]
+        cells = max(model.experiment.cells for model in self.models[: len(self.levels)])
+        tracks = [Track(engine, increments, cells) for engine in engines]
         levels, measures = tracks[: len(self.levels)], self._measures(tracks, increments)
 
         out["norms"][:] = out["size"][:] = 0

@@ -27,10 +27,9 @@ class FiredrakeFlow:
         self._mass = _matrix(s.mass(trial, test))
         self._curls = _matrix(s.mass(fd.curl(trial), fd.curl(test))) if s.periodic else None
         x, y = s.points
-        self._nudge = model.nudge(x, y)
         given = model.problem.initial_velocity(x, y)
         if model.experiment.nudge:
-            given = self._nudge if given is None else given + self._nudge
+            given = model.nudge(x, y) + (0 if given is None else given)
         self._initial = self._projected(given)
         s.fill(s.walls, model.problem.wall_velocity(x, y, model.tau, np.zeros(1)))
         self._steps = model.scheme().ufl(s)
@@ -91,7 +90,7 @@ class FiredrakeFlow:
             if resumes:
                 s.fill(s.u, stored)
             else:
-                s.u.assign(self._projected(stored + self._nudge))
+                s.u.assign(self._projected(stored))
         s.p.assign(0)
         s.rescued = 0
         self._steps.start(resumes)

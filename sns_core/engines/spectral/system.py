@@ -66,7 +66,7 @@ def system_of(model: Model, term: SpectralTerm) -> GalerkinSystem:
 
 
 def nudged(model: Model, system: GalerkinSystem, state: Array) -> Array:
-    """A first state, with the model's nudge."""
+    """The problem's first state, with the model's nudge."""
     if not model.experiment.nudge:
         return state
     (nudge,) = modes_of(model).discretise(lambda x, y: [model.nudge(x, y)], 1)
@@ -79,7 +79,7 @@ def starting_states(model: Model, system: GalerkinSystem, start: Start) -> Array
     small = start.stored.get("small_stream_coefficients")
     if small is not None and system.plan.parts > 1:
         states[:, 4:] = system.nearest_state(model.series.curl(small))[:, :4]
-    return nudged(model, system, states)
+    return states
 
 
 def initial_state(model: Model, system: GalerkinSystem) -> Array:

@@ -50,7 +50,11 @@ def extended(experiment: Experiment, end_time: Any) -> Experiment:
 def _is_in_the_cache(loaded: LoadedRun, cache: Cache) -> bool:
     """Whether the cache has a loaded run's very values under its settings."""
     work = work_of(loaded.experiment)
-    if cache is False or not np.array_equal(loaded.numbers, range(len(loaded.numbers))):
+    if (
+        cache is False
+        or loaded.flows
+        or not np.array_equal(loaded.numbers, range(len(loaded.numbers)))
+    ):
         return False
     try:
         entry = Entry(cache_folder(cache), work.key())
@@ -70,7 +74,7 @@ def _work(loaded: LoadedRun, end_time: Any, cache: Cache) -> ExtendedWork:
     if _is_in_the_cache(loaded, cache):
         return work
     check_origin(loaded)
-    return ExtendedWork(work.experiment, loaded)
+    return ExtendedWork(work.experiment, loaded, loaded.flows)
 
 
 def _keeps_the_fields(loaded: LoadedRun, longer: xr.Dataset) -> bool:

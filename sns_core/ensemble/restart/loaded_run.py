@@ -12,10 +12,12 @@ from ...cases import as_run
 from ...discretisations.edits import PSI, with_one_flow
 from ...engines import engine_of
 from ...engines.model import Model
+from ...observables.budget import TERMS
 from ...settings.experiment import Experiment, first_steps
 from ...storage import layout
 from ...version import NUMERICS
 from ..code_signatures import check_same_code
+from ..starting import StartingFlows, own_start
 
 FIRST_STEPS = 4  # which `check_origin` computes again
 
@@ -26,6 +28,7 @@ class LoadedRun(NamedTuple):
     experiment: Experiment
     numbers: Array  # of the paths
     arrays: dict[str, Any]  # as `layout.variables` has them; they may be lazy
+    flows: StartingFlows | None = None  # its first snapshot, if it had a start
 
     def rows(self, paths: range) -> dict[str, Array]:
         """The arrays of some paths, which are chosen by their place and not by their number."""
@@ -49,12 +52,14 @@ def _whole(result: xr.Dataset, experiment: Experiment) -> xr.Dataset:
     wanted = layout.coordinates(experiment)
     dims = [name for name, (dim, _, _) in wanted.items() if name == dim]
     result = _with_probes_in_order(tidy.ordered(result, *dims), experiment)
+    if "term" in wanted and set(result.coords.get("term", xr.DataArray([])).values) == set(TERMS):
+        result = result.sel(term=list(TERMS))
     if experiment.boundary == "periodic":
         result = tidy.with_repeated_edges(result, "y", "x", "y_vertex", "x_vertex")
     for name, (_, values, _) in wanted.items():
         found = result[name].values if name in result.coords else np.empty(0)
         same_size = found.shape == np.shape(values)
-        if not (same_size and (name == "component" or np.allclose(found, values))):
+        if not (same_size and (name in ("component", "term") or np.allclose(found, values))):
             raise ValueError(
                 f"this is only a part of a run, which lacks some {name}: give all of it"
             )
@@ -94,16 +99,19 @@ def loaded_run_of(result: Any) -> LoadedRun:
     for name, variable in layout.variables(experiment).items():
         values = tidy.only(tidy.variable(result, name, "this"), "sample", *variable.sizes)
         arrays[name] = values.astype(variable.dtype, copy=False).data
-    return LoadedRun(experiment, numbers, arrays)
+    return LoadedRun(experiment, numbers, arrays, own_start(result))
 
 
-def _first_energies(model: Model, numbers: list[int], steps: int) -> Array:
+def _first_energies(
+    model: Model, numbers: list[int], steps: int, flows: StartingFlows | None
+) -> Array:
     """(path, time): the energy of the paths with these numbers, up to so many steps."""
     found = []
     with contextlib.closing(engine_of(model.experiment)(model)) as engine:
         for first in range(0, len(numbers), engine.batch_size()):
             batch = numbers[first : first + engine.batch_size()]
-            states = engine.states(model.driving(model.increments(batch)[:, :steps]))
+            start = flows.start_of(range(first, first + len(batch)), model) if flows else None
+            states = engine.states(model.driving(model.increments(batch)[:, :steps]), start)
             found.append(np.array([fields.energy[: len(batch)] for fields in states]).T)
     return np.vstack(found)
 
@@ -114,10 +122,11 @@ def check_origin(loaded: LoadedRun) -> None:
     if experiment.element == "taylor_hood":  # which the native engine solves as Firedrake does
         experiment = experiment.replace(engine="native")
     engine_of(experiment).check(experiment)
-    model, steps = Model(experiment), min(FIRST_STEPS, first_steps(experiment))
-    numbers = loaded.numbers if model.random else loaded.numbers[:1]
+    flows, steps = loaded.flows, min(FIRST_STEPS, first_steps(experiment))
+    model = Model(experiment, restarts=flows.restarts if flows else 0)
+    numbers = loaded.numbers if model.random or flows else loaded.numbers[:1]
     stored = np.asarray(loaded.arrays["energy"][:, : steps + 1])
-    again = np.broadcast_to(_first_energies(model, numbers.tolist(), steps), stored.shape)
+    again = np.broadcast_to(_first_energies(model, numbers.tolist(), steps, flows), stored.shape)
 
     largest = np.fmax.reduce(again, axis=1, keepdims=True)
     allowed = model.discretisation.rounding_gap(experiment.tolerance) * largest

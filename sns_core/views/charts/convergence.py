@@ -8,11 +8,11 @@ import numpy as np
 import xarray as xr
 
 from ...analysis.studies.error_curves import (
-    MEASURES,
     ROUNDING_LEVEL,
     ErrorCurve,
     error_curve,
     guide_slopes,
+    measure_named,
 )
 from ...analysis.studies.orders import STEP_SIZES, refined_axis
 from ...arrays import Array
@@ -92,7 +92,7 @@ def convergence_chart(curves: dict[int, tuple[str, ErrorCurve]], measure: str, a
     Errors at rounding level get a row of their own below the others, so that they squeeze none.
     The chart has no legend, until `with_legend_below` gives it one.
     """
-    dims = [step_dimension(axis), hv.Dimension(measure, label=MEASURES[measure][0])]
+    dims = [step_dimension(axis), hv.Dimension(measure, label=measure_named(measure)[0])]
     bars = []
     heights: list[float] = []  # all that the y axis must hold
     for place, (_, curve) in curves.items():
@@ -130,6 +130,7 @@ def convergence(*studies: xr.Dataset, measure: str | Sequence[str] = "velocity")
     measure : str or list
         A panel for each: "velocity", "velocity_gradient", "pressure", "pressure_integral",
         "weak_energy", "weak_pressure_integral", "pressure_norm" or "pressure_integral_norm".
+        An observable of your own has "weak_<its name>".
     """
     if not studies or not all(isinstance(study, xr.Dataset) for study in studies):
         raise ValueError("this needs one or more results of sns_core.convergence")

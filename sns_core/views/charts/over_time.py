@@ -11,7 +11,8 @@ from ...analysis.stats.overview import Runs, for_each, overviews
 from ...analysis.stats.time_series import TimeSeries
 from ...arrays import Array
 from ...noise import NOISES
-from ...observables import OBSERVABLES
+from ...observables import observable_named
+from ...settings.kinds import refusal
 from ..geometry.streamlines import joined
 from ..notebook import shown_in_notebooks
 from .composing import composable
@@ -36,7 +37,7 @@ ByRun = Mapping[str, TimeSeries]
 
 
 def _dimension(name: str) -> Any:
-    return hv.Dimension(name, label=OBSERVABLES[name].axis_label)
+    return hv.Dimension(name, label=observable_named(name).axis_label)
 
 
 def _band(series: TimeSeries) -> tuple[Array, Array]:
@@ -46,12 +47,12 @@ def _band(series: TimeSeries) -> tuple[Array, Array]:
     return series.mean - series.deviation, series.mean + series.deviation
 
 
-def _vertical_axis(shown: ByRun, pinned: ByRun, log: bool, never_negative: bool) -> Options:
+def _vertical_axis(shown: ByRun, pinned: ByRun, log: bool) -> Options:
     """An axis that holds every mean and band. A logarithmic one leaves out the rise from rest."""
     means = [series.mean[series.paths > 0] for series in (*shown.values(), *pinned.values())]
     bands = [_band(series) for series in shown.values()]
     top = float(np.nanmax(np.concatenate([[0], *means, *(high for _, high in bands)])))
-    if not never_negative:
+    if not all(series.never_negative for series in (*shown.values(), *pinned.values())):
         bottom = float(np.nanmin(np.concatenate([[0], *means, *(low for low, _ in bands)])))
         margin = 0.075 * (top - bottom) or 1.0
         return {"logy": False, "ylim": (bottom - margin, top + margin)}
@@ -140,14 +141,14 @@ def observable_chart(
     snapshot : int
         Add histograms of the paths at this snapshot of the first run.
     """
-    observable, dims = OBSERVABLES[name], [hv.Dimension("time"), _dimension(name)]
+    observable, dims = observable_named(name), [hv.Dimension("time"), _dimension(name)]
     shown = for_each(runs, lambda run: run.observed(name))
     pinned = {
         key: pin.observed(name)
         for key, pin in pins.items()
         if not observable.why_not_recorded(pin.settings)
     }
-    axis = _vertical_axis(shown, pinned, log, observable.never_negative)
+    axis = _vertical_axis(shown, pinned, log)
 
     bands, pale, medians, means = [], [], [], []
     for key, series in shown.items():
@@ -197,7 +198,7 @@ def recent_energy(times: Array, energies: dict[str, Array], span: float) -> Sket
 def _on_the_axis(name: str, runs: Runs) -> Runs:
     """The runs whose mean is not 0, and yet cannot be told from 0 in their linear chart."""
     shown = {key: run.observed(name) for key, run in runs.items()}
-    low, high = _vertical_axis(shown, {}, False, OBSERVABLES[name].never_negative)["ylim"]
+    low, high = _vertical_axis(shown, {}, False)["ylim"]
     sizes = {key: np.nanmax(abs(series.mean), initial=0) for key, series in shown.items()}
     return {key: runs[key] for key, size in sizes.items() if 0 < size < FLAT * (high - low)}
 
@@ -216,7 +217,12 @@ def enlarged_chart(name: str, runs: Runs) -> Any:
 
 def observable_view(result: xr.Dataset, name: str, log: bool) -> Any:
     """The chart of a result's observable, at the size for a notebook."""
-    return composable(observable_chart(name, overviews(result, of_fields=False), {}, log), 760, 360)
+    runs = overviews(result, of_fields=False)
+    if not isinstance(name, str) or not observable_named(name).title:
+        raise refusal("name", name, "is not one number in every step: give one of your observables")
+    if log and not all(for_each(runs, lambda run: run.observed(name).never_negative).values()):
+        raise refusal("log", log, f"does not suit {name}, which can be negative: leave log out")
+    return composable(observable_chart(name, runs, {}, log), 760, 360)
 
 
 @shown_in_notebooks
@@ -232,3 +238,9 @@ def energy(result: xr.Dataset, *, log: bool = True) -> Any:
 def enstrophy(result: xr.Dataset, *, log: bool = True) -> Any:
     """The enstrophy of a flow on the torus, drawn as the `energy` is."""
     return observable_view(result, "enstrophy", log)
+
+
+@shown_in_notebooks
+def observable(result: xr.Dataset, name: str, *, log: bool = False) -> Any:
+    """An observable of your own, drawn as the `energy` is."""
+    return observable_view(result, name, log)

@@ -50,7 +50,7 @@ def verdicts(found: dict[str, xr.Dataset], observed: str) -> list[str]:
 
 
 def settling_chart(found: dict[str, xr.Dataset], observed: str) -> Any:
-    """The quantiles of "energy", "u" or "v", as a curve for each run and window of time.
+    """The quantiles of one of those observed, as a curve for each run and window of time.
 
     `found` holds each run's part of `analysis.long_times`. Cases get a legend, since their
     colours are not known as those of the noises are.
@@ -83,9 +83,11 @@ def long_times(
     """`analysis.long_times`: the quantiles of the energy, and of u and v, window by window."""
     found = runs_of(settling.long_times(result, probe, windows=windows))
     panels = []
-    for observed in settling.OBSERVED:
-        title = "\n".join(textwrap.fill(sentence, 46) for sentence in verdicts(found, observed))
+    every = (name for one in found.values() for name in one["observed"].values.tolist())
+    for observed in dict.fromkeys(every):
+        having = {name: one for name, one in found.items() if observed in one["observed"]}
+        title = "\n".join(textwrap.fill(sentence, 46) for sentence in verdicts(having, observed))
         bokeh = {"fontsize": {"title": "8pt"}}
-        panel = styled(settling_chart(found, observed), bokeh, title=literal(title))
+        panel = styled(settling_chart(having, observed), bokeh, title=literal(title))
         panels.append(composable(panel, 320, 320))
     return in_columns(panels, 3, KEY)

@@ -19,6 +19,7 @@ from ...noise.patterns.shapes import SHAPES
 from ...problems import PROBLEMS, comparable
 from ...schemes import SCHEMES
 from ...settings.experiment import SETTINGS, Experiment, formulation_of
+from ...storage.layout import restarts_of
 from .streamlines import joined
 
 TILE_POINTS = 49
@@ -28,14 +29,14 @@ _remembered_model = lru_cache(4)(Model)
 
 
 def model_of(run: RunOverview) -> Model:
-    """The model of a run, for the sake of its noise. A user's scheme need not be registered."""
-    settings = run.settings
+    """The model of a run, for its noise. A user's scheme and observables need not be registered."""
+    settings, restarts = run.settings | {"observables": ()}, restarts_of(run.result)
     if settings["scheme"] not in SCHEMES:
         settings = settings | {"scheme": "crank_nicolson"}
     experiment = Experiment(**settings)
     if formulation_of(experiment).pattern.is_users:  # what their code reads may have changed
-        return Model(experiment)
-    return _remembered_model(experiment)
+        return Model(experiment, restarts=restarts)
+    return _remembered_model(experiment, restarts=restarts)
 
 
 def path_number(run: RunOverview, path: int) -> int:

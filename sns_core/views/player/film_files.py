@@ -16,6 +16,7 @@ from ...cases import case_of
 from ...ensemble.caching import Cache
 from ...ensemble.job import Job
 from ...ensemble.replay import MOST_FRAMES, Replay, replayed
+from ...ensemble.starting import own_start
 from ...schemes import discretisation_of
 from ...settings.experiment import Experiment
 from ...settings.kinds import read_count, refusal
@@ -82,7 +83,7 @@ class Player:
 
 def _replay_settings(run: RunOverview, frames: int | None) -> Experiment | None:
     """The settings of a run's replay, or None if the run has stored as many snapshots."""
-    experiment = Experiment(**run.settings)
+    experiment = Experiment(**run.settings | {"observables": ()})
     if frames is None:
         return replayed(experiment, MOST_FRAMES, MOST_NUMBERS)
     return replayed(experiment, frames, math.inf)
@@ -107,7 +108,9 @@ def _replays_of(runs: Runs, path: int, frames: int | None, cache: Cache) -> Runs
     try:
         for noise, run in runs.items():
             if settings := _replay_settings(run, frames):
-                jobs[noise] = Job(Replay(settings, path_number(run, path)), cache=cache, lazy=False)
+                flows = own_start(run.result.isel(sample=[run.row_of(path)]))
+                replay = Replay(settings, path_number(run, path), flows)
+                jobs[noise] = Job(replay, cache=cache, lazy=False)
         return {noise: _finished_replay(job, runs[noise], path) for noise, job in jobs.items()}
     except ValueError as error:
         warn(f"The film has only the stored snapshots. The path was not computed again: {error}.")

@@ -1,0 +1,62 @@
+"""`gap`: how far the same paths of two results lie apart."""
+
+import numpy as np
+import xarray as xr
+
+from ...cases import case_of, naming
+from ...comparisons.runs import joined_like, named_like
+from ...schemes import discretisation_of
+from .overview import RunOverview, overviews
+
+
+def why_no_gap(run: RunOverview, twin: RunOverview) -> str:
+    """Why the flows of two runs cannot be subtracted, and the remedy; "" if they can."""
+    ours, theirs = discretisation_of(run.settings), discretisation_of(twin.settings)
+    is_same_form = run.representation.flow_dims == twin.representation.flow_dims
+    if not is_same_form or (ours.size, ours.boundary) != (theirs.size, theirs.boundary):
+        return "a gap needs two flows in one space: give both one boundary, and one cells or modes"
+    if not np.isclose(run.snapshots[:, None], twin.snapshots, rtol=1e-9, atol=0).any():
+        return "a gap needs snapshots at the same times: give both one end_time and snapshots"
+    return ""
+
+
+def gap_of(run: RunOverview, twin: RunOverview) -> xr.DataArray:
+    """The `gap` (sample, snapshot) of two runs. It is NaN where either has not come that far."""
+    if reason := why_no_gap(run, twin):
+        raise ValueError(reason)
+    ours, theirs = np.isclose(run.snapshots[:, None], twin.snapshots, rtol=1e-9, atol=0).nonzero()
+    if run.has_one_path or twin.has_one_path:  # which stands beside each path of the other
+        numbers = twin.numbers if run.has_one_path else run.numbers
+        rows = twin_rows = np.arange(len(numbers))
+    else:
+        numbers, rows, twin_rows = np.intersect1d(run.numbers, twin.numbers, return_indices=True)
+    if not len(numbers):
+        raise ValueError("a gap is taken between paths of one number: select the same from both")
+    squares = [
+        run.representation.squared_norm(run.flow(row)[ours] - twin.flow(twin_row)[theirs])
+        for row, twin_row in zip(rows, twin_rows, strict=True)
+    ]
+    coords = {"sample": numbers, "snapshot": run.snapshots[ours]}
+    meaning = {"long_name": "distance between the two flows, in L²"}
+    return named_like(run.result, xr.DataArray(np.sqrt(squares), coords, name="gap", attrs=meaning))
+
+
+def gap(result: xr.Dataset, twin: xr.Dataset) -> xr.DataArray:
+    """The distance ‖u − u′‖ in L² between the paths of one number, at the snapshots of both.
+
+    `twin` has the noises or cases of `result`, or is a single run, which then serves for each.
+    A twin that starts a little apart, on the same Brownian paths, has the setting `nudge`.
+    """
+    runs, twins = overviews(result), overviews(twin)
+    found = {}
+    for name, run in runs.items():
+        if name not in twins and len(twins) > 1:
+            raise ValueError(f"the twin has no run {name!r}: give it the same noises or cases")
+        with naming(case_of(run.result)):
+            found[name] = gap_of(run, twins.get(name) or next(iter(twins.values())))
+    if "case" not in result.dims:  # the one path without noise stands for all
+        most = max(found.values(), key=len)["sample"].values
+        for name, one in found.items():
+            if len(one) == 1:
+                found[name] = one.isel(sample=np.zeros(len(most), int)).assign_coords(sample=most)
+    return joined_like(result, found)
