@@ -34,6 +34,12 @@ def lost_case() -> ValueError:
     )
 
 
+def check_own_grid(data: xr.Dataset | xr.DataArray) -> None:
+    """Raise ValueError for a part of a comparison whose kind of grid was lost with its record."""
+    if any(_VARIES in coordinate.attrs for coordinate in data.coords.values()):
+        raise lost_case()
+
+
 def has_cases(data: xr.Dataset | xr.DataArray) -> bool:
     """Whether this has our dimension `case`, and not one that a user made under that name."""
     return "case" in data.dims and RECORD in data.coords
@@ -72,8 +78,6 @@ def as_run(data: Data) -> Data:
     """
     label = case_of(data)
     if label is None:
-        if "case" not in data.dims and any(_VARIES in c.attrs for c in data.coords.values()):
-            raise lost_case()
         return unpadded(data)
     record = record_of(data)
     data = unpadded(data).drop_vars(record.pop("lacks", []), errors="ignore")

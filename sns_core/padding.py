@@ -167,6 +167,12 @@ def unpadded(part: Data) -> Data:
     return _in_c_order(part.isel({dim: has for dim, has in own.items() if not has.all()}))
 
 
+def holds_padding(part: xr.DataArray) -> bool:
+    """Whether a label that was selected along any dimension is padding for this part."""
+    masks = [str(name) for name in part.coords if str(name).startswith(_MASK)]
+    return any(is_padding(part, mask.removeprefix(_MASK)) for mask in masks)
+
+
 def is_padding(part: xr.Dataset | xr.DataArray, dim: Hashable) -> bool:
     """Whether the one label that was selected along a dimension is padding for this part."""
     mask = part.coords.get(f"{_MASK}{dim}")

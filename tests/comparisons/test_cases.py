@@ -130,6 +130,8 @@ def test_a_path_that_has_failed_is_still_told_of(cases):
     energy.loc[{"case": "u", "sample": 1, "time": 0.75}] = np.nan
     with pytest.warns(ResultWarning, match="Up to 1 of 2 paths"):
         analysis.statistics(energy)
+    with pytest.warns(ResultWarning, match="Up to 1 of 2 paths"):  # whatever else is padding
+        analysis.late_energy(cases.assign(energy=energy).sel(snapshot=0.125))
     at_the_end = analysis.statistics(cases.energy.sel(time=0.75))
     assert at_the_end.paths.values.tolist() == [0, 2, 0, 0]
 

@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from ...arrays import Array
+from ...cases import check_own_grid
 from ...discretisations.representation import Representation
 from ...discretisations.stored import stored_flow
 from ...warning import warn
@@ -35,7 +36,9 @@ def _labelled(velocity: Any) -> xr.DataArray:
 
 def read_flow(data: Any) -> tuple[xr.DataArray, Representation]:
     """The whole flow in order, and how to evaluate it. Raises ValueError."""
-    return stored_flow(data if isinstance(data, xr.Dataset) else _labelled(data))
+    data = data if isinstance(data, xr.Dataset) else _labelled(data)
+    check_own_grid(data)
+    return stored_flow(data)
 
 
 def mapped(

@@ -11,7 +11,7 @@ from ...arrays import Array
 from ...cases import RECORD
 from ...comparisons.runs import case_by_case
 from ...discretisations.representation import Representation
-from ...padding import is_padding
+from ...padding import holds_padding
 from ...settings.rounding import ROUNDING
 from ...storage.lazy import LAZY_BYTES
 from ...warning import warn
@@ -88,7 +88,8 @@ def moments_of(values: xr.DataArray) -> Moments:
     for first in range(0, len(values), 64):
         moments = moments.add(values[first : first + 64].values)
     missing = len(values) - int(np.min(moments.paths))
-    if missing and not any(is_padding(values, name) for name in values.coords):
+    is_all_padding = holds_padding(values) and not np.any(moments.paths)
+    if missing and not is_all_padding:
         warn(
             f"Up to {missing} of {len(values)} paths have no value, and are left out: see `paths`."
         )
