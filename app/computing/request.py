@@ -49,8 +49,8 @@ class Request:
         By the work's key: the latest result of each work that has one. Stop keeps them.
     refusals : dict
         By the work's key: why it does not run, or why it has ended in an error.
-    problems : list of (kind, text)
-        The notes and warnings of the works.
+    problems : dict
+        By the work's key: its notes and warnings, as pairs of a kind and a text.
     replays : Replays
     check : ResolutionCheck
         The tab polls these two itself. They end with the request, or with Stop.
@@ -59,7 +59,7 @@ class Request:
     def __init__(self, side_by_side: bool, only_stored: bool = False) -> None:
         self.results: dict[Any, Any] = {}
         self.refusals: dict[Any, str] = {}
-        self.problems: list[tuple[str, str]] = []
+        self.problems: dict[Any, list[tuple[str, str]]] = {}
         self.replays = Replays()
         self.check = ResolutionCheck()
         self._side_by_side = side_by_side
@@ -104,7 +104,8 @@ class Request:
         # This comes first, so that "Done." is never said before the last results are taken.
         self._ended = {one for one in self._computations.values() if one.ended}
         for key, computation in self._computations.items():
-            self.problems += [one for one in computation.problems() if one not in self.problems]
+            known = self.problems[key]
+            known += [one for one in computation.problems() if one not in known]
             if computation.error:
                 self.refusals[key] = computation.error
                 self.results.pop(key, None)
@@ -144,7 +145,7 @@ class Request:
         self._serials = {}
         self.results = {}
         self.refusals = {}
-        self.problems = []
+        self.problems = {}
 
     def status(self) -> str:
         """How the works stood at the last `poll`, for the status line."""
@@ -245,6 +246,8 @@ class Request:
         self._is_stored = all(map(COMPUTATIONS.is_stored, self._works.values()))
         if not all(map(COMPUTATIONS.has, self._works.values())):  # or it takes no further room
             self._refuse_what_does_not_fit()
+        for key, work in self._works.items():
+            self.problems[key] = [("warning", caution) for caution in work.cautions()]
         self._estimate()
 
     def _estimate(self) -> None:

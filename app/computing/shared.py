@@ -105,6 +105,7 @@ class Computation:
         self.is_whole = False
         self.error = ""
         self.file = ""
+        self._cautions = work.cautions()
         if opened := OPENED.get(work_id.cache_key):
             self.file = opened.name
             options["loaded"] = opened.loaded.arrays
@@ -132,8 +133,13 @@ class Computation:
         return (self.in_background or long_run_pauses) and COMPUTATIONS.is_short_run_awaited()
 
     def problems(self) -> list[tuple[str, str]]:
-        """What visitors are to be told so far, as pairs of a kind and a text."""
-        problems = [("warning", note) for note in self.job.notes if note]
+        """What visitors are to be told of the job so far, as pairs of a kind and a text.
+
+        The work's cautions are not among them: those who share a computation may differ in
+        settings that have no effect on it, and so each needs the cautions of their own work.
+        """
+        notes = [note for note in self.job.notes if note and note not in self._cautions]
+        problems = [("warning", note) for note in notes]
         if self.file:
             problems.append(
                 ("note", f"The paths of {self.file} are shown as that file holds them.")

@@ -46,6 +46,7 @@ class ConvergenceTab:
         request.poll()
 
         screen.show_progress(request)
+        screen.say_problems(request.problems)
         studies, refusals = dict(request.results), dict(request.refusals)
         for name, study in studies.items():
             if failed := study.attrs["failed_paths"]:

@@ -49,7 +49,7 @@ def _ask(request: Request, state: PageState) -> None:
 
 
 def _by_noise(found: dict[Any, Any], role: str) -> dict[str, Any]:
-    """The entries of a request's results or refusals whose keys have this role."""
+    """The entries of a request's results, refusals or problems whose keys have this role."""
     return {noise: value for (its_role, noise), value in found.items() if its_role == role}
 
 
@@ -198,6 +198,11 @@ class ExploreTab:
     def _add_messages(self, screen: Screen, scene: Scene) -> None:
         """Add what bears on the pictures. A noise's own refusal stands in its panel."""
         state = self.session.state
+        screen.say_problems(_by_noise(self.request.problems, "now"))
+        for problems in _by_noise(self.request.problems, "pin").values():
+            for kind, message in problems:
+                if (kind, in_words(message)) not in screen.messages:  # or it is true of both
+                    screen.say(kind, f"Of the pinned run: {in_words(message)}")
         if not state.view.noises:
             screen.say("note", NO_NOISE_TICKED)
         for reason, labels in _by_reason(refusals_beyond_panels(scene)).items():

@@ -1,5 +1,6 @@
 """All that the page is to show at one moment, as the tabs describe it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -45,10 +46,14 @@ class Screen:
         if entry not in self.messages:
             self.messages.append(entry)
 
+    def say_problems(self, problems: Mapping[Any, list[tuple[str, str]]]) -> None:
+        """Add the notes and warnings of some works, as `Request.problems` has them."""
+        for of_one_work in problems.values():
+            for kind, message in of_one_work:
+                self.say(kind, message)
+
     def show_progress(self, request: Request) -> None:
-        """Add a request's notes, its status line, and the button that starts and stops it."""
-        for kind, message in request.problems:
-            self.say(kind, message)
+        """Add a request's status line, and the button that starts and stops it."""
         progress = request.progress if request.started else None
         self.html["status"] = parts.status(request.status(), progress)
         self.controls["actions"] = [start_or_stop(request)]

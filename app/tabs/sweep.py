@@ -78,6 +78,7 @@ class SweepTab:
         request.poll()
 
         screen.show_progress(request)
+        screen.say_problems(request.problems)
         screen.controls["sweep"] = sweep_controls(view)
         runs, refusals = dict(request.results), dict(request.refusals)
         for (value, _), run in sorted(runs.items()):

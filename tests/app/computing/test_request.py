@@ -2,9 +2,10 @@
 
 from types import SimpleNamespace
 
-from page_helpers import TINY
+from page_helpers import TINY, messages
 
 from sns_app.computing import request
+from sns_app.computing.shared import COMPUTATIONS
 
 LONG = {"scheme": "spectral", "samples": 1000, "noises": "transport"}
 
@@ -45,3 +46,28 @@ def test_the_pictures_of_a_long_run_are_renewed_less_often(open_page, monkeypatc
         monkeypatch.setattr(request, "time", SimpleNamespace(monotonic=lambda now=second: now))
         editions.add(page.request.edition(seconds=1))
     assert len(editions) == 2
+
+
+def test_each_page_has_the_cautions_of_its_own_settings_although_the_run_is_shared(open_page):
+    plain = TINY | {"noises": "additive"}
+    first, second, third = (
+        open_page(**plain | more)
+        for more in ({"slope": 3}, {}, {"modes": 8, "scheme": "crank_nicolson"})
+    )
+    assert "Slope 3 has no effect" in messages(first)
+    assert messages(second) == ""
+    assert "Modes 8 has no effect" in messages(third) and "Slope" not in messages(third)
+    assert len(COMPUTATIONS._running) == 1
+
+
+def test_a_caution_that_holds_for_the_pin_alone_says_so(open_page):
+    page = open_page(**TINY | {"noises": "transport", "scheme": "chorin"})
+    page.take("pin")
+    assert messages(page).count("different equation") == 1 and "pinned" not in messages(page)
+    page.take("scheme", "crank_nicolson")
+    assert messages(page).startswith("Of the pinned run: The scheme Chorin")
+
+
+def test_cautions_come_before_start(open_page):
+    page = open_page(**LONG, slope=3)
+    assert not page.request.started and "Slope 3 has no effect" in messages(page)
