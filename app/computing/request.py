@@ -17,7 +17,7 @@ from . import limits
 from .opened import shown_work
 from .replays import Replays
 from .resolution_check import ResolutionCheck
-from .shared import COMPUTATIONS, LONG_SECONDS, Computation
+from .shared import COMPUTATIONS, LONG_SECONDS, Computation, distinct
 from .time_left import TimeLeft
 
 Plans = Mapping[Any, Callable[[], Work]]  # by a key: what gives a work, or raises ValueError
@@ -251,7 +251,7 @@ class Request:
         self._estimate()
 
     def _estimate(self) -> None:
-        core_seconds = sum(map(COMPUTATIONS.seconds_needed, self._works.values()))
+        core_seconds = sum(map(COMPUTATIONS.seconds_needed, distinct(self._works.values())))
         self._estimated_seconds = core_seconds / usable_cores()
 
     def _refuse_what_does_not_fit(self) -> None:

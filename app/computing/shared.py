@@ -7,6 +7,7 @@ import contextlib
 import itertools
 import threading
 import weakref
+from collections.abc import Iterable
 from pathlib import Path
 from time import monotonic, sleep
 from typing import Any, NamedTuple
@@ -60,6 +61,11 @@ def _id_of(work: Work) -> WorkId:
             _KEYS[work] = f"untraceable-{next(_SERIALS)}"
     key = _KEYS[work]
     return WorkId(key, work.samples, id(OPENED[key]) if key in OPENED else cache_folder())
+
+
+def distinct(works: Iterable[Work]) -> list[Work]:
+    """One of each group of these works that would share a computation."""
+    return list({_id_of(work): work for work in works}.values())
 
 
 def stored_paths(work: Work) -> int:

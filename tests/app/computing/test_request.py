@@ -71,3 +71,11 @@ def test_a_caution_that_holds_for_the_pin_alone_says_so(open_page):
 def test_cautions_come_before_start(open_page):
     page = open_page(**LONG, slope=3)
     assert not page.request.started and "Slope 3 has no effect" in messages(page)
+
+
+def test_a_run_that_the_pin_shares_is_estimated_once(open_page):
+    page = open_page(**LONG)
+    unpinned = page.request.status()
+    page.take("pin")
+    page.screen()
+    assert "Press Start" in unpinned == page.request.status()
