@@ -5,6 +5,7 @@ import dataclasses
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from sns_core.schemes import SCHEMES
 from sns_core.settings.experiment import SETTINGS, Experiment, formulation_of
 
 from .changes import discretisation_settings, side_effects
@@ -83,13 +84,16 @@ class Session:
 
     def _state_with(self, settings: Mapping[str, Any]) -> PageState:
         """The state with these settings. A discretisation comes back as the visitor left it."""
-        state = self.state.with_settings(settings)
-        kind = formulation_of(state.experiment).discretisation.setting
-        has_same_problem = state.experiment.problem == self.state.experiment.problem
-        if kind in self._left_behind and has_same_problem:
-            with contextlib.suppress(ValueError):  # they no longer fit, and the defaults stand
-                return self.state.with_settings({**self._left_behind[kind], **settings})
-        return state
+        scheme = SCHEMES.get(settings.get("scheme", ""))
+        left = self._left_behind.get(scheme.discretisation.setting) if scheme else None
+        if left:
+            # Walls that were chosen meanwhile rule out the hyperviscosity, but not the modes.
+            for restored in (left, left | {"hyperviscosity": 0.0}):
+                with contextlib.suppress(ValueError):  # they no longer fit
+                    state = self.state.with_settings({**restored, **settings})
+                    if state.experiment.problem == self.state.experiment.problem:
+                        return state
+        return self.state.with_settings(settings)
 
     def _remember(self, before: Experiment, after: Experiment) -> None:
         """Keep the settings of a discretisation that the visitor leaves."""

@@ -53,6 +53,18 @@ def test_a_visit_to_the_other_discretisation_loses_nothing(before, there_and_bac
 
 
 @pytest.mark.parametrize(
+    ("link", "meanwhile"),
+    [
+        ({"cells": 32, "scale": 12}, "seed=1"),  # which the usual modes cannot hold
+        ({"boundary": "periodic", "hyperviscosity": 1e-8}, "boundary=walls"),
+    ],
+)
+def test_the_modes_come_back_where_the_defaults_or_the_hyperviscosity_do_not_fit(link, meanwhile):
+    session = after(link | {"modes": 48}, "scheme=crank_nicolson", meanwhile, "scheme=spectral")
+    assert (session.state.experiment.modes, session.errors) == (48, [])
+
+
+@pytest.mark.parametrize(
     ("preset", "entry", "stays"),
     [
         ("two_scale", "epsilon=1/64", True),
