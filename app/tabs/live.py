@@ -55,7 +55,8 @@ def live_settings(state: PageState) -> Experiment:
     """The state's experiment as one path on the spectral scheme. Raises ValueError."""
     settings = for_scheme(original(state.experiment).to_dict(), "spectral")
     del settings["engine"], settings["element"]
-    return Experiment(**settings | {"samples": 1, "cells": 2})
+    # The Modes box counts here, even if the other tabs have a scheme that ignores it.
+    return Experiment(**settings | {"samples": 1, "cells": 2, "modes": state.experiment.modes})
 
 
 def _steps_in_a_stretch(experiment: Experiment, speed: float) -> int:

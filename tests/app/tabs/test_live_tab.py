@@ -108,3 +108,10 @@ def test_leaving_the_tab_stops_its_flows(open_page, monkeypatch):
         page.take(name, text)
         page.screen()
     assert len(set(stopped)) == 2  # at the new seed, and at the other tab
+
+
+def test_the_modes_box_counts_although_the_other_tabs_are_on_the_elements(open_page):
+    page = open_page(tab="live", cells=32, scale=12, noises="additive")
+    assert "raise modes" in messages(page)
+    page.take("modes", "32")
+    assert page.screen().values["live"]["canRun"]
