@@ -173,7 +173,7 @@ def swept_values(state: PageState) -> list[Any]:
     discretisation = formulation_of(state.experiment).discretisation
     fitting = []
     for scale in SWEEPS["scale"]:
-        pattern = formulation_of(state.experiment).named_pattern(scale=scale)
+        pattern = formulation_of(state.experiment).named_pattern(scale=scale, wavenumbers=())
         with contextlib.suppress(ValueError):
             pattern.check(discretisation)
             fitting.append(scale)

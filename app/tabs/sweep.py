@@ -24,7 +24,10 @@ Point = tuple[Any, str]  # a value of the swept setting, and a noise
 
 
 def _work_at(state: PageState, value: Any, noise: str) -> RunWork:
-    (experiment,) = variations(state.experiment, state.view.sweep, [value])
+    experiment = state.experiment
+    if state.view.sweep == "scale":  # as on its slider, a scale takes the place of a typed band
+        experiment = experiment.replace(scale=value, wavenumbers=())
+    (experiment,) = variations(experiment, state.view.sweep, [value])
     return allowed_work(experiment, noise)
 
 

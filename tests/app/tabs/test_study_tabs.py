@@ -38,6 +38,15 @@ def test_a_curve_that_lacks_some_points_says_where_and_why(open_page, monkeypatc
     assert len(page.request.results) == 3
 
 
+def test_a_swept_scale_takes_the_place_of_a_typed_band(open_page):
+    waves = {"pattern": "waves", "wavenumbers": "1,2", "samples": 1, "noises": "additive"}
+    page = open_page(**TINY | waves, tab="sweep", sweep="scale")
+    come_to_rest(page)
+    energies = {run.late_energy[0] for run in page.request.results.values()}
+    assert len(energies) == len(page.request.results) > 1
+    assert "no effect" not in messages(page)
+
+
 @pytest.mark.parametrize("tab", ["explore", "live", "sweep", "convergence"])
 def test_a_tab_with_nothing_ticked_says_so(open_page, tab):
     page = open_page(tab=tab, noises="", schemes="")
