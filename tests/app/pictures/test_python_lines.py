@@ -34,6 +34,12 @@ CHANGES = {
     "samples": [1, 32, 512],
     "scale": [0, 2],
     "seed": [0, 7],
+    "pattern": ["lattice", "waves"],
+    "wavenumbers": [(), (1, 5**0.5)],
+    "slope": [0, 5 / 3],
+    "correlation_time": [0, 0.1],
+    "drag": [0, 0.3],
+    "hyperviscosity": [0, 1e-7],
     "noise": ["additive", "stretching", "none"],  # which a pin's link can hold
 }
 
@@ -54,11 +60,11 @@ def random_state(draw):
     """A state that a visitor reaches from a preset, by some changes, Longer and Pin."""
     state = PageState.of_preset(draw.choice(list(PRESETS)), spectral=draw.random() < 0.5)
     state, pin = state.with_settings({"steps": 16}), None
-    for _ in range(draw.randrange(6)):
+    for _ in range(draw.randrange(12)):
         name = draw.choice(list(CHANGES))
         with contextlib.suppress(ValueError):  # the page refuses such a change too
             state = state.with_settings({name: draw.choice(CHANGES[name])})
-        if draw.random() < 0.15:
+        if draw.random() < 0.08:
             state = PageState(extended(state.experiment, 2 * state.experiment.end_time))
         if draw.random() < 0.2:
             pin = state.experiment
@@ -94,7 +100,7 @@ def only_planned(monkeypatch):
 @pytest.mark.usefixtures("only_planned")
 def test_the_lines_plan_the_pages_work_in_random_states():
     draw = random.Random(0)
-    states = [random_state(draw) for _ in range(60)]
+    states = [random_state(draw) for _ in range(100)]
     for state in states:
         assert_same_work(state)
     seen = [(state.experiment, state.view) for state in states]
@@ -103,6 +109,8 @@ def test_the_lines_plan_the_pages_work_in_random_states():
     assert any(one.extended_from and view.noises for one, view in seen)
     assert any(view.pin and view.noises for _, view in seen)
     assert any(not view.noises for _, view in seen)
+    for name in ("wavenumbers", "slope", "correlation_time", "drag", "hyperviscosity"):
+        assert any(getattr(one, name) and view.noises for one, view in seen), name
 
 
 @pytest.mark.usefixtures("only_planned")
