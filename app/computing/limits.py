@@ -30,9 +30,11 @@ _RUN_BUDGET = 2 * 86400  # seconds of one core, for all paths of one run
 _PAGE_BUDGET = 4e9  # bytes of memory, for all runs of one page
 
 MOST_SCALE = 15  # what 32 cells hold. On the modes, the noise's fields cost its fourth power
+WAVES_PER_VORTEX = 4  # so many take about as long to build as a vortex of the finest lattice
 MOST_PROBES = 100
 MOST_SUBSTEPS = 10_000  # in one step
 MOST_LIVE_STEP_SECONDS = 1
+LIVE_MEMORY_SHARE = 1 / 8  # of a page's memory, for the flow of one noise
 MOST_LINK_PARAMETERS = 100
 MOST_LINK_CHARACTERS = 16_000
 
@@ -100,6 +102,22 @@ def _check_scales(experiment: Experiment, most: int) -> None:
             raise ValueError(f"{name}={value} is beyond the limit of {most}: lower {name}")
 
 
+def _check_fields(experiment: Experiment, most: int) -> None:
+    """Raise ValueError for a noise with more than `most` fields that are built one by one.
+
+    That is in no estimate, and Stop cannot end it. Waves that the modes hold need no building.
+    """
+    formulation = formulation_of(experiment)
+    # The number of a user's own fields is for whoever serves to choose.
+    if formulation.has_wave_layers or formulation.pattern.is_users:
+        return
+    if formulation.motions > most:
+        raise ValueError(
+            f"this noise has {formulation.motions} fields, above the limit of {most}: narrow "
+            "wavenumbers, or choose the spectral scheme on the torus"
+        )
+
+
 def check_shown(experiment: Experiment) -> None:
     """Raise ValueError for settings that no run can have, and that are too large to be drawn.
 
@@ -115,7 +133,9 @@ def _check_computed(experiment: Experiment) -> None:
     """Raise ValueError for a run that this server does not compute."""
     allowed = server_limits()
     check_limits(experiment, allowed)
-    _check_scales(experiment, max(allowed.cells // 2 - 1, MOST_SCALE))
+    most_scale = max(allowed.cells // 2 - 1, MOST_SCALE)
+    _check_scales(experiment, most_scale)
+    _check_fields(experiment, WAVES_PER_VORTEX * (most_scale + 1) ** 2)
     check_shown(experiment)
     if len(experiment.probes) > MOST_PROBES:
         raise ValueError(
@@ -197,11 +217,17 @@ def check_live(experiment: Experiment) -> None:
     _check_computed(one_path)
     engine = engine_of(one_path)
     engine.check(one_path)
-    seconds = engine.step_cost(one_path, 1).seconds
-    if seconds > MOST_LIVE_STEP_SECONDS:
+    step = engine.step_cost(one_path, 1)
+    if step.seconds > MOST_LIVE_STEP_SECONDS:
         raise ValueError(
-            f"one step would take about {duration(seconds)}, which is too slow to watch: lower "
-            "modes or end_time, or raise steps"
+            f"one step would take about {duration(step.seconds)}, which is too slow to watch: "
+            "lower modes or end_time, or raise steps"
+        )
+    most_memory = LIVE_MEMORY_SHARE * _budget(server_limits()).memory
+    if step.memory > most_memory:
+        raise ValueError(
+            f"this flow would take {size(step.memory)} of memory, above the limit of "
+            f"{size(most_memory)}: lower modes, or give the noise fewer fields"
         )
 
 

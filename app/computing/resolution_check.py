@@ -119,7 +119,8 @@ class ResolutionCheck:
         compared, works = _affordable(experiment)
         energies: dict[str, Array] = {"as_is": run.energy.values[: compared["as_is"].samples]}
         for name, work in works.items():
-            computation = COMPUTATIONS.join(work, in_background=True)
+            workers = limits.check_together([work.experiment])
+            computation = COMPUTATIONS.join(work, in_background=True, workers=workers)
             self._computation = computation
             while not computation.ended:
                 yield

@@ -24,15 +24,18 @@ from sns_core.settings.experiment import SETTINGS
 from sns_core.settings.kinds import Count, Real
 from sns_core.views.geometry.overlays import pattern_outline
 
+TORUS = {"scheme": "spectral", "modes": 64, "problem": "vortex_lattice", "boundary": "periodic"}
 BASES = [
     {"cells": 32},
     {"scheme": "spectral", "modes": 64},
-    {"scheme": "spectral", "modes": 64, "problem": "vortex_lattice", "boundary": "periodic"},
+    TORUS,
     {"scheme": "spectral", "steps": 2, "end_time": 2, "extended_from": 1},
     {"cells": 256, "scale": 31},  # `sns run` takes these two, so the cache is asked for them
     {"scheme": "spectral", "modes": 96, "scale": 31},
     {"scheme": "spectral", "equation": "stokes", "calculus": "ito"},
     {"problem": "vortex_lattice", "element": "scott_vogelius"},
+    {"scheme": "spectral", "modes": 64, "pattern": "waves", "correlation_time": 1},
+    TORUS | {"pattern": "waves", "wavenumbers": "0,32", "drag": 1, "hyperviscosity": 1e-8},
 ]
 VALUES = {
     Count: [1, 15, 31, 2000, 2**24, "1e40"],
@@ -42,8 +45,10 @@ EXTREMES = [
     (name, value) for name, kind in SETTINGS.items() for value in VALUES.get(type(kind), [])
 ]
 EXTREMES += [("probes", "0,0;" * 101), ("transport_direction", "1e308,1e308")]
+EXTREMES += [("wavenumbers", band) for band in ("0,32", "0,1e308", "1e-300,1e-299")]
 EXTREMES += [("scheme", name) for name in SCHEMES] + [("problem", name) for name in PROBLEMS]
 KNOWN = [
+    {"modes": 64, "pattern": "waves", "wavenumbers": "0,32", "steps": 1, "end_time": 0.01},
     {"noises": "none", "pin": "noise=none&scale=2000"},
     {"scheme": "spectral", "modes": 64, "scale": 31, "snapshots": 2},
     {"scheme": "spectral", "modes": 8, "scale": 1, "noises": "none", "steps": 1, "end_time": 1e9},
@@ -84,6 +89,7 @@ def is_planned(query):
         experiment, cost = work.experiment, estimate(work.experiment)
         assert cost.seconds <= 2 * 86400 and cost.memory <= 4e9 and cost.disk <= 10e9, query
         assert engine_of(experiment).step_cost(experiment, 1).seconds < 120, query
+        assert work.models[0].motions <= 1024 or work.models[0].has_wave_layers, query
         work.key()
         cautions(experiment)
     return True

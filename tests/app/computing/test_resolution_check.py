@@ -3,6 +3,7 @@
 from helpers import small
 from page_helpers import TINY, finished_scene, poll_until
 
+from sns_app.computing import limits
 from sns_app.computing.resolution_check import WAITING
 from sns_core.analysis import resolution
 
@@ -27,3 +28,12 @@ def test_a_check_beyond_the_servers_limits_says_so(open_page, monkeypatch):
     check = page.request.check
     poll_until(page, lambda: check.verdicts.get("additive", WAITING).word != "waiting")
     assert "cells=9 is beyond the limit" in check.verdicts["additive"].long
+
+
+def test_a_check_that_needs_more_memory_than_a_page_may_have_says_so(open_page, monkeypatch):
+    page = open_page(**TINY, noises="additive")
+    check = page.request.check
+    budget = limits._budget(limits.server_limits())
+    monkeypatch.setattr(limits, "_budget", lambda _allowed: budget._replace(memory=1e6))
+    poll_until(page, lambda: check.verdicts.get("additive", WAITING).word != "waiting")
+    assert "of memory, above the limit of 1 MB" in check.verdicts["additive"].long

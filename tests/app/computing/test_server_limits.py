@@ -63,6 +63,18 @@ def test_what_the_manual_allows_is_allowed_under_every_noise(changes):
         limits.check(with_noise(SPECTRAL.replace(**changes), noise))
 
 
+def test_thousands_of_waves_are_allowed_only_where_the_modes_are_waves():
+    waves = SPECTRAL.replace(modes=64, pattern="waves", wavenumbers=(0, 32))
+    for experiment in (waves, waves.replace(scheme="crank_nicolson", cells=32)):
+        with pytest.raises(ValueError, match="3149 fields, above the limit of 1024"):
+            limits.check(experiment)
+    limits.check_live(waves.replace(problem="vortex_lattice", boundary="periodic"))
+    limits.check(waves.replace(wavenumbers=(0, 18)))
+    with pytest.raises(ValueError, match="of memory, above the limit of 500 MB"):
+        limits.check_live(waves.replace(wavenumbers=(0, 18)))
+    limits.check_live(SPECTRAL.replace(modes=64, scale=15, viscosity=0.1))
+
+
 def test_raised_limits_allow_their_own_largest_run(monkeypatch):
     largest = {"cells": 128, "modes": 96, "steps": 2**14, "samples": 4096}
     for name, value in largest.items():
