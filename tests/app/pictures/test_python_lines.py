@@ -39,7 +39,7 @@ CHANGES = {
     "slope": [0, 5 / 3],
     "correlation_time": [0, 0.1],
     "drag": [0, 0.3],
-    "hyperviscosity": [0, 1e-7],
+    "hyperviscosity": [0, 1e-7, 1e-6],
     "noise": ["additive", "stretching", "none"],  # which a pin's link can hold
 }
 
@@ -60,11 +60,12 @@ def random_state(draw):
     """A state that a visitor reaches from a preset, by some changes, Longer and Pin."""
     state = PageState.of_preset(draw.choice(list(PRESETS)), spectral=draw.random() < 0.5)
     state, pin = state.with_settings({"steps": 16}), None
-    for _ in range(draw.randrange(12)):
-        name = draw.choice(list(CHANGES))
+    if draw.random() < 0.4:  # where there can be hyperviscosity
+        state = state.with_settings({"scheme": "spectral", "boundary": "periodic"})
+    for name in draw.sample(list(CHANGES), draw.randrange(len(CHANGES))):
         with contextlib.suppress(ValueError):  # the page refuses such a change too
             state = state.with_settings({name: draw.choice(CHANGES[name])})
-        if draw.random() < 0.08:
+        if draw.random() < 0.05:
             state = PageState(extended(state.experiment, 2 * state.experiment.end_time))
         if draw.random() < 0.2:
             pin = state.experiment
