@@ -46,7 +46,8 @@ export class Place {
   take(offer, hasRefusedSettings) {
     if (offer !== this.offer) this.element.querySelector(".failed-picture")?.remove();
     this.offer = offer;
-    if (this.shown && offer.names.length === 0 && !offer.isAwaited) {
+    // A picture that is being drawn needs its elements. The offer is taken again after its fetch.
+    if (this.shown && offer.names.length === 0 && !offer.isAwaited && !this.isFetching) {
       this.clear();
       this.shown = null;
     }

@@ -16,6 +16,14 @@ LONG = {"cells": 8, "scale": 1, "steps": 2048, "samples": 1000, "noises": "trans
 CURSOR_TIME = """((chart) => chart.plot.view.frame.x_scale.invert(
     chart.querySelector(".cursor").getBoundingClientRect().left - chart.getBoundingClientRect().left
 ))(document.querySelector("[data-plot=chart]"))"""
+HOLD_THE_NEXT_CHART = """() => {
+    const { plot } = document.querySelector("[data-plot=chart]");
+    plot.show = async (next) => {
+        delete plot.show;
+        await new Promise((resolve) => { window.drawHeldChart = resolve });
+        await plot.show(next);
+    };
+}"""
 
 
 def black_dot(visitor, noise):
@@ -179,6 +187,21 @@ def test_the_cursor_agrees_with_the_clock_after_another_chart(revisit):
     visitor.settle()
     visitor.shows("t = 2.00")
     assert visitor.page.evaluate(CURSOR_TIME) == pytest.approx(2, abs=0.02)
+
+
+@pytest.mark.browser
+def test_a_chart_that_is_withdrawn_while_it_is_drawn_leaves_nothing(revisit):
+    visitor = revisit(**QUICK, noises="additive")
+    visitor.settle()
+    visitor.page.evaluate(HOLD_THE_NEXT_CHART)
+    visitor.tick("Log")
+    visitor.until("'drawHeldChart' in window")
+    visitor.tick("Additive")
+    visitor.shows("Nothing is ticked")
+    visitor.page.evaluate("() => { drawHeldChart(); delete window.drawHeldChart }")
+    visitor.settle()
+    visitor.catch_up()
+    assert not visitor.page.locator(".failed-picture, [data-place=chart] .plot").count()
 
 
 @pytest.mark.browser
