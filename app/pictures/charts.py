@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from sns_core.analysis.stats.settling import settling_of
 from sns_core.analysis.stats.spectra import spectrum_of
 from sns_core.noise import NOISES
+from sns_core.observables import charted
 from sns_core.views.charts import density, settling, spectrum
 from sns_core.views.charts.over_time import how_to_read, observable_chart
 from sns_core.views.charts.styling import Sketch, styled
@@ -37,6 +38,14 @@ def pooled_time(scene: Scene) -> float:
     return density.pooled_time(float(first.snapshots[scene.snapshot]), scene.state.view.window)
 
 
+def _draws_pin(scene: Scene) -> bool:
+    """Whether the chosen chart has dashed curves: it is one over time, and the pin has its data."""
+    observable = charted().get(scene.state.view.chart)
+    if observable is None:
+        return False
+    return any(not observable.why_not_recorded(pin.settings) for pin in scene.pins.values())
+
+
 def _over_time(scene: Scene) -> TitledChart:
     view = scene.state.view
     shown = {noise: run.observed(view.chart) for noise, run in scene.runs.items()}
@@ -49,7 +58,7 @@ def _over_time(scene: Scene) -> TitledChart:
     if key:  # there are several paths
         now = next(iter(scene.runs.values())).snapshots[scene.snapshot]
         key += f" Histograms: t = {now:.3g}."
-    if scene.pins:
+    if _draws_pin(scene):
         key = f"Dashed: pinned. {key}"
     chart = observable_chart(
         view.chart, scene.runs, scene.pins, view.log, MOST_TIMES, scene.snapshot
@@ -83,6 +92,8 @@ def chosen_chart(scene: Scene) -> TitledChart:
         scene.state.view.chart, _over_time
     )
     title, key, view = make(scene)
+    if scene.pins and not _draws_pin(scene):
+        key = f"The pin is not drawn here. {key}"
     return TitledChart(title, key, styled(view, {"show_legend": False}, title=""))
 
 

@@ -8,6 +8,7 @@ import holoviews as hv
 from sns_core.ensemble.api import with_noise
 from sns_core.noise import NOISES
 from sns_core.observables import charted
+from sns_core.settings.cautions import cautions
 from sns_core.settings.experiment import Experiment, changed, formulation_of
 from sns_core.storage.keys import deciding_settings
 from sns_core.views.charts.flow import Stills
@@ -58,8 +59,10 @@ def caption(scene: Scene) -> str:
         sentences.append(f"Zoomed to {across}, {bottom:.3g} ≤ y ≤ {bottom + side:.3g}.")
     for noise, reason in scene.layout.refusals.items():
         sentences.append(f"{NOISES[noise].label} is left out: {reason.rstrip('.')}.")
-    warnings = [in_words(note) for run in scene.runs.values() for note in run.notes]
-    return " ".join([*sentences, *dict.fromkeys(warnings)])
+    warnings = []
+    for noise, run in scene.runs.items():
+        warnings += [*cautions(with_noise(scene.state.experiment, noise)), *run.notes]
+    return " ".join([*sentences, *dict.fromkeys(map(in_words, warnings))])
 
 
 def drawn_layout(scene: Scene) -> FlowLayout:

@@ -13,7 +13,7 @@ from PIL import Image
 
 from sns_app.pictures import exports
 from sns_app.pictures.charts import chosen_chart, probe_densities
-from sns_app.pictures.figure import figure_of
+from sns_app.pictures.figure import caption, figure_of
 from sns_app.pictures.scene import Scene
 from sns_app.state.link import PageState
 from sns_app.state.view import View
@@ -107,6 +107,20 @@ def test_the_figure_has_the_pages_charts_with_their_words(scene, chart, y_label)
     assert not on_the_page.title.text
     assert not any(legend.visible and legend.items for legend in on_the_page.legend)
     assert bool(left.axes[0].get_legend()) == (chart != "long_times")
+
+
+def test_a_chart_that_cannot_draw_the_pin_says_so(scene):
+    with_walls = overviews(compare(PIN.replace(boundary="walls"), noises=NOISES, cache=False))
+    walled = scene._replace(layout=scene.layout._replace(pins=with_walls))
+    for shown, chart in ((scene, "spectrum"), (scene, "long_times"), (walled, "enstrophy")):
+        key = chosen_chart(choosing(shown, chart=chart)).key
+        assert key.startswith("The pin is not drawn here.") and "Dashed: pinned" not in key
+    assert chosen_chart(walled).key.startswith("Dashed: pinned.")
+
+
+def test_the_caption_of_figures_and_films_has_the_cautions_of_the_settings(scene):
+    unused_slope = PageState(NOW.replace(slope=3), scene.state.view)
+    assert "Slope 3 has no effect" in caption(scene._replace(state=unused_slope))
 
 
 def test_the_figures_flows_have_the_time_zoom_probe_and_pin(scene, results):
