@@ -44,9 +44,8 @@ _TOO_LONG = "These changes were too many or too long, and were not taken. Make t
 _LOG = logging.getLogger(__name__)
 _SCREEN_THREADS = ThreadPoolExecutor(4, "page-screens")
 _DOWNLOAD_THREADS = ThreadPoolExecutor(2, "page-downloads")
-_VIDEO_THREAD = ThreadPoolExecutor(
-    1, "page-videos"
-)  # one takes a core for long, so they take turns
+# A video takes a core for long, so videos take turns.
+_VIDEO_THREAD = ThreadPoolExecutor(1, "page-videos")
 _WAITING: "weakref.WeakSet[Visit]" = weakref.WeakSet()  # those who wait for a result
 
 
