@@ -18,6 +18,7 @@ import pytest
 from scripts.browser import Visitor
 from scripts.relay import relaying
 from sns_app.state.link import PageState
+from sns_app.state.view import View
 from sns_core import Experiment, run
 from sns_core.analysis import velocity_at
 from sns_core.noise import COMPARED, NOISES
@@ -158,5 +159,11 @@ def test_pictures_are_of_the_settings_and_nothing_is_lost(browser, server, seed,
         return PageState.from_query(start | settings)[0].experiment
 
     assert state.experiment == state_with(student.settings)
-    assert state.view.pin == (student.pin and state_with(student.pin))
-    assert (set(state.view.noises), state.view.field) == (student.noises, student.field)
+    # The whole view, so that the link has gained nothing that the student did not choose.
+    assert state.view == View(
+        noises=tuple(noise for noise in COMPARED if noise in student.noises),
+        field=student.field,
+        pin=student.pin and state_with(student.pin),
+        probe=state.view.probe,
+        window=0,
+    )

@@ -11,6 +11,8 @@ from sns_core import compare, run
 from sns_core.analysis import resolution, spectrum
 from sns_core.settings.presets import PRESETS
 
+CHEAP_PATHS = {"cells": 4, "steps": 4, "scale": 0, "noises": "none,transport"}
+
 
 @pytest.mark.browser
 @pytest.mark.slow
@@ -20,13 +22,13 @@ from sns_core.settings.presets import PRESETS
         ("scale", "scale=0", "Scale 7 needs at least 16 cells", QUICK),
         ("amplitude", "amplitude=0", "amplitude=300", QUICK),
         ("viscosity", "viscosity=0.0002", "viscosity=0.1", QUICK),
-        ("samples", "samples=1", "samples=1000", QUICK | {"cells": 4, "steps": 4, "scale": 0}),
+        ("samples", "samples=1", "samples=1000", QUICK | CHEAP_PATHS),
     ],
     ids=["scale", "amplitude", "viscosity", "samples"],
 )
 def test_every_slider_at_both_ends(revisit, slider, at_the_left, at_the_right, settings):
     visitor = revisit(**settings, field="overview")
-    visitor.page.set_default_timeout(300_000)  # 1000 paths of each noise are 189 files to store
+    visitor.page.set_default_timeout(300_000)  # 1000 paths are 63 files to store
     visitor.settle()
     for end, expected in enumerate((at_the_left, at_the_right)):
         visitor.slide(slider, end)
@@ -37,7 +39,8 @@ def test_every_slider_at_both_ends(revisit, slider, at_the_left, at_the_right, s
         visitor.settle()
         pictures = visitor.pictures()
         failed = ~np.isfinite(pictures).all(axis=(1, 2))
-        with_lid = pictures[:8][~failed[:8]]  # paths and means
+        paths_and_means = slice(2 * len(pictures) // 3)
+        with_lid = pictures[paths_and_means][~failed[paths_and_means]]
         assert (with_lid.max(axis=(1, 2)) > 0.5).all(), expected
         assert visitor.page.get_by_role("alert").filter(has_text="failed").count() >= failed.sum()
 
