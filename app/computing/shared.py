@@ -76,6 +76,17 @@ def stored_paths(work: Work) -> int:
     return Entry(cache_folder(), key).paths_in_a_row()
 
 
+def _free_noise_fields(work: Work) -> None:
+    """Have a work's models forget their discrete noise fields, which they build again on demand.
+
+    These can be a thousand times as large as the result, and no limit counts them after the run.
+    """
+    for model in work.models:
+        if not model.pattern.is_users:  # a user's code might give other fields the next time
+            with contextlib.suppress(AttributeError):  # a stored run has built none
+                del model.fields
+
+
 class Computation:
     """A job, and a thread that publishes what the job has so far. Visitors only read from it.
 
@@ -167,6 +178,7 @@ class Computation:
             self.is_whole = ended and self.job.progress == 1
         except Exception as error:  # shown on the page of everyone who waits for it
             self.error = str(error) or repr(error)
+        _free_noise_fields(self.work)
         self.ended = True
         self._prepare_sums()
 

@@ -63,6 +63,16 @@ def test_finished_results_serve_the_next_visitor_from_memory_within_a_bound(open
     assert visit(2) is second and visit(1) is not first
 
 
+def test_a_finished_run_keeps_its_result_but_not_its_noises_fields():
+    work = RunWork(small(scheme="spectral", modes=8))
+    fields = weakref.ref(work.models[0].fields)
+    computation = COMPUTATIONS.join(work)
+    wait_for(lambda: computation.ended)
+    COMPUTATIONS.leave(computation)
+    gc.collect()
+    assert COMPUTATIONS.has(work) and fields() is None
+
+
 def test_the_dashboards_results_may_be_evicted(open_page, cache):
     finished_scene(open_page(**TINY))
     assert [entry.kept for entry in entries(cache)] == [False] * 4
