@@ -18,8 +18,7 @@ def presets_read_anew():
 
 @pytest.mark.usefixtures("presets_read_anew")
 def test_a_prepared_preset_needs_nothing_computed(open_page, computed, monkeypatch):
-    for name in PRESETS.keys() - {"stirring", "paper"}:
-        monkeypatch.delitem(PRESETS, name)
+    monkeypatch.setattr("sns_app.preparation.PRESETS", ["stirring", "paper"])
     tiny = PRESETS["stirring"]._replace(spectral=TINY | {"scheme": "spectral", "modes": 12})
     monkeypatch.setitem(PRESETS, "stirring", tiny)
     said = dict(line.split(": ", 1) for line in prepare_presets())
@@ -31,8 +30,7 @@ def test_a_prepared_preset_needs_nothing_computed(open_page, computed, monkeypat
 
 
 def test_a_preset_beyond_the_limits_is_left_out_with_the_reason(computed, monkeypatch):
-    for name in PRESETS.keys() - {"three_noises", "two_scale"}:
-        monkeypatch.delitem(PRESETS, name)
+    monkeypatch.setattr("sns_app.preparation.PRESETS", ["three_noises", "two_scale"])
     monkeypatch.setenv("SNS_MAX_SAMPLES", "8")
     monkeypatch.setenv("SNS_MAX_MODES", "24")
     first, second = sorted(prepare_presets())
