@@ -7,6 +7,7 @@ import numpy as np
 
 from sns_core.analysis.stats.overview import Runs
 from sns_core.arrays import Array
+from sns_core.engines import engine_of
 from sns_core.ensemble.api import with_noise
 from sns_core.settings.definitions import REGISTRIES
 from sns_core.settings.experiment import Experiment
@@ -36,14 +37,15 @@ def _unregistered(experiment: Experiment) -> list[str]:
 
 
 def _accepted(experiment: Experiment, noises: list[str]) -> tuple[list[str], list[str]]:
-    """The noises that an experiment takes, and a comment for each other one.
+    """The noises that an experiment and its engine take, and a comment for each other one.
 
     A noise that is only beyond the server's limits stays, since Python has none of those.
     """
     accepted, lines = [], []
     for noise in noises:
         try:
-            with_noise(experiment, noise)
+            with_this_noise = with_noise(experiment, noise)
+            engine_of(with_this_noise).check(with_this_noise)
             accepted.append(noise)
         except ValueError as error:
             lines += _comment(f"The noise {noise} is left out: {error}.")

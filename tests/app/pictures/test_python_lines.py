@@ -94,6 +94,7 @@ def assert_same_work(state):
 
 @pytest.fixture
 def only_planned(monkeypatch):
+    monkeypatch.setattr("sns_app.computing.limits.check", lambda _: None)  # the lines have none
     monkeypatch.setattr(api, "run_all", lambda works, **_options: works)
     monkeypatch.setattr(api, "side_by_side", lambda works, _experiment: works)
 
@@ -118,6 +119,14 @@ def test_the_lines_plan_the_pages_work_in_random_states():
 def test_the_lines_plan_the_work_of_each_preset():
     for name in PRESETS:
         assert_same_work(PageState.of_preset(name))
+
+
+@pytest.mark.usefixtures("only_planned")
+def test_the_lines_leave_out_a_noise_that_the_engine_refuses():
+    wild = small(scheme="spectral", modes=12, amplitude=1e12)
+    state = PageState(wild, View(noises=("none", "transport")))
+    assert list(executed(scene_of(state))["result"]) == ["none"]
+    assert "The noise transport is left out" in python_lines(scene_of(state))
 
 
 def page_runs(experiment, noises):
