@@ -7,6 +7,7 @@ import contextlib
 import itertools
 import threading
 import weakref
+from collections.abc import Iterable
 from pathlib import Path
 from time import monotonic, sleep
 from typing import Any, NamedTuple
@@ -62,12 +63,28 @@ def _id_of(work: Work) -> WorkId:
     return WorkId(key, work.samples, id(OPENED[key]) if key in OPENED else cache_folder())
 
 
+def distinct(works: Iterable[Work]) -> list[Work]:
+    """One of each group of these works that would share a computation."""
+    return list({_id_of(work): work for work in works}.values())
+
+
 def stored_paths(work: Work) -> int:
     """How many of a work's first paths are in an opened file, or else in the cache."""
     key = _id_of(work).cache_key
     if opened := OPENED.get(key):
         return len(opened.loaded.numbers)
     return Entry(cache_folder(), key).paths_in_a_row()
+
+
+def _free_noise_fields(work: Work) -> None:
+    """Have a work's models forget their discrete noise fields, which they build again on demand.
+
+    These can be a thousand times as large as the result, and no limit counts them after the run.
+    """
+    for model in work.models:
+        if not model.pattern.is_users:  # a user's code might give other fields the next time
+            with contextlib.suppress(AttributeError):  # a stored run has built none
+                del model.fields
 
 
 class Computation:
@@ -105,6 +122,7 @@ class Computation:
         self.is_whole = False
         self.error = ""
         self.file = ""
+        self._cautions = work.cautions()
         if opened := OPENED.get(work_id.cache_key):
             self.file = opened.name
             options["loaded"] = opened.loaded.arrays
@@ -132,8 +150,13 @@ class Computation:
         return (self.in_background or long_run_pauses) and COMPUTATIONS.is_short_run_awaited()
 
     def problems(self) -> list[tuple[str, str]]:
-        """What visitors are to be told so far, as pairs of a kind and a text."""
-        problems = [("warning", note) for note in self.job.notes if note]
+        """What visitors are to be told of the job so far, as pairs of a kind and a text.
+
+        The work's cautions are not among them: those who share a computation may differ in
+        settings that have no effect on it, and so each needs the cautions of their own work.
+        """
+        notes = [note for note in self.job.notes if note and note not in self._cautions]
+        problems = [("warning", note) for note in notes]
         if self.file:
             problems.append(
                 ("note", f"The paths of {self.file} are shown as that file holds them.")
@@ -155,6 +178,7 @@ class Computation:
             self.is_whole = ended and self.job.progress == 1
         except Exception as error:  # shown on the page of everyone who waits for it
             self.error = str(error) or repr(error)
+        _free_noise_fields(self.work)
         self.ended = True
         self._prepare_sums()
 

@@ -39,7 +39,7 @@ MOST_STROKES = 64  # of a drag, in a stretch
 WARNING_SECONDS = 8
 # A change of one of these starts the flows again. Any other applies to them as they run.
 RESTARTING = ("problem", "boundary", "initial_scale", "seed", "modes")
-TOO_FAST = "{} noise has made the flow too fast to follow, so it starts again. Lower Amplitude."
+TOO_FAST = "The flow “{}” has become too fast to follow, so it starts again. Lower Amplitude."
 FULL = (
     "This server has room for {} on the Live tab, and all places are taken. "
     "Your flows start when one is free. The other tabs work meanwhile."
@@ -55,7 +55,8 @@ def live_settings(state: PageState) -> Experiment:
     """The state's experiment as one path on the spectral scheme. Raises ValueError."""
     settings = for_scheme(original(state.experiment).to_dict(), "spectral")
     del settings["engine"], settings["element"]
-    return Experiment(**settings | {"samples": 1, "cells": 2})
+    # The Modes box counts here, even if the other tabs have a scheme that ignores it.
+    return Experiment(**settings | {"samples": 1, "cells": 2, "modes": state.experiment.modes})
 
 
 def _steps_in_a_stretch(experiment: Experiment, speed: float) -> int:
