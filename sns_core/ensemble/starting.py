@@ -36,7 +36,7 @@ class StartingFlows(NamedTuple):
     is_own: bool = False
 
     @property
-    def count(self) -> int:
+    def distinct(self) -> int:
         """The number of different flows."""
         return len(self.flows)
 
@@ -47,7 +47,7 @@ class StartingFlows(NamedTuple):
 
     def start_of(self, paths: range, model: Model) -> Start:
         """What an engine takes, to begin the paths at these places."""
-        rows = np.minimum(paths, self.count - 1)
+        rows = np.minimum(paths, self.distinct - 1)
         stored = {name: values[rows] for name, values in self.beside.items()}
         stored[INITIAL] = model.discretisation.transferred(self.flows[rows], self.representation)
         if model.experiment.nudge and not self.is_own:

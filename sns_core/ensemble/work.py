@@ -125,10 +125,10 @@ class RunWork(Work):
         """`increments` take the place of the seed's, and `flows` that of the problem's start."""
         super().__init__([experiment], flows.restarts if flows else 0)
         self.flows = flows
-        if flows and flows.count > 1:
-            if experiment.samples > flows.count:
+        if flows and flows.distinct > 1:
+            if experiment.samples > flows.distinct:
                 remedy = "leave samples out, or give a start of one path, which all then share"
-                cause = f"is more than the {flows.count} paths of the start"
+                cause = f"is more than the {flows.distinct} paths of the start"
                 raise refusal("samples", experiment.samples, f"{cause}: {remedy}")
             self.samples = experiment.samples  # even without noise
         self.variables = layout.variables(experiment)

@@ -34,7 +34,7 @@ def gap_of(run: RunOverview, twin: RunOverview) -> xr.DataArray:
         raise ValueError("a gap is taken between paths of one number: select the same from both")
     squares = [
         run.representation.squared_norm(run.flow(row)[ours] - twin.flow(twin_row)[theirs])
-        for row, twin_row in zip(rows, twin_rows, strict=True)
+        for row, twin_row in zip(rows.tolist(), twin_rows.tolist(), strict=True)
     ]
     coords = {"sample": numbers, "snapshot": run.snapshots[ours]}
     meaning = {"long_name": "distance between the two flows, in L²"}
