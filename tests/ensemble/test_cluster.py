@@ -10,7 +10,16 @@ from distributed import Client, LocalCluster
 from helpers import ignore_cautions, small
 from own_scheme import THETA_SCHEME, own_files  # noqa: F401
 
-from sns_core import compare, convergence, extend, load, register_noise, register_shape, run
+from sns_core import (
+    analysis,
+    compare,
+    convergence,
+    extend,
+    load,
+    register_noise,
+    register_shape,
+    run,
+)
 from sns_core.cli import execute
 
 
@@ -97,3 +106,14 @@ def test_any_noise_is_run_and_carried_on_there(client, scheme, pattern):
     e = small(problem="vortex_lattice", boundary="periodic", scheme=scheme, noise=noise, **settings)
     there = extend(run(e, client=client), 1, client=client)
     xr.testing.assert_identical(there, extend(run(e, cache=False), 1, cache=False))
+
+
+def test_budgets_observables_starts_and_twins_are_computed_there(client):
+    e = small(observables=["budget", {"highest": lambda u, v: v.max()}], samples=20)
+    start = run(small(samples=20))
+    there = run(e, start=start, client=client, cache=False)
+    xr.testing.assert_identical(there, run(e, start=start, cache=False))
+    longer = extend(there, 0.75, client=client, cache=False)
+    xr.testing.assert_identical(longer, extend(there, 0.75, cache=False))
+    twins = analysis.lyapunov(small(), noises="additive", client=client, cache=False)
+    xr.testing.assert_identical(twins, analysis.lyapunov(small(), noises="additive", cache=False))

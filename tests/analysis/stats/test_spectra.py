@@ -50,3 +50,42 @@ def test_a_shell_is_complete_if_the_square_of_wave_numbers_has_all_its_waves(res
     lacking = np.rint(np.hypot(kx, ky))[np.maximum(kx, ky) > side]
     np.testing.assert_array_equal(found.complete, ~np.isin(found.wavenumber, lacking))
     assert not found.complete.all()
+
+
+def flux_by_fft(velocity, shells):
+    """Σ û* · FFT((u·∇)u) over the waves up to each shell, from a velocity (component, y, x)."""
+    k = np.fft.fftfreq(velocity.shape[-1], 1 / velocity.shape[-1])
+    waves = np.fft.fft2(velocity, norm="forward")
+    along_x, along_y = (
+        np.fft.ifft2(2j * np.pi * factor * waves, norm="forward").real for factor in (k, k[:, None])
+    )
+    advection = np.fft.fft2(velocity[0] * along_x + velocity[1] * along_y, norm="forward")
+    losses = (waves.conj() * advection).real.sum(axis=0)
+    return np.array([losses[np.hypot(k, k[:, None]) < shell + 0.5].sum() for shell in shells])
+
+
+@ignore_cautions
+@pytest.mark.parametrize(("scheme", "share"), [("spectral", 1e-5), ("crank_nicolson", 0.02)])
+def test_the_flux_is_that_of_an_fft_and_ends_at_zero(scheme, share):
+    waves = {"problem": "rest", "wavenumbers": (1, 3), "amplitude": 300, "end_time": 0.02}
+    result = run(small(**waves, scheme=scheme, modes=12, cells=16, steps=2, samples=2))
+    found = analysis.spectrum(result)
+    last = result.velocity.values[:, -1, :, :-1, :-1].astype(float)
+    each = np.array([flux_by_fft(velocity, found.wavenumber.values) for velocity in last])
+    size = abs(each).max()
+    np.testing.assert_allclose(found.flux, each.mean(axis=0), atol=share * size)
+    np.testing.assert_allclose(found.flux_error, abs(each[0] - each[1]) / 2, atol=share * size)
+    assert size > 1e-4 and abs(found.flux[-1]) < 1e-10 * size
+
+
+@ignore_cautions
+def test_the_flux_is_the_rate_at_which_the_long_waves_lose_energy():
+    torus = {"problem": "rest", "scheme": "spectral", "modes": 12, "samples": 1, "steps": 2}
+    start = run(small(**torus, wavenumbers=(1, 3), amplitude=300, end_time=0.1))
+    free = {"noise": "none", "viscosity": 1e-9, "end_time": 0.004, "tolerance": 1e-9}
+    result = run(small(**torus, **free), start=start)
+    before, middle, after = (analysis.spectrum(result, time=t) for t in (0, 0.002, 0.004))
+    losses = (before["mean"] - after["mean"]).cumsum() / 0.004
+    np.testing.assert_allclose(middle.flux, losses, atol=2e-3 * abs(losses).max().item())
+    stokes = run(small(**torus, **free, equation="stokes"), start=start)
+    assert not analysis.spectrum(stokes).flux.any()
