@@ -7,9 +7,11 @@ import functools
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar, cast
 
+import numpy as np
 import xarray as xr
 
 from .. import tidy
+from ..arrays import Array
 from ..cases import (
     as_run,
     case_of,
@@ -72,6 +74,11 @@ def paths_in_all(result: xr.Dataset) -> int:
     """The `fewest_paths` of a result's runs."""
     runs = runs_of(_labels_alone(result)).values()
     return fewest_paths((settings_of(run)["noise"], run.sizes.get("sample", 1)) for run in runs)
+
+
+def as_every_path(found: Data, numbers: Array) -> Data:
+    """What was found for the one path of a flow without noise, under each of these numbers."""
+    return found.isel(sample=np.zeros(len(numbers), int)).assign_coords(sample=numbers)
 
 
 def named_like(run: xr.Dataset | xr.DataArray, found: Data) -> Data:

@@ -8,6 +8,7 @@ import xarray as xr
 
 from .. import tidy
 from ..arrays import Array
+from ..cases import as_run
 from ..discretisations.representation import Representation
 from ..discretisations.stored import stored_flow
 from ..engines.base import INITIAL, Start
@@ -45,6 +46,13 @@ class StartingFlows(NamedTuple):
         kind = self.representation.flow_variable, self.representation.series.name
         return digest(kind, self.restarts, self.is_own, self.flows, *self.beside.values())
 
+    def at_rows(self, rows: Array) -> "StartingFlows":
+        """The flows in these rows, in this order. One that serves all paths stays as it is."""
+        if self.count == 1:
+            return self
+        beside = {name: values[rows] for name, values in self.beside.items()}
+        return self._replace(flows=self.flows[rows], beside=beside)
+
     def start_of(self, paths: range, model: Model) -> Start:
         """What an engine takes, to begin the paths at these places."""
         rows = np.minimum(paths, self.distinct - 1)
@@ -59,7 +67,9 @@ class StartingFlows(NamedTuple):
 def _last_snapshot(start: Any) -> xr.Dataset:
     """A user's `start` at its last snapshot, with the dimension "sample". Raises ValueError."""
     if isinstance(start, xr.DataArray):
-        start = start.to_dataset(name="velocity")
+        if "component" not in start.dims or "x" not in start.dims:
+            raise ValueError("start is not a velocity on the grid: give a result, or its velocity")
+        start = as_run(start).to_dataset(name="velocity")
     if not isinstance(start, xr.Dataset):
         raise ValueError(
             f"start is a {type(start).__name__}: give the result of a run, or make a problem of a "
@@ -109,6 +119,6 @@ def own_start(run: xr.Dataset) -> StartingFlows | None:
     return starting_flows(run.isel(snapshot=0))._replace(restarts=restarts_of(run), is_own=True)
 
 
-def paths_of(start: xr.Dataset | xr.DataArray) -> int:
-    """How many paths a valid `start` has."""
-    return int(start.sizes.get("sample", 1))
+def paths_of(start: xr.Dataset) -> int:
+    """How many paths a valid `start` has, without the padding of a case."""
+    return int(as_run(start).sizes.get("sample", 1))

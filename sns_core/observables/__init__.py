@@ -18,10 +18,17 @@ OBSERVABLES: Registry[Observable] = Registry({observable.name: observable for ob
 
 # What results, or the analysis of their observables, call something else.
 _TAKEN = frozenset(
-    "none u v x y x_vertex y_vertex time snapshot sample noise case component probe probe_x "  # noqa: SIM905
+    "u v x y x_vertex y_vertex time snapshot sample noise case component probe probe_x "  # noqa: SIM905
     "probe_y term velocity pressure pressure_integral failed rescued top_share steps_done "
     "stream_coefficients small_stream_coefficients pressure_integral_coefficients degree_x "
-    "degree_y wave_x wave_y split_velocity split_node split_x split_y spectrum gap".split()
+    "degree_y wave_x wave_y split_velocity split_node split_x split_y spectrum gap "
+    "restarts case_attributes".split()
+)
+_TAKEN_BEGINNINGS = (  # of what a comparison of cases adds
+    "has_",
+    "stream_coefficients_by_",
+    "small_stream_coefficients_by_",
+    "pressure_integral_coefficients_by_",
 )
 
 
@@ -34,7 +41,7 @@ def register_observable(function: Function, *, name: str | None = None) -> Funct
     has parameters of those names. `name` takes the place of the function's own.
     """
     if not callable(function):
-        shown = repr(function)[:60]
+        shown = repr(name or function)[:60]
         raise ValueError(f"the observable {shown} is no function: give one of the velocity")
     name = getattr(function, "__name__", "") if name is None else name
     remedy = "give it as observables={'my_name': function}"
@@ -42,7 +49,8 @@ def register_observable(function: Function, *, name: str | None = None) -> Funct
         raise ValueError(
             f"the observable {name or function!r} has no name for a variable: {remedy}"
         )
-    if name in _TAKEN or name in OBSERVABLES.built_in:
+    is_taken = name in _TAKEN or name.lower() == "none" or name.startswith(_TAKEN_BEGINNINGS)
+    if is_taken or name in OBSERVABLES.built_in:
         raise ValueError(f"the observable {name!r} has a name that results use already: {remedy}")
     OBSERVABLES[name] = OwnObservable(name, function)
     return function

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from inspect import Parameter
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..arrays import Array
 from .base import Observable, ObservedFlow
 
 _AXES = ("x", "y")  # parameters of these names get the coordinates of the grid's nodes
+_VELOCITY = Parameter("velocity", Parameter.POSITIONAL_ONLY)
 
 
 def _trial_velocity(cells: int) -> Array:
@@ -19,15 +21,15 @@ def _trial_velocity(cells: int) -> Array:
     return np.stack([np.sin(7 * x + 3 * y + 1) + x * y, np.cos(2 * x - 5 * y) - x / 3])
 
 
-def _required_parameters(function: Callable[..., Any]) -> list[str]:
-    """The names of the parameters that need a value. A single one is the velocity."""
+def _required_parameters(function: Callable[..., Any]) -> list[Parameter]:
+    """The parameters that need a value. A single one is the velocity, whatever its name."""
     try:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
-        return ["velocity"]
-    variadic = inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD
-    required = [p.name for p in parameters if p.default is p.empty and p.kind not in variadic]
-    return required if len(required) > 1 else ["velocity"]
+        return [_VELOCITY]
+    variadic = Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD
+    required = [p for p in parameters if p.default is p.empty and p.kind not in variadic]
+    return required if len(required) > 1 or not parameters else [_VELOCITY]
 
 
 class OwnObservable(Observable):
@@ -38,7 +40,9 @@ class OwnObservable(Observable):
         self.name, self.own_code = name, function
         self.long_name = self.axis_label = name.replace("_", " ").strip()
         self.title = self.long_name[:1].upper() + self.long_name[1:]
-        self._parameters = _required_parameters(function) if function else ["velocity"]
+        required = [_VELOCITY] if function is None else _required_parameters(function)
+        self._parameters = [p.name for p in required]
+        self._keywords = [p.name for p in required if p.kind is Parameter.KEYWORD_ONLY]
         self._wants_labels = False
         of_velocity = [p for p in self._parameters if p not in _AXES]
         if len(of_velocity) not in (1, 2) or {"t", "time"} & set(of_velocity):
@@ -65,7 +69,8 @@ class OwnObservable(Observable):
         given = dict(zip(others, [field] if len(others) == 1 else field, strict=True))
         if len(others) < len(self._parameters):
             given |= zip(_AXES, np.meshgrid(axis, axis), strict=True)
-        return self.own_code(*(given[name] for name in self._parameters))
+        in_order = [given[name] for name in self._parameters if name not in self._keywords]
+        return self.own_code(*in_order, **{name: given[name] for name in self._keywords})
 
     def _result(self, velocity: Array) -> Any:
         """The function's result. One that cannot do with NumPy's arrays gets xarray's."""

@@ -53,13 +53,13 @@ def term(result, name, variable="budget"):
 
 
 def every_scheme_and_noise():
-    for scheme in [*SCHEMES, "spectral"]:
+    for engine in [*({"scheme": scheme} for scheme in SCHEMES), SPECTRAL]:
         for name, noise in (NOISES | TWO_SCALES).items():
             try:
-                experiment = tiny(scheme=scheme, modes=12, drag=0.5, **noise)
+                experiment = tiny(**engine, **noise, drag=0.5)
             except ValueError:  # the scheme does not take this noise
                 continue
-            yield pytest.param(experiment, id=f"{scheme}-{name}")
+            yield pytest.param(experiment, id=f"{experiment.scheme}-{name}")
 
 
 @pytest.mark.parametrize("line", [line for line in LINES if "budget" in line])
@@ -83,7 +83,7 @@ def test_every_scheme_and_noise_keeps_its_paths_and_its_books(experiment):
     assert (np.diff(term(result, "drag")) < 0).all()
     if experiment.scheme in ("crank_nicolson", "spectral"):
         assert abs(term(result, "scheme")).max() < 1e-8
-    if experiment.noise in ("none", "transport"):
+    if experiment.noise in ("none", "transport", "two_scale"):  # small scales only stir, too
         assert abs(term(result, "noise")).max() < 1e-9
     else:
         assert abs(term(result, "noise")).max() > 1e-7
@@ -162,13 +162,17 @@ def test_the_walls_of_couette_flow_do_the_work_of_its_stress():
 
 @pytest.mark.parametrize("noise", ["additive", "ito"])
 def test_a_forcing_is_told_from_a_noise_that_is_known_beforehand(noise):
-    problem = register_problem("swirl", forcing=lambda x, y, t: (y * (1 + t), -x * x))
+    def swirl(x, y, t):  # it vanishes at the walls, so that no thin layer needs resolving
+        x, y = np.pi * x, np.pi * y
+        return np.sin(x) ** 2 * np.sin(2 * y) * (1 + t), -np.sin(2 * x) * np.sin(y) ** 2 * (1 + t)
+
+    problem = register_problem("swirl", forcing=swirl)
     native, spectral = (
         run(tiny(**engine, **NOISES[noise], problem=problem, cells=8, steps=16)).budget[:, -1]
         for engine in ({}, SPECTRAL)
     )
     for name in ("noise", "forcing"):
-        np.testing.assert_allclose(native.sel(term=name), spectral.sel(term=name), rtol=0.05)
+        np.testing.assert_allclose(native.sel(term=name), spectral.sel(term=name), rtol=0.02)
     assert abs(spectral.sel(term="scheme")).max() < 1e-9
 
 
@@ -181,7 +185,8 @@ def test_a_taylor_green_vortex_loses_its_enstrophy_to_viscosity_and_drag(engine)
         return np.sin(x) * np.cos(y), -np.cos(x) * np.sin(y)
 
     problem = register_problem("vortex", start=vortex, boundary="periodic", noise="none", drag=0.5)
-    result = run(tiny(**engine, problem=problem, cells=12, observables="enstrophy_budget"))
+    settings = {"equation": "stokes", "cells": 12, "observables": "enstrophy_budget"}
+    result = run(tiny(**engine, **settings, problem=problem))
     rates = np.array([0, 0, 0, 8 * np.pi**2 * 0.01, 0.5, 0])
     change = 2 * np.pi**2 * (np.exp(-2 * rates.sum() * 0.125) - 1)
     expected = change * rates / rates.sum()
@@ -201,10 +206,10 @@ def test_the_enstrophys_books_close_on_the_modes(noise):
 
 
 def test_the_elements_and_the_modes_agree_on_the_noises_enstrophy():
-    settings = TORUS | {"pattern": "waves", "wavenumbers": (1, 1), "cells": 12, "modes": 20}
+    settings = TORUS | {"pattern": "waves", "wavenumbers": (1, 1), "cells": 12, "scale": 2}
     native, spectral = (
-        run(tiny(**settings, scheme=scheme, observables="enstrophy_budget"))
-        for scheme in ("crank_nicolson", "spectral")
+        run(tiny(**settings, **engine, observables="enstrophy_budget"))
+        for engine in ({}, SPECTRAL | {"modes": 20})
     )
     found, expected = (term(one, "noise", "enstrophy_budget") for one in (native, spectral))
     np.testing.assert_allclose(found, expected, atol=0.02 * abs(expected).max())
@@ -249,7 +254,7 @@ def test_a_path_that_fails_has_no_budget_and_spoils_no_other(engine):
 
 def test_a_budget_that_cannot_be_had_is_refused():
     register_scheme(type("Mine", (CrankNicolson,), {"name": "mine"}))
-    with pytest.raises(ValueError, match="scheme of your own.*use a built-in one"):
+    with pytest.raises(ValueError, match=r"scheme of your own.*use a built-in one"):
         tiny(scheme="mine")
     with pytest.raises(ValueError, match="Firedrake keeps no budget: set engine=native"):
         tiny(engine="firedrake")

@@ -99,12 +99,12 @@ def test_a_faulty_function_is_named_before_the_run(function, words, computed):
 
 
 def test_a_function_that_fails_at_rest_is_named_too():
-    with pytest.raises(ValueError, match="the observable 'mine' raised.*at rest too"):
+    with pytest.raises(ValueError, match=r"the observable 'mine' raised.*at rest too"):
         run(tiny(observables={"mine": lambda u, v: u[u > 0].min()}))
 
 
 def test_no_name_that_results_use_can_be_taken():
-    torus = {"problem": "rest", "scheme": "spectral", "noise": "two_scale", "modes": 8}
+    torus = {"problem": "rest", "scheme": "spectral", "noise": "two_scale", "epsilon": 1}
     cases = {"walls": tiny(**SPECTRAL, observables="budget"), "torus": tiny(**torus, steps=4)}
     results = compare(cases), run(tiny(), start=run(tiny()))
     split = tiny(engine="firedrake", element="scott_vogelius")
@@ -164,7 +164,7 @@ def test_it_serves_the_statistics_of_each_case():
     both = quantiles.sel(case="fine", observed=["v", "rising"])
     np.testing.assert_allclose(*both, atol=1e-6)
     assert quantiles.sel(case="plain", observed="rising").isnull().all()
-    with pytest.raises(ValueError, match="case 'plain': .*rising"):
+    with pytest.raises(ValueError, match=r"case 'plain': .*rising"):
         analysis.late_energy(result, of="rising")
     with pytest.raises(ValueError, match="of='velocity' is not recorded in every step"):
         analysis.late_energy(result, of="velocity")

@@ -7,8 +7,8 @@ import xarray as xr
 
 from ... import tidy
 from ...arrays import Array
-from ...cases import case_of, naming
-from ...comparisons.runs import joined_like, named_like
+from ...cases import as_run, case_of, has_cases, naming
+from ...comparisons.runs import as_every_path, joined_like, named_like
 from ...ensemble.caching import Cache
 from ...ensemble.restart.extended_work import work_of
 from ...ensemble.starting import own_start
@@ -24,7 +24,7 @@ from ...settings.kinds import read_real, refusal
 from ...settings.rounding import ROUNDING
 from ...warning import warn
 from .moments import Moments
-from .overview import RunOverview, Runs, for_each, overviews
+from .overview import RunOverview, Runs, overviews
 
 VARIABLES = {"energy": "budget", "enstrophy": "enstrophy_budget"}  # that record each budget
 SAME_PATH = 1e-3  # of the largest energy: how far a path that is computed again may stray
@@ -37,14 +37,14 @@ def with_budget(experiment: Experiment, of: str = "energy") -> Experiment:
 
 def _work_again(run: RunOverview, of: str) -> RunWork:
     """The work that computes a run's paths again, with a budget. Raises ValueError."""
-    remedy = f"run it again with observables=[{VARIABLES[of]!r}]"
     if run.result.attrs.get("increments") == "given":
+        remedy = f"run it again with observables=[{VARIABLES[of]!r}]"
         raise ValueError(f"this run was given its increments, and has no budget: {remedy}")
-    numbers = run.numbers
-    flows = own_start(run.result)
-    if flows and not np.array_equal(numbers, range(len(numbers))):
-        raise ValueError(f"these are only some paths of a run that had a start: {remedy}")
-    changes = {"observables": (), "samples": int(numbers.max()) + 1}
+    numbers = np.sort(run.numbers)
+    count, flows = int(numbers[-1]) + 1, own_start(run.result)
+    if flows:  # a path that was not selected borrows the next one's start, and is dropped later
+        flows = flows.at_rows(np.searchsorted(numbers, np.arange(count)))
+    changes = {"observables": (), "samples": count}
     return work_of(with_budget(Experiment(**run.settings | changes), of), flows=flows)
 
 
@@ -132,7 +132,7 @@ def budget_of(run: RunOverview, recorded: xr.Dataset, of: str, window: float | N
 
 def read_quantity(of: str) -> str:
     """What a user has asked the budget of. Raises ValueError."""
-    if of not in VARIABLES:
+    if not isinstance(of, str) or of not in VARIABLES:
         raise refusal("of", of, f"has no budget: choose {' or '.join(VARIABLES)}")
     return of
 
@@ -173,13 +173,12 @@ def budget(
         raise refusal("window", window, "is no length of time: choose one above 0, or leave it out")
     runs = overviews(result, of_fields=False)
     options = {"cache": cache, "workers": workers, "client": client, "progress": progress}
-    recorded = _recorded(runs, of, **options)
-    by_run = {id(run): recorded[name] for name, run in runs.items()}
-    found = for_each(runs, lambda run: budget_of(run, by_run[id(run)], of, length))
-    if tidy.compared_along(result) != "case":  # the one path without noise stands for all
-        numbers = tidy.restored(xr.Dataset(coords=result.coords), "sample")["sample"].values
-        for name, run in runs.items():
-            if run.has_one_path:
-                repeated = found[name].isel(sample=np.zeros(len(numbers), int))
-                found[name] = repeated.assign_coords(sample=numbers)
+    recorded = _recorded(runs, of, are_cases=has_cases(result), **options)
+    found = {}
+    for name, run in runs.items():
+        with naming(case_of(run.result)):
+            found[name] = budget_of(run, recorded[name], of, length)
+        if run.has_one_path and not has_cases(result):  # noises have the same paths, and cases not
+            numbers = np.atleast_1d(as_run(result)["sample"].values)
+            found[name] = as_every_path(found[name], numbers)
     return joined_like(result, found).assign_attrs(of=of)

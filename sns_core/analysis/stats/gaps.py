@@ -3,19 +3,27 @@
 import numpy as np
 import xarray as xr
 
-from ...cases import case_of, naming
-from ...comparisons.runs import joined_like, named_like
-from ...schemes import discretisation_of
+from ...arrays import Array
+from ...cases import case_of, has_cases, naming
+from ...comparisons.runs import as_every_path, joined_like, named_like
 from .overview import RunOverview, overviews
+
+
+def _common_snapshots(run: RunOverview, twin: RunOverview) -> tuple[Array, ...]:
+    """The indices in each run of the snapshots that both have."""
+    return np.isclose(run.snapshots[:, None], twin.snapshots, rtol=1e-9, atol=0).nonzero()
 
 
 def why_no_gap(run: RunOverview, twin: RunOverview) -> str:
     """Why the flows of two runs cannot be subtracted, and the remedy; "" if they can."""
-    ours, theirs = discretisation_of(run.settings), discretisation_of(twin.settings)
-    is_same_form = run.representation.flow_dims == twin.representation.flow_dims
-    if not is_same_form or (ours.size, ours.boundary) != (theirs.size, theirs.boundary):
+    if run.series.periodic != twin.series.periodic or run.flow_sizes != twin.flow_sizes:
         return "a gap needs two flows in one space: give both one boundary, and one cells or modes"
-    if not np.isclose(run.snapshots[:, None], twin.snapshots, rtol=1e-9, atol=0).any():
+    ours, _ = _common_snapshots(run, twin)
+    if (
+        min(run.snapshots[-1], twin.snapshots[-1]) > 0
+    ):  # then time 0, which all share, is too little
+        ours = ours[run.snapshots[ours] > 0]
+    if not len(ours):
         return "a gap needs snapshots at the same times: give both one end_time and snapshots"
     return ""
 
@@ -24,7 +32,7 @@ def gap_of(run: RunOverview, twin: RunOverview) -> xr.DataArray:
     """The `gap` (sample, snapshot) of two runs. It is NaN where either has not come that far."""
     if reason := why_no_gap(run, twin):
         raise ValueError(reason)
-    ours, theirs = np.isclose(run.snapshots[:, None], twin.snapshots, rtol=1e-9, atol=0).nonzero()
+    ours, theirs = _common_snapshots(run, twin)
     if run.has_one_path or twin.has_one_path:  # which stands beside each path of the other
         numbers = twin.numbers if run.has_one_path else run.numbers
         rows = twin_rows = np.arange(len(numbers))
@@ -54,9 +62,9 @@ def gap(result: xr.Dataset, twin: xr.Dataset) -> xr.DataArray:
             raise ValueError(f"the twin has no run {name!r}: give it the same noises or cases")
         with naming(case_of(run.result)):
             found[name] = gap_of(run, twins.get(name) or next(iter(twins.values())))
-    if "case" not in result.dims:  # the one path without noise stands for all
+    if not has_cases(result):  # the one path without noise stands for all
         most = max(found.values(), key=len)["sample"].values
         for name, one in found.items():
             if len(one) == 1:
-                found[name] = one.isel(sample=np.zeros(len(most), int)).assign_coords(sample=most)
+                found[name] = as_every_path(one, most)
     return joined_like(result, found)

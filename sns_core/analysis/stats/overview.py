@@ -117,6 +117,11 @@ class RunOverview:
     def _flow(self) -> xr.DataArray:
         return self._stored_flow(self.representation.flow_variable)
 
+    @property
+    def flow_sizes(self) -> dict[str, int]:
+        """The dimensions of one stored flow, with their lengths."""
+        return {dim: self._flow.sizes[dim] for dim in self.representation.flow_dims}
+
     @cached_property
     def time(self) -> Array:
         """The times of the energies."""

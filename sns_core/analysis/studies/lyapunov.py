@@ -18,7 +18,7 @@ from ...comparisons.of_cases import as_cases, comparison_of
 from ...engines.base import Engine, Start
 from ...ensemble.api import checked, checked_cases, under_each_noise
 from ...ensemble.caching import Cache
-from ...ensemble.together import run_all
+from ...ensemble.together import run_all, side_by_side
 from ...ensemble.waiting import Progress
 from ...ensemble.work import Arrays, Work
 from ...noise import COMPARED
@@ -31,6 +31,7 @@ from ...variables import Variable
 from ...warning import warn
 from ..stats.moments import Moments
 
+TITLE = "SNS Explorer: Lyapunov exponents"
 GAP = 3e-3  # the share of the flow's norm to which a gap is set back
 LOOSEST_TOLERANCE = 1e-4  # twins take nearly the same substeps, so most of their errors cancel
 LEAST_GAP = 3e-6  # a share of the flow below which a gap is lost in the stored flows' rounding
@@ -38,6 +39,12 @@ LONGEST_INTERVAL = 0.3  # in time
 FEWEST_INTERVALS = 4
 _FIRST_EIGENVALUE = 53.0  # of the Stokes operator between walls; on the torus it is less
 _LEAST_NORM = 1e-6  # a flow that has died away counts as this large
+
+
+def _as_computed(experiment: Experiment) -> Experiment:
+    """The experiment with a tolerance that suits twins, and with nothing further to record."""
+    tolerance = min(experiment.tolerance, LOOSEST_TOLERANCE)
+    return experiment.replace(tolerance=tolerance, observables=(), snapshots=2)
 
 
 def _interval_ends(experiment: Experiment) -> Array:
@@ -60,8 +67,7 @@ class TwinWork(Work):
         if not formulation_of(experiment).scheme.resumes:
             cause = "cannot go on from a stored flow, as a twin must"
             raise refusal("scheme", experiment.scheme, f"{cause}: use a built-in one")
-        tolerance = min(experiment.tolerance, LOOSEST_TOLERANCE)
-        experiment = experiment.replace(tolerance=tolerance, observables=(), snapshots=2)
+        experiment = _as_computed(experiment)
         super().__init__([experiment, experiment.replace(nudge=experiment.nudge + GAP / 10)])
         self.ends = _interval_ends(experiment)
         self.variables = {
@@ -79,9 +85,9 @@ class TwinWork(Work):
     def _advanced(self, engine: Engine, increments: Array, start: Start | None) -> Arrays:
         """The stored fields of some paths after these Δβ, from which they can go on."""
         paths, steps, _ = increments.shape
-        out = {}
+        out, own_sizes = {}, {"time": steps + 1, "snapshot": 2}
         for name, variable in layout.variables(self.experiment).items():
-            sizes = {dim: steps + 1 if dim == "time" else n for dim, n in variable.sizes.items()}
+            sizes = {dim: own_sizes.get(dim, size) for dim, size in variable.sizes.items()}
             out[name] = variable._replace(sizes=sizes).blank(paths)
         for _ in engine.record(increments, [0, steps], out, start):
             pass
@@ -160,7 +166,7 @@ def _exponents(label: str, work: TwinWork, twins: xr.Dataset) -> xr.Dataset:
     return xr.Dataset(
         {name: (dims, data, {"long_name": text}) for name, (dims, data, text) in table.items()},
         twins.coords,
-        twins.attrs | {"title": "SNS Explorer: Lyapunov exponents"},
+        twins.attrs | {"title": TITLE},
     )
 
 
@@ -193,7 +199,7 @@ def lyapunov(
     elif noises is COMPARED and not formulation_of(checked(experiment)).problem.takes_any_noise():
         experiments = {experiment.noise: experiment}
     else:
-        _, experiments = under_each_noise(experiment, noises)
+        experiment, experiments = under_each_noise(experiment, noises)
     works = {}
     for name, one in experiments.items():
         with naming(name if are_cases else None):
@@ -201,6 +207,6 @@ def lyapunov(
     options = {"cache": cache, "client": client, "are_cases": are_cases}
     twins = run_all(works, workers=workers, progress=progress, **options)
     found = {name: _exponents(name, works[name], twins[name]) for name in works}
-    if are_cases:
+    if isinstance(experiment, Mapping):
         return comparison_of(as_cases(found)).drop_vars(RECORD)  # it is read as a table
-    return xr.concat(list(found.values()), "noise").assign_coords(noise=list(found))
+    return side_by_side(found, _as_computed(experiment)).assign_attrs(title=TITLE)

@@ -19,7 +19,7 @@ def test_the_spectrum_of_stokes_flow_is_that_of_ornstein_and_uhlenbeck(scheme):
     def waves(x, y):
         return np.sin(2 * np.pi * y) + 1, 2 * np.cos(6 * np.pi * x)
 
-    rest = register_problem("rest", boundary="periodic", equation="stokes", shape=waves, scale=0)
+    rest = register_problem("calm", boundary="periodic", equation="stokes", shape=waves, scale=0)
     more = {"amplitude": 1, "viscosity": 0.01, "end_time": 0.5, "steps": 16, "snapshots": 2}
     result = run(Experiment(problem=rest, scheme=scheme, samples=256, **more))
     found = analysis.spectrum(result)
@@ -52,6 +52,9 @@ def test_a_shell_is_complete_if_the_square_of_wave_numbers_has_all_its_waves(res
     assert not found.complete.all()
 
 
+WAVES = {"problem": "rest", "pattern": "waves", "wavenumbers": (1, 3), "amplitude": 300}
+
+
 def flux_by_fft(velocity, shells):
     """Σ û* · FFT((u·∇)u) over the waves up to each shell, from a velocity (component, y, x)."""
     k = np.fft.fftfreq(velocity.shape[-1], 1 / velocity.shape[-1])
@@ -65,11 +68,12 @@ def flux_by_fft(velocity, shells):
 
 
 @ignore_cautions
-@pytest.mark.parametrize(("scheme", "share"), [("spectral", 1e-5), ("crank_nicolson", 0.02)])
-def test_the_flux_is_that_of_an_fft_and_ends_at_zero(scheme, share):
-    waves = {"problem": "rest", "wavenumbers": (1, 3), "amplitude": 300, "end_time": 0.02}
-    result = run(small(**waves, scheme=scheme, modes=12, cells=16, steps=2, samples=2))
-    found = analysis.spectrum(result)
+@pytest.mark.parametrize(("kept", "share"), [("stream_coefficients", 1e-5), ("velocity", 0.005)])
+def test_the_flux_is_that_of_an_fft_and_ends_at_zero(kept, share):
+    """A velocity alone is read as that of the elements, which only interpolate the waves."""
+    short = {"end_time": 0.02, "steps": 2, "samples": 2}
+    result = run(Experiment(**WAVES, **short, scheme="spectral", modes=12, cells=20))
+    found = analysis.spectrum(result[[kept]])
     last = result.velocity.values[:, -1, :, :-1, :-1].astype(float)
     each = np.array([flux_by_fft(velocity, found.wavenumber.values) for velocity in last])
     size = abs(each).max()
@@ -81,7 +85,7 @@ def test_the_flux_is_that_of_an_fft_and_ends_at_zero(scheme, share):
 @ignore_cautions
 def test_the_flux_is_the_rate_at_which_the_long_waves_lose_energy():
     torus = {"problem": "rest", "scheme": "spectral", "modes": 12, "samples": 1, "steps": 2}
-    start = run(small(**torus, wavenumbers=(1, 3), amplitude=300, end_time=0.1))
+    start = run(Experiment(**WAVES | torus, end_time=0.1))
     free = {"noise": "none", "viscosity": 1e-9, "end_time": 0.004, "tolerance": 1e-9}
     result = run(small(**torus, **free), start=start)
     before, middle, after = (analysis.spectrum(result, time=t) for t in (0, 0.002, 0.004))

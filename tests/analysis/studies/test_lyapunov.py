@@ -38,17 +38,17 @@ def test_stokes_flow_between_walls_forgets_at_the_first_eigenvalue():
 @pytest.mark.parametrize(
     "settings",
     [
-        {"noise": "multiplicative", "calculus": "ito", "scheme": "crank_nicolson"},
+        {"noise": "multiplicative", "calculus": "ito"},
         {"noise": "transport", "scheme": "chorin"},
-        {"noise": "additive", "correlation_time": 0.2},
-        {"noise": "salt"},
-        {"noise": "two_scale", "epsilon": 0.5},
+        SPECTRAL | {"noise": "additive", "correlation_time": 0.2},
+        SPECTRAL | {"noise": "salt"},
+        SPECTRAL | {"noise": "two_scale", "epsilon": 0.5},
     ],
     ids=lambda settings: settings["noise"],
 )
 def test_it_is_the_growth_of_a_small_gap_that_is_never_set_back(settings):
     usual = {"cells": 4, "scale": 0, "amplitude": 10, "end_time": 1, "samples": 2}
-    experiment = small(**SPECTRAL | usual | settings, tolerance=1e-8)
+    experiment = small(**usual | settings, tolerance=1e-8)
     found = analysis.lyapunov({"only": experiment}).exponent[0]
     gap = analysis.gap(run(experiment), run(experiment.replace(nudge=1e-3)))
     np.testing.assert_allclose(found, np.log(gap[:, 8] / gap[:, 4]) / 0.5, atol=5e-3)
