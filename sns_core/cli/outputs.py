@@ -15,7 +15,7 @@ from ..comparisons.runs import runs_of
 from ..settings.experiment import SETTINGS, Experiment, formulation_of
 from ..settings.formats import as_text, to_query
 from ..storage.files import check_destination
-from ..storage.layout import settings_of
+from ..storage.layout import restarts_of, settings_of
 from ..storage.saved import save
 from .options import Cases
 
@@ -41,7 +41,8 @@ def _summary_row(run: xr.Dataset, late: xr.Dataset) -> str:
     rescued = int(((run.rescued > 0) & ~run.failed).sum())
     counts = f"{run.sizes['sample']:7}{int(run.failed.sum()):8}{rescued:9}"
     energy = f"{float(late['mean']):.6g}"
-    if settings_of(run)["noise"] != "none" and int(late.paths) > 1:
+    paths_differ = settings_of(run)["noise"] != "none" or restarts_of(run)
+    if paths_differ and int(late.paths) > 1:
         energy += f" +- {float(late['error']):.2g}"
     return f"{counts}   {energy}"
 

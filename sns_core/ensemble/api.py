@@ -194,6 +194,11 @@ def under_each_noise(
 
 def checked_cases(cases: Mapping[Any, Any], noises: Any = COMPARED) -> dict[str, Experiment]:
     """A user's mapping from labels to experiments, given with these `noises`. Raises ValueError."""
+    if isinstance(cases, xr.Dataset):  # which is a mapping too
+        raise ValueError(
+            "this computes new paths, and so needs an Experiment or a mapping of them, and not a "
+            "result: give the one that was run"
+        )
     if noises is not COMPARED:
         remedy = "leave noises out, and give a case for each, as with replace(noise='transport')"
         raise refusal("noises", noises, f"does not go with cases, which have their own: {remedy}")

@@ -58,6 +58,10 @@ class StartingFlows(NamedTuple):
         rows = np.minimum(paths, self.distinct - 1)
         stored = {name: values[rows] for name, values in self.beside.items()}
         stored[INITIAL] = model.discretisation.transferred(self.flows[rows], self.representation)
+        if (
+            self.representation.series is not model.series
+        ):  # they are in the other boundary's series
+            stored.pop(self.representation.small_scales_variable, None)
         if model.experiment.nudge and not self.is_own:
             stored[INITIAL] += model.discretisation.nearest_values(model.nudge, 1)
             stored.pop("split_velocity", None)  # those nodes then follow from the grid's

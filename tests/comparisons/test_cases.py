@@ -259,6 +259,8 @@ def test_sweeps_and_resolution_checks_take_cases(singles):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
+        (compare, "needs an Experiment or a mapping of them, and not a result"),
+        (analysis.lyapunov, "needs an Experiment or a mapping of them, and not a result"),
         (lambda _: compare({}), "is empty: give a label"),
         (lambda _: compare({1: BASE}), "case=1 is not a text: label it as in '1'"),
         (lambda _: compare({" ": BASE}), "is blank: give words"),

@@ -49,9 +49,9 @@ def test_a_study_counts_an_infinite_energy_as_a_failure():
     "changes", [SPECTRAL | {"amplitude": 1e-25}, {"amplitude": 1e-45}, {"amplitude": 1e-200}]
 )
 def test_a_flow_that_underflows_is_refused_and_a_noise_that_is_negligible_is_not(changes):
-    register_problem("rest", boundary="periodic")
+    register_problem("calm", boundary="periodic")
     with pytest.raises(ValueError, match="underflows: raise amplitude="):
-        run(small(**changes, problem="rest", samples=1))
+        run(small(**changes, problem="calm", samples=1))
     faint, still = (run(small(**changes, noise=n, samples=1)) for n in ("additive", "none"))
     np.testing.assert_allclose(faint.energy, still.energy, rtol=1e-5)
 

@@ -7,6 +7,7 @@ from every_engine import SPECTRAL, on_every_engine
 from helpers import ignore_cautions, small, uncached
 
 from sns_core import (
+    Experiment,
     ResultWarning,
     analysis,
     compare,
@@ -19,12 +20,12 @@ from sns_core import (
 )
 
 pytestmark = [uncached, ignore_cautions]
+TINY = {"cells": 4, "scale": 0, "amplitude": 10, "steps": 4, "end_time": 0.25}
 TORUS = {"problem": "vortex_lattice", "boundary": "periodic", "initial_scale": 0}
 
 
 def tiny(**changes):
-    usual = {"cells": 4, "scale": 0, "amplitude": 10, "steps": 4, "end_time": 0.25, "samples": 2}
-    return small(**usual | changes)
+    return small(**TINY | {"samples": 2} | changes)
 
 
 def halves(experiment):
@@ -57,6 +58,15 @@ def test_with_the_same_increments_a_path_goes_on_as_it_would_have(engine, place)
 def test_what_is_stored_beside_the_flow_goes_on_too(settings):
     whole, second = halves(tiny(**settings))
     np.testing.assert_allclose(second.velocity, whole.velocity[:, 4:], atol=1e-5)
+
+
+def test_small_scales_follow_to_other_modes_and_not_to_another_boundary():
+    two_scales = SPECTRAL | {"noise": "two_scale", "epsilon": 0.5}
+    start = run(tiny(**two_scales))
+    finer = run(tiny(**two_scales | {"modes": 20}), start=start)
+    before, after = start.small_stream_coefficients[:, -1], finer.small_stream_coefficients[:, 0]
+    np.testing.assert_allclose(after[:, : before.shape[1], : before.shape[2]], before, atol=1e-7)
+    assert not run(tiny(**two_scales, **TORUS), start=start).small_stream_coefficients[:, 0].any()
 
 
 @on_every_engine
@@ -119,9 +129,7 @@ def test_it_is_cached_by_the_starts_values(computed, tmp_path):
 
 def test_each_path_has_its_own_start_even_without_noise():
     start = run(tiny(**SPECTRAL, samples=20))  # more than a batch
-    settings = tiny(**SPECTRAL, noise="none").to_dict()
-    del settings["samples"]
-    result = run(type(tiny())(**settings), start=start)
+    result = run(Experiment(**TINY, **SPECTRAL, noise="none"), start=start)
     np.testing.assert_allclose(result.energy[:, 0], start.energy[:, -1], rtol=1e-5)
     assert analysis.late_energy(result).paths == analysis.budget(result).paths == 20
     shared = run(tiny(**SPECTRAL, samples=3), start=start.sel(sample=17))
@@ -161,8 +169,7 @@ def test_a_start_may_be_one_run_of_a_comparison():
     for start in (cases.sel(case="short", sample=[0, 1]), noises.sel(noise="additive")):
         xr.testing.assert_identical(run(tiny(), start=start), expected)
         xr.testing.assert_identical(run(tiny(), start=start.velocity), expected)
-    settings = {name: value for name, value in tiny().to_dict().items() if name != "samples"}
-    assert run(type(tiny())(**settings), start=cases.sel(case="long")).sizes["sample"] == 2
+    assert run(Experiment(**TINY), start=cases.sel(case="long")).sizes["sample"] == 2
     with pytest.raises(ValueError, match=r"choose one, as in start.sel\(case='short'\)"):
         run(tiny(), start=cases)
 

@@ -166,8 +166,9 @@ def test_it_serves_the_statistics_of_each_case():
     assert quantiles.sel(case="plain", observed="rising").isnull().all()
     with pytest.raises(ValueError, match=r"case 'plain': .*rising"):
         analysis.late_energy(result, of="rising")
-    with pytest.raises(ValueError, match="of='velocity' is not recorded in every step"):
-        analysis.late_energy(result, of="velocity")
+    for wrong in ("velocity", "risng", ["rising"]):
+        with pytest.raises(ValueError, match=r"not recorded in every step: choose from .*rising"):
+            analysis.late_energy(result, of=wrong)
 
 
 @pytest.mark.parametrize("engine", [{}, SPECTRAL], ids=["native", "spectral"])

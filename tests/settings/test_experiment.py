@@ -103,7 +103,10 @@ def test_the_key_changes_exactly_when_the_result_can(e, name, data):
         assume(False)
     idle = {"samples", "pressure_exponent", "noise_strength", "transport_direction"}
     idle |= {"regularity", "truncation"}
-    idle |= {"initial_scale"} if e.problem == "cavity" else set()
+    idle |= {"initial_scale"} if e.problem != "vortex_lattice" else set()
+    idle |= {"wavenumbers", "slope"} if e.pattern != "waves" or e.noise == "none" else set()
+    idle |= {"scale"} if e.pattern == "waves" and e.wavenumbers else set()
+    idle |= {"pattern", "correlation_time"} if e.noise == "none" else set()
     idle |= {"calculus"} if e.noise in ("none", "additive") else set()
     idle |= {"scale", "amplitude", "seed"} if e.noise == "none" else set()
     idle |= (

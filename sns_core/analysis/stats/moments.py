@@ -191,6 +191,9 @@ def late_energy(result: xr.Dataset, *, of: str = "energy") -> xr.Dataset:
     error then depend on a few paths, and the median less so. `of` names another observable, such as
     the enstrophy or one of your own.
     """
-    if "time" not in tidy.variable(result, of, "late_energy").coords:
-        raise refusal("of", of, "is not recorded in every step: choose an observable")
+    if of != "energy" and isinstance(result, xr.Dataset):
+        recorded = [str(name) for name, values in result.items() if "time" in values.coords]
+        if of not in recorded:
+            remedy = f"choose from {', '.join(recorded)}, or add it to the run's observables"
+            raise refusal("of", of, f"is not recorded in every step: {remedy}")
     return _late_energy(result, of).drop_vars(RECORD, errors="ignore")  # it is read as a table

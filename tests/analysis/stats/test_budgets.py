@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 from helpers import ignore_cautions, small, uncached
 
-from sns_core import ResultWarning, analysis, compare, extend, run
+from sns_core import Experiment, ResultWarning, analysis, compare, extend, run
 
 pytestmark = [uncached, ignore_cautions]
 SPECTRAL = {"scheme": "spectral", "modes": 12}
@@ -32,7 +32,7 @@ def test_the_rates_are_those_of_the_window_and_add_up_to_the_energys(computed):
 def test_only_a_lid_makes_terms_unbounded():
     benchmark = {"problem": "deterministic", "noise": "none", "cells": 4, "steps": 2}
     cases = {"lid": tiny(), "still": tiny(problem="vortex_lattice"), "torus": tiny(**TORUS)}
-    cases["smooth"] = type(tiny())(**benchmark)
+    cases["smooth"] = Experiment(**benchmark)
     unbounded = analysis.budget(compare(cases)).unbounded
     assert unbounded.term[unbounded.sel(case="lid")].values.tolist() == ["walls", "viscosity"]
     assert unbounded.sum() == 2
