@@ -99,7 +99,8 @@ def test_an_under_resolved_vortex_warns():
 def test_the_key_changes_exactly_when_the_result_can(e, name, data):
     try:
         other = e.replace(**{name: data.draw(OPTIONAL[name])})
-    except ValueError:
+        is_same_key = key(other) == key(e)
+    except ValueError:  # the settings do not fit together, or their run would be too large
         assume(False)
     idle = {"samples", "pressure_exponent", "noise_strength", "transport_direction"}
     idle |= {"regularity", "truncation"}
@@ -114,4 +115,4 @@ def test_the_key_changes_exactly_when_the_result_can(e, name, data):
         if min(e.snapshots, e.steps + 1) == min(other.snapshots, e.steps + 1)
         else set()
     )
-    assert (key(other) == key(e)) == (same_values(other, e) or name in idle)
+    assert is_same_key == (same_values(other, e) or name in idle)
