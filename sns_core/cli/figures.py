@@ -8,6 +8,8 @@ from typing import Annotated, Any
 import typer
 import xarray as xr
 
+from ..analysis.stats.budgets import VARIABLES
+from ..analysis.stats.overview import overviews
 from ..analysis.studies.convergence import convergence
 from ..cases import has_cases
 from ..comparisons.runs import runs_of
@@ -53,6 +55,13 @@ def _has(variable: str, run: xr.Dataset) -> bool:
     return variable in run
 
 
+def _observed(result: xr.Dataset) -> list[str]:
+    """The names of a result's observables that have a chart over time, but for the energy."""
+    runs = overviews(result, of_fields=False).values()
+    own = (name for run in runs for name in run.own_observables)
+    return [name for name in dict.fromkeys([*charted(), *own]) if name != "energy"]
+
+
 def _those_with(result: xr.Dataset, fits: Callable[[xr.Dataset], bool]) -> xr.Dataset | None:
     """The result with only the runs that fit a figure; None if none does. Noises fit alike."""
     names = [name for name, run in runs_of(result).items() if fits(run)]
@@ -64,7 +73,6 @@ def _those_with(result: xr.Dataset, fits: Callable[[xr.Dataset], bool]) -> xr.Da
 def _flow_figures(result: xr.Dataset) -> Iterator[tuple[str, Any]]:
     """Each figure of a result, after its name."""
     from .. import plots  # only here, so that other commands start without the plotting libraries
-    from ..plots.figures import observable_figure
 
     yield "streamlines", plots.flow(result, "path")
     yield "mean", plots.flow(result, "mean")
@@ -74,11 +82,16 @@ def _flow_figures(result: xr.Dataset) -> Iterator[tuple[str, Any]]:
     yield "energy", plots.energy(result, log=True)
     if part := _those_with(result, lambda run: run.sizes["snapshot"] > 4):
         yield "long_times", plots.long_times(part)
-    for name in charted():
-        if name != "energy" and (part := _those_with(result, partial(_has, name))):
-            yield name, observable_figure(part, name, log=True)
+    for name in _observed(result):
+        if part := _those_with(result, partial(_has, name)):
+            is_size = name == "enstrophy"  # a user's observable may be negative
+            yield name, plots.observable(part, name, log=is_size)
+    for quantity, name in VARIABLES.items():  # only those recorded: others need a second run
+        if part := _those_with(result, partial(_has, name)):
+            yield name, plots.budget(part, of=quantity)
     if part := _those_with(result, lambda run: stored_settings(run).get("boundary") == "periodic"):
         yield "spectrum", plots.spectrum(part)
+        yield "flux", plots.flux(part)
     probes = [probe for run in runs_of(result).values() for probe in stored_settings(run)["probes"]]
     for x, y in dict.fromkeys(map(tuple, probes)):
         yield f"density_{x:g}_{y:g}", plots.density(result, (x, y), window=None)

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from .. import views
 from ..analysis.stats.overview import overviews
+from ..views.charts.budget import budget_size, budget_view, budgets_to_show
 from ..views.charts.over_time import enlarged_chart, observable_view
 from ..views.charts.spectrum import Slopes
 from ..views.matplotlib import render
@@ -38,8 +39,10 @@ def flow(
     return render(view, panel=(width, 1.05 * side), margin=(0.8, 0.35), ax=ax)
 
 
-def observable_figure(result: xr.Dataset, name: str, log: bool, ax: Axes | None = None) -> Figure:
-    """The observable of this name over time. Curves that lie on a linear axis get an inset."""
+def observable(
+    result: xr.Dataset, name: str, *, log: bool = False, ax: Axes | None = None
+) -> Figure:
+    """An observable of your own, drawn as the energy is."""
     view = observable_view(result, name, log)
     inset = None if log else enlarged_chart(name, overviews(result, of_fields=False))
     return render(view, (8, 3.8), ax=ax, inset=inset)
@@ -50,7 +53,7 @@ def energy(result: xr.Dataset, *, log: bool = False, ax: Axes | None = None) -> 
 
     Curves that lie on the linear axis are shown again in an inset.
     """
-    return observable_figure(result, "energy", log, ax)
+    return observable(result, "energy", log=log, ax=ax)
 
 
 def density(
@@ -110,7 +113,7 @@ def long_times(
 
 def enstrophy(result: xr.Dataset, *, log: bool = True, ax: Axes | None = None) -> Figure:
     """The enstrophy of a flow on the torus, drawn as the energy is."""
-    return observable_figure(result, "enstrophy", log, ax)
+    return observable(result, "enstrophy", log=log, ax=ax)
 
 
 def spectrum(
@@ -124,3 +127,28 @@ def spectrum(
     """The mean energy in each shell of wave numbers, on the torus, with a guide for each slope."""
     view = without_scripts(views.spectrum)(result, time=time, window=window, slopes=slopes)
     return render(view, (7.2, 3.9), ax=ax)
+
+
+def flux(
+    result: xr.Dataset, *, time: float | None = None, window: float = 0, ax: Axes | None = None
+) -> Figure:
+    """The flux of energy through the shells of wave numbers, on the torus."""
+    return render(without_scripts(views.flux)(result, time=time, window=window), (7.2, 3.9), ax=ax)
+
+
+def budget(
+    result: xr.Dataset,
+    *,
+    of: str | None = None,
+    window: float | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """The mean rate of each term of the budget, and how they add up, for each run."""
+    found, quantity = budgets_to_show(result, of, window)
+    width, height = budget_size(found)
+    return render(budget_view(found, quantity), (width / 85, height / 90), ax=ax)
+
+
+def gap(result: xr.Dataset, twin: xr.Dataset, *, ax: Axes | None = None) -> Figure:
+    """The distance between the paths of two results, over time."""
+    return render(without_scripts(views.gap)(result, twin), (8, 3.8), ax=ax)

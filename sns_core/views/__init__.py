@@ -1,9 +1,12 @@
 """Each picture, once: as HoloViews objects for Bokeh and Matplotlib, and as the player's films."""
 
+from .charts.budget import budget
 from .charts.convergence import convergence
 from .charts.density import density
 from .charts.flow import flow
-from .charts.over_time import energy, enstrophy
+from .charts.flux import flux
+from .charts.gap import gap
+from .charts.over_time import energy, enstrophy, observable
 from .charts.probability import error_in_probability
 from .charts.settling import long_times
 from .charts.spectrum import spectrum
@@ -11,6 +14,7 @@ from .charts.sweep import sweep
 from .player.film_files import film
 
 __all__ = [
+    "budget",
     "convergence",
     "density",
     "energy",
@@ -18,7 +22,10 @@ __all__ = [
     "error_in_probability",
     "film",
     "flow",
+    "flux",
+    "gap",
     "long_times",
+    "observable",
     "spectrum",
     "sweep",
 ]

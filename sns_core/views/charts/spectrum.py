@@ -19,10 +19,8 @@ from ..notebook import shown_in_notebooks
 from .composing import composable
 from .styling import LEGEND_BESIDE, Options, areas, chart, lines, log_axis, styled
 
-DIMS = [
-    hv.Dimension("wavenumber", label="wave number"),
-    hv.Dimension("shell_energy", label="mean energy"),
-]
+WAVE_NUMBER = hv.Dimension("wavenumber", label="wave number")
+DIMS = [WAVE_NUMBER, hv.Dimension("shell_energy", label="mean energy")]
 KEY = "Mean ± two standard errors. The mean flow is left out."
 DECADES = 7  # the most that the energy axis spans
 STEEPEST = 20  # of the guide slopes
@@ -64,6 +62,13 @@ def _guide(slope: float, shells: list[xr.Dataset], least: float) -> Array:
     return np.column_stack([ends, factor * ends**slope])
 
 
+def wave_number_axis(found: dict[str, xr.Dataset]) -> Options:
+    """The options of a logarithmic x axis that holds every run's shells."""
+    last = max(int(one["wavenumber"][-1]) for one in found.values())
+    ticks = [(k, str(k)) for k in (1, 2, 3, 5, 10, 20, 30, 50, 100) if k <= last]
+    return {"logx": True, "xlim": (1, max(last, 2)), "xticks": ticks}
+
+
 def spectrum_chart(
     found: dict[str, xr.Dataset], slopes: Sequence[float] = (), shade_incomplete: bool = False
 ) -> Any:
@@ -102,8 +107,7 @@ def spectrum_chart(
         curves.append(styled(guide, color=MUTED, line_width=1.2, line_dash=dash))
 
     last = max(int(one["wavenumber"][-1]) for one in found.values())
-    ticks = [(k, str(k)) for k in (1, 2, 3, 5, 10, 20, 30, 50, 100) if k <= last]
-    x_axis: Options = {"logx": True, "xlim": (1, max(last, 2)), "xticks": ticks}
+    x_axis = wave_number_axis(found)
     layers, title = [areas(bands, DIMS, alpha=0.16), *curves], KEY
     if dotted:
         layers.append(lines(dotted, DIMS, line_dash="dotted"))

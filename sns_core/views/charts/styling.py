@@ -141,11 +141,11 @@ def _align_texts(plot: Any, element: Any) -> None:
         text.set_horizontalalignment(align)
 
 
-def labels(parts: Iterable[Label], dims: list[Any]) -> Any:
-    """Small texts as one element."""
+def labels(parts: Iterable[Label], dims: list[Any], size: int = 9) -> Any:
+    """Small texts as one element. Their `size` is in pixels."""
     element = hv.Labels(list(parts), dims, ["text", "align"])
-    bokeh = {"text_font_size": "9px", "text_color": INK}
-    mpl: Options = {"size": 7, "color": INK}
+    bokeh = {"text_font_size": f"{size}px", "text_color": INK}
+    mpl: Options = {"size": size - 2, "color": INK}
     if len(element):  # HoloViews fails to look up a column of an empty element
         bokeh["text_align"] = "align"
         mpl["hooks"] = [_align_texts]
