@@ -94,15 +94,21 @@ def _row_label(row: str, rows: list[str], of: str) -> str:
     return f"{row}*" if PAIR in rows and row in ("walls", "viscosity") else row
 
 
-def _number(value: float, least: float, sign: str = "") -> str:
-    """A rate to two digits, or 0 if it is no more than `least`."""
-    if abs(value) <= least:
-        return "0"
-    rounded = float(f"{value:.2g}")
-    if 1e-4 <= abs(rounded) < 1e5:
-        decimals = max(1 - math.floor(math.log10(abs(rounded))), 0)
-        return f"{rounded:{sign}.{decimals}f}".replace("-", "−")
-    return f"{rounded:{sign}.1e}".replace("-", "−")
+def _written(bar: Bar, least: float) -> tuple[str, str]:
+    """A rate to two digits, and its error to the same place, or "" if that rounds to 0.
+
+    A rate of no more than `least` is written as 0, unless its error is larger.
+    """
+    error = 0.0 if math.isnan(bar.error) else bar.error
+    size = max(abs(bar.rate), error)
+    if size <= least:
+        return "0", ""
+    decimals = 1 - math.floor(math.log10(float(f"{size:.2g}")))
+    rate, error = round(bar.rate, decimals), round(error, decimals)
+    form = f".{max(decimals, 0)}f" if -4 < decimals <= 5 else ".1e"
+    return f"{rate:+{form}}".replace("-", "−"), f"± {error:{form}}".replace(
+        "-", "−"
+    ) if error else ""
 
 
 def _arrow(start: float, end: float, y: float) -> Array:
@@ -137,10 +143,10 @@ def _column(place: int, bars: dict[str, Bar], rows: list[str], colour: str) -> C
         shade = paler(colour, 0.3) if bar.is_unbounded else colour
         column.arrows.append((_arrow(x_of(bar.start), x_of(bar.end), -k), shade))
         column.guides.append(np.array([(x_of(bar.start), -k + dy) for dy in (-0.16, 0.16)]))
-        star = "*" if bar.is_unbounded else ""
-        column.texts.append(Label(middle, -k + 0.3, _number(bar.rate, least, "+") + star))
-        if bar.error > least:
-            column.texts.append(Label(middle, -k - 0.3, f"± {_number(bar.error, 0)}"))
+        rate, error = _written(bar, least)
+        column.texts.append(Label(middle, -k + 0.3, f"{rate}*" if bar.is_unbounded else rate))
+        if error:
+            column.texts.append(Label(middle, -k - 0.3, error))
     return column
 
 
@@ -149,9 +155,9 @@ def budget_key(found: Found) -> list[str]:
     windows = {(float(one["window_start"]), float(one["window_end"])) for one in found.values()}
     spans = " or ".join(f"{start:g} ≤ t ≤ {end:g}" for start, end in sorted(windows))
     errors = " ± one standard error" if any(one["paths"] > 1 for one in found.values()) else ""
-    key = [f"Mean rates over {spans}{errors}: + feeds the flow, and − drains it."]
+    key = [f"Mean rates of gain over {spans}{errors}."]
     if len(found) > 1:
-        key.append("Each column has its own scale.")
+        key[0] += " Each column has its own scale."
     if any(one["unbounded"].any() for one in found.values()):
         key.append(CORNERS)
     return key
@@ -188,7 +194,7 @@ def budget_chart(found: Found, of: str = "energy", text_size: int = 11) -> Any:
 def budget_size(found: Found) -> tuple[int, int]:
     """The width and height in pixels at which a `budget_chart` and its key can be read."""
     rows = _rows([_bars(one) for one in found.values()])
-    return max(150 + 130 * len(found), 560), 130 + 50 * len(rows)
+    return max(150 + 130 * len(found), 560), 150 + 50 * len(rows)
 
 
 def budgets_to_show(result: xr.Dataset, of: str | None, window: float | None) -> tuple[Found, str]:
@@ -203,7 +209,7 @@ def budgets_to_show(result: xr.Dataset, of: str | None, window: float | None) ->
 def budget_view(found: Found, of: str) -> Any:
     """The `budget_chart` under its key, at the size for a notebook."""
     width, height = budget_size(found)
-    title = textwrap.fill(" ".join(budget_key(found)), (width - 130) // 6)
+    title = "\n".join(textwrap.fill(part, (width - 110) // 6) for part in budget_key(found))
     view = styled(budget_chart(found, of), {"fontsize": {"title": "8pt"}}, title=title)
     return composable(view, width, height)
 

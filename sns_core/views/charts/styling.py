@@ -99,7 +99,7 @@ def _quiet_bokeh(plot: Any, _element: Any) -> None:
     figure = plot.state
     if figure.outline_line_color is not None:  # else an earlier frame has done it
         figure.outline_line_color = None
-        figure.grid.grid_line_color = "#ececec"
+        figure.grid.grid_line_color = "#ececec" if plot.show_grid else None
         for axis in figure.axis:
             axis.update(axis_label_text_font_style="normal", axis_label_standoff=2)
             axis.update(axis_line_color="#b5bcc4", major_tick_line_color="#b5bcc4")
@@ -110,7 +110,8 @@ def _quiet_matplotlib(plot: Any, _element: Any) -> None:
     """A hook that gives a Matplotlib chart a pale grid, and only its left and lower edges."""
     axes = plot.handles["axis"]
     axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(color="#e8e8e8", linewidth=0.6)
+    if plot.show_grid:
+        axes.grid(color="#e8e8e8", linewidth=0.6)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_zorder(-1)
         axis.set_minor_locator(NullLocator())

@@ -16,6 +16,7 @@ from sns_core import analysis, compare, convergence, plots, views
 DRAWN_FROM = {
     "flow": "two_noises",
     "energy": "two_noises",
+    "budget": "two_noises",
     "density": "two_noises",
     "long_times": "two_noises",
     "sweep": "swept",
