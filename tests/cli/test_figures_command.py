@@ -29,6 +29,6 @@ def test_what_a_saved_run_has_recorded_is_drawn(tmp_path):
     torus = small(problem="vortex_lattice", boundary="periodic", probes="0.5,0.5", snapshots=3)
     save(run(torus.replace(observables=observables), cache=False), tmp_path / "torus.nc")
     OBSERVABLES.pop("mean_u", None)  # as in another process
-    assert execute("figures --result torus.nc --no-studies".split()) == 0
+    assert execute(["figures", "--result", "torus.nc", "--no-studies"]) == 0
     drawn = {file.stem for file in (tmp_path / "figures").iterdir()}
     assert {"budget", "mean_u", "enstrophy", "flux"} <= drawn and "enstrophy_budget" not in drawn

@@ -19,6 +19,7 @@ from .styling import LEGEND_BESIDE, Options, chart, lines, log_axis, styled
 
 DIMS = [hv.Dimension("time"), hv.Dimension("gap", label="gap ‖u − u′‖")]
 KEY = "Geometric mean, and single paths. A gap near 10⁻⁷ of the flow is rounding."
+NO_GAP = "The flows are the same. A twin starts apart with a nudge."
 
 
 def _geometric_mean(paths: Array) -> Array:
@@ -45,6 +46,8 @@ def gap_chart(found: dict[str, xr.DataArray]) -> Any:
         heights += [*mean.tolist(), float(np.nanmax(paths[:PALE_PATHS], initial=0))]
         times += time.tolist()
     options: Options = {"title": KEY, **log_axis(heights)}
+    if not any(height > 0 for height in heights):
+        options = {"title": NO_GAP, "logy": False, "ylim": (0, 1)}
     if len(set(times)) > 1:
         options["xlim"] = min(times), max(times)
     layers = [lines(pale, DIMS, alpha=0.25), *curves]

@@ -29,7 +29,7 @@ def test_the_gap_is_a_geometric_mean():
     np.testing.assert_allclose(curve(figure, "Additive"), np.exp(np.log(gap).mean("sample")))
     assert figure.axes[0].get_yscale() == "log"
     assert hv.render(views.gap(result, twin)).y_range.start < gap.min()
-    assert np.isnan(curve(plots.gap(result, result), "Additive")).all()  # a gap of 0
+    assert "are the same" in plots.gap(result, result).axes[0].get_title()
 
 
 def test_an_observable_may_be_negative():
