@@ -18,6 +18,7 @@ from ..observables import charted
 from ..settings.presets import study_settings
 from ..storage.layout import stored_settings
 from ..storage.saved import load
+from ..warning import warn
 from .options import (
     CacheDir,
     NoCache,
@@ -78,7 +79,12 @@ def _flow_figures(result: xr.Dataset) -> Iterator[tuple[str, Any]]:
     yield "mean", plots.flow(result, "mean")
     yield "deviation", plots.flow(result, "deviation")
     if result.attrs.get("increments") != "given":
-        yield "noise", plots.flow(result, "noise")
+        try:
+            noise = plots.flow(result, "noise")
+        except ValueError as error:  # a saved run may have fields that are not registered here
+            warn(f"The figure of the noise is left out: {error}.")
+        else:
+            yield "noise", noise
     yield "energy", plots.energy(result, log=True)
     if part := _those_with(result, lambda run: run.sizes["snapshot"] > 4):
         yield "long_times", plots.long_times(part)

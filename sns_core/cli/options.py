@@ -147,6 +147,7 @@ def noises_from(flag: str | None, preset: str | None, experiment: Experiment) ->
     """The noises to compare: those of `--noises`, if it is given.
 
     Otherwise they are the usual four, unless the preset or the setting `noise` asks for another.
+    A preset's fluid at rest takes only its own, since most would leave it so.
     """
     if flag is not None:
         return [SETTINGS["noise"].read(name) for name in flag.split(",")]
@@ -155,7 +156,8 @@ def noises_from(flag: str | None, preset: str | None, experiment: Experiment) ->
         names = presets.preset(preset).view.get("noises", "none").split(",")
     if "noise" in given_settings(experiment):
         names.append(experiment.noise)
-    if set(names) <= set(COMPARED):
+    is_at_rest = preset is not None and experiment.problem == "rest" and names != ["none"]
+    if set(names) <= set(COMPARED) and not is_at_rest:
         return list(COMPARED)
     return list(dict.fromkeys(names))
 

@@ -1,7 +1,10 @@
 """`sns run`."""
 
+import shlex
 import time
+from pathlib import Path
 from typing import Annotated, Any
+from urllib.parse import parse_qsl
 
 import typer
 
@@ -9,8 +12,11 @@ from ..analysis import resolution
 from ..comparisons.runs import fewest_paths
 from ..ensemble.api import compare, gentle_enough, run, with_noise
 from ..noise import COMPARED
+from ..noise.patterns import PATTERNS
 from ..problems import comparable
+from ..settings import presets
 from ..settings.experiment import Experiment, given_settings
+from ..settings.formats import as_text
 from .options import (
     CacheDir,
     Cases,
@@ -44,12 +50,38 @@ def _runs(experiment: Experiment | Cases, noises: list[str]) -> Cases:
     return {noise: with_noise(experiment, noise) for noise in noises}
 
 
-def _print_link(subject: str, experiment: Experiment, noises: list[str]) -> None:
+def _serve_command(experiment: Experiment, plugins: list[Path] | None) -> str:
+    """The command that starts a dashboard which knows an experiment's own code and files."""
+    files = [file.resolve() for file in plugins or ()]
+    if file := getattr(PATTERNS.get(experiment.pattern), "file", None):
+        files.append(file)
+    flags = [word for file in dict.fromkeys(files) for word in ("--plugin", str(file))]
+    return shlex.join(["sns", "serve", *flags])
+
+
+def _print_link(
+    subject: str, experiment: Experiment, noises: list[str], plugins: list[Path] | None
+) -> None:
     """Say where the dashboard shows an experiment under these noises, if it can."""
     if experiment.problem in comparable():
         link = dashboard_link(experiment, None if noises == list(COMPARED) else noises)
         address = f"http://localhost:5006{link}"
-        typer.echo(f"To see {subject}, run `sns serve` and open {address}", err=True)
+        serve = _serve_command(experiment, plugins)
+        typer.echo(f"To see {subject}, run `{serve}` and open {address}", err=True)
+
+
+def _print_pin(preset: str) -> None:
+    """Say how to run the experiment that a preset pins beside its own, if it has one."""
+    chosen = presets.preset(preset)
+    if "pin" not in chosen.view:
+        return
+    own, pinned = Experiment(**chosen.settings), Experiment(**dict(parse_qsl(chosen.view["pin"])))
+    flags = [
+        f"--{name.replace('_', '-')} {as_text(value)}"
+        for name, value in pinned.to_dict().items()
+        if value != own.to_dict()[name]
+    ]
+    typer.echo(f"For the run that the preset pins beside it, add {' '.join(flags)}", err=True)
 
 
 def command(
@@ -104,10 +136,12 @@ def command(
             for name, one in _runs(experiment, names).items():
                 print(_resolution(name, one, options), flush=True)
     typer.echo(f"Took {time.perf_counter() - started:.1f} s.", err=True)
+    if preset is not None:
+        _print_pin(preset)
     if no_cache:
         return
     if isinstance(experiment, dict):
         for label, case in experiment.items():
-            _print_link(label, case, [case.noise])
+            _print_link(label, case, [case.noise], plugins)
     else:
-        _print_link("it", experiment, names)
+        _print_link("it", experiment, names, plugins)

@@ -151,7 +151,7 @@ def with_noise(experiment: Experiment, noise: str) -> Experiment:
     try:
         return experiment.replace(noise=noise, calculus=calculus, amplitude=experiment.amplitude)
     except ValueError as error:
-        raise ValueError(f"{error}; or leave this noise out of the comparison") from None
+        raise ValueError(f"{error}; or leave {noise} noise out of the comparison") from None
 
 
 def gentle_enough(experiment: Experiment, noises: Iterable[str]) -> Experiment:

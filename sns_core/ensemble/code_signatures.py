@@ -1,4 +1,4 @@
-"""A few numbers that a result keeps of a user's code, by which `extend` notices a change to it.
+"""A few numbers that a result keeps of a user's code, by which a change to it is noticed.
 
 A cache key would not do: it changes with Python's version, and with the last digit.
 """
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..noise.patterns.base import Pattern
 from ..schemes import SCHEMES
 from ..settings.experiment import Experiment, formulation_of
 from ..storage.keys import scheme_behaviour
@@ -65,13 +66,27 @@ def signature_attributes(experiment: Experiment) -> dict[str, str]:
     return {name: json.dumps(found) for name, found in _by_attribute(experiment).items() if found}
 
 
+def _are_close(now: list[float], then: list[float]) -> bool:
+    return np.allclose(now, then, 0, 1e-6 * then[0])
+
+
+def check_same_fields(pattern: Pattern, attributes: dict[Any, Any]) -> None:
+    """Raise ValueError if a result with these attributes had other fields under this name."""
+    then = json.loads(attributes.get(ATTRIBUTE, "{}"))
+    for name, values in pattern.trial_values().items():
+        if name in then and not _are_close(_condensed(values), then[name]):
+            raise ValueError(
+                f"{name} has changed since this result was computed: register it as it was"
+            )
+
+
 def check_same_code(experiment: Experiment, attributes: dict[Any, Any]) -> None:
     """Raise ValueError if a result with these attributes came from other code than is here now."""
     for attribute, now in _by_attribute(experiment).items():
         then = json.loads(attributes[attribute]) if attribute in attributes else now
         for name in sorted({*then, *now}):
             is_in_both = name in then and name in now
-            if not is_in_both or not np.allclose(now[name], then[name], 0, 1e-6 * then[name][0]):
+            if not is_in_both or not _are_close(now[name], then[name]):
                 raise ValueError(
                     f"{name} has changed since this result was computed: register its code as it "
                     "was, or start a new run, perhaps from a snapshot of this one"

@@ -40,7 +40,7 @@ NOISES = _Noises({term.name: term for term in _ALL})
 COMPARED = ("none", "additive", "multiplicative", "transport")  # unless others are named
 
 
-def register_noise(name: str, *, force: Force, description: str = "") -> str:
+def register_noise(name: str, force: Force, *, description: str = "") -> str:
     """Make the noise Σ σ(g, u) dβ available as ``Experiment(noise=name)``. Gives the name.
 
     Parameters

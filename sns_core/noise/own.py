@@ -1,5 +1,6 @@
 """A noise made of a user's pointwise force: N(w; v) = (σ(G, w), v)."""
 
+import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -20,6 +21,15 @@ def _trial_values() -> tuple[Array, Array, Array]:
     """Two fields and a velocity (component, 5, 7), with speeds from 0.001 to 10."""
     g, other, u = np.random.default_rng(0).standard_normal((3, 2, 5, 7))
     return g, other, u * np.logspace(-3, 1, 5)[:, None] / np.hypot(*u)
+
+
+def _takes_velocity_first(force: Force) -> bool:
+    """Whether the names of its parameters say that it expects (u, g)."""
+    try:
+        names = list(inspect.signature(force).parameters)
+    except (TypeError, ValueError):
+        return False
+    return names[:1] in (["u"], ["velocity"]) or names[1:2] == ["g"]
 
 
 class OwnNoise(NoiseTerm):
@@ -69,6 +79,8 @@ class OwnNoise(NoiseTerm):
     def check(self) -> None:
         """Raise ValueError unless σ is finite, repeatable, pointwise, and linear in g."""
         subject = f"the force of noise={self.name!r}"
+        if _takes_velocity_first(self.own_code):
+            raise ValueError(f"{subject} gets the field first: write it as a function of (g, u)")
         g, other, u = _trial_values()
         values = self.force(g, u)
         single_g = g.astype(np.float32)  # as the spectral scheme usually has it

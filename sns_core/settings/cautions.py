@@ -2,12 +2,14 @@
 
 import math
 
+from ..noise.patterns.own import OwnPattern
 from .experiment import SETTINGS, Experiment, changed, formulation_of
 from .formats import as_text
 from .formulation import Formulation
 from .limits import Limits
 
 PATTERN_SETTINGS = ("scale", "shape", "wavenumbers", "slope")  # each is read by some patterns only
+_FAR_STRONGER = 10  # times the usual noise
 _LONG_MEMORY = 10  # steps, beyond which a scheme no longer takes coloured noise for white
 
 
@@ -23,6 +25,20 @@ def _unused_pattern_settings(experiment: Experiment, formulation: Formulation) -
         "pattern."
         for name, value in changed(experiment).items()
         if name in PATTERN_SETTINGS and name not in formulation.pattern.parameters
+    ]
+
+
+def _strong_fields(experiment: Experiment, formulation: Formulation) -> list[str]:
+    """A caution if a user's large fields meet the default amplitude, which suits a small vortex."""
+    usual = SETTINGS["amplitude"].default
+    if not isinstance(formulation.pattern, OwnPattern) or experiment.amplitude != usual:
+        return []
+    strength = formulation.pattern.relative_strength
+    if not formulation.random or strength < _FAR_STRONGER:
+        return []
+    return [
+        f"With amplitude={usual:g}, the pattern {experiment.pattern} is {strength:.0f} times as "
+        f"strong as the usual noise. For that strength, set amplitude={usual / strength:.2g}."
     ]
 
 
@@ -51,6 +67,7 @@ def cautions(experiment: Experiment) -> list[str]:
         *formulation.problem.cautions(discretisation),
         *pattern.cautions(discretisation),
         *_unused_pattern_settings(experiment, formulation),
+        *_strong_fields(experiment, formulation),
     ]
     if formulation.is_coloured:
         notes += _nearly_white(formulation)

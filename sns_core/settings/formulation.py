@@ -142,12 +142,20 @@ class Formulation:
             raise self._refusal("scheme", f"{cause}: use implicit_euler, or set correlation_time=0")
 
     def _check_hyperviscosity(self) -> None:
-        if self.linear.hyperviscosity and not self.discretisation.is_made_of_waves:
-            raise self._refusal(
-                "hyperviscosity",
-                "needs waves, since Δ² is beyond the elements and asks for more than no slip at a "
-                "wall: set scheme=spectral and boundary=periodic, or raise viscosity instead",
-            )
+        if not self.linear.hyperviscosity or self.discretisation.is_made_of_waves:
+            return
+        missing = []
+        if self.engine != "spectral":
+            missing.append("scheme=spectral")
+        if self.problem.lid() != 0:
+            missing.append("a problem without moving walls, such as problem=rest")
+        elif self.settings["boundary"] != "periodic":
+            missing.append("boundary=periodic")
+        raise self._refusal(
+            "hyperviscosity",
+            "needs the spectral scheme on the torus, since Δ² is beyond the elements and asks for "
+            f"more than no slip at a wall: set {' and '.join(missing)}, or raise viscosity instead",
+        )
 
     def _check_scheme(self) -> None:
         if cause := self.scheme.objection(self.noise, self.explicit_noise, self.motions):

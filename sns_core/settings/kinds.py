@@ -24,6 +24,11 @@ _HOW_TO_REGISTER = {
     "noise": "call register_noise({!r}, force=...)",
     "scheme": "register its class with register_scheme",
 }
+_NO_NOISES = {
+    "waves": "use pattern=waves, with any noise",
+    "coloured": "use correlation_time, with any noise",
+    "colored": "use correlation_time, with any noise",
+}
 # Every setting is read-only, and its declaration is shared by all experiments.
 _COMMON: dict[str, Any] = {"constant": True, "per_instance": False}
 
@@ -159,9 +164,11 @@ class Choice(param.String):
                 "name it without its ending"
             )
             raise refusal("pattern", value, f"is a file and not a name: {remedy}")
+        if self.name == "noise" and name not in self.options and name in _NO_NOISES:
+            raise refusal("noise", value, f"is a setting of its own: {_NO_NOISES[name]}")
         if name not in self.options:
             remedy = suggestion(name, self.options)
-            if self.name in _HOW_TO_REGISTER and name.isidentifier() and "did you" not in remedy:
+            if self.name in _HOW_TO_REGISTER and name.isidentifier():
                 how = _HOW_TO_REGISTER[self.name].format(name)
                 remedy += f". If it is your own, as in a saved run, first {how}, or use --plugin"
             raise refusal(str(self.name), value, f"is unknown: {remedy}")

@@ -3,8 +3,10 @@
 from helpers import small
 from matplotlib.image import imread
 
-from sns_core import run, save
+from sns_core import register_noise, register_pattern, run, save
 from sns_core.cli import execute, figures
+from sns_core.noise import NOISES
+from sns_core.noise.patterns import PATTERNS
 from sns_core.observables import OBSERVABLES
 from sns_core.settings.formats import to_toml
 
@@ -32,3 +34,17 @@ def test_what_a_saved_run_has_recorded_is_drawn(tmp_path):
     assert execute(["figures", "--result", "torus.nc", "--no-studies"]) == 0
     drawn = {file.stem for file in (tmp_path / "figures").iterdir()}
     assert {"budget", "mean_u", "enstrophy", "flux"} <= drawn and "enstrophy_budget" not in drawn
+
+
+def test_a_saved_run_is_drawn_as_far_as_it_can_be_without_its_own_code(tmp_path, capsys):
+    register_noise("damping", lambda g, u: g * u)
+    register_pattern("shear", [lambda x, y: (y * (1 - y), 0)])
+    quick = small(probes="0.5,0.5", snapshots=2, steps=2, samples=2)
+    save(run(quick.replace(noise="damping")), "force.nc")
+    save(run(quick.replace(pattern="shear", scale=2, amplitude=1)), "fields.nc")
+    del NOISES["damping"], PATTERNS["shear"]
+    for name, has_noise in (("force", True), ("fields", False)):
+        assert execute(f"figures --result {name}.nc --no-studies -o {name}".split()) == 0
+        assert (tmp_path / name / "energy.png").exists()
+        assert (tmp_path / name / "noise.png").exists() == has_noise
+    assert "--plugin" in capsys.readouterr().err

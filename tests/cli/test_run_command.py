@@ -97,3 +97,20 @@ def test_a_pattern_comes_from_a_file_by_flag_by_settings_file_and_as_a_plugin(tm
     assert execute([*longer, "--plugin", "data/My EOFs.nc"]) == 0
     assert execute(["run", "--pattern", "absent.nc"]) == 2
     assert "absent.nc does not exist" in capsys.readouterr().err
+
+
+def test_the_command_for_the_dashboard_names_a_patterns_file(tmp_path, capsys):
+    axis = np.linspace(0, 1, 5)
+    dims = ("component", "y", "x")
+    xr.DataArray(np.ones((2, 5, 5)), {"x": axis, "y": axis}, dims).to_netcdf("push.nc")
+    words = "run --pattern push.nc --amplitude 1 --cells 4 --steps 2 --samples 1"
+    assert execute(words.split()) == 0
+    assert f"`sns serve --plugin {tmp_path.resolve() / 'push.nc'}`" in capsys.readouterr().err
+
+
+def test_a_preset_at_rest_runs_its_own_noise_and_names_its_pin(capsys):
+    words = "run --preset rough_and_smooth --end-time 0.01 --steps 1 --samples 1"
+    assert execute(words.split()) == 0
+    printed = capsys.readouterr()
+    assert "additive" in printed.out.lower() and "transport" not in printed.out.lower()
+    assert "add --slope 4\n" in printed.err

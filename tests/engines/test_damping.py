@@ -52,9 +52,16 @@ def test_a_wave_and_a_mean_flow_decay_at_their_own_rates(hyperviscosity):
     np.testing.assert_allclose(result.energy[0], expected, rtol=1e-5)
 
 
-@pytest.mark.parametrize("settings", [{"problem": "rest"}, {"scheme": "spectral"}])
-def test_hyperviscosity_needs_the_waves_of_the_torus(settings):
-    with pytest.raises(ValueError, match=r"hyperviscosity.*scheme=spectral and boundary=periodic"):
+@pytest.mark.parametrize(
+    ("settings", "missing"),
+    [
+        ({"problem": "rest"}, "scheme=spectral"),
+        ({"problem": "vortex_lattice"}, "scheme=spectral and boundary=periodic"),
+        ({"scheme": "spectral"}, "a problem without moving walls, such as problem=rest"),
+    ],
+)
+def test_hyperviscosity_needs_the_waves_of_the_torus(settings, missing):
+    with pytest.raises(ValueError, match=f"hyperviscosity.*: set {missing}, or"):
         Experiment(hyperviscosity=1e-6, **settings)
 
 

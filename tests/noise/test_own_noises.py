@@ -172,3 +172,8 @@ def test_a_saved_comparison_is_drawn_without_its_noise_and_extended_only_with_it
         extend(result, end_time=1)
     register_noise("mine", force=lambda g, u: (g[0] * u[1], 0))
     assert extend(result, end_time=1).time[-1] == 1
+
+
+def test_a_force_that_expects_the_velocity_first_is_refused():
+    with pytest.raises(ValueError, match=r"function of \(g, u\)"):
+        register_noise("swapped", lambda u, g: g * u[0])

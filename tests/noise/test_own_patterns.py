@@ -181,3 +181,29 @@ def test_a_saved_run_is_drawn_without_its_pattern_and_extended_only_with_it(tmp_
         extend(result, end_time=1)
     register_pattern("eofs", DATA)
     assert extend(result, end_time=1).time[-1] == 1
+
+
+def test_a_result_is_not_drawn_with_fields_that_were_registered_later():
+    register_pattern("mine", [swirl])
+    result = run(small(**PLAIN, pattern="mine"))
+    register_pattern("mine", [shear])
+    with pytest.raises(ValueError, match="pattern='mine' has changed"):
+        plots.flow(result, "noise")
+    with pytest.warns(ResultWarning, match="not outlined: pattern='mine' has changed"):
+        plots.flow(result, lattice=True)
+
+
+def test_two_files_of_one_name_are_two_patterns(tmp_path):
+    files = [tmp_path / folder / "eofs.nc" for folder in "ab"]
+    for factor, file in enumerate(files, start=1):
+        file.parent.mkdir()
+        (factor * DATA).to_netcdf(file)
+    names = [Experiment(pattern=file).pattern for file in (*files, *files)]
+    assert names == ["eofs", "eofs_2", "eofs", "eofs_2"]
+
+
+def test_large_fields_at_the_default_amplitude_are_told_the_usual_one():
+    experiment = Experiment(pattern=[lambda x, y: (np.sin(2 * np.pi * y), 0)])
+    # ‖sin‖² is ½, and the vortex has 2/33075: 100 √(4/33075) = 1.1.
+    assert any("set amplitude=1.1." in note for note in cautions(experiment))
+    assert not any("amplitude" in note for note in cautions(experiment.replace(amplitude=50)))

@@ -177,13 +177,13 @@ def test_a_band_is_read_as_it_is_typed_and_as_it_is_written(tmp_path):
     ("settings", "words"),
     [
         ({"wavenumbers": (1.1, 1.3)}, "holds no wave.*nearest, which is 1.0000"),
-        ({"wavenumbers": (1.4142, 1.4142)}, r"as wavenumbers=\(1.41, 1.42\) does"),
+        ({"wavenumbers": (1.4142, 1.4142)}, "as wavenumbers=1.41,1.42 does"),
         (
             {"wavenumbers": (10, 13)},
-            "24 modes cannot hold: raise modes to 26, or lower wavenumbers",
+            "24 modes cannot hold, and that need 26: lower wavenumbers, or raise modes",
         ),
         ({"scale": 12}, "scale=12 has waves that 24 modes cannot hold"),
-        ({"scheme": "crank_nicolson", "wavenumbers": (4, 4)}, "raise cells to 5"),
+        ({"scheme": "crank_nicolson", "wavenumbers": (4, 4)}, "need 5: .* raise cells"),
         ({"wavenumbers": (1, 1e9)}, "no resolution here can hold"),
         ({"wavenumbers": (3, 2)}, "give the lower end first"),
         ({"wavenumbers": 6}, "write it like 5.5,6.5"),

@@ -74,5 +74,5 @@ def test_what_makes_no_sense_is_refused_with_what_does(settings, words):
 
 
 def test_a_comparison_says_which_noise_to_leave_out():
-    with pytest.raises(ValueError, match=r"multiplicative noise.*leave this noise out"):
+    with pytest.raises(ValueError, match=r"multiplicative noise.*leave multiplicative noise out"):
         compare(small(scheme="ito_euler"))

@@ -1,13 +1,30 @@
 """`increments`: the Brownian increments of a result's paths, drawn again from their seed."""
 
+from typing import Any
+
 import xarray as xr
 
 from ... import tidy
 from ...comparisons.runs import case_by_case
 from ...engines.model import Model
 from ...ensemble.increments import DIMS
+from ...noise import NOISES
+from ...schemes import SCHEMES
 from ...settings.experiment import Experiment
 from ...storage.layout import restarts_of, settings_of, times
+
+
+def with_same_increments(settings: dict[str, Any]) -> Experiment:
+    """An experiment with a run's noise fields and Brownian paths. Raises ValueError.
+
+    A user's scheme, force and observables have no bearing on those, and need not be registered.
+    """
+    changes: dict[str, Any] = {"observables": ()}
+    if settings["scheme"] not in SCHEMES:
+        changes["scheme"] = "crank_nicolson"
+    if settings["noise"] not in NOISES:
+        changes["noise"] = "additive"
+    return Experiment(**settings | changes)
 
 
 @case_by_case
@@ -30,7 +47,7 @@ def increments(result: xr.Dataset) -> xr.DataArray:
     if numbers is None or numbers.dtype.kind not in "iu" or not numbers.size:
         raise ValueError("this has lost the numbers of its paths: select without drop=True")
     tidy.ordered(xr.Dataset(coords=result.coords), "sample")  # repeats mean joined seeds
-    model = Model(Experiment(**settings | {"observables": ()}), restarts=restarts_of(result))
+    model = Model(with_same_increments(settings), restarts=restarts_of(result))
     values = model.increments(numbers.values.tolist())
     coords = {"sample": numbers.values, "time": ("step", times(model.experiment)[1:])}
     return xr.DataArray(values, coords, DIMS, "increments", {"long_name": "Brownian increments"})

@@ -28,14 +28,17 @@ def register_pattern(name: str, fields: Any) -> str:
     """
     if not isinstance(name, str):
         raise ValueError("the pattern's name comes first: write register_pattern('eofs', fields)")
-    PATTERNS.add(name, pattern_class(name, single_fields(fields)))
+    pattern = pattern_class(name, single_fields(fields))
+    if isinstance(fields, str | os.PathLike):
+        pattern.file = Path(fields).resolve()
+    PATTERNS.add(name, pattern)
     return name
 
 
 def name_of_pattern(fields: Any) -> str:
     """Register fields that are given in place of a name, under one that follows from them."""
     if isinstance(fields, os.PathLike):
-        return register_pattern(name_of_file(Path(fields), PATTERNS.built_in), fields)
+        return register_pattern(name_of_file(Path(fields), PATTERNS), fields)
     given = single_fields(fields)
     name = name_by_values(given)
     if not are_same(given, getattr(PATTERNS.get(name), "given", ())):

@@ -4,7 +4,7 @@ import hashlib
 import math
 import os
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, ClassVar
@@ -17,6 +17,7 @@ from ...discretisations.base import Discretisation, FieldAt, FieldsAt
 from ...functions.adapters import as_function
 from ...functions.resolving import FINE_RULE, Resolution, resolution_of
 from ...functions.values import check_repeatable, pointwise_cautions, trial_points
+from ...registry import Registry
 from .base import Pattern, PatternCard
 from .carriers import carrier_cautions
 from .shapes import VORTEX_SQUARE, checked_field
@@ -31,6 +32,7 @@ class OwnPattern(Pattern):
     label = "Fields"
     parameters = ("amplitude",)
     given: ClassVar[tuple[Any, ...]]  # for each field, a function or an array
+    file: ClassVar[Path | None] = None  # that they were read from
 
     amplitude: float
     boundary: str
@@ -232,13 +234,20 @@ def name_by_values(given: tuple[Any, ...]) -> str:
     return "fields_" + hashlib.sha256(f"{size:.4g}".encode() + rounded.tobytes()).hexdigest()[:8]
 
 
-def name_of_file(path: Path, taken: Container[str]) -> str:
+def name_of_file(path: Path, patterns: Registry[type[Pattern]]) -> str:
     """The name under which the pattern in a file is registered: the file's, without its ending.
 
-    It begins with "file_" if it would be among those `taken`, or not begin with a letter.
+    It begins with "file_" if it would be a built-in one, or not begin with a letter. If another
+    file has that name among the `patterns`, it gets a number.
     """
-    name = re.sub(r"[^a-z0-9]+", "_", path.stem.lower()).strip("_")
-    return name if name[:1].isalpha() and name not in taken else f"file_{name}"
+    stem = re.sub(r"[^a-z0-9]+", "_", path.stem.lower()).strip("_")
+    if not stem[:1].isalpha() or stem in patterns.built_in:
+        stem = f"file_{stem}"
+    name, number = stem, 1
+    while getattr(patterns.get(name), "file", None) not in (None, path.resolve()):
+        number += 1
+        name = f"{stem}_{number}"
+    return name
 
 
 def are_same(one: Any, other: Any) -> bool:

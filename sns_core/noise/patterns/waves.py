@@ -71,7 +71,7 @@ class Waves(Pattern):
         if not self.wavenumbers:
             return f"scale={self.scale}"
         low, high = self._band
-        return f"wavenumbers=({low:g}, {high:g})"
+        return f"wavenumbers={low:g},{high:g}"
 
     @cached_property
     def _pairs(self) -> Array:
@@ -87,7 +87,7 @@ class Waves(Pattern):
             near = _pairs_within(low - 1, high + 1, self._periodic)
             k = _wave_numbers(near, self._periodic)
             nearest = k[np.argmin(abs(k - (low + high) / 2))]
-            around = math.floor(100 * nearest) / 100, math.ceil(100 * nearest) / 100
+            around = f"{math.floor(100 * nearest) / 100:g},{math.ceil(100 * nearest) / 100:g}"
             raise ValueError(
                 f"{self._as_given} holds no wave, as only some numbers fit the square: widen it "
                 f"to take in the nearest, which is {nearest:.4f}, as wavenumbers={around} does"
@@ -158,15 +158,13 @@ class Waves(Pattern):
         mean_square = float(self._shares @ (2 * np.pi * self._k) ** 2)
         return self.amplitude * math.sqrt(VORTEX_SQUARE * mean_square / VORTEX_GRADIENT_SQUARE)
 
-    def _remedy(self, size: int, discretisation: Discretisation) -> str:
-        return f"{discretisation.setting} to {size}, or lower {self.parameters[0]}"
-
     def check(self, discretisation: Discretisation) -> None:
         least, _ = discretisation.sizes_for_waves(self._half_waves)
         if discretisation.size < least:
             raise ValueError(
                 f"{self._as_given} has waves that {discretisation.size} {discretisation.setting} "
-                f"cannot hold: raise {self._remedy(least, discretisation)}"
+                f"cannot hold, and that need {least}: lower {self.parameters[0]}, or raise "
+                f"{discretisation.setting} if the limits allow it"
             )
 
     def cautions(self, discretisation: Discretisation) -> list[str]:
@@ -176,7 +174,7 @@ class Waves(Pattern):
         return [
             f"The noise's shortest waves, of the number {self._k[-1]:.3g}, are under-resolved on "
             f"{discretisation.size} {discretisation.setting}. "
-            f"Raise {self._remedy(fair, discretisation)}."
+            f"Raise {discretisation.setting} to {fair}, or lower {self.parameters[0]}."
         ]
 
     def outline(self) -> list[Array]:

@@ -173,7 +173,8 @@ class Stills:
             (_arrowheads(streamlines.arrows, 0.016), INK, 1.1),
         ]
         if self.layout.lattice:
-            parts.append((on_panel(pattern_outline(run.settings), self._zoom), colour, 1))
+            outline = pattern_outline(run.settings, run.result.attrs)
+            parts.append((on_panel(outline, self._zoom), colour, 1))
         parts.append((_DASHED_BOX if run.series.periodic else _BOX, colour, 1.6))
         parts += self._lids[noise] + self._probe_lines()
 

@@ -9,17 +9,20 @@ import numpy as np
 import xarray as xr
 
 from ... import tidy
+from ...analysis.stats.increments import with_same_increments
 from ...analysis.stats.overview import RunOverview
 from ...arrays import Array
 from ...engines.model import Model
+from ...ensemble.code_signatures import check_same_fields
 from ...fem.space import grid
 from ...noise.patterns import PATTERNS
 from ...noise.patterns.base import Pattern
+from ...noise.patterns.own import OwnPattern
 from ...noise.patterns.shapes import SHAPES
 from ...problems import PROBLEMS, comparable
-from ...schemes import SCHEMES
-from ...settings.experiment import SETTINGS, Experiment, formulation_of
+from ...settings.experiment import SETTINGS, formulation_of
 from ...storage.layout import restarts_of
+from ...warning import warn
 from .streamlines import joined
 
 TILE_POINTS = 49
@@ -29,12 +32,11 @@ _remembered_model = lru_cache(4)(Model)
 
 
 def model_of(run: RunOverview) -> Model:
-    """The model of a run, for its noise. A user's scheme and observables need not be registered."""
-    settings, restarts = run.settings | {"observables": ()}, restarts_of(run.result)
-    if settings["scheme"] not in SCHEMES:
-        settings = settings | {"scheme": "crank_nicolson"}
-    experiment = Experiment(**settings)
-    if formulation_of(experiment).pattern.is_users:  # what their code reads may have changed
+    """The model of a run, for its noise's fields and motions. Raises ValueError."""
+    experiment, restarts = with_same_increments(run.settings), restarts_of(run.result)
+    pattern = formulation_of(experiment).pattern
+    if pattern.is_users:  # what their code reads may have changed
+        check_same_fields(pattern, run.result.attrs)
         return Model(experiment, restarts=restarts)
     return _remembered_model(experiment, restarts=restarts)
 
@@ -56,14 +58,24 @@ def lid_speed(settings: dict[str, Any]) -> float:
     return PROBLEMS[settings["problem"]].of(settings).lid() or 0.0
 
 
-def pattern_outline(settings: dict[str, Any]) -> Array:
-    """(point, 2), with NaN between lines: the outline of a run's pattern, such as its lattice."""
+def pattern_outline(settings: dict[str, Any], attributes: dict[Any, Any] | None = None) -> Array:
+    """(point, 2), with NaN between lines: the outline of a run's pattern, such as its lattice.
+
+    With the `attributes` of its result, a pattern that has changed since gets a warning instead.
+    """
     if settings["noise"] == "none" or settings["problem"] not in comparable():
         return joined([])
     kind = PATTERNS.get(settings.get("pattern", SETTINGS["pattern"].default))
     if kind is None:  # a user's, which is not registered
         return joined([])
-    return joined(kind.of(settings | {"shape_function": SHAPES.get(settings["shape"])}).outline())
+    pattern = kind.of(settings | {"shape_function": SHAPES.get(settings["shape"])})
+    if issubclass(kind, OwnPattern):  # the others' outlines follow from the settings
+        try:
+            check_same_fields(pattern, attributes or {})
+        except ValueError as error:
+            warn(f"The noise's fields are not outlined: {error}.")
+            return joined([])
+    return joined(pattern.outline())
 
 
 def noise_on_grid(pattern: Pattern, beta: Array, side: int) -> Array:

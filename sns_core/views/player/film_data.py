@@ -113,13 +113,19 @@ class FilmData:
         words = {name: getattr(NOISES[noise], name) for name in ("name", "label", "gist", "colour")}
         return words | {"refusal": refusal}
 
-    def panel(self, settings: dict[str, Any], scale: Scale, lattice: bool) -> Header:
-        """Add a panel's colours, lid and lattice."""
+    def panel(
+        self,
+        settings: dict[str, Any],
+        scale: Scale,
+        lattice: bool,
+        attributes: dict[Any, Any] | None = None,
+    ) -> Header:
+        """Add a panel's colours, lid and lattice. The `attributes` are those of its result."""
         return self.empty_panel(settings["noise"]) | {
             "scale": {"low": scale.low, "top": scale.top, "knee": scale.knee, "ticks": scale.ticks},
             "palette": self.array(COLOUR_MAPS[scale.colours](range(128), bytes=True), "uint8"),
             "lid": lid_speed(settings),
-            "lattice": self.array(pattern_outline(settings)) if lattice else None,
+            "lattice": self.array(pattern_outline(settings, attributes)) if lattice else None,
         }
 
     def packed(self, **header: Any) -> bytes:
@@ -223,7 +229,8 @@ def _row(data: FilmData, layout: FlowLayout, name: str, snapshot: int | None) ->
             panels.append(data.empty_panel(noise, layout.refusals.get(noise, "")))
             continue
         run, cell = layout.runs[noise], cells[noise]
-        panel = data.panel(run.settings, cell.scale, layout.lattice) | _energy(data, run)
+        panel = data.panel(run.settings, cell.scale, layout.lattice, run.result.attrs)
+        panel |= _energy(data, run)
         panel |= {"name": noise, "label": _label(layout, run), "colour": run.look.colour}
         if snapshot is None:
             panel |= _film(data, layout, name, noise, cell)

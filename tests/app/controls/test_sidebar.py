@@ -85,7 +85,7 @@ def test_the_rarer_noises_schemes_and_statistics_are_under_more_settings(visit):
     assert_speeds(visitor.pictures(), expected.velocity[:, 0, -1])
     assert len(visitor.data("chart", "ys")[0]) == 5 * 4
     visitor.choose("Scheme", "Itô-Euler")
-    visitor.shows("leave this noise out")
+    visitor.shows("leave multiplicative noise out")
     page.get_by_role("tab", name="Equations").click()
     visitor.shows("a diffusion along the vortices")
     page.get_by_role("tab", name="Convergence").click()
