@@ -53,6 +53,8 @@ assert list(verdicts.energy) == ["moving", "settled", "moving", "settled"], verd
 growth = (table["to t = 40"] / table["to t = 20"]).to_series()
 assert abs(growth.transport - 1) < 0.03 and growth.multiplicative > 3, growth
 assert abs(growth.additive - 1) < 0.15 and failed.sum() == failed.multiplicative < 4, failed
+top = exponents["mean"]
+assert top.transport < 2 * top.none < 0 < min(top.additive, top.multiplicative), top
 """,
     "7_rough_pressure": """
 for study, order in ((solenoidal, 1), (general, 0.5), (corrected, 1)):
@@ -86,6 +88,18 @@ assert 0.7 * by_speed < saturating < min(pushed, by_speed), (pushed, by_speed, s
     "10_viscosity": """
 assert abs(table.share.salt - 1) < 2 * table.error.salt < 0.15, table
 assert abs(table.share.transport - 0.27) < 0.03 and abs(predicted - 0.2746) < 1e-4, table
+""",
+    "11_budget": """
+rate, energy = budget.rate.to_pandas().T, analysis.late_energy(result)["mean"].to_series()
+assert abs(budget.work.sel(noise="transport", term="noise")).max() < 1e-4
+assert rate.transport.viscosity < rate.none.viscosity and energy.transport < energy.none / 2
+assert rate.transport.walls > rate.none.walls, rate
+assert abs(additive.rate - isometry) < 3 * additive.rate_error, additive
+change = budget.change.to_series()
+assert abs(change.additive) < 0.1 * rate.additive.noise and change.multiplicative > 0.03, change
+ito, stratonovich = analysis.budget(both).rate.sel(term="noise").values
+late = analysis.late_energy(both)["mean"].values
+assert 0.02 < ito < stratonovich and late[1] > 5 * late[0], (ito, stratonovich, late)
 """,
 }
 
@@ -130,5 +144,12 @@ assert gaps["spectral"] < 1e-4 and gaps["corrected_chorin"] < gaps["chorin"] / 3
     "10_viscosity": """
 assert 0 < shares[0.1] < shares[0] / 2, shares
 assert abs(predicted[24] - 0.25) < 0.02 and abs(predicted[6] - 0.25) < 0.03, predicted
+""",
+    "11_budget": """
+exact, split = schemes.rate.sel(term=["viscosity", "scheme"]).values
+assert abs(exact[1]) < 1e-3 * abs(exact[0]) and 0.8 < split[1] / split[0] < 1.25, (exact, split)
+walls, viscosity = modes.rate.sel(term=["walls", "viscosity"]).values.T
+assert abs(walls[2] - walls[1] - 0.01) < 0.002 and walls[1] > walls[0], walls
+assert abs((walls + viscosity) / (walls + viscosity)[2] - 1).max() < 0.01, walls + viscosity
 """,
 }

@@ -10,7 +10,7 @@ from sns_core import Experiment
     [
         ("viscocity", "viscosity"),
         ("sampels", "samples"),
-        ("friction", "viscosity alone damps the flow"),
+        ("friction", "use drag"),
         ("speed", "register_problem(walls=...)"),
         ("forcing", "register_problem's start= and forcing="),
         ("density", "the density is 1"),
