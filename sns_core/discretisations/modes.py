@@ -132,7 +132,7 @@ class Modes(Discretisation):
         return self.series.projected(values, points, weights, self.count)
 
     def transferred(self, flows: Array, held_as: Representation) -> Array:
-        if isinstance(held_as, Coefficients) and held_as.series is self.series:
+        if held_as.flow_dims == self.series.dims:  # they are coefficients in this very series
             return self.series.resized(self.series.curl(flows.astype(float)), self.count)
         pieces = held_as.smooth_pieces(flows)
         return np.array([self.nearest_values(held_as.field_of(flow), pieces) for flow in flows])

@@ -12,11 +12,11 @@ from functools import lru_cache
 import numpy as np
 
 from ..arrays import Array
-from ..fem.bilinear import Bilinear
 from ..fem.forms import Form
 from ..fem.operators import MIXED, Operators
-from ..fem.reaction import Reaction
 from ..fem.system import System
+from ..fem.work.bilinear import Bilinear
+from ..fem.work.reaction import Reaction
 from ..linalg.lanes import zeros
 from ..schemes import Step
 from .model import Model

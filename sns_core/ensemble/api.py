@@ -20,11 +20,11 @@ from ..settings.experiment import (
 from ..settings.kinds import refusal
 from ..warning import warn
 from .caching import Cache
-from .increments import in_order
+from .given.increments import in_order
+from .given.starting import paths_of, starting_flows
 from .job import Job
 from .notes import calculus_note
 from .restart.extended_work import work_of
-from .starting import paths_of, starting_flows
 from .together import run_all, side_by_side
 from .waiting import Progress, Watch, finish
 from .work import RunWork

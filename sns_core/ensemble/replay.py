@@ -10,8 +10,8 @@ from ..engines.base import Engine
 from ..settings.experiment import Experiment, first_steps, formulation_of
 from ..storage import layout
 from ..storage.keys import digest
+from .given.starting import StartingFlows
 from .restart.extended_work import work_of
-from .starting import StartingFlows
 from .work import Arrays, Work
 
 MOST_FRAMES = 512  # after the first, in the time of the original run

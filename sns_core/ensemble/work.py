@@ -20,8 +20,8 @@ from ..variables import Variable
 from ..version import NUMERICS
 from .code_signatures import signature_attributes
 from .costs import check_limits, estimate, workers_that_fit
-from .increments import checked_increments, increments_cautions
-from .starting import StartingFlows
+from .given.increments import checked_increments, increments_cautions
+from .given.starting import StartingFlows
 
 Arrays = dict[str, Any]  # by variable, each (path, ...)
 

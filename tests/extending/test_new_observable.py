@@ -57,7 +57,9 @@ def test_it_is_not_measured_while_the_kernel_pauses_within_a_step(monkeypatch):
 
 def test_it_has_a_chart_that_shows_negative_values():
     result = run(observed())
-    (axes,) = observable_figure(result, "turning", log=True).axes
+    with pytest.raises(ValueError, match="can be negative: leave log out"):
+        observable_figure(result, "turning", log=True)
+    (axes,) = observable_figure(result, "turning", log=False).axes
     mean = result.turning.mean("sample")
     np.testing.assert_allclose(axes.lines[0].get_ydata(), mean)
     assert (axes.get_ylabel(), axes.get_yscale()) == ("difference of v", "linear")

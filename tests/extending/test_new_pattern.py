@@ -26,7 +26,7 @@ def test_each_wave_follows_its_own_ornstein_uhlenbeck_process(engine):
     """In Stokes flow the noise adds Σ a g, with a′ = −4π²μa + Δβ/τ."""
     torus = {"problem": "vortex_lattice", "initial_scale": 0, "boundary": "periodic", "cells": 8}
     settings = torus | {"equation": "stokes", "probes": (0.25, 0.25), "samples": 1}
-    experiment = small(**settings | engine, pattern="shears", amplitude=0.5)
+    experiment = small(**settings | engine, scale=2, pattern="shears", amplitude=0.5)
     increments = np.random.default_rng(1).normal(0, 0.25, (1, 8, 2))
     noisy, still = run(experiment, increments=increments), run(experiment.replace(noise="none"))
 
@@ -41,14 +41,14 @@ def test_each_wave_follows_its_own_ornstein_uhlenbeck_process(engine):
 
 @pytest.mark.parametrize("scheme", ["crank_nicolson", "spectral"])
 def test_every_noise_takes_it_under_a_key_of_its_own(scheme):
-    experiment = small(scheme=scheme, problem="vortex_lattice", amplitude=0.3, samples=2)
+    experiment = small(scheme=scheme, problem="vortex_lattice", scale=2, amplitude=0.3, samples=2)
     lattice, shears = compare(experiment), compare(experiment.replace(pattern="shears"))
     gaps = abs(shears.velocity - lattice.velocity).max(set(lattice.velocity.dims) - {"noise"})
     assert gaps[0] == 0 and (gaps[1:] > 0.01).all()
 
 
 def test_pictures_and_the_page_know_it():
-    overview = RunOverview(run(small(pattern="shears", amplitude=1)))
+    overview = RunOverview(run(small(pattern="shears", scale=2, amplitude=1)))
     np.testing.assert_array_equal(pattern_outline(overview.settings)[:2], [(0, 0.25), (1, 0.25)])
     u = FIELDS["noise"].frames(overview, None, 0).values[-1, 0]
     wave = np.sin(2 * np.pi * np.linspace(0, 1, 13))

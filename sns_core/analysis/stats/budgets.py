@@ -10,8 +10,8 @@ from ...arrays import Array
 from ...cases import as_run, case_of, has_cases, naming
 from ...comparisons.runs import as_every_path, joined_like, named_like
 from ...ensemble.caching import Cache
+from ...ensemble.given.starting import own_start
 from ...ensemble.restart.extended_work import work_of
-from ...ensemble.starting import own_start
 from ...ensemble.together import run_all
 from ...ensemble.waiting import Progress
 from ...ensemble.work import RunWork

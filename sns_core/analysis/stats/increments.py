@@ -7,7 +7,7 @@ import xarray as xr
 from ... import tidy
 from ...comparisons.runs import case_by_case
 from ...engines.model import Model
-from ...ensemble.increments import DIMS
+from ...ensemble.given.increments import DIMS
 from ...noise import NOISES
 from ...schemes import SCHEMES
 from ...settings.experiment import Experiment

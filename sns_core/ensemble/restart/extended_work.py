@@ -17,7 +17,7 @@ from ...noise.brownian import first_motion
 from ...settings.experiment import Experiment, first_steps, original
 from ...storage import layout
 from ...storage.keys import digest
-from ..starting import StartingFlows
+from ..given.starting import StartingFlows
 from ..work import Arrays, Checkpoint, RunWork
 from .checkpoint import ShorterRun, shorter_runs, stored_rows
 from .loaded_run import LoadedRun

@@ -17,7 +17,7 @@ from ...settings.experiment import Experiment, first_steps
 from ...storage import layout
 from ...version import NUMERICS
 from ..code_signatures import check_same_code
-from ..starting import StartingFlows, own_start
+from ..given.starting import StartingFlows, own_start
 
 FIRST_STEPS = 4  # which `check_origin` computes again
 

@@ -14,9 +14,9 @@ import xarray as xr
 from ...analysis.stats.overview import RunOverview, Runs, overviews
 from ...cases import case_of
 from ...ensemble.caching import Cache
+from ...ensemble.given.starting import own_start
 from ...ensemble.job import Job
 from ...ensemble.replay import MOST_FRAMES, Replay, replayed
-from ...ensemble.starting import own_start
 from ...schemes import discretisation_of
 from ...settings.experiment import Experiment
 from ...settings.kinds import read_count, refusal

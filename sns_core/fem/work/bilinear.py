@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array
-from ..linalg.compiler import kernel
-from ..linalg.lanes import Lanes, lanes_of, zeros
-from ..linalg.shared import SharedMatrix
-from ..linalg.simd import numbers, splat, vectors
+from ...arrays import Array
+from ...linalg.compiler import kernel
+from ...linalg.lanes import Lanes, lanes_of, zeros
+from ...linalg.shared import SharedMatrix
+from ...linalg.simd import numbers, splat, vectors
 
 
 @kernel

@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 from scipy.special import chdtr, chdtrc
 
-from ..arrays import Array
-from ..engines.model import Model
-from ..padding import unpadded
+from ...arrays import Array
+from ...engines.model import Model
+from ...padding import unpadded
 
 DIMS = ("sample", "step", "mode")
 FAR = 1.5  # the factor by which their variance may differ from τ without a word,

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from .. import tidy
-from ..arrays import Array
-from ..cases import as_run
-from ..discretisations.representation import Representation
-from ..discretisations.stored import stored_flow
-from ..engines.base import INITIAL, Start
-from ..engines.model import Model
-from ..storage.keys import digest
-from ..storage.layout import restarts_of
+from ... import tidy
+from ...arrays import Array
+from ...cases import as_run
+from ...discretisations.representation import Representation
+from ...discretisations.stored import stored_flow
+from ...engines.base import INITIAL, Start
+from ...engines.model import Model
+from ...storage.keys import digest
+from ...storage.layout import restarts_of
 
 
 class StartingFlows(NamedTuple):

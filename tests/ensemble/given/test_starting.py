@@ -22,6 +22,8 @@ from sns_core import (
 pytestmark = [uncached, ignore_cautions]
 TINY = {"cells": 4, "scale": 0, "amplitude": 10, "steps": 4, "end_time": 0.25}
 TORUS = {"problem": "vortex_lattice", "boundary": "periodic", "initial_scale": 0}
+# Firedrake gets its start from the code that serves the native engine, and is slow to set up.
+without_firedrake = pytest.mark.parametrize("engine", [{}, SPECTRAL], ids=["native", "spectral"])
 
 
 def tiny(**changes):
@@ -69,7 +71,7 @@ def test_small_scales_follow_to_other_modes_and_not_to_another_boundary():
     assert not run(tiny(**two_scales, **TORUS), start=start).small_stream_coefficients[:, 0].any()
 
 
-@on_every_engine
+@without_firedrake
 @pytest.mark.parametrize("source", [{"cells": 7}, SPECTRAL | {"modes": 12}], ids=["mesh", "modes"])
 @pytest.mark.parametrize("boundary", ["walls", "periodic"])
 def test_a_start_of_another_resolution_is_the_same_flow(engine, source, boundary):
@@ -88,7 +90,7 @@ def test_a_start_of_another_resolution_is_the_same_flow(engine, source, boundary
     np.testing.assert_allclose(first.energy[:, 0], start.energy[0, 0].item(), rtol=2e-3)
 
 
-@on_every_engine
+@without_firedrake
 def test_a_start_takes_the_walls_of_its_new_problem(engine):
     lid, torus = run(tiny()), run(tiny(**SPECTRAL, **TORUS))
     still = run(tiny(**engine, problem="vortex_lattice", steps=1), start=lid)

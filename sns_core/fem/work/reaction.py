@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array
-from ..linalg.lanes import zeros
-from ..linalg.shared import SharedMatrix
-from .operators import Operators
-from .system import System
+from ...arrays import Array
+from ...linalg.lanes import zeros
+from ...linalg.shared import SharedMatrix
+from ..operators import Operators
+from ..system import System
 
 
 class Reaction:

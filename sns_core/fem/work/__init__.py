@@ -1,0 +1,1 @@
+"""What only the budget needs of the elements: values of forms, and the force on the walls."""
