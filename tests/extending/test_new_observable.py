@@ -8,10 +8,9 @@ from helpers import small
 from new_observable import Turning
 
 from sns_app.state.link import PageState
-from sns_core import analysis, extend, load, run, save
+from sns_core import analysis, extend, load, plots, run, save
 from sns_core.ensemble.work import RunWork
 from sns_core.observables import OBSERVABLES
-from sns_core.plots.figures import observable_figure
 from sns_core.spectral import batch
 
 
@@ -58,8 +57,8 @@ def test_it_is_not_measured_while_the_kernel_pauses_within_a_step(monkeypatch):
 def test_it_has_a_chart_that_shows_negative_values():
     result = run(observed())
     with pytest.raises(ValueError, match="can be negative: leave log out"):
-        observable_figure(result, "turning", log=True)
-    (axes,) = observable_figure(result, "turning", log=False).axes
+        plots.observable(result, "turning", log=True)
+    (axes,) = plots.observable(result, "turning", log=False).axes
     mean = result.turning.mean("sample")
     np.testing.assert_allclose(axes.lines[0].get_ydata(), mean)
     assert (axes.get_ylabel(), axes.get_yscale()) == ("difference of v", "linear")
@@ -71,7 +70,7 @@ def test_it_has_a_chart_that_shows_negative_values():
 def test_a_run_that_does_not_name_it_is_as_it_was(monkeypatch):
     key = RunWork(small()).key()
     with pytest.raises(ValueError, match="add 'turning' to observables"):
-        observable_figure(run(small()), "turning", log=False)
+        plots.observable(run(small()), "turning", log=False)
     assert "add observables=turning" in PageState.from_query({"chart": "turning"})[1][0]
     monkeypatch.delitem(OBSERVABLES, "turning")
     assert RunWork(small()).key() == key

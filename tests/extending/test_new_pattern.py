@@ -41,8 +41,8 @@ def test_each_wave_follows_its_own_ornstein_uhlenbeck_process(engine):
 
 @pytest.mark.parametrize("scheme", ["crank_nicolson", "spectral"])
 def test_every_noise_takes_it_under_a_key_of_its_own(scheme):
-    experiment = small(scheme=scheme, problem="vortex_lattice", scale=2, amplitude=0.3, samples=2)
-    lattice, shears = compare(experiment), compare(experiment.replace(pattern="shears"))
+    experiment = small(scheme=scheme, problem="vortex_lattice", amplitude=0.3, samples=2)
+    lattice, shears = compare(experiment), compare(experiment.replace(pattern="shears", scale=2))
     gaps = abs(shears.velocity - lattice.velocity).max(set(lattice.velocity.dims) - {"noise"})
     assert gaps[0] == 0 and (gaps[1:] > 0.01).all()
 

@@ -72,7 +72,7 @@ def test_it_matches_an_fft_solver(line):
         assert last.sel(term=name) == pytest.approx(line["budget"].get(name, 0), abs=bound), name
 
 
-@pytest.mark.parametrize("experiment", every_scheme_and_noise())
+@pytest.mark.parametrize("experiment", list(every_scheme_and_noise()))
 def test_every_scheme_and_noise_keeps_its_paths_and_its_books(experiment):
     result = run(experiment)
     without = run(experiment.replace(observables=()))
