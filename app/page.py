@@ -68,6 +68,8 @@ class Page:
             self._tabs[self.session.state.view.tab].fill(Screen())
             if self.request is not None:
                 buttons[name](self.request)
+            if self.request is self.explore.request:
+                buttons[name](self.explore.budgets.request)
         elif name == "visit":
             self.session.open(*read_link(query_of(text)))
             self._history.state = self.session.state

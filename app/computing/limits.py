@@ -32,6 +32,7 @@ _PAGE_BUDGET = 4e9  # bytes of memory, for all runs of one page
 MOST_SCALE = 15  # what 32 cells hold. On the modes, the noise's fields cost its fourth power
 WAVES_PER_VORTEX = 4  # so many take about as long to build as a vortex of the finest lattice
 MOST_PROBES = 100
+MOST_NUDGE = 1  # as large as the flows. No estimate counts the substeps that a larger one needs
 MOST_SUBSTEPS = 10_000  # in one step
 MOST_LIVE_STEP_SECONDS = 1
 LIVE_MEMORY_SHARE = 1 / 8  # of a page's memory, for the flow of one noise
@@ -140,6 +141,10 @@ def _check_computed(experiment: Experiment) -> None:
     if len(experiment.probes) > MOST_PROBES:
         raise ValueError(
             f"{len(experiment.probes)} probes are beyond the limit of {MOST_PROBES}: give fewer"
+        )
+    if abs(experiment.nudge) > MOST_NUDGE:
+        raise ValueError(
+            f"nudge={experiment.nudge:g} is beyond the limit of ±{MOST_NUDGE}: choose a smaller one"
         )
     engine_of(experiment).check_substeps(experiment, MOST_SUBSTEPS)
 

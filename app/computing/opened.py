@@ -34,6 +34,8 @@ def offer(result: xr.Dataset, name: str) -> list[Experiment]:
         for loaded in runs:
             if not np.array_equal(loaded.numbers, range(len(loaded.numbers))):
                 raise ValueError("this is only a part of a result, which lacks some first paths")
+            if loaded.flows is not None:
+                raise ValueError("it had a start, and the page shows only what settings decide")
             check_origin(loaded)
     except ValueError as error:
         raise ValueError(

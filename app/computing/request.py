@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 from sns_core.ensemble.api import with_noise
@@ -75,17 +75,18 @@ class Request:
         self._time_left = TimeLeft(0.0)
         self._idle_text = ""  # the status before Start and after Stop
 
-    def ask(self, name: Hashable, plans: Plans) -> None:
+    def ask(self, name: Hashable, plans: Plans, beside: Sequence[Experiment] = ()) -> None:
         """Replace the works by those of the `plans`, unless `name` is that of the last call.
 
-        Those that can run start at once, unless they would take long.
+        Those that can run start at once, unless they would take long. They have to fit the server's
+        limits together with the runs `beside`, which the same page holds.
         """
         if name == self._name:
             return
         old_computations, self._computations = self._computations, {}
         try:
             self.release()
-            self._plan(plans)
+            self._plan(plans, beside)
             self._name = name
             self._idle_text = "Nothing runs." if plans else "Nothing is chosen."
             if not self._is_long:
@@ -184,6 +185,11 @@ class Request:
         return list(self._works)
 
     @property
+    def experiments(self) -> list[Experiment]:
+        """The experiments of the works that may run."""
+        return [work.experiment for work in self._works.values()]
+
+    @property
     def started(self) -> bool:
         """Whether the works were started, and not stopped."""
         return bool(self._computations)
@@ -233,7 +239,7 @@ class Request:
     def _is_long(self) -> bool:
         return self._estimated_seconds > LONG_SECONDS
 
-    def _plan(self, plans: Plans) -> None:
+    def _plan(self, plans: Plans, beside: Sequence[Experiment]) -> None:
         """Set the works, the refusals and the estimate."""
         for key, plan in plans.items():
             try:
@@ -245,7 +251,7 @@ class Request:
         self._most_workers = usable_cores()
         self._is_stored = all(map(COMPUTATIONS.is_stored, self._works.values()))
         if not all(map(COMPUTATIONS.has, self._works.values())):  # or it takes no further room
-            self._refuse_what_does_not_fit()
+            self._refuse_what_does_not_fit(beside)
         for key, work in self._works.items():
             self.problems[key] = [("warning", caution) for caution in work.cautions()]
         self._estimate()
@@ -254,13 +260,14 @@ class Request:
         core_seconds = sum(map(COMPUTATIONS.seconds_needed, distinct(self._works.values())))
         self._estimated_seconds = core_seconds / usable_cores()
 
-    def _refuse_what_does_not_fit(self) -> None:
+    def _refuse_what_does_not_fit(self, beside: Sequence[Experiment]) -> None:
         """Refuse the last runs, until the others fit the server's memory and disk together."""
         works = self._works.items()
         runs = {key: work.experiment for key, work in works if isinstance(work, RunWork)}
         while runs:
             try:
-                self._most_workers = limits.check_together(runs.values(), self._side_by_side)
+                together = [*beside, *runs.values()]
+                self._most_workers = limits.check_together(together, self._side_by_side)
                 return
             except ValueError as error:
                 key, _ = runs.popitem()

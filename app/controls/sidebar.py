@@ -6,6 +6,7 @@ from typing import Any
 from sns_core.analysis.studies.error_curves import MEASURES
 from sns_core.engines import firedrake
 from sns_core.noise import COMPARED, NOISES
+from sns_core.observables import OBSERVABLES
 from sns_core.problems import BENCHMARKS, PROBLEMS, comparable
 from sns_core.schemes import SCHEMES, SPECIALISED
 from sns_core.settings.experiment import SETTINGS, formulation_of
@@ -27,7 +28,8 @@ SAMPLES = (1, 8, 16, 32, 64, 128, 256, 512, 1000)
 EPSILONS = (0.0, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4)
 TYPED_OF_THE_NOISE = ("amplitude", "wavenumbers", "slope", "correlation_time")
 TYPED_OF_THE_FLUID = ("viscosity", "drag", "hyperviscosity")
-TYPED_OF_THE_RUN = ("modes", "cells", "steps", "end_time", "initial_scale", "seed", "tolerance")
+TYPED_OF_THE_RUN: tuple[str, ...] = ("modes", "cells", "steps", "end_time", "initial_scale", "nudge", "seed")
+TYPED_OF_THE_RUN += ("tolerance", "observables")
 
 
 def _setting_menu(session: Session, name: str, values: Sequence[str] | None = None) -> Control:
@@ -83,6 +85,8 @@ def _text_boxes(session: Session) -> list[Control]:
         unused |= {"wavenumbers", "slope"}
     if not formulation.discretisation.is_made_of_waves:
         unused.add("hyperviscosity")
+    if OBSERVABLES.keys() <= set(OBSERVABLES.built_in):  # the Chart menu gets a budget by itself
+        unused.add("observables")
     boxes = []
     for name in (*TYPED_OF_THE_NOISE, *TYPED_OF_THE_FLUID, *TYPED_OF_THE_RUN):
         value = session.value(name)

@@ -7,10 +7,11 @@ from sns_core.views.geometry.shown_fields import FIELDS
 
 from ..computing.limits import server_limits
 from ..computing.request import Request
+from ..state.cases import TWIN_NUDGE, under_other_calculus
 from ..state.link import PageState
 from ..state.session import Session
 from ..state.view import SWEEPS, View, charts, has_chart
-from ..state.wording import label_of
+from ..state.wording import label_of, value_in_words
 from .kinds import Control, button, menu, number_box, switch, text_box
 
 
@@ -38,15 +39,17 @@ def flow_controls(state: PageState) -> list[Control]:
 
 
 def chart_controls(session: Session) -> list[Control]:
-    """The Log switch, and the Chart menu, which shows on the torus and with More settings."""
+    """The Chart menu, and what goes with its chart. More settings adds those that cannot be had."""
     experiment, view = session.state.experiment, session.state.view
     controls = []
     if view.chart in charted():
         controls.append(switch("log", view.log, hint="A logarithmic axis"))
-    if session.more or experiment.boundary == "periodic" or view.chart != "energy":
-        lacking = [name for name in charts() if not has_chart(experiment, name)]
-        controls.append(menu("chart", view.chart, charts(), disabled=lacking))
-    return controls
+    if view.chart == "gap" and view.pin is None:
+        hint = f"Pin the same paths, started {TWIN_NUDGE:g} apart"
+        controls.append(button("twin", "Add twins", hint))
+    lacking = [name for name in charts() if not has_chart(experiment, name)]
+    offered = {name: text for name, text in charts().items() if session.more or name not in lacking}
+    return [*controls, menu("chart", view.chart, offered, disabled=lacking)]
 
 
 def density_controls(view: View) -> list[Control]:
@@ -74,8 +77,17 @@ def _unless_beyond(name: str, label: str, hint: str, obstacle: str) -> Control:
     return button(name, label, obstacle or hint, is_enabled=not obstacle)
 
 
+def _calculus_button(state: PageState) -> list[Control]:
+    """The button that pins the other calculus, where that matters and nothing is pinned."""
+    other = None if state.view.pin else under_other_calculus(state)
+    if other is None:
+        return []
+    hint = f"Pin these settings under {value_in_words('calculus', other.calculus)}'s calculus"
+    return [button("both_calculi", "Itô beside Stratonovich", hint)]
+
+
 def run_buttons(state: PageState) -> list[Control]:
-    """More paths, Longer and Pin. The first two end at the server's limits."""
+    """More paths, Longer, and those that pin. The first two end at the server's limits."""
     experiment, allowed = state.experiment, server_limits()
     too_many = too_long = ""
     if experiment.samples >= allowed.samples:
@@ -87,4 +99,5 @@ def run_buttons(state: PageState) -> list[Control]:
         _unless_beyond("more_paths", "More paths", "Twice as many", too_many),
         _unless_beyond("longer", "Longer", "Carry the same paths on, as long again", too_long),
         button("unpin", "Unpin") if state.view.pin else pin,
+        *_calculus_button(state),
     ]

@@ -3,9 +3,13 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from sns_core.analysis.stats.overview import Runs
+from sns_core.analysis.stats.overview import RunOverview, Runs
+from sns_core.comparisons.of_cases import as_case
+from sns_core.views.charts import density
 from sns_core.views.geometry.flow_layout import FlowLayout
 
+from ..computing.budgets import Recorded
+from ..state.cases import Case, cases_of
 from ..state.link import PageState
 
 
@@ -16,12 +20,14 @@ def _never() -> bool:
 class Scene(NamedTuple):
     """The choices that the pictures are of, the flows, and the snapshot nearest to the clock.
 
-    `abandoned` tells whether the visitor has left. A video asks it from another thread.
+    `budgets` are there only while a budget is the chart. `abandoned` tells whether the visitor has
+    left. A video asks it from another thread.
     """
 
     state: PageState
     layout: FlowLayout
     snapshot: int
+    budgets: Recorded = Recorded()
     abandoned: Callable[[], bool] = _never
 
     @property
@@ -39,3 +45,29 @@ class Scene(NamedTuple):
     def pins(self) -> Runs:
         """The pinned runs of the noises that have a run."""
         return {noise: run for noise, run in self.layout.pins.items() if noise in self.runs}
+
+    @property
+    def time(self) -> float:
+        """The time of the snapshot. The scene must have a run."""
+        return float(next(iter(self.runs.values())).snapshots[self.snapshot])
+
+    @property
+    def pooled_time(self) -> float:
+        """The length of the time that the densities and the spectrum pool."""
+        return density.pooled_time(self.time, self.state.view.window)
+
+    def name_of(self, case: Case) -> str:
+        """A case's name in the comparison on show: its label if there is a pin, else its noise."""
+        return case.label if self.state.view.pin else case.noise
+
+    def cases(self) -> dict[Case, RunOverview]:
+        """The cases that have a run. With a pin, each run has its case's label and colour."""
+        found = {}
+        for case in cases_of(self.state, self.layout.noises):
+            run = (self.pins if case.is_pinned else self.runs).get(case.noise)
+            if run is None:
+                continue
+            if self.state.view.pin:
+                run = run.renamed(as_case(run.result, case.label, case.colour))
+            found[case] = run
+        return found

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from sns_core.noise.patterns import PATTERNS, Lattice
+from sns_core.observables import OBSERVABLES
 from sns_core.problems import EXPERIMENTS, PROBLEMS, comparable
 from sns_core.registry import plain_name
 from sns_core.schemes import SCHEMES, Scheme
@@ -94,7 +95,7 @@ def side_effects(before: Experiment, after: Experiment, entered: Collection[str]
 
 
 def _no_longer_possible(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """The defaults of the settings that a new pattern, scheme or boundary cannot use."""
+    """The settings that a new pattern, scheme or boundary cannot use, as they have to be now."""
     after, names = {**settings, **changes}, []
     if "pattern" in changes:
         pattern = PATTERNS.get(changes["pattern"], Lattice)
@@ -103,7 +104,12 @@ def _no_longer_possible(settings: Mapping[str, Any], changes: Mapping[str, Any])
     discretisation = SCHEMES.get(plain_name(after["scheme"]), Scheme).discretisation
     if after["boundary"] in SERIES and not discretisation(2, 2, after["boundary"]).is_made_of_waves:
         names.append("hyperviscosity")
-    return {name: SETTINGS[name].default for name in names}
+    found = {name: SETTINGS[name].default for name in names}
+    recorded = after | {"observables": settings["observables"]}
+    found["observables"] = [
+        name for name in settings["observables"] if not OBSERVABLES[name].why_not_recorded(recorded)
+    ]
+    return found
 
 
 def changed_experiment(now: Experiment, changes: Mapping[str, Any], quality: str) -> Experiment:

@@ -18,6 +18,7 @@ from sns_core.settings.presets import resolution
 
 from ..computing import limits
 from ..computing.stored import stored_runs
+from .cases import twin_of, under_other_calculus
 from .link import PageState
 from .session import Session
 from .view import READERS, has_chart
@@ -112,6 +113,24 @@ def _carry_on(session: Session, _text: str) -> None:
     session.change(end_time=later.end_time, steps=later.steps, extended_from=later.extended_from)
 
 
+def _pin_beside(session: Session, experiment: Experiment) -> None:
+    """Pin an experiment that the visitor has not set, unless that would replace their own pin."""
+    if session.state.view.pin not in (None, experiment):
+        raise ValueError("this would replace your pin: press Unpin first")
+    session.change(pin=experiment)
+
+
+def _pin_other_calculus(session: Session, _text: str) -> None:
+    other = under_other_calculus(session.state)
+    if other is None:
+        raise ValueError("the calculus changes none of these runs: tick multiplicative noise")
+    _pin_beside(session, other)
+
+
+def _pin_twin(session: Session, _text: str) -> None:
+    _pin_beside(session, twin_of(session.state.experiment))
+
+
 ACTIONS: dict[str, Callable[[Session, str], None]] = {
     "preset": _choose_preset,
     "stored_run": _open_stored_run,
@@ -122,6 +141,8 @@ ACTIONS: dict[str, Callable[[Session, str], None]] = {
     "longer": _carry_on,
     "pin": lambda session, _text: session.change(pin=session.state.experiment),
     "unpin": lambda session, _text: session.change(pin=None),
+    "both_calculi": _pin_other_calculus,
+    "twin": _pin_twin,
 }
 
 

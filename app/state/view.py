@@ -22,6 +22,15 @@ SWEEPS = {  # the quickest value first
     "scale": (3, 2, 1, 0),
     "amplitude": (10.0, 25.0, 50.0, 75.0, 100.0),
 }
+BUDGETS = {"budget": "energy", "enstrophy_budget": "enstrophy"}  # by chart: what it is a budget of
+_OF_THE_TORUS = {
+    "enstrophy": "Enstrophy",
+    "enstrophy_budget": "Enstrophy budget",
+    "spectrum": "Spectrum",
+    "flux": "Flux",
+}
+_CHARTS = {"energy": "Energy", "budget": "Budget", "long_times": "Long times", "gap": "Gap"}
+_CHARTS |= _OF_THE_TORUS
 # Gives the value of a parameter from its name and its text in a link, or raises ValueError.
 Reader = Callable[[str, str], Any]
 
@@ -29,14 +38,19 @@ Reader = Callable[[str, str], Any]
 def charts() -> dict[str, str]:
     """The titles of the charts that can stand below the flows on the left, by name."""
     over_time = {name: observable.title for name, observable in charted().items()}
-    return {"energy": "Energy", "long_times": "Long times"} | over_time | {"spectrum": "Spectrum"}
+    return _CHARTS | over_time
+
+
+def chart_kind(chart: str) -> str:
+    """A chart's name; or "over_time" for an observable's, even if a user has called it "flux"."""
+    return "over_time" if chart in charted() else chart
 
 
 def has_chart(experiment: Experiment, chart: str) -> bool:
     """Whether the chart of this name can be drawn of an experiment."""
     if chart in charted():
         return not charted()[chart].why_not_recorded(experiment.to_dict())
-    return chart != "spectrum" or experiment.boundary == "periodic"
+    return chart not in _OF_THE_TORUS or experiment.boundary == "periodic"
 
 
 def chart_needs(chart: str) -> str:

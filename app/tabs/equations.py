@@ -13,6 +13,7 @@ from sns_core.noise import NOISES
 from sns_core.settings.experiment import Experiment, formulation_of
 from sns_core.settings.formats import as_fraction
 from sns_core.settings.formulation import Formulation
+from sns_core.views.charts.labels import name_label
 from sns_core.views.charts.styling import DRAWING
 from sns_core.views.colours import INK
 
@@ -47,6 +48,11 @@ _COLOUR = (
     r" \theta\,\mathrm{d}z = -z\,\mathrm{d}t + \mathrm{d}\beta, \qquad z(0) = 0",
     "In every noise, z dt takes the place of dβ. It follows the same Brownian motion, but is "
     "smooth over the time θ. As θ falls, it becomes Stratonovich noise.",
+)
+_NUDGE = (
+    r"u(0) = u_0 + \delta\,w, \qquad \|w\| = 1",
+    "A smooth flow w is added to the start. The noise stays the same, so each path is a twin of "
+    "the one without the nudge.",
 )
 _TORUS = (
     "On the torus",
@@ -86,7 +92,7 @@ def _card(title: str, latex: str, words: str, colour: str = "", known: Any = ())
 
 
 def _equation_cards(formulation: Formulation) -> list[str]:
-    """The equation, the problem, and what is special about the boundary and the elements."""
+    """The equation, the problem, and what is special about the other settings."""
     settings, problem = formulation.settings, formulation.problem
     title, advection, words = _EQUATIONS[settings["equation"]]
     forcing = r"f\,\mathrm{d}t + " if "forcing" in problem.own_code else ""
@@ -110,6 +116,10 @@ def _equation_cards(formulation: Formulation) -> list[str]:
         cards.append(_card(*_SPLIT))
     if theta := settings["correlation_time"]:
         cards.append(_card(f"Coloured noise, θ = {theta:g}", *_COLOUR))
+    if nudge := settings["nudge"]:
+        cards.append(_card(f"A nudged start, δ = {nudge:g}", *_NUDGE))
+    if names := ", ".join(map(name_label, settings["observables"])):
+        cards.append(_card("Recorded in every step", "", f"{names}. That changes no path."))
     return cards
 
 

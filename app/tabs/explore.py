@@ -9,6 +9,7 @@ from sns_core.analysis.stats.overview import Runs
 from sns_core.noise import NOISES
 from sns_core.views.geometry.flow_layout import FlowLayout
 
+from ..computing.budgets import Budgets, Recorded
 from ..computing.request import Request, allowed_work
 from ..computing.resolution_check import WAITING
 from ..computing.stored import stored_part
@@ -17,8 +18,10 @@ from ..markup import parts
 from ..pictures.exports import EXPORTS
 from ..pictures.offers import chart_offer, densities_offer, flows_offer, refusals_beyond_panels
 from ..pictures.scene import Scene
+from ..state.cases import cases_of
 from ..state.link import PageState
 from ..state.session import Session
+from ..state.view import BUDGETS
 from ..state.wording import in_words, pin_in_words
 from .screen import LATER, NO_NOISE_TICKED, SOON, Screen
 
@@ -104,6 +107,8 @@ class ExploreTab:
     ----------
     request : Request
         Of the runs that the visitor has chosen.
+    budgets : Budgets
+        Of those runs, while a budget is the chart.
     scene : Scene or None
         What the last screen showed. While the request waits for Start, that is its stored part.
     """
@@ -111,6 +116,7 @@ class ExploreTab:
     def __init__(self, session: Session) -> None:
         self.session = session
         self.request = Request(side_by_side=True)
+        self.budgets = Budgets()
         self.scene: Scene | None = None
         self._stored = Request(side_by_side=True, only_stored=True)
         self._stored_part = functools.lru_cache(1)(stored_part)
@@ -119,11 +125,15 @@ class ExploreTab:
         state = self.session.state
         _ask(self.request, state)
         self.request.replays.keep_only(_path_on_show(state))
+        recorded = self._poll_budgets(state)
         has_background_work = self._carry_on_in_background(state)
         source, shown = self._source(state)
-        scene = self.scene = self._scene(source, shown)
+        scene = self.scene = self._scene(source, shown)._replace(budgets=recorded)
 
-        screen.show_progress(self.request)
+        if self.budgets.is_awaited:
+            screen.show_progress(self.budgets.request, "The budget.")
+        else:
+            screen.show_progress(self.request)
         screen.offers = {
             "flows": flows_offer(scene, source),
             "chart": chart_offer(scene, source),
@@ -133,14 +143,27 @@ class ExploreTab:
         self._add_controls(screen, scene)
         if source.running:
             screen.again = SOON / 3 if source.is_loading else SOON
-        elif has_background_work:
+        elif has_background_work and screen.again is None:
             screen.again = LATER
 
     def release(self) -> None:
         self.request.release()
+        self.budgets.request.release()
         self._stored.release()
         self._stored_part.cache_clear()
         self.scene = None
+
+    def _poll_budgets(self, state: PageState) -> Recorded:
+        """The budgets so far, if one is the chart. Otherwise their work is given up."""
+        if state.view.chart not in BUDGETS:
+            self.budgets.request.release()
+            return Recorded()
+        experiments = {
+            (case.role, case.noise): case.experiment
+            for case in cases_of(state, state.view.noises)
+            if {("now", case.noise), (case.role, case.noise)}.isdisjoint(self.request.refusals)
+        }
+        return self.budgets.poll(BUDGETS[state.view.chart], experiments, self.request)
 
     def _source(self, state: PageState) -> tuple[Request, PageState]:
         """The request whose results are on show, and the state that they are of."""
@@ -190,10 +213,10 @@ class ExploreTab:
             return True
         if last.layout.of_a_path:
             request.replays.poll(state.experiment, runs, last.layout.path)
-        if request.complete and not request.replays.running:
+        if request.complete and not (request.replays.running or self.budgets.is_awaited):
             request.check.poll(state.experiment, runs)
         awaits_check = not request.check.verdicts and request.check.pending is WAITING
-        return request.is_busy or awaits_check
+        return request.is_busy or (awaits_check and not self.budgets.is_awaited)
 
     def _add_messages(self, screen: Screen, scene: Scene) -> None:
         """Add what bears on the pictures. A noise's own refusal stands in its panel."""

@@ -52,10 +52,10 @@ class Screen:
             for kind, message in of_one_work:
                 self.say(kind, message)
 
-    def show_progress(self, request: Request) -> None:
-        """Add a request's status line, and the button that starts and stops it."""
+    def show_progress(self, request: Request, subject: str = "") -> None:
+        """Add a request's status line, after any `subject`, and the button for Start and Stop."""
         progress = request.progress if request.started else None
-        self.html["status"] = parts.status(request.status(), progress)
+        self.html["status"] = parts.status(f"{subject} {request.status()}".strip(), progress)
         self.controls["actions"] = [start_or_stop(request)]
         if request.running:
             self.again = SOON
