@@ -133,6 +133,8 @@ class RunWork(Work):
             self.samples = experiment.samples  # even without noise
         self.variables = layout.variables(experiment)
         self.kind = "run" if increments is None else "given"
+        if flows and increments is None:
+            self.kind = "restart"  # its settings alone do not give it, so no link can open it
         self.given = None if increments is None else checked_increments(increments, self.models[0])
         self._signatures = signature_attributes(experiment)
 
