@@ -74,9 +74,9 @@ def _least(bars: dict[str, Bar]) -> float:
     return NEGLIGIBLE * max(abs(bars[term].rate) for term in TERMS)
 
 
-def _rows(columns: list[dict[str, Bar]]) -> list[str]:
+def budget_rows(found: Found) -> list[str]:
     """The rows to show: the noise, the viscosity, each term that counts in a run, and the sums."""
-    rows = []
+    rows, columns = [], [_bars(one) for one in found.values()]
     for term in TERMS:
         counts = any(abs(bars[term].rate) > _least(bars) for bars in columns)
         if counts or term in ("noise", "viscosity"):
@@ -163,10 +163,15 @@ def budget_key(found: Found) -> list[str]:
     return key
 
 
-def budget_chart(found: Found, of: str = "energy", text_size: int = 11) -> Any:
-    """A column for each run and a row for each term, without a title. `text_size` is in pixels."""
+def budget_chart(
+    found: Found, of: str = "energy", text_size: int = 11, rows: list[str] | None = None
+) -> Any:
+    """A column for each run and a row for each term, without a title. `text_size` is in pixels.
+
+    Charts that stand side by side take the `budget_rows` of all their runs as `rows`.
+    """
     every = {name: _bars(one) for name, one in found.items()}
-    rows = _rows(list(every.values()))
+    rows = rows or budget_rows(found)
     arrows, guides, texts, heading_lines = [], [], [], 1
     for place, (name, bars) in enumerate(every.items()):
         label, colour, _ = look_of(name, found[name])
@@ -193,8 +198,7 @@ def budget_chart(found: Found, of: str = "energy", text_size: int = 11) -> Any:
 
 def budget_size(found: Found) -> tuple[int, int]:
     """The width and height in pixels at which a `budget_chart` and its key can be read."""
-    rows = _rows([_bars(one) for one in found.values()])
-    return max(150 + 130 * len(found), 560), 150 + 50 * len(rows)
+    return max(150 + 130 * len(found), 560), 150 + 50 * len(budget_rows(found))
 
 
 def budgets_to_show(result: xr.Dataset, of: str | None, window: float | None) -> tuple[Found, str]:
