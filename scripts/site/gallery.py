@@ -51,6 +51,8 @@ def _comparison(state: PageState) -> Exhibit:
     layout = _film_layout(result, view.fields, pinned)
     if view.chart == "energy":  # `plots.energy` would not draw the pinned runs
         chart = render(observable_chart("energy", layout.runs, layout.pins, True), (8, 3.8))
+    elif view.chart == "gap" and pinned is not None:
+        chart = plots.gap(result, pinned)
     else:
         chart = getattr(plots, view.chart)(result)
     remark = f"These are its first {paths} paths." if paths < experiment.samples else ""
