@@ -75,7 +75,9 @@ class Budgets:
         request.ask((of, tuple(experiments.items())), plans, beside=flows.experiments)
         request.poll()
         if not self.is_awaited:
-            return Recorded(dict(request.results), dict(request.refusals), edition=request.edition())
+            return Recorded(
+                dict(request.results), dict(request.refusals), edition=request.edition()
+            )
         if request.running:
             awaited = "Computing the same paths again, to record their budget…"
             return Recorded(awaited=awaited, is_loading=request.is_loading)

@@ -28,7 +28,15 @@ SAMPLES = (1, 8, 16, 32, 64, 128, 256, 512, 1000)
 EPSILONS = (0.0, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4)
 TYPED_OF_THE_NOISE = ("amplitude", "wavenumbers", "slope", "correlation_time")
 TYPED_OF_THE_FLUID = ("viscosity", "drag", "hyperviscosity")
-TYPED_OF_THE_RUN: tuple[str, ...] = ("modes", "cells", "steps", "end_time", "initial_scale", "nudge", "seed")
+TYPED_OF_THE_RUN: tuple[str, ...] = (
+    "modes",
+    "cells",
+    "steps",
+    "end_time",
+    "initial_scale",
+    "nudge",
+    "seed",
+)
 TYPED_OF_THE_RUN += ("tolerance", "observables")
 
 

@@ -3,11 +3,12 @@
 from sns_core.observables import charted
 from sns_core.settings.experiment import first_steps, formulation_of
 from sns_core.settings.formats import as_text
+from sns_core.settings.presets import TWIN_NUDGE
 from sns_core.views.geometry.shown_fields import FIELDS
 
 from ..computing.limits import server_limits
 from ..computing.request import Request
-from ..state.cases import TWIN_NUDGE, under_other_calculus
+from ..state.cases import under_other_calculus
 from ..state.link import PageState
 from ..state.session import Session
 from ..state.view import SWEEPS, View, charts, has_chart

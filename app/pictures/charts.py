@@ -1,27 +1,59 @@
 """The charts below the flows, with their titles and keys. The page and its PNG both draw these."""
 
-from typing import Any, NamedTuple
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import holoviews as hv
+import xarray as xr
 
 from sns_core.analysis.stats.settling import settling_of
-from sns_core.analysis.stats.spectra import spectrum_of
-from sns_core.noise import NOISES
 from sns_core.observables import charted
-from sns_core.views.charts import density, settling, spectrum
+from sns_core.views.charts import budget, density, flux, gap, settling, spectrum
+from sns_core.views.charts.labels import listed
 from sns_core.views.charts.over_time import how_to_read, observable_chart
 from sns_core.views.charts.styling import Sketch, styled
 
-from ..state.view import charts
+from ..state.cases import Case, cases_of
+from ..state.view import BUDGETS, chart_kind, charts
+from ..state.wording import in_words
+from . import findings
 from .scene import Scene
 
 MOST_TIMES = 200  # of a curve
+MOST_COLUMNS = 4  # in one panel of a budget, which has to fit a phone
+Part = TypeVar("Part")
+
+
+class LegendEntry(NamedTuple):
+    """A case's curve in a legend."""
+
+    label: str
+    colour: str
+    is_dashed: bool
 
 
 class TitledChart(NamedTuple):
-    """A HoloViews chart, with the words that stand above it."""
+    """A HoloViews chart, with the words that stand around it.
+
+    Attributes
+    ----------
+    view
+        None if nothing can be drawn. A budget is a layout of panels.
+    legend
+        Of the pinned cases and those beside them. The flows tell the colours of the others.
+    messages : list of (kind, text)
+        Why the chart, or some of its cases, are not there.
+    sizes : list of (width, height)
+        The least pixels of each panel of a layout.
+    """
 
     title: str
     key: str
     view: Any
+    legend: Sequence[LegendEntry] = ()
+    messages: Sequence[tuple[str, str]] = ()
+    sizes: Sequence[tuple[int, int]] = ()
 
 
 class TitledDensities(NamedTuple):
@@ -32,76 +64,190 @@ class TitledDensities(NamedTuple):
     sketches: dict[str, Sketch]
 
 
-def pooled_time(scene: Scene) -> float:
-    """The length of the time that the densities and the spectrum pool."""
-    first = next(iter(scene.runs.values()))
-    return density.pooled_time(float(first.snapshots[scene.snapshot]), scene.state.view.window)
+def _by_name(scene: Scene, found: Mapping[Case, Part]) -> dict[str, Part]:
+    """What was found for some cases, under the names that the core's charts expect."""
+    return {scene.name_of(case): part for case, part in found.items()}
 
 
-def _draws_pin(scene: Scene) -> bool:
-    """Whether the chosen chart has dashed curves: it is one over time, and the pin has its data."""
-    observable = charted().get(scene.state.view.chart)
-    if observable is None:
-        return False
-    return any(not observable.why_not_recorded(pin.settings) for pin in scene.pins.values())
+def _legend(drawn: Iterable[Case], dashes_pins: bool = True) -> list[LegendEntry]:
+    """An entry for each pinned case that is drawn, after one for the present case of its noise."""
+    drawn = list(drawn)
+    return [
+        LegendEntry(case.label, case.colour, dashes_pins and case.is_pinned)
+        for pinned in drawn
+        if pinned.is_pinned
+        for case in drawn
+        if case.noise == pinned.noise
+    ]
+
+
+def _refusals(reasons: Mapping[Case, str]) -> list[tuple[str, str]]:
+    """A message for each distinct reason, with the cases that it leaves out."""
+    messages = []
+    for reason in dict.fromkeys(reasons.values()):
+        labels = listed(case.label for case in reasons if reasons[case] == reason)
+        messages.append(("warning", f"Not in this chart: {labels}. {in_words(reason)}"))
+    return messages
+
+
+def _unchanged_by_pin(scene: Scene) -> str:
+    """A sentence on the noises whose pinned run is the present one again; "" if there are none."""
+    cases = cases_of(scene.state, scene.pins)
+    changed = {case.noise for case in cases if case.is_pinned}
+    same = [case.label for case in cases if case.noise not in changed]
+    if not same:
+        return ""
+    return f"The same when pinned: {listed(same) if changed else 'all'}."
+
+
+def _with_dashed_pins(view: Any, drawn: Iterable[Case]) -> Any:
+    """A chart that has a labelled curve for each case, with those of pinned cases dashed."""
+    pinned = {case.label for case in drawn if case.is_pinned}
+    for curve in view.traverse(specs=[hv.Curve]):
+        if curve.label in pinned:
+            styled(curve, line_dash="dashed")
+    return view
 
 
 def _over_time(scene: Scene) -> TitledChart:
-    view = scene.state.view
-    shown = {noise: run.observed(view.chart) for noise, run in scene.runs.items()}
-    key = how_to_read(shown)
-    heaviest = max(shown, key=lambda noise: shown[noise].heavy_share)
+    view, cases = scene.state.view, scene.cases()
+    reasons = {case: charted()[view.chart].why_not_recorded(cases[case].settings) for case in cases}
+    drawn = {case: run for case, run in cases.items() if not reasons[case]}
+    runs = _by_name(scene, {case: run for case, run in drawn.items() if not case.is_pinned})
+    pins = _by_name(scene, {case: run for case, run in drawn.items() if case.is_pinned})
+    shown = {name: run.observed(view.chart) for name, run in runs.items()}
+    key = how_to_read(shown, runs if view.pin else None)
+    heaviest = max(shown, key=lambda name: shown[name].heavy_share)
     if share := shown[heaviest].heavy_share:
         several_skewed = sum(series.skewed for series in shown.values()) > 1
-        which = f" ({NOISES[heaviest].label})" if several_skewed else ""
+        which = f" ({runs[heaviest].label})" if several_skewed else ""
         key += f" A tenth of the paths carry {share:.0%} of its mean{which}."
     if key:  # there are several paths
-        now = next(iter(scene.runs.values())).snapshots[scene.snapshot]
-        key += f" Histograms: t = {now:.3g}."
-    if _draws_pin(scene):
+        key += f" Histograms: t = {scene.time:.3g}."
+    if pins:
         key = f"Dashed: pinned. {key}"
-    chart = observable_chart(
-        view.chart, scene.runs, scene.pins, view.log, MOST_TIMES, scene.snapshot
-    )
-    return TitledChart(charts()[view.chart], key, chart)
+    chart = observable_chart(view.chart, runs, pins, view.log, MOST_TIMES, scene.snapshot)
+    messages = _refusals({case: reason for case, reason in reasons.items() if reason})
+    return TitledChart(charts()[view.chart], key, chart, _legend(drawn), messages)
 
 
 def _long_times(scene: Scene) -> TitledChart:
-    count = min(4, *(len(run.snapshots) - 1 for run in scene.runs.values()))
-    probe = scene.state.view.probe
-    found = {noise: settling_of(run, probe, count) for noise, run in scene.runs.items()}
+    cases, probe = scene.cases(), scene.state.view.probe
+    count = min(4, *(len(run.snapshots) - 1 for run in cases.values()))
+    found = _by_name(scene, {case: settling_of(run, probe, count) for case, run in cases.items()})
     sentences = [settling.KEY, *settling.verdicts(found, "energy")]
     sentences += ["For u at the probe:", *settling.verdicts(found, "u")]
     chart = settling.settling_chart(found, "energy")
-    return TitledChart("Energy over long times", " ".join(sentences), chart)
+    legend = _legend(cases, dashes_pins=False)
+    return TitledChart("Energy over long times", " ".join(sentences), chart, legend)
+
+
+def _by_wave_number(
+    scene: Scene, title: str, key: str, draw: Callable[[dict[str, xr.Dataset]], Any]
+) -> TitledChart:
+    found, refusals = findings.spectra(scene)
+    first = next(iter(scene.runs.values()))
+    times = density.pooled_caption(first, scene.snapshot, scene.pooled_time)
+    chart = _with_dashed_pins(draw(_by_name(scene, found)), found)
+    return TitledChart(f"{title}, {times}", key, chart, _legend(found), _refusals(refusals))
 
 
 def _spectrum(scene: Scene) -> TitledChart:
-    window = pooled_time(scene)
-    found = {noise: spectrum_of(run, scene.snapshot, window) for noise, run in scene.runs.items()}
-    times = density.pooled_caption(next(iter(scene.runs.values())), scene.snapshot, window)
-    return TitledChart(f"Spectrum, {times}", spectrum.KEY, spectrum.spectrum_chart(found))
+    return _by_wave_number(scene, "Spectrum", spectrum.KEY, spectrum.spectrum_chart)
+
+
+def _flux(scene: Scene) -> TitledChart:
+    return _by_wave_number(scene, "Flux", " ".join(flux.KEY.split()), flux.flux_chart)
+
+
+def _in_panels(cases: Sequence[Case]) -> list[list[Case]]:
+    """Cases in about equal groups of at most MOST_COLUMNS. Those of one noise stay together."""
+    most = math.ceil(len(cases) / math.ceil(len(cases) / MOST_COLUMNS))
+    panels: list[list[Case]] = [[]]
+    for noise in dict.fromkeys(case.noise for case in cases):
+        together = [case for case in cases if case.noise == noise]
+        if len(panels[-1]) > 1 and len(panels[-1]) + len(together) > most:
+            panels.append([])
+        panels[-1] += together
+    return panels
+
+
+def _strayed_budgets(scene: Scene) -> list[tuple[str, str]]:
+    """A warning if the paths behind a budget are not those on show."""
+    again = scene.budgets.runs
+    labels = listed(
+        case.label
+        for case, run in scene.cases().items()
+        if (case.role, case.noise) in again
+        and findings.has_strayed(run, again[case.role, case.noise])
+    )
+    if not labels:
+        return []
+    text = (
+        f"{labels}: some paths came out otherwise when they were computed again, and the budget is "
+        "that of the new ones. Their file was edited, or a chaotic flow has magnified rounding."
+    )
+    return [("warning", text)]
+
+
+def _budget(scene: Scene) -> TitledChart:
+    of = BUDGETS[scene.state.view.chart]
+    title = f"Budget of the {of}"
+    if scene.budgets.awaited:
+        return TitledChart(title, "", None, messages=[("note", scene.budgets.awaited)])
+    found, refusals = findings.budgets(scene)
+    if not found:
+        return TitledChart(title, "", None, messages=_refusals(refusals))
+    named = _by_name(scene, found)
+    rows, panels, sizes = budget.budget_rows(named), [], []
+    for cases in _in_panels(list(found)):
+        columns = _by_name(scene, {case: found[case] for case in cases})
+        panels.append(budget.budget_chart(columns, of, rows=rows))
+        sizes.append((70 + 75 * len(cases), 50 + 40 * len(rows)))
+    key = " ".join(budget.budget_key(named))
+    messages = _refusals(refusals) + _strayed_budgets(scene)
+    return TitledChart(title, key, hv.Layout(panels).cols(1), messages=messages, sizes=sizes)
+
+
+def _gap(scene: Scene) -> TitledChart:
+    title = "Gap to the pinned paths"
+    found, refusals = findings.gaps(scene)
+    if found:
+        chart = gap.gap_chart(_by_name(scene, found))
+        return TitledChart(title, gap.KEY, chart, messages=_refusals(refusals))
+    hint = "Change a setting, such as Nudge under More settings, to see how far the paths part."
+    if scene.state.view.pin is None:
+        hint = "Nothing is pinned. Twins have the same noise, and start a little apart."
+    elif not scene.pins:
+        hint = "The pin has no paths to measure against."
+    return TitledChart(title, "", None, messages=_refusals(refusals) or [("note", hint)])
+
+
+_MAKERS = {
+    "over_time": _over_time,
+    "long_times": _long_times,
+    "spectrum": _spectrum,
+    "flux": _flux,
+    "gap": _gap,
+} | dict.fromkeys(BUDGETS, _budget)
 
 
 def chosen_chart(scene: Scene) -> TitledChart:
-    """The chart that the Chart menu names. The scene must have a run.
+    """The chart that the Chart menu names. The scene must have a run, or await a budget.
 
-    Only Matplotlib gives it a legend. On the page, the flows above it tell the noises' colours.
+    Only Matplotlib gives it a legend of its own.
     """
-    make = {"long_times": _long_times, "spectrum": _spectrum}.get(
-        scene.state.view.chart, _over_time
-    )
-    title, key, view = make(scene)
-    if scene.pins and not _draws_pin(scene):
-        key = f"The pin is not drawn here. {key}"
-    return TitledChart(title, key, styled(view, {"show_legend": False}, title=""))
+    chart = _MAKERS[chart_kind(scene.state.view.chart)](scene)
+    view = chart.view
+    if view is not None and not chart.sizes:
+        view = styled(view, {"show_legend": False}, title="")
+    return chart._replace(key=f"{chart.key} {_unchanged_by_pin(scene)}".strip(), view=view)
 
 
 def probe_densities(scene: Scene) -> TitledDensities:
     """The densities of the velocity at the probe. The scene must have a run."""
-    probe, window = scene.state.view.probe, pooled_time(scene)
+    probe, window, now = scene.state.view.probe, scene.pooled_time, scene.time
     first = next(iter(scene.runs.values()))
-    now = float(first.snapshots[scene.snapshot])
     found = {noise: run.density(probe, scene.snapshot, window) for noise, run in scene.runs.items()}
     pinned = {
         noise: pin.density(probe, pin.nearest(now), window)

@@ -1,4 +1,4 @@
-"""The numbers on show as files: NetCDF of the paths, and CSV of the curves over time."""
+"""The numbers on show as files: NetCDF of the paths, and CSV of the chart."""
 
 import csv
 from pathlib import Path
@@ -6,17 +6,23 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from sns_core.analysis.stats.overview import Runs
+from sns_core.analysis.stats.overview import RunOverview, Runs
+from sns_core.arrays import Array
+from sns_core.comparisons.of_cases import as_cases, comparison_of
 from sns_core.ensemble.api import side_by_side
 from sns_core.observables import OBSERVABLES
 from sns_core.settings.experiment import Experiment
+from sns_core.storage.layout import AS_STRATONOVICH, attributes
 from sns_core.storage.lazy import lazy_array
-from sns_core.storage.netcdf import write_netcdf
 
+from ..state.cases import Case
+from ..state.view import BUDGETS, chart_kind
+from . import findings
 from .scene import Scene
 
 PIECE_BYTES = 4_000_000  # of a variable, that are written at once
 QUANTILES = ("median", "q05", "q95")  # which the chart draws where the tail is heavy
+Columns = dict[str, Array]  # of a table, by their headings
 
 
 def finished_paths(experiment: Experiment, runs: Runs) -> int:
@@ -44,37 +50,100 @@ def _in_pieces(values: xr.DataArray, paths: int) -> xr.Variable:
     return xr.Variable(variable.dims, lazy, variable.attrs)
 
 
-def write_comparison(experiment: Experiment, runs: Runs, file: Path) -> None:
-    """Write the finished paths of an experiment's runs, as the dataset that `compare` gives."""
+def _first_paths(run: RunOverview, paths: int) -> xr.Dataset:
+    """So many of a run's paths, lazily."""
+    sample = "sample", np.arange(paths), run.result["sample"].attrs
+    pieces = {name: _in_pieces(values, paths) for name, values in run.result.items()}
+    return run.result.drop_dims("sample").assign_coords(sample=sample).assign(pieces)
+
+
+def _of_noises(experiment: Experiment, runs: Runs) -> xr.Dataset:
     paths = finished_paths(experiment, runs)
+    results = {noise: _first_paths(run, paths) for noise, run in runs.items()}
+    return side_by_side(results, experiment.replace(samples=paths))
+
+
+def _of_cases(scene: Scene) -> xr.Dataset:
     results = {}
-    for noise, run in runs.items():
-        sample = "sample", np.arange(paths), run.result["sample"].attrs
-        pieces = {name: _in_pieces(values, paths) for name, values in run.result.items()}
-        results[noise] = run.result.drop_dims("sample").assign_coords(sample=sample).assign(pieces)
-    write_netcdf(side_by_side(results, experiment.replace(samples=paths)), file)
+    for case in scene.cases():
+        runs = scene.pins if case.is_pinned else scene.runs
+        paths = 1 if case.noise == "none" else finished_paths(case.experiment, runs)
+        result = _first_paths(runs[case.noise], paths)
+        # A shared computation states the settings of whoever began it, idle ones included.
+        stated = attributes(case.experiment.replace(samples=paths).to_dict())
+        result.attrs = {k: v for k, v in (result.attrs | stated).items() if k != AS_STRATONOVICH}
+        results[case.label] = result
+    return comparison_of(as_cases(results))
 
 
-def _rows(name: str, runs: Runs, pinned: bool) -> list[list[object]]:
-    """The CSV's rows for each of these runs that has the observable, at each time with paths."""
-    rows = []
-    for noise, run in runs.items():
-        if OBSERVABLES[name].why_not_recorded(run.settings):
-            continue
-        series = run.observed(name)
-        columns = [series.time, series.mean, series.deviation, series.error, series.paths]
-        columns += [series.quantiles[quantile] for quantile in QUANTILES]
-        for step in np.flatnonzero(series.paths):
-            cells = ["" if np.isnan(column[step]) else column[step].item() for column in columns]
-            rows.append([noise, *cells, int(pinned)])
-    return rows
+def comparison_on_show(scene: Scene) -> xr.Dataset:
+    """The finished paths as `compare` gives them: along `case` if there is a pin, else `noise`."""
+    if scene.state.view.pin:
+        return _of_cases(scene)
+    return _of_noises(scene.state.experiment, scene.runs)
 
 
-def write_curves(name: str, scene: Scene, file: Path) -> None:
-    """Write the statistics of the observable of this name as CSV. A pinned run's rows come last."""
-    statistics = [f"mean_{name}", "deviation", "standard_error", "paths", *QUANTILES]
+def _curve_columns(name: str, run: RunOverview) -> Columns:
+    series = run.observed(name)
+    columns = {"time": series.time, f"mean_{name}": series.mean, "deviation": series.deviation}
+    columns |= {"standard_error": series.error, "paths": series.paths}
+    columns |= {quantile: series.quantiles[quantile] for quantile in QUANTILES}
+    return {heading: values[series.paths > 0] for heading, values in columns.items()}
+
+
+def _budget_columns(budget: xr.Dataset) -> Columns:
+    """A row for each term, and one for their sum."""
+    columns = {
+        "term": np.append(budget["term"], "change"),
+        "rate": np.append(budget["rate"], budget["change"]),
+        "standard_error": np.append(budget["rate_error"], budget["change_error"]),
+        "unbounded": np.append(budget["unbounded"], False).astype(int),
+    }
+    for name in ("paths", "window_start", "window_end"):
+        columns[name] = np.full(len(columns["term"]), budget[name].item())
+    return columns
+
+
+def _flux_columns(spectrum: xr.Dataset) -> Columns:
+    names = {"wavenumber": "wavenumber", "flux": "flux", "standard_error": "flux_error"}
+    return {heading: spectrum[name].values[1:] for heading, name in names.items()}
+
+
+def _gap_columns(gap: xr.DataArray) -> Columns:
+    """A row for each path and time that both twins have come to."""
+    values = gap.transpose("sample", "snapshot").values
+    paths, times = np.isfinite(values).nonzero()
+    numbers, snapshots = gap["sample"].values, gap["snapshot"].values
+    return {"path": numbers[paths], "time": snapshots[times], "gap": values[paths, times]}
+
+
+def tables(scene: Scene) -> dict[Case, Columns]:
+    """For each case, the numbers of the chart on show; or else the statistics of the energy."""
+    chart = scene.state.view.chart
+    kind = chart_kind(chart)
+    if kind in BUDGETS:
+        return {case: _budget_columns(one) for case, one in findings.budgets(scene).found.items()}
+    if kind == "flux":
+        return {case: _flux_columns(one) for case, one in findings.spectra(scene).found.items()}
+    if kind == "gap":
+        return {case: _gap_columns(one) for case, one in findings.gaps(scene).found.items()}
+    name = chart if kind == "over_time" else "energy"
+    return {
+        case: _curve_columns(name, run)
+        for case, run in scene.cases().items()
+        if not OBSERVABLES[name].why_not_recorded(run.settings)
+    }
+
+
+def write_tables(scene: Scene, file: Path) -> None:
+    """Write the `tables` as one CSV, with an empty cell for NaN. Raises ValueError."""
+    found = tables(scene)
+    if not found:
+        raise ValueError("the chart shows no numbers: it says why")
     with file.open("w", newline="", encoding="utf-8") as out:
         writer = csv.writer(out)
-        writer.writerow(["noise", "time", *statistics, "pinned"])
-        writer.writerows(_rows(name, scene.runs, pinned=False))
-        writer.writerows(_rows(name, scene.pins, pinned=True))
+        writer.writerow(["noise", *next(iter(found.values())), "pinned", "case"])
+        for case, columns in found.items():
+            for row in zip(*(values.tolist() for values in columns.values()), strict=True):
+                cells = [cell if cell == cell else "" for cell in row]
+                writer.writerow([case.noise, *cells, int(case.is_pinned), case.label])

@@ -4,14 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from sns_core.analysis.stats.overview import Runs
-from sns_core.observables import charted
-from sns_core.settings.experiment import Experiment
 from sns_core.settings.limits import size
+from sns_core.storage.netcdf import write_netcdf
 from sns_core.views.player.film_files import page_of
 from sns_core.views.player.video import write_video
 
-from .data_files import finished_paths, write_comparison, write_curves
+from ..state.view import chart_kind
+from .data_files import comparison_on_show, finished_paths, write_tables
 from .figure import caption, drawn_layout, figure_of
 from .python_lines import python_lines
 from .scene import Scene
@@ -24,12 +23,7 @@ def _lacks_a_noise(scene: Scene) -> bool:
     return not scene.runs or any(noise not in scene.runs for noise in scene.noises)
 
 
-def _comparison_obstacle(experiment: Experiment, runs: Runs) -> str:
-    """Why these runs cannot be downloaded as a dataset now, or "" if they can."""
-    paths = finished_paths(experiment, runs)
-    if not paths:
-        return "No path is complete yet"
-    total = paths * sum(run.result.nbytes / len(run.done) for run in runs.values())
+def _too_large(total: float) -> str:
     if total > MOST_BYTES:
         return f"{size(total)} is too much for a download: use the Python lines"
     return ""
@@ -39,18 +33,22 @@ def _dataset_obstacle(scene: Scene) -> str:
     """Why the dataset cannot be downloaded now, or "" if it can."""
     if _lacks_a_noise(scene):
         return "No path is complete yet"
-    return _comparison_obstacle(scene.state.experiment, scene.runs)
-
-
-def _pinned_dataset_obstacle(scene: Scene) -> str:
-    """Why the pinned dataset cannot be downloaded now, or "" if it can."""
-    if scene.state.view.pin is None:
-        return "Nothing is pinned"
-    return _comparison_obstacle(scene.state.view.pin, scene.pins)
+    total = 0.0
+    for experiment, runs in (
+        (scene.state.experiment, scene.runs),
+        (scene.state.view.pin, scene.pins),
+    ):
+        if experiment is None or not runs:
+            continue
+        paths = finished_paths(experiment, runs)
+        if not paths:
+            return "No path is complete yet"
+        total += paths * sum(run.result.nbytes / len(run.done) for run in runs.values())
+    return _too_large(total)
 
 
 def _picture_obstacle(scene: Scene) -> str:
-    """Why the figure and the curves cannot be downloaded now, or "" if they can."""
+    """Why there is nothing to draw now, or "" if there is."""
     layout = scene.layout
     lacks_the_reference = "difference" in layout.fields and "none" not in layout.runs
     if _lacks_a_noise(scene) or lacks_the_reference:
@@ -68,30 +66,25 @@ def _film_obstacle(scene: Scene) -> str:
     return ""
 
 
-def _shows_another_observable(scene: Scene) -> bool:
-    """Whether the chart on show is one over time, and not that of the energy."""
+def _chart_obstacle(scene: Scene) -> str:
+    """Why the figure or the chart's numbers cannot be downloaded now, or "" if they can."""
+    if obstacle := _picture_obstacle(scene):
+        return obstacle
+    return "The budget is not computed yet" if scene.budgets.awaited else ""
+
+
+def _has_a_table(scene: Scene) -> bool:
+    """Whether the CSV has the numbers of the chart on show, in place of the energy's."""
     chart = scene.state.view.chart
-    return chart in charted() and chart != "energy"
+    return chart != "energy" and chart_kind(chart) not in ("long_times", "spectrum")
 
 
 def netcdf(scene: Scene, file: Path) -> None:
-    """Write the comparison of all finished paths."""
-    write_comparison(scene.state.experiment, scene.runs, file)
-
-
-def pinned_netcdf(scene: Scene, file: Path) -> None:
-    """Write the comparison of all finished paths of the pinned experiment."""
-    pin = scene.state.view.pin
-    if pin is None:
-        raise ValueError("nothing is pinned: press Pin first")
-    write_comparison(pin, scene.pins, file)
-
-
-def curves(scene: Scene, file: Path) -> None:
-    """Write the observable on show as CSV; or the energy, if the chart is not one over time."""
-    write_curves(
-        scene.state.view.chart if _shows_another_observable(scene) else "energy", scene, file
-    )
+    """Write the comparison of all finished paths. Raises ValueError if that is too large."""
+    comparison = comparison_on_show(scene)
+    if obstacle := _too_large(comparison.nbytes):  # cases on different grids are padded
+        raise ValueError(obstacle)
+    write_netcdf(comparison, file)
 
 
 def figure(scene: Scene, file: Path) -> None:
@@ -134,27 +127,20 @@ class Export(NamedTuple):
 EXPORTS = [
     Export("Dataset (NetCDF)", "sns-result.nc", netcdf, _dataset_obstacle),
     Export(
-        "Pinned dataset (NetCDF)",
-        "sns-pinned.nc",
-        pinned_netcdf,
-        _pinned_dataset_obstacle,
-        offered=lambda scene: scene.state.view.pin is not None,
-    ),
-    Export(
         "Energy (CSV)",
         "sns-energy.csv",
-        curves,
+        write_tables,
         _picture_obstacle,
-        offered=lambda scene: not _shows_another_observable(scene),
+        offered=lambda scene: not _has_a_table(scene),
     ),
     Export(
-        "The chart's curves (CSV)",
+        "The chart's numbers (CSV)",
         "sns-curves.csv",
-        curves,
-        _picture_obstacle,
-        offered=_shows_another_observable,
+        write_tables,
+        _chart_obstacle,
+        offered=_has_a_table,
     ),
-    Export("Figure (PNG)", "sns-figure.png", figure, _picture_obstacle),
+    Export("Figure (PNG)", "sns-figure.png", figure, _chart_obstacle),
     Export("Film that plays offline (HTML)", "sns-film.html", film, _film_obstacle),
     Export("Video (MP4)", "sns-film.mp4", video, _film_obstacle),
     Export("Animation (GIF)", "sns-film.gif", video, _film_obstacle),

@@ -4,27 +4,30 @@ import math
 from typing import Any
 
 import holoviews as hv
+from matplotlib.lines import Line2D
 
 from sns_core.ensemble.api import with_noise
 from sns_core.noise import NOISES
-from sns_core.observables import charted
 from sns_core.settings.cautions import cautions
 from sns_core.settings.experiment import Experiment, changed, formulation_of
-from sns_core.storage.keys import deciding_settings
 from sns_core.views.charts.flow import Stills
 from sns_core.views.charts.labels import setting_label, value_label
+from sns_core.views.charts.styling import LEGEND_BELOW
 from sns_core.views.colours import MUTED
 from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.geometry.shown_fields import FIELDS
 from sns_core.views.geometry.zoom import WHOLE
 from sns_core.views.matplotlib import Picture, add_caption, draw, wrapped
 
+from ..state.cases import bearing_settings
+from ..state.view import chart_kind
 from ..state.wording import in_words
-from .charts import chosen_chart, probe_densities
+from .charts import TitledChart, chosen_chart, probe_densities
 from .scene import Scene
 
 WIDTH = 13  # inches, as are all lengths here
 CHARTS_HEIGHT = 5.2
+PIXELS = 80  # of the page, that an inch stands for
 HEADING_POINTS = 11
 MOST_JOINTS = 3  # in a row of densities
 
@@ -39,8 +42,8 @@ def _pin_in_words(scene: Scene, pin: Experiment) -> str:
     """The settings in which the pinned runs differ from the others, and that bear on them."""
     deciding = {"samples"}
     for noise in scene.pins:
-        deciding.update(deciding_settings(with_noise(pin, noise)))
-        deciding.update(deciding_settings(with_noise(scene.state.experiment, noise)))
+        deciding.update(bearing_settings(with_noise(pin, noise)))
+        deciding.update(bearing_settings(with_noise(scene.state.experiment, noise)))
     deciding -= {"noise", "extended_from"}
     ours = scene.state.experiment.to_dict()
     names = [name for name, value in pin.to_dict().items() if value != ours[name]]
@@ -84,7 +87,7 @@ def _heading(scene: Scene) -> str:
     names = ["problem", "viscosity", "amplitude"]
     if "scale" in formulation_of(experiment).named_pattern().parameters:
         names.append("scale")
-    names += [name for name in rarer if name in changed(experiment)]
+    names += [name for name in (*rarer, "nudge") if name in changed(experiment)]
     names += ["scheme", in_space, "steps", "samples"]
     return wrapped(f"{fields}: {_named_values(experiment, names)}", WIDTH * 9 / HEADING_POINTS)
 
@@ -114,12 +117,26 @@ def _write_above(place: Any, title: str, key: str) -> None:
     place.suptitle(f"{title}\n{wrapped(key, WIDTH / 2 - 0.3)}".strip(), fontsize=9)
 
 
-def _draw_chosen_chart(scene: Scene, place: Any) -> None:
-    title, key, chart = chosen_chart(scene)
-    draw(chart, place)
-    if scene.state.view.chart in charted():
-        place.axes[0].axvline(_clock(scene), color=MUTED, linewidth=0.8)
-    _write_above(place, title, key)
+def _draw_legend(scene: Scene, chart: TitledChart, axes: Any) -> None:
+    """Give a chart with pinned cases a legend of them, and of the other noises, below it."""
+    named = {entry.label for entry in chart.legend}
+    others = [case for case in scene.cases() if not case.is_pinned and case.label not in named]
+    entries = [*chart.legend, *((case.label, case.colour, False) for case in others)]
+    lines = [
+        Line2D([], [], label=label, color=colour, linestyle="--" if is_dashed else "-")
+        for label, colour, is_dashed in entries
+    ]
+    axes.legend(handles=lines, ncols=2, fontsize=9, **LEGEND_BELOW["legend_opts"])
+
+
+def _draw_chosen_chart(scene: Scene, chart: TitledChart, place: Any) -> None:
+    if chart.view is not None:
+        draw(chart.view, place)
+        if chart_kind(scene.state.view.chart) in ("over_time", "gap"):
+            place.axes[0].axvline(_clock(scene), color=MUTED, linewidth=0.8)
+        if chart.legend:
+            _draw_legend(scene, chart, place.axes[0])
+    _write_above(place, chart.title, " ".join([chart.key, *(text for _, text in chart.messages)]))
 
 
 def _draw_densities(scene: Scene, place: Any) -> None:
@@ -139,12 +156,14 @@ def _draw_densities(scene: Scene, place: Any) -> None:
 def figure_of(scene: Scene) -> Picture:
     """The flows, the chosen chart and the densities. Each of `scene.noises` must have a run."""
     panel_height = min(2.7, WIDTH / len(scene.noises))
-    heights = (panel_height * len(scene.layout.fields) + 0.7, CHARTS_HEIGHT)
+    chart = chosen_chart(scene)
+    charts_height = max(CHARTS_HEIGHT, 1 + sum(height for _, height in chart.sizes) / PIXELS)
+    heights = (panel_height * len(scene.layout.fields) + 0.7, charts_height)
     picture: Any = Picture(WIDTH, sum(heights))
     top, bottom = picture.subfigures(2, 1, height_ratios=heights)
     left, right = bottom.subfigures(1, 2)
     _draw_flows(scene, top)
-    _draw_chosen_chart(scene, left)
+    _draw_chosen_chart(scene, chart, left)
     _draw_densities(scene, right)
     add_caption(picture, caption(scene))
     return picture

@@ -4,11 +4,11 @@ import functools
 from typing import Any
 
 from sns_core.noise import COMPARED
-from sns_core.observables import charted
 from sns_core.views.player.film_data import film_data_of
 
 from ..computing.request import Request
 from ..markup import parts
+from ..state.view import chart_kind
 from .charts import chosen_chart, probe_densities
 from .embedding import chart_plot, packed, sketch_plot
 from .scene import Scene
@@ -68,23 +68,43 @@ def _has_charts(scene: Scene, request: Request) -> bool:
 
 
 def _packed_chart(scene: Scene) -> bytes:
-    title, key, view = chosen_chart(scene)
-    is_over_time = scene.state.view.chart in charted()
-    return packed([chart_plot("chart", view)], parts.heading(title, key), isOverTime=is_over_time)
+    chart = chosen_chart(scene)
+    above, below = parts.heading(chart.title, chart.key), parts.boxes(chart.messages)
+    if chart.view is None:
+        return packed(above=above + below)
+    if chart.sizes:
+        panels = enumerate(zip(chart.view, chart.sizes, strict=True))
+        plots = [chart_plot(f"budget_{k}", panel) | {"size": size} for k, (panel, size) in panels]
+    else:
+        plots = [chart_plot("chart", chart.view)]
+    is_over_time = chart_kind(scene.state.view.chart) in ("over_time", "gap")
+    return packed(plots, above, parts.cases(chart.legend) + below, isOverTime=is_over_time)
+
+
+def _awaited_budget(scene: Scene, of: str) -> Offer:
+    """The words that stand in a budget's place until it is there."""
+    if scene.budgets.is_loading:
+        return Offer(of, is_awaited=True)
+    name = name_of(of, scene.budgets.awaited, list(scene.pins))
+    return Offer(of, [Drawing(name, lambda: _packed_chart(scene))])
 
 
 def chart_offer(scene: Scene, request: Request) -> Offer:
     """The chart that the Chart menu names."""
     view = scene.state.view
-    depends_on = {"long_times": view.probe, "spectrum": view.window}.get(view.chart, view.log)
-    of = _name_of_runs(scene, "chart", view.chart, depends_on)
+    kind = chart_kind(view.chart)
+    depends_on = {"over_time": view.log, "long_times": view.probe, "gap": None}
+    of = _name_of_runs(scene, "chart", view.chart, depends_on.get(kind, view.window))
+    if scene.budgets.awaited and (scene.runs or request.running):
+        return _awaited_budget(scene, of)
     if not _has_charts(scene, request):
         return Offer(of, is_awaited=request.running)
     # The snapshot of growing runs moves on all the time, unless the visitor has chosen one.
     moment = view.time if request.running else scene.snapshot
-    if view.chart == "long_times":
+    if kind in ("long_times", "gap"):
         moment = None
-    name = name_of(of, request.edition(CHART_SECONDS), moment)
+    budgets = scene.budgets.edition, scene.budgets.refusals
+    name = name_of(of, request.edition(CHART_SECONDS), moment, budgets)
     return Offer(of, [Drawing(name, lambda: _packed_chart(scene), is_slow=True)])
 
 

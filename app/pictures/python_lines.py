@@ -1,7 +1,7 @@
 """The lines of Python that compute the numbers on show."""
 
-import json
 import textwrap
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,10 +9,14 @@ from sns_core.analysis.stats.overview import Runs
 from sns_core.arrays import Array
 from sns_core.engines import engine_of
 from sns_core.ensemble.api import with_noise
+from sns_core.noise import NOISES
+from sns_core.observables import OBSERVABLES
 from sns_core.settings.definitions import REGISTRIES
 from sns_core.settings.experiment import Experiment
 from sns_core.settings.formats import to_python
 
+from ..state.cases import Case, cases_of
+from .analysis_lines import analysis_lines, quoted
 from .scene import Scene
 
 
@@ -33,6 +37,9 @@ def _unregistered(experiment: Experiment) -> list[str]:
         name = getattr(experiment, setting)
         if name not in registry.built_in:
             lines += _comment(f"First register the {setting} {name}, as the page's plugin does.")
+    for name in experiment.observables:
+        if name not in OBSERVABLES.built_in:
+            lines += _comment(f"First register the observable {name}, as the page's plugin does.")
     return lines
 
 
@@ -52,47 +59,98 @@ def _accepted(experiment: Experiment, noises: list[str]) -> tuple[list[str], lis
     return accepted, lines
 
 
-def _comparison(prefix: str, experiment: Experiment, noises: list[str], runs: Runs) -> list[str]:
-    """The lines that compute the finished paths of these runs, or all paths if none is finished.
+def _finished_paths(runs: Runs) -> dict[str, Array]:
+    """The numbers of the finished paths, for each noise that has some."""
+    # The run without noise has one path, which stands for any number.
+    found = {noise: np.flatnonzero(run.done == 1) for noise, run in runs.items() if noise != "none"}
+    return {noise: paths for noise, paths in found.items() if len(paths)}
 
-    The names of their variables begin with `prefix`.
-    """
+
+class _Side(NamedTuple):
+    """The present settings or the pinned ones, in the lines."""
+
+    lines: list[str]  # that give the experiment
+    noises: list[str]  # that it takes
+    finished: dict[str, Array]  # by noise: its finished paths, if some runs lack others' paths
+
+
+def _side(variable: str, experiment: Experiment, noises: list[str], runs: Runs) -> _Side:
+    """An experiment with the finished paths of these runs, or with all if none is finished."""
     noises, lines = _accepted(experiment, noises)
     lines += _unregistered(experiment)
-    # The run without noise has one path, which stands for any number.
-    ensembles = {noise: run for noise, run in runs.items() if noise != "none"}
-    finished = {noise: np.flatnonzero(run.done == 1) for noise, run in ensembles.items()}
-    finished = {noise: paths for noise, paths in finished.items() if len(paths)}
+    finished = _finished_paths(runs)
     samples = max((int(paths[-1]) + 1 for paths in finished.values()), default=experiment.samples)
     if samples < experiment.samples:
         lines += _comment(f"The page has come to path {samples} of {experiment.samples}.")
-    if any(((run.done > 0) & (run.done < 1)).any() for run in ensembles.values()):
+    ensembles = [run for noise, run in runs.items() if noise != "none"]
+    if any(((run.done > 0) & (run.done < 1)).any() for run in ensembles):
         lines += _comment("It also counts unfinished paths, up to the time that each has reached.")
+    lines.append(f"{variable} = {to_python(experiment.replace(samples=samples), noises)}")
+    has_holes = any(len(paths) < samples for paths in finished.values())
+    return _Side(lines, noises, finished if has_holes else {})
 
-    call = to_python(experiment.replace(samples=samples), noises)
-    lines.append(f"{prefix}experiment = {call}")
-    if not noises:
-        return [*lines, *_comment("The page shows no noise, so there is nothing to compare.")]
-    lines.append(f"{prefix}result = compare({prefix}experiment, noises={json.dumps(noises)})")
 
-    if any(len(paths) < samples for paths in finished.values()):
-        lines += _comment("Of those paths, the page has finished these.")
-        lines.append(f"{prefix}finished = {{")
-        for noise, paths in finished.items():
-            selection = f'noise="{noise}", sample={_path_numbers(paths)}'
-            lines.append(f'    "{noise}": {prefix}result.sel({selection}),')
-        lines.append("}")
-    return lines
+def _case_line(case: Case, experiment: Experiment) -> str:
+    """A case's entry in the mapping for `compare`, made from the experiment of its side."""
+    changes: dict[str, Any] = {"noise": case.noise}
+    if case.experiment.calculus != experiment.calculus:
+        changes["calculus"] = case.experiment.calculus
+    # What is left out for the experiment's own noise would follow the new noise's default.
+    changes |= {name: getattr(experiment, name) for name in NOISES[experiment.noise].defaults}
+    if case.noise == "none":
+        changes["samples"] = 1
+    arguments = ", ".join(f"{name}={quoted(value)}" for name, value in changes.items())
+    variable = "pinned" if case.is_pinned else "experiment"
+    return f"    {quoted(case.label)}: {variable}.replace({arguments}),"
+
+
+def _selections(dim: str, finished: dict[str, Array]) -> list[str]:
+    """The lines that select each run's finished paths."""
+    if not finished:
+        return []
+    lines = [*_comment("Of those paths, the page has finished these."), "finished = {"]
+    for name, paths in finished.items():
+        selection = f"{dim}={quoted(name)}, sample={_path_numbers(paths)}"
+        lines.append(f"    {quoted(name)}: result.sel({selection}),")
+    return [*lines, "}"]
+
+
+def _comparison(scene: Scene, noises: list[str]) -> tuple[list[str], list[Case]]:
+    """The lines that leave the runs on show in `result`, and the cases that it has."""
+    state, layout, pin = scene.state, scene.layout, scene.state.view.pin
+    sides = {"now": _side("experiment", state.experiment, noises, layout.runs)}
+    if pin is not None:
+        sides["pin"] = _side("pinned", pin, noises, layout.pins)
+    lines = [line for side in sides.values() for line in side.lines]
+    cases = cases_of(state, sides["now"].noises)
+    cases = [case for case in cases if case.noise in sides[case.role].noises]
+    if not cases:
+        return lines + _comment("The page shows no noise, so there is nothing to compare."), []
+    if pin is None:
+        lines.append(f"result = compare(experiment, noises={quoted(sides['now'].noises)})")
+    else:
+        if len(cases) < sum(len(side.noises) for side in sides.values()):
+            lines += _comment("A pinned run is a case only if it differs from the present one.")
+        entries = [_case_line(case, pin if case.is_pinned else state.experiment) for case in cases]
+        lines += ["cases = {", *entries, "}", "result = compare(cases)"]
+    finished = {
+        scene.name_of(case): sides[case.role].finished[case.noise]
+        for case in cases
+        if case.noise in sides[case.role].finished
+    }
+    return lines + _selections("case" if pin else "noise", finished), cases
 
 
 def python_lines(scene: Scene) -> str:
-    """A program that leaves the runs on show in `result`, and pinned ones in `pinned_result`."""
-    view, layout = scene.state.view, scene.layout
+    """A program that leaves the runs on show in `result`, and then analyses them as the chart does.
+
+    With a pin, `result` is a comparison of cases.
+    """
+    view = scene.state.view
     noises = list(view.noises)
     if noises and view.field == "difference" and "none" not in noises:
         noises.append("none")
-    lines = ["from sns_core import Experiment, compare", ""]
-    lines += _comparison("", scene.state.experiment, noises, layout.runs)
-    if view.pin is not None:
-        lines += ["", *_comparison("pinned_", view.pin, noises, layout.pins)]
-    return "\n".join(lines) + "\n"
+    lines, cases = _comparison(scene, noises)
+    of_the_chart = analysis_lines(scene, cases)
+    names = "Experiment, analysis, compare" if of_the_chart else "Experiment, compare"
+    return "\n".join([f"from sns_core import {names}", "", *lines, *of_the_chart]) + "\n"

@@ -7,12 +7,11 @@ from sns_core.comparisons.looks import free_colour
 from sns_core.ensemble.api import with_noise
 from sns_core.noise import NOISES
 from sns_core.settings.experiment import Experiment, formulation_of
+from sns_core.settings.presets import TWIN_NUDGE
 from sns_core.storage.keys import deciding_settings
 from sns_core.views.charts.labels import name_label
 
 from .link import PageState
-
-TWIN_NUDGE = 1e-3  # far below any flow on the page, and far above its rounding
 
 
 class Case(NamedTuple):

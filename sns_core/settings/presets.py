@@ -67,6 +67,7 @@ class Preset(NamedTuple):
         return dict(self.settings)
 
 
+TWIN_NUDGE = 0.01  # too small to see, and large enough for chaos to show within the cavity's run
 _DRAFT, _SPECTRAL = resolution("draft", "cavity"), resolution("spectral", "cavity")
 _SHORT = {"problem": "vortex_lattice", "cells": 12, "steps": 256, "end_time": 0.25}
 _TORUS = {"problem": "vortex_lattice", "boundary": "periodic", "steps": 64, "end_time": 2.5}
@@ -74,6 +75,8 @@ _TWO_SCALE = _SHORT | {"scheme": "spectral", "steps": 4096, "samples": 1, "modes
 _TWO_SCALE |= {"scale": 1, "initial_scale": 0}
 _WAVES = {"problem": "rest", "scheme": "spectral", "pattern": "waves", "cells": 12, "steps": 128}
 _ROUGH = _WAVES | {"wavenumbers": "1,10", "modes": 48, "amplitude": 40, "samples": 16}
+# Every step is stored, since the film has a pinned flow only at its snapshots.
+_TWINS = _SPECTRAL | {"cells": 12, "steps": 256, "snapshots": 257, "samples": 4}
 
 PRESETS = {
     "three_noises": Preset(
@@ -84,6 +87,13 @@ PRESETS = {
         _DRAFT,
         {},
         _SPECTRAL,
+    ),
+    "budget": Preset(
+        "Who feeds the flow",
+        "Additive and multiplicative noise feed the flow, and viscosity drains more in turn. "
+        "Transport noise does no work: it stirs, so that viscosity drains a weaker flow faster.",
+        _SPECTRAL | {"samples": 8},
+        {"chart": "budget"},
     ),
     "mean_and_spread": Preset(
         "One path, mean and spread",
@@ -162,6 +172,14 @@ PRESETS = {
         {"chart": "long_times"},
         _SPECTRAL,
         invites=("extended_from",),
+    ),
+    "twins": Preset(
+        "Twins: chaos or calm",
+        "Each flow has a twin (pinned, dashed) with the same noise, which starts 0.01 apart. "
+        "Under additive and multiplicative noise the twins part. Without noise they draw "
+        "together, and under transport noise far sooner. Press Play.",
+        _TWINS,
+        {"chart": "gap", "pin": urlencode(_TWINS | {"nudge": TWIN_NUDGE})},
     ),
     "lost_energy": Preset(
         "A scheme that loses energy",

@@ -14,6 +14,18 @@
     return k < 0 ? null : [times[k], values[k]];
   }
 
+  /** The texts in each column of the budget's panels, from the top down. */
+  function budgetColumns() {
+    const columns = [];
+    for (let k = 0; model(`budget_${k}`); k++) {
+      const { run, term, text } = model(`budget_${k}`).renderers.at(-1).data_source.data;
+      const labels = [...text.keys()].sort((a, b) => term[b] - term[a]);
+      for (const x of [...new Set(run)].sort())
+        columns.push(labels.filter((n) => run[n] === x).map((n) => text[n]));
+    }
+    return columns;
+  }
+
   const pictures = {
     flows: () => ({
       field: player.film.rows[0].label,
@@ -22,14 +34,19 @@
         point: energy ? lastPoint(energy.times, energy.mean) : null,
       })),
     }),
-    chart: () =>
-      model("chart") && {
-        hasPin: $("[data-place=chart] .heading").textContent.includes("pinned"),
-        points: model("chart")
-          .renderers.map(({ data_source: { data } }) => data)
-          .filter((data) => data.energy)
-          .map((data) => lastPoint(data.time, data.energy)),
-      },
+    chart() {
+      const heading = $("[data-place=chart] .heading")?.textContent;
+      if (model("budget_0")) return { heading, columns: budgetColumns() };
+      return (
+        model("chart") && {
+          hasPin: heading.includes("pinned"),
+          points: model("chart")
+            .renderers.map(({ data_source: { data } }) => data)
+            .filter((data) => data.energy)
+            .map((data) => lastPoint(data.time, data.energy)),
+        }
+      );
+    },
     densities: () =>
       model("density_u") && {
         title: $("[data-place=densities] .heading b").textContent,
@@ -45,6 +62,7 @@
       noises: [...document.querySelectorAll("[data-name=noises] :checked")].map((box) => box.value),
       probe: player.view.probe,
       field: $("[data-name=field] select").selectedOptions[0].label,
+      chart: $("[data-name=chart] select").value,
       hasPin: Boolean($("[data-name=unpin]")),
     };
     for (const [place, describe] of Object.entries(pictures)) {

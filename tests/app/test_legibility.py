@@ -1,11 +1,14 @@
 """Every tab and every kind of message can be read. The presets are in test_presets_on_the_page."""
 
+from urllib.parse import urlencode
+
 import pytest
 from helpers import QUICK
 from legibility import WINDOWS, assert_legible, faults_on_screen, resize
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 ALL_NOISES = "none,additive,multiplicative,transport,stretching,salt,two_scale"
+TORUS = {"problem": "vortex_lattice", "boundary": "periodic", "noises": "none,additive"}
 
 
 @pytest.mark.parametrize(
@@ -39,6 +42,10 @@ def test_the_survey_finds_each_kind_of_fault(revisit, style, fault):
         ({"noises": ""}, "Nothing is ticked"),
         ({"steps": 2048, "samples": 1000}, "Press Start"),
         ({"pin": "cells=8&scale=1&steps=16&end_time=2&samples=2"}, "Dashed: pinned, with"),
+        ({"chart": "budget", "pin": urlencode(QUICK | {"calculus": "ito"})}, "The lid's corners"),
+        ({"chart": "gap"}, "Nothing is pinned"),
+        (TORUS | {"chart": "enstrophy_budget", "pin": urlencode(QUICK)}, "Not in this chart"),
+        (TORUS | {"chart": "flux", "pin": urlencode(QUICK | TORUS | {"drag": 1})}, "(pinned)"),
         ({"tab": "sweep", "noises": "none,additive,two_scale"}, "which the elements lack"),
         ({"tab": "equations", "noises": ALL_NOISES, "viscosity": "abc"}, "the elements lack"),
         ({"tab": "convergence", "schemes": "chorin,spectral,milstein"}, "Fitted order"),

@@ -22,6 +22,7 @@ from sns_app.state.view import View
 from sns_core import Experiment, run
 from sns_core.analysis import velocity_at
 from sns_core.noise import COMPARED, NOISES
+from sns_core.views.charts.budget import NEGLIGIBLE
 
 SETTINGS = {"cells": 6, "scale": 1, "steps": 16, "end_time": 2, "samples": 1}
 VISCOSITIES = {0.625: "1/100", 0.75: "1/50", 1: "1/10"}  # by their place on the slider
@@ -33,6 +34,19 @@ CHANGES = 30
 def result_of(seed, noise, viscosity, amplitude):
     settings = {"seed": seed, "noise": noise, "viscosity": viscosity, "amplitude": amplitude}
     return run(Experiment(**SETTINGS | settings), cache=False)
+
+
+def check_budget(results, heading, columns):
+    """The last number of each present case is the mean rate at which its energy changes."""
+    start, end = map(float, re.search(r"(\S+) ≤ t ≤ ([\d.]*\d)", heading).groups())
+    present = [texts for texts in columns if "pinned" not in "".join(texts)]
+    for result, texts in zip(results, present, strict=True):
+        assert texts[0] == NOISES[json.loads(result.settings)["noise"]].label
+        before, after = result.energy[0].sel(time=[start, end], method="nearest").values
+        rates = [float(text.replace("−", "-").rstrip("*")) for text in texts[1:]]
+        written_as_zero = NEGLIGIBLE * 1.05 * max(map(abs, rates))
+        expected = pytest.approx((after - before) / (end - start), rel=0.05, abs=written_as_zero)
+        assert rates[-1] == expected
 
 
 def check_sighting(seed, place, controls, picture):
@@ -47,6 +61,11 @@ def check_sighting(seed, place, controls, picture):
         expected = [float(velocity_at(field, x, y)[0]) for field in fields]
         assert picture["spikes"] == pytest.approx(expected, rel=1e-4, abs=1e-7)
         return
+    if place == "chart":
+        assert ("columns" in picture) == (controls["chart"] == "budget")
+        if "columns" in picture:
+            check_budget(results, **picture)
+            return
     if place == "flows":
         assert picture["field"] == controls["field"]
         assert [panel["noise"] for panel in picture["panels"]] == controls["noises"]
@@ -67,6 +86,7 @@ class Student:
         self.visitor, self.chance = visitor, random.Random(seed)
         self.settings = {"viscosity": "1/100", "amplitude": "50"}
         self.noises, self.field, self.pin = set(COMPARED), "path", None
+        self.chart = "energy"
 
     def slide(self):
         name, stops = self.chance.choice([("viscosity", VISCOSITIES), ("amplitude", AMPLITUDES)])
@@ -82,6 +102,10 @@ class Student:
     def choose_field(self):
         self.field = self.chance.choice(["path", "mean", "vorticity"])
         self.visitor.page.locator("[data-name=field] select").select_option(self.field)
+
+    def switch_chart(self):
+        self.chart = "budget" if self.chart == "energy" else "energy"
+        self.visitor.page.locator("[data-name=chart] select").select_option(self.chart)
 
     def move_probe(self):
         x, y = (self.chance.uniform(0.2, 0.8) for _ in range(2))
@@ -142,6 +166,8 @@ def test_pictures_are_of_the_settings_and_nothing_is_lost(browser, server, seed,
         with slowed(server.pid) if is_slow else contextlib.nullcontext():
             for count in range(1, CHANGES + 1):
                 student.make_a_change()
+                if count in (13, 23):
+                    student.switch_chart()
                 if count % 10 == 0:
                     visitor.settle()
         sightings = [json.loads(one) for one in visitor.page.evaluate("[...window.sightings]")]
@@ -154,6 +180,7 @@ def test_pictures_are_of_the_settings_and_nothing_is_lost(browser, server, seed,
         check_sighting(seed, **sighting)
     for place in ("flows", "chart", "densities"):
         assert len({str(one["controls"]) for one in sightings if one["place"] == place}) >= 3
+    assert any("columns" in one["picture"] for one in sightings)
 
     def state_with(settings):
         return PageState.from_query(start | settings)[0].experiment

@@ -6,7 +6,16 @@ from helpers import ignore_cautions, on_own_cores, shares_runs
 
 from sns_app.state.link import PageState
 from sns_core import compare, run
-from sns_core.analysis import late_energy, long_times, spectrum, squared_gradient, stream_function
+from sns_core.analysis import (
+    budget,
+    gap,
+    late_energy,
+    long_times,
+    spectrum,
+    squared_gradient,
+    stream_function,
+)
+from sns_core.ensemble.replay import replayed
 
 pytestmark = [pytest.mark.slow, shares_runs, on_own_cores]
 
@@ -24,6 +33,18 @@ def test_three_noises():
     )
     assert early.additive > 5 > 2 > early.multiplicative
     assert late.multiplicative > 2.5 * late.additive and late.transport < 0.6
+
+
+def test_budget():
+    result = result_of("budget")
+    found = budget(result)
+    work, error = (found[name].sel(term="noise").to_series() for name in ("rate", "rate_error"))
+    drain = -found.rate.sel(term="viscosity").to_series()
+    for noise in ("additive", "multiplicative"):
+        assert work[noise] > 3 * error[noise] and drain[noise] > 3 * drain.none
+    assert abs(work.transport) < 1e-3 * drain.transport
+    late = late_energy(result)["mean"].to_series()
+    assert drain.transport > 1.1 * drain.none and late.transport < 0.5 * late.none
 
 
 def test_mean_and_spread():
@@ -109,6 +130,20 @@ def test_two_scale():
 def test_long_times():
     verdicts = long_times(result_of("long_times")).verdict.sel(observed="energy").to_series()
     assert (verdicts.transport, verdicts.multiplicative) == ("settled", "moving")
+
+
+def test_twins():
+    state = PageState.of_preset("twins")
+    assert state.view.pin == state.experiment.replace(nudge=0.01)
+    assert replayed(state.experiment) is None  # so the film has both twins in every frame
+    result = result_of("twins")
+    gaps = gap(result, result_of("twins", nudge=0.01))
+    np.testing.assert_allclose(gaps.isel(snapshot=0), 0.01, rtol=0.02)
+    last = gaps.isel(snapshot=-1)
+    share_of_the_flow = last / np.sqrt(2 * result.energy.isel(time=-1))
+    assert share_of_the_flow.sel(noise=["additive", "multiplicative"]).min() > 0.15
+    assert last.sel(noise="none").max() < 0.01 / 20
+    assert last.sel(noise="transport").max() < last.sel(noise="none").min() / 100
 
 
 @ignore_cautions

@@ -43,7 +43,8 @@ class EmbeddedPlot {
 
   /** Shows a plot. The last one stays until it is drawn, or just takes its numbers.
    * @param {Plot} plot */
-  async show({ item, numbers }) {
+  async show({ item, numbers, size }) {
+    if (size) this.element.style.cssText = `--width: ${size[0]}; --height: ${size[1]}`;
     if (this.view && item === this.item) {
       if (numbers) fillPlot(this.view, numbers);
       return;

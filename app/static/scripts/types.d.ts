@@ -84,6 +84,8 @@ interface Plot {
   name: string;
   row: string;
   item: string;
+  /** The least width and height, in pixels, of a budget's panel. */
+  size?: [number, number];
   numbers?: {
     layers: Record<string, unknown[]>[];
     title: string;

@@ -9,6 +9,7 @@ from helpers import DATA, ignore_cautions, same_values, small
 from sns_app.computing.opened import offer
 from sns_app.computing.request import allowed_work
 from sns_app.computing.shared import COMPUTATIONS
+from sns_app.computing.stored import stored_runs
 from sns_core import Experiment, compare, extend, load, run, save
 from sns_core.cli import execute
 from sns_core.ensemble import job
@@ -82,3 +83,10 @@ def test_a_noise_that_has_lost_its_name_is_not_taken_for_another(
 def test_a_part_of_a_run_is_left_to_python(cut):
     with pytest.raises(ValueError, match=r"only a part.*sns_core\.load"):
         offer(run(small()).isel(cut), "r.nc")
+
+
+def test_a_run_that_had_a_start_is_not_taken_for_the_run_of_its_settings():
+    restarted = run(small(seed=5), start=run(small(), cache=False))
+    with pytest.raises(ValueError, match=r"it had a start.*sns_core\.load"):
+        offer(restarted, "r.nc")
+    assert not stored_runs()

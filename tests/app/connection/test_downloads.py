@@ -58,9 +58,9 @@ def test_downloads_have_the_pin_the_latest_zoom_and_the_pages_amplitude(revisit,
     names = {}
     with pytest.warns(ResultWarning, match="Stretching noise of amplitude 100"):
         exec(visitor.download("Python", tmp_path).read_text(), names)
-    assert_speeds(visitor.pictures(), names["result"].velocity[:, 0, -1])
-    pinned = load(visitor.download("Pinned dataset", tmp_path))
-    xr.testing.assert_equal(pinned, names["pinned_result"])
+    present = [names["result"].velocity.sel(case=name) for name in ("No noise", "Stretching")]
+    assert_speeds(visitor.pictures(), [velocity[0, -1] for velocity in present])
+    xr.testing.assert_equal(load(visitor.download("Dataset", tmp_path)), names["result"])
 
     visitor.page.mouse.move(*visitor.point("none", 0.8, 0.2))
     visitor.page.mouse.wheel(0, -300)

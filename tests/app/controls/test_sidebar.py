@@ -69,7 +69,7 @@ def test_the_spectral_scheme_its_check_and_the_switch_to_the_papers(revisit):
 
 @pytest.mark.browser
 @pytest.mark.slow
-def test_the_rarer_noises_schemes_and_statistics_are_under_more_settings(visit):
+def test_the_rarer_noises_and_schemes_are_under_more_settings(visit):
     visitor = visit(**QUICK)
     visitor.settle()
     page = visitor.page
@@ -100,7 +100,8 @@ def test_the_rarer_noises_schemes_and_statistics_are_under_more_settings(visit):
 def test_the_torus_and_its_charts_are_under_more_settings(visit):
     visitor = visit(**QUICK, noises="none,transport")
     visitor.settle()
-    assert not visitor.page.get_by_role("combobox", name="Chart").count()
+    charts = visitor.page.get_by_role("combobox", name="Chart").locator("option")
+    assert charts.all_inner_texts() == ["Energy", "Budget", "Long times", "Gap"]
     visitor.page.get_by_text("More settings").click()
     visitor.choose("Boundary", "Torus")
     visitor.link_has("boundary=periodic")

@@ -63,10 +63,17 @@ def downloaded(scene, filename, folder):
     return folder / filename
 
 
-def test_the_datasets_are_those_that_python_computes(scene, results, tmp_path):
-    for filename, expected in zip(("sns-result.nc", "sns-pinned.nc"), results, strict=True):
-        xr.testing.assert_identical(load(downloaded(scene, filename, tmp_path)), expected)
-    assert "sns-pinned.nc" not in offered(choosing(scene, pin=None))
+def test_the_dataset_is_the_one_that_python_computes(scene, results, tmp_path):
+    cases = {
+        "No noise": NOW.replace(noise="none", samples=1),
+        "Additive": NOW,
+        "No noise (pinned)": PIN.replace(noise="none", samples=1),
+        "Additive (pinned)": PIN,
+    }
+    file = downloaded(scene, "sns-result.nc", tmp_path)
+    xr.testing.assert_identical(load(file), compare(cases, cache=False))
+    file = downloaded(choosing(scene, pin=None), "sns-result.nc", tmp_path)
+    xr.testing.assert_identical(load(file), results[0])
 
 
 @pytest.mark.parametrize(
@@ -106,15 +113,22 @@ def test_the_figure_has_the_pages_charts_with_their_words(scene, chart, y_label)
     on_the_page = hv.render(chosen_chart(scene).view, "bokeh")
     assert not on_the_page.title.text
     assert not any(legend.visible and legend.items for legend in on_the_page.legend)
-    assert bool(left.axes[0].get_legend()) == (chart != "long_times")
+    legend = left.axes[0].get_legend()
+    labels = [text.get_text() for text in legend.get_texts()]
+    assert labels == ["No noise", "No noise (pinned)", "Additive", "Additive (pinned)"]
+    colours = [to_hex(line.get_color()) for line in legend.get_lines()]
+    assert colours == [entry.colour.lower() for entry in chosen_chart(scene).legend]
+    assert len(set(colours)) == 4
 
 
 def test_a_chart_that_cannot_draw_the_pin_says_so(scene):
     with_walls = overviews(compare(PIN.replace(boundary="walls"), noises=NOISES, cache=False))
     walled = scene._replace(layout=scene.layout._replace(pins=with_walls))
-    for shown, chart in ((scene, "spectrum"), (scene, "long_times"), (walled, "enstrophy")):
-        key = chosen_chart(choosing(shown, chart=chart)).key
-        assert key.startswith("The pin is not drawn here.") and "Dashed: pinned" not in key
+    for name in ("spectrum", "flux", "enstrophy"):
+        chart = chosen_chart(choosing(walled, chart=name))
+        ((_, message),) = chart.messages
+        assert message.startswith("Not in this chart: No noise (pinned), Additive (pinned).")
+        assert not chart.legend and "Dashed: pinned" not in chart.key
     assert chosen_chart(walled).key.startswith("Dashed: pinned.")
 
 

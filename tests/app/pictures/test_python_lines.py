@@ -13,7 +13,7 @@ from sns_app.pictures.scene import Scene
 from sns_app.state.link import PageState
 from sns_app.state.view import View
 from sns_core import register_problem, run
-from sns_core.analysis.stats.overview import RunOverview
+from sns_core.analysis.stats.overview import RunOverview, overviews
 from sns_core.ensemble import api
 from sns_core.ensemble.restart.extend import extended
 from sns_core.noise import NOISES
@@ -40,6 +40,8 @@ CHANGES = {
     "correlation_time": [0, 0.1],
     "drag": [0, 0.3],
     "hyperviscosity": [0, 1e-7, 1e-6],
+    "nudge": [0, 0.01],
+    "observables": [(), "budget"],
     "noise": ["additive", "stretching", "none"],  # which a pin's link can hold
 }
 
@@ -74,22 +76,34 @@ def random_state(draw):
     return PageState(state.experiment, View(noises=noises, pin=pin))
 
 
-def assert_same_work(state):
-    """`compare` must have been made to give its works, and not to compute them."""
-    names = executed(scene_of(state))
-    for name, experiment in (("result", state.experiment), ("pinned_result", state.view.pin)):
-        of_the_page = {}
+def works_of_the_page(state):
+    """By role and noise. A pinned one counts only beside a present one."""
+    works = {}
+    for role, experiment in (("now", state.experiment), ("pin", state.view.pin)):
         for noise in state.view.noises if experiment else ():
             with contextlib.suppress(ValueError):
-                of_the_page[noise] = allowed_work(experiment, noise)
-        of_the_lines = names.get(name, {})
-        assert list(of_the_lines) == list(of_the_page), state
-        for noise, work in of_the_page.items():
-            ours, theirs = of_the_lines[noise].experiment.to_dict(), work.experiment.to_dict()
-            if noise == "none":  # of which the page computes one path
-                ours["samples"] = 1
-            assert ours == theirs, state
-            assert of_the_lines[noise].key() == work.key()
+                if role == "now" or ("now", noise) in works:
+                    works[role, noise] = allowed_work(experiment, noise)
+    return works
+
+
+def assert_same_work(state):
+    """`compare` must have been made to give its works, and not to compute them."""
+    of_the_lines = {
+        ("pin" if "pinned" in name else "now", work.experiment.noise): work
+        for name, work in executed(scene_of(state)).get("result", {}).items()
+    }
+    of_the_page = works_of_the_page(state)
+    for role, noise in of_the_page.keys() - of_the_lines.keys():  # it must be the present run again
+        left_out, present = of_the_page.pop((role, noise)), of_the_page["now", noise]
+        assert (left_out.key(), left_out.samples) == (present.key(), present.samples), state
+    assert list(of_the_lines) == list(of_the_page), state
+    for key, work in of_the_page.items():
+        ours, theirs = of_the_lines[key].experiment.to_dict(), work.experiment.to_dict()
+        if key[1] == "none":  # of which the page computes one path
+            ours["samples"] = 1
+        assert ours == theirs, state
+        assert of_the_lines[key].key() == work.key()
 
 
 @pytest.fixture
@@ -97,6 +111,8 @@ def only_planned(monkeypatch):
     monkeypatch.setattr("sns_app.computing.limits.check", lambda _: None)  # the lines have none
     monkeypatch.setattr(api, "run_all", lambda works, **_options: works)
     monkeypatch.setattr(api, "side_by_side", lambda works, _experiment: works)
+    for name in ("as_cases", "comparison_of"):
+        monkeypatch.setattr(api, name, lambda works: works)
 
 
 @pytest.mark.usefixtures("only_planned")
@@ -111,7 +127,7 @@ def test_the_lines_plan_the_pages_work_in_random_states():
     assert any(one.extended_from and view.noises for one, view in seen)
     assert any(view.pin and view.noises for _, view in seen)
     assert any(not view.noises for _, view in seen)
-    for name in ("wavenumbers", "slope", "correlation_time", "drag", "hyperviscosity"):
+    for name in ("wavenumbers", "slope", "correlation_time", "drag", "hyperviscosity", "nudge"):
         assert any(getattr(one, name) and view.noises for one, view in seen), name
 
 
@@ -139,13 +155,15 @@ def test_the_lines_compute_the_energies_of_a_page_with_stretching_ito_and_a_pin(
     state = PageState(now, View(noises=("additive", "transport", "stretching"), pin=pin))
     runs, pins = (page_runs(one, state.view.noises) for one in (state.experiment, state.view.pin))
     names = executed(scene_of(state, runs, pins))
-    for result, shown in ((names["result"], runs), (names["pinned_result"], pins)):
-        for noise, overview in shown.items():
-            np.testing.assert_array_equal(result.energy.sel(noise=noise), overview.energy.values)
+    cases = overviews(names["result"])
+    assert list(cases)[:2] == ["Additive", "Transport (Stratonovich)"]
+    for case, shown in zip(cases.values(), [*runs.values(), *pins.values()], strict=True):
+        np.testing.assert_array_equal(case.energy.values, shown.energy.values)
 
 
-def test_the_lines_of_a_stopped_page_compute_its_finished_paths():
-    state = PageState(small(samples=6), View(noises=("none", "additive", "transport")))
+@pytest.mark.parametrize("pin", [None, small(samples=6, seed=1)])
+def test_the_lines_of_a_stopped_page_compute_its_finished_paths(pin):
+    state = PageState(small(samples=6), View(noises=("none", "additive", "transport"), pin=pin))
     whole = page_runs(state.experiment, state.view.noises)
 
     def stopped(**done):
@@ -153,12 +171,12 @@ def test_the_lines_of_a_stopped_page_compute_its_finished_paths():
         return runs, executed(scene_of(state, whole | runs))
 
     _, names = stopped(additive=[1, 1, 0, 0, 0, 0], transport=[1, 1, 0, 0, 0, 0])
-    assert names["result"].sizes["sample"] == 2 and "finished" not in names
+    assert names["experiment"].samples == 2 and "finished" not in names
 
     runs, names = stopped(additive=[1, 1, 0.5, 1, 0, 0], transport=[1, 0, 0, 0, 0, 0])
-    assert names["result"].sizes["sample"] == 4
+    assert names["experiment"].samples == 4
     for noise, overview in runs.items():
-        mean = names["finished"][noise].energy.mean("sample")
+        mean = names["finished"][noise.title() if pin else noise].energy.mean("sample")
         assert float(mean[-1]) == pytest.approx(overview.energy.mean[-1], rel=1e-12)
 
 
