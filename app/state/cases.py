@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from sns_core.comparisons.looks import free_colour
 from sns_core.ensemble.api import with_noise
 from sns_core.noise import NOISES
-from sns_core.settings.experiment import Experiment, formulation_of
+from sns_core.settings.experiment import Experiment
 from sns_core.settings.presets import TWIN_NUDGE
 from sns_core.storage.keys import deciding_settings
 from sns_core.views.charts.labels import name_label
@@ -39,6 +39,7 @@ def _under(experiment: Experiment | None, noise: str) -> Experiment | None:
 def bearing_settings(experiment: Experiment) -> dict[str, Any]:
     """The settings that bear on what the page shows of one run."""
     found = deciding_settings(experiment)
+    found |= {name: getattr(experiment, name) for name in ("snapshots", "probes", "observables")}
     if experiment.noise != "none":
         found["samples"] = experiment.samples
     if experiment.observables:  # a user's are measured on the mesh, under any scheme
@@ -90,8 +91,8 @@ def under_other_calculus(state: PageState) -> Experiment | None:
     except ValueError:  # coloured noise has no Itô form, and some schemes have no other
         return None
     for noise in state.view.noises:
-        both = [_under(one, noise) for one in (state.experiment, experiment)]
-        if {formulation_of(one).ito for one in both if one} == {True, False}:
+        has_two_forms = NOISES[noise].uses_velocity and len(NOISES[noise].calculi) > 1
+        if has_two_forms and _under(state.experiment, noise) and _under(experiment, noise):
             return experiment
     return None
 

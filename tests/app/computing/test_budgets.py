@@ -10,7 +10,7 @@ from sns_app.computing import limits
 from sns_app.computing.opened import offer
 from sns_app.computing.shared import COMPUTATIONS
 from sns_app.pictures.charts import chosen_chart
-from sns_core import run, schemes
+from sns_core import register_scheme, run
 from sns_core.schemes import SCHEMES
 
 pytestmark = ignore_cautions
@@ -63,7 +63,7 @@ def test_visitors_share_a_budget_and_another_chart_ends_its_work(open_page, comp
 
 
 def test_a_run_without_a_budget_says_why_and_leaves_the_others(open_page):
-    schemes.register(type("Mine", (SCHEMES["implicit_euler"],), {"name": "mine"}))
+    register_scheme(type("Mine", (SCHEMES["implicit_euler"],), {"name": "mine"}))
     page = open_page(**LINK, pin=urlencode(TINY | {"scheme": "mine"}))
     chart = chart_of(page)
     ((_, message),) = chart.messages
