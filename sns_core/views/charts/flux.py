@@ -29,7 +29,8 @@ def flux_chart(found: dict[str, xr.Dataset]) -> Any:
         error = 2 * np.nan_to_num(one["flux_error"].values)
         # The band's outline runs along its lower edge, and back along the upper one.
         edges = np.append(flux - error, (flux + error)[::-1])
-        bands.append((np.column_stack([np.append(k, k[::-1]), edges]), colour))
+        if np.isfinite(edges).all():  # or no path has come this far
+            bands.append((np.column_stack([np.append(k, k[::-1]), edges]), colour))
         sizes += edges[np.isfinite(edges)].tolist()
         curve = hv.Curve((k, flux), *DIMS, label=label)
         curves.append(styled(curve, {"tools": ["hover"]}, color=colour, line_width=2.2))
