@@ -3,6 +3,7 @@
 import colorsys
 import itertools
 import json
+import math
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
@@ -44,9 +45,18 @@ def _are_alike(first: str, second: str) -> bool:
     return min(saturation, other_saturation) > 0 and min(turn, 1 - turn) < 0.15
 
 
+def _are_near(first: str, second: str) -> bool:
+    """Whether thin lines of two colours are easily confused."""
+    return math.dist(bytes.fromhex(first[1:]), bytes.fromhex(second[1:])) < 100
+
+
 def _spare_colours(taken: Collection[str]) -> Iterator[str]:
     """The CASE_COLOURS, first those that are unlike all `taken`; and then others without end."""
-    yield from sorted(CASE_COLOURS, key=lambda spare: any(_are_alike(spare, c) for c in taken))
+
+    def likeness(spare: str) -> list[bool]:
+        return [any(test(spare, one) for one in taken) for test in (_are_alike, _are_near)]
+
+    yield from sorted(CASE_COLOURS, key=likeness)
     for place in itertools.count():
         hue = 0.618034 * place % 1  # steps of the golden section keep successive hues far apart
         rgb = colorsys.hsv_to_rgb(hue, 0.8, 0.65 + 0.2 * (0.414214 * place % 1))
