@@ -7,7 +7,8 @@ from typing import NamedTuple
 from sns_core.analysis.stats.budgets import VARIABLES, with_budget
 from sns_core.analysis.stats.overview import RunOverview
 from sns_core.ensemble.work import RunWork
-from sns_core.settings.experiment import Experiment
+from sns_core.observables import OBSERVABLES
+from sns_core.settings.experiment import Experiment, formulation_of
 
 from .request import Request, allowed_work
 
@@ -41,6 +42,11 @@ class Recorded(NamedTuple):
 def _budget_work(experiment: Experiment, of: str) -> RunWork:
     """The work that records one run's budget. Raises ValueError."""
     if VARIABLES[of] not in experiment.observables:  # or the run itself has it, maybe from a file
+        # These reasons do not name the setting `observables`, which the visitor has not touched.
+        asked = experiment.to_dict() | {"observables": [VARIABLES[of]]}
+        reason = OBSERVABLES[VARIABLES[of]].why_not_recorded(asked)
+        if reason := reason or formulation_of(experiment).why_no_budget():
+            raise ValueError(reason)
         experiment = with_budget(experiment, of)
     return allowed_work(experiment, experiment.noise)
 

@@ -56,7 +56,7 @@ def chart_controls(session: Session) -> list[Control]:
 def density_controls(view: View) -> list[Control]:
     """The box for the time that densities pool."""
     typed = "" if view.window is None else as_text(view.window)
-    hint = "How much time the densities, a spectrum or a budget pool. Empty: the second half of the time so far"
+    hint = "How much time densities, spectra and budgets pool. Empty: the second half so far"
     return [text_box("window", typed, placeholder="half", hint=hint)]
 
 

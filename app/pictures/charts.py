@@ -1,13 +1,14 @@
 """The charts below the flows, with their titles and keys. The page and its PNG both draw these."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import holoviews as hv
 import xarray as xr
 
 from sns_core.analysis.stats.settling import settling_of
+from sns_core.noise import NOISES
 from sns_core.observables import charted
 from sns_core.views.charts import budget, density, flux, gap, settling, spectrum
 from sns_core.views.charts.labels import listed
@@ -41,7 +42,7 @@ class TitledChart(NamedTuple):
     view
         None if nothing can be drawn. A budget is a layout of panels.
     legend
-        Of the pinned cases and those beside them. The flows tell the colours of the others.
+        Of the cases whose name and colour the flows above the chart do not tell.
     messages : list of (kind, text)
         Why the chart, or some of its cases, are not there.
     sizes : list of (width, height)
@@ -69,15 +70,13 @@ def _by_name(scene: Scene, found: Mapping[Case, Part]) -> dict[str, Part]:
     return {scene.name_of(case): part for case, part in found.items()}
 
 
-def _legend(drawn: Iterable[Case], dashes_pins: bool = True) -> list[LegendEntry]:
-    """An entry for each pinned case that is drawn, after one for the present case of its noise."""
-    drawn = list(drawn)
+def _legend(drawn: Collection[Case], dashes_pins: bool = True) -> list[LegendEntry]:
+    """An entry for each pinned case, and for a present one beside it that names its calculus."""
+    pinned = {case.noise for case in drawn if case.is_pinned}
     return [
         LegendEntry(case.label, case.colour, dashes_pins and case.is_pinned)
-        for pinned in drawn
-        if pinned.is_pinned
         for case in drawn
-        if case.noise == pinned.noise
+        if case.noise in pinned and case.label != NOISES[case.noise].label
     ]
 
 

@@ -121,7 +121,7 @@ def _draw_legend(scene: Scene, chart: TitledChart, axes: Any) -> None:
     """Give a chart with pinned cases a legend of them, and of the other noises, below it."""
     named = {entry.label for entry in chart.legend}
     others = [case for case in scene.cases() if not case.is_pinned and case.label not in named]
-    entries = [*chart.legend, *((case.label, case.colour, False) for case in others)]
+    entries = [*((case.label, case.colour, False) for case in others), *chart.legend]
     lines = [
         Line2D([], [], label=label, color=colour, linestyle="--" if is_dashed else "-")
         for label, colour, is_dashed in entries

@@ -72,7 +72,7 @@ def test_a_run_without_a_budget_says_why_and_leaves_the_others(open_page):
     page.take("scheme", "mine")
     page.screen()
     chart = chart_of(page)
-    assert chart.view is None and "scheme of your own" in chart.messages[0][1]
+    assert chart.view is None and "Additive. The terms of a scheme of your" in chart.messages[0][1]
 
 
 def test_budgets_must_fit_the_server_together_with_the_flows(open_page, monkeypatch):

@@ -13,12 +13,13 @@ from PIL import Image
 
 from sns_app.pictures import exports
 from sns_app.pictures.charts import chosen_chart, probe_densities
+from sns_app.pictures.embedding import chart_plot
 from sns_app.pictures.figure import caption, figure_of
 from sns_app.pictures.scene import Scene
 from sns_app.state.link import PageState
 from sns_app.state.view import View
 from sns_core import compare, load
-from sns_core.analysis.stats.overview import overviews
+from sns_core.analysis.stats.overview import RunOverview, overviews
 from sns_core.views.colours import PINNED
 from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.player import video
@@ -115,9 +116,9 @@ def test_the_figure_has_the_pages_charts_with_their_words(scene, chart, y_label)
     assert not any(legend.visible and legend.items for legend in on_the_page.legend)
     legend = left.axes[0].get_legend()
     labels = [text.get_text() for text in legend.get_texts()]
-    assert labels == ["No noise", "No noise (pinned)", "Additive", "Additive (pinned)"]
+    assert labels == ["No noise", "Additive", "No noise (pinned)", "Additive (pinned)"]
     colours = [to_hex(line.get_color()) for line in legend.get_lines()]
-    assert colours == [entry.colour.lower() for entry in chosen_chart(scene).legend]
+    assert colours[2:] == [entry.colour.lower() for entry in chosen_chart(scene).legend]
     assert len(set(colours)) == 4
 
 
@@ -130,6 +131,13 @@ def test_a_chart_that_cannot_draw_the_pin_says_so(scene):
         assert message.startswith("Not in this chart: No noise (pinned), Additive (pinned).")
         assert not chart.legend and "Dashed: pinned" not in chart.key
     assert chosen_chart(walled).key.startswith("Dashed: pinned.")
+
+
+@pytest.mark.parametrize("chart", ["energy", "long_times", "spectrum", "flux", "gap"])
+def test_a_chart_is_drawn_while_its_pin_has_hardly_begun(scene, chart):
+    pins = {noise: RunOverview(pin.result, 0 * pin.done) for noise, pin in scene.pins.items()}
+    growing = scene._replace(layout=scene.layout._replace(pins=pins))
+    assert chart_plot("chart", chosen_chart(choosing(growing, chart=chart)).view)["item"]
 
 
 def test_the_caption_of_figures_and_films_has_the_cautions_of_the_settings(scene):
