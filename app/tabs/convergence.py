@@ -18,13 +18,14 @@ from .screen import Screen
 
 def _packed_chart(view: View, studies: Studies, refusals: dict[str, str], missing: str) -> bytes:
     """The chart, and below it a row for each scheme: its order, its refusal, or else `missing`."""
-    (title, key, chart), found = study_chart(view, studies)
+    chart, found = study_chart(view, studies)
     rows = [
         (scheme_label(name), found.get(name), in_words(refusals[name]) if name in refusals else "")
         for name in view.schemes
     ]
     table = parts.orders(rows, missing)
-    return packed([chart_plot("convergence", chart)], parts.heading(title, key), table)
+    heading = parts.heading(chart.title, chart.key)
+    return packed([chart_plot("convergence", chart.view)], heading, table)
 
 
 class ConvergenceTab:

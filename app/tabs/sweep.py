@@ -47,7 +47,7 @@ def _refusal_of(state: PageState, noise: str, refusals: dict[Point, str]) -> str
 def _packed_chart(
     state: PageState, runs: dict[Point, RunOverview], refusals: dict[Point, str]
 ) -> bytes:
-    title, key, view = late_energy_chart(state, runs)
+    chart = late_energy_chart(state, runs)
     labels = {noise: run.label for (_, noise), run in runs.items()}
     if state.experiment.calculus == "ito":
         labels = {noise: run.among_ito_runs.label for (_, noise), run in runs.items()}
@@ -59,7 +59,8 @@ def _packed_chart(
         )
         for noise in state.view.noises
     ]
-    return packed([chart_plot("sweep", view)], parts.heading(title, key), parts.legend(legend))
+    heading = parts.heading(chart.title, chart.key)
+    return packed([chart_plot("sweep", chart.view)], heading, parts.legend(legend))
 
 
 class SweepTab:

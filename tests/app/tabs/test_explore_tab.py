@@ -278,3 +278,23 @@ def test_the_paths_on_show_stay_until_start(revisit):
     visitor.settle()
     assert visitor.pictures() == pytest.approx(before, abs=1e-3)
     assert visitor.page.get_by_role("button", name="More paths").is_disabled()
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_one_click_sets_ito_beside_stratonovich_and_another_adds_twins(revisit):
+    visitor = revisit(**QUICK, noises="none,multiplicative")
+    visitor.click("Itô beside Stratonovich")
+    visitor.shows("Multiplicative (Itô, pinned)")
+    visitor.settle()
+    ito = compare(small(**QUICK, calculus="ito"), noises="multiplicative").energy.mean("sample")
+    (dashed,) = visitor.data("chart", "ys")[-2]
+    assert dashed == pytest.approx(ito.values[0]) and "calculus" not in visitor.query
+
+    visitor.click("Unpin")
+    visitor.choose("Chart", "Gap")
+    visitor.click("Add twins")
+    visitor.link_has("nudge")
+    visitor.settle()
+    starts = [gaps[0] for gaps in visitor.data("chart", "gap")]
+    assert starts == pytest.approx([0.01, 0.01], rel=0.05)
