@@ -76,7 +76,7 @@ _TWO_SCALE |= {"scale": 1, "initial_scale": 0}
 _WAVES = {"problem": "rest", "scheme": "spectral", "pattern": "waves", "cells": 12, "steps": 128}
 _ROUGH = _WAVES | {"wavenumbers": "1,10", "modes": 48, "amplitude": 40, "samples": 16}
 # Every step is stored, since the film has a pinned flow only at its snapshots.
-_TWINS = _SPECTRAL | {"cells": 12, "steps": 256, "snapshots": 257, "samples": 4}
+_TWINS = _SPECTRAL | {"cells": 8, "steps": 256, "snapshots": 257, "samples": 4}
 
 PRESETS = {
     "three_noises": Preset(

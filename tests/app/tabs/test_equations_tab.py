@@ -12,6 +12,6 @@ from sns_core.schemes import SCHEMES
 @pytest.mark.parametrize("equation", ["stokes", "navier_stokes"])
 def test_every_formula_is_typeset(scheme, equation):
     text = equations_tab.page(small(scheme=scheme, equation=equation), tuple(NOISES))
-    assert "<pre>" not in text and text.count("<img") + text.count("leave this noise") >= 9
+    assert "<pre>" not in text and text.count("<img") + text.count("noise out of the") >= 9
     advection = r"\cdot\nabla)m", r"u^n\cdot\nabla", r"_t u + (u\cdot\nabla)u"
     assert any(term in text for term in advection) == (equation != "stokes")
