@@ -36,6 +36,8 @@
     }),
     chart() {
       const heading = $("[data-place=chart] .heading")?.textContent;
+      const plots = [...document.querySelectorAll("[data-place=chart] .plot")];
+      if (plots.some(({ plot }) => !plot.view)) return null; // a panel is still to be drawn
       if (model("budget_0")) return { heading, columns: budgetColumns() };
       return (
         model("chart") && {

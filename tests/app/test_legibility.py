@@ -9,6 +9,7 @@ from legibility import WINDOWS, assert_legible, faults_on_screen, resize
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 ALL_NOISES = "none,additive,multiplicative,transport,stretching,salt,two_scale"
 TORUS = {"problem": "vortex_lattice", "boundary": "periodic", "noises": "none,additive"}
+SLOWED = QUICK | {"problem": "vortex_lattice", "boundary": "periodic", "drag": 1}
 
 
 @pytest.mark.parametrize(
@@ -45,7 +46,7 @@ def test_the_survey_finds_each_kind_of_fault(revisit, style, fault):
         ({"chart": "budget", "pin": urlencode(QUICK | {"calculus": "ito"})}, "The lid's corners"),
         ({"chart": "gap"}, "Nothing is pinned"),
         (TORUS | {"chart": "enstrophy_budget", "pin": urlencode(QUICK)}, "Not in this chart"),
-        (TORUS | {"chart": "flux", "pin": urlencode(QUICK | TORUS | {"drag": 1})}, "(pinned)"),
+        (TORUS | {"chart": "flux", "pin": urlencode(SLOWED)}, "Additive (pinned)"),
         ({"tab": "sweep", "noises": "none,additive,two_scale"}, "which the elements lack"),
         ({"tab": "equations", "noises": ALL_NOISES, "viscosity": "abc"}, "the elements lack"),
         ({"tab": "convergence", "schemes": "chorin,spectral,milstein"}, "Fitted order"),
