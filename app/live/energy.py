@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from sns_core.arrays import Array
+from sns_core.views.charts.look.styling import Sketch
 from sns_core.views.charts.over_time import recent_energy
-from sns_core.views.charts.styling import Sketch
 
 from .flows import Stretch
 

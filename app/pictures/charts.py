@@ -11,9 +11,9 @@ from sns_core.analysis.stats.settling import settling_of
 from sns_core.noise import NOISES
 from sns_core.observables import charted
 from sns_core.views.charts import budget, density, flux, gap, settling, spectrum
-from sns_core.views.charts.labels import listed
+from sns_core.views.charts.look.labels import listed
+from sns_core.views.charts.look.styling import Sketch, styled
 from sns_core.views.charts.over_time import how_to_read, observable_chart
-from sns_core.views.charts.styling import Sketch, styled
 
 from ..state.cases import Case, cases_of
 from ..state.view import BUDGETS, chart_kind, charts

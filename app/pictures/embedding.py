@@ -13,7 +13,7 @@ import numpy as np
 from bokeh.embed import json_item
 
 from sns_core.arrays import Array
-from sns_core.views.charts.styling import DRAWING, Label, Sketch
+from sns_core.views.charts.look.styling import DRAWING, Label, Sketch
 
 Plot = dict[str, Any]  # as the interface Plot in static/scripts/types.d.ts
 

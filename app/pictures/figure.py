@@ -11,8 +11,8 @@ from sns_core.noise import NOISES
 from sns_core.settings.cautions import cautions
 from sns_core.settings.experiment import Experiment, changed, formulation_of
 from sns_core.views.charts.flow import Stills
-from sns_core.views.charts.labels import setting_label, value_label
-from sns_core.views.charts.styling import LEGEND_BELOW
+from sns_core.views.charts.look.labels import setting_label, value_label
+from sns_core.views.charts.look.styling import LEGEND_BELOW
 from sns_core.views.colours import MUTED
 from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.geometry.shown_fields import FIELDS

@@ -9,7 +9,7 @@ from sns_core.noise import NOISES
 from sns_core.settings.experiment import Experiment
 from sns_core.settings.presets import TWIN_NUDGE
 from sns_core.storage.keys import deciding_settings
-from sns_core.views.charts.labels import name_label
+from sns_core.views.charts.look.labels import name_label
 
 from .link import PageState
 

@@ -8,7 +8,7 @@ from sns_core.problems import PROBLEMS
 from sns_core.schemes import SCHEMES
 from sns_core.settings.experiment import SETTINGS, Experiment, formulation_of
 from sns_core.settings.formats import as_fraction, as_text
-from sns_core.views.charts.labels import name_label, value_label
+from sns_core.views.charts.look.labels import name_label, value_label
 
 from .view import READERS
 

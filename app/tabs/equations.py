@@ -13,8 +13,8 @@ from sns_core.noise import NOISES
 from sns_core.settings.experiment import Experiment, formulation_of
 from sns_core.settings.formats import as_fraction
 from sns_core.settings.formulation import Formulation
-from sns_core.views.charts.labels import name_label
-from sns_core.views.charts.styling import DRAWING
+from sns_core.views.charts.look.labels import name_label
+from sns_core.views.charts.look.styling import DRAWING
 from sns_core.views.colours import INK
 
 from ..computing import limits

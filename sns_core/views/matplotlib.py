@@ -16,7 +16,7 @@ from matplotlib.transforms import Bbox, ScaledTranslation, blended_transform_fac
 
 from ..settings.kinds import refusal
 from ..storage.files import writing_output
-from .charts.styling import DRAWING
+from .charts.look.styling import DRAWING
 from .holoviews_internals import draw_on_axes
 
 _TEXT_STYLE: Any = {"axes.titlesize": 10, "legend.fontsize": 9, "legend.frameon": False}

@@ -16,8 +16,8 @@ from ...observables.budget import TERMS
 from ..colours import MUTED, paler
 from ..geometry.streamlines import joined
 from ..notebook import shown_in_notebooks
-from .composing import composable
-from .styling import Label, Options, areas, chart, labels, lines, styled
+from .look.composing import composable
+from .look.styling import Label, Options, areas, chart, labels, lines, styled
 
 DIMS = [hv.Dimension("run", label="run"), hv.Dimension("term", label="term")]
 PAIR, CHANGE = "walls + viscosity", "change"  # the two rows that are sums

@@ -19,9 +19,9 @@ from ...arrays import Array
 from ...storage.layout import stored_settings
 from ..colours import MUTED, curve_colour
 from ..notebook import shown_in_notebooks
-from .composing import composable, in_columns
-from .labels import name_label, value_label
-from .styling import LEGEND_BELOW, Options, chart, error_bars, lines, log_axis, styled
+from .look.composing import composable, in_columns
+from .look.labels import name_label, value_label
+from .look.styling import LEGEND_BELOW, Options, chart, error_bars, lines, log_axis, styled
 
 # Bokeh's names of the markers, and Matplotlib's.
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "plus": "P", "hex": "h"}

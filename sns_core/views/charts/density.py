@@ -16,9 +16,9 @@ from ...settings.kinds import read_real
 from ..colours import MUTED, paler
 from ..geometry.streamlines import joined
 from ..notebook import shown_in_notebooks
-from .composing import composable, in_columns
-from .inset import Axes, inset_of
-from .styling import Line, Sketch, styled
+from .look.composing import composable, in_columns
+from .look.inset import Axes, inset_of
+from .look.styling import Line, Sketch, styled
 
 KEY = "Rings hold 50% and 90%."
 HEIGHT = hv.Dimension("height", label="density / its peak")

@@ -23,8 +23,8 @@ from ..geometry.streamlines import AXIS, joined
 from ..geometry.zoom import WHOLE, Zoom, on_panel, shows_top_wall, zoomed_frame
 from ..holoviews_internals import pickled_with_options, slider
 from ..notebook import shown_in_notebooks
-from .composing import in_columns
-from .styling import Line, Options, lines, literal, on_canvas, run_label, styled
+from .look.composing import in_columns
+from .look.styling import Line, Options, lines, literal, on_canvas, run_label, styled
 
 LID = 0.05  # the height above the box that is left for the lid's arrows
 # HoloViews links axes by their labels: so all flows zoom together, but not with a plain x and y.

@@ -11,9 +11,9 @@ from ...comparisons.looks import look_of
 from ...comparisons.runs import runs_of
 from ..colours import MUTED
 from ..notebook import shown_in_notebooks
-from .composing import composable
+from .look.composing import composable
+from .look.styling import LEGEND_BESIDE, areas, chart, lines, styled
 from .spectrum import WAVE_NUMBER, wave_number_axis
-from .styling import LEGEND_BESIDE, areas, chart, lines, styled
 
 DIMS = [WAVE_NUMBER, hv.Dimension("flux", label="flux of energy")]
 KEY = "Mean ± two standard errors.\nBelow 0, advection hands energy to larger scales."

@@ -13,9 +13,9 @@ from ...comparisons.looks import look_of
 from ...comparisons.runs import runs_of
 from ..geometry.streamlines import joined
 from ..notebook import shown_in_notebooks
-from .composing import composable
+from .look.composing import composable
+from .look.styling import LEGEND_BESIDE, Options, chart, lines, log_axis, styled
 from .over_time import PALE_PATHS
-from .styling import LEGEND_BESIDE, Options, chart, lines, log_axis, styled
 
 DIMS = [hv.Dimension("time"), hv.Dimension("gap", label="gap ‖u − u′‖")]
 KEY = "Geometric mean, and single paths. A gap near 10⁻⁷ of the flow is rounding."

@@ -15,9 +15,9 @@ from ...observables import observable_named
 from ...settings.kinds import refusal
 from ..geometry.streamlines import joined
 from ..notebook import shown_in_notebooks
-from .composing import composable
-from .labels import listed
-from .styling import (
+from .look.composing import composable
+from .look.labels import listed
+from .look.styling import (
     LEGEND_BESIDE,
     Options,
     Sketch,

@@ -10,8 +10,8 @@ from ...analysis.studies.error_curves import error_curve, is_at_floor
 from ..colours import curve_colour
 from ..notebook import shown_in_notebooks
 from .convergence import step_axis, step_dimension, with_legend_below
-from .labels import name_label
-from .styling import chart, error_bars, lines, styled
+from .look.labels import name_label
+from .look.styling import chart, error_bars, lines, styled
 
 SHARE = hv.Dimension("share", label="share of paths beyond the bound")
 

@@ -14,9 +14,9 @@ from ...comparisons.looks import look_of
 from ...comparisons.runs import runs_of
 from ..colours import paler
 from ..notebook import shown_in_notebooks
-from .composing import composable, in_columns
-from .labels import listed
-from .styling import LEGEND_BELOW, chart, lines, literal, log_axis, styled
+from .look.composing import composable, in_columns
+from .look.labels import listed
+from .look.styling import LEGEND_BELOW, chart, lines, literal, log_axis, styled
 
 SHARE = hv.Dimension("share", label="share of the time below")
 KEY = "Quantiles in each window of time, the last darkest."

@@ -16,8 +16,8 @@ from ...comparisons.runs import runs_of
 from ...settings.kinds import read_real, refusal
 from ..colours import MUTED
 from ..notebook import shown_in_notebooks
-from .composing import composable
-from .styling import LEGEND_BESIDE, Options, areas, chart, lines, log_axis, styled
+from .look.composing import composable
+from .look.styling import LEGEND_BESIDE, Options, areas, chart, lines, log_axis, styled
 
 WAVE_NUMBER = hv.Dimension("wavenumber", label="wave number")
 DIMS = [WAVE_NUMBER, hv.Dimension("shell_energy", label="mean energy")]

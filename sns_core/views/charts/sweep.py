@@ -11,9 +11,9 @@ from ...arrays import Array
 from ...comparisons.looks import look_of
 from ...comparisons.runs import runs_of
 from ..notebook import shown_in_notebooks
-from .composing import composable
-from .labels import setting_label, value_label
-from .styling import LEGEND_BESIDE, Options, chart, error_bars, lines, log_axis, styled
+from .look.composing import composable
+from .look.labels import setting_label, value_label
+from .look.styling import LEGEND_BESIDE, Options, chart, error_bars, lines, log_axis, styled
 
 ENERGY = hv.Dimension("energy", label="mean energy in the second half")
 

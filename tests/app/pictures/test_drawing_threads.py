@@ -9,7 +9,7 @@ from matplotlib import mathtext
 
 from sns_app.pictures.embedding import chart_plot
 from sns_app.tabs.equations import typeset
-from sns_core.views.charts.styling import styled
+from sns_core.views.charts.look.styling import styled
 from sns_core.views.matplotlib import render
 
 

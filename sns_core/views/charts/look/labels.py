@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ...problems import PROBLEMS
-from ...schemes import SCHEMES
-from ...settings.formats import as_fraction
+from ....problems import PROBLEMS
+from ....schemes import SCHEMES
+from ....settings.formats import as_fraction
 
 _REGISTRIES: dict[str, Mapping[str, Any]] = {"problem": PROBLEMS, "scheme": SCHEMES}
 _PROPER_NAMES = {

@@ -4,7 +4,7 @@ from typing import Any
 
 import holoviews as hv
 
-from ..holoviews_internals import options_of, pickled_with_options, unlink_axes
+from ...holoviews_internals import options_of, pickled_with_options, unlink_axes
 from .styling import styled
 
 

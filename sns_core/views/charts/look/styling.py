@@ -10,9 +10,9 @@ import holoviews.plotting.mpl
 import numpy as np
 from matplotlib.ticker import NullLocator
 
-from ...analysis.stats.overview import RunOverview
-from ...arrays import Array
-from ..colours import INK
+from ....analysis.stats.overview import RunOverview
+from ....arrays import Array
+from ...colours import INK
 
 Options = dict[str, Any]
 Line = tuple[Array, str, float]  # points (point, 2) with NaN at gaps, a colour and a width

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...analysis.stats.density import Density
-from ...arrays import Array
-from ..geometry.streamlines import joined
+from ....analysis.stats.density import Density
+from ....arrays import Array
+from ...geometry.streamlines import joined
 from .styling import Label
 
 Axes = list[tuple[float, float]]  # the ends of the u axis, and of the v axis
