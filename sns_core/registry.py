@@ -35,16 +35,36 @@ def suggestion(name: str, valid: Iterable[str]) -> str:
 
 
 class Registry(dict[str, Entry], Generic[Entry]):
-    """Entries by name: the built-in ones, and any that are added later."""
+    """Entries by name: the built-in ones, and any that are added later.
 
-    def __init__(self, entries: dict[str, Entry]) -> None:
+    `replaceable` are built-in names that a release left free. A program may have taken one for
+    an entry of its own, which then replaces ours.
+    """
+
+    def __init__(self, entries: dict[str, Entry], replaceable: Iterable[str] = ()) -> None:
         super().__init__(entries)
-        self.built_in = frozenset(entries)
+        self._ours = dict(entries)
+        self._protected = frozenset(entries) - frozenset(replaceable)
+
+    @property
+    def built_in(self) -> frozenset[str]:
+        """The names that stand for built-in entries."""
+        return frozenset(name for name, entry in self._ours.items() if self.get(name) is entry)
+
+    def built_in_entry(self, name: str) -> Entry | None:
+        """Our entry of this name, even if a user's has replaced it."""
+        return self._ours.get(name)
+
+    def reset(self) -> None:
+        """Forget all entries that were added."""
+        self.update(self._ours)
+        for name in self.keys() - self._ours.keys():
+            del self[name]
 
     def add(self, name: str, entry: Entry) -> None:
         """Add a user's entry, or replace their earlier one of this name."""
         if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
             raise ValueError(f"name={name!r} cannot be used: write it like my_idea_2")
-        if name in self.built_in:
+        if name in self._protected:
             raise ValueError(f"name={name!r} is built in: choose another name")
         self[name] = entry

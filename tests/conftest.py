@@ -91,8 +91,7 @@ def nothing_left_registered():
     yield
     OPENED.clear()
     for registry in (NOISES, OBSERVABLES, PATTERNS, PROBLEMS, SCHEMES, SHAPES):
-        for name in registry.keys() - registry.built_in:
-            del registry[name]
+        registry.reset()
 
 
 @pytest.fixture(scope="session")

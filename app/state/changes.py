@@ -6,7 +6,7 @@ from typing import Any
 
 from sns_core.noise.patterns import PATTERNS, Lattice
 from sns_core.observables import OBSERVABLES
-from sns_core.problems import EXPERIMENTS, PROBLEMS, comparable
+from sns_core.problems import PROBLEMS, comparable, experiments
 from sns_core.registry import plain_name
 from sns_core.schemes import SCHEMES, Scheme
 from sns_core.settings.cautions import PATTERN_SETTINGS
@@ -68,7 +68,7 @@ def _defaults_of_new_problem(now: Experiment, problem: str, quality: str) -> dic
     """The settings that start anew with a problem: any of which it or the last has its own."""
     names = {"end_time", *PROBLEMS[problem].defaults, *PROBLEMS[now.problem].defaults}
     found = {name: default(name, problem, now.scheme) for name in names}
-    if problem in EXPERIMENTS:
+    if problem in experiments():
         found |= resolution(quality, problem)
     return found
 

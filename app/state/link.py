@@ -13,7 +13,7 @@ from urllib.parse import urlencode
 
 from sns_core.engines.firedrake import NOT_INSTALLED, installed
 from sns_core.noise import NOISES
-from sns_core.problems import EXPERIMENTS, comparable
+from sns_core.problems import comparable, experiments
 from sns_core.registry import misspelt, plain_name
 from sns_core.settings.experiment import (
     SETTINGS,
@@ -57,7 +57,7 @@ def _asks_for_spectral(texts: Mapping[str, str]) -> bool:
 
 def _problem_start(problem: str, spectral: bool) -> Experiment:
     """What a link without a preset means by the settings that it leaves out."""
-    if problem in EXPERIMENTS:
+    if problem in experiments():
         return Experiment(
             problem=problem, **resolution("spectral" if spectral else "draft", problem)
         )

@@ -21,9 +21,16 @@ _ALL: tuple[type[Problem], ...] = (
     taylor_green.TaylorGreenMultiplicative,
     taylor_green.TaylorGreenTransport,
 )
-PROBLEMS: Registry[type[Problem]] = Registry({problem.name: problem for problem in _ALL})
+PROBLEMS: Registry[type[Problem]] = Registry(
+    {problem.name: problem for problem in _ALL}, replaceable=[AtRest.name]
+)
 EXPERIMENTS = (Cavity.name, VortexLattice.name, AtRest.name)
 BENCHMARKS = tuple(name for name in PROBLEMS if name not in EXPERIMENTS)
+
+
+def experiments() -> list[str]:
+    """The names of the built-in experiments, without one that a user's problem has replaced."""
+    return [name for name in EXPERIMENTS if name in PROBLEMS.built_in]
 
 
 def comparable() -> list[str]:

@@ -81,14 +81,17 @@ def _packed_entry(name: str, entry: Any) -> Packed:
 
 def packed(definitions: Definitions) -> dict[str, Packed]:
     """An experiment's definitions, for its pickle."""
-    return {
-        setting: Packed(name) if name in _registry(setting).built_in else _packed_entry(name, entry)
-        for setting, (name, entry) in definitions.items()
-    }
+    packs = {}
+    for setting, (name, entry) in definitions.items():
+        is_built_in = _registry(setting).built_in_entry(name) is entry
+        packs[setting] = Packed(name) if is_built_in else _packed_entry(name, entry)
+    return packs
 
 
 def _unpacked_entry(setting: str, pack: Packed) -> Any:
     """The entry that was packed. If this process cannot have it, the one registered by its name."""
+    if not pack.token and (entry := _registry(setting).built_in_entry(pack.name)) is not None:
+        return entry
     if (entry := _packed_here.get(pack.token)) is not None:
         return entry
     if pack.code is not None:

@@ -145,7 +145,7 @@ class Formulation:
         if not self.linear.hyperviscosity or self.discretisation.is_made_of_waves:
             return
         missing = []
-        if self.engine != "spectral":
+        if self.discretisation.takes_any_walls:  # the elements do, and the modes do not
             missing.append("scheme=spectral")
         if self.problem.lid() != 0:
             missing.append("a problem without moving walls, such as problem=rest")

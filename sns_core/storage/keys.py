@@ -79,7 +79,7 @@ def model_key(model: Model) -> str:
     if experiment.scheme not in SCHEMES.built_in:
         noise = "none" if experiment.noise == "none" else "additive"
         parts += [*trace(model.scheme, {}), scheme_behaviour(experiment, noise)]
-    if experiment.problem not in PROBLEMS.built_in:
+    if type(model.problem) is not PROBLEMS.built_in_entry(experiment.problem):
         parts += [*trace(model.problem.own_code, {}), *model.problem.key_values()]
     return digest(*parts)
 

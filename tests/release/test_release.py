@@ -12,6 +12,7 @@ import hashlib
 import importlib
 import inspect
 import json
+import pickle
 import re
 import shutil
 import subprocess
@@ -30,7 +31,18 @@ from helpers import DATA, ignore_cautions
 from llvmlite import binding
 
 from sns_app.state.link import PageState
-from sns_core import Experiment, analysis, compare, convergence, extend, load, plots, run, views
+from sns_core import (
+    Experiment,
+    analysis,
+    compare,
+    convergence,
+    extend,
+    load,
+    plots,
+    register_problem,
+    run,
+    views,
+)
 from sns_core.analysis.studies.study import Study
 from sns_core.cli import app
 from sns_core.schemes import Known
@@ -339,3 +351,16 @@ def test_what_a_users_code_reaches_of_the_package_enters_its_key_as_before():
         assert list(trace(public(name), {})) == released, name
     known = Known("observed", 0.5, "a remark")
     assert list(trace(known, {})) == SECOND.interface["trace of a Known"]
+
+
+def test_a_program_may_still_call_its_own_problem_rest():
+    """The releases had no problem of that name."""
+    small = {"noise": "none", "cells": 4, "steps": 2, "end_time": 0.1, "samples": 1}
+    ours = Experiment(problem="rest", **small)
+    energies = []
+    for speed in (1.0, 2.0):
+        register_problem("rest", forcing=lambda x, y, speed=speed: (speed * y / 1000, 0 * x))
+        theirs = pickle.loads(pickle.dumps(Experiment(problem="rest", **small)))
+        energies.append(float(run(theirs).energy[0, -1]))
+    assert energies[1] == pytest.approx(4 * energies[0], rel=1e-3) and energies[0] > 0
+    assert not run(pickle.loads(pickle.dumps(ours))).energy.any()

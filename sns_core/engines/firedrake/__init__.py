@@ -14,7 +14,7 @@ from typing import Any
 
 from ...arrays import Array
 from ...discretisations.elements import Elements
-from ...problems import EXPERIMENTS
+from ...problems import experiments
 from ...schemes import SCHEMES
 from ...settings.experiment import Experiment
 from ..base import INITIAL, Fields, Start, resumes
@@ -36,7 +36,7 @@ def installed() -> bool:
 def check_coverage(experiment: Experiment) -> None:
     """Raise ValueError for a problem or a scheme that is not written for Firedrake."""
     schemes = sorted(name for name in SCHEMES.built_in if "ufl" in vars(SCHEMES[name]))
-    for name, covered in (("problem", EXPERIMENTS), ("scheme", schemes)):
+    for name, covered in (("problem", experiments()), ("scheme", schemes)):
         value = getattr(experiment, name)
         if value not in covered:
             raise ValueError(
