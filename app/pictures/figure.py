@@ -153,12 +153,30 @@ def _draw_densities(scene: Scene, place: Any) -> None:
     _write_above(place, title, key)
 
 
+def _chart_height(chart: TitledChart) -> float:
+    return max(CHARTS_HEIGHT, 1 + sum(height for _, height in chart.sizes) / PIXELS)
+
+
+def chart_figure(scene: Scene) -> Picture:
+    """The chosen chart alone, as in the left half of `figure_of`."""
+    chart = chosen_chart(scene)
+    picture: Any = Picture(WIDTH / 2, _chart_height(chart))
+    _draw_chosen_chart(scene, chart, picture.subfigures())
+    return picture
+
+
+def densities_figure(scene: Scene) -> Picture:
+    """The densities alone, as in the right half of `figure_of`."""
+    picture: Any = Picture(WIDTH / 2, CHARTS_HEIGHT)
+    _draw_densities(scene, picture.subfigures())
+    return picture
+
+
 def figure_of(scene: Scene) -> Picture:
     """The flows, the chosen chart and the densities. Each of `scene.noises` must have a run."""
     panel_height = min(2.7, WIDTH / len(scene.noises))
     chart = chosen_chart(scene)
-    charts_height = max(CHARTS_HEIGHT, 1 + sum(height for _, height in chart.sizes) / PIXELS)
-    heights = (panel_height * len(scene.layout.fields) + 0.7, charts_height)
+    heights = (panel_height * len(scene.layout.fields) + 0.7, _chart_height(chart))
     picture: Any = Picture(WIDTH, sum(heights))
     top, bottom = picture.subfigures(2, 1, height_ratios=heights)
     left, right = bottom.subfigures(1, 2)

@@ -1,17 +1,23 @@
 """A page for each preset, with a film that needs no Python; and the film on the first screen."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
 
+from sns_app.computing.budgets import Recorded
+from sns_app.pictures.figure import chart_figure, densities_figure
+from sns_app.pictures.scene import Scene
 from sns_app.state.link import PageState
+from sns_app.state.view import BUDGETS, charts
 from sns_core import Experiment, ResultWarning, compare, convergence, plots, run
+from sns_core.analysis.stats.budgets import with_budget
 from sns_core.analysis.stats.overview import overviews
+from sns_core.analysis.studies.error_curves import MEASURES
 from sns_core.settings.presets import PRESETS, study_settings
 from sns_core.views.charts.flow import Stills
-from sns_core.views.charts.over_time import observable_chart
 from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.matplotlib import render
 from sns_core.views.player.film_files import page_of, with_replays
@@ -22,13 +28,19 @@ FIRST_PATHS = 32  # of the paper's 1000
 _TEMPLATES = ROOT / "docs" / "site" / "templates"
 # A preset's card shows its last noise. Presets that share a run would then look alike.
 _CARD_NOISES = {"three_noises": "additive", "long_times": "multiplicative", "spectrum": "additive"}
+# The charts that a preset's note speaks of beside its own, where that is not just the energy.
+_MORE_CHARTS = {
+    "inverse_cascade": ["spectrum", "flux"],
+    "rough_and_smooth": ["energy", "spectrum"],
+    "rough_pressure": ["pressure_norm", "pressure_integral_norm"],
+}
 
 
 class Exhibit(NamedTuple):
     """What the page of one preset shows."""
 
     layout: FlowLayout  # of the film
-    chart: Any  # a Matplotlib figure
+    figures: dict[str, Any]  # of Matplotlib, by title
     remark: str = ""  # how the film differs from the preset
 
 
@@ -42,6 +54,29 @@ def _film_layout(result: Any, fields: tuple[str, ...], pinned: Any = None) -> Fl
     return with_replays(layout)
 
 
+def _budgets(state: PageState) -> Recorded:
+    """The runs that record the budget of a preset whose chart that is."""
+    if state.view.chart not in BUDGETS:
+        return Recorded()
+    recording = with_budget(state.experiment, BUDGETS[state.view.chart])
+    runs = overviews(compare(recording, noises=state.view.noises))
+    return Recorded({("now", noise): one for noise, one in runs.items()})
+
+
+def _charts(state: PageState, layout: FlowLayout) -> dict[str, Any]:
+    """A preset's own chart, the energy and the densities, as the dashboard draws them."""
+    first_run = next(iter(layout.runs.values()))
+    snapshot = layout.reached()
+    if state.view.time is not None:
+        snapshot = first_run.nearest(state.view.time)
+    scene = Scene(state, layout, snapshot, _budgets(state))
+    figures = {}
+    for chart in dict.fromkeys([state.view.chart, *_MORE_CHARTS.get(state.preset, ["energy"])]):
+        chosen = replace(state, view=replace(state.view, chart=chart))
+        figures[charts()[chart]] = chart_figure(scene._replace(state=chosen))
+    return figures | {"Densities": densities_figure(scene)}
+
+
 def _comparison(state: PageState) -> Exhibit:
     """Compute the exhibit of a preset that compares noises."""
     experiment, view = state.experiment, state.view
@@ -49,14 +84,8 @@ def _comparison(state: PageState) -> Exhibit:
     result = compare(experiment.replace(samples=paths), noises=view.noises)
     pinned = compare(view.pin, noises=view.noises) if view.pin else None
     layout = _film_layout(result, view.fields, pinned)
-    if view.chart == "energy":  # `plots.energy` would not draw the pinned runs
-        chart = render(observable_chart("energy", layout.runs, layout.pins, True), (8, 3.8))
-    elif view.chart == "gap" and pinned is not None:
-        chart = plots.gap(result, pinned)
-    else:
-        chart = getattr(plots, view.chart)(result)
     remark = f"These are its first {paths} paths." if paths < experiment.samples else ""
-    return Exhibit(layout, chart, remark)
+    return Exhibit(layout, _charts(state, layout), remark)
 
 
 def _study(state: PageState) -> Exhibit:
@@ -68,7 +97,11 @@ def _study(state: PageState) -> Exhibit:
     finest.pop("reference", None)
     path = run(Experiment(problem=problem, scheme=schemes[-1], **finest))
     remark = f"The film is one path of `{problem}`, at the study's finest step."
-    return Exhibit(_film_layout(path, ("path",)), plots.convergence(*studies), remark)
+    figures = {
+        MEASURES[measure][0]: plots.convergence(*studies, measure=measure)
+        for measure in [state.view.measure, *_MORE_CHARTS.get(state.preset, [])]
+    }
+    return Exhibit(_film_layout(path, ("path",)), figures, remark)
 
 
 def _write_film(layout: FlowLayout, file: Path) -> None:
@@ -91,21 +124,24 @@ def _write_card(layout: FlowLayout, noise: str, time: float | None, file: Path) 
 
 
 def _write_preset(name: str, pages: Path, films: Path, template: jinja2.Template) -> None:
-    """Compute a preset, and write its film, its chart, its card and its page."""
+    """Compute a preset, and write its film, its charts, its card and its page."""
     preset = PRESETS[name]
     state = PageState.of_preset(name)
     compute = _study if "benchmark" in preset.view else _comparison
     with warnings.catch_warnings(record=True, action="always") as caught:
-        layout, chart, remark = compute(state)
+        layout, figures, remark = compute(state)
     messages = [str(warning.message) for warning in caught if warning.category is ResultWarning]
     _write_film(layout, films / f"{name}.html")
-    chart.savefig(pages / f"{name}_chart.png", dpi=130)
+    files = {title: f"{name}_chart_{number}.png" for number, title in enumerate(figures, 1)}
+    for title, figure in figures.items():
+        figure.savefig(pages / files[title], dpi=130)
     noise = _CARD_NOISES.get(name, layout.noises[-1])
     _write_card(layout, noise, state.view.time, pages / f"{name}.png")
     page = template.render(
         name=name,
         preset=preset,
         remark=remark,
+        charts=files,
         cautions=dict.fromkeys(messages),
         link=state.to_search(),
     )

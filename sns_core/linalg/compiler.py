@@ -66,7 +66,10 @@ def outline(function: Function) -> Function:
 
 
 class _CompileNotice(event.Listener):
-    """Says once that kernels are compiling. Numba sends no event for a kernel found on disk."""
+    """Says once that kernels are compiling, except in a notebook, which would keep the message.
+
+    Numba sends no event for a kernel found on disk.
+    """
 
     depth = 0  # compilations under way: those of a kernel's parts lie within the kernel's own
     said = False
@@ -74,7 +77,8 @@ class _CompileNotice(event.Listener):
     def on_start(self, started: Any) -> None:
         self.depth += 1
         ours = started.data["dispatcher"].py_func.__module__.startswith("sns_core.")
-        if ours and not self.said:
+        in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+        if ours and not self.said and not in_notebook:
             self.said = True
             print("Compiling the solver for this processor (once)...", file=sys.stderr, flush=True)
 

@@ -27,6 +27,7 @@ def check_outputs(notebook):
         if cell.cell_type == "code" and "views." in cell.source.splitlines()[-1]:
             assert "text/html" in outputs[-1].data, cell.source
         assert not [o.text for o in outputs if "warning" in o.get("text", "").lower()]
+        assert not [o.text for o in outputs if o.get("name") == "stderr"]
 
 
 @pytest.mark.slow
@@ -42,3 +43,20 @@ def test_lesson_and_solutions(name):
     solutions = nbformat.read(FOLDER / "solutions" / f"{name}.ipynb", 4)
     execute(solutions, SOLUTIONS[name])
     check_outputs(solutions)
+
+
+@pytest.mark.slow
+def test_a_notebook_gets_no_message_from_the_compiler(tmp_path, monkeypatch):
+    import nbformat
+
+    from scripts.course import execute
+
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    code = (
+        "import numpy as np; from sns_core.linalg.shared import SharedMatrix;"
+        "print((SharedMatrix(2 * np.eye(3)) @ np.ones((3, 4))).sum())"
+    )
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+    execute(notebook)
+    assert list(tmp_path.rglob("*.nbc"))
+    assert [output.text for output in notebook.cells[0].outputs] == ["24.0\n"]
