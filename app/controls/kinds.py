@@ -3,11 +3,13 @@
 A control sends its `name` and its value as text, which `take_input` applies.
 """
 
-import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from sns_core.settings.experiment import SETTINGS
+from sns_core.settings.formats import as_text
 
 from ..state.wording import label_of
 
@@ -47,22 +49,18 @@ def ticks(
     return _control("ticks", name, "", options=entries)
 
 
-def _nearest_stop(stops: Sequence[float], value: float) -> int:
-    """The index of the stop that is nearest to a value by ratio."""
-    tiny = 1e-9  # so that 0 has a logarithm
-    gaps = [abs(math.log(stop + tiny) - math.log(value + tiny)) for stop in stops]
-    return gaps.index(min(gaps))
-
-
 def slider(
-    name: str, value: float, stops: Sequence[Any], label: Callable[[Any], str], sends_at_once: bool
+    name: str, value: Any, stops: Sequence[Any], label: Callable[[Any], str], sends_at_once: bool
 ) -> Control:
     """A slider that snaps to some values. It sends one when let go, or else during the drag.
 
-    Its label tells the exact value, which a link or a typed number may put between two stops.
+    A value is a number, or a band as a pair of them. A link or a typed number may give a value that
+    is none of the `stops`. That gets a stop of its own, so that the thumb always stands for it.
     """
-    entries = [{"value": repr(stop), "label": label(stop)} for stop in stops]
-    stop = _nearest_stop(stops, value)
+    others = [stop for stop in stops if not np.allclose(stop, value, rtol=1e-9, atol=0)]
+    stops = sorted([value, *others])
+    entries = [{"value": as_text(stop), "label": label(stop)} for stop in stops]
+    stop = stops.index(value)
     return _control(
         "slider", name, label(value), stop=stop, options=entries, sendsAtOnce=sends_at_once
     )

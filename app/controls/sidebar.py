@@ -1,5 +1,6 @@
 """The sidebar: the menu of presets, and below it the controls that suit the tab."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ from sns_core.settings.presets import PRESETS
 from sns_core.views.colours import curve_colour
 
 from ..computing.stored import stored_runs
+from ..state.amplitudes import amplitudes_for
 from ..state.inputs import NO_PRESET
 from ..state.session import Session
 from ..state.wording import value_in_words
@@ -25,10 +27,11 @@ SCALES = range(SETTINGS["scale"].softbounds[1] + 1)
 AMPLITUDES = range(0, SETTINGS["amplitude"].softbounds[1] + 1, 10)
 VISCOSITIES = tuple(1 / reynolds for reynolds in (5000, 2000, 1000, 500, 200, 100, 50, 20, 10))
 SAMPLES = (1, 8, 16, 32, 64, 128, 256, 512, 1000)
+MOST_WAVE_NUMBER = 16  # up to which a band slides
 EPSILONS = (0.0, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4)
 TYPED_OF_THE_NOISE = ("amplitude", "wavenumbers", "slope", "correlation_time")
 TYPED_OF_THE_FLUID = ("viscosity", "drag", "hyperviscosity")
-TYPED_OF_THE_RUN: tuple[str, ...] = (
+TYPED_OF_THE_RUN = (
     "modes",
     "cells",
     "steps",
@@ -36,8 +39,9 @@ TYPED_OF_THE_RUN: tuple[str, ...] = (
     "initial_scale",
     "nudge",
     "seed",
+    "tolerance",
+    "observables",
 )
-TYPED_OF_THE_RUN += ("tolerance", "observables")
 
 
 def _setting_menu(session: Session, name: str, values: Sequence[str] | None = None) -> Control:
@@ -50,7 +54,7 @@ def _setting_slider(
     session: Session, name: str, stops: Sequence[Any], label: Callable[[Any], str]
 ) -> Control:
     value = session.value(name)
-    if isinstance(value, str):  # typed, and refused
+    if isinstance(value, str) or value == ():  # typed or emptied, and refused
         value = getattr(session.state.experiment, name)
     # Running flows follow a slider before it is let go.
     return slider(name, value, stops, label, sends_at_once=session.state.view.tab == "live")
@@ -70,19 +74,31 @@ def _epsilon_label(epsilon: float) -> str:
     return f"{text}, the limit" if epsilon == 0 else text
 
 
+def _shifted_bands(low: float, high: float) -> list[tuple[float, float]]:
+    """A band of wave numbers, and those of its width that lie whole numbers below and above it."""
+    shifts = range(-math.floor(low), max(math.floor(MOST_WAVE_NUMBER - high), 0) + 1)
+    return [(round(low + shift, 12), round(high + shift, 12)) for shift in shifts]
+
+
+def _band_label(band: tuple[float, float]) -> str:
+    low, high = band
+    return f"Scale: wave numbers {low:g} to {high:g}"
+
+
 def _scale_slider(session: Session) -> list[Control]:
-    """The slider of the scale, unless the pattern has none."""
+    """The slider of the scale, unless the pattern has none. It shifts a band that is given."""
     experiment = session.state.experiment
     pattern = formulation_of(experiment).named_pattern()
+    if "wavenumbers" in pattern.parameters:
+        bands = _shifted_bands(*experiment.wavenumbers)
+        return [_setting_slider(session, "wavenumbers", bands, _band_label)]
     if not pattern.scale_in_words(0):
         return []
-    control = _setting_slider(
-        session, "scale", SCALES, lambda k: f"Scale {k}: {pattern.scale_in_words(k)}"
-    )
-    if "wavenumbers" in pattern.parameters:
-        low, high = experiment.wavenumbers
-        control["label"] = f"Scale: wave numbers {low:g} to {high:g}"
-    return [control]
+    return [
+        _setting_slider(
+            session, "scale", SCALES, lambda k: f"Scale {k}: {pattern.scale_in_words(k)}"
+        )
+    ]
 
 
 def _text_boxes(session: Session) -> list[Control]:
@@ -112,11 +128,12 @@ def _of_the_flow(session: Session) -> list[Control]:
     controls = [_setting_menu(session, "problem", list(comparable())), _noises(session)]
     if any("epsilon" in NOISES[noise].parameters for noise in session.value("noises")):
         controls.append(_setting_slider(session, "epsilon", EPSILONS, _epsilon_label))
+    amplitudes = amplitudes_for(session.state.experiment, AMPLITUDES)
     return [
         *controls,
         _setting_menu(session, "pattern"),
         *_scale_slider(session),
-        _setting_slider(session, "amplitude", AMPLITUDES, lambda value: f"Amplitude {value:g}"),
+        _setting_slider(session, "amplitude", amplitudes, lambda value: f"Amplitude {value:g}"),
         _setting_slider(
             session, "viscosity", VISCOSITIES, lambda value: f"Viscosity {as_fraction(value)}"
         ),

@@ -5,7 +5,8 @@ import time
 from .link import PageState
 
 TRANSIENT = {"time", "zoom"}  # these change all the time as one plays or drags, and get no entry
-LIVE_SLIDERS = {"amplitude", "viscosity", "scale"}  # on the Live tab, these change during a drag
+# On the Live tab, these change during a drag.
+LIVE_SLIDERS = {"amplitude", "viscosity", "scale", "wavenumbers"}
 DRAG_SECONDS = 1.5  # changes of a live slider that are closer than this are one drag, and one entry
 
 

@@ -93,12 +93,16 @@ class TicksWidget extends Widget {
 }
 
 class SliderWidget extends Widget {
+  /** The stops on the rail. They stay during a drag, even if the server describes others.
+   * @type {ControlOption[]} */
+  stops = [];
+
   /** @param {Control} control @param {Send} send */
   constructor(control, send) {
     super(control, send);
     this.input.addEventListener("input", () => {
       this.isBeingEdited = true;
-      this.writeLabel(this.control.options[Number(this.input.value)].label);
+      this.writeLabel(this.stops[Number(this.input.value)].label);
       if (this.control.sendsAtOnce) send(this.control.name, this.text(), true);
       else this.element.classList.add("is-dragged"); // which marks the pictures as old
     });
@@ -114,11 +118,12 @@ class SliderWidget extends Widget {
   }
 
   text() {
-    return this.control.options[Number(this.input.value)].value;
+    return this.stops[Number(this.input.value)].value;
   }
 
   /** @param {Control} control */
   show({ label, options, stop }) {
+    this.stops = options;
     this.input.max = `${options.length - 1}`;
     this.input.value = `${stop}`;
     this.writeLabel(label);
