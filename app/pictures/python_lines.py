@@ -30,16 +30,17 @@ def _path_numbers(paths: Array) -> str:
     return "[" + ", ".join(f"*range({one[0]}, {one[-1] + 1})" for one in stretches) + "]"
 
 
-def _unregistered(experiment: Experiment) -> list[str]:
-    """A comment for each name in an experiment that only this server's plugin knows."""
+def _unregistered(experiments: list[Experiment], noises: list[str]) -> list[str]:
+    """A comment for each name that only this server's plugin knows."""
+    names = [("noise", noise) for noise in noises]
+    for experiment in experiments:
+        names += [(setting, getattr(experiment, setting)) for setting in REGISTRIES]
+        names += [("observable", name) for name in experiment.observables]
+    registries = REGISTRIES | {"observable": OBSERVABLES}
     lines = []
-    for setting, registry in REGISTRIES.items():
-        name = getattr(experiment, setting)
-        if name not in registry.built_in:
-            lines += _comment(f"First register the {setting} {name}, as the page's plugin does.")
-    for name in experiment.observables:
-        if name not in OBSERVABLES.built_in:
-            lines += _comment(f"First register the observable {name}, as the page's plugin does.")
+    for kind, name in dict.fromkeys(names):
+        if name not in registries[kind].built_in:
+            lines += _comment(f"First register the {kind} {name}, as the page's plugin does.")
     return lines
 
 
@@ -77,7 +78,6 @@ class _Side(NamedTuple):
 def _side(variable: str, experiment: Experiment, noises: list[str], runs: Runs) -> _Side:
     """An experiment with the finished paths of these runs, or with all if none is finished."""
     noises, lines = _accepted(experiment, noises)
-    lines += _unregistered(experiment)
     finished = _finished_paths(runs)
     samples = max((int(paths[-1]) + 1 for paths in finished.values()), default=experiment.samples)
     if samples < experiment.samples:
@@ -121,7 +121,9 @@ def _comparison(scene: Scene, noises: list[str]) -> tuple[list[str], list[Case]]
     sides = {"now": _side("experiment", state.experiment, noises, layout.runs)}
     if pin is not None:
         sides["pin"] = _side("pinned", pin, noises, layout.pins)
-    lines = [line for side in sides.values() for line in side.lines]
+    experiments = [state.experiment] if pin is None else [state.experiment, pin]
+    lines = _unregistered(experiments, sides["now"].noises)
+    lines += [line for side in sides.values() for line in side.lines]
     cases = cases_of(state, sides["now"].noises)
     cases = [case for case in cases if case.noise in sides[case.role].noises]
     if not cases:

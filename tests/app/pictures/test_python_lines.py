@@ -12,7 +12,7 @@ from sns_app.pictures.python_lines import python_lines
 from sns_app.pictures.scene import Scene
 from sns_app.state.link import PageState
 from sns_app.state.view import View
-from sns_core import register_problem, run
+from sns_core import register_noise, register_problem, run
 from sns_core.analysis.stats.overview import RunOverview, overviews
 from sns_core.ensemble import api
 from sns_core.ensemble.restart.extend import extended
@@ -186,3 +186,10 @@ def test_the_lines_add_what_a_difference_needs_and_name_a_plugin():
     state = PageState(small(problem="pushed"), View(noises=("additive",), field="difference"))
     assert set(executed(scene_of(state))["result"]) == {"additive", "none"}
     assert "register the problem pushed" in python_lines(scene_of(state))
+
+
+def test_the_lines_first_name_a_users_noise_and_do_so_once():
+    register_noise("damped", lambda g, u: g * np.exp(-(u**2)))
+    state = PageState(small(), View(noises=("additive", "damped"), pin=small(seed=1)))
+    before, after = python_lines(scene_of(state)).split("experiment = ")
+    assert "register the noise damped" in before and "register" not in after
