@@ -11,7 +11,7 @@ from ..computing.request import Request
 from ..state.cases import under_other_calculus
 from ..state.link import PageState
 from ..state.session import Session
-from ..state.view import SWEEPS, View, charts, has_chart
+from ..state.view import View, charts, has_chart, sweeps
 from ..state.wording import label_of, value_in_words
 from .kinds import Control, button, menu, number_box, switch, text_box
 
@@ -60,9 +60,10 @@ def density_controls(view: View) -> list[Control]:
     return [text_box("window", typed, placeholder="half", hint=hint)]
 
 
-def sweep_controls(view: View) -> list[Control]:
+def sweep_controls(state: PageState) -> list[Control]:
     """The menu of the swept setting."""
-    return [menu("sweep", view.sweep, {name: label_of(name) for name in SWEEPS}, "Against")]
+    options = {name: label_of(name) for name in sweeps(state.experiment)}
+    return [menu("sweep", state.view.sweep, options, "Against")]
 
 
 def start_or_stop(request: Request) -> Control:

@@ -22,6 +22,7 @@ from sns_core.views.charts.probability import bound_text, probability_chart
 from sns_core.views.charts.sweep import sweep_chart
 from sns_core.views.colours import curve_colour
 
+from ..state.amplitudes import amplitudes_for
 from ..state.link import PageState
 from ..state.view import SWEEPS, View
 from .charts import TitledChart
@@ -168,6 +169,8 @@ def study_chart(view: View, studies: Studies) -> tuple[TitledChart, dict[str, Or
 
 def swept_values(state: PageState) -> list[Any]:
     """The values of the swept setting, the quickest first, less the scales that are too fine."""
+    if state.view.sweep == "amplitude":
+        return amplitudes_for(state.experiment, SWEEPS["amplitude"])
     if state.view.sweep != "scale":
         return list(SWEEPS[state.view.sweep])
     discretisation = formulation_of(state.experiment).discretisation

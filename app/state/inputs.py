@@ -21,7 +21,7 @@ from ..computing.stored import stored_runs
 from .cases import twin_of, under_other_calculus
 from .link import PageState
 from .session import Session
-from .view import READERS, has_chart
+from .view import READERS, has_chart, sweeps
 from .wording import in_words, label_of
 
 NO_PRESET = "own"
@@ -153,6 +153,8 @@ def _choose(session: Session, name: str, text: str) -> None:
         value = READERS[name](name, text)
     if name == "chart" and not has_chart(session.state.experiment, str(value)):
         raise ValueError("these settings have no such chart: choose the torus first")
+    if name == "sweep" and value not in sweeps(session.state.experiment):
+        raise ValueError("this pattern has no scale to sweep: choose another pattern first")
     session.change(**{name: value})
     session.errors = [one for one in session.errors if not one.startswith(label_of(name) + " ")]
 

@@ -29,7 +29,7 @@ from sns_core.settings.kinds import refusal
 from sns_core.settings.presets import PRESETS, preset, resolution
 
 from .changes import changed_experiment
-from .view import READERS, View, chart_needs, has_chart, one_of, some_of
+from .view import READERS, View, chart_needs, has_chart, one_of, some_of, sweeps
 
 ON_A_MESH = (
     " That is said of the equations. This link has a coarse mesh, which may be far from them."
@@ -150,6 +150,9 @@ class _LinkReader:
             if "chart" in self._view:
                 clashes.append(f"chart={view.chart!r} {chart_needs(view.chart)}")
             view = dataclasses.replace(view, chart="energy")
+        if view.sweep not in sweeps(experiment):
+            clashes.append(f"sweep={view.sweep!r} has no effect on this pattern: choose another")
+            view = dataclasses.replace(view, sweep="viscosity")
         return PageState(experiment, view, self._preset), self._problems + clashes
 
 
@@ -210,6 +213,8 @@ class PageState:
             view = dataclasses.replace(view, time=None)
         if not has_chart(experiment, view.chart):
             view = dataclasses.replace(view, chart="energy")
+        if view.sweep not in sweeps(experiment):
+            view = dataclasses.replace(view, sweep="viscosity")
         return PageState(experiment, view, self.preset if self._note_holds(experiment) else None)
 
     def _note_holds(self, experiment: Experiment) -> bool:

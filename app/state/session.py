@@ -124,4 +124,6 @@ def _side_notes(before: PageState, after: PageState, entered: Collection[str]) -
     if after.view.chart != before.view.chart:
         lost = charts()[before.view.chart]
         notes.append(f"These settings have no chart “{lost}”, so the energy is shown.")
+    if after.view.sweep != before.view.sweep:
+        notes.append("This pattern has no scale, so the sweep is against the viscosity.")
     return notes

@@ -12,7 +12,7 @@ from sns_core.observables import charted
 from sns_core.problems import BENCHMARKS, comparable
 from sns_core.registry import plain_name, suggestion
 from sns_core.schemes import SCHEMES
-from sns_core.settings.experiment import SETTINGS, Experiment, with_all_given
+from sns_core.settings.experiment import SETTINGS, Experiment, formulation_of, with_all_given
 from sns_core.settings.kinds import read_count, read_real, refusal
 from sns_core.views.geometry.shown_fields import FIELDS
 
@@ -51,6 +51,12 @@ def has_chart(experiment: Experiment, chart: str) -> bool:
     if chart in charted():
         return not charted()[chart].why_not_recorded(experiment.to_dict())
     return chart not in _OF_THE_TORUS or experiment.boundary == "periodic"
+
+
+def sweeps(experiment: Experiment) -> list[str]:
+    """The settings that the Sweep tab can vary. A user's own pattern has no scale."""
+    has_scale = formulation_of(experiment).named_pattern().scale_in_words(0) != ""
+    return [name for name in SWEEPS if name != "scale" or has_scale]
 
 
 def chart_needs(chart: str) -> str:

@@ -83,7 +83,7 @@ class SweepTab:
 
         screen.show_progress(request)
         screen.say_problems(request.problems)
-        screen.controls["sweep"] = sweep_controls(view)
+        screen.controls["sweep"] = sweep_controls(state)
         runs, refusals = dict(request.results), dict(request.refusals)
         for (value, _), run in sorted(runs.items()):
             where = f"At {label_of(view.sweep)} {value_in_words(view.sweep, value)}"

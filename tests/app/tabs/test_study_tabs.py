@@ -1,8 +1,15 @@
 """The Sweep and Convergence tabs: what can run does, and each refusal stands by its curve."""
 
+import numpy as np
 import pytest
 from helpers import QUICK
 from page_helpers import TINY, come_to_rest, messages, picture_of
+
+from sns_app.controls.toolbars import sweep_controls
+from sns_app.pictures.studies import swept_values
+from sns_app.state.inputs import read_link, take_input
+from sns_app.state.session import Session
+from sns_core import register_pattern
 
 
 @pytest.mark.browser
@@ -51,3 +58,20 @@ def test_a_swept_scale_takes_the_place_of_a_typed_band(open_page):
 def test_a_tab_with_nothing_ticked_says_so(open_page, tab):
     page = open_page(tab=tab, noises="", schemes="")
     assert "is ticked: tick at least one" in messages(page) and page.screen().again is None
+
+
+def test_the_sweeps_of_a_users_pattern_have_no_scale_and_amplitudes_that_suit_it():
+    register_pattern("shear", [lambda x, y: (np.sin(2 * np.pi * y), 0 * x)])
+    link = TINY | {"tab": "sweep", "sweep": "scale"}
+    state, (problem,) = read_link(link | {"pattern": "shear"})
+    assert state.view.sweep == "viscosity" and "no effect on this pattern" in problem
+
+    session = Session(*read_link(link))
+    take_input(session, "pattern", "shear")
+    assert session.state.view.sweep == "viscosity" and "has no scale" in session.notes[-1]
+    (menu,) = sweep_controls(session.state)
+    assert [option["value"] for option in menu["options"]] == ["viscosity", "amplitude"]
+    take_input(session, "sweep", "scale")  # a choice that was on its way
+    assert session.state.view.sweep == "viscosity" and session.errors
+    take_input(session, "sweep", "amplitude")
+    assert swept_values(session.state) == [0.1, 0.25, 0.5, 0.75, 1]
