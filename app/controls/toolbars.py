@@ -12,7 +12,7 @@ from ..state.cases import under_other_calculus
 from ..state.link import PageState
 from ..state.session import Session
 from ..state.view import View, charts, has_chart, sweeps
-from ..state.wording import label_of, value_in_words
+from ..state.wording import for_pattern, label_of, value_in_words
 from .kinds import Control, button, menu, number_box, switch, text_box
 
 
@@ -27,8 +27,8 @@ def drawing_switches(state: PageState) -> list[Control]:
 
 def flow_controls(state: PageState) -> list[Control]:
     """The Explore tab's own controls in the player's toolbar."""
-    view = state.view
-    fields = {name: field.label for name, field in FIELDS.items()}
+    view, pattern = state.view, formulation_of(state.experiment).named_pattern()
+    fields = {name: for_pattern(field.label, pattern) for name, field in FIELDS.items()}
     fields["overview"] = "Path, mean and deviation"
     # A link may name a path beyond the last, which the box must be able to hold.
     last_path = max(state.experiment.samples - 1, view.path)

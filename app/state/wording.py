@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from sns_core.noise import NOISES
+from sns_core.noise.patterns import Lattice, Pattern, Waves
 from sns_core.problems import PROBLEMS
 from sns_core.schemes import SCHEMES
 from sns_core.settings.experiment import SETTINGS, Experiment, formulation_of
@@ -20,6 +21,9 @@ _SINGLE_WORDS = "samples|epsilon|chorin|milstein|salt|(?<=, )spectral"
 _IDENTIFIER = re.compile(rf"(?<![\w“=-])'?([a-z]+(?:_[a-z]+)+|{_SINGLE_WORDS})\b'?(?!=)")
 # What stays as it is: a command, and the spellings that a link may use.
 _LITERAL = re.compile(r"(`[^`]*`|(?:[Dd]id you mean|[Cc]hoose from).*)")
+# The core's words for the noise's fields. Other vortices are the flow's, and keep their name.
+_ONE_VORTEX = re.compile(r"\bsmall vortex\b")
+_VORTICES = re.compile(r"(\bsmall |(?<=own )|(?<=along the )|(?<=for ))vortices")
 
 
 def label_of(name: str) -> str:
@@ -75,6 +79,14 @@ def in_words(message: str) -> str:
     if not text.endswith((".", "?", "!")):
         text += "."
     return text[0].upper() + text[1:]
+
+
+def for_pattern(text: str, pattern: Pattern) -> str:
+    """A text of the core that calls the noise's fields vortices, in the word for this pattern's."""
+    if isinstance(pattern, Lattice) and not pattern.is_users:
+        return text
+    word = "wave" if isinstance(pattern, Waves) else "field"
+    return _VORTICES.sub(f"{word}s", _ONE_VORTEX.sub(word, text))
 
 
 def differences(one: Experiment, other: Experiment) -> dict[str, tuple[str, str]]:

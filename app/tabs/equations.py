@@ -10,6 +10,7 @@ from matplotlib.font_manager import FontProperties
 
 from sns_core.ensemble.api import with_noise
 from sns_core.noise import NOISES
+from sns_core.noise.patterns import Pattern, Waves
 from sns_core.settings.experiment import Experiment, formulation_of
 from sns_core.settings.formats import as_fraction
 from sns_core.settings.formulation import Formulation
@@ -22,7 +23,7 @@ from ..markup import parts
 from ..pictures.embedding import packed
 from ..pictures.shared import Drawing, Offer, name_of
 from ..state.session import Session
-from ..state.wording import in_words
+from ..state.wording import for_pattern, in_words
 from .screen import Screen
 
 _EQUATIONS = {
@@ -123,31 +124,37 @@ def _equation_cards(formulation: Formulation) -> list[str]:
     return cards
 
 
+def _indexed_for(latex: str, pattern: Pattern) -> str:
+    """A formula whose sums over the fields have another index, if k is their wave number."""
+    return latex.replace("_k", r"_{\ell}") if isinstance(pattern, Waves) else latex
+
+
 def _noise_card(formulation: Formulation) -> str:
-    noise = formulation.noise
+    noise, pattern = formulation.noise, formulation.named_pattern()
     latex = noise.latex.replace(r"\circ", r"\,") if formulation.ito else noise.latex
     title = noise.label
     if "epsilon" in noise.parameters:
         title += f" (ε = {as_fraction(formulation.settings['epsilon'])})"
     elif noise.uses_velocity and not formulation.is_coloured:
         title += " (Itô)" if formulation.ito else " (Stratonovich)"
-    return _card(title, rf"\mathrm{{d}}Z = {latex}", noise.description, noise.colour)
+    formula = _indexed_for(rf"\mathrm{{d}}Z = {latex}", pattern)
+    return _card(title, formula, for_pattern(noise.description, pattern), noise.colour)
 
 
 def _scheme_card(formulation: Formulation, runs: list[Formulation]) -> str:
     """The scheme's formulas, and what is known of it under the noise of each of the `runs`."""
-    scheme = formulation.scheme
-    latex = scheme.latex
+    scheme, pattern = formulation.scheme, formulation.named_pattern()
+    latex = _indexed_for(scheme.latex, pattern)
     if "forcing" in formulation.problem.own_code:
         latex = latex.replace(r"= \Delta Z^n", rf"= {scheme.forcing_latex} + \Delta Z^n")
     if not formulation.advects:
         for term in _ADVECTION_TERMS:
             latex = latex.replace(term, "")
-    words = scheme.description
+    words = for_pattern(scheme.description, pattern)
     if formulation.linear.drag or formulation.linear.hyperviscosity:
         latex = latex.replace(r"- \mu\Delta", "+ L")
         words += " L stands for viscosity and the equation's further damping together."
-    known = [(run.noise, scheme.knowledge(run.regime())) for run in runs]
+    known = [(run.noise, for_pattern(str(scheme.knowledge(run.regime())), pattern)) for run in runs]
     return _card(scheme.label or scheme.name, latex, words, known=known)
 
 
