@@ -5,15 +5,19 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import holoviews as hv
+import numpy as np
 import xarray as xr
 
+from sns_core.analysis.stats.overview import Runs
 from sns_core.analysis.stats.settling import settling_of
+from sns_core.analysis.stats.time_series import TimeSeries
+from sns_core.arrays import Array
 from sns_core.noise import NOISES
 from sns_core.observables import charted
 from sns_core.views.charts import budget, density, flux, gap, settling, spectrum
 from sns_core.views.charts.look.labels import listed
 from sns_core.views.charts.look.styling import Sketch, styled
-from sns_core.views.charts.over_time import how_to_read, observable_chart
+from sns_core.views.charts.over_time import MARGIN, how_to_read, observable_chart
 
 from ..state.cases import Case, cases_of
 from ..state.view import BUDGETS, chart_kind, charts
@@ -108,26 +112,50 @@ def _with_dashed_pins(view: Any, drawn: Iterable[Case]) -> Any:
     return view
 
 
-def _over_time(scene: Scene) -> TitledChart:
-    view, cases = scene.state.view, scene.cases()
-    reasons = {case: charted()[view.chart].why_not_recorded(cases[case].settings) for case in cases}
-    drawn = {case: run for case, run in cases.items() if not reasons[case]}
-    runs = _by_name(scene, {case: run for case, run in drawn.items() if not case.is_pinned})
-    pins = _by_name(scene, {case: run for case, run in drawn.items() if case.is_pinned})
-    shown = {name: run.observed(view.chart) for name, run in runs.items()}
-    key = how_to_read(shown, runs if view.pin else None)
+def _is_zero(values: Array) -> bool:
+    """Whether all values are 0, but for those that are not computed or have failed."""
+    return not np.nan_to_num(values).any()
+
+
+def _spread_key(scene: Scene, shown: Mapping[str, TimeSeries], runs: Runs) -> str:
+    """What the bands of a chart over time are; "" if each run is a single path."""
+    key = how_to_read(shown, runs if scene.state.view.pin else None)
     heaviest = max(shown, key=lambda name: shown[name].heavy_share)
     if share := shown[heaviest].heavy_share:
         several_skewed = sum(series.skewed for series in shown.values()) > 1
         which = f" ({runs[heaviest].label})" if several_skewed else ""
         key += f" A tenth of the paths carry {share:.0%} of its mean{which}."
-    if key:  # there are several paths
-        key += f" Histograms: t = {scene.time:.3g}."
-    if pins:
-        key = f"Dashed: pinned. {key}"
-    chart = observable_chart(view.chart, runs, pins, view.log, MOST_TIMES, scene.snapshot)
+    return key
+
+
+def _over_time(scene: Scene) -> TitledChart:
+    view, cases = scene.state.view, scene.cases()
+    reasons = {case: charted()[view.chart].why_not_recorded(cases[case].settings) for case in cases}
+    drawn = {case: run for case, run in cases.items() if not reasons[case]}
+    present = {case: run for case, run in drawn.items() if not case.is_pinned}
+    # No logarithmic axis holds these, and their histograms would stand at its lower end.
+    zero = [case for case, run in present.items() if _is_zero(run.observed(view.chart).values)]
+    if len(zero) < len(present):
+        present = {case: run for case, run in present.items() if case not in zero}
+    runs = _by_name(scene, present)
+    pins = _by_name(scene, {case: run for case, run in drawn.items() if case.is_pinned})
+    shown = {name: run.observed(view.chart) for name, run in runs.items()}
+    step = next(iter(runs.values())).snapshot_steps[scene.snapshot]
+    is_zero_now = all(_is_zero(series.values[:, step]) for series in shown.values())
+
+    sentences = ["Dashed: pinned."] if pins else []
+    if key := _spread_key(scene, shown, runs):  # there are several paths
+        sentences.append(key)
+        if not is_zero_now:
+            sentences.append(f"Histograms: t = {scene.time:.3g}.")
+    if zero:
+        sentences.append(f"Always 0: {listed(case.label for case in zero)}.")
+    snapshot = None if is_zero_now else scene.snapshot
+    chart = observable_chart(view.chart, runs, pins, view.log, MOST_TIMES, snapshot)
+    # The room for the histograms stays, so that the axis holds still as the clock moves.
+    chart = styled(chart, xlim=(0, scene.state.experiment.end_time * (1 + MARGIN)))
     messages = _refusals({case: reason for case, reason in reasons.items() if reason})
-    return TitledChart(charts()[view.chart], key, chart, _legend(drawn), messages)
+    return TitledChart(charts()[view.chart], " ".join(sentences), chart, _legend(drawn), messages)
 
 
 def _long_times(scene: Scene) -> TitledChart:

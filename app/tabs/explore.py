@@ -7,6 +7,8 @@ from typing import Any
 
 from sns_core.analysis.stats.overview import Runs
 from sns_core.noise import NOISES
+from sns_core.problems.experiments import AtRest
+from sns_core.settings.experiment import formulation_of
 from sns_core.views.geometry.flow_layout import FlowLayout
 
 from ..computing.budgets import Budgets, Recorded
@@ -98,6 +100,15 @@ def _what_is_stored(shown: PageState, wanted: PageState) -> str:
     if not clauses:
         return ""
     return f"Until you press Start, the pictures show what is stored: {', '.join(clauses)}."
+
+
+def _why_at_rest(state: PageState) -> str:
+    """The problem's description, if it leaves the fluid at rest in some panel; else ""."""
+    problem = formulation_of(state.experiment).problem
+    starts_at_rest = isinstance(problem, AtRest) and not state.experiment.nudge
+    if starts_at_rest and any(noise != "additive" for noise in state.view.noises):
+        return problem.description
+    return ""
 
 
 class ExploreTab:
@@ -238,7 +249,8 @@ class ExploreTab:
         if state.view.path > scene.layout.path:
             absent = f"Path {state.view.path} is not among these"
             screen.say("warning", f"{absent}: showing path {scene.layout.path}.")
-        for note in (_what_is_stored(scene.state, state), self.request.replays.note):
+        stored = _what_is_stored(scene.state, state)
+        for note in (_why_at_rest(state), stored, self.request.replays.note):
             if note:
                 screen.say("note", note)
 
