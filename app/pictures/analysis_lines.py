@@ -5,6 +5,7 @@ from typing import Any
 
 from sns_core.analysis.stats.budgets import with_budget
 from sns_core.analysis.stats.gaps import why_no_gap
+from sns_core.settings.rounding import ROUNDING
 
 from ..state.cases import Case
 from ..state.view import BUDGETS, chart_kind
@@ -27,18 +28,19 @@ def _selected(scene: Scene, cases: list[Case], wanted: list[Case]) -> str:
     return f"result.sel({dim}={quoted([scene.name_of(case) for case in wanted])})"
 
 
-def _has_budget(case: Case, of: str) -> bool:
+def _has_budget(case: Case, of: str, time: float) -> bool:
+    """Whether a case can record this budget, and has taken a step by this time."""
     try:
         with_budget(case.experiment, of)
     except ValueError:
         return False
-    return True
+    return case.experiment.end_time / case.experiment.steps <= time * (1 + ROUNDING)
 
 
 def _budget_lines(scene: Scene, cases: list[Case]) -> list[str]:
     of, window = BUDGETS[scene.state.view.chart], scene.state.view.window
-    wanted = [case for case in cases if _has_budget(case, of)]
-    if not wanted or not scene.time:
+    wanted = [case for case in cases if _has_budget(case, of, scene.time)]
+    if not wanted:
         return []
     arguments = f"so_far, of={quoted(of)}"
     if window is not None:

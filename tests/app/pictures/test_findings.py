@@ -48,8 +48,9 @@ def column(rows, case, heading):
         (pinned(TINY, calculus="ito") | {"chart": "budget"}, 3),
         (pinned(TINY, steps=4, cells=4) | LONGER | {"chart": "budget", "window": 0.25}, 4),
         (TORUS | {"chart": "enstrophy_budget", "pin": urlencode(TINY)}, 2),
+        (pinned(TINY, steps=4) | {"chart": "budget", "time": 0.0625}, 2),
     ],
-    ids=["one step", "Itô", "longer than its pin", "a pin with walls"],
+    ids=["one step", "Itô", "longer than its pin", "a pin with walls", "before the pin's step"],
 )
 def test_the_budget(open_page, tmp_path, link, count):
     scene, names, rows = shown_and_exported(open_page, tmp_path, link)
