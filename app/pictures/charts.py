@@ -239,8 +239,11 @@ def _budget(scene: Scene) -> TitledChart:
 def _gap(scene: Scene) -> TitledChart:
     title = "Gap to the pinned paths"
     found, refusals = findings.gaps(scene)
-    if found:
-        chart = gap.gap_chart(_by_name(scene, found))
+    same = [case for case in found if _is_zero(found[case].values)]  # which has no logarithm
+    refusals |= dict.fromkeys(same, "the gap is 0: a twin starts apart with a nudge")
+    apart = {case: one for case, one in found.items() if case not in same}
+    if apart:
+        chart = gap.gap_chart(_by_name(scene, apart))
         return TitledChart(title, gap.KEY, chart, messages=_refusals(refusals))
     hint = "Change a setting, such as Nudge under More settings, to see how far the paths part."
     if scene.state.view.pin is None:

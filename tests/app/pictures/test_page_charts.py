@@ -1,5 +1,7 @@
 """What the charts below the flows draw, and what they say of what they leave out."""
 
+from urllib.parse import urlencode
+
 import holoviews as hv
 from helpers import ignore_cautions
 from page_helpers import TINY, finished_scene, messages
@@ -29,3 +31,9 @@ def test_a_fluid_that_stays_at_rest_is_explained_and_has_no_histogram(open_page)
     at_the_start = chosen_chart(finished_scene(page))
     assert filled_shapes(at_the_start) == [1] and "Histograms" not in at_the_start.key
     assert "at rest" not in messages(page)
+
+
+def test_a_pin_that_has_the_same_paths_says_why_there_is_no_gap(open_page):
+    page = open_page(**TINY, pin=urlencode(TINY | {"samples": 4}), noises="additive", chart="gap")
+    chart = chosen_chart(finished_scene(page))
+    assert chart.view is None and "Additive. The gap is 0" in chart.messages[0][1]
