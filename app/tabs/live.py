@@ -38,7 +38,7 @@ MOST_STEPS = 32  # in a stretch
 MOST_STROKES = 64  # of a drag, in a stretch
 WARNING_SECONDS = 8
 # A change of one of these starts the flows again. Any other applies to them as they run.
-RESTARTING = ("problem", "boundary", "initial_scale", "seed", "modes")
+RESTARTING = ("problem", "boundary", "initial_scale", "nudge", "seed", "modes")
 TOO_FAST = "The flow “{}” has become too fast to follow, so it starts again. Lower Amplitude."
 FULL = (
     "This server has room for {} on the Live tab, and all places are taken. "

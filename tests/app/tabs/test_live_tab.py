@@ -115,3 +115,12 @@ def test_the_modes_box_counts_although_the_other_tabs_are_on_the_elements(open_p
     assert "raise modes" in messages(page)
     page.take("modes", "32")
     assert page.screen().values["live"]["canRun"]
+
+
+def test_a_nudge_starts_the_flows_again(open_page, monkeypatch):
+    stopped = []
+    monkeypatch.setattr(LiveFlows, "stop", lambda flows: stopped.append(flows))
+    page = open_page(tab="live", modes=16, noises="none")
+    page.take("nudge", "0.5")
+    page.screen()
+    assert len(stopped) == 1
