@@ -133,7 +133,7 @@ PRESETS = {
         "waves, which viscosity soon removes. The smooth one (pinned, dashed) has Slope 4, and its "
         "long waves build up far more. Try other slopes, under More settings.",
         _ROUGH,
-        {"noises": "additive", "pin": urlencode(_ROUGH | {"slope": 4})},
+        {"noises": "additive", "chart": "spectrum", "pin": urlencode(_ROUGH | {"slope": 4})},
         invites=("slope",),
     ),
     "noise_as_viscosity": Preset(
@@ -145,16 +145,16 @@ PRESETS = {
         | {"problem": "vortex_lattice", "boundary": "periodic", "equation": "stokes"}
         | {"initial_scale": 0, "wavenumbers": "5.5,6.5", "amplitude": 25, "viscosity": 1 / 100}
         | {"modes": 48, "end_time": 2, "steps": 256, "samples": 16},
-        {"noises": "none,transport,salt", "field": "mean"},
+        {"noises": "none,transport,salt", "field": "mean", "time": "0.75"},
     ),
     "inverse_cascade": Preset(
         "The inverse cascade",
         "The noise pushes only at the wave number 11. Yet its small vortices merge, and most of "
-        "the energy ends up in longer waves, until drag stops it. Press Play.",
+        "the energy goes to longer waves (a flux below 0), until drag stops it. Press Play.",
         _WAVES
         | {"wavenumbers": "10.5,11.5", "amplitude": 15, "viscosity": 1e-6, "drag": 0.1}
         | {"hyperviscosity": 1e-8, "modes": 64, "end_time": 30, "steps": 512, "samples": 4},
-        {"noises": "additive", "chart": "spectrum"},
+        {"noises": "additive", "chart": "flux"},
     ),
     "two_scale": Preset(
         "Where transport noise comes from",

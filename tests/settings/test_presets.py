@@ -98,7 +98,11 @@ def test_rough_and_smooth():
 
 
 def test_noise_as_viscosity():
-    last = result_of("noise_as_viscosity").velocity.isel(snapshot=-1, x=slice(-1), y=slice(-1))
+    velocity = result_of("noise_as_viscosity").velocity.isel(x=slice(-1), y=slice(-1))
+    opening = velocity.sel(snapshot=PageState.of_preset("noise_as_viscosity").view.time)
+    fastest = abs(opening.mean("sample")).max(["component", "y", "x"]) / abs(velocity).max()
+    assert fastest.sel(noise="none") > 0.5 and fastest.sel(noise="salt") < 0.8 * fastest.max()
+    last = velocity.isel(snapshot=-1)
     mean, space = last.mean("sample"), ["component", "y", "x"]
     calm = mean.sel(noise="none", drop=True)
     left = (mean * calm).sum(space) / (calm**2).sum(space)
@@ -113,6 +117,9 @@ def test_inverse_cascade():
     early, late = (spectrum(result, time=t, window=t / 3)["mean"] for t in (1, 30))
     assert early.sel(wavenumber=11) > 0.95 * early.sum()
     assert late.sel(wavenumber=slice(10)).sum() > 0.8 * late.sum()
+    flux = spectrum(result, window=15)["flux"]
+    assert (flux.sel(wavenumber=slice(1, 10)) < 0).all()
+    assert -flux.sel(wavenumber=10) > 1.5 * flux.sel(wavenumber=11) > 0
     before, after = (result.energy.sel(time=slice(t, t + 5)).mean() for t in (20, 25))
     assert float(after / before) == pytest.approx(1, abs=0.05)
 
