@@ -8,6 +8,7 @@ import holoviews as hv
 import numpy as np
 import xarray as xr
 
+from sns_core.analysis.stats.density import Density
 from sns_core.analysis.stats.overview import Runs
 from sns_core.analysis.stats.settling import settling_of
 from sns_core.analysis.stats.time_series import TimeSeries
@@ -16,7 +17,7 @@ from sns_core.noise import NOISES
 from sns_core.observables import charted
 from sns_core.views.charts import budget, density, flux, gap, settling, spectrum
 from sns_core.views.charts.look.labels import listed
-from sns_core.views.charts.look.styling import Sketch, styled
+from sns_core.views.charts.look.styling import Line, Sketch, styled
 from sns_core.views.charts.over_time import MARGIN, how_to_read, observable_chart
 
 from ..state.cases import Case, cases_of
@@ -113,8 +114,14 @@ def _with_dashed_pins(view: Any, drawn: Iterable[Case]) -> Any:
 
 
 def _is_zero(values: Array) -> bool:
-    """Whether all values are 0, but for those that are not computed or have failed."""
-    return not np.nan_to_num(values).any()
+    """Whether there are values, and all are 0. Those not computed, or failed, do not count."""
+    known = values[np.isfinite(values)]
+    return len(known) > 0 and not known.any()
+
+
+def _stays_zero(paths: Array) -> bool:
+    """Whether paths (path, time) have come beyond their start, and have been 0 all along."""
+    return _is_zero(paths) and _is_zero(paths[:, 1:])
 
 
 def _spread_key(scene: Scene, shown: Mapping[str, TimeSeries], runs: Runs) -> str:
@@ -134,7 +141,7 @@ def _over_time(scene: Scene) -> TitledChart:
     drawn = {case: run for case, run in cases.items() if not reasons[case]}
     present = {case: run for case, run in drawn.items() if not case.is_pinned}
     # No logarithmic axis holds these, and their histograms would stand at its lower end.
-    zero = [case for case, run in present.items() if _is_zero(run.observed(view.chart).values)]
+    zero = [case for case, run in present.items() if _stays_zero(run.observed(view.chart).values)]
     if len(zero) < len(present):
         present = {case: run for case, run in present.items() if case not in zero}
     runs = _by_name(scene, present)
@@ -184,7 +191,8 @@ def _spectrum(scene: Scene) -> TitledChart:
 
 
 def _flux(scene: Scene) -> TitledChart:
-    return _by_wave_number(scene, "Flux", " ".join(flux.KEY.split()), flux.flux_chart)
+    chart = _by_wave_number(scene, "Flux", " ".join(flux.KEY.split()), flux.flux_chart)
+    return chart._replace(view=styled(chart.view, {"yformatter": "%g"}))  # 0.002, not 2.000e-3
 
 
 def _in_panels(cases: Sequence[Case]) -> list[list[Case]]:
@@ -239,7 +247,7 @@ def _budget(scene: Scene) -> TitledChart:
 def _gap(scene: Scene) -> TitledChart:
     title = "Gap to the pinned paths"
     found, refusals = findings.gaps(scene)
-    same = [case for case in found if _is_zero(found[case].values)]  # which has no logarithm
+    same = [case for case in found if _stays_zero(found[case].values)]  # 0 has no logarithm
     refusals |= dict.fromkeys(same, "the gap is 0: a twin starts apart with a nudge")
     apart = {case: one for case, one in found.items() if case not in same}
     if apart:
@@ -274,6 +282,16 @@ def chosen_chart(scene: Scene) -> TitledChart:
     return chart._replace(key=f"{chart.key} {_unchanged_by_pin(scene)}".strip(), view=view)
 
 
+def _pinned_marginals(pinned: Mapping[Case, Density], component: str) -> list[Line]:
+    """The densities of "u" or "v" as thin lines of height 1. A single value has none."""
+    curves = {case: getattr(one, component) for case, one in pinned.items()}
+    return [
+        (curve / [1, curve[:, 1].max()], case.colour, 1)
+        for case, curve in curves.items()
+        if len(curve)
+    ]
+
+
 def probe_densities(scene: Scene) -> TitledDensities:
     """The densities of the velocity at the probe. The scene must have a run."""
     probe, window, now = scene.state.view.probe, scene.pooled_time, scene.time
@@ -289,7 +307,14 @@ def probe_densities(scene: Scene) -> TitledDensities:
     if "none" in scene.runs:
         key += " Black: no noise."
     key += " Curves are scaled to one height."
+    sketches = density.density_sketches(found, pinned)
+    cases = [case for case in scene.cases() if case.is_pinned and case.noise in pinned]
+    for component in "uv":
+        # The lines of one sketch share a dash, so these differ in width and colour instead.
+        thin = _pinned_marginals({case: pinned[case.noise] for case in cases}, component)
+        sketch = sketches[component]
+        sketches[component] = sketch._replace(lines=[*(sketch.lines or ()), *thin])
     if pinned:
-        key += " Dashed: pinned."
+        key += " Dashed rings and thin curves: pinned."
     title = f"Velocity at probe ({probe[0]:g}, {probe[1]:g}), {times}"
-    return TitledDensities(title, key, density.density_sketches(found, pinned))
+    return TitledDensities(title, key, sketches)

@@ -145,5 +145,5 @@ def write_tables(scene: Scene, file: Path) -> None:
         writer.writerow(["noise", *next(iter(found.values())), "pinned", "case"])
         for case, columns in found.items():
             for row in zip(*(values.tolist() for values in columns.values()), strict=True):
-                cells = [cell if cell == cell else "" for cell in row]
+                cells = ["" if isinstance(one, float) and np.isnan(one) else one for one in row]
                 writer.writerow([case.noise, *cells, int(case.is_pinned), case.label])
