@@ -6,8 +6,6 @@ A control sends its `name` and its value as text, which `take_input` applies.
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from sns_core.settings.experiment import SETTINGS
 from sns_core.settings.formats import as_text
 
@@ -57,8 +55,7 @@ def slider(
     A value is a number, or a band as a pair of them. A link or a typed number may give a value that
     is none of the `stops`. That gets a stop of its own, so that the thumb always stands for it.
     """
-    others = [stop for stop in stops if not np.allclose(stop, value, rtol=1e-9, atol=0)]
-    stops = sorted([value, *others])
+    stops = sorted({*stops, value})
     entries = [{"value": as_text(stop), "label": label(stop)} for stop in stops]
     stop = stops.index(value)
     return _control(

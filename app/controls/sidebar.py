@@ -77,7 +77,8 @@ def _epsilon_label(epsilon: float) -> str:
 def _shifted_bands(low: float, high: float) -> list[tuple[float, float]]:
     """A band of wave numbers, and those of its width that lie whole numbers below and above it."""
     shifts = range(-math.floor(low), max(math.floor(MOST_WAVE_NUMBER - high), 0) + 1)
-    return [(round(low + shift, 12), round(high + shift, 12)) for shift in shifts]
+    others = [(round(low + shift, 12), round(high + shift, 12)) for shift in shifts if shift]
+    return [(low, high), *others]
 
 
 def _band_label(band: tuple[float, float]) -> str:
