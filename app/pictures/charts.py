@@ -191,8 +191,7 @@ def _spectrum(scene: Scene) -> TitledChart:
 
 
 def _flux(scene: Scene) -> TitledChart:
-    chart = _by_wave_number(scene, "Flux", " ".join(flux.KEY.split()), flux.flux_chart)
-    return chart._replace(view=styled(chart.view, {"yformatter": "%g"}))  # 0.002, not 2.000e-3
+    return _by_wave_number(scene, "Flux", " ".join(flux.KEY.split()), flux.flux_chart)
 
 
 def _in_panels(cases: Sequence[Case]) -> list[list[Case]]:

@@ -21,7 +21,7 @@ from sns_core.views.matplotlib import Picture, add_caption, draw, wrapped
 
 from ..state.cases import bearing_settings
 from ..state.view import chart_kind
-from ..state.wording import in_words
+from ..state.wording import for_pattern, in_words
 from .charts import TitledChart, chosen_chart, probe_densities
 from .scene import Scene
 
@@ -79,13 +79,14 @@ def drawn_layout(scene: Scene) -> FlowLayout:
 def _heading(scene: Scene) -> str:
     """The fields on show, and the experiment's main settings."""
     experiment, layout = scene.state.experiment, scene.layout
-    fields = ", ".join(FIELDS[name].label for name in layout.fields)
+    pattern = formulation_of(experiment).named_pattern()
+    fields = for_pattern(", ".join(FIELDS[name].label for name in layout.fields), pattern)
     if layout.of_a_path:
         fields += f" (path {layout.path})"
     in_space = formulation_of(experiment).discretisation.setting
     rarer = ("pattern", "wavenumbers", "slope", "correlation_time", "drag", "hyperviscosity")
     names = ["problem", "viscosity", "amplitude"]
-    if "scale" in formulation_of(experiment).named_pattern().parameters:
+    if "scale" in pattern.parameters:
         names.append("scale")
     names += [name for name in (*rarer, "nudge") if name in changed(experiment)]
     names += ["scheme", in_space, "steps", "samples"]

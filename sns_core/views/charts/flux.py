@@ -39,7 +39,8 @@ def flux_chart(found: dict[str, xr.Dataset]) -> Any:
     margin = 0.1 * float(np.ptp(sizes)) or 1.0
     layers = [areas(bands, DIMS, alpha=0.16), lines([(zero, MUTED, 1.0)], DIMS), *curves]
     options = {"title": KEY, "ylim": (min(sizes) - margin, max(sizes) + margin), **x_axis}
-    return chart(hv.Overlay(layers), {"legend_position": "right"}, LEGEND_BESIDE, **options)
+    bokeh = {"legend_position": "right", "yformatter": "%g"}  # 0.002, not 2.000e-3
+    return chart(hv.Overlay(layers), bokeh, LEGEND_BESIDE, **options)
 
 
 @shown_in_notebooks
