@@ -3,6 +3,7 @@
 import functools
 import json
 import math
+import re
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -11,6 +12,7 @@ from helpers import ROOT
 
 from scripts.browser import Visitor
 from scripts.site.links import faults
+from sns_app.state.view import charts
 from sns_core.settings.presets import PRESETS
 
 DESK, PHONE = (1366, 768), (390, 844)
@@ -84,8 +86,20 @@ def test_the_first_screen_shows_three_noises_moving(visit, size):
 
 @of_the_site
 @pytest.mark.parametrize("name", PRESETS)
-def test_every_preset_plays(visit, name):
-    assert moving_flows(visit(f"gallery/{name}"))
+def test_every_preset_plays_and_has_its_charts(visit, name):
+    visitor = visit(f"gallery/{name}")
+    assert moving_flows(visitor)
+    titles = [image.get_attribute("alt") for image in visitor.page.locator(".charts img").all()]
+    if "benchmark" in PRESETS[name].view:
+        assert titles[0] == "Velocity error"
+    else:
+        assert titles[0] == charts()[PRESETS[name].view.get("chart", "energy")]
+        assert titles[-1] == "Densities"
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_the_gallerys_notes_name_no_control(name):
+    assert not re.search(r"\b(Press|Try|try|Choose|Lower|More settings)\b", PRESETS[name].finding)
 
 
 @of_the_site

@@ -30,8 +30,7 @@ _TEMPLATES = ROOT / "docs" / "site" / "templates"
 _CARD_NOISES = {"three_noises": "additive", "long_times": "multiplicative", "spectrum": "additive"}
 # The charts that a preset's note speaks of beside its own, where that is not just the energy.
 _MORE_CHARTS = {
-    "inverse_cascade": ["spectrum", "flux"],
-    "rough_and_smooth": ["energy", "spectrum"],
+    "inverse_cascade": ["spectrum"],
     "rough_pressure": ["pressure_norm", "pressure_integral_norm"],
 }
 

@@ -19,6 +19,7 @@ from ..settings import presets
 from ..settings.experiment import SETTINGS, Experiment, given_settings, read_settings
 from ..settings.formats import as_text, pattern_or_file, read_toml
 from ..settings.kinds import NETCDF_ENDINGS
+from ..warning import warn
 
 Cases = dict[str, Experiment]  # by label
 SettingsFile = Annotated[
@@ -120,6 +121,11 @@ def experiment_from(
     for label, own in cases.items():
         with naming(label):
             experiments[label] = _experiment(preset, common | own | flags)
+        own = read_settings(own.items())
+        if overridden := [name for name in flags if name in own and own[name] != flags[name]]:
+            warn(
+                f"The case {label!r} has its own {' and '.join(overridden)}, which flags override."
+            )
     return experiments
 
 

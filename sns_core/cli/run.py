@@ -14,6 +14,7 @@ from ..ensemble.api import compare, gentle_enough, run, with_noise
 from ..noise import COMPARED
 from ..noise.patterns import PATTERNS
 from ..problems import comparable
+from ..registry import plain_name
 from ..settings import presets
 from ..settings.experiment import Experiment, given_settings
 from ..settings.formats import as_text
@@ -84,6 +85,13 @@ def _print_pin(preset: str) -> None:
     typer.echo(f"For the run that the preset pins beside it, add {' '.join(flags)}", err=True)
 
 
+def _print_chart(preset: str) -> None:
+    """Say where to see the chart that a preset is about, if that is not the energy."""
+    if "chart" in presets.preset(preset).view:
+        address = f"http://localhost:5006/app?preset={plain_name(preset)}"
+        typer.echo(f"For the preset's own chart, run `sns serve` and open {address}", err=True)
+
+
 def command(
     file: SettingsFile = None,
     preset: PresetName = None,
@@ -138,6 +146,7 @@ def command(
     typer.echo(f"Took {time.perf_counter() - started:.1f} s.", err=True)
     if preset is not None:
         _print_pin(preset)
+        _print_chart(preset)
     if no_cache:
         return
     if isinstance(experiment, dict):

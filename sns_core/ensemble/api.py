@@ -32,6 +32,13 @@ from .work import RunWork
 
 def checked(experiment: Any) -> Experiment:
     """A user's argument, if it is an Experiment. Raises ValueError."""
+    members = experiment.values() if isinstance(experiment, Mapping) else experiment
+    if isinstance(experiment, Mapping | list | tuple) and any(
+        isinstance(member, Experiment) for member in members
+    ):
+        raise ValueError(
+            "these are several experiments: give them labels, as in compare({'a': one, 'b': other})"
+        )
     if not isinstance(experiment, Experiment):
         raise refusal("experiment", experiment, "is not an Experiment: give Experiment(noise=...)")
     return experiment

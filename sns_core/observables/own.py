@@ -32,6 +32,13 @@ def _required_parameters(function: Callable[..., Any]) -> list[Parameter]:
     return required if len(required) > 1 or not parameters else [_VELOCITY]
 
 
+def name_in_place_of(function: Callable[..., Any]) -> str:
+    """What to tell a user who asks a result for an observable by its function."""
+    name = getattr(function, "__name__", "")
+    example = f", as in {name!r}" if name.isidentifier() else ""
+    return f"a result knows an observable by its name, and not its function: give that{example}"
+
+
 class OwnObservable(Observable):
     """One number for each path and step. Two of them are equal if their functions are."""
 
@@ -77,7 +84,7 @@ class OwnObservable(Observable):
         if not self._wants_labels:
             try:
                 return self._call(velocity, labelled=False)
-            except (AttributeError, TypeError):
+            except (AttributeError, TypeError, ValueError):
                 pass
         result = self._call(velocity, labelled=True)
         self._wants_labels = True

@@ -25,6 +25,7 @@ _WORDS = {
     "use problem for the flow, or equation for Stokes or Navier-Stokes": "model case flow",
     "use drag, with the same value": "friction damping alpha α ekman",
     "use correlation_time, with the same value": "theta θ tau_c memory colour color",
+    "use observables=['budget'], or name there what else to record": "budget record diagnostics",
     "use wavenumbers, with pattern=waves": "k kf k_f band wave_numbers wavenumber",
     "the lid's speed is 1: give another as register_problem(walls=...)": (
         "speed lid lid_speed velocity u walls"

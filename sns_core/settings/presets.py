@@ -50,15 +50,22 @@ class Preset(NamedTuple):
 
     `spectral` changes the `settings` where the spectral scheme is asked for, as the dashboard's
     menu does. The note is then about that. A preset about other schemes has none.
-    `invites` names the settings that the note asks its reader to change.
+    The note is a `finding`, and then an `invitation` to use the dashboard's controls, which the
+    gallery leaves out. `invites` names the settings that this asks its reader to change.
     """
 
     label: str
-    note: str
+    finding: str
     settings: dict[str, Any]
     view: dict[str, str]
     spectral: dict[str, Any] | None = None
+    invitation: str = ""
     invites: tuple[str, ...] = ()
+
+    @property
+    def note(self) -> str:
+        """What the dashboard says above the preset's pictures."""
+        return f"{self.finding} {self.invitation}".strip()
 
     def settings_for(self, spectral: bool) -> dict[str, Any]:
         """The preset's settings where the spectral scheme is asked for, or where it is not."""
@@ -83,10 +90,11 @@ PRESETS = {
         "Three noises",
         "A sliding lid stirs a box of fluid, and the same random numbers disturb it in three ways. "
         "Additive noise raises the energy at once, multiplicative noise starts slowly but ends far "
-        "above it, and transport noise lowers it. Press Play.",
+        "above it, and transport noise lowers it.",
         _DRAFT,
         {},
         _SPECTRAL,
+        invitation="Press Play.",
     ),
     "budget": Preset(
         "Who feeds the flow",
@@ -114,10 +122,11 @@ PRESETS = {
     "carried_vorticity": Preset(
         "Carrying velocity or vorticity",
         "On a torus with hardly any viscosity, transport noise keeps the energy and raises the "
-        "enstrophy. SALT, with the same random vortices, keeps the enstrophy. Try both charts.",
+        "enstrophy. SALT, with the same random vortices, keeps the enstrophy.",
         _TORUS | {"samples": 16, "viscosity": 1e-5, "amplitude": 25, "end_time": 0.5},
         {"noises": "none,transport,salt", "field": "vorticity", "chart": "enstrophy"},
         _SPECTRAL | {"steps": 64, "modes": 48},
+        invitation="Try both charts.",
     ),
     "spectrum": Preset(
         "Where the energy goes",
@@ -131,10 +140,11 @@ PRESETS = {
         "Rough against smooth noise",
         "Both noises feed in energy at the same rate. The rough one (solid) has mostly short "
         "waves, which viscosity soon removes. The smooth one (pinned, dashed) has Slope 4, and its "
-        "long waves build up far more. Try other slopes, under More settings.",
+        "long waves build up far more.",
         _ROUGH,
         {"noises": "additive", "chart": "spectrum", "pin": urlencode(_ROUGH | {"slope": 4})},
         invites=("slope",),
+        invitation="Try other slopes, under More settings.",
     ),
     "noise_as_viscosity": Preset(
         "Noise as a viscosity",
@@ -150,36 +160,40 @@ PRESETS = {
     "inverse_cascade": Preset(
         "The inverse cascade",
         "The noise pushes only at the wave number 11. Yet its small vortices merge, and most of "
-        "the energy goes to longer waves (a flux below 0), until drag stops it. Press Play.",
+        "the energy goes to longer waves (a flux below 0), until drag stops it.",
         _WAVES
         | {"wavenumbers": "10.5,11.5", "amplitude": 15, "viscosity": 1e-6, "drag": 0.1}
         | {"hyperviscosity": 1e-8, "modes": 64, "end_time": 30, "steps": 512, "samples": 4},
         {"noises": "additive", "chart": "flux"},
+        invitation="Press Play.",
     ),
     "two_scale": Preset(
         "Where transport noise comes from",
-        "Small, fast eddies carry the flow. Lower ε, and its streamlines near the dashed ones of "
-        "the limit, on the same Brownian path. That limit is transport noise with a steady drift.",
+        "Small, fast eddies carry the flow. As ε falls, its streamlines near the dashed ones "
+        "of the limit, on the same Brownian path. That limit is transport noise with a steady drift.",
         _TWO_SCALE | {"epsilon": 1 / 16},
         {"noises": "two_scale", "pin": urlencode(_TWO_SCALE | {"epsilon": 0})},
         invites=("epsilon",),
+        invitation="Lower ε.",
     ),
     "long_times": Preset(
         "Long times",
         "A flow has settled when its distribution stops changing from one window of time to the "
-        "next. Transport noise gets there soon. Multiplicative noise has not: try Longer.",
+        "next. Transport noise gets there soon. Multiplicative noise has not.",
         _DRAFT,
         {"chart": "long_times"},
         _SPECTRAL,
         invites=("extended_from",),
+        invitation="Try Longer.",
     ),
     "twins": Preset(
         "Twins: chaos or calm",
         "Each flow has a twin (pinned, dashed) with the same noise, which starts 0.01 apart. "
         "Under additive and multiplicative noise the twins part. Without noise they draw "
-        "together, and under transport noise far sooner. Press Play.",
+        "together, and under transport noise far sooner.",
         _TWINS,
         {"chart": "gap", "pin": urlencode(_TWINS | {"nudge": TWIN_NUDGE})},
+        invitation="Press Play.",
     ),
     "lost_energy": Preset(
         "A scheme that loses energy",
@@ -191,13 +205,14 @@ PRESETS = {
     "rough_pressure": Preset(
         "Rough pressure",
         "Noise with a gradient part halves the order of Chorin's method, and the correction "
-        "restores it. Choose ‖∇p‖² to see why: it grows like 1/τ, while ‖∇P‖² stays bounded.",
+        "restores it. The cause is that ‖∇p‖² grows like 1/τ, while ‖∇P‖² stays bounded.",
         {},
         {
             "tab": "convergence",
             "benchmark": "additive_general",
             "schemes": "chorin,corrected_chorin",
         },
+        invitation="Choose ‖∇p‖² to see it.",
     ),
     "transport_order": Preset(
         "Order with transport noise",

@@ -9,8 +9,9 @@ import xarray as xr
 from helpers import small
 
 from sns_app.state.link import PageState
-from sns_core import Experiment, compare, load, run
+from sns_core import Experiment, ResultWarning, compare, load, run
 from sns_core.cli import execute
+from sns_core.cli.options import experiment_from
 from sns_core.noise.patterns import PATTERNS
 from sns_core.settings.experiment import given_settings
 from sns_core.settings.formats import as_text
@@ -114,3 +115,10 @@ def test_a_preset_at_rest_runs_its_own_noise_and_names_its_pin(capsys):
     printed = capsys.readouterr()
     assert "additive" in printed.out.lower() and "transport" not in printed.out.lower()
     assert "add --slope 4\n" in printed.err
+
+
+def test_a_flag_that_overrides_a_cases_own_setting_says_so(tmp_path):
+    (tmp_path / "c.toml").write_text("[case.thick]\nviscosity = 0.1\n[case.usual]\nseed = 3")
+    with pytest.warns(ResultWarning, match="'thick' has its own viscosity") as caught:
+        cases = experiment_from(None, tmp_path / "c.toml", {"viscosity": "0.2"})
+    assert len(caught) == 1 and cases["thick"].viscosity == 0.2

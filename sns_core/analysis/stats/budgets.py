@@ -165,7 +165,8 @@ def budget(
         The `work(term, sample, time)` since time 0, whose sum is the change of the energy. Each
         term's mean `rate` in the window and their sum `change`, with standard errors. Under a lid
         the walls and viscosity are `unbounded`: each grows with the resolution, and only their
-        sum, or a difference between two runs, is a number of the equations.
+        sum, or a difference between runs of one discretisation and viscosity, is a number of the
+        equations.
     """
     read_quantity(of)
     length = None if window is None else read_real("window", window)

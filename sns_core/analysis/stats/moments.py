@@ -11,6 +11,7 @@ from ...arrays import Array
 from ...cases import RECORD
 from ...comparisons.runs import case_by_case
 from ...discretisations.representation import Representation
+from ...observables.own import name_in_place_of
 from ...padding import holds_padding
 from ...settings.kinds import refusal
 from ...settings.rounding import ROUNDING
@@ -191,6 +192,8 @@ def late_energy(result: xr.Dataset, *, of: str = "energy") -> xr.Dataset:
     error then depend on a few paths, and the median less so. `of` names another observable, such as
     the enstrophy or one of your own.
     """
+    if callable(of):
+        raise ValueError(name_in_place_of(of))
     if of != "energy" and isinstance(result, xr.Dataset):
         recorded = [str(name) for name, values in result.items() if "time" in values.coords]
         if of not in recorded:

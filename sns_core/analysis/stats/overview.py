@@ -24,7 +24,9 @@ from ...discretisations.stored import flow_representation, pressure_representati
 from ...ensemble.notes import doubt_note, failure_note
 from ...observables import observable_named
 from ...observables.own import OwnObservable
+from ...registry import misspelt
 from ...schemes import discretisation_of
+from ...settings.experiment import Experiment
 from ...settings.kinds import read_real, refusal
 from ...settings.rounding import ROUNDING
 from ...storage.layout import calculus_attributes, restarts_of, settings_of
@@ -55,8 +57,8 @@ class RunOverview:
         result = tidy.restored(result, "sample")  # one selected path has lost this dimension
         if not result.sizes.get("sample"):
             raise ValueError(
-                "this holds no paths: give a result with its dimension 'sample', or select from "
-                "it without drop=True"
+                "this holds no paths: give the result itself, with its dimension 'sample', and "
+                "select from it without drop=True"
             )
         # Without noise all paths are the same, unless each had a start of its own.
         self.has_one_path = self.noise == "none" and not restarts_of(result)
@@ -232,6 +234,8 @@ class RunOverview:
         if name not in self._observed:
             observable = observable_named(name)
             if reason := observable.why_not_recorded(self.settings):
+                if meant := misspelt(name, self.settings["observables"]):
+                    reason = f"the {name} was not recorded: did you mean {meant}?"
                 raise ValueError(reason)
             stored = self._along("time", self._variable(name))
             time = stored["time"].values
@@ -335,6 +339,8 @@ def overviews(result: xr.Dataset, *, of_fields: bool = True) -> Runs:
 
     Unless they are `of_fields`, the snapshots are not read to see whether they were edited.
     """
+    if isinstance(result, Experiment):
+        raise ValueError("this needs a result, and not its Experiment: give run(experiment)")
     if not isinstance(result, xr.Dataset):
         raise ValueError("this needs the dataset of run or compare, and not one of its variables")
     if of_fields and not has_cases(result):  # all noises at once, so that an edit is told of once

@@ -1,5 +1,6 @@
 """The flows of an earlier result, from which the paths of a new run begin."""
 
+import os
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from ...discretisations.representation import Representation
 from ...discretisations.stored import stored_flow
 from ...engines.base import INITIAL, Start
 from ...engines.model import Model
+from ...settings.rounding import ROUNDING
 from ...storage.keys import digest
 from ...storage.layout import restarts_of
 
@@ -48,7 +50,7 @@ class StartingFlows(NamedTuple):
 
     def at_rows(self, rows: Array) -> "StartingFlows":
         """The flows in these rows, in this order. One that serves all paths stays as it is."""
-        if self.count == 1:
+        if self.distinct == 1:
             return self
         beside = {name: values[rows] for name, values in self.beside.items()}
         return self._replace(flows=self.flows[rows], beside=beside)
@@ -58,14 +60,24 @@ class StartingFlows(NamedTuple):
         rows = np.minimum(paths, self.distinct - 1)
         stored = {name: values[rows] for name, values in self.beside.items()}
         stored[INITIAL] = model.discretisation.transferred(self.flows[rows], self.representation)
-        if (
-            self.representation.series is not model.series
-        ):  # they are in the other boundary's series
+        if self.representation.series is not model.series:  # that of the other boundary
             stored.pop(self.representation.small_scales_variable, None)
         if model.experiment.nudge and not self.is_own:
             stored[INITIAL] += model.discretisation.nearest_values(model.nudge, 1)
             stored.pop("split_velocity", None)  # those nodes then follow from the grid's
         return Start(0, np.zeros(len(paths)), stored)
+
+
+def _check_not_cut_in_time(last: xr.Dataset) -> None:
+    """Raise ValueError if a selection along `time` has ended a result before its last snapshot."""
+    if "time" not in last.coords or not last["time"].size:
+        return
+    end, snapshot = float(last["time"].max()), float(last["snapshot"])
+    if end < snapshot * (1 - ROUNDING):
+        raise ValueError(
+            f"start's times end at {end:g}, and its last snapshot is at {snapshot:g}. Flows lie "
+            f'along snapshot: choose one, as in start.sel(snapshot={end:g}, method="nearest")'
+        )
 
 
 def _last_snapshot(start: Any) -> xr.Dataset:
@@ -74,6 +86,8 @@ def _last_snapshot(start: Any) -> xr.Dataset:
         if "component" not in start.dims or "x" not in start.dims:
             raise ValueError("start is not a velocity on the grid: give a result, or its velocity")
         start = as_run(start).to_dataset(name="velocity")
+    if isinstance(start, str | os.PathLike):
+        raise ValueError(f"start is a file's name: give start=load({os.fspath(start)!r})")
     if not isinstance(start, xr.Dataset):
         raise ValueError(
             f"start is a {type(start).__name__}: give the result of a run, or make a problem of a "
@@ -81,6 +95,7 @@ def _last_snapshot(start: Any) -> xr.Dataset:
         )
     if "snapshot" in start.dims:
         start = tidy.ordered(start, "snapshot").isel(snapshot=-1)
+        _check_not_cut_in_time(start)
     if "sample" in start.dims or "sample" in start.coords:
         return tidy.ordered(start, "sample")
     return start.expand_dims("sample")

@@ -17,13 +17,14 @@ from ..colours import MUTED, paler
 from ..geometry.streamlines import joined
 from ..notebook import shown_in_notebooks
 from .look.composing import composable
+from .look.labels import listed
 from .look.styling import Label, Options, areas, chart, labels, lines, styled
 
 DIMS = [hv.Dimension("run", label="run"), hv.Dimension("term", label="term")]
 PAIR, CHANGE = "walls + viscosity", "change"  # the two rows that are sums
 CORNERS = (
-    "* The lid's corners make both grow without bound with the resolution. Only their sum, and "
-    "differences between columns, are numbers of the equations."
+    "* The lid's corners make both grow without bound with the resolution. Only their sum is a "
+    "number of the equations. Compare either only at one discretisation and viscosity."
 )
 NEGLIGIBLE = 2e-3  # of a run's largest rate: less than this is written as 0
 MARGIN = 0.1  # of a column's width, on either side of its bars
@@ -106,9 +107,9 @@ def _written(bar: Bar, least: float) -> tuple[str, str]:
     decimals = 1 - math.floor(math.log10(float(f"{size:.2g}")))
     rate, error = round(bar.rate, decimals), round(error, decimals)
     form = f".{max(decimals, 0)}f" if -4 < decimals <= 5 else ".1e"
-    return f"{rate:+{form}}".replace("-", "−"), f"± {error:{form}}".replace(
-        "-", "−"
-    ) if error else ""
+    rate_text = f"{rate:+{form}}"
+    error_text = f"± {error:{form}}" if error else ""
+    return rate_text.replace("-", "−"), error_text.replace("-", "−")
 
 
 def _arrow(start: float, end: float, y: float) -> Array:
@@ -152,10 +153,15 @@ def _column(place: int, bars: dict[str, Bar], rows: list[str], colour: str) -> C
 
 def budget_key(found: Found) -> list[str]:
     """The sentences that say how to read a `budget_chart`."""
-    windows = {(float(one["window_start"]), float(one["window_end"])) for one in found.values()}
-    spans = " or ".join(f"{start:g} ≤ t ≤ {end:g}" for start, end in sorted(windows))
-    errors = " ± one standard error" if any(one["paths"] > 1 for one in found.values()) else ""
-    key = [f"Mean rates of gain over {spans}{errors}."]
+    windows: dict[str, list[str]] = {}  # the labels of the runs that have each
+    for name, one in found.items():
+        span = f"{float(one['window_start']):g} ≤ t ≤ {float(one['window_end']):g}"
+        windows.setdefault(span, []).append(look_of(name, one).label)
+    spans = list(windows)
+    if len(spans) > 1:
+        spans = [f"{span} for {listed(names)}" for span, names in windows.items()]
+    errors = ", ± one standard error," if any(one["paths"] > 1 for one in found.values()) else ""
+    key = [f"Mean rates of gain{errors} over {'; '.join(spans)}."]
     if len(found) > 1:
         key[0] += " Each column has its own scale."
     if any(one["unbounded"].any() for one in found.values()):

@@ -12,6 +12,7 @@ from ...analysis.stats.time_series import TimeSeries
 from ...arrays import Array
 from ...noise import NOISES
 from ...observables import observable_named
+from ...observables.own import name_in_place_of
 from ...settings.kinds import refusal
 from ..geometry.streamlines import joined
 from ..notebook import shown_in_notebooks
@@ -218,6 +219,8 @@ def enlarged_chart(name: str, runs: Runs) -> Any:
 def observable_view(result: xr.Dataset, name: str, log: bool) -> Any:
     """The chart of a result's observable, at the size for a notebook."""
     runs = overviews(result, of_fields=False)
+    if callable(name):
+        raise ValueError(name_in_place_of(name))
     if not isinstance(name, str) or not observable_named(name).title:
         raise refusal("name", name, "is not one number in every step: give one of your observables")
     if log and not all(for_each(runs, lambda run: run.observed(name).never_negative).values()):

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from helpers import ignore_cautions, small, uncached
 
-from sns_core import analysis, compare, run
+from sns_core import ResultWarning, analysis, compare, extend, run
+from sns_core.analysis.stats.gaps import why_other_paths
+from sns_core.analysis.stats.overview import RunOverview
 
 pytestmark = [uncached, ignore_cautions]
 SPECTRAL = {"scheme": "spectral", "modes": 12}
@@ -59,3 +61,15 @@ def test_flows_on_one_grid_have_a_gap_whatever_computed_them():
 def test_results_without_a_gap_are_refused(make, words):
     with pytest.raises(ValueError, match=words):
         analysis.gap(run(tiny()), make())
+
+
+@pytest.mark.parametrize("change", [{"seed": 5}, {"steps": 12}])
+def test_a_twin_on_other_brownian_paths_is_warned_of(change):
+    with pytest.warns(ResultWarning, match=f"differ in {next(iter(change))}, and so"):
+        analysis.gap(run(tiny()), run(tiny(nudge=0.01, **change)))
+
+
+def test_twice_the_steps_and_an_extension_keep_the_brownian_paths():
+    result = run(tiny())
+    for twin in (run(tiny(steps=8)), extend(result, 2 * tiny().end_time)):
+        assert why_other_paths(RunOverview(result), RunOverview(twin)) == ""

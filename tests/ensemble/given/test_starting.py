@@ -201,3 +201,22 @@ def test_a_nudge_has_the_size_that_it_states(engine, place, has_start):
     start = run(tiny(**place, samples=1)) if has_start else None
     one, twin = (run(experiment.replace(nudge=size), start=start) for size in (0, -0.02))
     assert analysis.gap(one, twin)[0, 0] == pytest.approx(0.02, rel=3e-3)
+
+
+@pytest.mark.parametrize("times", [0.125, slice(0, 0.125)])
+def test_a_start_that_is_cut_in_time_is_refused(times):
+    cut = run(tiny()).sel(time=times)
+    with pytest.raises(ValueError, match=r"start.sel\(snapshot=0.125"):
+        run(tiny(), start=cut)
+    assert run(tiny(), start=cut.sel(snapshot=0.125)).energy.all()
+
+
+def test_a_files_name_is_no_start():
+    with pytest.raises(ValueError, match=r"start=load\('w.nc'\)"):
+        run(tiny(), start="w.nc")
+
+
+def test_one_start_for_all_paths_serves_the_budget_of_some():
+    result = run(tiny(samples=3), start=run(tiny(samples=1))).isel(sample=[1, 2])
+    gained = analysis.budget(result).work.sum("term").isel(time=-1)
+    np.testing.assert_allclose(gained, result.energy[:, -1] - result.energy[:, 0], rtol=1e-4)

@@ -85,3 +85,11 @@ def test_cases_with_other_steps_each_get_a_column():
 )
 def test_a_rate_and_its_error_are_written_to_one_place(rate, error, texts):
     assert _written(Bar(0, rate, error), least=1e-10) == texts
+
+
+def test_the_key_says_which_case_has_which_window():
+    short = small(observables="budget", end_time=0.5, steps=4)
+    cases = compare({"short": short, "long": short.replace(end_time=1)}, cache=False)
+    key = " ".join(plots.budget(cases).axes[0].get_title().split())
+    assert "0.25 ≤ t ≤ 0.5 for short; 0.5 ≤ t ≤ 1 for long" in key
+    assert "only at one discretisation and viscosity" in key
