@@ -169,8 +169,8 @@ PRESETS = {
     ),
     "two_scale": Preset(
         "Where transport noise comes from",
-        "Small, fast eddies carry the flow. As ε falls, its streamlines near the dashed ones "
-        "of the limit, on the same Brownian path. That limit is transport noise with a steady drift.",
+        "Small, fast eddies carry the flow. As ε falls, its streamlines near the dashed ones of "
+        "the limit, on the same Brownian path. That limit is transport noise with a steady drift.",
         _TWO_SCALE | {"epsilon": 1 / 16},
         {"noises": "two_scale", "pin": urlencode(_TWO_SCALE | {"epsilon": 0})},
         invites=("epsilon",),
