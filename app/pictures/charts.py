@@ -296,10 +296,12 @@ def probe_densities(scene: Scene) -> TitledDensities:
     probe, window, now = scene.state.view.probe, scene.pooled_time, scene.time
     first = next(iter(scene.runs.values()))
     found = {noise: run.density(probe, scene.snapshot, window) for noise, run in scene.runs.items()}
+    pins = {
+        case: run for case, run in scene.cases().items() if case.is_pinned and now <= run.time[-1]
+    }
     pinned = {
-        noise: pin.density(probe, pin.nearest(now), window)
-        for noise, pin in scene.pins.items()
-        if now <= pin.time[-1]
+        case.noise: scene.pins[case.noise].density(probe, run.nearest(now), window)
+        for case, run in pins.items()
     }
     times = density.pooled_caption(first, scene.snapshot, window)
     key = density.KEY
@@ -307,10 +309,9 @@ def probe_densities(scene: Scene) -> TitledDensities:
         key += " Black: no noise."
     key += " Curves are scaled to one height."
     sketches = density.density_sketches(found, pinned)
-    cases = [case for case in scene.cases() if case.is_pinned and case.noise in pinned]
     for component in "uv":
         # The lines of one sketch share a dash, so these differ in width and colour instead.
-        thin = _pinned_marginals({case: pinned[case.noise] for case in cases}, component)
+        thin = _pinned_marginals({case: pinned[case.noise] for case in pins}, component)
         sketch = sketches[component]
         sketches[component] = sketch._replace(lines=[*(sketch.lines or ()), *thin])
     if pinned:

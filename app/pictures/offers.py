@@ -48,15 +48,17 @@ def flows_offer(scene: Scene, request: Request) -> Offer:
     if request.is_loading:
         # Stored runs come in a moment, and empty panels in between would only flicker.
         return Offer(of, is_awaited=True)
-    edition = request.edition(WHOLE_FILM_SECONDS if layout.replays else FLOWS_SECONDS)
+    has_replays = bool(layout.replays or layout.pin_replays)
+    edition = request.edition(WHOLE_FILM_SECONDS if has_replays else FLOWS_SECONDS)
     name = functools.partial(name_of, of, edition, layout.placeholder, layout.refusals)
-    stored = layout._replace(replays={})
+    stored = layout.without_replays()
     drawings = [
         Drawing(name(scene.snapshot), lambda: film_data_of(layout, scene.snapshot)),
         Drawing(name("snapshots"), lambda: film_data_of(stored)),
     ]
-    if layout.replays:
-        drawings.append(Drawing(name("every frame"), lambda: film_data_of(layout)))
+    if has_replays:
+        replayed = list(layout.replays), list(layout.pin_replays)
+        drawings.append(Drawing(name("every frame", replayed), lambda: film_data_of(layout)))
     return Offer(of, drawings)
 
 

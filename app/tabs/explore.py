@@ -201,6 +201,7 @@ class ExploreTab:
             runs={noise: run for noise, run in runs.items() if noise not in refusals},
             replays=source.replays.results,
             pins=_runs(source, state, "pin"),
+            pin_replays=source.replays.of_pins,
             placeholder=self.request.placeholder,
             refusals={noise: in_words(reason) for noise, reason in refusals.items()},
         )
@@ -223,7 +224,13 @@ class ExploreTab:
         if last is None or last.state != state or last.layout.runs.keys() != runs.keys():
             return True
         if last.layout.of_a_path:
-            request.replays.poll(state.experiment, runs, last.layout.path)
+            pins = {
+                noise: pin
+                for noise, pin in _runs(request, state, "pin").items()
+                if ("pin", noise) not in request.refusals
+            }
+            layout = last.layout._replace(runs=runs, pins=pins)
+            request.replays.poll(state.experiment, state.view.pin, layout)
         if request.complete and not (request.replays.running or self.budgets.is_awaited):
             request.check.poll(state.experiment, runs)
         awaits_check = not request.check.verdicts and request.check.pending is WAITING

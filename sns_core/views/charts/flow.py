@@ -15,7 +15,6 @@ from ...comparisons.runs import fewest_paths
 from ...settings.kinds import read_real
 from ..colours import COLOUR_MAPS, INK, PINNED, Scale
 from ..geometry.flow_layout import Cell, FlowLayout
-from ..geometry.frames import Frames
 from ..geometry.marks import dashed, ring
 from ..geometry.overlays import lid_speed, pattern_outline
 from ..geometry.shown_fields import FIELDS, read_fields, read_path
@@ -126,26 +125,19 @@ class Stills:
             """The cells of one path, by field and then by noise."""
             return {name: layout._replace(path=path).row(name) for name in layout.fields}
 
-        @lru_cache(maxsize=len(layout.fields) * len(layout.noises))
-        def pinned_frames(name: str, noise: str, path: int) -> Frames | None:
-            """One panel's field in the pinned run."""
-            return layout._replace(path=path).frames(name, noise, layout.pins)
-
         self._cells = cells
-        self._pinned_frames = pinned_frames
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Stills, (self.layout, self._zoom, self._probe)
 
-    def _pinned_lines(self, name: str, noise: str, time: float, path: int) -> list[Line]:
-        """The dashed streamlines of a panel's pinned run, if it has one that reaches this time."""
-        pins = self.layout.pins
-        if noise not in pins or time > pins[noise].snapshots[-1]:
+    def _pinned_lines(self, cell: Cell, time: float) -> list[Line]:
+        """The dashed streamlines of a panel's pinned run, if that has a frame at this time."""
+        if cell.pinned is None:
             return []
-        frames = self._pinned_frames(name, noise, path)
-        if frames is None:
+        frame = cell.pinned.frame_at(time)
+        if frame is None:
             return []
-        _, streamlines = frames.frame(pins[noise].nearest(time))
+        _, streamlines = cell.pinned.frames.frame(frame)
         return [(dashed(on_panel(streamlines.main, self._zoom)), PINNED, 1.1)]
 
     def _probe_lines(self) -> list[Line]:
@@ -161,13 +153,14 @@ class Stills:
         self, name: str, noise: str, time: float, path: int
     ) -> tuple[Array, list[Line], str]:
         """The colour field (y, x), lines and title of a panel, at the snapshot nearest `time`."""
-        run, frames, _ = self._cells(path)[name][noise]
-        snapshot = run.nearest(time)
-        values, streamlines = zoomed_frame(frames, snapshot, self._zoom)
+        cell = self._cells(path)[name][noise]
+        run, frame = cell.source, cell.shown.nearest(time)
+        shown_time = cell.shown.times[frame]
+        values, streamlines = zoomed_frame(cell.shown.frames, frame, self._zoom)
 
         colour = self.layout.runs[noise].look.colour
         parts = [
-            *self._pinned_lines(name, noise, run.snapshots[snapshot], path),
+            *self._pinned_lines(cell, shown_time),
             (streamlines.main, INK, 0.8),
             (streamlines.eddies, INK, 0.45),
             (_arrowheads(streamlines.arrows, 0.016), INK, 1.1),
@@ -180,7 +173,7 @@ class Stills:
 
         title = ""
         if name == self.layout.fields[0]:  # the top row's titles serve the whole column
-            title = f"{run_label(self.layout.runs[noise])}, t = {run.snapshots[snapshot]:#.3g}"
+            title = f"{run_label(self.layout.runs[noise])}, t = {shown_time:#.3g}"
         if np.isnan(values).all():
             title += " (no data)"
         return values, parts, title
@@ -188,7 +181,7 @@ class Stills:
     def panel(self, name: str, noise: str, time: float, path: int) -> Any:
         """One flow as a HoloViews overlay: its colours, streamlines and walls."""
         values, parts, title = self.contents(name, noise, time, path)
-        run, _, scale = self._cells(path)[name][noise]
+        run, _, scale, _ = self._cells(path)[name][noise]
         quantity = FIELDS[name].caption([run])
         ends_the_row = noise == self.layout.noises[-1]
         has_bar = ends_the_row or not self.layout.shared

@@ -6,17 +6,22 @@ from typing import NamedTuple
 from ...analysis.stats.overview import RunOverview, Runs
 from ..colours import Scale, scales
 from .frames import Frames
+from .pins import Timed, is_repeated, paired
 from .shown_fields import FIELDS, can_be_subtracted, without_noise
 
 NO_RUNS: Runs = {}
 
 
 class Cell(NamedTuple):
-    """One field of one run. It has a frame for each snapshot of `source`."""
+    """One field of one run, or of its replay: the `source`.
+
+    `pinned` is the same field of the pinned run, at times that `shown` has too.
+    """
 
     source: RunOverview
-    frames: Frames
+    shown: Timed
     scale: Scale
+    pinned: Timed | None
 
 
 class FlowLayout(NamedTuple):
@@ -38,6 +43,8 @@ class FlowLayout(NamedTuple):
         What the empty panel of a noise without a run says.
     refusals : dict
         By noise: why it has no run, which its panel says in place of the placeholder.
+    pin_replays
+        The replays of the pins.
     """
 
     noises: Sequence[str]
@@ -50,6 +57,7 @@ class FlowLayout(NamedTuple):
     pins: Runs = NO_RUNS
     placeholder: str = ""
     refusals: dict[str, str] = {}  # noqa: RUF012 (a NamedTuple's default)
+    pin_replays: Runs = NO_RUNS
 
     @property
     def of_a_path(self) -> bool:
@@ -87,29 +95,76 @@ class FlowLayout(NamedTuple):
                 return None
         return FIELDS[name].frames(runs[noise], still, self.path)
 
-    def _replayed(self, name: str, noise: str) -> Frames | None:
-        """The field of this name in a column's replay; None if the replays do not give it."""
-        if noise not in self.replays or not FIELDS[name].replayed:
+    def without_replays(self) -> "FlowLayout":
+        """The layout with the stored snapshots alone."""
+        return self._replace(replays={}, pin_replays={})
+
+    def pins_with_path(self) -> Runs:
+        """The pins that have the path on show. Without noise, the one path stands for all."""
+        return {
+            noise: pin
+            for noise, pin in self.pins.items()
+            if noise in self.runs and (pin.noise == "none" or self.path < len(pin.done))
+        }
+
+    def pins_to_replay(self) -> Runs:
+        """The pins with the path on show; or none, if it is the present path again in all."""
+        pins = self.pins_with_path()
+        for noise in pins:
+            flow = self._stored("path", noise, self.runs)
+            if flow and self._stored_pin("path", noise, flow):
+                return pins
+        return {}
+
+    def _stored(self, name: str, noise: str, runs: Runs) -> Timed | None:
+        """The field of this name at a run's snapshots; None if `runs` do not have it yet."""
+        frames = self.frames(name, noise, runs)
+        return Timed(runs[noise].snapshots, frames) if frames else None
+
+    def _stored_pin(self, name: str, noise: str, flow: Timed) -> Timed | None:
+        """The pinned run's field, if it has streamlines, and other ones than the stored `flow`."""
+        if not flow.frames.has_streamlines:
             return None
-        replay, still = self.replays[noise], None
+        pins = self.pins_with_path() if FIELDS[name].of_a_path else self.pins
+        pin = self._stored(name, noise, pins)
+        return None if pin is None or is_repeated(flow, pin) else pin
+
+    def _replayed(self, name: str, noise: str, runs: Runs, replays: Runs) -> Timed | None:
+        """The field of this name in the replay of one of `runs`; None if `replays` lack it."""
+        if noise not in replays or not FIELDS[name].replayed:
+            return None
+        replay, still = replays[noise], None
         if name == "difference":
-            still = self.replays.get(without_noise(self.runs[noise], self.runs) or "")
+            still = replays.get(without_noise(runs[noise], runs) or "")
             if still is None or not can_be_subtracted(still, replay):
                 return None
-        return FIELDS[name].frames(replay, still, 0)
+        return Timed(replay.snapshots, FIELDS[name].frames(replay, still, 0))
+
+    def _cell(self, name: str, noise: str, stored: Timed, scale: Scale) -> Cell:
+        """One panel's cell, with as many frames as the flow and its pin allow."""
+        source, flows = self.runs[noise], [stored]
+        if replayed := self._replayed(name, noise, self.runs, self.replays):
+            source = self.replays[noise]
+            flows.append(replayed)
+        stored_pin = self._stored_pin(name, noise, stored)
+        if stored_pin is None:
+            return Cell(source, flows[-1], scale, None)
+        pins = [stored_pin]
+        if replayed_pin := self._replayed(name, noise, self.pins, self.pin_replays):
+            pins.append(replayed_pin)
+        shown, pinned = paired(flows, pins)
+        return Cell(source, shown, scale, pinned)
 
     def row(self, name: str) -> dict[str, Cell]:
         """The cells of a field, for the columns that have it."""
-        field, stored = FIELDS[name], {}
+        stored = {}
         for noise in self.noises:
-            if frames := self.frames(name, noise, self.runs):
-                stored[noise] = frames
+            if flow := self._stored(name, noise, self.runs):
+                stored[noise] = flow
         # From the stored snapshots, so that the colours do not move when a replay arrives.
-        row_scales = scales(field.colours, [one.limit for one in stored.values()], self.shared)
-        cells = {}
-        for (noise, frames), scale in zip(stored.items(), row_scales, strict=True):
-            if replayed := self._replayed(name, noise):
-                cells[noise] = Cell(self.replays[noise], replayed, scale)
-            else:
-                cells[noise] = Cell(self.runs[noise], frames, scale)
-        return cells
+        limits = [flow.frames.limit for flow in stored.values()]
+        row_scales = scales(FIELDS[name].colours, limits, self.shared)
+        return {
+            noise: self._cell(name, noise, flow, scale)
+            for (noise, flow), scale in zip(stored.items(), row_scales, strict=True)
+        }

@@ -31,6 +31,11 @@ class Frames:
     values: Array  # (snapshot, ...)
     series: Series  # of the run's boundary
 
+    @property
+    def has_streamlines(self) -> bool:
+        """Whether the field is a flow, and not a scalar."""
+        return False
+
     def sizes(self) -> Array:
         """(snapshot, y, x): the colour field's size, on a grid that may be coarse."""
         raise NotImplementedError
@@ -62,6 +67,10 @@ class NodalFrames(Frames):
     """Nodal values: of a scalar (snapshot, y, x), or of a velocity with its components."""
 
     quadratic: bool = True
+
+    @property
+    def has_streamlines(self) -> bool:
+        return self.values.ndim == 4
 
     def sizes(self) -> Array:
         if self.values.ndim == 3:
@@ -122,6 +131,10 @@ class DeviationFrames(SeriesFrames):
 
 class StreamFrames(SeriesFrames):
     """A flow, as its stream function's coefficients."""
+
+    @property
+    def has_streamlines(self) -> bool:
+        return True
 
     def colours(self, values: Array, axis: Array) -> Array:
         return np.hypot(

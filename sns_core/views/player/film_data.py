@@ -25,6 +25,7 @@ from ..geometry.overlays import (
     pattern_outline,
     stirring,
 )
+from ..geometry.pins import Timed
 from ..geometry.shown_fields import FIELDS
 from ..geometry.streamlines import EDDY_LEVELS, MAIN_LEVELS, PIXELS
 
@@ -136,11 +137,12 @@ class FilmData:
         return len(text).to_bytes(4, "little") + text + bytes(self._body)
 
 
-def _clip(data: FilmData, layout: FlowLayout, source: RunOverview, frames: Frames) -> Header:
+def _clip(data: FilmData, layout: FlowLayout, source: RunOverview, field: Timed) -> Header:
     """Add a clip: all frames of a path computed again, or a run's as far as all runs have come."""
+    times, frames = field
     if any(source is replay for replay in layout.replays.values()):
-        return data.clip(frames, source.snapshots)
-    return data.clip(frames, source.snapshots[source.snapshots <= layout.time_reached()])
+        return data.clip(frames, times)
+    return data.clip(frames, times[times <= layout.time_reached()])
 
 
 def _tracers(data: FilmData, layout: FlowLayout, noise: str, flow: Header | None) -> Header:
@@ -163,9 +165,11 @@ def _tracers(data: FilmData, layout: FlowLayout, noise: str, flow: Header | None
         own = source.flow(layout.path)
         carrying = carrying_flow(model, own, small)
         if carrying is not own:
-            flow = _clip(data, layout, source, StreamFrames(carrying, run.series))
+            frames: Frames = StreamFrames(carrying, run.series)
+            flow = _clip(data, layout, source, Timed(source.snapshots, frames))
     if flow is None:
-        flow = _clip(data, layout, source, FIELDS["path"].frames(source, None, layout.path))
+        frames = FIELDS["path"].frames(source, None, layout.path)
+        flow = _clip(data, layout, source, Timed(source.snapshots, frames))
     return {"flow": flow, "stirring": data.stirring(noise_motion)}
 
 
@@ -179,35 +183,24 @@ def _energy(data: FilmData, run: RunOverview) -> Header:
     return {"energy": data.series(run.time, columns), "failed": run.failed}
 
 
-def _pinned_frames(layout: FlowLayout, name: str, noise: str, clip: Header) -> Frames | None:
-    """The pinned run's field, if a panel with this clip shows it: as streamlines, or not at all."""
-    if clip["kind"] not in ("stream", "velocity"):
-        return None
-    return layout.frames(name, noise, layout.pins)
-
-
 def _film(data: FilmData, layout: FlowLayout, name: str, noise: str, cell: Cell) -> Header:
     """Add all frames of a panel, and what moves its tracers."""
-    clip = _clip(data, layout, cell.source, cell.frames)
+    clip = _clip(data, layout, cell.source, cell.shown)
     header = {"clip": clip}
-    if pinned := _pinned_frames(layout, name, noise, clip):
-        header["pinned"] = data.clip(pinned, layout.pins[noise].snapshots)
+    if cell.pinned:
+        header["pinned"] = data.clip(cell.pinned.frames, cell.pinned.times)
     if FIELDS[name].of_a_path:
         header |= _tracers(data, layout, noise, clip if name == "path" else None)
     return header
 
 
-def _still(
-    data: FilmData, layout: FlowLayout, name: str, noise: str, cell: Cell, snapshot: int
-) -> Header:
+def _still(data: FilmData, layout: FlowLayout, cell: Cell, snapshot: int) -> Header:
     """Add the one frame of a panel at a snapshot of the first run, or at its own nearest one."""
-    snapshot = cell.source.nearest(next(iter(layout.runs.values())).snapshots[snapshot])
-    time = cell.source.snapshots[[snapshot]]
-    header = {"clip": data.clip(cell.frames, time, snapshot)}
-    if pinned := _pinned_frames(layout, name, noise, header["clip"]):
-        pin = layout.pins[noise]
-        if time[0] <= pin.snapshots[-1]:
-            header["pinned"] = data.clip(pinned, time, pin.nearest(time[0]))
+    frame = cell.shown.nearest(next(iter(layout.runs.values())).snapshots[snapshot])
+    time = cell.shown.times[[frame]]
+    header = {"clip": data.clip(cell.shown.frames, time, frame)}
+    if cell.pinned and (pinned_frame := cell.pinned.frame_at(time[0])) is not None:
+        header["pinned"] = data.clip(cell.pinned.frames, time, pinned_frame)
     return header
 
 
@@ -235,7 +228,7 @@ def _row(data: FilmData, layout: FlowLayout, name: str, snapshot: int | None) ->
         if snapshot is None:
             panel |= _film(data, layout, name, noise, cell)
         else:
-            panel |= _still(data, layout, name, noise, cell, snapshot)
+            panel |= _still(data, layout, cell, snapshot)
         panels.append(panel)
     quantity = field.caption(layout.runs.values())
     return {"label": field.label, "quantity": quantity, "panels": panels}
@@ -271,7 +264,7 @@ def film_data_of(layout: FlowLayout, snapshot: int | None = None) -> bytes:
     """
     is_still = snapshot is not None
     if is_still:
-        layout = layout._replace(replays={})
+        layout = layout.without_replays()
     data = FilmData()
     return data.packed(
         rows=[_row(data, layout, name, snapshot) for name in layout.fields],

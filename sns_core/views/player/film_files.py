@@ -16,7 +16,7 @@ from ...cases import case_of
 from ...ensemble.caching import Cache
 from ...ensemble.given.starting import own_start
 from ...ensemble.job import Job
-from ...ensemble.replay import MOST_FRAMES, Replay, replayed
+from ...ensemble.replay import MOST_FRAMES, Replay
 from ...schemes import discretisation_of
 from ...settings.experiment import Experiment
 from ...settings.kinds import read_count, refusal
@@ -28,10 +28,11 @@ from ..geometry.shown_fields import read_fields, read_path
 from ..geometry.zoom import WHOLE, Zoom
 from .bundle import PLAYER, bundled
 from .film_data import film_data_of
+from .replay_settings import replayed_with_pin
 from .video import write_video
 
 ENDINGS = (".html", ".mp4", ".gif")
-MOST_NUMBERS = 440_000  # in each replay, so that four make a page of under 5 MB
+MOST_NUMBERS = 440_000  # in each panel's replays, so that four make a page of under 5 MB
 _TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(PLAYER), autoescape=True)
 
 
@@ -81,12 +82,18 @@ class Player:
         return "<a film: show it in a notebook, or give views.film a file>"
 
 
-def _replay_settings(run: RunOverview, frames: int | None) -> Experiment | None:
-    """The settings of a run's replay, or None if the run has stored as many snapshots."""
-    experiment = Experiment(**run.settings | {"observables": ()})
+def _experiment_of(run: RunOverview) -> Experiment:
+    return Experiment(**run.settings | {"observables": ()})
+
+
+def _replay_settings(
+    run: RunOverview, pin: RunOverview | None, frames: int | None
+) -> tuple[Experiment | None, Experiment | None]:
+    """The settings of the replays of a run and its pin. None if as many snapshots are stored."""
+    experiments = _experiment_of(run), _experiment_of(pin) if pin else None
     if frames is None:
-        return replayed(experiment, MOST_FRAMES, MOST_NUMBERS)
-    return replayed(experiment, frames, math.inf)
+        return replayed_with_pin(*experiments, MOST_FRAMES, MOST_NUMBERS)
+    return replayed_with_pin(*experiments, frames, math.inf)
 
 
 def _finished_replay(job: Job, run: RunOverview, path: int) -> RunOverview:
@@ -102,12 +109,14 @@ def _finished_replay(job: Job, run: RunOverview, path: int) -> RunOverview:
     return replay
 
 
-def _replays_of(runs: Runs, path: int, frames: int | None, cache: Cache) -> Runs:
+def _replays_of(
+    runs: Runs, experiments: dict[str, Experiment | None], path: int, cache: Cache
+) -> Runs:
     """One path with more snapshots, for each run. If any fails, this warns and gives none."""
     jobs = {}
     try:
         for noise, run in runs.items():
-            if settings := _replay_settings(run, frames):
+            if settings := experiments[noise]:
                 flows = own_start(run.result.isel(sample=[run.row_of(path)]))
                 replay = Replay(settings, path_number(run, path), flows)
                 jobs[noise] = Job(replay, cache=cache, lazy=False)
@@ -121,16 +130,21 @@ def _replays_of(runs: Runs, path: int, frames: int | None, cache: Cache) -> Runs
 
 
 def with_replays(layout: FlowLayout, frames: int | None = None, cache: Cache = True) -> FlowLayout:
-    """The layout with replays of its path, if one of its fields shows a single path."""
+    """The layout with replays of its path and its pins', if one of its fields shows a single path."""
     if not layout.of_a_path:
         return layout
-    replays = _replays_of(layout.runs, layout.path, frames, cache)
+    pins = layout.pins_to_replay()
+    of_runs, of_pins = {}, {}
+    for noise, run in layout.runs.items():
+        of_runs[noise], of_pins[noise] = _replay_settings(run, pins.get(noise), frames)
+    replays = _replays_of(layout.runs, of_runs, layout.path, cache)
     if "pressure_integral" in layout.fields and not all(
         replay.shows_pressure(layout.runs[noise], layout.path) for noise, replay in replays.items()
     ):
         warn("The film has only the stored snapshots, as its settings give another pressure here.")
         return layout
-    return layout._replace(replays=replays)
+    pin_replays = _replays_of(pins, of_pins, layout.path, cache)
+    return layout._replace(replays=replays, pin_replays=pin_replays)
 
 
 def film(

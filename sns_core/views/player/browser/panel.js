@@ -4,7 +4,7 @@
 
 import { find, write } from "./dom.js";
 import { ClipSampler, colourField, sample, WHOLE } from "./numerics/fields.js";
-import { nearest } from "./numerics/film_data.js";
+import { haveSameFrames, nearest } from "./numerics/film_data.js";
 import { streamlines } from "./numerics/streamlines.js";
 import { Particles } from "./numerics/tracers.js";
 
@@ -139,7 +139,7 @@ export class Panel {
     this.drawColours(scale);
     context.lineJoin = "bevel";
     if (data.lattice) this.drawLattice(data.lattice, view.zoom);
-    if (data.pinned) this.drawPinned(data.pinned, view);
+    if (data.pinned) this.drawPinned(data.pinned, clip, view);
     const withTracers = view.tracers && Boolean(data.flow);
     this.drawStreamlines(clip, view, withTracers);
     if (withTracers) this.drawTracers(view.zoom);
@@ -217,12 +217,11 @@ export class Panel {
     if (!withTracers) this.drawArrows([...main, ...eddies]);
   }
 
-  /** The dashed streamlines of a pinned run, up to its end.
-   * @param {Clip} pinned @param {View} view */
-  drawPinned(pinned, { time, zoom }) {
-    const { times } = pinned;
-    if (time > times[times.length - 1]) return;
-    const { main } = this.linesOf(pinned, times[nearest(times, time)], zoom);
+  /** The dashed streamlines of a pinned run, where it has the frames that the flow is drawn from.
+   * @param {Clip} pinned @param {Clip} clip @param {View} view */
+  drawPinned(pinned, clip, { time, zoom }) {
+    if (!haveSameFrames(pinned.times, clip.times, time)) return;
+    const { main } = this.linesOf(pinned, time, zoom);
     this.stroke(main, PINNED_COLOUR, 1.3, [5, 4]);
   }
 

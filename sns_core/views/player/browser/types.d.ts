@@ -67,7 +67,7 @@ interface PanelData {
   failed?: number;
   /** The field that is shown. */
   clip?: Clip;
-  /** The pinned run's flow. */
+  /** The pinned run's flow, at times that `clip` has too. */
   pinned?: Clip;
   /** The flow that carries tracers and dye. */
   flow?: Clip;

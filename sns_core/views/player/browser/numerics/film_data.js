@@ -50,6 +50,22 @@ export function nearest(times, time) {
   return times[k + 1] - time < time - times[k] ? k + 1 : k;
 }
 
+/** The times of the two frames that are blended at a time; or twice that of the one that is shown.
+ * @param {Float64Array} times @param {number} time */
+function timesAround(times, time) {
+  const k = lastBefore(times, time);
+  const isBlended = k < times.length - 1 && time > times[k];
+  return [times[k], times[isBlended ? k + 1 : k]];
+}
+
+/** Whether two clips with these times show the same instant at a time of the clock.
+ * @param {Float64Array} times @param {Float64Array} others @param {number} time */
+export function haveSameFrames(times, others, time) {
+  const ours = timesAround(times, time);
+  const theirs = timesAround(others, time);
+  return ours[0] === theirs[0] && ours[1] === theirs[1];
+}
+
 /** @param {number} value @param {number} low @param {number} high */
 export function clamp(value, low, high) {
   return Math.min(Math.max(value, low), high);
