@@ -20,7 +20,7 @@ def test_on_the_shared_scale_each_flow_takes_a_good_part_of_the_colours():
     runs = overviews(compare(Experiment(scheme="spectral", samples=8)))
     layout = FlowLayout(list(runs), ["path", "deviation"], 0, True, False, runs)
     for field in layout.fields:
-        for noise, (_, frames, scale) in layout.row(field).items():
+        for noise, (_, (_, frames), scale, _) in layout.row(field).items():
             shades = np.percentile(scale.shade(frames.frame(-1)[0]), [2, 98])
             assert np.ptp(shades) > 0.3 or (noise, field) == ("none", "deviation"), (noise, field)
 

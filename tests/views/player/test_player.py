@@ -10,11 +10,14 @@ from scipy.integrate import solve_ivp
 from scripts.browser import Visitor
 from sns_core import compare, register_problem, run, views
 from sns_core.analysis import stream_function, velocity_at
+from sns_core.analysis.stats.overview import overviews
 from sns_core.engines.model import Model
 from sns_core.noise.brownian import brownian_increments
 from sns_core.noise.patterns.lattice import tiled
 from sns_core.noise.patterns.shapes import vortex
+from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.geometry.shown_fields import FIELDS
+from sns_core.views.player.film_files import page_of
 
 pytestmark = pytest.mark.browser
 TORUS = {"problem": "vortex_lattice", "boundary": "periodic"}
@@ -64,7 +67,7 @@ def test_every_field_is_pythons(watch, scheme, flow):
     layout = views.film(result, None, FIELDS, path=1).layout
     visitor.player("player.choose(0.25)")
     cells = [cell for name in FIELDS for cell in layout.row(name).values()]
-    for shown, (source, frames, _) in zip(visitor.pictures(), cells, strict=True):
+    for shown, (source, (_, frames), _, _) in zip(visitor.pictures(), cells, strict=True):
         expected = frames.frame(source.nearest(0.25))[0]
         np.testing.assert_allclose(shown, expected, atol=2e-3 * abs(expected).max() + 1e-9)
 
@@ -212,3 +215,21 @@ def test_keys_speed_loop_labels_and_rest(watch):
         for (let k = 0; k <= 10; k++) player.tick(1 + k / 20);
         player.setPlaying(false); return player.view.time }"""
     assert visitor.player(second) == pytest.approx(0.25)  # half a second, of a film of 4 s
+
+
+def test_a_pin_fades_as_its_flow_does_and_ends_with_its_run(browser, tmp_path):
+    flow = small(noise="additive", snapshots=3)
+    runs = overviews(run(flow))
+    pins = overviews(run(flow.replace(viscosity=0.02, end_time=0.25, steps=4, snapshots=2)))
+    layout = FlowLayout(["additive"], ["path"], 0, True, False, runs, pins=pins)
+    (tmp_path / "film.html").write_text(page_of(layout), "utf-8")
+    visitor = Visitor(browser, (tmp_path / "film.html").as_uri(), reduced_motion="reduce")
+    times_of_dashes = visitor.player("""{
+        const [panel, drawn] = [player.stage.panels[0], []];
+        panel.linesOf = (_clip, time) => drawn.push(time) && { main: [] };
+        for (const time of [0.1, 0.25, 0.3])
+            panel.drawPinned(panel.data.pinned, panel.data.clip, { time, zoom: [0, 0, 1] });
+        return drawn;
+    }""")
+    visitor.page.close()
+    assert times_of_dashes == [0.1, 0.25]
