@@ -22,7 +22,7 @@ from sns_core.views.charts.over_time import MARGIN, how_to_read, observable_char
 
 from ..state.cases import Case, cases_of
 from ..state.view import BUDGETS, chart_kind, charts
-from ..state.wording import in_words
+from ..state.wording import differences, in_words, label_of
 from . import findings
 from .scene import Scene
 
@@ -243,6 +243,17 @@ def _budget(scene: Scene) -> TitledChart:
     return TitledChart(title, key, hv.Layout(panels).cols(1), messages=messages, sizes=sizes)
 
 
+def _no_twins(scene: Scene) -> list[tuple[str, str]]:
+    """A note on how to get twins, if the pin differs in more than its start and its paths."""
+    pin = scene.state.view.pin
+    names = differences(pin, scene.state.experiment) if pin else {}
+    labels = listed(label_of(name) for name in names if name not in ("nudge", "samples"))
+    if not labels:
+        return []
+    remedy = "For twins, press Unpin and then Add twins."
+    return [("note", f"These are not twins, as the pin differs in {labels}. {remedy}")]
+
+
 def _gap(scene: Scene) -> TitledChart:
     title = "Gap to the pinned paths"
     found, refusals = findings.gaps(scene)
@@ -251,13 +262,14 @@ def _gap(scene: Scene) -> TitledChart:
     apart = {case: one for case, one in found.items() if case not in same}
     if apart:
         chart = gap.gap_chart(_by_name(scene, apart))
-        return TitledChart(title, gap.KEY, chart, messages=_refusals(refusals))
+        return TitledChart(title, gap.KEY, chart, messages=_refusals(refusals) + _no_twins(scene))
     hint = "Change a setting, such as Nudge under More settings, to see how far the paths part."
     if scene.state.view.pin is None:
         hint = "Nothing is pinned. Twins have the same noise, and start a little apart."
     elif not scene.pins:
         hint = "The pin has no paths to measure against."
-    return TitledChart(title, "", None, messages=_refusals(refusals) or [("note", hint)])
+    messages = _refusals(refusals) or [("note", hint)]
+    return TitledChart(title, "", None, messages=messages + _no_twins(scene))
 
 
 _MAKERS = {

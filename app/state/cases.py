@@ -12,6 +12,7 @@ from sns_core.storage.keys import deciding_settings
 from sns_core.views.charts.look.labels import name_label
 
 from .link import PageState
+from .wording import differences
 
 
 class Case(NamedTuple):
@@ -100,3 +101,10 @@ def under_other_calculus(state: PageState) -> Experiment | None:
 def twin_of(experiment: Experiment) -> Experiment:
     """The experiment whose paths have the same noise, and start TWIN_NUDGE apart."""
     return experiment.replace(nudge=experiment.nudge + TWIN_NUDGE)
+
+
+def companion_settings(state: PageState) -> dict[str, Any]:
+    """The pin's nudge and calculus, if it differs from the present run in those alone; else {}."""
+    pin = state.view.pin
+    names = set(differences(pin, state.experiment)) if pin else set()
+    return {name: getattr(pin, name) for name in names} if names <= {"nudge", "calculus"} else {}

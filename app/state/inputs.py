@@ -18,7 +18,7 @@ from sns_core.settings.presets import resolution
 
 from ..computing import limits
 from ..computing.stored import stored_runs
-from .cases import twin_of, under_other_calculus
+from .cases import companion_settings, twin_of, under_other_calculus
 from .link import PageState
 from .session import Session
 from .view import READERS, has_chart, sweeps
@@ -103,14 +103,27 @@ def _switch_more(session: Session, text: str) -> None:
     session.more = text == "yes"
 
 
+def _change_with_companion(session: Session, **settings: Any) -> None:
+    """Change the present run, and with it a pin that is its twin or its other calculus."""
+    its_own = companion_settings(session.state)
+    session.change(**settings)
+    if its_own:
+        state = session.state
+        view = dataclasses.replace(state.view, pin=state.experiment.replace(**its_own))
+        session.state = dataclasses.replace(state, view=view)  # `change` would drop the notes
+
+
 def _double_paths(session: Session, _text: str) -> None:
     samples = session.state.experiment.samples
-    session.change(samples=max(min(2 * samples, limits.server_limits().samples), samples))
+    doubled = max(min(2 * samples, limits.server_limits().samples), samples)
+    _change_with_companion(session, samples=doubled)
 
 
 def _carry_on(session: Session, _text: str) -> None:
     later = longer(session.state.experiment)
-    session.change(end_time=later.end_time, steps=later.steps, extended_from=later.extended_from)
+    _change_with_companion(
+        session, end_time=later.end_time, steps=later.steps, extended_from=later.extended_from
+    )
 
 
 def _pin_beside(session: Session, experiment: Experiment) -> None:

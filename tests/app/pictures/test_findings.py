@@ -112,3 +112,13 @@ def test_a_gap_that_cannot_be_drawn_says_why(open_page, tmp_path, link, words):
     assert "gap" not in python_lines(scene)
     with pytest.raises(ValueError, match="the chart shows no numbers"):
         exports.write_tables(scene, tmp_path / "chart.csv")
+
+
+def test_the_gap_says_how_to_get_twins_again(open_page):
+    page = open_page(**pinned(TINY, nudge=0.01), chart="gap", noises="additive")
+    poll_until(page, lambda: page.request.complete)
+    assert not chosen_chart(page.explore.scene).messages
+    page.take("viscosity", "0.02")
+    poll_until(page, lambda: page.request.complete)
+    ((_, note),) = chosen_chart(page.explore.scene).messages
+    assert "differs in Viscosity" in note and "Unpin and then Add twins" in note

@@ -84,3 +84,26 @@ def test_a_users_observable_may_be_called_flux():
     register_observable(lambda velocity: velocity.mean(), name="flux")
     session = session_of(chart="flux", observables="flux")
     assert not session.errors and names(chart_controls(session)) == ["log", "chart"]
+
+
+@pytest.mark.parametrize("button", ["longer", "more_paths"])
+@pytest.mark.parametrize(
+    ("action", "its_own"), [("twin", {"nudge": 0.01}), ("both_calculi", {"calculus": "ito"})]
+)
+def test_longer_and_more_paths_carry_a_twin_or_the_other_calculus_along(button, action, its_own):
+    session = session_of()
+    before = session.state.experiment
+    for name in (action, button, button):
+        take_input(session, name, "")
+    state = session.state
+    assert state.experiment != before and state.view.pin == state.experiment.replace(**its_own)
+    assert read_link(state.to_query()) == (state, [])
+
+
+@pytest.mark.parametrize("changes", [{}, {"nudge": 0.01, "viscosity": 0.02}])
+def test_they_leave_any_other_pin_as_it_is(changes):
+    session = session_of(pin=urlencode(QUICK | changes))
+    pin = session.state.view.pin
+    for button in ("longer", "more_paths"):
+        take_input(session, button, "")
+    assert session.state.view.pin == pin and not session.errors
