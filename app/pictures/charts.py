@@ -13,6 +13,7 @@ from sns_core.analysis.stats.overview import Runs
 from sns_core.analysis.stats.settling import settling_of
 from sns_core.analysis.stats.time_series import TimeSeries
 from sns_core.arrays import Array
+from sns_core.ensemble.notes import not_run_as_ito
 from sns_core.noise import NOISES
 from sns_core.observables import charted
 from sns_core.views.charts import budget, density, flux, gap, settling, spectrum
@@ -95,13 +96,23 @@ def _refusals(reasons: Mapping[Case, str]) -> list[tuple[str, str]]:
 
 
 def _unchanged_by_pin(scene: Scene) -> str:
-    """A sentence on the noises whose pinned run is the present one again; "" if there are none."""
+    """Sentences on the noises whose pinned run is the present one again; "" if there are none."""
+    experiment, pin = scene.state.experiment, scene.state.view.pin
     cases = cases_of(scene.state, scene.pins)
     changed = {case.noise for case in cases if case.is_pinned}
-    same = [case.label for case in cases if case.noise not in changed]
-    if not same:
-        return ""
-    return f"The same when pinned: {listed(same) if changed else 'all'}."
+    # To call these the same would say that their two calculi agree.
+    without_ito = []
+    if pin and pin.calculus != experiment.calculus:
+        without_ito = not_run_as_ito("ito", scene.pins)
+    same = [case.label for case in cases if case.noise not in {*changed, *without_ito}]
+    sentences = []
+    if same:
+        sentences.append(f"The same when pinned: {listed(same) if changed or without_ito else 'all'}.")
+    if without_ito:
+        has, stays = ("has", "stays") if len(without_ito) == 1 else ("have", "stay")
+        names = listed(NOISES[noise].label for noise in without_ito)
+        sentences.append(f"{names} {has} no Itô form here and {stays} Stratonovich.")
+    return " ".join(sentences)
 
 
 def _with_dashed_pins(view: Any, drawn: Iterable[Case]) -> Any:

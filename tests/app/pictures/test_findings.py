@@ -122,3 +122,16 @@ def test_the_gap_says_how_to_get_twins_again(open_page):
     poll_until(page, lambda: page.request.complete)
     ((_, note),) = chosen_chart(page.explore.scene).messages
     assert "differs in Viscosity" in note and "Unpin and then Add twins" in note
+
+
+@pytest.mark.parametrize(
+    ("changes", "ending"),
+    [
+        ({"calculus": "ito"}, "Additive. Transport has no Itô form here and stays Stratonovich."),
+        ({}, "all."),
+    ],
+)
+def test_transport_is_not_called_the_same_under_both_calculi(open_page, changes, ending):
+    page = open_page(**pinned(TINY, **changes), noises="additive,transport")
+    poll_until(page, lambda: page.request.complete)
+    assert chosen_chart(page.explore.scene).key.endswith(f"The same when pinned: {ending}")
