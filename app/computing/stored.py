@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from sns_core.analysis.stats.budgets import VARIABLES
 from sns_core.ensemble.restart.extend import extended
 from sns_core.problems import comparable
 from sns_core.settings.experiment import Experiment, first_steps, original
@@ -19,6 +20,12 @@ MOST_STORED_RUNS = 30  # in the menu
 LISTING_SECONDS = 3  # for which one listing of the cache serves all pages
 
 
+def _only_records_a_budget(settings: dict[str, Any]) -> bool:
+    """Whether these settings are those that `with_budget` gives another run's paths."""
+    budgets = [[variable] for variable in VARIABLES.values()]
+    return settings.get("snapshots") == 2 and settings.get("observables") in budgets
+
+
 @functools.lru_cache(1)
 def _listing(folder: Path, _period: int) -> dict[str, dict[str, Any]]:
     runs: dict[str, dict[str, Any]] = {}
@@ -27,7 +34,7 @@ def _listing(folder: Path, _period: int) -> dict[str, dict[str, Any]]:
         settings = description.get("settings", {})
         if not entry.kept or description.get("kind") != "run":
             continue
-        if settings.get("problem") not in comparable():
+        if settings.get("problem") not in comparable() or _only_records_a_budget(settings):
             continue
         paths = entry.paths_in_a_row()
         if paths > 1:
