@@ -1,5 +1,7 @@
 """The page at the sizes of desks, projectors, tablets and phones."""
 
+from urllib.parse import urlencode
+
 import pytest
 from helpers import QUICK
 from legibility import assert_legible, resize
@@ -43,6 +45,19 @@ def test_many_warnings_leave_the_chart_its_room_and_can_all_be_read(revisit):
     resize(visitor, 1366, 400)
     footer = visitor.page.locator("footer").bounding_box()
     assert spills(visitor)[1] > 0 and footer["y"] + footer["height"] <= 400.5
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_a_pinned_budget_that_does_not_fit_says_that_there_is_more(revisit):
+    visitor = revisit(**QUICK, chart="budget", pin=urlencode(QUICK | {"viscosity": 0.02}))
+    more = visitor.page.get_by_role("button", name="More below")
+    visitor.page.locator("[data-plot=budget_1]").wait_for()
+    visitor.settle()
+    more.click()
+    more.wait_for(state="hidden")
+    last = visitor.page.locator("[data-plot=budget_1]").bounding_box()
+    assert last["y"] + last["height"] <= visitor.page.locator("footer").bounding_box()["y"] + 1
 
 
 @pytest.mark.browser

@@ -7,6 +7,21 @@ export function findAll(parent, selector) {
   return /** @type {HTMLElement[]} */ ([...parent.querySelectorAll(selector)]);
 }
 
+const UNSEEN_PIXELS = 8; // less than this below the footer is only a margin
+
+/** Shows the footer's button "More below" for as long as there is more to scroll to. */
+function offerScrolling() {
+  const main = find(document, "main");
+  const button = find(main, ".more-below");
+  function update() {
+    button.hidden = main.scrollHeight - main.clientHeight - main.scrollTop < UNSEEN_PIXELS;
+  }
+  const observer = new ResizeObserver(update);
+  for (const element of [main, ...main.children]) observer.observe(element);
+  main.addEventListener("scroll", update);
+  button.addEventListener("click", () => main.scrollBy(0, 0.7 * main.clientHeight));
+}
+
 export class PageFrame {
   /** The HTML that each element was last given. @type {Map<HTMLElement, string>} */
   written = new Map();
@@ -31,6 +46,7 @@ export class PageFrame {
     }
     button.addEventListener("click", toggleDrawer);
     find(document, ".shade").addEventListener("click", toggleDrawer);
+    offerScrolling();
   }
 
   /** @param {string} name */
