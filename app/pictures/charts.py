@@ -107,7 +107,9 @@ def _unchanged_by_pin(scene: Scene) -> str:
     same = [case.label for case in cases if case.noise not in {*changed, *without_ito}]
     sentences = []
     if same:
-        sentences.append(f"The same when pinned: {listed(same) if changed or without_ito else 'all'}.")
+        sentences.append(
+            f"The same when pinned: {listed(same) if changed or without_ito else 'all'}."
+        )
     if without_ito:
         has, stays = ("has", "stays") if len(without_ito) == 1 else ("have", "stay")
         names = listed(NOISES[noise].label for noise in without_ito)

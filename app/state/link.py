@@ -148,7 +148,8 @@ class _LinkReader:
         view = dataclasses.replace(self._start_view, **self._view)
         if not has_chart(experiment, view.chart):
             if "chart" in self._view:
-                clashes.append(f"chart={view.chart!r} {chart_needs(view.chart)}")
+                needs = f"chart={view.chart!r} {chart_needs(view.chart)}"
+                clashes.append(f"{needs}. The energy is shown in its place")
             view = dataclasses.replace(view, chart="energy")
         if view.sweep not in sweeps(experiment):
             clashes.append(f"sweep={view.sweep!r} has no effect on this pattern: choose another")

@@ -62,8 +62,8 @@ def sweeps(experiment: Experiment) -> list[str]:
 def chart_needs(chart: str) -> str:
     """What a link must add for a chart that its experiment does not have."""
     if chart in charted() and not charted()[chart].by_default:
-        return f"needs its observable: add observables={chart}"
-    return "needs the torus: add boundary=periodic"
+        return f"needs its observable: add `observables={chart}`"
+    return "needs the torus: add `boundary=periodic`"
 
 
 def one_of(options: Collection[str]) -> Reader:

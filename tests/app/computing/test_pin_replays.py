@@ -24,7 +24,9 @@ def test_only_the_run_that_the_pin_changes_is_dashed_and_in_every_step(open_page
     scene = replayed_page(open_page, calculus="ito").explore.scene
     same, changed = drawn_layout(scene).row("path").values()
     assert same.pinned is None and len(same.shown.times) == 9
-    assert changed.pinned.times.tolist() == changed.shown.times.tolist() == same.shown.times.tolist()
+    assert (
+        changed.pinned.times.tolist() == changed.shown.times.tolist() == same.shown.times.tolist()
+    )
 
 
 def test_densities_have_no_dashed_copy_of_an_unchanged_run(open_page):

@@ -1,12 +1,11 @@
 """The menu of stored runs."""
 
-from helpers import small, uncached
+from helpers import small
 
 from sns_app.computing.stored import stored_runs
 from sns_core import analysis, run
 
 
-@uncached
 def test_the_runs_behind_a_budget_are_not_listed():
     analysis.budget(run(small()))
     run(small(observables="budget"))

@@ -107,3 +107,14 @@ def test_they_leave_any_other_pin_as_it_is(changes):
     for button in ("longer", "more_paths"):
         take_input(session, button, "")
     assert session.state.view.pin == pin and not session.errors
+
+
+@pytest.mark.parametrize(
+    ("chart", "remedy"), [("flux", "boundary=periodic"), ("drift", "observables=drift")]
+)
+def test_a_chart_that_a_link_cannot_have_names_the_parameter_to_add(chart, remedy):
+    register_observable(lambda velocity: velocity.mean(), name="drift")
+    (error,) = session_of(chart=chart).errors
+    assert error.endswith(f"add `{remedy}`. The energy is shown in its place.")
+    mended = session_of(chart=chart, **dict([remedy.split("=")]))
+    assert not mended.errors and mended.state.view.chart == chart

@@ -31,7 +31,9 @@ def film_times(layout, snapshot=None):
     start = 4 + int.from_bytes(content[:4], "little")
     panel = json.loads(content[4:start])["rows"][0]["panels"][0]
     arrays = [panel[name]["times"] for name in ("clip", "pinned") if name in panel]
-    return [np.frombuffer(content, "<f8", a["length"], start + a["offset"]).tolist() for a in arrays]
+    return [
+        np.frombuffer(content, "<f8", a["length"], start + a["offset"]).tolist() for a in arrays
+    ]
 
 
 def still_at(layout, time):
