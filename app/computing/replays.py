@@ -68,7 +68,7 @@ class _ReplaysOfRuns:
 
 
 class Replays:
-    """The replays of the path that one visitor looks at, in the present runs and the pinned ones."""
+    """The replays of the path that one visitor looks at, in the present and the pinned runs."""
 
     def __init__(self) -> None:
         self._path: int | None = None  # None until the replays have been started

@@ -14,7 +14,10 @@ function offerScrolling() {
   const main = find(document, "main");
   const button = find(main, ".more-below");
   function update() {
-    button.hidden = main.scrollHeight - main.clientHeight - main.scrollTop < UNSEEN_PIXELS;
+    // Not by scrollHeight, which counts the canvases of charts that have yet to shrink.
+    const bottoms = findAll(main, "[data-tab]").map((tab) => tab.getBoundingClientRect().bottom);
+    const unseen = Math.max(...bottoms) - find(main, "footer").getBoundingClientRect().top;
+    button.hidden = unseen < UNSEEN_PIXELS;
   }
   const observer = new ResizeObserver(update);
   for (const element of [main, ...main.children]) observer.observe(element);

@@ -130,7 +130,7 @@ def _replays_of(
 
 
 def with_replays(layout: FlowLayout, frames: int | None = None, cache: Cache = True) -> FlowLayout:
-    """The layout with replays of its path and its pins', if one of its fields shows a single path."""
+    """The layout with replays of its path, also in its pins, if a field shows a single path."""
     if not layout.of_a_path:
         return layout
     pins = layout.pins_to_replay()
