@@ -13,6 +13,7 @@ from sns_core.analysis.stats.overview import Runs
 from sns_core.analysis.stats.settling import settling_of
 from sns_core.analysis.stats.time_series import TimeSeries
 from sns_core.arrays import Array
+from sns_core.ensemble.notes import not_run_as_ito
 from sns_core.noise import NOISES
 from sns_core.observables import charted
 from sns_core.views.charts import budget, density, flux, gap, settling, spectrum
@@ -22,7 +23,7 @@ from sns_core.views.charts.over_time import MARGIN, how_to_read, observable_char
 
 from ..state.cases import Case, cases_of
 from ..state.view import BUDGETS, chart_kind, charts
-from ..state.wording import in_words
+from ..state.wording import differences, in_words, label_of
 from . import findings
 from .scene import Scene
 
@@ -95,13 +96,25 @@ def _refusals(reasons: Mapping[Case, str]) -> list[tuple[str, str]]:
 
 
 def _unchanged_by_pin(scene: Scene) -> str:
-    """A sentence on the noises whose pinned run is the present one again; "" if there are none."""
+    """Sentences on the noises whose pinned run is the present one again; "" if there are none."""
+    experiment, pin = scene.state.experiment, scene.state.view.pin
     cases = cases_of(scene.state, scene.pins)
     changed = {case.noise for case in cases if case.is_pinned}
-    same = [case.label for case in cases if case.noise not in changed]
-    if not same:
-        return ""
-    return f"The same when pinned: {listed(same) if changed else 'all'}."
+    # To call these the same would say that their two calculi agree.
+    without_ito = []
+    if pin and pin.calculus != experiment.calculus:
+        without_ito = not_run_as_ito("ito", scene.pins)
+    same = [case.label for case in cases if case.noise not in {*changed, *without_ito}]
+    sentences = []
+    if same:
+        sentences.append(
+            f"The same when pinned: {listed(same) if changed or without_ito else 'all'}."
+        )
+    if without_ito:
+        has, stays = ("has", "stays") if len(without_ito) == 1 else ("have", "stay")
+        names = listed(NOISES[noise].label for noise in without_ito)
+        sentences.append(f"{names} {has} no Itô form here and {stays} Stratonovich.")
+    return " ".join(sentences)
 
 
 def _with_dashed_pins(view: Any, drawn: Iterable[Case]) -> Any:
@@ -243,6 +256,17 @@ def _budget(scene: Scene) -> TitledChart:
     return TitledChart(title, key, hv.Layout(panels).cols(1), messages=messages, sizes=sizes)
 
 
+def _no_twins(scene: Scene) -> list[tuple[str, str]]:
+    """A note on how to get twins, if the pin differs in more than its start and its paths."""
+    pin = scene.state.view.pin
+    names = differences(pin, scene.state.experiment) if pin else {}
+    labels = listed(label_of(name) for name in names if name not in ("nudge", "samples"))
+    if not labels:
+        return []
+    remedy = "For twins, press Unpin and then Add twins."
+    return [("note", f"These are not twins, as the pin differs in {labels}. {remedy}")]
+
+
 def _gap(scene: Scene) -> TitledChart:
     title = "Gap to the pinned paths"
     found, refusals = findings.gaps(scene)
@@ -251,13 +275,14 @@ def _gap(scene: Scene) -> TitledChart:
     apart = {case: one for case, one in found.items() if case not in same}
     if apart:
         chart = gap.gap_chart(_by_name(scene, apart))
-        return TitledChart(title, gap.KEY, chart, messages=_refusals(refusals))
+        return TitledChart(title, gap.KEY, chart, messages=_refusals(refusals) + _no_twins(scene))
     hint = "Change a setting, such as Nudge under More settings, to see how far the paths part."
     if scene.state.view.pin is None:
         hint = "Nothing is pinned. Twins have the same noise, and start a little apart."
     elif not scene.pins:
         hint = "The pin has no paths to measure against."
-    return TitledChart(title, "", None, messages=_refusals(refusals) or [("note", hint)])
+    messages = _refusals(refusals) or [("note", hint)]
+    return TitledChart(title, "", None, messages=messages + _no_twins(scene))
 
 
 _MAKERS = {
@@ -296,10 +321,12 @@ def probe_densities(scene: Scene) -> TitledDensities:
     probe, window, now = scene.state.view.probe, scene.pooled_time, scene.time
     first = next(iter(scene.runs.values()))
     found = {noise: run.density(probe, scene.snapshot, window) for noise, run in scene.runs.items()}
+    pins = {
+        case: run for case, run in scene.cases().items() if case.is_pinned and now <= run.time[-1]
+    }
     pinned = {
-        noise: pin.density(probe, pin.nearest(now), window)
-        for noise, pin in scene.pins.items()
-        if now <= pin.time[-1]
+        case.noise: scene.pins[case.noise].density(probe, run.nearest(now), window)
+        for case, run in pins.items()
     }
     times = density.pooled_caption(first, scene.snapshot, window)
     key = density.KEY
@@ -307,10 +334,9 @@ def probe_densities(scene: Scene) -> TitledDensities:
         key += " Black: no noise."
     key += " Curves are scaled to one height."
     sketches = density.density_sketches(found, pinned)
-    cases = [case for case in scene.cases() if case.is_pinned and case.noise in pinned]
     for component in "uv":
         # The lines of one sketch share a dash, so these differ in width and colour instead.
-        thin = _pinned_marginals({case: pinned[case.noise] for case in cases}, component)
+        thin = _pinned_marginals({case: pinned[case.noise] for case in pins}, component)
         sketch = sketches[component]
         sketches[component] = sketch._replace(lines=[*(sketch.lines or ()), *thin])
     if pinned:
