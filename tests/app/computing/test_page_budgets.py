@@ -105,9 +105,9 @@ def test_the_budget_of_an_edited_file_is_not_passed_off_as_its_own(open_page):
 def test_the_budget_follows_the_clock_and_longer(open_page):
     page = open_page(**LINK)
     for name, text, words in (
-        ("longer", "", "0.5 ≤ t ≤ 1 "),
-        ("time", "0.5", "0.25 ≤ t ≤ 0.5 "),
-        ("window", "0.5", "0 ≤ t ≤ 0.5 "),
+        ("longer", "", "0.5 ≤ t ≤ 1."),
+        ("time", "0.5", "0.25 ≤ t ≤ 0.5."),
+        ("window", "0.5", "0 ≤ t ≤ 0.5."),
     ):
         page.take(name, text)
         finished_scene(page)
