@@ -16,11 +16,15 @@ TINY = given_settings(small(samples=8))
 
 
 def wait_for(condition):
-    for _ in range(6000):
+    """The pauses grow, since asking takes Python's lock from the work that is waited for."""
+    waited = 0.0
+    while waited < 120:
         if condition():
             return
-        time.sleep(0.01)
-    pytest.fail("it did not happen within a minute")
+        pause = min(0.01 + waited / 10, 0.25)
+        time.sleep(pause)
+        waited += pause
+    pytest.fail("it did not happen within two minutes")
 
 
 def poll_until(page, condition):

@@ -71,7 +71,7 @@ def test_a_run_that_does_not_name_it_is_as_it_was(monkeypatch):
     key = RunWork(small()).key()
     with pytest.raises(ValueError, match="add 'turning' to observables"):
         plots.observable(run(small()), "turning", log=False)
-    assert "add observables=turning" in PageState.from_query({"chart": "turning"})[1][0]
+    assert "add `observables=turning`" in PageState.from_query({"chart": "turning"})[1][0]
     monkeypatch.delitem(OBSERVABLES, "turning")
     assert RunWork(small()).key() == key
 

@@ -109,6 +109,10 @@ def _finished_replay(job: Job, run: RunOverview, path: int) -> RunOverview:
     return replay
 
 
+def _warn_of_no_replay(error: ValueError) -> None:
+    warn(f"The film has only the stored snapshots. The path was not computed again: {error}.")
+
+
 def _replays_of(
     runs: Runs, experiments: dict[str, Experiment | None], path: int, cache: Cache
 ) -> Runs:
@@ -122,7 +126,7 @@ def _replays_of(
                 jobs[noise] = Job(replay, cache=cache, lazy=False)
         return {noise: _finished_replay(job, runs[noise], path) for noise, job in jobs.items()}
     except ValueError as error:
-        warn(f"The film has only the stored snapshots. The path was not computed again: {error}.")
+        _warn_of_no_replay(error)
         return {}
     finally:
         for job in jobs.values():
@@ -135,8 +139,12 @@ def with_replays(layout: FlowLayout, frames: int | None = None, cache: Cache = T
         return layout
     pins = layout.pins_to_replay()
     of_runs, of_pins = {}, {}
-    for noise, run in layout.runs.items():
-        of_runs[noise], of_pins[noise] = _replay_settings(run, pins.get(noise), frames)
+    try:
+        for noise, run in layout.runs.items():
+            of_runs[noise], of_pins[noise] = _replay_settings(run, pins.get(noise), frames)
+    except ValueError as error:  # a saved run may name code that is not registered here
+        _warn_of_no_replay(error)
+        return layout
     replays = _replays_of(layout.runs, of_runs, layout.path, cache)
     if "pressure_integral" in layout.fields and not all(
         replay.shows_pressure(layout.runs[noise], layout.path) for noise, replay in replays.items()
