@@ -108,7 +108,7 @@ save(lazy, "new.nc")
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     save(comparison, "big.nc")
     save(one_run, "old.nc")
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    done = subprocess.run([sys.executable, "-B", "-c", code], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
     assert done.stdout.count("old.nc was not written (File too large)") == 10
     xr.testing.assert_identical(load("old.nc"), one_run)

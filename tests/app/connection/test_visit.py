@@ -107,7 +107,11 @@ def test_the_pictures_that_are_kept_are_the_latest_and_are_bounded(monkeypatch):
 def test_a_lane_has_one_open_question(arrive):
     async def ask_twice(visit):
         question = {"lane": "screen", "inputs": []}
-        return await asyncio.gather(visit.answer(question), visit.answer(question))
+        with visit._page_lock:  # or the first could be answered before the second is asked
+            first = asyncio.ensure_future(visit.answer(question))
+            await asyncio.sleep(0)
+            second = await asyncio.wait_for(visit.answer(question), 30)
+        return await first, second
 
     (first, _), (second, _) = on_a_loop(ask_twice(arrive()))
     assert "parts" in first and "still open" in second["error"]
