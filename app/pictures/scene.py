@@ -71,3 +71,12 @@ class Scene(NamedTuple):
                 run = run.renamed(as_case(run.result, case.label, case.colour))
             found[case] = run
         return found
+
+
+def scene_of(state: PageState, layout: FlowLayout) -> Scene:
+    """The scene at the snapshot nearest to the clock, or at the last that all runs have reached."""
+    snapshot = layout.reached()
+    if state.view.time is not None and layout.runs:
+        first_run = next(iter(layout.runs.values()))
+        snapshot = min(snapshot, first_run.nearest(state.view.time))
+    return Scene(state, layout, snapshot)

@@ -19,7 +19,7 @@ from ..controls import toolbars
 from ..markup import parts
 from ..pictures.exports import EXPORTS
 from ..pictures.offers import chart_offer, densities_offer, flows_offer, refusals_beyond_panels
-from ..pictures.scene import Scene
+from ..pictures.scene import Scene, scene_of
 from ..state.cases import cases_of
 from ..state.link import PageState
 from ..state.session import Session
@@ -205,11 +205,7 @@ class ExploreTab:
             placeholder=self.request.placeholder,
             refusals={noise: in_words(reason) for noise, reason in refusals.items()},
         )
-        snapshot = layout.reached()
-        if view.time is not None and layout.runs:
-            first_run = next(iter(layout.runs.values()))
-            snapshot = min(snapshot, first_run.nearest(view.time))
-        return Scene(state, layout, snapshot)
+        return scene_of(state, layout)
 
     def _carry_on_in_background(self, state: PageState) -> bool:
         """Poll the replays, and after them the check. Says whether either has more to do.

@@ -9,7 +9,7 @@ import jinja2
 
 from sns_app.computing.budgets import Recorded
 from sns_app.pictures.figure import chart_figure, densities_figure
-from sns_app.pictures.scene import Scene
+from sns_app.pictures.scene import scene_of
 from sns_app.state.link import PageState
 from sns_app.state.view import BUDGETS, charts
 from sns_core import Experiment, ResultWarning, compare, convergence, plots, run
@@ -64,11 +64,7 @@ def _budgets(state: PageState) -> Recorded:
 
 def _charts(state: PageState, layout: FlowLayout) -> dict[str, Any]:
     """A preset's own chart, the energy and the densities, as the dashboard draws them."""
-    first_run = next(iter(layout.runs.values()))
-    snapshot = layout.reached()
-    if state.view.time is not None:
-        snapshot = first_run.nearest(state.view.time)
-    scene = Scene(state, layout, snapshot, _budgets(state))
+    scene = scene_of(state, layout)._replace(budgets=_budgets(state))
     figures = {}
     for chart in dict.fromkeys([state.view.chart, *_MORE_CHARTS.get(state.preset, ["energy"])]):
         chosen = replace(state, view=replace(state.view, chart=chart))
