@@ -8,6 +8,7 @@ from .stats.increments import increments
 from .stats.moments import late_energy, statistics
 from .stats.settling import long_times
 from .stats.spectra import spectrum
+from .studies.limit.api import limit
 from .studies.lyapunov import lyapunov
 from .studies.probability import error_in_probability
 from .studies.refinement import resolution
@@ -19,6 +20,7 @@ __all__ = [
     "gap",
     "increments",
     "late_energy",
+    "limit",
     "long_times",
     "lyapunov",
     "resolution",

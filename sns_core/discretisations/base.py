@@ -95,6 +95,11 @@ class Discretisation:
         """Whether its functions are the torus's waves, in which −Δ is diagonal."""
         return False
 
+    @property
+    def most_size(self) -> int:
+        """The largest `size` that is run."""
+        return 256
+
     def finer_size(self) -> int:
         """The `size` of the resolution check, which costs about three times as much."""
         raise NotImplementedError

@@ -19,6 +19,8 @@ from .norms import Norms, mode_norms
 from .representation import Representation
 
 DOUBTFUL_SHARE = 0.007  # of the energy in the highest modes; see docs/mathematics.md
+# Between walls the transforms are dense, and the Stokes operator's eigenvectors take N⁴ numbers.
+MOST_POLYNOMIALS, MOST_WAVES = 96, 256
 
 
 class Modes(Discretisation):
@@ -71,6 +73,10 @@ class Modes(Discretisation):
     @property
     def is_made_of_waves(self) -> bool:
         return self.series.periodic
+
+    @property
+    def most_size(self) -> int:
+        return MOST_WAVES if self.series.periodic else MOST_POLYNOMIALS
 
     def finer_size(self) -> int:
         return 2 * math.ceil(2 * self.size / 3)  # an even number of modes is the more accurate

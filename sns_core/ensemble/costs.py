@@ -46,7 +46,10 @@ def workers_that_fit(worker_memory: float) -> int:
 
 def check_limits(experiment: Experiment, limits: Limits) -> None:
     """Raise ValueError, with the estimate, for a run beyond the limits."""
-    for name, most in vars(limits).items():
+    discretisation = formulation_of(experiment).discretisation
+    largest = dict(vars(limits))
+    largest[discretisation.setting] = min(largest[discretisation.setting], discretisation.most_size)
+    for name, most in largest.items():
         value = getattr(experiment, name)
         if value > most:
             raise ValueError(

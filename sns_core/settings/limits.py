@@ -17,7 +17,7 @@ class Limits:
     cells: int = 256
     steps: int = 2**20
     samples: int = 10**6
-    modes: int = 96
+    modes: int = 256
 
 
 def memory_limit() -> float:

@@ -1,0 +1,157 @@
+"""The equations' mean and its error, from the late values of some paths at five levels.
+
+The first paths are *coupled*: each is computed at all levels, on one Brownian path. They give the
+changes between the levels, and each has an extrapolated value Z. One level, the *bulk*, may have
+more paths. Its values Y then serve as a control variate: the mean is
+
+    mean of Z + slope · (mean of all Y − mean of the coupled Y),
+
+with the slope of Z against Y. So what Y explains of Z's variance is averaged over all its paths.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import stdtr
+
+from ....arrays import Array
+from .extrapolation import CERTAIN, UNKNOWN, Change, Remainder
+from .levels import AXES, FINEST, PLACES, Levels
+
+CONFIDENCE = 0.95
+_NEGLIGIBLE = 1 / 20  # of the tolerance: a change so small need not fall
+
+
+def _change(before: Array, after: Array) -> Change:
+    """The change of the mean of the same paths."""
+    differences = after - before
+    if len(differences) == 1:  # there is no noise
+        return Change(float(differences[0]), 0.0)
+    return Change(float(differences.mean()), float(differences.std(ddof=1) / len(before) ** 0.5))
+
+
+def bound(bias: float, deviation: float, freedom: float) -> float:
+    """The size that a bias plus an error of Student's law stays within, at the CONFIDENCE."""
+    if deviation <= 1e-9 * bias or not math.isfinite(bias + deviation):
+        return bias + deviation
+
+    def excess(multiple: float) -> float:
+        inside = stdtr(freedom, multiple) - stdtr(freedom, -multiple - 2 * bias / deviation)
+        return float(inside - CONFIDENCE)
+
+    return bias + deviation * float(brentq(excess, 1, 20))
+
+
+class Variances(NamedTuple):
+    """The variance of the mean is coupled / (coupled paths) + explained / (paths of the bulk)."""
+
+    coupled: float
+    explained: float
+
+
+class Estimate:
+    """What the `values` (path,) at each of the `levels` say. A failed path is NaN.
+
+    Attributes
+    ----------
+    mean, deviation : float
+        The extrapolated mean, and its standard error.
+    error : float
+        The bound on the mean's whole error.
+    remainders : dict
+        The `Remainder` along each of the AXES.
+    coupled : int
+        The number of paths that all levels have, failed ones included.
+    bulk : int
+        The place of the level with the most paths.
+    """
+
+    def __init__(self, levels: Levels, values: Sequence[Array], tolerance: float) -> None:
+        self.levels, self.values = levels, values
+        self.coupled = min(map(len, values))
+        self.bulk = int(np.argmax([len(of_level) for of_level in values]))
+        table = np.stack([of_level[: self.coupled] for of_level in values])
+        is_whole = np.isfinite(table).all(axis=0)
+        self._table = table[:, is_whole]  # (level, path)
+        self._last: dict[str, Change] = {}
+        self.remainders = dict.fromkeys(AXES, UNKNOWN)
+        self.mean, self.deviation, self.error = math.nan, math.inf, math.inf
+        if 2 * is_whole.sum() <= self.coupled:
+            self._note_failed_axes(table)
+            return
+
+        finest = self._table[FINEST]
+        negligible = _NEGLIGIBLE * tolerance * abs(finest.mean())
+        self._extrapolated = finest.copy()
+        self._doubt_variance = 0.0
+        for axis in AXES:
+            coarse, middle, _ = self._table[list(PLACES[axis])]
+            self._last[axis] = last = _change(middle, finest)
+            found = levels.ladder(axis).remainder(_change(coarse, middle), last, negligible)
+            self.remainders[axis] = found
+            self._extrapolated += found.correction * (finest - middle)
+            if math.isfinite(found.doubt):  # the change that it is taken of is uncertain too
+                self._doubt_variance += (found.doubt * last.error) ** 2 * len(finest)
+        self._combine()
+
+    def _note_failed_axes(self, table: Array) -> None:
+        """Where most paths have failed, leave as UNKNOWN only the axis that loses more of them."""
+        lost = {axis: np.isnan(table[list(PLACES[axis])]).any(axis=0).sum() for axis in AXES}
+        better = "time" if lost["time"] < lost["space"] else "space"
+        self.remainders[better] = Remainder(math.nan, 0.0, 0.0, 0.0)
+
+    def _combine(self) -> None:
+        """Set the mean and its errors, from the coupled paths and those of the bulk."""
+        count = self._table.shape[1]
+        bulk = self.values[self.bulk][np.isfinite(self.values[self.bulk])]
+        shift = bulk.mean() - self._table[self.bulk].mean()
+        self.mean = float(self._extrapolated.mean() + self._slope(self.bulk) * shift)
+        coupled, explained = self.variances(self.bulk)
+        self.deviation = math.sqrt(coupled / count + explained / len(bulk))
+        self.error = bound(self.bias, self.deviation, max(count - 2, 1))
+
+    def _slope(self, place: int) -> float:
+        """The slope of the extrapolated values against those of one level."""
+        away = self._table[place] - self._table[place].mean()
+        if not away.any():
+            return 0.0
+        return float(away @ self._extrapolated / (away @ away))
+
+    def variances(self, bulk: int) -> Variances:
+        """The parts of the variance, if the level at this place were the bulk."""
+        if self._table.shape[1] < 3:
+            return Variances(0.0, 0.0)
+        slope = self._slope(bulk)
+        residuals = self._extrapolated - slope * self._table[bulk]
+        explained = slope**2 * np.nanvar(self.values[bulk], ddof=1)
+        return Variances(float(residuals.var(ddof=2)) + self._doubt_variance, float(explained))
+
+    @property
+    def bias(self) -> float:
+        """How far off the steps and the sizes together may leave the mean."""
+        return sum(remainder.error for remainder in self.remainders.values())
+
+    def certain_error(self, axis: str) -> float:
+        """The part of the error along an axis that is not chance, and that more paths will leave."""
+        remainder = self.remainders[axis]
+        if not remainder.error or math.isinf(remainder.error):
+            return remainder.error
+        return remainder.doubt * max(remainder.change - CERTAIN / 2 * self._last[axis].error, 0)
+
+    @property
+    def failed(self) -> int:
+        """The number of paths that are left out, since they have failed at some level."""
+        beyond_coupled = self.values[self.bulk][self.coupled :]
+        return self.coupled - self._table.shape[1] + int(np.isnan(beyond_coupled).sum())
+
+    @property
+    def fewest_paths(self) -> float:
+        """The paths that the bulk needs for a nearly normal mean: Cochran's 25 skewness²."""
+        bulk = self.values[self.bulk][np.isfinite(self.values[self.bulk])]
+        away = bulk - bulk.mean()
+        if away.std() <= 1e-6 * abs(bulk.mean()):
+            return 1
+        return float(25 * np.mean((away / away.std()) ** 3) ** 2)
