@@ -80,8 +80,9 @@ class Case:
         e, points = self.experiment, choice.points
         axis = np.arange(points) / points
 
-        def transformed(vorticity: Array) -> Any:  # exponax has x before y
-            values = fourier.on_grid(vorticity, axis, axis).swapaxes(-1, -2)
+        def transformed(vorticity: Array) -> Any:
+            """exponax's state, which is Δψ and so minus the vorticity, with x before y."""
+            values = -fourier.on_grid(vorticity, axis, axis).swapaxes(-1, -2)
             return jnp.fft.rfft2(np.float32(values))[..., None, :, :]
 
         derivative = exponax.spectral.build_derivative_operator(2, 1.0, points)
@@ -104,7 +105,9 @@ class Case:
             forced = equinox.tree_at(
                 lambda old: old._nonlinear_fun, integrator, lambda w: advection(w) + force
             )
-            state = jax.lax.fori_loop(0, choice.substeps, lambda _, w: forced.step_fourier(w), state)
+            state = jax.lax.fori_loop(
+                0, choice.substeps, lambda _, w: forced.step_fourier(w), state
+            )
             return state, (weights * abs(state) ** 2).sum()
 
         def path(beta: Any) -> Any:

@@ -190,9 +190,11 @@ class Modes(Discretisation):
 
     def high_and_whole(self, psi: Array) -> Array:
         """(path, 2): ‖u‖² in the highest quarter of the modes, and in all, of ψ (path, j, i)."""
-        u, kept = self.series.curl(psi), self.series.lower(psi.shape[-1])
-        whole = self.series.squared_norm(u).sum(axis=-1)
-        low = self.series.squared_norm(u[..., :kept, :kept]).sum(axis=-1)
+        series, psi, kept = self.series, psi.astype(float), self.series.lower(psi.shape[-1])
+        squared_speed = series.dy(psi) ** 2 + series.dx(psi) ** 2
+        squares = series.squares(psi.shape[-1])
+        whole = (squared_speed @ squares * squares).sum(axis=-1)
+        low = (squared_speed[:, :kept, :kept] @ squares[:kept] * squares[:kept]).sum(axis=-1)
         return np.stack([whole - low, whole], axis=-1)
 
     def add_to_resolution_sums(self, sums: Array, snapshots: Mapping[str, Array]) -> Array:

@@ -12,6 +12,7 @@ from .number_range import LEAST_DOUBLE_ENERGY, SHORTEST_STEP, fail_overflows, re
 
 BLOWN_UP = 1e60  # beyond this energy, a velocity would not fit the stored float32
 INITIAL = "initial"
+OVERLAPS = "noise overlaps"  # no observable can have this name
 
 
 class Fields(NamedTuple):
@@ -132,6 +133,14 @@ class Engine:
     ) -> Iterator[int]:
         """The work of `record`, but for its checks. It yields the last step once, at the end."""
         raise NotImplementedError
+
+    def keep_to_means(self) -> int:
+        """Prepare for runs of which only the observables are wanted. Their pressure may be wrong.
+
+        Gives the number of the noise's fields g for which `record` then fills `out[OVERLAPS]`
+        (path, step, field) with (g, u), up to a constant.
+        """
+        return 0
 
     def close(self) -> None:
         """Release what the engine holds."""

@@ -95,6 +95,7 @@ class Spectral(Scheme):
             longest=longest,
             most_tries=float(min(expected.most, MOST_TRIES)),
             forced=float(forced),
+            for_pressure=1.0,
         )
         plan = RatePlan(
             basis,

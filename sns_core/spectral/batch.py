@@ -119,6 +119,14 @@ class GalerkinSystem:
             probes=self._for_kernel(probe_forms.reshape(-1, *self.least_energy_state.shape)),
         )
 
+    def keep_to_means(self, fields: Array) -> None:
+        """Leave the pressure out, and read the overlap (g, u − lift) with each of these fields."""
+        self.control = self.control._replace(for_pressure=0.0)
+        forms = self.nearest_state(fields) * self.whole(self.plan.weight)
+        forms = forms.reshape(len(fields), self.least_energy_state.size)
+        probes = np.concatenate([self.shared.probes, forms])
+        self.shared = self.shared._replace(probes=self._for_kernel(probes))
+
     def _noise(self, fields: Array) -> tuple[Array, Array]:
         """The noise's fields as values on the grid, and as states. One of the two is empty."""
         plan = self.plan
@@ -193,6 +201,8 @@ class PathBatch:
     energy : (path, step)
     enstrophy : (path, step), or None between walls
     at_probes : (path, step, point, component)
+    overlaps : (path, step, field)
+        Those that `GalerkinSystem.keep_to_means` asks for.
     last_taken : Batch
         The kernel's arrays of the steps last taken, once there are any.
     source : (path, 3, class, slot)
@@ -229,7 +239,10 @@ class PathBatch:
 
     def _set_readings(self, readings: Array) -> None:
         """Set the energy, the enstrophy and the probes from (path, step, square + probe)."""
-        squares, probes = np.split(readings, [len(self.system.shared.squares)], axis=2)
+        first_probe = len(self.system.shared.squares)
+        first_overlap = first_probe + self.system.lift_at_probes.size
+        squares, probes = readings[..., :first_probe], readings[..., first_probe:first_overlap]
+        self.overlaps = readings[..., first_overlap:]
         self.energy = (squares[..., 0] + self.system.control.least_squared_norm) / 2
         self.enstrophy = squares[..., 1] / 2 if squares.shape[2] > 1 else None
         self.at_probes = probes.reshape(*self.energy.shape, -1, 2) + self.system.lift_at_probes
@@ -279,7 +292,7 @@ class PathBatch:
             plan.callback.raise_any_error()
         self.step += steps
         self.last_taken = batch
-        self._set_readings(readings.astype(float) @ np.ones(plan.width))  # adds up the lanes
+        self._set_readings(np.einsum("psrl->psr", readings.astype(float)))  # adds up the lanes
 
     def take_pressure_gain(self, load: Array) -> Array:
         """(path, j, i): what P = ∫p dt has gained since the last call.
@@ -287,10 +300,11 @@ class PathBatch:
         `load` holds the forces that the stepper does not integrate, as `Pressure` takes them.
         """
         system, plan = self.system, self.system.plan
-        elapsed = (self.step - self._summed_from) * system.control.tau
-        c_integral = plan.coefficients(self._states[:, INTEGRAL, :4])
-        psi_integral = system.basis.expand(c_integral, plan.lid * elapsed)
-        gain = system.pressure(self._sums, psi_integral, load)
+        if system.pressure.walls:
+            elapsed = (self.step - self._summed_from) * system.control.tau
+            integral = system.basis.as_matrix(plan.coefficients(self._states[:, INTEGRAL, :4]))
+            load = load + system.pressure.walls(integral, elapsed)
+        gain = system.pressure(self._sums, load)
         gain[self.failed] = np.nan
 
         self._states[:, INTEGRAL] = 0

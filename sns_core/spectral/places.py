@@ -26,7 +26,7 @@ class Places(NamedTuple):
     first_forward_tile: int  # the tiles before it are those of the backward transform
     first_grid_tile: int  # the forward tiles before it give u's bending, which needs no grid
     tile_count: int
-    phi_stride: int  # in `phi` and `decay`: 1, or 0 where λ = 0 and the first vector serves for all
+    phi_period: int  # the vectors of `phi` and `decay` that are read; they serve again and again
     callback: int  # the address of the function that gives PUSHED its force; 0 for G |u|
 
     # Arrays of the size of a state. The rate is scale · load − damping · stage + kick + source.

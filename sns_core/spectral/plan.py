@@ -13,15 +13,17 @@ import numpy as np
 from ..arrays import Array
 from ..linalg.callbacks import Callback
 from ..linalg.lanes import lane_count
-from ..linalg.products import Product, tiles, vector_width
+from ..linalg.products import Operation, multiply_adds, tiles, vector_width
 from ..linear_part import LinearPart
 from .bases.basis import Basis
 from .bases.shen import Shen
 from .grid import Grid, padded
 from .places import PHI_AT_ZERO, PHI_SLOTS, RATE_SLOTS, Places
 from .pointwise import CARRIED, DEFORMED, LINEAR, PAIRED, PUSHED
+from .staged_transforms import StagedTransforms
+from .stages import stages_for
 from .stepper.work import TOTALS
-from .transforms import PlanMemory, Transforms, tested_fields, tests_with
+from .transforms import DenseTransforms, PlanMemory, Transforms, tested_fields, tests_with
 
 # The fields of the noise that a kind of term reads on the grid: G, and for DEFORMED also M.
 _NOISE_FIELDS = {CARRIED: 2, PUSHED: 2, DEFORMED: 6}
@@ -84,7 +86,7 @@ class RatePlan:
         self._noise_room = 6 if force else max(self.noise_fields, 3)  # fields, see `pointwise`
         self.lanes = lane_count()
         self.width = vector_width(dtype, self.lanes)
-        self.grid = Grid(basis.series, basis.modes, self.width)
+        self.grid = Grid(basis.series, basis.modes, self.width, stages_for(basis))
         self._c_shape = 2, 2, basis.half, padded(basis.half, self.width)
         self.slots = basis.half * self._c_shape[-1]
 
@@ -110,7 +112,7 @@ class RatePlan:
         self.callback = self._callback(force, memory.starts["noise"]) if force else None
         self.places = self._places(len(tile_groups[0]), len(tile_groups[1]), memory.starts)
 
-        self.multiply_adds = sum(p.left.size * p.right.shape[1] for p in backward + forward)
+        self.multiply_adds = multiply_adds(backward + forward)
         # The products with eigenvectors wait for memory, and take about four times as long.
         self.cost = self.multiply_adds * (4 if self._stokes else 1)
         if force:
@@ -125,7 +127,7 @@ class RatePlan:
     def in_slots(self, c: Array) -> Array:
         """An array shaped like c, padded and flattened to (..., class, slot)."""
         state = np.zeros((*c.shape[:-4], *self._c_shape))
-        state[..., : self.basis.half] = c
+        state[..., : self.basis.half] = self.grid.arranged(c)
         return state.reshape(*c.shape[:-4], 4, self.slots)
 
     def diagonal(self, linear: LinearPart) -> Array:
@@ -153,7 +155,7 @@ class RatePlan:
         half = self.basis.half
         leading = state.shape[:-2]
         if not self._stokes:
-            return state.reshape(*leading, *self._c_shape)[..., :half]
+            return self.grid.in_usual_order(state.reshape(*leading, *self._c_shape)[..., :half])
         _, eigenvectors = self._stokes
         return (eigenvectors @ state[..., : half**2, None]).reshape(*leading, 2, 2, half, -1)
 
@@ -172,7 +174,7 @@ class RatePlan:
             first_forward_tile=backward_tiles,
             first_grid_tile=backward_tiles + bending_tiles,
             tile_count=len(self.tiles),
-            phi_stride=1 if self.stiff else 0,
+            phi_period=self._phi_period(),
             callback=self.callback.address if self.callback else 0,
             takes_work=self.takes_work,
             bent_size=4 * self.slots // self.width if bending_tiles else 0,
@@ -180,6 +182,15 @@ class RatePlan:
             lift_size=len(lifted) * field_size,
             **starts,
         )
+
+    def _phi_period(self) -> int:
+        """The vectors of a state after which the rates of decay λ repeat."""
+        if not self.stiff:
+            return 1  # they are all 0
+        classes = 4 * self.parts
+        if self.basis.series.periodic and self.parts == 1:
+            classes = 1  # a cosine decays as its sine does
+        return classes * self.slots // self.width
 
     def _lifted_fields(self) -> range:
         """The fields of `terms` that the stepper tests with the lid's lift."""
@@ -191,7 +202,7 @@ class RatePlan:
         if self._lifted_fields():
             self._lift_tests[:] = tests_with(psi, self.grid, self.kind)
 
-    def _lay_out(self, memory: PlanMemory) -> tuple[list[Product], list[Product]]:
+    def _lay_out(self, memory: PlanMemory) -> tuple[list[Operation], list[Operation]]:
         """Put the arrays of `Places` into `memory`. Gives the backward and the forward products."""
         shape = self.parts, 4, self.slots
         stage = memory.named("stage", *shape)
@@ -208,7 +219,8 @@ class RatePlan:
         terms = memory.named("terms", 4 + self.parts, *self.grid.shape)
         memory.named("noise", self._noise_room, *self.grid.shape)
 
-        transforms = Transforms(self.basis, self.grid, self.kind, memory)
+        method = StagedTransforms if self.grid.stages else DenseTransforms
+        transforms = method(self.basis, self.grid, self.kind, memory)
         backward, forward = self._products(transforms, stage[0], flow, terms, load[0], self.lid)
         if self.kind == PAIRED:  # η follows the two fields and the three terms of u
             of_eta = self._products(transforms, stage[1], flow[2:], terms[3:], load[1], lid=0)
@@ -247,11 +259,12 @@ class RatePlan:
         terms: Array,
         load: Array,
         lid: float,
-    ) -> tuple[list[Product], list[Product]]:
+    ) -> tuple[list[Operation], list[Operation]]:
         """For one velocity: the products from `stage` to `flow`, and from `terms` to `load`."""
-        backward: list[Product] = []
-        forward: list[Product] = []
+        backward: list[Operation] = []
+        forward: list[Operation] = []
         if self._stokes:
+            assert isinstance(transforms, DenseTransforms)
             if self.kind != LINEAR:
                 _, eigenvectors = self._stokes
                 c = transforms.memory.take(*self._c_shape)
@@ -264,6 +277,7 @@ class RatePlan:
 
         c, tested = stage.reshape(self._c_shape), load.reshape(self._c_shape)
         if self._bending is not None:  # −μ (B c + c B); the rest of the viscous term is diagonal
+            assert isinstance(transforms, DenseTransforms)
             forward += transforms.bending(-self.linear.combine(0, self._bending), c, tested)
             self._bending_products = len(forward)
         if self.kind != LINEAR:

@@ -27,8 +27,43 @@ def _derivatives_of_q(kind: int) -> list[tuple[int, int]]:
     return for_stress
 
 
+class _WallTerm:
+    """The integral over the walls, tested with the functions q (k, function)."""
+
+    def __init__(self, plan: RatePlan, q: Array) -> None:
+        basis, series, count = plan.basis, plan.basis.series, plan.basis.count
+        walls, normals = np.array([0.0, 1.0]), np.array([[-1], [1]])
+        # (wall, k): the second derivative of each fₖ, across the wall
+        curvatures = series.at(walls, count, 2)
+        # (function, wall): μ times the normal times each q
+        q_on_walls = (plan.linear.combine(0, 1) * normals * series.at(walls, count) @ q).T
+        # (k, function): ∫ fₖ q′, along the wall
+        slopes = series.squares(count)[:, None] * series.slope(count) @ q
+
+        across = q_on_walls @ curvatures
+        of_lift = across @ basis.lift @ slopes - (across @ basis.lift.T @ slopes).T
+        self._of_lift = (plan.lid * of_lift).astype(plan.dtype)
+        # The same factors, for the basis' functions b in place of the fₖ.
+        self._across = np.ascontiguousarray(across @ basis.every, plan.dtype)
+        self._along = np.ascontiguousarray(basis.every.T @ slopes, plan.dtype)
+        self._across_x = np.ascontiguousarray(self._across.T)
+        self._along_y = np.ascontiguousarray(self._along.T)
+
+    def __call__(self, integral: Array, elapsed: float) -> Array:
+        """(path, j, i): the term over a time, from ∫c dt as a matrix (path, b of y, b of x)."""
+        bottom_and_top = self._across @ integral @ self._along
+        left_and_right = self._along_y @ integral @ self._across_x
+        return bottom_and_top - left_and_right + float(elapsed) * self._of_lift
+
+
 class Pressure:
-    """Solves for P in the functions q that diagonalise the left side."""
+    """Solves for P in the functions q that diagonalise the left side.
+
+    Attributes
+    ----------
+    walls : function or None
+        Gives the load of the walls, where there are any.
+    """
 
     def __init__(self, plan: RatePlan) -> None:
         series, count = plan.basis.series, plan.basis.count
@@ -41,33 +76,19 @@ class Pressure:
         self._q, self._q_transposed = in_precision(q), in_precision(q.T)
         self._inverse = in_precision(inverse)
 
-        # The factors of the integral over two opposite walls.
-        walls = np.array([0.0, 1.0])
-        normals = np.array([[-1], [1]])
-        viscosity = 0.0 if series.periodic else plan.linear.combine(0, 1)
-        # (wall, k): the second derivative of each fₖ, across the wall
-        self._curvatures = in_precision(series.at(walls, count, 2))
-        # (function, wall): μ times the normal times each q
-        self._q_on_walls = in_precision((viscosity * normals * series.at(walls, count) @ q).T)
-        # (k, function): ∫ fₖ q′, along the wall
-        self._slopes = in_precision(series.squares(count)[:, None] * series.slope(count) @ q)
+        self.walls = None if series.periodic else _WallTerm(plan, q)
 
     def load(self, against_gradients: Array) -> Array:
         """A force f as `__call__` takes it, from (f, ∇q) for each q = fⱼ(y) fᵢ(x): (..., j, i)."""
         return self._q_transposed @ against_gradients @ self._q
 
-    def _bottom_and_top(self, psi: Array) -> Array:
-        """The integral over the walls y = 0 and y = 1, from ∫ψ dt (path, j, i)."""
-        return self._q_on_walls @ (self._curvatures @ psi @ self._slopes)
-
-    def __call__(self, sums: Array, psi: Array, load: Array) -> Array:
+    def __call__(self, sums: Array, load: Array) -> Array:
         """P (path, j, i) in the series.
 
-        `sums` are those of `pointwise.add_to_sums`, `psi` is ∫ψ dt, and `load` all other forces.
+        `sums` are those of `pointwise.add_to_sums`. `load` holds all other forces, with the `walls`.
         """
-        left_and_right = self._bottom_and_top(psi.swapaxes(1, 2)).swapaxes(1, 2)
-        total = load + self._bottom_and_top(psi) - left_and_right
-        total = total.astype(self._q.dtype, copy=False)
+        total = load.astype(self._q.dtype)
         for slot, test in enumerate(self.tests):
             total += test(sums[:, slot])
-        return self._q @ (self._inverse * total) @ self._q_transposed
+        total *= self._inverse
+        return self._q @ total @ self._q_transposed

@@ -7,20 +7,20 @@ Nothing is computed here: the products are views of a `PlanMemory`, which the st
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 from ..linalg.lanes import zeros
-from ..linalg.products import Product
+from ..linalg.products import Entrywise, Operation, Product
 from .bases.basis import Basis
 from .grid import Grid, padded
 from .pointwise import CARRIED, DEFORMED, LINEAR, PAIRED, PLAIN, PUSHED
 
 
-class _Derivative(NamedTuple):
+class Derivative(NamedTuple):
     """sign · ∂xᵃ ∂yᵇ."""
 
     a: int
@@ -28,14 +28,16 @@ class _Derivative(NamedTuple):
     sign: int
 
 
+_ITSELF = Derivative(0, 0, 1)
 # Each field of `flow` is a sum of derivatives of ψ.
-_VELOCITY = [[_Derivative(0, 1, 1)], [_Derivative(1, 0, -1)]]
-_VORTICITY = [_Derivative(2, 0, -1), _Derivative(0, 2, -1)]
+_VELOCITY = [[Derivative(0, 1, 1)], [Derivative(1, 0, -1)]]
+_VORTICITY = [Derivative(2, 0, -1), Derivative(0, 2, -1)]
 
 # Pairs of a field of `terms`, and the derivative of the basis function φ that it is tested with.
-_STRESS = [(0, _Derivative(1, 1, 1)), (1, _Derivative(0, 2, 1)), (2, _Derivative(2, 0, -1))]
-_SYMMETRIC_STRESS = [*_STRESS[:2], (1, _Derivative(2, 0, -1))]
-_FORCE = [(3, _Derivative(0, 1, 1)), (4, _Derivative(1, 0, -1))]
+_SHEAR = 1  # the field T₁₂
+_STRESS = [(0, Derivative(1, 1, 1)), (1, Derivative(0, 2, 1)), (2, Derivative(2, 0, -1))]
+_SYMMETRIC_STRESS = [*_STRESS[:2], (1, Derivative(2, 0, -1))]
+_FORCE = [(3, Derivative(0, 1, 1)), (4, Derivative(1, 0, -1))]
 _TESTS = {
     LINEAR: [],
     PLAIN: _SYMMETRIC_STRESS,
@@ -113,17 +115,74 @@ class PlanMemory:
 
 
 class Transforms:
-    """Makes the products for one basis, grid and kind of term.
+    """Makes the operations for one basis, grid and kind of term. A subclass says how.
 
     In all methods, `c` holds coefficients and `tested` integrals against the basis. Both are
-    (parity in x, parity in y, j, i), with i padded to whole vectors.
+    (parity in x, parity in y, row, column), as `arranged` has them, with padded columns.
     """
 
     def __init__(self, basis: Basis, grid: Grid, kind: int, memory: PlanMemory) -> None:
         self.basis, self.grid, self.kind, self.memory = basis, grid, kind, memory
+
+    def to_grid(self, c: Array, flow: Array, lid: float) -> Iterator[Operation]:
+        """From c and the lid's speed to u, v and, for PUSHED, ω in `flow` (field, *grid.shape)."""
+        fields = [*_VELOCITY, _VORTICITY] if self.kind == PUSHED else _VELOCITY
+        for field, derivatives in zip(flow, fields, strict=False):
+            if self._is_a_factor(derivatives):
+                scaled = self.memory.take(*c.shape)
+                yield Entrywise(scaled, self._factor(derivatives, c.shape), c)
+                yield from self._derivative_to_grid(scaled, lid, _ITSELF, field, adds=False)
+                continue
+            for number, derivative in enumerate(derivatives):
+                yield from self._derivative_to_grid(c, lid, derivative, field, number > 0)
+
+    def from_grid(self, terms: Array, tested: Array, adds: bool) -> Iterator[Operation]:
+        """Test `terms` (field, *grid.shape) against the basis. With `adds`, add to `tested`."""
+        tests = _TESTS[self.kind]
+        of_shear = [derivative for field, derivative in tests if field == _SHEAR]
+        if self._is_a_factor(of_shear) and not adds:
+            yield from self._tested_with(terms[_SHEAR], _ITSELF, tested, adds=False)
+            yield Entrywise(tested, self._factor(of_shear, tested.shape), tested)
+            tests, adds = [test for test in tests if test[0] != _SHEAR], True
+        for number, (field, derivative) in enumerate(tests):
+            yield from self._tested_with(terms[field], derivative, tested, adds or number > 0)
+
+    def _is_a_factor(self, derivatives: Sequence[Derivative]) -> bool:
+        """Whether a sum of second derivatives only scales each wave, which saves a transform."""
+        return self.basis.series.periodic and len(derivatives) > 1
+
+    def _factor(self, derivatives: Sequence[Derivative], shape: tuple[int, ...]) -> Array:
+        """What a sum of even derivatives multiplies each wave by, in the workspace."""
+        squares = -((2 * np.pi * np.arange(self.basis.half)) ** 2)
+        total = sum(
+            sign * np.outer(squares ** (b // 2), squares ** (a // 2)) for a, b, sign in derivatives
+        )
+        factor = self.memory.take(*shape)
+        factor[..., : self.basis.half] = self.grid.arranged(np.asarray(total))
+        return factor
+
+    def _derivative_to_grid(
+        self, c: Array, lid: float, derivative: Derivative, field: Array, adds: bool
+    ) -> Iterator[Operation]:
+        """Write a derivative of ψ into a field on the grid, or add it to the field."""
+        raise NotImplementedError
+
+    def _tested_with(
+        self, field: Array, derivative: Derivative, tested: Array, adds: bool
+    ) -> Iterator[Operation]:
+        """Test a field on the grid with a derivative of each basis function."""
+        raise NotImplementedError
+
+
+class DenseTransforms(Transforms):
+    """One product along each axis. A row of c is a j, and a column an i."""
+
+    def __init__(self, basis: Basis, grid: Grid, kind: int, memory: PlanMemory) -> None:
+        super().__init__(basis, grid, kind, memory)
         # (function of y, parity in x, x): a field between the products along x and along y.
         # The first and the last row are for the even and the odd part of the lid's lift.
         self._halfway = memory.take(2 * basis.half + 2, 2, grid.columns)
+        self._with_lift: dict[int, Array] = {}  # such arrays, by the derivative along x
 
     def bending(self, matrices: Array, c: Array, tested: Array) -> Iterator[Product]:
         """tested = c B + B c, for the `matrices` B (parity, function, function)."""
@@ -136,32 +195,28 @@ class Transforms:
             left = self.memory.left_factor(matrices[py])
             yield Product(tested[px, py], left, c[px, py], adds=True)
 
-    def to_grid(self, c: Array, flow: Array, lid: float) -> Iterator[Product]:
-        """From c and the lid's speed to u, v and, for PUSHED, ω in `flow` (field, *grid.shape)."""
-        fields = [*_VELOCITY, _VORTICITY] if self.kind == PUSHED else _VELOCITY
-        for field, derivatives in enumerate(fields):
-            for number, derivative in enumerate(derivatives):
-                yield from self._derivative_to_grid(c, lid, derivative, flow[field], number > 0)
-
     def _derivative_to_grid(
-        self, c: Array, lid: float, derivative: _Derivative, field: Array, adds: bool
+        self, c: Array, lid: float, derivative: Derivative, field: Array, adds: bool
     ) -> Iterator[Product]:
-        """Write a derivative of ψ into a field on the grid, or add it to the field."""
         basis, grid, half = self.basis, self.grid, self.basis.half
         a, b, sign = derivative
-        x = sign * grid.along_x(basis.count, a)[0]
-        y = grid.along_y(basis.count, b)[0]
+        x = grid.along_x(basis.count, a)[0]
+        y = sign * grid.along_y(basis.count, b)[0]
 
         halfway = self._halfway
-        if lid:
+        is_known = bool(lid) and a in self._with_lift
+        if is_known:
+            halfway = self._with_lift[a]
+        elif lid:
             # The lift is one more function of y. Its part along x never changes, and is written
-            # here once, so this derivative needs an array of its own.
-            halfway = self.memory.take(*halfway.shape)
+            # here once, so each derivative along x has an array of its own.
+            halfway = self._with_lift[a] = self.memory.take(*halfway.shape)
             halfway[[0, -1], a % 2] = lid * x @ basis.lid_x
-        for px in range(2):
-            left = c[px].reshape(2 * half, -1)[:, :half]
-            right = self.memory.right_factor((x @ basis.functions[px]).T)
-            yield Product(halfway[1:-1, (px + a) % 2], left, right)
+        if not is_known:
+            for px in range(2):
+                left = c[px].reshape(2 * half, -1)[:, :half]
+                right = self.memory.right_factor((x @ basis.functions[px]).T)
+                yield Product(halfway[1:-1, (px + a) % 2], left, right)
 
         for py in range(2):
             functions, rows = self._functions_of_y(py, with_lift=bool(lid))
@@ -181,22 +236,23 @@ class Transforms:
             return np.hstack([lift, functions]), slice(first - 1, first + half)
         return np.hstack([functions, lift]), slice(first, first + half + 1)
 
-    def from_grid(self, terms: Array, tested: Array, adds: bool) -> Iterator[Product]:
-        """Test `terms` (field, *grid.shape) against the basis. With `adds`, add to `tested`."""
+    def _tested_with(
+        self, field: Array, derivative: Derivative, tested: Array, adds: bool
+    ) -> Iterator[Product]:
         basis, grid, half = self.basis, self.grid, self.basis.half
         halfway = self._halfway[: 2 * half]
-        for number, (field, (a, b, sign)) in enumerate(_TESTS[self.kind]):
-            x = sign * grid.along_x(basis.count, a, weighted=True)[0, : grid.rows]
-            y = grid.along_y(basis.count, b, weighted=True)[0]
-            for py in range(2):
-                out = halfway[py * half : (py + 1) * half].reshape(half, -1)
-                left = self.memory.left_factor((y @ basis.functions[py]).T)
-                yield Product(out, left, terms[field, (py + b) % 2].reshape(grid.rows, -1))
-            for px in range(2):
-                out = tested[px].reshape(2 * half, -1)
-                left = halfway[:, (px + a) % 2, : grid.rows]
-                right = self.memory.right_factor(x @ basis.functions[px])
-                yield Product(out, left, right, adds or number > 0)
+        a, b, sign = derivative
+        x = sign * grid.along_x(basis.count, a, weighted=True)[0, : grid.rows]
+        y = grid.along_y(basis.count, b, weighted=True)[0]
+        for py in range(2):
+            out = halfway[py * half : (py + 1) * half].reshape(half, -1)
+            left = self.memory.left_factor((y @ basis.functions[py]).T)
+            yield Product(out, left, field[(py + b) % 2].reshape(grid.rows, -1))
+        for px in range(2):
+            out = tested[px].reshape(2 * half, -1)
+            left = halfway[:, (px + a) % 2, : grid.rows]
+            right = self.memory.right_factor(x @ basis.functions[px])
+            yield Product(out, left, right, adds)
 
     def from_eigenvectors(self, eigenvectors: Array, state: Array, c: Array) -> Iterator[Product]:
         """From a state (class, slot) in the `eigenvectors` (class, j · i, n) to its c."""

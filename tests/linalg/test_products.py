@@ -4,8 +4,9 @@ import numba
 import numpy as np
 import pytest
 
-from sns_core.linalg.products import Product, multiply, tiles, vector_width
+from sns_core.linalg.products import Product, tiles, vector_width
 from sns_core.linalg.simd import numbers, vectors
+from sns_core.linalg.tile_code import multiply
 
 
 @numba.njit

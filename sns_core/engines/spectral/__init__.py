@@ -23,6 +23,8 @@ from .system import initial_state, nudged, starting_states, system_of, term_of, 
 from .work import StepWork
 
 MOST_BETWEEN_STOPS = 32  # steps, so that the pressure's sums stay accurate
+_WITHOUT_PRESSURE = 256
+MOST_OVERLAPS = 64  # more would take longer to read than they save
 RATE_SECONDS = 8e-6  # of one rate at 24 modes in float32, from docs/performance.md
 
 
@@ -37,6 +39,7 @@ class SpectralEngine(Engine):
             self._initial = nudged(model, self.system, initial_state(model, self.system))
             self._forces = KnownForces(model, self.system, term)
             self._work = StepWork(model, self.system, term, self._forces) if model.budgets else None
+        self._most_between_stops = MOST_BETWEEN_STOPS
         if self.system.plan.dtype == np.float32:
             self.least_energy = LEAST_SINGLE_ENERGY
 
@@ -90,9 +93,17 @@ class SpectralEngine(Engine):
         if not formulation.has_wave_layers:
             seconds += 2e-10 * points * formulation.motions
             memory += points * 50 * formulation.motions
-        if expected.stiff or not formulation.advects:  # the Stokes operator's eigenvectors
+        is_exponential = expected.stiff or not formulation.advects
+        if is_exponential and experiment.boundary == "walls":  # the Stokes operator's eigenvectors
             memory += 10 * modes**4
         return StepCost(paths * seconds, memory)
+
+    def keep_to_means(self) -> int:
+        model = self.model
+        count = 0 if model.wave_layers or model.motions > MOST_OVERLAPS else model.motions
+        self.system.keep_to_means(model.fields[:count])
+        self._most_between_stops = _WITHOUT_PRESSURE
+        return count
 
     def _batch(self, count: int, start: Start | None) -> PathBatch:
         """So many paths, at the problem's initial state or at a snapshot."""
@@ -112,28 +123,28 @@ class SpectralEngine(Engine):
         increments: Array,
         stops: Iterable[int],
         start: Start | None,
-        pause_each_step: bool = False,
+        pauses: Iterable[int] = (),
     ) -> Iterator[Array | None]:
         """Advance the paths through the Δβ (path, step, motion), up to the last of the `stops`.
 
         It yields what P has gained at the start, at each stop, and every `MOST_BETWEEN_STOPS`
-        steps. At any other pause it yields None.
+        steps. After the steps `pauses`, and at any other pause, it yields None.
         """
         forces = self._forces
         steps_before = start.step if start else 0
         w = start.w.copy() if start else np.zeros(len(increments))
         yield paths.take_pressure_gain(forces.noise_load(increments[:, :0]))
 
-        all_stops = sorted({*stops, *range(0, increments.shape[1], MOST_BETWEEN_STOPS)})
+        all_stops = sorted({*stops, *range(0, increments.shape[1], self._most_between_stops)})
+        stride = 1 if forces.each_step else self.system.most_steps
+        pauses = set(pauses)
         for first, last in itertools.pairwise(all_stops):
             load = forces.noise_load(increments[:, first:last])
-            stride = min(last - first, self.system.most_steps)
-            if forces.each_step or pause_each_step:
-                stride = 1
-            for n in range(first, last, stride):
+            cuts = {*range(first, last, stride), *pauses.intersection(range(first, last)), last}
+            for n, end in itertools.pairwise(sorted(cuts)):
                 if n > first:
                     yield None
-                some = increments[:, n : min(n + stride, last)]
+                some = increments[:, n:end]
                 if forces.each_step:
                     with np.errstate(all="ignore"):  # a path that blows up is reported as failed
                         load = load + forces.set_source(paths, some, steps_before + n, w)
@@ -156,8 +167,10 @@ class SpectralEngine(Engine):
     ) -> Iterator[int]:
         paths = self._batch(len(increments), start)
         recorder = Recorder(self.model, snapshots, out, self.system.plan.dtype, start, self._work)
-        each_step = any(observable.reads_the_field for observable in self.model.observables)
-        for gain in self._walk(paths, increments, recorder.stops, start, each_step):
+        pauses: Iterable[int] = recorder.looks
+        if any(observable.reads_the_field for observable in self.model.observables):
+            pauses = range(increments.shape[1])
+        for gain in self._walk(paths, increments, recorder.stops, start, pauses):
             recorder.record_observables(paths)
             at_stored_start = resumes(start) and paths.step == 0
             if gain is not None and not at_stored_start:

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Array
 from ...observables.base import ObservedFlow
 from ...spectral.batch import PathBatch
-from ..base import Start, resumes
+from ..base import OVERLAPS, Start, resumes
 from ..ledger import Ledger
 from ..model import Model
 from .system import modes_of
@@ -31,6 +31,8 @@ class Recorder:
     ----------
     stops : list
         The steps after which `record_fields` must be called.
+    looks : set
+        The steps after which `record_observables` must be called, to judge the resolution.
     """
 
     def __init__(
@@ -47,9 +49,9 @@ class Recorder:
         self._modes = modes = modes_of(model)
         self._snapshot_of = {step: k for k, step in enumerate(snapshots)}
         looks = np.linspace(0, snapshots[-1], RESOLUTION_LOOKS + 1)[1:]
-        self._looks = set(looks.round().astype(int).tolist())
+        self.looks = set(looks.round().astype(int).tolist())
         # A snapshot's pressure is what P gains in its last step.
-        self.stops = sorted({*snapshots, *(n - 1 for n in snapshots[1:]), *self._looks})
+        self.stops = sorted({*snapshots, *(n - 1 for n in snapshots[1:])})
 
         nodes, vertices = np.linspace(0, 1, 2 * modes.cells + 1), np.linspace(0, 1, modes.cells + 1)
         self._nodes = _Axis(modes.series.at(nodes, modes.count), dtype)
@@ -85,15 +87,17 @@ class Recorder:
         taken = slice(paths.step + 1 - paths.energy.shape[1], paths.step + 1)
         for observable in self._model.observables:
             self._out[observable.name][:, taken] = observable.measure(flow)
+        if OVERLAPS in self._out:
+            self._out[OVERLAPS][:, taken] = paths.overlaps
         self._out["failed"][:] = paths.failed
+        if paths.step in self.looks:
+            self._resolution_sums = self._resolution_sums + self._modes.high_and_whole(paths.psi())
+            for name, values in self._modes.resolution_variables(self._resolution_sums).items():
+                self._out[name][:] = values
 
     def record_fields(self, paths: PathBatch, gain: Array) -> None:
         """Write what is due at one of the `stops`. `gain` is what P has gained since the last."""
         self._integral = self._integral + gain
-        if paths.step in self._looks:
-            self._resolution_sums = self._resolution_sums + self._modes.high_and_whole(paths.psi())
-            for name, values in self._modes.resolution_variables(self._resolution_sums).items():
-                self._out[name][:] = values
         if paths.step in self._snapshot_of:
             self._record_snapshot(self._snapshot_of[paths.step], paths, gain / self._model.tau)
 

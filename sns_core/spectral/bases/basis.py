@@ -57,9 +57,16 @@ class Basis:
 
     def expand(self, c: Array, lid: float = 0.0) -> Array:
         """(..., j, i): the ψ of c and a lid's speed, in the series and in the precision of c."""
-        matrix = np.moveaxis(c, -4, -2).reshape(*c.shape[:-4], 2 * self.half, 2 * self.half)
         left, right, lift = self._expansion[c.dtype.type]
-        return left @ matrix @ right + float(lid) * lift
+        psi = left @ self.as_matrix(c) @ right
+        if lid:
+            psi += float(lid) * lift
+        return psi
+
+    def as_matrix(self, c: Array) -> Array:
+        """(..., b of y, b of x): the coefficients c, with the b in the order of `every`."""
+        rows_first = c.swapaxes(-4, -3).swapaxes(-3, -2)
+        return rows_first.reshape(*c.shape[:-4], 2 * self.half, 2 * self.half)
 
     def restrict(self, load: Array) -> Array:
         """From a linear form's values at the fⱼ(y) fᵢ(x) to those at the basis, shaped like c."""

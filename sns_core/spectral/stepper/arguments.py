@@ -39,6 +39,7 @@ class Control(NamedTuple):
     longest: float  # the share of a step beyond which explicit viscosity is unstable
     most_tries: float  # in one step, before the path is given up
     forced: float  # 1 if the source changes within a step, or 0
+    for_pressure: float  # 1 if the integrals for the pressure are taken, or 0
 
 
 class Shared(NamedTuple):

@@ -139,7 +139,7 @@ def advance(
                 if at.kind == CARRIED or at.kind == DEFORMED:
                     suit_substep_to_noise(clock, beta, modes, control.longest)
                 _restart(w, tiles, at, control, path, on_grid, register)
-                add_node(w, at, control.advects, path, weigh_start(clock, end_weight))
+                add_node(w, at, control, path, weigh_start(clock, end_weight))
                 rates_left -= 1
 
             # Try a substep.
@@ -162,11 +162,11 @@ def advance(
                 add_substep(w, at, control, path, share, vectors(batch.work[index, step], lanes))
             accept_substep(w, at, path)
             has_first_rate = on_grid = True
-            add_node(w, at, control.advects, path, weigh_end(clock, share, end_weight))
+            add_node(w, at, control, path, weigh_end(clock, share, end_weight))
             if simpson:
                 _copy_to_stage(w, at, w + at.midpoint)
                 flow_from_stage(w, tiles, at, register)
-                add_node(w, at, control.advects, path, share * midpoint_weight)
+                add_node(w, at, control, path, share * midpoint_weight)
                 on_grid = False
 
             if clock[LEFT] <= 0:  # the step is over

@@ -16,14 +16,14 @@ from typing import Any
 from ...linalg.compiler import helper, subroutine
 from ..places import Places
 from ..pointwise import LINEAR, add_to_sums
-from .arguments import LEFT, START_WEIGHT, SUBSTEP, PathPointers
+from .arguments import LEFT, START_WEIGHT, SUBSTEP, Control, PathPointers
 
 
 @subroutine
-def add_node(w: Any, at: Places, advects: float, path: PathPointers, dt: float) -> None:
+def add_node(w: Any, at: Places, control: Control, path: PathPointers, dt: float) -> None:
     """Add each integrand with the weight dt. The workspace must hold the state's grid values."""
-    if dt != 0 and at.kind != LINEAR:
-        add_to_sums(w, at, advects, dt, path.sums)
+    if dt != 0 and at.kind != LINEAR and control.for_pressure > 0:
+        add_to_sums(w, at, control.advects, dt, path.sums)
 
 
 @helper

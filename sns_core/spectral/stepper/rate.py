@@ -4,8 +4,8 @@ from typing import Any
 
 from ...linalg.compiler import helper, outline, subroutine
 from ...linalg.lanes import Lanes
-from ...linalg.products import multiply
 from ...linalg.simd import splat
+from ...linalg.tile_code import multiply
 from ..places import Places
 from ..pointwise import form_terms
 from .arguments import CURVATURE, SLOPE

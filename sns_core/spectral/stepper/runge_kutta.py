@@ -12,8 +12,8 @@ gives a method of order 3, and the difference between the two sets h.
 
 `w` points at the workspace, which is an array of SIMD vectors, and `at` says where its parts begin.
 Adding a number to a pointer moves it. Each rate and each φ has a slot of n vectors, so that with
-`rates = w + (at.rates + i)`, `rates[N3 * n]` is entry i of N₃. With λ = 0 all entries have the same
-φ, and `at.phi_stride` is 0 in place of 1.
+`rates = w + (at.rates + i)`, `rates[N3 * n]` is entry i of N₃. Where λ repeats along the state, only
+its first `at.phi_period` vectors have their φ tabulated, and k runs through those beside i.
 """
 
 import math
@@ -48,7 +48,7 @@ def phi_functions(z: float) -> tuple[float, float, float, float]:
 def tabulate_phi(flat: Any, at: Places, h: float) -> None:
     """Fill `phi` for substeps of length h. `flat` is the workspace as numbers."""
     n = at.size * at.width
-    for i in range(n):
+    for i in range(at.phi_period * at.width):
         z = -h * flat[at.decay * at.width + i]
         if z < 0:  # where λ = 0, the table keeps the values at 0 with which it was made
             place = at.phi * at.width + i
@@ -61,16 +61,23 @@ def tabulate_phi(flat: Any, at: Places, h: float) -> None:
 
 
 @helper
+def next_in_period(at: Places, k: int) -> int:
+    """The place in `phi` and `decay` for the next vector of a state."""
+    return k + 1 if k + 1 < at.phi_period else 0
+
+
+@helper
 def set_stage(w: Any, at: Places, path: PathPointers, slot: int, h: float) -> None:
     """Write into `stage` the state whose rate belongs in `slot`: a₂ for N2, up to a₅ for N5.
 
     The rates of the earlier slots must be known.
     """
-    n, a = at.size, path.state
+    n, a, k = at.size, path.state, 0
     for i in range(n):
         rates = w + (at.rates + i)
-        phi = w + (at.phi + i * at.phi_stride)
-        r = rates[N1 * n] - w[at.decay + i * at.phi_stride] * a[i]
+        phi = w + (at.phi + k)
+        r = rates[N1 * n] - w[at.decay + k] * a[i]
+        k = next_in_period(at, k)
         if slot == N2:
             change = phi[HALF_PHI1 * n] * r * (h / 2)
         elif slot == N3:
@@ -103,11 +110,12 @@ def substep_norms(
     They are those of (a₅ − the result of order 3)/h, of the new velocity, and of the second
     difference a − 2a₃ + a₅, which tells whether the substep is too long for Simpson's rule.
     """
-    n = at.size
+    n, k = at.size, 0
     gaps = sizes = bends = splat(w, 0)
     for i in range(n):
         rates = w + (at.rates + i)
-        phi = w + (at.phi + i * at.phi_stride)
+        phi = w + (at.phi + k)
+        k = next_in_period(at, k)
         weight = w[at.weight + i]
         gap = (phi[PHI3 * n] * 4 - phi[PHI2 * n]) * (rates[N4 * n] - rates[N5 * n])
         away = w[at.stage + i] - least_energy_state[i]
@@ -120,10 +128,10 @@ def substep_norms(
     w[at.totals], w[at.totals + 1], w[at.totals + 2] = gaps, sizes, bends
     gap_square = bend_square = 0.0
     size_square = least_squared_norm + 1e-300  # not 0 for a fluid at rest
-    for k in range(at.totals * at.width, (at.totals + 1) * at.width):
-        gap_square += flat[k]
-        size_square += flat[k + at.width]
-        bend_square += flat[k + 2 * at.width]
+    for lane in range(at.totals * at.width, (at.totals + 1) * at.width):
+        gap_square += flat[lane]
+        size_square += flat[lane + at.width]
+        bend_square += flat[lane + 2 * at.width]
     return gap_square, size_square, bend_square
 
 

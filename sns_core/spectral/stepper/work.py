@@ -103,7 +103,7 @@ def add_substep(
     skew, spread = splat(w, 0), splat(w, 1 / 5)
     for i in range(n):
         if at.stiff:
-            skew, spread = _bump(w, at, i, h)
+            skew, spread = _bump(w, at, i % at.phi_period, h)
         mean = w[at.integral + i] * (1 / h)
         d = w[at.stage + i] - path.state[i]
         m = mean - path.state[i] - d * 0.5

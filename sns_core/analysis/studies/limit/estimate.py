@@ -135,7 +135,7 @@ class Estimate:
         return sum(remainder.error for remainder in self.remainders.values())
 
     def certain_error(self, axis: str) -> float:
-        """The part of the error along an axis that is not chance, and that more paths will leave."""
+        """The part of the error along an axis that is not chance, which more paths will leave."""
         remainder = self.remainders[axis]
         if not remainder.error or math.isinf(remainder.error):
             return remainder.error

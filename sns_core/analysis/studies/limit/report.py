@@ -59,14 +59,17 @@ def summary(found: Estimate, finest: Experiment, observable: str) -> str:
 
 
 def _level_table(found: Estimate) -> dict[str, tuple[Any, str]]:
-    """For each level, its resolution and the plain mean of its paths."""
+    """For each level, its resolution and the mean of its paths."""
     levels = found.levels.each()
     moments = [Moments().add(values) for values in found.values]
     return {
         "level_steps": ([level.steps for level in levels], "steps of each level"),
         "level_size": ([level.size for level in levels], "its modes or cells"),
         "level_paths": ([int(of_level.paths) for of_level in moments], "its paths"),
-        "level_mean": ([float(of_level.mean) for of_level in moments], "their plain mean"),
+        "level_mean": (
+            [float(of_level.mean) for of_level in moments],
+            "their mean",
+        ),
         "level_error": ([float(of_level.error) for of_level in moments], "its standard error"),
     }
 

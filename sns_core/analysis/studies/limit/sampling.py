@@ -2,63 +2,18 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
-import numpy as np
-
 from ....arrays import Array
-from ....engines.base import Engine
 from ....ensemble.costs import estimate
 from ....ensemble.job import Job, worker_count
-from ....ensemble.work import Arrays, Work
+from ....ensemble.work import Arrays
 from ....settings.experiment import Experiment, formulation_of
-from ....storage import layout
-from ....storage.keys import digest, model_key, observable_keys
-from ....variables import Variable
-from ...stats.moments import late_means
+from .late_work import LateWork, with_controls
 from .levels import Level
 
 _POLL = 0.1  # seconds
-
-
-class LateWork(Work):
-    """Each path's mean of one observable over the second half of the run, and nothing else.
-
-    Parameters
-    ----------
-    known : (path,)
-        The values of the first paths, which are not computed again.
-    """
-
-    kind = "late"
-
-    def __init__(self, experiment: Experiment, observable: str, known: Array) -> None:
-        super().__init__([experiment])
-        self.observable, self._known = observable, known
-        self.variables = {"late": Variable(f"late {observable}", {}), "failed": layout.FAILED}
-
-    def key(self) -> str:
-        model = self.models[0]
-        observed = [one for one in model.observables if one.name == self.observable]
-        return digest(self.kind, model_key(model), *observable_keys(model, observed))
-
-    def cautions(self) -> list[str]:
-        return []  # a coarse level is meant to be coarse
-
-    def fill(self, engines: list[Engine], paths: range, out: Arrays) -> Iterator[float]:
-        if paths.stop <= len(self._known):
-            out["late"][:] = self._known[paths.start : paths.stop]
-        else:
-            model, steps = self.models[0], self.experiment.steps
-            variables = layout.variables(self.experiment)
-            run = {name: variable.blank(len(paths)) for name, variable in variables.items()}
-            for step in engines[0].record(model.driving(model.increments(paths)), [0, steps], run):
-                if step < steps:
-                    yield step / steps
-            out["late"][:] = late_means(run[self.observable], np.arange(steps + 1))
-        out["failed"][:] = np.isnan(out["late"])
-        yield 1.0
 
 
 class RunSampler:
@@ -88,7 +43,7 @@ class RunSampler:
         self._experiment, self._observable = experiment, observable
         self._deadline, self._report, self._options = deadline, report, options
         self._setting = formulation_of(experiment).discretisation.setting
-        self._known: dict[Level, Array] = {}
+        self._known: dict[Level, Arrays] = {}
         self._seconds: dict[Level, float] = {}
         self.is_random = formulation_of(experiment).random
         self.notes: list[str] = []
@@ -96,7 +51,7 @@ class RunSampler:
 
     @property
     def pace(self) -> float:
-        """The real seconds that an estimated second has taken. Paths from the cache do not count."""
+        """The real seconds that an estimated second has taken, not counting cached paths."""
         return self._waited / self._computed if self._computed else 1.0
 
     def experiment_at(self, level: Level, paths: int) -> Experiment:
@@ -104,8 +59,12 @@ class RunSampler:
         size = {self._setting: level.size}
         return self._experiment.replace(steps=level.steps, samples=paths, snapshots=2, **size)
 
+    def _count(self, level: Level) -> int:
+        """The paths that are known at a level."""
+        return len(self._known[level]["late"]) if level in self._known else 0
+
     def _work(self, level: Level, paths: int) -> LateWork:
-        known = self._known.get(level, np.empty(0))
+        known = self._known.get(level, {})
         return LateWork(self.experiment_at(level, paths), self._observable, known)
 
     def seconds(self, level: Level) -> float:
@@ -120,7 +79,7 @@ class RunSampler:
         works = {
             level: self._work(level, count)
             for level, count in paths.items()
-            if count > len(self._known.get(level, ()))
+            if count > self._count(level)
         }
         workers = min(worker_count(self._options["workers"], work) for work in works.values())
         options = self._options | {"workers": workers, "slots": threading.Semaphore(workers)}
@@ -135,14 +94,14 @@ class RunSampler:
                 job.cancel()
             self._note_pace(jobs, time.monotonic() - started)
         for level, job in jobs.items():
-            self._known[level] = job.results.arrays()["late"]
-        return [self._known[level] for level in paths]
+            self._known[level] = job.results.arrays()
+        return [with_controls(self._known[level]) for level in paths]
 
     def _note_pace(self, jobs: Mapping[Level, Job], seconds: float) -> None:
         """Count what these jobs have computed in so many seconds."""
         computed = 0.0
         for level, job in jobs.items():
-            had = max(job.cached, len(self._known.get(level, ())))
+            had = max(job.cached, self._count(level))
             computed += max(float(job.results.done.sum()) - had, 0) * self.seconds(level)
         if computed:
             self._waited += seconds
@@ -152,7 +111,7 @@ class RunSampler:
         """Wait for the jobs' ends. Raises their errors, or TimeoutError."""
         while True:
             running = [job for job in jobs.values() if not job.wait(0)]
-            done = {level: float(len(known)) for level, known in self._known.items()}
+            done = {level: float(self._count(level)) for level in self._known}
             for level, job in jobs.items():
                 self.notes += [note for note in job.notes if note not in self.notes]
                 if job.error:
