@@ -85,7 +85,7 @@ class Pressure:
     def __call__(self, sums: Array, load: Array) -> Array:
         """P (path, j, i) in the series.
 
-        `sums` are those of `pointwise.add_to_sums`. `load` holds all other forces, with the `walls`.
+        `sums` are those of `pointwise.add_to_sums`. `load` holds the `walls` and all other forces.
         """
         total = load.astype(self._q.dtype)
         for slot, test in enumerate(self.tests):

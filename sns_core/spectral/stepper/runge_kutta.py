@@ -12,8 +12,8 @@ gives a method of order 3, and the difference between the two sets h.
 
 `w` points at the workspace, which is an array of SIMD vectors, and `at` says where its parts begin.
 Adding a number to a pointer moves it. Each rate and each φ has a slot of n vectors, so that with
-`rates = w + (at.rates + i)`, `rates[N3 * n]` is entry i of N₃. Where λ repeats along the state, only
-its first `at.phi_period` vectors have their φ tabulated, and k runs through those beside i.
+`rates = w + (at.rates + i)`, `rates[N3 * n]` is entry i of N₃. Where λ repeats along the state,
+only its first `at.phi_period` vectors have their φ tabulated, and k runs through those beside i.
 """
 
 import math

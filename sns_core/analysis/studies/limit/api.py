@@ -23,7 +23,7 @@ from ....settings.kinds import read_real, refusal
 from ....settings.limits import duration
 from ....warning import warn
 from . import report
-from .estimate import Estimate
+from .answer import Answer
 from .levels import FINEST, NAMES, Level, Levels
 from .progress import SearchProgress
 from .sampling import RunSampler
@@ -116,7 +116,7 @@ def _out_of_time(max_seconds: float, last: Round | None, pace: float) -> str:
     return f"{text}: raise max_seconds, or call again to go on from the cache"
 
 
-def _failures(found: Estimate, finest: Experiment) -> str:
+def _failures(found: Answer, finest: Experiment) -> str:
     """The obstacle of failed paths; "" if there are none."""
     if not found.failed:
         return ""
@@ -130,23 +130,23 @@ def _failures(found: Estimate, finest: Experiment) -> str:
 
 def _searched(
     experiment: Experiment, observable: str, tolerance: float, max_seconds: float, **options: Any
-) -> tuple[Estimate, Experiment, str, list[str]]:
-    """Search. Gives the estimate, its finest run, the obstacle, and further things to say."""
+) -> tuple[Answer, Experiment, str, list[str]]:
+    """Search. Gives the answer, its finest run, the obstacle, and further things to say."""
     with contextlib.closing(SearchProgress(options.pop("progress"))) as progress:
         deadline = time.monotonic() + max_seconds
         sampler = RunSampler(experiment, observable, deadline, progress.move_to, **options)
         levels = _first_levels(experiment, sampler)
         progress.expect(10 * FIRST_PATHS * sum(map(sampler.seconds, levels.each())))
-        best = Estimate(levels, [np.empty(0)] * len(NAMES), tolerance)
+        best = Answer(levels, [np.empty(0)] * len(NAMES), tolerance)
         last = None
         try:
             for outcome in Search(sampler, levels, tolerance).rounds():
                 progress.after(outcome)
                 # Finer levels begin with few paths again, and so with a larger error.
-                if not outcome.left or outcome.estimate.levels == best.levels:
-                    best = outcome.estimate
+                if not outcome.left or outcome.answer.levels == best.levels:
+                    best = outcome.answer
                 else:
-                    best = min(outcome.estimate, best, key=lambda found: found.error)
+                    best = min(outcome.answer, best, key=lambda found: found.error)
                 last = outcome
             obstacle = last.obstacle if last else ""
         except TimeoutError:
@@ -162,7 +162,7 @@ def limit(
     *,
     tolerance: float | str = 0.05,
     of: Any = "energy",
-    max_seconds: float | None = 3600,
+    max_seconds: float | str | None = 3600,
     cache: Cache = True,
     workers: int | None = None,
     client: Any = None,

@@ -28,7 +28,7 @@ class SearchProgress:
 
     def after(self, outcome: Round) -> None:
         """Take a round's answer, and its forecast."""
-        found = outcome.estimate
+        found = outcome.answer
         if math.isfinite(found.error):
             self._bar.set_description_str(f"so far {found.mean:.4g} ± {found.error:.2g}", False)
         self.expect(1.1 * outcome.left)  # so that a further round still has room

@@ -9,7 +9,7 @@ import xarray as xr
 from ....settings.experiment import Experiment, formulation_of
 from ....storage.layout import attributes
 from ...stats.moments import Moments
-from .estimate import Estimate
+from .answer import Answer
 from .levels import AXES, FINEST, NAMES
 
 TITLE = "SNS Explorer: the equations' late mean"
@@ -28,13 +28,13 @@ def with_error(mean: float, error: float) -> str:
     return f"{mean:.{decimals}f} ± {error:.{decimals}f}"
 
 
-def _parts(found: Estimate) -> dict[str, float]:
+def _parts(found: Answer) -> dict[str, float]:
     """The errors of the sampling and along the AXES. They add up to the whole."""
     sampling = found.error - found.bias if math.isfinite(found.bias) else 2 * found.deviation
     return {"sampling": sampling} | {axis: found.remainders[axis].error for axis in AXES}
 
 
-def summary(found: Estimate, finest: Experiment, observable: str) -> str:
+def summary(found: Answer, finest: Experiment, observable: str) -> str:
     """A sentence on the mean, its errors, and what they come from."""
     if math.isnan(found.mean):
         return f"The late {observable} is not known yet."
@@ -58,7 +58,7 @@ def summary(found: Estimate, finest: Experiment, observable: str) -> str:
     )
 
 
-def _level_table(found: Estimate) -> dict[str, tuple[Any, str]]:
+def _level_table(found: Answer) -> dict[str, tuple[Any, str]]:
     """For each level, its resolution and the mean of its paths."""
     levels = found.levels.each()
     moments = [Moments().add(values) for values in found.values]
@@ -74,7 +74,7 @@ def _level_table(found: Estimate) -> dict[str, tuple[Any, str]]:
     }
 
 
-def dataset(found: Estimate, finest: Experiment, observable: str, obstacle: str) -> xr.Dataset:
+def dataset(found: Answer, finest: Experiment, observable: str, obstacle: str) -> xr.Dataset:
     """The result of `limit` for one experiment, whose run at the FINEST level is given."""
     parts = _parts(found)
     level = found.levels.each()[FINEST]

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 from ....arrays import Array
 from ....settings.limits import Limits
-from .estimate import Estimate
+from .answer import Answer
 from .levels import AXES, NAMES, Level, Levels
 
 FIRST_PATHS = 32
@@ -36,7 +36,7 @@ class Sampler(Protocol):
         """The late values of the first paths of each level. Raises TimeoutError."""
 
 
-class Plan(NamedTuple):
+class Allocation(NamedTuple):
     """So many `coupled` paths at all levels, and so many `paths` at the level of the `bulk`."""
 
     coupled: float
@@ -49,9 +49,9 @@ class Plan(NamedTuple):
 
 
 class Round(NamedTuple):
-    """An `estimate`, and the estimated seconds that are `spent` and that are `left` to do."""
+    """An `answer`, and the estimated seconds that are `spent` and that are `left` to do."""
 
-    estimate: Estimate
+    answer: Answer
     spent: float
     left: float
     obstacle: str = ""  # why no further round can reach the tolerance
@@ -74,14 +74,14 @@ class Search:
     def _first_counts(self) -> list[float]:
         return [FIRST_PATHS if self._sampler.is_random else 1] * len(NAMES)
 
-    def _cheapest(self, found: Estimate, levels: Levels, room: float) -> tuple[float, Plan]:
+    def _cheapest(self, found: Answer, levels: Levels, room: float) -> tuple[float, Allocation]:
         """The least cost at which the sampling error fits into `room`, with its plan.
 
         The paths of each kind go with the root of their variance over their cost. Where no level
         explains enough for its cost, that leaves all paths coupled.
         """
         if room <= 0 or math.isnan(room):
-            return math.inf, Plan(math.inf, 0, math.inf)
+            return math.inf, Allocation(math.inf, 0, math.inf)
         allowed = (room / _QUANTILE) ** 2
         seconds = [self._sampler.seconds(level) for level in levels.each()]
         plans = []
@@ -93,16 +93,16 @@ class Search:
             if paths < coupled:
                 coupled = paths = sum(variances) / allowed
             coupled = max(coupled, self._first_counts()[0])
-            plan = Plan(coupled, bulk, max(paths, coupled))
+            plan = Allocation(coupled, bulk, max(paths, coupled))
             plans.append((self._cost(levels, plan.counts()), plan))
         return min(plans)
 
-    def _axis_to_refine(self, found: Estimate, target: float) -> str | None:
+    def _axis_to_refine(self, found: Answer, target: float) -> str | None:
         """The axis along which finer levels are needed, or cheaper than more paths.
 
         Raises ValueError if they are needed and cannot be run.
         """
-        errors = {axis: found.certain_error(axis) for axis in AXES}
+        errors = found.lasting_errors(target)
         bias = sum(errors.values())
         if not bias < target:
             axis = max(AXES, key=lambda axis: errors[axis])
@@ -119,11 +119,11 @@ class Search:
                 least, best = cost, axis
         return best
 
-    def _more_paths(self, found: Estimate, target: float) -> list[float]:
+    def _more_paths(self, found: Answer, target: float) -> list[float]:
         """The paths at each level with which the tolerance is expected to be met."""
-        certain = sum(found.certain_error(axis) for axis in AXES)
+        lasting = sum(found.lasting_errors(target).values())
         # The part of the bias that may be chance falls with more paths, but must not block them.
-        room = max(target - found.bias, (target - certain) / 2)
+        room = max(target - found.bias, (target - lasting) / 2)
         _, plan = self._cheapest(found, self._levels, room)
         return plan._replace(paths=max(plan.paths, found.fewest_paths)).counts()
 
@@ -140,19 +140,19 @@ class Search:
             for have, more in zip(had, added, strict=True)
         ]
 
-    def _estimate(self, counts: list[float]) -> Estimate:
+    def _answer(self, counts: list[float]) -> Answer:
         """Compute so many paths at each level, and estimate from all that those levels have."""
         for level, count in zip(self._levels.each(), counts, strict=True):
             whole = BATCH * math.ceil(count / BATCH) if self._sampler.is_random else 1
             self._counts[level] = max(min(whole, Limits.samples), self._counts.get(level, 0))
         values = self._sampler.values({level: self._counts[level] for level in self._levels.each()})
-        return Estimate(self._levels, values, self._tolerance)
+        return Answer(self._levels, values, self._tolerance)
 
     def rounds(self) -> Iterator[Round]:
         """Each round's outcome. The last has nothing `left`, or an `obstacle`."""
         counts = self._first_counts()
         while True:
-            found = self._estimate(counts)
+            found = self._answer(counts)
             spent = sum(n * self._sampler.seconds(level) for level, n in self._counts.items())
             target = self._tolerance * abs(found.mean)
             if found.error <= target and len(found.values[found.bulk]) >= found.fewest_paths:
@@ -186,7 +186,7 @@ class Search:
             yield Round(found, spent, left)
 
 
-def _is_failing(found: Estimate) -> bool:
+def _is_failing(found: Answer) -> bool:
     """Whether so many paths fail at the finest level that finer ones are no remedy."""
     finest = found.values[0]
     return sum(map(math.isnan, finest)) > MOST_FAILED * len(finest)

@@ -18,19 +18,20 @@ from scipy.optimize import brentq
 from scipy.special import stdtr
 
 from ....arrays import Array
-from .extrapolation import CERTAIN, UNKNOWN, Change, Remainder
+from .extrapolation import UNKNOWN, Difference
 from .levels import AXES, FINEST, PLACES, Levels
 
 CONFIDENCE = 0.95
 _NEGLIGIBLE = 1 / 20  # of the tolerance: a change so small need not fall
 
 
-def _change(before: Array, after: Array) -> Change:
+def _change(before: Array, after: Array) -> Difference:
     """The change of the mean of the same paths."""
     differences = after - before
     if len(differences) == 1:  # there is no noise
-        return Change(float(differences[0]), 0.0)
-    return Change(float(differences.mean()), float(differences.std(ddof=1) / len(before) ** 0.5))
+        return Difference(float(differences[0]), 0.0)
+    error = differences.std(ddof=1) / math.sqrt(len(differences))
+    return Difference(float(differences.mean()), float(error))
 
 
 def bound(bias: float, deviation: float, freedom: float) -> float:
@@ -52,7 +53,7 @@ class Variances(NamedTuple):
     explained: float
 
 
-class Estimate:
+class Answer:
     """What the `values` (path,) at each of the `levels` say. A failed path is NaN.
 
     Attributes
@@ -76,7 +77,7 @@ class Estimate:
         table = np.stack([of_level[: self.coupled] for of_level in values])
         is_whole = np.isfinite(table).all(axis=0)
         self._table = table[:, is_whole]  # (level, path)
-        self._last: dict[str, Change] = {}
+        self._least_errors = dict.fromkeys(AXES, math.inf)
         self.remainders = dict.fromkeys(AXES, UNKNOWN)
         self.mean, self.deviation, self.error = math.nan, math.inf, math.inf
         if 2 * is_whole.sum() <= self.coupled:
@@ -86,22 +87,22 @@ class Estimate:
         finest = self._table[FINEST]
         negligible = _NEGLIGIBLE * tolerance * abs(finest.mean())
         self._extrapolated = finest.copy()
-        self._doubt_variance = 0.0
+        self._remainders_variance = 0.0  # of one path
         for axis in AXES:
             coarse, middle, _ = self._table[list(PLACES[axis])]
-            self._last[axis] = last = _change(middle, finest)
-            found = levels.ladder(axis).remainder(_change(coarse, middle), last, negligible)
-            self.remainders[axis] = found
-            self._extrapolated += found.correction * (finest - middle)
-            if math.isfinite(found.doubt):  # the change that it is taken of is uncertain too
-                self._doubt_variance += (found.doubt * last.error) ** 2 * len(finest)
+            first, last = _change(coarse, middle), _change(middle, finest)
+            ladder = levels.ladder(axis)
+            self.remainders[axis] = found = ladder.remainder(first, last, negligible)
+            self._least_errors[axis] = ladder.least_error(first, last, negligible)
+            self._extrapolated += found.influence(middle - coarse, finest - middle)
+            self._remainders_variance += found.deviation**2 * len(finest)
         self._combine()
 
     def _note_failed_axes(self, table: Array) -> None:
-        """Where most paths have failed, leave as UNKNOWN only the axis that loses more of them."""
+        """Where most paths have failed, blame the axis that loses more of them."""
         lost = {axis: np.isnan(table[list(PLACES[axis])]).any(axis=0).sum() for axis in AXES}
         better = "time" if lost["time"] < lost["space"] else "space"
-        self.remainders[better] = Remainder(math.nan, 0.0, 0.0, 0.0)
+        self._least_errors[better] = 0.0
 
     def _combine(self) -> None:
         """Set the mean and its errors, from the coupled paths and those of the bulk."""
@@ -127,19 +128,24 @@ class Estimate:
         slope = self._slope(bulk)
         residuals = self._extrapolated - slope * self._table[bulk]
         explained = slope**2 * np.nanvar(self.values[bulk], ddof=1)
-        return Variances(float(residuals.var(ddof=2)) + self._doubt_variance, float(explained))
+        return Variances(float(residuals.var(ddof=2)) + self._remainders_variance, float(explained))
 
     @property
     def bias(self) -> float:
         """How far off the steps and the sizes together may leave the mean."""
         return sum(remainder.error for remainder in self.remainders.values())
 
-    def certain_error(self, axis: str) -> float:
-        """The part of the error along an axis that is not chance, which more paths will leave."""
-        remainder = self.remainders[axis]
-        if not remainder.error or math.isinf(remainder.error):
-            return remainder.error
-        return remainder.doubt * max(remainder.change - CERTAIN / 2 * self._last[axis].error, 0)
+    def lasting_errors(self, target: float) -> dict[str, float]:
+        """Along each of the AXES, the error that more paths are expected to leave.
+
+        While chance is large beside the `target` of the whole error, that is the least possible.
+        """
+        trust = 1.0 if 3 * self.deviation <= target else (target / (3 * self.deviation)) ** 2
+        lasting = dict(self._least_errors)
+        for axis, remainder in self.remainders.items():
+            if math.isfinite(remainder.error):
+                lasting[axis] += trust * (remainder.error - lasting[axis])
+        return lasting
 
     @property
     def failed(self) -> int:
