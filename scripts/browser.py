@@ -1,5 +1,6 @@
 """A real server and a real browser, for the tests, the benchmarks and the screenshot."""
 
+import base64
 import contextlib
 import os
 import shutil
@@ -24,13 +25,20 @@ TIMEOUT = 240_000  # ms; a busy machine may have kernels to compile first
 WINDOW = (1366, 768)
 PANEL_SERVE = (sys.executable, "-m", "panel", "serve", str(ROOT / "app"), "--address", "127.0.0.1")
 SNS_SERVE = (sys.executable, "-m", "sns_core.cli", "serve")
+# The headless shell is Chromium without its windows and toolbars, which cost time in each tab.
+_BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 # JavaScript for the page's ScreenState, once all that the server offers is drawn.
 _SCREEN = "document.querySelector('main[aria-busy=false]')?.dashboard.screen"
+# JavaScript that packs numbers as float32. Playwright would pass each of them as an object.
+_AS_BASE64 = (
+    "(numbers) => btoa(String.fromCharCode.apply("
+    "null, new Uint8Array(Float32Array.from(numbers).buffer)))"
+)
 
 
 def chromium() -> str | None:
     """The path of the browser: SNS_CHROMIUM, or a Chromium on the PATH. None if there is none."""
-    names = os.environ.get("SNS_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"
+    names = os.environ.get("SNS_CHROMIUM", ""), *_BROWSERS
     for name in names:
         if path := shutil.which(name):
             return path
@@ -186,8 +194,10 @@ class Visitor:
     def pictures(self) -> Any:
         """The colour field of each panel (panel, y, x), as it was last drawn."""
         self.painted()
-        values = self.player("player.stage.panels.map(({values}) => Array.from(values))")
-        filled = [one or [np.nan] * PIXELS**2 for one in values]  # an empty panel has no values
+        texts = self.player(f"player.stage.panels.map(({{values}}) => ({_AS_BASE64})(values))")
+        values = [np.frombuffer(base64.b64decode(text), np.float32) for text in texts]
+        # An empty panel has no values.
+        filled = [one if one.size else np.full(PIXELS**2, np.nan) for one in values]
         return np.reshape(np.array(filled, float), (-1, PIXELS, PIXELS))
 
     def download(self, label: str, folder: Path) -> Path:

@@ -1,5 +1,6 @@
 """Whether the page can be read: by the painted pixels, and by the places of its texts."""
 
+import base64
 import io
 import math
 from pathlib import Path
@@ -9,7 +10,7 @@ from PIL import Image
 
 from scripts.browser import WINDOW
 
-WINDOWS = ((390, 844), (1280, 800), (1366, 768), (1920, 1080))
+WINDOWS = ((390, 844), (1280, 800), (1920, 1080), WINDOW)
 LEAST_CONTRAST = 4.5  # WCAG 2, level AA
 SURVEY = Path(__file__).with_suffix(".js").read_text()
 SPILL = """Math.max(...[...document.querySelectorAll("main, aside")].map(
@@ -36,10 +37,20 @@ def _has_ink_at_a_side(pixels):
     return (pixels[:, [0, -1]].max(axis=-1) < 150).any()
 
 
+def _screenshot(page):
+    """The window's pixels (y, x, RGB). Playwright's own screenshot spends long on compressing."""
+    devtools = page.context.new_cdp_session(page)
+    answer = devtools.send("Page.captureScreenshot", {"optimizeForSpeed": True})
+    devtools.detach()
+    image = Image.open(io.BytesIO(base64.b64decode(answer["data"])))
+    assert image.size == (page.viewport_size["width"], page.viewport_size["height"])
+    return np.asarray(image.convert("RGB"))
+
+
 def faults_on_screen(visitor):
     """All that cannot be read in the window as it is."""
     survey = visitor.page.evaluate(SURVEY)
-    pixels = np.asarray(Image.open(io.BytesIO(visitor.page.screenshot())).convert("RGB"))
+    pixels = _screenshot(visitor.page)
     faults = survey["faults"]
     for found in survey["texts"]:
         painted = _within(pixels, found["box"])
