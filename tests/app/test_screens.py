@@ -20,7 +20,7 @@ def spills(visitor):
 @pytest.mark.parametrize("view", [{}, {"field": "overview"}, {"noises": "none,transport"}])
 def test_the_page_fits_its_window_and_can_be_read(revisit, view):
     visitor = revisit(
-        preset="three_noises", scheme="spectral", samples=16, end_time=10, steps=256, **view
+        preset="three_noises", scheme="spectral", samples=4, end_time=2.5, steps=64, **view
     )
     visitor.settle()
     tablets = ((1024, 768), (820, 1180))

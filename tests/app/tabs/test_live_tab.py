@@ -8,6 +8,7 @@ from page_helpers import messages
 from sns_app.live.flows import LiveFlows
 
 LIVE = "tab=live&modes=16&viscosity=0.01&amplitude=0&scale=1"
+TIME = "document.querySelector('[data-tab=live] .player').player.view.time"
 ENERGIES = "player.stage.panels.map(({data}) => data.energy.mean.at(-1))"
 
 
@@ -15,12 +16,12 @@ def run_on(visitor, time):
     """Wait until the flows have come so much further."""
     visitor.page.locator("figure").first.wait_for()
     until = visitor.player("player.view.time") + time
-    while visitor.player("player.view.time") < until:
-        visitor.page.wait_for_timeout(20)
+    visitor.until(f"{TIME} >= {until}")
     return until
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_sliders_and_drags_change_the_running_flows_and_it_stops_unwatched(visit, server):
     visitor = visit(f"{server.url}/app?{LIVE}")
     run_on(visitor, 1)
@@ -57,9 +58,10 @@ def test_sliders_and_drags_change_the_running_flows_and_it_stops_unwatched(visit
 @pytest.mark.browser
 @pytest.mark.slow
 def test_those_beyond_the_cap_are_told_and_get_the_next_place(visit_sns, sns_server):
-    first = visit_sns(f"{sns_server.url}/app?{LIVE}")
+    link = f"{sns_server.url}/app?{LIVE}&noises=none"
+    first = visit_sns(link)
     run_on(first, 0.2)
-    second = visit_sns(f"{sns_server.url}/app?{LIVE}")
+    second = visit_sns(link)
     second.shows("places are taken")
     assert second.page.locator("figure").count() == 0
     first.page.get_by_role("tab", name="Equations").click()
@@ -69,7 +71,7 @@ def test_those_beyond_the_cap_are_told_and_get_the_next_place(visit_sns, sns_ser
 
 @pytest.mark.browser
 def test_paused_flows_are_marked_as_old_after_a_change(visit, server):
-    visitor = visit(f"{server.url}/app?{LIVE}")
+    visitor = visit(f"{server.url}/app?{LIVE}&noises=additive")
     run_on(visitor, 0.2)
     visitor.click("Pause")
     visitor.slide("viscosity", 1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import QUICK
+from helpers import QUICK, uncached
 from page_helpers import TINY, come_to_rest, messages, picture_of
 
 from sns_app.controls.toolbars import sweep_controls
@@ -10,6 +10,8 @@ from sns_app.pictures.studies import swept_values
 from sns_app.state.inputs import read_link, take_input
 from sns_app.state.session import Session
 from sns_core import register_pattern
+
+pytestmark = uncached
 
 
 @pytest.mark.browser
