@@ -14,7 +14,7 @@ import numpy as np
 import xarray as xr
 
 
-def _with_characters(attributes: Mapping[Any, Any]) -> dict[Any, Any]:
+def with_characters(attributes: Mapping[Any, Any]) -> dict[Any, Any]:
     """The attributes, with each text as UTF-8 of a fixed length, which NetCDF calls NC_CHAR."""
     converted = dict(attributes)
     for name, value in attributes.items():
@@ -34,8 +34,8 @@ class _Store(xr.backends.H5NetCDFStore):
         variables, attributes = super().encode(variables, attributes)
         variables = {name: variable.copy(deep=False) for name, variable in variables.items()}
         for variable in variables.values():
-            variable.attrs = _with_characters(variable.attrs)
-        return variables, _with_characters(attributes)
+            variable.attrs = with_characters(variable.attrs)
+        return variables, with_characters(attributes)
 
 
 class _Writer:
