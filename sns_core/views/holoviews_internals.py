@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import holoviews as hv
+from holoviews.core.data import disable_pipeline
 from holoviews.core.dimension import LabelledData
 
 _BACKENDS = ("bokeh", "matplotlib")
@@ -26,9 +27,10 @@ def draw_on_axes(panel: Any, axes: Any) -> None:
     """
     renderer = hv.Store.renderers["matplotlib"]
     whole_figure = axes.figure.figure  # `axes.figure` may be a subfigure
-    plot = renderer.plotting_class(panel)(panel, fig=whole_figure, axis=axes, renderer=renderer)
-    plot._close_figures = False  # the figure may be a user's, which pyplot has yet to show
-    plot.initialize_plot()
+    with disable_pipeline():  # as in `hv.render`: noting each access to the data takes time
+        plot = renderer.plotting_class(panel)(panel, fig=whole_figure, axis=axes, renderer=renderer)
+        plot._close_figures = False  # the figure may be a user's, which pyplot has yet to show
+        plot.initialize_plot()
 
 
 def unlink_axes(plot: Any, _element: Any) -> None:
