@@ -8,7 +8,6 @@ each has u = m + aT(x + s) and p = a² π_T(x + s): a mean flow m, a strength a 
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 from ..arrays import Array
 from ..noise.base import NoiseTerm
@@ -83,6 +82,8 @@ class TaylorGreenAdditive(_TaylorGreen):
     finer_path = 64  # a scheme's whole error is what it misses of ∫W dt
 
     def path(self, t: Array, w: Array) -> Array:
+        from scipy.integrate import cumulative_trapezoid  # slow to import, and seldom needed
+
         return np.stack([w, cumulative_trapezoid(w, t, axis=0, initial=0)])
 
     def parts(self, t: Any, w: Array) -> tuple[Pair, Any, Pair]:
