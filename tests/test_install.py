@@ -64,12 +64,22 @@ def wheel(repository):
     return file, contents
 
 
+def lend_kernels(packages):
+    """Give an installed package the checkout's compiled kernels, but for one small module's."""
+    for file in ROOT.glob("sns_core/**/__pycache__/*.nb[ci]"):
+        if not file.name.startswith("shared."):
+            copy = packages / file.relative_to(ROOT)
+            copy.parent.mkdir(exist_ok=True)
+            shutil.copy(file, copy)
+
+
 def test_sns_run_and_sns_serve_work_from_any_folder(repository, tmp_path, need):
     """A git URL installs the very bytes of the wheel, so one trial holds for both."""
     need(chromium(), "Chromium (Debian: chromium; or set SNS_CHROMIUM)")
     programs = tmp_path / "clean" / ("Scripts" if os.name == "nt" else "bin")
-    call(sys.executable, "-m", "venv", "clean", cwd=tmp_path)
-    install = programs / "python", "-m", "pip", "install", "--no-compile"
+    call(sys.executable, "-m", "venv", "--without-pip", "clean", cwd=tmp_path)
+    python = shutil.which("python", path=programs)
+    install = sys.executable, "-m", "pip", "--python", python, "install", "--no-compile"
     call(*install, f"git+{repository.as_uri()}", cwd=tmp_path)
     file, contents = wheel(repository)
     (packages,) = (tmp_path / "clean").glob("[lL]ib/**/site-packages")
@@ -78,11 +88,13 @@ def test_sns_run_and_sns_serve_work_from_any_folder(repository, tmp_path, need):
     shutil.rmtree(repository)
 
     experiment = small()
+    expected = compare(experiment)
+    lend_kernels(packages)
     (tmp_path / "settings.toml").write_text(to_toml(experiment))
     words = ["run", "settings.toml", "--compare", "--no-cache", "--output", "result.nc"]
     assert "Compiling" in call(programs / "sns", *words, cwd=tmp_path).stderr
     assert "Compiling" not in call(programs / "sns", *words, cwd=tmp_path).stderr
-    xr.testing.assert_allclose(load(tmp_path / "result.nc"), compare(experiment), atol=1e-6)
+    xr.testing.assert_allclose(load(tmp_path / "result.nc"), expected, atol=1e-6)
     call(programs / "sns", "film", "--result", "result.nc", "--no-cache", cwd=tmp_path)
 
     # With a limit of one path, the page can show four only if it has taken them from the file.

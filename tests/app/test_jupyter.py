@@ -85,7 +85,8 @@ def lab(folder):
 @pytest.fixture(scope="module")
 def page(browser):
     """One tab for all of these tests, since JupyterLab takes seconds to load."""
-    context = browser.new_context(viewport=WINDOW)
+    # With reduced motion, a film does not play all the while.
+    context = browser.new_context(viewport=WINDOW, reduced_motion="reduce")
     context.set_default_timeout(1000 * TIMEOUT)
     page = context.new_page()
     page.on("dialog", lambda dialog: dialog.accept())  # whether to leave an unsaved notebook

@@ -8,7 +8,7 @@ from helpers import QUICK, shares_runs, small
 from page_helpers import TINY, assert_speeds, come_to_rest, messages, no_thread_computes, wait_for
 
 from sns_app.page import Page
-from sns_core import compare
+from sns_core import run
 
 
 def test_a_page_at_rest_asks_for_no_further_screen(open_page):
@@ -68,12 +68,12 @@ def test_a_bad_link_is_shown_as_text_and_warnings_are_plain(visit):
 @pytest.mark.browser
 @pytest.mark.slow
 def test_five_visitors_at_once_each_get_their_own_view(visit):
-    visitors = [visit(**QUICK, seed=5, path=k) for k in range(5)]
+    visitors = [visit(**QUICK, seed=5, path=k, noises="additive") for k in range(5)]
     for visitor in visitors:
         visitor.settle()
     visitors[0].slide("time", 0)
     visitors[0].shows("t = 0.00")
-    velocity = compare(small(**QUICK, seed=5)).velocity.sel(noise="additive")[:, -1].values.copy()
+    velocity = run(small(**QUICK, seed=5, noise="additive")).velocity[:, -1].values.copy()
     velocity[0] = 0  # the first visitor has gone back to the start
     for k, visitor in enumerate(visitors):
-        assert_speeds(visitor.pictures()[1], velocity[k])
+        assert_speeds(visitor.pictures()[0], velocity[k])

@@ -103,13 +103,13 @@ def test_videos_are_among_the_downloads(revisit, tmp_path):
 @pytest.mark.browser
 @pytest.mark.slow
 def test_a_large_download_is_streamed(browser, cache, tmp_path):
-    settings = QUICK | {"cells": 16, "steps": 64, "samples": 40}
+    few_modes = {"scheme": "spectral", "modes": 12, "viscosity": 0.1, "amplitude": 10}
+    settings = QUICK | few_modes | {"cells": 16, "steps": 64, "samples": 40}
     expected = compare(small(**settings))
     with serving(SNS_SERVE, cache) as server:
         visitor = Visitor(browser, f"{server.url}/app?{urlencode(settings)}")
         process = psutil.Process(server.pid)
-        visitor.settle()
-        visitor.click("Stop")
+        visitor.rest()
         assert server.comes_to_rest()
         sizes, ended = [process.memory_info().rss], threading.Event()
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import NOISES, QUICK, small
+from helpers import NOISES, QUICK, small, uncached
 from page_helpers import assert_speeds
 
 from scripts.browser import Visitor
@@ -11,6 +11,7 @@ from sns_core import compare, run
 from sns_core.analysis import resolution, spectrum
 from sns_core.settings.presets import PRESETS
 
+pytestmark = uncached
 CHEAP_PATHS = {"cells": 4, "steps": 4, "scale": 0, "noises": "none,transport"}
 
 
