@@ -69,6 +69,7 @@ class Request:
         self._computations: dict[Any, Computation] = {}  # empty before Start and after Stop
         self._ended: set[Computation] = set()  # as of the last `poll`
         self._serials: dict[Any, int] = {}  # of the results
+        self._changed_at = 0.0  # when the newest of the results was published
         self._most_workers = 1
         self._is_stored = False  # whether all works were, when they were asked for
         self._estimated_seconds = 0.0
@@ -111,7 +112,8 @@ class Request:
                 self.refusals[key] = computation.error
                 self.results.pop(key, None)
             elif published := computation.published:
-                self._serials[key], self.results[key] = published
+                self._serials[key], self.results[key] = published.serial, published.result
+                self._changed_at = max(self._changed_at, published.at)
 
     def start(self) -> None:
         """Start the works, or carry them on after Stop."""
@@ -144,6 +146,7 @@ class Request:
         self._name = None
         self._works = {}
         self._serials = {}
+        self._changed_at = 0.0
         self.results = {}
         self.refusals = {}
         self.problems = {}
@@ -171,12 +174,14 @@ class Request:
 
         While the results grow, it changes only every so many `seconds`, and for a long run less
         often: its pictures are dear, and making them all the time would starve other runs.
+        It rests while they do not grow, as when the solver is being compiled.
         """
         if self.running and seconds:
             if any(computation.long for computation in self._computations.values()):
                 seconds *= LONG_RUN_SLOWDOWN
             works = [self._computations[key].work_id for key in self.results]
-            return (tuple(works), int(time.monotonic() / seconds))
+            moment = min(time.monotonic(), self._changed_at + seconds)
+            return (tuple(works), int(moment / seconds))
         return (tuple(self._serials[key] for key in self._works if key in self.results), "still")
 
     @property

@@ -44,9 +44,10 @@ class WorkId(NamedTuple):
 
 
 class Published(NamedTuple):
-    """A result, with a number that no other result of this process has."""
+    """A result, with a number that no other result of this process has, and its monotonic time."""
 
     serial: int
+    at: float
     result: RunOverview | xr.Dataset
 
 
@@ -183,7 +184,7 @@ class Computation:
         self._prepare_sums()
 
     def _set_latest(self, result: RunOverview | xr.Dataset) -> None:
-        self.published = Published(next(_SERIALS), result)
+        self.published = Published(next(_SERIALS), monotonic(), result)
 
     def _publish_growing_run(self) -> None:
         done = self.job.results.done.copy()

@@ -1,16 +1,18 @@
 """A tab's request: what it counts against the limits, and what it takes for stored."""
 
+import time
 from types import SimpleNamespace
 
-from page_helpers import TINY, messages
+from page_helpers import TINY, messages, poll_until
 
 from sns_app.computing import request
-from sns_app.computing.shared import COMPUTATIONS
+from sns_app.computing.shared import COMPUTATIONS, Computation
 
 LONG = {"scheme": "spectral", "samples": 1000, "noises": "transport"}
 
 
 def test_runs_that_are_under_way_count_against_the_limits_of_their_page(open_page, monkeypatch):
+    monkeypatch.setattr(Computation, "gives_way", lambda _computation: True)  # they never end
     monkeypatch.setenv("SNS_CACHE_LIMIT", "50MB")
     page = open_page(scheme="spectral", noises="additive,multiplicative,transport")
     for noises in ("none,additive,multiplicative,transport", "additive,multiplicative,transport"):
@@ -40,12 +42,24 @@ def test_a_run_under_way_for_another_visitor_is_not_taken_for_stored(open_page):
 def test_the_pictures_of_a_long_run_are_renewed_less_often(open_page, monkeypatch):
     page = open_page(**LONG)
     page.take("start")
-    page.screen()
+    poll_until(page, lambda: page.request.results)
     editions = set()
     for second in range(20):
         monkeypatch.setattr(request, "time", SimpleNamespace(monotonic=lambda now=second: now))
         editions.add(page.request.edition(seconds=1))
     assert len(editions) == 2
+
+
+def test_the_pictures_of_a_run_that_does_not_grow_stay_as_they_are(open_page, monkeypatch):
+    monkeypatch.setattr(Computation, "gives_way", lambda _computation: True)
+    page = open_page(**TINY, noises="additive")
+    poll_until(page, lambda: page.request.results)
+    editions = set()
+    for second in range(1, 5):
+        now = time.monotonic() + second
+        monkeypatch.setattr(request, "time", SimpleNamespace(monotonic=lambda now=now: now))
+        editions.add(page.request.edition(seconds=1))
+    assert page.request.running and len(editions) == 1
 
 
 def test_each_page_has_the_cautions_of_its_own_settings_although_the_run_is_shared(open_page):
