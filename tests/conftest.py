@@ -120,6 +120,11 @@ def ncdump(need):
     return need(shutil.which("ncdump"), "ncdump (Debian: netcdf-bin)")
 
 
+def pytest_configure():
+    """Compiling and drawing make millions of objects, so the garbage collector runs less often."""
+    gc.set_threshold(100_000)
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("firedrake") and not firedrake.installed():
         pytest.skip("needs Firedrake: see docs/firedrake.md")

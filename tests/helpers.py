@@ -55,6 +55,18 @@ def check_reference_path(line, engine):
     np.testing.assert_allclose(result.velocity[0, -1], line["final_velocity"], rtol=0, atol=1e-6)
 
 
+def check_late_energies(result, independent):
+    """Hold the mean energies over t > 10 to an independent solver's, from a few of its paths.
+
+    `independent` has that solver's mean and standard error for each of the NOISES.
+    """
+    late = result.energy.where(result.time > 10).mean("time")
+    for noise, (expected, error) in zip(NOISES, independent, strict=True):
+        ours = late.sel(noise=noise)
+        combined = np.hypot(error, float(ours.std(ddof=1)) / np.sqrt(ours.size))
+        assert float(ours.mean()) == pytest.approx(expected, abs=3 * combined), noise
+
+
 def same_values(*experiments):
     """Whether they give one run. They need not be equal, which counts the given settings too."""
     return all(each.to_dict() == experiments[0].to_dict() for each in experiments)

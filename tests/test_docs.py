@@ -6,7 +6,7 @@ import shlex
 import pytest
 import typer
 import yaml
-from helpers import ROOT
+from helpers import ROOT, on_own_cores
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
 
@@ -39,6 +39,7 @@ def anchors(page):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
+@on_own_cores
 def test_examples(page, tmp_path, monkeypatch, common_cache):
     if page.name == "README.md":  # its comparison is the course's; other pages change the cache
         monkeypatch.setenv("SNS_CACHE_DIR", str(common_cache))

@@ -169,7 +169,7 @@ CHECKS = [
     check_density_plot,
     check_save,
 ]
-SEEDS = [*range(4), *slow(*range(4, 32))]
+SEEDS = [0, 1, *slow(*range(2, 16))]  # between them they draw every kind of operation
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -49,7 +49,7 @@ def test_the_survey_finds_each_kind_of_fault(revisit, style, fault):
         (TORUS | {"chart": "flux", "pin": urlencode(SLOWED)}, "Additive (pinned)"),
         ({"tab": "sweep", "noises": "none,additive,two_scale"}, "which the elements lack"),
         ({"tab": "equations", "noises": ALL_NOISES, "viscosity": "abc"}, "the elements lack"),
-        ({"tab": "convergence", "schemes": "chorin,spectral,milstein"}, "Fitted order"),
+        ({"tab": "convergence", "schemes": "chorin,spectral,implicit_euler"}, "Fitted order"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

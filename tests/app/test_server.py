@@ -1,15 +1,21 @@
 """The servers of the page: their origins, their plugins and their first start."""
 
+import shutil
 import socket
 
 import pytest
 from bokeh.server.util import check_allowlist
-from helpers import QUICK
-from page_helpers import on_a_loop
+from helpers import NOISES, QUICK, shares_runs
+from page_helpers import finished_scene, on_a_loop
 
 from scripts.browser import PANEL_SERVE, Visitor, serving
+from sns_app.pictures import exports
 from sns_app.server import allowed_hosts, make_server
-from sns_core import load
+from sns_app.state.link import PageState
+from sns_core import compare, load
+from sns_core.ensemble.api import with_noise
+from sns_core.ensemble.work import RunWork
+from sns_core.storage.cache import Entry
 
 
 @pytest.mark.parametrize(
@@ -90,11 +96,23 @@ def test_a_plugins_problem_is_on_the_page(visit_sns):
     assert (visitor.pictures().max(axis=(1, 2)) > 0.1).all()
 
 
+def lend_the_openings_noisy_runs(source, target):
+    """Compute them in one cache and copy them to another, which then lacks only the calm run."""
+    opening = PageState.from_query({})[0].experiment
+    compare(opening, noises=NOISES, cache=source)
+    for noise in NOISES:
+        entry = Entry(source, RunWork(with_noise(opening, noise)).key())
+        (target / entry.key).mkdir(parents=True)
+        for part in entry.parts():
+            shutil.copy(part.file, target / entry.key)
+
+
 @pytest.mark.browser
 @pytest.mark.slow
 def test_the_first_start_says_that_it_compiles_and_stop_ends_the_check(
-    browser, tmp_path, monkeypatch
+    browser, common_cache, tmp_path, monkeypatch
 ):
+    lend_the_openings_noisy_runs(common_cache, tmp_path / "served")
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
     with serving(PANEL_SERVE, tmp_path / "served") as server:
         visitor = Visitor(browser, f"{server.url}/app")
@@ -108,6 +126,12 @@ def test_the_first_start_says_that_it_compiles_and_stop_ends_the_check(
         visitor.click("Stop")
         assert visitor.checked()[-1] == "resolution not checked"
         assert server.comes_to_rest() and not visitor.faults
-        result = load(visitor.download("NetCDF", tmp_path))
-        assert result.stream_coefficients.shape == (4, 32, 65, 28, 28)
+        assert "mean_energy" in visitor.download("CSV", tmp_path).read_text("utf-8")
         visitor.page.close()
+
+
+@pytest.mark.slow
+@shares_runs
+def test_the_openings_dataset_has_every_path_and_snapshot(open_page, tmp_path):
+    exports.netcdf(finished_scene(open_page()), tmp_path / "result.nc")
+    assert load(tmp_path / "result.nc").stream_coefficients.shape == (4, 32, 65, 28, 28)

@@ -1,5 +1,6 @@
 """`sns figures`."""
 
+import pytest
 from helpers import small
 from matplotlib.image import imread
 
@@ -11,6 +12,7 @@ from sns_core.observables import OBSERVABLES
 from sns_core.settings.formats import to_toml
 
 
+@pytest.mark.slow
 def test_figures_are_written_without_a_browser(tmp_path, monkeypatch):
     tiny = {"steps": [2, 4, 8], "cells": 4, "samples": 4, "end_time": 1 / 16}
     monkeypatch.setattr(figures, "study_settings", lambda _: tiny)
@@ -36,6 +38,7 @@ def test_what_a_saved_run_has_recorded_is_drawn(tmp_path):
     assert {"budget", "mean_u", "enstrophy", "flux"} <= drawn and "enstrophy_budget" not in drawn
 
 
+@pytest.mark.slow
 def test_a_saved_run_is_drawn_as_far_as_it_can_be_without_its_own_code(tmp_path, capsys):
     register_noise("damping", lambda g, u: g * u)
     register_pattern("shear", [lambda x, y: (y * (1 - y), 0)])

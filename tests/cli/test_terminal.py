@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 import xarray as xr
-from helpers import ROOT, slow, small
+from helpers import ROOT, small
 
 from sns_core import load, run
 from sns_core.settings.formats import to_toml
@@ -25,7 +25,8 @@ def settings_file(tmp_path, monkeypatch):
 
 
 @posix
-@pytest.mark.parametrize("fate", ["closed pipe", *slow("both closed", "no stream", "full")])
+@pytest.mark.slow
+@pytest.mark.parametrize("fate", ["closed pipe", "both closed", "no stream", "full"])
 def test_the_output_is_written_whatever_becomes_of_the_terminal(fate):
     reader, writer = os.pipe()
     os.close(reader)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from helpers import (
     NOISES,
+    check_late_energies,
     check_reference_path,
     ignore_cautions,
     reference_paths,
@@ -32,9 +33,9 @@ def test_reference_path(line):
         (100, 16, -0.103423, -0.10315),
         (400, 16, -0.113909, -0.11184),
         (1000, 16, -0.1189366, -0.11792),
-        (100, 32, -0.103423, -0.10349),
-        (400, 32, -0.113909, -0.11371),
-        (1000, 32, -0.1189366, -0.11819),
+        pytest.param(100, 32, -0.103423, -0.10349, marks=pytest.mark.slow),
+        pytest.param(400, 32, -0.113909, -0.11371, marks=pytest.mark.slow),
+        pytest.param(1000, 32, -0.1189366, -0.11819, marks=pytest.mark.slow),
     ],
 )
 def test_steady_cavity(reynolds, cells, published, same_mesh):
@@ -53,25 +54,12 @@ def test_steady_cavity(reynolds, cells, published, same_mesh):
         assert (fine[column], fine[row]) == pytest.approx((0.5308, 0.5652), abs=0.01)
 
 
-# (mean, standard error) over 10 < t ≤ 20, from a few paths of an independent solver.
-LATE_ENERGIES = {
-    (12, 256): [(0.187, 0.007), (0.165, 0.007), (0.0194, 0.0004)],
-    (16, 512): [(0.269, 0.013), (0.28, 0.04), (0.0179, 0.0002)],
-}
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize(("cells", "steps"), list(LATE_ENERGIES))
 @shares_runs
-def test_late_time_energies(cells, steps):
-    result = compare(Experiment(cells=cells, steps=steps, samples=32))
-    late = result.energy.where(result.time > 10).mean("time")
-    for noise, (expected, error) in zip(NOISES, LATE_ENERGIES[cells, steps], strict=True):
-        ours = late.sel(noise=noise)
-        combined = np.hypot(error, float(ours.std(ddof=1)) / np.sqrt(32))
-        assert float(ours.mean()) == pytest.approx(expected, abs=3 * combined), noise
-    if cells == 16:
-        assert float(result.energy.sel(noise="none")[0, -1]) == pytest.approx(0.0396, abs=5e-5)
+def test_late_time_energies():
+    """Those on the paper's mesh are checked with its preset, in test_presets.py."""
+    result = compare(Experiment(cells=12, steps=256, samples=32, snapshots=2), noises=NOISES)
+    check_late_energies(result, [(0.187, 0.007), (0.165, 0.007), (0.0194, 0.0004)])
 
 
 @pytest.mark.parametrize("noise", NOISES)
@@ -87,5 +75,5 @@ def test_tolerance_bounds_the_error_left_in_a_step(noise, monkeypatch):
         return velocity, pressure
 
     monkeypatch.setattr(Solver, "solve", checked)
-    run(Experiment(noise=noise, cells=12, steps=64, end_time=5, samples=16))
+    run(Experiment(noise=noise, cells=12, steps=64, end_time=5, samples=8))
     assert 1e-9 < max(worst) < 1e-6

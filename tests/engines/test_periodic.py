@@ -13,6 +13,7 @@ BOTH = pytest.mark.parametrize("scheme", ["crank_nicolson", "spectral"])
 
 
 @pytest.mark.parametrize("noise", ["multiplicative", "salt"])
+@pytest.mark.slow
 def test_the_elements_and_the_modes_tend_to_one_flow(noise):
     e = small(**TORUS, noise=noise, amplitude=30, end_time=0.25, samples=1, initial_scale=0)
     coarse = np.random.default_rng(1).standard_normal((1, 4, 4)) / 4

@@ -22,6 +22,8 @@ from sns_core import (
 )
 from sns_core.cli import execute
 
+pytestmark = pytest.mark.slow  # test_default_client.py has the quick tests of a cluster
+
 
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
@@ -67,7 +69,6 @@ def test_a_users_scheme_travels_with_the_work(client, write, tmp_path):
     xr.testing.assert_identical(load(tmp_path / "r.nc"), run(e, cache=False))
 
 
-@pytest.mark.slow
 def test_a_worker_killed_midway_loses_nothing(client):
     e = small(samples=200, steps=64, snapshots=3)
     victims, killed_at = [min(client.run(os.getpid).values())], []

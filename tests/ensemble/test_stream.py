@@ -29,7 +29,7 @@ def lazy(request, monkeypatch):
 
 
 def test_a_stream_grows_into_the_result_of_run(lazy):
-    e = small(samples=20, steps=256, end_time=4, snapshots=5)
+    e = small(samples=lane_count() + 1, steps=256, end_time=4, snapshots=5)
     *partials, last = (partial.compute() for partial in stream(e, interval=0.02, workers=1))
     xr.testing.assert_identical(last, run(e, cache=False).compute())
     assert any(0 < partial.steps_done[0] < 256 for partial in partials)

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 import skfem
+from helpers import slow
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 from skfem.helpers import ddot, div, dot, grad, mul
@@ -15,9 +16,12 @@ from sns_core.fem.operators import MIXED, SCALAR, VECTOR, operators
 from sns_core.fem.space import taylor_hood
 from sns_core.fem.system import System
 from sns_core.linalg import multifrontal
-from sns_core.linalg.lanes import has_float16, zeros
+from sns_core.linalg.lanes import has_float16, lane_count, zeros
 
 NU, TAU = 1e-3, 0.05
+# The kernels for this processor's lanes serve all tests. Any others are compiled for these alone.
+LANES = lane_count()
+OTHER_LANES = [lanes for lanes in (4, 8, 16) if lanes != LANES]
 
 
 class Twin:
@@ -109,7 +113,7 @@ def lu_errors(cells, lanes, size, compact):
         yield abs(solution[free, lane] - expected).max() / abs(expected).max()
 
 
-@pytest.mark.parametrize("lanes", [4, 8, 16])
+@pytest.mark.parametrize("lanes", [LANES, *slow(*OTHER_LANES)])
 @pytest.mark.parametrize(
     ("cells", "size"), [(2, MIXED), (3, MIXED), (7, MIXED), (8, MIXED), (5, VECTOR), (5, SCALAR)]
 )
@@ -119,13 +123,13 @@ def test_batched_lu_agrees_with_scipy_on_every_lane(cells, size, lanes):
 
 @pytest.mark.skipif(not has_float16(), reason="this processor has no float16")
 def test_compact_factors_are_good_enough_for_a_correction():
-    assert 1e-5 < max(lu_errors(7, 8, MIXED, compact=True)) < 2e-2
+    assert 1e-5 < max(lu_errors(7, LANES, MIXED, compact=True)) < 2e-2
 
 
 def test_residual_agrees_with_scikit_fem():
-    ops, system, state, fields = random_system(5, 4, VECTOR)
+    ops, system, state, fields = random_system(5, LANES, VECTOR)
     residual = zeros(state.shape)
     system.residual(state, residual)
-    for lane in range(4):
+    for lane in range(LANES):
         expected = twin(5).residual(*(field[..., lane] for field in fields))
         np.testing.assert_allclose(residual[: ops.velocities, lane], expected, atol=1e-14)

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import small, uncached
+from helpers import slow, small, uncached
 
 from sns_core import Experiment, ResultWarning, convergence, run
 from sns_core.analysis import statistics
@@ -43,7 +43,7 @@ def step_defects(experiment, result, increments):
 
 
 @pytest.mark.parametrize("noise", ["additive", "multiplicative"])
-@pytest.mark.parametrize("case", HARD, ids=["strong", "large"])
+@pytest.mark.parametrize("case", [HARD[0], *slow(HARD[1])], ids=["strong", "large"])
 @uncached
 def test_the_fallback_solves_the_same_equation_or_says_so(case, noise, monkeypatch):
     steps = 8 if "viscosity" in case else 48

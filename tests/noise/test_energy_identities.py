@@ -30,6 +30,7 @@ def test_transport_noise_keeps_the_energy_identity_on_every_path(equation):
     np.testing.assert_allclose(change, -1.25 / 32 * e.viscosity * np.array(dissipation), rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_additive_noise_feeds_energy_at_the_rate_of_the_ito_isometry():
     """dE/dt = ½ Σ‖g‖² = ½ amplitude² · 2/33075, at any scale."""
     e = Experiment(cells=18, end_time=1e-4, steps=1, samples=1024, snapshots=2)

@@ -21,12 +21,11 @@ def test_stretching_has_a_gentler_default_which_a_comparison_takes_for_all():
     xr.testing.assert_identical(both, compare(small(amplitude=20), noises=both.noise.values))
 
 
-@pytest.mark.parametrize("method", [{"scheme": "spectral", "modes": 16}, {"cells": 12}])
+@pytest.mark.parametrize("method", [{"scheme": "spectral", "modes": 16}, {"cells": 6}])
 def test_a_runaway_is_foretold_and_said(method):
+    e = Experiment(**method, noise="stretching", amplitude=100, samples=2, end_time=5, steps=64)
     with pytest.warns(ResultWarning) as said:
-        run(
-            Experiment(**method, noise="stretching", amplitude=100, samples=2, end_time=5, steps=64)
-        )
+        run(e)
     text = " ".join(str(warning.message) for warning in said)
     assert "Lower amplitude to 20" in text and "the stretching has run away" in text
 

@@ -1,5 +1,6 @@
 """The pattern of waves: against independent solvers, its formulas, and what theory says of it."""
 
+import functools
 import json
 import tracemalloc
 
@@ -68,6 +69,19 @@ def test_the_fields_are_orthogonal_with_the_stated_spectrum(problem, slope):
     np.testing.assert_allclose(products, np.diag(expected), atol=1e-12)
 
 
+def single_fields(pattern):
+    """A function for each field of a pattern. At the same points they share one evaluation."""
+
+    @functools.lru_cache(maxsize=1)
+    def all_at(x, y):
+        return list(pattern.fields(np.frombuffer(x), np.frombuffer(y)))
+
+    def single(k):
+        return lambda x, y: all_at(x.tobytes(), y.tobytes())[k].reshape(2, *x.shape)
+
+    return [single(k) for k in range(pattern.count)]
+
+
 @ignore_cautions
 @pytest.mark.parametrize(
     "noise",
@@ -84,8 +98,7 @@ def test_layers_of_waves_give_what_their_single_fields_do(noise):
     common = {"problem": "vortex_lattice", "boundary": "periodic", "scheme": "spectral"}
     common |= {"modes": 12, "amplitude": 20, "tolerance": 1e-8, "samples": 2, "scale": 2} | noise
     waves = small(**common, pattern="waves", wavenumbers=(1, 2.5), slope=1)
-    unit = formulation_of(waves.replace(amplitude=1)).pattern
-    single = [lambda x, y, k=k: list(unit.fields(x, y))[k] for k in range(unit.count)]
+    single = single_fields(formulation_of(waves.replace(amplitude=1)).pattern)
     one, other = run(waves), run(small(**common, pattern=single))
     for name in ("velocity", "pressure_integral"):
         np.testing.assert_allclose(one[name], other[name], atol=2e-6)

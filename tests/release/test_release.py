@@ -27,7 +27,7 @@ import program_c3acfb1
 import pytest
 import typer
 import xarray as xr
-from helpers import DATA, ignore_cautions
+from helpers import DATA, ignore_cautions, on_own_cores
 from llvmlite import binding
 
 from sns_app.state.link import PageState
@@ -45,7 +45,9 @@ from sns_core import (
 )
 from sns_core.analysis.studies.study import Study
 from sns_core.cli import app
+from sns_core.cli.figures import STUDIES
 from sns_core.schemes import Known
+from sns_core.storage.cache import Entry, entries
 from sns_core.storage.tracing import trace
 
 pytestmark = ignore_cautions
@@ -113,9 +115,24 @@ def agrees(then, now, tolerance):
     return now[0] == shape and now[1:] == close
 
 
+def lend_studies(source, target):
+    """Copy from one cache to another what it has of the benchmarks that `sns figures` draws."""
+    benchmarks = {benchmark for cases, _ in STUDIES.values() for benchmark, _ in cases}
+    for entry in entries(source):
+        described = entry.description()
+        if described["kind"] == "study" and described["settings"]["problem"] in benchmarks:
+            lent = Entry(target, entry.key)
+            lent.mark_used(described, keep=True)
+            for part in entry.parts():
+                shutil.copy(part.file, lent.folder)
+
+
 @pytest.mark.slow
 @each_release
-def test_the_releases_program_gives_the_releases_numbers(release, tmp_path):
+@on_own_cores
+def test_the_releases_program_gives_the_releases_numbers(release, tmp_path, common_cache):
+    if release is FIRST:  # its program draws those studies, and keeps none of their numbers
+        lend_studies(common_cache, tmp_path / "other")
     command = [sys.executable, release.program]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-3000:]

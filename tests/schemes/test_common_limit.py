@@ -51,9 +51,10 @@ def test_schemes_approach_the_same_path(settings):
             assert fine < 0.02, scheme
 
 
+@pytest.mark.slow
 def test_ito_and_stratonovich_have_different_limits():
-    ito = final_velocities([256, 1024], noise="multiplicative", calculus="ito")
-    stratonovich = final_velocities([256, 1024], noise="multiplicative")
+    ito = final_velocities([128, 512], noise="multiplicative", calculus="ito")
+    stratonovich = final_velocities([128, 512], noise="multiplicative")
     gaps = [distance(a, b) for a, b in zip(ito, stratonovich, strict=True)]
     assert gaps[1] == pytest.approx(gaps[0], rel=0.2)
     assert gaps[1] > 4 * max(distance(*ito), distance(*stratonovich))

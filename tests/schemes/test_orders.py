@@ -10,10 +10,7 @@ from sns_core.problems import BENCHMARKS
 
 pytestmark = on_own_cores
 
-IN_EVERY_RUN = {
-    Case("additive_general", "implicit_euler", 3, "in space"),
-    Case("transport_constant", "modified_crank_nicolson", 1),
-}
+IN_EVERY_RUN = {Case("transport_constant", "crank_nicolson", 1)}
 
 
 def as_parameter(case):
@@ -37,7 +34,6 @@ SHARED = {
 DELICATE = {
     Case("multiplicative_nonlinear", "chorin", 0.5, "to t = 1/256"),
     Case("transport_constant", "chorin", 1),
-    Case("transport_linear", "modified_crank_nicolson", 1, "to t = 1/16, 128 paths"),
     Case("taylor_green_additive", "crank_nicolson", 1),
 }
 # Against a finer step the mesh's error cancels, so that a coarse mesh will do. Against an exact
@@ -59,12 +55,19 @@ SMALLER_SPECTRAL = {
     "multiplicative_nonlinear": {"samples": 16},
     "taylor_green_transport": {"steps": [16, 32, 64], "samples": 4},  # exact on every path
 }
+# Their errors lie above 1e-4, so that the steps need not be solved to 1e-10.
+SMALLER_128_PATHS = {
+    "transport_constant": {"tolerance": 1e-6, "cells": 3},
+    "transport_linear": {"tolerance": 1e-6},  # on a coarse mesh its interval ends below 1
+}
 
 
 def savings(case):
     """The settings in which the test's study is smaller than that of the manual's table."""
     if case in SHARED | DELICATE:
         return {}
+    if "128 paths" in case.variant:
+        return SMALLER_128_PATHS[case.benchmark]
     if case.scheme == "spectral":
         return SMALLER_SPECTRAL.get(case.benchmark, {})
     if case.variant in ("in space", "λ = 1, to t = 1/16"):

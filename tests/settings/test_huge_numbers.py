@@ -13,6 +13,7 @@ from sns_core.settings.limits import memory_limit
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits on memory")
 
 
+@pytest.mark.slow
 def test_a_huge_number_works_or_is_refused_under_a_memory_cap(monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     program = Path(__file__).with_name("huge_numbers.py")

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import ignore_cautions, on_own_cores, shares_runs
+from helpers import check_late_energies, ignore_cautions, on_own_cores, shares_runs
 
 from sns_app.state.link import PageState
 from sns_core import compare, run
@@ -167,6 +167,8 @@ def test_lost_energy(steps):
 
 def test_paper_on_its_first_paths():
     result = result_of("paper", samples=32)
+    check_late_energies(result, [(0.269, 0.013), (0.28, 0.04), (0.0179, 0.0002)])
+    assert float(result.energy.sel(noise="none")[0, -1]) == pytest.approx(0.0396, abs=5e-5)
     statistics = late_energy(result)
     late, error = statistics["mean"].to_series(), statistics["error"].to_series()
     assert late.additive == pytest.approx(7.5 * late.none, abs=3 * error.additive)

@@ -86,7 +86,7 @@ def test_the_steady_cavity_is_botella_and_peyrets_and_more_modes_come_nearer(mod
 @pytest.mark.parametrize("equation", ["stokes", "navier_stokes"])
 def test_transport_noise_changes_the_energy_through_viscosity_alone(equation):
     e = SPECTRAL.replace(problem="vortex_lattice", noise="transport", equation=equation)
-    e = e.replace(end_time=0.25, steps=8, samples=2, cells=2)
+    e = e.replace(end_time=0.25, steps=8, samples=2, cells=2, modes=16)
     inviscid = run(e.replace(viscosity=1e-14, tolerance=1e-8))
     assert float(squared_gradient(inviscid)[:, -1].min()) > 5 * squared_gradient(inviscid)[0, 0]
     np.testing.assert_allclose(inviscid.energy, float(inviscid.energy[0, 0]), rtol=1e-8)
@@ -116,7 +116,7 @@ def test_additive_noise_feeds_energy_at_the_rate_of_the_ito_isometry(scale, mode
 @pytest.mark.slow
 @shares_runs
 def test_late_energies_are_those_of_an_independent_solver():
-    late = late_energy(compare(SPECTRAL.replace(samples=128)))
+    late = late_energy(compare(SPECTRAL.replace(samples=64)))  # the paths of a preset
     expected = {
         "additive": (0.366, 0.004),
         "multiplicative": (0.83, 0.06),

@@ -1,5 +1,7 @@
 """The spectral scheme on the torus, against a plain FFT solver and against identities."""
 
+import functools
+
 import numpy as np
 import pytest
 from helpers import ignore_cautions, ignore_divergence, uncached
@@ -17,6 +19,7 @@ K = np.array(np.meshgrid(*[np.fft.fftfreq(POINTS, 1 / POINTS)] * 2))
 D, KEPT = 2j * np.pi * K, abs(K).max(axis=0) <= WAVES
 LAPLACIAN = (D**2).sum(axis=0).real
 INCREMENTS = np.array([0.2, -0.1, 0.15])
+END_TIME, VISCOSITY = 0.15, 0.02
 
 
 def start(x, y):
@@ -36,22 +39,23 @@ def gradient(f):
     return np.fft.ifft2(D[:, None] * np.fft.fft2(f)).real
 
 
-def twin(e, shape):
+@functools.cache
+def twin(shape, noise, calculus, equation):
     """The last u and P at the points X and Y, in velocities and with SciPy's integrator."""
-    tau, g = e.end_time / e.steps, np.array(shape(X, Y))
+    tau, g = END_TIME / len(INCREMENTS), np.array(shape(X, Y))
     dg, states = gradient(g), [np.array([*start(X, Y), 0 * X])]
 
     def rate(_t, state, beta):
         u = state.reshape(3, *X.shape)[:2]
-        du, w = gradient(u), states[-1][:2] if e.calculus == "ito" else u
+        du, w = gradient(u), states[-1][:2] if calculus == "ito" else u
         carried = g[0] * du[0] + g[1] * du[1] + (dg[0, 0] + dg[1, 1]) * u / 2
         stretched = (dg * w).sum(axis=1)
-        noise = {"additive": g, "multiplicative": g * np.hypot(*w), "transport": carried}
-        noise |= {"stretching": stretched, "salt": carried + stretched}
-        own = (u[0] * du[0] + u[1] * du[1]) * (e.equation != "stokes")
-        f = np.fft.fft2(beta * noise[e.noise] - own) * KEPT
+        terms = {"additive": g, "multiplicative": g * np.hypot(*w), "transport": carried}
+        terms |= {"stretching": stretched, "salt": carried + stretched}
+        own = (u[0] * du[0] + u[1] * du[1]) * (equation != "stokes")
+        f = np.fft.fft2(beta * terms[noise] - own) * KEPT
         p = (D * f).sum(axis=0) / np.where(LAPLACIAN, LAPLACIAN, 1)
-        return np.fft.ifft2([*f - D * p + e.viscosity * LAPLACIAN * np.fft.fft2(u), p]).real.ravel()
+        return np.fft.ifft2([*f - D * p + VISCOSITY * LAPLACIAN * np.fft.fft2(u), p]).real.ravel()
 
     for beta in INCREMENTS / tau:
         found = solve_ivp(rate, (0, tau), states[-1].ravel(), args=(beta,), rtol=1e-10, atol=1e-11)
@@ -79,11 +83,11 @@ def test_a_path_and_its_pressure_equal_the_twins(case, shape, stiff, monkeypatch
     usual = system.workload
     monkeypatch.setattr(system, "workload", lambda *a: usual(*a)._replace(stiff=stiff))
     register_shape(shape)
-    flow = register_problem("waves", start=start, boundary="periodic", end_time=0.15, steps=3)
-    more = {"modes": 6, "cells": 20, "scale": 0, "amplitude": 1, "viscosity": 0.02}
+    flow = register_problem("waves", start=start, boundary="periodic", end_time=END_TIME, steps=3)
+    more = {"modes": 6, "cells": 20, "scale": 0, "amplitude": 1, "viscosity": VISCOSITY}
     e = Experiment(problem=flow, scheme="spectral", shape=shape, tolerance=1e-9, **more | case)
     last = run(e, increments=INCREMENTS.reshape(1, 3, 1)).isel(sample=0, snapshot=-1, time=-1)
-    u, v, integral = twin(e, shape)
+    u, v, integral = twin(shape, e.noise, e.calculus, e.equation)
     np.testing.assert_allclose(last.velocity[:, 2::4, 2::4], [u, v], atol=1e-6)
     np.testing.assert_allclose(last.pressure_integral[1::2, 1::2], integral, atol=1e-5)
     (_, vx), (uy, _) = gradient(np.array([u, v]))
@@ -94,7 +98,7 @@ def test_a_path_and_its_pressure_equal_the_twins(case, shape, stiff, monkeypatch
 @ignore_cautions
 def test_without_viscosity_transport_keeps_the_energy_and_salt_the_enstrophy():
     e = Experiment(**TORUS, viscosity=1e-12, end_time=0.25, steps=8, samples=3, tolerance=1e-8)
-    result = compare(e, noises=["transport", "salt"])
+    result = compare(e.replace(modes=14), noises=["transport", "salt"])
     change = result[["energy", "enstrophy"]]
     change = abs(change / change.isel(time=0) - 1).max("time")
     assert change.energy.sel(noise="transport").max() < 1e-6

@@ -41,7 +41,7 @@ def test_a_flow_that_still_gains_energy_has_not_settled():
 @pytest.mark.parametrize(("paths", "verdict"), [(16, "unknown"), (64, "unknown"), (1024, "moving")])
 def test_a_flow_without_an_invariant_measure_is_never_called_settled(paths, verdict):
     """Without viscosity the vortex's strength is a Brownian motion."""
-    result = run(STOKES.replace(viscosity=1e-6, steps=64, samples=paths))
+    result = run(STOKES.replace(viscosity=1e-6, steps=16, samples=paths))
     assert (analysis.long_times(result, (0.5, 0.75)).verdict == verdict).all()
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from every_engine import on_every_engine
-from helpers import ignore_cautions, small, uncached
+from helpers import ignore_cautions, shares_runs, small, uncached
 
 from sns_core import Experiment, ResultWarning, analysis, run
 from sns_core.analysis.studies.lyapunov import TwinWork
@@ -88,6 +88,7 @@ def test_a_gap_that_is_lost_in_rounding_is_told_of():
 
 
 @pytest.mark.slow
+@shares_runs
 def test_the_default_cavity_has_the_exponents_of_an_independent_computation():
     expected, their_error = np.array([[-0.20, 0.37, 0.71, -0.49], [0.005, 0.04, 0.09, 0.01]])
     found = analysis.lyapunov(Experiment(scheme="spectral", samples=8))

@@ -6,6 +6,7 @@ import pytest
 from sns_core import analysis, convergence, plots
 from sns_core.noise.brownian import brownian_increments
 
+pytestmark = pytest.mark.slow
 STEPS = [16, 64, 256]
 
 

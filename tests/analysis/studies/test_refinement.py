@@ -11,6 +11,8 @@ from sns_core.analysis.studies.refinement import Change, change, judge, repeats
 from sns_core.cli import execute
 from sns_core.ensemble.work import RunWork
 
+DRAFT = {"cells": 12, "steps": 256, "snapshots": 2}  # as in the course, whose runs it shares
+
 
 @pytest.mark.parametrize(
     ("settings", "finer"),
@@ -82,8 +84,8 @@ def test_it_takes_the_runs_own_paths_from_the_cache(computed):
 @pytest.mark.parametrize(
     ("settings", "noise", "verdict", "least", "most"),
     [
-        ({"cells": 12, "steps": 256}, "additive", "moves", 0.4, 0.8),
-        ({"cells": 12, "steps": 256, "samples": 16}, "multiplicative", "moves", 0.6, 1.4),
+        (DRAFT, "additive", "moves", 0.4, 0.8),
+        (DRAFT | {"samples": 8}, "multiplicative", "moves", 0.6, 1.4),
         ({"scheme": "spectral"}, "none", "resolved", -0.001, 0.001),
         ({"scheme": "spectral", "samples": 8}, "transport", "moves", -0.02, 0),
     ],

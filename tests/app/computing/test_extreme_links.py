@@ -109,6 +109,7 @@ def peak_bytes():
     tracemalloc.stop()
 
 
+@pytest.mark.slow
 def test_an_extreme_link_is_refused_or_bounded_and_its_planning_is_small(peak_bytes, monkeypatch):
     monkeypatch.setattr(Modes, "discretise", None)  # it is the dear part of a model
     planned = []
@@ -120,6 +121,7 @@ def test_an_extreme_link_is_refused_or_bounded_and_its_planning_is_small(peak_by
     assert 0.2 < np.mean(planned) < 0.9
 
 
+@pytest.mark.slow
 def test_any_text_for_any_parameter_is_read_or_refused_in_little_memory(peak_bytes):
     texts = ["", "-1", "nan", "1e999", "1e999999999", "9" * 5000, "1/0", "9**9**9", "pin=pin=1"]
     for name in [*SETTINGS, *READERS, "preset"]:

@@ -3,7 +3,7 @@
 from urllib.parse import urlencode
 
 import pytest
-from helpers import ignore_cautions, small
+from helpers import ignore_cautions, small, uncached
 from page_helpers import TINY, come_to_rest, finished_scene, picture_of, poll_until
 
 from sns_app.computing import limits
@@ -13,7 +13,7 @@ from sns_app.pictures.charts import chosen_chart
 from sns_core import register_scheme, run
 from sns_core.schemes import SCHEMES
 
-pytestmark = ignore_cautions
+pytestmark = [ignore_cautions, uncached]
 LINK = TINY | {"noises": "none,additive", "chart": "budget"}
 
 

@@ -2,14 +2,14 @@
 
 from urllib.parse import urlencode
 
-from helpers import ignore_cautions
+from helpers import ignore_cautions, uncached
 from page_helpers import TINY, messages, poll_until
 
 from sns_app.computing.shared import COMPUTATIONS
 from sns_app.pictures.charts import probe_densities
 from sns_app.pictures.figure import drawn_layout
 
-pytestmark = ignore_cautions
+pytestmark = [ignore_cautions, uncached]
 LINK = TINY | {"snapshots": 3}
 
 

@@ -1,11 +1,13 @@
 """The page's check of the resolution."""
 
-from helpers import small
+from helpers import small, uncached
 from page_helpers import TINY, finished_scene, poll_until
 
 from sns_app.computing import limits
 from sns_app.computing.resolution_check import WAITING
 from sns_core.analysis import resolution
+
+pytestmark = uncached
 
 
 def test_the_check_follows_the_run_and_ends_with_a_change(open_page, computed):

@@ -6,6 +6,7 @@ import zlib
 from urllib.parse import urlencode
 
 import pytest
+from helpers import uncached
 from page_helpers import TINY, no_thread_computes, on_a_loop, wait_for
 
 from sns_app.computing.shared import COMPUTATIONS
@@ -14,6 +15,7 @@ from sns_app.connection.visit import Visit
 from sns_app.pictures import offers, shared
 from sns_app.pictures.shared import Drawing, SharedPictures
 
+pytestmark = uncached
 LINK = urlencode(TINY | {"noises": "additive", "field": "mean"})
 
 

@@ -4,13 +4,15 @@ import pytest
 from helpers import QUICK, ignore_cautions
 from legibility import assert_legible
 
+from sns_app.computing.request import Request
 from sns_app.state.link import PageState
 from sns_core import compare
 from sns_core.settings.presets import PRESETS
 
 
 @pytest.mark.parametrize("name", PRESETS)
-def test_only_the_papers_study_waits_for_start(open_page, name):
+def test_only_the_papers_study_waits_for_start(open_page, name, monkeypatch):
+    monkeypatch.setattr(Request, "start", lambda _request: None)  # only the decision is of interest
     page = open_page(**PageState.of_preset(name).to_query())
     assert ("Press Start" in page.request.status()) == (name == "paper")
 

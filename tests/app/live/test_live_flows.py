@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import NOISES, small
+from helpers import NOISES, small, uncached
 
 from sns_app.live.flows import LiveFlows
 from sns_app.live.seats import Seats
@@ -10,6 +10,7 @@ from sns_core import run
 from sns_core.spectral import batch
 from sns_core.spectral.bases.legendre import legendre
 
+pytestmark = uncached
 SETTINGS = small(scheme="spectral", modes=16, samples=1, tolerance=1e-6)
 
 

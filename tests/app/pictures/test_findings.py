@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import ignore_cautions
+from helpers import ignore_cautions, uncached
 from page_helpers import TINY, poll_until
 
 from sns_app.pictures import exports, findings
@@ -17,7 +17,7 @@ from sns_core import load
 from sns_core.comparisons.looks import look_of
 from sns_core.comparisons.runs import runs_of
 
-pytestmark = ignore_cautions
+pytestmark = [ignore_cautions, uncached]
 TORUS = TINY | {"problem": "vortex_lattice", "boundary": "periodic"}
 LONGER = {"end_time": 1, "steps": 16, "extended_from": 0.5}
 
@@ -64,6 +64,7 @@ def test_the_budget(open_page, tmp_path, link, count):
         assert look_of(name, shown) == look_of(name, expected[name])
 
 
+@pytest.mark.slow
 def test_the_dataset_and_the_figure_of_ito_beside_stratonovich(open_page, tmp_path):
     link = pinned(TINY, calculus="stratonovich") | {"calculus": "ito", "chart": "budget"}
     link["noises"] = "none,additive,multiplicative,transport"

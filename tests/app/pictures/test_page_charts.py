@@ -4,13 +4,13 @@ from urllib.parse import urlencode
 
 import holoviews as hv
 import numpy as np
-from helpers import ignore_cautions
+from helpers import ignore_cautions, uncached
 from page_helpers import TINY, finished_scene, messages
 
 from sns_app.pictures.charts import chosen_chart, probe_densities
 from sns_core.analysis.stats.overview import RunOverview
 
-pytestmark = ignore_cautions
+pytestmark = [ignore_cautions, uncached]
 AT_REST = TINY | {"problem": "rest"}
 
 

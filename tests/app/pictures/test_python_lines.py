@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 import pytest
-from helpers import small
+from helpers import small, uncached
 
 from sns_app.computing.request import allowed_work
 from sns_app.pictures.python_lines import python_lines
@@ -21,7 +21,7 @@ from sns_core.schemes import SCHEMES
 from sns_core.settings.presets import PRESETS
 from sns_core.views.geometry.flow_layout import FlowLayout
 
-pytestmark = pytest.mark.filterwarnings("ignore::sns_core.ResultWarning")
+pytestmark = [pytest.mark.filterwarnings("ignore::sns_core.ResultWarning"), uncached]
 # Among the values of each setting is its default, which the lines might wrongly leave out.
 CHANGES = {
     "amplitude": [100, 100, 20, 35],

@@ -4,7 +4,7 @@ from urllib.parse import urlencode
 
 import numpy as np
 import pytest
-from helpers import QUICK, small
+from helpers import QUICK, small, uncached
 from page_helpers import assert_speeds
 
 from scripts.browser import Visitor
@@ -12,6 +12,7 @@ from sns_core import compare, extend
 from sns_core.analysis import late_energy, velocity_at
 from sns_core.views.geometry.shown_fields import FIELDS
 
+pytestmark = uncached
 LONG = {"cells": 8, "scale": 1, "steps": 2048, "samples": 1000, "noises": "transport"}
 CURSOR_TIME = """((chart) => chart.plot.view.frame.x_scale.invert(
     chart.querySelector(".cursor").getBoundingClientRect().left - chart.getBoundingClientRect().left
@@ -33,8 +34,8 @@ def black_dot(visitor, noise):
 
 
 @pytest.mark.browser
-def test_a_new_viscosity_redraws_every_plot_with_the_numbers_that_python_gives(visit):
-    visitor = visit(**QUICK)
+def test_a_new_viscosity_redraws_every_plot_with_the_numbers_that_python_gives(revisit):
+    visitor = revisit(**QUICK)
     visitor.settle()
     before, energies = visitor.pictures(), visitor.data("chart", "energy")
     visitor.slide("viscosity", 1)
@@ -70,8 +71,8 @@ def test_axes_and_colours_follow_the_amplitude(revisit):
 
 @pytest.mark.browser
 @pytest.mark.slow
-def test_probe_player_zoom_and_pin_all_travel_in_the_link(visit):
-    visitor = visit(**QUICK)
+def test_probe_player_zoom_and_pin_all_travel_in_the_link(revisit, visit):
+    visitor = revisit(**QUICK)
     visitor.settle()
     visitor.page.mouse.click(*visitor.point("transport", 0.5, 0.75))
     visitor.link_has("probe=")
@@ -214,6 +215,7 @@ def test_the_late_energy_is_the_one_that_python_and_the_sweep_give(revisit):
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_boxes_take_keys_after_enter_and_the_server_never_types(revisit):
     visitor = revisit(**QUICK)
     visitor.settle()
@@ -233,6 +235,7 @@ def test_boxes_take_keys_after_enter_and_the_server_never_types(revisit):
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_space_plays_a_fresh_page_and_dye_survives_the_jump_to_the_start(visit):
     visitor = visit(**QUICK)
     visitor.settle()
@@ -249,6 +252,7 @@ def test_space_plays_a_fresh_page_and_dye_survives_the_jump_to_the_start(visit):
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_a_refused_noise_stands_in_its_panel_and_the_others_run(revisit):
     visitor = revisit(**QUICK, noises="none,additive,two_scale", calculus="ito")
     visitor.settle()
@@ -258,6 +262,7 @@ def test_a_refused_noise_stands_in_its_panel_and_the_others_run(revisit):
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_a_noise_that_is_not_run_as_ito_says_so_on_its_panel(revisit):
     visitor = revisit(**QUICK, noises="additive,transport", calculus="ito")
     visitor.settle()
@@ -268,7 +273,8 @@ def test_a_noise_that_is_not_run_as_ito_says_so_on_its_panel(revisit):
 @pytest.mark.browser
 @pytest.mark.slow
 def test_the_paths_on_show_stay_until_start(revisit):
-    visitor = revisit(**LONG | {"samples": 2, "seed": 3})
+    # With elements, two paths would cost as much as a whole batch.
+    visitor = revisit(scheme="spectral", noises="transport", samples=2, seed=3)
     visitor.settle()
     before = visitor.pictures()
     visitor.slide("samples", 1)

@@ -11,6 +11,7 @@ from helpers import NOISES, small
 from sns_core import compare, load, plots, run, stream
 from sns_core.ensemble import job
 from sns_core.ensemble.work import RunWork
+from sns_core.linalg.lanes import lane_count
 from sns_core.settings.formats import to_query
 
 SMALL = small(scheme="spectral", modes=14, cells=12, amplitude=50)
@@ -42,9 +43,9 @@ def test_every_cached_batch_is_a_file_of_its_own_paths(cache, computed, monkeypa
 
 
 def test_a_stream_grows_and_can_be_left_within_a_single_long_step():
-    e = SMALL.replace(samples=16, steps=2048, end_time=64)
+    e = SMALL.replace(samples=16, steps=1024, end_time=32, snapshots=3)
     partial, *_, last = stream(e, interval=0.02, cache=False)
-    assert partial.steps_done.max() < 2048
+    assert partial.steps_done.max() < 1024
     xr.testing.assert_identical(last, run(e))
     endless = RunWork(SMALL.replace(steps=1, end_time=1e5, samples=1))
     with endless.engines() as engines:
@@ -53,7 +54,7 @@ def test_a_stream_grows_and_can_be_left_within_a_single_long_step():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("lanes", ["4", "8"])
+@pytest.mark.parametrize("lanes", [str(lanes) for lanes in (4, 8) if lanes != lane_count()])
 def test_narrower_processors_give_the_same_paths(lanes, tmp_path):
     flags = [f"--{name}={value}" for name, value in to_query(SMALL).items()]
     command = [sys.executable, "-m", "sns_core.cli", "run", *flags, "--compare", "--no-cache"]

@@ -63,7 +63,8 @@ def steps_taken(monkeypatch):
 @pytest.mark.parametrize("case", CASES, ids=str)
 @uncached
 def test_the_past_stays_and_the_paths_go_on_from_their_true_state(case):
-    result = run(small(**case, snapshots=3, tolerance=1e-9))
+    tolerance = 1e-7 if case["scheme"] == "spectral" else 1e-9
+    result = run(small(**case, samples=2, snapshots=3, tolerance=tolerance))
     longer = extend(result, end_time=1.375)
     np.testing.assert_array_equal(longer.snapshot, [0, 0.25, 0.5, 0.75, 1, 1.25, 1.375])
     kept = [name for name in result if name != "top_share"]

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from helpers import slow, small
+from helpers import slow, small, uncached
 from scipy.integrate import solve_ivp
 
 from scripts.browser import Visitor
@@ -19,7 +19,7 @@ from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.geometry.shown_fields import FIELDS
 from sns_core.views.player.film_files import page_of
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, uncached]
 TORUS = {"problem": "vortex_lattice", "boundary": "periodic"}
 
 
