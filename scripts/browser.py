@@ -2,6 +2,7 @@
 
 import base64
 import contextlib
+import math
 import os
 import shutil
 import socket
@@ -20,7 +21,7 @@ from playwright.sync_api import sync_playwright
 
 from . import ROOT
 
-PIXELS = 97  # along each side of a panel's colour field
+PIXELS = 97  # along each side of a usual panel's colour field
 TIMEOUT = 240_000  # ms; a busy machine may have kernels to compile first
 WINDOW = (1366, 768)
 PANEL_SERVE = (sys.executable, "-m", "panel", "serve", str(ROOT / "app"), "--address", "127.0.0.1")
@@ -31,8 +32,8 @@ _BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-
 _SCREEN = "document.querySelector('main[aria-busy=false]')?.dashboard.screen"
 # JavaScript that packs numbers as float32. Playwright would pass each of them as an object.
 _AS_BASE64 = (
-    "(numbers) => btoa(String.fromCharCode.apply("
-    "null, new Uint8Array(Float32Array.from(numbers).buffer)))"
+    "(numbers) => btoa(Array.from(new Uint8Array(Float32Array.from(numbers).buffer),"
+    " (byte) => String.fromCharCode(byte)).join(''))"
 )
 
 
@@ -192,13 +193,14 @@ class Visitor:
         )
 
     def pictures(self) -> Any:
-        """The colour field of each panel (panel, y, x), as it was last drawn."""
+        """The colour field of each panel (panel, y, x), as last drawn. All must be of one size."""
         self.painted()
         texts = self.player(f"player.stage.panels.map(({{values}}) => ({_AS_BASE64})(values))")
         values = [np.frombuffer(base64.b64decode(text), np.float32) for text in texts]
+        side = math.isqrt(max(map(len, values), default=0)) or PIXELS
         # An empty panel has no values.
-        filled = [one if one.size else np.full(PIXELS**2, np.nan) for one in values]
-        return np.reshape(np.array(filled, float), (-1, PIXELS, PIXELS))
+        filled = [one if one.size else np.full(side**2, np.nan) for one in values]
+        return np.reshape(np.array(filled, float), (-1, side, side))
 
     def download(self, label: str, folder: Path) -> Path:
         """Take a file from the Download menu into a folder, and give its path."""

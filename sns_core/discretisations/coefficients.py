@@ -14,7 +14,7 @@ from ..spectral.shells import flux_through_shells, in_shells
 from .nodal_values import NodalValues
 from .representation import EncodedField, Representation
 
-_FINEST_NOISE_PICTURE = 97  # nodes along a side: as many as a panel has pixels
+_FINEST_NOISE_PICTURE = 97  # nodes along a side: as many as a usual panel has pixels
 
 
 def smoothed(series: Series, field: Array) -> Array:

@@ -15,7 +15,8 @@ from ..analysis.stats.overview import overviews
 from ..views.charts.budget import budget_size, budget_view, budgets_to_show
 from ..views.charts.over_time import enlarged_chart, observable_view
 from ..views.charts.spectrum import Slopes
-from ..views.matplotlib import render
+from ..views.geometry.pixels import most_pixels
+from ..views.matplotlib import DOTS_AN_INCH, render
 from ..views.notebook import without_scripts
 
 
@@ -35,6 +36,7 @@ def flow(
     columns = result.sizes.get("case", result.sizes.get("noise", 1))
     many_panels = columns > 2 or not isinstance(field, str)
     side = 2.5 if many_panels else 3.6  # inches
+    side = max(side, most_pixels(overviews(result, of_fields=False).values()) / DOTS_AN_INCH)
     width = side if shared else side + 0.5  # each panel then has a colour bar of its own
     return render(view, panel=(width, 1.05 * side), margin=(0.8, 0.35), ax=ax)
 

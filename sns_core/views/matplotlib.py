@@ -19,6 +19,7 @@ from ..storage.files import writing_output
 from .charts.look.styling import DRAWING
 from .holoviews_internals import draw_on_axes
 
+DOTS_AN_INCH = 110
 _TEXT_STYLE: Any = {"axes.titlesize": 10, "legend.fontsize": 9, "legend.frameon": False}
 _ONE_FILE = ("eps", "jpeg", "jpg", "pdf", "png", "ps", "svg", "tif", "tiff", "webp")  # formats
 
@@ -27,7 +28,7 @@ class Picture(Figure):
     """A figure that shows itself in a notebook."""
 
     def __init__(self, width: float, height: float) -> None:
-        super().__init__(figsize=(width, height), dpi=110, layout="constrained")
+        super().__init__(figsize=(width, height), dpi=DOTS_AN_INCH, layout="constrained")
         FigureCanvasAgg(self)
 
     def savefig(self, fname: Any, **options: Any) -> None:

@@ -17,8 +17,9 @@ from ..colours import COLOUR_MAPS, INK, PINNED, Scale
 from ..geometry.flow_layout import Cell, FlowLayout
 from ..geometry.marks import dashed, ring
 from ..geometry.overlays import lid_speed, pattern_outline
+from ..geometry.pixels import most_pixels
 from ..geometry.shown_fields import FIELDS, read_fields, read_path
-from ..geometry.streamlines import AXIS, joined
+from ..geometry.streamlines import joined
 from ..geometry.zoom import WHOLE, Zoom, on_panel, shows_top_wall, zoomed_frame
 from ..holoviews_internals import pickled_with_options, slider
 from ..notebook import shown_in_notebooks
@@ -31,13 +32,20 @@ _POSITION = [hv.Dimension("x", label="position x"), hv.Dimension("y", label="pos
 _BOX = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
 # The outline of the torus, which has no walls: 13 dashes on each side.
 _DASHED_BOX = joined(np.linspace(_BOX[:-1], _BOX[1:], 26, axis=1).reshape(-1, 2, 2))
-_BOKEH_PANEL = {
-    "frame_width": 180,
-    "frame_height": 189,
-    "fontsize": {"title": "10pt"},
-    "active_tools": ["wheel_zoom"],
-    "hooks": [on_canvas],
-}
+_PANEL_WIDTH, _ROW_WIDTH = 180, 780  # in Bokeh: the least of a panel, and the room for wider ones
+
+
+def _bokeh_panel(layout: FlowLayout) -> Options:
+    """Bokeh's options for a panel. It is as wide as its flow has pixels, if the row has room."""
+    width = min(most_pixels(layout.runs.values()), _ROW_WIDTH // len(layout.noises))
+    width = max(width, _PANEL_WIDTH)
+    return {
+        "frame_width": width,
+        "frame_height": round(width * (1 + LID)),
+        "fontsize": {"title": "10pt"},
+        "active_tools": ["wheel_zoom"],
+        "hooks": [on_canvas],
+    }
 
 
 def _arrowheads(arrows: Array, size: float) -> Array:
@@ -83,7 +91,8 @@ def _inset_bar(scale: Scale, label: str, plot: Any, _element: Any) -> None:
 
 def _image(values: Array, dimension: Any, scale: Scale, has_bar: bool, bar_label: str) -> Any:
     """A colour field (y, x) as a HoloViews image. In Matplotlib, `_inset_bar` adds the bar."""
-    image = hv.Image((AXIS, AXIS, values.astype(np.float32)), _POSITION, dimension)
+    axis = np.linspace(0, 1, len(values))
+    image = hv.Image((axis, axis, values.astype(np.float32)), _POSITION, dimension)
     ends = scale.low, scale.top
     bokeh = {
         "cmap": _bokeh_palette(scale),
@@ -189,13 +198,13 @@ class Stills:
         dimension = hv.Dimension(f"{name}_{noise}", label=quantity)
         image = _image(values, dimension, scale, has_bar, bar_label)
         hooks = [partial(_inset_bar, scale, bar_label)] if has_bar else []
-        mpl = {"hooks": hooks, "aspect": "equal"}
+        bokeh, mpl = _bokeh_panel(self.layout), {"hooks": hooks, "aspect": "equal"}
         top = 1 + LID if shows_top_wall(self._zoom) else 1.005  # else lines would run on above
         frame: Options = {"title": literal(title), "xlim": (-0.005, 1.005), "ylim": (-0.005, top)}
         frame |= {"xaxis": None, "yaxis": None, "show_frame": False, "show_legend": False}
         # `*` drops an overlay's options, and the new overlay then inherits those of its layers.
-        drawn_lines = styled(lines(parts, _POSITION), _BOKEH_PANEL, mpl, **frame)
-        return pickled_with_options(styled(image * drawn_lines, _BOKEH_PANEL, mpl, **frame))
+        drawn_lines = styled(lines(parts, _POSITION), bokeh, mpl, **frame)
+        return pickled_with_options(styled(image * drawn_lines, bokeh, mpl, **frame))
 
     def view(self, time: float) -> Any:
         """All panels, with sliders that start at this snapshot's time and at the layout's path."""

@@ -45,6 +45,8 @@ class FlowLayout(NamedTuple):
         By noise: why it has no run, which its panel says in place of the placeholder.
     pin_replays
         The replays of the pins.
+    least_frames : int
+        The frames after the first that a film keeps of those it has, however large they are.
     """
 
     noises: Sequence[str]
@@ -58,6 +60,7 @@ class FlowLayout(NamedTuple):
     placeholder: str = ""
     refusals: dict[str, str] = {}  # noqa: RUF012 (a NamedTuple's default)
     pin_replays: Runs = NO_RUNS
+    least_frames: int = 0
 
     @property
     def of_a_path(self) -> bool:

@@ -9,11 +9,12 @@ import numpy as np
 from ...arrays import Array
 from ...discretisations.coefficients import smoothed
 from ...discretisations.representation import EncodedField
-from ...fem.derived_fields import stream_values
+from ...fem.derived_fields import cells_of, stream_values
 from ...spectral.bases.series import Series
-from .streamlines import AXIS, NO_LINES, Streamlines, pixels, stream_pixels, streamlines
+from .pixels import pixels_for
+from .streamlines import NO_LINES, Streamlines, on_pixels, stream_pixels, streamlines
 
-_COARSE = AXIS[::3]
+_COARSE = np.linspace(0, 1, 33)
 
 
 def rounded_up(size: float) -> float:
@@ -36,12 +37,22 @@ class Frames:
         """Whether the field is a flow, and not a scalar."""
         return False
 
+    @property
+    def pixels(self) -> int:
+        """The points along each side of the grid on which a frame is drawn."""
+        raise NotImplementedError
+
+    @property
+    def axis(self) -> Array:
+        """The places of the pixels along a side."""
+        return np.linspace(0, 1, self.pixels)
+
     def sizes(self) -> Array:
         """(snapshot, y, x): the colour field's size, on a grid that may be coarse."""
         raise NotImplementedError
 
     def frame(self, snapshot: int) -> tuple[Array, Streamlines]:
-        """The colour field on a fine grid, and the streamlines if there are any."""
+        """The colour field on the pixels, and the streamlines if there are any."""
         raise NotImplementedError
 
     def coded(self) -> tuple[str, Array]:
@@ -72,6 +83,11 @@ class NodalFrames(Frames):
     def has_streamlines(self) -> bool:
         return self.values.ndim == 4
 
+    @property
+    def pixels(self) -> int:
+        side = self.values.shape[-1]
+        return pixels_for(cells_of(side) if self.quadratic else side - 1)
+
     def sizes(self) -> Array:
         if self.values.ndim == 3:
             return abs(self.values)
@@ -80,8 +96,8 @@ class NodalFrames(Frames):
     def frame(self, snapshot: int) -> tuple[Array, Streamlines]:
         values = self.values[snapshot]
         if values.ndim == 2:
-            return pixels(values, self.quadratic), NO_LINES
-        speed = np.hypot(pixels(values[0]), pixels(values[1]))
+            return on_pixels(values, self.quadratic), NO_LINES
+        speed = np.hypot(on_pixels(values[0]), on_pixels(values[1]))
         return speed, streamlines(stream_pixels(values, self.series.periodic))
 
     def coded(self) -> tuple[str, Array]:
@@ -100,6 +116,15 @@ def ripple(series: Series, psi: Array) -> Array:
 class SeriesFrames(Frames):
     """A scalar, as its coefficients."""
 
+    @property
+    def modes(self) -> int:
+        """The modes along a side of the run that the field comes from."""
+        return self.series.modes(self.values.shape[-1])
+
+    @property
+    def pixels(self) -> int:
+        return pixels_for(self.modes)
+
     def colours(self, values: Array, axis: Array) -> Array:
         """The colour field of some frames, on the grid of this axis."""
         return self.series.on_grid(values, axis, axis)
@@ -108,7 +133,7 @@ class SeriesFrames(Frames):
         return abs(self.colours(self.values, _COARSE[1:-1]))  # the lid's thin layer is left out
 
     def frame(self, snapshot: int) -> tuple[Array, Streamlines]:
-        return self.colours(self.values[snapshot], AXIS), NO_LINES
+        return self.colours(self.values[snapshot], self.axis), NO_LINES
 
     def coded(self) -> tuple[str, Array]:
         return "series", self.values
@@ -117,16 +142,21 @@ class SeriesFrames(Frames):
 class DeviationFrames(SeriesFrames):
     """The root of a field of the series, given at the points of its rule."""
 
-    def _square(self, values: Array) -> Array:
-        """The coefficients of the square of these values."""
-        count = values.shape[-1]
-        return self.series.projected(values**2, *self.series.rule(count), count)
+    @property
+    def modes(self) -> int:
+        return self.series.modes((self.values.shape[-1] + 1) // 2)  # a square has twice as many
 
     def colours(self, values: Array, axis: Array) -> Array:
-        return np.sqrt(np.maximum(self.series.on_grid(self._square(values), axis, axis), 0))
+        series, count = self.series, values.shape[-1]
+        points, weights = series.rule(count)
+        # One matrix (axis, point) leads to the square's coefficients, and on to the axis.
+        to_axis = series.at(axis, count) * series.duals(count) @ series.at(points, count).T
+        to_axis *= weights
+        return np.sqrt(np.maximum(to_axis @ values**2 @ to_axis.T, 0))
 
     def coded(self) -> tuple[str, Array]:
-        return "root", self._square(self.values)
+        count = self.values.shape[-1]
+        return "root", self.series.projected(self.values**2, *self.series.rule(count), count)
 
 
 class StreamFrames(SeriesFrames):
@@ -142,9 +172,9 @@ class StreamFrames(SeriesFrames):
         )
 
     def frame(self, snapshot: int) -> tuple[Array, Streamlines]:
-        psi = self.values[snapshot]
-        lines = streamlines(self.series.on_grid(psi, AXIS, AXIS), float(ripple(self.series, psi)))
-        return self.colours(psi, AXIS), lines
+        psi, axis = self.values[snapshot], self.axis
+        lines = streamlines(self.series.on_grid(psi, axis, axis), float(ripple(self.series, psi)))
+        return self.colours(psi, axis), lines
 
     def coded(self) -> tuple[str, Array]:
         return "stream", self.values

@@ -21,6 +21,8 @@ from ...noise.patterns.own import OwnPattern
 from ...noise.patterns.shapes import SHAPES
 from ...problems import PROBLEMS, comparable
 from ...settings.experiment import SETTINGS, formulation_of
+from ...spectral.bases.fourier import fourier
+from ...spectral.waves import WaveLayers, mixed
 from ...storage.layout import restarts_of
 from ...warning import warn
 from .streamlines import joined
@@ -86,6 +88,14 @@ def noise_on_grid(pattern: Pattern, beta: Array, side: int) -> Array:
         some = np.array(list(itertools.islice(fields, _FIELDS_AT_ONCE)))
         total += np.tensordot(beta[:, first : first + len(some)], some, 1)
     return total.reshape(-1, 2, side, side)
+
+
+def stream_of_waves(waves: WaveLayers, beta: Array, modes: int) -> Array:
+    """(time, j, i): the stream function of Σ g β in so many modes, for β (time, motion)."""
+    count = fourier.count(modes)
+    layers, degrees = fourier.stream(fourier.resized(waves.fields, count)), fourier.degrees(count)
+    matrix = waves.separated(layers, (degrees[:, None], degrees), float)
+    return mixed(matrix, beta).reshape(len(beta), count, count)
 
 
 class Stirring(NamedTuple):

@@ -14,7 +14,8 @@ from ...schemes import discretisation_of
 from ...settings.kinds import read_count, refusal
 from ...storage.layout import snapshot_steps
 from .frames import Frames, frames_of
-from .overlays import model_of, noise_on_grid, path_number
+from .overlays import model_of, noise_on_grid, path_number, stream_of_waves
+from .pixels import USUAL_SIZE
 
 # Each of these functions gets a run, the run without noise if there is one, and the path on show.
 
@@ -90,6 +91,9 @@ def _noise(run: RunOverview, _still: RunOverview | None, path: int) -> EncodedFi
     (increments,) = model.driving(model.increments([number]))
     w = np.insert(increments.cumsum(axis=0), 0, 0, axis=0)[own]
     beta = (w[ends] - w[ends - 1]) / np.sqrt(model.tau * (own[ends] - own[ends - 1]))[:, None]
+    size = model.discretisation.size
+    if model.wave_layers and size > USUAL_SIZE:  # they may be finer than the nodes, and very many
+        return EncodedField("stream", stream_of_waves(model.wave_layers, beta, size), run.series)
     side = run.representation.noise_picture_side(model.experiment.cells, model.pattern.fineness)
     return EncodedField("velocity", noise_on_grid(model.pattern, beta, side), run.series)
 

@@ -1,5 +1,6 @@
 """Streamlines as level sets of the stream function, with arrows and the weak corner eddies."""
 
+import math
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -10,9 +11,8 @@ from scipy.interpolate import make_interp_spline
 from ...arrays import Array
 from ...fem.derived_fields import cells_of, stream_values
 from ...fem.space import grid, taylor_hood
+from .pixels import USUAL_PIXELS, pixels_for
 
-PIXELS = 97  # along each side of the fine grid on which flows are drawn
-AXIS = np.linspace(0, 1, PIXELS)
 MAIN_LEVELS = np.array([0.04, 0.16, 0.31, 0.46, 0.61, 0.76, 0.89, 0.975])  # of the largest |ψ|
 EDDY_LEVELS = np.array([0.006, 0.1, 0.4, 0.8])  # of the largest |ψ| of the weaker sign
 
@@ -32,8 +32,8 @@ NO_LINES = Streamlines(np.empty((0, 2)), np.empty((0, 2)), np.empty((0, 3)))
 def _to_pixels(side: int, quadratic: bool) -> Any:
     """The sparse matrix that takes a P2 or P1 field on side × side nodes to the pixels."""
     if quadratic:
-        return taylor_hood(cells_of(side)).velocity_at(*grid(PIXELS))
-    return taylor_hood(side - 1).pressure_at(*grid(PIXELS))
+        return taylor_hood(cells_of(side)).velocity_at(*grid(pixels_for(cells_of(side))))
+    return taylor_hood(side - 1).pressure_at(*grid(pixels_for(side - 1)))
 
 
 @lru_cache(maxsize=16)
@@ -42,12 +42,14 @@ def _spline_to_pixels(side: int) -> Array:
 
     Level sets of the P2 field itself would have kinks.
     """
-    return make_interp_spline(np.linspace(0, 1, side), np.eye(side))(AXIS)
+    axis = np.linspace(0, 1, pixels_for(cells_of(side)))
+    return make_interp_spline(np.linspace(0, 1, side), np.eye(side))(axis)
 
 
-def pixels(values: Array, quadratic: bool = True) -> Array:
+def on_pixels(values: Array, quadratic: bool = True) -> Array:
     """A field (y, x) of P2 elements, or of P1 if not `quadratic`, evaluated on the pixels."""
-    return (_to_pixels(len(values), quadratic) @ values.ravel()).reshape(PIXELS, PIXELS)
+    flat = _to_pixels(len(values), quadratic) @ values.ravel()
+    return flat.reshape(math.isqrt(len(flat)), -1)
 
 
 def joined(lines: Any) -> Array:
@@ -70,14 +72,15 @@ def _arrows(psi: Array, lines: list[Array]) -> Array:
     """Arrows (arrow, 3) along the lines: none on a short line, and several on a long one."""
     places = [np.empty((0, 2))]
     for k, line in enumerate(lines):
-        if len(line) <= 30:
+        length = len(line) * (USUAL_PIXELS - 1) // (len(psi) - 1)  # in usual pixels
+        if length <= 30:
             continue
-        count = 1 + len(line) // 165
+        count = 1 + length // 165
         # Each line is shifted by the golden section, so that neighbours' arrows do not line up.
         shares = (np.arange(count) / count + 0.382 * k + 0.1) % 1
         places.append(line[(shares * (len(line) - 1)).astype(int)])
     points = np.vstack(places)
-    column, row = np.rint(points.T * (PIXELS - 1)).astype(int)
+    column, row = np.rint(points.T * (len(psi) - 1)).astype(int)
     psi_y, psi_x = np.gradient(psi)
     angles = np.arctan2(-psi_x[row, column], psi_y[row, column])  # (u, v) = (∂ψ/∂y, −∂ψ/∂x)
     return np.column_stack([points, angles])
@@ -92,7 +95,8 @@ def streamlines(psi: Array, ripple: float = 0) -> Streamlines:
         return NO_LINES
     low, high = psi.min(), psi.max()
     weak, strong = sorted((low, high), key=abs)
-    contours = contourpy.contour_generator(AXIS, AXIS, psi, line_type="Separate")
+    axis = np.linspace(0, 1, len(psi))
+    contours = contourpy.contour_generator(axis, axis, psi, line_type="Separate")
 
     def level_sets(levels: Array, longer_than: int) -> list[Any]:
         levels = levels[(low < levels) & (levels < high) & (abs(levels) > ripple)]

@@ -5,7 +5,7 @@ from scipy.interpolate import make_interp_spline
 
 from ...arrays import Array
 from .frames import Frames, SeriesFrames
-from .streamlines import AXIS, PIXELS, Streamlines
+from .streamlines import Streamlines
 
 Zoom = tuple[float, float, float]  # the left edge, the bottom and the side of the square in view
 WHOLE: Zoom = (0.0, 0.0, 1.0)
@@ -29,12 +29,13 @@ def zoomed_frame(frames: Frames, snapshot: int, zoom: Zoom) -> tuple[Array, Stre
     if zoom == WHOLE:
         return values, lines
     left, bottom, side = zoom
-    x, y = np.minimum(left + side * AXIS, 1), np.minimum(bottom + side * AXIS, 1)
+    axis, pixels = frames.axis, frames.pixels
+    x, y = np.minimum(left + side * axis, 1), np.minimum(bottom + side * axis, 1)
     if isinstance(frames, SeriesFrames):  # its layers along the walls can be thinner than a pixel
         # `colours` takes one axis for both directions, so it gets x and y end to end.
-        values = frames.colours(frames.values[snapshot], np.append(x, y))[PIXELS:, :PIXELS]
+        values = frames.colours(frames.values[snapshot], np.append(x, y))[pixels:, :pixels]
     else:
-        interpolation = make_interp_spline(AXIS, np.eye(PIXELS), k=1)
+        interpolation = make_interp_spline(axis, np.eye(pixels), k=1)
         values = interpolation(y) @ values @ interpolation(x).T
     arrows = np.column_stack([on_panel(lines.arrows[:, :2], zoom), lines.arrows[:, 2]])
     return values, Streamlines(on_panel(lines.main, zoom), on_panel(lines.eddies, zoom), arrows)

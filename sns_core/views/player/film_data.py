@@ -6,6 +6,7 @@ browser/numerics/film_data.js reads them, and browser/types.d.ts describes the h
 
 import hashlib
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,8 @@ from ..geometry.overlays import (
 )
 from ..geometry.pins import Timed
 from ..geometry.shown_fields import FIELDS
-from ..geometry.streamlines import EDDY_LEVELS, MAIN_LEVELS, PIXELS
+from ..geometry.streamlines import EDDY_LEVELS, MAIN_LEVELS
+from .thinning import kept_frames, stride_of
 
 Header = dict[str, Any]
 STEPS_A_SECOND = 25.6  # at which the default run plays in 20 s
@@ -62,8 +64,7 @@ class FilmData:
         place is a coefficient or a node. So a high coefficient, and a flow that has decayed, keep
         their digits. ofFrame is NaN for a frame that has failed.
         """
-        kind, values = frames.coded()
-        values = values[first : first + len(times)]
+        kind, values = replace(frames, values=frames.values[first : first + len(times)]).coded()
         flat = values.reshape(len(values), -1)
         of_frame = abs(flat).max(axis=1).astype(np.float32)
         relative = np.nan_to_num(flat / np.where(of_frame > 0, of_frame, 1)[:, None])
@@ -80,6 +81,7 @@ class FilmData:
         return {
             "kind": kind,
             "side": values.shape[-1],
+            "pixels": frames.pixels,
             "periodic": frames.series.periodic,
             "times": self.array(times, "float64"),
             "numbers": self.array(numbers, numbers_dtype),
@@ -132,17 +134,26 @@ class FilmData:
     def packed(self, **header: Any) -> bytes:
         """The bytes of the whole film: a header with these entries, and all arrays added so far."""
         levels = {"main": MAIN_LEVELS.tolist(), "eddies": EDDY_LEVELS.tolist()}
-        text = json.dumps(header | {"pixels": PIXELS, "levels": levels}, allow_nan=False).encode()
+        text = json.dumps(header | {"levels": levels}, allow_nan=False).encode()
         text += b" " * (-(len(text) + 4) % 8)  # so that the arrays after the header are aligned
         return len(text).to_bytes(4, "little") + text + bytes(self._body)
 
 
-def _clip(data: FilmData, layout: FlowLayout, source: RunOverview, field: Timed) -> Header:
-    """Add a clip: all frames of a path computed again, or a run's as far as all runs have come."""
-    times, frames = field
-    if any(source is replay for replay in layout.replays.values()):
-        return data.clip(frames, times)
-    return data.clip(frames, times[times <= layout.time_reached()])
+def _filmed(layout: FlowLayout, source: RunOverview, field: Timed, stride: int) -> Timed:
+    """The frames at a stride: of a path computed again, or of a run as far as all have come."""
+    count = len(field.times)
+    if not any(source is replay for replay in layout.replays.values()):
+        count = int((field.times <= layout.time_reached()).sum())
+    return field.at(np.flatnonzero(kept_frames(count, stride)))
+
+
+def _carrying_clip(
+    data: FilmData, layout: FlowLayout, source: RunOverview, frames: Frames
+) -> Header:
+    """Add the clip of a flow that carries tracers, from its frames at the source's snapshots."""
+    flow = Timed(source.snapshots, frames)
+    flow = _filmed(layout, source, flow, stride_of(flow, layout.least_frames))
+    return data.clip(flow.frames, flow.times)
 
 
 def _tracers(data: FilmData, layout: FlowLayout, noise: str, flow: Header | None) -> Header:
@@ -165,11 +176,10 @@ def _tracers(data: FilmData, layout: FlowLayout, noise: str, flow: Header | None
         own = source.flow(layout.path)
         carrying = carrying_flow(model, own, small)
         if carrying is not own:
-            frames: Frames = StreamFrames(carrying, run.series)
-            flow = _clip(data, layout, source, Timed(source.snapshots, frames))
+            flow = _carrying_clip(data, layout, source, StreamFrames(carrying, run.series))
     if flow is None:
         frames = FIELDS["path"].frames(source, None, layout.path)
-        flow = _clip(data, layout, source, Timed(source.snapshots, frames))
+        flow = _carrying_clip(data, layout, source, frames)
     return {"flow": flow, "stirring": data.stirring(noise_motion)}
 
 
@@ -184,11 +194,18 @@ def _energy(data: FilmData, run: RunOverview) -> Header:
 
 
 def _film(data: FilmData, layout: FlowLayout, name: str, noise: str, cell: Cell) -> Header:
-    """Add all frames of a panel, and what moves its tracers."""
-    clip = _clip(data, layout, cell.source, cell.shown)
-    header = {"clip": clip}
-    if cell.pinned:
-        header["pinned"] = data.clip(cell.pinned.frames, cell.pinned.times)
+    """Add a panel's frames, and what moves its tracers. Its label tells if some are left out."""
+    pinned = cell.pinned
+    stride = max(stride_of(field, layout.least_frames) for field in (cell.shown, pinned) if field)
+    shown = _filmed(layout, cell.source, cell.shown, stride)
+    clip = data.clip(shown.frames, shown.times)
+    header: Header = {"clip": clip}
+    if stride > 1:
+        header["label"] = f"{_label(layout, layout.runs[noise])} (1 frame in {stride})"
+        if pinned:
+            pinned = pinned.at(np.isin(pinned.times, shown.times))
+    if pinned and len(pinned.times):
+        header["pinned"] = data.clip(pinned.frames, pinned.times)
     if FIELDS[name].of_a_path:
         header |= _tracers(data, layout, noise, clip if name == "path" else None)
     return header

@@ -29,6 +29,7 @@ from ..geometry.zoom import WHOLE, Zoom
 from .bundle import PLAYER, bundled
 from .film_data import film_data_of
 from .replay_settings import replayed_with_pin
+from .thinning import MOST_UNTHINNED_MODES
 from .video import write_video
 
 ENDINGS = (".html", ".mp4", ".gif")
@@ -47,6 +48,7 @@ def page_of(layout: FlowLayout, zoom: Zoom = WHOLE, caption: str = "") -> str:
         layout=layout,
         zoom=zoom,
         caption=caption,
+        is_fine=any(one.size > MOST_UNTHINNED_MODES for _, one in described.values()),
         script=bundled(PLAYER / "film.js"),
         film_data=base64.b64encode(film_data_of(layout)).decode(),
     )
@@ -176,7 +178,9 @@ def film(
         As for `flow`.
     frames : int
         The path is computed again with up to so many frames, unless as many snapshots are stored.
-        By default 512, or as many as keep four flows under 5 MB.
+        By default 512, or as many as keep four flows under 5 MB. Beyond 96 modes, a page
+        leaves out stored snapshots too, so that a field takes 10 MB at most, unless `frames` asks
+        for them.
     cache : bool or folder
         As for `run`.
     """
@@ -191,7 +195,7 @@ def film(
     for name in fields:  # what cannot be drawn is refused before anything is computed
         for column in runs:
             layout.frames(name, column, runs)
-    layout = with_replays(layout, count, cache)
+    layout = with_replays(layout._replace(least_frames=count or 0), count, cache)
     if file is None:
         return Player(layout)
     with writing_output(file) as temporary:

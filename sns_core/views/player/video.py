@@ -1,6 +1,7 @@
 """Films for slides: the stills of `flow`, one after another, through FFmpeg."""
 
 import errno
+import math
 import signal
 import subprocess
 from collections.abc import Callable, Iterable, Iterator
@@ -15,6 +16,7 @@ import numpy as np
 from ...arrays import Array
 from ..charts.flow import Stills
 from ..geometry.flow_layout import FlowLayout
+from ..geometry.pixels import most_pixels
 from ..geometry.zoom import WHOLE, Zoom
 from ..matplotlib import add_caption, render
 from .film_data import playing_rate
@@ -24,10 +26,11 @@ class VideoFormat(NamedTuple):
     """How one kind of file is drawn and encoded."""
 
     most_frames_a_second: int
-    dots_an_inch: int
+    dots_an_inch: int  # unless the flows have more pixels
     flags: str  # for FFmpeg's output
 
 
+_FLOW_INCHES = 2.2  # about the side of the box in a panel
 _FORMATS = {
     ".mp4": VideoFormat(
         most_frames_a_second=26,
@@ -155,7 +158,9 @@ def write_video(
     """
     video_format = _FORMATS[ending]
     times, seconds = _frame_times(layout, video_format.most_frames_a_second)
-    figure = VideoFigure(Stills(layout, zoom), caption, times[-1], video_format.dots_an_inch)
+    for_every_pixel = math.ceil(most_pixels(layout.runs.values()) / _FLOW_INCHES)
+    dots_an_inch = max(video_format.dots_an_inch, for_every_pixel)
+    figure = VideoFigure(Stills(layout, zoom), caption, times[-1], dots_an_inch)
     rate = Fraction(len(times) / seconds).limit_denominator()
     source = f"-f rawvideo -pix_fmt rgba -s {figure.width}x{figure.height} -r {rate} -i -"
     arguments = [*source.split(), *video_format.flags.split(), "-y", f"file:{file}"]

@@ -3,7 +3,7 @@
 // A line is an array x, y, x, y, …, and so is a set of points.
 
 import { find, write } from "./dom.js";
-import { ClipSampler, colourField, sample, WHOLE } from "./numerics/fields.js";
+import { ClipSampler, colourField, sample, USUAL_PIXELS, WHOLE } from "./numerics/fields.js";
 import { haveSameFrames, nearest } from "./numerics/film_data.js";
 import { streamlines } from "./numerics/streamlines.js";
 import { Particles } from "./numerics/tracers.js";
@@ -46,6 +46,7 @@ export class Panel {
   particles = new Particles();
   /** Holds the colour field at one pixel for each sample, to be scaled onto the canvas. */
   smallCanvas = document.createElement("canvas");
+  image = new ImageData(1, 1);
   /** The RGBA colour of each of the SHADES. */
   colours = new Uint32Array(SHADES);
   /** @type {Map<string, ClipSampler>} */
@@ -63,9 +64,6 @@ export class Panel {
     this.probe = find(element, ".probe");
     this.data = data;
     this.film = film;
-    this.smallCanvas.width = film.pixels;
-    this.smallCanvas.height = film.pixels;
-    this.image = new ImageData(film.pixels, film.pixels);
   }
 
   /** Takes new data. The tracers and the dye stay.
@@ -92,7 +90,7 @@ export class Panel {
     const key = `${clip.numbers.byteOffset} ${clip.ofFrame.byteOffset} ${isZoomed(zoom)}`;
     let sampler = this.samplers.get(key);
     if (!sampler || sampler.zoom.join() !== zoom.join()) {
-      sampler = new ClipSampler(clip, zoom, this.film.pixels);
+      sampler = new ClipSampler(clip, zoom, clip.pixels);
       this.samplers.set(key, sampler);
     }
     return sampler;
@@ -136,7 +134,7 @@ export class Panel {
       return;
     }
     write(this.note, this.values.some((value) => value !== 0) ? "" : "zero everywhere");
-    this.drawColours(scale);
+    this.drawColours(scale, clip.pixels);
     context.lineJoin = "bevel";
     if (data.lattice) this.drawLattice(data.lattice, view.zoom);
     if (data.pinned) this.drawPinned(data.pinned, clip, view);
@@ -170,10 +168,15 @@ export class Panel {
     this.lid.style.backgroundPositionX = `${(speed * time * this.width()) / side}px`;
   }
 
-  /** Paints `values` over the whole canvas. @param {Scale} scale */
-  drawColours({ low, top }) {
+  /** Paints `values` over the whole canvas. @param {Scale} scale
+   * @param {number} count The values along a side. */
+  drawColours({ low, top }, count) {
     const { values, colours } = this;
-    const count = this.film.pixels;
+    if (this.image.width !== count) {
+      this.smallCanvas.width = count;
+      this.smallCanvas.height = count;
+      this.image = new ImageData(count, count);
+    }
     const shadesPerUnit = (SHADES - 1) / (top - low);
     const rgba = new Uint32Array(this.image.data.buffer);
     for (let j = 0; j < count; j++) {
@@ -185,6 +188,8 @@ export class Panel {
     }
     this.smallCanvas.getContext("2d")?.putImageData(this.image, 0, 0);
     const size = this.canvas.width;
+    // The quick scaling would skip samples where it shrinks them to less than half.
+    this.context.imageSmoothingQuality = count > 2 * size ? "medium" : "low";
     // The outer samples lie on the edges of the square, so half of their pixels is cut off.
     this.context.drawImage(this.smallCanvas, 0.5, 0.5, count - 1, count - 1, 0, 0, size, size);
   }
@@ -195,9 +200,9 @@ export class Panel {
     if (clip.kind !== "stream" && clip.kind !== "velocity") return { main: [], eddies: [] };
     const whole = this.samplerOf(clip, WHOLE).at(time);
     const inView = isZoomed(zoom) ? this.samplerOf(clip, zoom).at(time) : whole;
-    const found = streamlines(whole, inView, this.film);
+    const found = streamlines(whole, inView, clip.pixels, this.film);
     const size = this.canvas.width;
-    const cell = size / (this.film.pixels - 1);
+    const cell = size / (clip.pixels - 1);
     for (const line of [...found.main, ...found.eddies]) {
       for (let n = 0; n < line.length; n += 2) {
         line[n] *= cell;
@@ -214,7 +219,7 @@ export class Panel {
     const colour = withTracers ? FAINT_INK : INK;
     this.stroke(main, colour, 1);
     this.stroke(eddies, colour, 0.6);
-    if (!withTracers) this.drawArrows([...main, ...eddies]);
+    if (!withTracers) this.drawArrows([...main, ...eddies], clip.pixels);
   }
 
   /** The dashed streamlines of a pinned run, where it has the frames that the flow is drawn from.
@@ -239,13 +244,14 @@ export class Panel {
   }
 
   /** Arrowheads along some lines: none on a short line, and more on a long one.
-   * @param {number[][]} lines */
-  drawArrows(lines) {
+   * @param {number[][]} lines @param {number} pixels Of the grid on which they were found. */
+  drawArrows(lines, pixels) {
     const heads = [];
     for (const [k, line] of lines.entries()) {
       const points = line.length / 2;
-      if (points <= 30) continue;
-      const count = 1 + Math.floor(points / 165);
+      const length = Math.floor((points * (USUAL_PIXELS - 1)) / (pixels - 1));
+      if (length <= 30) continue;
+      const count = 1 + Math.floor(length / 165);
       for (let m = 0; m < count; m++) {
         // The golden section shifts each line's arrows, so that those of neighbours do not touch.
         const along = (m / count + 0.382 * k + 0.1) % 1;

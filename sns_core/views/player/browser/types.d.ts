@@ -12,6 +12,8 @@ interface Clip {
   kind: "stream" | "series" | "root" | "velocity" | "quadratic" | "linear";
   /** The number of coefficients or nodes along one axis. */
   side: number;
+  /** The number of points along each axis on which the field is sampled. */
+  pixels: number;
   periodic: boolean;
   times: Float64Array;
   numbers: Int16Array | Float32Array;
@@ -94,8 +96,6 @@ interface FilmData {
   end: number;
   /** How much of the flow's time is played in a second. */
   rate: number;
-  /** The number of points along each axis on which a field is sampled. */
-  pixels: number;
   /** Of streamlines, as shares of the extremes of ψ. */
   levels: { main: number[]; eddies: number[] };
 }

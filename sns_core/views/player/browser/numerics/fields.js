@@ -3,13 +3,20 @@
 // Matrices and grids are flat arrays, row after row. A grid's first row is its lowest.
 
 import { frameValues, lastBefore } from "./film_data.js";
+import { WaveSums } from "./wave_sums.js";
 
 /** @typedef {"legendre" | "fourier" | "cubic"} Basis */
 /** The functions of a basis and their slopes at some points of an axis, each (point, function).
  * @typedef {{values: Float64Array, slopes: Float64Array}} Table */
 
+/** @typedef {object} AxisSums
+ * @property {(rows: Float64Array) => Float64Array} values
+ * @property {(rows: Float64Array) => Float64Array} slopes */
+
 /** The whole box. @type {Zoom} */
 export const WHOLE = [0, 0, 1];
+/** Along a side, as in views/geometry/pixels.py. */
+export const USUAL_PIXELS = 97;
 /** @type {Map<string, Table>} */
 const TABLES = new Map();
 const MOST_TABLES = 64;
@@ -92,12 +99,12 @@ function tableOf(basis, side, start, width, count) {
   return table;
 }
 
-/** sign · a bᵀ, for matrices with rows of length `side`.
+/** a bᵀ, for matrices with rows of length `side`.
  *
  * It takes two rows of each at a time, since the processor can work on four sums at once. Where
  * the number of rows is odd, the last one is done twice.
  * @param {Float64Array} a @param {Float64Array} b @param {number} side */
-function product(a, b, side, sign = 1) {
+function product(a, b, side) {
   const rows = a.length / side;
   const columns = b.length / side;
   const out = new Float64Array(rows * columns);
@@ -119,10 +126,10 @@ function product(a, b, side, sign = 1) {
         sum10 += a1 * b0;
         sum11 += a1 * b1;
       }
-      out[i0 * columns + j0] = sign * sum00;
-      out[i0 * columns + j1] = sign * sum01;
-      out[i1 * columns + j0] = sign * sum10;
-      out[i1 * columns + j1] = sign * sum11;
+      out[i0 * columns + j0] = sum00;
+      out[i0 * columns + j1] = sum01;
+      out[i1 * columns + j0] = sum10;
+      out[i1 * columns + j1] = sum11;
     }
   }
   return out;
@@ -189,23 +196,33 @@ function sampleVelocity(values, side, zoom, count) {
   };
 }
 
+/** Sums rows (row, function) of a clip's coefficients at `count` even points of an axis, from
+ * `start` to `start + width`. It gives the values or the slopes, as (point, row).
+ * @param {Clip} clip @param {number} start @param {number} width @param {number} count
+ * @returns {AxisSums} */
+function sumsAlong({ side, periodic }, start, width, count) {
+  if (periodic && count > USUAL_PIXELS) return new WaveSums(side, start, width, count);
+  const table = tableOf(periodic ? "fourier" : "legendre", side, start, width, count);
+  return {
+    values: (rows) => product(table.values, rows, side),
+    slopes: (rows) => product(table.slopes, rows, side),
+  };
+}
+
 /** A spectral field on count × count points of a square. For a stream function, u = ∂ψ/∂y and
  * v = −∂ψ/∂x.
  * @param {Clip} clip @param {Float64Array} coefficients (y, x) @param {Zoom} zoom
  * @param {number} count */
-function sampleSeries({ kind, side, periodic }, coefficients, [left, bottom, width], count) {
-  const basis = periodic ? "fourier" : "legendre";
-  const x = tableOf(basis, side, left, width, count);
-  const y = tableOf(basis, side, bottom, width, count);
-  const summedInX = product(x.values, coefficients, side);
-  const sum = new Float32Array(product(y.values, summedInX, side));
-  if (kind === "series") return { a: sum };
-  if (kind === "root") return { a: sum.map((square) => Math.sqrt(Math.max(square, 0))) };
-  return {
-    a: new Float32Array(product(y.slopes, summedInX, side)),
-    v: new Float32Array(product(y.values, product(x.slopes, coefficients, side), side, -1)),
-    psi: sum,
-  };
+function sampleSeries(clip, coefficients, [left, bottom, width], count) {
+  const x = sumsAlong(clip, left, width, count);
+  const y = sumsAlong(clip, bottom, width, count);
+  const summedInX = x.values(coefficients);
+  const sum = new Float32Array(y.values(summedInX));
+  if (clip.kind === "series") return { a: sum };
+  if (clip.kind === "root") return { a: sum.map((square) => Math.sqrt(Math.max(square, 0))) };
+  const v = new Float32Array(y.values(x.slopes(coefficients)));
+  for (let n = 0; n < v.length; n++) v[n] = -v[n];
+  return { a: new Float32Array(y.slopes(summedInX)), v, psi: sum };
 }
 
 /** One frame of a clip on count × count points of a square.

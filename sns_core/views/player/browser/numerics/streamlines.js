@@ -101,8 +101,9 @@ function levelLines(psi, count, values) {
 
 /** The streamlines of the main vortex, and those of weak eddies that turn against it.
  * @param {Grids} whole The flow in the whole box, which sets the levels.
- * @param {Grids} inView The flow in the square in view. @param {FilmData} film */
-export function streamlines(whole, inView, { levels, pixels }) {
+ * @param {Grids} inView The flow in the square in view. @param {number} pixels Along its side.
+ * @param {FilmData} film */
+export function streamlines(whole, inView, pixels, { levels }) {
   const psi = inView.psi;
   if (!whole.psi || !psi) return { main: [], eddies: [] };
   let low = Infinity;
