@@ -14,11 +14,11 @@ import numpy as np
 import xarray as xr
 
 from .arrays import Array
+from .variables import paths_at_once
 
 Data = TypeVar("Data", xr.Dataset, xr.DataArray)
 _MASK = "has_"  # followed by the name of a dimension
 _PADDING = -1  # as an index: the last of the blanks that `_padded` appends
-_PATHS_IN_A_CHUNK = 16
 
 
 def shared_attributes(each: Sequence[Mapping[Any, Any]]) -> dict[Any, Any]:
@@ -105,6 +105,11 @@ def _masks(
     return masks
 
 
+def _largest_of_a_path(part: xr.Dataset) -> float:
+    """The bytes that one path has in the largest variable."""
+    return max((v.nbytes / max(v.sizes.get("sample", 1), 1) for v in part.values()), default=0)
+
+
 def stacked(parts: Sequence[xr.Dataset], along: str, most_bytes: float = math.inf) -> xr.Dataset:
     """The datasets along a new first dimension, each padded to the labels of all.
 
@@ -114,7 +119,8 @@ def stacked(parts: Sequence[xr.Dataset], along: str, most_bytes: float = math.in
     dims = dict.fromkeys(dim for part in parts for dim in part.dims)
     labels = {dim: _all_labels(parts, dim) for dim in dims}
     if "sample" in dims and _stacked_bytes(parts, labels) > most_bytes:
-        parts = [part.assign(part.chunk(sample=_PATHS_IN_A_CHUNK).data_vars) for part in parts]
+        count = paths_at_once(max(map(_largest_of_a_path, parts)))
+        parts = [part.assign(part.chunk(sample=count).data_vars) for part in parts]
     places = [_places(part, labels) for part in parts]
 
     def padded(name: Hashable) -> list[xr.Variable | None]:

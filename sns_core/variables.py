@@ -6,6 +6,13 @@ import numpy as np
 
 from .arrays import Array
 
+LARGE_PATH_BYTES = 4e6  # of one variable. The coefficients of 128 modes at 65 snapshots have more
+
+
+def paths_at_once(path_bytes: float) -> int:
+    """The paths that are read together, if the largest variable of each has so many bytes."""
+    return 16 if path_bytes <= LARGE_PATH_BYTES else 1
+
 
 class Variable(NamedTuple):
     """An array that is stored for each path."""

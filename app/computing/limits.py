@@ -10,6 +10,7 @@ import shutil
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from sns_core.discretisations.modes import MOST_POLYNOMIALS
 from sns_core.engines import engine_of
 from sns_core.ensemble.costs import Estimate, check_limits, estimate
 from sns_core.ensemble.restart.extended_work import work_of
@@ -62,9 +63,13 @@ def most_live() -> int:
 
 
 def _largest_runs(limits: Limits) -> list[Estimate]:
-    """The cost of a usual run at these limits: on the elements, and on the modes."""
-    at_limits = Experiment(**vars(limits))
-    return [estimate(at_limits), estimate(at_limits.replace(scheme="spectral"))]
+    """The cost of a usual run at these limits: on the elements, and on either kind of modes."""
+    elements = Experiment(**vars(limits))
+    walls = elements.replace(scheme="spectral", modes=min(limits.modes, MOST_POLYNOMIALS))
+    torus = Experiment(
+        problem="vortex_lattice", scheme="spectral", boundary="periodic", **vars(limits)
+    )
+    return [estimate(elements), estimate(walls), estimate(torus)]
 
 
 @functools.lru_cache(8)

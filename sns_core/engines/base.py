@@ -91,6 +91,11 @@ class Engine:
         raise NotImplementedError
 
     @classmethod
+    def batch_size_for(cls, experiment: Experiment) -> int:
+        """The paths of this experiment that a worker takes at once: at most `batch_size`."""
+        return cls.batch_size()
+
+    @classmethod
     def lanes_for(cls, paths: int) -> int:
         """The length of the last axis that `states` gives for so many paths."""
         return cls.batch_size()

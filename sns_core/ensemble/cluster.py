@@ -23,7 +23,7 @@ def _compute(packed: bytes, paths: range, start: Arrays) -> Arrays:
         raise ValueError(
             "a Dask worker has another version of SNS Explorer: install the same on all"
         )
-    out, lanes = work.blank(len(paths)), work.engine.batch_size()
+    out, lanes = work.blank(len(paths)), min(work.batch_size, work.engine.batch_size())
     with work.engines() as engines:
         for k in range(0, len(paths), lanes):  # this machine may have fewer lanes than the client's
             some = {name: array[k : k + lanes] for name, array in (out | start).items()}

@@ -34,7 +34,7 @@ def estimate(experiment: Experiment) -> Estimate:
     increments = 32.0 * experiment.steps * motions  # with the copies made while they are drawn
     return Estimate(
         seconds=step.seconds * experiment.steps + _BYTE_SECONDS * stored * paths,
-        memory=step.memory + engine.batch_size() * (3 * stored + increments),
+        memory=step.memory + engine.batch_size_for(experiment) * (3 * stored + increments),
         disk=stored * paths,
     )
 

@@ -34,7 +34,7 @@ def worker_count(workers: Any, work: Work) -> int:
         raise refusal(
             "workers", workers, "is out of range: choose 1 or more, or None for all cores"
         )
-    batches = math.ceil(work.samples / work.engine.batch_size())
+    batches = math.ceil(work.samples / work.batch_size)
     if min(count, batches) > fit:
         needs = f"needs {size(count * work.memory)}, above the limit of {size(memory_limit())}"
         raise refusal("workers", workers, f"{needs}: use at most {fit}")
@@ -146,7 +146,7 @@ class Job:
     def _missing(self, paths: range) -> list[range]:
         """The batches within `paths` that are neither computed nor in the cache."""
         self._cache.fetch(paths, self._stop.is_set)
-        step = self.work.engine.batch_size()
+        step = self.work.batch_size
         gaps = true_ranges(self.results.done[paths.start : paths.stop] == 0, paths.start)
         return [gap[k : k + step] for gap in gaps for k in range(0, len(gap), step)]
 

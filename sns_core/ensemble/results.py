@@ -95,7 +95,7 @@ class Results:
             sources = [(paths, *source) for paths, source in self._sources.items()]
         variable, samples = self.work.variables[name], self.work.experiment.samples
         stitched = _Stitched(name, variable, self.work.samples, sources, self.owner)
-        chunks = 16, *stitched.shape[1:]
+        chunks = self.work.chunk_size, *stitched.shape[1:]
         array = lazy_array(stitched, stitched.shape, variable.dtype, chunks)
         if self.work.samples < samples:
             return da.broadcast_to(array, (samples, *array.shape[1:]), chunks=chunks)

@@ -16,7 +16,7 @@ from ..settings.kinds import refusal
 from ..settings.limits import Limits, memory_limit, size
 from ..storage import layout
 from ..storage.keys import digest, model_key, observable_keys
-from ..variables import Variable
+from ..variables import Variable, paths_at_once
 from ..version import NUMERICS
 from .code_signatures import signature_attributes
 from .costs import check_limits, estimate, workers_that_fit
@@ -54,6 +54,7 @@ class Work:
         for experiment in experiments:
             check_limits(experiment, Limits())
             self.engine.check(experiment)
+        self.batch_size = min(map(self.engine.batch_size_for, experiments))
         self.memory = sum(estimate(experiment).memory for experiment in experiments)
         if workers_that_fit(self.memory) < 1:
             raise ValueError(
@@ -108,6 +109,11 @@ class Work:
     def nbytes(self) -> float:
         """The size of the whole result."""
         return self.experiment.samples * sum(v.nbytes for v in self.variables.values())
+
+    @property
+    def chunk_size(self) -> int:
+        """The paths of the result that are read together."""
+        return paths_at_once(max(variable.nbytes for variable in self.variables.values()))
 
     @contextlib.contextmanager
     def engines(self) -> Iterator[list[Engine]]:

@@ -1,15 +1,19 @@
 """Sums over shells of wave numbers, on the torus."""
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Array
 
 
 def in_shells(energies: Array, waves: Array, highest: int) -> Array:
     """(..., shell) up to `highest`, from energies (..., j, i) of the wave numbers `waves`."""
-    shells = np.rint(np.hypot(waves[:, None], waves)).ravel()
-    belongs = shells[:, None] == np.arange(highest + 1)
-    return energies.reshape(*energies.shape[:-2], -1) @ belongs
+    shells = np.rint(np.hypot(waves[:, None], waves)).astype(int).ravel()
+    counted = np.flatnonzero(shells <= highest)
+    ones = np.ones(len(counted), energies.dtype)
+    belongs = sparse.csr_array((ones, (counted, shells[counted])), (len(shells), highest + 1))
+    sums = energies.reshape(-1, len(shells)) @ belongs
+    return sums.reshape(*energies.shape[:-2], highest + 1)
 
 
 def flux_through_shells(velocity: Array, most: int, highest: int) -> Array:

@@ -44,7 +44,8 @@ def workload(
 
     stiff = for_stability > for_motion * exponential_cost
     substeps = for_motion if stiff else max(for_motion, for_stability)
-    effort = (4 * substeps + 1) * ((modes + 4) / 28) ** 2.7
+    power = 2.4 if periodic else 2.7  # the torus transforms many modes in two stages
+    effort = (4 * substeps + 1) * ((modes + 4) / 28) ** power
     if stiff:
         effort *= exponential_cost
     if relaxation:  # there are two velocities

@@ -1,6 +1,7 @@
 """Means, deviations, quantiles and Monte-Carlo errors over the paths."""
 
 import copy
+import itertools
 from typing import Any, Self
 
 import numpy as np
@@ -16,6 +17,7 @@ from ...padding import holds_padding
 from ...settings.kinds import refusal
 from ...settings.rounding import ROUNDING
 from ...storage.lazy import LAZY_BYTES
+from ...variables import LARGE_PATH_BYTES
 from ...warning import warn
 
 QUANTILES = {"median": 0.5, "q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
@@ -41,7 +43,9 @@ class Moments:
         present = self._present(values)
         count = present.sum(axis=0)
         mean = np.where(present, values, 0).sum(axis=0, dtype=float) / np.maximum(count, 1)
-        squares = self._square(np.where(present, values - mean, 0)).sum(axis=0, dtype=float)
+        squares: Any = 0.0
+        if len(values) > 1:
+            squares = self._square(np.where(present, values - mean, 0)).sum(axis=0, dtype=float)
         both = copy.copy(self)
         both.paths = self.paths + count
         share = count / np.maximum(both.paths, 1)
@@ -49,6 +53,16 @@ class Moments:
         both._mean = self._mean + share * shift
         both._squares = self._squares + squares + self.paths * share * self._square(shift)
         return both
+
+    def add_stored(self, values: xr.DataArray) -> Self:
+        """As `add`, for some paths that may be lazy. Large ones are summed one by one."""
+        if values[:1].nbytes <= LARGE_PATH_BYTES:
+            return self.add(values.values)
+        moments, chunks = self, values.chunks[0] if values.chunks else [len(values)]
+        for first, stop in itertools.pairwise(np.cumsum([0, *chunks])):  # each chunk is read once
+            for path in values[first:stop].values:
+                moments = moments.add(path[None])
+        return moments
 
     @property
     def mean(self) -> Array:
@@ -88,7 +102,7 @@ def moments_of(values: xr.DataArray) -> Moments:
     """The moments over the first dimension, a few paths at a time. Warns where some are NaN."""
     moments = Moments()
     for first in range(0, len(values), 64):
-        moments = moments.add(values[first : first + 64].values)
+        moments = moments.add_stored(values[first : first + 64])
     missing = len(values) - int(np.min(moments.paths))
     is_all_padding = holds_padding(values) and not np.any(moments.paths)
     if missing and not is_all_padding:

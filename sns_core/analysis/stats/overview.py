@@ -218,7 +218,7 @@ class RunOverview:
         with self._summing:
             new = np.flatnonzero((self.done == 1) & ~self._summed)
             for first in range(0, len(new), 16):
-                self._sums = self._sums.add(self._flow[new[first : first + 16]].values)
+                self._sums = self._sums.add_stored(self._flow[new[first : first + 16]])
             self._summed = self.done == 1
         return self._sums
 
@@ -226,6 +226,8 @@ class RunOverview:
     def flow_moments(self) -> Moments:
         """The moments of `flow`, over all paths that have come to each snapshot."""
         rows = np.flatnonzero((self.done > 0) & (self.done < 1))
+        if not len(rows) and (self.done == 1).any():
+            return self.sum_finished_paths()
         under_way = self._so_far(self._flow[rows].values, rows, self.snapshot_steps)
         return self.sum_finished_paths().add(under_way)
 

@@ -64,7 +64,7 @@ class Study(Work):
             raise refusal("steps", levels, f"{problem}: take fewer, each twice the one before")
         super().__init__(experiments)
         # The increments of a batch, with the copies made while they are drawn.
-        self.memory += 32.0 * self._fine_steps() * self.models[0].motions * self.engine.batch_size()
+        self.memory += 32.0 * self._fine_steps() * self.models[0].motions * self.batch_size
         check_memory(
             f"a study up to steps={self.common_steps}", self.memory + LAZY_BYTES, "lower steps"
         )

@@ -75,6 +75,13 @@ class SpectralEngine(Engine):
         return 16  # paths are computed in turn, but share the cost of Python and of a file
 
     @classmethod
+    def batch_size_for(cls, experiment: Experiment) -> int:
+        # Large paths gain nothing from sharing, and in small batches a few of them use all cores.
+        if experiment.modes <= 96:
+            return cls.batch_size()
+        return 4 if experiment.modes <= 128 else 1
+
+    @classmethod
     def lanes_for(cls, paths: int) -> int:
         return paths
 
@@ -89,7 +96,7 @@ class SpectralEngine(Engine):
             seconds += 1e-7 * points
         elif formulation.noise.own_code:  # and so is this, in every rate
             seconds += 5 * expected.substeps * (2e-5 + 5e-9 * points)
-        memory = points * 6000
+        memory = points * (400 + 350 * cls.batch_size_for(experiment))
         if not formulation.has_wave_layers:
             seconds += 2e-10 * points * formulation.motions
             memory += points * 50 * formulation.motions

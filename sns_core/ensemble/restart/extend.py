@@ -60,8 +60,8 @@ def _is_in_the_cache(loaded: LoadedRun, cache: Cache) -> bool:
         entry = Entry(cache_folder(cache), work.key())
     except UntraceableCodeError:
         return False
-    for first in range(0, work.samples, 16):
-        paths = range(first, min(first + 16, work.samples))
+    for first in range(0, work.samples, work.chunk_size):
+        paths = range(first, min(first + work.chunk_size, work.samples))
         stored, own = stored_rows(entry, paths, work.variables), loaded.rows(paths)
         if not stored or not all(np.array_equal(stored[n], own[n], equal_nan=True) for n in own):
             return False

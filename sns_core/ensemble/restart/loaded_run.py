@@ -108,8 +108,9 @@ def _first_energies(
     """(path, time): the energy of the paths with these numbers, up to so many steps."""
     found = []
     with contextlib.closing(engine_of(model.experiment)(model)) as engine:
-        for first in range(0, len(numbers), engine.batch_size()):
-            batch = numbers[first : first + engine.batch_size()]
+        count = engine.batch_size_for(model.experiment)
+        for first in range(0, len(numbers), count):
+            batch = numbers[first : first + count]
             start = flows.start_of(range(first, first + len(batch)), model) if flows else None
             states = engine.states(model.driving(model.increments(batch)[:, :steps]), start)
             found.append(np.array([fields.energy[: len(batch)] for fields in states]).T)
