@@ -1,8 +1,7 @@
-"""The time to reach the equations' late energy: python -m benchmarks.limit [MINUTES [CACHE]].
+"""The time to reach the equations' late energy: python -m benchmarks.limit [NOISE...].
 
 For each noise in the default cavity, `analysis.limit` runs on one worker from an empty cache, to 5%
-and then on to 2%, for at most MINUTES each. Times are the processor's. With a CACHE folder it can
-be stopped and go on, but then times only what is new.
+and then on to 2%, where that is in TOLERANCES. Times are the processor's, and add up to hours.
 
 Plain Monte Carlo takes `run` at one resolution, with so many paths that its 95% interval is as
 narrow. Its time is that of 32 paths, times their number. It has no bound on its other errors, so
@@ -24,7 +23,8 @@ from sns_core.analysis.studies.limit.report import with_error
 
 from .tools import NOISES, describe_machine, table, warm_up
 
-TOLERANCES = (0.05, 0.02)
+TOLERANCES = dict.fromkeys(NOISES, (0.05, 0.02)) | {"multiplicative": (0.05,)}
+FIRST_STEPS = {"multiplicative": 1024}  # from the usual 512 it comes to these levels only later
 PLAIN_PATHS = 32
 
 
@@ -35,15 +35,15 @@ def plain(experiment: Experiment, paths: int) -> tuple[float, xr.Dataset]:
     return (time.process_time() - started) / paths, analysis.late_energy(result)
 
 
-def rows(noise: str, minutes: float, cache: str) -> Iterator[list[Any]]:
+def rows(noise: str, cache: str) -> Iterator[list[Any]]:
     """A row for each of the TOLERANCES."""
-    experiment = Experiment(noise=noise, scheme="spectral")
+    experiment = Experiment(noise=noise, scheme="spectral", steps=FIRST_STEPS.get(noise, 512))
     warm_up(experiment)
     seconds = 0.0
-    for tolerance in TOLERANCES:
+    for tolerance in TOLERANCES[noise]:
         started = time.process_time()
         found = analysis.limit(
-            experiment, tolerance=tolerance, max_seconds=60 * minutes, cache=cache, workers=1
+            experiment, tolerance=tolerance, max_seconds=None, cache=cache, workers=1
         )
         seconds += time.process_time() - started
         mean, steps, modes = float(found["mean"]), int(found.steps), int(found.finest_size)
@@ -62,13 +62,13 @@ def rows(noise: str, minutes: float, cache: str) -> Iterator[list[Any]]:
         ]
 
 
-def main(minutes: float = 60, cache: str = "") -> None:
+def main(noises: list[str]) -> None:
     describe_machine()
     head = ["Noise", "To", "Late energy", "Finest level", "limit, s"]
     head += ["Plain at that level, s", "Off by"]
     with tempfile.TemporaryDirectory() as empty, warnings.catch_warnings(action="default"):
-        table(head, (row for noise in NOISES for row in rows(noise, minutes, cache or empty)))
+        table(head, (row for noise in noises for row in rows(noise, empty)))
 
 
 if __name__ == "__main__":
-    main(*map(float, sys.argv[1:2]), *sys.argv[2:])  # type: ignore[arg-type]
+    main(sys.argv[1:] or [*NOISES])
