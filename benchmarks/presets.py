@@ -1,4 +1,4 @@
-"""How far the presets' late energies are from the equations': python -m benchmarks.presets [NAME...].
+"""How far presets are from the equations' late energies: python -m benchmarks.presets [NAME...].
 
 Each spectral preset is run as the page's menu opens it, and again on the same 16 Brownian paths
 with 4 times the steps, and with a third more modes. The distance takes the error to be of order 1
