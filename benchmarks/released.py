@@ -107,9 +107,9 @@ def timer(folder: Path) -> Iterator[Callable[[dict[str, Any]], Timing]]:
         yield timed
 
 
-def unpack_release(folder: Path) -> None:
-    """Put the release's package `sns_core` into the folder."""
-    archive = subprocess.check_output(["git", "archive", RELEASE, "sns_core"], cwd=ROOT)
+def unpack_release(folder: Path, *others: str) -> None:
+    """Put the release's package `sns_core` into the folder, and these others of its folders."""
+    archive = subprocess.check_output(["git", "archive", RELEASE, "sns_core", *others], cwd=ROOT)
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
 

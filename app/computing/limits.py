@@ -24,7 +24,7 @@ from sns_core.storage.tracing import UntraceableCodeError
 
 from .opened import is_opened
 
-_DEFAULTS = Limits(cells=32, steps=4096, samples=1024, modes=64)
+_DEFAULTS = Limits(cells=32, steps=16384, samples=1024, modes=64)
 # These hold under the default limits, and grow with any that is raised: see `_budget`.
 _PATH_BUDGET = 12e6  # bytes on disk, for one path
 _RUN_BUDGET = 2 * 86400  # seconds of one core, for all paths of one run

@@ -12,6 +12,17 @@ from ..state.view import View
 from .flows import Stretch
 
 FADING = 0.99  # the factor by which a colour bar's end may sink from one stretch to the next
+MOST_FRAMES = 9  # of a stretch, with both its ends
+
+
+def _thinned(stretch: Stretch) -> Stretch:
+    """The stretch at MOST_FRAMES of its times. The noise's increments all stay."""
+    count = len(stretch.times)
+    kept = np.linspace(0, count - 1, min(count, MOST_FRAMES)).round().astype(int)
+    small = None if stretch.small is None else stretch.small[kept]
+    return stretch._replace(
+        times=stretch.times[kept], psi=stretch.psi[kept], small=small, energy=stretch.energy[kept]
+    )
 
 
 def _panel(
@@ -44,6 +55,7 @@ class LivePacker:
     def pack(self, stretches: dict[str, Stretch], view: View, refusals: dict[str, str]) -> bytes:
         """The film data of the view's noises. At least one has a stretch, the others a refusal."""
         field = FIELDS["path"]
+        stretches = {noise: _thinned(stretch) for noise, stretch in stretches.items()}
         frames = {
             noise: StreamFrames(stretch.psi, stretch.model.series)
             for noise, stretch in stretches.items()

@@ -92,7 +92,7 @@ def _switch_paper(session: Session, text: str) -> None:
         session.before_paper = {"scheme": now.scheme, "cells": now.cells, "modes": now.modes}
         session.before_paper["steps"] = first_steps(now)
     else:
-        settings = session.before_paper or resolution("spectral", now.problem)
+        settings = session.before_paper or resolution("fine", now.problem)
     steps, rest = divmod(settings["steps"] * now.steps, first_steps(now))
     if now.extended_from and not rest:
         settings = settings | {"steps": steps, "extended_from": now.extended_from}

@@ -171,8 +171,10 @@ class PageState:
 
     @classmethod
     def of_preset(cls, name: str, spectral: bool = True) -> "PageState":
-        """The state that a preset opens, on the spectral scheme if it is not about another."""
+        """The state that the menu opens, on the spectral scheme if it is not about another."""
         experiment, view = _preset_start(name, spectral)
+        if spectral:
+            experiment = experiment.replace(**preset(name).menu or {})
         return cls(experiment, view, plain_name(name))
 
     @classmethod
@@ -207,7 +209,7 @@ class PageState:
 
     def with_settings(self, changes: Mapping[str, Any]) -> "PageState":
         """The state after a visitor has changed these settings. Raises ValueError."""
-        quality = "spectral" if self._has_spectral_start else self.quality or "draft"
+        quality = "fine" if self._has_spectral_start else self.quality or "draft"
         experiment = with_all_given(changed_experiment(self.experiment, changes, quality))
         view = self.view
         if experiment.end_time != self.experiment.end_time:

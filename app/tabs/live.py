@@ -34,7 +34,7 @@ from .screen import LATER, NO_NOISE_TICKED, Screen
 
 STRETCH_SECONDS = 0.12  # of playing. A change shows after one or two of them
 SHOWN_SECONDS = 20  # of playing, on the energy's axis
-MOST_STEPS = 32  # in a stretch
+MOST_STEPS = 128  # in a stretch
 MOST_STROKES = 64  # of a drag, in a stretch
 WARNING_SECONDS = 8
 # A change of one of these starts the flows again. Any other applies to them as they run.

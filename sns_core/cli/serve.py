@@ -71,7 +71,7 @@ def command(
     ] = None,
     show: Annotated[bool, typer.Option(help="Open a browser.")] = False,
     max_cells: Annotated[str | None, typer.Option(metavar="N", help="[default: 32]")] = None,
-    max_steps: Annotated[str | None, typer.Option(metavar="N", help="[default: 4096]")] = None,
+    max_steps: Annotated[str | None, typer.Option(metavar="N", help="[default: 16384]")] = None,
     max_samples: Annotated[str | None, typer.Option(metavar="N", help="[default: 1024]")] = None,
     max_modes: Annotated[str | None, typer.Option(metavar="N", help="[default: 64]")] = None,
     max_live: Annotated[str | None, typer.Option(metavar="N", help="[default: 4]")] = None,

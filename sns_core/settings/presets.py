@@ -10,8 +10,14 @@ from .kinds import refusal
 
 
 def resolution(quality: str, problem: str) -> dict[str, Any]:
-    """The settings of "draft", "paper" or "spectral" quality. The first two keep the scheme."""
+    """The settings of a quality: "draft", "paper", "spectral" or "fine".
+
+    The first two keep the scheme. "spectral" has the defaults of Python and of links. "fine" is
+    what the dashboard itself chooses, so that its late energies are within 5% of the equations'.
+    """
     usual = {name: default(name, problem) for name in ("cells", "steps")}
+    if quality == "fine":
+        return usual | {"scheme": "spectral", "modes": 28, "steps": 8 * usual["steps"]}
     if quality == "spectral":
         return usual | {"scheme": "spectral", "modes": default("modes", problem)}
     if quality == "draft":
@@ -50,6 +56,7 @@ class Preset(NamedTuple):
 
     `spectral` changes the `settings` where the spectral scheme is asked for, as the dashboard's
     menu does. The note is then about that. A preset about other schemes has none.
+    `menu` changes them further in the menu alone, since released links keep their resolution.
     The note is a `finding`, and then an `invitation` to use the dashboard's controls, which the
     gallery leaves out. `invites` names the settings that this asks its reader to change.
     """
@@ -61,6 +68,7 @@ class Preset(NamedTuple):
     spectral: dict[str, Any] | None = None
     invitation: str = ""
     invites: tuple[str, ...] = ()
+    menu: dict[str, Any] | None = None
 
     @property
     def note(self) -> str:
@@ -76,14 +84,15 @@ class Preset(NamedTuple):
 
 TWIN_NUDGE = 0.01  # too small to see, and large enough for chaos to show within the cavity's run
 _DRAFT, _SPECTRAL = resolution("draft", "cavity"), resolution("spectral", "cavity")
+_FINE = resolution("fine", "cavity")
 _SHORT = {"problem": "vortex_lattice", "cells": 12, "steps": 256, "end_time": 0.25}
 _TORUS = {"problem": "vortex_lattice", "boundary": "periodic", "steps": 64, "end_time": 2.5}
 _TWO_SCALE = _SHORT | {"scheme": "spectral", "steps": 4096, "samples": 1, "modes": 32}
 _TWO_SCALE |= {"scale": 1, "initial_scale": 0}
 _WAVES = {"problem": "rest", "scheme": "spectral", "pattern": "waves", "cells": 12, "steps": 128}
 _ROUGH = _WAVES | {"wavenumbers": "1,10", "modes": 48, "amplitude": 40, "samples": 16}
-# Every step is stored, since the film has a pinned flow only at its snapshots.
-_TWINS = _SPECTRAL | {"cells": 8, "steps": 256, "snapshots": 257, "samples": 4}
+# Each frame of the film is stored, since it has a pinned flow only at its snapshots.
+_TWINS = _FINE | {"cells": 8, "snapshots": 513, "samples": 4}
 
 PRESETS = {
     "three_noises": Preset(
@@ -95,12 +104,13 @@ PRESETS = {
         {},
         _SPECTRAL,
         invitation="Press Play.",
+        menu=_FINE | {"samples": 16},
     ),
     "budget": Preset(
         "Who feeds the flow",
         "Additive and multiplicative noise feed the flow, and viscosity drains more in turn. "
         "Transport noise does no work: it stirs, so that viscosity drains a weaker flow faster.",
-        _SPECTRAL | {"samples": 8},
+        _FINE | {"samples": 8},
         {"chart": "budget"},
     ),
     "mean_and_spread": Preset(
@@ -110,6 +120,7 @@ PRESETS = {
         _DRAFT | {"samples": 64},
         {"field": "overview", "window": "10"},
         _SPECTRAL,
+        menu=_FINE | {"samples": 32},
     ),
     "stirring": Preset(
         "Stirring without pushing",
@@ -118,6 +129,7 @@ PRESETS = {
         {"problem": "vortex_lattice", "cells": 16, "steps": 128},
         {"field": "vorticity", "noises": "none,transport", "time": "0.3125"},
         _SPECTRAL | {"modes": 48, "amplitude": 80, "end_time": 1.25, "steps": 32, "samples": 16},
+        menu={"steps": 128},
     ),
     "carried_vorticity": Preset(
         "Carrying velocity or vorticity",
@@ -135,6 +147,7 @@ PRESETS = {
         _TORUS | {"samples": 16, "amplitude": 60},
         {"noises": "none,additive,transport", "chart": "spectrum"},
         _SPECTRAL | {"steps": 64, "modes": 48},
+        menu={"steps": 256},
     ),
     "rough_and_smooth": Preset(
         "Rough against smooth noise",
@@ -154,7 +167,7 @@ PRESETS = {
         _WAVES
         | {"problem": "vortex_lattice", "boundary": "periodic", "equation": "stokes"}
         | {"initial_scale": 0, "wavenumbers": "5.5,6.5", "amplitude": 25, "viscosity": 1 / 100}
-        | {"modes": 48, "end_time": 2, "steps": 256, "samples": 16},
+        | {"modes": 48, "end_time": 2, "steps": 512, "samples": 16},
         {"noises": "none,transport,salt", "field": "mean", "time": "0.75"},
     ),
     "inverse_cascade": Preset(
@@ -185,6 +198,7 @@ PRESETS = {
         _SPECTRAL,
         invites=("extended_from",),
         invitation="Try Longer.",
+        menu=_FINE,
     ),
     "twins": Preset(
         "Twins: chaos or calm",

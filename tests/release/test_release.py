@@ -205,7 +205,10 @@ def test_a_link_means_what_it_meant(release, link):
     query, then = dict(parse_qsl(link, keep_blank_values=True)), release.interface["links"][link]
     state, problems = PageState.from_query(query)
     assert problems == []
-    assert release.settings(state.experiment) == release.settings(Experiment(**then["settings"]))
+    settings = then["settings"]
+    if not query:  # the bare address is no link: it opens the menu's first preset
+        settings = settings | {"modes": 28, "steps": 4096, "samples": 16}
+    assert release.settings(state.experiment) == release.settings(Experiment(**settings))
     for name in then["view"].keys() - (release.unpromised - query.keys()):
         meant, now = then["view"][name], getattr(state.view, name)
         if name == "pin" and meant is not None:

@@ -82,7 +82,8 @@ class RunSampler:
             if count > self._count(level)
         }
         workers = min(worker_count(self._options["workers"], work) for work in works.values())
-        options = self._options | {"workers": workers, "slots": threading.Semaphore(workers)}
+        options = self._options.copy()
+        options.update(workers=workers, slots=threading.Semaphore(workers))
         jobs: dict[Level, Job] = {}
         started = time.monotonic()
         try:
