@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 from .bases.series import Series
-from .stages import Stages
+from .bases.stages import Stages
 
 
 def padded(count: int, width: int) -> int:

@@ -17,11 +17,11 @@ from ..linalg.products import Operation, multiply_adds, tiles, vector_width
 from ..linear_part import LinearPart
 from .bases.basis import Basis
 from .bases.shen import Shen
+from .bases.stages import stages_for
 from .grid import Grid, padded
 from .places import PHI_AT_ZERO, PHI_SLOTS, RATE_SLOTS, Places
 from .pointwise import CARRIED, DEFORMED, LINEAR, PAIRED, PUSHED
 from .staged_transforms import StagedTransforms
-from .stages import stages_for
 from .stepper.work import TOTALS
 from .transforms import DenseTransforms, PlanMemory, Transforms, tested_fields, tests_with
 

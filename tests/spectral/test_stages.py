@@ -5,7 +5,7 @@ import pytest
 from helpers import ignore_cautions, uncached
 
 from sns_core import Experiment, register_problem, run
-from sns_core.spectral import stages
+from sns_core.spectral.bases import stages
 from sns_core.spectral.bases.fourier import fourier
 from sns_core.spectral.bases.torus import torus
 

@@ -18,9 +18,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from .bases.basis import Basis
-from .bases.fourier import fourier
+from ...arrays import Array
+from .basis import Basis
+from .fourier import fourier
 
 FEWEST_MODES = 40  # below them, one dense product is as fast
 _COST_OF_A_PASS = 8  # in multiply-adds for each point: both stages read and write all of them
