@@ -32,9 +32,10 @@ def estimate(experiment: Experiment) -> Estimate:
     step = engine.step_cost(experiment, paths)
     stored = sum(variable.nbytes for variable in variables(experiment).values())  # of one path
     increments = 32.0 * experiment.steps * motions  # with the copies made while they are drawn
+    in_a_batch = min(engine.batch_size_for(experiment), engine.lanes_for(paths))
     return Estimate(
         seconds=step.seconds * experiment.steps + _BYTE_SECONDS * stored * paths,
-        memory=step.memory + engine.batch_size_for(experiment) * (3 * stored + increments),
+        memory=step.memory + in_a_batch * (3 * stored + increments),
         disk=stored * paths,
     )
 

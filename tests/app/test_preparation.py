@@ -19,12 +19,14 @@ def presets_read_anew():
 @pytest.mark.usefixtures("presets_read_anew")
 def test_a_prepared_preset_needs_nothing_computed(open_page, computed, monkeypatch):
     monkeypatch.setattr("sns_app.preparation.PRESETS", ["stirring", "paper"])
-    tiny = PRESETS["stirring"]._replace(spectral=TINY | {"scheme": "spectral", "modes": 12})
+    tiny = PRESETS["stirring"]._replace(
+        spectral=TINY | {"scheme": "spectral", "modes": 12}, menu={"steps": 16}
+    )
     monkeypatch.setitem(PRESETS, "stirring", tiny)
     said = dict(line.split(": ", 1) for line in prepare_presets())
     assert said["stirring"] == "Done." and "sns run --preset paper" in said["paper"]
     computed.clear()
-    page = open_page(preset="stirring", scheme="spectral")
+    page = open_page(**link.PageState.of_preset("stirring").to_query())
     come_to_rest(page)
     assert not computed and len(page.request.check.verdicts) == 2
 
@@ -32,10 +34,10 @@ def test_a_prepared_preset_needs_nothing_computed(open_page, computed, monkeypat
 def test_a_preset_beyond_the_limits_is_left_out_with_the_reason(computed, monkeypatch):
     monkeypatch.setattr("sns_app.preparation.PRESETS", ["three_noises", "two_scale"])
     monkeypatch.setenv("SNS_MAX_SAMPLES", "8")
-    monkeypatch.setenv("SNS_MAX_MODES", "24")
+    monkeypatch.setenv("SNS_MAX_MODES", "28")
     first, second = sorted(prepare_presets())
-    assert first.startswith("three_noises: left out, as samples=32 is beyond the limit of 8")
-    assert second.startswith("two_scale: left out, as modes=32 is beyond the limit of 24")
+    assert first.startswith("three_noises: left out, as samples=16 is beyond the limit of 8")
+    assert second.startswith("two_scale: left out, as modes=32 is beyond the limit of 28")
     monkeypatch.delenv("SNS_MAX_SAMPLES")
     monkeypatch.setenv("SNS_CACHE_LIMIT", "20MB")
     assert "on disk, above the limit of 20 MB" in min(prepare_presets())

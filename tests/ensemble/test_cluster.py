@@ -20,6 +20,7 @@ from sns_core import (
     register_shape,
     run,
 )
+from sns_core.analysis.studies.limit.late_work import LateWork
 from sns_core.cli import execute
 
 pytestmark = pytest.mark.slow  # test_default_client.py has the quick tests of a cluster
@@ -55,6 +56,14 @@ def test_the_spectral_scheme_runs_there_with_a_users_shape(client):
 
     e = small(scheme="spectral", modes=16, shape="shear", scale=0, amplitude=20, samples=20)
     xr.testing.assert_identical(compare(e, client=client), compare(e, cache=False))
+
+
+def test_limit_finds_the_local_answer_there(client, monkeypatch):
+    e = small(scheme="spectral", modes=8, scale=0, viscosity=0.05)
+    local = analysis.limit(e, tolerance=0.3, cache=False)
+    monkeypatch.delattr(LateWork, "fill")  # in this process alone
+    xr.testing.assert_identical(analysis.limit(e, tolerance=0.3, client=client), local)
+    xr.testing.assert_identical(analysis.limit(e, tolerance=0.3), local)
 
 
 def test_a_users_scheme_travels_with_the_work(client, write, tmp_path):

@@ -301,7 +301,7 @@ def surroundings():
 
 
 KEY_DEPENDS_ON = {
-    "own_shape": ["rounding"],  # through its float64 coefficients
+    "own_shape": ["rounding", "processor"],  # through float64 products in the processor's BLAS
     "own_problem": ["Python"],  # through its bytecode
     "own_scheme": ["Python", "processor"],  # through its bytecode, and two of its steps
 }

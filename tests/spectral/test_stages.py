@@ -37,7 +37,7 @@ def test_two_stages_give_each_wave_and_its_slope_on_the_midpoint_rule(shifts):
         {"noise": "multiplicative"},
         {"noise": "multiplicative", "calculus": "ito"},
         {"noise": "salt", "pattern": "waves"},
-        {"noise": "two_scale"},
+        {"noise": "two_scale", "epsilon": 0.25},
     ],
     ids=lambda settings: "-".join(map(str, settings.values())),
 )

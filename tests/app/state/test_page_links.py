@@ -14,9 +14,20 @@ DRAFT = {"cells": 12, "steps": 256}
 
 def test_it_opens_on_the_spectral_scheme_with_all_noises():
     state, problems = PageState.from_query({})
-    assert same_values(state.experiment, Experiment(scheme="spectral", modes=24, steps=512))
+    opening = Experiment(scheme="spectral", modes=28, steps=4096, samples=16)
+    assert same_values(state.experiment, opening)
     assert problems == []
     assert (state.quality, len(state.view.noises)) == (None, 4)
+
+
+def test_the_page_chooses_fine_steps_itself_and_a_link_keeps_its_own():
+    opening = PageState.from_query({})[0]
+    assert PageState.from_query(opening.to_query()) == (opening, [])
+    linked = PageState.from_query({"preset": "three_noises", "scheme": "spectral"})[0]
+    assert (linked.experiment.modes, linked.experiment.steps) == (24, 512)
+    lattice = opening.with_settings({"problem": "vortex_lattice"})
+    assert lattice.experiment.steps == 8 * Experiment(problem="vortex_lattice").steps
+    assert lattice.with_settings({"problem": "cavity"}).experiment == opening.experiment
 
 
 @pytest.mark.parametrize(
