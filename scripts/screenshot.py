@@ -3,7 +3,8 @@
 import tempfile
 from pathlib import Path
 
-from sns_core import Experiment, compare, views
+from sns_app.state.link import PageState
+from sns_core import compare, views
 
 from . import ROOT
 from .browser import SNS_SERVE, Visitor, browsing, serving
@@ -25,7 +26,7 @@ def main() -> None:
         if visitor.faults:
             raise RuntimeError(visitor.faults)
         visitor.page.screenshot(path=PICTURE)
-        opening = compare(Experiment(scheme="spectral"), cache=cache)
+        opening = compare(PageState.of_preset("three_noises").experiment, cache=cache)
         # The GIF leaves out the first quarter of the time.
         views.film(opening.sel(snapshot=slice(15, None)), FILM, cache=cache)
     print(f"Wrote {PICTURE} and {FILM}")

@@ -254,7 +254,7 @@ PRESETS = {
         "The paper's full study",
         "1000 paths for each noise, on the paper's mesh. There additive noise gives 7 to 8 times "
         "the energy without noise, multiplicative noise 9 times, and transport noise under half. "
-        "The equations give more: 9 to 10 times, and 20 times or more.",
+        "The equations give 9.5 times, about 30 times, and 0.38 times.",
         resolution("paper", "cavity") | {"samples": 1000},
         {"field": "mean", "window": "10"},
     ),

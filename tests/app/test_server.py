@@ -118,7 +118,7 @@ def test_the_first_start_says_that_it_compiles_and_stop_ends_the_check(
         visitor = Visitor(browser, f"{server.url}/app")
         visitor.page.set_default_timeout(300_000)
         visitor.status("compiling the solver")
-        visitor.shows("24 modes, 512 steps")
+        visitor.shows("28 modes, 4096 steps")
         visitor.shows("computing…")
         assert not visitor.page.get_by_text("failed").count()
         visitor.status("Checking the resolution")
@@ -134,4 +134,4 @@ def test_the_first_start_says_that_it_compiles_and_stop_ends_the_check(
 @shares_runs
 def test_the_openings_dataset_has_every_path_and_snapshot(open_page, tmp_path):
     exports.netcdf(finished_scene(open_page()), tmp_path / "result.nc")
-    assert load(tmp_path / "result.nc").stream_coefficients.shape == (4, 32, 65, 28, 28)
+    assert load(tmp_path / "result.nc").stream_coefficients.shape == (4, 16, 65, 32, 32)

@@ -15,7 +15,9 @@ assert psi.min() < -0.1 and (corners > 0).all(), corners
 """,
     "2_three_noises": """
 ratio = (late["mean"] / late["mean"][0]).to_series()
-assert 9 < ratio.additive < 10 and 15 < ratio.multiplicative < 30 and ratio.transport < 0.5, ratio
+error = (late["error"] / late["mean"][0]).to_series()
+assert abs(ratio.additive - 9.5) < 3 * error.additive and 20 < ratio.multiplicative < 42, ratio
+assert abs(ratio.transport / 0.38 - 1) < 0.05, ratio
 assert late.heavy_tail.sel(noise="multiplicative")
 last = result.velocity.isel(snapshot=-1)
 vortex = -analysis.stream_function(last.mean("sample")).min(["y", "x"]).to_series()
