@@ -3,7 +3,7 @@
 api            `limit`, and its arguments
 search         chooses more paths or finer levels, until the tolerance is met
 levels         the five resolutions that are compared
-estimate       the mean and its error, from the paths of those levels
+answer         the mean and its error, from the paths of those levels
 extrapolation  what three levels say of the error that is left along one axis
 late_work      one level's paths, and the control variates that steady their mean
 sampling       computes the paths, with the cache, a cluster and a deadline
