@@ -24,7 +24,7 @@ from sns_core.spectral.bases.fourier import fourier
 
 from .tools import answer, describe_machine, spread, start, table, warm_up, without_avx512
 
-PATHS = {24: 64, 48: 16, 96: 4, 192: 2}  # by the modes
+PATHS = {24: 64, 48: 32, 96: 4, 192: 2}  # by the modes
 ALLOWED = 0.01  # in the energy
 
 
@@ -97,7 +97,7 @@ class Case:
         length = e.end_time / e.steps / choice.substeps
         integrator = method(length, e.viscosity * laplacian, advection)
         twice = jnp.where(jnp.arange(points // 2 + 1) == 0, 1, 2)  # for the conjugate waves
-        weights = jnp.where(laplacian == 0, 0, -twice / laplacian.real / points**4 / 2)
+        weights = jnp.where(laplacian == 0, 0, -twice / laplacian.real / float(points) ** 4 / 2)
         first, noise = transformed(self._start), transformed(self._noise)
 
         def step(state: Any, beta: Any) -> tuple[Any, Any]:

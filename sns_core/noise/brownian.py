@@ -7,29 +7,6 @@ import numpy as np
 from ..arrays import Array
 
 
-def _one_path(
-    seed: int, number: int, stretch: tuple[int, ...], steps: int, motions: int, end_time: float
-) -> Array:
-    """The increments (step, motion) of the path with this number, in one `stretch` of time."""
-
-    def normal(level: int, count: int) -> Array:
-        key = number, level, *stretch
-        stream = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key))
-        return np.random.Generator(stream).standard_normal((count, motions))
-
-    count, levels = steps, 0
-    while count % 2 == 0:
-        count //= 2
-        levels += 1
-    increments = np.sqrt(end_time / count) * normal(0, count)
-    for level in range(1, levels + 1):
-        bridge = np.sqrt(end_time / count) / 2 * normal(level, count)
-        count *= 2
-        halves = increments / 2 + bridge, increments / 2 - bridge
-        increments = np.stack(halves, axis=1).reshape(count, motions)
-    return increments
-
-
 def brownian_increments(
     seed: int,
     paths: Iterable[int],
@@ -49,9 +26,32 @@ def brownian_increments(
     stretch: tuple[int, ...] = (lap,) if lap else ()
     if restarts:
         stretch = lap, restarts
-    return np.stack(
-        [_one_path(seed, number, stretch, steps, motions, end_time) for number in paths]
-    )
+    numbers = list(paths)
+
+    def normal(level: int, count: int) -> Array:
+        draws = np.empty((len(numbers), count, motions))
+        for number, of_path in zip(numbers, draws, strict=True):
+            stream = np.random.PCG64(
+                np.random.SeedSequence(seed, spawn_key=(number, level, *stretch))
+            )
+            np.random.Generator(stream).standard_normal(out=of_path)
+        return draws
+
+    count, levels = steps, 0
+    while count % 2 == 0:
+        count //= 2
+        levels += 1
+    increments = np.sqrt(end_time / count) * normal(0, count)
+    for level in range(1, levels + 1):
+        bridge = normal(level, count)
+        bridge *= np.sqrt(end_time / count) / 2
+        increments /= 2
+        halves = np.empty((len(numbers), count, 2, motions))
+        np.add(increments, bridge, out=halves[:, :, 0])
+        np.subtract(increments, bridge, out=halves[:, :, 1])
+        count *= 2
+        increments = halves.reshape(len(numbers), count, motions)
+    return increments
 
 
 def coarsen(increments: Array, steps: int) -> Array:

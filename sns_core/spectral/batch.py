@@ -149,10 +149,16 @@ class GalerkinSystem:
         return functools.partial(mixed, waves.separated(kicks, (along_y, along_x), plan.dtype))
 
     def _squares(self) -> Array:
-        """(square, class, slot): the weights of each entry in ‖u‖² and, on the torus, ‖ω‖²."""
-        squares = [self.plan.weight]
-        if self.basis.series.periodic:
-            squares.append(self.plan.in_slots(self.basis.mass * self.basis.damping))
+        """(square, class, slot): the weights of each entry in ‖u‖².
+
+        On the torus there follow those in ‖ω‖², and in the ‖u‖² of the highest quarter of the modes.
+        """
+        basis, squares = self.basis, [self.plan.weight]
+        if basis.series.periodic:
+            waves = np.arange(basis.half)
+            is_high = np.maximum.outer(waves, waves) >= basis.series.lower(basis.count) // 2
+            squares.append(self.plan.in_slots(basis.mass * basis.damping))
+            squares.append(self.plan.in_slots(np.where(is_high, basis.mass, 0)))
         return self.whole(np.array(squares))
 
     def _for_kernel(self, rows: Array) -> Array:
@@ -200,6 +206,8 @@ class PathBatch:
         The number of steps taken.
     energy : (path, step)
     enstrophy : (path, step), or None between walls
+    high_and_whole : (path, step, 2), or None between walls
+        ‖u‖² in the highest quarter of the modes, and in all.
     at_probes : (path, step, point, component)
     overlaps : (path, step, field)
         Those that `GalerkinSystem.keep_to_means` asks for.
@@ -244,7 +252,9 @@ class PathBatch:
         squares, probes = readings[..., :first_probe], readings[..., first_probe:first_overlap]
         self.overlaps = readings[..., first_overlap:]
         self.energy = (squares[..., 0] + self.system.control.least_squared_norm) / 2
-        self.enstrophy = squares[..., 1] / 2 if squares.shape[2] > 1 else None
+        on_torus = self.system.basis.series.periodic
+        self.enstrophy = squares[..., 1] / 2 if on_torus else None
+        self.high_and_whole = squares[..., [2, 0]] if on_torus else None
         self.at_probes = probes.reshape(*self.energy.shape, -1, 2) + self.system.lift_at_probes
 
     @property

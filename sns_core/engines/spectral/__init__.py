@@ -174,7 +174,7 @@ class SpectralEngine(Engine):
     ) -> Iterator[int]:
         paths = self._batch(len(increments), start)
         recorder = Recorder(self.model, snapshots, out, self.system.plan.dtype, start, self._work)
-        pauses: Iterable[int] = recorder.looks
+        pauses: Iterable[int] = recorder.pauses
         if any(observable.reads_the_field for observable in self.model.observables):
             pauses = range(increments.shape[1])
         for gain in self._walk(paths, increments, recorder.stops, start, pauses):

@@ -31,8 +31,9 @@ class Recorder:
     ----------
     stops : list
         The steps after which `record_fields` must be called.
-    looks : set
-        The steps after which `record_observables` must be called, to judge the resolution.
+    pauses : list
+        The steps after which `record_observables` must be called, to judge the resolution from ψ.
+        The torus needs none, since there the kernel sums the highest modes in every step.
     """
 
     def __init__(
@@ -49,7 +50,8 @@ class Recorder:
         self._modes = modes = modes_of(model)
         self._snapshot_of = {step: k for k, step in enumerate(snapshots)}
         looks = np.linspace(0, snapshots[-1], RESOLUTION_LOOKS + 1)[1:]
-        self.looks = set(looks.round().astype(int).tolist())
+        self._looks = sorted(set(looks.round().astype(int).tolist()))
+        self.pauses = [] if modes.series.periodic else self._looks
         # A snapshot's pressure is what P gains in its last step.
         self.stops = sorted({*snapshots, *(n - 1 for n in snapshots[1:])})
 
@@ -90,8 +92,18 @@ class Recorder:
         if OVERLAPS in self._out:
             self._out[OVERLAPS][:, taken] = paths.overlaps
         self._out["failed"][:] = paths.failed
-        if paths.step in self.looks:
-            self._resolution_sums = self._resolution_sums + self._modes.high_and_whole(paths.psi())
+        self._record_resolution(paths, taken)
+
+    def _record_resolution(self, paths: PathBatch, taken: slice) -> None:
+        """Add the highest modes' share at those of the steps `taken` at which it is due."""
+        due = [step for step in self._looks if taken.start <= step < taken.stop]
+        for step in due:
+            if paths.high_and_whole is None:
+                squares = self._modes.high_and_whole(paths.psi())
+            else:
+                squares = paths.high_and_whole[:, step - taken.start]
+            self._resolution_sums = self._resolution_sums + squares
+        if due:
             for name, values in self._modes.resolution_variables(self._resolution_sums).items():
                 self._out[name][:] = values
 

@@ -57,6 +57,19 @@ def test_vortices_and_flows_that_the_modes_cannot_hold_get_a_warning():
 
 
 @ignore_cautions
+@pytest.mark.parametrize(("modes", "kept"), [(12, 5), (40, 15)])
+def test_the_top_share_on_the_torus_is_that_of_an_fft_at_16_times(modes, kept):
+    torus = {"problem": "vortex_lattice", "boundary": "periodic", "scheme": "spectral"}
+    e = Experiment(**torus, modes=modes, cells=modes, steps=32, snapshots=17, end_time=1, samples=2)
+    result = run(e)
+    power = abs(np.fft.fft2(result.velocity.values[:, 1:, :, :-1, :-1].astype(float))) ** 2
+    numbers = abs(np.fft.fftfreq(2 * modes, 1 / (2 * modes)))
+    is_high = np.maximum.outer(numbers, numbers) > kept
+    share = power[..., is_high].sum(axis=(1, 2, 3)) / power.sum(axis=(1, 2, 3, 4))
+    np.testing.assert_allclose(result.top_share, share, rtol=1e-4)
+
+
+@ignore_cautions
 def test_a_path_that_runs_away_is_marked_and_leaves_the_others_alone():
     e = SMALL.replace(noise="multiplicative", steps=4, samples=3)
     increments = np.full((3, 4, 4), 0.1)
