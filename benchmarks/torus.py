@@ -163,7 +163,7 @@ def race(modes: int, rounds: int) -> list[Any]:
     return [modes, lane_count(), settings, f"{gap:.0e}", *times, spread(theirs / ours, 1)]
 
 
-def main(rounds: int = 5) -> None:
+def main(rounds: int = 9) -> None:
     describe_machine()
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
