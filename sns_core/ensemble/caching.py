@@ -14,7 +14,7 @@ import numpy as np
 
 from ..settings.limits import size
 from ..storage import cache as disk
-from ..storage.netcdf import NetcdfTemplate, netcdf_bytes
+from ..storage.netcdf.batches import BatchTemplate
 from ..storage.tracing import UntraceableCodeError
 from ..version import FORMAT, NUMERICS
 from .results import Results
@@ -89,7 +89,7 @@ class BatchCache:
         self.root: Path | None = None  # of the cache, where that is in use
         self.limit: float | None = None
         self.wrote = False
-        self._templates: dict[int, NetcdfTemplate] = {}
+        self._templates: dict[int, BatchTemplate] = {}
         self._use: _Use | None = None
         if cache is not False:
             root = disk.cache_folder(cache)
@@ -137,14 +137,14 @@ class BatchCache:
             except OSError as error:
                 self.note(f"The cached file {part.file} cannot be used ({error.strerror}).")
 
-    def _content(self, paths: range, arrays: Arrays) -> bytes | memoryview:
-        """A batch as a NetCDF file. The first of each size becomes the template for the others."""
+    def _content(self, paths: range, arrays: Arrays) -> list[bytes | memoryview]:
+        """A batch's NetCDF file in pieces. The first of each size is the others' template."""
         if template := self._templates.get(len(paths)):
             return template.filled(arrays | {"sample": np.array(paths)})
-        content = netcdf_bytes(self.work.dataset(arrays, paths.start))
-        if paths.stop + len(paths) <= self.work.samples:  # another of this size may follow
-            self._templates[len(paths)] = NetcdfTemplate(content, [*arrays, "sample"])
-        return content
+        batch = self.work.dataset(arrays, paths.start)
+        values = {name: batch[name].values for name in (*arrays, "sample")}
+        template = self._templates[len(paths)] = BatchTemplate(batch, values)
+        return template.filled(values)
 
     def store(self, paths: range, arrays: Arrays) -> None:
         """Write a finished batch."""
@@ -152,7 +152,8 @@ class BatchCache:
             return
         try:
             self._mark_used(self.entry)
-            self.results.mark_stored(self.entry.write(paths, self._content(paths, arrays)), paths)
+            part = self.entry.write(paths, *self._content(paths, arrays))
+            self.results.mark_stored(part, paths)
             self.wrote = True
         except OSError as error:
             self.note(

@@ -1,8 +1,10 @@
 """The Python side of the stepper: the equation that all paths share, and a batch of paths."""
 
 import functools
+import math
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +17,6 @@ from .stepper.arguments import (
     CLOCK_SIZE,
     CONSTANT,
     FAILED,
-    INTEGRAL,
     LEFT,
     SOURCE_SLOTS,
     STATE,
@@ -34,6 +35,7 @@ _COST_OF_A_CALL = 2e9
 _OVERHEAD_OF_A_RATE = 1e4
 _MOST_MIXED = 2**15  # numbers of one path's noise that are mixed ahead of the kernel
 _MOST_WORK = 2**16  # numbers of one path's integrals that the kernel gives at once
+_MOST_SUMS = 2**20  # numbers of all paths' sums for the pressure that it hands over in one call
 
 
 class GalerkinSystem:
@@ -151,7 +153,7 @@ class GalerkinSystem:
     def _squares(self) -> Array:
         """(square, class, slot): the weights of each entry in ‖u‖².
 
-        On the torus there follow those in ‖ω‖², and in the ‖u‖² of the highest quarter of the modes.
+        On the torus there follow those in ‖ω‖², and in the highest quarter of the modes of ‖u‖².
         """
         basis, squares = self.basis, [self.plan.weight]
         if basis.series.periodic:
@@ -194,6 +196,14 @@ class GalerkinSystem:
         return self.basis.expand(c, self.plan.lid if part == 0 else 0)
 
 
+class Stops(NamedTuple):
+    """A batch's paths after some of their steps. Both arrays are NaN where a path has failed."""
+
+    steps: list[int]
+    states: Array  # (path, stop, class, slot)
+    pressure_gain: Array  # (path, stop, j, i): what P = ∫p dt has gained since the stop before
+
+
 class PathBatch:
     """`count` paths that begin at one state (class, slot), or each at its own (path, class, slot).
 
@@ -211,6 +221,8 @@ class PathBatch:
     at_probes : (path, step, point, component)
     overlaps : (path, step, field)
         Those that `GalerkinSystem.keep_to_means` asks for.
+    most_stops : int
+        How many stops a call of `advance` may have.
     last_taken : Batch
         The kernel's arrays of the steps last taken, once there are any.
     source : (path, 3, class, slot)
@@ -220,7 +232,7 @@ class PathBatch:
     def __init__(self, system: GalerkinSystem, start: Array, count: int) -> None:
         self.system = system
         self.step = 0
-        self._summed_from = 0  # the step at which the pressure's integrals were last emptied
+        self._stop_steps = [0]  # the stops of the steps last taken, after the one before them
         plan = system.plan
         state_shape = start.shape[-2:]
         start = np.broadcast_to(start, (count, *state_shape))
@@ -231,6 +243,9 @@ class PathBatch:
         self.source = zeros((count, len(SOURCE_SLOTS), *state_shape), plan.dtype)
         # It is used again for all steps, since fresh memory would cost as much as the sums in it.
         self._work = zeros((count * system.work_size * system.most_steps,), plan.dtype)
+        self._sums_of_a_stop = system.pressure.filled_slots * math.prod(plan.grid.shape)
+        self.most_stops = max(_MOST_SUMS // (count * self._sums_of_a_stop + 1), 1)
+        self._stop_sums = zeros((self.most_stops * count * self._sums_of_a_stop,), plan.dtype)
         self.source[:, CONSTANT] = system.lid_viscous_term
 
         self._clocks = np.zeros((count, CLOCK_SIZE))
@@ -268,8 +283,11 @@ class PathBatch:
         psi[self.failed] = np.nan
         return psi
 
-    def advance(self, beta: Array) -> Iterator[None]:
-        """Take the steps of these Δβ/τ (path, step, mode). Yields whenever the kernel pauses."""
+    def advance(self, beta: Array, stops: Sequence[int] = ()) -> Iterator[None]:
+        """Take the steps of these Δβ/τ (path, step, mode). Yields whenever the kernel pauses.
+
+        `stops` are the values of `step` on the way, rising, that `at_stops` is then to give.
+        """
         system, plan, shared = self.system, self.system.plan, self.system.shared
         if system.drifts:  # the steady field has the strength 1 in every step
             beta = np.pad(beta, [(0, 0), (0, 0), (0, 1)], constant_values=1)
@@ -287,7 +305,15 @@ class PathBatch:
         )
         work.fill(0)
         batch = Batch(
-            self._states, self._sums, self._clocks, beta, noise, self.source, readings, work
+            self._states,
+            self._sums,
+            self._clocks,
+            beta,
+            noise,
+            self.source,
+            readings,
+            work,
+            *self._arrays_for_stops(steps, stops),
         )
 
         rates = int(_COST_OF_A_CALL / (plan.cost + _OVERHEAD_OF_A_RATE)) + 1
@@ -301,23 +327,39 @@ class PathBatch:
         if plan.callback:
             plan.callback.raise_any_error()
         self.step += steps
+        self._stop_steps = [self._stop_steps[-1], *stops]
         self.last_taken = batch
         self._set_readings(np.einsum("psrl->psr", readings.astype(float)))  # adds up the lanes
 
-    def take_pressure_gain(self, load: Array) -> Array:
-        """(path, j, i): what P = ∫p dt has gained since the last call.
+    def _arrays_for_stops(self, steps: int, stops: Sequence[int]) -> tuple[Array, Array, Array]:
+        """The last three arrays of a `Batch`, for so many further steps."""
+        stop_of_step = np.full(steps, -1)
+        for index, stop in enumerate(stops):
+            stop_of_step[stop - 1 - self.step] = index
+        paths, _, classes, slots = self._states.shape
+        states = np.full((paths, len(stops), 2, classes, slots), np.nan, self._states.dtype)
+        shape = paths, len(stops), self._sums_of_a_stop
+        return stop_of_step, states, self._stop_sums[: math.prod(shape)].reshape(shape)
 
-        `load` holds the forces that the stepper does not integrate, as `Pressure` takes them.
+    def at_start(self) -> Stops:
+        """The paths before their first step."""
+        count, states = self.system.basis.count, self._states[:, None, STATE].copy()
+        gain = np.zeros((len(states), 1, count, count), states.dtype)
+        states[self.failed] = gain[self.failed] = np.nan
+        return Stops([0], states, gain)
+
+    def at_stops(self, load: Array) -> Stops:
+        """The paths at the stops of the steps last taken.
+
+        `load` (path, stop, j, i) holds the forces that the stepper does not integrate, as
+        `Pressure` takes them.
         """
-        system, plan = self.system, self.system.plan
+        system, plan, taken = self.system, self.system.plan, self.last_taken
+        states, integrals = taken.stop_states[:, :, 0], taken.stop_states[:, :, 1]
         if system.pressure.walls:
-            elapsed = (self.step - self._summed_from) * system.control.tau
-            integral = system.basis.as_matrix(plan.coefficients(self._states[:, INTEGRAL, :4]))
+            elapsed = np.diff(self._stop_steps) * system.control.tau
+            integral = system.basis.as_matrix(plan.coefficients(integrals[:, :, :4]))
             load = load + system.pressure.walls(integral, elapsed)
-        gain = system.pressure(self._sums, load)
-        gain[self.failed] = np.nan
-
-        self._states[:, INTEGRAL] = 0
-        self._sums[:, : len(system.pressure.tests)] = 0  # the other slots are never written
-        self._summed_from = self.step
-        return gain
+        gain = system.pressure(taken.stop_sums, load)
+        gain[np.isnan(states[:, :, 0, 0])] = np.nan
+        return Stops(self._stop_steps[1:], states, gain)

@@ -78,19 +78,11 @@ class Grid:
         x, y = np.broadcast_arrays(self.x, self.y[:, :, None, None])
         return x, y
 
+    def test_factors(self, q: Array, a: int, b: int) -> tuple[Array, Array]:
+        """L and R, so that L @ values @ R integrates values against each ∂xᵃ ∂yᵇ qⱼ(y) qᵢ(x).
 
-class Test:
-    """Integrates values on a grid against the test functions ∂xᵃ ∂yᵇ qⱼ(y) qᵢ(x).
-
-    The q are given in the grid's series, as an array (k, function).
-    """
-
-    def __init__(self, grid: Grid, q: Array, a: int, b: int, dtype: type = float) -> None:
-        along_y = _both_sides(grid.along_y(len(q), b, weighted=True)) @ q
-        along_x = _both_sides(grid.along_x(len(q), a, weighted=True)) @ q
-        self._y: Array = np.ascontiguousarray(along_y.T, dtype)
-        self._x: Array = np.ascontiguousarray(along_x, dtype)
-
-    def __call__(self, values: Array) -> Array:
-        """(..., j, i): the integrals, for values (..., *grid.shape)."""
-        return self._y @ values.reshape(*values.shape[:-4], -1, len(self._x)) @ self._x
+        The q are given in the series, as an array (k, function), and the values as a matrix (y, x).
+        """
+        along_y = _both_sides(self.along_y(len(q), b, weighted=True)) @ q
+        along_x = _both_sides(self.along_x(len(q), a, weighted=True)) @ q
+        return np.ascontiguousarray(along_y.T), along_x

@@ -12,7 +12,7 @@ torus has none.
 import numpy as np
 
 from ..arrays import Array
-from .grid import Test
+from ..linalg.two_sided import TwoSided
 from .plan import RatePlan
 from .pointwise import DEFORMED, LINEAR, PUSHED
 
@@ -44,16 +44,15 @@ class _WallTerm:
         of_lift = across @ basis.lift @ slopes - (across @ basis.lift.T @ slopes).T
         self._of_lift = (plan.lid * of_lift).astype(plan.dtype)
         # The same factors, for the basis' functions b in place of the fₖ.
-        self._across = np.ascontiguousarray(across @ basis.every, plan.dtype)
-        self._along = np.ascontiguousarray(basis.every.T @ slopes, plan.dtype)
-        self._across_x = np.ascontiguousarray(self._across.T)
-        self._along_y = np.ascontiguousarray(self._along.T)
+        across, along = across @ basis.every, basis.every.T @ slopes
+        self._bottom_and_top = TwoSided([(across, along)], plan.dtype)
+        self._left_and_right = TwoSided([(along.T, across.T)], plan.dtype)
 
-    def __call__(self, integral: Array, elapsed: float) -> Array:
-        """(path, j, i): the term over a time, from ∫c dt as a matrix (path, b of y, b of x)."""
-        bottom_and_top = self._across @ integral @ self._along
-        left_and_right = self._along_y @ integral @ self._across_x
-        return bottom_and_top - left_and_right + float(elapsed) * self._of_lift
+    def __call__(self, integral: Array, elapsed: Array) -> Array:
+        """(path, stop, j, i): the term over times (stop,), from ∫c dt (..., b of y, b of x)."""
+        term = self._bottom_and_top(integral) - self._left_and_right(integral)
+        term += elapsed.astype(term.dtype)[:, None, None] * self._of_lift
+        return term
 
 
 class Pressure:
@@ -61,6 +60,8 @@ class Pressure:
 
     Attributes
     ----------
+    filled_slots : int
+        How many of the `SUM_SLOTS` the plan's kind of term writes.
     walls : function or None
         Gives the load of the walls, where there are any.
     """
@@ -68,27 +69,25 @@ class Pressure:
     def __init__(self, plan: RatePlan) -> None:
         series, count = plan.basis.series, plan.basis.count
         q, inverse = series.neumann(count)
-        self.tests = [Test(plan.grid, q, a, b, plan.dtype) for a, b in _derivatives_of_q(plan.kind)]
-
-        def in_precision(matrix: Array) -> Array:
-            return np.ascontiguousarray(matrix, plan.dtype)
-
-        self._q, self._q_transposed = in_precision(q), in_precision(q.T)
-        self._inverse = in_precision(inverse)
-
+        tests = [plan.grid.test_factors(q, a, b) for a, b in _derivatives_of_q(plan.kind)]
+        self.filled_slots, self._points_along_x = len(tests), 2 * plan.grid.columns
+        self._tests = TwoSided(tests, plan.dtype) if tests else None
+        self._q, self._inverse = q, inverse.astype(plan.dtype)
+        self._in_series = TwoSided([(q, q.T)], plan.dtype)
         self.walls = None if series.periodic else _WallTerm(plan, q)
 
     def load(self, against_gradients: Array) -> Array:
         """A force f as `__call__` takes it, from (f, ∇q) for each q = fⱼ(y) fᵢ(x): (..., j, i)."""
-        return self._q_transposed @ against_gradients @ self._q
+        return self._q.T @ against_gradients @ self._q
 
     def __call__(self, sums: Array, load: Array) -> Array:
-        """P (path, j, i) in the series.
+        """P (..., j, i) in the series.
 
-        `sums` are those of `pointwise.add_to_sums`. `load` holds the `walls` and all other forces.
+        `sums` (..., entry) are the filled slots of `pointwise.add_to_sums`. `load` holds the
+        `walls` and all other forces.
         """
-        total = load.astype(self._q.dtype)
-        for slot, test in enumerate(self.tests):
-            total += test(sums[:, slot])
+        total = load.astype(self._inverse.dtype)
+        if self._tests:
+            total += self._tests(sums.reshape(*sums.shape[:-1], -1, self._points_along_x))
         total *= self._inverse
-        return self._q @ total @ self._q_transposed
+        return self._in_series(total)

@@ -141,20 +141,20 @@ class Entry:
                 reached = max(reached, part.paths.stop)
         return reached
 
-    def _file(self, paths: range, content: bytes | memoryview) -> Path:
+    def _file(self, paths: range, *content: bytes | memoryview) -> Path:
         """The file in which these paths belong. Its name ends in the checksum of `content`."""
-        return _with_checksum(self.folder / f"paths-{paths.start:08d}-{paths.stop:08d}", [content])
+        return _with_checksum(self.folder / f"paths-{paths.start:08d}-{paths.stop:08d}", content)
 
     def is_intact(self, part: Part) -> bool:
         """Whether the file still has the checksum in its name. Raises OSError."""
         return _has_its_checksum(part.file)
 
-    def write(self, paths: range, content: bytes | memoryview) -> Part:
-        """Store the NetCDF content of a batch of paths. Raises OSError."""
-        part = Part(paths, self._file(paths, content))
+    def write(self, paths: range, *content: bytes | memoryview) -> Part:
+        """Store the NetCDF content of a batch of paths, given in pieces. Raises OSError."""
+        part = Part(paths, self._file(paths, *content))
         # Another process may have stored this batch, and Windows cannot replace a file in use.
         if not (part.file.exists() and self.is_intact(part)):
-            write_bytes(part.file, content)
+            write_bytes(part.file, *content)
         return part
 
     def mark_used(self, description: dict[str, Any], keep: bool) -> None:

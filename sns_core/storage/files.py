@@ -69,10 +69,10 @@ def writing_output(path: Path) -> Iterator[Path]:
         ) from None
 
 
-def write_bytes(path: Path, content: bytes | memoryview) -> None:
-    """Write a whole file, or nothing."""
-    with replacing(path) as temporary:
-        temporary.write_bytes(content)
+def write_bytes(path: Path, *content: bytes | memoryview) -> None:
+    """Write a whole file from its pieces, or nothing."""
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        file.writelines(content)
 
 
 def check_destination(path: Path) -> None:

@@ -9,7 +9,7 @@ import xarray as xr
 from helpers import small
 
 from sns_core import load, run
-from sns_core.storage.netcdf import netcdf_bytes
+from sns_core.storage.netcdf.batches import BatchTemplate
 from sns_core.storage.xarray_internals import write_all_but_lazy_values
 
 
@@ -24,7 +24,8 @@ def batch():
 def files(batch, tmp_path_factory):
     """The batch as the cache writes it, and as xarray does."""
     ours, xarrays = (tmp_path_factory.mktemp("writer") / "batch.nc" for _ in range(2))
-    ours.write_bytes(netcdf_bytes(batch))
+    values = {name: batch[name].values for name in batch.data_vars}
+    ours.write_bytes(b"".join(BatchTemplate(batch, values).filled(values)))
     with h5netcdf.File(xarrays, "w") as file:
         write_all_but_lazy_values(batch, file)
     return ours, xarrays

@@ -2,6 +2,7 @@
 
 import errno
 import gc
+import io
 import os
 import threading
 from pathlib import Path
@@ -73,13 +74,18 @@ def forty_paths():
 @pytest.mark.parametrize("code", [errno.ENOSPC, errno.EROFS])
 def test_a_disk_that_fails_midway_costs_nothing(forty_paths, cache, monkeypatch, code, lazy):
     run(small(samples=5))
-    write = Path.write_bytes
+    open_file = Path.open
 
-    def half(self, content):
-        write(self, content[: len(content) // 2])
-        raise OSError(code, os.strerror(code))
+    class HalfWritten(io.FileIO):
+        def writelines(self, pieces):
+            content = b"".join(pieces)
+            self.write(content[: len(content) // 2])
+            raise OSError(code, os.strerror(code))
 
-    monkeypatch.setattr(Path, "write_bytes", half)
+    def failing(self, mode="r", *more, **options):
+        return HalfWritten(self, "w") if mode == "wb" else open_file(self, mode, *more, **options)
+
+    monkeypatch.setattr(Path, "open", failing)
     monkeypatch.setattr(job, "LAZY_BYTES", 0 if lazy else 1e9)
     with pytest.warns(ResultWarning, match=f"cannot be written .{os.strerror(code)}") as said:
         result = run(small(samples=40))

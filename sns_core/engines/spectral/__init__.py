@@ -1,5 +1,6 @@
 """The spectral engine: many steps in each kernel call, and fields only where they are asked for."""
 
+import bisect
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -11,7 +12,7 @@ from ...arrays import Array
 from ...noise.brownian import first_motion
 from ...schemes.spectral import MOST_SUBSTEPS, SINGLE_PRECISION
 from ...settings.experiment import Experiment, formulation_of
-from ...spectral.batch import PathBatch
+from ...spectral.batch import PathBatch, Stops
 from ...spectral.workload import USUAL_TOLERANCE
 from ..base import Engine, Fields, Start, StepCost, resumes
 from ..firedrake import check_coverage
@@ -131,57 +132,65 @@ class SpectralEngine(Engine):
         stops: Iterable[int],
         start: Start | None,
         pauses: Iterable[int] = (),
-    ) -> Iterator[Array | None]:
+    ) -> Iterator[Stops | None]:
         """Advance the paths through the Δβ (path, step, motion), up to the last of the `stops`.
 
-        It yields what P has gained at the start, at each stop, and every `MOST_BETWEEN_STOPS`
-        steps. After the steps `pauses`, and at any other pause, it yields None.
+        It yields the paths at the start, and then at the stops, several at a time. There is a
+        further stop every `MOST_BETWEEN_STOPS` steps. The batch yields after each of the steps
+        `pauses` too. Where it has passed no stop since, it yields None.
         """
         forces = self._forces
         steps_before = start.step if start else 0
         w = start.w.copy() if start else np.zeros(len(increments))
-        yield paths.take_pressure_gain(forces.noise_load(increments[:, :0]))
+        yield paths.at_start()
 
-        all_stops = sorted({*stops, *range(0, increments.shape[1], self._most_between_stops)})
+        regular = range(0, increments.shape[1], self._most_between_stops)
+        all_stops = sorted({*stops, *regular})
         stride = 1 if forces.each_step else self.system.most_steps
-        pauses = set(pauses)
-        for first, last in itertools.pairwise(all_stops):
-            load = forces.noise_load(increments[:, first:last])
-            cuts = {*range(first, last, stride), *pauses.intersection(range(first, last)), last}
-            for n, end in itertools.pairwise(sorted(cuts)):
-                if n > first:
-                    yield None
-                some = increments[:, n:end]
-                if forces.each_step:
-                    with np.errstate(all="ignore"):  # a path that blows up is reported as failed
-                        load = load + forces.set_source(paths, some, steps_before + n, w)
-                    w += first_motion(some)
-                yield from paths.advance(some / self.model.tau)
+        cuts = {*regular, *all_stops[:: paths.most_stops], all_stops[-1], *pauses}
+        cuts.update(range(0, all_stops[-1], stride))
+
+        passed = 0  # the index of the last stop
+        of_sources: Any = 0  # the load of the forces that were set for each step, since that stop
+        for first, last in itertools.pairwise(sorted(cuts)):
+            some = increments[:, first:last]
+            if forces.each_step:
+                with np.errstate(all="ignore"):  # a path that blows up is reported as failed
+                    load = forces.set_source(paths, some, steps_before + first, w)
+                    of_sources = of_sources + load[:, None]
+                w += first_motion(some)
+            bounds = all_stops[passed : bisect.bisect_right(all_stops, last)]
+            yield from paths.advance(some / self.model.tau, bounds[1:])
+            if len(bounds) == 1:
+                yield None
+                continue
             with np.errstate(all="ignore"):
-                gain = paths.take_pressure_gain(load)
-            yield gain
+                reached = paths.at_stops(forces.noise_load(increments, bounds) + of_sources)
+            passed, of_sources = passed + len(reached.steps), 0
+            yield reached
 
     def states(self, increments: Array, start: Start | None = None) -> Iterator[Fields]:
-        paths = self._batch(len(increments), start)
-        for gain in self._walk(paths, increments, range(increments.shape[1] + 1), start):
-            if gain is not None:
+        paths, every_step = self._batch(len(increments), start), range(increments.shape[1] + 1)
+        for reached in self._walk(paths, increments, every_step, start, pauses=every_step):
+            if reached:
                 psi = np.moveaxis(paths.psi(), 0, -1).astype(float)
-                pressure = np.moveaxis(gain, 0, -1).astype(float) / self.model.tau
-                yield Fields(psi, pressure, paths.energy[:, -1], np.zeros(len(gain), int))
+                gain = np.moveaxis(reached.pressure_gain[:, 0], 0, -1).astype(float)
+                pressure = gain / self.model.tau
+                yield Fields(psi, pressure, paths.energy[:, -1], np.zeros(len(paths.energy), int))
 
     def _record(
         self, increments: Array, snapshots: list[int], out: dict[str, Any], start: Start | None
     ) -> Iterator[int]:
         paths = self._batch(len(increments), start)
-        recorder = Recorder(self.model, snapshots, out, self.system.plan.dtype, start, self._work)
+        recorder = Recorder(self.model, snapshots, out, self.system, start, self._work)
         pauses: Iterable[int] = recorder.pauses
         if any(observable.reads_the_field for observable in self.model.observables):
             pauses = range(increments.shape[1])
-        for gain in self._walk(paths, increments, recorder.stops, start, pauses):
+        for reached in self._walk(paths, increments, recorder.stops, start, pauses):
             recorder.record_observables(paths)
             at_stored_start = resumes(start) and paths.step == 0
-            if gain is not None and not at_stored_start:
-                recorder.record_fields(paths, gain)
+            if reached and not at_stored_start:
+                recorder.record_fields(reached)
             yield paths.step
 
     def stirred_path(

@@ -9,7 +9,6 @@ from ...arrays import Array
 from ...noise.brownian import first_motion
 from ...spectral.bases.legendre import legendre
 from ...spectral.batch import GalerkinSystem, PathBatch
-from ...spectral.grid import Test
 from ...spectral.terms import ItoForce, SpectralTerm
 from ...spectral.waves import WavesOnGrid
 from ..model import Model
@@ -58,11 +57,16 @@ class KnownForces:
         self._forced, self._ito = is_forced(model), term.ito
         self.each_step = self._forced or self._ito is not None
         # From values on the grid to coefficients; the zeros are orders of derivatives.
-        self._project = Test(grid, np.diag(model.series.duals(system.basis.count)), 0, 0)
+        self._projection = grid.test_factors(np.diag(model.series.duals(system.basis.count)), 0, 0)
         if self._ito:
             self._mix_on_grid = self._mixer(self._ito.fields)
         # Waves on the torus have no divergence, and no lid to cross.
         self._loads = None if model.wave_layers else self._load_of_each_motion(term)
+
+    def _project(self, values: Array) -> Array:
+        """(..., j, i): the coefficients in the series of values (..., *grid.shape)."""
+        left, right = self._projection
+        return left @ values.reshape(*values.shape[:-4], -1, len(right)) @ right
 
     def _mixer(self, fields: Array) -> Callable[[Array], Array]:
         """The function from β (..., motion) to Σ g β on the grid, as (..., component · point)."""
@@ -83,13 +87,17 @@ class KnownForces:
             loads = np.zeros((motions, count, count))
         return system.pressure.load(loads).reshape(-1, count**2).astype(system.plan.dtype)
 
-    def noise_load(self, increments: Array) -> Array:
-        """The load that depends on these Δβ (path, step, motion) alone."""
+    def noise_load(self, increments: Array, bounds: list[int]) -> Array:
+        """(path, stop, j, i): the load that depends on the Δβ (path, step, motion) alone.
+
+        It is taken from each of the steps `bounds` to the next.
+        """
+        count = self._system.basis.count
+        shape = len(increments), len(bounds) - 1, count, count
         if self._loads is None:
-            count = self._system.basis.count
-            return np.zeros((len(increments), count, count), self._system.plan.dtype)
-        total = increments.sum(axis=1, keepdims=True).astype(self._loads.dtype)
-        return (total @ self._loads).reshape(len(total), self._system.basis.count, -1)
+            return np.zeros(shape, self._system.plan.dtype)
+        totals = np.add.reduceat(increments[:, : bounds[-1]], bounds[:-1], axis=1)
+        return (totals[:, :, None].astype(self._loads.dtype) @ self._loads).reshape(shape)
 
     def _ito_force(self, ito: ItoForce, paths: PathBatch, increments: Array) -> Array:
         """(path, component, *grid): σ(G, uⁿ)/τ."""

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
+from ...linalg.two_sided import TwoSided
 from ...observables.base import ObservedFlow
-from ...spectral.batch import PathBatch
+from ...spectral.batch import GalerkinSystem, PathBatch, Stops
 from ..base import OVERLAPS, Start, resumes
 from ..ledger import Ledger
 from ..model import Model
@@ -16,21 +17,13 @@ from .work import StepWork
 RESOLUTION_LOOKS = 16  # the times at which the highest modes' share of the energy is taken
 
 
-class _Axis:
-    """The series' functions or their slopes at the points of a grid, for products on both sides."""
-
-    def __init__(self, values: Array, dtype: Any) -> None:
-        self.along_y = np.ascontiguousarray(values, dtype)
-        self.along_x = np.ascontiguousarray(values.T, dtype)
-
-
 class Recorder:
     """Fills the arrays `out` of one batch of paths.
 
     Attributes
     ----------
     stops : list
-        The steps after which `record_fields` must be called.
+        The steps at which `record_fields` must be given the paths.
     pauses : list
         The steps after which `record_observables` must be called, to judge the resolution from ψ.
         The torus needs none, since there the kernel sums the highest modes in every step.
@@ -41,12 +34,12 @@ class Recorder:
         model: Model,
         snapshots: list[int],
         out: dict[str, Any],
-        dtype: Any,
+        system: GalerkinSystem,
         start: Start | None,
         work: StepWork | None,
     ) -> None:
         self._work, self._ledger = work, Ledger(model, start)
-        self._model, self._out, self._dtype = model, out, dtype
+        self._model, self._out, self._system = model, out, system
         self._modes = modes = modes_of(model)
         self._snapshot_of = {step: k for k, step in enumerate(snapshots)}
         looks = np.linspace(0, snapshots[-1], RESOLUTION_LOOKS + 1)[1:]
@@ -56,9 +49,13 @@ class Recorder:
         self.stops = sorted({*snapshots, *(n - 1 for n in snapshots[1:])})
 
         nodes, vertices = np.linspace(0, 1, 2 * modes.cells + 1), np.linspace(0, 1, modes.cells + 1)
-        self._nodes = _Axis(modes.series.at(nodes, modes.count), dtype)
-        self._slopes = _Axis(modes.series.at(nodes, modes.count, 1), dtype)
-        self._vertices = _Axis(modes.series.at(vertices, modes.count), dtype)
+        values, slopes = (modes.series.at(nodes, modes.count, order) for order in (0, 1))
+        dtype = system.plan.dtype
+        at_vertices = modes.series.at(vertices, modes.count)
+        self._velocity = [
+            TwoSided([term], dtype) for term in ((slopes, values.T), (-values, slopes.T))
+        ]
+        self._at_vertices = TwoSided([(at_vertices, at_vertices.T)], dtype)
 
         self._integral: Any = np.zeros(1)
         self._recorded = -1  # the last step whose observables are written
@@ -107,24 +104,35 @@ class Recorder:
             for name, values in self._modes.resolution_variables(self._resolution_sums).items():
                 self._out[name][:] = values
 
-    def record_fields(self, paths: PathBatch, gain: Array) -> None:
-        """Write what is due at one of the `stops`. `gain` is what P has gained since the last."""
-        self._integral = self._integral + gain
-        if paths.step in self._snapshot_of:
-            self._record_snapshot(self._snapshot_of[paths.step], paths, gain / self._model.tau)
+    def record_fields(self, reached: Stops) -> None:
+        """Write the snapshots among these stops, which follow those of the last call."""
+        chosen, integrals = [], []
+        for index, step in enumerate(reached.steps):
+            self._integral = self._integral + reached.pressure_gain[:, index]
+            if step in self._snapshot_of:
+                chosen.append(index)
+                integrals.append(self._integral)
+        if chosen:
+            first = self._snapshot_of[reached.steps[chosen[0]]]
+            self._record_snapshots(
+                slice(first, first + len(chosen)),
+                reached.states[:, chosen],
+                reached.pressure_gain[:, chosen] / self._model.tau,
+                np.stack(integrals, axis=1, dtype=self._system.plan.dtype),
+            )
 
-    def _record_snapshot(self, k: int, paths: PathBatch, pressure: Array) -> None:
-        out, nodes, slopes, vertices = self._out, self._nodes, self._slopes, self._vertices
-        psi, integral = paths.psi(), self._integral.astype(self._dtype)
+    def _record_snapshots(self, k: slice, states: Array, pressure: Array, integral: Array) -> None:
+        """Write the snapshots k, from arrays (path, snapshot, ...)."""
+        out, psi = self._out, self._system.psi(states)
         out["stream_coefficients"][:, k] = psi
         if "small_stream_coefficients" in out:
-            out["small_stream_coefficients"][:, k] = paths.psi(1)
+            out["small_stream_coefficients"][:, k] = self._system.psi(states, part=1)
         out["pressure_integral_coefficients"][:, k] = integral
 
-        out["velocity"][:, k, 0] = slopes.along_y @ psi @ nodes.along_x
-        out["velocity"][:, k, 1] = -nodes.along_y @ psi @ slopes.along_x
-        out["pressure"][:, k] = vertices.along_y @ pressure @ vertices.along_x
-        out["pressure_integral"][:, k] = vertices.along_y @ integral @ vertices.along_x
+        for component, from_psi in enumerate(self._velocity):
+            out["velocity"][:, k, component] = from_psi(psi)
+        out["pressure"][:, k] = self._at_vertices(pressure)
+        out["pressure_integral"][:, k] = self._at_vertices(integral)
         if self._modes.series.periodic:  # make opposite sides equal to the last digit
             for name in ("velocity", "pressure", "pressure_integral"):
                 values = out[name][:, k]

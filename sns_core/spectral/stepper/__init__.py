@@ -9,5 +9,5 @@ A *step* has one increment of the noise. Each path cuts it into as many *substep
     step_size    whether a substep is accepted, and the length of the next
     integrals    integrals in time over the substeps, which the pressure needs
     work         further integrals, for the energy's budget
-    readings     what is recorded at the end of each step
+    readings     what is recorded at the end of each step, and at a stop
 """

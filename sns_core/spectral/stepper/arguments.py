@@ -1,6 +1,7 @@
 """The arrays and settings that the stepper takes, and the names of their slots.
 
-A *share* is a length of time as a fraction of a step.
+A *share* is a length of time as a fraction of a step. A *stop* is the end of a step at which a path
+hands over its state, and its integrals since the stop before.
 """
 
 from typing import Any, NamedTuple
@@ -65,6 +66,9 @@ class Batch(NamedTuple):
     source: Array  # (path, SOURCE_SLOTS, slot): the part of the rate that is given from outside
     readings: Array  # (path, step, square + probe, lane): see `readings`
     work: Array  # (path, step, entry): the integrals of `work`; else without entries
+    stop_of_step: Array  # (step,): the index of the stop at the end of each step, or −1
+    stop_states: Array  # (path, stop, 2, slot): a and ∫a dt
+    stop_sums: Array  # (path, stop, entry): those of the `sums` that are filled
 
 
 class PathPointers(NamedTuple):

@@ -27,7 +27,7 @@ from .arguments import (
 )
 from .integrals import add_node, rule_weights, takes_simpsons_rule, weigh_end, weigh_start
 from .rate import combine_modes, flow_from_stage, load_from_flow, rate_from_load
-from .readings import take_readings
+from .readings import hand_over, take_readings
 from .runge_kutta import NODES, accept_substep, set_stage, substep_norms, tabulate_phi
 from .step_size import judge_substep, relative_error, suit_substep_to_noise
 from .work import add_substep
@@ -172,6 +172,9 @@ def advance(
             if clock[LEFT] <= 0:  # the step is over
                 readings = vectors(batch.readings[index, step], lanes)
                 take_readings(shared, at.size, path.state, readings, lanes)
+                stop = batch.stop_of_step[step]
+                if stop >= 0 and not clock[FAILED]:
+                    hand_over(batch, index, stop, at.size, path, lanes)
                 clock[STEP] += 1
                 clock[LEFT] = 1.0
                 clock[TRIES] = 0.0

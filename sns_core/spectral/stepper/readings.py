@@ -1,11 +1,11 @@
-"""What is recorded of a path at the end of each step: sums of squares, and linear forms."""
+"""What is recorded of a path: squares and linear forms after each step, and more at a stop."""
 
 from typing import Any
 
 from ...linalg.compiler import helper
 from ...linalg.lanes import Lanes
 from ...linalg.simd import splat, vectors
-from .arguments import Shared
+from .arguments import Batch, PathPointers, Shared
 
 
 @helper
@@ -30,3 +30,18 @@ def take_readings(shared: Shared, n: int, a: Any, out: Any, lanes: Lanes) -> Non
         for i in range(n):
             total += a[i] * probes[k * n + i]
         out[square_count + k] = total
+
+
+@helper
+def hand_over(
+    batch: Batch, index: int, stop: int, n: int, path: PathPointers, lanes: Lanes
+) -> None:
+    """Copy out the state of n vectors and the integrals of a path, and begin those again from 0."""
+    states = vectors(batch.stop_states[index, stop], lanes)
+    for i in range(n):
+        states[i], states[n + i] = path.state[i], path.integral[i]
+        path.integral[i] = splat(states, 0)
+    sums = vectors(batch.stop_sums[index, stop], lanes)
+    for i in range(batch.stop_sums.shape[2] // len(lanes)):
+        sums[i] = path.sums[i]
+        path.sums[i] = splat(sums, 0)

@@ -7,7 +7,7 @@ file.
 import io
 import sys
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +16,11 @@ import h5py
 import numpy as np
 import xarray as xr
 
-from ..arrays import Array
-from .conventions import for_file
-from .xarray_internals import with_characters, write_all_but_lazy_values
+from ...arrays import Array
+from ..conventions import for_file
+from ..xarray_internals import write_all_but_lazy_values
 
 hdf5_lock = threading.RLock()  # whatever calls HDF5 holds this lock
-_WITHOUT_LABELS = "This is a netCDF dimension but not a netCDF variable."  # NetCDF's own words
 
 
 def read_values(file: Path, name: str, index: Any) -> Array:
@@ -145,94 +144,3 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
         finally:
             if sink.error:  # the cause of whatever HDF5 has raised since
                 raise sink.error
-
-
-# The cache's files
-
-
-def _set_attributes(target: h5py.HLObject, attributes: Mapping[Any, Any]) -> None:
-    """Write texts and numbers as NetCDF's attributes, among which a number is a list of one."""
-    for name, value in with_characters(attributes).items():
-        is_text = np.asarray(value).dtype.kind == "S"
-        target.attrs[name] = value if is_text else np.atleast_1d(value)
-
-
-def _create_variable(file: h5py.File, name: Any, variable: xr.Variable) -> h5py.Dataset:
-    """Write a variable's values and attributes. NetCDF has no booleans, so they become bytes."""
-    values, attributes, missing = variable.values, dict(variable.attrs), None
-    if values.dtype.kind == "f":
-        missing = attributes["_FillValue"] = values.dtype.type(np.nan)
-    elif values.dtype.kind == "b":
-        values, attributes["dtype"] = values.astype(np.int8), "bool"
-    elif values.dtype.kind in "UO":
-        values = values.astype(h5py.string_dtype())
-    stored = file.create_dataset(name, data=values, fillvalue=missing, track_order=True)
-    _set_attributes(stored, attributes)
-    return stored
-
-
-def _write_batch(batch: xr.Dataset, file: h5py.File) -> None:
-    """Write a batch to an empty file. NetCDF's dimensions are HDF5's dimension scales."""
-    variables = batch.variables
-    stored = {name: _create_variable(file, name, variables[name]) for name in variables}
-    dims = list(batch.sizes)
-    for number, (dim, size) in enumerate(batch.sizes.items()):
-        if dim in variables:
-            stored[dim].make_scale(dim)
-        else:
-            stored[dim] = file.create_dataset(dim, (size,), ">f4", track_order=True)
-            stored[dim].make_scale(f"{_WITHOUT_LABELS}{size:10}")
-        stored[dim].attrs["_Netcdf4Dimid"] = np.int32(number)
-
-    for name, variable in variables.items():
-        if variable.dims:
-            numbers = [dims.index(dim) for dim in variable.dims]
-            stored[name].attrs["_Netcdf4Coordinates"] = np.array(numbers, np.int32)
-        if name not in dims:
-            for axis, dim in enumerate(variable.dims):
-                stored[name].dims[axis].attach_scale(stored[dim])
-
-    further_coordinates = sorted(str(name) for name in batch.coords if name not in dims)
-    for name in batch.data_vars:
-        own_dims = set(variables[name].dims)
-        if along := [one for one in further_coordinates if set(variables[one].dims) <= own_dims]:
-            _set_attributes(stored[name], {"coordinates": " ".join(along)})
-    _set_attributes(file, batch.attrs)
-
-
-def netcdf_bytes(batch: xr.Dataset) -> memoryview:
-    """A batch of paths as the content of a NetCDF file. It holds numbers, booleans and texts.
-
-    xarray and h5netcdf take a tenth of a second to describe a run's variables, whatever their
-    size. So this writes straight to HDF5 what they would, as tests/storage/test_batch_files.py
-    checks.
-    """
-    content = io.BytesIO()
-    with hdf5_lock, h5py.File(content, "w", track_order=True) as file:
-        _write_batch(batch, file)
-    return content.getbuffer()
-
-
-class NetcdfTemplate:
-    """A NetCDF file with gaps for the values of some variables, to make files of the same shape.
-
-    Filling the gaps is far quicker than describing the variables to HDF5 anew.
-    """
-
-    def __init__(self, content: memoryview, names: Iterable[str]) -> None:
-        """`content` is a whole file, and `names` are the variables whose values are cut out."""
-        with hdf5_lock, h5py.File(io.BytesIO(content)) as file:
-            gaps = sorted((file[name].id.get_offset(), file[name].nbytes, name) for name in names)
-        self._before_gaps: dict[str, bytes] = {}  # by the gap's variable, in the file's order
-        position = 0
-        for start, size, name in gaps:
-            self._before_gaps[name] = bytes(content[position:start])
-            position = start + size
-        self._after_gaps = bytes(content[position:])
-
-    def filled(self, arrays: Mapping[str, Array]) -> bytes:
-        """The content of a file with these values, of the shapes and types that were cut out."""
-        pieces: list[Any] = []
-        for name, before in self._before_gaps.items():
-            pieces += [before, np.ascontiguousarray(arrays[name]).data]
-        return b"".join([*pieces, self._after_gaps])
