@@ -14,11 +14,12 @@ from .embedding import chart_plot, packed, sketch_plot
 from .scene import Scene
 from .shared import Drawing, Offer, name_of
 
-# The seconds between two versions of a picture whose runs are growing.
-FLOWS_SECONDS = 0.4
+# The seconds between two versions of a picture whose runs are growing. Making and drawing each
+# takes its time from the solver.
+FLOWS_SECONDS = 0.7
 WHOLE_FILM_SECONDS = 4  # once it has every frame, and so is large
-DENSITIES_SECONDS = 1.5
-CHART_SECONDS = 2.5
+DENSITIES_SECONDS = 2.5
+CHART_SECONDS = 4
 MOST_PANEL_CHARACTERS = 160  # of a refusal
 MOST_JOINTS_IN_ONE_ROW = 3  # as in static/styles/pictures.css
 

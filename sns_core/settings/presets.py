@@ -104,7 +104,7 @@ PRESETS = {
         {},
         _SPECTRAL,
         invitation="Press Play.",
-        menu=_FINE | {"samples": 16},
+        menu=_FINE | {"samples": 8},
     ),
     "budget": Preset(
         "Who feeds the flow",

@@ -33,10 +33,10 @@ def test_a_prepared_preset_needs_nothing_computed(open_page, computed, monkeypat
 
 def test_a_preset_beyond_the_limits_is_left_out_with_the_reason(computed, monkeypatch):
     monkeypatch.setattr("sns_app.preparation.PRESETS", ["three_noises", "two_scale"])
-    monkeypatch.setenv("SNS_MAX_SAMPLES", "8")
+    monkeypatch.setenv("SNS_MAX_SAMPLES", "4")
     monkeypatch.setenv("SNS_MAX_MODES", "28")
     first, second = sorted(prepare_presets())
-    assert first.startswith("three_noises: left out, as samples=16 is beyond the limit of 8")
+    assert first.startswith("three_noises: left out, as samples=8 is beyond the limit of 4")
     assert second.startswith("two_scale: left out, as modes=32 is beyond the limit of 28")
     monkeypatch.delenv("SNS_MAX_SAMPLES")
     monkeypatch.setenv("SNS_CACHE_LIMIT", "20MB")

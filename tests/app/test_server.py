@@ -134,4 +134,4 @@ def test_the_first_start_says_that_it_compiles_and_stop_ends_the_check(
 @shares_runs
 def test_the_openings_dataset_has_every_path_and_snapshot(open_page, tmp_path):
     exports.netcdf(finished_scene(open_page()), tmp_path / "result.nc")
-    assert load(tmp_path / "result.nc").stream_coefficients.shape == (4, 16, 65, 32, 32)
+    assert load(tmp_path / "result.nc").stream_coefficients.shape == (4, 8, 65, 32, 32)

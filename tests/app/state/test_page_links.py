@@ -14,7 +14,7 @@ DRAFT = {"cells": 12, "steps": 256}
 
 def test_it_opens_on_the_spectral_scheme_with_all_noises():
     state, problems = PageState.from_query({})
-    opening = Experiment(scheme="spectral", modes=28, steps=4096, samples=16)
+    opening = Experiment(scheme="spectral", modes=28, steps=4096, samples=8)
     assert same_values(state.experiment, opening)
     assert problems == []
     assert (state.quality, len(state.view.noises)) == (None, 4)
