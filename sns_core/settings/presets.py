@@ -13,7 +13,7 @@ def resolution(quality: str, problem: str) -> dict[str, Any]:
     """The settings of a quality: "draft", "paper", "spectral" or "fine".
 
     The first two keep the scheme. "spectral" has the defaults of Python and of links. "fine" is
-    what the dashboard itself chooses, so that its late energies are within 5% of the equations'.
+    what the dashboard itself chooses, so that its late energies are near the equations'.
     """
     usual = {name: default(name, problem) for name in ("cells", "steps")}
     if quality == "fine":
