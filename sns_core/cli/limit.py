@@ -4,11 +4,14 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+import xarray as xr
 
 from ..analysis import limit
 from ..ensemble.api import under_each_noise
+from ..settings.experiment import given_settings
 from ..storage.files import check_destination
 from ..storage.saved import save
+from ..warning import warn
 from .options import (
     CacheDir,
     Cases,
@@ -46,6 +49,12 @@ def _cases(
     return {experiment.noise: experiment}
 
 
+def _line(label: str, found: xr.Dataset) -> str:
+    """What is printed of one case."""
+    line = f"{label}: {found.summary.item()}".replace("±", "+/-")
+    return line if found.reached else f"{line} The tolerance is not reached."
+
+
 def command(
     file: SettingsFile = None,
     tolerance: Annotated[
@@ -53,7 +62,7 @@ def command(
     ] = "5%",
     of: Annotated[str, typer.Option(metavar="NAME", help="The observable.")] = "energy",
     max_seconds: Annotated[
-        str, typer.Option(metavar="S", help="Stop after so long, for each noise or case.")
+        str, typer.Option(metavar="S", help="Stop after so long, for each noise or case; or none.")
     ] = "3600",
     preset: PresetName = None,
     all_noises: Annotated[
@@ -71,16 +80,23 @@ def command(
     """Print the equations' late energy with its whole error. The same command resumes."""
     load_plugins(plugins)
     cases = _cases(preset, file, all_noises or noises is not None, noises, settings)
+    if any("tolerance" in given_settings(case) for case in cases.values()):
+        warn(f"The settings' tolerance is the solver's. The answer's is --tolerance, {tolerance}.")
     if output:
+        if output.suffix.lower() != ".nc":
+            raise ValueError(f"--output {output} has an unknown ending: use .nc")
         check_destination(output)
+    seconds = None if max_seconds.lower() == "none" else max_seconds
     with (
         ignoring_hangups(bool(output)),
         computing(workers, no_cache, cache_dir, scheduler) as options,
     ):
-        found = limit(cases, tolerance=tolerance, of=of, max_seconds=max_seconds, **options)
+        found = limit(cases, tolerance=tolerance, of=of, max_seconds=seconds, **options)
         try:
             if output:
                 save(found, output)
         finally:
             for label in cases:
-                print(f"{label}: {found.summary.sel(case=label).item()}".replace("±", "+/-"))
+                print(_line(label, found.sel(case=label)))
+    if not found.reached.all():
+        raise typer.Exit(1)

@@ -153,7 +153,7 @@ class GalerkinSystem:
     def _squares(self) -> Array:
         """(square, class, slot): the weights of each entry in ‖u‖².
 
-        On the torus there follow those in ‖ω‖², and in the highest quarter of the modes of ‖u‖².
+        On the torus two more follow: for ‖ω‖², and for the part of ‖u‖² in the highest modes.
         """
         basis, squares = self.basis, [self.plan.weight]
         if basis.series.periodic:
@@ -286,7 +286,8 @@ class PathBatch:
     def advance(self, beta: Array, stops: Sequence[int] = ()) -> Iterator[None]:
         """Take the steps of these Δβ/τ (path, step, mode). Yields whenever the kernel pauses.
 
-        `stops` are the values of `step` on the way, rising, that `at_stops` is then to give.
+        `stops` are rising values that `step` takes on the way, after its present one. `at_stops`
+        gives the paths there, until the next call.
         """
         system, plan, shared = self.system, self.system.plan, self.system.shared
         if system.drifts:  # the steady field has the strength 1 in every step

@@ -136,8 +136,8 @@ class SpectralEngine(Engine):
         """Advance the paths through the Δβ (path, step, motion), up to the last of the `stops`.
 
         It yields the paths at the start, and then at the stops, several at a time. There is a
-        further stop every `MOST_BETWEEN_STOPS` steps. The batch yields after each of the steps
-        `pauses` too. Where it has passed no stop since, it yields None.
+        further stop every `MOST_BETWEEN_STOPS` steps. It also yields after each of the steps
+        `pauses`, and whenever the kernel pauses: None, if no stop was reached since the last yield.
         """
         forces = self._forces
         steps_before = start.step if start else 0

@@ -117,9 +117,9 @@ class Answer:
     def _slope(self, place: int) -> float:
         """The slope of the extrapolated values against those of one level."""
         away = self._table[place] - self._table[place].mean()
-        if not away.any():
+        if not np.ptp(away):  # all paths are alike
             return 0.0
-        return float(away @ self._extrapolated / (away @ away))
+        return float(away @ (self._extrapolated - self._extrapolated.mean()) / (away @ away))
 
     def variances(self, bulk: int) -> Variances:
         """The parts of the variance, if the level at this place were the bulk."""

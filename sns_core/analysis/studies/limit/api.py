@@ -108,11 +108,11 @@ def _first_levels(experiment: Experiment, sampler: RunSampler) -> Levels:
 
 def _out_of_time(max_seconds: float, last: Round | None, pace: float) -> str:
     """The obstacle of a search whose time is up. `pace` is its seconds for an estimated second."""
-    text = f"its {duration(max_seconds)} are up"
+    text = f"the allowed {duration(max_seconds)} are up"
     if last is None:
         text += " before the first paths were done"
     elif math.isfinite(last.left):
-        text += f", and it needs {duration(pace * last.left)} more at the least"
+        text += f", and it needs very roughly {duration(pace * last.left)} more"
     return f"{text}: raise max_seconds, or call again to go on from the cache"
 
 
@@ -179,19 +179,20 @@ def limit(
     experiment : Experiment or mapping
         A mapping from labels to experiments gives the dimension `case`.
     tolerance : float
-        The error that is allowed, as a share of the mean.
+        The error that is allowed, as a share of the mean: 0.02, or "2%".
     of : str or function
         Another observable with one number in each step, such as the enstrophy or your own.
     max_seconds : float or None
         The time after which it stops, for each case. The same call then goes on from the cache.
-        The other arguments are those of `run`.
+    cache, workers, client, progress
+        As for `run`.
 
     Returns
     -------
     xarray.Dataset
         The `mean`, and its `error`, which is the sum of `sampling_error`, `time_error` and
-        `space_error`. Whether the tolerance is `reached`, or else the `obstacle`; and a `summary`.
-        See docs/interface.md for the orders and the levels.
+        `space_error`. Whether the tolerance is `reached` with no path failed, or else the
+        `obstacle`; and a `summary`. See docs/interface.md for the orders and the levels.
     """
     tolerance, max_seconds = _read_tolerance(tolerance), _read_seconds(max_seconds)
     options = {"cache": cache, "workers": workers, "client": client, "progress": progress}

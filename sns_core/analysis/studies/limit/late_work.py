@@ -6,7 +6,7 @@ the start of step n. So a multiple of it may be taken from each late value, and 
 """
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -37,24 +37,54 @@ def control_variates(overlaps: Array, energy: Array, increments: Array) -> Array
     return np.hstack([(pushes * energy[:, :-1] ** power) @ in_time for power in _ENERGY_POWERS])
 
 
-def with_controls(arrays: Arrays) -> Array:
-    """(path,): the late values, less the best multiples of their controls.
+def _multiples(arrays: Arrays) -> Array | None:
+    """(path, control): the best multiples of the controls; None if they would gain little.
 
     A path's multiples are fitted to all the other paths, so that they bring in no bias.
     """
-    late: Array = arrays["late"]
-    is_sound = np.isfinite(late)
-    values, controls = late[is_sound], arrays["controls"][is_sound]
+    is_sound = np.isfinite(arrays["late"])
+    values, controls = arrays["late"][is_sound], arrays["controls"][is_sound]
     if len(values) < FEWEST_PATHS or not controls.std(axis=0).all():
-        return late
-    design = np.column_stack([np.ones(len(values)), controls / controls.std(axis=0)])
+        return None
+    sizes = controls.std(axis=0)
+    design = np.column_stack([np.ones(len(values)), controls / sizes])
     inverse = np.linalg.pinv(design)
     fit = inverse @ values
     leverage = (design * inverse.T).sum(axis=1)
     misses = (values - design @ fit) / (1 - leverage)  # of the fit without the path itself
-    steadied = late.copy()
-    steadied[is_sound] = fit[0] - inverse[0] * misses + misses
-    return steadied if steadied[is_sound].var() < _MUST_LEAVE * values.var() else late
+    fits = np.tile(fit, (len(is_sound), 1))
+    fits[is_sound] -= (inverse * misses).T
+    multiples: Array = fits[:, 1:] / sizes
+    steadied = values - (multiples[is_sound] * controls).sum(axis=1)
+    return multiples if steadied.var() < _MUST_LEAVE * values.var() else None
+
+
+def with_controls(levels: Sequence[Arrays]) -> list[Array]:
+    """For each level, the late values (path,) less multiples of their controls.
+
+    All take the multiples of the bulk, the level with the most paths. A level takes the bulk's
+    controls too, unless its own bring it nearer to the bulk, as they do where paths are chaotic.
+    """
+    bulk = max(levels, key=lambda arrays: len(arrays["late"]))
+    multiples = _multiples(bulk)
+    if multiples is None:
+        return [arrays["late"] for arrays in levels]
+
+    def less(late: Array, controls: Array) -> Array:
+        sound = np.where(np.isfinite(controls), controls, 0)  # a path that has failed has none
+        return late - (multiples[: len(late)] * sound[: len(late)]).sum(axis=1)
+
+    steady_bulk = less(bulk["late"], bulk["controls"])
+
+    def scatter(values: Array) -> float:
+        gaps = values - steady_bulk[: len(values)]
+        gaps = gaps[np.isfinite(gaps)]
+        return float(gaps.var()) if gaps.size else 0.0
+
+    return [
+        min((less(arrays["late"], source["controls"]) for source in (bulk, arrays)), key=scatter)
+        for arrays in levels
+    ]
 
 
 class LateWork(Work):

@@ -89,7 +89,7 @@ def dataset(found: Answer, finest: Experiment, observable: str, obstacle: str) -
         "paths": (len(found.values[found.bulk]), "Brownian paths behind the mean"),
         "steps": (level.steps, "steps of the finest level"),
         "finest_size": (level.size, "its modes or cells"),
-        "reached": (not obstacle, "whether the error is within the tolerance"),
+        "reached": (not obstacle, "whether it is within the tolerance, and no path has failed"),
         "obstacle": (obstacle, "what stands in the way of the tolerance"),
         "summary": (summary(found, finest, observable), "the answer in a sentence"),
     }

@@ -96,7 +96,7 @@ class RunSampler:
             self._note_pace(jobs, time.monotonic() - started)
         for level, job in jobs.items():
             self._known[level] = job.results.arrays()
-        return [with_controls(self._known[level]) for level in paths]
+        return with_controls([self._known[level] for level in paths])
 
     def _note_pace(self, jobs: Mapping[Level, Job], seconds: float) -> None:
         """Count what these jobs have computed in so many seconds."""

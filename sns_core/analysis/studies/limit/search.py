@@ -189,4 +189,4 @@ class Search:
 def _is_failing(found: Answer) -> bool:
     """Whether so many paths fail at the finest level that finer ones are no remedy."""
     finest = found.values[0]
-    return sum(map(math.isnan, finest)) > MOST_FAILED * len(finest)
+    return sum(map(math.isnan, finest)) > MOST_FAILED * len(finest) + 1  # one may be bad luck

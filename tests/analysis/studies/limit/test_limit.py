@@ -133,7 +133,7 @@ def test_another_observable(of, factor):
 
 
 def test_when_the_time_is_up_it_says_how_far_it_got():
-    with pytest.warns(ResultWarning, match="0.1% is not reached: its .* are up"):
+    with pytest.warns(ResultWarning, match="0.1% is not reached: the allowed .* are up"):
         found = analysis.limit(WAVES, tolerance=0.001, max_seconds=0.01)
     assert not found.reached and "raise max_seconds" in found.obstacle.item()
     assert not found.error < 0.001 * found["mean"]
@@ -178,3 +178,15 @@ def test_the_command_prints_and_saves_it(capsys, tmp_path):
     found = load(tmp_path / "limit.nc").sel(case="none")
     assert found.reached and found.error <= 0.02 * found["mean"]
     assert capsys.readouterr().out == f"none: {found.summary.item().replace('±', '+/-')}\n"
+
+
+def test_the_command_fails_where_the_tolerance_is_not_reached(capsys):
+    assert execute(["limit", "--max-seconds=0.001", "--no-cache"]) == 1
+    assert capsys.readouterr().out.endswith("The tolerance is not reached.\n")
+
+
+def test_the_command_tells_the_solvers_tolerance_from_the_answers(capsys, tmp_path):
+    (tmp_path / "given.toml").write_text("tolerance = 0.002")
+    assert execute(["limit", f"{tmp_path}/given.toml", f"-o{tmp_path}/limit.pvd"]) == 2
+    warning, error = capsys.readouterr().err.splitlines()
+    assert "is the solver's" in warning and "use .nc" in error

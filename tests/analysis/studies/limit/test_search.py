@@ -115,6 +115,16 @@ def test_controls_steady_the_mean_of_a_squared_brownian_motion_and_leave_it_true
     energy = w[..., 0] ** 2
     late = energy[:, 33:].mean(axis=1)
     controls = control_variates(w, energy, increments)
-    steadied = with_controls({"late": late, "controls": controls})
+    (steadied,) = with_controls([{"late": late, "controls": controls}])
     assert steadied.var() < late.var() / 10
     assert steadied.mean() == pytest.approx(48.5 / 64, abs=3 * steadied.std() / 2000**0.5)
+
+
+def test_controls_keep_a_level_of_few_paths_as_near_to_the_bulk_as_it_was():
+    luck, other_luck = np.random.default_rng(2).standard_normal((2, 400, 1))
+    bulk = {"late": 1 + luck[:, 0] + other_luck[:, 0] / 9, "controls": luck}
+    near = {"late": bulk["late"][:32] + 0.01, "controls": (luck + other_luck / 3)[:32]}
+    chaotic = {"late": 1 + other_luck[:32, 0], "controls": other_luck[:32]}
+    of_near, of_bulk, of_chaotic = with_controls([near, bulk, chaotic])
+    np.testing.assert_allclose(of_near - of_bulk[:32], 0.01)
+    assert of_bulk.std() < 0.15 and of_chaotic.std() < 0.15
