@@ -116,7 +116,7 @@ PRESETS = {
     "mean_and_spread": Preset(
         "One path, mean and spread",
         "Single paths look wild, yet their mean still has the lid's big vortex. With transport "
-        "noise the paths differ least, and most near the lid, where there is flow to carry.",
+        "noise the paths differ least, and most in the upper half, where the flow is.",
         _DRAFT | {"samples": 64},
         {"field": "overview", "window": "10"},
         _SPECTRAL,

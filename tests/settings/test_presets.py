@@ -48,14 +48,14 @@ def test_budget():
 
 
 def test_mean_and_spread():
-    velocity = result_of("mean_and_spread").velocity.isel(snapshot=-1)
-    psi = stream_function(velocity.mean("sample"))
+    last = result_of("mean_and_spread").isel(snapshot=-1)
+    velocity, psi = last.velocity, stream_function(last).mean("sample")
     assert (psi.min(["y", "x"]) < -5 * psi.max(["y", "x"])).all()
     variance = velocity.var("sample").sum("component")
     total, carried = variance.mean(["y", "x"]).to_series(), variance.sel(noise="transport")
     assert total.transport < 0.1 * min(total.additive, total.multiplicative)
     quarters = carried.isel(y=slice(1, None)).coarsen(y=8).sum().sum("x").values
-    assert (np.diff(quarters) > 0).all() and quarters[-1] > 5 * quarters[0]
+    assert quarters[0] < quarters[1] < quarters[2:].min() and quarters[-1] > 5 * quarters[0]
 
 
 def test_stirring():

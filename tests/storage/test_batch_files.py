@@ -36,6 +36,8 @@ def structure(path):
 
     def attributes(target):
         unlike = ("DIMENSION_LIST", "REFERENCE_LIST", "_NCProperties")  # addresses, and the writer
+        if "DIMENSION_LIST" in target.attrs:  # an old h5netcdf numbers more than the dimensions
+            unlike += ("_Netcdf4Dimid",)
         return {name: repr(target.attrs[name]) for name in target.attrs if name not in unlike}
 
     def described(stored):
