@@ -28,6 +28,7 @@ from .options import (
     load_plugins,
     noises_from,
 )
+from .outputs import check_ending
 from .terminal import ignoring_hangups
 
 
@@ -83,8 +84,7 @@ def command(
     if any("tolerance" in given_settings(case) for case in cases.values()):
         warn(f"The settings' tolerance is the solver's. The answer's is --tolerance, {tolerance}.")
     if output:
-        if output.suffix.lower() != ".nc":
-            raise ValueError(f"--output {output} has an unknown ending: use .nc")
+        check_ending(output, ".nc")
         check_destination(output)
     seconds = None if max_seconds.lower() == "none" else max_seconds
     with (

@@ -26,11 +26,16 @@ Outputs = Annotated[
 VtkPath = Annotated[int, typer.Option(help="The path whose fields go into VTK.")]
 
 
+def check_ending(target: Path, *endings: str) -> None:
+    """Raise ValueError for an --output that has none of these endings."""
+    if target.suffix.lower() not in endings:
+        raise ValueError(f"--output {target} has an unknown ending: use {' or '.join(endings)}")
+
+
 def check_outputs(output: list[Path] | None, vtk_path: int, samples: int) -> None:
     """Raise ValueError for a file that could not be written: before the work, not after it."""
     for target in output or ():
-        if target.suffix.lower() not in (".nc", ".pvd"):
-            raise ValueError(f"--output {target} has an unknown ending: use .nc or .pvd")
+        check_ending(target, ".nc", ".pvd")
         if target.suffix.lower() == ".pvd" and not 0 <= vtk_path < samples:
             raise ValueError(f"--vtk-path {vtk_path} is no path: choose 0 to {samples - 1}")
         check_destination(target)

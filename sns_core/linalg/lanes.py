@@ -52,6 +52,11 @@ def lanes_of(array: Array) -> Lanes:
     return (0,) * array.shape[-1]
 
 
+def padded(count: int, width: int) -> int:
+    """`count`, rounded up to a multiple of `width`."""
+    return -(-count // width) * width
+
+
 def zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> Array:
     """Zeros that start on a cache line, so that no vector straddles two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array
 from .compiler import helper, kernel
-from .lanes import Lanes, lane_count, zeros
+from .lanes import Lanes, lane_count, padded, zeros
 from .simd import local, numbers, splat, vectors
 
 _HIGH, _WIDE = 4, 2  # the rows and the vectors of a block, whose sums stay in registers
@@ -63,19 +63,18 @@ class TwoSided:
         lefts, rights = zip(*terms, strict=True)
         depth, self._columns = rights[0].shape
         self._lanes = (0,) * (4 * lane_count() // np.dtype(dtype).itemsize)
-        block = _WIDE * len(self._lanes)
-        padded = block * math.ceil(self._columns / block)
+        width = padded(self._columns, _WIDE * len(self._lanes))
 
         self._left = np.ascontiguousarray(np.hstack(lefts), dtype)
-        self._right = zeros((len(terms), depth, padded), dtype)
+        self._right = zeros((len(terms), depth, width), dtype)
         self._right[..., : self._columns] = rights
-        self._halfway = zeros((len(terms), lefts[0].shape[1], padded), dtype)
+        self._halfway = zeros((len(terms), lefts[0].shape[1], width), dtype)
 
     def __call__(self, middle: Array) -> Array:
         """(..., row, column), from matrices that each hold the Mₖ below one another."""
-        leading, (terms, rows, padded) = middle.shape[:-2], self._halfway.shape
+        leading, (terms, rows, width) = middle.shape[:-2], self._halfway.shape
         middle = np.ascontiguousarray(middle, self._left.dtype)
         middle = middle.reshape(math.prod(leading), terms, rows, self._right.shape[1])
-        out = np.empty((len(middle), len(self._left), padded), middle.dtype)
+        out = np.empty((len(middle), len(self._left), width), middle.dtype)
         _two_sided(out, self._left, middle, self._right, self._halfway, self._lanes)
         return out.reshape(*leading, *out.shape[1:])[..., : self._columns]

@@ -232,7 +232,6 @@ class PathBatch:
     def __init__(self, system: GalerkinSystem, start: Array, count: int) -> None:
         self.system = system
         self.step = 0
-        self._stop_steps = [0]  # the stops of the steps last taken, after the one before them
         plan = system.plan
         state_shape = start.shape[-2:]
         start = np.broadcast_to(start, (count, *state_shape))
@@ -328,7 +327,6 @@ class PathBatch:
         if plan.callback:
             plan.callback.raise_any_error()
         self.step += steps
-        self._stop_steps = [self._stop_steps[-1], *stops]
         self.last_taken = batch
         self._set_readings(np.einsum("psrl->psr", readings.astype(float)))  # adds up the lanes
 
@@ -349,8 +347,8 @@ class PathBatch:
         states[self.failed] = gain[self.failed] = np.nan
         return Stops([0], states, gain)
 
-    def at_stops(self, load: Array) -> Stops:
-        """The paths at the stops of the steps last taken.
+    def at_stops(self, bounds: list[int], load: Array) -> Stops:
+        """The paths at the stops of the steps last taken. `bounds` has the stop before them first.
 
         `load` (path, stop, j, i) holds the forces that the stepper does not integrate, as
         `Pressure` takes them.
@@ -358,9 +356,9 @@ class PathBatch:
         system, plan, taken = self.system, self.system.plan, self.last_taken
         states, integrals = taken.stop_states[:, :, 0], taken.stop_states[:, :, 1]
         if system.pressure.walls:
-            elapsed = np.diff(self._stop_steps) * system.control.tau
+            elapsed = np.diff(bounds) * system.control.tau
             integral = system.basis.as_matrix(plan.coefficients(integrals[:, :, :4]))
             load = load + system.pressure.walls(integral, elapsed)
         gain = system.pressure(taken.stop_sums, load)
         gain[np.isnan(states[:, :, 0, 0])] = np.nan
-        return Stops(self._stop_steps[1:], states, gain)
+        return Stops(bounds[1:], states, gain)

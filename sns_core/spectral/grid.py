@@ -3,13 +3,9 @@
 import numpy as np
 
 from ..arrays import Array
+from ..linalg.lanes import padded
 from .bases.series import Series
 from .bases.stages import Stages
-
-
-def padded(count: int, width: int) -> int:
-    """`count`, rounded up to a multiple of `width`."""
-    return -(-count // width) * width
 
 
 def _both_sides(table: Array) -> Array:

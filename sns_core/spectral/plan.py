@@ -12,13 +12,13 @@ import numpy as np
 
 from ..arrays import Array
 from ..linalg.callbacks import Callback
-from ..linalg.lanes import lane_count
+from ..linalg.lanes import lane_count, padded
 from ..linalg.products import Operation, multiply_adds, tiles, vector_width
 from ..linear_part import LinearPart
 from .bases.basis import Basis
 from .bases.shen import Shen
 from .bases.stages import stages_for
-from .grid import Grid, padded
+from .grid import Grid
 from .places import PHI_AT_ZERO, PHI_SLOTS, RATE_SLOTS, Places
 from .pointwise import CARRIED, DEFORMED, LINEAR, PAIRED, PUSHED
 from .staged_transforms import StagedTransforms

@@ -7,9 +7,10 @@ the result, and then goes along its j.
 from collections.abc import Iterator
 
 from ..arrays import Array
+from ..linalg.lanes import padded
 from ..linalg.products import Operation, Product, Transposition
 from .bases.basis import Basis
-from .grid import Grid, padded
+from .grid import Grid
 from .transforms import Derivative, PlanMemory, Transforms
 
 

@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..linalg.lanes import zeros
+from ..linalg.lanes import padded, zeros
 from ..linalg.products import Entrywise, Operation, Product
 from .bases.basis import Basis
-from .grid import Grid, padded
+from .grid import Grid
 from .pointwise import CARRIED, DEFORMED, LINEAR, PAIRED, PLAIN, PUSHED
 
 

@@ -165,7 +165,7 @@ class SpectralEngine(Engine):
                 yield None
                 continue
             with np.errstate(all="ignore"):
-                reached = paths.at_stops(forces.noise_load(increments, bounds) + of_sources)
+                reached = paths.at_stops(bounds, forces.noise_load(increments, bounds) + of_sources)
             passed, of_sources = passed + len(reached.steps), 0
             yield reached
 

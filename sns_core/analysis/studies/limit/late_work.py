@@ -44,9 +44,11 @@ def _multiples(arrays: Arrays) -> Array | None:
     """
     is_sound = np.isfinite(arrays["late"])
     values, controls = arrays["late"][is_sound], arrays["controls"][is_sound]
-    if len(values) < FEWEST_PATHS or not controls.std(axis=0).all():
+    if len(values) < FEWEST_PATHS:
         return None
     sizes = controls.std(axis=0)
+    if not sizes.all():
+        return None
     design = np.column_stack([np.ones(len(values)), controls / sizes])
     inverse = np.linalg.pinv(design)
     fit = inverse @ values
