@@ -3,12 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-import jinja2
-
-from sns_core.views.player.bundle import PLAYER, bundled
+from sns_core.views.player.bundle import PLAYER, bundled, templates_in
 
 STATIC = Path(__file__).with_name("static")
-TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader([STATIC, PLAYER]), autoescape=True)
+TEMPLATES = templates_in(STATIC)
 # Each macro of parts.html is a function that gives HTML, with its arguments escaped.
 parts: Any = TEMPLATES.get_template("parts.html").module
 
@@ -19,6 +17,7 @@ def script(name: str) -> str:
 
 
 def styles() -> str:
-    """The text of all style sheets of the page. The player's comes first."""
-    files = [PLAYER / "player.css", *sorted((STATIC / "styles").glob("*.css"))]
+    """The text of all style sheets of the page. The player's come first."""
+    files = [PLAYER / "player.css", PLAYER / "live" / "live.css"]
+    files += sorted((STATIC / "styles").glob("*.css"))
     return "\n".join(file.read_text("utf-8") for file in files)

@@ -13,7 +13,7 @@ from tornado.web import RedirectHandler
 from sns_core.settings.limits import memory_limit
 from sns_core.storage.cache import cache_folder, size_limit
 
-from .computing.limits import most_live, server_limits
+from .computing.limits import server_limits
 from .connection.component import served_page
 from .connection.scripts import script_routes
 
@@ -86,7 +86,6 @@ def make_server(
     server_limits()
     size_limit(cache_folder())
     memory_limit()
-    most_live()
     address = address.strip("[]")
     if not port:  # Bokeh needs the number for its origins before it binds
         port = _free_port(address)

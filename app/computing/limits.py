@@ -21,6 +21,7 @@ from sns_core.settings.limits import Limits, duration, memory_limit, size
 from sns_core.storage.cache import Entry, cache_folder, entries, size_limit
 from sns_core.storage.lazy import LAZY_BYTES
 from sns_core.storage.tracing import UntraceableCodeError
+from sns_core.views.player.live.flows import check_watchable
 
 from .opened import is_opened
 
@@ -35,7 +36,6 @@ WAVES_PER_VORTEX = 4  # so many take about as long to build as a vortex of the f
 MOST_PROBES = 100
 MOST_NUDGE = 1  # as large as the flows. No estimate counts the substeps that a larger one needs
 MOST_SUBSTEPS = 10_000  # in one step
-MOST_LIVE_STEP_SECONDS = 1
 LIVE_MEMORY_SHARE = 1 / 8  # of a page's memory, for the flow of one noise
 MOST_LINK_PARAMETERS = 100
 MOST_LINK_CHARACTERS = 16_000
@@ -55,11 +55,6 @@ def server_limits() -> Limits:
         for name, default in vars(_DEFAULTS).items()
     }
     return Limits(**limits)
-
-
-def most_live() -> int:
-    """How many may be on the Live tab: SNS_MAX_LIVE, or as many as one process keeps moving."""
-    return _from_environment("SNS_MAX_LIVE", 4, least=0)
 
 
 def _largest_runs(limits: Limits) -> list[Estimate]:
@@ -221,18 +216,12 @@ def check(experiment: Experiment) -> None:
 
 
 def check_live(experiment: Experiment) -> None:
-    """Raise ValueError for one noise's settings that the Live tab does not compute."""
+    """Raise ValueError for one noise's settings that the Live tab does not run."""
     # A live flow stores nothing, so its snapshots do not count.
     one_path = experiment.replace(samples=1, snapshots=2)
     _check_computed(one_path)
-    engine = engine_of(one_path)
-    engine.check(one_path)
-    step = engine.step_cost(one_path, 1)
-    if step.seconds > MOST_LIVE_STEP_SECONDS:
-        raise ValueError(
-            f"one step would take about {duration(step.seconds)}, which is too slow to watch: "
-            "lower modes or end_time, or raise steps"
-        )
+    check_watchable(one_path)
+    step = engine_of(one_path).step_cost(one_path, 1)
     most_memory = LIVE_MEMORY_SHARE * _budget(server_limits()).memory
     if step.memory > most_memory:
         raise ValueError(

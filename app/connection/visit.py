@@ -9,7 +9,7 @@ Lane        Question                             Answer
 screen      the visitor's `inputs`               the `parts` of the screen that have changed
 alive       nothing                              nothing
 a place     the `level` of its offer             the first piece of that picture
-live        `speed` and `strokes`                the first piece of the next stretch
+steps.NOISE a live flow and its `increments`     the first piece of its next steps
 download    the `label` of an export             the first piece of its file
 =========== ==================================== ===============================================
 
@@ -27,7 +27,7 @@ from ..computing.limits import MOST_LINK_CHARACTERS
 from ..computing.turns import TURNS
 from ..page import Page
 from ..pictures.exports import EXPORTS, video
-from ..pictures.shared import PICTURES, Offer, deflated
+from ..pictures.shared import PICTURES, Offer
 from ..state.inputs import query_of
 from ..state.wording import in_words
 from ..tabs.screen import SOON, Screen
@@ -46,6 +46,8 @@ _SCREEN_THREADS = ThreadPoolExecutor(4, "page-screens")
 _DOWNLOAD_THREADS = ThreadPoolExecutor(2, "page-downloads")
 # A video takes a core for long, so videos take turns.
 _VIDEO_THREAD = ThreadPoolExecutor(1, "page-videos")
+# All visitors' live flows that need Python take turns, and so take one core at most.
+_LIVE_THREAD = ThreadPoolExecutor(1, "page-live")
 _WAITING: "weakref.WeakSet[Visit]" = weakref.WeakSet()  # those who wait for a result
 
 
@@ -165,10 +167,8 @@ class Visit:
             return None
         if lane == "download":
             return await self._download(self.page, str(question["label"]))
-        if lane == "live":
-            speed, strokes = float(question["speed"]), list(question["strokes"])
-            stretch = await asyncio.to_thread(self.page.live.next_stretch, speed, strokes)
-            return Parcel.of_bytes(deflated(stretch[1]), of=stretch[0]) if stretch else None
+        if lane.startswith("steps."):
+            return await self._live_steps(self.page, lane.removeprefix("steps."), question)
         offer = self._offers.get(lane)
         if offer is None or not offer.drawings:
             return None
@@ -179,9 +179,19 @@ class Visit:
             await asyncio.shield(asyncio.wrap_future(picture))  # other visitors wait for it too
         return Parcel.of_bytes(picture.result(), of=offer.of, name=drawing.name, level=level)
 
+    async def _live_steps(self, page: Page, noise: str, question: Message) -> Parcel | None:
+        """Take some steps of a live flow that needs Python."""
+        steps = page.live.plan.steps
+        if steps is None:
+            return None
+        arguments = noise, question["psi"], question["increments"], int(question["first"])
+        content = await asyncio.wrap_future(_LIVE_THREAD.submit(steps.take, *arguments))
+        return None if content is None else Parcel.of_bytes(content)
+
     async def _download(self, page: Page, label: str) -> Parcel:
         """Write an export of the scene on show. Raises ValueError if it cannot be had."""
-        scene = page.explore.scene
+        is_live = page.session.state.view.tab == "live"
+        scene = page.live.scene if is_live else page.explore.scene
         exports = {export.label: export for export in EXPORTS}
         if scene is None or label not in exports:
             raise ValueError("the page has changed meanwhile: try again")

@@ -59,21 +59,16 @@ def _template(
     dims: tuple[Any, ...],
     has_layers: tuple[bool, bool, bool],
     dash: str,
-    log_limits: tuple[float, float] | None,
     has_title: bool,
     options: tuple[tuple[str, Any], ...],
 ) -> tuple[str, list[list[str]]]:
-    """The JSON of a sketch with example data, and the names of the columns of each of its layers.
-
-    A logarithmic axis has ticks that depend on its limits.
-    """
+    """The JSON of a sketch with example data, and the names of each of its layers' columns."""
     sketch = Sketch(
         list(dims),
         "title" if has_title else "",
         (0, 1),
-        log_limits or (0, 1),
+        (0, 1),
         dash=dash,
-        log=log_limits is not None,
         **_example(*has_layers),
     )
     figure = _drawn(sketch.view(), dict(options))
@@ -117,7 +112,6 @@ def sketch_plot(name: str, row: str, sketch: Sketch, **options: Any) -> Plot:
         tuple(sketch.dims),
         (sketch.areas is not None, sketch.lines is not None, sketch.labels is not None),
         sketch.dash,
-        sketch.ylim if sketch.log else None,
         bool(sketch.title),
         tuple(options.items()),
     )
@@ -129,9 +123,7 @@ def sketch_plot(name: str, row: str, sketch: Sketch, **options: Any) -> Plot:
         layers.append(_shape_columns(sketch.lines, next(names_of_next_layer), are_areas=False))
     if sketch.labels is not None:
         layers.append(_label_columns(sketch.labels, next(names_of_next_layer), sketch.dims))
-    numbers = {"layers": layers, "title": sketch.title, "xlim": sketch.xlim}
-    if not sketch.log:
-        numbers["ylim"] = sketch.ylim
+    numbers = {"layers": layers, "title": sketch.title, "xlim": sketch.xlim, "ylim": sketch.ylim}
     return {"name": name, "row": row, "item": item, "numbers": numbers}
 
 

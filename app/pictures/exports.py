@@ -7,8 +7,10 @@ from typing import NamedTuple
 from sns_core.settings.limits import size
 from sns_core.storage.netcdf import write_netcdf
 from sns_core.views.player.film_files import page_of
+from sns_core.views.player.live.live_files import live_page
 from sns_core.views.player.video import write_video
 
+from ..state.live_settings import live_refusals, live_settings
 from ..state.view import chart_kind
 from .data_files import comparison_on_show, finished_paths, write_tables
 from .figure import caption, drawn_layout, figure_of
@@ -79,6 +81,11 @@ def _has_a_table(scene: Scene) -> bool:
     return chart != "energy" and chart_kind(chart) not in ("long_times", "spectrum")
 
 
+def _live_obstacle(scene: Scene) -> str:
+    """Why there are no live flows to download, or "" if there may be."""
+    return "" if scene.state.view.noises else "No noise is ticked"
+
+
 def netcdf(scene: Scene, file: Path) -> None:
     """Write the comparison of all finished paths. Raises ValueError if that is too large."""
     comparison = comparison_on_show(scene)
@@ -114,6 +121,15 @@ def video(scene: Scene, file: Path) -> None:
     )
 
 
+def live(scene: Scene, file: Path) -> None:
+    """Write the Live tab's flows as a page that needs no server. Raises ValueError."""
+    experiment, noises = live_settings(scene.state), scene.state.view.noises
+    refusals = live_refusals(experiment, noises)
+    if len(refusals) == len(noises):
+        raise ValueError(" ".join(dict.fromkeys(refusals.values())))
+    file.write_text(live_page(experiment, noises, refusals), "utf-8")
+
+
 class Export(NamedTuple):
     """One entry of the Download menu."""
 
@@ -124,6 +140,7 @@ class Export(NamedTuple):
     offered: Callable[[Scene], bool] = lambda _scene: True  # whether the menu has this entry
 
 
+LIVE_EXPORT = Export("Live flows, with sliders (HTML)", "sns-live.html", live, _live_obstacle)
 EXPORTS = [
     Export("Dataset (NetCDF)", "sns-result.nc", netcdf, _dataset_obstacle),
     Export(
@@ -142,6 +159,7 @@ EXPORTS = [
     ),
     Export("Figure (PNG)", "sns-figure.png", figure, _chart_obstacle),
     Export("Film that plays offline (HTML)", "sns-film.html", film, _film_obstacle),
+    LIVE_EXPORT,
     Export("Video (MP4)", "sns-film.mp4", video, _film_obstacle),
     Export("Animation (GIF)", "sns-film.gif", video, _film_obstacle),
     Export("Python lines", "sns_run.py", python, lambda _scene: ""),

@@ -29,13 +29,12 @@ class Drawing(NamedTuple):
     """A picture that can be made. Those with equal names are equal.
 
     `is_slow` marks one that HoloViews or Matplotlib draws. They take turns, and keep no film
-    waiting. One that only a single visitor can see is not `is_shared`, and is not kept.
+    waiting.
     """
 
     name: str
     make: Callable[[], bytes]
     is_slow: bool = False
-    is_shared: bool = True
 
 
 class Offer(NamedTuple):
@@ -74,8 +73,6 @@ class SharedPictures:
     def get(self, drawing: Drawing) -> Future[bytes]:
         """The `deflated` bytes of a picture, which may be ready, or under way for someone else."""
         threads = self._slow_thread if drawing.is_slow else self._quick_threads
-        if not drawing.is_shared:
-            return threads.submit(lambda: deflated(drawing.make()))
         with self._lock:
             picture = self._pictures.pop(drawing.name, None)
             if picture is None:

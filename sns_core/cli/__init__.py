@@ -12,7 +12,7 @@ from ..settings.experiment import SETTINGS
 from ..settings.hints import hint
 from ..version import __version__
 from ..warning import ResultWarning
-from . import cache, extend, figures, film, limit, run, serve, study
+from . import cache, extend, figures, film, limit, live, run, serve, study
 from .options import with_settings
 from .terminal import ForgivingStream
 
@@ -30,6 +30,7 @@ app.command("convergence")(with_settings(study.command, without=("problem",)))
 app.command("limit")(with_settings(limit.command, without=("tolerance", "samples", "snapshots")))
 app.command("figures")(with_settings(figures.command, without=("noise",)))
 app.command("film")(with_settings(film.command, without=("noise",)))
+app.command("live")(with_settings(live.command, without=("noise",)))
 app.command("serve")(serve.command)
 app.add_typer(cache.app, name="cache")
 

@@ -74,19 +74,20 @@ def command(
     max_steps: Annotated[str | None, typer.Option(metavar="N", help="[default: 16384]")] = None,
     max_samples: Annotated[str | None, typer.Option(metavar="N", help="[default: 1024]")] = None,
     max_modes: Annotated[str | None, typer.Option(metavar="N", help="[default: 64]")] = None,
-    max_live: Annotated[str | None, typer.Option(metavar="N", help="[default: 4]")] = None,
+    max_live: Annotated[str | None, typer.Option(hidden=True)] = None,
     prepare: Annotated[bool, typer.Option(help="First fill the cache with the presets.")] = False,
     cache_dir: CacheDir = None,
     plugins: Plugins = None,
 ) -> None:
     """Start the dashboard."""
     load_plugins(plugins)
+    if max_live is not None or "SNS_MAX_LIVE" in os.environ:
+        print("The Live tab takes any number of visitors, so its limit has no effect.", flush=True)
     environment = {
         "SNS_MAX_CELLS": max_cells,
         "SNS_MAX_STEPS": max_steps,
         "SNS_MAX_SAMPLES": max_samples,
         "SNS_MAX_MODES": max_modes,
-        "SNS_MAX_LIVE": max_live,
         "SNS_CACHE_DIR": cache_dir,
     }
     for name, value in environment.items():

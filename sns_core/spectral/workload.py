@@ -18,6 +18,26 @@ class Workload(NamedTuple):
     most: float  # tries in one step, beyond which a path has run away
 
 
+def substeps_for_motion(modes: float, tau: float, stirring: float, tolerance: float) -> float:
+    """The substeps that a step needs to follow the flow and its `stirring`, which is linear."""
+    return 1 + _finer(tolerance) * modes * (1.2 * tau + 0.025 * stirring * math.sqrt(tau))
+
+
+def exponential_cost(modes: float, periodic: bool) -> float:
+    """The cost of a rate of the exponential method, in rates of the classical one."""
+    return 2 if periodic else max(modes / 10, 2)
+
+
+def spare_tries(modes: float, tau: float, tolerance: float) -> float:
+    """The tries that a step may take beyond four times the expected ones."""
+    return (256 + 2048 * tau) * max(modes / 24, 1) ** 2 * _finer(tolerance)
+
+
+def _finer(tolerance: float) -> float:
+    """How many times as many substeps a tolerance takes as the usual one."""
+    return float(max(USUAL_TOLERANCE / tolerance, 1) ** (1 / 3))
+
+
 def workload(
     modes: float,
     linear: LinearPart,
@@ -36,19 +56,17 @@ def workload(
     relaxation : float
         ε⁻² of the two-scale model, or 0.
     """
-    finer = max(USUAL_TOLERANCE / tolerance, 1) ** (1 / 3)
-    for_motion = 1 + finer * modes * (1.2 * tau + 0.025 * stirring * math.sqrt(tau))
+    for_motion = substeps_for_motion(modes, tau, stirring, tolerance)
     largest_eigenvalue = 2 * (math.pi * modes) ** 2 if periodic else 0.113 * (modes + 4) ** 4
     for_stability = (linear.decay(largest_eigenvalue) + relaxation) * tau / STABLE
-    exponential_cost = 2 if periodic else max(modes / 10, 2)  # of a rate, against a classical one
 
-    stiff = for_stability > for_motion * exponential_cost
+    stiff = for_stability > for_motion * exponential_cost(modes, periodic)
     substeps = for_motion if stiff else max(for_motion, for_stability)
     power = 2.4 if periodic else 2.7  # the torus transforms many modes in two stages
     effort = (4 * substeps + 1) * ((modes + 4) / 28) ** power
     if stiff:
-        effort *= exponential_cost
+        effort *= exponential_cost(modes, periodic)
     if relaxation:  # there are two velocities
         effort *= 2
-    most = (256 + 2048 * tau) * max(modes / 24, 1) ** 2 * finer + 4 * substeps
+    most = spare_tries(modes, tau, tolerance) + 4 * substeps
     return Workload(substeps, stiff, effort, most)

@@ -12,6 +12,7 @@ from .charts.settling import long_times
 from .charts.spectrum import spectrum
 from .charts.sweep import sweep
 from .player.film_files import film
+from .player.live.live_files import live
 
 __all__ = [
     "budget",
@@ -24,6 +25,7 @@ __all__ = [
     "flow",
     "flux",
     "gap",
+    "live",
     "long_times",
     "observable",
     "spectrum",

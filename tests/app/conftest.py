@@ -22,7 +22,9 @@ from sns_app.page import Page
 # No test has this experiment, so going here ends the work of the last one.
 BETWEEN_TESTS = "?tab=equations&seed=77"
 PLUGIN = """
+import numpy as np
 from sns_core import register_problem
+register_problem("pulsed", forcing=lambda x, y, t: (y * np.cos(9 * t), 0), end_time=1, steps=16)
 register_problem("pushed", forcing=lambda x, y: (y, 0), end_time=1, steps=16)
 """
 
@@ -66,10 +68,10 @@ def proxy():
 
 @pytest.fixture(scope="session")
 def sns_server(common_cache, tmp_path_factory, proxy):
-    """`sns serve` with the PLUGIN and one place on the Live tab. It allows the proxy's name "a"."""
+    """`sns serve` with the PLUGIN. It allows the proxy's name "a"."""
     plugin = tmp_path_factory.mktemp("plugin") / "mine.py"
     plugin.write_text(PLUGIN)
-    flags = ["--plugin", plugin, "--max-live", "1", "--allow-origin", proxy.link("a")]
+    flags = ["--plugin", plugin, "--allow-origin", proxy.link("a")]
     with serving([*SNS_SERVE, *flags], common_cache) as server:
         proxy.target = urlsplit(server.url).port
         yield server

@@ -62,7 +62,7 @@ def test_each_tab_and_message(revisit, link, message):
 
 def test_live_flows_with_their_warnings(revisit):
     visitor = revisit(tab="live", modes=16, scale=1, calculus="ito")
-    visitor.data("live_energy", "ys")
+    visitor.page.locator("[data-tab=live] figure").first.wait_for()
     visitor.click("Pause")
     visitor.catch_up()
     visitor.shows("run as Stratonovich")

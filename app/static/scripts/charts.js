@@ -19,7 +19,7 @@ function fillPlot({ model }, { layers, title, xlim, ylim }) {
   // The label of a tick at the very end would be cut off.
   const margin = UNTICKED_SHARE * (xlim[1] - xlim[0]);
   if (title) model.below[0].bounds = [xlim[0] + margin, xlim[1] - margin];
-  if (ylim) model.y_range.setv({ start: ylim[0], end: ylim[1] });
+  model.y_range.setv({ start: ylim[0], end: ylim[1] });
   for (const [k, columns] of layers.entries()) {
     const entries = Object.entries(columns).map(([name, column]) => [name, column.map(withNaN)]);
     model.renderers[k].data_source.data = Object.fromEntries(entries);

@@ -53,7 +53,7 @@ export class Downloads {
   update() {
     const { parts } = this.screen;
     const entries = parts?.downloads ?? [];
-    this.element.hidden = parts?.tab !== "explore";
+    this.element.hidden = parts?.tab !== "explore" && parts?.tab !== "live";
     if (this.menu.children.length !== entries.length) {
       this.menu.replaceChildren(...entries.map(() => fromPageTemplate("export")));
     }

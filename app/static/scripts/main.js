@@ -9,7 +9,7 @@ import { ControlGroup } from "./controls.js";
 import { Downloads } from "./downloads.js";
 import { choicesOf, FLOW_LEVELS, FlowsPlace, followZoom } from "./flows.js";
 import { findAll, PageFrame } from "./frame.js";
-import { LivePlayer } from "./live.js";
+import { LivePlace } from "./live.js";
 import { ScreenState } from "./screen.js";
 
 /** Joins the page's parts. Scripts find it as the property `dashboard` of the element `main`. */
@@ -19,7 +19,10 @@ class Dashboard {
     this.main = Object.assign(find(document, "main"), { dashboard: this });
     const screen = new ScreenState(channel, () => this.update());
     /** @type {import("./controls.js").Send} */
-    const send = (...input) => screen.send(...input);
+    const send = (name, text, isSliding) => {
+      if (isSliding) this.live.slide(name, text);
+      screen.send(name, text, isSliding);
+    };
     this.screen = screen;
     this.frame = new PageFrame(send);
     this.address = new AddressBar(screen);
@@ -28,7 +31,7 @@ class Dashboard {
     this.flows = new FlowsPlace(find(document, "[data-place=flows]"), send, (time) => {
       for (const chart of this.charts) chart.moveCursor(time);
     });
-    this.live = new LivePlayer(find(document, "[data-tab=live] .flows"), screen);
+    this.live = new LivePlace(find(document, "[data-tab=live]"), screen);
     this.downloads = new Downloads(find(document, ".downloads"), screen, () =>
       this.flows.settleChoices(),
     );
@@ -75,7 +78,7 @@ class Dashboard {
     this.address.follow(parts.address);
     // An answer to earlier inputs would set the controls back.
     if (screen.pendingInputs().length === 0) this.followAnswer(parts);
-    this.live.markIfOld();
+    this.live.update();
     this.downloads.update();
     this.updatePlaces();
   }
@@ -112,7 +115,8 @@ class Dashboard {
       place.fetch(screen.channel, level, screen.answers).then(() => this.updatePlaces());
     }
     const isBehind = places.some((place) => place.isFetching || place.nextLevel() !== null);
-    this.main.setAttribute("aria-busy", `${isBehind || screen.pendingInputs().length > 0}`);
+    const isBusy = isBehind || this.live.isFetching || screen.pendingInputs().length > 0;
+    this.main.setAttribute("aria-busy", `${isBusy}`);
   }
 }
 

@@ -41,10 +41,20 @@ interface Parts {
   choices: Choices;
   verdicts?: Record<string, Verdict>;
   downloads?: { label: string; obstacle: string }[];
-  live?: { of: string; canRun: boolean };
+  /** False if no flow can run. */
+  live?: LiveValues | false;
   [html: `html.${string}`]: string | undefined;
   [controls: `controls.${string}`]: Control[] | undefined;
   [offer: `offer.${string}`]: Offer | undefined;
+}
+
+/** As tabs/live.py has them. */
+interface LiveValues {
+  choice: LiveChoice;
+  startName: string;
+  /** Whether the recipe of the flows holds for this viscosity alone. */
+  readsViscosity: boolean;
+  remark: string;
 }
 
 /** What the visitor chooses in a player. A time of null follows the computation. */
@@ -90,7 +100,7 @@ interface Plot {
     layers: Record<string, unknown[]>[];
     title: string;
     xlim: [number, number];
-    ylim?: [number, number];
+    ylim: [number, number];
   };
 }
 

@@ -193,29 +193,26 @@ class SpectralEngine(Engine):
                 recorder.record_fields(reached)
             yield paths.step
 
-    def stirred_path(
-        self,
-        psi: Array | None,
-        push: Array,
-        increments: Array,
-        first: int,
-        is_stopped: Callable[[], bool],
+    def initial_psi(self) -> Array:
+        """(j, i): the stream function of the problem's start."""
+        return self.system.psi(self._initial)
+
+    def path_from(
+        self, psi: Array, increments: Array, first: int, is_stopped: Callable[[], bool]
     ) -> tuple[Array, Array] | None:
         """One path's ψ and energy now, and after each of the Δβ (step, motion) from step `first`.
 
-        A ψ is (part, j, i): that of u, and of η if there is one. None stands for the problem's
-        start. `push` is added to u in the first step, as far as an incompressible flow can take it.
-        Gives None as soon as `is_stopped()` holds, even within a step.
+        A ψ is (part, j, i): that of u, and of η if there is one. Gives None as soon as
+        `is_stopped()` holds, even within a step.
         """
         system, streams, energies = self.system, [], []
-        state = self._initial if psi is None else system.state(*psi)
+        path = PathBatch(system, system.state(*psi), 1)
 
-        def note(path: PathBatch) -> None:
+        def note() -> None:
             streams.append([path.psi(part)[0] for part in range(system.plan.parts)])
             energies.append(path.energy[0, -1])
 
-        note(PathBatch(system, state, 1))
-        path = PathBatch(system, state + system.nearest_state(push), 1)
+        note()
         for n, beta in enumerate(increments[:, None, None], start=first):
             with np.errstate(all="ignore"):
                 if self._forces.each_step:
@@ -225,5 +222,5 @@ class SpectralEngine(Engine):
                         return None
             if is_stopped():
                 return None
-            note(path)
+            note()
         return np.array(streams), np.array(energies)

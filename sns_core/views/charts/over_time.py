@@ -21,7 +21,6 @@ from .look.labels import listed
 from .look.styling import (
     LEGEND_BESIDE,
     Options,
-    Sketch,
     areas,
     chart,
     lines,
@@ -178,22 +177,6 @@ def observable_chart(
     words = {"title": title, "xlabel": "time", "ylabel": observable.axis_label}
     options = words | axis | ends
     return chart(hv.Overlay(layers), {"legend_position": "right"}, LEGEND_BESIDE, **options)
-
-
-def recent_energy(times: Array, energies: dict[str, Array], span: float) -> Sketch:
-    """The energy of single paths, by noise, over the last `span` of time, which ends at 0."""
-    dims = [hv.Dimension("time", label="time before now"), _dimension("energy")]
-    before_now = times - times[-1] if len(times) else times
-    curves, sizes = [], np.empty(0)
-    for noise, values in energies.items():
-        positive = np.where(values > 0, values, np.nan)
-        curves.append((np.column_stack([before_now, positive]), NOISES[noise].colour, 2.0))
-        sizes = np.append(sizes, values[values > 1e-5 * np.nanmax(values, initial=0)])
-    decades = (0.01, 1.0)  # whole ones, so that the axis seldom moves
-    if len(sizes):
-        lowest, highest = np.log10([sizes.min(), sizes.max()])
-        decades = (float(10 ** np.floor(lowest)), float(10 ** np.ceil(highest)))
-    return Sketch(dims, "", (-span, 0), decades, lines=curves, log=True)
 
 
 def _on_the_axis(name: str, runs: Runs) -> Runs:

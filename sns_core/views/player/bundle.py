@@ -1,7 +1,10 @@
-"""Joins JavaScript modules into one, so that they need neither a build step nor a server."""
+"""Joins JavaScript modules and templates, so that they need neither a build step nor a server."""
 
+import functools
 import re
 from pathlib import Path
+
+import jinja2
 
 PLAYER = Path(__file__).with_name("browser")
 _IMPORT = re.compile(r'^import \{[^}]*\} from "([^"]+)";\n', re.M)
@@ -35,3 +38,20 @@ def bundled(entry: Path) -> str:
 
     add(entry)
     return "\n".join(sources.values())
+
+
+@functools.cache
+def solver_script() -> str:
+    """The solver of live flows, as a plain script. From the disk, a Web Worker can be no module."""
+    return re.sub(r"^export ", "", bundled(PLAYER / "solver" / "worker.js"), flags=re.M)
+
+
+def templates_in(*folders: Path) -> jinja2.Environment:
+    """The templates in these folders, which may include the player's."""
+    loader = jinja2.FileSystemLoader([*folders, PLAYER])
+    templates = jinja2.Environment(loader=loader, autoescape=True)
+    templates.globals["solver_script"] = solver_script
+    return templates
+
+
+TEMPLATES = templates_in()

@@ -37,6 +37,12 @@ MOST_SERIES_TIMES = 4097  # a caption needs no more
 _LARGEST_INT16 = 32767
 
 
+def panel_words(noise: str, refusal: str = "") -> Header:
+    """The header of a panel that has nothing to show yet, and perhaps the reason why it cannot."""
+    words = {name: getattr(NOISES[noise], name) for name in ("name", "label", "gist", "colour")}
+    return words | {"refusal": refusal}
+
+
 class FilmData:
     """Collects the arrays of a film, and `packed` joins them with a header.
 
@@ -56,6 +62,10 @@ class FilmData:
             padding = bytes(-len(content) % 8)  # JavaScript's typed arrays must be aligned
             self._body += content + padding
         return {"dtype": dtype, "offset": self._offsets[digest], "length": int(np.size(values))}
+
+    def palette(self, colours: str) -> Header:
+        """Add the colours of one of the COLOUR_MAPS, as RGBA."""
+        return self.array(COLOUR_MAPS[colours](range(128), bytes=True), "uint8")
 
     def clip(self, frames: Frames, times: Array, first: int = 0) -> Header:
         """Add a clip: a field's frames from the `first` on, one for each of the times, in 16 bits.
@@ -111,11 +121,6 @@ class FilmData:
             "increments": self.array(noise.increments),
         }
 
-    def empty_panel(self, noise: str, refusal: str = "") -> Header:
-        """The header of a panel that has nothing to show, and perhaps the reason."""
-        words = {name: getattr(NOISES[noise], name) for name in ("name", "label", "gist", "colour")}
-        return words | {"refusal": refusal}
-
     def panel(
         self,
         settings: dict[str, Any],
@@ -124,17 +129,17 @@ class FilmData:
         attributes: dict[Any, Any] | None = None,
     ) -> Header:
         """Add a panel's colours, lid and lattice. The `attributes` are those of its result."""
-        return self.empty_panel(settings["noise"]) | {
+        return panel_words(settings["noise"]) | {
             "scale": {"low": scale.low, "top": scale.top, "knee": scale.knee, "ticks": scale.ticks},
-            "palette": self.array(COLOUR_MAPS[scale.colours](range(128), bytes=True), "uint8"),
+            "palette": self.palette(scale.colours),
             "lid": lid_speed(settings),
             "lattice": self.array(pattern_outline(settings, attributes)) if lattice else None,
         }
 
     def packed(self, **header: Any) -> bytes:
         """The bytes of the whole film: a header with these entries, and all arrays added so far."""
-        levels = {"main": MAIN_LEVELS.tolist(), "eddies": EDDY_LEVELS.tolist()}
-        text = json.dumps(header | {"levels": levels}, allow_nan=False).encode()
+        header["levels"] = {"main": MAIN_LEVELS.tolist(), "eddies": EDDY_LEVELS.tolist()}
+        text = json.dumps(header, allow_nan=False, separators=(",", ":")).encode()
         text += b" " * (-(len(text) + 4) % 8)  # so that the arrays after the header are aligned
         return len(text).to_bytes(4, "little") + text + bytes(self._body)
 
@@ -236,7 +241,7 @@ def _row(data: FilmData, layout: FlowLayout, name: str, snapshot: int | None) ->
     panels = []
     for noise in layout.noises:
         if noise not in cells:
-            panels.append(data.empty_panel(noise, layout.refusals.get(noise, "")))
+            panels.append(panel_words(noise, layout.refusals.get(noise, "")))
             continue
         run, cell = layout.runs[noise], cells[noise]
         panel = data.panel(run.settings, cell.scale, layout.lattice, run.result.attrs)

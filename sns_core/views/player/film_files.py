@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import xarray as xr
 
 from ...analysis.stats.overview import RunOverview, Runs, overviews
@@ -26,7 +25,7 @@ from ..geometry.flow_layout import FlowLayout
 from ..geometry.overlays import path_number
 from ..geometry.shown_fields import read_fields, read_path
 from ..geometry.zoom import WHOLE, Zoom
-from .bundle import PLAYER, bundled
+from .bundle import PLAYER, TEMPLATES, bundled
 from .film_data import film_data_of
 from .replay_settings import replayed_with_pin
 from .thinning import MOST_UNTHINNED_MODES
@@ -34,7 +33,6 @@ from .video import write_video
 
 ENDINGS = (".html", ".mp4", ".gif")
 MOST_NUMBERS = 440_000  # in each panel's replays, so that four make a page of under 5 MB
-_TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(PLAYER), autoescape=True)
 
 
 def page_of(layout: FlowLayout, zoom: Zoom = WHOLE, caption: str = "") -> str:
@@ -43,7 +41,7 @@ def page_of(layout: FlowLayout, zoom: Zoom = WHOLE, caption: str = "") -> str:
     described: dict[str | None, Any] = {}
     for run in layout.runs.values():
         described.setdefault(case_of(run.result), (run.settings, discretisation_of(run.settings)))
-    return _TEMPLATES.get_template("film.html").render(
+    return TEMPLATES.get_template("film.html").render(
         described=described,
         layout=layout,
         zoom=zoom,
@@ -78,7 +76,8 @@ class Player:
     layout: FlowLayout
 
     def _repr_html_(self) -> str:
-        return _TEMPLATES.get_template("cell.html").render(page=page_of(self.layout))
+        cell = TEMPLATES.get_template("cell.html")
+        return cell.render(page=page_of(self.layout), title="A film of the flow")
 
     def __repr__(self) -> str:
         return "<a film: show it in a notebook, or give views.film a file>"

@@ -53,7 +53,7 @@ def test_fields_of_size_one_have_amplitudes_near_one():
 @pytest.mark.slow
 def test_a_drag_keeps_its_stops_while_the_server_describes_others(revisit):
     visitor = revisit(**TINY | {"viscosity": 1e-5, "tab": "live", "noises": "none"})
-    visitor.shows("Drag to stir")
+    visitor.shows("Drag on a flow to stir")
     thumb = visitor.page.locator(".is-slider[data-name=viscosity] input")
     drag_to = "(input, stop) => { input.value = stop; input.dispatchEvent(new Event('input')) }"
     thumb.evaluate(drag_to, 8)  # the server now drops the first stop, which was 1e-5's own

@@ -7,7 +7,6 @@ from bokeh.models import Text
 
 from sns_core.analysis.stats.density import density
 from sns_core.views.charts.density import density_sketches
-from sns_core.views.charts.over_time import recent_energy
 from sns_core.views.matplotlib import Picture, draw
 
 
@@ -92,13 +91,3 @@ def test_within_the_inset_a_pinned_ring_is_enlarged_too(pinned_spread):
 
     enlarged = copy[0] + number(sketch.labels[-1]) * (np.vstack(pin.rings[0.9]) - ring[0])
     np.testing.assert_allclose(inside(sketch.lines[0][0]), inside(enlarged))
-
-
-@pytest.mark.parametrize("backend", ["bokeh", "matplotlib"])
-def test_the_recent_energy_spans_whole_decades_also_before_it_has_data(backend):
-    energies = {"additive": np.array([0, 0.03, 2.0])}
-    sketch = recent_energy(np.array([5.0, 6, 7]), energies, 10)
-    assert (sketch.xlim, sketch.ylim, sketch.log) == ((-10, 0), (0.01, 10), True)
-    np.testing.assert_array_equal(sketch.lines[0][0], [[-2, np.nan], [-1, 0.03], [0, 2]])
-    for one in (sketch, recent_energy(np.empty(0), {"additive": np.empty(0)}, 10)):
-        assert one.view().opts.get("plot", backend).kwargs["logy"]

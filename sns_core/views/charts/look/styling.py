@@ -164,7 +164,6 @@ class Sketch(NamedTuple):
     lines: list[Line] | None = None
     dash: str = "solid"
     labels: list[Label] | None = None
-    log: bool = False  # whether the y axis is logarithmic
 
     def view(self) -> Any:
         """The sketch as a HoloViews chart, with the lines over the areas, and the labels on top."""
@@ -176,8 +175,7 @@ class Sketch(NamedTuple):
         if self.labels is not None:
             layers.append(labels(self.labels, self.dims))
         view = hv.Overlay(layers) if len(layers) > 1 else layers[0]
-        y_axis = log_axis(self.ylim) if self.log else {"ylim": self.ylim}
-        return chart(view, title=literal(self.title), xlim=self.xlim, **y_axis)
+        return chart(view, title=literal(self.title), xlim=self.xlim, ylim=self.ylim)
 
 
 def log_axis(values: Iterable[float]) -> Options:

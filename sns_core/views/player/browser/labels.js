@@ -5,6 +5,9 @@ import { nearest } from "./numerics/film_data.js";
 import { placeOnBar } from "./panel.js";
 
 const GRADIENT_STOPS = 17; // colours in a bar's CSS gradient
+/** The scale that each bar shows. Live flows bring the same one many times a second.
+ * @type {WeakMap<HTMLElement, Scale>} */
+const scalesOfBars = new WeakMap();
 
 /** A number with `count` significant digits, and a real minus sign. @param {number} value */
 export function digits(value, count = 3) {
@@ -64,7 +67,8 @@ function makeTick(scale, value) {
 export function fillBar(bar, data, quantity, allTicks) {
   const { scale, palette } = data ?? {};
   bar.classList.toggle("blank", !scale);
-  if (!scale || !palette) return;
+  if (!scale || !palette || scalesOfBars.get(bar) === scale) return;
+  scalesOfBars.set(bar, scale);
   const lastColour = palette.length / 4 - 1; // the palette has four bytes for each
   const stops = Array.from({ length: GRADIENT_STOPS }, (_, k) => {
     const start = 4 * Math.round((k / (GRADIENT_STOPS - 1)) * lastColour);

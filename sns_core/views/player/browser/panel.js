@@ -31,6 +31,16 @@ function isZoomed([_left, _bottom, side]) {
   return side < 1;
 }
 
+/** Film data stores equal arrays once, so equal clips have theirs at the same places.
+ * @param {Clip} a @param {Clip} b */
+function areEqualClips(a, b) {
+  return (
+    a.numbers.buffer === b.numbers.buffer &&
+    a.numbers.byteOffset === b.numbers.byteOffset &&
+    a.ofFrame.byteOffset === b.ofFrame.byteOffset
+  );
+}
+
 /** The arrowhead at the point after the k-th of a line, as a line of three points.
  * @param {number[]} line @param {number} k @param {number} length */
 function arrowhead(line, k, length) {
@@ -49,8 +59,10 @@ export class Panel {
   image = new ImageData(1, 1);
   /** The RGBA colour of each of the SHADES. */
   colours = new Uint32Array(SHADES);
-  /** @type {Map<string, ClipSampler>} */
-  samplers = new Map();
+  /** The scale for which `colours` hold. @type {Scale | undefined} */
+  colouredScale = undefined;
+  /** @type {ClipSampler[]} */
+  samplers = [];
   /** The colour field last drawn, by rows from the bottom. @type {Float32Array} */
   values = new Float32Array(0);
 
@@ -71,11 +83,12 @@ export class Panel {
   load(data, film) {
     this.data = data;
     this.film = film;
-    this.samplers.clear();
+    this.samplers = [];
     this.element.classList.toggle("torus", Boolean(data.clip?.periodic));
     this.element.classList.toggle("refused", Boolean(data.refusal));
     const { scale, palette } = data;
-    if (!scale || !palette) return;
+    if (!scale || !palette || scale === this.colouredScale) return;
+    this.colouredScale = scale;
     const rgba = new Uint32Array(palette.buffer, palette.byteOffset, palette.length / 4);
     for (let k = 0; k < SHADES; k++) {
       const value = scale.low + ((scale.top - scale.low) * k) / (SHADES - 1);
@@ -86,14 +99,15 @@ export class Panel {
   /** The sampler of a clip on a square. Each clip keeps two: the whole box, and the last zoom.
    * @param {Clip} clip @param {Zoom} zoom */
   samplerOf(clip, zoom) {
-    // Equal clips have their arrays at the same offsets, and so share a sampler.
-    const key = `${clip.numbers.byteOffset} ${clip.ofFrame.byteOffset} ${isZoomed(zoom)}`;
-    let sampler = this.samplers.get(key);
-    if (!sampler || sampler.zoom.join() !== zoom.join()) {
-      sampler = new ClipSampler(clip, zoom, clip.pixels);
-      this.samplers.set(key, sampler);
+    const { samplers } = this;
+    let place = samplers.findIndex(
+      (one) => areEqualClips(one.clip, clip) && isZoomed(one.zoom) === isZoomed(zoom),
+    );
+    if (place < 0) place = samplers.length;
+    if (samplers[place]?.zoom.join() !== zoom.join()) {
+      samplers[place] = new ClipSampler(clip, zoom, clip.pixels);
     }
-    return sampler;
+    return samplers[place];
   }
 
   /** The colour field at a point, in the nearest frame.

@@ -9,8 +9,8 @@ import { Stage } from "./stage.js";
  * @property {(what: "time" | "zoom" | "probe") => void} [chosen] The visitor has chosen this.
  * @property {(time: number) => void} [drawn] A picture of this time has been drawn.
  * @property {(from: Point, to: Point) => void} [dragged] The visitor has dragged over a flow.
- * @property {() => void} [needsData] No further film data is queued. Giving this makes the player
- *   a live one, which plays one piece of film data after another. */
+ * @property {() => void} [needsData] It has played on, and may soon run out of film data. Giving
+ *   this makes the player a live one, which plays one piece of film data after another. */
 
 const CHOICE_DELAY = 250; // ms without a further change, after which a choice is reported
 const LONGEST_FRAME = 0.1; // s; a slower browser shows a slower film
@@ -101,6 +101,22 @@ export class Player {
     if (this.film) this.queue.push(film);
     else this.load(film);
     this.requestDraw();
+  }
+
+  /** The seconds for which a live player can play on with the pieces that it has. */
+  secondsAhead() {
+    let seconds = 0;
+    for (const { start, end, rate } of this.film ? [this.film, ...this.queue] : []) {
+      seconds += (end - Math.max(start, this.view.time)) / rate;
+    }
+    return seconds / Number(this.speed.value);
+  }
+
+  /** Drops a live flow's pieces, with its dye. The last picture stays until another comes. */
+  clear() {
+    this.film = null;
+    this.queue = [];
+    for (const { particles } of this.stage.panels) particles.reset();
   }
 
   /** The times of the clip that has the most frames; or the one time 0, if there is no clip. */
@@ -217,9 +233,13 @@ export class Player {
     }
   }
 
+  isSeen() {
+    return !document.hidden && this.isOnScreen;
+  }
+
   /** Asks the browser for a tick. A player that nobody can see asks for none, and so rests. */
   requestDraw() {
-    if (document.hidden || !this.isOnScreen) {
+    if (!this.isSeen()) {
       this.lastTick = null;
     } else if (!this.tickIsRequested) {
       this.tickIsRequested = true;
@@ -239,7 +259,7 @@ export class Player {
       this.lastTick = now;
       const played = Math.min(seconds, LONGEST_FRAME) * Number(this.speed.value);
       if (this.film && !this.film.isStill) this.playFor(played);
-      if (this.live && this.queue.length === 0) this.listeners.needsData?.();
+      this.listeners.needsData?.();
       this.requestDraw();
     }
     this.draw();
@@ -263,8 +283,7 @@ export class Player {
   /** The clock's text. It has two decimals, or more if the film is short. */
   clockText() {
     const { film } = this;
-    let span = 1;
-    if (film) span = this.live ? film.rate : film.end - film.start;
+    const span = film?.clockSpan ?? (film ? film.end - film.start : 1);
     const decimals = clamp(2 - Math.floor(Math.log10(span || 1)), 2, 8);
     return `t = ${this.view.time.toFixed(decimals)}`;
   }

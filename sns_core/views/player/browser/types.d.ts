@@ -96,6 +96,8 @@ interface FilmData {
   end: number;
   /** How much of the flow's time is played in a second. */
   rate: number;
+  /** The time by which the clock's decimals go, if that is not the film's length. */
+  clockSpan?: number;
   /** Of streamlines, as shares of the extremes of ψ. */
   levels: { main: number[]; eddies: number[] };
 }

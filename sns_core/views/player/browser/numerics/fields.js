@@ -3,6 +3,7 @@
 // Matrices and grids are flat arrays, row after row. A grid's first row is its lowest.
 
 import { frameValues, lastBefore } from "./film_data.js";
+import { multiply } from "./matrices.js";
 import { WaveSums } from "./wave_sums.js";
 
 /** @typedef {"legendre" | "fourier" | "cubic"} Basis */
@@ -100,38 +101,12 @@ function tableOf(basis, side, start, width, count) {
 }
 
 /** a bᵀ, for matrices with rows of length `side`.
- *
- * It takes two rows of each at a time, since the processor can work on four sums at once. Where
- * the number of rows is odd, the last one is done twice.
  * @param {Float64Array} a @param {Float64Array} b @param {number} side */
 function product(a, b, side) {
   const rows = a.length / side;
   const columns = b.length / side;
   const out = new Float64Array(rows * columns);
-  for (let i0 = 0; i0 < rows; i0 += 2) {
-    const i1 = Math.min(i0 + 1, rows - 1);
-    for (let j0 = 0; j0 < columns; j0 += 2) {
-      const j1 = Math.min(j0 + 1, columns - 1);
-      let sum00 = 0;
-      let sum01 = 0;
-      let sum10 = 0;
-      let sum11 = 0;
-      for (let k = 0; k < side; k++) {
-        const a0 = a[i0 * side + k];
-        const a1 = a[i1 * side + k];
-        const b0 = b[j0 * side + k];
-        const b1 = b[j1 * side + k];
-        sum00 += a0 * b0;
-        sum01 += a0 * b1;
-        sum10 += a1 * b0;
-        sum11 += a1 * b1;
-      }
-      out[i0 * columns + j0] = sum00;
-      out[i0 * columns + j1] = sum01;
-      out[i1 * columns + j0] = sum10;
-      out[i1 * columns + j1] = sum11;
-    }
-  }
+  multiply(a, rows, b, columns, side, out);
   return out;
 }
 

@@ -2,13 +2,14 @@
 
 const ARRAYS = {
   int16: Int16Array,
+  int32: Int32Array,
   uint8: Uint8Array,
   float32: Float32Array,
   float64: Float64Array,
 };
 
 /** The header, with a view into the buffer for each array that it points to.
- * @param {ArrayBuffer} buffer @returns {FilmData} */
+ * @template [Header=FilmData] @param {ArrayBuffer} buffer @returns {Header} */
 export function readFilmData(buffer) {
   const headerLength = new DataView(buffer).getUint32(0, true);
   const text = new TextDecoder().decode(new Uint8Array(buffer, 4, headerLength));

@@ -1,1 +1,0 @@
-"""The endless flows of the Live tab."""

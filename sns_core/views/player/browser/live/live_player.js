@@ -1,0 +1,164 @@
+// Plays live flows: it has their next steps computed just before the player needs them.
+//
+// Its element holds player.html and energy.html. Only a player that is seen and playing asks for
+// steps, so a hidden or paused page rests.
+
+import { find, write } from "../dom.js";
+import { clamp } from "../numerics/film_data.js";
+import { EnergyChart } from "./energy.js";
+import { LiveFlows, needsServer, runningNoises } from "./flows.js";
+import { Pieces } from "./pieces.js";
+
+// Seconds of playing: those of a piece, and those left when the next is begun. A change shows after
+// these, so they are short, unless a server takes part.
+const IN_THE_BROWSER = { piece: 0.04, ahead: 0.05 };
+const WITH_A_SERVER = { piece: 0.15, ahead: 0.2 };
+const MOST_STEPS = 128; // of a piece
+const COST_MEMORY = 0.9; // the share of the estimated cost of a step that the next piece leaves
+const LONGEST_WAIT = 1000; // ms for a piece of earlier settings, before it is given up
+const RETRY_DELAY = 500; // ms after a piece that failed
+const WARNING_TIME = 8000; // ms
+
+/** Scripts find it as the property `live` of its element. */
+export class LivePlayer {
+  /** Null while nothing can run. @type {LiveSetup | null} */
+  setup = null;
+  /** @type {LiveFlows | null} */
+  flows = null;
+  pieces = new Pieces();
+  /** The drags since the last piece, each x₀, y₀, x₁, y₁. @type {number[][]} */
+  strokes = [];
+  /** What each piece was computed for. @type {WeakMap<FilmData, {setup: LiveSetup, strokes: number}>} */
+  origins = new WeakMap();
+  /** The piece that is being computed. @type {{setup: LiveSetup, since: number} | null} */
+  awaited = null;
+  /** The seconds that a step of all flows takes, on average; 0 before the first. */
+  stepCost = 0;
+  warningTimer = 0;
+
+  /** @param {HTMLElement} element
+   * @param {(listeners: import("../player.js").Listeners) => import("../player.js").Player} makePlayer
+   * @param {{drawn?: () => void, serverSteps?: ServerSteps}} options */
+  constructor(element, makePlayer, { drawn, serverSteps } = {}) {
+    this.element = Object.assign(element, { live: this });
+    this.serverSteps = serverSteps;
+    this.chart = new EnergyChart(
+      /** @type {HTMLCanvasElement} */ (find(element, ".energy canvas")),
+    );
+    this.player = makePlayer({
+      dragged: (from, to) => {
+        if (this.player.playing) this.strokes.push([...from, ...to]);
+      },
+      needsData: () => this.computeIfDue(),
+      drawn: (time) => {
+        this.chart.moveTo(time);
+        drawn?.();
+      },
+    });
+  }
+
+  /** Lets the flows go on under a setup, or start again, or end. @param {LiveSetup | null} setup */
+  take(setup) {
+    const canRun = setup !== null && runningNoises(setup).size > 0;
+    if (!canRun || setup.startName !== this.setup?.startName) this.end();
+    this.element.classList.toggle("has-no-flows", setup === null || setup.panels.length === 0);
+    this.element.classList.toggle("has-no-energy", !canRun);
+    this.setup = canRun ? setup : null;
+    if (canRun) {
+      this.flows ??= new LiveFlows(setup.flow.seed, this.serverSteps);
+      if (!this.player.film) this.computeIfDue(); // for a first picture, even in a pause
+    } else if (setup && setup.panels.length > 0) {
+      const none = { setup, times: new Float64Array(1), increments: [], flows: new Map() };
+      this.player.load(this.pieces.filmOf(none, setup.flow.rate)); // which shows the refusals
+    }
+  }
+
+  end() {
+    this.flows?.abandon();
+    this.flows = null;
+    this.awaited = null;
+    this.stepCost = 0;
+    this.strokes = [];
+    this.pieces = new Pieces();
+    this.chart.clear();
+    this.player.clear();
+  }
+
+  /** The setup of the flows on show, if there are any. */
+  shownSetup() {
+    return this.player.film ? this.origins.get(this.player.film)?.setup : undefined;
+  }
+
+  /** The share of the chosen speed at which the flows can be computed. @param {LiveSetup} setup */
+  pace({ flow }) {
+    const wanted = flow.rate * Number(this.player.speed.value);
+    return Math.min(flow.fluid.tau / this.stepCost / wanted, 1);
+  }
+
+  /** Begins the next piece, unless one is under way or enough are waiting. */
+  async computeIfDue() {
+    const { setup, flows, player, awaited } = this;
+    if (!setup || !flows) return;
+    if (awaited && (awaited.setup === setup || performance.now() - awaited.since < LONGEST_WAIT)) {
+      return;
+    }
+    const seconds = needsServer(setup) ? WITH_A_SERVER : IN_THE_BROWSER;
+    if (player.film && player.secondsAhead() > seconds.ahead) return;
+    if (awaited) flows.abandon();
+
+    const rate = setup.flow.rate * Number(player.speed.value) * this.pace(setup);
+    const steps = clamp(Math.round((seconds.piece * rate) / setup.flow.fluid.tau), 1, MOST_STEPS);
+    const strokes = this.strokes.splice(0);
+    const ours = { setup, since: performance.now() };
+    this.awaited = ours;
+    try {
+      const stretches = await flows.advance(setup, steps, strokes);
+      if (this.awaited !== ours || !stretches) return;
+      this.noteCost((performance.now() - ours.since) / 1000 / steps, stretches);
+      this.show(stretches, strokes.length);
+    } catch (error) {
+      if (this.awaited !== ours) return;
+      const { message } = /** @type {Error} */ (error);
+      if (message) this.warn(`The flows have stopped. ${message}`);
+      await new Promise((resolve) => setTimeout(resolve, RETRY_DELAY));
+      if (this.awaited === ours) this.awaited = null;
+      return;
+    }
+    this.awaited = null;
+    if (player.playing && player.isSeen()) this.computeIfDue();
+  }
+
+  /** @param {number} seconds That a step has taken. @param {Stretches} stretches */
+  noteCost(seconds, { setup, flows }) {
+    // The first steps of a worker, and the last of a flow that runs away, say little of the next.
+    const isUnusual = !this.player.film || [...flows.values()].includes(null);
+    if (isUnusual) this.stepCost = 0;
+    else this.stepCost = COST_MEMORY * this.stepCost + (1 - COST_MEMORY) * seconds;
+    const isSlowed = this.pace(setup) < 0.8;
+    const note = find(this.element, ".slowed");
+    if (isSlowed || this.pace(setup) === 1) note.hidden = !isSlowed; // so that it does not flicker
+  }
+
+  /** @param {Stretches} stretches @param {number} strokes How many went into them. */
+  show(stretches, strokes) {
+    const { setup, flows } = stretches;
+    for (const { name, label } of setup.panels) {
+      if (flows.get(name) !== null) continue;
+      this.warn(
+        `The flow “${label}” has become too fast to follow, so it starts again. Lower Amplitude.`,
+      );
+    }
+    this.chart.add(stretches);
+    const film = this.pieces.filmOf(stretches, setup.flow.rate * this.pace(setup));
+    this.origins.set(film, { setup, strokes });
+    this.player.enqueue(film);
+  }
+
+  /** Shows a text for some seconds. @param {string} text */
+  warn(text) {
+    const place = find(this.element, ".live-warning");
+    write(place, text);
+    clearTimeout(this.warningTimer);
+    this.warningTimer = window.setTimeout(() => write(place, ""), WARNING_TIME);
+  }
+}

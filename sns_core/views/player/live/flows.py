@@ -1,0 +1,185 @@
+"""What the browser needs of a problem and its noises. A *variant* has one pattern at one scale.
+
+Nothing here depends on the amplitude or the viscosity, which the browser applies itself.
+browser/live/types.d.ts describes the result as `FlowRecipe`.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ....arrays import Array
+from ....engines.model import Model
+from ....engines.spectral import SpectralEngine
+from ....engines.spectral.system import is_forced, modes_of, workload_of
+from ....ensemble.api import with_noise
+from ....problems.own import OwnProblem
+from ....settings.experiment import Experiment, formulation_of
+from ....spectral.workload import spare_tries, substeps_for_motion
+from ...geometry.overlays import stirring
+from ...geometry.shown_fields import FIELDS
+from ...geometry.streamlines import joined
+from ..film_data import FilmData, Header, playing_rate
+from .basis import basis_recipe, grid_rule
+from .sums import with_arrays_in
+from .terms import runs_in_numpy, stratonovich_term, term_recipe
+
+_SLOWER_IN_A_BROWSER = 20  # times the kernel, which has vectors of float32
+_MOST_SECONDS = 5  # of a step, in a browser
+
+
+def check_watchable(experiment: Experiment) -> None:
+    """Raise ValueError for one noise's settings whose steps a browser cannot take in good time."""
+    SpectralEngine.check(experiment)
+    seconds = _SLOWER_IN_A_BROWSER * SpectralEngine.step_cost(experiment, 1).seconds
+    if seconds > _MOST_SECONDS:
+        raise ValueError(
+            f"one step would take a browser about {seconds:,.0f} s, which is too slow to watch: "
+            "lower modes, amplitude or end_time, or raise steps"
+        )
+
+
+def reads_viscosity(experiment: Experiment) -> bool:
+    """Whether a user's start, forcing or walls take the viscosity, which then cannot slide."""
+    problem = formulation_of(experiment).problem
+    if not isinstance(problem, OwnProblem):
+        return False
+    return any(
+        problem.takes[part].takes("viscosity") for part in problem.takes.keys() - {"solution"}
+    )
+
+
+def has_changing_forcing(model: Model) -> bool:
+    """Whether a model has a forcing that may depend on time, and so needs Python in each step."""
+    if not is_forced(model):
+        return False
+    return not isinstance(model.problem, OwnProblem) or model.problem.takes["forcing"].takes("t")
+
+
+def _steady_load(model: Model) -> Array | None:
+    """(f, v), if there is a forcing f that does not change."""
+    if not is_forced(model) or has_changing_forcing(model):
+        return None
+    basis = modes_of(model).basis
+    points, weights = grid_rule(basis)
+    x, y = (z.reshape(-1, 1) for z in np.meshgrid(points, points))
+    values = np.asarray(model.problem.forcing(x, y, 0.0, np.zeros(1))).reshape(2, len(points), -1)
+    return basis.tested(model.series.projected(values, points, weights, basis.count))
+
+
+def _noise(data: FilmData, model: Model) -> Header:
+    """Add one noise of a variant: its term, unless that needs Python, and what moves tracers."""
+    term = stratonovich_term(model)
+    in_python = runs_in_numpy(term) or has_changing_forcing(model)
+    modes, tolerance = model.experiment.modes, model.experiment.tolerance
+    strength = model.pattern.relative_strength if model.noise.stirs else 0.0
+    calm, stirred = (substeps_for_motion(modes, model.tau, s, tolerance) for s in (0, strength))
+    recipe = {
+        "term": None if in_python else term_recipe(model, term),
+        "motions": model.motions,
+        "parts": 2 if term.relaxation else 1,
+        "substeps": {"calm": calm, "perAmplitude": stirred - calm},
+        "drift": model.noise.drift(model.discretisation, model.fields),
+    }
+    one_step = np.zeros((1, model.motions))  # the browser puts in its own increments
+    return {"stirring": data.stirring(stirring(model, one_step)), **with_arrays_in(data, recipe)}
+
+
+def _variant(
+    data: FilmData, experiment: Experiment, noises: Sequence[str], outlined: bool
+) -> Header:
+    """Add the noises on an experiment's pattern and scale."""
+    formulation = formulation_of(experiment)
+    pattern, scale = formulation.named_pattern(), experiment.scale
+    fields, recipes = None, {}
+    for noise in noises:
+        one = with_noise(experiment, noise).replace(amplitude=1.0)
+        model = Model(one, None if noise == "none" else fields)
+        if model.random:
+            fields = model.fields
+        recipes[noise] = _noise(data, model)
+    has_scale = "scale" in pattern.parameters
+    return {
+        "pattern": experiment.pattern,
+        "label": pattern.label,
+        "scale": scale if has_scale else None,
+        "words": pattern.scale_in_words(scale) if has_scale else "",
+        "cautions": pattern.cautions(formulation.discretisation),
+        "outline": data.array(joined(pattern.outline())) if outlined else None,
+        "noises": recipes,
+    }
+
+
+def at_scales(
+    experiment: Experiment, noises: Sequence[str], scales: Iterable[int]
+) -> list[Experiment]:
+    """The experiment at each of these scales that it can have; itself, if its pattern has none."""
+    if "scale" not in formulation_of(experiment).named_pattern().parameters:
+        return [experiment]
+    found = []
+    for scale in scales:
+        try:
+            scaled = experiment.replace(scale=scale)
+            for noise in noises:
+                with_noise(scaled, noise)
+        except ValueError:  # the modes cannot hold it
+            continue
+        found.append(scaled)
+    return found
+
+
+def is_stiff(experiment: Experiment, noises: Iterable[str]) -> bool:
+    """Whether viscosity would set the substeps of the classical method, under some noise."""
+    return any(workload_of(formulation_of(with_noise(experiment, n))).stiff for n in noises)
+
+
+def packed_basis(experiment: Experiment, stiff: bool) -> bytes:
+    """The recipe of an experiment's basis, as film data. `stiff` is as `is_stiff` gives it."""
+    data = FilmData()
+    return data.packed(**basis_recipe(data, modes_of(formulation_of(experiment)).basis, stiff))
+
+
+def packed_flows(
+    variants: Sequence[Experiment],
+    noises: Sequence[str],
+    outlined: bool = False,
+    most_bytes: float = math.inf,
+) -> bytes:
+    """The recipe of some noises as film data, for experiments that differ in the pattern alone.
+
+    It has as many of the `variants` as fit into `most_bytes`, and at least the first. If it is
+    `outlined`, each has its pattern's outline.
+    """
+    data, experiment, field = FilmData(), variants[0], FIELDS["path"]
+    # In double precision, since the browser's states have that.
+    model = Model(with_noise(experiment, "none").replace(tolerance=1e-6))
+    fluid = {
+        "tau": model.tau,
+        "tolerance": experiment.tolerance,
+        "spareTries": spare_tries(experiment.modes, model.tau, experiment.tolerance),
+        "advects": model.advects,
+        "drag": experiment.drag,
+        "hyperviscosity": experiment.hyperviscosity,
+        "lid": model.problem.lid() or 0.0,
+        "forcing": _steady_load(model),
+    }
+    header: Header = {
+        "fluid": with_arrays_in(data, fluid),
+        "start": data.array(SpectralEngine(model).initial_psi(), "float64"),
+        "seed": experiment.seed % 2**32,
+        "correlationTime": experiment.correlation_time,
+        "rate": playing_rate(experiment.to_dict()),
+        "label": field.label,
+        "quantity": field.quantity,
+        "palette": data.palette(field.colours),
+        "variants": [],
+    }
+    packed = b""
+    for variant in variants:
+        header["variants"].append(_variant(data, variant, noises, outlined))
+        with_one_more = data.packed(**header)
+        if packed and len(with_one_more) > most_bytes:
+            break
+        packed = with_one_more
+    return packed
