@@ -67,6 +67,7 @@ def moving_flows(visitor):
     frame = visitor.page.locator("iframe").first
     frame.scroll_into_view_if_needed()
     player = frame.content_frame.locator(".player.playing")
+    player.locator("canvas").first.wait_for()
     picture = "({player}) => player.stage.panels.at(-1).canvas.toDataURL()"
     first = player.evaluate(picture)
     assert visitor.comes_true(lambda: player.evaluate(picture) != first, seconds=10)
@@ -75,13 +76,17 @@ def moving_flows(visitor):
 
 @of_the_site
 @pytest.mark.parametrize("size", [DESK, PHONE])
-def test_the_first_screen_shows_three_noises_moving(visit, size):
+def test_the_first_screen_computes_four_flows(visit, size):
     visitor = visit("index", size)
     boxes = [canvas.bounding_box() for canvas in moving_flows(visitor)]
-    assert len(boxes) == 3 and visitor.page.evaluate("scrollY") == 0
+    assert len(boxes) == 4 and visitor.page.evaluate("scrollY") == 0
     for box in boxes:
         assert box["width"] > 100
         assert box["x"] + box["width"] <= size[0] and box["y"] + box["height"] <= size[1]
+    page = visitor.page.locator("iframe").content_frame
+    page.locator("[name=amplitude]").fill("3")
+    shown = "({live}) => live.shownSetup().amplitude"
+    assert visitor.comes_true(lambda: page.locator("main").evaluate(shown) == 30, seconds=30)
 
 
 @of_the_site

@@ -1,4 +1,4 @@
-"""A page for each preset, with a film that needs no Python; and the film on the first screen."""
+"""A page for each preset, with a film that needs no Python; and the first screen's live flows."""
 
 import warnings
 from dataclasses import replace
@@ -12,7 +12,7 @@ from sns_app.pictures.figure import chart_figure, densities_figure
 from sns_app.pictures.scene import scene_of
 from sns_app.state.link import PageState
 from sns_app.state.view import BUDGETS, charts
-from sns_core import Experiment, ResultWarning, compare, convergence, plots, run
+from sns_core import Experiment, ResultWarning, compare, convergence, plots, run, views
 from sns_core.analysis.stats.budgets import with_budget
 from sns_core.analysis.stats.overview import overviews
 from sns_core.analysis.studies.error_curves import MEASURES
@@ -143,15 +143,8 @@ def _write_preset(name: str, pages: Path, films: Path, template: jinja2.Template
     (pages / f"{name}.md").write_text(page, "utf-8")
 
 
-def _write_first_screen(file: Path) -> None:
-    """Write the film of the site's first screen: the three noises, from t = 10 on."""
-    opening = PageState.of_preset("three_noises")
-    result = compare(opening.experiment, noises=opening.view.noises[1:])
-    _write_film(_film_layout(result.sel(snapshot=slice(10, None)), ("path",)), file)
-
-
 def write_gallery(source: Path) -> None:
-    """Write the gallery into the folders gallery and static/films of Sphinx's source."""
+    """Write the gallery into the folders gallery and static of Sphinx's source."""
     pages = source / "gallery"
     films = source / "static" / "films"
     pages.mkdir()
@@ -162,4 +155,4 @@ def write_gallery(source: Path) -> None:
         _write_preset(name, pages, films, templates.get_template("preset.md"))
     index = templates.get_template("gallery.md").render(presets=PRESETS)
     (pages / "index.md").write_text(index, "utf-8")
-    _write_first_screen(films / "first_screen.html")
+    views.live(Experiment(), source / "static" / "live.html")
