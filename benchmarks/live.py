@@ -119,7 +119,7 @@ def delays(visitor: Visitor) -> Iterator[list[str]]:
 
 def measure(name: str, visitor: Visitor, server: Server, slowed: bool) -> list[Any]:
     """Print a page's table of delays, and give its row of the table of speeds."""
-    visitor.page.locator("figure:visible").first.wait_for()
+    visitor.shows("1 path")
     with slowed_down() if slowed else contextlib.nullcontext():
         time.sleep(4)
         row = [name, *playing(visitor, server, rate="1")]  # the cavity plays one unit in a second

@@ -182,7 +182,7 @@ class Visit:
     async def _live_steps(self, page: Page, noise: str, question: Message) -> Parcel | None:
         """Take some steps of a live flow that needs Python."""
         steps = page.live.plan.steps
-        if steps is None:
+        if steps is None or steps.recipe != question["recipe"]:
             return None
         arguments = noise, question["psi"], question["increments"], int(question["first"])
         content = await asyncio.wrap_future(_LIVE_THREAD.submit(steps.take, *arguments))

@@ -83,7 +83,7 @@ def _has_a_table(scene: Scene) -> bool:
 
 def _live_obstacle(scene: Scene) -> str:
     """Why there are no live flows to download, or "" if there may be."""
-    return "" if scene.state.view.noises else "No noise is ticked"
+    return "" if scene.state.view.noises else "Nothing is ticked"
 
 
 def netcdf(scene: Scene, file: Path) -> None:

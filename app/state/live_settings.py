@@ -3,6 +3,7 @@
 from sns_core.ensemble.api import with_noise
 from sns_core.settings.experiment import Experiment, default, original
 from sns_core.settings.presets import resolution
+from sns_core.views.player.live.flows import check_walls
 
 from ..computing.limits import check_live
 from .changes import for_scheme
@@ -15,6 +16,7 @@ def live_settings(state: PageState) -> Experiment:
 
     The page's own fine steps are too many for a browser to play, and become the usual ones.
     """
+    check_walls(state.experiment)
     settings = for_scheme(original(state.experiment).to_dict(), "spectral")
     del settings["engine"], settings["element"]
     if settings["steps"] == resolution("fine", settings["problem"])["steps"]:

@@ -13,10 +13,9 @@ from sns_core.settings.cautions import cautions
 from sns_core.settings.experiment import Experiment, formulation_of, original
 from sns_core.views.geometry.flow_layout import FlowLayout
 from sns_core.views.player.film_data import panel_words
-from sns_core.views.player.live.basis import MOST_MODES_WITH_EIGENVECTORS
 from sns_core.views.player.live.flows import (
     at_scales,
-    is_stiff,
+    has_eigenvectors,
     packed_basis,
     packed_flows,
     reads_viscosity,
@@ -42,9 +41,8 @@ _VISITORS = itertools.count()
 
 
 def _basis_drawing(experiment: Experiment, noises: list[str]) -> Drawing:
-    stiff = experiment.modes > MOST_MODES_WITH_EIGENVECTORS and is_stiff(experiment, noises)
-    name = name_of("live basis", experiment.boundary, experiment.modes, stiff)
-    return Drawing(name, lambda: packed_basis(experiment, stiff))
+    decisive = experiment.boundary, experiment.modes, has_eigenvectors(experiment, noises)
+    return Drawing(name_of("live basis", *decisive), lambda: packed_basis(experiment, noises))
 
 
 def _flows_drawing(experiment: Experiment, noises: list[str], visitor: int) -> Drawing:
@@ -64,7 +62,8 @@ def _flows_drawing(experiment: Experiment, noises: list[str], visitor: int) -> D
     name = name_of("live flows", settings, noises, scales, visitor if has_own_code else None)
 
     def make() -> bytes:
-        return packed_flows(at_scales(experiment, noises, scales), noises, outlined=True)
+        variants = at_scales(experiment, noises, experiment.pattern, scales)
+        return packed_flows(variants, noises, outlined=True)
 
     return Drawing(name, make)
 
@@ -137,9 +136,10 @@ class LiveTab:
             "readsViscosity": reads_viscosity(experiment),
             "remark": remark,
         }
+        flows = _flows_drawing(experiment, noises, self._visitor)
         return LivePlan(
             [("warning", note) for one in by_noise.values() for note in cautions(one)],
             values,
-            (_basis_drawing(experiment, noises), _flows_drawing(experiment, noises, self._visitor)),
-            LiveSteps(by_noise),
+            (_basis_drawing(experiment, noises), flows),
+            LiveSteps(flows.name, by_noise),
         )

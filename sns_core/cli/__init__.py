@@ -30,7 +30,7 @@ app.command("convergence")(with_settings(study.command, without=("problem",)))
 app.command("limit")(with_settings(limit.command, without=("tolerance", "samples", "snapshots")))
 app.command("figures")(with_settings(figures.command, without=("noise",)))
 app.command("film")(with_settings(film.command, without=("noise",)))
-app.command("live")(with_settings(live.command, without=("noise",)))
+app.command("live")(with_settings(live.command, without=live.WITHOUT))
 app.command("serve")(serve.command)
 app.add_typer(cache.app, name="cache")
 

@@ -10,8 +10,8 @@ import { playerIn } from "./flows.js";
 
 const SLOW_ANSWER = 2000; // ms for some steps, after which the visitor is told why
 const SLOW_SERVER =
-  "These flows need Python, so the server computes them. The first time it compiles its solver, " +
-  "for 10 to 20 s.";
+  "These flows need Python, and wait for the server. " +
+  "The first time, it compiles its solver for 10 to 20 s.";
 
 export class LivePlace {
   /** The recipes of the basis and of the flows, each with its name.
@@ -24,6 +24,8 @@ export class LivePlace {
   slid = {};
   /** What the flows' setup was made of. It is "" if there is none. */
   setupName = "";
+  /** The name of the recipe of the flows that run. */
+  runningRecipe = "";
   /** By noise: the last question for its steps. @type {Map<string, Promise<unknown>>} */
   lastQuestions = new Map();
 
@@ -65,7 +67,9 @@ export class LivePlace {
     const parts = /** @type {Parts} */ (this.screen.parts);
     const offer = parts["offer.live"];
     if (this.screen.pendingInputs().length === 0) this.slid = {};
-    if (parts.tab !== "live" || !parts.live || offer === this.failedOffer) this.stop();
+    if (parts.tab !== "live") return; // a player that is not seen rests
+    if (offer !== this.failedOffer) write(find(this.element, "[data-below]"), "");
+    if (!parts.live || offer === this.failedOffer) this.stop();
     else if (this.lacking() >= 0) this.fetchRecipe();
     else this.run(parts.live);
     this.markIfOld();
@@ -87,6 +91,7 @@ export class LivePlace {
     const variant = flow.variants.find(({ scale }) => scale === null || scale === choice.scale);
     if (!variant) return; // the slider was moved to a scale of an earlier recipe
     this.setupName = name;
+    this.runningRecipe = this.held[1].name;
     this.live.take({ ...choice, basis, flow, variant, startName });
   }
 
@@ -95,7 +100,6 @@ export class LivePlace {
     const { screen } = this;
     const offer = screen.parts?.["offer.live"];
     const level = this.lacking();
-    const below = find(this.element, "[data-below]");
     this.isFetching = true;
     try {
       const parcel = await screen.channel.fetch("live", { level });
@@ -103,10 +107,9 @@ export class LivePlace {
         const recipe = readFilmData(await inflated(parcel));
         this.held[level] = { name: parcel.header.name ?? "", recipe };
       }
-      write(below, "");
     } catch (error) {
       this.failedOffer = offer;
-      write(below, /** @type {Error} */ (error).message);
+      write(find(this.element, "[data-below]"), /** @type {Error} */ (error).message);
     }
     this.isFetching = false;
     screen.changed();
@@ -125,12 +128,13 @@ export class LivePlace {
    * @param {Parameters<ServerSteps>} question @returns {Promise<Stretch>} */
   async serverSteps(...[noise, psi, increments, first]) {
     const lists = (/** @type {Float64Array[]} */ arrays) => arrays.map((one) => [...one]);
-    const question = { psi: lists(psi), increments: lists(increments), first };
+    const recipe = this.runningRecipe;
+    const question = { recipe, psi: lists(psi), increments: lists(increments), first };
     const ask = () => this.screen.channel.fetch(`steps.${noise}`, question);
     const answer = (this.lastQuestions.get(noise) ?? Promise.resolve()).then(ask, ask);
     this.lastQuestions.set(noise, answer);
-    const timer = setTimeout(() => this.live.warn(SLOW_SERVER), SLOW_ANSWER);
-    const parcel = await answer.finally(() => clearTimeout(timer));
+    const timer = setInterval(() => this.live.warn(SLOW_SERVER), SLOW_ANSWER);
+    const parcel = await answer.finally(() => clearInterval(timer));
     if (!parcel) throw new Error();
 
     const numbers = new Float64Array(await parcel.blob.arrayBuffer());

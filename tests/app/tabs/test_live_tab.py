@@ -20,6 +20,7 @@ ENERGIES = "player.stage.panels.map(({data}) => data.energy.mean.at(-1))"
 def run_on(visitor, time):
     """Wait until the flows have come so much further."""
     visitor.page.locator("[data-tab=live] figure").first.wait_for()
+    visitor.until(f"{TAB}.player.film")
     until = visitor.player("player.view.time") + time
     visitor.until(f"{TAB}.player.view.time >= {until}")
     return until
@@ -90,8 +91,11 @@ def test_paused_flows_are_marked_as_old_and_no_noise_is_said(revisit):
     visitor.tick("Transport")
     visitor.page.locator("[data-tab=live] [data-noise=transport] canvas").wait_for()
 
+    reached = run_on(visitor, 0.2)
     visitor.open_tab("Equations")
-    visitor.until(f"{TAB}.flows === null")
+    visitor.until(f"!{TAB}.player.isSeen() && {TAB}.awaited === null")
+    visitor.open_tab("Live")
+    assert run_on(visitor, 0) >= reached
 
 
 @pytest.mark.browser
@@ -127,17 +131,19 @@ def test_steps_on_the_server_are_those_of_run_and_end_when_stopped(monkeypatch):
     experiment = small(scheme="spectral", modes=12, noise="damping", samples=1, tolerance=1e-6)
     model = Model(experiment)
     psi, increments = SpectralEngine(model).initial_psi().reshape(1, -1), model.increments([0])[0]
-    steps = LiveSteps({"damping": experiment})
+    steps = LiveSteps("", {"damping": experiment, "additive": experiment.replace(noise="additive")})
     numbers = np.frombuffer(steps.take("damping", psi, increments, 0))
     np.testing.assert_allclose(numbers[:9], run(experiment).energy[0], rtol=1e-5)
     assert numbers[9:].size == 9 * psi.size
-    # The browser has other settings for a moment, or asks for too much.
+    # The browser has other settings for a moment, or asks for what it can do itself, or too much.
+    assert steps.take("salt", psi, increments, 0) is None
     assert steps.take("additive", psi, increments, 0) is None
     assert steps.take("damping", psi[:, 1:], increments, 0) is None
     assert steps.take("damping", psi, increments[:, 1:], 0) is None
     assert steps.take("damping", psi, np.tile(increments, (17, 1)), 0) is None
 
     monkeypatch.setattr(batch, "_COST_OF_A_CALL", 1)  # the kernel pauses after each substep
+    assert np.isnan(np.frombuffer(steps.take("damping", psi, 30 * increments, 0))).all()
     kernel, calls = batch.advance, []
 
     def advance_and_leave(*arguments):
@@ -177,13 +183,18 @@ def test_a_users_problem_is_not_shared_and_may_read_the_viscosity(open_page):
     ("changes", "said"),
     [
         ({"amplitude": 1e9}, "lower amplitude"),
-        ({"modes": 64, "end_time": 1, "steps": 1, "amplitude": 900}, "too slow to watch"),
+        ({"modes": 64, "end_time": 1, "steps": 1, "amplitude": 3000}, "too slow to watch"),
     ],
 )
 def test_a_noise_that_is_too_slow_to_watch_is_refused_in_its_panel_alone(open_page, changes, said):
     page = open_page(tab="live", noises="none,transport", **{"modes": 16} | changes)
     none, transport = page.screen().values["live"]["choice"]["panels"]
     assert none["refusal"] == "" and said in transport["refusal"].lower()
+
+
+def test_moving_walls_are_refused_with_advice_that_can_be_followed(open_page):
+    register_problem("rocking", walls=lambda x, y, t: ((y == 1) * x * (1 - x) * np.sin(t), 0))
+    assert "watch its film" in messages(open_page(tab="live", problem="rocking"))
 
 
 def test_the_modes_box_counts_although_the_other_tabs_are_on_the_elements(open_page):

@@ -112,7 +112,7 @@ export class Player {
     return seconds / Number(this.speed.value);
   }
 
-  /** Drops a live flow's pieces, with its dye. The last picture stays until another comes. */
+  /** Drops a live flow's pieces, with its dye. */
   clear() {
     this.film = null;
     this.queue = [];

@@ -18,9 +18,6 @@ from ...geometry.pixels import pixels_for
 from ..film_data import FilmData
 from .sums import CLASSES, Product, Sum, with_arrays_in
 
-# Up to so many modes the Stokes operator's eigenvectors take under 1 MB, and are always sent.
-MOST_MODES_WITH_EIGENVECTORS = 32
-
 # A derivative of a stream function: its sign, its order in x and its order in y.
 VELOCITY = [(1, 0, 1), (-1, 1, 0)]
 # Those of φ against which T₁₁ − T₂₂, T₁₂ and T₂₁ are integrated in (T, ∇v).
@@ -104,8 +101,8 @@ def _lift(basis: Basis) -> dict[str, Any]:
     }
 
 
-def basis_recipe(data: FilmData, basis: Basis, is_stiff: bool) -> dict[str, Any]:
-    """Add a basis. One of many modes gets its eigenvectors only for a flow that `is_stiff`."""
+def basis_recipe(data: FilmData, basis: Basis, with_eigenvectors: bool) -> dict[str, Any]:
+    """Add a basis; between walls, with the Stokes operator's eigenvectors if those are wanted."""
     series, (points, _) = basis.series, grid_rule(basis)
     recipe: dict[str, Any] = _between_series_and_basis(basis) | {
         "periodic": series.periodic,
@@ -124,6 +121,6 @@ def basis_recipe(data: FilmData, basis: Basis, is_stiff: bool) -> dict[str, Any]
     }
     if isinstance(basis, Shen):
         recipe["bending"] = _bending(basis)
-        if is_stiff or basis.modes <= MOST_MODES_WITH_EIGENVECTORS:
+        if with_eigenvectors:
             recipe["stokes"] = _stokes(basis)
     return dict(with_arrays_in(data, recipe))

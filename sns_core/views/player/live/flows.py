@@ -16,6 +16,7 @@ from ....engines.spectral.system import is_forced, modes_of, workload_of
 from ....ensemble.api import with_noise
 from ....problems.own import OwnProblem
 from ....settings.experiment import Experiment, formulation_of
+from ....spectral.terms import SpectralTerm
 from ....spectral.workload import spare_tries, substeps_for_motion
 from ...geometry.overlays import stirring
 from ...geometry.shown_fields import FIELDS
@@ -23,10 +24,21 @@ from ...geometry.streamlines import joined
 from ..film_data import FilmData, Header, playing_rate
 from .basis import basis_recipe, grid_rule
 from .sums import with_arrays_in
-from .terms import runs_in_numpy, stratonovich_term, term_recipe
+from .terms import stratonovich_term, term_recipe
 
+# Up to so many modes the Stokes operator's eigenvectors take under 1 MB, and are always sent.
+MOST_MODES_WITH_EIGENVECTORS = 32
 _SLOWER_IN_A_BROWSER = 20  # times the kernel, which has vectors of float32
-_MOST_SECONDS = 5  # of a step, in a browser
+_MOST_SECONDS = 20  # of a step, in a browser
+
+
+def check_walls(experiment: Experiment) -> None:
+    """Raise ValueError for a problem whose walls the spectral scheme does not cover."""
+    if formulation_of(experiment).problem.lid() is None:
+        raise ValueError(
+            f"live flows take still walls or a steady lid, and problem={experiment.problem!r} "
+            "moves its walls otherwise: run it on the elements, and watch its film"
+        )
 
 
 def check_watchable(experiment: Experiment) -> None:
@@ -35,7 +47,7 @@ def check_watchable(experiment: Experiment) -> None:
     seconds = _SLOWER_IN_A_BROWSER * SpectralEngine.step_cost(experiment, 1).seconds
     if seconds > _MOST_SECONDS:
         raise ValueError(
-            f"one step would take a browser about {seconds:,.0f} s, which is too slow to watch: "
+            f"one step would take up to {seconds:,.0f} s, which is too slow to watch: "
             "lower modes, amplitude or end_time, or raise steps"
         )
 
@@ -50,16 +62,29 @@ def reads_viscosity(experiment: Experiment) -> bool:
     )
 
 
-def has_changing_forcing(model: Model) -> bool:
+def _has_changing_forcing(model: Model) -> bool:
     """Whether a model has a forcing that may depend on time, and so needs Python in each step."""
     if not is_forced(model):
         return False
     return not isinstance(model.problem, OwnProblem) or model.problem.takes["forcing"].takes("t")
 
 
+def why_python_is_needed(model: Model, term: SpectralTerm | None = None) -> str:
+    """The part of a model that only Python can compute in each step, in words; "" if there is none.
+
+    `term` is its `stratonovich_term`, if that is at hand.
+    """
+    if _has_changing_forcing(model):
+        return f"The forcing of problem={model.experiment.problem!r}"
+    term = term or stratonovich_term(model)
+    if term.force is not None or term.ito is not None:
+        return f"The force of noise={model.experiment.noise!r}"
+    return ""
+
+
 def _steady_load(model: Model) -> Array | None:
     """(f, v), if there is a forcing f that does not change."""
-    if not is_forced(model) or has_changing_forcing(model):
+    if not is_forced(model) or _has_changing_forcing(model):
         return None
     basis = modes_of(model).basis
     points, weights = grid_rule(basis)
@@ -71,7 +96,7 @@ def _steady_load(model: Model) -> Array | None:
 def _noise(data: FilmData, model: Model) -> Header:
     """Add one noise of a variant: its term, unless that needs Python, and what moves tracers."""
     term = stratonovich_term(model)
-    in_python = runs_in_numpy(term) or has_changing_forcing(model)
+    in_python = why_python_is_needed(model, term)
     modes, tolerance = model.experiment.modes, model.experiment.tolerance
     strength = model.pattern.relative_strength if model.noise.stirs else 0.0
     calm, stirred = (substeps_for_motion(modes, model.tau, s, tolerance) for s in (0, strength))
@@ -102,30 +127,35 @@ def _variant(
     has_scale = "scale" in pattern.parameters
     return {
         "pattern": experiment.pattern,
-        "label": pattern.label,
+        "label": experiment.pattern.replace("_", " ").capitalize(),
         "scale": scale if has_scale else None,
         "words": pattern.scale_in_words(scale) if has_scale else "",
-        "cautions": pattern.cautions(formulation.discretisation),
+        "isDoubtful": bool(pattern.cautions(formulation.discretisation)),
         "outline": data.array(joined(pattern.outline())) if outlined else None,
         "noises": recipes,
     }
 
 
 def at_scales(
-    experiment: Experiment, noises: Sequence[str], scales: Iterable[int]
+    experiment: Experiment, noises: Sequence[str], pattern: str, scales: Iterable[int]
 ) -> list[Experiment]:
-    """The experiment at each of these scales that it can have; itself, if its pattern has none."""
-    if "scale" not in formulation_of(experiment).named_pattern().parameters:
-        return [experiment]
+    """The experiment with a pattern at each of these scales that it can have.
+
+    A pattern without a scale keeps the experiment's.
+    """
+    # Naming its own pattern again would take what is registered under that name now.
+    other_pattern = {} if pattern == experiment.pattern else {"pattern": pattern}
     found = []
     for scale in scales:
         try:
-            scaled = experiment.replace(scale=scale)
+            variant = experiment.replace(scale=scale, **other_pattern)
             for noise in noises:
-                with_noise(scaled, noise)
+                with_noise(variant, noise)
         except ValueError:  # the modes cannot hold it
             continue
-        found.append(scaled)
+        if "scale" not in formulation_of(variant).named_pattern().parameters:
+            return [variant.replace(scale=experiment.scale)]
+        found.append(variant)
     return found
 
 
@@ -134,10 +164,15 @@ def is_stiff(experiment: Experiment, noises: Iterable[str]) -> bool:
     return any(workload_of(formulation_of(with_noise(experiment, n))).stiff for n in noises)
 
 
-def packed_basis(experiment: Experiment, stiff: bool) -> bytes:
-    """The recipe of an experiment's basis, as film data. `stiff` is as `is_stiff` gives it."""
-    data = FilmData()
-    return data.packed(**basis_recipe(data, modes_of(formulation_of(experiment)).basis, stiff))
+def has_eigenvectors(experiment: Experiment, noises: Iterable[str]) -> bool:
+    """Whether the recipe of the basis is to have the Stokes operator's, which only walls need."""
+    return experiment.modes <= MOST_MODES_WITH_EIGENVECTORS or is_stiff(experiment, noises)
+
+
+def packed_basis(experiment: Experiment, noises: Iterable[str]) -> bytes:
+    """The recipe of the basis for an experiment under some noises, as film data."""
+    data, basis = FilmData(), modes_of(formulation_of(experiment)).basis
+    return data.packed(**basis_recipe(data, basis, has_eigenvectors(experiment, noises)))
 
 
 def packed_flows(

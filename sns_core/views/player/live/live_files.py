@@ -22,14 +22,15 @@ from ..bundle import PLAYER, TEMPLATES, bundled
 from ..film_data import panel_words
 from .flows import (
     at_scales,
+    check_walls,
     check_watchable,
-    has_changing_forcing,
+    has_eigenvectors,
     is_stiff,
     packed_basis,
     packed_flows,
     reads_viscosity,
+    why_python_is_needed,
 )
-from .terms import runs_in_numpy, stratonovich_term
 
 MOST_BYTES = 2_000_000
 _FURTHER = (
@@ -44,12 +45,8 @@ _NEEDS_A_SERVER = (
 
 def _needs_a_server(experiment: Experiment) -> str:
     """Why a browser alone cannot compute one noise's flow, and the remedy; "" if it can."""
-    model = Model(experiment)
-    if has_changing_forcing(model):
-        return _NEEDS_A_SERVER.format(f"The forcing of problem={experiment.problem!r}")
-    if runs_in_numpy(stratonovich_term(model)):
-        return _NEEDS_A_SERVER.format(f"The force of noise={experiment.noise!r}")
-    return ""
+    reason = why_python_is_needed(Model(experiment))
+    return _NEEDS_A_SERVER.format(reason) if reason else ""
 
 
 def _variants(experiment: Experiment, noises: Sequence[str]) -> list[Experiment]:
@@ -60,23 +57,25 @@ def _variants(experiment: Experiment, noises: Sequence[str]) -> list[Experiment]
     if experiment.pattern not in PATTERNS.built_in:
         return [experiment]
     scales = sorted({*SCALES, experiment.scale}, key=lambda scale: abs(scale - experiment.scale))
-    others = []
-    for pattern in PATTERNS.built_in:
-        try:
-            with_pattern = experiment.replace(pattern=pattern)
-        except ValueError:  # the modes cannot hold this one
-            continue
-        others += at_scales(with_pattern, noises, scales)
+    others = [
+        variant
+        for pattern in sorted(PATTERNS.built_in)
+        for variant in at_scales(experiment, noises, pattern, scales)
+    ]
     others = [one for one in others if one.to_dict() != experiment.to_dict()]
     return [experiment, *sorted(others, key=lambda one: scales.index(one.scale))]
 
 
-def _controls(experiment: Experiment) -> dict[str, Any]:
+def _controls(experiment: Experiment, noises: Sequence[str]) -> dict[str, Any]:
     """The stops of the sliders for amplitude and viscosity, each with its label."""
     amplitudes = sorted({*amplitudes_for(experiment, AMPLITUDES), experiment.amplitude})
     viscosities = [experiment.viscosity]
     if not reads_viscosity(experiment):
         viscosities = sorted({*VISCOSITIES, experiment.viscosity})
+    if experiment.boundary == "walls" and not has_eigenvectors(experiment, noises):
+        viscosities = [
+            v for v in viscosities if not is_stiff(experiment.replace(viscosity=v), noises)
+        ]
     return {
         "amplitude": [[value, f"{value:g}"] for value in amplitudes],
         "viscosity": [[value, as_fraction(value)] for value in viscosities],
@@ -115,7 +114,7 @@ def live_page(experiment: Experiment, noises: Sequence[str], refusals: dict[str,
     settings = {
         "choice": chosen | {"viscosity": experiment.viscosity, "noises": list(noises)},
         "panels": {noise: panel_words(noise, reasons[noise]) for noise in noises},
-        "stops": _controls(experiment),
+        "stops": _controls(experiment, running),
         "remark": remark_on(experiment),
     }
     shared = {
@@ -125,7 +124,7 @@ def live_page(experiment: Experiment, noises: Sequence[str], refusals: dict[str,
         "noises": [NOISES[noise] for noise in noises],
         "settings": settings,
         "script": bundled(PLAYER / "live" / "page.js"),
-        "basis": base64.b64encode(packed_basis(experiment, is_stiff(experiment, running))).decode(),
+        "basis": base64.b64encode(packed_basis(experiment, running)).decode(),
     }
     template = TEMPLATES.get_template("live/page.html")
     room = MOST_BYTES - len(template.render(**shared).encode())
@@ -136,6 +135,7 @@ def live_page(experiment: Experiment, noises: Sequence[str], refusals: dict[str,
 
 def _on_the_spectral_scheme(experiment: Experiment) -> Experiment:
     """The experiment on the one scheme that a browser has, with a warning if another was chosen."""
+    check_walls(experiment)
     given = given_settings(experiment)
     spectral = {"scheme": "spectral", "engine": "native", "element": "taylor_hood"}
     on_modes = experiment.replace(**spectral)
@@ -154,6 +154,8 @@ def _on_the_spectral_scheme(experiment: Experiment) -> Experiment:
 
 def live_file(file: str | os.PathLike[str]) -> Path:
     """The Path of a file for a live page. Raises ValueError if one cannot be written there."""
+    if not isinstance(file, str | os.PathLike):
+        raise refusal("file", file, "is no file's name: give one, and the noises as noises=")
     path = Path(file).expanduser()
     if path.suffix.lower() != ".html":
         raise refusal("file", str(file), "is no web page: let it end in .html")
@@ -197,11 +199,13 @@ def live(
     if noises is None:
         noises = [*COMPARED, experiment.noise]
     experiment, by_noise = under_each_noise(experiment, noises)
-    notes = []
     for one in by_noise.values():
         check_watchable(one)
-        notes += [*cautions(one), _needs_a_server(one)]
-    for note in dict.fromkeys(filter(None, notes)):
+    obstacles = [_needs_a_server(one) for one in by_noise.values()]
+    if all(obstacles):
+        raise ValueError(obstacles[0])
+    notes = [note for one in by_noise.values() for note in cautions(one)]
+    for note in dict.fromkeys(filter(None, notes + obstacles)):
         warn(note)
 
     page = live_page(experiment, list(by_noise), {})

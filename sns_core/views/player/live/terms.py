@@ -121,11 +121,6 @@ def stratonovich_term(model: Model) -> SpectralTerm:
     return model.noise.spectral(modes_of(model), model.fields, False)
 
 
-def runs_in_numpy(term: SpectralTerm) -> bool:
-    """Whether a term has a force that only Python can compute."""
-    return term.force is not None or term.ito is not None
-
-
 def term_recipe(model: Model, term: SpectralTerm) -> dict[str, Any]:
     """The recipe of a model's `stratonovich_term`, with arrays. It is for the amplitude 1."""
     basis = modes_of(model).basis

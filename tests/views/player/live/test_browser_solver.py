@@ -9,7 +9,7 @@ from helpers import ignore_divergence, slow, uncached
 from sns_core import Experiment, register_problem, run
 from sns_core.engines.model import Model
 from sns_core.views.player.bundle import PLAYER, bundled, solver_script
-from sns_core.views.player.live.flows import is_stiff, packed_basis, packed_flows
+from sns_core.views.player.live.flows import packed_basis, packed_flows
 
 pytestmark = [
     pytest.mark.browser,
@@ -67,7 +67,7 @@ def in_browser(browser):
     def solve(experiment, increments, strokes=()):
         noises = [experiment.noise]
         recipes = {
-            "basis": packed_basis(experiment, is_stiff(experiment, noises)),
+            "basis": packed_basis(experiment, noises),
             "flows": packed_flows([experiment], noises),
         }
         job = {"amplitude": experiment.amplitude, "viscosity": experiment.viscosity}

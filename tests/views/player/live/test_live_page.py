@@ -146,7 +146,7 @@ def test_it_plays_in_a_cell_of_a_page_that_forbids_workers(watch, tmp_path):
     frame.wait_for_function(f"{LIVE}.shownSetup().amplitude == 20")
     height = frame.evaluate("document.documentElement.offsetHeight")
     assert visitor.page.locator("iframe").bounding_box()["height"] == height
-    assert not visitor.page.workers
+    assert not visitor.page.workers and visitor.page.get_by_text("trust this").is_hidden()
     visitor.faults[:] = [fault for fault in visitor.faults if "worker" not in fault]
 
 
@@ -190,9 +190,8 @@ def test_what_needs_python_says_so_in_its_panel_alone(watch, tmp_path):
     assert np.isfinite(visitor.pictures()).all(axis=(1, 2)).tolist() == [True] * 4 + [False]
 
     register_problem("pulsed", forcing=lambda x, y, t: (y * np.cos(t), 0))
-    with pytest.warns(ResultWarning, match="forcing of problem='pulsed'"):
-        file = views.live(SMALL.replace(problem="pulsed"), tmp_path / "b.html")
-    watch(file).shows("this flow needs a server")
+    with pytest.raises(ValueError, match=r"forcing of problem='pulsed'.* needs a server"):
+        views.live(SMALL.replace(problem="pulsed"), tmp_path / "b.html")
 
 
 @pytest.mark.browser
@@ -242,15 +241,22 @@ def test_the_colour_bars_are_pythons(script_page, shared):
     ("arguments", "said"),
     [
         ({"file": "live.mp4"}, "let it end in .html"),
+        ({"file": ["additive"]}, "the noises as noises="),
         ({"noises": []}, "is empty"),
         ({"noises": ["transprot"]}, "transport"),
         ({"experiment": "cavity"}, "is not an Experiment"),
-        ({"experiment": SMALL.replace(modes=64, steps=4)}, "too slow to watch"),
+        ({"experiment": SMALL.replace(modes=64, steps=1)}, "too slow to watch"),
     ],
 )
 def test_bad_input_is_refused_with_its_remedy(arguments, said):
     with pytest.raises(ValueError, match=said):
         views.live(**{"experiment": SMALL} | arguments)
+
+
+@pytest.mark.slow
+def test_without_eigenvectors_the_viscosity_stops_before_the_flows_are_stiff():
+    page = html.unescape(views.live(Experiment(modes=34), noises=["none"])._repr_html_())
+    assert '"1/500"' in page and '"1/10"' not in page
 
 
 def test_another_scheme_is_not_left_without_a_word():

@@ -16,7 +16,8 @@ const WITH_A_SERVER = { piece: 0.15, ahead: 0.2 };
 const MOST_STEPS = 128; // of a piece
 const COST_MEMORY = 0.9; // the share of the estimated cost of a step that the next piece leaves
 const LONGEST_WAIT = 1000; // ms for a piece of earlier settings, before it is given up
-const RETRY_DELAY = 500; // ms after a piece that failed
+// ms after a piece that has failed: with an error, or as the server had other settings by then.
+const RETRY_DELAYS = { error: 2000, outdated: 100 };
 const WARNING_TIME = 8000; // ms
 
 /** Scripts find it as the property `live` of its element. */
@@ -30,7 +31,7 @@ export class LivePlayer {
   strokes = [];
   /** What each piece was computed for. @type {WeakMap<FilmData, {setup: LiveSetup, strokes: number}>} */
   origins = new WeakMap();
-  /** The piece that is being computed. @type {{setup: LiveSetup, since: number} | null} */
+  /** The piece that is being computed. @type {{setup: LiveSetup, strokes: number[][], since: number} | null} */
   awaited = null;
   /** The seconds that a step of all flows takes, on average; 0 before the first. */
   stepCost = 0;
@@ -61,16 +62,18 @@ export class LivePlayer {
   take(setup) {
     const canRun = setup !== null && runningNoises(setup).size > 0;
     if (!canRun || setup.startName !== this.setup?.startName) this.end();
+    if (setup?.amplitude !== this.setup?.amplitude) this.warn(""); // its advice is taken
     this.element.classList.toggle("has-no-flows", setup === null || setup.panels.length === 0);
     this.element.classList.toggle("has-no-energy", !canRun);
     this.setup = canRun ? setup : null;
-    if (canRun) {
-      this.flows ??= new LiveFlows(setup.flow.seed, this.serverSteps);
-      if (!this.player.film) this.computeIfDue(); // for a first picture, even in a pause
-    } else if (setup && setup.panels.length > 0) {
-      const none = { setup, times: new Float64Array(1), increments: [], flows: new Map() };
-      this.player.load(this.pieces.filmOf(none, setup.flow.rate)); // which shows the refusals
-    }
+    if (!setup || setup.panels.length === 0) return;
+    if (canRun) this.flows ??= new LiveFlows(setup.flow.seed, this.serverSteps);
+    if (this.player.film) return;
+    // Until the first piece, which comes even in a pause, the panels have only their words.
+    const none = { setup, times: new Float64Array(1), increments: [], flows: new Map() };
+    this.player.stage.load({ ...this.pieces.filmOf(none, 1), placeholder: "Computing…" });
+    this.player.requestDraw();
+    this.computeIfDue();
   }
 
   end() {
@@ -104,12 +107,15 @@ export class LivePlayer {
     }
     const seconds = needsServer(setup) ? WITH_A_SERVER : IN_THE_BROWSER;
     if (player.film && player.secondsAhead() > seconds.ahead) return;
-    if (awaited) flows.abandon();
+    if (awaited) {
+      flows.abandon();
+      this.strokes.unshift(...awaited.strokes);
+    }
 
     const rate = setup.flow.rate * Number(player.speed.value) * this.pace(setup);
     const steps = clamp(Math.round((seconds.piece * rate) / setup.flow.fluid.tau), 1, MOST_STEPS);
     const strokes = this.strokes.splice(0);
-    const ours = { setup, since: performance.now() };
+    const ours = { setup, strokes, since: performance.now() };
     this.awaited = ours;
     try {
       const stretches = await flows.advance(setup, steps, strokes);
@@ -120,8 +126,11 @@ export class LivePlayer {
       if (this.awaited !== ours) return;
       const { message } = /** @type {Error} */ (error);
       if (message) this.warn(`The flows have stopped. ${message}`);
-      await new Promise((resolve) => setTimeout(resolve, RETRY_DELAY));
-      if (this.awaited === ours) this.awaited = null;
+      const delay = message ? RETRY_DELAYS.error : RETRY_DELAYS.outdated;
+      await new Promise((resolve) => setTimeout(resolve, delay));
+      if (this.awaited !== ours) return;
+      this.strokes.unshift(...strokes);
+      this.awaited = null;
       return;
     }
     this.awaited = null;

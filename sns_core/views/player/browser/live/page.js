@@ -10,6 +10,7 @@ import { LivePlayer } from "./live_player.js";
 /** @typedef {import("./address.js").PageChoice} PageChoice */
 
 const NO_NOISE_TICKED = "Nothing is ticked: tick at least one of the noises.";
+const TOO_FINE = "The noise has finer detail than these flows resolve, so they may be far off.";
 
 class LivePage {
   /** As `live_page` in live_files.py writes them.
@@ -70,14 +71,15 @@ class LivePage {
         `This page has no scale ${choice.scale} of this pattern, so it is ${variant.scale}.`,
       );
     }
-    this.choice = { ...choice, scale: variant.scale ?? choice.scale };
+    this.choice = { ...choice, scale: variant.scale ?? this.settings.choice.scale };
     const panels = choice.noises.map((noise) => this.settings.panels[noise]);
     const drawing = { panels, shared: true, lattice: false };
     this.live.take({ ...this.choice, ...drawing, basis, flow, variant, startName: "" });
 
     this.showControls(variants);
-    const ofFlows = panels.length === 0 ? [NO_NOISE_TICKED] : variant.cautions;
-    write(find(document, ".notes"), [...notes, ...ofFlows].join(" "));
+    if (panels.length === 0) notes.push(NO_NOISE_TICKED);
+    else if (variant.isDoubtful) notes.push(TOO_FINE);
+    write(find(document, ".notes"), notes.join(" "));
   }
 
   /** @param {Variant[]} variants Those of the chosen pattern. */

@@ -7,7 +7,8 @@ interface Variant {
   /** Null if the pattern has none. `words` say what it means. */
   scale: number | null;
   words: string;
-  cautions: string[];
+  /** Whether the modes resolve its fields poorly. */
+  isDoubtful: boolean;
   outline: Float32Array | null;
   noises: Record<string, NoiseRecipe>;
 }
