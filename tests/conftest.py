@@ -95,6 +95,42 @@ def nothing_left_registered():
 
 
 @pytest.fixture(scope="session")
+def idle_processes():
+    """Firedrake's processes whose runs have ended."""
+    idle = []
+    yield idle
+    for process in idle:
+        process.close()
+
+
+@pytest.fixture
+def own_processes(idle_processes):
+    """Each run starts and ends its Firedrake processes, as it does outside the tests."""
+    while idle_processes:
+        idle_processes.pop().close()
+
+
+@pytest.fixture(autouse=True)
+def reused_processes(request, idle_processes, monkeypatch):
+    """A run takes over an idle process, since importing Firedrake is most of a small run."""
+    if not request.node.get_closest_marker("firedrake") or "own_processes" in request.fixturenames:
+        return
+    start = firedrake.FiredrakeProcess
+
+    def rest(engine):
+        process = engine._process
+        if process not in idle_processes and process._child.poll() is None:
+            process.flows = 0  # the next ones take their places
+            idle_processes.append(process)
+
+    def take_over():
+        return idle_processes.pop() if idle_processes else start()
+
+    monkeypatch.setattr(firedrake, "FiredrakeProcess", take_over)
+    monkeypatch.setattr(firedrake.FiredrakeEngine, "close", rest)
+
+
+@pytest.fixture(scope="session")
 def need():
     """Skip a test whose program is missing; in CI, fail it."""
 

@@ -1,4 +1,4 @@
-"""Finite elements on a regular mesh: Taylor-Hood's, and Scott-Vogelius' on the split mesh."""
+"""Finite elements on a regular mesh: Taylor-Hood's, Scott-Vogelius', and those of equal order."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -14,7 +14,7 @@ from ..variables import Coordinate, Variable
 from .base import Discretisation, FieldAt, FieldsAt, VortexNeeds
 from .element_projection import nearest_nodal_values
 from .nodal_values import NodalValues
-from .norms import Norms, element_norms
+from .norms import Norms, element_norms, split_norms
 from .representation import Representation
 
 
@@ -47,7 +47,8 @@ class Elements(Discretisation):
 
     @classmethod
     def of(cls, settings: Mapping[str, Any]) -> Discretisation:
-        kind = ScottVogelius if settings.get("element") == "scott_vogelius" else Elements
+        kinds = {"scott_vogelius": ScottVogelius, "equal_order": EqualOrder}
+        kind = kinds.get(settings.get("element", ""), Elements)
         return kind(settings["cells"], settings["cells"], settings.get("boundary", "walls"))
 
     def engine(self, chosen: str) -> str:
@@ -114,6 +115,10 @@ class Elements(Discretisation):
         areas = taylor_hood(self.cells).mass.sum(axis=0).reshape(flows.shape[-2:])
         return flows - (flows * areas).sum(axis=(-2, -1), keepdims=True)
 
+    def nodes(self) -> Array:
+        """(2, node): x and y of all nodes at which a velocity is stored, the grid's first."""
+        return np.array(grid(2 * self.cells + 1))
+
     def at_all_nodes(self, on_grid: Array, split: Array | None) -> Array:
         """(component, node): a velocity at all its nodes, from those of the grid and any others."""
         return on_grid
@@ -165,6 +170,12 @@ class ScottVogelius(Elements):
             "split_y": Coordinate("split_node", y, "y of the split mesh's further nodes"),
         }
 
+    def nodes(self) -> Array:
+        return np.append(super().nodes(), split_nodes(self.cells), axis=1)
+
+    def norms(self) -> Norms:
+        return split_norms(self.cells)
+
     def at_all_nodes(self, on_grid: Array, split: Array | None) -> Array:
         x, y = split_nodes(self.cells)
         if split is None or split.shape[-1] != len(x):  # it comes from another mesh
@@ -180,3 +191,26 @@ class ScottVogelius(Elements):
     def evaluation_matrix(self, x: Array, y: Array) -> Any:
         """Its columns are the grid's nodes, and then the further nodes of the split mesh."""
         return split_velocity_at(self.cells, x, y)
+
+
+class EqualOrder(Elements):
+    """Linear velocities and pressures, with the constraint (div u, q) + h²(∇p, ∇q) = 0.
+
+    A linear velocity is a quadratic one too, and is stored as that, without loss.
+    """
+
+    # They need twice the cells for as many nodes.
+    vortex_needs = VortexNeeds(least=4, fair=6, good=8)
+    space_orders = (2.0, 1.0, 1.0, 1.0)
+
+    def highest_half_wave(self) -> int:
+        return self.size
+
+    def sizes_for_waves(self, half_waves: int) -> tuple[int, int]:
+        return half_waves + 1, 2 * half_waves
+
+    def grid_variables(self, snapshots: int) -> dict[str, Variable]:
+        found = super().grid_variables(snapshots)
+        text = "velocity, linear on each triangle and only nearly free of divergence"
+        found["velocity"] = found["velocity"]._replace(long_name=text)
+        return found

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..fem.operators import operators
-from ..fem.space import grid, taylor_hood
+from ..fem.space import Quadrature, grid, taylor_hood
+from ..fem.split import split_nodes, split_quadrature, split_velocity_at
 from ..linalg.shared import SharedMatrix
 from ..spectral.bases.series import Series
 
@@ -73,10 +74,13 @@ class ElementNorms(Norms):
         space, self._ops = taylor_hood(cells), operators(cells)
         self._pressure_mass = SharedMatrix(space.pressure_mass)
         self._pressure_stiffness = SharedMatrix(space.pressure_stiffness)
-        rule = space.quadrature(ERROR_DEGREE)
+        rule = self._rule()
         self.x, self.y, self.weights = rule.x[:, None], rule.y[:, None], rule.weights
         self._velocity_at = [SharedMatrix(part) for part in rule.velocity]
         self._pressure_at = SharedMatrix(rule.pressure.value)
+
+    def _rule(self) -> Quadrature:
+        return taylor_hood(self.size).quadrature(ERROR_DEGREE)
 
     def of_values(self, values: Array) -> Array:
         values = values.reshape(-1, *values.shape[-2:])  # a batch always fills the lanes
@@ -99,6 +103,30 @@ class ElementNorms(Norms):
             return [u, *pressures]
         for_velocity, for_pressure = _transfer(self.size, size)
         return [for_velocity @ u, *(for_pressure @ p for p in pressures)]
+
+
+@lru_cache(maxsize=16)
+def _split_transfer(cells: int, finer: int) -> SharedMatrix:
+    """The matrix that interpolates a velocity component of a split mesh on a finer one."""
+    x, y = np.append(grid(2 * finer + 1), split_nodes(finer), axis=1)
+    return SharedMatrix(split_velocity_at(cells, x, y))
+
+
+class SplitNorms(ElementNorms):
+    """The norms of a velocity at all nodes of the split mesh, and of a continuous pressure."""
+
+    def _rule(self) -> Quadrature:
+        return split_quadrature(self.size, ERROR_DEGREE)
+
+    def velocity(self, u: Array, gradient: bool = False) -> Array:
+        parts = self._velocity_at[1:] if gradient else self._velocity_at[:1]
+        return self.of_values(np.array([at @ u for at in parts]))
+
+    def refined(self, size: int, u: Array, *pressures: Array) -> list[Array]:
+        if size == self.size:
+            return [u, *pressures]
+        _, for_pressure = _transfer(self.size, size)
+        return [_split_transfer(self.size, size) @ u, *(for_pressure @ p for p in pressures)]
 
 
 def _by_lane(field: Array) -> Array:
@@ -142,4 +170,5 @@ class ModeNorms(Norms):
 
 
 element_norms = lru_cache(maxsize=16)(ElementNorms)
+split_norms = lru_cache(maxsize=16)(SplitNorms)
 mode_norms = lru_cache(maxsize=16)(ModeNorms)

@@ -19,8 +19,8 @@ class Fields(NamedTuple):
     """A batch of paths at one time. The last axis may hold more lanes than there are paths.
 
     A path with a step that could not be solved is NaN from there on. `flow` and `pressure` are the
-    unknowns of the discretisation, which its `norms` take: on the elements (component, node, lane)
-    and (vertex, lane), and for the modes the coefficients (j, i, lane) of ψ and of p.
+    unknowns of the discretisation: on the elements (component, node, lane) and (vertex, lane), and
+    for the modes the coefficients (j, i, lane) of ψ and of p.
     """
 
     flow: Array
@@ -30,6 +30,10 @@ class Fields(NamedTuple):
     enstrophy: Array | None = None  # (lane,): of the elements, on the torus
     split: Array | None = None  # (component, node, lane): at the further nodes of a split mesh
     work: Mapping[str, Array] = {}  # (lane, term) in the last step, for each of a model's budgets
+
+    def whole_flow(self) -> Array:
+        """`flow`, and after its nodes those of a split mesh. The `norms` take this."""
+        return self.flow if self.split is None else np.append(self.flow, self.split, axis=1)
 
     def mark_failed(self, lanes: Array) -> None:
         """Overwrite these lanes with NaN."""
@@ -68,9 +72,14 @@ class Engine:
     """Advances batches of paths of one model, for one thread."""
 
     least_energy = LEAST_DOUBLE_ENERGY  # below it, a flow underflows
+    process_memory = 0.0  # bytes, of a process that it starts and shares with those `beside` it
 
     def __init__(self, model: Model) -> None:
         self.model = model
+
+    def beside(self, model: Model) -> "Engine":
+        """An engine for another model, which the same thread uses and closes along with this."""
+        return type(self)(model)
 
     @classmethod
     def check(cls, experiment: Experiment) -> None:

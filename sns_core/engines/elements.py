@@ -17,8 +17,7 @@ from .model import Model
 
 def _evaluated(matrix: Any, fields: Fields, count: int) -> Array:
     """(path, 1, point, component): the first `count` lanes' velocity, by an evaluation matrix."""
-    nodal = fields.flow if fields.split is None else np.append(fields.flow, fields.split, axis=1)
-    values = np.array([matrix @ component for component in nodal])
+    values = np.array([matrix @ component for component in fields.whole_flow()])
     return values.T[:count, None]
 
 
@@ -26,7 +25,6 @@ class ElementEngine(Engine):
     """An engine that yields nodal values after every step."""
 
     step_seconds: ClassVar[float]  # for a path at 16 cells, from docs/performance.md
-    process_memory: ClassVar[float] = 0.0  # bytes, if it starts a process of its own
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)

@@ -56,6 +56,7 @@ class Work:
             self.engine.check(experiment)
         self.batch_size = min(map(self.engine.batch_size_for, experiments))
         self.memory = sum(estimate(experiment).memory for experiment in experiments)
+        self.memory -= (len(experiments) - 1) * self.engine.process_memory  # they share one
         if workers_that_fit(self.memory) < 1:
             raise ValueError(
                 f"this run would take {max(map(estimate, experiments))}, and the memory limit is "
@@ -119,7 +120,9 @@ class Work:
     def engines(self) -> Iterator[list[Engine]]:
         """An engine for each model, for the use of one thread."""
         with contextlib.ExitStack() as stack:
-            yield [stack.enter_context(contextlib.closing(self.engine(m))) for m in self.models]
+            first = stack.enter_context(contextlib.closing(self.engine(self.models[0])))
+            others = (contextlib.closing(first.beside(model)) for model in self.models[1:])
+            yield [first, *map(stack.enter_context, others)]
 
 
 class RunWork(Work):

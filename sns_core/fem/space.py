@@ -104,22 +104,14 @@ class Space:
 
     def quadrature(self, degree: int) -> Quadrature:
         """The rule that is exact for polynomials of this degree on each element."""
-
-        def samples(basis: Any, unknowns: Array, width: int) -> Samples:
-            shapes = np.array([[np.asarray(shape), *shape.grad] for (shape,) in basis.basis])
-            columns = np.repeat(unknowns, basis.dx.shape[1], axis=0)
-            return Samples(
-                *(sparse_rows(part, columns, width) for part in shapes.transpose(1, 2, 3, 0))
-            )
-
         velocity, pressure = self.bases(degree)
         x, y = np.asarray(velocity.global_coordinates()).reshape(2, -1)
         return Quadrature(
             x,
             y,
             velocity.dx.ravel(),
-            samples(velocity, self.element_nodes, self.nodes),
-            samples(pressure, self.element_vertices, self.vertices),
+            samples_of(velocity, self.element_nodes, self.nodes),
+            samples_of(pressure, self.element_vertices, self.vertices),
         )
 
     @cached_property
@@ -186,6 +178,13 @@ def sparse_rows(values: Array, columns: Array, width: int) -> Any:
     """A sparse matrix of `width` columns, from the `values` and `columns` (row, entry)."""
     starts = np.arange(len(columns) + 1) * columns.shape[1]
     return sparse.csr_array((values.flatten(), columns.flatten(), starts), (len(columns), width))
+
+
+def samples_of(basis: Any, unknowns: Array, width: int) -> Samples:
+    """A scikit-fem basis at its rule's points. `unknowns` (element, function) gives the columns."""
+    shapes = np.array([[np.asarray(shape), *shape.grad] for (shape,) in basis.basis])
+    columns = np.repeat(unknowns, basis.dx.shape[1], axis=0)
+    return Samples(*(sparse_rows(part, columns, width) for part in shapes.transpose(1, 2, 3, 0)))
 
 
 _spaces = lru_cache(maxsize=8)(Space)

@@ -7,9 +7,10 @@ points halfway from each vertex to the barycentre, and the barycentre.
 from typing import Any
 
 import numpy as np
+import skfem
 
 from ..arrays import Array
-from .space import sparse_rows, taylor_hood
+from .space import Quadrature, Samples, samples_of, sparse_rows, taylor_hood
 
 
 def split_nodes(cells: int) -> Array:
@@ -20,6 +21,28 @@ def split_nodes(cells: int) -> Array:
     corner_sum = corners.sum(axis=2, keepdims=True)
     in_sixths = np.append(3 * corners + corner_sum, 2 * corner_sum, axis=2)
     return in_sixths.reshape(2, -1) / (6 * cells)
+
+
+def split_quadrature(cells: int, degree: int) -> Quadrature:
+    """The rule that is exact for this degree on each third. Its pressures are continuous."""
+    space = taylor_hood(cells)
+    places = np.append([space.x, space.y], split_nodes(cells), axis=1)
+    corners = space.element_nodes[:, :3]
+    centres = space.nodes + 4 * np.arange(len(corners)) + 3
+    thirds = np.hstack([[corners[:, k], corners[:, (k + 1) % 3], centres] for k in range(3)])
+    vertices, triangles = np.unique(thirds, return_inverse=True)
+    mesh = skfem.MeshTri(np.ascontiguousarray(places[:, vertices]), triangles.reshape(3, -1))
+    basis = skfem.Basis(mesh, skfem.ElementTriP2(), intorder=degree)
+
+    # scikit-fem numbers the nodes in its own way. They lie at whole sixths of a cell.
+    node_at = np.zeros((6 * cells + 1, 6 * cells + 1), int)
+    node_at[*np.rint(6 * cells * places).astype(int)] = np.arange(places.shape[1])
+    nodes = node_at[*np.rint(6 * cells * basis.doflocs).astype(int)]
+    velocity = samples_of(basis, nodes[basis.element_dofs.T], places.shape[1])
+    x, y = np.asarray(basis.global_coordinates()).reshape(2, -1)
+    at_nodes = space.pressure_at(*places)  # a linear function is one of the quadratic ones
+    pressure = Samples(*(part @ at_nodes for part in velocity))
+    return Quadrature(x, y, basis.dx.ravel(), velocity, pressure)
 
 
 def split_velocity_at(cells: int, x: Array, y: Array) -> Any:

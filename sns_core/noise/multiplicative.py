@@ -63,6 +63,9 @@ class Componentwise(NoiseTerm):
     def _force(self, g: Array, w: Array) -> Array:
         return g * self.h(w)
 
+    def _slope(self, g: Array, w: Array, z: Array) -> Array:
+        return g * self.slope(w) * z
+
     def form(self, kick: Kick, w: Velocity) -> Form:
         return source(self.values(kick, np.asarray(w)))
 
@@ -71,7 +74,13 @@ class Componentwise(NoiseTerm):
 
     def derivative(self, kick: Kick, w: Array, z: Array) -> Form:
         g, w, z = map(kick.at_points, (kick.field, w, z))
-        return source(g * self.slope(w) * z)
+        return source(self._slope(g, w, z))
+
+    def ufl_force(self, s: Any, w: Any) -> Any:
+        return s.pointwise(self._force, s.G, w)
+
+    def ufl_iterated(self, s: Any, g: Any, z: Any) -> tuple[Any, Any]:
+        return s.pointwise(self._force, g, s.u), s.pointwise(self._slope, g, s.u, z)
 
     def spectral(self, modes: Modes, fields: Array, ito: bool) -> SpectralTerm:
         return at_start_of_step(fields, self._force)

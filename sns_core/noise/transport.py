@@ -44,3 +44,6 @@ class Dilating(Transport):
 
     def form(self, kick: Kick, w: Velocity) -> Form:
         return advection(kick.field, w) - scaled_mass(self.divergence / 2 * kick.increments[0], w)
+
+    def ufl(self, s: Any, w: Any, v: Any) -> Any:
+        return s.b(s.G, w, v) - self.divergence / 2 * s.dW * s.mass(w, v)

@@ -82,6 +82,11 @@ class Problem(FromSettings):
         """The velocity on the walls, for t > 0."""
         return np.zeros((2, *x.shape))
 
+    def is_forced(self) -> bool:
+        """Whether `forcing` gives values."""
+        centre = np.full((1, 1), 0.5)
+        return self.forcing(centre, centre, self.end_time, np.zeros(1)) is not None
+
     def forcing(self, x: Array, y: Array, t: float, w: Array) -> Array | None:
         """f, or None where there is none."""
         return None

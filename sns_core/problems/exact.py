@@ -12,7 +12,10 @@ from ..arrays import Array
 from ..noise.patterns.shapes import Potential, vortex
 from .base import Problem
 
-FIXED_IN_BENCHMARKS = ("noise", "pattern", "boundary", "correlation_time", "drag", "hyperviscosity")
+FIXED_IN_BENCHMARKS = (
+    *("noise", "pattern", "boundary", "correlation_time"),
+    *("drag", "hyperviscosity", "power"),
+)
 BENCHMARK_DEFAULTS = {
     "equation": "stokes",
     "viscosity": 1.0,

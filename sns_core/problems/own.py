@@ -52,6 +52,8 @@ class OwnProblem(Problem):
     steps: int = 1
     drag: float = 0.0
     hyperviscosity: float = 0.0
+    power: float = 2.0
+    regularisation: float = 0.1
 
     def __post_init__(self) -> None:
         # For a start or a forcing that would be aliased: its best approximation, by time.
@@ -260,6 +262,9 @@ class OwnProblem(Problem):
         if "walls" not in self.own_code:
             return np.zeros((2, *x.shape))
         return self.values("walls", x, y, t)
+
+    def is_forced(self) -> bool:
+        return "forcing" in self.own_code
 
     def forcing(self, x: Array, y: Array, t: float, w: Array) -> Array | None:
         return self._for_engine("forcing", x, y, t)

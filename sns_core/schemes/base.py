@@ -23,6 +23,7 @@ class UflSteps(NamedTuple):
 
     start: Callable[[bool], None]  # begins a path; with True, goes on from a reported velocity
     advance: Callable[[], None]
+    carried: Any = None  # the velocity from which it takes a step, if that is not `u`
 
 
 class Known(NamedTuple):
@@ -69,6 +70,7 @@ class Scheme:
     known: ClassVar[dict[str, Known]] = {}
     discretisation: ClassVar[type[Discretisation]] = Elements
     continuous_pressure: ClassVar[bool] = False  # whether it takes a pressure's gradient
+    is_coupled: ClassVar[bool] = True  # whether it finds velocity and pressure in one solve
     assumes_white_noise: ClassVar[bool] = False  # wherever the noise depends on the velocity
     resumes: ClassVar[bool] = False  # whether `memory` can find all that a next step needs
 

@@ -48,9 +48,9 @@ def split_in_ufl(s: Any, old: Any, noise: Callable[[Any, Any], Any], nonlinear: 
 
     u, v, q = Function(s.V), TestFunction(s.V), TestFunction(s.Q)
     momentum = s.mass(u - old, v) + s.linear(u, v) + s.advection(old, u, v) - noise(u, v)
-    poisson = s.tau * s.mass(grad(s.p), grad(q)) + s.mass(div(u), q)
+    poisson = s.tau * s.mass(grad(s.p), grad(q)) + s.mass(s.divergence(u), q)
     projection = s.mass(old - u, v) - s.tau * s.mass(s.p, div(v))
-    move = s.solver(momentum, u, nonlinear)
+    move = s.solver(momentum - s.forcing(v), u, nonlinear)
     find_pressure = s.solver(poisson, s.p, nonlinear=False, constant=True)
     project_velocity = s.solver(projection, old, nonlinear=False, constant=True)
 
@@ -68,7 +68,7 @@ def split_in_ufl(s: Any, old: Any, noise: Callable[[Any, Any], Any], nonlinear: 
         project_velocity()
         s.u.assign(u)
 
-    return UflSteps(start, advance)
+    return UflSteps(start, advance, carried=old)
 
 
 class Chorin(Scheme):
@@ -87,6 +87,7 @@ class Chorin(Scheme):
         r" u^{n+1} - \tilde{u}^{n+1} + \tau\nabla p^{n+1} = 0"
     )
     resumes = continuous_pressure = True
+    is_coupled = False
     known: ClassVar[dict[str, Known]] = {
         "none": Known("observed", 1),
         "solenoidal": Known("observed", 1),

@@ -33,6 +33,7 @@ class CorrectedChorin(Scheme):
         r" u^{n+1} - \tilde{u}^{n+1} + \nabla(\tau p^{n+1} - s^n) = 0"
     )
     resumes = continuous_pressure = True
+    is_coupled = False
     known: ClassVar[dict[str, Known]] = {
         "none": Known("observed", 1),
         "solenoidal": Known("observed", 1),
@@ -64,26 +65,34 @@ class CorrectedChorin(Scheme):
 
     def ufl(self, s: Any) -> UflSteps:
         """Here `s` is the context, and the potential is called so."""
-        from firedrake import Function, TestFunction, TestFunctions, grad, split
+        from firedrake import Function, TestFunctions, split
 
         old = Function(s.V)
-        part = Function(s.Q if s.explicit_noise else s.W)  # the potential, or u* and the potential
         if s.explicit_noise:
-            rest, potential = s.explicit_force() - grad(part), part
-            form = -s.mass(rest, grad(TestFunction(s.Q)))
+            potential, separate = s.noise_potential()
+
+            def rest(_u: Any, v: Any) -> Any:
+                return s.noise(s.u, v) - s.gradient(potential, v)
         else:
-            (u, r), (z, q) = split(part), TestFunctions(s.W)
-            rest, potential = u - old, part.subfunctions[1]
-            form = s.mass(rest, z) - s.noise((old + u) / 2, z) + s.incompressible(u, r, z, q)
-        separate = s.solver(form, part, s.nonlinear_noise, constant=s.explicit_noise)
-        chorin = split_in_ufl(s, old, lambda _u, v: s.mass(rest, v), nonlinear=False)
+            state = Function(s.W)
+            stirred, potential = state.subfunctions
+            (u, r), (z, q) = split(state), TestFunctions(s.W)
+            form = s.mass(u - old, z) - s.noise((old + u) / 2, z) + s.incompressible(u, r, z, q)
+            stir = s.solver(form, state, s.nonlinear_noise)
+
+            def separate() -> None:
+                stirred.assign(old)
+                potential.assign(0)
+                stir()
+
+            def rest(_u: Any, v: Any) -> Any:
+                return s.mass(u - old, v)
+
+        chorin = split_in_ufl(s, old, rest, nonlinear=False)
 
         def advance() -> None:
-            part.assign(0)
-            if not s.explicit_noise:
-                part.subfunctions[0].assign(old)
             separate()
             chorin.advance()
             s.p.assign(s.p + potential / s.tau)
 
-        return UflSteps(chorin.start, advance)
+        return chorin._replace(advance=advance)

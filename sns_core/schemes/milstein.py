@@ -47,21 +47,18 @@ class Milstein(Scheme):
         return euler_step(step, step.noise(step.velocity) + step.iterated_noise())
 
     def ufl(self, s: Any) -> UflSteps:
-        from firedrake import Function, TestFunctions, split
+        from firedrake import Function
 
         if not s.term.uses_velocity:
             return ImplicitEuler().ufl(s)
         (g,) = s.noise_fields()
         state = Function(s.W)  # Pσ, and its multiplier
         sigma, slope = s.term.ufl_iterated(s, g, state.subfunctions[0])
-        (z, r), (w, q) = split(state), TestFunctions(s.W)
-        leray = s.mass(z - sigma, w) + s.incompressible(z, r, w, q)
-        project = s.solver(leray, state, False, constant=True, still=True)
-        iterated = slope * (s.dW**2 - s.tau) / 2
-        euler = euler_in_ufl(s, lambda _new, v: s.noise(s.u, v) + s.mass(iterated, v))
+        project = s.leray_projection(state, lambda v: s.mass(sigma, v))
+        s.iterated = slope * (s.dW**2 - s.tau) / 2
+        euler = euler_in_ufl(s, lambda _new, v: s.noise(s.u, v) + s.mass(s.iterated, v))
 
         def advance() -> None:
-            state.assign(0)
             project()
             euler.advance()
 

@@ -3,7 +3,8 @@
     (∇s, ∇q) = (σ, ∇q),    N = (σ − ∇s, v),    and the pressure gains s/τ.
 
 With Taylor-Hood elements s is itself a pressure, so the step would have taken ∇s up anyway. Its
-velocity and pressure are those of implicit Euler.
+velocity and pressure are those of implicit Euler. On equal-order elements they are not, as the
+constraint then holds the pressure less s/τ.
 """
 
 from typing import Any, ClassVar
@@ -22,7 +23,7 @@ class ProjectedEuler(Scheme):
     label = "Projected Euler"
     description = (
         "The noise's gradient part goes straight into the pressure, and implicit Euler gets the "
-        "rest. On these elements that changes nothing: the step takes that part up anyway."
+        "rest. That matters on equal-order elements alone: Taylor-Hood's take that part up anyway."
     )
     latex = (
         r"u^{n+1} - u^n + \tau\,[(u^n\cdot\nabla)u^{n+1} - \mu\Delta u^{n+1}"
@@ -44,15 +45,10 @@ class ProjectedEuler(Scheme):
         return state._replace(pressure=state.pressure + s / step.tau)
 
     def ufl(self, s: Any) -> UflSteps:
-        from firedrake import Function, TestFunction, grad
-
-        potential = Function(s.Q)
-        rest = s.explicit_force() - grad(potential)
-        separate = s.solver(-s.mass(rest, grad(TestFunction(s.Q))), potential, False, constant=True)
-        euler = euler_in_ufl(s, lambda _new, v: s.mass(rest, v))
+        potential, separate = s.noise_potential()
+        euler = euler_in_ufl(s, lambda _new, v: s.noise(s.u, v) - s.gradient(potential, v))
 
         def advance() -> None:
-            potential.assign(0)
             separate()
             euler.advance()
             s.p.assign(s.p + potential / s.tau)

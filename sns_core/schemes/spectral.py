@@ -47,6 +47,7 @@ class Spectral(Scheme):
     forcing_latex = "f"
     discretisation = Modes
     resumes = True
+    is_coupled = False
     known: ClassVar[dict[str, Known]] = {
         "none": Known("exact", remark="its substeps keep within the tolerance"),
         "solenoidal": Known("observed", 1),

@@ -79,6 +79,11 @@ def cautions(experiment: Experiment) -> list[str]:
             f"The scheme {experiment.scheme} with Stratonovich {experiment.noise} noise converges "
             f"to a different equation: {known.remark}."
         )
+    if not formulation.power_law and "regularisation" in changed(experiment):
+        notes.append(
+            f"regularisation={experiment.regularisation:g} has no effect on a Newtonian fluid. "
+            "Leave it out, or choose a power other than 2."
+        )
     for name, scheme in discretisation.ignored_settings.items():
         value = getattr(experiment, name)
         if value != SETTINGS[name].default:

@@ -9,6 +9,7 @@ from ..noise import NOISES
 from ..noise.base import NoiseTerm
 from ..noise.patterns import PATTERNS, name_of_pattern
 from ..noise.patterns.shapes import SHAPES, name_of_shape
+from ..power_law import NEWTONIAN
 from ..problems import PROBLEMS, Problem
 from ..registry import plain_name, suggestion
 from ..schemes import SCHEMES, Scheme
@@ -98,6 +99,18 @@ class Experiment(param.Parameterized):
     hyperviscosity: Any = Real(
         0.0, bounds=(0, None), doc="ν, in −νΔ²u. It needs the spectral scheme on the torus."
     )
+    power: Any = Real(
+        NEWTONIAN,
+        bounds=(1, 10),
+        doc="p of a power-law fluid, on Firedrake. Shear thins it below 2, and thickens it above.",
+        **_POSITIVE,
+    )
+    regularisation: Any = Real(
+        0.1,
+        bounds=(0, None),
+        doc="δ, in a power-law fluid's viscosity μ(δ + |εu|²)^((p−2)/2).",
+        **_POSITIVE,
+    )
     scheme: Any = Choice("crank_nicolson", SCHEMES, doc="The time-stepping scheme.")
     cells: Any = Count(
         16,
@@ -152,9 +165,10 @@ class Experiment(param.Parameterized):
     )
     element: Any = Choice(
         "taylor_hood",
-        ("taylor_hood", "scott_vogelius"),
+        ("taylor_hood", "scott_vogelius", "equal_order"),
         label="Elements",
-        doc="Firedrake's elements. Scott-Vogelius are exactly free of divergence.",
+        doc="Firedrake's elements. Scott-Vogelius are exactly free of divergence, and equal-order "
+        "ones are linear.",
     )
     pressure_exponent: Any = Real(
         1.0, bounds=(0, 1), doc="Benchmarks: γ, the pressure grows like t^γ.", **_POSITIVE

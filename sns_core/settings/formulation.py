@@ -9,10 +9,13 @@ from ..noise.base import NoiseTerm
 from ..noise.patterns.base import NoFields, Pattern
 from ..observables import OBSERVABLES
 from ..observables.base import Observable
+from ..power_law import NEWTONIAN, PowerLaw
 from ..problems import Problem
-from ..schemes import SCHEMES, SPECIALISED, Scheme
+from ..schemes import SCHEMES, SPECIALISED, Known, Scheme
 from .definitions import Definitions, observable_key
 from .kinds import refusal
+
+_FIREDRAKES_ALONE = "is Firedrake's alone: set engine=firedrake (docs/firedrake.md installs it)"
 
 
 class Formulation:
@@ -26,6 +29,8 @@ class Formulation:
         Whether the noise is an Itô integral of the velocity.
     motions : int
         The number of Brownian motions. With any, the paths are `random`.
+    power_law : PowerLaw or None
+        The fluid's stress, unless that is Newtonian.
     budgets : tuple
         The quantities whose budget is recorded: "energy", "enstrophy", both or none.
     """
@@ -39,6 +44,9 @@ class Formulation:
         self.linear = LinearPart(
             settings["viscosity"], settings["drag"], settings["hyperviscosity"]
         )
+        self.power_law = None
+        if settings["power"] != NEWTONIAN:
+            self.power_law = PowerLaw(settings["power"], settings["regularisation"])
         named_noise: NoiseTerm = definitions["noise"].entry
         self.noise = self.problem.own_noise() or named_noise.with_settings(settings)
         self.pattern: Pattern = NoFields()
@@ -85,6 +93,18 @@ class Formulation:
         """The engine that computes it: "native", "firedrake" or "spectral"."""
         return self.discretisation.engine(self.settings["engine"])
 
+    @property
+    def needs_firedrake(self) -> bool:
+        """Whether no other engine solves the same discrete equations."""
+        return self.power_law is not None or self.settings["element"] != "taylor_hood"
+
+    def knowledge(self) -> Known:
+        """What is known of the scheme's order, for this noise and fluid."""
+        known = self.scheme.knowledge(self.regime())
+        if self.power_law is None or known.status in ("different_equation", "unknown"):
+            return known
+        return Known("unknown", remark="what is known of this scheme is for a Newtonian fluid")
+
     def regime(self) -> str:
         """The noise, in the terms in which schemes state their orders (see `Scheme.known`)."""
         if self.is_coloured:
@@ -98,6 +118,7 @@ class Formulation:
         self._check_hyperviscosity()
         self._check_scheme()
         self._check_element()
+        self._check_power()
         self.problem.check(self.discretisation)
         if objection := self.noise.objection(self.engine, self.advects):
             raise ValueError(f"noise={self.settings['noise']!r} {objection}")
@@ -105,9 +126,7 @@ class Formulation:
         self._check_observables()
 
     def why_no_budget(self) -> str:
-        """Why its engine or its scheme keeps no budget, and the remedy; "" if they do."""
-        if self.engine == "firedrake":
-            return "Firedrake keeps no budget: set engine=native"
+        """Why its scheme keeps no budget, and the remedy; "" if it does."""
         if self.settings["scheme"] not in SCHEMES.built_in:
             return "the terms of a scheme of your own are not known: use a built-in one"
         return ""
@@ -178,8 +197,23 @@ class Formulation:
             return
         if objection := self.discretisation.element_objection(self.settings["element"]):
             raise self._refusal("element", objection)
-        if self.scheme.continuous_pressure:
+        if self.settings["element"] == "equal_order" and not self.scheme.is_coupled:
+            cause = f"stabilises a coupled step, and {self.scheme.name} has none"
+            raise self._refusal("element", f"{cause}: use implicit_euler or projected_euler")
+        if self.settings["element"] == "scott_vogelius" and self.scheme.continuous_pressure:
             cause = f"has a pressure with jumps, and {self.scheme.name} takes its gradient"
             raise self._refusal("element", f"{cause}: use implicit_euler")
         if self.engine != "firedrake":
-            raise self._refusal("element", "is Firedrake's alone: set engine=firedrake")
+            raise self._refusal("element", _FIREDRAKES_ALONE)
+
+    def _check_power(self) -> None:
+        if self.power_law is None:
+            return
+        if not self.scheme.is_coupled:
+            remedy = "set scheme=crank_nicolson"
+            if self.settings["engine"] != "firedrake":
+                remedy += " and engine=firedrake"
+            cause = f"needs a coupled scheme on Firedrake's elements, and not {self.scheme.name}"
+            raise self._refusal("power", f"{cause}: {remedy}")
+        if self.engine != "firedrake":
+            raise self._refusal("power", _FIREDRAKES_ALONE)

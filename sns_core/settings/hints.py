@@ -26,6 +26,8 @@ _WORDS = {
     "use drag, with the same value": "friction damping alpha α ekman",
     "use correlation_time, with the same value": "theta θ tau_c memory colour color",
     "use observables=['budget'], or name there what else to record": "budget record diagnostics",
+    "use power, with engine=firedrake": "p power_law flow_index rheology",
+    "use regularisation, with the same value": "delta δ",
     "use wavenumbers, with pattern=waves": "k kf k_f band wave_numbers wavenumber",
     "the lid's speed is 1: give another as register_problem(walls=...)": (
         "speed lid lid_speed velocity u walls"

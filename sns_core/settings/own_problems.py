@@ -4,6 +4,7 @@ from typing import Any
 
 from ..functions.adapters import as_function
 from ..functions.arguments import arguments_of
+from ..power_law import NEWTONIAN
 from ..problems import PROBLEMS
 from ..problems.own import OwnProblem
 from .experiment import SAME_DEFAULT_EVERYWHERE, SETTINGS, Experiment, read_settings
@@ -46,8 +47,8 @@ def register_problem(
         The velocity there. By default they are still.
     solution : function (x, y, t)
         The exact (u, v) or (u, v, p) without noise, against which `convergence` then measures. It
-        is taken to hold for this problem's `equation`, `boundary`, `drag` and `hyperviscosity`, and
-        unless it takes that, its `viscosity`.
+        is taken to hold for this problem's `equation`, `boundary`, `drag`, `hyperviscosity`,
+        `power` and `regularisation`, and unless it takes that, its `viscosity`.
     **defaults
         Settings whose defaults differ for this problem, such as ``end_time=2``.
     """
@@ -61,7 +62,10 @@ def register_problem(
         if setting in SAME_DEFAULT_EVERYWHERE:
             raise refusal(setting, value, "is not a problem's own: give it to Experiment")
     # The settings at which alone the solution is one.
-    fixed = ["equation", "boundary", "drag", "hyperviscosity"]
+    fixed = ["equation", "boundary", "drag", "hyperviscosity", "power"]
+    is_power_law = defaults.get("power", NEWTONIAN) != NEWTONIAN
+    if is_power_law:
+        fixed.append("regularisation")
     if not ("solution" in takes and takes["solution"].takes("viscosity")):
         fixed.append("viscosity")
     members = {
@@ -76,7 +80,7 @@ def register_problem(
     before = PROBLEMS.get(name)
     PROBLEMS.add(name, type("RegisteredProblem", (OwnProblem,), members))
     try:
-        Experiment(problem=name)
+        Experiment(problem=name, engine="firedrake" if is_power_law else "native")
     except ValueError:
         if before is None:
             del PROBLEMS[name]

@@ -48,6 +48,8 @@ def deciding_settings(experiment: Experiment) -> dict[str, Any]:
     if formulation.random:
         names.append("seed")
         unless_default += ["pattern", "correlation_time"]
+    if formulation.power_law:
+        names += ["power", "regularisation"]
     if formulation.noise.uses_velocity:
         names.append("calculus")
     names += [

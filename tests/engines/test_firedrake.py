@@ -17,41 +17,10 @@ from helpers import (
 )
 
 from sns_core import analysis, extend, load, run, save, stream
-from sns_core.engines.elements import ElementEngine
-from sns_core.engines.firedrake import FiredrakeEngine
 from sns_core.engines.model import Model
 from sns_core.fem.split import split_velocity_at
 
 pytestmark = [pytest.mark.firedrake, ignore_cautions, uncached]
-
-
-@pytest.fixture(scope="module")
-def idle_engines():
-    """Engines whose runs have ended, but whose processes live on."""
-    idle = []
-    yield idle
-    for engine in idle:
-        engine.close()
-
-
-@pytest.fixture(autouse=True)
-def reused_processes(request, idle_engines, monkeypatch):
-    """A run takes over an idle process, since importing Firedrake is most of a small run."""
-    if request.node.name.startswith("test_paths_run_in_processes"):
-        while idle_engines:
-            idle_engines.pop().close()
-        return
-    start = FiredrakeEngine.__init__
-
-    def take_over(engine, model):
-        if not idle_engines:
-            return start(engine, model)
-        ElementEngine.__init__(engine, model)
-        idle = idle_engines.pop()
-        engine._process, engine._log, engine._unsent = idle._process, idle._log, [model]
-
-    monkeypatch.setattr(FiredrakeEngine, "__init__", take_over)
-    monkeypatch.setattr(FiredrakeEngine, "close", lambda engine: idle_engines.append(engine))
 
 
 @pytest.mark.parametrize("line", reference_paths())
@@ -141,7 +110,7 @@ def test_both_elements_tend_to_one_flow():
     np.testing.assert_allclose(run(e).energy, run(e.replace(element="taylor_hood")).energy, 3e-3)
 
 
-def test_paths_run_in_processes_that_end_with_the_run(computed):
+def test_paths_run_in_processes_that_end_with_the_run(computed, own_processes):
     experiment = small(engine="firedrake", samples=4)
     most = 0
     for result in stream(experiment, workers=2, interval=0.1):  # noqa: B007
@@ -176,13 +145,13 @@ def test_the_two_solvers_get_the_line_searches_that_they_ask_for():
     code = """
 import firedrake as fd
 from sns_core import Experiment
-from sns_core.engines.firedrake import flow, forms
+from sns_core.engines.firedrake import flow, solvers as options
 from sns_core.engines.model import Model
 solvers, build = [], fd.NonlinearVariationalSolver
 fd.NonlinearVariationalSolver = lambda *a, **k: solvers.append(build(*a, **k)) or solvers[-1]
-forms.DIRECT["snes_view"] = None
+options.DIRECT["snes_view"] = None
 flow.FiredrakeFlow(Model(Experiment(cells=6, scale=1)))
-for solver in solvers:
+for solver in solvers[-2:]:
     solver.solve()
 """
     view = subprocess.check_output([sys.executable, "-c", code], text=True)

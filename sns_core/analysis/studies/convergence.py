@@ -37,7 +37,10 @@ def _tolerance(experiment: Experiment) -> float:
 
 def _base(problem: str | Experiment, settings: dict[str, Any]) -> Experiment:
     """The experiment that a study refines, with a study's defaults for what was left out."""
-    experiment = problem if isinstance(problem, Experiment) else Experiment(problem=problem)
+    if isinstance(problem, Experiment):
+        experiment = problem
+    else:  # a user's power-law problem is refused without its engine
+        experiment = Experiment(problem=problem, engine=settings.get("engine", "native"))
     has_solution = "solution" in formulation_of(experiment).problem.own_code
     if has_solution and "noise" not in given_settings(experiment):
         settings = {"noise": "none"} | settings  # a user's solution holds without noise
@@ -88,7 +91,7 @@ def conclude(study: Study, paths: xr.Dataset) -> xr.Dataset:
     good = paths.isel(sample=~paths.failed.values)
     if not good.sizes["sample"]:
         raise ValueError("every path failed on some level: raise steps or lower amplitude")
-    known = model.scheme.knowledge(model.regime())
+    known = model.knowledge()
     expected = known.order
     if study.axis != "steps":
         in_space = model.discretisation.space_orders

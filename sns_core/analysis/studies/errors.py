@@ -45,7 +45,8 @@ class Track:
 
     def at_size(self, size: int) -> list[Array]:
         """u, p and P, at a resolution at least as fine."""
-        return self.norms.refined(size, self.fields.flow, self.fields.pressure, self.integral)
+        flow = self.fields.whole_flow()
+        return self.norms.refined(size, flow, self.fields.pressure, self.integral)
 
     def functionals(self) -> Array:
         """(functional, lane): the FUNCTIONALS now, which are the energy and ‖P‖; and a user's."""
@@ -103,9 +104,8 @@ class Error:
     def measure(self, n: int) -> Array:
         """(quantity, lane): the squared errors at the fine time n."""
         track, norms = self.track, self.track.norms
-        pairs = zip(
-            norms.velocity_values(track.fields.flow), self.exact.velocity(norms, n), strict=True
-        )
+        computed = norms.velocity_values(track.fields.whole_flow())
+        pairs = zip(computed, self.exact.velocity(norms, n), strict=True)
         u, dx, dy = (norms.of_values(found - true) for found, true in pairs)
         p, integral = self.exact.pressures(norms, n, self.stride)
         p_error = norms.of_values(norms.pressure_values(track.fields.pressure) - p)

@@ -1,25 +1,22 @@
-"""The Firedrake engine. PETSc is not thread-safe, so each engine drives a process of its own.
+"""The Firedrake engine. It evaluates the problem's data, and a process of its own solves the steps.
 
 This module never imports Firedrake; `worker` does. Each scheme and noise has its own UFL.
 """
 
 import importlib.util
-import os
-import pickle
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterator
-from typing import Any
+from functools import cached_property
+
+import numpy as np
 
 from ...arrays import Array
-from ...discretisations.elements import Elements
-from ...problems import experiments
+from ...fem.space import taylor_hood
 from ...schemes import SCHEMES
 from ...settings.experiment import Experiment
 from ..base import INITIAL, Fields, Start, resumes
 from ..elements import ElementEngine
 from ..model import Model
+from .process import FiredrakeProcess
 
 NOT_INSTALLED = (
     "engine='firedrake' needs Firedrake, which this Python does not have: run "
@@ -34,26 +31,17 @@ def installed() -> bool:
 
 
 def check_coverage(experiment: Experiment) -> None:
-    """Raise ValueError for a problem or a scheme that is not written for Firedrake."""
-    schemes = sorted(name for name in SCHEMES.built_in if "ufl" in vars(SCHEMES[name]))
-    for name, covered in (("problem", experiments()), ("scheme", schemes)):
-        value = getattr(experiment, name)
-        if value not in covered:
-            raise ValueError(
-                f"engine='firedrake' does not cover {name}={value!r}: "
-                f"use engine='native', or one of {', '.join(covered)}"
-            )
-
-
-def _stored_velocity(start: Start, elements: Elements) -> Array:
-    """(component, node) of the one path: the grid's nodes, and then any of a split mesh."""
-    velocity = start.stored["velocity" if start.step else INITIAL][0].reshape(2, -1)
-    split = start.stored.get("split_velocity")
-    return elements.at_all_nodes(velocity, None if split is None else split[0])
+    """Raise ValueError for a scheme that is not written for Firedrake."""
+    covered = sorted(name for name in SCHEMES.built_in if "ufl" in vars(SCHEMES[name]))
+    if experiment.scheme not in covered:
+        raise ValueError(
+            f"engine='firedrake' does not cover scheme={experiment.scheme!r}: "
+            f"use engine='native', or one of {', '.join(covered)}"
+        )
 
 
 class FiredrakeEngine(ElementEngine):
-    """Sends a path's increments to its process, and reads the states back."""
+    """Sends each step's increments, walls and forcing to its process, and reads the state back."""
 
     step_seconds = 20e-3
     process_memory = 400e6
@@ -71,36 +59,66 @@ class FiredrakeEngine(ElementEngine):
     def batch_size(cls) -> int:
         return 1
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, process: FiredrakeProcess | None = None) -> None:
         super().__init__(model)
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed in close)
-        path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
-        self._process: Any = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__name__}.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._log,
-            env=os.environ
-            | {"PYTHONPATH": path, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl-C is for the parent; the worker ends with its pipes
-        )
-        self._unsent = [model]  # it goes with the first path
+        self._nodes = self.elements.nodes()
+        self._process = process or FiredrakeProcess()
+
+    def beside(self, model: Model) -> "FiredrakeEngine":
+        return FiredrakeEngine(model, self._process)
+
+    @cached_property
+    def _flow(self) -> int:
+        """The number of the model's flow in the process. It is built for the first path."""
+        return self._process.build(self.model)
+
+    @cached_property
+    def _forcing_points(self) -> Array:
+        """(2, point, 1): where the process needs the forcing."""
+        points: Array = self._process.call(self._flow, "forcing_points")
+        return points[..., None]
+
+    def _walls(self, t: float, w: Array) -> Array:
+        """(component, node): the walls' velocity at the time t, and 0 inside."""
+        space = taylor_hood(self.elements.cells, self.model.series.periodic)
+        x, y = space.x[space.wall, None], space.y[space.wall, None]
+        values = np.zeros_like(self._nodes)
+        values[:, space.wall] = self.model.problem.wall_velocity(x, y, t, w)[..., 0]
+        return values
+
+    def _forcing(self, t: float, w: Array) -> Array | None:
+        """(component, point): f at the time t; None where there is none."""
+        x, y = self._forcing_points
+        f = self.model.problem.forcing(x, y, t, w)
+        return None if f is None else f[..., 0]
+
+    def _first_state(self, start: Start | None, w: Array) -> Fields:
+        """Begin a path at the problem's own start, or at a stored velocity."""
+        model = self.model
+        walls = self._walls(start.step * model.tau if start else 0.0, w)
+        velocity: Array | None
+        if start:
+            on_grid = start.stored["velocity" if start.step else INITIAL][0].reshape(2, -1)
+            split = start.stored.get("split_velocity")
+            velocity = self.elements.at_all_nodes(on_grid, None if split is None else split[0])
+        else:
+            x, y = self._nodes
+            velocity = model.problem.initial_velocity(x, y)
+            if velocity is None:  # at rest, the walls have not begun to move either
+                walls = 0 * walls
+            if model.experiment.nudge:
+                velocity = model.nudge(x, y) + (0 if velocity is None else velocity)
+        fields: Fields = self._process.call(self._flow, "begin", velocity, walls, resumes(start))
+        return fields
 
     def states(self, increments: Array, start: Start | None = None) -> Iterator[Fields]:
-        stored = _stored_velocity(start, self.elements) if start else None
-        try:
-            for message in (*self._unsent, (increments[0], stored, resumes(start))):
-                pickle.dump(message, self._process.stdin)
-            self._process.stdin.flush()
-            self._unsent = []
-            for _ in range(increments.shape[1] + 1):
-                yield pickle.load(self._process.stdout)
-        except (EOFError, BrokenPipeError, pickle.UnpicklingError):
-            self._log.seek(0)
-            said = self._log.read().decode(errors="replace")[-2000:]
-            raise RuntimeError(f"the Firedrake process ended unexpectedly:\n{said}") from None
+        first, w = (start.step, start.w[:1]) if resumes(start) else (0, np.zeros(1))
+        yield self._first_state(start, w)
+        for n, beta in enumerate(increments[0], start=first + 1):
+            t, w = n * self.model.tau, w + beta[:1].sum()
+            with np.errstate(all="ignore"):  # a path that overflows is reported as failed
+                walls, forcing = self._walls(t, w), self._forcing(t, w)
+            yield self._process.call(self._flow, "advance", beta, walls, forcing)
 
     def close(self) -> None:
-        self._process.kill()
-        self._process.communicate()
-        self._log.close()
+        self._process.close()

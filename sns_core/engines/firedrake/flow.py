@@ -1,16 +1,16 @@
-"""Runs a UFL scheme along a path, and translates between Firedrake's numbering and the grids."""
+"""Runs a UFL scheme along a path, one step at a time."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import firedrake as fd
 import numpy as np
 
 from ...arrays import Array
-from ...fem.space import grid
+from ...observables.budget import COMPUTED_TERMS
 from ..base import BLOWN_UP, Fields
 from ..model import Model
 from .forms import UflContext
+from .work import FiredrakeWork
 
 
 def _matrix(form: Any) -> Any:
@@ -18,43 +18,42 @@ def _matrix(form: Any) -> Any:
 
 
 class FiredrakeFlow:
-    """One model, with its solvers built."""
+    """One model, with its solvers built. Velocities come and go as (component, point)."""
 
     def __init__(self, model: Model) -> None:
         self.s = s = UflContext(model)
+        self._budgets = model.budgets
+        self._failed = False
         self._set_up_pressure()
+        self._set_up_start()
         trial, test = fd.TrialFunction(s.V), fd.TestFunction(s.V)
         self._mass = _matrix(s.mass(trial, test))
         self._curls = _matrix(s.mass(fd.curl(trial), fd.curl(test))) if s.periodic else None
-        x, y = s.points
-        given = model.problem.initial_velocity(x, y)
-        if model.experiment.nudge:
-            given = model.nudge(x, y) + (0 if given is None else given)
-        self._initial = self._projected(given)
-        s.fill(s.walls, model.problem.wall_velocity(x, y, model.tau, np.zeros(1)))
         self._steps = model.scheme().ufl(s)
+        self._work = FiredrakeWork(model, s, self._steps) if model.budgets else None
 
     def _set_up_pressure(self) -> None:
         """Prepare to report the pressure at the vertices. One with jumps is projected first."""
         s = self.s
-        linear = fd.FunctionSpace(s.mesh, "CG", 1)
-        q = fd.TestFunction(linear)
-        vertices = np.array(grid(s.experiment.cells + 1))
-        self._by_vertex = s.nodes_at(fd.VectorFunctionSpace(s.mesh, "CG", 1), vertices)
-        self._areas = fd.assemble(q * s.dx).dat.data_ro.copy()
         self._pressure = s.p
         if s.split:
+            linear = fd.FunctionSpace(s.mesh, "CG", 1)
             self._pressure = p = fd.Function(linear)
-            self._project_pressure = s.solver(s.mass(p - s.p, q), p, nonlinear=False, constant=True)
+            form = s.mass(p - s.p, fd.TestFunction(linear))
+            self._project_pressure = s.solver(form, p, nonlinear=False, constant=True)
 
-    def _projected(self, values: Array | None) -> Any:
-        """The divergence-free velocity nearest to values at the `points`, or rest for None."""
-        s, state = self.s, fd.Function(self.s.W)
-        if values is not None:
-            s.fill(s.u, values)
-            (u, p), (v, q) = fd.split(state), fd.TestFunctions(s.W)
-            s.solver(s.mass(u - s.u, v) + s.incompressible(u, p, v, q), state, False)()
-        return state.subfunctions[0]
+    def _set_up_start(self) -> None:
+        """Prepare to find the admissible velocity that is nearest to a `_given` one."""
+        s = self.s
+        self._given = fd.Function(s.stored_space)
+        if s.equal_order:  # any velocity meets their constraint, with some pressure
+            self._nearest = u = fd.Function(s.V)
+            form = s.mass(u - self._given, fd.TestFunction(s.V))
+        else:
+            self._nearest = fd.Function(s.W)
+            (u, p), (v, q) = fd.split(self._nearest), fd.TestFunctions(s.W)
+            form = s.mass(u - self._given, v) + s.incompressible(u, p, v, q)
+        self._project_start = s.solver(form, self._nearest, nonlinear=False, constant=True)
 
     def _half_square(self, matrix: Any) -> Array:
         """(1,): half of a matrix's quadratic form at the present velocity."""
@@ -62,52 +61,65 @@ class FiredrakeFlow:
             return np.array([u.dot(matrix @ u) / 2])
 
     def _fields(self) -> Fields:
-        """The present state, in the numbering of the grids."""
+        """The present state, in the numbering of the grids. NaN once the path has failed."""
         s = self.s
-        if s.split:
+        if s.split and not self._failed:
             self._project_pressure()
-        p = self._pressure.dat.data_ro
-        velocity = s.u.dat.data_ro[s.by_point].T[..., None]
-        on_grid = (2 * s.experiment.cells + 1) ** 2
-        return Fields(
+        velocity = s.stored_values(s.u)[..., None]
+        on_grid = (2 * s.cells + 1) ** 2
+        fields = Fields(
             flow=velocity[:, :on_grid],
-            pressure=(p - self._areas @ p)[self._by_vertex, None],
+            pressure=self._pressure.dat.data_ro[s.node_of_vertex, None] - s.mean(s.p),
             energy=self._half_square(self._mass),
             rescued=np.array([s.rescued]),
             enstrophy=self._half_square(self._curls) if s.periodic else None,
             split=velocity[:, on_grid:] if s.split else None,
         )
+        self._failed = self._failed or not fields.energy[0] < BLOWN_UP
+        if self._failed:
+            fields.mark_failed(np.ones(1, bool))
+        return fields
 
-    def states(self, increments: Array, stored: Array | None, resumes: bool) -> Iterator[Fields]:
-        """The fields at time 0 or of a `stored` velocity, and after each Δβ (step, motion).
+    def forcing_points(self) -> Array:
+        """(2, point): where `advance` takes the forcing; nowhere if there is none."""
+        if self.s.f is None:
+            return np.zeros((2, 0))
+        return self.s.places(self.s.pointwise_space).clip(0, 1)
 
-        Unless the path `resumes` there, a stored velocity is its start, and is projected.
-        """
+    def begin(self, velocity: Array | None, walls: Array, resumes: bool) -> Fields:
+        """Begin a path at a velocity, or for None at rest. It is projected unless it `resumes`."""
         s = self.s
-        failed = stored is not None and not np.isfinite(stored).all()
-        s.u.assign(self._initial)
-        if stored is not None and not failed:
-            if resumes:
-                s.fill(s.u, stored)
-            else:
-                s.u.assign(self._projected(stored))
-        s.p.assign(0)
+        self._failed = velocity is not None and not np.isfinite(velocity).all()
         s.rescued = 0
+        for function in (s.u, s.p, self._pressure, self._nearest):
+            function.assign(0)
+        if self._failed:
+            return self._fields()
+        s.move_walls(walls)
+        if velocity is not None and resumes:
+            s.fill(s.u, velocity)
+        elif velocity is not None:
+            s.fill(self._given, velocity)
+            self._project_start()
+            s.u.assign(self._nearest.subfunctions[0])
         self._steps.start(resumes)
-        first = self._fields()
-        if failed:
-            first.mark_failed(np.ones(1, bool))
-        yield first
-        for beta in increments:
-            if not failed:
-                s.mix(s.G, beta)
-                s.dW.assign(beta[:1].sum())
-                try:
+        return self._fields()
+
+    def advance(self, beta: Array, walls: Array, forcing: Array | None) -> Fields:
+        """The fields after a step with the Δβ (motion,), and the walls and forcing of its end."""
+        s = self.s
+        work = {quantity: np.full((1, len(COMPUTED_TERMS)), np.nan) for quantity in self._budgets}
+        if not self._failed:
+            s.mix(s.G, beta)
+            s.dW.assign(beta[:1].sum())
+            s.move_walls(walls)
+            if s.f is not None and forcing is not None:
+                s.f.dat.data_wo[:] = forcing.T
+            try:
+                if self._work:
+                    work = self._work.of_next_step()
+                else:
                     self._steps.advance()
-                except fd.ConvergenceError:
-                    failed = True
-            fields = self._fields()
-            failed = failed or not fields.energy[0] < BLOWN_UP
-            if failed:
-                fields.mark_failed(np.ones(1, bool))
-            yield fields
+            except fd.ConvergenceError:
+                self._failed = True
+        return self._fields()._replace(work=work)

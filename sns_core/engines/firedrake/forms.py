@@ -1,131 +1,117 @@
-"""The spaces, weak forms and solvers that the UFL schemes are written with."""
+"""The weak forms that the UFL schemes are written with."""
 
 import dataclasses
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import firedrake as fd
 import numpy as np
-from firedrake import div, dot, grad, inner, sqrt
+from firedrake import div, dot, grad, inner, sqrt, sym
 
 from ...arrays import Array
-from ...discretisations.elements import Elements, ScottVogelius
-from ...fem.space import grid
-from ...fem.split import split_nodes
+from ...discretisations.elements import Elements
 from ...schemes.base import UflSteps
 from ..model import Model
-
-DIRECT = {
-    "mat_type": "aij",
-    "ksp_type": "preonly",
-    "pc_type": "lu",
-    "pc_factor_mat_solver_type": "mumps",
-    "mat_mumps_icntl_24": 1,  # the pressure is fixed only up to a constant
-    "mat_mumps_icntl_14": 200,  # room for the pivoting that strong noise asks for
-}
-Solve = Callable[[], None]
-# Nodes lie at halves, thirds and fifths of a cell, so at whole multiples of its width over this.
-FINEST_DIVISION = 30
+from .solvers import Equations, Solve
+from .spaces import UflSpaces
 
 
-def _point_of_each_node(nodes: Array) -> Array:
-    """The inverse of a table from points to nodes. On the torus a node has several points."""
-    return np.unique(nodes, return_index=True)[1]
+class Momentum(NamedTuple):
+    """One of the equations for a velocity that a scheme solves in each step."""
+
+    form: Any
+    unknown: Any  # the velocity, or it and a pressure
+    linear_at: Any  # the velocity at which it has the viscous term; None if it has none
 
 
-class UflContext:
+class UflContext(UflSpaces):
     """One experiment on Firedrake's unit square. Schemes read `u` and `G` and write `u` and `p`.
 
     Attributes
     ----------
-    V, Q, W
-        The spaces of the velocity, of the pressure, and of both.
     term : NoiseTerm
     nonlinear_noise : bool
         Whether Newton's method is needed even where the advecting velocity is lagged.
-    points : (2, point)
-        Where results store the velocity, in their order. A "node" is Firedrake's number for one.
-    by_point : (point,)
-        The node of each point.
-    split : bool
-        Whether each triangle is split in three, for Scott-Vogelius elements.
+    f : Function or None
+        The forcing at the end of the step, in the `pointwise_space`.
+    iterated
+        For the budget: the force that Milstein's scheme adds to the noise's; otherwise None.
+    after_momentum : function or None
+        For the budget: it gets each `Momentum` equation as soon as that is solved.
     """
 
     def __init__(self, model: Model) -> None:
         assert isinstance(model.discretisation, Elements)
-        self.experiment = experiment = model.experiment
-        self.periodic = model.series.periodic
-        self.split = isinstance(model.discretisation, ScottVogelius)
-        noise_degree = model.discretisation.noise_degree
-        self._build_spaces(noise_degree)
-        self.u, self.walls, self.G = map(fd.Function, (self.V, self.V, self._noise_space))
+        super().__init__(model.discretisation)
+        self.experiment = model.experiment
+        self.u, self._walls, self.G = map(fd.Function, (self.V, self.V, self.noise_space))
         self.p = fd.Function(self.Q)
         self.dW = fd.Constant(0.0)  # the step's first Δβ
+        self.f = fd.Function(self.pointwise_space) if model.problem.is_forced() else None
         self.rescued = 0
+        self._fields = model.fields
         self._refreshers: dict[Any, Solve] = {}  # by each function that `pointwise` has given
+
+        self.iterated: Any = None
+        self.after_momentum: Callable[[Momentum], None] | None = None
+        self._linear_at: Any = None  # the argument of `linear`, until the next solver takes it
+
+        # Interpolated wall values may carry a small net flux, which is spread over the square.
+        self._outflow = fd.Constant(0.0) if model.problem.lid() is None else None
+        self._wall_fluxes = fd.assemble(div(fd.TestFunction(self.V)) * self.dx).dat.data_ro.copy()
 
         # As constants, numbers can change without the forms being compiled again.
         self.tau = fd.Constant(model.tau)
-        constants = {
-            name: fd.Constant(value) for name, value in vars(model.linear).items() if value
-        }
-        self._linear = dataclasses.replace(model.linear, **constants)
+        self._h_squared = fd.Constant(self.cells**-2.0)
+        self._linear = _with_constants(model.linear)
+        self._stress = model.power_law and _with_constants(model.power_law)
         self.advects = model.advects
         self.term = model.noise
         self.explicit_noise = model.explicit_noise
         self.nonlinear_noise = not (model.explicit_noise or model.noise.linear)
 
-        self._fields = model.fields
-        noise_points = np.array(grid(noise_degree * experiment.cells + 1))
-        self._by_noise_node = _point_of_each_node(self.nodes_at(self._noise_space, noise_points))
-        self.points = np.array(grid(2 * experiment.cells + 1))
-        if self.split:
-            self.points = np.append(self.points, split_nodes(experiment.cells), axis=1)
-        self.by_point = self.nodes_at(self.V, self.points)
-        self._by_node = _point_of_each_node(self.by_point)
+    # The data of a step
 
-    def _build_spaces(self, noise_degree: int) -> None:
-        square = fd.PeriodicUnitSquareMesh if self.periodic else fd.UnitSquareMesh
-        self.mesh = mesh = square(self.experiment.cells, self.experiment.cells, comm=fd.COMM_SELF)
-        if self.split:
-            self.V = fd.VectorFunctionSpace(mesh, "CG", 2, variant="alfeld")
-            self.Q = fd.FunctionSpace(mesh, "DG", 1, variant="alfeld")
-            self._noise_space = fd.VectorFunctionSpace(
-                mesh, "CG", noise_degree, variant="equispaced"
-            )
-            self.dx = fd.dx(degree=7)
-        else:
-            self.V = self._noise_space = fd.VectorFunctionSpace(mesh, "CG", 2)
-            self.Q = fd.FunctionSpace(mesh, "CG", 1)
-            self.dx = fd.dx(degree=5)
-        self.W = self.V * self.Q
-
-    def _whole_numbers(self, points: Array) -> Array:
-        """Coordinates as whole numbers, which compare exactly. On the torus, 1 is 0."""
-        count = FINEST_DIVISION * self.experiment.cells
-        whole = np.rint(points * count).astype(int)
-        return whole % count if self.periodic else whole
-
-    def nodes_at(self, space: Any, points: Array) -> Array:
-        """Firedrake's numbers for these nodes (2, node) of a space of vectors."""
-        places = fd.Function(space).interpolate(fd.SpatialCoordinate(self.mesh)).dat.data_ro
-        numbers = {(x, y): k for k, (x, y) in enumerate(self._whole_numbers(places).tolist())}
-        return np.array([numbers[x, y] for x, y in self._whole_numbers(points).T.tolist()])
-
-    def fill(self, function: Any, values: Array) -> None:
-        """Give a velocity these values (component, point) at the `points`."""
-        function.dat.data_wo[:] = values.reshape(2, -1).T[self._by_node]
+    def move_walls(self, values: Array) -> None:
+        """Take the walls' velocity from values (component, point) that are 0 inside."""
+        self.fill(self._walls, values)
+        if self._outflow is not None:
+            self._outflow.assign(np.vdot(self._wall_fluxes, self._walls.dat.data_ro))
 
     def mix(self, function: Any, increments: Array) -> Any:
         """Set a function of the noise's space to Σ g Δβ, and give it back."""
-        mixed = (self._fields @ increments).reshape(2, -1)
-        function.dat.data_wo[:] = mixed.T[self._by_noise_node]
+        self.fill(function, self._fields @ increments)
         return function
 
     def noise_fields(self) -> list[Any]:
         """The pattern's fields g."""
         motions = self._fields.shape[1]
-        return [self.mix(fd.Function(self._noise_space), one) for one in np.eye(motions)]
+        return [self.mix(fd.Function(self.noise_space), one) for one in np.eye(motions)]
+
+    def pointwise(self, function: Callable[..., Array], *arguments: Any) -> Any:
+        """A NumPy function of some vector fields' values (component, point), for use in forms.
+
+        A solver computes it anew before each residual, and leaves it out of the Jacobian.
+        """
+        space = self.pointwise_space
+        result, *values = (fd.Function(space) for _ in range(1 + len(arguments)))
+        interpolations = [fd.interpolate(argument, space) for argument in arguments]
+
+        def refresh() -> None:
+            for interpolation, target in zip(interpolations, values, strict=True):
+                fd.assemble(interpolation, tensor=target)
+            result.dat.data_wo[:] = function(*(one.dat.data_ro.T for one in values)).T
+
+        self._refreshers[result] = refresh
+        return result
+
+    def refresh(self, form: Any) -> None:
+        """Compute the `pointwise` functions of a form anew."""
+        for function in form.coefficients():
+            if function in self._refreshers:
+                self._refreshers[function]()
+
+    # The terms
 
     def mass(self, u: Any, v: Any) -> Any:
         """(u, v)."""
@@ -143,30 +129,21 @@ class UflContext:
         """τ b(w; u, v) for Navier-Stokes, and nothing for Stokes."""
         return self.tau * self.b(w, u, v) if self.advects else 0
 
+    def viscous_product(self, u: Any, v: Any) -> Any:
+        """The integrand of the viscous term, over μ: ∇u : ∇v, or S(εu) : εv / μ of a power law."""
+        if self._stress is None:
+            return inner(grad(u), grad(v))
+        strain = sym(grad(u))
+        return 2 * self._stress.thickening(inner(strain, strain)) * inner(strain, sym(grad(v)))
+
     def linear(self, u: Any, v: Any) -> Any:
-        """τ(Lu, v), the equation's linear part: τμ(∇u, ∇v) + τα(u, v)."""
-        return self.tau * self._linear.combine(inner(u, v), inner(grad(u), grad(v))) * self.dx
+        """τμ(∇u, ∇v) + τα(u, v). For a power-law fluid, τ(S(εu), εv) takes the first's place."""
+        self._linear_at = u
+        return self.tau * self._linear.combine(inner(u, v), self.viscous_product(u, v)) * self.dx
 
-    def pointwise(self, function: Callable[..., Array], *arguments: Any) -> Any:
-        """A NumPy function of some vector fields' values (component, point), for use in forms.
-
-        A solver computes it anew before each residual, and leaves it out of the Jacobian.
-        """
-        if self.split:
-            space = fd.VectorFunctionSpace(self.mesh, "DG", 3, variant="alfeld")
-        else:
-            element = fd.FiniteElement("Quadrature", "triangle", degree=5, quad_scheme="default")
-            space = fd.VectorFunctionSpace(self.mesh, element)
-        result, *values = (fd.Function(space) for _ in range(1 + len(arguments)))
-        interpolations = [fd.interpolate(argument, space) for argument in arguments]
-
-        def refresh() -> None:
-            for interpolation, target in zip(interpolations, values, strict=True):
-                fd.assemble(interpolation, tensor=target)
-            result.dat.data_wo[:] = function(*(one.dat.data_ro.T for one in values)).T
-
-        self._refreshers[result] = refresh
-        return result
+    def forcing(self, v: Any) -> Any:
+        """τ(fⁿ⁺¹, v), or nothing."""
+        return 0 if self.f is None else self.tau * self.mass(self.f, v)
 
     def explicit_force(self) -> Any:
         """The σ of an additive or Itô noise."""
@@ -176,21 +153,40 @@ class UflContext:
         """N(w; v), at the midpoint (Stratonovich) or at the last reported velocity (Itô)."""
         return self.term.ufl(self, self.u if self.explicit_noise else midpoint, v)
 
+    def gradient(self, p: Any, v: Any) -> Any:
+        """(∇p, v), as −(p, div v)."""
+        return -self.mass(p, div(v))
+
+    def divergence(self, u: Any) -> Any:
+        """div u less its mean, for a velocity with the walls' values."""
+        return div(u) if self._outflow is None else div(u) - self._outflow
+
     def incompressible(self, u: Any, pi: Any, v: Any, q: Any) -> Any:
-        """−(π, div v) − (div u, q)."""
-        return -(pi * div(v) + div(u) * q) * self.dx
+        """−(π, div v) − (div u, q), for a velocity with the walls' values."""
+        return -(pi * div(v) + self.divergence(u) * q) * self.dx
+
+    def stabilisation(self, p: Any, q: Any) -> Any:
+        """h²(∇p, ∇q) for equal-order elements, and otherwise nothing."""
+        return self._h_squared * self.mass(grad(p), grad(q)) if self.equal_order else 0
+
+    # The solvers
 
     def coupled(self, terms: Callable[[Any, Any], Any], nonlinear: bool) -> UflSteps:
-        """The step (u − uⁿ, v) + terms(u, v) − τ(p, div v) = 0 with (div u, q) = 0."""
+        """The step (u − uⁿ, v) + terms(u, v) − τ(p, div v) = τ(f, v) with (div u, q) = 0.
+
+        On equal-order elements the constraint is (div u, q) + h²(∇p, ∇q) = 0.
+        """
         state = fd.Function(self.W)
         (u, p), (v, q) = fd.split(state), fd.TestFunctions(self.W)
         constraint = self.incompressible(u, self.tau * p, v, self.tau * q)
-        solve = self.solver(self.mass(u - self.u, v) + terms(u, v) + constraint, state, nonlinear)
+        constraint -= self.stabilisation(self.tau * p, q)
+        form = self.mass(u - self.u, v) + terms(u, v) + constraint - self.forcing(v)
+        solve = self.solver(form, state, nonlinear or self._stress is not None)
 
         def advance() -> None:
             velocity, pressure = state.subfunctions
             # An additive G is a better first guess, where it is in the velocity's space.
-            if self.term.uses_velocity or self.split:
+            if self.term.uses_velocity or self.noise_space != self.V:
                 velocity.assign(self.u)
             else:
                 velocity.assign(self.u + self.G)
@@ -200,49 +196,68 @@ class UflContext:
 
         return UflSteps(lambda _midway: state.assign(0), advance)
 
-    def solver(
-        self, form: Any, unknown: Any, nonlinear: bool, constant: bool = False, still: bool = False
-    ) -> Solve:
-        """A function that solves form = 0 for the unknown, with the walls' values on a velocity.
+    def leray_projection(self, state: Any, load: Callable[[Any], Any]) -> Solve:
+        """A function that makes `state` the z and π with (z, v) − (π, div v) = load(v).
 
-        With `still`, those are zero. A `constant` matrix is factored once. Newton's method keeps
-        one Jacobian for a whole step. Where that diverges, the step is tried again with a new
-        Jacobian in each iteration and a line search.
+        z is free of divergence, and vanishes on the walls.
         """
-        space = unknown.function_space()
-        walls = []
+        (z, pi), (v, q) = fd.split(state), fd.TestFunctions(self.W)
+        constraint = -(pi * div(v) + div(z) * q) * self.dx - self.stabilisation(pi, q)
+        form = self.mass(z, v) - load(v) + constraint
+        solve = self._equations(form, state, fd.Function(self.V)).linear_solver(constant=True)
+
+        def project() -> None:
+            state.assign(0)
+            solve()
+
+        return project
+
+    def noise_potential(self) -> tuple[Any, Solve]:
+        """The s of mean 0 with (∇s, ∇q) = (σ, ∇q) for an explicit noise σ, and what finds it."""
+        potential, q = fd.Function(self.Q), fd.TestFunction(self.Q)
+        form = -self.mass(self.explicit_force() - grad(potential), grad(q))
+        solve = self.solver(form, potential, nonlinear=False, constant=True)
+
+        def find() -> None:
+            potential.assign(0)
+            solve()
+            potential.dat.data[:] -= self.mean(potential)
+
+        return potential, find
+
+    def _equations(self, form: Any, unknown: Any, wall_values: Any) -> Equations:
+        space, walls = unknown.function_space(), []
         if space in (self.V, self.W) and not self.periodic:
             velocity = self.V if space == self.V else self.W.sub(0)
-            values = fd.Function(self.V) if still else self.walls
-            walls.append(fd.DirichletBC(velocity, values, "on_boundary"))
+            walls.append(fd.DirichletBC(velocity, wall_values, "on_boundary"))
+        return Equations(form, unknown, walls, lambda: self.refresh(form))
 
-        refreshers = [self._refreshers[f] for f in form.coefficients() if f in self._refreshers]
+    def _count_rescue(self) -> None:
+        self.rescued += 1
 
-        def refresh(_state: Any) -> None:
-            for one in refreshers:
-                one()
+    def solver(self, form: Any, unknown: Any, nonlinear: bool, constant: bool = False) -> Solve:
+        """A function that solves form = 0 for the unknown, with the walls' values on a velocity.
 
-        def build(options: dict[str, Any]) -> Any:
-            problem = fd.NonlinearVariationalProblem(form, unknown, bcs=walls)
-            return fd.NonlinearVariationalSolver(
-                problem, solver_parameters=DIRECT | options, pre_function_callback=refresh
-            )
+        A `constant` matrix is factored once.
+        """
+        equations = self._equations(form, unknown, self._walls)
+        if nonlinear:
+            solve = equations.newton_solver(self.experiment.tolerance, self._count_rescue)
+        else:
+            solve = equations.linear_solver(constant)
+        if unknown.function_space() not in (self.V, self.W):
+            return solve
+        momentum, self._linear_at = Momentum(form, unknown, self._linear_at), None
 
-        if not nonlinear:
-            once = {"snes_lag_jacobian": -2, "snes_lag_jacobian_persists": True} if constant else {}
-            return build({"snes_type": "ksponly"} | once).solve
-        newton = {"snes_rtol": self.experiment.tolerance, "snes_stol": 1e-14, "snes_atol": 1e-15}
-        quick = build(newton | {"snes_linesearch_type": "basic", "snes_lag_jacobian": 20})
-        careful = build(newton | {"snes_linesearch_type": "bt", "snes_max_it": 100})
-        guess = fd.Function(space)
+        def solve_and_report() -> None:
+            solve()
+            if self.after_momentum:
+                self.after_momentum(momentum)
 
-        def solve() -> None:
-            guess.assign(unknown)
-            try:
-                quick.solve()
-            except fd.ConvergenceError:
-                unknown.assign(guess)
-                careful.solve()
-                self.rescued += 1
+        return solve_and_report
 
-        return solve
+
+def _with_constants(numbers: Any) -> Any:
+    """A copy of a dataclass, in which each number but 0 is one of Firedrake's constants."""
+    constants = {name: fd.Constant(value) for name, value in vars(numbers).items() if value}
+    return dataclasses.replace(numbers, **constants)

@@ -1,10 +1,8 @@
-"""The Firedrake process: reads a model, then the increments of its paths, and writes states."""
+"""The program of a `FiredrakeProcess`: reads calls, and writes their results."""
 
 import os
 import pickle
 import sys
-
-from ..model import Model
 
 
 def main() -> None:
@@ -13,14 +11,16 @@ def main() -> None:
     os.dup2(2, 1)  # what PETSc or a compiler prints must not land among the results
     from .flow import FiredrakeFlow
 
+    flows = {}
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
-        message = pickle.load(sys.stdin.buffer)
-        if isinstance(message, Model):
-            flow = FiredrakeFlow(message)
-            continue
-        for fields in flow.states(*message):
-            pickle.dump(fields, results)
-            results.flush()
+        number, method, arguments = pickle.load(sys.stdin.buffer)
+        result = None
+        if method == "build":
+            flows[number] = FiredrakeFlow(*arguments)
+        else:
+            result = getattr(flows[number], method)(*arguments)
+        pickle.dump(result, results)
+        results.flush()
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from ...discretisations.edits import PSI, with_one_flow
 from ...engines import engine_of
 from ...engines.model import Model
 from ...observables.budget import TERMS
-from ...settings.experiment import Experiment, first_steps
+from ...settings.experiment import Experiment, first_steps, formulation_of
 from ...storage import layout
 from ...version import NUMERICS
 from ..code_signatures import check_same_code
@@ -120,7 +120,7 @@ def _first_energies(
 def check_origin(loaded: LoadedRun) -> None:
     """Raise ValueError unless every path begins as its settings say, which joining can undo."""
     experiment = loaded.experiment
-    if experiment.element == "taylor_hood":  # which the native engine solves as Firedrake does
+    if not formulation_of(experiment).needs_firedrake:  # both engines then give the same paths
         experiment = experiment.replace(engine="native")
     engine_of(experiment).check(experiment)
     flows, steps = loaded.flows, min(FIRST_STEPS, first_steps(experiment))
