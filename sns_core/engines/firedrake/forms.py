@@ -43,7 +43,7 @@ class UflContext(UflSpaces):
     def __init__(self, model: Model) -> None:
         assert isinstance(model.discretisation, Elements)
         super().__init__(model.discretisation)
-        self.experiment = model.experiment
+        self._tolerance = model.experiment.tolerance
         self.u, self._walls, self.G = map(fd.Function, (self.V, self.V, self.noise_space))
         self.p = fd.Function(self.Q)
         self.dW = fd.Constant(0.0)  # the step's first Δβ
@@ -241,8 +241,10 @@ class UflContext(UflSpaces):
         A `constant` matrix is factored once.
         """
         equations = self._equations(form, unknown, self._walls)
-        if nonlinear:
-            solve = equations.newton_solver(self.experiment.tolerance, self._count_rescue)
+        if nonlinear and self._stress:
+            solve = equations.power_law_solver(self._tolerance, self._count_rescue)
+        elif nonlinear:
+            solve = equations.newtonian_solver(self._tolerance, self._count_rescue)
         else:
             solve = equations.linear_solver(constant)
         if unknown.function_space() not in (self.V, self.W):

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 import firedrake as fd
+import numpy as np
+from firedrake.petsc import PETSc
 
 DIRECT = {
     "mat_type": "aij",
@@ -13,6 +15,9 @@ DIRECT = {
     "mat_mumps_icntl_24": 1,  # the pressure is fixed only up to a constant
     "mat_mumps_icntl_14": 200,  # room for the pivoting that strong noise asks for
 }
+_STOP = {"snes_stol": 1e-14, "snes_atol": 1e-15}
+_ROUNDING = 1e-15  # of the largest unknown: a smaller correction is noise, even at rest
+_REASONS = PETSc.SNES.ConvergedReason
 Solve = Callable[[], None]
 
 
@@ -35,24 +40,66 @@ class Equations:
         solve: Solve = self._solver({"snes_type": "ksponly"} | once).solve
         return solve
 
-    def newton_solver(self, tolerance: float, on_rescue: Callable[[], None]) -> Solve:
-        """Solves them by Newton's method, which keeps one Jacobian for a whole step.
+    def newtonian_solver(self, tolerance: float, on_rescue: Callable[[], None]) -> Solve:
+        """Newton's method with one Jacobian for a whole step, which stops on the residual.
 
-        Where that diverges, the step is tried again with a new Jacobian in each iteration and a
-        line search. If that fails too, it raises Firedrake's ConvergenceError.
+        Where that diverges, it tries again with a new Jacobian in each iteration and a line search.
         """
-        newton = {"snes_rtol": tolerance, "snes_stol": 1e-14, "snes_atol": 1e-15}
-        quick = self._solver(newton | {"snes_linesearch_type": "basic", "snes_lag_jacobian": 20})
-        careful = self._solver(newton | {"snes_linesearch_type": "bt", "snes_max_it": 100})
-        unknown, guess = self._unknown, fd.Function(self._unknown.function_space())
+        stop = _STOP | {"snes_rtol": tolerance}
+        quick = self._solver(stop | {"snes_linesearch_type": "basic", "snes_lag_jacobian": 20})
+        careful = self._solver(stop | {"snes_linesearch_type": "bt", "snes_max_it": 100})
+        return self._in_turn(quick, careful, tolerance, on_rescue)
+
+    def power_law_solver(self, tolerance: float, on_rescue: Callable[[], None]) -> Solve:
+        """Newton's method with a new Jacobian in each iteration, and two line searches in turn.
+
+        It stops on the velocity's correction. The first guess may have a stress that is many orders
+        too large, as under a lid that has just begun to move, so its residual is no yardstick.
+        """
+
+        def verdict(snes: Any, iteration: int, norms: tuple[float, float, float]) -> Any:
+            residual = norms[2]
+            if residual == 0 or (iteration > 0 and self._has_settled(snes, tolerance)):
+                return _REASONS.CONVERGED_SNORM_RELATIVE
+            return _REASONS.ITERATING
+
+        attempts = []
+        for search in ("bt", "cp"):
+            solver = self._solver(_STOP | {"snes_linesearch_type": search, "snes_max_it": 100})
+            solver.snes.setConvergenceTest(verdict)
+            attempts.append(solver)
+        return self._in_turn(attempts[0], attempts[1], tolerance, on_rescue)
+
+    def _has_settled(self, snes: Any, tolerance: float) -> bool:
+        """Whether the last correction of the velocity, before any line search, was small enough."""
+        velocities = self._unknown.subfunctions[0].dat.data_ro.size
+        state, correction = abs(snes.getSolution().array_r), abs(snes.getSolutionUpdate().array_r)
+        allowed = tolerance * state[:velocities].max() + _ROUNDING * state.max()
+        return bool(np.isfinite(allowed) and correction[:velocities].max() <= allowed)
+
+    def _attempt(self, solver: Any, tolerance: float) -> None:
+        """Solve, or raise ConvergenceError. A steady flow's residual is too small to fall."""
+        try:
+            solver.solve()
+        except fd.ConvergenceError:
+            stalled = _REASONS.DIVERGED_MAX_IT, _REASONS.DIVERGED_LINE_SEARCH
+            has_stalled = solver.snes.getConvergedReason() in stalled
+            if not (has_stalled and self._has_settled(solver.snes, tolerance)):
+                raise
+
+    def _in_turn(
+        self, first: Any, second: Any, tolerance: float, on_rescue: Callable[[], None]
+    ) -> Solve:
+        """Tries one solver, and then another from the same guess, which may raise too."""
+        guess = fd.Function(self._unknown.function_space())
 
         def solve() -> None:
-            guess.assign(unknown)
+            guess.assign(self._unknown)
             try:
-                quick.solve()
+                self._attempt(first, tolerance)
             except fd.ConvergenceError:
-                unknown.assign(guess)
-                careful.solve()
+                self._unknown.assign(guess)
+                self._attempt(second, tolerance)
                 on_rescue()
 
         return solve
