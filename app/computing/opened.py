@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from sns_core.engines import firedrake
 from sns_core.ensemble.restart.extended_work import ExtendedWork, work_of
 from sns_core.ensemble.restart.loaded_run import LoadedRun, check_origin, loaded_run_of
 from sns_core.ensemble.work import RunWork
 from sns_core.settings.experiment import Experiment, formulation_of, original
 from sns_core.storage.keys import deciding_settings
 from sns_core.tidy import by_noise
+from sns_core.warning import warn
 
 
 class Opened(NamedTuple):
@@ -36,7 +38,10 @@ def offer(result: xr.Dataset, name: str) -> list[Experiment]:
                 raise ValueError("this is only a part of a result, which lacks some first paths")
             if loaded.flows is not None:
                 raise ValueError("it had a start, and the page shows only what settings decide")
-            check_origin(loaded)
+            if formulation_of(loaded.experiment).only_on_firedrake() and not firedrake.installed():
+                warn(f"Without Firedrake, {name} is not checked against the settings it carries.")
+            else:
+                check_origin(loaded)
     except ValueError as error:
         raise ValueError(
             f"{name} cannot go on the page, as {error}. sns_core.load and sns_core.plots open it"
@@ -64,6 +69,11 @@ def _opened_runs(experiment: Experiment) -> list[LoadedRun]:
 def is_opened(experiment: Experiment) -> bool:
     """Whether a file has all of this run."""
     return any(loaded.experiment.steps == experiment.steps for loaded in _opened_runs(experiment))
+
+
+def has_firedrake_run() -> bool:
+    """Whether a file holds a run of Firedrake's, to which a link may lead without Firedrake."""
+    return any(loaded.experiment.engine == "firedrake" for _, loaded in OPENED.values())
 
 
 def shown_work(experiment: Experiment) -> RunWork:

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
+from sns_core.engines import engine_of
 from sns_core.ensemble.api import with_noise
 from sns_core.ensemble.work import RunWork, Work
 from sns_core.linalg.compiler import compiling
@@ -14,7 +15,7 @@ from sns_core.settings.experiment import Experiment
 from sns_core.settings.limits import duration
 
 from . import limits
-from .opened import shown_work
+from .opened import is_opened, shown_work
 from .replays import Replays
 from .resolution_check import ResolutionCheck
 from .shared import COMPUTATIONS, LONG_SECONDS, Computation, distinct
@@ -30,6 +31,8 @@ def allowed_work(experiment: Experiment, noise: str) -> RunWork:
     if noise == "none":
         experiment = experiment.replace(samples=1)
     limits.check(experiment)
+    if not is_opened(experiment):
+        engine_of(experiment).check_installed(experiment)
     return shown_work(experiment)
 
 

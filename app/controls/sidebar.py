@@ -30,7 +30,7 @@ SAMPLES = (1, 8, 16, 32, 64, 128, 256, 512, 1000)
 MOST_WAVE_NUMBER = 16  # up to which a band slides
 EPSILONS = (0.0, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4)
 TYPED_OF_THE_NOISE = ("amplitude", "wavenumbers", "slope", "correlation_time")
-TYPED_OF_THE_FLUID = ("viscosity", "drag", "hyperviscosity")
+TYPED_OF_THE_FLUID = ("viscosity", "drag", "hyperviscosity", "power", "regularisation")
 TYPED_OF_THE_RUN = (
     "modes",
     "cells",
@@ -110,6 +110,8 @@ def _text_boxes(session: Session) -> list[Control]:
         unused |= {"wavenumbers", "slope"}
     if not formulation.discretisation.is_made_of_waves:
         unused.add("hyperviscosity")
+    if not formulation.power_law:
+        unused.add("regularisation")
     if OBSERVABLES.keys() <= set(OBSERVABLES.built_in):  # the Chart menu gets a budget by itself
         unused.add("observables")
     boxes = []
@@ -160,7 +162,7 @@ def _engine_menus(session: Session) -> list[Control]:
     menus = [_setting_menu(session, "engine"), _setting_menu(session, "element")]
     if not firedrake.installed():
         for option in [*menus[0]["options"], *menus[1]["options"]]:
-            if option["value"] in ("firedrake", "scott_vogelius"):
+            if option["value"] in ("firedrake", "scott_vogelius", "equal_order"):
                 option["isDisabled"] = True
                 option["label"] += " (not installed)"
     return menus

@@ -88,7 +88,11 @@ def _heading(scene: Scene) -> str:
     names = ["problem", "viscosity", "amplitude"]
     if "scale" in pattern.parameters:
         names.append("scale")
-    names += [name for name in (*rarer, "nudge") if name in changed(experiment)]
+    names += [
+        name
+        for name in (*rarer, "power", "regularisation", "element", "nudge")
+        if name in changed(experiment)
+    ]
     names += ["scheme", in_space, "steps", "samples"]
     return wrapped(f"{fields}: {_named_values(experiment, names)}", WIDTH * 9 / HEADING_POINTS)
 

@@ -4,8 +4,10 @@ import dataclasses
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from sns_core.engines import engine_of
 from sns_core.noise.patterns import PATTERNS, Lattice
 from sns_core.observables import OBSERVABLES
+from sns_core.power_law import NEWTONIAN
 from sns_core.problems import PROBLEMS, comparable, experiments
 from sns_core.registry import plain_name
 from sns_core.schemes import SCHEMES, Scheme
@@ -36,11 +38,28 @@ def _implied(changes: Mapping[str, Any], now: Experiment) -> dict[str, Any]:
         found["wavenumbers"] = ()
     if changes.get("wavenumbers"):
         found["scale"] = SETTINGS["scale"].default
-    if changes.get("element") == "scott_vogelius":
-        found["engine"] = "firedrake"
     if changes.get("engine") == "native":
-        found["element"] = "taylor_hood"
-    return found
+        found |= {name: SETTINGS[name].default for name in ("element", "power", "regularisation")}
+    return found | _implied_by_firedrakes_own(changes, now)
+
+
+def _implied_by_firedrakes_own(changes: Mapping[str, Any], now: Experiment) -> dict[str, Any]:
+    """The engine, and a scheme if need be, for elements or a fluid that only Firedrake has."""
+    asked = dict(changes)
+    if changes.get("problem") in PROBLEMS and changes["problem"] != now.problem:
+        asked.setdefault("power", default("power", changes["problem"]))
+    names = asked.keys() & {"element", "power"}
+    if all(SETTINGS[name].read(asked[name]) == SETTINGS[name].default for name in names):
+        return {}
+    if formulation_of(now).scheme.is_coupled:
+        return {"engine": "firedrake"}
+    return {"engine": "firedrake", "scheme": "crank_nicolson"}
+
+
+def usual_experiment(problem: str) -> Experiment:
+    """A problem with its own defaults, on the engine that takes them."""
+    is_newtonian = default("power", problem) == NEWTONIAN
+    return Experiment(problem=problem, engine="native" if is_newtonian else "firedrake")
 
 
 def _tied_to_discretisation(scheme: str, other: str) -> list[str]:
@@ -77,7 +96,7 @@ def _covers_walls(now: Experiment, problem: str) -> bool:
     """Whether an experiment's scheme can compute with the walls of this problem."""
     if formulation_of(now).discretisation.takes_any_walls:
         return True
-    return formulation_of(Experiment(problem=problem)).problem.lid() is not None
+    return formulation_of(usual_experiment(problem)).problem.lid() is not None
 
 
 def side_effects(before: Experiment, after: Experiment, entered: Collection[str]) -> str:
@@ -130,4 +149,7 @@ def changed_experiment(now: Experiment, changes: Mapping[str, Any], quality: str
         if not _covers_walls(now, problem):
             changes.setdefault("scheme", "crank_nicolson")
     settings = for_scheme(settings, changes.get("scheme", now.scheme))
-    return Experiment(**settings | _no_longer_possible(settings, changes) | changes)
+    experiment = Experiment(**settings | _no_longer_possible(settings, changes) | changes)
+    if experiment.engine != now.engine:
+        engine_of(experiment).check_installed(experiment)
+    return experiment

@@ -28,7 +28,8 @@ from sns_core.settings.hints import hint
 from sns_core.settings.kinds import refusal
 from sns_core.settings.presets import PRESETS, preset, resolution
 
-from .changes import changed_experiment
+from ..computing.opened import has_firedrake_run
+from .changes import changed_experiment, usual_experiment
 from .view import READERS, View, chart_needs, has_chart, one_of, some_of, sweeps
 
 ON_A_MESH = (
@@ -48,6 +49,10 @@ def _text(value: Any) -> str:
     return as_text(value)
 
 
+def _may_name_firedrake() -> bool:
+    return installed() or has_firedrake_run()
+
+
 def _asks_for_spectral(texts: Mapping[str, str]) -> bool:
     """Whether a link with these parameters starts from the spectral settings."""
     if "scheme" in texts:
@@ -63,7 +68,7 @@ def _problem_start(problem: str, spectral: bool) -> Experiment:
         )
     if spectral:  # a user's problem has its own resolution
         return Experiment(problem=problem, scheme="spectral")
-    return Experiment(problem=problem)
+    return usual_experiment(problem)
 
 
 @functools.lru_cache(64)
@@ -124,7 +129,7 @@ class _LinkReader:
             self._view[name] = READERS[name](name, text)
         elif name == "problem":
             self._settings[name] = one_of(comparable())(name, text)
-        elif name == "engine" and plain_name(text) == "firedrake" and not installed():
+        elif name == "engine" and plain_name(text) == "firedrake" and not _may_name_firedrake():
             raise ValueError(NOT_INSTALLED)
         elif name in SETTINGS:
             self._settings |= read_settings([(name, text)])

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from functools import lru_cache
 from typing import Any
 
@@ -11,6 +12,7 @@ from matplotlib.font_manager import FontProperties
 from sns_core.ensemble.api import with_noise
 from sns_core.noise import NOISES
 from sns_core.noise.patterns import Pattern, Waves
+from sns_core.power_law import NEWTONIAN, PowerLaw
 from sns_core.settings.experiment import Experiment, formulation_of
 from sns_core.settings.formats import as_fraction
 from sns_core.settings.formulation import Formulation
@@ -67,6 +69,21 @@ _SPLIT = (
     "Each triangle is split in three, and the pressure may jump. No gradient in the noise reaches "
     "the velocity. The pictures and densities show it without the nodes that the split adds.",
 )
+_EQUAL_ORDER = (
+    "Equal-order elements",
+    r"\mathrm{div}\,u_h - h^2\Delta p_h = 0",
+    "Velocity and pressure are both linear, on cells of width h. That is stable only if the fluid "
+    "may be squeezed a little, so a gradient in the noise reaches the velocity. Projected Euler "
+    "takes it out first, and leaves its pressure out of this constraint.",
+)
+_POWER_LAW = (
+    r"S(A) = 2\mu\,(\delta + |A|^2)^{(p-2)/2} A, \qquad"
+    r" \varepsilon u = (\nabla u + \nabla u^T)/2",
+    "The viscosity depends on the rate of strain εu. {} Here p is the power, and not the pressure.",
+)
+_THINNING = "Shear makes this fluid thinner, as it does paint or blood."
+_THICKENING = "Shear makes this fluid thicker, as it does starch in water."
+_VISCOUS_TERM = re.compile(r"- \\mu\\Delta (m|u\^\{n\+1\}|u)")  # as the formulas write it
 _ADVECTION_TERMS = (  # as the schemes' formulas write them
     r" + (u\cdot\nabla)u",
     r"(m\cdot\nabla)m",
@@ -92,6 +109,17 @@ def _card(title: str, latex: str, words: str, colour: str = "", known: Any = ())
     return parts.card(title, formulas, words, colour, known)
 
 
+def _with_stress(latex: str) -> str:
+    """A formula with a power-law fluid's stress in place of its viscous term."""
+    return _VISCOUS_TERM.sub(r"- \\mathrm{div}\\,S(\\varepsilon \1)", latex)
+
+
+def _power_law_card(law: PowerLaw) -> str:
+    latex, words = _POWER_LAW
+    title = f"A power-law fluid, p = {law.power:g}, δ = {law.regularisation:g}"
+    return _card(title, latex, words.format(_THINNING if law.power < NEWTONIAN else _THICKENING))
+
+
 def _equation_cards(formulation: Formulation) -> list[str]:
     """The equation, the problem, and what is special about the other settings."""
     settings, problem = formulation.settings, formulation.problem
@@ -107,14 +135,20 @@ def _equation_cards(formulation: Formulation) -> list[str]:
         rf"\mathrm{{d}}u + [\,{advection} {linear} + \nabla p\,]\,\mathrm{{d}}t"
         rf" = {forcing}\mathrm{{d}}Z, \qquad \mathrm{{div}}\,u = 0"
     )
+    if formulation.power_law:
+        equation = _with_stress(equation)
     cards = [
         _card(", ".join([title, *numbers]), equation, words),
         _card(problem.label, "", problem.description),
     ]
+    if formulation.power_law:
+        cards.append(_power_law_card(formulation.power_law))
     if settings["boundary"] == "periodic":
         cards.append(_card(*_TORUS))
     if settings["element"] == "scott_vogelius":
         cards.append(_card(*_SPLIT))
+    if settings["element"] == "equal_order":
+        cards.append(_card(*_EQUAL_ORDER))
     if theta := settings["correlation_time"]:
         cards.append(_card(f"Coloured noise, θ = {theta:g}", *_COLOUR))
     if nudge := settings["nudge"]:
@@ -154,7 +188,9 @@ def _scheme_card(formulation: Formulation, runs: list[Formulation]) -> str:
     if formulation.linear.drag or formulation.linear.hyperviscosity:
         latex = latex.replace(r"- \mu\Delta", "+ L")
         words += " L stands for viscosity and the equation's further damping together."
-    known = [(run.noise, for_pattern(str(scheme.knowledge(run.regime())), pattern)) for run in runs]
+    if formulation.power_law:
+        latex = _with_stress(latex)
+    known = [(run.noise, for_pattern(str(run.knowledge()), pattern)) for run in runs]
     return _card(scheme.label or scheme.name, latex, words, known=known)
 
 

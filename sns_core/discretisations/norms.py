@@ -108,7 +108,7 @@ class ElementNorms(Norms):
 @lru_cache(maxsize=16)
 def _split_transfer(cells: int, finer: int) -> SharedMatrix:
     """The matrix that interpolates a velocity component of a split mesh on a finer one."""
-    x, y = np.append(grid(2 * finer + 1), split_nodes(finer), axis=1)
+    x, y = np.append(np.array(grid(2 * finer + 1)), split_nodes(finer), axis=1)
     return SharedMatrix(split_velocity_at(cells, x, y))
 
 

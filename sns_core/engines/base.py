@@ -91,6 +91,10 @@ class Engine:
             )
 
     @classmethod
+    def check_installed(cls, experiment: Experiment) -> None:
+        """Raise ValueError if this Python cannot compute with it. Stored results need no engine."""
+
+    @classmethod
     def check_substeps(cls, experiment: Experiment, most: float) -> None:
         """Raise ValueError if one step is expected to take more substeps than `most`."""
 

@@ -83,6 +83,8 @@ class Job:
             raise refusal(
                 "client", client, "is not a Dask client: give distributed.Client(address)"
             )
+        if not loaded:
+            work.engine.check_installed(work.experiment)
         self.work = work
         self.notes = work.cautions()
         self.error: BaseException | None = None

@@ -28,6 +28,8 @@ def run_all(
 
     If they `are_cases`, each warning names its own, since their noises do not tell them apart.
     """
+    for work in works.values():  # before any of them starts
+        work.engine.check_installed(work.experiment)
     count = min(worker_count(workers, work) for work in works.values())
     slots = threading.Semaphore(count)
     lazy = sum(work.nbytes for work in works.values()) > LAZY_BYTES

@@ -93,10 +93,11 @@ class Formulation:
         """The engine that computes it: "native", "firedrake" or "spectral"."""
         return self.discretisation.engine(self.settings["engine"])
 
-    @property
-    def needs_firedrake(self) -> bool:
-        """Whether no other engine solves the same discrete equations."""
-        return self.power_law is not None or self.settings["element"] != "taylor_hood"
+    def only_on_firedrake(self) -> str:
+        """A setting whose value no other engine takes; "" if there is none."""
+        if self.power_law:
+            return "power"
+        return "" if self.settings["element"] == "taylor_hood" else "element"
 
     def knowledge(self) -> Known:
         """What is known of the scheme's order, for this noise and fluid."""

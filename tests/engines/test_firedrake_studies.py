@@ -9,6 +9,7 @@ from helpers import ignore_cautions, small, uncached
 from sns_core import Experiment, analysis, convergence, extend, register_problem, run, views
 
 pytestmark = [pytest.mark.firedrake, ignore_cautions, uncached]
+SPLIT = {"engine": "firedrake", "element": "scott_vogelius"}
 BRIEF = {"cells": 4, "steps": 4, "end_time": 1 / 16, "samples": 1, "tolerance": 1e-11}
 
 
@@ -84,6 +85,34 @@ def test_a_study_agrees_with_the_native_engine(levels):
     )
     xr.testing.assert_allclose(theirs, native, rtol=1e-6, atol=1e-12)
     assert views.convergence(theirs)
+
+
+def test_scott_vogelius_elements_have_order_three_in_space():
+    settings = {"cells": [4, 8, 16], "steps": 2, "end_time": 1 / 64, "samples": 1}
+    study = convergence("additive_general", scheme="implicit_euler", **SPLIT, **settings)
+    assert study.order[0] == pytest.approx(3, abs=0.15) and study.fitted[0].all()
+
+
+@pytest.mark.parametrize(("scheme", "order"), [("implicit_euler", 0.5), ("milstein", 1)])
+def test_scott_vogelius_elements_keep_a_schemes_order_in_time(scheme, order):
+    settings = {"cells": 3, "steps": [2, 4, 8], "reference": 32, "samples": 8, "workers": 1}
+    settings |= {"scheme": scheme, "end_time": 1 / 256, "noise_strength": 4}
+    split = convergence("taylor_green_multiplicative", **SPLIT, **settings)
+    native = convergence("taylor_green_multiplicative", **settings)
+    assert split.order[0] == pytest.approx(native.order[0].item(), abs=0.05)
+    assert split.order[0] == pytest.approx(order, abs=0.25)
+
+
+def test_a_steady_flow_does_not_fail_for_a_residual_that_cannot_fall():
+    def forcing(x, y):
+        return np.sin(2 * np.pi * y), 0
+
+    problem = register_problem("kolmogorov", forcing=forcing, boundary="periodic", noise="none")
+    settings = {"viscosity": 1, "cells": 12, "end_time": 1600, "steps": 16, "tolerance": 1e-13}
+    result = run(
+        small(problem=problem, engine="firedrake", scheme="modified_crank_nicolson", **settings)
+    )
+    assert result.energy[0, -1] == pytest.approx(1 / (4 * (2 * np.pi) ** 4), rel=1e-3)
 
 
 def test_the_levels_of_a_study_share_one_process(own_processes):

@@ -70,10 +70,6 @@ def test_the_calculus_makes_no_difference_to_additive_noise(scheme):
         (lambda: run(small(), client="tcp://localhost:1"), "not a Dask client"),
         (lambda: run({"cells": 4}), "not an Experiment"),
         (lambda: compare(Experiment(problem="additive_general")), "one noise of its own"),
-        (
-            lambda: run(Experiment(problem="deterministic", engine="firedrake")),
-            "not cover problem=",
-        ),
         (lambda: run(Experiment(cells=5000)), "cells=5000 is beyond the limit of 256.*of one core"),
         (lambda: run(Experiment(steps=10**9)), "steps=1000000000 is beyond.*of memory"),
         (lambda: run(Experiment(samples=10**12)), "samples=1000000000000 is beyond.*on disk"),

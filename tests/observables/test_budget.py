@@ -256,7 +256,5 @@ def test_a_budget_that_cannot_be_had_is_refused():
     register_scheme(type("Mine", (CrankNicolson,), {"name": "mine"}))
     with pytest.raises(ValueError, match=r"scheme of your own.*use a built-in one"):
         tiny(scheme="mine")
-    with pytest.raises(ValueError, match="Firedrake keeps no budget: set engine=native"):
-        tiny(engine="firedrake")
     with pytest.raises(ValueError, match="only for boundary=periodic"):
         tiny(observables="enstrophy_budget")

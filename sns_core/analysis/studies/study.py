@@ -83,6 +83,8 @@ class Study(Work):
 
     def key(self) -> str:
         own = observable_keys(self.models[0], self.models[0].own_observables)
+        if self.experiment.element == "scott_vogelius":  # older entries have the grid's norms
+            own.append("norms of the split mesh")
         return digest(self.kind, self.axis, self.exact, [model_key(m) for m in self.models], *own)
 
     def _fine_steps(self) -> int:

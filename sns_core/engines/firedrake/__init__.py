@@ -12,17 +12,18 @@ import numpy as np
 from ...arrays import Array
 from ...fem.space import taylor_hood
 from ...schemes import SCHEMES
-from ...settings.experiment import Experiment
-from ..base import INITIAL, Fields, Start, resumes
+from ...settings.experiment import Experiment, formulation_of
+from ...settings.kinds import refusal
+from ..base import INITIAL, Fields, Start, StepCost, resumes
 from ..elements import ElementEngine
 from ..model import Model
 from .process import FiredrakeProcess
 
-NOT_INSTALLED = (
-    "engine='firedrake' needs Firedrake, which this Python does not have: run "
-    "scripts/install-firedrake.sh and activate its environment (see docs/firedrake.md), "
-    "or use engine='native'"
+_MISSING = (
+    "needs Firedrake, which this Python does not have: run scripts/install-firedrake.sh and "
+    "activate its environment (see docs/firedrake.md)"
 )
+NOT_INSTALLED = f"engine='firedrake' {_MISSING}, or use engine='native'"
 
 
 def installed() -> bool:
@@ -52,8 +53,21 @@ class FiredrakeEngine(ElementEngine):
         check_coverage(experiment)
         if experiment.boundary == "periodic" and experiment.cells < 3:
             raise ValueError("cells=2 is too few for Firedrake's torus: choose 3 or more")
-        if not installed():
-            raise ValueError(NOT_INSTALLED)
+
+    @classmethod
+    def check_installed(cls, experiment: Experiment) -> None:
+        if installed():
+            return
+        if name := formulation_of(experiment).only_on_firedrake():
+            raise refusal(name, getattr(experiment, name), _MISSING)
+        raise ValueError(NOT_INSTALLED)
+
+    @classmethod
+    def step_cost(cls, experiment: Experiment, paths: int) -> StepCost:
+        cost = super().step_cost(experiment, paths)
+        if formulation_of(experiment).power_law:  # each correction factors a new Jacobian
+            return cost._replace(seconds=3 * cost.seconds)
+        return cost
 
     @classmethod
     def batch_size(cls) -> int:
@@ -61,6 +75,7 @@ class FiredrakeEngine(ElementEngine):
 
     def __init__(self, model: Model, process: FiredrakeProcess | None = None) -> None:
         super().__init__(model)
+        self.check_installed(model.experiment)
         self._nodes = self.elements.nodes()
         self._process = process or FiredrakeProcess()
 

@@ -120,7 +120,7 @@ def _first_energies(
 def check_origin(loaded: LoadedRun) -> None:
     """Raise ValueError unless every path begins as its settings say, which joining can undo."""
     experiment = loaded.experiment
-    if not formulation_of(experiment).needs_firedrake:  # both engines then give the same paths
+    if not formulation_of(experiment).only_on_firedrake():  # both engines give the same paths
         experiment = experiment.replace(engine="native")
     engine_of(experiment).check(experiment)
     flows, steps = loaded.flows, min(FIRST_STEPS, first_steps(experiment))
