@@ -15,7 +15,7 @@ unexport PYTHONDONTWRITEBYTECODE
 # After a product, OpenBLAS's threads would spin for a tenth of a second on another test's core.
 test test-slow test-site test-firedrake: export OPENBLAS_THREAD_TIMEOUT = 4
 
-.PHONY: serve test test-slow test-site test-firedrake lint notebooks site orders screenshot
+.PHONY: serve test test-slow test-site test-firedrake lint notebooks site orders orders-firedrake screenshot
 
 serve: $(VENV)/.has-base
 	$(BIN)/sns serve --show
@@ -53,6 +53,9 @@ site: $(VENV)/.has-dev node_modules
 
 orders: $(VENV)/.has-base
 	$(BIN)/python -m scripts.orders
+
+orders-firedrake:
+	"$(SNS_FIREDRAKE_DIR)/venv/bin/python" -m scripts.firedrake_orders
 
 screenshot: $(VENV)/.has-test
 	$(BIN)/python -m scripts.screenshot

@@ -1,6 +1,6 @@
 """Measures the orders of Firedrake's own elements, and writes them into docs/firedrake.md.
 
-Run it with the Python that has Firedrake: python -m scripts.firedrake_orders
+`make orders-firedrake` runs it with the Python that has Firedrake.
 """
 
 import re

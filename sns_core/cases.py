@@ -9,6 +9,7 @@ variable. Each of its values is a JSON object with:
     marks        the attributes of each coordinate for which the cases' differ, such as `cells`
     lacks        the variables and coordinates that only other cases have
     names        the run's own names of the variables that have others in the comparison
+    long_names   only where the cases' differ, as with their elements: the run's own, by variable
 """
 
 import contextlib
@@ -82,7 +83,10 @@ def as_run(data: Data) -> Data:
     record = record_of(data)
     data = unpadded(data).drop_vars(record.pop("lacks", []), errors="ignore")
     names = record.pop("names", {})
+    long_names = record.pop("long_names", {})
     if isinstance(data, xr.Dataset):
+        for name in long_names.keys() & data.data_vars.keys():
+            data = data.assign({name: data[name].assign_attrs(long_name=long_names[name])})
         data = data.rename_vars({name: own for name, own in names.items() if name in data})
     for name, attributes in record.pop("marks", {}).items():
         if name in data.coords:
@@ -108,6 +112,16 @@ def _names_apart(case: xr.Dataset, cases: Sequence[xr.Dataset]) -> dict[Any, str
     return names
 
 
+def _described_apart(cases: Sequence[xr.Dataset]) -> list[str]:
+    """The variables whose `long_name` is not the same in all cases that have them."""
+    names = dict.fromkeys(str(name) for case in cases for name in case.data_vars)
+    return [
+        name
+        for name in names
+        if len({case[name].attrs.get("long_name") for case in cases if name in case}) > 1
+    ]
+
+
 def stacked_cases(cases: Sequence[xr.Dataset], most_bytes: float) -> xr.Dataset:
     """Single cases along the dimension `case`. `as_run` gives each back. See `padding.stacked`."""
     bare = [case.drop_vars(["case", RECORD]) for case in cases]
@@ -121,14 +135,22 @@ def stacked_cases(cases: Sequence[xr.Dataset], most_bytes: float) -> xr.Dataset:
         for name in case.indexes
         if len(case[name].attrs) > len(whole[name].attrs)
     }
+    apart = _described_apart(bare)
     records = []
     for case, part, names in zip(cases, bare, new_names, strict=True):
-        lost = {
+        lost: dict[str, Any] = {
             "marks": {name: part[name].attrs for name in varying if name in part.indexes},
             "lacks": [name for name in every_name if name not in part.variables],
             "names": {new: own for own, new in names.items()},
         }
+        if apart:
+            lost["long_names"] = {
+                name: part[name].attrs.get("long_name", name) for name in apart if name in part
+            }
         records.append(record_of(case) | lost)
+    for name in apart:
+        text = f"{name.replace('_', ' ')}, which {RECORD} describes for each case"
+        whole.variables[name].attrs["long_name"] = text
     for name in varying:
         whole.variables[name].attrs[_VARIES] = 1
     return whole.assign_coords(

@@ -73,8 +73,8 @@ _EQUAL_ORDER = (
     "Equal-order elements",
     r"\mathrm{div}\,u_h - h^2\Delta p_h = 0",
     "Velocity and pressure are both linear, on cells of width h. That is stable only if the fluid "
-    "may be squeezed a little, so a gradient in the noise reaches the velocity. Projected Euler "
-    "takes it out first, and leaves its pressure out of this constraint.",
+    "may be squeezed a little, which takes energy in every scheme. A gradient in the noise then "
+    "reaches the velocity, unless Projected Euler takes it out first.",
 )
 _POWER_LAW = (
     r"S(A) = 2\mu\,(\delta + |A|^2)^{(p-2)/2} A, \qquad"
@@ -137,6 +137,7 @@ def _equation_cards(formulation: Formulation) -> list[str]:
     )
     if formulation.power_law:
         equation = _with_stress(equation)
+        words += " Their Newtonian stress gives way to S."
     cards = [
         _card(", ".join([title, *numbers]), equation, words),
         _card(problem.label, "", problem.description),

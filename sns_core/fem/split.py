@@ -26,7 +26,7 @@ def split_nodes(cells: int) -> Array:
 def split_quadrature(cells: int, degree: int) -> Quadrature:
     """The rule that is exact for this degree on each third. Its pressures are continuous."""
     space = taylor_hood(cells)
-    places = np.append([space.x, space.y], split_nodes(cells), axis=1)
+    places = np.append(np.array([space.x, space.y]), split_nodes(cells), axis=1)
     corners = space.element_nodes[:, :3]
     centres = space.nodes + 4 * np.arange(len(corners)) + 3
     thirds = np.hstack([[corners[:, k], corners[:, (k + 1) % 3], centres] for k in range(3)])

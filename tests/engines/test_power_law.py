@@ -1,8 +1,10 @@
 """Power-law fluids on Firedrake: against the exact steady shear, and against the energy's law."""
 
+import re
+
 import numpy as np
 import pytest
-from helpers import ignore_cautions, small, uncached
+from helpers import ROOT, ignore_cautions, small, uncached
 
 from sns_core import (
     ResultWarning,
@@ -142,6 +144,17 @@ def test_a_step_that_does_not_converge_fails_that_path_only():
     assert result.budget[0, 3:].isnull().all()
     alone = run(experiment, increments=increments[1:])
     np.testing.assert_array_equal(result.velocity[1], alone.velocity[0])
+
+
+def test_the_manuals_example_runs(tmp_path, monkeypatch):
+    page = (ROOT / "docs" / "firedrake.md").read_text("utf-8")
+    (code,) = re.findall(r"^```py\n(.*?)^```", page, re.S | re.M)
+    code, count = re.subn(
+        r"cells=.*samples=\d+", "cells=6, steps=4, samples=2, end_time=0.25", code
+    )
+    monkeypatch.chdir(tmp_path)
+    exec(code, {})
+    assert count == 1 and len(list(tmp_path.glob("power_law*"))) == 3
 
 
 def test_a_run_is_carried_on_with_its_own_stress():

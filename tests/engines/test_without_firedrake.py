@@ -20,6 +20,7 @@ from sns_core import (
     run,
     views,
 )
+from sns_core.cases import as_run
 from sns_core.discretisations.norms import split_norms
 from sns_core.engines import firedrake
 from sns_core.fem.space import grid
@@ -97,7 +98,9 @@ def test_a_users_power_law_problem_asks_for_the_engine():
 def test_a_saved_result_is_analysed_drawn_and_filmed(tmp_path):
     result = load(DATA / "firedrake_cases.nc")
     assert result.case.values.tolist() == list(CASES)
-    assert "linear on each triangle" in result.sel(case="linear").velocity.long_name
+    assert "describes for each case" in result.velocity.long_name
+    assert as_run(result.sel(case="thinning")).velocity.long_name == "velocity"
+    assert "linear on each triangle" in as_run(result.sel(case="linear")).velocity.long_name
     change = (result.energy - result.energy.isel(time=0)).transpose("case", "sample", "time")
     np.testing.assert_allclose(analysis.budget(result).work.sum("term"), change, atol=1e-14)
     assert (analysis.stream_function(result).isel(snapshot=-1).min(["x", "y"]) < 0).all()
