@@ -149,12 +149,12 @@ def test_a_step_that_does_not_converge_fails_that_path_only():
 def test_the_manuals_example_runs(tmp_path, monkeypatch):
     page = (ROOT / "docs" / "firedrake.md").read_text("utf-8")
     (code,) = re.findall(r"^```py\n(.*?)^```", page, re.S | re.M)
-    code, count = re.subn(
-        r"cells=.*samples=\d+", "cells=6, steps=4, samples=2, end_time=0.25", code
-    )
+    for name, value in {"cells": 6, "steps": 4, "end_time": 0.25, "samples": 2}.items():
+        code, count = re.subn(rf"\b{name}=\d+", f"{name}={value}", code)
+        assert count == 1, name
     monkeypatch.chdir(tmp_path)
     exec(code, {})
-    assert count == 1 and len(list(tmp_path.glob("power_law*"))) == 3
+    assert len(list(tmp_path.glob("power_law*"))) == 3
 
 
 def test_a_run_is_carried_on_with_its_own_stress():
