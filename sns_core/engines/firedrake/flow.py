@@ -43,16 +43,16 @@ class FiredrakeFlow:
             self._project_pressure = s.solver(form, p, nonlinear=False, constant=True)
 
     def _set_up_start(self) -> None:
-        """Prepare to find the admissible velocity that is nearest to a `_given` one."""
+        """Prepare to find the admissible velocity that is nearest to a given `_start`."""
         s = self.s
-        self._given = fd.Function(s.stored_space)
+        self._start = fd.Function(s.stored_space)
         if s.equal_order:  # any velocity meets their constraint, with some pressure
             self._nearest = u = fd.Function(s.V)
-            form = s.mass(u - self._given, fd.TestFunction(s.V))
+            form = s.mass(u - self._start, fd.TestFunction(s.V))
         else:
             self._nearest = fd.Function(s.W)
             (u, p), (v, q) = fd.split(self._nearest), fd.TestFunctions(s.W)
-            form = s.mass(u - self._given, v) + s.incompressible(u, p, v, q)
+            form = s.mass(u - self._start, v) + s.incompressible(u, p, v, q)
         self._project_start = s.solver(form, self._nearest, nonlinear=False, constant=True)
 
     def _half_square(self, matrix: Any) -> Array:
@@ -99,7 +99,7 @@ class FiredrakeFlow:
         if velocity is not None and resumes:
             s.fill(s.u, velocity)
         elif velocity is not None:
-            s.fill(self._given, velocity)
+            s.fill(self._start, velocity)
             self._project_start()
             s.u.assign(self._nearest.subfunctions[0])
         self._steps.start(resumes)
