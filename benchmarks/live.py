@@ -18,7 +18,8 @@ from .player import LAPTOP, playing
 from .tools import describe_machine, spread, table
 
 PHONE = (390, 844)
-OPENING = "?tab=live&scheme=spectral&modes=28&steps=4096"  # the settings of the bare address
+# The Live tab with the settings of the bare address.
+OPENING = "?tab=live&scheme=spectral&modes=28&steps=2048&interpolation=matched"
 PRESSES = 10
 SLOWING = 4
 RUNNING_SECONDS = 0.002  # for which a slowed browser runs at a time

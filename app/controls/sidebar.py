@@ -14,18 +14,15 @@ from sns_core.settings.experiment import SETTINGS, formulation_of
 from sns_core.settings.formats import as_fraction, as_text
 from sns_core.settings.presets import PRESETS
 from sns_core.views.colours import curve_colour
+from sns_core.views.sliders import AMPLITUDES, SCALES, VISCOSITIES, amplitudes_for
 
 from ..computing.stored import stored_runs
-from ..state.amplitudes import amplitudes_for
 from ..state.inputs import NO_PRESET
 from ..state.session import Session
 from ..state.wording import value_in_words
 from .kinds import Control, menu, slider, switch, text_box, ticks
 
-# The sliders' stops.
-SCALES = range(SETTINGS["scale"].softbounds[1] + 1)
-AMPLITUDES = range(0, SETTINGS["amplitude"].softbounds[1] + 1, 10)
-VISCOSITIES = tuple(1 / reynolds for reynolds in (5000, 2000, 1000, 500, 200, 100, 50, 20, 10))
+# The stops of the sliders that only the dashboard has.
 SAMPLES = (1, 8, 16, 32, 64, 128, 256, 512, 1000)
 MOST_WAVE_NUMBER = 16  # up to which a band slides
 EPSILONS = (0.0, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4)
@@ -173,6 +170,8 @@ def _more_settings(session: Session) -> list[Control]:
     controls = [_setting_menu(session, name) for name in ("boundary", "equation", "calculus")]
     if len(SETTINGS["shape"].options) > 1:
         controls.append(_setting_menu(session, "shape"))
+    if formulation_of(session.state.experiment).discretisation.continuous_in_time:
+        controls.append(_setting_menu(session, "interpolation"))
     controls += _engine_menus(session)
     controls += _text_boxes(session)
     if runs := stored_runs():  # visitors choose by label, and never name a file

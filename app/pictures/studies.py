@@ -21,8 +21,8 @@ from sns_core.views.charts.convergence import convergence_chart
 from sns_core.views.charts.probability import bound_text, probability_chart
 from sns_core.views.charts.sweep import sweep_chart
 from sns_core.views.colours import curve_colour
+from sns_core.views.sliders import amplitudes_for
 
-from ..state.amplitudes import amplitudes_for
 from ..state.link import PageState
 from ..state.view import SWEEPS, View
 from .charts import TitledChart

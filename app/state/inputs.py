@@ -89,7 +89,8 @@ def _switch_paper(session: Session, text: str) -> None:
     now = session.state.experiment
     if text == "yes":
         settings = {"scheme": "crank_nicolson"} | resolution("paper", now.problem)
-        session.before_paper = {"scheme": now.scheme, "cells": now.cells, "modes": now.modes}
+        kept = ("scheme", "cells", "modes", "interpolation")
+        session.before_paper = {name: getattr(now, name) for name in kept}
         session.before_paper["steps"] = first_steps(now)
     else:
         settings = session.before_paper or resolution("fine", now.problem)

@@ -1,9 +1,10 @@
 """The experiment that the Live tab runs for a page's state."""
 
 from sns_core.ensemble.api import with_noise
+from sns_core.settings.cautions import cautions
 from sns_core.settings.experiment import Experiment, default, original
 from sns_core.settings.presets import resolution
-from sns_core.views.player.live.flows import check_walls
+from sns_core.views.player.live.flows import check_covered
 
 from ..computing.limits import check_live
 from .changes import for_scheme
@@ -11,18 +12,31 @@ from .link import PageState
 from .wording import in_words
 
 
+def _objections(experiment: Experiment, noises: tuple[str, ...]) -> set[str]:
+    """The noises that are refused, and the cautions of the others."""
+    refused = live_refusals(experiment, noises)
+    running = [with_noise(experiment, noise) for noise in noises if noise not in refused]
+    return {*refused, *(note for one in running for note in cautions(one))}
+
+
 def live_settings(state: PageState) -> Experiment:
     """The state's experiment as one path on the spectral scheme. Raises ValueError.
 
-    The page's own fine steps are too many for a browser to play, and become the usual ones.
+    The page's own fine steps are too many for a browser to play. They become the usual ones, unless
+    a noise needs them.
     """
-    check_walls(state.experiment)
+    check_covered(state.experiment)
     settings = for_scheme(original(state.experiment).to_dict(), "spectral")
     del settings["engine"], settings["element"]
-    if settings["steps"] == resolution("fine", settings["problem"])["steps"]:
-        settings["steps"] = default("steps", settings["problem"])
     # The Modes box counts here, even if the other tabs have a scheme that ignores it.
-    return Experiment(**settings | {"samples": 1, "cells": 2, "modes": state.experiment.modes})
+    chosen = Experiment(**settings | {"samples": 1, "cells": 2, "modes": state.experiment.modes})
+    in_time = ("steps", "interpolation")
+    fine = resolution("fine", chosen.problem)
+    if any(getattr(chosen, name) != fine[name] for name in in_time):
+        return chosen
+    usual = chosen.replace(**{name: default(name, chosen.problem) for name in in_time})
+    noises = state.view.noises
+    return usual if _objections(usual, noises) <= _objections(chosen, noises) else chosen
 
 
 def live_refusals(experiment: Experiment, noises: tuple[str, ...]) -> dict[str, str]:

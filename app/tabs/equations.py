@@ -52,6 +52,13 @@ _COLOUR = (
     "In every noise, z dt takes the place of dβ. It follows the same Brownian motion, but is "
     "smooth over the time θ. As θ falls, it becomes Stratonovich noise.",
 )
+_MATCHED = (
+    "Matched interpolation",
+    r"\Delta\beta^n \to \Delta\beta^n + a\,(\Delta\beta^n - \Delta\beta^{n-1}), \qquad"
+    r" a = (\sqrt{2} - 1)/2",
+    "Straight lines between the steps vary less than a Brownian motion does. These overshoot by "
+    "just enough to make up for that, so means are truer. An Itô integral keeps the plain steps.",
+)
 _NUDGE = (
     r"u(0) = u_0 + \delta\,w, \qquad \|w\| = 1",
     "A smooth flow w is added to the start. The noise stays the same, so each path is a twin of "
@@ -152,6 +159,8 @@ def _equation_cards(formulation: Formulation) -> list[str]:
         cards.append(_card(*_EQUAL_ORDER))
     if theta := settings["correlation_time"]:
         cards.append(_card(f"Coloured noise, θ = {theta:g}", *_COLOUR))
+    elif settings["interpolation"] == "matched" and formulation.discretisation.continuous_in_time:
+        cards.append(_card(*_MATCHED))
     if nudge := settings["nudge"]:
         cards.append(_card(f"A nudged start, δ = {nudge:g}", *_NUDGE))
     if names := ", ".join(map(name_label, settings["observables"])):

@@ -13,7 +13,7 @@ from .options import Noises, Plugins, PresetName, SettingsFile, load_plugins, to
 WITHOUT = (
     *("noise", "samples", "snapshots", "probes", "observables", "cells", "engine", "element"),
     *("extended_from", "pressure_exponent", "noise_strength", "transport_direction"),
-    *("regularity", "truncation"),
+    *("regularity", "truncation", "power", "regularisation"),
 )
 
 

@@ -30,7 +30,9 @@ class Elements(Discretisation):
     """Taylor-Hood elements: quadratic velocities and continuous linear pressures."""
 
     setting = "cells"
-    ignored_settings: ClassVar[dict[str, str]] = {"modes": "spectral"}
+    ignored_settings: ClassVar[dict[str, str]] = dict.fromkeys(
+        ("modes", "interpolation"), "spectral"
+    )
     vortex_needs = VortexNeeds(least=2, fair=3, good=4)
     takes_any_walls = True
     continuous_in_time = False

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..noise.brownian import brownian_increments
 from ..noise.coloured import coloured
+from ..noise.matched import matched
 from ..observables.own import OwnObservable
 from ..problems.nudge import unit_nudge
 from ..settings.experiment import Experiment, definitions_of, first_steps
@@ -79,5 +80,7 @@ class Model(Formulation):
 
     def driving(self, increments: Array) -> Array:
         """What an engine takes in place of the white Δβ (..., step, motion) from time 0 on."""
+        if self.is_matched:
+            return matched(increments)
         found, _ = coloured(increments, self.tau, self.experiment.correlation_time)
         return found

@@ -13,7 +13,7 @@ from ..noise.patterns.shapes import Potential, vortex
 from .base import Problem
 
 FIXED_IN_BENCHMARKS = (
-    *("noise", "pattern", "boundary", "correlation_time"),
+    *("noise", "pattern", "boundary", "correlation_time", "interpolation"),
     *("drag", "hyperviscosity", "power"),
 )
 BENCHMARK_DEFAULTS = {

@@ -122,6 +122,11 @@ class Experiment(param.Parameterized):
     )
     end_time: Any = Real(20.0, bounds=(0, None), doc="The time at which the run ends.", **_POSITIVE)
     steps: Any = Count(512, bounds=(1, None), doc="Time steps. Doubling refines the same paths.")
+    interpolation: Any = Choice(
+        "linear",
+        ("linear", "matched"),
+        doc="spectral: how white noise is joined between steps. matched gives truer statistics.",
+    )
     extended_from: Any = Real(
         0.0,
         bounds=(0, None),

@@ -84,6 +84,16 @@ class Formulation:
         return self.random and self.settings["correlation_time"] > 0
 
     @property
+    def is_matched(self) -> bool:
+        """Whether the noise is joined by the lines of `noise.matched`.
+
+        An Itô integral needs independent increments, and a coloured noise is smooth already.
+        """
+        if self.settings["interpolation"] != "matched" or not self.random:
+            return False
+        return self.discretisation.continuous_in_time and not (self.ito or self.is_coloured)
+
+    @property
     def has_wave_layers(self) -> bool:
         """Whether the noise's fields are functions of the discretisation's own basis."""
         return self.discretisation.is_made_of_waves and self.pattern.plane_waves() is not None
@@ -101,6 +111,8 @@ class Formulation:
 
     def knowledge(self) -> Known:
         """What is known of the scheme's order, for this noise and fluid."""
+        if self.is_matched:
+            return Known("observed", 0.5, "for single paths; the matched lines are for statistics")
         known = self.scheme.knowledge(self.regime())
         if self.power_law is None or known.status in ("different_equation", "unknown"):
             return known

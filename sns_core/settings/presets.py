@@ -17,7 +17,8 @@ def resolution(quality: str, problem: str) -> dict[str, Any]:
     """
     usual = {name: default(name, problem) for name in ("cells", "steps")}
     if quality == "fine":
-        return usual | {"scheme": "spectral", "modes": 28, "steps": 8 * usual["steps"]}
+        in_time = {"steps": 4 * usual["steps"], "interpolation": "matched"}
+        return usual | {"scheme": "spectral", "modes": 28} | in_time
     if quality == "spectral":
         return usual | {"scheme": "spectral", "modes": default("modes", problem)}
     if quality == "draft":

@@ -50,6 +50,8 @@ def deciding_settings(experiment: Experiment) -> dict[str, Any]:
         unless_default += ["pattern", "correlation_time"]
     if formulation.power_law:
         names += ["power", "regularisation"]
+    if formulation.is_matched:
+        names.append("interpolation")
     if formulation.noise.uses_velocity:
         names.append("calculus")
     names += [

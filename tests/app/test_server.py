@@ -118,7 +118,7 @@ def test_the_first_start_says_that_it_compiles_and_stop_ends_the_check(
         visitor = Visitor(browser, f"{server.url}/app")
         visitor.page.set_default_timeout(300_000)
         visitor.status("compiling the solver")
-        visitor.shows("28 modes, 4096 steps")
+        visitor.shows("28 modes, 2048 steps")
         visitor.shows("computing…")
         assert not visitor.page.get_by_text("failed").count()
         visitor.status("Checking the resolution")

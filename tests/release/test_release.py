@@ -207,7 +207,8 @@ def test_a_link_means_what_it_meant(release, link):
     assert problems == []
     settings = then["settings"]
     if not query:  # the bare address is no link: it opens the menu's first preset
-        settings = settings | {"modes": 28, "steps": 4096, "samples": 8}
+        settings = settings | {"modes": 28, "steps": 2048, "samples": 8}
+        settings["interpolation"] = "matched"
     assert release.settings(state.experiment) == release.settings(Experiment(**settings))
     for name in then["view"].keys() - (release.unpromised - query.keys()):
         meant, now = then["view"][name], getattr(state.view, name)

@@ -14,7 +14,9 @@ DRAFT = {"cells": 12, "steps": 256}
 
 def test_it_opens_on_the_spectral_scheme_with_all_noises():
     state, problems = PageState.from_query({})
-    opening = Experiment(scheme="spectral", modes=28, steps=4096, samples=8)
+    opening = Experiment(
+        scheme="spectral", modes=28, steps=2048, interpolation="matched", samples=8
+    )
     assert same_values(state.experiment, opening)
     assert problems == []
     assert (state.quality, len(state.view.noises)) == (None, 4)
@@ -26,7 +28,7 @@ def test_the_page_chooses_fine_steps_itself_and_a_link_keeps_its_own():
     linked = PageState.from_query({"preset": "three_noises", "scheme": "spectral"})[0]
     assert (linked.experiment.modes, linked.experiment.steps) == (24, 512)
     lattice = opening.with_settings({"problem": "vortex_lattice"})
-    assert lattice.experiment.steps == 8 * Experiment(problem="vortex_lattice").steps
+    assert lattice.experiment.steps == 4 * Experiment(problem="vortex_lattice").steps
     assert lattice.with_settings({"problem": "cavity"}).experiment == opening.experiment
 
 

@@ -217,7 +217,11 @@ def test_which_changes_start_the_flows_again(open_page):
 
 
 def test_the_pages_own_fine_steps_become_the_usual_ones_and_it_says_so(open_page):
-    fine = open_page(tab="live", scheme="spectral", steps=4096).screen().values["live"]["remark"]
-    assert "steps of 0.039" in fine and "other tabs take 8 times as many" in fine
-    typed = open_page(tab="live", scheme="spectral", steps=2000).screen().values["live"]["remark"]
-    assert "steps of 0.01:" in typed and "other tabs" not in typed
+    def remark(**link):
+        return open_page(tab="live", scheme="spectral", **link).screen().values["live"]["remark"]
+
+    fine = {"steps": 2048, "interpolation": "matched"}
+    assert "steps of 0.039" in remark(**fine) and "take 4 times as many" in remark(**fine)
+    # Typed steps stay, and so do those that the small eddies need.
+    for link in ({"steps": 2048}, fine | {"noises": "two_scale", "epsilon": 0.15}):
+        assert "steps of 0.0098" in remark(**link) and "other tabs" not in remark(**link)

@@ -14,6 +14,7 @@ from ....engines.model import Model
 from ....engines.spectral import SpectralEngine
 from ....engines.spectral.system import is_forced, modes_of, workload_of
 from ....ensemble.api import with_noise
+from ....noise.matched import OVERSHOOT
 from ....problems.own import OwnProblem
 from ....settings.experiment import Experiment, formulation_of
 from ....spectral.terms import SpectralTerm
@@ -32,8 +33,13 @@ _SLOWER_IN_A_BROWSER = 20  # times the kernel, which has vectors of float32
 _MOST_SECONDS = 20  # of a step, in a browser
 
 
-def check_walls(experiment: Experiment) -> None:
-    """Raise ValueError for a problem whose walls the spectral scheme does not cover."""
+def check_covered(experiment: Experiment) -> None:
+    """Raise ValueError for a fluid or walls that the spectral scheme does not cover."""
+    if formulation_of(experiment).power_law:
+        raise ValueError(
+            f"live flows are Newtonian, and power={experiment.power:g} needs Firedrake: set "
+            "power=2, or run it and watch its film"
+        )
     if formulation_of(experiment).problem.lid() is None:
         raise ValueError(
             f"live flows take still walls or a steady lid, and problem={experiment.problem!r} "
@@ -103,6 +109,7 @@ def _noise(data: FilmData, model: Model) -> Header:
     recipe = {
         "term": None if in_python else term_recipe(model, term),
         "motions": model.motions,
+        "overshoot": OVERSHOOT if model.is_matched else 0,
         "parts": 2 if term.relaxation else 1,
         "substeps": {"calm": calm, "perAmplitude": stirred - calm},
         "drift": model.noise.drift(model.discretisation, model.fields),

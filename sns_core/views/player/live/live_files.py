@@ -22,7 +22,7 @@ from ..bundle import PLAYER, TEMPLATES, bundled
 from ..film_data import panel_words
 from .flows import (
     at_scales,
-    check_walls,
+    check_covered,
     check_watchable,
     has_eigenvectors,
     is_stiff,
@@ -35,7 +35,7 @@ from .flows import (
 MOST_BYTES = 2_000_000
 _FURTHER = (
     *("boundary", "calculus", "shape", "wavenumbers", "slope", "correlation_time", "epsilon"),
-    *("drag", "hyperviscosity", "initial_scale", "nudge"),
+    *("drag", "hyperviscosity", "initial_scale", "nudge", "interpolation"),
 )
 _NEEDS_A_SERVER = (
     "{} is Python code that runs in every step, so this flow needs a server. "
@@ -135,7 +135,7 @@ def live_page(experiment: Experiment, noises: Sequence[str], refusals: dict[str,
 
 def _on_the_spectral_scheme(experiment: Experiment) -> Experiment:
     """The experiment on the one scheme that a browser has, with a warning if another was chosen."""
-    check_walls(experiment)
+    check_covered(experiment)
     given = given_settings(experiment)
     spectral = {"scheme": "spectral", "engine": "native", "element": "taylor_hood"}
     on_modes = experiment.replace(**spectral)

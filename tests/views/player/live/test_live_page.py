@@ -12,6 +12,7 @@ from sns_core import Experiment, ResultWarning, register_noise, register_problem
 from sns_core.cli import execute
 from sns_core.engines.model import Model
 from sns_core.noise.coloured import coloured
+from sns_core.noise.matched import OVERSHOOT, matched
 from sns_core.views.colours import scales
 from sns_core.views.geometry.frames import rounded_up
 from sns_core.views.geometry.overlays import stirring
@@ -164,7 +165,8 @@ def test_tracers_get_the_velocity_that_carries_the_fluid(watch, tmp_path, noise)
             const stretches = await flows.advance(live.setup, 1, []);
             const [{{clip, flow, stirring}}] = live.pieces.filmOf(stretches, 1).rows[0].panels;
             const drift = flow.numbers.map((value, k) => value - clip.numbers[k]);
-            return [stretches.increments[0], stirring.increments, stirring.shapes, drift]
+            const [[first]] = stretches.increments.values();
+            return [first, stirring.increments, stirring.shapes, drift]
                 .map((array) => [...array]);
         }}"""
     )
@@ -212,7 +214,7 @@ def script_page(browser):
 
 
 @pytest.mark.browser
-def test_the_increments_are_brownian_and_coloured_as_in_python(script_page):
+def test_the_increments_are_brownian_and_coloured_and_matched_as_in_python(script_page):
     draw = """(theta) => {
         const source = new Increments(5);
         return Array.from({length: 5000}, () => [...source.next(4, 0.04, theta)]);
@@ -222,6 +224,12 @@ def test_the_increments_are_brownian_and_coloured_as_in_python(script_page):
     with_last_step = np.hstack([white[1:], white[:-1]])
     np.testing.assert_allclose(np.corrcoef(with_last_step.T), np.eye(8), atol=4 / 5000**0.5)
     np.testing.assert_allclose(script_page.evaluate(draw, 0.3), coloured(white, 0.04, 0.3)[0])
+
+    drive = """([overshoot, [first, ...steps]]) => drivingIncrements(
+        {motions: 3, overshoot}, steps.map((step) => Float64Array.from(step)), first
+    ).map((step) => [...step])"""
+    found = script_page.evaluate(drive, [OVERSHOOT, white[:5].tolist()])
+    np.testing.assert_allclose(found, matched(white[:5, :3])[1:])
 
 
 @pytest.mark.browser
@@ -242,6 +250,7 @@ def test_the_colour_bars_are_pythons(script_page, shared):
     [
         ({"file": "live.mp4"}, "let it end in .html"),
         ({"file": ["additive"]}, "the noises as noises="),
+        ({"experiment": Experiment(engine="firedrake", power=3)}, "are Newtonian"),
         ({"noises": []}, "is empty"),
         ({"noises": ["transprot"]}, "transport"),
         ({"experiment": "cavity"}, "is not an Experiment"),

@@ -36,3 +36,12 @@ export class Increments {
     });
   }
 }
+
+/** The increments that drive one noise: those of its own motions, matched as in noise/matched.py.
+ * @param {NoiseRecipe} noise @param {Float64Array[]} steps @param {Float64Array} before The last step's. */
+export function drivingIncrements({ motions, overshoot }, steps, before) {
+  return steps.map((step, n) => {
+    const last = n > 0 ? steps[n - 1] : before;
+    return step.slice(0, motions).map((now, k) => now + overshoot * (now - (last[k] ?? 0)));
+  });
+}

@@ -1,6 +1,6 @@
 // One path for each noise, without end, whose settings may change as it runs.
 
-import { Increments } from "./brownian.js";
+import { drivingIncrements, Increments } from "./brownian.js";
 import { SolverThread } from "./threads.js";
 
 /** The recipes of the noises that have a flow, by name. @param {LiveSetup} setup */
@@ -22,6 +22,8 @@ export class LiveFlows {
   psi = new Map();
   /** @type {Map<string, SolverThread>} */
   threads = new Map();
+  /** The Δβ of the last step. @type {Float64Array} */
+  lastStep = new Float64Array(0);
   /** How often work has been abandoned. */
   abandoned = 0;
 
@@ -44,12 +46,13 @@ export class LiveFlows {
       this.threads.delete(name);
     }
     const motions = Math.max(...[...noises.values()].map((noise) => noise.motions));
-    const increments = Array.from({ length: steps }, () =>
+    const drawn = Array.from({ length: steps }, () =>
       this.increments.next(motions, fluid.tau, correlationTime),
     );
-    const jobs = [...noises.keys()].map((name) =>
-      this.advanceOne(setup, name, increments, strokes),
+    const increments = new Map(
+      [...noises].map(([name, noise]) => [name, drivingIncrements(noise, drawn, this.lastStep)]),
     );
+    const jobs = [...increments].map(([name, own]) => this.advanceOne(setup, name, own, strokes));
     const { abandoned } = this;
     await Promise.allSettled(jobs); // a thread must be free again, whichever job fails
     if (abandoned !== this.abandoned) return null;
@@ -62,19 +65,19 @@ export class LiveFlows {
     }
     const times = Float64Array.from({ length: steps + 1 }, (_, n) => this.time + n * fluid.tau);
     this.time = times[steps];
+    this.lastStep = drawn[steps - 1];
     return { setup, times, increments, flows };
   }
 
-  /** @param {LiveSetup} setup @param {string} name @param {Float64Array[]} ofAllMotions
+  /** @param {LiveSetup} setup @param {string} name @param {Float64Array[]} increments
    * @param {number[][]} strokes */
-  async advanceOne({ basis, flow, variant, amplitude, viscosity }, name, ofAllMotions, strokes) {
+  async advanceOne({ basis, flow, variant, amplitude, viscosity }, name, increments, strokes) {
     const noise = variant.noises[name];
     const thread = this.threads.get(name) ?? new SolverThread();
     this.threads.set(name, thread);
     // Small scales begin at rest, also in a flow that had none before.
     const [large, small] = this.psi.get(name) ?? [flow.start];
     const psi = noise.parts > 1 ? [large, small ?? new Float64Array(large.length)] : [large];
-    const increments = ofAllMotions.map((step) => step.slice(0, noise.motions));
     const job = { basis, fluid: flow.fluid, noise, amplitude, viscosity, psi, strokes };
     if (noise.term) return thread.advance({ ...job, increments });
 

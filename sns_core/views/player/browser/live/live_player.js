@@ -70,7 +70,7 @@ export class LivePlayer {
     if (canRun) this.flows ??= new LiveFlows(setup.flow.seed, this.serverSteps);
     if (this.player.film) return;
     // Until the first piece, which comes even in a pause, the panels have only their words.
-    const none = { setup, times: new Float64Array(1), increments: [], flows: new Map() };
+    const none = { setup, times: new Float64Array(1), increments: new Map(), flows: new Map() };
     this.player.stage.load({ ...this.pieces.filmOf(none, 1), placeholder: "Computing…" });
     this.player.requestDraw();
     this.computeIfDue();

@@ -84,7 +84,7 @@ function movingParts({ setup, times, increments }, name, { psi, energy }) {
       ...noise.stirring,
       times,
       increments: Float32Array.from(
-        increments.flatMap((step) => [...step]),
+        (increments.get(name) ?? []).flatMap((step) => [...step]),
         (increment) => amplitude * increment,
       ),
     },

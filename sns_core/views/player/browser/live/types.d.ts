@@ -53,9 +53,8 @@ interface Stretches {
   setup: LiveSetup;
   /** Of the start, and of each step's end. */
   times: Float64Array;
-  /** The Δβ of each step. */
-  increments: Float64Array[];
-  /** By noise. */
+  /** By noise: what has driven it in each step, and its flow. */
+  increments: Map<string, Float64Array[]>;
   flows: Map<string, Stretch>;
 }
 

@@ -94,6 +94,8 @@ interface NoiseRecipe {
   /** Null if only Python can take this flow's steps. */
   term: TermRecipe | null;
   motions: number;
+  /** The a of noise/matched.py, or 0 for plain straight lines. */
+  overshoot: number;
   parts: number;
   /** Those that a step is expected to need for the flow's motion. */
   substeps: { calm: number; perAmplitude: number };
