@@ -195,11 +195,15 @@ def _scheme_card(formulation: Formulation, runs: list[Formulation]) -> str:
         for term in _ADVECTION_TERMS:
             latex = latex.replace(term, "")
     words = for_pattern(scheme.description, pattern)
-    if formulation.linear.drag or formulation.linear.hyperviscosity:
+    if formulation.power_law:
+        if formulation.linear.drag:
+            latex = _VISCOUS_TERM.sub(r"\g<0> + \\alpha \1", latex)
+        latex = _with_stress(latex)
+    elif formulation.linear.drag or formulation.linear.hyperviscosity:
         latex = latex.replace(r"- \mu\Delta", "+ L")
         words += " L stands for viscosity and the equation's further damping together."
-    if formulation.power_law:
-        latex = _with_stress(latex)
+    if formulation.settings["element"] == "equal_order":
+        words += " On equal-order elements, their constraint takes energy too."
     known = [(run.noise, for_pattern(str(run.knowledge()), pattern)) for run in runs]
     return _card(scheme.label or scheme.name, latex, words, known=known)
 

@@ -59,6 +59,8 @@ class Discretisation:
 
     # For convergence studies.
     error_floor_name: ClassVar[str]  # such as "mesh's", in the note "at the mesh's error floor"
+    # That of the energy of quadratic elements. The error of modes falls at least as fast.
+    energy_order: ClassVar[float] = 4.0
     space_orders: ClassVar[tuple[float, ...] | None]  # of u, ∇u, p and P; None for no fixed order
     study_tolerance: ClassVar[float]  # the default `tolerance`, except on exact benchmarks
 

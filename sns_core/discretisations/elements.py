@@ -204,6 +204,7 @@ class EqualOrder(Elements):
     # They need twice the cells for as many nodes.
     vortex_needs = VortexNeeds(least=4, fair=6, good=8)
     space_orders = (2.0, 1.0, 1.0, 1.0)
+    energy_order = 2.0
 
     def highest_half_wave(self) -> int:
         return self.size

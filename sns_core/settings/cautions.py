@@ -73,7 +73,7 @@ def cautions(experiment: Experiment) -> list[str]:
         notes += _nearly_white(formulation)
     if formulation.noise.stirs:
         notes += pattern.transport_cautions(discretisation.series.periodic)
-    known = formulation.scheme.knowledge(formulation.regime())
+    known = formulation.knowledge()
     if known.status == "different_equation":
         notes.append(
             f"The scheme {experiment.scheme} with Stratonovich {experiment.noise} noise converges "

@@ -15,6 +15,10 @@ from ..schemes import SCHEMES, SPECIALISED, Known, Scheme
 from .definitions import Definitions, observable_key
 from .kinds import refusal
 
+_DAMPED_GRADIENTS = (
+    "on equal-order elements the noise's gradient part enters the velocity and is damped there, "
+    "which takes energy unless the step is far longer than 1/cells². Taylor-Hood elements keep it"
+)
 _FIREDRAKES_ALONE = "is Firedrake's alone: set engine=firedrake (docs/firedrake.md installs it)"
 
 
@@ -109,14 +113,34 @@ class Formulation:
             return "power"
         return "" if self.settings["element"] == "taylor_hood" else "element"
 
+    @property
+    def lets_gradients_in(self) -> bool:
+        """Whether the noise's gradient part enters the velocity, before the pressure removes it."""
+        is_projected = self.settings["scheme"] == "projected_euler"
+        return self.random and self.settings["element"] == "equal_order" and not is_projected
+
     def knowledge(self) -> Known:
         """What is known of the scheme's order, for this noise and fluid."""
         if self.is_matched:
             return Known("observed", 0.5, "for single paths; the matched lines are for statistics")
         known = self.scheme.knowledge(self.regime())
-        if self.power_law is None or known.status in ("different_equation", "unknown"):
+        if known.status == "different_equation":
             return known
-        return Known("unknown", remark="what is known of this scheme is for a Newtonian fluid")
+        if self.lets_gradients_in and not (self.explicit_noise or self.is_coloured):
+            return Known("different_equation", remark=_DAMPED_GRADIENTS)
+        if known.status == "unknown":
+            return known
+        if self.power_law:
+            return Known("unknown", remark="what is known of this scheme is for a Newtonian fluid")
+        if self.lets_gradients_in:
+            return Known("unknown", remark="on equal-order elements, that takes projected_euler")
+        return known
+
+    def space_orders(self) -> tuple[float, ...] | None:
+        """The orders in space of u, ∇u, p and P; None where no fixed ones are known."""
+        if self.power_law or self.lets_gradients_in:
+            return None
+        return self.discretisation.space_orders
 
     def regime(self) -> str:
         """The noise, in the terms in which schemes state their orders (see `Scheme.known`)."""

@@ -111,7 +111,7 @@ PRESETS = {
         "Who feeds the flow",
         "Additive and multiplicative noise feed the flow, and viscosity drains more in turn. "
         "Transport noise does no work: it stirs, so that viscosity drains a weaker flow faster.",
-        _FINE | {"samples": 8},
+        _FINE | {"samples": 16},
         {"chart": "budget"},
     ),
     "mean_and_spread": Preset(

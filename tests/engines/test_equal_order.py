@@ -6,8 +6,9 @@ from helpers import ignore_cautions, small, uncached
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from sns_core import analysis, convergence, extend, run
+from sns_core import ResultWarning, analysis, convergence, extend, run
 from sns_core.fem.space import grid, taylor_hood
+from sns_core.settings.experiment import formulation_of
 
 pytestmark = [pytest.mark.firedrake, ignore_cautions, uncached]
 EQUAL = {"engine": "firedrake", "element": "equal_order", "samples": 1}
@@ -113,3 +114,27 @@ def test_the_stored_velocity_is_the_linear_one_and_a_run_goes_on_from_it(boundar
     np.testing.assert_allclose(longer.energy, whole.energy, rtol=1e-5)
     again = run(experiment, start=result)
     np.testing.assert_allclose(again.velocity[:, 0], result.velocity[:, -1], atol=1e-7)
+
+
+def test_transport_noise_loses_energy_at_steps_that_resolve_the_constraint_and_says_so():
+    settings = {"problem": "vortex_lattice", "boundary": "periodic", "equation": "stokes"}
+    settings |= {"initial_scale": 0, "scale": 0, "noise": "transport", "amplitude": 30}
+    settings |= {"viscosity": 1e-4, "end_time": 1 / 8, "samples": 1}
+
+    def lost(experiment):
+        energy = run(experiment).energy[0]
+        return float(1 - energy[-1] / energy[0])
+
+    for cells in (8, 16):  # τ = h²/4
+        taylor_hood_run = small(**settings, cells=cells, steps=cells**2 // 2)
+        with pytest.warns(ResultWarning, match="different equation: on equal-order elements"):
+            assert lost(taylor_hood_run.replace(**EQUAL)) > 0.05 > 10 * lost(taylor_hood_run)
+    with pytest.raises(ValueError, match="use taylor_hood"):
+        analysis.limit(taylor_hood_run.replace(**EQUAL, scheme="crank_nicolson"))
+
+
+def test_no_order_is_claimed_without_the_projection():
+    plain = formulation_of(small(**EQUAL, cells=8, scheme="implicit_euler"))
+    assert plain.knowledge().status == "unknown" and plain.space_orders() is None
+    projected = formulation_of(small(**EQUAL, cells=8, scheme="projected_euler"))
+    assert projected.knowledge().order and projected.space_orders()[0] == 2

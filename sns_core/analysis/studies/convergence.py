@@ -39,8 +39,9 @@ def _base(problem: str | Experiment, settings: dict[str, Any]) -> Experiment:
     """The experiment that a study refines, with a study's defaults for what was left out."""
     if isinstance(problem, Experiment):
         experiment = problem
-    else:  # a user's power-law problem is refused without its engine
-        experiment = Experiment(problem=problem, engine=settings.get("engine", "native"))
+    else:  # a user's power-law problem is refused without its engine, or another power
+        first = {name: settings[name] for name in ("engine", "power") if name in settings}
+        experiment = Experiment(problem=problem, **first)
     has_solution = "solution" in formulation_of(experiment).problem.own_code
     if has_solution and "noise" not in given_settings(experiment):
         settings = {"noise": "none"} | settings  # a user's solution holds without noise
@@ -94,7 +95,7 @@ def conclude(study: Study, paths: xr.Dataset) -> xr.Dataset:
     known = model.knowledge()
     expected = known.order
     if study.axis != "steps":
-        in_space = model.discretisation.space_orders
+        in_space = model.space_orders()
         expected = in_space[0] if in_space else None
     refined = {study.axis: study.levels}
     # P is a sum over the steps, and so of order 1 at best.

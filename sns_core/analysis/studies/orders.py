@@ -120,7 +120,7 @@ def _richardson(study: Study, time_order: float) -> Array:
     """(quantity, 1): what takes the gap between a level and its companion to the level's floor."""
     if study.axis == "steps":
         # Where no order is known, 1 makes the whole gap the floor.
-        orders = np.array(study.models[0].discretisation.space_orders or [1.0] * len(QUANTITIES))
+        orders = np.array(study.models[0].space_orders() or [1.0] * len(QUANTITIES))
     else:
         orders = np.full(len(QUANTITIES), time_order)
     return 1 / abs(study.companion_ratio**orders - 1)[:, None]

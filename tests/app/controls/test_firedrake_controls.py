@@ -74,7 +74,7 @@ def test_the_equations_have_the_stress_in_place_of_the_laplacian(scheme, drag):
     settings = {"engine": "firedrake", "element": "equal_order", "power": 3, "cells": 8}
     text = equations.page(small(**settings, scheme=scheme, drag=drag), tuple(NOISES))
     assert "<pre>" not in text and r"\mu\Delta" not in text and "is proved" not in text
-    assert text.count(r"\mathrm{div}\,S(") == (1 if drag else 2)
+    assert text.count(r"\mathrm{div}\,S(") == 2
     assert "p = 3, δ = 0.1" in text and "thicker" in text and r"h^2\Delta p_h" in text
 
 

@@ -82,9 +82,10 @@ def _as_computed(experiment: Experiment, tolerance: float) -> Experiment:
             engine_of(spectral).check(spectral)
             experiment = spectral
     formulation = formulation_of(experiment)
-    known = formulation.scheme.knowledge(formulation.regime())
-    if known.status == "different_equation":
+    if formulation.knowledge().status == "different_equation":
         cause = f"converges to a different equation with {experiment.noise} noise"
+        if formulation.lets_gradients_in:
+            raise refusal("element", experiment.element, f"{cause}: use taylor_hood")
         raise refusal("scheme", experiment.scheme, f"{cause}: use spectral or crank_nicolson")
     # A power of ten, so that calls with similar tolerances share their paths in the cache.
     solver_tolerance = min(experiment.tolerance, 10.0 ** math.floor(math.log10(tolerance)))
@@ -95,7 +96,7 @@ def _first_levels(experiment: Experiment, sampler: RunSampler) -> Levels:
     """The levels around the experiment's own, or the nearest that can be run. Raises ValueError."""
     discretisation = formulation_of(experiment).discretisation
     size = min(discretisation.finer_size(), discretisation.most_size)
-    levels = Levels.around(experiment.steps, size)
+    levels = Levels.around(experiment.steps, size, discretisation.energy_order)
     while True:
         sampler.seconds(levels.each()[FINEST])
         try:

@@ -13,8 +13,7 @@ PLACES = {"time": (2, 1, FINEST), "space": (4, 3, FINEST)}
 # Levels far apart have a change that stands out from chance, and leave little to extrapolate.
 STEP_RATIO, SIZE_RATIO = 4, 1.5
 # A mean's error is of the first order in the step, and a late mean's sum over the steps is too.
-# The energy of quadratic elements is of order 4, and that of modes falls at least as fast.
-USUAL_ORDERS = {"time": 1.0, "space": 4.0}
+TIME_ORDER = 1.0
 _LEAST_SIZE = 8  # of the finest level, so that the three sizes differ
 
 
@@ -35,15 +34,16 @@ class Levels(NamedTuple):
 
     steps: int
     sizes: tuple[int, int, int]
+    space_order: float  # that the error in the sizes usually has
 
     @classmethod
-    def around(cls, steps: int, finest_size: int) -> "Levels":
+    def around(cls, steps: int, finest_size: int, space_order: float) -> "Levels":
         """The levels whose middle one in time has about these steps."""
         multiple = 2 * STEP_RATIO  # the fewest steps are even, so that the second half is whole
         steps = multiple * -(-steps // multiple)
         fine = _even(max(finest_size, _LEAST_SIZE))
         middle = _even(fine / SIZE_RATIO)
-        return cls(STEP_RATIO * steps, (_even(middle / SIZE_RATIO), middle, fine))
+        return cls(STEP_RATIO * steps, (_even(middle / SIZE_RATIO), middle, fine), space_order)
 
     def each(self) -> list[Level]:
         """The levels, in the order of the NAMES."""
@@ -54,9 +54,9 @@ class Levels(NamedTuple):
     def ladder(self, axis: str) -> Ladder:
         """The three levels along one of the AXES."""
         if axis == "space":
-            return Ladder(self.sizes, USUAL_ORDERS[axis])
+            return Ladder(self.sizes, self.space_order)
         fewer = self.steps // STEP_RATIO
-        return Ladder((fewer // STEP_RATIO, fewer, self.steps), USUAL_ORDERS[axis])
+        return Ladder((fewer // STEP_RATIO, fewer, self.steps), TIME_ORDER)
 
     def finer(self, axis: str) -> "Levels":
         """The next levels along one of the AXES."""
@@ -67,4 +67,4 @@ class Levels(NamedTuple):
 
     def gain(self, axis: str) -> float:
         """The factor by which the error along an axis is expected to fall at the `finer` levels."""
-        return 2.0 if axis == "time" else SIZE_RATIO**3
+        return 2.0 if axis == "time" else float(SIZE_RATIO ** (self.space_order - 1))

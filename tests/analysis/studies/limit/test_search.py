@@ -42,7 +42,7 @@ class MadeUp:
 
 
 def last_round(sampler, tolerance=0.05):
-    *_, last = Search(sampler, Levels.around(64, 24), tolerance).rounds()
+    *_, last = Search(sampler, Levels.around(64, 24, 4), tolerance).rounds()
     return last
 
 
@@ -76,7 +76,7 @@ def test_a_cheap_level_takes_most_paths_only_where_it_follows_the_finest():
 def test_only_the_axis_with_the_error_is_refined(axis, errors):
     large = {"of_steps": (-100, 1), "of_modes": (-40, 2)}[errors]
     case = {"of_steps": (0, 1), "of_modes": (0, 1)} | {errors: large}
-    found, first = last_round(MadeUp(0, 0.01, 1, **case), 0.02).answer, Levels.around(64, 24)
+    found, first = last_round(MadeUp(0, 0.01, 1, **case), 0.02).answer, Levels.around(64, 24, 4)
     assert (found.levels.steps > first.steps) == (axis == "time")
     assert (found.levels.sizes != first.sizes) == (axis == "space")
     assert found.remainders[axis].order == pytest.approx(large[1], abs=1e-6)
