@@ -12,6 +12,7 @@ from .. import tidy
 from ..analysis import late_energy
 from ..analysis.stats.moments import tail_note
 from ..comparisons.runs import runs_of
+from ..engines import firedrake
 from ..settings.experiment import SETTINGS, Experiment, formulation_of
 from ..settings.formats import as_text, to_query
 from ..storage.files import check_destination
@@ -110,5 +111,6 @@ def dashboard_link(experiment: Experiment, noises: list[str] | None) -> str:
     for name in formulation_of(experiment).discretisation.ignored_settings:
         query.pop(name, None)  # in a link, `modes` would select the spectral scheme
     if noises:
-        query["noises"] = ",".join(dict.fromkeys(["none", *noises]))
+        can_compute = experiment.engine != "firedrake" or firedrake.installed()
+        query["noises"] = ",".join(dict.fromkeys(["none", *noises] if can_compute else noises))
     return "/app?" + urlencode(query, safe=",")

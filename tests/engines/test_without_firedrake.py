@@ -21,6 +21,7 @@ from sns_core import (
     views,
 )
 from sns_core.cases import as_run
+from sns_core.cli.outputs import dashboard_link
 from sns_core.discretisations.norms import split_norms
 from sns_core.engines import firedrake
 from sns_core.fem.space import grid
@@ -122,3 +123,9 @@ def test_a_studys_norms_see_the_whole_velocity_of_the_split_mesh():
     np.testing.assert_allclose(norms.velocity_values(rough)[0][0], between, atol=1e-12)
     (finer,) = norms.refined(6, u)
     assert split_norms(6).velocity(finer) == pytest.approx(1 / 9 + 1 / 5)
+
+
+def test_the_link_to_a_saved_result_names_no_run_that_would_need_firedrake(monkeypatch):
+    monkeypatch.setattr(firedrake, "installed", lambda: False)
+    assert dashboard_link(TINY, ["transport"]).endswith("noises=transport")
+    assert dashboard_link(small(), ["transport"]).endswith("noises=none,transport")

@@ -23,10 +23,11 @@ from .look.styling import Label, Options, areas, chart, labels, lines, styled
 DIMS = [hv.Dimension("run", label="run"), hv.Dimension("term", label="term")]
 PAIR, CHANGE = "walls + viscosity", "change"  # the two rows that are sums
 CORNERS = (
-    "* The lid's corners make both grow without bound with the resolution. Only their sum is a "
-    "number of the equations. Compare either only at one discretisation and viscosity."
+    "* The lid's corners make both grow with the resolution, so read their sum. Compare either "
+    "only at one discretisation and viscosity."
 )
 NEGLIGIBLE = 2e-3  # of a run's largest rate: less than this is written as 0
+NEGLIGIBLE_SUM = 2e-5  # the same for a sum, which may be the small difference of large terms
 MARGIN = 0.1  # of a column's width, on either side of its bars
 HALF_BAR = 0.11  # of a row's height
 Found = dict[str, xr.Dataset]  # each run's part of `analysis.budget`
@@ -70,16 +71,17 @@ def _bars(one: xr.Dataset) -> dict[str, Bar]:
     return bars
 
 
-def _least(bars: dict[str, Bar]) -> float:
-    """The smallest rate that counts in a run's column."""
-    return NEGLIGIBLE * max(abs(bars[term].rate) for term in TERMS)
+def _least(bars: dict[str, Bar], row: str) -> float:
+    """The smallest rate that counts in a row of a run's column."""
+    share = NEGLIGIBLE_SUM if row in (PAIR, CHANGE) else NEGLIGIBLE
+    return share * max(abs(bars[term].rate) for term in TERMS)
 
 
 def budget_rows(found: Found) -> list[str]:
     """The rows to show: the noise, the viscosity, each term that counts in a run, and the sums."""
     rows, columns = [], [_bars(one) for one in found.values()]
     for term in TERMS:
-        counts = any(abs(bars[term].rate) > _least(bars) for bars in columns)
+        counts = any(abs(bars[term].rate) > _least(bars, term) for bars in columns)
         if counts or term in ("noise", "viscosity"):
             rows.append(term)
         if term == "viscosity" and any(bars[term].is_unbounded for bars in columns):
@@ -134,7 +136,7 @@ def _column(place: int, bars: dict[str, Bar], rows: list[str], colour: str) -> C
     if not np.isfinite(ends).all():
         column.texts.append(Label(middle, 0, "no paths"))
         return column
-    low, span, least = min(ends), float(np.ptp(ends)) or 1.0, _least(bars)
+    low, span = min(ends), float(np.ptp(ends)) or 1.0
 
     def x_of(value: float) -> float:
         return place + MARGIN + (1 - 2 * MARGIN) * (value - low) / span
@@ -144,7 +146,7 @@ def _column(place: int, bars: dict[str, Bar], rows: list[str], colour: str) -> C
         shade = paler(colour, 0.3) if bar.is_unbounded else colour
         column.arrows.append((_arrow(x_of(bar.start), x_of(bar.end), -k), shade))
         column.guides.append(np.array([(x_of(bar.start), -k + dy) for dy in (-0.16, 0.16)]))
-        rate, error = _written(bar, least)
+        rate, error = _written(bar, _least(bars, row))
         column.texts.append(Label(middle, -k + 0.3, f"{rate}*" if bar.is_unbounded else rate))
         if error:
             column.texts.append(Label(middle, -k - 0.3, error))

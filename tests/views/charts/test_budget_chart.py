@@ -5,7 +5,7 @@ import pytest
 from helpers import small
 
 from sns_core import analysis, compare, plots, run, views
-from sns_core.views.charts.budget import Bar, _written
+from sns_core.views.charts.budget import TERMS, Bar, _column, _written
 
 
 @pytest.fixture(scope="module")
@@ -93,3 +93,11 @@ def test_the_key_says_which_case_has_which_window():
     key = " ".join(plots.budget(cases).axes[0].get_title().split())
     assert "0.25 ≤ t ≤ 0.5 for short; 0.5 ≤ t ≤ 1 for long" in key
     assert "only at one discretisation and viscosity" in key
+
+
+def test_a_small_sum_of_large_terms_is_not_written_as_zero():
+    bars = dict.fromkeys(TERMS, Bar(0, 0, 0))
+    bars |= {"walls": Bar(0, 4.1347, 0, True), "viscosity": Bar(4.1347, -4.1367, 0, True)}
+    bars |= {"change": Bar(0, -0.002, 0), "noise": Bar(0, 1e-9, 0)}
+    column = _column(0, bars, ["noise", "change"], "#000000")
+    assert [label.text for label in column.texts] == ["0", "−0.0020"]
