@@ -22,8 +22,14 @@ PHONE = (390, 844)
 OPENING = "?tab=live&scheme=spectral&modes=28&steps=2048&interpolation=matched"
 PRESSES = 10
 SLOWING = 4
-RUNNING_SECONDS = 0.002  # for which a slowed browser runs at a time
+RUNNING_SECONDS = 0.004  # for which a slowed browser runs at a time
 
+LOOP = """() => {
+    const began = performance.now()
+    let sum = 0
+    for (let k = 0; k < 2e8; k++) sum += Math.sqrt(k)
+    return sum && performance.now() - began
+}"""
 # Sets `window.changed`, a promise of the ms from the next input until the browser has painted its
 # answer, and until it has painted a flow that the input has changed.
 CHANGED = """{
@@ -34,8 +40,8 @@ CHANGED = """{
     let hasChanged = false
     const load = player.load
     player.load = (film) => {
-        const {setup, strokes} = live.origins.get(film)
-        hasChanged ||= strokes > 0 || values(setup) != before
+        const {setup, isStirred} = live.origins.get(film)
+        hasChanged ||= isStirred || values(setup) != before
         load.call(player, film)
     }
     window.changed = (async () => {
@@ -84,6 +90,17 @@ def slowed_down() -> Iterator[None]:
         done.set()
         thread.join()
         signal_all(psutil.Process.resume)
+
+
+def true_slowing(browser: Any) -> float:
+    """How many times as long a loop takes in a page that is `slowed_down`."""
+    page = browser.new_page()
+    page.evaluate(LOOP)  # which compiles it
+    usual = page.evaluate(LOOP)
+    with slowed_down():
+        slowed = page.evaluate(LOOP)
+    page.close()
+    return float(slowed / usual)
 
 
 def _press(visitor: Visitor, slider: str, fraction: float) -> None:
@@ -148,7 +165,7 @@ def main() -> None:
             measure(name, Visitor(browser, url, size), server, slowed)
             for name, url, size, slowed in pages
         ]
-    print()
+        print(f"\nThe slowed browser took {true_slowing(browser):.1f} times as long for a loop.\n")
     table(["Playing", "Frames a second", "Of full speed", "Server, of a core"], rows)
 
 

@@ -83,7 +83,10 @@ export class Panel {
   load(data, film) {
     this.data = data;
     this.film = film;
-    this.samplers = [];
+    this.samplers = this.samplers.flatMap((sampler) => {
+      const next = [data.clip, data.flow].find((clip) => clip?.follows === sampler.clip.numbers);
+      return next ? [sampler.continuedBy(next)] : [];
+    });
     this.element.classList.toggle("torus", Boolean(data.clip?.periodic));
     this.element.classList.toggle("refused", Boolean(data.refusal));
     const { scale, palette } = data;

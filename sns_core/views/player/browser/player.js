@@ -15,6 +15,8 @@ import { Stage } from "./stage.js";
 const CHOICE_DELAY = 250; // ms without a further change, after which a choice is reported
 const LONGEST_FRAME = 0.1; // s; a slower browser shows a slower film
 const SHORTEST_FRAME = 0.012; // s, so that a fast screen costs no more than a usual one
+// With fewer seconds ahead, a live player draws half as often, and leaves the time to the solver.
+const SHORT_OF_DATA = 0.04;
 
 /** By how many frames a key moves the time, or 0 if it does not. @param {KeyboardEvent} event */
 function framesMovedBy({ key, shiftKey }) {
@@ -252,7 +254,8 @@ export class Player {
     this.tickIsRequested = false;
     if (this.playing) {
       const seconds = now - (this.lastTick ?? now);
-      if (this.lastTick !== null && seconds < SHORTEST_FRAME) {
+      const isShortOfData = this.live && this.secondsAhead() < SHORT_OF_DATA;
+      if (this.lastTick !== null && seconds < SHORTEST_FRAME * (isShortOfData ? 2 : 1)) {
         this.requestDraw();
         return;
       }

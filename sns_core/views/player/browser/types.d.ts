@@ -21,6 +21,8 @@ interface Clip {
   ofPlace: Float32Array;
   /** For each frame, the size of ψ below which a streamline would show only truncation errors. */
   ripples: Float32Array;
+  /** Of a live flow: the `numbers` of the clip whose last frame is this one's first. */
+  follows?: Int16Array | Float32Array;
 }
 
 /** A noise that carries the fluid, as `Stirring` in views/geometry/overlays.py. */

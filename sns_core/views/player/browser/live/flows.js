@@ -66,7 +66,7 @@ export class LiveFlows {
     const times = Float64Array.from({ length: steps + 1 }, (_, n) => this.time + n * fluid.tau);
     this.time = times[steps];
     this.lastStep = drawn[steps - 1];
-    return { setup, times, increments, flows };
+    return { setup, times, increments, flows, isStirred: strokes.length > 0 };
   }
 
   /** @param {LiveSetup} setup @param {string} name @param {Float64Array[]} increments

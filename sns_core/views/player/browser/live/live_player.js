@@ -29,7 +29,7 @@ export class LivePlayer {
   pieces = new Pieces();
   /** The drags since the last piece, each x₀, y₀, x₁, y₁. @type {number[][]} */
   strokes = [];
-  /** What each piece was computed for. @type {WeakMap<FilmData, {setup: LiveSetup, strokes: number}>} */
+  /** What each piece was computed for. @type {WeakMap<FilmData, {setup: LiveSetup, isStirred: boolean}>} */
   origins = new WeakMap();
   /** The piece that is being computed. @type {{setup: LiveSetup, strokes: number[][], since: number} | null} */
   awaited = null;
@@ -121,7 +121,7 @@ export class LivePlayer {
       const stretches = await flows.advance(setup, steps, strokes);
       if (this.awaited !== ours || !stretches) return;
       this.noteCost((performance.now() - ours.since) / 1000 / steps, stretches);
-      this.show(stretches, strokes.length);
+      this.show(stretches);
     } catch (error) {
       if (this.awaited !== ours) return;
       const { message } = /** @type {Error} */ (error);
@@ -148,8 +148,8 @@ export class LivePlayer {
     if (isSlowed || this.pace(setup) === 1) note.hidden = !isSlowed; // so that it does not flicker
   }
 
-  /** @param {Stretches} stretches @param {number} strokes How many went into them. */
-  show(stretches, strokes) {
+  /** @param {Stretches} stretches */
+  show(stretches) {
     const { setup, flows } = stretches;
     for (const { name, label } of setup.panels) {
       if (flows.get(name) !== null) continue;
@@ -158,8 +158,9 @@ export class LivePlayer {
       );
     }
     this.chart.add(stretches);
-    const film = this.pieces.filmOf(stretches, setup.flow.rate * this.pace(setup));
-    this.origins.set(film, { setup, strokes });
+    const width = this.player.stage.panels[0].width() || Infinity; // it is 0 before the layout
+    const film = this.pieces.filmOf(stretches, setup.flow.rate * this.pace(setup), width);
+    this.origins.set(film, { setup, isStirred: Boolean(stretches.isStirred) });
     this.player.enqueue(film);
   }
 

@@ -5,6 +5,7 @@ import { addScaled } from "../numerics/matrices.js";
 import { ColourBars } from "./colours.js";
 
 const MOST_FRAMES = 5; // of a piece, with both its ends
+const SMALL_PANEL = 200; // pixels of the page, below which fewer samples do, as on a phone
 const COARSE_POINTS = 33; // along a side of the grid on which a frame's sizes are judged
 /** That grid without its edges, which leaves the lid's thin layer out. @type {Zoom} */
 const INSIDE = [1 / 32, 1 / 32, 30 / 32];
@@ -16,8 +17,9 @@ function quantile(values, share) {
 }
 
 /** The clip of some stream functions.
- * @param {BasisRecipe} basis @param {Float64Array} times @param {Float64Array[]} frames */
-function clipOf({ pixels, periodic, roughness }, times, frames) {
+ * @param {BasisRecipe} basis @param {Float64Array} times @param {Float64Array[]} frames
+ * @param {number} pixels */
+function clipOf({ periodic, roughness }, times, frames, pixels) {
   const size = roughness.length;
   const numbers = new Float32Array(frames.length * size);
   for (const [k, frame] of frames.entries()) numbers.set(frame, k * size);
@@ -58,8 +60,9 @@ function carryingFlow([large, small], { drift }, amplitude) {
 }
 
 /** What a panel shows of one noise's flow, but for its colours.
- * @param {Stretches} stretches @param {string} name @param {NonNullable<Stretch>} stretch */
-function movingParts({ setup, times, increments }, name, { psi, energy }) {
+ * @param {Stretches} stretches @param {string} name @param {NonNullable<Stretch>} stretch
+ * @param {number} pixels Along a side of its pictures. */
+function movingParts({ setup, times, increments }, name, { psi, energy }, pixels) {
   const { basis, amplitude } = setup;
   const noise = setup.variant.noises[name];
   const count = Math.min(times.length, MOST_FRAMES);
@@ -68,7 +71,7 @@ function movingParts({ setup, times, increments }, name, { psi, energy }) {
   );
   const keptTimes = Float64Array.from(kept, (n) => times[n]);
   const clipWith = (/** @type {(n: number) => Float64Array} */ frame) =>
-    clipOf(basis, keptTimes, kept.map(frame));
+    clipOf(basis, keptTimes, kept.map(frame), pixels);
   const clip = clipWith((n) => psi[n][0]);
   const isAllThatMoves = noise.parts === 1 && !noise.drift;
   return {
@@ -94,16 +97,28 @@ function movingParts({ setup, times, increments }, name, { psi, energy }) {
 /** Makes the pieces of one run of live flows, in their order. */
 export class Pieces {
   bars = new ColourBars();
+  /** By noise: the clip of the last piece. @type {Map<string, Clip>} */
+  lastClips = new Map();
 
-  /** @param {Stretches} stretches @param {number} rate At which it is to play. @returns {FilmData} */
-  filmOf(stretches, rate) {
+  /** @param {Stretches} stretches @param {number} rate At which it is to play.
+   * @param {number} width Of a panel, in the page's pixels. @returns {FilmData} */
+  filmOf(stretches, rate, width = Infinity) {
     const { setup, times, flows } = stretches;
     const { flow, shared } = setup;
     const moving = new Map();
     const speeds = new Map();
+    const usual = setup.basis.pixels;
+    const pixels = width < SMALL_PANEL ? 1 + ((usual - 1) * 2) / 3 : usual;
+    const clipsBefore = stretches.isStirred ? new Map() : this.lastClips;
+    this.lastClips = new Map();
     for (const [name, stretch] of flows) {
-      if (stretch) moving.set(name, movingParts(stretches, name, stretch));
-      speeds.set(name, stretch ? reachOf(moving.get(name).clip) : NaN);
+      speeds.set(name, NaN);
+      if (!stretch) continue;
+      const parts = movingParts(stretches, name, stretch, pixels);
+      parts.clip.follows = clipsBefore.get(name)?.numbers;
+      this.lastClips.set(name, parts.clip);
+      moving.set(name, parts);
+      speeds.set(name, reachOf(parts.clip));
     }
     const [start, end] = [times[0], times[times.length - 1]];
     const scales = this.bars.scalesFor(speeds, (end - start) / flow.rate, shared);

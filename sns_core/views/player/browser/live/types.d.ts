@@ -56,6 +56,8 @@ interface Stretches {
   /** By noise: what has driven it in each step, and its flow. */
   increments: Map<string, Float64Array[]>;
   flows: Map<string, Stretch>;
+  /** Whether strokes have changed the flows at their start. */
+  isStirred?: boolean;
 }
 
 /** Has a server take the steps that need Python. Throws if it does not. */

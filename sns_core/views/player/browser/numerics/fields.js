@@ -241,6 +241,14 @@ export class ClipSampler {
     this.count = count;
   }
 
+  /** The sampler of a clip that begins with this one's last frame. @param {Clip} clip */
+  continuedBy(clip) {
+    const sampler = new ClipSampler(clip, this.zoom, clip.pixels);
+    const last = this.kept.get(this.clip.times.length - 1);
+    if (last && clip.pixels === this.count) sampler.kept.set(0, last);
+    return sampler;
+  }
+
   /** The grids of the frame of this number. @param {number} number */
   frame(number) {
     const grids = this.kept.get(number) ?? sample(this.clip, number, this.zoom, this.count);

@@ -30,19 +30,18 @@ export function multiply(a, rows, b, columns, inner, out) {
       let sum21 = 0;
       let sum22 = 0;
       for (let k = 0; k < inner; k++) {
-        // `| 0` spares the checks for overflow, which would take a fifth of the time.
-        const b0 = b[(rowB0 + k) | 0];
-        const b1 = b[(rowB1 + k) | 0];
-        const b2 = b[(rowB2 + k) | 0];
-        const a0 = a[(rowA0 + k) | 0];
+        const b0 = b[rowB0 + k];
+        const b1 = b[rowB1 + k];
+        const b2 = b[rowB2 + k];
+        const a0 = a[rowA0 + k];
         sum00 += a0 * b0;
         sum01 += a0 * b1;
         sum02 += a0 * b2;
-        const a1 = a[(rowA1 + k) | 0];
+        const a1 = a[rowA1 + k];
         sum10 += a1 * b0;
         sum11 += a1 * b1;
         sum12 += a1 * b2;
-        const a2 = a[(rowA2 + k) | 0];
+        const a2 = a[rowA2 + k];
         sum20 += a2 * b0;
         sum21 += a2 * b1;
         sum22 += a2 * b2;
@@ -78,10 +77,10 @@ export function timesVector(matrix, vector, out) {
     let sum3 = 0;
     for (let k = 0; k < size; k++) {
       const entry = vector[k];
-      sum0 += matrix[(row0 + k) | 0] * entry;
-      sum1 += matrix[(row1 + k) | 0] * entry;
-      sum2 += matrix[(row2 + k) | 0] * entry;
-      sum3 += matrix[(row3 + k) | 0] * entry;
+      sum0 += matrix[row0 + k] * entry;
+      sum1 += matrix[row1 + k] * entry;
+      sum2 += matrix[row2 + k] * entry;
+      sum3 += matrix[row3 + k] * entry;
     }
     out[i0] = sum0;
     out[i1] = sum1;
