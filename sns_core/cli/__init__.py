@@ -12,8 +12,9 @@ from ..settings.experiment import SETTINGS
 from ..settings.hints import hint
 from ..version import __version__
 from ..warning import ResultWarning
-from . import cache, extend, figures, film, limit, live, run, serve, study
+from . import cache, extend, limit, run, serve, study
 from .options import with_settings
+from .pictures import figures, film, live
 from .terminal import ForgivingStream
 
 _INTERRUPTED = 130  # the exit code after Ctrl-C

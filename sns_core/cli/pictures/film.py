@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..ensemble.api import compare
-from ..storage.saved import load
-from .options import (
+from ...ensemble.api import compare
+from ...storage.saved import load
+from ..options import (
     CacheDir,
     NoCache,
     Noises,
@@ -19,7 +19,7 @@ from .options import (
     load_plugins,
     to_compare,
 )
-from .terminal import ignoring_hangups
+from ..terminal import ignoring_hangups
 
 
 def command(
@@ -43,8 +43,8 @@ def command(
 ) -> None:
     """Write a film of the noises or cases side by side."""
     # Imported only here, so that other commands start without the plotting libraries.
-    from ..views.geometry.shown_fields import read_fields
-    from ..views.player.film_files import film, film_file
+    from ...views.geometry.shown_fields import read_fields
+    from ...views.player.film_files import film, film_file
 
     load_plugins(plugins)
     if result and (file or preset or noises or settings):

@@ -8,18 +8,18 @@ from typing import Annotated, Any
 import typer
 import xarray as xr
 
-from ..analysis.stats.budgets import VARIABLES
-from ..analysis.stats.overview import overviews
-from ..analysis.studies.convergence import convergence
-from ..cases import has_cases
-from ..comparisons.runs import runs_of
-from ..ensemble.api import compare
-from ..observables import charted
-from ..settings.presets import study_settings
-from ..storage.layout import stored_settings
-from ..storage.saved import load
-from ..warning import warn
-from .options import (
+from ...analysis.stats.budgets import VARIABLES
+from ...analysis.stats.overview import overviews
+from ...analysis.studies.convergence import convergence
+from ...cases import has_cases
+from ...comparisons.runs import runs_of
+from ...ensemble.api import compare
+from ...observables import charted
+from ...settings.presets import study_settings
+from ...storage.layout import stored_settings
+from ...storage.saved import load
+from ...warning import warn
+from ..options import (
     CacheDir,
     NoCache,
     Noises,
@@ -31,7 +31,7 @@ from .options import (
     load_plugins,
     to_compare,
 )
-from .terminal import ignoring_hangups
+from ..terminal import ignoring_hangups
 
 _CHORIN_CASES = [("additive_general", "chorin"), ("additive_general", "corrected_chorin")]
 _TRANSPORT_CASES = [
@@ -73,7 +73,7 @@ def _those_with(result: xr.Dataset, fits: Callable[[xr.Dataset], bool]) -> xr.Da
 
 def _flow_figures(result: xr.Dataset) -> Iterator[tuple[str, Any]]:
     """Each figure of a result, after its name."""
-    from .. import plots  # only here, so that other commands start without the plotting libraries
+    from ... import plots  # only here, so that other commands start without the plotting libraries
 
     yield "streamlines", plots.flow(result, "path")
     yield "mean", plots.flow(result, "mean")
@@ -105,7 +105,7 @@ def _flow_figures(result: xr.Dataset) -> Iterator[tuple[str, Any]]:
 
 def _study_figures(options: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     """Each figure of the STUDIES, after its name. `options` go to `convergence`."""
-    from .. import plots
+    from ... import plots
 
     for name, (cases, measures) in STUDIES.items():
         studies = [

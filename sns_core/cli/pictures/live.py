@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..settings import presets
-from ..warning import warn
-from .options import Noises, Plugins, PresetName, SettingsFile, load_plugins, to_compare
+from ...settings import presets
+from ...warning import warn
+from ..options import Noises, Plugins, PresetName, SettingsFile, load_plugins, to_compare
 
 # The settings that a live page has no use for.
 WITHOUT = (
@@ -32,7 +32,7 @@ def command(
     They run on the spectral scheme.
     """
     # Imported only here, so that other commands start without the plotting libraries.
-    from ..views.player.live.live_files import live
+    from ...views.player.live.live_files import live
 
     load_plugins(plugins)
     if file is None:  # so that a preset gives its settings for this scheme

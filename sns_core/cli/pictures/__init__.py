@@ -1,0 +1,1 @@
+"""The commands that write pictures: `sns figures`, `sns film` and `sns live`."""
