@@ -5,7 +5,8 @@ from helpers import small
 from matplotlib.image import imread
 
 from sns_core import register_noise, register_pattern, run, save
-from sns_core.cli import execute, figures
+from sns_core.cli import execute
+from sns_core.cli.pictures import figures
 from sns_core.noise import NOISES
 from sns_core.noise.patterns import PATTERNS
 from sns_core.observables import OBSERVABLES

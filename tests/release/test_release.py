@@ -45,7 +45,7 @@ from sns_core import (
 )
 from sns_core.analysis.studies.study import Study
 from sns_core.cli import app
-from sns_core.cli.figures import STUDIES
+from sns_core.cli.pictures.figures import STUDIES
 from sns_core.schemes import Known
 from sns_core.storage.cache import Entry, entries
 from sns_core.storage.tracing import trace

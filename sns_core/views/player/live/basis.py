@@ -16,7 +16,7 @@ from ....spectral.bases.shen import Shen
 from ....spectral.workload import STABLE, exponential_cost
 from ...geometry.pixels import pixels_for
 from ..film_data import FilmData
-from .sums import CLASSES, Sum, TwoSided, with_arrays_in
+from .sums import CLASSES, Sum, MatrixProduct, with_arrays_in
 
 # A derivative of a stream function: its sign, its order in x and its order in y.
 VELOCITY = [(1, 0, 1), (-1, 1, 0)]
@@ -41,7 +41,7 @@ def _to_grid(basis: Basis, sign: int, a: int, b: int) -> list[Sum]:
     for in_x, in_y in CLASSES:  # each derivative changes the parity
         px, py = (in_x + a) % 2, (in_y + b) % 2
         left, right = sign * _table(basis, py, b), _table(basis, px, a)
-        sums.append(Sum(len(left), [TwoSided(CLASSES.index((px, py)), left, right)]))
+        sums.append(Sum(len(left), [MatrixProduct(CLASSES.index((px, py)), left, right)]))
     return sums
 
 
@@ -53,7 +53,7 @@ def _from_grid(basis: Basis, sign: int, a: int, b: int) -> list[Sum]:
     for px, py in CLASSES:
         left, right = sign * _table(basis, py, b).T * weights, _table(basis, px, a).T * weights
         part = CLASSES.index(((px + a) % 2, (py + b) % 2))
-        sums.append(Sum(basis.half, [TwoSided(part, left, right)]))
+        sums.append(Sum(basis.half, [MatrixProduct(part, left, right)]))
     return sums
 
 
@@ -61,11 +61,13 @@ def _between_series_and_basis(basis: Basis) -> dict[str, Any]:
     """The maps from the classes to ψ in the series, and back. Both leave the lift out."""
     functions = basis.functions
     inverses = np.split(np.linalg.pinv(basis.every), 2)
-    expansion = [TwoSided(k, functions[py], functions[px]) for k, (px, py) in enumerate(CLASSES)]
+    expansion = [
+        MatrixProduct(k, functions[py], functions[px]) for k, (px, py) in enumerate(CLASSES)
+    ]
     return {
         "toSeries": Sum(basis.count, expansion),
         "fromSeries": [
-            Sum(basis.half, [TwoSided(0, inverses[py], inverses[px])]) for px, py in CLASSES
+            Sum(basis.half, [MatrixProduct(0, inverses[py], inverses[px])]) for px, py in CLASSES
         ],
     }
 
@@ -74,7 +76,8 @@ def _bending(basis: Shen) -> list[Sum]:
     """From the classes to the part of (∇u, ∇v) that is not diagonal."""
     return [
         Sum(
-            basis.half, [TwoSided(k, basis.bending[py], None), TwoSided(k, None, basis.bending[px])]
+            basis.half,
+            [MatrixProduct(k, basis.bending[py], None), MatrixProduct(k, None, basis.bending[px])],
         )
         for k, (px, py) in enumerate(CLASSES)
     ]

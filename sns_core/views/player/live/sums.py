@@ -14,7 +14,7 @@ from ..film_data import FilmData
 CLASSES = list(np.ndindex(2, 2))
 
 
-class TwoSided(NamedTuple):
+class MatrixProduct(NamedTuple):
     """left @ M @ right.T, where M is the map's input of the number `source`. None is 1."""
 
     source: int
@@ -26,7 +26,7 @@ class Sum(NamedTuple):
     """A `side` × `side` matrix: the sum of some products, times any `weights` entry by entry."""
 
     side: int
-    products: list[TwoSided]
+    products: list[MatrixProduct]
     weights: Array | None = None
 
 
@@ -34,7 +34,7 @@ def with_arrays_in(data: FilmData, value: Any) -> Any:
     """A tree of dicts, lists and named tuples as a header, whose arrays are added to `data`."""
     if isinstance(value, np.ndarray):
         return data.array(value, "int32" if value.dtype.kind == "i" else value.dtype.name)
-    if isinstance(value, TwoSided | Sum):
+    if isinstance(value, MatrixProduct | Sum):
         value = value._asdict()
     if isinstance(value, dict):
         return {name: with_arrays_in(data, entry) for name, entry in value.items()}

@@ -18,7 +18,7 @@ from ....spectral.bases.series import Series
 from ....spectral.terms import Coarsening, SpectralTerm
 from ....spectral.waves import WaveLayers
 from .basis import VELOCITY, grid_rule
-from .sums import CLASSES, Sum, TwoSided
+from .sums import CLASSES, Sum, MatrixProduct
 
 _KINDS = {
     None: "added",
@@ -69,7 +69,7 @@ def _to_load(basis: Basis, side: int) -> list[Sum]:
     sums = []
     for px, py in CLASSES:
         (a_x, b_x), (a_y, b_y) = factors[px], factors[py]
-        sums.append(Sum(basis.half, [TwoSided(0, b_y, a_x), TwoSided(1, -a_y, b_x)]))
+        sums.append(Sum(basis.half, [MatrixProduct(0, b_y, a_x), MatrixProduct(1, -a_y, b_x)]))
     return sums
 
 
@@ -77,12 +77,12 @@ def _to_stream(series: Series, count: int, side: int) -> list[list[Sum]]:
     """Two stages from the components of G to `series.stream` of its first `count` functions."""
     functions, inverse = series.neumann(count)
     a, b = _against_curls(series, functions, side)
-    diagonalised = Sum(count, [TwoSided(0, b, a), TwoSided(1, -a, b)], inverse)
-    products = [TwoSided(2, functions, functions)]
+    diagonalised = Sum(count, [MatrixProduct(0, b, a), MatrixProduct(1, -a, b)], inverse)
+    products = [MatrixProduct(2, functions, functions)]
     if series.periodic:  # the mean flow (U, V) is U f₁(y) − V f₁(x)
         to_f0, to_f1 = np.zeros((2, count, side))
         to_f0[0, 0] = to_f1[1, 0] = 1
-        products += [TwoSided(0, to_f1, to_f0), TwoSided(1, -to_f0, to_f1)]
+        products += [MatrixProduct(0, to_f1, to_f0), MatrixProduct(1, -to_f0, to_f1)]
     return [[diagonalised], [Sum(count, products)]]
 
 
@@ -90,7 +90,7 @@ def _to_grid(basis: Basis, fields: Array) -> list[Sum]:
     """From each component of the sum of these fields to its values on the grid."""
     points, _ = grid_rule(basis)
     table = basis.series.at(points, fields.shape[-1])
-    return [Sum(len(points), [TwoSided(k, table, table)]) for k in range(fields.shape[1])]
+    return [Sum(len(points), [MatrixProduct(k, table, table)]) for k in range(fields.shape[1])]
 
 
 def _coarsened_to_grid(basis: Basis, made: Coarsening) -> list[list[Sum]]:
@@ -99,15 +99,15 @@ def _coarsened_to_grid(basis: Basis, made: Coarsening) -> list[list[Sum]]:
     points, _ = grid_rule(basis)
     stages = _to_stream(series, made.kept, side) if made.to_curls else []
 
-    def product(weight: float, component: int, a: int, b: int) -> TwoSided:
+    def product(weight: float, component: int, a: int, b: int) -> MatrixProduct:
         """The one that gives weight · ∂xᵃ ∂yᵇ of a component of the coarse G."""
         if made.to_curls:
             sign, more_a, more_b = VELOCITY[component]
             along_x, along_y = (series.at(points, made.kept, n) for n in (a + more_a, b + more_b))
-            return TwoSided(3, sign * weight * along_y, along_x)  # ψ is the fourth matrix
+            return MatrixProduct(3, sign * weight * along_y, along_x)  # ψ is the fourth matrix
         cut = np.eye(made.kept, side)
         along_x, along_y = (series.at(points, made.kept, n) @ cut for n in (a, b))
-        return TwoSided(component, weight * along_y, along_x)
+        return MatrixProduct(component, weight * along_y, along_x)
 
     last = [
         Sum(len(points), [product(row[k], *_VALUES_AND_SLOPES[k]) for k in np.flatnonzero(row)])

@@ -6,7 +6,7 @@ import { addScaled, multiply, transpose } from "../numerics/matrices.js";
 const workspace = { half: new Float64Array(0), product: new Float64Array(0) };
 
 /** Writes one product into `out`.
- * @param {TwoSided} product @param {Float64Array[]} inputs @param {number} side Of the result.
+ * @param {MatrixProduct} product @param {Float64Array[]} inputs @param {number} side Of the result.
  * @param {Float64Array} out */
 function writeProduct({ source, left, right }, inputs, side, out) {
   const matrix = inputs[source];

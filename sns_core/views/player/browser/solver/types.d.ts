@@ -4,7 +4,7 @@
 // are even or odd in x and in y. A flow has one part u, or u and its small scales η.
 
 /** left · M · rightᵀ, where M is the input of the number `source`. Null is the identity. */
-interface TwoSided {
+interface MatrixProduct {
   source: number;
   left: Float64Array | null;
   right: Float64Array | null;
@@ -13,7 +13,7 @@ interface TwoSided {
 /** A side × side matrix: the sum of some products, times any weights entry by entry. */
 interface Sum {
   side: number;
-  products: TwoSided[];
+  products: MatrixProduct[];
   weights: Float64Array | null;
 }
 
