@@ -16,7 +16,7 @@ from ....spectral.bases.shen import Shen
 from ....spectral.workload import STABLE, exponential_cost
 from ...geometry.pixels import pixels_for
 from ..film_data import FilmData
-from .sums import CLASSES, Sum, MatrixProduct, with_arrays_in
+from .sums import CLASSES, MatrixProduct, Sum, with_arrays_in
 
 # A derivative of a stream function: its sign, its order in x and its order in y.
 VELOCITY = [(1, 0, 1), (-1, 1, 0)]

@@ -18,7 +18,7 @@ from ....spectral.bases.series import Series
 from ....spectral.terms import Coarsening, SpectralTerm
 from ....spectral.waves import WaveLayers
 from .basis import VELOCITY, grid_rule
-from .sums import CLASSES, Sum, MatrixProduct
+from .sums import CLASSES, MatrixProduct, Sum
 
 _KINDS = {
     None: "added",
