@@ -90,7 +90,7 @@ def _heading(scene: Scene) -> str:
         names.append("scale")
     names += [
         name
-        for name in (*rarer, "power", "regularisation", "element", "nudge")
+        for name in (*rarer, "power", "regularisation", "element", "nudge", "interpolation")
         if name in changed(experiment)
     ]
     names += ["scheme", in_space, "steps", "samples"]

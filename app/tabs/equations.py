@@ -57,7 +57,7 @@ _MATCHED = (
     r"\Delta\beta^n \to \Delta\beta^n + a\,(\Delta\beta^n - \Delta\beta^{n-1}), \qquad"
     r" a = (\sqrt{2} - 1)/2",
     "Straight lines between the steps vary less than a Brownian motion does. These overshoot by "
-    "just enough to make up for that, so means are truer. An Itô integral keeps the plain steps.",
+    "just enough to make up for that, so means are truer. Additive and Itô noise keep plain ones.",
 )
 _NUDGE = (
     r"u(0) = u_0 + \delta\,w, \qquad \|w\| = 1",

@@ -127,7 +127,7 @@ class LiveTab:
         by_noise = {noise: with_noise(experiment, noise) for noise in noises}
         remark = remark_on(experiment)
         if (steps := original(state.experiment).steps) != experiment.steps:
-            remark += f" The other tabs take {steps // experiment.steps} times as many steps."
+            remark += f" The other tabs take {steps // experiment.steps} times as many, matched."
         values = {
             "choice": {name: getattr(experiment, name) for name in _SLIDING}
             | {"panels": [panel_words(noise, refusals.get(noise, "")) for noise in view.noises]}

@@ -1,9 +1,10 @@
-"""White noise on straight lines that have a Brownian motion's variance, on average over a step.
+"""Straight lines for a Stratonovich noise, which make up for the variance that plain ones lack.
 
-Between its values, a Brownian motion that is joined by straight lines has the variance t − τ/6 on
-average. The flow feels that as an error of order τ in its statistics. So each line is aimed at
-β + aΔβ, a little beyond the step's own end. With a(1 + a) = ¼, the autocorrelation C of the lines'
-slope has ∫|s| C(s) ds = 0, as white noise has, and that error vanishes.
+Between its values, a Brownian motion that is joined by straight lines has τ/6 too little variance
+on average. A flow that the noise multiplies feels that as an error of order τ in its mean rates. So
+each line is aimed at β + aΔβ, a little beyond the step's own end. With a(1 + a) = ¼, the
+autocorrelation C of the lines' slope has ∫|s| C(s) ds = 0, as white noise has, and that error
+vanishes.
 """
 
 import math

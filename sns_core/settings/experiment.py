@@ -125,7 +125,7 @@ class Experiment(param.Parameterized):
     interpolation: Any = Choice(
         "linear",
         ("linear", "matched"),
-        doc="spectral: how white noise is joined between steps. matched gives truer statistics.",
+        doc="spectral: how a Stratonovich noise is joined. matched gives truer means.",
     )
     extended_from: Any = Real(
         0.0,

@@ -91,11 +91,14 @@ class Formulation:
     def is_matched(self) -> bool:
         """Whether the noise is joined by the lines of `noise.matched`.
 
-        An Itô integral needs independent increments, and a coloured noise is smooth already.
+        Those are for a white Stratonovich noise. An Itô integral needs independent increments, and
+        a coloured noise or small eddies are smooth already. Additive noise leaves an error of the
+        second order at the steps' ends with plain lines, and would leave one of the first.
         """
         if self.settings["interpolation"] != "matched" or not self.random:
             return False
-        return self.discretisation.continuous_in_time and not (self.ito or self.is_coloured)
+        is_smooth = self.is_coloured or self.noise.relaxation > 0
+        return self.discretisation.continuous_in_time and not (self.explicit_noise or is_smooth)
 
     @property
     def has_wave_layers(self) -> bool:
@@ -121,8 +124,6 @@ class Formulation:
 
     def knowledge(self) -> Known:
         """What is known of the scheme's order, for this noise and fluid."""
-        if self.is_matched:
-            return Known("observed", 0.5, "for single paths; the matched lines are for statistics")
         known = self.scheme.knowledge(self.regime())
         if known.status == "different_equation":
             return known
@@ -130,6 +131,8 @@ class Formulation:
             return Known("different_equation", remark=_DAMPED_GRADIENTS)
         if known.status == "unknown":
             return known
+        if self.is_matched:
+            return Known("observed", 0.5, "for single paths; the matched lines are for statistics")
         if self.power_law:
             return Known("unknown", remark="what is known of this scheme is for a Newtonian fluid")
         if self.lets_gradients_in:

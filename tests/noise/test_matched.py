@@ -1,11 +1,12 @@
-"""Matched interpolation, against the exact variance of a wave that the noise drives."""
+"""Matched interpolation, against the exact mean damping of a wave that the noise scatters."""
 
 import numpy as np
 import pytest
 from helpers import small, uncached
 
-from sns_core import Experiment, ResultWarning, analysis, extend, run
+from sns_core import Experiment, ResultWarning, analysis, extend, register_problem, run
 from sns_core.engines.model import Model
+from sns_core.engines.spectral import SpectralEngine
 from sns_core.storage.keys import model_key
 
 pytestmark = uncached
@@ -13,43 +14,50 @@ SPECTRAL = small(scheme="spectral", modes=12, noise="multiplicative", steps=9, t
 MATCHED = SPECTRAL.replace(interpolation="matched")
 
 
-def missing_energy(interpolation, steps):
-    """The share of the stationary energy that Stokes flow lacks, under four waves of one decay.
+def mean_damping(interpolation, steps, viscosity):
+    """What transport by one shear takes from a wave in Stokes flow, for a unit of variance.
 
-    The flow is linear, so its mean energy is the sum over the steps of its answer to one increment.
-    The budget gives that answer's energy between the steps too, as what drag has taken.
+    The mean is the sum over the steps of the answer to one small increment, which is quadratic.
     """
+    register_problem("wave", start=lambda x, y: (np.sin(2 * np.pi * y), 0), boundary="periodic")
     experiment = Experiment(
-        problem="rest",
+        problem="wave",
         equation="stokes",
         scheme="spectral",
-        modes=4,
+        modes=8,
         cells=2,
-        pattern="waves",
-        wavenumbers=(1, 1),
-        viscosity=1e-12,
-        drag=8,
-        samples=1,
-        end_time=1,
-        steps=steps,
-        tolerance=1e-8,
-        observables="budget",
+        noise="transport",
+        pattern=[shear],
+        amplitude=1,
+        viscosity=viscosity,
+        end_time=4 / steps,
+        steps=4,
+        tolerance=1e-10,
+        samples=2,
         interpolation=interpolation,
     )
-    one_increment = np.zeros((1, steps, 4))
-    one_increment[0, 0] = 1
-    work = analysis.budget(run(experiment, increments=one_increment)).work
-    taken = -float(work.sel(term="drag").isel(sample=0, time=-1))
-    # In the equations drag takes what the noise feeds in, which is ½Σ‖g‖² = amplitude²/33075.
-    return 1 - taken / (100**2 / 33075)
+    increments = np.zeros((2, 4, 1))
+    increments[1, 1] = 1e-3
+    model = Model(experiment)
+    *_, last = SpectralEngine(model).states(model.driving(increments))  # in float64
+    calm, stirred = last.flow[2, 0]  # the coefficient of cos 2πy in ψ
+    return (1 - stirred / calm) / 1e-6
 
 
-def test_the_stationary_energy_has_the_order_2_and_not_1():
-    steps = np.array([32, 64, 128])
-    decay_in_a_step = 8 / steps
-    linear = np.array([missing_energy("linear", n) for n in steps])
-    matched = np.array([missing_energy("matched", n) for n in steps])
-    np.testing.assert_allclose(linear, decay_in_a_step / 3, rtol=0.07)
+def shear(x, y):
+    return 0 * x, np.sin(4 * np.pi * x)
+
+
+def test_a_waves_mean_damping_has_the_order_2_and_not_1():
+    # The shear scatters the wave (0, 1) into (2, 1), which decays faster by λ = 16π²μ. White noise
+    # has no memory, so its damping does not depend on λ: it is that of plain lines at λ = 0.
+    steps, faster_by = np.array([32, 64, 128]), 8
+    exact = mean_damping("linear", 32, 1e-12)
+    linear, matched = (
+        1 - np.array([mean_damping(kind, n, faster_by / 16 / np.pi**2) for n in steps]) / exact
+        for kind in ("linear", "matched")
+    )
+    np.testing.assert_allclose(linear, faster_by / steps / 3, rtol=0.07)
     np.testing.assert_allclose(np.log2(matched[:-1] / matched[1:]), 2, atol=0.15)
     assert (abs(matched) < 0.2 * linear).all()
 
@@ -65,9 +73,15 @@ def test_its_paths_near_the_same_ones_at_the_order_of_a_half():
 
 
 @pytest.mark.parametrize(
-    "changes", [{"calculus": "ito"}, {"correlation_time": 0.1}, {"noise": "none"}], ids=str
+    "changes",
+    [
+        {"calculus": "ito"},
+        {"correlation_time": 0.1},
+        *({"noise": noise} for noise in ("none", "additive", "two_scale")),
+    ],
+    ids=str,
 )
-def test_it_leaves_ito_and_coloured_noise_as_they_are(changes):
+def test_it_leaves_all_but_white_stratonovich_noise_as_it_is(changes):
     plain, chosen = (Model(one.replace(**changes)) for one in (SPECTRAL, MATCHED))
     increments = plain.increments([0])
     np.testing.assert_array_equal(chosen.driving(increments), plain.driving(increments))
