@@ -65,9 +65,8 @@ def visit(browser, need):
 
 def moving_flows(visitor):
     frame = visitor.page.locator("iframe").first
-    frame.scroll_into_view_if_needed()
     player = frame.content_frame.locator(".player.playing")
-    player.locator("canvas").first.wait_for()
+    player.locator("canvas").first.scroll_into_view_if_needed()
     picture = "({player}) => player.stage.panels.at(-1).canvas.toDataURL()"
     first = player.evaluate(picture)
     assert visitor.comes_true(lambda: player.evaluate(picture) != first, seconds=10)

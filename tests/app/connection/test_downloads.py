@@ -65,7 +65,9 @@ def test_downloads_have_the_pin_the_latest_zoom_and_the_pages_amplitude(revisit,
     visitor.page.mouse.move(*visitor.point("none", 0.8, 0.2))
     visitor.page.mouse.wheel(0, -300)
     visitor.page.locator(".unzoom:visible").wait_for()  # the server has not heard of it yet
-    film = visit(visitor.download("HTML", tmp_path).as_uri(), {"reduced_motion": "reduce"})
+    film = visit(
+        visitor.download("Film that plays", tmp_path).as_uri(), {"reduced_motion": "reduce"}
+    )
     assert film.player("player.view.zoom") == visitor.player("player.view.zoom") != [0, 0, 1]
     assert film.player("Boolean(player.stage.panels[0].data.pinned)")
 
@@ -87,7 +89,9 @@ def test_each_download_holds_what_is_on_show_after_more_paths(revisit, visit, tm
     assert imread(tmp_path / "sns-figure.png")[..., :3].std() > 0.05
     assert "samples=16" in (tmp_path / "sns_run.py").read_text()
 
-    film = visit(visitor.download("HTML", tmp_path).as_uri(), {"reduced_motion": "reduce"})
+    film = visit(
+        visitor.download("Film that plays", tmp_path).as_uri(), {"reduced_motion": "reduce"}
+    )
     np.testing.assert_array_equal(film.pictures(), visitor.pictures())
 
 
