@@ -10,7 +10,7 @@ from sns_core.views.player.film_files import page_of
 from sns_core.views.player.live.live_files import live_page
 from sns_core.views.player.video import write_video
 
-from ..state.live_settings import live_refusals, live_settings
+from ..state.live_settings import live_settings
 from ..state.view import chart_kind
 from .data_files import comparison_on_show, finished_paths, write_tables
 from .figure import caption, drawn_layout, figure_of
@@ -123,11 +123,8 @@ def video(scene: Scene, file: Path) -> None:
 
 def live(scene: Scene, file: Path) -> None:
     """Write the Live tab's flows as a page that needs no server. Raises ValueError."""
-    experiment, noises = live_settings(scene.state), scene.state.view.noises
-    refusals = live_refusals(experiment, noises)
-    if len(refusals) == len(noises):
-        raise ValueError(" ".join(dict.fromkeys(refusals.values())))
-    file.write_text(live_page(experiment, noises, refusals), "utf-8")
+    experiment, refusals = live_settings(scene.state)
+    file.write_text(live_page(experiment, scene.state.view.noises, refusals), "utf-8")
 
 
 class Export(NamedTuple):

@@ -14,12 +14,12 @@ from .wording import in_words
 
 def _objections(experiment: Experiment, noises: tuple[str, ...]) -> set[str]:
     """The noises that are refused, and the cautions of the others."""
-    refused = live_refusals(experiment, noises)
+    refused = _refusals(experiment, noises)
     running = [with_noise(experiment, noise) for noise in noises if noise not in refused]
     return {*refused, *(note for one in running for note in cautions(one))}
 
 
-def live_settings(state: PageState) -> Experiment:
+def _experiment_of(state: PageState) -> Experiment:
     """The state's experiment as one path on the spectral scheme. Raises ValueError.
 
     The page's own fine steps are too many for a browser to play. They become the usual ones, unless
@@ -39,7 +39,7 @@ def live_settings(state: PageState) -> Experiment:
     return usual if _objections(usual, noises) <= _objections(chosen, noises) else chosen
 
 
-def live_refusals(experiment: Experiment, noises: tuple[str, ...]) -> dict[str, str]:
+def _refusals(experiment: Experiment, noises: tuple[str, ...]) -> dict[str, str]:
     """Why the Live tab does not run some of these noises, by noise."""
     refusals = {}
     for noise in noises:
@@ -48,3 +48,15 @@ def live_refusals(experiment: Experiment, noises: tuple[str, ...]) -> dict[str, 
         except ValueError as error:
             refusals[noise] = in_words(str(error))
     return refusals
+
+
+def live_settings(state: PageState) -> tuple[Experiment, dict[str, str]]:
+    """The experiment of a state's live flows, and the refusals of its noises that do not run.
+
+    Raises ValueError if it has noises, and none of them runs.
+    """
+    experiment, noises = _experiment_of(state), state.view.noises
+    refusals = _refusals(experiment, noises)
+    if noises and len(refusals) == len(noises):
+        raise ValueError(" ".join(dict.fromkeys(refusals.values())))
+    return experiment, refusals

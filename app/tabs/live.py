@@ -29,7 +29,7 @@ from ..pictures.exports import LIVE_EXPORT
 from ..pictures.scene import Scene
 from ..pictures.shared import Drawing, Offer, name_of
 from ..state.link import PageState
-from ..state.live_settings import live_refusals, live_settings
+from ..state.live_settings import live_settings
 from ..state.session import Session
 from .screen import NO_NOISE_TICKED, Screen
 
@@ -119,11 +119,11 @@ class LiveTab:
 
     def _plan_for(self, state: PageState) -> LivePlan:
         """Raises ValueError if no noise can run."""
-        view, experiment = state.view, live_settings(state)
-        refusals = live_refusals(experiment, view.noises)
+        view = state.view
+        experiment, refusals = live_settings(state)
+        if not view.noises:
+            raise ValueError(NO_NOISE_TICKED)
         noises = [noise for noise in view.noises if noise not in refusals]
-        if not noises:
-            raise ValueError(" ".join(dict.fromkeys(refusals.values())) or NO_NOISE_TICKED)
         by_noise = {noise: with_noise(experiment, noise) for noise in noises}
         remark = remark_on(experiment)
         if (steps := original(state.experiment).steps) != experiment.steps:

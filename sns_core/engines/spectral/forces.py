@@ -12,7 +12,6 @@ from ...spectral.batch import GalerkinSystem, PathBatch
 from ...spectral.terms import ItoForce, SpectralTerm
 from ...spectral.waves import WavesOnGrid
 from ..model import Model
-from .system import is_forced
 
 _SHARES = (0, 0.5, 1)  # of a step, at which a forcing is taken
 _PARABOLA = np.linalg.inv(np.vander(_SHARES, increasing=True))  # from values there to coefficients
@@ -54,7 +53,7 @@ class KnownForces:
         self._model, self._system = model, system
         self._grid = grid = system.plan.grid
         self._x, self._y = (z.reshape(-1, 1) for z in grid.points())
-        self._forced, self._ito = is_forced(model), term.ito
+        self._forced, self._ito = model.problem.is_forced(), term.ito
         self.each_step = self._forced or self._ito is not None
         # From values on the grid to coefficients; the zeros are orders of derivatives.
         self._projection = grid.test_factors(np.diag(model.series.duals(system.basis.count)), 0, 0)

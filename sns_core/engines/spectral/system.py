@@ -37,11 +37,6 @@ def workload_of(formulation: Formulation) -> Workload:
     )
 
 
-def is_forced(model: Model) -> bool:
-    """Whether the problem has a forcing f."""
-    return model.problem.forcing(np.zeros((1, 1)), np.zeros((1, 1)), 0.0, np.zeros(1)) is not None
-
-
 def term_of(model: Model) -> SpectralTerm:
     """The noise's term, on the model's modes and with its fields."""
     return model.noise.spectral(modes_of(model), model.fields, model.ito)
@@ -54,7 +49,7 @@ def system_of(model: Model, term: SpectralTerm) -> GalerkinSystem:
         model.linear,
         term,
         advects=model.advects,
-        forced=is_forced(model),
+        forced=model.problem.is_forced(),
         lid=model.problem.lid() or 0.0,
         tau=model.tau,
         tolerance=model.experiment.tolerance,

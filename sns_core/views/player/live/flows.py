@@ -12,7 +12,7 @@ import numpy as np
 from ....arrays import Array
 from ....engines.model import Model
 from ....engines.spectral import SpectralEngine
-from ....engines.spectral.system import is_forced, modes_of, workload_of
+from ....engines.spectral.system import modes_of, workload_of
 from ....ensemble.api import with_noise
 from ....noise.matched import OVERSHOOT
 from ....problems.own import OwnProblem
@@ -35,12 +35,13 @@ _MOST_SECONDS = 20  # of a step, in a browser
 
 def check_covered(experiment: Experiment) -> None:
     """Raise ValueError for a fluid or walls that the spectral scheme does not cover."""
-    if formulation_of(experiment).power_law:
+    formulation = formulation_of(experiment)
+    if formulation.power_law:
         raise ValueError(
             f"live flows are Newtonian, and power={experiment.power:g} needs Firedrake: set "
             "power=2, or run it and watch its film"
         )
-    if formulation_of(experiment).problem.lid() is None:
+    if formulation.problem.lid() is None:
         raise ValueError(
             f"live flows take still walls or a steady lid, and problem={experiment.problem!r} "
             "moves its walls otherwise: run it on the elements, and watch its film"
@@ -70,7 +71,7 @@ def reads_viscosity(experiment: Experiment) -> bool:
 
 def _has_changing_forcing(model: Model) -> bool:
     """Whether a model has a forcing that may depend on time, and so needs Python in each step."""
-    if not is_forced(model):
+    if not model.problem.is_forced():
         return False
     return not isinstance(model.problem, OwnProblem) or model.problem.takes["forcing"].takes("t")
 
@@ -90,7 +91,7 @@ def why_python_is_needed(model: Model, term: SpectralTerm | None = None) -> str:
 
 def _steady_load(model: Model) -> Array | None:
     """(f, v), if there is a forcing f that does not change."""
-    if not is_forced(model) or _has_changing_forcing(model):
+    if not model.problem.is_forced() or _has_changing_forcing(model):
         return None
     basis = modes_of(model).basis
     points, weights = grid_rule(basis)
