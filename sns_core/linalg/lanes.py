@@ -20,7 +20,7 @@ _CACHE_LINE = 64  # bytes
 
 def _target() -> tuple[str, list[str]]:
     """The triple and features that Numba compiles for. Under emulation they are not the host's."""
-    triple, features = compilation_target()
+    triple, _, features = compilation_target()
     return triple, features.split(",")
 
 

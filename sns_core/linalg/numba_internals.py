@@ -61,10 +61,10 @@ def cache_on_disk(dispatcher: Any, stamp: str) -> None:
         dispatcher._cache = _KernelCache(function)
 
 
-def compilation_target() -> tuple[str, str]:
-    """LLVM's triple and comma-separated features of the processor that Numba compiles for."""
-    triple, _name, features = registry.cpu_target.target_context.codegen().magic_tuple()
-    return str(triple), str(features)
+def compilation_target() -> tuple[str, str, str]:
+    """LLVM's triple, name and comma-separated features of the processor that Numba compiles for."""
+    triple, name, features = registry.cpu_target.target_context.codegen().magic_tuple()
+    return str(triple), str(name), str(features)
 
 
 def array_data(context: Any, builder: Any, array_type: Any, array: Any) -> Any:

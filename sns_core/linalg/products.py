@@ -3,7 +3,8 @@
 BLAS spends more on a call than a 12 × 21 × 24 product takes. So the products that a step repeats
 are cut into tiles once, in Python, and the kernel only walks down that list. A tile's sums stay in
 registers. Sizes are data, so one compiled kernel serves them all. The list can also transpose a
-matrix, and multiply two arrays entry by entry. `tile_code.py` has the code that walks it.
+matrix, multiply two arrays entry by entry, and call a routine of `fft`. `tile_code.py` has the code
+that walks it.
 """
 
 import functools
@@ -13,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from .fft.machine_code import Routine
 
 # The heights of tiles, by their width in vectors. With AVX2, twelve sums, three vectors and a
 # broadcast fill the 16 registers. AVX-512 has 32, and takes the vectors two at a time.
@@ -20,7 +22,7 @@ _HEIGHTS = {8: (1,), 3: (4, 3, 1), 2: (6, 4, 1), 1: (4, 1)}
 _PAIRED_HEIGHTS = {12: (1,), 6: (7, 6, 4, 1), 4: (7, 4, 1), 3: (6, 4, 1), 2: (8, 6, 1), 1: (4, 1)}
 
 _MOST_STRIPS = 8  # in a tile, so that the next tile finds their part of `right` in the cache
-TRANSPOSED, ENTRYWISE = -1, -2  # the `shape` of the tiles that are no matrix product
+TRANSPOSED, ENTRYWISE, CALLED = -1, -2, -3  # the `shape` of the tiles that are no matrix product
 
 
 def is_paired(lanes: int) -> bool:
@@ -66,13 +68,27 @@ class Entrywise(NamedTuple):
     right: Array
 
 
-Operation = Product | Transposition | Entrywise
+class Call(NamedTuple):
+    """A routine on all columns of `source`, for views of the workspace with its strides."""
+
+    out: Array
+    source: Array
+    factors: Array  # (1, factor)
+    routine: Routine
+
+
+Operation = Product | Transposition | Entrywise | Call
 
 
 def multiply_adds(operations: Iterable[Operation]) -> int:
-    """The arithmetic in the matrix products among these operations."""
-    products = [each for each in operations if isinstance(each, Product)]
-    return sum(product.left.size * product.right.shape[1] for product in products)
+    """The arithmetic in the matrix products and the calls among these operations."""
+    total = 0
+    for each in operations:
+        if isinstance(each, Product):
+            total += each.left.size * each.right.shape[1]
+        elif isinstance(each, Call):
+            total += each.routine.step_count * each.source.shape[1]
+    return total
 
 
 class Tile(NamedTuple):
@@ -92,11 +108,17 @@ class Tile(NamedTuple):
     left_stride: int
     right: int
     right_stride: int
+    routine: int = 0  # its address
 
 
 def vector_width(dtype: Any, lanes: int) -> int:
     """The numbers in a vector, which has 256 bits at most: wider ones need too much padding."""
     return 4 * min(lanes, 8) // np.dtype(dtype).itemsize
+
+
+def register_width(dtype: Any, lanes: int) -> int:
+    """The numbers in a register."""
+    return 4 * lanes // np.dtype(dtype).itemsize
 
 
 @functools.lru_cache(1024)
@@ -171,6 +193,12 @@ def _tiles_of(operation: Operation, workspace: Array, lanes: int) -> Iterator[Ti
         for column in range(0, columns, width):
             target = out + column * out_stride, out_stride
             yield Tile(TRANSPOSED, 1, rows // width, 0, 0, *target, source + column, stride, 0, 0)
+    elif isinstance(operation, Call):
+        step, columns = operation.routine.width, operation.source.shape[1]
+        assert operation.out.shape[1] == columns and columns % step == 0
+        out, source, factors = (_place(view, workspace)[0] for view in operation[:3])
+        walks = out, step, source, step, factors, 0
+        yield Tile(CALLED, 1, columns // step, 0, 0, *walks, operation.routine.address)
     else:
         size = operation.out.size
         assert all(view.flags.c_contiguous and view.size == size for view in operation)

@@ -9,7 +9,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from .numba_internals import forbid_unrolling
-from .products import ENTRYWISE, TRANSPOSED, Tile, is_paired, tile_shapes
+from .products import CALLED, ENTRYWISE, TRANSPOSED, Tile, is_paired, tile_shapes
 from .simd import broadcast, stack_variable
 
 _INDEX = ir.IntType(64)
@@ -143,6 +143,16 @@ def _emit_entrywise(builder: Any, workspace: Any, tile: Any, vector: Any) -> Non
         builder.store(product, out, align=4)
 
 
+def _emit_calls(builder: Any, workspace: Any, tile: Any) -> None:
+    """Emit the loop that calls the routine along `out` and `left`, with the factors `right`."""
+    signature = ir.FunctionType(ir.VoidType(), [workspace.type] * 3)
+    routine = builder.inttoptr(tile.routine, signature.as_pointer())
+    out = builder.gep(workspace, [tile.out]), tile.out_stride
+    source = builder.gep(workspace, [tile.left]), tile.left_stride
+    with _repeat(builder, tile.repeats, out, source) as pointers:
+        builder.call(routine, [*pointers, builder.gep(workspace, [tile.right])])
+
+
 def _emit_any_tile(
     builder: Any, workspace: Any, entry: Any, number: Any, width: int, lanes: int
 ) -> None:
@@ -168,6 +178,8 @@ def _emit_any_tile(
         _emit_transposition(builder, workspace, tile, ir.VectorType(number, width))
     with case_of(ENTRYWISE):
         _emit_entrywise(builder, workspace, tile, ir.VectorType(number, width))
+    with case_of(CALLED):
+        _emit_calls(builder, workspace, tile)
     builder.position_at_end(done)
 
 

@@ -5,7 +5,6 @@ import numpy as np
 from ..arrays import Array
 from ..linalg.lanes import padded
 from .bases.series import Series
-from .bases.stages import Stages
 
 
 def _both_sides(table: Array) -> Array:
@@ -21,34 +20,18 @@ class Grid:
     numbers, with points of weight 0.
     """
 
-    def __init__(
-        self, series: Series, modes: int, width: int, stages: Stages | None = None
-    ) -> None:
-        """With `stages` it has their points, in their order."""
-        self.series, self.stages = series, stages
-        points, weights = series.rule(2 * stages.count if stages else series.point_count(modes))
+    def __init__(self, series: Series, count: int, width: int) -> None:
+        """The rule of `count` points along each axis."""
+        self.series = series
+        points, weights = series.rule(count)
         self.rows = rows = len(points) // 2
         self.columns = padded(rows, width)
-        points = stages.points if stages else points[:rows]
+        points = points[:rows]
         self.y = np.stack([points, 1 - points])
         self.x = np.pad(self.y, [(0, 0), (0, self.columns - rows)], constant_values=0.5)
         self.y_weights = weights[:rows]
         self.x_weights = np.pad(weights[:rows], (0, self.columns - rows))
         self.shape = 2, rows, 2, self.columns
-
-    def arranged(self, c: Array) -> Array:
-        """Coefficients (..., j, i) in the order in which the transforms to this grid take them."""
-        if not self.stages:
-            return c
-        order = self.stages.order
-        return c[..., order, order[:, None]]
-
-    def in_usual_order(self, arranged: Array) -> Array:
-        """The inverse of `arranged`."""
-        if not self.stages:
-            return arranged
-        places = np.argsort(self.stages.order)
-        return arranged[..., places, places[:, None]]
 
     def along_y(self, count: int, order: int = 0, weighted: bool = False) -> Array:
         """(side, y, k): a derivative of the series' functions, times the weights if `weighted`."""

@@ -13,15 +13,14 @@ import numpy as np
 from ..arrays import Array
 from ..linalg.callbacks import Callback
 from ..linalg.lanes import lane_count, padded
-from ..linalg.products import Operation, multiply_adds, tiles, vector_width
+from ..linalg.products import Operation, multiply_adds, register_width, tiles, vector_width
 from ..linear_part import LinearPart
 from .bases.basis import Basis
 from .bases.shen import Shen
-from .bases.stages import stages_for
+from .fast_transforms import FastTransforms, fast_point_count
 from .grid import Grid
 from .places import PHI_AT_ZERO, PHI_SLOTS, RATE_SLOTS, Places
 from .pointwise import CARRIED, DEFORMED, LINEAR, PAIRED, PUSHED
-from .staged_transforms import StagedTransforms
 from .stepper.work import TOTALS
 from .transforms import DenseTransforms, PlanMemory, Transforms, tested_fields, tests_with
 
@@ -86,8 +85,13 @@ class RatePlan:
         self._noise_room = 6 if force else max(self.noise_fields, 3)  # fields, see `pointwise`
         self.lanes = lane_count()
         self.width = vector_width(dtype, self.lanes)
-        self.grid = Grid(basis.series, basis.modes, self.width, stages_for(basis))
-        self._c_shape = 2, 2, basis.half, padded(basis.half, self.width)
+        self._method: type[Transforms] = DenseTransforms
+        points, columns = basis.series.point_count(basis.modes), padded(basis.half, self.width)
+        if fast_points := fast_point_count(basis, is_exact=kind != PUSHED):
+            self._method = FastTransforms
+            points, columns = fast_points, padded(basis.half, register_width(dtype, self.lanes))
+        self.grid = Grid(basis.series, points, self.width)
+        self._c_shape = 2, 2, basis.half, columns
         self.slots = basis.half * self._c_shape[-1]
 
         # On the torus viscosity is diagonal in c. Between walls it is diagonal only in the Stokes
@@ -101,14 +105,15 @@ class RatePlan:
             self.weight = self.in_slots(basis.mass)
 
         # The first layout only measures the workspace, and the second fills it.
-        measured = PlanMemory(0, dtype, self.width)
+        measured = PlanMemory(0, dtype, self.lanes)
         self._lay_out(measured)
-        memory = PlanMemory(measured.used, dtype, self.width)
+        memory = PlanMemory(measured.used, dtype, self.lanes)
         backward, forward = self._lay_out(memory)
         self.workspace = memory.workspace
         groups = backward, forward[: self._bending_products], forward[self._bending_products :]
         tile_groups = [tiles(group, self.workspace, self.lanes) for group in groups]
         self.tiles = np.vstack(tile_groups)
+        self._operations = groups  # they keep the routines alive whose addresses the tiles have
         self.callback = self._callback(force, memory.starts["noise"]) if force else None
         self.places = self._places(len(tile_groups[0]), len(tile_groups[1]), memory.starts)
 
@@ -124,10 +129,14 @@ class RatePlan:
         g, u, out = self.workspace[start * self.width :][:size].reshape(3, 2, -1)
         return Callback(lambda: np.copyto(out, force(g, u)), fallback=lambda: out.fill(np.nan))
 
+    def _arranged(self, c: Array) -> Array:
+        """From coefficients (..., j, i) to the order of the transforms, or back."""
+        return c.swapaxes(-1, -2) if self._method.has_rows_of_i else c
+
     def in_slots(self, c: Array) -> Array:
         """An array shaped like c, padded and flattened to (..., class, slot)."""
         state = np.zeros((*c.shape[:-4], *self._c_shape))
-        state[..., : self.basis.half] = self.grid.arranged(c)
+        state[..., : self.basis.half] = self._arranged(c)
         return state.reshape(*c.shape[:-4], 4, self.slots)
 
     def diagonal(self, linear: LinearPart) -> Array:
@@ -155,7 +164,7 @@ class RatePlan:
         half = self.basis.half
         leading = state.shape[:-2]
         if not self._stokes:
-            return self.grid.in_usual_order(state.reshape(*leading, *self._c_shape)[..., :half])
+            return self._arranged(state.reshape(*leading, *self._c_shape)[..., :half])
         _, eigenvectors = self._stokes
         return (eigenvectors @ state[..., : half**2, None]).reshape(*leading, 2, 2, half, -1)
 
@@ -219,8 +228,7 @@ class RatePlan:
         terms = memory.named("terms", 4 + self.parts, *self.grid.shape)
         memory.named("noise", self._noise_room, *self.grid.shape)
 
-        method = StagedTransforms if self.grid.stages else DenseTransforms
-        transforms = method(self.basis, self.grid, self.kind, memory)
+        transforms = self._method(self.basis, self.grid, self.kind, memory)
         backward, forward = self._products(transforms, stage[0], flow, terms, load[0], self.lid)
         if self.kind == PAIRED:  # η follows the two fields and the three terms of u
             of_eta = self._products(transforms, stage[1], flow[2:], terms[3:], load[1], lid=0)

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..linalg.lanes import padded, zeros
-from ..linalg.products import Entrywise, Operation, Product
+from ..linalg.products import Entrywise, Operation, Product, register_width, vector_width
 from .bases.basis import Basis
 from .grid import Grid
 from .pointwise import CARRIED, DEFORMED, LINEAR, PAIRED, PLAIN, PUSHED
@@ -76,9 +76,9 @@ class PlanMemory:
     With a `size` of 0 it hands out scratch arrays instead, and only counts the numbers `used`.
     """
 
-    def __init__(self, size: int, dtype: Any, width: int) -> None:
+    def __init__(self, size: int, dtype: Any, lanes: int) -> None:
         self.workspace = zeros((size,), dtype)
-        self.width = width
+        self.width, self.register_width = vector_width(dtype, lanes), register_width(dtype, lanes)
         self.used = 0
         self.starts: dict[str, int] = {}  # of the named pieces, in vectors
         self._constants: dict[Any, Array] = {}
@@ -118,8 +118,10 @@ class Transforms:
     """Makes the operations for one basis, grid and kind of term. A subclass says how.
 
     In all methods, `c` holds coefficients and `tested` integrals against the basis. Both are
-    (parity in x, parity in y, row, column), as `arranged` has them, with padded columns.
+    (parity in x, parity in y, row, column), with padded columns.
     """
+
+    has_rows_of_i = False  # whether c is transposed, from the (j, i) of `Basis`
 
     def __init__(self, basis: Basis, grid: Grid, kind: int, memory: PlanMemory) -> None:
         self.basis, self.grid, self.kind, self.memory = basis, grid, kind, memory
@@ -158,7 +160,7 @@ class Transforms:
             sign * np.outer(squares ** (b // 2), squares ** (a // 2)) for a, b, sign in derivatives
         )
         factor = self.memory.take(*shape)
-        factor[..., : self.basis.half] = self.grid.arranged(np.asarray(total))
+        factor[..., : self.basis.half] = np.transpose(total) if self.has_rows_of_i else total
         return factor
 
     def _derivative_to_grid(

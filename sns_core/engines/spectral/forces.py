@@ -9,6 +9,7 @@ from ...arrays import Array
 from ...noise.brownian import first_motion
 from ...spectral.bases.legendre import legendre
 from ...spectral.batch import GalerkinSystem, PathBatch
+from ...spectral.grid import Grid
 from ...spectral.terms import ItoForce, SpectralTerm
 from ...spectral.waves import WavesOnGrid
 from ..model import Model
@@ -51,7 +52,9 @@ class KnownForces:
 
     def __init__(self, model: Model, system: GalerkinSystem, term: SpectralTerm) -> None:
         self._model, self._system = model, system
-        self._grid = grid = system.plan.grid
+        # No rule is exact for these forces, so they keep the series' own where the plan's is finer.
+        points = model.series.point_count(system.basis.modes)
+        self._grid = grid = Grid(model.series, points, system.plan.width)
         self._x, self._y = (z.reshape(-1, 1) for z in grid.points())
         self._forced, self._ito = model.problem.is_forced(), term.ito
         self.each_step = self._forced or self._ito is not None

@@ -1,32 +1,13 @@
-"""The torus' transforms in two stages, against the dense ones and an exact flow."""
+"""The torus' fast transforms, against the dense ones and an exact flow."""
 
 import numpy as np
 import pytest
 from helpers import ignore_cautions, uncached
 
 from sns_core import Experiment, register_problem, run
-from sns_core.spectral.bases import stages
-from sns_core.spectral.bases.fourier import fourier
-from sns_core.spectral.bases.torus import torus
+from sns_core.spectral import plan
 
 pytestmark = [uncached, ignore_cautions]
-
-
-@pytest.mark.parametrize("shifts", [4, 7, 12])
-def test_two_stages_give_each_wave_and_its_slope_on_the_midpoint_rule(shifts):
-    basis = torus(50)
-    both = stages.Stages(basis, shifts)
-    np.testing.assert_allclose(np.sort(both.points), fourier.rule(2 * both.count)[0][: both.count])
-    for parity, order in np.ndindex(2, 3):
-        first = np.zeros((both.count, basis.half))
-        for block in both.first(parity, order):
-            first[block.rows, block.waves] = block.matrix
-        second = np.kron(both.second((parity + order) % 2 == 1), np.eye(both.count // shifts))
-        dense = (fourier.at(both.points, basis.count, order) @ basis.functions[parity])[
-            :, both.order
-        ]
-        periodic = slice(1 if (parity, order) == (1, 0) else 0, None)  # all but x − ½ itself
-        np.testing.assert_allclose((second @ first)[:, periodic], dense[:, periodic], atol=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -44,12 +25,12 @@ def test_two_stages_give_each_wave_and_its_slope_on_the_midpoint_rule(shifts):
 def test_a_run_is_that_of_the_dense_transforms(settings, monkeypatch):
     lattice = {"problem": "vortex_lattice", "boundary": "periodic", "scheme": "spectral"}
     e = Experiment(**lattice, modes=42, steps=2, end_time=0.01, samples=1, cells=4, **settings)
-    staged = run(e)
-    monkeypatch.setattr(stages, "FEWEST_MODES", 100)
+    fast = run(e)
+    monkeypatch.setattr(plan, "fast_point_count", lambda basis, is_exact: None)
     dense = run(e)
     for name in ("velocity", "pressure_integral", "energy", "probe_velocity", *e.observables):
         size = float(abs(dense[name]).max())
-        np.testing.assert_allclose(staged[name], dense[name], rtol=0, atol=1e-4 * size)
+        np.testing.assert_allclose(fast[name], dense[name], rtol=0, atol=1e-4 * size)
 
 
 def test_at_256_modes_a_mean_flow_carries_the_finest_vortices_as_they_decay():
