@@ -235,6 +235,16 @@ def multiply_add(_typing: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 @intrinsic
+def rounded(_typing: Any, a: Any) -> Any:
+    """The vector itself. If it is a product, LLVM does not fuse it with the sum that follows."""
+
+    def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return _call_llvm(builder, "arithmetic.fence", a, values[0])
+
+    return a(a), lower
+
+
+@intrinsic
 def larger_size(_typing: Any, largest: Any, a: Any) -> Any:
     """max(largest, |a|) in each lane; a NaN in either gives NaN."""
 

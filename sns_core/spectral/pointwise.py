@@ -65,7 +65,7 @@ def _sizes(at: Places) -> Any:
 
 
 @helper
-def _stresses(w: Any, at: Places, advects: float) -> None:
+def _stresses(w: Any, at: Places, kind: int, advects: float) -> None:
     """From (u, v) to the terms T₁₁ − T₂₂, T₁₂ and T₂₁. PLAIN needs no T₂₁, which is T₁₂."""
     u, v = local(w, 4), local(w, 4)
     normal, t12, t21 = local(w, 4), local(w, 4), local(w, 4)
@@ -75,7 +75,7 @@ def _stresses(w: Any, at: Places, advects: float) -> None:
             flow, terms = w + (at.flow + i), w + (at.terms + i)
             _unfold(flow, images, u)
             _unfold(flow + n, images, v)
-            if at.kind == PLAIN:
+            if kind == PLAIN:
                 for s in range(4):
                     normal[s], t12[s] = (u[s] + v[s]) * (u[s] - v[s]), u[s] * v[s]
             else:
@@ -169,8 +169,10 @@ def form_terms(w: Any, at: Places, advects: float) -> None:
     """From `flow` and `noise` to all the `terms` of the plan's kind."""
     if at.kind == PAIRED:
         _paired_stresses(w, at)
-    elif at.kind != LINEAR and at.kind != PUSHED:
-        _stresses(w, at, advects)
+    elif at.kind == PLAIN:
+        _stresses(w, at, PLAIN, advects)
+    elif at.kind == CARRIED or at.kind == DEFORMED:
+        _stresses(w, at, CARRIED, advects)
     if at.callback:
         _called_forces(w, at, advects)
     elif at.kind == DEFORMED or at.kind == PUSHED:
@@ -178,40 +180,71 @@ def form_terms(w: Any, at: Places, advects: float) -> None:
 
 
 @helper
-def add_to_sums(w: Any, at: Places, advects: float, dt: float, sums: Any) -> None:
-    """Add dt times the stress and the noise's force to `sums` (SUM_SLOTS, point), as values."""
+def _add_stress(w: Any, at: Places, kind: int, advects: float, dt: float, sums: Any) -> None:
+    """Add dt times the stress of PLAIN, CARRIED or PAIRED to `sums`."""
     u, v, eta = local(w, 4), local(w, 4), local(w, 8)
     n, images = _sizes(at)
-    if at.callback:
-        _call_force(w, at)
     for row in range(at.rows):
         for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
             _unfold(w + (at.flow + i), images, u)
             _unfold(w + (at.flow + n + i), images, v)
-            if at.kind == PAIRED:
+            if kind == PAIRED:
                 _unfold(w + (at.flow + 2 * n + i), images, eta)
                 _unfold(w + (at.flow + 3 * n + i), images, eta + 4)
             for s in range(4):
-                g = w + (at.noise + i + images[s])
-                total = sums + (i + images[s])
                 # T dt = (a, b) ⊗ (w1, w2), where w is the velocity that carries u.
                 a, b = u[s] * dt, v[s] * dt
                 w1, w2 = u[s] * advects, v[s] * advects
-                if at.callback:
-                    total[SUM_FORCE1 * n] += g[4 * n] * dt
-                    total[SUM_FORCE2 * n] += g[5 * n] * dt
-                elif at.kind == PUSHED:
-                    speed = sqrt(u[s] * u[s] + v[s] * v[s]) * dt
-                    total[SUM_FORCE1 * n] += g[0] * speed
-                    total[SUM_FORCE2 * n] += g[n] * speed
-                elif at.kind == PAIRED:
+                if kind == PAIRED:
                     w1, w2 = w1 + eta[s], w2 + eta[4 + s]
-                elif at.kind != PLAIN:
+                elif kind == CARRIED:
+                    g = w + (at.noise + i + images[s])
                     w1, w2 = w1 - g[0], w2 - g[n]
-                if at.kind == DEFORMED:
-                    m = g + 2 * n
-                    total[SUM_FORCE1 * n] += m[0] * a + m[n] * b
-                    total[SUM_FORCE2 * n] += m[2 * n] * a + m[3 * n] * b
+                total = sums + (i + images[s])
                 total[SUM_T11 * n] += a * w1
                 total[SUM_T22 * n] += b * w2
                 total[SUM_SHEAR * n] += multiply_add(a, w2, b * w1)
+
+
+@helper
+def _add_force(w: Any, at: Places, dt: float, sums: Any) -> None:
+    """Add dt times the noise's force of PUSHED or DEFORMED to `sums`."""
+    u, v = local(w, 4), local(w, 4)
+    n, images = _sizes(at)
+    for row in range(at.rows):
+        for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
+            _unfold(w + (at.flow + i), images, u)
+            _unfold(w + (at.flow + n + i), images, v)
+            for s in range(4):
+                g = w + (at.noise + i + images[s])
+                if at.kind == PUSHED:
+                    speed = sqrt(u[s] * u[s] + v[s] * v[s])
+                    f1, f2 = g[0] * speed, g[n] * speed
+                else:
+                    m = g + 2 * n
+                    f1, f2 = m[0] * u[s] + m[n] * v[s], m[2 * n] * u[s] + m[3 * n] * v[s]
+                total = sums + (i + images[s])
+                total[SUM_FORCE1 * n] += f1 * dt
+                total[SUM_FORCE2 * n] += f2 * dt
+
+
+@helper
+def add_to_sums(w: Any, at: Places, advects: float, dt: float, sums: Any) -> None:
+    """Add dt times the stress and the noise's force to `sums` (SUM_SLOTS, point), as values.
+
+    With a constant kind in each call, the compiler makes a loop without branches for each.
+    """
+    if at.kind == PAIRED:
+        _add_stress(w, at, PAIRED, advects, dt, sums)
+    elif at.kind == CARRIED or at.kind == DEFORMED:
+        _add_stress(w, at, CARRIED, advects, dt, sums)
+    else:
+        _add_stress(w, at, PLAIN, advects, dt, sums)
+
+    if at.callback:
+        _call_force(w, at)
+        n, _ = _sizes(at)
+        for i in range(2 * n):
+            sums[SUM_FORCE1 * n + i] += w[at.noise + 4 * n + i] * dt
+    elif at.kind == PUSHED or at.kind == DEFORMED:
+        _add_force(w, at, dt, sums)

@@ -20,7 +20,7 @@ import math
 from typing import Any
 
 from ...linalg.compiler import helper
-from ...linalg.simd import splat
+from ...linalg.simd import rounded, splat
 from ..places import HALF_PHI1, HALF_PHI2, N1, N2, N3, N4, N5, PHI1, PHI2, PHI3, PHI4, Places
 from .arguments import PathPointers
 
@@ -67,12 +67,9 @@ def next_in_period(at: Places, k: int) -> int:
 
 
 @helper
-def set_stage(w: Any, at: Places, path: PathPointers, slot: int, h: float) -> None:
-    """Write into `stage` the state whose rate belongs in `slot`: a₂ for N2, up to a₅ for N5.
-
-    The rates of the earlier slots must be known.
-    """
-    n, a, k = at.size, path.state, 0
+def _set_trial_stage(w: Any, at: Places, a: Any, slot: int, h: float) -> None:
+    """Write a₂, a₃ or a₄ into `stage`, for the slot N2, N3 or N4."""
+    n, k = at.size, 0
     for i in range(n):
         rates = w + (at.rates + i)
         phi = w + (at.phi + k)
@@ -83,22 +80,52 @@ def set_stage(w: Any, at: Places, path: PathPointers, slot: int, h: float) -> No
         elif slot == N3:
             to_a2 = phi[HALF_PHI1 * n] * r * 0.5
             change = (to_a2 + phi[HALF_PHI2 * n] * (rates[N2 * n] - rates[N1 * n])) * h
-            w[at.midpoint + i] = a[i] + change
-        elif slot == N4:
-            change = (phi[PHI1 * n] * r + phi[PHI2 * n] * (rates[N3 * n] - rates[N1 * n]) * 2) * h
         else:
-            middle = rates[N2 * n] + rates[N3 * n]
-            d = middle * 2 - rates[N1 * n] * 3 - rates[N4 * n]
-            e = (rates[N1 * n] + rates[N4 * n] - middle) * 4
-            # Near a steady state a change is below float32's rounding. So what the sum a + change
-            # drops is kept, and added to the next change: Kahan's summation.
-            mean_rate = phi[PHI1 * n] * r + phi[PHI2 * n] * d + phi[PHI3 * n] * e
-            change = mean_rate * h + path.rounding[i]
-            w[at.rounding + i] = change - ((a[i] + change) - a[i])
-            # Integrating a₅'s formula over the substep turns each φₖ into h φₖ₊₁.
-            mean = a[i] + (phi[PHI2 * n] * r + phi[PHI3 * n] * d + phi[PHI4 * n] * e) * h
-            w[at.integral + i] = mean * h
+            change = (phi[PHI1 * n] * r + phi[PHI2 * n] * (rates[N3 * n] - rates[N1 * n]) * 2) * h
+        stage = a[i] + rounded(change)
+        w[at.stage + i] = stage
+        if slot == N3:
+            w[at.midpoint + i] = stage
+
+
+@helper
+def _set_last_stage(w: Any, at: Places, path: PathPointers, h: float) -> None:
+    """Write a₅ into `stage`, together with its `rounding` and the substep's `integral`."""
+    n, a, k = at.size, path.state, 0
+    for i in range(n):
+        rates = w + (at.rates + i)
+        phi = w + (at.phi + k)
+        r = rates[N1 * n] - w[at.decay + k] * a[i]
+        k = next_in_period(at, k)
+        middle = rates[N2 * n] + rates[N3 * n]
+        d = middle * 2 - rates[N1 * n] * 3 - rates[N4 * n]
+        e = (rates[N1 * n] + rates[N4 * n] - middle) * 4
+        # Near a steady state a change is below float32's rounding. So what the sum a + change
+        # drops is kept, and added to the next change: Kahan's summation.
+        mean_rate = phi[PHI1 * n] * r + phi[PHI2 * n] * d + phi[PHI3 * n] * e
+        change = mean_rate * h + path.rounding[i]
+        w[at.rounding + i] = change - ((a[i] + change) - a[i])
+        # Integrating a₅'s formula over the substep turns each φₖ into h φₖ₊₁.
+        mean = a[i] + (phi[PHI2 * n] * r + phi[PHI3 * n] * d + phi[PHI4 * n] * e) * h
+        w[at.integral + i] = mean * h
         w[at.stage + i] = a[i] + change
+
+
+@helper
+def set_stage(w: Any, at: Places, path: PathPointers, slot: int, h: float) -> None:
+    """Write into `stage` the state whose rate belongs in `slot`: a₂ for N2, up to a₅ for N5.
+
+    The rates of the earlier slots must be known. With a constant slot in each call, the compiler
+    makes a loop without branches for each.
+    """
+    if slot == N2:
+        _set_trial_stage(w, at, path.state, N2, h)
+    elif slot == N3:
+        _set_trial_stage(w, at, path.state, N3, h)
+    elif slot == N4:
+        _set_trial_stage(w, at, path.state, N4, h)
+    else:
+        _set_last_stage(w, at, path, h)
 
 
 @helper
