@@ -2,9 +2,8 @@
 
 BLAS spends more on a call than a 12 × 21 × 24 product takes. So the products that a step repeats
 are cut into tiles once, in Python, and the kernel only walks down that list. A tile's sums stay in
-registers. Sizes are data, so one compiled kernel serves them all. The list can also transpose a
-matrix, multiply two arrays entry by entry, and call a routine of `fft`. `tile_code.py` has the code
-that walks it.
+registers. Sizes are data, so one compiled kernel serves them all. The list can also multiply two
+arrays entry by entry, and call a routine of `fft`. `tile_code.py` has the code that walks it.
 """
 
 import functools
@@ -22,7 +21,7 @@ _HEIGHTS = {8: (1,), 3: (4, 3, 1), 2: (6, 4, 1), 1: (4, 1)}
 _PAIRED_HEIGHTS = {12: (1,), 6: (7, 6, 4, 1), 4: (7, 4, 1), 3: (6, 4, 1), 2: (8, 6, 1), 1: (4, 1)}
 
 _MOST_STRIPS = 8  # in a tile, so that the next tile finds their part of `right` in the cache
-TRANSPOSED, ENTRYWISE, CALLED = -1, -2, -3  # the `shape` of the tiles that are no matrix product
+ENTRYWISE, CALLED = -1, -2  # the `shape` of the tiles that are no matrix product
 
 
 def is_paired(lanes: int) -> bool:
@@ -53,13 +52,6 @@ class Product(NamedTuple):
     adds: bool = False
 
 
-class Transposition(NamedTuple):
-    """out = sourceᵀ, for views of the workspace whose sides are both whole vectors long."""
-
-    out: Array
-    source: Array
-
-
 class Entrywise(NamedTuple):
     """out = left · right entry by entry, for contiguous views of the workspace in whole vectors."""
 
@@ -77,7 +69,7 @@ class Call(NamedTuple):
     routine: Routine
 
 
-Operation = Product | Transposition | Entrywise | Call
+Operation = Product | Entrywise | Call
 
 
 def multiply_adds(operations: Iterable[Operation]) -> int:
@@ -140,12 +132,17 @@ def _pieces(total: int, sizes: tuple[int, ...]) -> list[tuple[int, int, int]]:
     return pieces
 
 
-def _place(view: Array, workspace: Array) -> tuple[int, int]:
-    """Where a matrix begins in the workspace, and the stride of its rows, both in numbers."""
+def _start(view: Array, workspace: Array) -> int:
+    """Where a view begins in the workspace, in numbers."""
     offset = view.__array_interface__["data"][0] - workspace.__array_interface__["data"][0]
     assert 0 <= offset < workspace.nbytes
+    return int(offset // workspace.itemsize)
+
+
+def _place(view: Array, workspace: Array) -> tuple[int, int]:
+    """Where a matrix begins in the workspace, and the stride of its rows, both in numbers."""
     assert view.shape[1] == 1 or view.strides[1] == workspace.itemsize
-    return offset // workspace.itemsize, view.strides[0] // workspace.itemsize
+    return _start(view, workspace), view.strides[0] // workspace.itemsize
 
 
 def _product_tiles(product: Product, workspace: Array, lanes: int) -> Iterator[Tile]:
@@ -182,28 +179,22 @@ def _product_tiles(product: Product, workspace: Array, lanes: int) -> Iterator[T
 
 
 def _tiles_of(operation: Operation, workspace: Array, lanes: int) -> Iterator[Tile]:
-    """The tiles of any operation. A transposition has one for each strip of its source."""
+    """The tiles of any operation."""
     width = vector_width(workspace.dtype, lanes)
     if isinstance(operation, Product):
         yield from _product_tiles(operation, workspace, lanes)
-    elif isinstance(operation, Transposition):
-        rows, columns = operation.source.shape
-        assert operation.out.shape == (columns, rows) and rows % width == columns % width == 0
-        (out, out_stride), (source, stride) = (_place(view, workspace) for view in operation)
-        for column in range(0, columns, width):
-            target = out + column * out_stride, out_stride
-            yield Tile(TRANSPOSED, 1, rows // width, 0, 0, *target, source + column, stride, 0, 0)
     elif isinstance(operation, Call):
-        step, columns = operation.routine.width, operation.source.shape[1]
-        assert operation.out.shape[1] == columns and columns % step == 0
-        out, source, factors = (_place(view, workspace)[0] for view in operation[:3])
-        walks = out, step, source, step, factors, 0
-        yield Tile(CALLED, 1, columns // step, 0, 0, *walks, operation.routine.address)
+        layout, columns = operation.routine.layout, operation.source.shape[1]
+        assert operation.out.shape[1] == columns and columns % layout.width == 0
+        out, source, factors = (_start(view, workspace) for view in operation[:3])
+        out_stride, stride = layout.width * layout.out.column, layout.width * layout.source.column
+        places = out, out_stride, source, stride, factors, 0
+        yield Tile(CALLED, 1, columns // layout.width, 0, 0, *places, operation.routine.address)
     else:
         size = operation.out.size
         assert all(view.flags.c_contiguous and view.size == size for view in operation)
         assert size % width == 0
-        out, left, right = (_place(view.reshape(1, -1), workspace)[0] for view in operation)
+        out, left, right = (_start(view, workspace) for view in operation)
         yield Tile(ENTRYWISE, 1, size // width, 0, 0, out, width, left, width, right, width)
 
 

@@ -9,7 +9,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from .numba_internals import forbid_unrolling
-from .products import CALLED, ENTRYWISE, TRANSPOSED, Tile, is_paired, tile_shapes
+from .products import CALLED, ENTRYWISE, Tile, is_paired, tile_shapes
 from .simd import broadcast, stack_variable
 
 _INDEX = ir.IntType(64)
@@ -99,40 +99,6 @@ def _emit_tile(builder: Any, workspace: Any, tile: Any, high: int, columns: dict
             builder.store(builder.load(total), targets[key], align=4)
 
 
-def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
-    """The columns of a square of vectors. Each pass swaps the off-diagonal blocks of one size."""
-    rows, width = list(rows), len(rows)
-    mask = ir.VectorType(ir.IntType(32), width)
-    block = 1
-    while block < width:
-        upper = mask([width + k - block if k & block else k for k in range(width)])
-        lower = mask([width + k if k & block else k + block for k in range(width)])
-        for row in range(width):
-            if not row & block:
-                pair = rows[row], rows[row + block]
-                rows[row] = builder.shuffle_vector(*pair, upper)
-                rows[row + block] = builder.shuffle_vector(*pair, lower)
-        block *= 2
-    return rows
-
-
-def _emit_transposition(builder: Any, workspace: Any, tile: Any, vector: Any) -> None:
-    """Emit the loop that writes each square of a strip of `left`, transposed, along `out`."""
-
-    def rows_at(pointer: Any, stride: Any) -> list[Any]:
-        starts = (builder.gep(pointer, [builder.mul(_INDEX(k), stride)]) for k in range(width))
-        return [builder.bitcast(start, vector.as_pointer()) for start in starts]
-
-    width = vector.count
-    along = builder.gep(workspace, [tile.out]), _INDEX(width)
-    down = builder.gep(workspace, [tile.left]), builder.mul(_INDEX(width), tile.left_stride)
-    with _repeat(builder, tile.repeats, along, down) as (out, source):
-        rows = [builder.load(row, align=4) for row in rows_at(source, tile.left_stride)]
-        targets = rows_at(out, tile.out_stride)
-        for column, target in zip(_transposed(builder, rows), targets, strict=True):
-            builder.store(column, target, align=4)
-
-
 def _emit_entrywise(builder: Any, workspace: Any, tile: Any, vector: Any) -> None:
     """Emit the loop that multiplies `repeats` vectors of `left` and of `right`."""
     places = tile.out, tile.left, tile.right
@@ -174,8 +140,6 @@ def _emit_any_tile(
         with case_of(shape):
             columns = _registers_of_a_row(number, width, wide, lanes)
             _emit_tile(builder, workspace, tile, high, columns)
-    with case_of(TRANSPOSED):
-        _emit_transposition(builder, workspace, tile, ir.VectorType(number, width))
     with case_of(ENTRYWISE):
         _emit_entrywise(builder, workspace, tile, ir.VectorType(number, width))
     with case_of(CALLED):

@@ -2,7 +2,7 @@
 
 On the midpoint rule, any derivative of an even or an odd function of the basis is a multiple of a
 cosine or a sine of those transforms. They combine whole rows. So a transform goes along the rows of
-c, which are its i, transposes the result, and then goes along its j.
+c, which are its i, and then along the rows of the result's transpose, which are its j.
 """
 
 from collections.abc import Iterator
@@ -12,10 +12,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..linalg.fft.algorithm import fast_length, to_waves
-from ..linalg.fft.machine_code import Layout, Routine
+from ..linalg.fft.machine_code import Layout, Routine, Strides
 from ..linalg.fft.recording import Program, transposed
 from ..linalg.lanes import padded
-from ..linalg.products import Call, Operation, Transposition
+from ..linalg.products import Call, Operation
 from .bases.basis import Basis
 from .grid import Grid
 from .transforms import Derivative, PlanMemory, Transforms
@@ -50,6 +50,22 @@ def _routine(points: int, waves: int, is_sine: bool, layout: Layout) -> Routine:
     return Routine(transposed(program) if layout.scales_inputs else program, layout)
 
 
+@lru_cache(64)
+def _multiples(basis: Basis, parity: int, order: int) -> Array:
+    """(wave,): a derivative of each function of one parity, over its cosine or sine."""
+    slope = basis.series.slope(basis.count)
+    multiples = np.diag(basis.functions[parity][parity::2])
+    for taken in range(order):
+        before = (parity + taken) % 2
+        multiples = multiples * np.diag(slope[1 - before :: 2, before::2])
+    # The series is about the centre, and the transforms are about the edge.
+    return np.asarray(multiples * (-1.0) ** np.arange(basis.half))
+
+
+def _strides(matrix: Array) -> Strides:
+    return Strides(*(stride // matrix.itemsize for stride in matrix.strides))
+
+
 class FastTransforms(Transforms):
     """A row of c is an i, and a column a j. A row is a whole number of registers long."""
 
@@ -57,10 +73,9 @@ class FastTransforms(Transforms):
 
     def __init__(self, basis: Basis, grid: Grid, kind: int, memory: PlanMemory) -> None:
         super().__init__(basis, grid, kind, memory)
-        self._waves = waves = padded(basis.half, memory.width)  # those that are transposed
-        self._by_waves_of_y = memory.take(waves, 2, grid.columns)  # (j, parity in x, x)
-        # (x, j): its transpose. The backward transform has its own, whose padding must stay zero.
-        shape = grid.columns, padded(basis.half, memory.register_width)
+        # (parity in x, x, j): a field between the two axes. The backward transform has its own,
+        # since the rows that pad x must stay zero there.
+        shape = 2, grid.columns, padded(basis.half, memory.register_width)
         self._backward, self._forward = memory.take(*shape), memory.take(*shape)
 
     def _call(
@@ -75,45 +90,34 @@ class FastTransforms(Transforms):
         adds: bool = False,
     ) -> Call:
         """The transform along one axis, for a derivative of the functions of one parity."""
-        basis, points, half = self.basis, self.grid.rows, self.basis.half
-        is_sine = (parity + order) % 2 == 1
-        slope = basis.series.slope(basis.count)
-        multiples = np.diag(basis.functions[parity][parity::2])
-        for taken in range(order):
-            before = (parity + taken) % 2
-            multiples = multiples * np.diag(slope[1 - before :: 2, before::2])
-        # The series is about the centre, and the transform about the edge.
-        signs = (-1.0) ** np.arange(half)
-        factors = factor * multiples * signs * _program(points, half, is_sine).scales
-
-        strides = (array.strides[0] // array.itemsize for array in (source, out))
-        layout = Layout(out.itemsize, self.memory.register_width, *strides, to_points, adds)
-        routine = _routine(points, half, is_sine, layout)
+        transform = self.grid.rows, self.basis.half, (parity + order) % 2 == 1
+        factors = factor * _multiples(self.basis, parity, order) * _program(*transform).scales
+        width = self.memory.register_width
+        layout = Layout(out.itemsize, width, _strides(out), _strides(source), to_points, adds)
+        routine = _routine(*transform, layout)
         return Call(out, source, self.memory.left_factor(factors[None]), routine)
 
     def _derivative_to_grid(
         self, c: Array, lid: float, derivative: Derivative, field: Array, adds: bool
     ) -> Iterator[Operation]:
         a, b, sign = derivative
-        by_y, by_x = self._by_waves_of_y, self._backward
+        halfway = self._backward
+        waves_of_y = halfway.reshape(-1, halfway.shape[-1]).T
         for py in range(2):
             for px in range(2):
-                yield self._call(by_x, c[px, py], px, a, sign, to_points=True)
-                yield Transposition(by_y[:, (px + a) % 2], by_x[:, : self._waves])
+                yield self._call(halfway[(px + a) % 2], c[px, py], px, a, sign, to_points=True)
             points = field[(py + b) % 2].reshape(self.grid.rows, -1)
-            waves = by_y.reshape(self._waves, -1)
-            yield self._call(points, waves, py, b, 1, to_points=True, adds=adds)
+            yield self._call(points, waves_of_y, py, b, 1, to_points=True, adds=adds)
 
     def _tested_with(
         self, field: Array, derivative: Derivative, tested: Array, adds: bool
     ) -> Iterator[Operation]:
         a, b, sign = derivative
-        by_y, by_x, weight = self._by_waves_of_y, self._forward, self.grid.y_weights[0]
+        halfway, weight = self._forward, self.grid.y_weights[0]
+        waves_of_y = halfway.reshape(-1, halfway.shape[-1]).T
         for py in range(2):
             points = field[(py + b) % 2].reshape(self.grid.rows, -1)
-            waves = by_y.reshape(self._waves, -1)
-            yield self._call(waves, points, py, b, weight, to_points=False)
+            yield self._call(waves_of_y, points, py, b, weight, to_points=False)
             for px in range(2):
-                yield Transposition(by_x[:, : self._waves], by_y[:, (px + a) % 2])
-                out = tested[px, py]
-                yield self._call(out, by_x, px, a, sign * weight, to_points=False, adds=adds)
+                out, source = tested[px, py], halfway[(px + a) % 2]
+                yield self._call(out, source, px, a, sign * weight, to_points=False, adds=adds)

@@ -7,4 +7,5 @@ become a function without loops or branches, which has a column in each lane of 
     recording     numbers that note what is done with them, and the transpose of such a record
     algorithm     the FFT, and the cosine and sine transforms that follow from it
     machine_code  from a record to a function that a kernel can call
+    listing       the instructions in which that function is written
 """

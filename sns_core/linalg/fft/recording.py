@@ -23,6 +23,15 @@ class Program(NamedTuple):
     outputs: list[int]
     scales: list[float]
 
+    def needed_steps(self) -> list[tuple[int, Step]]:
+        """The steps on which an output depends, each with the variable that it makes."""
+        needed, found = set(self.outputs), []
+        for variable, step in reversed(list(enumerate(self.steps, self.inputs))):
+            if variable in needed:
+                needed |= {step.first, step.second}
+                found.append((variable, step))
+        return found[::-1]
+
 
 def _cleaned(factor: float) -> float:
     """The factor, but exactly 0 or ±1 where it is so up to rounding."""
@@ -78,7 +87,7 @@ def transposed(program: Program) -> Program:
         sums = [inputs[0] * 0] * (program.inputs + len(program.steps))
         for variable, symbol in zip(program.outputs, inputs, strict=True):
             sums[variable] += symbol
-        for variable, step in reversed(list(enumerate(program.steps, program.inputs))):
+        for variable, step in reversed(program.needed_steps()):
             sums[step.first] += sums[variable]
             sums[step.second] += sums[variable] * step.factor
         return sums[: program.inputs]
