@@ -245,6 +245,25 @@ def rounded(_typing: Any, a: Any) -> Any:
 
 
 @intrinsic
+def sum_and_difference(_typing: Any, a: Any, b: Any) -> Any:
+    """a + b and a − b to the very digit, but computed as multiply-adds with ±1.
+
+    Many processors add and multiply in separate units, and a loop of sums leaves the latter idle.
+    """
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        one = _convert(context, builder, ir.DoubleType()(1), types.float64, a)
+        one = _call_llvm(builder, "arithmetic.fence", a, one)  # or LLVM would make sums again
+        results = [
+            _call_llvm(builder, "fmuladd", a, values[1], sign, values[0])
+            for sign in (one, builder.fneg(one))
+        ]
+        return context.make_tuple(builder, signature.return_type, results)
+
+    return types.UniTuple(a, 2)(a, a), lower
+
+
+@intrinsic
 def larger_size(_typing: Any, largest: Any, a: Any) -> Any:
     """max(largest, |a|) in each lane; a NaN in either gives NaN."""
 

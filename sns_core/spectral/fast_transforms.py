@@ -5,6 +5,7 @@ cosine or a sine of those transforms. They combine whole rows. So a transform go
 c, which are its i, and then along the rows of the result's transpose, which are its j.
 """
 
+import threading
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -24,6 +25,7 @@ FEWEST_MODES = 16  # below them, dense products are as fast
 # The rule is not exact for a force such as G |u|, whose result so depends a little on the points.
 # It keeps the series' own, as stored runs and the browser's solver do, until they cost too much.
 FEWEST_MODES_FOR_A_FORCE = 40
+_compiling = threading.Lock()  # so that workers which start together compile a routine once
 
 
 def fast_point_count(basis: Basis, is_exact: bool) -> int | None:
@@ -94,7 +96,8 @@ class FastTransforms(Transforms):
         factors = factor * _multiples(self.basis, parity, order) * _program(*transform).scales
         width = self.memory.register_width
         layout = Layout(out.itemsize, width, _strides(out), _strides(source), to_points, adds)
-        routine = _routine(*transform, layout)
+        with _compiling:
+            routine = _routine(*transform, layout)
         return Call(out, source, self.memory.left_factor(factors[None]), routine)
 
     def _derivative_to_grid(

@@ -37,6 +37,7 @@ class Places(NamedTuple):
     kick: int  # the additive noise and the source's constant part, which hold for a whole step
     weight: int  # of each entry of the state in the squared L² norm
     decay: int  # λ, the rates of decay that the exponential method takes exactly
+    first_equal: int  # the index of the first entry of `decay` that has the same λ
     phi: int  # one such array for each of PHI_SLOTS
     rates: int  # one for each of RATE_SLOTS
     # What a substep leaves beside its new state, which is in `stage`.

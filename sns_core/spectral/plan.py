@@ -258,6 +258,8 @@ class RatePlan:
         if self.kind == PAIRED:
             linear[1] += self.relaxation
             weight[1] /= max(self.relaxation, 1)  # η is about 1/ε times as fast as u
+        _, firsts, groups = np.unique(decay, return_index=True, return_inverse=True)
+        memory.named("first_equal", *shape)[:] = firsts[groups].reshape(shape)
 
     def _products(
         self,

@@ -26,7 +26,7 @@ from typing import Any
 
 from ..linalg.callbacks import call_back
 from ..linalg.compiler import helper, subroutine
-from ..linalg.simd import local, multiply_add, sqrt
+from ..linalg.simd import local, multiply_add, sqrt, sum_and_difference
 from .places import Places
 
 LINEAR, PLAIN, CARRIED, PAIRED, DEFORMED, PUSHED = range(6)
@@ -39,7 +39,8 @@ SUM_SLOTS = SUM_T11, SUM_T22, SUM_SHEAR, SUM_FORCE1, SUM_FORCE2 = range(5)
 @helper
 def _mirror(a: Any, b: Any, c: Any, d: Any) -> Any:
     """From the even and odd parts to the values at four mirror images. It is its own transpose."""
-    a, b, c, d = a + b, a - b, c + d, c - d
+    a, b = sum_and_difference(a, b)
+    c, d = sum_and_difference(c, d)
     return a + c, b + d, a - c, b - d
 
 

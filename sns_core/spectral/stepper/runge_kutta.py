@@ -50,8 +50,11 @@ def tabulate_phi(flat: Any, at: Places, h: float) -> None:
     n = at.size * at.width
     for i in range(at.phi_period * at.width):
         z = -h * flat[at.decay * at.width + i]
-        if z < 0:  # where λ = 0, the table keeps the values at 0 with which it was made
-            place = at.phi * at.width + i
+        place, first = at.phi * at.width + i, int(flat[at.first_equal * at.width + i])
+        if first < i:
+            for slot in range(HALF_PHI1, PHI4 + 1):
+                flat[place + slot * n] = flat[at.phi * at.width + first + slot * n]
+        elif z < 0:  # where λ = 0, the table keeps the values at 0 with which it was made
             flat[place + HALF_PHI1 * n], flat[place + HALF_PHI2 * n], _, _ = phi_functions(z / 2)
             phi1, phi2, phi3, phi4 = phi_functions(z)
             flat[place + PHI1 * n] = phi1
