@@ -61,6 +61,8 @@ class RatePlan:
         The weight of each entry of a state of u in ‖u‖².
     tiles : (tile, field)
         The products of the backward transform and then of the forward one, for `multiply`.
+    operations : list
+        What those tiles were cut from. It keeps the machine code alive that they call.
     multiply_adds, cost : int
         The arithmetic in the products of one rate, and their time in units of a multiply-add.
     """
@@ -113,11 +115,11 @@ class RatePlan:
         groups = backward, forward[: self._bending_products], forward[self._bending_products :]
         tile_groups = [tiles(group, self.workspace, self.lanes) for group in groups]
         self.tiles = np.vstack(tile_groups)
-        self._operations = groups  # they keep the routines alive whose addresses the tiles have
+        self.operations = backward + forward
         self.callback = self._callback(force, memory.starts["noise"]) if force else None
         self.places = self._places(len(tile_groups[0]), len(tile_groups[1]), memory.starts)
 
-        self.multiply_adds = multiply_adds(backward + forward)
+        self.multiply_adds = multiply_adds(self.operations)
         # The products with eigenvectors wait for memory, and take about four times as long.
         self.cost = self.multiply_adds * (4 if self._stokes else 1)
         if force:

@@ -62,7 +62,7 @@ def workload(
 
     stiff = for_stability > for_motion * exponential_cost(modes, periodic)
     substeps = for_motion if stiff else max(for_motion, for_stability)
-    power = 2.4 if periodic else 2.7  # the torus transforms many modes in two stages
+    power = 2.2 if periodic else 2.7  # the torus has FFTs
     effort = (4 * substeps + 1) * ((modes + 4) / 28) ** power
     if stiff:
         effort *= exponential_cost(modes, periodic)

@@ -89,9 +89,10 @@ def test_a_kernel_is_saved_where_the_file_system_has_no_locks(code, monkeypatch)
     assert is_loaded_from_disk()
 
 
-def test_the_target_is_a_triple_and_features():
+def test_the_target_is_a_triple_a_processor_and_features():
     with relying_on("the `magic_tuple` of its code generator"):
-        triple, features = numba_internals.compilation_target()
+        triple, processor, features = numba_internals.compilation_target()
+        assert processor in (binding.get_host_cpu_name(), os.environ.get("NUMBA_CPU_NAME"))
         assert triple == binding.get_process_triple()
         assert all(feature[0] in "+-" for feature in features.split(",") if feature)
 

@@ -28,7 +28,15 @@ def test_float16_goes_by_what_is_compiled_for(triple, features, expected, monkey
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("scheme", [{}, {"scheme": "spectral", "modes": 14}], ids=str)
+@pytest.mark.parametrize(
+    "scheme",
+    [
+        {},
+        {"scheme": "spectral", "modes": 14},
+        {"scheme": "spectral", "modes": 18, "problem": "vortex_lattice", "boundary": "periodic"},
+    ],
+    ids=str,
+)
 def test_a_processor_with_neither_float16_nor_wide_vectors_gives_the_same(
     scheme, tmp_path, monkeypatch
 ):

@@ -4,7 +4,7 @@ import numba
 import numpy as np
 import pytest
 
-from sns_core.linalg.products import Entrywise, Product, Transposition, tiles, vector_width
+from sns_core.linalg.products import Entrywise, Product, tiles, vector_width
 from sns_core.linalg.simd import numbers, vectors
 from sns_core.linalg.tile_code import multiply
 
@@ -34,19 +34,14 @@ def test_products_of_every_shape_equal_numpys_and_touch_nothing_else(register, d
 
 
 @pytest.mark.parametrize(("register", "dtype"), [(4, "f4"), (8, "f8"), (16, "f4")])
-def test_a_wide_product_a_transposition_and_an_entrywise_product_follow_in_order(register, dtype):
+def test_a_wide_product_and_an_entrywise_product_follow_in_order(register, dtype):
     width = vector_width(dtype, register)
     workspace = np.random.default_rng(0).standard_normal((4, 64 * width, 64 * width)).astype(dtype)
     expected = workspace.astype(float)
     a, b, c, d = workspace
     rows = 2 * width
-    operations = [
-        Product(a[:rows], b[:rows, :5], c[:5]),
-        Transposition(d[:, width : 3 * width], a[:rows]),
-        Entrywise(d[:3], c[:3], d[:3]),
-    ]
+    operations = [Product(a[:rows], b[:rows, :5], c[:5]), Entrywise(d[:3], a[:3], d[:3])]
     expected[0, :rows] = expected[1, :rows, :5] @ expected[2, :5]
-    expected[3, :, width : 3 * width] = expected[0, :rows].T
-    expected[3, :3] *= expected[2, :3]
+    expected[3, :3] *= expected[0, :3]
     multiplied(workspace, tiles(operations, workspace, register), (0,) * width, (0,) * register)
     np.testing.assert_allclose(workspace, expected, rtol=0, atol=100 * np.finfo(dtype).eps)

@@ -1,13 +1,31 @@
 """The torus' fast transforms, against the dense ones and an exact flow."""
 
+import gc
+import weakref
+
 import numpy as np
 import pytest
 from helpers import ignore_cautions, uncached
 
 from sns_core import Experiment, register_problem, run
-from sns_core.spectral import plan
+from sns_core.engines.model import Model
+from sns_core.engines.spectral import SpectralEngine
+from sns_core.linalg.products import Call
+from sns_core.spectral import fast_transforms, plan
 
 pytestmark = [uncached, ignore_cautions]
+
+LATTICE = {"problem": "vortex_lattice", "boundary": "periodic", "scheme": "spectral"}
+SHORT = LATTICE | {"steps": 2, "end_time": 0.01, "samples": 1, "cells": 4}
+
+
+def assert_as_dense(e, monkeypatch, allowed):
+    fast = run(e)
+    monkeypatch.setattr(plan, "fast_point_count", lambda basis, is_exact: None)
+    dense = run(e)
+    for name in ("velocity", "pressure_integral", "energy", "probe_velocity", *e.observables):
+        size = float(abs(dense[name]).max())
+        np.testing.assert_allclose(fast[name], dense[name], rtol=0, atol=allowed * size)
 
 
 @pytest.mark.parametrize(
@@ -23,14 +41,36 @@ pytestmark = [uncached, ignore_cautions]
     ids=lambda settings: "-".join(map(str, settings.values())),
 )
 def test_a_run_is_that_of_the_dense_transforms(settings, monkeypatch):
-    lattice = {"problem": "vortex_lattice", "boundary": "periodic", "scheme": "spectral"}
-    e = Experiment(**lattice, modes=42, steps=2, end_time=0.01, samples=1, cells=4, **settings)
-    fast = run(e)
-    monkeypatch.setattr(plan, "fast_point_count", lambda basis, is_exact: None)
-    dense = run(e)
-    for name in ("velocity", "pressure_integral", "energy", "probe_velocity", *e.observables):
-        size = float(abs(dense[name]).max())
-        np.testing.assert_allclose(fast[name], dense[name], rtol=0, atol=1e-4 * size)
+    # At 42 modes both have one grid, so even a force that no rule takes exactly must agree.
+    assert_as_dense(Experiment(**SHORT, modes=42, **settings), monkeypatch, 1e-4)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"noise": "transport", "observables": ["budget"]},
+        {"noise": "stretching"},
+        {"noise": "multiplicative"},
+        {"noise": "multiplicative", "calculus": "ito"},
+    ],
+    ids=lambda settings: "-".join(map(str, settings.values())),
+)
+def test_the_finer_grid_of_few_modes_changes_no_result(settings, monkeypatch):
+    e = Experiment(**SHORT, modes=16, tolerance=1e-8, **settings)
+    assert_as_dense(e, monkeypatch, 1e-6)  # fields are stored with seven digits
+
+
+def test_a_plan_keeps_its_machine_code_when_others_push_it_out_of_the_cache():
+    e = Experiment(**SHORT, modes=16)
+    engine, increments = SpectralEngine(Model(e)), Model(e).increments([0])
+    before = [fields.energy for fields in engine.states(increments)]
+    call = next(op for op in engine.system.plan.operations if isinstance(op, Call))
+    routine = weakref.ref(call.routine)
+    del call
+    fast_transforms._routine.cache_clear()
+    gc.collect()
+    assert routine() is not None
+    assert [fields.energy for fields in engine.states(increments)] == before
 
 
 def test_at_256_modes_a_mean_flow_carries_the_finest_vortices_as_they_decay():

@@ -95,7 +95,9 @@ class _Translation:
             return code.load(_SOURCE, row * strides.row)
         if row not in self._rows_read:
             square = self._square_of(row)
-            stored = [code.load(_SOURCE, square[0] + k * strides.column) for k in range(len(square))]
+            stored = [
+                code.load(_SOURCE, square[0] + k * strides.column) for k in range(len(square))
+            ]
             self._rows_read.update(zip(square, code.transposed(stored), strict=True))
         return self._rows_read[row]
 
