@@ -20,7 +20,7 @@ class Estimate(NamedTuple):
 
     def __str__(self) -> str:
         return (
-            f"about {duration(self.seconds)} of one core, {size(self.memory)} of memory "
+            f"about {duration(max(self.seconds, 0.1))} of one core, {size(self.memory)} of memory "
             f"for each worker and {size(self.disk)} on disk"
         )
 

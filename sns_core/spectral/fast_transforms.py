@@ -22,8 +22,8 @@ from .grid import Grid
 from .transforms import Derivative, PlanMemory, Transforms
 
 FEWEST_MODES = 16  # below them, dense products are as fast
-# The rule is not exact for a force such as G |u|, whose result so depends a little on the points.
-# It keeps the series' own, as stored runs and the browser's solver do, until they cost too much.
+# No rule is exact for a force such as G |u|, so its result depends a little on the points. With
+# fewer modes than these it keeps the series' points, which the browser's solver has too.
 FEWEST_MODES_FOR_A_FORCE = 40
 _compiling = threading.Lock()  # so that workers which start together compile a routine once
 

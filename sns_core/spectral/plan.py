@@ -260,6 +260,7 @@ class RatePlan:
         if self.kind == PAIRED:
             linear[1] += self.relaxation
             weight[1] /= max(self.relaxation, 1)  # η is about 1/ε times as fast as u
+        # The workspace has only floats, which hold these indices exactly.
         _, firsts, groups = np.unique(decay, return_index=True, return_inverse=True)
         memory.named("first_equal", *shape)[:] = firsts[groups].reshape(shape)
 

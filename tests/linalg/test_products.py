@@ -3,8 +3,11 @@
 import numba
 import numpy as np
 import pytest
+from scipy.fft import dct
 
-from sns_core.linalg.products import Entrywise, Product, tiles, vector_width
+from sns_core.linalg.fft.algorithm import to_waves
+from sns_core.linalg.fft.machine_code import Layout, Routine, Strides
+from sns_core.linalg.products import Call, Entrywise, Product, register_width, tiles, vector_width
 from sns_core.linalg.simd import numbers, vectors
 from sns_core.linalg.tile_code import multiply
 
@@ -44,4 +47,20 @@ def test_a_wide_product_and_an_entrywise_product_follow_in_order(register, dtype
     expected[0, :rows] = expected[1, :rows, :5] @ expected[2, :5]
     expected[3, :3] *= expected[0, :3]
     multiplied(workspace, tiles(operations, workspace, register), (0,) * width, (0,) * register)
+    np.testing.assert_allclose(workspace, expected, rtol=0, atol=100 * np.finfo(dtype).eps)
+
+
+@pytest.mark.parametrize(("register", "dtype"), [(4, "f4"), (8, "f8"), (16, "f4")])
+def test_a_call_takes_every_column_to_a_transposed_result(register, dtype):
+    workspace = np.random.default_rng(0).standard_normal((3, 48, 48)).astype(dtype)
+    out, source, factors = workspace[0].T, workspace[1], workspace[2, :1, :16]
+    program = to_waves(24, 16, is_sine=False)
+    factors[:] = program.scales
+    expected = workspace.astype(float)
+    expected[0, :, :16] = dct(expected[1, :24], axis=0)[:16].T / 2
+
+    width, step = vector_width(dtype, register), register_width(dtype, register)
+    layout = Layout(workspace.itemsize, step, Strides(1, 48), Strides(48, 1), False, False)
+    call = Call(out, source, factors, Routine(program, layout))
+    multiplied(workspace, tiles([call], workspace, register), (0,) * width, (0,) * register)
     np.testing.assert_allclose(workspace, expected, rtol=0, atol=100 * np.finfo(dtype).eps)

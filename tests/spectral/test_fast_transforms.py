@@ -19,10 +19,21 @@ LATTICE = {"problem": "vortex_lattice", "boundary": "periodic", "scheme": "spect
 SHORT = LATTICE | {"steps": 2, "end_time": 0.01, "samples": 1, "cells": 4}
 
 
-def assert_as_dense(e, monkeypatch, allowed):
+def has_ffts(e):
+    return any(isinstance(op, Call) for op in SpectralEngine(Model(e)).system.plan.operations)
+
+
+def fast_and_dense(e, monkeypatch):
+    assert has_ffts(e)
     fast = run(e)
-    monkeypatch.setattr(plan, "fast_point_count", lambda basis, is_exact: None)
-    dense = run(e)
+    with monkeypatch.context() as patched:
+        patched.setattr(plan, "fast_point_count", lambda basis, is_exact: None)
+        assert not has_ffts(e)
+        return fast, run(e)
+
+
+def assert_as_dense(e, monkeypatch, allowed):
+    fast, dense = fast_and_dense(e, monkeypatch)
     for name in ("velocity", "pressure_integral", "energy", "probe_velocity", *e.observables):
         size = float(abs(dense[name]).max())
         np.testing.assert_allclose(fast[name], dense[name], rtol=0, atol=allowed * size)
@@ -50,7 +61,6 @@ def test_a_run_is_that_of_the_dense_transforms(settings, monkeypatch):
     [
         {"noise": "transport", "observables": ["budget"]},
         {"noise": "stretching"},
-        {"noise": "multiplicative"},
         {"noise": "multiplicative", "calculus": "ito"},
     ],
     ids=lambda settings: "-".join(map(str, settings.values())),
@@ -58,6 +68,20 @@ def test_a_run_is_that_of_the_dense_transforms(settings, monkeypatch):
 def test_the_finer_grid_of_few_modes_changes_no_result(settings, monkeypatch):
     e = Experiment(**SHORT, modes=16, tolerance=1e-8, **settings)
     assert_as_dense(e, monkeypatch, 1e-6)  # fields are stored with seven digits
+
+
+def test_multiplicative_noise_keeps_its_grid_at_few_modes():
+    e = Experiment(**SHORT, modes=24, noise="multiplicative")
+    assert SpectralEngine(Model(e)).system.plan.grid.rows == 19  # half of 1.5 N + 2
+
+
+def test_at_many_modes_its_finer_grid_moves_a_path_far_less_than_more_modes_do(monkeypatch):
+    settings = {"noise": "multiplicative", "steps": 16, "end_time": 0.6, "tolerance": 1e-4}
+    e = Experiment(**LATTICE, **settings, modes=48, samples=2)
+    fast, dense = fast_and_dense(e, monkeypatch)
+    by_grid = float(abs(fast.velocity - dense.velocity).max())
+    by_modes = float(abs(fast.velocity - run(e.replace(modes=64)).velocity).max())
+    assert 0 < by_grid < by_modes / 5
 
 
 def test_a_plan_keeps_its_machine_code_when_others_push_it_out_of_the_cache():

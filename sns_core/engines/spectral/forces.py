@@ -52,7 +52,7 @@ class KnownForces:
 
     def __init__(self, model: Model, system: GalerkinSystem, term: SpectralTerm) -> None:
         self._model, self._system = model, system
-        # No rule is exact for these forces, so they keep the series' own where the plan's is finer.
+        # No rule is exact for these forces, so they keep the series' points, not the plan's.
         points = model.series.point_count(system.basis.modes)
         self._grid = grid = Grid(model.series, points, system.plan.width)
         self._x, self._y = (z.reshape(-1, 1) for z in grid.points())

@@ -1,6 +1,7 @@
 """Instructions on vectors, written out in LLVM's assembly language.
 
 Text is several times quicker to make than llvmlite's objects, and a routine has thousands of lines.
+It is for LLVM 20 or later, which the oldest Numba that the package allows has.
 """
 
 from llvmlite import ir

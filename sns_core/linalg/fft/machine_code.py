@@ -38,6 +38,7 @@ class _Translation:
     """A program as a `Listing`. It reads an input when it first needs it, and writes early."""
 
     def __init__(self, program: Program, layout: Layout) -> None:
+        assert layout.out.column == 1 or not layout.adds
         self._program, self._layout = program, layout
         self.code = code = Listing(layout.itemsize, layout.width)
         self._values: dict[int, str] = {}  # by the variable

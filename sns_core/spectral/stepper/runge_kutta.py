@@ -51,7 +51,7 @@ def tabulate_phi(flat: Any, at: Places, h: float) -> None:
     for i in range(at.phi_period * at.width):
         z = -h * flat[at.decay * at.width + i]
         place, first = at.phi * at.width + i, int(flat[at.first_equal * at.width + i])
-        if first < i:
+        if first < i:  # many waves share a λ, and a copy is quicker than an exponential
             for slot in range(HALF_PHI1, PHI4 + 1):
                 flat[place + slot * n] = flat[at.phi * at.width + first + slot * n]
         elif z < 0:  # where λ = 0, the table keeps the values at 0 with which it was made
@@ -85,7 +85,7 @@ def _set_trial_stage(w: Any, at: Places, a: Any, slot: int, h: float) -> None:
             change = (to_a2 + phi[HALF_PHI2 * n] * (rates[N2 * n] - rates[N1 * n])) * h
         else:
             change = (phi[PHI1 * n] * r + phi[PHI2 * n] * (rates[N3 * n] - rates[N1 * n]) * 2) * h
-        stage = a[i] + rounded(change)
+        stage = a[i] + rounded(change)  # a fused sum would change the digits of released paths
         w[at.stage + i] = stage
         if slot == N3:
             w[at.midpoint + i] = stage
