@@ -7,7 +7,7 @@ from typing import NamedTuple
 _ROUNDING = 1e-14  # of a cosine that is meant to be 0 or ±1
 
 
-class Step(NamedTuple):
+class Addition(NamedTuple):
     """A new variable, `first` + factor · `second`. Variables count from 0, the inputs first."""
 
     first: int
@@ -19,11 +19,11 @@ class Program(NamedTuple):
     """A linear map. Its output k is `scales[k]` times the variable `outputs[k]`."""
 
     inputs: int
-    steps: list[Step]
+    steps: list[Addition]
     outputs: list[int]
     scales: list[float]
 
-    def needed_steps(self) -> list[tuple[int, Step]]:
+    def needed_steps(self) -> list[tuple[int, Addition]]:
         """The steps on which an output depends, each with the variable that it makes."""
         needed, found = set(self.outputs), []
         for variable, step in reversed(list(enumerate(self.steps, self.inputs))):
@@ -67,7 +67,9 @@ class Symbol:
         # The sum keeps the larger scale, which is often 1.
         first, second = sorted([self, other], key=lambda s: (abs(s.scale), s.scale), reverse=True)
         steps = self.program.steps
-        steps.append(Step(first.variable, _cleaned(second.scale / first.scale), second.variable))
+        steps.append(
+            Addition(first.variable, _cleaned(second.scale / first.scale), second.variable)
+        )
         return Symbol(self.program, self.program.inputs + len(steps) - 1, first.scale)
 
 
