@@ -17,7 +17,7 @@ from sns_core.ensemble.restart.extended_work import work_of
 from sns_core.machine import usable_cores
 from sns_core.settings.experiment import SETTINGS, Experiment, formulation_of
 from sns_core.settings.kinds import read_count, refusal
-from sns_core.settings.limits import Limits, duration, memory_limit, size
+from sns_core.settings.limits import DASHBOARD_LIMITS, Limits, duration, memory_limit, size
 from sns_core.storage.cache import Entry, cache_folder, entries, size_limit
 from sns_core.storage.lazy import LAZY_BYTES
 from sns_core.storage.tracing import UntraceableCodeError
@@ -25,7 +25,6 @@ from sns_core.views.player.live.flows import check_watchable
 
 from .opened import is_opened
 
-_DEFAULTS = Limits(cells=32, steps=16384, samples=1024, modes=64)
 # These hold under the default limits, and grow with any that is raised: see `_budget`.
 _PATH_BUDGET = 12e6  # bytes on disk, for one path
 _RUN_BUDGET = 2 * 86400  # seconds of one core, for all paths of one run
@@ -52,7 +51,7 @@ def server_limits() -> Limits:
     """The limits that SNS_MAX_CELLS, _STEPS, _SAMPLES and _MODES set, or else their defaults."""
     limits = {
         name: _from_environment(f"SNS_MAX_{name.upper()}", default, SETTINGS[name].bounds[0])
-        for name, default in vars(_DEFAULTS).items()
+        for name, default in vars(DASHBOARD_LIMITS).items()
     }
     return Limits(**limits)
 
@@ -70,9 +69,11 @@ def _largest_runs(limits: Limits) -> list[Estimate]:
 @functools.lru_cache(8)
 def _budget(allowed: Limits) -> Estimate:
     """The most seconds of a run, memory of a page and disk of a path, under these limits."""
-    raised = {name: max(most, getattr(allowed, name)) for name, most in vars(_DEFAULTS).items()}
-    pairs = list(zip(_largest_runs(Limits(**raised)), _largest_runs(_DEFAULTS), strict=True))
-    more_paths = raised["samples"] / _DEFAULTS.samples
+    raised = {
+        name: max(most, getattr(allowed, name)) for name, most in vars(DASHBOARD_LIMITS).items()
+    }
+    pairs = list(zip(_largest_runs(Limits(**raised)), _largest_runs(DASHBOARD_LIMITS), strict=True))
+    more_paths = raised["samples"] / DASHBOARD_LIMITS.samples
     return Estimate(
         seconds=_RUN_BUDGET * max(new.seconds / old.seconds for new, old in pairs),
         memory=_PAGE_BUDGET * max(new.memory / old.memory for new, old in pairs),

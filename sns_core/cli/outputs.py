@@ -1,6 +1,8 @@
 """What a command hands over of a result: its files, a printed summary, and a link to see it."""
 
+import math
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlencode
@@ -15,9 +17,11 @@ from ..comparisons.runs import runs_of
 from ..engines import firedrake
 from ..settings.experiment import SETTINGS, Experiment, formulation_of
 from ..settings.formats import as_text, to_query
+from ..settings.limits import DASHBOARD_LIMITS
 from ..storage.files import check_destination
 from ..storage.layout import restarts_of, settings_of
 from ..storage.saved import save
+from ..warning import warn
 from .options import Cases
 
 Outputs = Annotated[
@@ -40,6 +44,19 @@ def check_outputs(output: list[Path] | None, vtk_path: int, samples: int) -> Non
         if target.suffix.lower() == ".pvd" and not 0 <= vtk_path < samples:
             raise ValueError(f"--vtk-path {vtk_path} is no path: choose 0 to {samples - 1}")
         check_destination(target)
+
+
+def note_coarse_export(output: list[Path] | None, experiments: Iterable[Experiment]) -> None:
+    """Say so, before the work, if a series for ParaView will have too few nodes for its modes."""
+    if not any(target.suffix.lower() == ".pvd" for target in output or ()):
+        return
+    for e in experiments:
+        needed = math.ceil(formulation_of(e).discretisation.highest_half_wave() / 2)
+        if e.cells < needed:
+            warn(
+                f"The series for ParaView has {2 * e.cells + 1} nodes a side, too few to show "
+                f"{e.modes} modes. For all of the flow, set cells to {needed}."
+            )
 
 
 def _summary_row(run: xr.Dataset, late: xr.Dataset) -> str:
@@ -101,6 +118,14 @@ def deliver(
         print(*settings, *_summary(result), sep="\n", flush=True)
 
 
+def _dashboard_can_compute(experiment: Experiment) -> bool:
+    """Whether a dashboard with the usual limits can compute this flow without its noise."""
+    if experiment.engine == "firedrake" and not firedrake.installed():
+        return False
+    sizes = formulation_of(experiment).discretisation.setting, "steps"
+    return all(getattr(experiment, name) <= getattr(DASHBOARD_LIMITS, name) for name in sizes)
+
+
 def dashboard_link(experiment: Experiment, noises: list[str] | None) -> str:
     """The path and query under which the dashboard shows this experiment."""
     query = to_query(experiment) | {"cells": experiment.cells, "steps": experiment.steps}
@@ -111,6 +136,7 @@ def dashboard_link(experiment: Experiment, noises: list[str] | None) -> str:
     for name in formulation_of(experiment).discretisation.ignored_settings:
         query.pop(name, None)  # in a link, `modes` would select the spectral scheme
     if noises:
-        can_compute = experiment.engine != "firedrake" or firedrake.installed()
-        query["noises"] = ",".join(dict.fromkeys(["none", *noises] if can_compute else noises))
+        if _dashboard_can_compute(experiment):
+            noises = ["none", *noises]
+        query["noises"] = ",".join(dict.fromkeys(noises))
     return "/app?" + urlencode(query, safe=",")

@@ -34,7 +34,7 @@ from .options import (
     load_plugins,
     noises_from,
 )
-from .outputs import Outputs, VtkPath, check_outputs, dashboard_link, deliver
+from .outputs import Outputs, VtkPath, check_outputs, dashboard_link, deliver, note_coarse_export
 from .terminal import ignoring_hangups
 
 
@@ -127,6 +127,8 @@ def command(
         comparing |= preset is not None and "noise" not in given_settings(experiment)
         names = noises_from(noises, preset, experiment) if comparing else [experiment.noise]
         experiment = gentle_enough(experiment, names)
+    cases = experiment.values() if isinstance(experiment, dict) else [experiment]
+    note_coarse_export(output, cases)
 
     started = time.perf_counter()
     with (

@@ -1,13 +1,24 @@
 """What to say of a result whose paths have failed, are not resolved, or had another calculus."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import xarray as xr
 
 from ..noise import NOISES
+from ..noise.patterns.waves import Waves
+from ..problems import comparable
 from ..schemes import discretisation_of
 from ..storage.layout import not_run_as_ito
+
+_SWEPT = {
+    "noise": "additive",
+    "pattern": "waves",
+    "equation": "navier_stokes",
+    "correlation_time": 0,
+}
+_MOST_LOSS, _FAIR_LOSS = 0.1, 0.03  # shares of the noise's power: to warn above, and to aim below
 
 
 def _under(noise: str) -> str:
@@ -45,4 +56,26 @@ def doubt_note(result: xr.Dataset, settings: Mapping[str, Any]) -> str:
         return ""
     return (
         f"The flow {_under(noise)} is under-resolved: {doubt} {NOISES[noise].likely_cause}".rstrip()
+    )
+
+
+def sweeping_note(result: xr.Dataset, settings: Mapping[str, Any]) -> str:
+    """What to say if the flow sweeps past short waves of white additive noise within a step.
+
+    The noise is steady on a step. A wave that the flow turns by the angle x meanwhile gains only
+    sinc²(x/2) ≈ 1 − x²/12 of its due, and the mean of x² is about (2πk τ)² times the energy.
+    """
+    if any(settings.get(name) != value for name, value in _SWEPT.items()):
+        return ""
+    if settings["problem"] not in comparable():  # a benchmark has fields of its own
+        return ""
+    energy = float(result.energy.mean())  # NaN before the first step
+    tau = settings["end_time"] / settings["steps"]
+    loss = Waves.of(settings).mean_square_gradient * energy * tau * tau / 12
+    if not _MOST_LOSS < loss < math.inf:
+        return ""
+    steps = settings["steps"] * 2 ** math.ceil(math.log(loss / _FAIR_LOSS, 4))
+    return (
+        "The flow with additive noise sweeps past the noise's waves within a step, so they feed in "
+        f"too little energy. Raise steps to {steps}, or lower the waves' numbers."
     )

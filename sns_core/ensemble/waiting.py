@@ -8,7 +8,7 @@ from tqdm import tqdm
 
 from ..warning import warn
 from .job import Job
-from .notes import doubt_note, failure_note
+from .notes import doubt_note, failure_note, sweeping_note
 
 Progress = bool | Callable[[float], object] | None
 
@@ -32,7 +32,7 @@ class Watch:
         """The dataset of the ended job."""
         self.relay()
         result = self.job.dataset()
-        for note in (failure_note, doubt_note):
+        for note in (failure_note, doubt_note, sweeping_note):
             if text := note(result, self.job.work.experiment.to_dict()):
                 warn(self._subject + text)
         return result

@@ -38,7 +38,11 @@ def flow(
     side = 2.5 if many_panels else 3.6  # inches
     side = max(side, most_pixels(overviews(result, of_fields=False).values()) / DOTS_AN_INCH)
     width = side if shared else side + 0.5  # each panel then has a colour bar of its own
-    return render(view, panel=(width, 1.05 * side), margin=(0.8, 0.35), ax=ax)
+    figure = render(view, panel=(width, 1.05 * side), margin=(0.8, 0.35), ax=ax)
+    if ax is None and columns == 1:
+        for axes in figure.axes:  # centred, the layout would misjudge the room for their bars
+            axes.set_anchor("E")
+    return figure
 
 
 def observable(

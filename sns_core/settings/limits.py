@@ -20,6 +20,9 @@ class Limits:
     modes: int = 256
 
 
+DASHBOARD_LIMITS = Limits(cells=32, steps=16384, samples=1024, modes=64)  # unless it is told others
+
+
 def memory_limit() -> float:
     """The bytes that a run may take: `SNS_MEMORY_LIMIT`, else 80% of the usable memory."""
     text = os.environ.get("SNS_MEMORY_LIMIT")

@@ -122,3 +122,21 @@ def test_a_flag_that_overrides_a_cases_own_setting_says_so(tmp_path):
     with pytest.warns(ResultWarning, match="'thick' has its own viscosity") as caught:
         cases = experiment_from(None, tmp_path / "c.toml", {"viscosity": "0.2"})
     assert len(caught) == 1 and cases["thick"].viscosity == 0.2
+
+
+MANY_MODES = (
+    "run --problem vortex_lattice --boundary periodic --scheme spectral --modes 66 --steps 2 "
+    "--end-time 0.002 --samples 1"
+)
+
+
+def test_the_link_asks_for_no_flow_that_the_dashboard_would_refuse_to_compute(capsys):
+    assert execute(MANY_MODES.split()) == 0
+    assert capsys.readouterr().err.strip().endswith("noises=additive")
+
+
+def test_a_series_for_paraview_says_when_its_nodes_cannot_show_the_modes(capsys):
+    assert execute([*MANY_MODES.split(), "--cells", "4", "-o", "coarse.pvd"]) == 0
+    assert "9 nodes a side, too few to show 66 modes" in capsys.readouterr().err
+    assert execute([*MANY_MODES.split(), "--cells", "33", "-o", "whole.pvd"]) == 0
+    assert "too few" not in capsys.readouterr().err

@@ -218,4 +218,4 @@ def test_a_band_that_cannot_be_had_is_refused(settings, words):
 )
 def test_what_is_ignored_or_under_resolved_is_said(settings, words):
     with pytest.warns(ResultWarning, match=words):
-        run(small(**settings, steps=1))
+        run(small(**settings, steps=1, end_time=0.01))

@@ -92,3 +92,9 @@ def test_a_figure_is_the_right_way_up_and_leaves_matplotlib_as_it_was(one_run, t
     assert {k: v for k, v in matplotlib.rcParams.items() if k != "backend"} == {
         k: v for k, v in options.items() if k != "backend"
     }
+
+
+def test_a_column_of_flows_has_the_labels_of_its_bars_within_the_figure(one_run):
+    figure = plots.flow(one_run, ["path", "vorticity", "noise", "pressure_integral"])
+    figure.draw_without_rendering()
+    assert figure.get_tightbbox().x1 <= figure.get_figwidth()

@@ -21,7 +21,7 @@ from ...comparisons.runs import runs_of
 from ...discretisations.edits import PRESSURE_COEFFICIENTS, with_one_flow
 from ...discretisations.representation import EncodedField, Representation
 from ...discretisations.stored import flow_representation, pressure_representation
-from ...ensemble.notes import doubt_note, failure_note
+from ...ensemble.notes import doubt_note, failure_note, sweeping_note
 from ...observables import observable_named
 from ...observables.own import OwnObservable
 from ...registry import misspelt
@@ -263,7 +263,11 @@ class RunOverview:
     def notes(self) -> list[str]:
         """What bears on trusting the run. Only finished paths tell whether it is resolved."""
         finished = self.result.drop_dims(["time", "snapshot"]).isel(sample=self.done == 1)
-        notes = failure_note(self.result, self.settings), doubt_note(finished, self.settings)
+        notes = [
+            failure_note(self.result, self.settings),
+            doubt_note(finished, self.settings),
+            sweeping_note(self.result, self.settings),
+        ]
         return [note for note in notes if note]
 
     def at_point(self, point: tuple[float, float]) -> Array:

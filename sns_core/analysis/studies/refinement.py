@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 from ...arrays import Array
 from ...cases import RECORD, naming
 from ...comparisons.of_cases import as_cases, comparison_of
+from ...discretisations.base import Discretisation
 from ...ensemble.api import checked, checked_cases
 from ...ensemble.caching import Cache
 from ...ensemble.restart.extended_work import work_of
@@ -31,6 +32,14 @@ def refined_settings(experiment: Experiment) -> dict[str, str]:
     return {"space": formulation_of(experiment).discretisation.setting, "time": "steps"}
 
 
+def _other_size(discretisation: Discretisation) -> int:
+    """The finer size; or where that is beyond the limit, one that is coarser by the same factor."""
+    finer = discretisation.finer_size()
+    if finer <= discretisation.most_size:
+        return finer
+    return 2 * round(discretisation.size**2 / finer / 2)
+
+
 def repeats(experiment: Experiment, paths: Any = None) -> dict[str, Experiment]:
     """The runs of a resolution check: some paths "as_is", and finer in "space" and in "time"."""
     usual = min(experiment.samples, max(32, experiment.samples // 4))
@@ -42,7 +51,7 @@ def repeats(experiment: Experiment, paths: Any = None) -> dict[str, Experiment]:
     return {
         "as_is": as_is,
         "space": as_is.replace(
-            **{discretisation.setting: discretisation.finer_size()}, snapshots=2
+            **{discretisation.setting: _other_size(discretisation)}, snapshots=2
         ),
         "time": as_is.replace(steps=2 * experiment.steps, snapshots=2),
     }
@@ -199,7 +208,8 @@ def resolution(
 
     The same Brownian paths are computed again with half as many cells more (or a third as many
     modes more), and with twice the steps. A move shows that there is an error. It is the error's
-    lower bound rather than its size, since the finer run has an error too.
+    lower bound rather than its size, since the finer run has an error too. Where more cells or
+    modes are beyond the limits, it compares with fewer, which tends to overstate the error.
 
     Parameters
     ----------

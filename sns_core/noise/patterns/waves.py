@@ -154,8 +154,13 @@ class Waves(Pattern):
         return self._periodic
 
     @property
+    def mean_square_gradient(self) -> float:
+        """Σ‖∇g‖² over Σ‖g‖², which is the mean of (2πk)²."""
+        return float(self._shares @ (2 * np.pi * self._k) ** 2)
+
+    @property
     def steepness(self) -> float:
-        mean_square = float(self._shares @ (2 * np.pi * self._k) ** 2)
+        mean_square = self.mean_square_gradient
         return self.amplitude * math.sqrt(VORTEX_SQUARE * mean_square / VORTEX_GRADIENT_SQUARE)
 
     def check(self, discretisation: Discretisation) -> None:

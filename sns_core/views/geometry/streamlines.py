@@ -15,6 +15,7 @@ from .pixels import USUAL_PIXELS, pixels_for
 
 MAIN_LEVELS = np.array([0.04, 0.16, 0.31, 0.46, 0.61, 0.76, 0.89, 0.975])  # of the largest |ψ|
 EDDY_LEVELS = np.array([0.006, 0.1, 0.4, 0.8])  # of the largest |ψ| of the weaker sign
+MOST_POINTS = 200  # on the main lines, for each pixel of a side; more would hide the colours
 
 
 class Streamlines(NamedTuple):
@@ -89,7 +90,7 @@ def _arrows(psi: Array, lines: list[Array]) -> Array:
 def streamlines(psi: Array, ripple: float = 0) -> Streamlines:
     """The streamlines of a stream function (y, x) on the pixels.
 
-    Levels within `ripple` of 0 are left out.
+    Levels within `ripple` of 0 are left out, and so are all lines of a field too fine for them.
     """
     if not np.isfinite(psi).all() or abs(psi).max() < 1e-13:
         return NO_LINES
@@ -104,6 +105,8 @@ def streamlines(psi: Array, ripple: float = 0) -> Streamlines:
         return [line for line in found if len(line) > longer_than]
 
     main = level_sets(np.append(MAIN_LEVELS, -MAIN_LEVELS) * strong, longer_than=6)
+    if sum(map(len, main)) > MOST_POINTS * len(psi):
+        return NO_LINES
     # Eddies that turn against the main flow get levels of their own, if the main ones miss them.
     has_eddies = 1e-6 * abs(strong) < abs(weak) < MAIN_LEVELS[1] * abs(strong)
     eddies = level_sets(EDDY_LEVELS * weak, longer_than=11) if has_eddies else []

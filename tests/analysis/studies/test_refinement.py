@@ -102,3 +102,9 @@ def test_the_command_line_prints_it(capsys):
     printed = capsys.readouterr().out
     assert printed.count("at 9 cells, and") == 4
     assert analysis.resolution(small()).details.item().replace("−", "-") in printed
+
+
+@pytest.mark.parametrize(("modes", "other"), [(192, 256), (194, 144), (256, 192)])
+def test_near_the_limit_of_modes_the_check_takes_fewer(modes, other):
+    e = Experiment(problem="vortex_lattice", boundary="periodic", scheme="spectral", modes=modes)
+    assert repeats(e)["space"].modes == other

@@ -1,6 +1,7 @@
 """The arrows on the streamlines, and the streamlines of weak eddies."""
 
 import numpy as np
+import pytest
 import xarray as xr
 
 from sns_core import Experiment, run
@@ -25,3 +26,9 @@ def test_the_cavity_shows_an_eddy_in_each_lower_corner():
     x, y = streamlines(stream_pixels(run(steady).velocity.values[0, -1])).eddies.T
     assert ((x > 0.75) & (y < 0.3)).sum() > 50
     assert ((x < 0.2) & (y < 0.2)).sum() > 10
+
+
+@pytest.mark.parametrize(("waves", "has_lines"), [(4, True), (30, False)])
+def test_a_field_too_fine_for_streamlines_has_none(waves, has_lines):
+    wave = np.sin(2 * np.pi * waves * np.linspace(0, 1, 289))
+    assert bool(len(streamlines(np.outer(wave, wave)).main)) == has_lines

@@ -88,6 +88,21 @@ def test_streamlines_run_with_the_flow(watch, scheme):
         assert np.median(abs(np.angle(along / (u + 1j * v)))) < 0.05
 
 
+def test_a_field_too_fine_for_streamlines_has_them_only_when_zoomed_in(watch):
+    def start(x, y):
+        x, y = 2 * np.pi * 24 * x, 2 * np.pi * 24 * y
+        return np.sin(x) * np.cos(y), -np.cos(x) * np.sin(y)
+
+    register_problem("fine", start=start, boundary="periodic", noise="none")
+    settings = {"scheme": "spectral", "modes": 66, "end_time": 1e-4, "noise": "none"}
+    whole, zoomed = watch(run(small(problem="fine", **settings))).player("""{
+        const panel = player.stage.panels[0];
+        const linesOf = (side) => panel.linesOf(panel.data.clip, 0, [0, 0, side]).main;
+        return [linesOf(1).length, linesOf(0.125).length];
+    }""")
+    assert whole == 0 < zoomed
+
+
 def test_hover_zoom_and_dye_need_no_server(watch):
     result = compare(small(scheme="spectral", modes=16))
     visitor = watch(result)

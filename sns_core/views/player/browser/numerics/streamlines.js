@@ -7,6 +7,8 @@ const NO_EDGE = -1;
 // A line needs more points than this to be drawn.
 const SHORT_MAIN_LINE = 6;
 const SHORT_EDDY_LINE = 11;
+// On the main lines, for each pixel of a side. More would hide the colours.
+const MOST_LINE_POINTS = 200;
 
 /** For each of some rising levels, the cells that it crosses.
  * @param {Float32Array} psi @param {number} count @param {number[]} levels */
@@ -122,12 +124,12 @@ export function streamlines(whole, inView, pixels, { levels }) {
     levelLines(psi, pixels, values.filter(isVisible)).filter((line) => line.length / 2 > tooShort);
 
   const mainLevels = levels.main.flatMap((share) => [share * strong, -share * strong]);
+  const main = linesAt(mainLevels, SHORT_MAIN_LINE);
+  const points = main.reduce((sum, line) => sum + line.length / 2, 0);
+  if (points > MOST_LINE_POINTS * pixels) return { main: [], eddies: [] };
   // Eddies get levels of their own only if they are too weak for the main ones.
   const ratio = Math.abs(weak / strong);
   const hasWeakEddies = ratio > 1e-6 && ratio < levels.main[1];
   const eddyLevels = hasWeakEddies ? levels.eddies.map((share) => share * weak) : [];
-  return {
-    main: linesAt(mainLevels, SHORT_MAIN_LINE),
-    eddies: linesAt(eddyLevels, SHORT_EDDY_LINE),
-  };
+  return { main, eddies: linesAt(eddyLevels, SHORT_EDDY_LINE) };
 }
