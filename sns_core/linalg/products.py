@@ -63,7 +63,7 @@ class Entrywise(NamedTuple):
 class Call(NamedTuple):
     """A routine on all columns of `source`, for views of the workspace with its strides."""
 
-    out: Array
+    out: Array  # (part, row, column)
     source: Array
     factors: Array  # (1, factor)
     routine: Routine
@@ -79,7 +79,7 @@ def multiply_adds(operations: Iterable[Operation]) -> int:
         if isinstance(each, Product):
             total += each.left.size * each.right.shape[1]
         elif isinstance(each, Call):
-            total += each.routine.step_count * each.source.shape[1]
+            total += each.routine.step_count * each.source.shape[-1]
     return total
 
 
@@ -184,8 +184,8 @@ def _tiles_of(operation: Operation, workspace: Array, lanes: int) -> Iterator[Ti
     if isinstance(operation, Product):
         yield from _product_tiles(operation, workspace, lanes)
     elif isinstance(operation, Call):
-        layout, columns = operation.routine.layout, operation.source.shape[1]
-        assert operation.out.shape[1] == columns and columns % layout.width == 0
+        layout, columns = operation.routine.layout, operation.source.shape[-1]
+        assert operation.out.shape[-1] == columns and columns % layout.width == 0
         out, source, factors = (_start(view, workspace) for view in operation[:3])
         out_stride, stride = layout.width * layout.out.column, layout.width * layout.source.column
         places = out, out_stride, source, stride, factors, 0

@@ -13,21 +13,25 @@ def _both_sides(table: Array) -> Array:
 
 
 class Grid:
-    """The points of a series' quadrature rule: a quarter of the square, and its mirror images.
+    """The points of a series' quadrature rule: a quarter of the square, and its three images.
 
     Values on the grid are arrays (..., side in y, y, side in x, x). Side 0 is the half nearer to
-    the origin, and side 1 its mirror image. The axis x is padded to whole vectors of `width`
-    numbers, with points of weight 0.
+    the origin, and side 1 its mirror image. The axis x is padded to a multiple of `width` numbers,
+    with points of weight 0.
+
+    A grid that is not `mirrored` is for the torus. It has the points n/`count`, in their order.
     """
 
-    def __init__(self, series: Series, count: int, width: int) -> None:
+    def __init__(self, series: Series, count: int, width: int, mirrored: bool = True) -> None:
         """The rule of `count` points along each axis."""
-        self.series = series
+        self.series, self.mirrored = series, mirrored
         points, weights = series.rule(count)
         self.rows = rows = len(points) // 2
         self.columns = padded(rows, width)
-        points = points[:rows]
-        self.y = np.stack([points, 1 - points])
+        if mirrored:
+            self.y = np.stack([points[:rows], 1 - points[:rows]])
+        else:
+            self.y = np.arange(count).reshape(2, rows) / count
         self.x = np.pad(self.y, [(0, 0), (0, self.columns - rows)], constant_values=0.5)
         self.y_weights = weights[:rows]
         self.x_weights = np.pad(weights[:rows], (0, self.columns - rows))

@@ -22,6 +22,7 @@ class Places(NamedTuple):
     size: int  # of a state
     rows: int  # of a quarter of the grid
     columns: int
+    mirrored: bool  # whether `flow` and `terms` hold even and odd parts, or else values
     noise_size: int  # of the noise's fields on the grid; 0 for additive noise
     first_forward_tile: int  # the tiles before it are those of the backward transform
     first_grid_tile: int  # the forward tiles before it give u's bending, which needs no grid

@@ -17,7 +17,7 @@ from ..linalg.products import Operation, multiply_adds, register_width, tiles, v
 from ..linear_part import LinearPart
 from .bases.basis import Basis
 from .bases.shen import Shen
-from .fast_transforms import FastTransforms, fast_point_count
+from .fast_transforms import FastTransforms, fast_grid
 from .grid import Grid
 from .places import PHI_AT_ZERO, PHI_SLOTS, RATE_SLOTS, Places
 from .pointwise import CARRIED, DEFORMED, LINEAR, PAIRED, PUSHED
@@ -87,12 +87,13 @@ class RatePlan:
         self._noise_room = 6 if force else max(self.noise_fields, 3)  # fields, see `pointwise`
         self.lanes = lane_count()
         self.width = vector_width(dtype, self.lanes)
-        self._method: type[Transforms] = DenseTransforms
-        points, columns = basis.series.point_count(basis.modes), padded(basis.half, self.width)
-        if fast_points := fast_point_count(basis, is_exact=kind != PUSHED):
-            self._method = FastTransforms
-            points, columns = fast_points, padded(basis.half, register_width(dtype, self.lanes))
-        self.grid = Grid(basis.series, points, self.width)
+        self._method: type[Transforms]
+        if grid := fast_grid(basis, kind != PUSHED, dtype, self.lanes):
+            self.grid, self._method = grid, FastTransforms
+            columns = padded(basis.half, register_width(dtype, self.lanes))
+        else:
+            self.grid = Grid(basis.series, basis.series.point_count(basis.modes), self.width)
+            self._method, columns = DenseTransforms, padded(basis.half, self.width)
         self._c_shape = 2, 2, basis.half, columns
         self.slots = basis.half * self._c_shape[-1]
 
@@ -173,6 +174,8 @@ class RatePlan:
     def _places(self, backward_tiles: int, bending_tiles: int, starts: dict[str, int]) -> Places:
         """The sizes that the stepper needs, together with the `starts` of the named arrays."""
         rows, columns = self.grid.rows, self.grid.columns // self.width
+        if not self.grid.mirrored:  # any four points will do as images, so a field is one long row
+            rows, columns = 1, self.grid.rows * self.grid.columns // self.width
         field_size, lifted = 4 * rows * columns, self._lifted_fields()
         return Places(
             kind=self.kind,
@@ -181,6 +184,7 @@ class RatePlan:
             size=4 * self.parts * self.slots // self.width,
             rows=rows,
             columns=columns,
+            mirrored=self.grid.mirrored,
             noise_size=field_size * self.noise_fields,
             first_forward_tile=backward_tiles,
             first_grid_tile=backward_tiles + bending_tiles,

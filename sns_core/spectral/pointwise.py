@@ -2,7 +2,8 @@
 
 A field on the grid is an array (side in y, y, side in x, x): one quarter of the square, and its
 three mirror images. The transforms give and take it as its even and odd parts instead, in an array
-of the same shape. With G the step's noise field over τ, the kinds of term are:
+of the same shape, unless the grid is not mirrored. With G the step's noise field over τ, the kinds
+of term are:
 
     LINEAR    none
     PLAIN     (T, ∇v) with T = u ⊗ u, which is the advection integrated by parts
@@ -45,17 +46,21 @@ def _mirror(a: Any, b: Any, c: Any, d: Any) -> Any:
 
 
 @helper
-def _unfold(parts: Any, images: Any, values: Any) -> None:
+def _unfold(mirrored: bool, parts: Any, images: Any, values: Any) -> None:
     """Read a field's even and odd parts at one point, and write its four `values` there."""
     a, b, c, d = parts[0], parts[images[1]], parts[images[2]], parts[images[3]]
-    values[0], values[1], values[2], values[3] = _mirror(a, b, c, d)
+    if mirrored:
+        a, b, c, d = _mirror(a, b, c, d)
+    values[0], values[1], values[2], values[3] = a, b, c, d
 
 
 @helper
-def _fold(values: Any, images: Any, parts: Any) -> None:
+def _fold(mirrored: bool, values: Any, images: Any, parts: Any) -> None:
     """The transpose of `_unfold`: from four `values` to the field's even and odd parts."""
-    folded = _mirror(values[0], values[1], values[2], values[3])
-    parts[0], parts[images[1]], parts[images[2]], parts[images[3]] = folded
+    a, b, c, d = values[0], values[1], values[2], values[3]
+    if mirrored:
+        a, b, c, d = _mirror(a, b, c, d)
+    parts[0], parts[images[1]], parts[images[2]], parts[images[3]] = a, b, c, d
 
 
 @helper
@@ -74,8 +79,8 @@ def _stresses(w: Any, at: Places, kind: int, advects: float) -> None:
     for row in range(at.rows):
         for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
             flow, terms = w + (at.flow + i), w + (at.terms + i)
-            _unfold(flow, images, u)
-            _unfold(flow + n, images, v)
+            _unfold(at.mirrored, flow, images, u)
+            _unfold(at.mirrored, flow + n, images, v)
             if kind == PLAIN:
                 for s in range(4):
                     normal[s], t12[s] = (u[s] + v[s]) * (u[s] - v[s]), u[s] * v[s]
@@ -84,9 +89,9 @@ def _stresses(w: Any, at: Places, kind: int, advects: float) -> None:
                     g = w + (at.noise + i + images[s])
                     w1, w2 = u[s] * advects - g[0], v[s] * advects - g[n]  # u − G
                     normal[s], t12[s], t21[s] = u[s] * w1 - v[s] * w2, u[s] * w2, v[s] * w1
-                _fold(t21, images, terms + 2 * n)
-            _fold(normal, images, terms)
-            _fold(t12, images, terms + n)
+                _fold(at.mirrored, t21, images, terms + 2 * n)
+            _fold(at.mirrored, normal, images, terms)
+            _fold(at.mirrored, t12, images, terms + n)
 
 
 @helper
@@ -98,29 +103,30 @@ def _paired_stresses(w: Any, at: Places) -> None:
     for row in range(at.rows):
         for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
             for k in range(4):
-                _unfold(w + (at.flow + k * n + i), images, f + 4 * k)
+                _unfold(at.mirrored, w + (at.flow + k * n + i), images, f + 4 * k)
             for part in range(2):  # u, and then η
                 for s in range(4):
                     a, b = f[8 * part + s], f[8 * part + 4 + s]
                     w1, w2 = f[s] + f[8 + s], f[4 + s] + f[12 + s]  # u + η
                     t[s], t[4 + s], t[8 + s] = a * w1 - b * w2, a * w2, b * w1
                 for k in range(3):
-                    _fold(t + 4 * k, images, w + (at.terms + (3 * part + k) * n + i))
+                    _fold(at.mirrored, t + 4 * k, images, w + (at.terms + (3 * part + k) * n + i))
 
 
 @helper
-def _forces(w: Any, at: Places, advects: float) -> None:
+def _forces(w: Any, at: Places, kind: int, advects: float) -> None:
     """From (u, v, ω) to the force of PUSHED or DEFORMED, which is the fourth and fifth term."""
     u, v, omega = local(w, 4), local(w, 4), local(w, 4)
     f1, f2 = local(w, 4), local(w, 4)
     n, images = _sizes(at)
+    mirrored = kind == PUSHED or at.mirrored  # the grid of PUSHED always is
     for row in range(at.rows):
         for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
             flow, terms = w + (at.flow + i), w + (at.terms + 3 * n + i)
-            _unfold(flow, images, u)
-            _unfold(flow + n, images, v)
-            if at.kind == PUSHED:
-                _unfold(flow + 2 * n, images, omega)
+            _unfold(mirrored, flow, images, u)
+            _unfold(mirrored, flow + n, images, v)
+            if kind == PUSHED:
+                _unfold(mirrored, flow + 2 * n, images, omega)
                 for s in range(4):
                     g = w + (at.noise + i + images[s])
                     speed = sqrt(u[s] * u[s] + v[s] * v[s])
@@ -130,8 +136,8 @@ def _forces(w: Any, at: Places, advects: float) -> None:
                 for s in range(4):
                     m = w + (at.noise + 2 * n + i + images[s])
                     f1[s], f2[s] = m[0] * u[s] + m[n] * v[s], m[2 * n] * u[s] + m[3 * n] * v[s]
-            _fold(f1, images, terms)
-            _fold(f2, images, terms + n)
+            _fold(mirrored, f1, images, terms)
+            _fold(mirrored, f2, images, terms + n)
 
 
 @subroutine
@@ -142,7 +148,7 @@ def _call_force(w: Any, at: Places) -> None:
     for k in range(2):
         for row in range(at.rows):
             for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
-                _unfold(w + (at.flow + k * n + i), images, values)
+                _unfold(at.mirrored, w + (at.flow + k * n + i), images, values)
                 for s in range(4):
                     w[at.noise + (2 + k) * n + i + images[s]] = values[s]
     call_back(at.callback, w)
@@ -156,13 +162,13 @@ def _called_forces(w: Any, at: Places, advects: float) -> None:
     n, images = _sizes(at)
     for row in range(at.rows):
         for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
-            _unfold(w + (at.flow + 2 * n + i), images, omega)
+            _unfold(at.mirrored, w + (at.flow + 2 * n + i), images, omega)
             for s in range(4):
                 u = w + (at.noise + 2 * n + i + images[s])
                 sigma, turn = u + 2 * n, omega[s] * advects
                 f1[s], f2[s] = sigma[0] + u[n] * turn, sigma[n] - u[0] * turn
-            _fold(f1, images, w + (at.terms + 3 * n + i))
-            _fold(f2, images, w + (at.terms + 4 * n + i))
+            _fold(at.mirrored, f1, images, w + (at.terms + 3 * n + i))
+            _fold(at.mirrored, f2, images, w + (at.terms + 4 * n + i))
 
 
 @subroutine
@@ -176,8 +182,10 @@ def form_terms(w: Any, at: Places, advects: float) -> None:
         _stresses(w, at, CARRIED, advects)
     if at.callback:
         _called_forces(w, at, advects)
-    elif at.kind == DEFORMED or at.kind == PUSHED:
-        _forces(w, at, advects)
+    elif at.kind == PUSHED:
+        _forces(w, at, PUSHED, advects)
+    elif at.kind == DEFORMED:
+        _forces(w, at, DEFORMED, advects)
 
 
 @helper
@@ -187,11 +195,11 @@ def _add_stress(w: Any, at: Places, kind: int, advects: float, dt: float, sums: 
     n, images = _sizes(at)
     for row in range(at.rows):
         for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
-            _unfold(w + (at.flow + i), images, u)
-            _unfold(w + (at.flow + n + i), images, v)
+            _unfold(at.mirrored, w + (at.flow + i), images, u)
+            _unfold(at.mirrored, w + (at.flow + n + i), images, v)
             if kind == PAIRED:
-                _unfold(w + (at.flow + 2 * n + i), images, eta)
-                _unfold(w + (at.flow + 3 * n + i), images, eta + 4)
+                _unfold(at.mirrored, w + (at.flow + 2 * n + i), images, eta)
+                _unfold(at.mirrored, w + (at.flow + 3 * n + i), images, eta + 4)
             for s in range(4):
                 # T dt = (a, b) ⊗ (w1, w2), where w is the velocity that carries u.
                 a, b = u[s] * dt, v[s] * dt
@@ -214,8 +222,8 @@ def _add_force(w: Any, at: Places, dt: float, sums: Any) -> None:
     n, images = _sizes(at)
     for row in range(at.rows):
         for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
-            _unfold(w + (at.flow + i), images, u)
-            _unfold(w + (at.flow + n + i), images, v)
+            _unfold(at.mirrored, w + (at.flow + i), images, u)
+            _unfold(at.mirrored, w + (at.flow + n + i), images, v)
             for s in range(4):
                 g = w + (at.noise + i + images[s])
                 if at.kind == PUSHED:

@@ -5,7 +5,7 @@ import ctypes
 import numpy as np
 import pytest
 
-from sns_core.linalg.fft.algorithm import fast_length, to_waves
+from sns_core.linalg.fft.algorithm import cosine_or_sine_transform, fast_length, fourier_transform
 from sns_core.linalg.fft.machine_code import Layout, Routine, Strides
 from sns_core.linalg.fft.recording import transposed
 from sns_core.linalg.lanes import padded
@@ -25,8 +25,8 @@ def matrix_of(program):
 
 
 def call(program, out, source, factors, width, scales_inputs, adds=False):
-    strides = (Strides(*(s // out.itemsize for s in array.strides)) for array in (out, source))
-    routine = Routine(program, Layout(out.itemsize, width, *strides, scales_inputs, adds))
+    strides = (Strides(0, *(s // out.itemsize for s in array.strides)) for array in (out, source))
+    routine = Routine(program, Layout(out.itemsize, width, 1, *strides, scales_inputs, adds))
     function = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 3)(routine.address)
     function(out.ctypes.data, source.ctypes.data, factors.ctypes.data)
 
@@ -35,7 +35,20 @@ def call(program, out, source, factors, width, scales_inputs, adds=False):
 def test_each_length_of_the_torus_gives_the_sums_and_their_transpose(is_sine):
     for points in sorted({fast_length(least) for least in range(13, 194)}):
         waves = 2 * (points - 1) // 3 + 1
-        program, expected = to_waves(points, waves, is_sine), defined(points, waves, is_sine)
+        program, expected = (
+            cosine_or_sine_transform(points, waves, is_sine),
+            defined(points, waves, is_sine),
+        )
+        np.testing.assert_allclose(matrix_of(program), expected, rtol=0, atol=1e-12)
+        backward = matrix_of(transposed(program)) * program.scales
+        np.testing.assert_allclose(backward, expected.T, rtol=0, atol=1e-12)
+
+
+def test_the_fourier_transform_is_numpys():
+    for points in sorted({2 * fast_length(least) for least in range(13, 49)}):
+        waves = (points - 1) // 3 + 1
+        sums = np.fft.rfft(np.eye(points), axis=0)[:waves]
+        program, expected = fourier_transform(points, waves), np.vstack([sums.real, -sums.imag])
         np.testing.assert_allclose(matrix_of(program), expected, rtol=0, atol=1e-12)
         backward = matrix_of(transposed(program)) * program.scales
         np.testing.assert_allclose(backward, expected.T, rtol=0, atol=1e-12)
@@ -43,7 +56,7 @@ def test_each_length_of_the_torus_gives_the_sums_and_their_transpose(is_sine):
 
 def test_the_steps_grow_as_those_of_an_fft():
     for points in (20, 40, 80, 160):
-        steps = to_waves(points, 2 * points // 3, False).needed_steps()
+        steps = cosine_or_sine_transform(points, 2 * points // 3, False).needed_steps()
         assert len(steps) < 1.25 * points * np.log2(points)
 
 
@@ -65,7 +78,7 @@ def test_a_fast_length_is_the_next_multiple_of_four_without_a_large_factor():
 )
 def test_the_machine_code_gives_the_sums_and_touches_nothing_else(dtype, width, is_transposed):
     points, waves, rng = 28, 17, np.random.default_rng(0)
-    program, matrix = to_waves(points, waves, True), defined(points, waves, True)
+    program, matrix = cosine_or_sine_transform(points, waves, True), defined(points, waves, True)
     strengths = rng.uniform(1, 2, (waves, 1))
     factors = (strengths[:, 0] * program.scales).astype(dtype)
     at_points, of_waves = rng.standard_normal((2, 40, 40)).astype(dtype)

@@ -3,9 +3,8 @@
 import numba
 import numpy as np
 import pytest
-from scipy.fft import dct
 
-from sns_core.linalg.fft.algorithm import to_waves
+from sns_core.linalg.fft.algorithm import fourier_transform
 from sns_core.linalg.fft.machine_code import Layout, Routine, Strides
 from sns_core.linalg.products import Call, Entrywise, Product, register_width, tiles, vector_width
 from sns_core.linalg.simd import numbers, vectors
@@ -51,16 +50,18 @@ def test_a_wide_product_and_an_entrywise_product_follow_in_order(register, dtype
 
 
 @pytest.mark.parametrize(("register", "dtype"), [(4, "f4"), (8, "f8"), (16, "f4")])
-def test_a_call_takes_every_column_to_a_transposed_result(register, dtype):
-    workspace = np.random.default_rng(0).standard_normal((3, 48, 48)).astype(dtype)
-    out, source, factors = workspace[0].T, workspace[1], workspace[2, :1, :16]
-    program = to_waves(24, 16, is_sine=False)
+def test_a_call_takes_every_column_of_two_parts_to_a_transposed_result(register, dtype):
+    workspace = np.random.default_rng(0).standard_normal((5, 48, 48)).astype(dtype)
+    out, source, factors = workspace[1::-1].swapaxes(1, 2), workspace[2:4], workspace[4, :1, :32]
+    program = fourier_transform(48, 16)
     factors[:] = program.scales
     expected = workspace.astype(float)
-    expected[0, :, :16] = dct(expected[1, :24], axis=0)[:16].T / 2
+    sums = np.fft.rfft(np.vstack(expected[2:4, :24]), axis=0)[:16].T
+    expected[1, :, :16], expected[0, :, :16] = sums.real, -sums.imag
 
     width, step = vector_width(dtype, register), register_width(dtype, register)
-    layout = Layout(workspace.itemsize, step, Strides(1, 48), Strides(48, 1), False, False)
+    strides = Strides(-48 * 48, 1, 48), Strides(48 * 48, 48, 1)
+    layout = Layout(workspace.itemsize, step, 2, *strides, scales_inputs=False, adds=False)
     call = Call(out, source, factors, Routine(program, layout))
     multiplied(workspace, tiles([call], workspace, register), (0,) * width, (0,) * register)
     np.testing.assert_allclose(workspace, expected, rtol=0, atol=100 * np.finfo(dtype).eps)

@@ -27,7 +27,7 @@ def fast_and_dense(e, monkeypatch):
     assert has_ffts(e)
     fast = run(e)
     with monkeypatch.context() as patched:
-        patched.setattr(plan, "fast_point_count", lambda basis, is_exact: None)
+        patched.setattr(plan, "fast_grid", lambda *_: None)
         assert not has_ffts(e)
         return fast, run(e)
 
@@ -52,7 +52,7 @@ def assert_as_dense(e, monkeypatch, allowed):
     ids=lambda settings: "-".join(map(str, settings.values())),
 )
 def test_a_run_is_that_of_the_dense_transforms(settings, monkeypatch):
-    # At 42 modes both have one grid, so even a force that no rule takes exactly must agree.
+    # At 42 modes, a force that no rule takes exactly has one grid for both.
     assert_as_dense(Experiment(**SHORT, modes=42, **settings), monkeypatch, 1e-4)
 
 
@@ -68,6 +68,15 @@ def test_a_run_is_that_of_the_dense_transforms(settings, monkeypatch):
 def test_the_finer_grid_of_few_modes_changes_no_result(settings, monkeypatch):
     e = Experiment(**SHORT, modes=16, tolerance=1e-8, **settings)
     assert_as_dense(e, monkeypatch, 1e-6)  # fields are stored with seven digits
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"noise": "salt"}, {"noise": "two_scale", "epsilon": 0.25}], ids=str
+)
+def test_the_even_and_odd_parts_of_many_modes_give_the_same(settings, monkeypatch):
+    e = Experiment(**SHORT, modes=64, tolerance=1e-8, **settings)
+    assert SpectralEngine(Model(e)).system.plan.grid.mirrored
+    assert_as_dense(e, monkeypatch, 1e-6)
 
 
 def test_multiplicative_noise_keeps_its_grid_at_few_modes():

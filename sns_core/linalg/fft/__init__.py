@@ -1,4 +1,4 @@
-"""Fast cosine and sine transforms of many columns at once, compiled for each length.
+"""Fast Fourier, cosine and sine transforms of many columns at once, compiled for each length.
 
 A library's FFT spends longer on a call than 20 points take, and does not know that a third of the
 waves are absent. Here the algorithm runs once, in Python, and its additions are recorded. They

@@ -1,4 +1,4 @@
-"""The cosine and sine transforms of type II, by an FFT of real values of the same length."""
+"""The FFT of real values, and the cosine and sine transforms of type II that follow from it."""
 
 import cmath
 import itertools
@@ -105,7 +105,17 @@ def fast_length(least: int) -> int:
     return length
 
 
-def to_waves(points: int, waves: int, is_sine: bool) -> Program:
+def fourier_transform(points: int, waves: int) -> Program:
+    """From xₙ at N `points` to Σ xₙ cos(2πkn/N) for each k < `waves`, and then those with sines."""
+
+    def transform(x: list[Symbol]) -> list[Symbol]:
+        sums = dict(_real_fft(x))
+        return [sums[k].real for k in range(waves)] + [sums[k].imag * -1 for k in range(waves)]
+
+    return record(transform, points)
+
+
+def cosine_or_sine_transform(points: int, waves: int, is_sine: bool) -> Program:
     """From xₙ at N `points` to Σ xₙ cos(πk(n + ½)/N), or the same with sines, for each k < `waves`.
 
     By Makhoul's method: with the even n first and the odd n in reverse, the angles are those of a

@@ -13,12 +13,13 @@ _POINTERS = _OUT, _SOURCE, _FACTORS = ["%out", "%source", "%factors"]
 
 
 class Strides(NamedTuple):
-    """Those of a matrix, in numbers. One of the two is 1.
+    """Those of an array (part, row, column), in numbers. That of a row or of a column is 1.
 
-    A matrix whose `column` stride is not 1 is stored transposed. Its rows are then read and written
-    in whole vectors, so it needs room for some more than the program has. Those are written as 0.
+    If it is that of a row, the array is stored transposed. Its rows are then read and written in
+    whole vectors, so a part needs room for some more than the program has. Those are written as 0.
     """
 
+    part: int
     row: int
     column: int
 
@@ -28,6 +29,7 @@ class Layout(NamedTuple):
 
     itemsize: int  # 4 for float32, or 8 for float64
     width: int  # the columns that one call takes
+    parts: int  # among which the inputs are shared evenly, and so are the outputs
     out: Strides
     source: Strides
     scales_inputs: bool  # whether the `factors` multiply the inputs, or else the outputs
@@ -85,36 +87,44 @@ class _Translation:
         else:
             self._write(k, self._times_factor(value, k))
 
-    def _square_of(self, row: int) -> range:
-        """The rows that are transposed together with this one."""
-        first = row - row % self._layout.width
-        return range(first, first + self._layout.width)
+    def _square_of(self, k: int, count: int, strides: Strides) -> tuple[range, list[int]]:
+        """For row k of `count` transposed ones: the rows of its square, and its columns' places."""
+        width, rows = self._layout.width, count // self._layout.parts
+        part, row = divmod(k, rows)
+        first = row - row % width
+        square = range(part * rows + first, part * rows + min(first + width, rows))
+        return square, [part * strides.part + first + n * strides.column for n in range(width)]
 
-    def _read(self, row: int) -> str:
-        code, strides = self.code, self._layout.source
-        if strides.column == 1:
-            return code.load(_SOURCE, row * strides.row)
-        if row not in self._rows_read:
-            square = self._square_of(row)
-            stored = [
-                code.load(_SOURCE, square[0] + k * strides.column) for k in range(len(square))
-            ]
-            self._rows_read.update(zip(square, code.transposed(stored), strict=True))
-        return self._rows_read[row]
+    def _place_of(self, k: int, count: int, strides: Strides) -> int:
+        """Where row k of `count` begins, unless they are transposed."""
+        part, row = divmod(k, count // self._layout.parts)
+        return part * strides.part + row * strides.row
 
-    def _write(self, row: int, value: str) -> None:
-        code, strides = self.code, self._layout.out
+    def _read(self, k: int) -> str:
+        code, count, strides = self.code, self._program.inputs, self._layout.source
         if strides.column == 1:
+            return code.load(_SOURCE, self._place_of(k, count, strides))
+        if k not in self._rows_read:
+            square, places = self._square_of(k, count, strides)
+            rows = code.transposed([code.load(_SOURCE, place) for place in places])
+            self._rows_read.update(zip(square, rows, strict=False))
+        return self._rows_read[k]
+
+    def _write(self, k: int, value: str) -> None:
+        code, count, strides = self.code, len(self._program.outputs), self._layout.out
+        if strides.column == 1:
+            place = self._place_of(k, count, strides)
             if self._layout.adds:
-                value = code.arithmetic("fadd", value, code.load(_OUT, row * strides.row))
-            code.store(value, _OUT, row * strides.row)
+                value = code.arithmetic("fadd", value, code.load(_OUT, place))
+            code.store(value, _OUT, place)
             return
-        known, square = self._rows_to_write, self._square_of(row)
-        known[row] = value
-        if all(k in known or k >= len(self._program.outputs) for k in square):
-            columns = code.transposed([known.get(k, code.constant(0)) for k in square])
-            for k, column in enumerate(columns):
-                code.store(column, _OUT, square[0] + k * strides.column)
+        self._rows_to_write[k] = value
+        square, places = self._square_of(k, count, strides)
+        if all(row in self._rows_to_write for row in square):
+            rows = [self._rows_to_write[row] for row in square]
+            zeros = [code.constant(0)] * (len(places) - len(rows))
+            for column, place in zip(code.transposed(rows + zeros), places, strict=True):
+                code.store(column, _OUT, place)
 
 
 class Routine:
