@@ -13,7 +13,7 @@ from ..settings.experiment import Experiment
 from ..storage.layout import settings_of, stored_settings
 from ..storage.saved import load
 from .options import CacheDir, Cases, NoCache, Plugins, Scheduler, Workers, computing, load_plugins
-from .outputs import Outputs, VtkPath, check_outputs, deliver
+from .outputs import Outputs, VtkPath, check_outputs, deliver, note_coarse_export
 from .terminal import ignoring_hangups
 
 
@@ -44,4 +44,6 @@ def command(
     with ignoring_hangups(bool(output)):
         with computing(workers, no_cache, cache_dir, scheduler) as options:
             longer = extend(result, end_time, **options)  # type: ignore[arg-type]
-        deliver(longer, _experiment_of(longer), output, vtk_path)
+        experiment = _experiment_of(longer)
+        note_coarse_export(output, experiment)
+        deliver(longer, experiment, output, vtk_path)

@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlencode
@@ -15,6 +14,7 @@ from ..analysis import late_energy
 from ..analysis.stats.moments import tail_note
 from ..comparisons.runs import runs_of
 from ..engines import firedrake
+from ..ensemble.costs import check_limits
 from ..settings.experiment import SETTINGS, Experiment, formulation_of
 from ..settings.formats import as_text, to_query
 from ..settings.limits import DASHBOARD_LIMITS
@@ -46,16 +46,20 @@ def check_outputs(output: list[Path] | None, vtk_path: int, samples: int) -> Non
         check_destination(target)
 
 
-def note_coarse_export(output: list[Path] | None, experiments: Iterable[Experiment]) -> None:
-    """Say so, before the work, if a series for ParaView will have too few nodes for its modes."""
+def note_coarse_export(output: list[Path] | None, experiment: Experiment | Cases) -> None:
+    """Say so if a series for ParaView has too few nodes for its modes."""
     if not any(target.suffix.lower() == ".pvd" for target in output or ()):
         return
-    for e in experiments:
-        needed = math.ceil(formulation_of(e).discretisation.highest_half_wave() / 2)
+    for e in experiment.values() if isinstance(experiment, dict) else [experiment]:
+        discretisation = formulation_of(e).discretisation
+        half_waves = discretisation.highest_half_wave()
+        if discretisation.is_made_of_waves:  # with one node for each half wave, a sine would vanish
+            half_waves += 1
+        needed = math.ceil(half_waves / 2)
         if e.cells < needed:
             warn(
-                f"The series for ParaView has {2 * e.cells + 1} nodes a side, too few to show "
-                f"{e.modes} modes. For all of the flow, set cells to {needed}."
+                f"The series for ParaView has {e.cells} cells a side, too few to show "
+                f"{e.modes} modes. For the whole velocity, set cells to {needed}."
             )
 
 
@@ -122,8 +126,11 @@ def _dashboard_can_compute(experiment: Experiment) -> bool:
     """Whether a dashboard with the usual limits can compute this flow without its noise."""
     if experiment.engine == "firedrake" and not firedrake.installed():
         return False
-    sizes = formulation_of(experiment).discretisation.setting, "steps"
-    return all(getattr(experiment, name) <= getattr(DASHBOARD_LIMITS, name) for name in sizes)
+    try:
+        check_limits(experiment, DASHBOARD_LIMITS)
+    except ValueError:
+        return False
+    return True
 
 
 def dashboard_link(experiment: Experiment, noises: list[str] | None) -> str:

@@ -127,8 +127,7 @@ def command(
         comparing |= preset is not None and "noise" not in given_settings(experiment)
         names = noises_from(noises, preset, experiment) if comparing else [experiment.noise]
         experiment = gentle_enough(experiment, names)
-    cases = experiment.values() if isinstance(experiment, dict) else [experiment]
-    note_coarse_export(output, cases)
+    note_coarse_export(output, experiment)
 
     started = time.perf_counter()
     with (

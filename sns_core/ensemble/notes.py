@@ -12,12 +12,7 @@ from ..problems import comparable
 from ..schemes import discretisation_of
 from ..storage.layout import not_run_as_ito
 
-_SWEPT = {
-    "noise": "additive",
-    "pattern": "waves",
-    "equation": "navier_stokes",
-    "correlation_time": 0,
-}
+_SWEPT = {"noise": "additive", "pattern": "waves", "equation": "navier_stokes"}
 _MOST_LOSS, _FAIR_LOSS = 0.1, 0.03  # shares of the noise's power: to warn above, and to aim below
 
 
@@ -60,18 +55,23 @@ def doubt_note(result: xr.Dataset, settings: Mapping[str, Any]) -> str:
 
 
 def sweeping_note(result: xr.Dataset, settings: Mapping[str, Any]) -> str:
-    """What to say if the flow sweeps past short waves of white additive noise within a step.
+    """What to say if the flow sweeps past the short waves of an additive noise within a step.
 
     The noise is steady on a step. A wave that the flow turns by the angle x meanwhile gains only
-    sinc²(x/2) ≈ 1 − x²/12 of its due, and the mean of x² is about (2πk τ)² times the energy.
+    sinc²(x/2) ≈ 1 − x²/12 of its due, and the mean of x² is about (2πk τ)² times the energy. With
+    Crank-Nicolson's steps it gains 1/(1 + x²/4), and so loses three times as much.
     """
     if any(settings.get(name) != value for name, value in _SWEPT.items()):
         return ""
     if settings["problem"] not in comparable():  # a benchmark has fields of its own
         return ""
-    energy = float(result.energy.mean())  # NaN before the first step
     tau = settings["end_time"] / settings["steps"]
+    if not settings["amplitude"] or settings["correlation_time"] > tau:
+        return ""
+    energy = float(result.energy.mean())  # NaN before the first step
     loss = Waves.of(settings).mean_square_gradient * energy * tau * tau / 12
+    if not discretisation_of(settings).continuous_in_time:
+        loss *= 3
     if not _MOST_LOSS < loss < math.inf:
         return ""
     steps = settings["steps"] * 2 ** math.ceil(math.log(loss / _FAIR_LOSS, 4))

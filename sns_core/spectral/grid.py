@@ -16,10 +16,9 @@ class Grid:
     """The points of a series' quadrature rule: a quarter of the square, and its three images.
 
     Values on the grid are arrays (..., side in y, y, side in x, x). Side 0 is the half nearer to
-    the origin, and side 1 its mirror image. The axis x is padded to a multiple of `width` numbers,
-    with points of weight 0.
-
-    A grid that is not `mirrored` is for the torus. It has the points n/`count`, in their order.
+    the origin. Side 1 is its mirror image if the grid is `mirrored`. Otherwise it is side 0 shifted
+    by ½, and the points are n/`count`, which is a rule for the torus alone. The axis x is padded to
+    a multiple of `width` numbers, with points of weight 0.
     """
 
     def __init__(self, series: Series, count: int, width: int, mirrored: bool = True) -> None:

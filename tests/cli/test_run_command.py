@@ -136,7 +136,7 @@ def test_the_link_asks_for_no_flow_that_the_dashboard_would_refuse_to_compute(ca
 
 
 def test_a_series_for_paraview_says_when_its_nodes_cannot_show_the_modes(capsys):
-    assert execute([*MANY_MODES.split(), "--cells", "4", "-o", "coarse.pvd"]) == 0
-    assert "9 nodes a side, too few to show 66 modes" in capsys.readouterr().err
-    assert execute([*MANY_MODES.split(), "--cells", "33", "-o", "whole.pvd"]) == 0
+    assert execute([*MANY_MODES.split(), "--cells", "33", "-o", "coarse.pvd"]) == 0
+    assert "33 cells a side, too few to show 66 modes" in capsys.readouterr().err
+    assert execute([*MANY_MODES.split(), "--cells", "34", "-o", "whole.pvd"]) == 0
     assert "too few" not in capsys.readouterr().err

@@ -4,10 +4,12 @@ import re
 import warnings
 
 import pytest
+import xarray as xr
 from helpers import uncached
 
 from sns_core import Experiment, ResultWarning, run
 from sns_core.analysis.stats.overview import overviews
+from sns_core.ensemble.notes import sweeping_note
 
 pytestmark = uncached
 
@@ -47,3 +49,20 @@ def test_stokes_flow_sweeps_nothing():
     with warnings.catch_warnings(action="error"):
         result = run(SHORT_WAVES.replace(equation="stokes"))
     assert work_of_the_noise(result) == pytest.approx(DUE, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("changes", "warns"),
+    [
+        ({}, False),
+        ({"scheme": "crank_nicolson"}, True),
+        ({"steps": 4, "correlation_time": 1e-3}, True),
+        ({"steps": 4, "correlation_time": 1}, False),
+        ({"steps": 4, "amplitude": 0}, False),
+    ],
+    ids=str,
+)
+def test_the_note_goes_by_the_scheme_and_by_the_noises_memory(changes, warns):
+    # At this energy, 16 steps have x² = 0.74: a loss of 6%, or 16% with Crank-Nicolson.
+    settings = SHORT_WAVES.to_dict() | {"steps": 16} | changes
+    assert bool(sweeping_note(xr.Dataset({"energy": 0.3}), settings)) == warns

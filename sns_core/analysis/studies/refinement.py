@@ -11,7 +11,6 @@ from scipy.special import stdtrit
 from ...arrays import Array
 from ...cases import RECORD, naming
 from ...comparisons.of_cases import as_cases, comparison_of
-from ...discretisations.base import Discretisation
 from ...ensemble.api import checked, checked_cases
 from ...ensemble.caching import Cache
 from ...ensemble.restart.extended_work import work_of
@@ -28,31 +27,36 @@ RESOLVED = 0.10  # an interval that reaches further than this says too little
 
 
 def refined_settings(experiment: Experiment) -> dict[str, str]:
-    """The setting that each of the REFINEMENTS raises."""
+    """The setting that each of the REFINEMENTS changes."""
     return {"space": formulation_of(experiment).discretisation.setting, "time": "steps"}
 
 
-def _other_size(discretisation: Discretisation) -> int:
-    """The finer size; or where that is beyond the limit, one that is coarser by the same factor."""
-    finer = discretisation.finer_size()
+def _at_another_size(experiment: Experiment) -> Experiment:
+    """At the finer size; or where that is beyond the limit, coarser by the same factor."""
+    discretisation = formulation_of(experiment).discretisation
+    name, finer = discretisation.setting, discretisation.finer_size()
     if finer <= discretisation.most_size:
-        return finer
-    return 2 * round(discretisation.size**2 / finer / 2)
+        return experiment.replace(**{name: finer})
+    coarser = 2 * round(discretisation.size**2 / finer / 2)
+    try:
+        return experiment.replace(**{name: coarser})
+    except ValueError as error:
+        raise ValueError(
+            f"the resolution cannot be checked, since {finer} {name} are beyond the limit and "
+            f"{coarser} are too few for this experiment: compare it with a run of twice the steps"
+        ) from error
 
 
 def repeats(experiment: Experiment, paths: Any = None) -> dict[str, Experiment]:
-    """The runs of a resolution check: some paths "as_is", and finer in "space" and in "time"."""
+    """The runs of a resolution check: some paths "as_is", and again in "space" and in "time"."""
     usual = min(experiment.samples, max(32, experiment.samples // 4))
     count = usual if paths is None else read_count("paths", paths)
     if count < 1:
         raise refusal("paths", paths, "is out of range: choose 1 or more")
     as_is = experiment.replace(samples=1 if experiment.noise == "none" else count)
-    discretisation = formulation_of(experiment).discretisation
     return {
         "as_is": as_is,
-        "space": as_is.replace(
-            **{discretisation.setting: _other_size(discretisation)}, snapshots=2
-        ),
+        "space": _at_another_size(as_is).replace(snapshots=2),
         "time": as_is.replace(steps=2 * experiment.steps, snapshots=2),
     }
 
@@ -169,8 +173,8 @@ def assess(runs: dict[str, Experiment], energies: dict[str, Array], random: bool
         "change_low": (low, "95% interval's lower end"),
         "change_high": (high, "95% interval's upper end"),
         "paths": (paths, "paths that were compared"),
-        "setting": (settings, "the setting that was raised"),
-        "finer": (finer, "its value then"),
+        "setting": (settings, "the setting that was changed"),
+        "finer": (finer, "its value then, which near the limits is a coarser one"),
     }
     words = {
         "verdict": (verdict.word, "resolved, moves or unknown"),

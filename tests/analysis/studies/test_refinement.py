@@ -108,3 +108,10 @@ def test_the_command_line_prints_it(capsys):
 def test_near_the_limit_of_modes_the_check_takes_fewer(modes, other):
     e = Experiment(problem="vortex_lattice", boundary="periodic", scheme="spectral", modes=modes)
     assert repeats(e)["space"].modes == other
+
+
+def test_waves_that_fewer_modes_cannot_hold_leave_no_check_and_it_says_why():
+    torus = {"problem": "vortex_lattice", "boundary": "periodic", "scheme": "spectral"}
+    e = Experiment(**torus, modes=256, pattern="waves", wavenumbers=(99, 100))
+    with pytest.raises(ValueError, match="342 modes are beyond the limit and 192 are too few"):
+        analysis.resolution(e)

@@ -28,7 +28,7 @@ def test_the_cavity_shows_an_eddy_in_each_lower_corner():
     assert ((x < 0.2) & (y < 0.2)).sum() > 10
 
 
-@pytest.mark.parametrize(("waves", "has_lines"), [(4, True), (30, False)])
+@pytest.mark.parametrize(("waves", "has_lines"), [(5, True), (7, False)])
 def test_a_field_too_fine_for_streamlines_has_none(waves, has_lines):
     wave = np.sin(2 * np.pi * waves * np.linspace(0, 1, 289))
     assert bool(len(streamlines(np.outer(wave, wave)).main)) == has_lines
