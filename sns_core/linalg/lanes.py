@@ -47,6 +47,11 @@ def has_float16() -> bool:
     return {"+f16c", "+avx"} <= set(features) or triple.startswith(("arm64", "aarch64"))
 
 
+def register_width(dtype: DTypeLike, lanes: int) -> int:
+    """The numbers of this type in a register of so many float32 lanes."""
+    return 4 * lanes // np.dtype(dtype).itemsize
+
+
 def lanes_of(array: Array) -> Lanes:
     """The argument that tells a kernel the length of an array's last axis, its lane axis."""
     return (0,) * array.shape[-1]

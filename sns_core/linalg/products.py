@@ -14,6 +14,7 @@ import numpy as np
 
 from ..arrays import Array
 from .fft.machine_code import Routine
+from .lanes import register_width
 
 # The heights of tiles, by their width in vectors. With AVX2, twelve sums, three vectors and a
 # broadcast fill the 16 registers. AVX-512 has 32, and takes the vectors two at a time.
@@ -105,12 +106,7 @@ class Tile(NamedTuple):
 
 def vector_width(dtype: Any, lanes: int) -> int:
     """The numbers in a vector, which has 256 bits at most: wider ones need too much padding."""
-    return 4 * min(lanes, 8) // np.dtype(dtype).itemsize
-
-
-def register_width(dtype: Any, lanes: int) -> int:
-    """The numbers in a register."""
-    return 4 * lanes // np.dtype(dtype).itemsize
+    return register_width(dtype, min(lanes, 8))
 
 
 @functools.lru_cache(1024)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array
 from .compiler import helper, kernel
-from .lanes import Lanes, lane_count, padded, zeros
+from .lanes import Lanes, lane_count, padded, register_width, zeros
 from .simd import local, numbers, splat, vectors
 
 _HIGH, _WIDE = 4, 2  # the rows and the vectors of a block, whose sums stay in registers
@@ -62,7 +62,7 @@ class TwoSided:
     def __init__(self, terms: Sequence[tuple[Array, Array]], dtype: Any) -> None:
         lefts, rights = zip(*terms, strict=True)
         depth, self._columns = rights[0].shape
-        self._lanes = (0,) * (4 * lane_count() // np.dtype(dtype).itemsize)
+        self._lanes = (0,) * register_width(dtype, lane_count())
         width = padded(self._columns, _WIDE * len(self._lanes))
 
         self._left = np.ascontiguousarray(np.hstack(lefts), dtype)

@@ -19,8 +19,8 @@ from ..arrays import Array
 from ..linalg.fft.algorithm import cosine_or_sine_transform, fast_length, fourier_transform
 from ..linalg.fft.machine_code import Layout, Routine, Strides
 from ..linalg.fft.recording import Program, transposed
-from ..linalg.lanes import padded
-from ..linalg.products import Call, Operation, register_width, vector_width
+from ..linalg.lanes import padded, register_width
+from ..linalg.products import Call, Operation, vector_width
 from .bases.basis import Basis
 from .grid import Grid
 from .transforms import Derivative, PlanMemory, Transforms
@@ -88,14 +88,16 @@ def _by_parity_after(c: Array, order: int) -> Array:
 class FastTransforms(Transforms):
     """A row of c is an i, and a column a j. A row is a whole number of registers long."""
 
-    has_rows_of_i = True
-
     def __init__(self, basis: Basis, grid: Grid, kind: int, memory: PlanMemory) -> None:
         super().__init__(basis, grid, kind, memory)
         # (parity in y, side in x, x, j): a field between the two axes. The backward transform has
         # its own, since the rows that pad x must stay zero there.
         shape = 2, 2, grid.columns, padded(basis.half, memory.register_width)
         self._backward, self._forward = memory.take(*shape), memory.take(*shape)
+
+    @staticmethod
+    def arranged(c: Array) -> Array:
+        return c.swapaxes(-1, -2)
 
     def _calls(
         self, points: Array, waves: Array, order: int, factor: float, *, to_points: bool, adds: bool

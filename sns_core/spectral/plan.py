@@ -12,8 +12,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..linalg.callbacks import Callback
-from ..linalg.lanes import lane_count, padded
-from ..linalg.products import Operation, multiply_adds, register_width, tiles, vector_width
+from ..linalg.lanes import lane_count, padded, register_width
+from ..linalg.products import Operation, multiply_adds, tiles, vector_width
 from ..linear_part import LinearPart
 from .bases.basis import Basis
 from .bases.shen import Shen
@@ -132,14 +132,10 @@ class RatePlan:
         g, u, out = self.workspace[start * self.width :][:size].reshape(3, 2, -1)
         return Callback(lambda: np.copyto(out, force(g, u)), fallback=lambda: out.fill(np.nan))
 
-    def _arranged(self, c: Array) -> Array:
-        """From coefficients (..., j, i) to the order of the transforms, or back."""
-        return c.swapaxes(-1, -2) if self._method.has_rows_of_i else c
-
     def in_slots(self, c: Array) -> Array:
         """An array shaped like c, padded and flattened to (..., class, slot)."""
         state = np.zeros((*c.shape[:-4], *self._c_shape))
-        state[..., : self.basis.half] = self._arranged(c)
+        state[..., : self.basis.half] = self._method.arranged(c)
         return state.reshape(*c.shape[:-4], 4, self.slots)
 
     def diagonal(self, linear: LinearPart) -> Array:
@@ -167,7 +163,7 @@ class RatePlan:
         half = self.basis.half
         leading = state.shape[:-2]
         if not self._stokes:
-            return self._arranged(state.reshape(*leading, *self._c_shape)[..., :half])
+            return self._method.arranged(state.reshape(*leading, *self._c_shape)[..., :half])
         _, eigenvectors = self._stokes
         return (eigenvectors @ state[..., : half**2, None]).reshape(*leading, 2, 2, half, -1)
 

@@ -119,7 +119,9 @@ def _forces(w: Any, at: Places, kind: int, advects: float) -> None:
     u, v, omega = local(w, 4), local(w, 4), local(w, 4)
     f1, f2 = local(w, 4), local(w, 4)
     n, images = _sizes(at)
-    mirrored = kind == PUSHED or at.mirrored  # the grid of PUSHED always is
+    # The grid of PUSHED is always mirrored. With a branch on that in its loop, LLVM would fuse
+    # other products, and change the digits of released paths.
+    mirrored = kind == PUSHED or at.mirrored
     for row in range(at.rows):
         for i in range(2 * row * at.columns, (2 * row + 1) * at.columns):
             flow, terms = w + (at.flow + i), w + (at.terms + 3 * n + i)

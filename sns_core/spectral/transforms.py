@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..linalg.lanes import padded, zeros
-from ..linalg.products import Entrywise, Operation, Product, register_width, vector_width
+from ..linalg.lanes import padded, register_width, zeros
+from ..linalg.products import Entrywise, Operation, Product, vector_width
 from .bases.basis import Basis
 from .grid import Grid
 from .pointwise import CARRIED, DEFORMED, LINEAR, PAIRED, PLAIN, PUSHED
@@ -118,13 +118,16 @@ class Transforms:
     """Makes the operations for one basis, grid and kind of term. A subclass says how.
 
     In all methods, `c` holds coefficients and `tested` integrals against the basis. Both are
-    (parity in x, parity in y, row, column), with padded columns.
+    (parity in x, parity in y, row, column), as `arranged` has them, with padded columns.
     """
-
-    has_rows_of_i = False  # whether c is transposed, from the (j, i) of `Basis`
 
     def __init__(self, basis: Basis, grid: Grid, kind: int, memory: PlanMemory) -> None:
         self.basis, self.grid, self.kind, self.memory = basis, grid, kind, memory
+
+    @staticmethod
+    def arranged(c: Array) -> Array:
+        """From coefficients (..., j, i) to the rows and columns of these transforms, or back."""
+        return c
 
     def to_grid(self, c: Array, flow: Array, lid: float) -> Iterator[Operation]:
         """From c and the lid's speed to u, v and, for PUSHED, ω in `flow` (field, *grid.shape)."""
@@ -160,7 +163,7 @@ class Transforms:
             sign * np.outer(squares ** (b // 2), squares ** (a // 2)) for a, b, sign in derivatives
         )
         factor = self.memory.take(*shape)
-        factor[..., : self.basis.half] = np.transpose(total) if self.has_rows_of_i else total
+        factor[..., : self.basis.half] = self.arranged(np.asarray(total))
         return factor
 
     def _derivative_to_grid(

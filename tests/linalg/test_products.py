@@ -6,7 +6,8 @@ import pytest
 
 from sns_core.linalg.fft.algorithm import fourier_transform
 from sns_core.linalg.fft.machine_code import Layout, Routine, Strides
-from sns_core.linalg.products import Call, Entrywise, Product, register_width, tiles, vector_width
+from sns_core.linalg.lanes import register_width
+from sns_core.linalg.products import Call, Entrywise, Product, tiles, vector_width
 from sns_core.linalg.simd import numbers, vectors
 from sns_core.linalg.tile_code import multiply
 
